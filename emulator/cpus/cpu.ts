@@ -1,0 +1,26 @@
+import type { Machine } from '../kernel/machine.ts';
+
+/**
+ * A CPU model. It executes one instruction a cycle of the board's clock, brings the machine's clock up to its own
+ * time before each register access, and takes `machine.cpuInterrupt`.
+ */
+export interface Cpu {
+  readonly pc: number;
+  /** Executed so far. Sleep adds none. */
+  readonly instructions: number;
+  /** `crashed`: it met something that it cannot execute, and `crash` says what and where. */
+  readonly state: 'running' | 'sleeping' | 'halted' | 'crashed';
+  /** What the firmware passed to `tsfw_halt`. */
+  readonly exitStatus: number;
+  readonly crash: string | null;
+  /** Starts afresh at `entry`, with the image already in memory. */
+  reset(entry: number): void;
+  /**
+   * Runs the CPU and the machine's events until board time `untilNs`, a halt or a crash. Sleep skips to the next
+   * event. With `Infinity`, it also returns once the CPU sleeps and no event is left.
+   */
+  run(untilNs: number): void;
+}
+
+/** The default export of `emulator/cpus/<cpu>/index.ts`. */
+export type CpuModel = new (machine: Machine) => Cpu;

@@ -1,0 +1,136 @@
+import type { MemoryDescription } from '../../hal/board.ts';
+import { swap16, swap32 } from '../../hal/intrinsics.ts';
+import type { ByteOrder } from '../../hal/types.ts';
+import { InputError } from '../../support/input-error.ts';
+import { type Diagnostics, hex } from './diagnostics.ts';
+
+export type AccessSize = 1 | 2 | 4;
+
+/** Registers on the bus. Values are unsigned. */
+export interface Device {
+  read(offset: number, size: AccessSize): number;
+  write(offset: number, size: AccessSize, value: number): void;
+}
+
+export class Memory {
+  readonly view: DataView;
+
+  constructor(
+    readonly name: string,
+    readonly base: number,
+    readonly bytes: Uint8Array,
+  ) {
+    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  }
+
+  contains(address: number, length: number): boolean {
+    return address >= this.base && address + length <= this.base + this.bytes.length;
+  }
+}
+
+export interface Window {
+  readonly name: string;
+  readonly base: number;
+  readonly size: number;
+  readonly device: Device;
+  readonly swapped: boolean;
+}
+
+/** The CPU's address space: memories, and windows onto devices. Addresses are unsigned. */
+export class Bus {
+  readonly memories: Memory[] = [];
+  readonly windows: Window[] = [];
+
+  constructor(
+    readonly bigEndian: boolean,
+    private readonly diagnostics: Diagnostics,
+  ) {}
+
+  addMemory({ name, base, size }: MemoryDescription): void {
+    this.claim(name, base, size);
+    this.memories.push(new Memory(name, base, new Uint8Array(size)));
+  }
+
+  /** Puts an array of the caller's in front of whatever memory is at `base`: DMA memory of firmware run as source. */
+  overlay(base: number, bytes: Uint8Array): void {
+    this.memories.unshift(new Memory('dma', base, bytes));
+  }
+
+  /** A device with a fixed `byteOrder` looks swapped to a CPU of the other order. */
+  map(name: string, base: number, size: number, device: Device, byteOrder: ByteOrder = 'cpu'): void {
+    this.claim(name, base, size);
+    this.windows.push({ name, base, size, device, swapped: byteOrder === (this.bigEndian ? 'little' : 'big') });
+  }
+
+  memoryAt(address: number, length: number): Memory | null {
+    for (const memory of this.memories) if (memory.contains(address, length)) return memory;
+    return null;
+  }
+
+  windowAt(address: number): Window | null {
+    for (const window of this.windows) if (address >= window.base && address < window.base + window.size) return window;
+    return null;
+  }
+
+  read(address: number, size: AccessSize): number {
+    const window = this.windowAt(address);
+    if (window) {
+      const value = window.device.read(address - window.base, size);
+      return window.swapped ? swap(value, size) : value;
+    }
+    const memory = this.memoryAt(address, size);
+    if (!memory) {
+      this.diagnostics.violation('bus', 'unmapped-address', `read of ${hex(address)}, where the board has nothing`);
+      return 0;
+    }
+    const offset = address - memory.base;
+    if (size === 4) return memory.view.getUint32(offset, !this.bigEndian);
+    return size === 2 ? memory.view.getUint16(offset, !this.bigEndian) : memory.bytes[offset];
+  }
+
+  write(address: number, size: AccessSize, value: number): void {
+    const window = this.windowAt(address);
+    if (window) {
+      window.device.write(address - window.base, size, window.swapped ? swap(value, size) : value);
+      return;
+    }
+    const memory = this.memoryAt(address, size);
+    if (!memory) {
+      this.diagnostics.violation('bus', 'unmapped-address', `write to ${hex(address)}, where the board has nothing`);
+      return;
+    }
+    const offset = address - memory.base;
+    if (size === 4) memory.view.setUint32(offset, value, !this.bigEndian);
+    else if (size === 2) memory.view.setUint16(offset, value, !this.bigEndian);
+    else memory.bytes[offset] = value;
+  }
+
+  /** A bus master fills `into` from memory. False is a bus error. */
+  dmaRead(address: number, into: Uint8Array): boolean {
+    const memory = this.memoryAt(address, into.length);
+    if (memory) into.set(memory.bytes.subarray(address - memory.base, address - memory.base + into.length));
+    return memory !== null;
+  }
+
+  /** A bus master writes `bytes` to memory. False is a bus error. */
+  dmaWrite(address: number, bytes: Uint8Array): boolean {
+    const memory = this.memoryAt(address, bytes.length);
+    memory?.bytes.set(bytes, address - memory.base);
+    return memory !== null;
+  }
+
+  private claim(name: string, base: number, size: number): void {
+    const taken = [...this.windows, ...this.memories.map((memory) => ({ ...memory, size: memory.bytes.length }))];
+    const other = taken.find((range) => base < range.base + range.size && range.base < base + size);
+    if (other) {
+      throw new InputError(`${name} at ${hex(base)} overlaps ${other.name} at ${hex(other.base)}.`, {
+        mend: 'Move one of them in the board file.',
+      });
+    }
+  }
+}
+
+function swap(value: number, size: AccessSize): number {
+  if (size === 1) return value;
+  return size === 2 ? swap16(value) : swap32(value);
+}

@@ -1,0 +1,61 @@
+import type { Clock } from './clock.ts';
+
+export interface Diagnostic {
+  /** `rule`: the firmware did what a datasheet forbids. `unmodelled`: the emulator lacks what it used. */
+  readonly kind: 'rule' | 'unmodelled';
+  /** A stable name in kebab case, such as `write-to-read-only`. */
+  readonly rule: string;
+  readonly part: string;
+  readonly message: string;
+  /** The firmware's `file:line`, where that is known. */
+  readonly place: string | null;
+  readonly timeNs: number;
+  /** How often the same part, rule and place came up. */
+  count: number;
+}
+
+/** Past this, repeats of a part's rule are folded together whatever they say, so memory stays flat. */
+const MAX_DISTINCT = 1000;
+
+/** Collects what models have to say about the firmware. Listeners hear each finding once. */
+export class Diagnostics {
+  /** Whoever runs the firmware sets this. */
+  locate: () => string | null = () => null;
+  private readonly found = new Map<string, Diagnostic>();
+  private readonly listeners: ((diagnostic: Diagnostic) => void)[] = [];
+
+  constructor(private readonly clock: Clock) {}
+
+  get all(): Diagnostic[] {
+    return [...this.found.values()];
+  }
+
+  listen(listener: (diagnostic: Diagnostic) => void): void {
+    this.listeners.push(listener);
+  }
+
+  violation(part: string, rule: string, message: string, place: string | null = this.locate()): void {
+    this.report({ kind: 'rule', rule, part, message, place, timeNs: this.clock.now, count: 1 });
+  }
+
+  unmodelled(part: string, message: string): void {
+    const place = this.locate();
+    this.report({ kind: 'unmodelled', rule: 'not-modelled', part, message, place, timeNs: this.clock.now, count: 1 });
+  }
+
+  private report(diagnostic: Diagnostic): void {
+    const where = this.found.size < MAX_DISTINCT ? (diagnostic.place ?? diagnostic.message) : '';
+    const key = `${diagnostic.part} ${diagnostic.rule} ${where}`;
+    const earlier = this.found.get(key);
+    if (earlier) {
+      earlier.count++;
+      return;
+    }
+    this.found.set(key, diagnostic);
+    for (const listener of this.listeners) listener(diagnostic);
+  }
+}
+
+export function hex(value: number, digits: number = 8): string {
+  return `0x${(value >>> 0).toString(16).padStart(digits, '0')}`;
+}

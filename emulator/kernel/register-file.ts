@@ -1,0 +1,138 @@
+import { type Field, Register } from '../../hal/registers.ts';
+import type { AccessSize, Device } from './bus.ts';
+import { type Diagnostics, hex } from './diagnostics.ts';
+
+/** One register of a model. `value` is what the part holds; the model sets it freely. */
+export class RegisterState {
+  value: number;
+  /** Computes what a read returns, and carries out its side effects. */
+  onRead: ((index: number) => number) | null = null;
+  /** Runs after `value` has taken the write. `written` is the word as it came from the bus. */
+  onWrite: ((written: number, previous: number, index: number) => void) | null = null;
+  private readonly stored: number;
+  private readonly cleared: number;
+  /** Bits that no field describes. A register without fields has none. */
+  readonly reserved: number;
+
+  constructor(
+    readonly name: string,
+    readonly register: Register,
+    readonly index: number,
+  ) {
+    const fields = Object.values(register.fields);
+    const maskOf = (some: Field[]): number => some.reduce((mask, field) => mask | field.mask, 0);
+    this.value = register.reset;
+    this.reserved = fields.length > 0 ? ~maskOf(fields) : 0;
+    this.cleared = maskOf(fields.filter((field) => field.access === 'write-1-to-clear'));
+    this.stored = ~this.reserved & ~this.cleared & ~maskOf(fields.filter((field) => field.access === 'read-only'));
+  }
+
+  take(written: number): void {
+    const previous = this.value;
+    this.value = ((previous & ~this.stored & ~(written & this.cleared)) | (written & this.stored)) >>> 0;
+    this.onWrite?.(written, previous, this.index);
+  }
+}
+
+/**
+ * A model's registers, made from the description that it shares with the driver: reset values, access rules
+ * and names come from there, and the model adds behaviour with `onRead` and `onWrite`.
+ */
+export class RegisterFile implements Device {
+  private readonly readable = new Map<number, RegisterState>();
+  private readonly writable = new Map<number, RegisterState>();
+  private readonly states = new Map<Register, RegisterState[]>();
+
+  /** `description` is a module of registers, as `import * as` gives it; their export names are their names. */
+  constructor(
+    private readonly part: string,
+    description: Readonly<Record<string, unknown>>,
+    private readonly diagnostics: Diagnostics,
+    private readonly accessSize: AccessSize = 4,
+  ) {
+    for (const [name, register] of Object.entries(description)) {
+      if (register instanceof Register) this.add(name, register);
+    }
+  }
+
+  state(register: Register, index: number = 0): RegisterState {
+    const state = this.states.get(register)?.[index];
+    if (!state) throw new Error(`${this.part} has no register at ${hex(register.offset)}, index ${index}`);
+    return state;
+  }
+
+  /** The register that an access at `offset` reaches. */
+  stateAt(offset: number, isWrite: boolean): RegisterState | undefined {
+    return (isWrite ? this.writable : this.readable).get(offset);
+  }
+
+  get(field: Field, index: number = 0): number {
+    return field.get(this.state(field.register, index).value);
+  }
+
+  isSet(field: Field, index: number = 0): boolean {
+    return this.get(field, index) !== 0;
+  }
+
+  put(field: Field, value: number | boolean, index: number = 0): void {
+    const state = this.state(field.register, index);
+    state.value = ((state.value & ~field.mask) | field.of(Number(value))) >>> 0;
+  }
+
+  onRead(register: Register, hook: NonNullable<RegisterState['onRead']>): void {
+    for (let index = 0; index < register.count; index++) this.state(register, index).onRead = hook;
+  }
+
+  onWrite(register: Register, hook: NonNullable<RegisterState['onWrite']>): void {
+    for (let index = 0; index < register.count; index++) this.state(register, index).onWrite = hook;
+  }
+
+  reset(): void {
+    for (const [register, states] of this.states) for (const state of states) state.value = register.reset;
+  }
+
+  read(offset: number, size: AccessSize): number {
+    const state = this.reach(offset, size, false);
+    if (!state) return 0;
+    return state.onRead ? state.onRead(state.index) >>> 0 : state.value;
+  }
+
+  write(offset: number, size: AccessSize, value: number): void {
+    const state = this.reach(offset, size, true);
+    if (!state) return;
+    // Writing reserved bits back as they were read is how a read-modify-write preserves them.
+    const stray = value & state.reserved & ~state.value;
+    if (stray !== 0) this.violation('write-to-reserved', `${state.name} was written with reserved bits ${hex(stray)}`);
+    state.take(value);
+  }
+
+  private reach(offset: number, size: AccessSize, isWrite: boolean): RegisterState | undefined {
+    const state = this.stateAt(offset, isWrite);
+    if (state) {
+      if (size !== this.accessSize) {
+        this.violation('access-size', `${state.name} takes ${8 * this.accessSize}-bit accesses, not ${8 * size}-bit`);
+      }
+      return state;
+    }
+    const other = this.stateAt(offset, !isWrite);
+    if (!other) this.diagnostics.unmodelled(this.part, `no register is modelled at offset ${hex(offset, 3)}`);
+    else if (isWrite) this.violation('write-to-read-only', `${other.name} is read-only`);
+    else this.violation('read-of-write-only', `${other.name} is write-only`);
+    return undefined;
+  }
+
+  private violation(rule: string, message: string): void {
+    this.diagnostics.violation(this.part, rule, message);
+  }
+
+  private add(name: string, register: Register): void {
+    const states = Array.from({ length: register.count }, (_, index) => {
+      const state = new RegisterState(register.count > 1 ? `${name}[${index}]` : name, register, index);
+      const offset = register.offset + index * register.stride;
+      if (register.access !== 'write-only') this.readable.set(offset, state);
+      if (register.access !== 'read-only') this.writable.set(offset, state);
+      return state;
+    });
+    this.states.set(register, states);
+  }
+}

@@ -1,0 +1,164 @@
+import { LinkMode, megabitsOf } from '../../hal/contracts/ethernet-mac.ts';
+import type { Alarm, Clock } from '../kernel/clock.ts';
+
+export const PREAMBLE_BYTES = 8;
+export const FCS_BYTES = 4;
+export const GAP_BYTES = 12;
+/** Without FCS. */
+export const MIN_FRAME_BYTES = 60;
+export const ALL_MODES = 0x3f;
+/** Real PHYs take seconds; this keeps the order of events and lets runs start soon. */
+export const NEGOTIATION_NS = 100_000_000;
+
+export interface Frame {
+  /** From the destination address on, without FCS. Nobody changes them once sent. */
+  readonly bytes: Uint8Array;
+  /** When the first bit of the preamble passed the jack that reports the frame. */
+  readonly startNs: number;
+  /** When the last bit of the FCS did. */
+  readonly endNs: number;
+  /** The FCS is wrong. */
+  readonly corrupt: boolean;
+}
+
+export type Direction = 'sent' | 'received';
+
+/** What one end offers: `LinkMode`s to negotiate from, one forced mode, or with no modes, silence. */
+export interface Offer {
+  readonly modes: number;
+  readonly negotiates: boolean;
+}
+
+/** The cable side of a PHY: one end of a link. */
+export class Jack {
+  offer: Offer = { modes: ALL_MODES, negotiates: true };
+  link: LinkMode = LinkMode.Down;
+  /** What the other end offered when the link came up. */
+  partner: Offer | null = null;
+  cable: Cable | null = null;
+  /** The earliest start of the next frame, after the gap. */
+  freeAtNs = 0;
+  /** The MAC sets this. It is called at a frame's last bit. */
+  onFrame: (frame: Frame) => void = () => {};
+  private readonly linkListeners: ((link: LinkMode) => void)[] = [];
+  private readonly observers: ((frame: Frame, direction: Direction) => void)[] = [];
+
+  constructor(readonly clock: Clock) {}
+
+  /** Zero while the link is down. */
+  get byteNs(): number {
+    return this.link === LinkMode.Down ? 0 : 8000 / megabitsOf(this.link);
+  }
+
+  /** Drops the link and brings it up anew. */
+  setOffer(offer: Offer): void {
+    this.offer = offer;
+    this.cable?.renegotiate();
+  }
+
+  onLink(listener: (link: LinkMode) => void): void {
+    this.linkListeners.push(listener);
+  }
+
+  /** Sees a sent frame when it is handed to `send`, and a received one at its last bit. */
+  observe(observer: (frame: Frame, direction: Direction) => void): void {
+    this.observers.push(observer);
+  }
+
+  /** Sends as soon as the wire is free, unpadded. Null means that there is no link, and the frame is lost. */
+  send(bytes: Uint8Array, corrupt: boolean = false): Frame | null {
+    if (this.link === LinkMode.Down) return null;
+    const startNs = Math.max(this.clock.now, this.freeAtNs);
+    const endNs = startNs + (PREAMBLE_BYTES + bytes.length + FCS_BYTES) * this.byteNs;
+    const frame = { bytes, startNs, endNs, corrupt };
+    this.freeAtNs = endNs + GAP_BYTES * this.byteNs;
+    for (const observer of this.observers) observer(frame, 'sent');
+    this.cable?.carry(this, frame);
+    return frame;
+  }
+
+  /** For the cable. */
+  deliver(frame: Frame): void {
+    for (const observer of this.observers) observer(frame, 'received');
+    this.onFrame(frame);
+  }
+
+  /** For the cable. */
+  setLink(link: LinkMode, partner: Offer | null): void {
+    this.partner = partner;
+    if (link === this.link) return;
+    this.link = link;
+    this.freeAtNs = 0;
+    for (const listener of this.linkListeners) listener(link);
+  }
+}
+
+/** Joins two jacks. It starts plugged in. */
+export class Cable {
+  /** Sees each frame on its way, and returns what arrives: the frame, a damaged one, or null. */
+  tamper: ((frame: Frame, from: Jack) => Frame | null) | null = null;
+  private plugged = true;
+  /** Frames in flight when the link drops never arrive. */
+  private linkDrops = 0;
+  private readonly negotiated: Alarm;
+
+  constructor(
+    readonly a: Jack,
+    readonly b: Jack,
+    readonly delayNs: number = 0,
+  ) {
+    a.cable = this;
+    b.cable = this;
+    this.negotiated = a.clock.alarm(() => {
+      a.setLink(resolve(a.offer, b.offer), b.offer);
+      b.setLink(resolve(b.offer, a.offer), a.offer);
+    });
+    this.renegotiate();
+  }
+
+  setPlugged(plugged: boolean): void {
+    if (plugged === this.plugged) return;
+    this.plugged = plugged;
+    this.renegotiate();
+  }
+
+  renegotiate(): void {
+    this.linkDrops++;
+    this.a.setLink(LinkMode.Down, null);
+    this.b.setLink(LinkMode.Down, null);
+    if (this.plugged) this.negotiated.after(NEGOTIATION_NS);
+    else this.negotiated.cancel();
+  }
+
+  carry(from: Jack, sent: Frame): void {
+    const frame = this.tamper ? this.tamper(sent, from) : sent;
+    if (!frame) return;
+    const to = from === this.a ? this.b : this.a;
+    const arriving = { ...frame, startNs: frame.startNs + this.delayNs, endNs: frame.endNs + this.delayNs };
+    const { linkDrops } = this;
+    to.clock.at(arriving.endNs, () => {
+      if (linkDrops === this.linkDrops) to.deliver(arriving);
+    });
+  }
+}
+
+const HALF_DUPLEX = LinkMode.Half10 | LinkMode.Half100 | LinkMode.Half1000;
+const GIGABIT = LinkMode.Half1000 | LinkMode.Full1000;
+
+/** Both duplexes of every speed in `modes`. */
+function speedsOf(modes: number): number {
+  const halves = (modes | (modes >> 1)) & HALF_DUPLEX;
+  return halves | (halves << 1);
+}
+
+/** The mode that one end settles on (IEEE 802.3 clause 28). */
+function resolve(mine: Offer, theirs: Offer): LinkMode {
+  const sameSpeed = speedsOf(mine.modes) & speedsOf(theirs.modes);
+  if (mine.negotiates && theirs.negotiates) {
+    const common = mine.modes & theirs.modes;
+    return common === 0 ? LinkMode.Down : 1 << (31 - Math.clz32(common));
+  }
+  if (!mine.negotiates && !theirs.negotiates) return mine.modes & sameSpeed;
+  // Parallel detection senses 10 and 100 Mbit/s, and cannot sense duplex, so it assumes half.
+  return sameSpeed & ~GIGABIT & (mine.negotiates ? HALF_DUPLEX : mine.modes);
+}

@@ -1,0 +1,45 @@
+// A board's description is plain data. The linker script, the emulated machine and the drivers all read it.
+
+import type { i32, u32 } from './types.ts';
+
+export type CpuName = 'microblaze' | 'microblazeel' | 'ppc405' | 'arcv2' | 'rv32';
+
+/** `code` includes constants; `data` includes the stack. */
+export type MemoryRole = 'code' | 'data' | 'dma';
+
+export interface MemoryDescription {
+  readonly name: string;
+  readonly base: u32;
+  readonly size: u32;
+  /** What the linker puts here. Each role belongs to one memory; without a `dma` memory, `data` serves. */
+  readonly holds: readonly MemoryRole[];
+  /** The CPU caches it, and DMA engines do not see that cache. */
+  readonly cached?: boolean;
+}
+
+export interface PartDescription {
+  /** The part's folder under `emulator/cores` and `firmware/drivers`. */
+  readonly kind: string;
+  readonly base?: u32;
+  /** The input of the interrupt controller that it drives. */
+  readonly irq?: i32;
+  /** Whatever else its model and driver need: a clock, a bus address, the name of an earlier part. */
+  readonly [option: string]: unknown;
+}
+
+export interface BoardDescription {
+  readonly name: string;
+  readonly summary: string;
+  readonly cpu: CpuName;
+  readonly clockHz: u32;
+  readonly memories: readonly MemoryDescription[];
+  /** In order of construction: a part may name only parts before it. */
+  readonly parts: Readonly<Record<string, PartDescription>>;
+  /** The part whose serial line is the console. */
+  readonly console: string;
+}
+
+/** Keeps the exact type of each part, so that a driver's constructor can check what it is given. */
+export function describeBoard<const Board extends BoardDescription>(board: Board): Board {
+  return board;
+}

@@ -1,0 +1,83 @@
+import type { Status } from '../status.ts';
+import type { i32, u32 } from '../types.ts';
+import type { Mdio } from './mdio.ts';
+
+/** One bit a mode, so that a set of abilities is their OR. A higher bit wins a negotiation. */
+export enum LinkMode {
+  Down = 0,
+  Half10 = 1,
+  Full10 = 2,
+  Half100 = 4,
+  Full100 = 8,
+  Half1000 = 16,
+  Full1000 = 32,
+}
+
+/** Zero while the link is down. */
+export function megabitsOf(mode: LinkMode): i32 {
+  if (mode >= LinkMode.Half1000) return 1000;
+  if (mode >= LinkMode.Half100) return 100;
+  return mode === LinkMode.Down ? 0 : 10;
+}
+
+export function isFullDuplex(mode: LinkMode): boolean {
+  return (mode & (LinkMode.Full10 | LinkMode.Full100 | LinkMode.Full1000)) !== 0;
+}
+
+/** Counters wrap at 2^32. */
+export class MacCounters {
+  received: u32 = 0;
+  sent: u32 = 0;
+  crcErrors: u32 = 0;
+  /** Frames that were too short or too long. */
+  lengthErrors: u32 = 0;
+  /** Frames lost because no receive buffer was free. */
+  overruns: u32 = 0;
+  /** Times that there was no room to send. */
+  sendRingFull: u32 = 0;
+  /** Frames that were accepted for sending and did not leave. */
+  sendErrors: u32 = 0;
+  /** Faults that the driver had to restart the hardware for. */
+  restarts: u32 = 0;
+}
+
+/** Frames are read and built in the MAC's own buffers, without FCS. Traffic wakes `idle`. */
+export interface EthernetMac {
+  readonly mdio: Mdio;
+  /** The `LinkMode`s that the MAC can run, ORed. */
+  readonly abilities: i32;
+  /** Resets the hardware and opens it for frames to the six bytes of `address`, and broadcasts. */
+  start(address: Uint8Array): Status;
+  /** Follows the PHY. */
+  setLink(mode: LinkMode): Status;
+
+  /** The buffer of the oldest good frame, or null. It is the caller's until `release` or `bounce`. */
+  receive(): Uint8Array | null;
+  /** The length of the frame that `receive` returned. */
+  readonly receivedLength: i32;
+  release(): void;
+  /** Sends the received buffer back out, as edited in place, and releases it either way. */
+  bounce(length: i32): Status;
+
+  /** A buffer to build a frame in, or null if there is no room. Once granted, `commit` cannot fail. */
+  reserve(): Uint8Array | null;
+  /** Sends the reserved buffer, padded to the minimum length. */
+  commit(length: i32): void;
+
+  /** Brings the counters up to date with the hardware's. */
+  readCounters(): MacCounters;
+}
+
+/** A PHY, as its MAC's user sees it. */
+export interface EthernetPhy {
+  /** Resets the PHY and offers the given `LinkMode`s. */
+  start(abilities: i32): Status;
+  /** The link as it is now. A drop since the last call is reported once, even if the link is back. */
+  poll(): LinkMode;
+}
+
+/** A board with network ports exports them as `ethernet`, port 0 first. */
+export interface EthernetPort {
+  readonly mac: EthernetMac;
+  readonly phy: EthernetPhy;
+}

@@ -1,0 +1,36 @@
+import type { Status } from '../status.ts';
+import type { i32, u16, u32 } from '../types.ts';
+
+/** Filled in by a look-up or a walk. Port sets have bit n for port n. */
+export class FdbEntry {
+  readonly address = new Uint8Array(6);
+  vlan: u16 = 0;
+  ports: u32 = 0;
+  isStatic = false;
+}
+
+export class VlanEntry {
+  vlan: u16 = 0;
+  members: u32 = 0;
+  untagged: u32 = 0;
+}
+
+/** A switch's forwarding database. A call that fails leaves the tables as they were. */
+export interface Fdb {
+  readonly portCount: i32;
+  /** Adds or replaces a static entry. */
+  add(address: Uint8Array, vlan: u16, ports: u32): Status;
+  remove(address: Uint8Array, vlan: u16): Status;
+  /** A static entry hides a learned one. */
+  lookup(address: Uint8Array, vlan: u16, into: FdbEntry): Status;
+  /** Walks static and learned entries. Start at 0; returns the next cursor, or `NotFound` past the last entry. */
+  next(cursor: i32, into: FdbEntry): i32;
+  /** Forgets what was learned on these ports. */
+  flush(ports: u32): Status;
+
+  /** A VLAN without members is removed. */
+  setVlan(vlan: u16, members: u32, untagged: u32): Status;
+  getVlan(vlan: u16, into: VlanEntry): Status;
+  /** The VLAN of frames that arrive untagged. */
+  setPortVlan(port: i32, vlan: u16): Status;
+}

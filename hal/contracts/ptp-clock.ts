@@ -1,0 +1,11 @@
+import type { Status } from '../status.ts';
+import type { i32, i64 } from '../types.ts';
+
+/** An adjustable hardware clock, in nanoseconds. */
+export interface PtpClock {
+  now(): i64;
+  /** Jumps by `deltaNs`. */
+  step(deltaNs: i64): Status;
+  /** Runs this many parts per billion faster than its oscillator. Replaces the last adjustment. */
+  setRate(ppb: i32): Status;
+}

@@ -1,0 +1,42 @@
+// `tsfw/hal`: all that firmware may touch.
+
+export { type BoardDescription, describeBoard } from './board.ts';
+export { reorder16, reorder32 } from './byte-order.ts';
+export * from './bytes.ts';
+export { configuration } from './configuration.ts';
+export * from './console.ts';
+export * from './contracts/ethernet-mac.ts';
+export * from './contracts/fdb.ts';
+export * from './contracts/gate-scheduler.ts';
+export * from './contracts/i2c-bus.ts';
+export * from './contracts/mdio.ts';
+export * from './contracts/ptp-clock.ts';
+export * from './contracts/serial-port.ts';
+export * from './contracts/spi-bus.ts';
+export { dmaMemory, syncForCpu, syncForDevice } from './dma.ts';
+export { attachInterrupt, detachInterrupt, interruptCounters, waitForEvent } from './interrupts.ts';
+export {
+  addressOf,
+  copyBytes,
+  disableInterrupts,
+  dmaBarrier,
+  isBigEndian,
+  loadWord,
+  read8,
+  read16,
+  read32,
+  restoreInterrupts,
+  storeWord,
+  waitForInterrupt,
+  write8,
+  write16,
+  write32,
+} from './intrinsics.ts';
+export { type InterruptController, type Timebase, usePlatform } from './platform.ts';
+export { RegisterBlock, type Word } from './register-block.ts';
+export { bit, bits, type Field, type Register, readOnly, readWrite, writeOnly } from './registers.ts';
+export { DescriptorRing, Ring } from './ring.ts';
+export { Status } from './status.ts';
+export * from './time.ts';
+export { idle, Timer } from './timers.ts';
+export type * from './types.ts';

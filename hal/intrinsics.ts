@@ -1,0 +1,105 @@
+// The compiler replaces each of these with its namesake in C. The bodies here run only under Node.
+
+import { host } from './host.ts';
+import type { i32, u8, u16, u32 } from './types.ts';
+
+export function read8(address: u32): u8 {
+  return host().read(address, 1);
+}
+
+export function read16(address: u32): u16 {
+  return host().read(address, 2);
+}
+
+export function read32(address: u32): u32 {
+  return host().read(address, 4);
+}
+
+export function write8(address: u32, value: u8): void {
+  host().write(address, 1, value);
+}
+
+export function write16(address: u32, value: u16): void {
+  host().write(address, 2, value);
+}
+
+export function write32(address: u32, value: u32): void {
+  host().write(address, 4, value);
+}
+
+export function isBigEndian(): boolean {
+  return host().bigEndian;
+}
+
+export function swap16(value: u16): u16 {
+  return ((value & 0xff) << 8) | (value >>> 8);
+}
+
+export function swap32(value: u32): u32 {
+  return ((swap16(value & 0xffff) << 16) | swap16(value >>> 16)) >>> 0;
+}
+
+/** The address at which a DMA engine finds memory from `dmaMemory`. */
+export function addressOf(memory: Uint8Array): u32 {
+  return host().addressOf(memory);
+}
+
+/** Reads word `index` of DMA memory in one access, in the CPU's byte order. Never cached in a register. */
+export function loadWord(memory: Uint8Array, index: i32): u32 {
+  return wordsOf(memory).getUint32(index * 4, !isBigEndian());
+}
+
+/** Writes word `index` of DMA memory in one access, in the CPU's byte order. */
+export function storeWord(memory: Uint8Array, index: i32, value: u32): void {
+  wordsOf(memory).setUint32(index * 4, value, !isBigEndian());
+}
+
+function wordsOf(memory: Uint8Array): DataView {
+  return new DataView(memory.buffer, memory.byteOffset, memory.length);
+}
+
+/** Copies bytes; the two ranges may overlap. A range outside its array traps. */
+export function copyBytes(to: Uint8Array, toOffset: i32, from: Uint8Array, fromOffset: i32, length: i32): void {
+  if (length < 0 || fromOffset < 0 || fromOffset + length > from.length) throw new RangeError('index out of range');
+  to.set(from.subarray(fromOffset, fromOffset + length), toOffset);
+}
+
+/** Memory and register accesses before this are seen by devices before any access after it. */
+export function dmaBarrier(): void {
+  host().barrier();
+}
+
+/** Writes the cache lines of a range back to memory. Costs nothing on a board whose DMA memory is not cached. */
+export function flushCache(address: u32, length: i32): void {
+  host().flushCache(address, length);
+}
+
+/** Forgets the cache lines of a range. Costs nothing on a board whose DMA memory is not cached. */
+export function invalidateCache(address: u32, length: i32): void {
+  host().invalidateCache(address, length);
+}
+
+/** Opens a critical section. Pass the result to `restoreInterrupts`; sections nest. */
+export function disableInterrupts(): u32 {
+  return host().setInterruptsEnabled(false) ? 1 : 0;
+}
+
+export function restoreInterrupts(saved: u32): void {
+  host().setInterruptsEnabled(saved !== 0);
+}
+
+export function enableInterrupts(): void {
+  host().setInterruptsEnabled(true);
+}
+
+/**
+ * Sleeps until an interrupt has been handled. Call it with interrupts disabled, so that none can slip in
+ * between the caller's last look at its state and the sleep. It returns with them disabled.
+ */
+export function waitForInterrupt(): void {
+  host().waitForInterrupt();
+}
+
+export function halt(status: i32): never {
+  return host().halt(status);
+}

@@ -1,0 +1,42 @@
+import { disableInterrupts, restoreInterrupts, waitForInterrupt } from './intrinsics.ts';
+import { platform } from './platform.ts';
+import type { i32, u32 } from './types.ts';
+
+/** An instant on the wrapping microsecond clock. Good for 35 minutes either side of it. */
+export type Deadline = u32;
+
+/** Microseconds since start-up, wrapping every 71 minutes. */
+export function micros(): u32 {
+  return platform.timebase.micros();
+}
+
+/** At least `us` from now: the current microsecond is partly gone, so it does not count. */
+export function deadlineAfter(us: i32): Deadline {
+  return (micros() + us + 1) >>> 0;
+}
+
+/** Zero or negative once the deadline has passed. */
+export function microsUntil(deadline: Deadline): i32 {
+  return (deadline - micros()) | 0;
+}
+
+export function hasPassed(deadline: Deadline): boolean {
+  return microsUntil(deadline) <= 0;
+}
+
+/** Spins. For the short waits that datasheets ask for, and for handlers. */
+export function delayMicros(us: i32): void {
+  const deadline = deadlineAfter(us);
+  while (!hasPassed(deadline));
+}
+
+/** Sleeps. Interrupt handlers run meanwhile; software timers do not. */
+export function sleepMicros(us: i32): void {
+  const deadline = deadlineAfter(us);
+  const saved = disableInterrupts();
+  for (let left = microsUntil(deadline); left > 0; left = microsUntil(deadline)) {
+    platform.timebase.wakeAfter(left);
+    waitForInterrupt();
+  }
+  restoreInterrupts(saved);
+}

@@ -1,0 +1,80 @@
+import { waitForEvent } from './interrupts.ts';
+import { platform } from './platform.ts';
+import { type Deadline, deadlineAfter, micros, microsUntil } from './time.ts';
+import type { i32 } from './types.ts';
+
+/** The running timers, soonest first. */
+let soonest: Timer | null = null;
+
+/** A software timer. Its callback runs inside `idle`, never in a handler; do not start or stop one from a handler. */
+export class Timer {
+  private readonly callback: () => void;
+  private due: Deadline = 0;
+  private periodUs: i32 = 0;
+  private next: Timer | null = null;
+  private linked = false;
+
+  constructor(callback: () => void) {
+    this.callback = callback;
+  }
+
+  get isRunning(): boolean {
+    return this.linked;
+  }
+
+  /** Fires once. Starting a running timer moves it. */
+  start(afterUs: i32): void {
+    this.periodUs = 0;
+    this.schedule(deadlineAfter(afterUs));
+  }
+
+  /** Fires every period, without drift. Periods that pass while the firmware is busy are skipped. */
+  startPeriodic(periodUs: i32): void {
+    this.start(periodUs);
+    this.periodUs = periodUs;
+  }
+
+  stop(): void {
+    if (!this.linked) return;
+    this.linked = false;
+    if (soonest === this) soonest = this.next;
+    for (let timer = soonest; timer !== null; timer = timer.next) {
+      if (timer.next === this) timer.next = this.next;
+    }
+  }
+
+  private schedule(due: Deadline): void {
+    this.stop();
+    this.due = due;
+    this.linked = true;
+    let before: Timer | null = null;
+    let after = soonest;
+    while (after !== null && ((after.due - due) | 0) <= 0) {
+      before = after;
+      after = after.next;
+    }
+    this.next = after;
+    if (before === null) soonest = this;
+    else before.next = this;
+  }
+
+  /** Fires the soonest timer if it is due, and says whether it did. Otherwise asks to be woken for it. */
+  static poll(): boolean {
+    const timer = soonest;
+    if (timer === null) return false;
+    const left = microsUntil(timer.due);
+    if (left > 0) {
+      platform.timebase.wakeAfter(left);
+      return false;
+    }
+    if (timer.periodUs <= 0) timer.stop();
+    else timer.schedule(((left + timer.periodUs > 0 ? timer.due : micros()) + timer.periodUs) >>> 0);
+    timer.callback();
+    return true;
+  }
+}
+
+/** The end of a main loop: runs a due timer, or else sleeps until an interrupt or the next timer. */
+export function idle(): void {
+  if (!Timer.poll()) waitForEvent();
+}
