@@ -7,6 +7,7 @@ import { Bus } from './bus.ts';
 import { Clock } from './clock.ts';
 import { Diagnostics } from './diagnostics.ts';
 import { Oscillator } from './oscillator.ts';
+import { Probes } from './probes.ts';
 import { Random } from './random.ts';
 import { Signal } from './signal.ts';
 
@@ -40,6 +41,7 @@ export class Machine {
   /** Network ports by number. The model that owns a port's socket puts it here. */
   readonly ports: Jack[] = [];
   readonly parts = new Map<string, object>();
+  readonly probes = new Probes();
   private readonly ppm: number;
   private readonly irqLines = new Map<number, Signal>();
   private readonly serialLines = new Map<string, SerialLine>();

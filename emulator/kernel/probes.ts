@@ -1,0 +1,18 @@
+/**
+ * What a model tells whoever measures it. A model calls `machine.probes.onDrop?.(…)`, which costs nothing, arguments
+ * included, while nobody listens. Each event happens at the machine's present time. Frames are without FCS.
+ */
+export class Probes {
+  /** A frame was lost at `port`. `reason` is a stable name in kebab case, such as `queue-full`. */
+  onDrop: ((port: number, reason: string, frame: Uint8Array | null) => void) | null = null;
+  /** A frame leaves by `port`. `residenceNs` is its egress timestamp less its ingress timestamp. */
+  onForward: ((port: number, queue: number, frame: Uint8Array, residenceNs: number) => void) | null = null;
+  /** An egress queue now holds this many frames. */
+  onQueueDepth: ((port: number, queue: number, frames: number) => void) | null = null;
+  /** A port's gates changed: bit n of `open` is queue n. Set before power-up, or never. */
+  onGates: ((port: number, open: number) => void) | null = null;
+  /** Reads the board's adjustable clock, in whole nanoseconds. The part that has one sets this. */
+  readClock: (() => bigint) | null = null;
+  /** Levels and counts by name, such as `buffers-in-use`. Reading one has no side effect. */
+  readonly gauges = new Map<string, () => number>();
+}
