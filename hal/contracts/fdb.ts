@@ -15,11 +15,15 @@ export class VlanEntry {
   untagged: u32 = 0;
 }
 
-/** A switch's forwarding database. A call that fails leaves the tables as they were. */
+/**
+ * A switch's forwarding database. A call that fails leaves the tables as they were. VLANs run from 1 to 4094, and a
+ * static entry of VLAN 0 serves every VLAN. A port or VLAN that cannot exist is `Invalid`.
+ */
 export interface Fdb {
   readonly portCount: i32;
   /** Adds or replaces a static entry. */
   add(address: Uint8Array, vlan: u16, ports: u32): Status;
+  /** Removes a static entry, or finds none: `NotFound`. */
   remove(address: Uint8Array, vlan: u16): Status;
   /** A static entry hides a learned one. */
   lookup(address: Uint8Array, vlan: u16, into: FdbEntry): Status;
@@ -28,7 +32,7 @@ export interface Fdb {
   /** Forgets what was learned on these ports. */
   flush(ports: u32): Status;
 
-  /** A VLAN without members is removed. */
+  /** A VLAN without members is removed. An untagged port that is no member is `Invalid`. */
   setVlan(vlan: u16, members: u32, untagged: u32): Status;
   getVlan(vlan: u16, into: VlanEntry): Status;
   /** The VLAN of frames that arrive untagged. */

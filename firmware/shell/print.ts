@@ -1,0 +1,76 @@
+// Parts of a console line. `console.log` ends it.
+
+import { type i32, Status, type u32, writeConsole } from 'tsfw/hal';
+
+const DIGITS = '0123456789abcdef';
+
+export function print(text: string): void {
+  for (let i = 0; i < text.length; i++) writeConsole(text.charCodeAt(i) & 0xff);
+}
+
+/** Left-aligned in `width` columns. */
+export function printPadded(text: string, width: i32): void {
+  print(text);
+  for (let i = text.length; i < width; i++) print(' ');
+}
+
+/** Right-aligned in `width` columns. */
+export function printNumber(value: u32, width: i32 = 0): void {
+  if (value >= 10) printNumber((value / 10) >>> 0, width - 1);
+  else printPadded('', width - 1);
+  writeConsole(DIGITS.charCodeAt(value % 10) & 0xff);
+}
+
+export function printHex(value: u32, digits: i32): void {
+  for (let digit = digits - 1; digit >= 0; digit--) {
+    writeConsole(DIGITS.charCodeAt((value >>> (4 * digit)) & 0xf) & 0xff);
+  }
+}
+
+export function printAddress(address: Uint8Array): void {
+  for (let i = 0; i < 6; i++) {
+    if (i > 0) print(':');
+    printHex(address[i], 2);
+  }
+}
+
+/** As the shell reads them: `0,2`, or `none`. */
+export function printPorts(ports: u32): void {
+  if (ports === 0) print('none');
+  for (let port = 0; port < 32; port++) {
+    if (((ports >>> port) & 1) === 0) continue;
+    printNumber(port);
+    if (ports >>> port > 1) print(',');
+  }
+}
+
+/** Says why an operation failed, if it did. Takes a `Status`, or a value that is one when negative. */
+export function succeeded(result: i32): boolean {
+  if (result < 0) console.log(`error: ${explain(result)}`);
+  return result >= 0;
+}
+
+function explain(status: i32): string {
+  switch (status) {
+    case Status.Timeout:
+      return 'the hardware did not answer';
+    case Status.Busy:
+      return 'the hardware is busy';
+    case Status.NoDevice:
+      return 'no device answers there';
+    case Status.Full:
+      return 'the table is full';
+    case Status.NotFound:
+      return 'no such entry';
+    case Status.Invalid:
+      return 'the hardware does not take that value';
+    case Status.Unsupported:
+      return 'the hardware cannot do that';
+    case Status.Corrupt:
+      return 'the checksum is wrong';
+    case Status.Refused:
+      return 'the device refused the data';
+    default:
+      return 'the hardware reported a fault';
+  }
+}

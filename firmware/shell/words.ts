@@ -1,0 +1,147 @@
+import { type i32, type u8, type u32, writeConsole } from 'tsfw/hal';
+import { print } from './print.ts';
+
+const SPACE = 0x20;
+const COMMA = 0x2c;
+const DASH = 0x2d;
+const ZERO = 0x30;
+const COLON = 0x3a;
+const LOWER_A = 0x61;
+const LOWER_X = 0x78;
+const ADDRESS_CHARACTERS = 17;
+
+function lowerCase(byte: u8): u8 {
+  return byte >= 0x41 && byte <= 0x5a ? byte | 0x20 : byte;
+}
+
+/** 0 to 15, or 16 for anything but a hex digit. */
+function digitOf(byte: u8): i32 {
+  const lower = lowerCase(byte);
+  if (lower >= ZERO && lower <= ZERO + 9) return lower - ZERO;
+  return lower >= LOWER_A && lower <= LOWER_A + 5 ? lower - LOWER_A + 10 : 16;
+}
+
+/**
+ * Reads a command line word by word, in either case. The first bad word is reported, and later reads are harmless,
+ * so a command reads all of its arguments and then acts only if `finish` agrees.
+ */
+export class Words {
+  private readonly line: Uint8Array;
+  private length: i32 = 0;
+  /** The current word. */
+  private start: i32 = 0;
+  private end: i32 = 0;
+  private failed = false;
+
+  constructor(line: Uint8Array) {
+    this.line = line;
+  }
+
+  /** Starts on the first `length` bytes of the line. */
+  open(length: i32): void {
+    this.length = length;
+    this.end = 0;
+    this.failed = false;
+    this.advance();
+  }
+
+  get hasMore(): boolean {
+    return !this.failed && this.start < this.length;
+  }
+
+  /** Passes the next word if it is this one. */
+  take(word: string): boolean {
+    if (this.failed || this.end - this.start !== word.length) return false;
+    for (let i = 0; i < word.length; i++) {
+      if (lowerCase(this.line[this.start + i]) !== word.charCodeAt(i)) return false;
+    }
+    this.advance();
+    return true;
+  }
+
+  /** Decimal, or hex after `0x`. `min` is not negative, and is what a bad word reads as. */
+  number(what: string, min: i32, max: i32): i32 {
+    const value = this.parse(this.start, this.end, max);
+    if (value >= min) {
+      this.advance();
+      return value;
+    }
+    if (this.complain()) console.log(`${what} from ${min} to ${max}`);
+    return min;
+  }
+
+  /** Six pairs of hex digits, with colons or dashes. */
+  address(into: Uint8Array): void {
+    let good = this.end - this.start === ADDRESS_CHARACTERS;
+    for (let i = 0; good && i < 6; i++) {
+      const at = this.start + 3 * i;
+      const high = digitOf(this.line[at]);
+      const low = digitOf(this.line[at + 1]);
+      into[i] = (high << 4) | low;
+      good = high < 16 && low < 16 && (i === 5 || this.line[at + 2] === COLON || this.line[at + 2] === DASH);
+    }
+    if (good) this.advance();
+    else this.expected('a MAC address such as 02:00:00:00:00:01');
+  }
+
+  /** Port numbers joined by commas, or `none`. The result has bit n for port n. */
+  ports(portCount: i32): u32 {
+    if (this.take('none')) return 0;
+    let ports: u32 = 0;
+    let from = this.start;
+    for (let at = from; at <= this.end; at++) {
+      if (at < this.end && this.line[at] !== COMMA) continue;
+      const port = this.parse(from, at, portCount - 1);
+      if (port < 0) {
+        if (this.complain()) console.log(`ports from 0 to ${portCount - 1}, such as 0,1, or none`);
+        return 0;
+      }
+      ports = (ports | (1 << port)) >>> 0;
+      from = at + 1;
+    }
+    this.advance();
+    return ports;
+  }
+
+  /** Refuses the next word. */
+  expected(what: string): void {
+    if (this.complain()) console.log(what);
+  }
+
+  /** Whether every word was good and none is left. */
+  finish(): boolean {
+    if (this.hasMore) this.expected('the end of the line');
+    return !this.failed;
+  }
+
+  /** Begins the message for a line's first error, and says whether this is it. */
+  private complain(): boolean {
+    if (this.failed) return false;
+    print(this.hasMore ? 'error: at "' : 'error: the line ends early');
+    for (let at = this.start; at < this.end; at++) writeConsole(this.line[at]);
+    print(this.hasMore ? '": expected ' : ': expected ');
+    this.failed = true;
+    return true;
+  }
+
+  /** The number between two places, or -1 if it is none or is above `max`. */
+  private parse(from: i32, to: i32, max: i32): i32 {
+    if (from === to) return -1;
+    const isHex = to - from > 2 && this.line[from] === ZERO && lowerCase(this.line[from + 1]) === LOWER_X;
+    const base = isHex ? 16 : 10;
+    let value = 0;
+    for (let at = isHex ? from + 2 : from; at < to; at++) {
+      const digit = digitOf(this.line[at]);
+      if (digit >= base || digit > max || value > Math.trunc((max - digit) / base)) return -1;
+      value = value * base + digit;
+    }
+    return value;
+  }
+
+  private advance(): void {
+    this.start = this.end;
+    while (this.start < this.length && this.line[this.start] === SPACE) this.start++;
+    this.end = this.start;
+    while (this.end < this.length && this.line[this.end] !== SPACE) this.end++;
+  }
+}
