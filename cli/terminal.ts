@@ -1,0 +1,19 @@
+import { errorCode } from '../support/files.ts';
+import { writeAll } from '../support/output-file.ts';
+
+export enum ExitStatus {
+  Success = 0,
+  /** A trap, a crash or a failed expectation. */
+  Failure = 1,
+  BadInput = 2,
+  InternalError = 70,
+}
+
+/** A line of progress or diagnosis, on standard error. */
+export function note(line: string): void {
+  try {
+    writeAll(2, `${line}\n`);
+  } catch (error) {
+    if (errorCode(error) !== 'EPIPE') throw error;
+  }
+}

@@ -1,0 +1,39 @@
+import type { Machine } from '../kernel/machine.ts';
+
+export interface Trap {
+  readonly file: string;
+  readonly line: number;
+  readonly cause: string;
+}
+
+/** Why a run ended. */
+export type Outcome =
+  | { readonly kind: 'halted'; readonly status: number }
+  | ({ readonly kind: 'trapped' } & Trap)
+  /** The CPU met something that it cannot execute. */
+  | { readonly kind: 'crashed'; readonly cause: string; readonly place: string | null }
+  | { readonly kind: 'time-up' }
+  /** The firmware waits for an interrupt, and no event is left that could raise one. Only in a run without an end. */
+  | { readonly kind: 'asleep-for-ever' };
+
+/**
+ * Lets the caller act during a run. It is called at the start, and again when board time reaches what it returned.
+ * Returning a time that has come ends the run as `time-up`.
+ */
+export type Pause = () => number;
+
+/** Firmware on a machine: a compiled image on a CPU model, or source under Node. */
+export interface Runner {
+  readonly machine: Machine;
+  /** Executed so far. Source has none. */
+  readonly instructions: number;
+  readonly isAsleep: boolean;
+  /** Runs until board time `untilNs`, or the firmware's end. An image can then be run on; source cannot. */
+  run(untilNs?: number, pause?: Pause): Outcome;
+}
+
+/** The exit status that a run's outcome stands for. */
+export function exitStatusOf(outcome: Outcome): number {
+  if (outcome.kind === 'halted') return outcome.status;
+  return outcome.kind === 'trapped' || outcome.kind === 'crashed' ? 1 : 0;
+}

@@ -1,0 +1,49 @@
+import fs from 'node:fs';
+import { extname, join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { type FileSystem, withFileErrors } from './files.ts';
+import { InputError } from './input-error.ts';
+
+/** The package's own folder. */
+export const ROOT = fileURLToPath(new URL('..', import.meta.url));
+
+const FOLDERS = { app: join(ROOT, 'firmware/apps'), board: join(ROOT, 'boards') };
+
+export interface ResolveOptions {
+  /** What a relative path starts from; by default, the working folder. */
+  readonly from?: string;
+  readonly fs?: FileSystem;
+}
+
+/** The names of the apps or boards that come with tsfw. */
+export function builtInNames(kind: keyof typeof FOLDERS, files: FileSystem = fs): string[] {
+  const names = files.readdirSync(FOLDERS[kind]).filter((name) => name.endsWith('.ts'));
+  return names.map((name) => name.slice(0, -'.ts'.length)).sort();
+}
+
+/** The absolute path of a built-in app, or of the user's file. */
+export function resolveApp(nameOrPath: string, options: ResolveOptions = {}): string {
+  return resolveFile('app', nameOrPath, options);
+}
+
+/** The absolute path of a built-in board, or of the user's board file. */
+export function resolveBoard(nameOrPath: string, options: ResolveOptions = {}): string {
+  const path = resolveFile('board', nameOrPath, options);
+  if (extname(path) !== '.ts') throw new InputError('A board file is a .ts file.', { place: nameOrPath });
+  return path;
+}
+
+function resolveFile(kind: keyof typeof FOLDERS, given: string, options: ResolveOptions): string {
+  const { from = '.', fs: files = fs } = options;
+  const names = builtInNames(kind, files);
+  const name = given.trim().toLowerCase();
+  if (names.includes(name)) return join(FOLDERS[kind], `${name}.ts`);
+
+  const path = resolve(from, given);
+  const isName = !/[./\\]/.test(given);
+  const found = withFileErrors(given, 'read', () => files.statSync(path, { throwIfNoEntry: !isName }));
+  if (found?.isFile()) return path;
+  const mend = `The built-in ${kind}s are ${names.join(', ')}. Name one, or give the path of a file.`;
+  if (isName) throw new InputError(`There is no ${kind} "${given}".`, { mend });
+  throw new InputError(`This is ${found?.isDirectory() ? 'a folder, ' : ''}not a file.`, { place: given, mend });
+}
