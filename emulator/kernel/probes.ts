@@ -11,6 +11,8 @@ export class Probes {
   onQueueDepth: ((port: number, queue: number, frames: number) => void) | null = null;
   /** A port's gates changed: bit n of `open` is queue n. Set before power-up, or never. */
   onGates: ((port: number, open: number) => void) | null = null;
+  /** Every reason that the board's models may give `onDrop`, so that a misspelt one is an error and not a zero. */
+  readonly dropReasons = new Set<string>();
   /** Reads the board's adjustable clock, in whole nanoseconds. The part that has one sets this. */
   readClock: (() => bigint) | null = null;
   /** Levels and counts by name, such as `buffers-in-use`. Reading one has no side effect. */

@@ -1,0 +1,137 @@
+// The one form in which an app gets its configuration, whatever files it came from. It is plain data, already
+// checked, and is what `tsfw config` prints. All of this file runs at build time.
+
+import { configuration } from 'tsfw/hal';
+
+export const QUEUES = 8;
+export const MAX_GATE_ENTRIES = 1024;
+export const DEFAULT_VLAN = 1;
+
+export interface GateEntry {
+  /** Bit n opens queue n. */
+  readonly gates: number;
+  readonly intervalNs: number;
+}
+
+/** The entries need not add up to the cycle: the last state holds until it ends, and a longer list is cut off. */
+export interface Schedule {
+  /** In decimal, since it may pass 2^53: read it with `BigInt`. */
+  readonly baseTimeNs: string;
+  readonly cycleTimeNs: number;
+  readonly cycleExtensionNs: number;
+  /** The gates that are open until the list first starts. */
+  readonly initialGates: number;
+  readonly entries: readonly GateEntry[];
+}
+
+/** An 802.1Qav credit-based shaper. A null value follows from the idle slope and the link's speed. */
+export interface Shaper {
+  readonly queue: number;
+  readonly idleSlopeKbps: number;
+  readonly sendSlopeKbps: number | null;
+  readonly hiCreditBytes: number | null;
+  readonly loCreditBytes: number | null;
+}
+
+export interface Membership {
+  readonly vlan: number;
+  readonly untagged: boolean;
+}
+
+export interface PortConfiguration {
+  readonly name: string;
+  readonly port: number;
+  /** The queue of each of the eight priorities. Null leaves the switch's own mapping. */
+  readonly priorityMap: readonly number[] | null;
+  readonly schedule: Schedule | null;
+  /** For each queue, the most bytes that may follow a frame's EtherType; 0 is no limit. */
+  readonly maxSdu: readonly number[] | null;
+  readonly shapers: readonly Shaper[];
+  /** The VLAN of frames that arrive untagged. With null, they are dropped. */
+  readonly pvid: number | null;
+  /** As on Linux, a port starts as an untagged member of VLAN 1. */
+  readonly vlans: readonly Membership[];
+}
+
+export interface StaticEntry {
+  /** Such as `02:00:00:00:00:01`. */
+  readonly address: string;
+  readonly vlan: number;
+  readonly ports: readonly number[];
+  /** Overrides the priority map, for a stream whose schedule moves it to another queue from hop to hop. */
+  readonly queue: number | null;
+}
+
+export interface Configuration {
+  readonly version: 1;
+  /** In order of number, and only those that a file names. */
+  readonly ports: readonly PortConfiguration[];
+  readonly staticEntries: readonly StaticEntry[];
+}
+
+export function defaultPort(port: number): PortConfiguration {
+  const vlans = [{ vlan: DEFAULT_VLAN, untagged: true }];
+  const queues = { priorityMap: null, schedule: null, maxSdu: null, shapers: [] };
+  return { name: `swp${port}`, port, ...queues, pvid: DEFAULT_VLAN, vlans };
+}
+
+const isAsked = {
+  'priority maps': ({ ports }: Configuration): boolean => ports.some((port) => port.priorityMap !== null),
+  'gate schedules': ({ ports }: Configuration): boolean => ports.some((port) => port.schedule !== null),
+  'max-SDU limits': ({ ports }: Configuration): boolean => ports.some((port) => port.maxSdu !== null),
+  'credit shapers': ({ ports }: Configuration): boolean => ports.some((port) => port.shapers.length > 0),
+  VLANs: ({ ports }: Configuration): boolean => !ports.every(hasDefaultVlan),
+  'static entries': ({ staticEntries }: Configuration): boolean => staticEntries.length > 0,
+  'queues by address': ({ staticEntries }: Configuration): boolean => staticEntries.some((e) => e.queue !== null),
+};
+
+export type Feature = keyof typeof isAsked;
+
+function hasDefaultVlan({ pvid, vlans }: PortConfiguration): boolean {
+  return pvid === DEFAULT_VLAN && vlans.length === 1 && vlans[0].untagged;
+}
+
+/**
+ * This build's configuration, with `ports[n]` filled in for each of the switch's ports. It refuses the build if the
+ * configuration asks for another port, or for a feature that the app does not list, so nothing is silently dropped.
+ */
+export function takeConfiguration(portCount: number, features: readonly Feature[]): Configuration {
+  const given = (configuration() as Configuration | null) ?? { version: 1, ports: [], staticEntries: [] };
+  const lacking = (Object.keys(isAsked) as Feature[]).filter(
+    (name) => !features.includes(name) && isAsked[name](given),
+  );
+  if (lacking.length > 0) throw new Error(`The configuration has ${lacking.join(' and ')}, which this app cannot use.`);
+  const named = [...given.ports.map(({ port }) => port), ...given.staticEntries.flatMap(({ ports }) => ports)];
+  const beyond = named.find((port) => port >= portCount);
+  if (beyond !== undefined) {
+    throw new Error(`The configuration names port ${beyond}, and this switch has ports 0 to ${portCount - 1}.`);
+  }
+  const ports = Array.from(
+    { length: portCount },
+    (_, n) => given.ports.find(({ port }) => port === n) ?? defaultPort(n),
+  );
+  return { ...given, ports };
+}
+
+/** A set of ports as the `Fdb` contract takes it. */
+export function portMask(ports: readonly number[]): number {
+  return ports.reduce((mask, port) => mask | (1 << port), 0);
+}
+
+export function addressBytes(address: string): Uint8Array {
+  return Uint8Array.from(address.split(':'), (byte) => Number.parseInt(byte, 16));
+}
+
+/** The arguments of `Fdb.setVlan` for each VLAN that has members. */
+export function vlanTable({ ports }: Configuration): { vlan: number; members: number; untagged: number }[] {
+  const table = new Map<number, { vlan: number; members: number; untagged: number }>();
+  for (const { port, vlans } of ports) {
+    for (const { vlan, untagged } of vlans) {
+      const row = table.get(vlan) ?? { vlan, members: 0, untagged: 0 };
+      row.members |= 1 << port;
+      if (untagged) row.untagged |= 1 << port;
+      table.set(vlan, row);
+    }
+  }
+  return [...table.values()].sort((a, b) => a.vlan - b.vlan);
+}
