@@ -1,4 +1,4 @@
-// What app `rt-bridge` takes from `configuration()`: plain data, complete and already checked.
+// What app `rt-bridge` takes, as `takeConfiguration(4, ['RT-Bridge tables']).rtBridge`: plain data, already checked.
 
 export const BRIDGE_LIMITS = {
   /** Network ports count from 0. */

@@ -2,6 +2,7 @@
 // checked, and is what `tsfw config` prints. All of this file runs at build time.
 
 import { configuration } from 'tsfw/hal';
+import type { BridgeConfiguration } from './bridge-configuration.ts';
 
 export const QUEUES = 8;
 export const MAX_GATE_ENTRIES = 1024;
@@ -67,7 +68,11 @@ export interface Configuration {
   /** In order of number, and only those that a file names. */
   readonly ports: readonly PortConfiguration[];
   readonly staticEntries: readonly StaticEntry[];
+  /** The RT-Bridge's own tables and schedule. */
+  readonly rtBridge: BridgeConfiguration | null;
 }
+
+const NOTHING: Configuration = { version: 1, ports: [], staticEntries: [], rtBridge: null };
 
 export function defaultPort(port: number): PortConfiguration {
   const vlans = [{ vlan: DEFAULT_VLAN, untagged: true }];
@@ -83,6 +88,7 @@ const isAsked = {
   VLANs: ({ ports }: Configuration): boolean => !ports.every(hasDefaultVlan),
   'static entries': ({ staticEntries }: Configuration): boolean => staticEntries.length > 0,
   'queues by address': ({ staticEntries }: Configuration): boolean => staticEntries.some((e) => e.queue !== null),
+  'RT-Bridge tables': ({ rtBridge }: Configuration): boolean => rtBridge !== null,
 };
 
 export type Feature = keyof typeof isAsked;
@@ -96,7 +102,7 @@ function hasDefaultVlan({ pvid, vlans }: PortConfiguration): boolean {
  * configuration asks for another port, or for a feature that the app does not list, so nothing is silently dropped.
  */
 export function takeConfiguration(portCount: number, features: readonly Feature[]): Configuration {
-  const given = (configuration() as Configuration | null) ?? { version: 1, ports: [], staticEntries: [] };
+  const given = (configuration() as Configuration | null) ?? NOTHING;
   const lacking = (Object.keys(isAsked) as Feature[]).filter(
     (name) => !features.includes(name) && isAsked[name](given),
   );
