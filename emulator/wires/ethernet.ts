@@ -9,6 +9,8 @@ export const MIN_FRAME_BYTES = 60;
 export const ALL_MODES = 0x3f;
 /** Real PHYs take seconds; this keeps the order of events and lets runs start soon. */
 export const NEGOTIATION_NS = 100_000_000;
+/** How long a jack on another clock takes to notice that its partner dropped the link. */
+const FAR_NOTICE_NS = 100_000;
 
 export interface Frame {
   /** From the destination address on, without FCS. Nobody changes them once sent. */
@@ -53,7 +55,7 @@ export class Jack {
   /** Drops the link and brings it up anew. */
   setOffer(offer: Offer): void {
     this.offer = offer;
-    this.cable?.renegotiate();
+    this.cable?.renegotiate(this);
   }
 
   onLink(listener: (link: LinkMode) => void): void {
@@ -93,11 +95,12 @@ export class Jack {
   }
 }
 
-/** Joins two jacks. It starts plugged in. */
+/** Joins two jacks. It starts plugged in. Jacks on different clocks need a third `clock`, at whose events theirs meet. */
 export class Cable {
   /** Sees each frame on its way, and returns what arrives: the frame, a damaged one, or null. */
   tamper: ((frame: Frame, from: Jack) => Frame | null) | null = null;
   private plugged = true;
+  private modes = ALL_MODES;
   /** Frames in flight when the link drops never arrive. */
   private linkDrops = 0;
   private readonly negotiated: Alarm;
@@ -106,12 +109,14 @@ export class Cable {
     readonly a: Jack,
     readonly b: Jack,
     readonly delayNs: number = 0,
+    private readonly clock: Clock = a.clock,
   ) {
     a.cable = this;
     b.cable = this;
-    this.negotiated = a.clock.alarm(() => {
-      a.setLink(resolve(a.offer, b.offer), b.offer);
-      b.setLink(resolve(b.offer, a.offer), a.offer);
+    this.negotiated = clock.alarm(() => {
+      const [fromA, fromB] = [a, b].map(({ offer }) => ({ ...offer, modes: offer.modes & this.modes }));
+      a.setLink(resolve(fromA, fromB), fromB);
+      b.setLink(resolve(fromB, fromA), fromA);
     });
     this.renegotiate();
   }
@@ -122,11 +127,21 @@ export class Cable {
     this.renegotiate();
   }
 
-  renegotiate(): void {
+  /** Lets the ends hear only these `LinkMode`s of each other's offer. */
+  setModes(modes: number): void {
+    this.modes = modes;
+    this.renegotiate();
+  }
+
+  /** `by` is the jack that asks for it, if one does. */
+  renegotiate(by: Jack | null = null): void {
+    const { now } = by?.clock ?? this.clock;
     this.linkDrops++;
-    this.a.setLink(LinkMode.Down, null);
-    this.b.setLink(LinkMode.Down, null);
-    if (this.plugged) this.negotiated.after(NEGOTIATION_NS);
+    for (const jack of [this.a, this.b]) {
+      if (!by || jack.clock === by.clock) jack.setLink(LinkMode.Down, null);
+      else jack.clock.at(now + FAR_NOTICE_NS, () => jack.setLink(LinkMode.Down, null));
+    }
+    if (this.plugged) this.negotiated.at(now + NEGOTIATION_NS);
     else this.negotiated.cancel();
   }
 
