@@ -1,0 +1,45 @@
+import { type i32, micros, type u32 } from 'tsfw/hal';
+import { ADDRESS_BYTES } from './ethernet.ts';
+import { NO_ADDRESS } from './station.ts';
+
+const ENTRIES = 4;
+const LIFETIME_US = 60_000_000;
+/** RFC 1122 section 2.3.2.1 allows one request a second for each address. */
+const RETRY_US = 1_000_000;
+
+export class Neighbour {
+  address: u32 = NO_ADDRESS;
+  readonly macAddress = new Uint8Array(ADDRESS_BYTES);
+  /** False while a request is unanswered. */
+  isKnown = false;
+  /** When it was last heard from, or asked. */
+  sinceUs: u32 = 0;
+
+  get isStale(): boolean {
+    return (micros() - this.sinceUs) >>> 0 >= (this.isKnown ? LIFETIME_US : RETRY_US);
+  }
+}
+
+/** A few neighbours. A new one takes the place of the one that was added longest ago. */
+export class ArpCache {
+  private readonly entries: Neighbour[] = Array.from({ length: ENTRIES }, () => new Neighbour());
+  private oldest: i32 = 0;
+
+  find(address: u32): Neighbour | null {
+    for (const entry of this.entries) if (entry.address === address) return entry;
+    return null;
+  }
+
+  /** The entry of an address, made if need be, and dated now. */
+  renew(address: u32, isKnown: boolean): Neighbour {
+    let entry = this.find(address);
+    if (entry === null) {
+      entry = this.entries[this.oldest];
+      this.oldest = (this.oldest + 1) & (ENTRIES - 1);
+    }
+    entry.address = address;
+    entry.isKnown = isKnown;
+    entry.sinceUs = micros();
+    return entry;
+  }
+}

@@ -1,0 +1,49 @@
+// Ethernet II frames (IEEE 802.3 clause 3), without FCS.
+
+import { getU16BE, type i32, setU16BE, type u16 } from 'tsfw/hal';
+
+export const DESTINATION = 0;
+export const SOURCE = 6;
+export const TYPE = 12;
+export const HEADER_BYTES = 14;
+export const ADDRESS_BYTES = 6;
+/** The longest payload. */
+export const MTU = 1500;
+
+export const TYPE_IPV4 = 0x0800;
+export const TYPE_ARP = 0x0806;
+
+export const BROADCAST = new Uint8Array(ADDRESS_BYTES).fill(0xff);
+
+const GROUP_BIT = 0x01;
+
+/** Whether the address at `offset` is a multicast or the broadcast one. */
+export function isGroupAddress(frame: Uint8Array, offset: i32): boolean {
+  return (frame[offset] & GROUP_BIT) !== 0;
+}
+
+export function isAddress(frame: Uint8Array, offset: i32, address: Uint8Array): boolean {
+  for (let i = 0; i < ADDRESS_BYTES; i++) if (frame[offset + i] !== address[i]) return false;
+  return true;
+}
+
+export function copyAddress(to: Uint8Array, toOffset: i32, from: Uint8Array, fromOffset: i32): void {
+  for (let i = 0; i < ADDRESS_BYTES; i++) to[toOffset + i] = from[fromOffset + i];
+}
+
+/** The EtherType of the payload at `payload`, whether or not a tag comes before it. */
+export function typeOf(frame: Uint8Array, payload: i32): u16 {
+  return getU16BE(frame, payload - (HEADER_BYTES - TYPE));
+}
+
+export function writeHeader(frame: Uint8Array, destination: Uint8Array, source: Uint8Array, type: u16): void {
+  copyAddress(frame, DESTINATION, destination, 0);
+  copyAddress(frame, SOURCE, source, 0);
+  setU16BE(frame, TYPE, type);
+}
+
+/** Addresses a received frame to its sender. A VLAN tag stays as it came. */
+export function turnAround(frame: Uint8Array, source: Uint8Array): void {
+  copyAddress(frame, DESTINATION, frame, SOURCE);
+  copyAddress(frame, SOURCE, source, 0);
+}

@@ -1,0 +1,118 @@
+// IPv4 (RFC 791), as a host that neither forwards nor reassembles. Options are skipped, and replies have none.
+
+import { copyBytes, getU16BE, getU32BE, type i32, setU16BE, setU32BE, type u8, type u32 } from 'tsfw/hal';
+import { checksumOf, fold, GOOD_SUM, halves, sumBytes } from './checksum.ts';
+import { Fate } from './counters.ts';
+import type { Station } from './station.ts';
+
+const VERSION_AND_WORDS = 0;
+const SERVICE = 1;
+const TOTAL_LENGTH = 2;
+const IDENTIFICATION = 4;
+const FLAGS_AND_OFFSET = 6;
+const TIME_TO_LIVE = 8;
+const PROTOCOL = 9;
+const CHECKSUM = 10;
+const SOURCE = 12;
+const DESTINATION = 16;
+/** Without options. */
+export const HEADER_BYTES = 20;
+
+export const PROTOCOL_ICMP = 1;
+export const PROTOCOL_UDP = 17;
+
+const VERSION = 4;
+const PLAIN_HEADER = (VERSION << 4) | (HEADER_BYTES >> 2);
+const DSCP_MASK = 0xfc;
+const DONT_FRAGMENT = 0x4000;
+const MORE_FRAGMENTS_AND_OFFSET = 0x3fff;
+const HOPS = 64;
+
+/** Checks a received packet once, and then describes it. Offsets count from the start of the frame. */
+export class Ipv4 {
+  /** Of the header. */
+  start: i32 = 0;
+  payload: i32 = 0;
+  /** Ethernet padding lies past this. */
+  end: i32 = 0;
+  protocol: u8 = 0;
+  source: u32 = 0;
+  destination: u32 = 0;
+  private readonly station: Station;
+
+  constructor(station: Station) {
+    this.station = station;
+  }
+
+  get isBroadcast(): boolean {
+    return this.destination !== this.station.address;
+  }
+
+  /** Whether the packet at `start` is whole and ours. One that is not has been counted. */
+  accept(frame: Uint8Array, start: i32, frameEnd: i32): boolean {
+    const { station } = this;
+    if (frameEnd - start < HEADER_BYTES) return this.refuse(Fate.Truncated);
+    const versionAndWords = frame[start + VERSION_AND_WORDS];
+    const payload = start + (versionAndWords & 0xf) * 4;
+    const end = start + getU16BE(frame, start + TOTAL_LENGTH);
+    if (versionAndWords >> 4 !== VERSION || versionAndWords < PLAIN_HEADER || end < payload) {
+      return this.refuse(Fate.Malformed);
+    }
+    if (end > frameEnd) return this.refuse(Fate.Truncated);
+    if (fold(sumBytes(frame, start, payload)) !== GOOD_SUM) return this.refuse(Fate.BadChecksum);
+
+    const source = getU32BE(frame, start + SOURCE);
+    const destination = getU32BE(frame, start + DESTINATION);
+    if (destination !== station.address && !station.isBroadcast(destination)) return this.refuse(Fate.NotForUs);
+    if (!station.isPeer(source)) return this.refuse(Fate.BadSource);
+    if ((getU16BE(frame, start + FLAGS_AND_OFFSET) & MORE_FRAGMENTS_AND_OFFSET) !== 0) {
+      return this.refuse(Fate.Fragment);
+    }
+
+    this.start = start;
+    this.payload = payload;
+    this.end = end;
+    this.protocol = frame[start + PROTOCOL];
+    this.source = source;
+    this.destination = destination;
+    return true;
+  }
+
+  /** Closes up the options of the received packet, so that a reply can be made in place. */
+  dropOptions(frame: Uint8Array): void {
+    const payload = this.start + HEADER_BYTES;
+    if (this.payload === payload) return;
+    const length = this.end - this.payload;
+    copyBytes(frame, payload, frame, this.payload, length);
+    this.payload = payload;
+    this.end = payload + length;
+  }
+
+  /** Puts a reply's header over the received one. Returns `end`, which is the frame's length. */
+  reply(frame: Uint8Array, protocol: u8, end: i32): i32 {
+    this.writeHeader(frame, this.start, end, protocol, this.source, frame[this.start + SERVICE] & DSCP_MASK);
+    return end;
+  }
+
+  writeHeader(frame: Uint8Array, start: i32, end: i32, protocol: u8, destination: u32, service: u8): void {
+    const source = this.station.address;
+    const first = (PLAIN_HEADER << 8) | service;
+    const length = (end - start) & 0xffff;
+    const sum = first + length + DONT_FRAGMENT + (HOPS << 8) + protocol + halves(source) + halves(destination);
+    setU16BE(frame, start + VERSION_AND_WORDS, first);
+    setU16BE(frame, start + TOTAL_LENGTH, length);
+    // A packet that cannot be fragmented needs no identification (RFC 6864).
+    setU16BE(frame, start + IDENTIFICATION, 0);
+    setU16BE(frame, start + FLAGS_AND_OFFSET, DONT_FRAGMENT);
+    frame[start + TIME_TO_LIVE] = HOPS;
+    frame[start + PROTOCOL] = protocol;
+    setU16BE(frame, start + CHECKSUM, checksumOf(sum));
+    setU32BE(frame, start + SOURCE, source);
+    setU32BE(frame, start + DESTINATION, destination);
+  }
+
+  private refuse(fate: Fate): boolean {
+    this.station.counters.count(fate);
+    return false;
+  }
+}

@@ -1,0 +1,41 @@
+import { type EthernetPort, type i32, isFullDuplex, LinkMode, megabitsOf, Status, Timer, type u32 } from 'tsfw/hal';
+
+const POLL_US = 100_000;
+
+/** Keeps a MAC in step with its PHY, and reports each change on the console. */
+export class LinkMonitor {
+  mode: LinkMode = LinkMode.Down;
+  /** Times that the link went down. */
+  losses: u32 = 0;
+  private readonly port: EthernetPort;
+  private readonly number: i32;
+  private readonly timer = new Timer(() => this.poll());
+
+  constructor(port: EthernetPort, number: i32 = 0) {
+    this.port = port;
+    this.number = number;
+  }
+
+  /** Start the MAC first: the PHY is reached through it. */
+  start(): Status {
+    const status = this.port.phy.start(this.port.mac.abilities);
+    if (status === Status.Ok) this.timer.startPeriodic(POLL_US);
+    return status;
+  }
+
+  private poll(): void {
+    const mode = this.port.phy.poll();
+    if (mode === this.mode) return;
+    this.mode = mode;
+    const status = this.port.mac.setLink(mode);
+    if (mode === LinkMode.Down) {
+      this.losses = (this.losses + 1) >>> 0;
+      console.log(`port ${this.number}: link down`);
+    } else {
+      console.log(
+        `port ${this.number}: link up, ${megabitsOf(mode)} Mbit/s, ${isFullDuplex(mode) ? 'full' : 'half'} duplex`,
+      );
+    }
+    if (status !== Status.Ok) console.log(`port ${this.number}: the MAC cannot follow: status ${status}`);
+  }
+}
