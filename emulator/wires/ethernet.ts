@@ -29,6 +29,8 @@ export type Direction = 'sent' | 'received';
 export interface Offer {
   readonly modes: number;
   readonly negotiates: boolean;
+  /** The PAUSE (1) and ASM_DIR (2) bits of IEEE 802.3 annex 28B. Without them it offers no flow control. */
+  readonly pause?: number;
 }
 
 /** The cable side of a PHY: one end of a link. */

@@ -1,0 +1,78 @@
+// The management registers of IEEE 802.3 clauses 22, 28 and 40. A register's offset is its number.
+
+import { bit, bits, type i32, readOnly, readWrite } from 'tsfw/hal';
+
+export interface PhyDescription {
+  /** On the MDIO bus, from 0 to 31. */
+  readonly address: i32;
+  /** For the model: the board's network port that its socket is. */
+  readonly port?: i32;
+  /** For the model: registers 2 and 3 as one word. */
+  readonly id?: number;
+  /** For the model: the `LinkMode`s that it has, ORed. The default is all of them. */
+  readonly abilities?: i32;
+}
+
+export const BMCR = readWrite(0, {
+  SPEED_1000: bit(6),
+  COLLISION_TEST: bit(7),
+  FULL_DUPLEX: bit(8),
+  /** Clears itself. */
+  RESTART_AN: bit(9),
+  ISOLATE: bit(10),
+  POWER_DOWN: bit(11),
+  AN_ENABLE: bit(12),
+  SPEED_100: bit(13),
+  LOOPBACK: bit(14),
+  /** Reads 1 until the reset is over. */
+  RESET: bit(15),
+});
+
+// The MODES fields hold, from their lowest bit up, half and full duplex of each speed: the order of `LinkMode`.
+
+export const BMSR = readOnly(1, {
+  EXTENDED_REGISTERS: bit(0),
+  /** After a drop it reads 0 once, even if the link is back. */
+  LINK: bit(2),
+  AN_ABLE: bit(3),
+  AN_COMPLETE: bit(5),
+  /** Register 15 exists, as it does in every gigabit PHY. */
+  EXTENDED_STATUS: bit(8),
+  MODES: bits(14, 11),
+});
+export const PHYID1 = readOnly(2);
+export const PHYID2 = readOnly(3);
+
+const BASE_PAGE = {
+  SELECTOR: bits(4, 0),
+  MODES: bits(8, 5),
+  PAUSE: bits(11, 10),
+  REMOTE_FAULT: bit(13),
+  ACKNOWLEDGE: bit(14, 'read-only'),
+  NEXT_PAGE: bit(15),
+};
+export const SELECTOR_IEEE_802_3 = 1;
+
+/** What this end advertises, and what its partner did. */
+export const ANAR = readWrite(4, BASE_PAGE);
+export const ANLPAR = readOnly(5, BASE_PAGE);
+export const ANER = readOnly(6, { PARTNER_AN_ABLE: bit(0) });
+
+/** The same two for 1000BASE-T. */
+export const GBCR = readWrite(9, { MODES: bits(9, 8), MASTER_SLAVE: bits(12, 10), TEST_MODE: bits(15, 13) });
+export const GBSR = readOnly(10, { MODES: bits(11, 10), REMOTE_RECEIVER_OK: bit(12), LOCAL_RECEIVER_OK: bit(13) });
+/** How far the gigabit modes lie above the others in a set of `LinkMode`s. */
+export const GIGABIT_SHIFT = 4;
+
+/** The window onto clause 45 registers (annex 22D). */
+export const MMD_CONTROL = readWrite(13, { DEVICE: bits(4, 0), FUNCTION: bits(15, 14) });
+export const MMD_DATA = readWrite(14);
+
+export enum MmdFunction {
+  Address = 0,
+  Data = 1,
+  DataThenIncrement = 2,
+  DataThenIncrementOnWrite = 3,
+}
+
+export const ESTATUS = readOnly(15, { MODES: bits(13, 12) });

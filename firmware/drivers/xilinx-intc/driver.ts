@@ -1,0 +1,40 @@
+import { type InterruptController, type i32, RegisterBlock, type u32 } from 'tsfw/hal';
+import { CIE, edgeMaskOf, IAR, IER, IVR, MER, SIE, type XilinxIntcDescription } from './registers.ts';
+
+const ALL_INPUTS = 0xffffffff;
+
+export class XilinxIntc implements InterruptController {
+  private readonly regs: RegisterBlock;
+  private readonly edges: u32;
+
+  constructor(description: XilinxIntcDescription) {
+    this.regs = new RegisterBlock(description.base);
+    this.edges = edgeMaskOf(description);
+  }
+
+  start(): void {
+    this.regs.write(IER, 0);
+    this.regs.write(IAR, ALL_INPUTS);
+    this.regs.write(MER, MER.ME.mask | MER.HIE.mask);
+  }
+
+  enable(line: i32): void {
+    this.regs.write(SIE, 1 << line);
+  }
+
+  disable(line: i32): void {
+    this.regs.write(CIE, 1 << line);
+  }
+
+  /** An edge is acknowledged before its handler, so that another one during the handler is kept. */
+  claim(): i32 {
+    const line = this.regs.read(IVR) | 0;
+    if (line >= 0 && (this.edges & (1 << line)) !== 0) this.regs.write(IAR, 1 << line);
+    return line;
+  }
+
+  /** A level is acknowledged after its handler has quieted the part, or it would latch again at once. */
+  complete(line: i32): void {
+    this.regs.write(IAR, (1 << line) & ~this.edges);
+  }
+}
