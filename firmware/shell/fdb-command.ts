@@ -9,7 +9,7 @@ const LAST_VLAN = 4094;
 export class FdbCommand implements Command {
   readonly name = 'fdb';
   readonly help = [
-    'fdb                                  list static and learned addresses',
+    'fdb                                  list static and dynamic addresses',
     'fdb get ADDRESS [vlan ID]            look one up; the VLAN is 1 unless given',
     'fdb add ADDRESS PORTS [vlan ID|any]  add a static entry; PORTS is like 0,2 or none',
     'fdb del ADDRESS [vlan ID|any]        remove a static entry',
@@ -95,7 +95,7 @@ export class FdbCommand implements Command {
     printAddress(entry.address);
     if (entry.vlan === 0) print('   any');
     else printNumber(entry.vlan, 6);
-    print(entry.isStatic ? '  static   ' : '  learned  ');
+    print(entry.isStatic ? '  static   ' : '  dynamic  ');
     printPorts(entry.ports);
     print('\n');
   }

@@ -1,0 +1,34 @@
+/** In `Descriptor.queue`: the egress port picks the queue from the frame's priority. */
+export const BY_PRIORITY = -1;
+
+/**
+ * The header that stands for a frame inside the switch (Table 4.2 of the RT-Bridge thesis). Port sets have bit n for
+ * port n. Once forwarded it is shared by every port that sends the frame, and no longer changes.
+ */
+export class Descriptor {
+  /** 48 bits each. */
+  destination = 0;
+  source = 0;
+  vlan = 0;
+  priority = 0;
+  /** Whether `bytes` carry a VLAN tag. */
+  tagged = false;
+  packetId = 0;
+  /** The timer's reading, corrected, in nanoseconds. */
+  ingressStamp = 0;
+  /** The CPU chose the ports, the queue and the actions, and the FDB leaves them alone. */
+  bypassesFdb = false;
+  outPorts = 0;
+  /** The ports that send it without a tag. */
+  untaggedPorts = 0;
+  queue = BY_PRIORITY;
+  updatesTransparentClock = false;
+  raisesEvent = false;
+
+  constructor(
+    /** The whole frame as it arrived, without FCS. */
+    readonly bytes: Uint8Array,
+    readonly inPort: number,
+    readonly buffer: number,
+  ) {}
+}

@@ -1,0 +1,45 @@
+/** A row matches where the VLAN and the 48-bit address agree with it in every bit of its masks. */
+export interface Row<Result> {
+  readonly vlan: number;
+  readonly vlanMask: number;
+  readonly address: number;
+  readonly addressMask: number;
+  readonly result: Result;
+}
+
+/** A masked CAM with a RAM beside it: the first row that matches wins. */
+export class LookupTable<Result> {
+  private rows: (Row<Result> | null)[] = [];
+  /** The rows that are in use, in order: a search costs nothing for the empty ones. */
+  private used: Row<Result>[] | null = [];
+
+  constructor(readonly size: number) {}
+
+  read(index: number): Row<Result> | null {
+    return this.rows[index] ?? null;
+  }
+
+  write(index: number, row: Row<Result> | null): void {
+    this.rows[index] = row;
+    this.used = null;
+  }
+
+  clear(): void {
+    this.rows = [];
+    this.used = null;
+  }
+
+  indexOf(row: Row<Result>): number {
+    return this.rows.indexOf(row);
+  }
+
+  match(vlan: number, address: number): Row<Result> | null {
+    this.used ??= this.rows.filter((row) => row !== null);
+    for (const row of this.used) {
+      // Bitwise operators see the low 32 bits of their operands.
+      if (((row.address ^ address) & row.addressMask) !== 0 || ((row.vlan ^ vlan) & row.vlanMask) !== 0) continue;
+      if ((((row.address / 2 ** 32) ^ (address / 2 ** 32)) & (row.addressMask / 2 ** 32)) === 0) return row;
+    }
+    return null;
+  }
+}

@@ -1,0 +1,61 @@
+import { type Frame, MIN_FRAME_BYTES } from '../wires/ethernet.ts';
+import { NO_BUFFER } from './buffer-pool.ts';
+import { DelayLine } from './delay-line.ts';
+import { Descriptor } from './descriptor.ts';
+import { type Fabric, nextEdge } from './fabric.ts';
+import type { Link } from './link.ts';
+import { analyse, isTagged, TAG_BYTES } from './packet-analyser.ts';
+import { Timestamper } from './timestamper.ts';
+
+const MAX_UNTAGGED_BYTES = 1514;
+const BYTES_A_CYCLE = 8;
+
+/** A port's way in: MAC, timestamper, buffer sink and packet analyser. */
+export class Receiver {
+  /** The VLAN of untagged frames. */
+  portVlan = 1;
+  received = 0;
+  readonly timestamper: Timestamper;
+  private readonly pipeline: DelayLine<Descriptor>;
+
+  constructor(
+    private readonly fabric: Fabric,
+    private readonly link: Link,
+    deliver: (descriptor: Descriptor) => void,
+  ) {
+    this.timestamper = new Timestamper(fabric.timer);
+    this.pipeline = new DelayLine(fabric.clock, deliver);
+    link.jack.onFrame = (frame) => this.receive(frame);
+  }
+
+  private receive(frame: Frame): void {
+    const { fabric, link } = this;
+    const { bytes } = frame;
+    const fault = this.faultOf(frame);
+    const buffer = fault ? NO_BUFFER : fabric.buffers.allocate();
+    if (buffer === NO_BUFFER) {
+      fabric.countDrop(link.port, fault ?? 'no-buffer', bytes);
+      return;
+    }
+
+    // The MAC keeps the frame until it has checked the FCS, so the timestamp is taken after the frame's end.
+    const { phyNs, macCycles, coreCycles } = fabric.delays;
+    const inMacNs = (macCycles.receiveSynchroniser + bytes.length + macCycles.receiveMac) * link.byteNs;
+    const stampedNs = nextEdge(fabric.oscillator, Math.max(fabric.clock.now, frame.startNs + phyNs.receive + inMacNs));
+    const descriptor = new Descriptor(bytes, link.port, buffer);
+    descriptor.packetId = this.received++ & 0xffff;
+    descriptor.ingressStamp = this.timestamper.stampAt(stampedNs);
+    analyse(descriptor, this.portVlan);
+
+    const sinkCycles = Math.ceil(bytes.length / BYTES_A_CYCLE) + coreCycles.bufferSink;
+    const cycles = sinkCycles + coreCycles.timestamper + coreCycles.packetAnalyser;
+    this.pipeline.push(descriptor, stampedNs + fabric.cyclesNs(cycles));
+  }
+
+  private faultOf({ bytes, corrupt }: Frame): string | null {
+    if (!this.link.isUp) return 'link-down';
+    if (corrupt) return 'bad-fcs';
+    const longest = MAX_UNTAGGED_BYTES + (isTagged(bytes) ? TAG_BYTES : 0);
+    return bytes.length < MIN_FRAME_BYTES || bytes.length > longest ? 'bad-length' : null;
+  }
+}

@@ -1,0 +1,64 @@
+import { DelayLine } from './delay-line.ts';
+import type { Descriptor } from './descriptor.ts';
+import { type Fabric, nextEdge } from './fabric.ts';
+import type { Link } from './link.ts';
+import { Timestamper } from './timestamper.ts';
+import { addToTransparentClock } from './transparent-clock.ts';
+import { egressBytes } from './vlan-tagger.ts';
+
+interface Departure {
+  readonly descriptor: Descriptor;
+  readonly queue: number;
+  readonly egressStamp: number;
+}
+
+/** A port's way out, from the arbiter's choice on: buffer source, timestamper, tagger, transparent clock and MAC. */
+export class Transmitter {
+  /** Added to transparent clocks, beyond the time between the timestamps. */
+  relayDelayNs = 0;
+  sent = 0;
+  /** Hears of each frame that asked for a transmit event. */
+  onEvent: (descriptor: Descriptor, egressStamp: number) => void = () => {};
+  readonly timestamper: Timestamper;
+  private readonly pipeline: DelayLine<Departure>;
+
+  constructor(
+    private readonly fabric: Fabric,
+    private readonly link: Link,
+  ) {
+    this.timestamper = new Timestamper(fabric.timer);
+    this.pipeline = new DelayLine(fabric.clock, (departure) => this.putOnWire(departure));
+  }
+
+  /** Takes over one reference to the frame's buffer. */
+  send(descriptor: Descriptor, queue: number): void {
+    const { fabric, link } = this;
+    if (!link.isUp) {
+      fabric.drop(link.port, 'link-down', descriptor);
+      return;
+    }
+    const { phyNs, macCycles, coreCycles } = fabric.delays;
+    const atSourceNs = fabric.clock.now + fabric.cyclesNs(coreCycles.queueArbiter);
+    const egressStamp = this.timestamper.stampAt(atSourceNs + fabric.cyclesNs(coreCycles.egressStamp));
+    const inCoreNs = fabric.cyclesNs(coreCycles.bufferSource + coreCycles.controlExecution + coreCycles.transmitMac);
+    const inMacNs = (macCycles.transmitMac + macCycles.transmitSynchroniser) * link.byteNs;
+    const onWireNs = nextEdge(link.macClock, atSourceNs + inCoreNs) + inMacNs + phyNs.transmit;
+    this.pipeline.push({ descriptor, queue, egressStamp }, onWireNs);
+  }
+
+  private putOnWire({ descriptor, queue, egressStamp }: Departure): void {
+    const { fabric, link } = this;
+    if (!link.isUp) {
+      fabric.drop(link.port, 'link-down', descriptor);
+      return;
+    }
+    const residenceNs = egressStamp - descriptor.ingressStamp;
+    let frame = egressBytes(descriptor, link.port);
+    if (descriptor.updatesTransparentClock) frame = addToTransparentClock(frame, residenceNs + this.relayDelayNs);
+    this.sent++;
+    fabric.buffers.release(descriptor.buffer);
+    fabric.probes.onForward?.(link.port, queue, frame, residenceNs);
+    link.jack.send(frame);
+    if (descriptor.raisesEvent) this.onEvent(descriptor, egressStamp);
+  }
+}
