@@ -1,0 +1,124 @@
+// Runs the cross compiler.
+
+import { execFile } from 'node:child_process';
+import { readFile } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { BoardDescription, MemoryDescription } from '../../hal/board.ts';
+import { InputError } from '../../support/input-error.ts';
+import type { Target } from '../targets/target.ts';
+import { requireCompiler } from '../targets/toolchain.ts';
+import { memoryFor } from './layout.ts';
+import type { CompiledUnit } from './stack.ts';
+
+const PROJECT = fileURLToPath(new URL('../../', import.meta.url));
+export const RUNTIME = join(PROJECT, 'compiler', 'runtime');
+
+const CODE_FLAGS = [
+  '-std=gnu11',
+  '-O2',
+  '-g',
+  // These CPUs fetch a word at a time, so padding buys nothing.
+  ...['functions', 'jumps', 'loops', 'labels'].map((what: string): string => `-fno-align-${what}`),
+  '-ffunction-sections',
+  '-fdata-sections',
+  '-fno-common',
+  '-fno-pie',
+  '-fno-stack-protector',
+  '-fno-asynchronous-unwind-tables',
+  // Address 0 is memory like any other.
+  '-fno-delete-null-pointer-checks',
+  '--param=min-pagesize=0',
+];
+
+/** GCC's own headers and ours, never the host's. The macro stops <limits.h> from looking for a C library. */
+const HEADER_FLAGS = [
+  '-nostdinc',
+  ...['-I', RUNTIME, '-I', join(RUNTIME, 'include')],
+  ...['-iwithprefix', 'include', '-iwithprefix', 'include-fixed'],
+  '-D_LIBC_LIMITS_H_',
+];
+
+const REGION_BYTES = 2 ** 27;
+
+/** A bit for each 128 MiB that holds cached memory, the lowest addresses in bit 31. */
+function cachedRegions(board: BoardDescription): number {
+  let mask = 0;
+  for (const { base, size } of board.memories.filter(({ cached }: MemoryDescription) => cached)) {
+    for (let region = Math.floor(base / REGION_BYTES); region * REGION_BYTES < base + size; region++) {
+      mask |= 0x80000000 >>> region;
+    }
+  }
+  return mask >>> 0;
+}
+
+export interface GccResult {
+  readonly ok: boolean;
+  readonly messages: string;
+}
+
+export interface ObjectFile extends CompiledUnit {
+  readonly path: string;
+  readonly warnings: string;
+}
+
+/** The compiler of one target, set up for one board. */
+export class Gcc {
+  readonly path: string;
+  readonly flags: readonly string[];
+
+  constructor(
+    readonly target: Target,
+    board: BoardDescription,
+  ) {
+    this.path = requireCompiler(target.toolchain);
+    this.flags = [
+      ...CODE_FLAGS,
+      ...target.flags,
+      ...HEADER_FLAGS,
+      ...['-I', target.folder],
+      `-DTSFW_DMA_CACHED=${memoryFor(board, 'dma').cached ? 1 : 0}`,
+      `-DTSFW_CACHED_REGIONS=0x${cachedRegions(board).toString(16)}`,
+      `-fdebug-prefix-map=${dirname(dirname(this.path))}/lib/=`,
+      `-ffile-prefix-map=${PROJECT}=`,
+    ];
+  }
+
+  run(folder: string, args: readonly string[]): Promise<GccResult> {
+    // GCC takes its working folder's name from PWD, and the messages are parsed.
+    const env = { ...process.env, PWD: folder, LC_ALL: 'C' };
+    return new Promise((resolve: (result: GccResult) => void): void => {
+      execFile(this.path, args, { cwd: folder, env, maxBuffer: 2 ** 26 }, (error, _output, messages): void =>
+        resolve({ ok: !error, messages: messages.trimEnd() || (error?.message ?? '') }),
+      );
+    });
+  }
+
+  /** Compiles `source` to `<name>.o` in `folder`. No absolute path goes into the object. */
+  async compile(source: string, folder: string, name: string, extraFlags: readonly string[]): Promise<ObjectFile> {
+    const { ok, messages } = await this.run(folder, [
+      `-ffile-prefix-map=${join(dirname(source), '/')}=`,
+      ...this.flags,
+      `-fdebug-prefix-map=${folder}=.`,
+      ...['-fcallgraph-info=su', `-fdump-ipa-cgraph=${name}.symbols`],
+      // Not every GCC hands its prefix maps on to the assembler.
+      ...(source.endsWith('.S') ? ['-g0'] : []),
+      ...extraFlags,
+      ...['-c', source, '-o', `${name}.o`],
+    ]);
+    if (!ok) throw new InputError(messages);
+    return { ...(await readObject(folder, name)), warnings: messages };
+  }
+}
+
+export async function readObject(folder: string, name: string): Promise<ObjectFile> {
+  // Assembly has neither report.
+  const report = (suffix: string): Promise<string> =>
+    readFile(join(folder, name + suffix), 'utf8').catch((): string => '');
+  return {
+    path: join(folder, `${name}.o`),
+    callGraph: await report('.ci'),
+    symbolDump: await report('.symbols'),
+    warnings: '',
+  };
+}

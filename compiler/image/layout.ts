@@ -1,0 +1,46 @@
+// Which memory each section of an image goes into.
+
+import type { BoardDescription, MemoryDescription, MemoryRole } from '../../hal/board.ts';
+import { InputError } from '../../support/input-error.ts';
+import type { Target } from '../targets/target.ts';
+
+export interface Layout extends Readonly<Record<MemoryRole, MemoryDescription>> {
+  readonly vectors: MemoryDescription;
+  /** The CPU's reset stub and the memory that it ends, if the board has memory there. */
+  readonly reset?: { readonly address: number; readonly size: number; readonly memory: MemoryDescription };
+  /** Start-up copies initial values from an image in code memory, so a second reset needs no reload. */
+  readonly restartable: boolean;
+}
+
+export function memoryFor(board: BoardDescription, role: MemoryRole): MemoryDescription {
+  const found = board.memories.filter(({ holds }: MemoryDescription): boolean => holds.includes(role));
+  if (found.length === 1) return found[0];
+  if (found.length === 0 && role === 'dma') return memoryFor(board, 'data');
+  throw new InputError(`Board ${board.name} has ${found.length} memories that hold ${role}.`, {
+    mend: `List '${role}' in the \`holds\` of exactly one.`,
+  });
+}
+
+export function planLayout(board: BoardDescription, target: Target): Layout {
+  const stub = target.resetStub;
+  const memory = board.memories.find(
+    ({ base, size }: MemoryDescription): boolean =>
+      stub !== undefined && base <= stub.address && stub.address + stub.size <= base + size,
+  );
+  return {
+    code: memoryFor(board, 'code'),
+    data: memoryFor(board, 'data'),
+    dma: memoryFor(board, 'dma'),
+    vectors: target.vectorMemory(board),
+    reset: stub && memory && { ...stub, memory },
+    restartable: true,
+  };
+}
+
+const STACK_ALIGNMENT = 16;
+
+/** The stack takes all that is left of the data memory, and grows down from here. */
+export function stackTop({ data, reset }: Layout): number {
+  const end = reset?.memory === data ? reset.address : Math.min(data.base + data.size, 0xffffffff);
+  return end - (end % STACK_ALIGNMENT);
+}

@@ -1,0 +1,103 @@
+// How much of each memory an image takes.
+
+import type { BoardDescription, MemoryDescription } from '../../hal/board.ts';
+import { type Layout, stackTop } from './layout.ts';
+import type { StackBound } from './stack.ts';
+
+export interface MemoryUsage {
+  readonly name: string;
+  readonly size: number;
+  /** Vectors, instructions and constants. */
+  readonly code: number;
+  /** Variables, and the image of their initial values. */
+  readonly data: number;
+  readonly dma: number;
+  readonly stack: number;
+  /** All four, and the padding between them. */
+  readonly used: number;
+}
+
+export interface Usage {
+  readonly memories: readonly MemoryUsage[];
+  /** Vectors, instructions and constants, in all memories. */
+  readonly textBytes: number;
+  readonly stack: StackBound;
+  /** False if there was no room for a copy of the initial values, so that the image must be loaded anew after a reset. */
+  readonly restartable: boolean;
+}
+
+interface Extent {
+  readonly address: number;
+  readonly size: number;
+}
+
+/** The output sections of a GNU ld map, which is written even when the link fails. */
+function readSections(map: string): Map<string, Extent> {
+  const sections = new Map<string, Extent>();
+  for (const [, name, address, size] of map.matchAll(/^(\.\S+)\s+(0x[\da-f]+)\s+(0x[\da-f]+)/gm)) {
+    sections.set(name, { address: Number(BigInt.asUintN(32, BigInt(address))), size: Number(size) });
+  }
+  return sections;
+}
+
+export function measureUsage(map: string, board: BoardDescription, layout: Layout, stack: StackBound): Usage {
+  const sections = readSections(map);
+  const size = (...names: string[]): number =>
+    names.reduce((sum: number, name: string): number => sum + (sections.get(name)?.size ?? 0), 0);
+
+  const memories = board.memories.map((memory: MemoryDescription): MemoryUsage => {
+    const here = (owner: MemoryDescription | undefined, ...names: string[]): string[] =>
+      owner === memory ? names : [];
+    const code = [...here(layout.vectors, '.vectors'), ...here(layout.code, '.text', '.rodata', '.sdata2')];
+    const data = here(layout.data, '.data', '.sdata', '.sbss', '.bss');
+    const dma = here(layout.dma, '.dma');
+    const end = (names: string[]): number =>
+      Math.max(
+        0,
+        ...names.map((name: string): number => {
+          const section = sections.get(name);
+          // An image that overflows the top of the address space wraps round.
+          return section?.size ? ((section.address - memory.base) >>> 0) + section.size : 0;
+        }),
+      );
+    const image = layout.restartable ? size(...here(layout.code, '.data', '.sdata')) : 0;
+    const reset = size(...here(layout.reset?.memory, '.reset'));
+    const holdsStack = memory === layout.data;
+    const fromTop = holdsStack ? stack.bytes + memory.base + memory.size - stackTop(layout) : reset;
+    return {
+      name: memory.name,
+      size: memory.size,
+      code: size(...code) + reset,
+      data: size(...data) + image,
+      dma: size(...dma),
+      stack: holdsStack ? stack.bytes : 0,
+      used: Math.max(end(code) + image, end(data), end(dma)) + fromTop,
+    };
+  });
+  const textBytes = size('.vectors', '.text', '.rodata', '.sdata2', '.reset');
+  return { memories, textBytes, stack, restartable: layout.restartable };
+}
+
+export function overflowing({ memories }: Usage): MemoryUsage[] {
+  return memories.filter(({ used, size }: MemoryUsage): boolean => used > size);
+}
+
+/** A table in bytes, a row a memory, with no final newline. */
+export function formatUsage({ memories, stack, restartable }: Usage): string {
+  const rows = [
+    ['memory', 'code', 'data', 'DMA', 'stack', 'used', 'of', ''],
+    ...memories.map(({ name, code, data, dma, stack, used, size }: MemoryUsage): string[] => [
+      name,
+      ...[code, data, dma, stack, used, size].map((bytes: number): string => bytes.toLocaleString('en-US')),
+      `${((100 * used) / size).toFixed(1)}%`,
+    ]),
+  ];
+  const align = (cell: string, column: number): string => {
+    const width = Math.max(...rows.map((row: string[]): number => row[column].length));
+    return column === 0 ? cell.padEnd(width) : cell.padStart(width);
+  };
+  const lines = rows.map((row: string[]): string => row.map(align).join('  ').trimEnd());
+  if (stack.unbounded) lines.push(`The stack has no bound (${stack.unbounded}): its figure counts each function once.`);
+  if (!restartable) lines.push('There is no room for a copy of the initial data: load the image again after a reset.');
+  return lines.join('\n');
+}

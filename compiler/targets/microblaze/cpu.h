@@ -1,0 +1,42 @@
+/* MicroBlaze's part of tsfw.h. */
+
+#define TSFW_MSR_IE 0x002
+#define TSFW_MSR_ICE 0x020
+#define TSFW_MSR_DCE 0x080
+#define TSFW_MSR_EE 0x100
+
+/* The shortest line that the core can be built with. */
+#define TSFW_CACHE_LINE_BYTES 16
+
+#ifndef __ASSEMBLER__
+
+TSFW_INLINE u32 tsfw_swap32(u32 value) { return __builtin_bswap32(value); }
+
+TSFW_INLINE u16 tsfw_swap16(u16 value) { return tsfw_swap32(value) >> 16; }
+
+TSFW_INLINE void tsfw_barrier(void) { __asm__ volatile("mbar 1" ::: "memory"); }
+
+TSFW_INLINE void tsfw_flush_line(u32 address) { __asm__ volatile("wdc.flush %0, r0" ::"r"(address) : "memory"); }
+
+TSFW_INLINE void tsfw_invalidate_line(u32 address) { __asm__ volatile("wdc.clear %0, r0" ::"r"(address) : "memory"); }
+
+TSFW_INLINE u32 tsfw_disable_interrupts(void) {
+  u32 msr;
+  __asm__ volatile("msrclr %0, %1" : "=r"(msr) : "i"(TSFW_MSR_IE) : "memory");
+  return (msr & TSFW_MSR_IE) != 0;
+}
+
+TSFW_INLINE void tsfw_enable_interrupts(void) { __asm__ volatile("msrset r0, %0" ::"i"(TSFW_MSR_IE) : "memory"); }
+
+/* A request ends the sleep even while IE is clear, so none is lost. IE takes effect one instruction late. */
+TSFW_INLINE void tsfw_wait_for_interrupt(void) {
+  __asm__ volatile("mbar 16\n\tmsrset r0, %0\n\tnop\n\tmsrclr r0, %0" ::"i"(TSFW_MSR_IE) : "memory");
+}
+
+TSFW_INLINE u32 tsfw_stack_pointer(void) {
+  u32 pointer;
+  __asm__ volatile("addk %0, r1, r0" : "=r"(pointer));
+  return pointer;
+}
+
+#endif

@@ -1,0 +1,3 @@
+import { microblaze } from '../microblaze/index.ts';
+
+export default microblaze('little');

@@ -1,0 +1,38 @@
+import { existsSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import type { BoardDescription, CpuName, MemoryDescription } from '../../hal/board.ts';
+import { InputError } from '../../support/input-error.ts';
+import type { Toolchain } from './toolchain.ts';
+
+/** The default export of `compiler/targets/<cpu>/index.ts`. */
+export interface Target {
+  readonly toolchain: Toolchain;
+  /** Holds `cpu.h`, and `start.S`, which sets up the stack and small-data registers and jumps to `tsfw_start`. */
+  readonly folder: string;
+  /** For compiling and linking alike. */
+  readonly flags: readonly string[];
+  readonly linkFlags: readonly string[];
+  /** What the interrupt entry pushes before it calls `tsfw_interrupt`. */
+  readonly interruptFrameBytes: number;
+  /** The memory that starts with section `.vectors`. Throws an InputError if the CPU can use none. */
+  vectorMemory(board: BoardDescription): MemoryDescription;
+  /** Where section `.reset` goes, for a CPU that starts away from its vectors. Left out if no memory is there. */
+  readonly resetStub?: { readonly address: number; readonly size: number };
+}
+
+const TARGETS = fileURLToPath(new URL('.', import.meta.url));
+
+export function targetNames(): CpuName[] {
+  return readdirSync(TARGETS)
+    .filter((name: string): boolean => existsSync(join(TARGETS, name, 'index.ts')))
+    .sort() as CpuName[];
+}
+
+export async function loadTarget(cpu: string): Promise<Target> {
+  const names: string[] = targetNames();
+  if (!names.includes(cpu)) {
+    throw new InputError(`There is no CPU named "${cpu}".`, { mend: `Choose one of ${names.join(', ')}.` });
+  }
+  return (await import(pathToFileURL(join(TARGETS, cpu, 'index.ts')).href)).default;
+}

@@ -1,0 +1,8 @@
+import { homedir } from 'node:os';
+import { isAbsolute, join } from 'node:path';
+
+/** A path inside tsfw's folder of the user's cache. The XDG specification says to ignore a relative setting. */
+export function cacheFolder(...names: string[]): string {
+  const chosen = process.env.XDG_CACHE_HOME;
+  return join(chosen && isAbsolute(chosen) ? chosen : join(homedir(), '.cache'), 'tsfw', ...names);
+}
