@@ -6,15 +6,34 @@ set -euo pipefail
 prefix=$1
 target=microblaze-xilinx-elf
 mkdir -p "$(dirname "$prefix")"
+
+# A second run waits for the first, and then has nothing to do.
+exec 9>"$prefix.lock"
+flock -n 9 || { echo '  waiting for another build of this toolchain' >&2 && flock 9; }
+[[ -x $prefix/bin/$target-gcc ]] && exit 0
+rm -rf "$prefix" "$prefix".build.*
+
 work=$(mktemp -d "$prefix.build.XXXXXX")
 log=$prefix.log
 trap 'rm -rf "$work"' EXIT
 : >"$log"
 
+say() { echo "  [$((SECONDS / 60)) min] $1" >&2; }
+
+# Keeps make's output in the log, and gives a sign of life once a minute.
+watch_log() {
+  local due=$((SECONDS + 60))
+  while read -r _; do
+    if ((SECONDS >= due)); then
+      say "$(find "$work" -name '*.o' 2>/dev/null | wc -l) files compiled"
+      due=$((SECONDS + 60))
+    fi
+  done
+}
+
 step() {
-  echo "  [$((SECONDS / 60)) min] $1" >&2
-  shift
-  "$@" >>"$log" 2>&1 || {
+  say "$1"
+  "$2" 2>&1 | tee -a "$log" | watch_log || {
     tail -n 20 "$log" >&2
     echo "The MicroBlaze toolchain did not build. The whole log is in $log" >&2
     exit 1
@@ -22,9 +41,9 @@ step() {
 }
 
 unpack() {
-  mkdir "$work/binutils" "$work/gcc" "$work/binutils-build" "$work/gcc-build"
-  tar -xf /usr/src/binutils/binutils-*.tar.xz -C "$work/binutils" --strip-components=1
-  tar -xf /usr/src/gcc-[0-9]*/gcc-[0-9]*.tar.xz -C "$work/gcc" --strip-components=1 --exclude='*/testsuite/*/*'
+  mkdir "$work/binutils" "$work/gcc" "$work/binutils-build" "$work/gcc-build" &&
+    tar -xf /usr/src/binutils/binutils-*.tar.xz -C "$work/binutils" --strip-components=1 &&
+    tar -xf /usr/src/gcc-12/gcc-[0-9]*.tar.xz -C "$work/gcc" --strip-components=1 --exclude='*/testsuite/*/*'
 }
 
 build_binutils() {
@@ -51,5 +70,5 @@ export PATH=$work/install/bin:$PATH
 step 'unpacking the sources' unpack
 step 'building binutils' build_binutils
 step 'building GCC, the long step' build_gcc
-mv "$work/install" "$prefix"
-echo "  [$((SECONDS / 60)) min] installed in $prefix" >&2
+mv -T "$work/install" "$prefix"
+say "installed in $prefix"
