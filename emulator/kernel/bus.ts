@@ -26,6 +26,16 @@ export class Memory {
   contains(address: number, length: number): boolean {
     return address >= this.base && address + length <= this.base + this.bytes.length;
   }
+
+  /** Whether these are the bytes at `address`. */
+  holds(address: number, bytes: Uint8Array): boolean {
+    const offset = address - this.base;
+    return bytes.every((byte, index) => byte === this.bytes[offset + index]);
+  }
+
+  copyTo(address: number, into: Uint8Array): void {
+    into.set(this.bytes.subarray(address - this.base, address - this.base + into.length));
+  }
 }
 
 export interface Window {
@@ -40,6 +50,10 @@ export interface Window {
 export class Bus {
   readonly memories: Memory[] = [];
   readonly windows: Window[] = [];
+  /** Hears of each write to memory through the bus. The CPU sets it, to notice code being overwritten. */
+  onMemoryWrite: ((memory: Memory, address: number, length: number) => void) | null = null;
+  /** Drivers make runs of accesses to one part. */
+  private lastWindow: Window | null = null;
 
   constructor(
     readonly bigEndian: boolean,
@@ -68,7 +82,12 @@ export class Bus {
   }
 
   windowAt(address: number): Window | null {
-    for (const window of this.windows) if (address >= window.base && address < window.base + window.size) return window;
+    if (this.lastWindow && isWithin(this.lastWindow, address)) return this.lastWindow;
+    for (const window of this.windows) {
+      if (!isWithin(window, address)) continue;
+      this.lastWindow = window;
+      return window;
+    }
     return null;
   }
 
@@ -103,20 +122,23 @@ export class Bus {
     if (size === 4) memory.view.setUint32(offset, value, !this.bigEndian);
     else if (size === 2) memory.view.setUint16(offset, value, !this.bigEndian);
     else memory.bytes[offset] = value;
+    this.onMemoryWrite?.(memory, address, size);
   }
 
   /** A bus master fills `into` from memory. False is a bus error. */
   dmaRead(address: number, into: Uint8Array): boolean {
     const memory = this.memoryAt(address, into.length);
-    if (memory) into.set(memory.bytes.subarray(address - memory.base, address - memory.base + into.length));
+    memory?.copyTo(address, into);
     return memory !== null;
   }
 
   /** A bus master writes `bytes` to memory. False is a bus error. */
   dmaWrite(address: number, bytes: Uint8Array): boolean {
     const memory = this.memoryAt(address, bytes.length);
-    memory?.bytes.set(bytes, address - memory.base);
-    return memory !== null;
+    if (!memory) return false;
+    memory.bytes.set(bytes, address - memory.base);
+    this.onMemoryWrite?.(memory, address, bytes.length);
+    return true;
   }
 
   private claim(name: string, base: number, size: number): void {
@@ -128,6 +150,10 @@ export class Bus {
       });
     }
   }
+}
+
+function isWithin({ base, size }: Window, address: number): boolean {
+  return address >= base && address < base + size;
 }
 
 function swap(value: number, size: AccessSize): number {
