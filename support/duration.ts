@@ -12,6 +12,7 @@ const UNITS: readonly (readonly [symbol: string, ns: number, spellings: RegExp])
 
 /** Board time is a double, which counts nanoseconds exactly for 104 days. */
 const MAX_DAYS = 100;
+export const MAX_DURATION_NS = MAX_DAYS * 86_400e9;
 
 /** Whole nanoseconds, exactly, from text such as `2s`, `1.5 us` or `10MIN`. `place` is for the error. */
 export function parseDuration(text: string, place?: string): number {
@@ -28,7 +29,7 @@ export function parseDuration(text: string, place?: string): number {
   const scale = 10n ** BigInt(fraction.length);
   if (scaled % scale !== 0n) throw new InputError(`${text} is not a whole number of nanoseconds.`, { place });
   const ns = Number(scaled / scale);
-  if (ns > MAX_DAYS * UNITS[0][1]) throw new InputError(`${text} is over the limit of ${MAX_DAYS} days.`, { place });
+  if (ns > MAX_DURATION_NS) throw new InputError(`${text} is over the limit of ${MAX_DAYS} days.`, { place });
   return ns;
 }
 

@@ -1,0 +1,148 @@
+// Builds and checks ARP, ping and UDP frames. It shares no code with firmware/net, so that it can witness it.
+
+import { MIN_FRAME_BYTES } from '../wires/ethernet.ts';
+
+export const BROADCAST_MAC = 'ff:ff:ff:ff:ff:ff';
+
+const TYPE = { ipv4: 0x0800, arp: 0x0806, vlan: 0x8100 };
+const PROTOCOL = { icmp: 1, udp: 17 };
+export const ICMP = { echoReply: 0, unreachable: 3, echoRequest: 8 };
+const ARP_PREFIX = Buffer.from([0, 1, 8, 0, 6, 4]);
+
+export interface Endpoint {
+  readonly mac: string;
+  readonly address: string;
+}
+
+export interface Route {
+  readonly from: Endpoint;
+  readonly to: Endpoint;
+  /** The tag's control information: priority and VLAN. */
+  readonly tag?: number;
+}
+
+export type Message =
+  | { readonly kind: 'arp'; readonly isReply: boolean }
+  /** `body` is all that follows the checksum. */
+  | { readonly kind: 'icmp'; readonly type: number; readonly code: number; readonly body: Buffer }
+  | { readonly kind: 'udp'; readonly fromPort: number; readonly toPort: number; readonly payload: Buffer };
+
+export type Packet = Route & Message;
+
+/** A copy of a frame, filled up with zeros to `length`, and to Ethernet's minimum as a MAC does. */
+export function padded(bytes: Uint8Array, length: number = 0): Uint8Array {
+  const frame = new Uint8Array(Math.max(bytes.length, length, MIN_FRAME_BYTES));
+  frame.set(bytes);
+  return frame;
+}
+
+export function internetChecksum(bytes: Uint8Array): number {
+  let sum = 0;
+  for (const [index, byte] of bytes.entries()) sum += index % 2 === 0 ? byte << 8 : byte;
+  while (sum > 0xffff) sum = (sum & 0xffff) + (sum >>> 16);
+  return sum ^ 0xffff;
+}
+
+/** The frame of a packet, unpadded. `ipOptions` are whole words. */
+export function buildFrame(packet: Packet, ipOptions: Uint8Array = new Uint8Array(0)): Buffer {
+  const { from, to, tag } = packet;
+  const header = [macBytes(to.mac), macBytes(from.mac), tag === undefined ? words() : words(TYPE.vlan, tag)];
+  if (packet.kind === 'arp') {
+    const target = packet.isReply ? macBytes(to.mac) : Buffer.alloc(6);
+    const addresses = [macBytes(from.mac), ipBytes(from.address), target, ipBytes(to.address)];
+    return Buffer.concat([...header, words(TYPE.arp), ARP_PREFIX, words(packet.isReply ? 2 : 1), ...addresses]);
+  }
+
+  let body: Buffer;
+  if (packet.kind === 'icmp') {
+    body = Buffer.concat([words((packet.type << 8) | packet.code, 0), packet.body]);
+    body.writeUInt16BE(internetChecksum(body), 2);
+  } else {
+    body = Buffer.concat([words(packet.fromPort, packet.toPort, 8 + packet.payload.length, 0), packet.payload]);
+    body.writeUInt16BE(udpChecksum(packet, body) || 0xffff, 6);
+  }
+  const headerBytes = 20 + ipOptions.length;
+  const fields = words(
+    0x4000 | (headerBytes << 6),
+    headerBytes + body.length,
+    1,
+    0,
+    (64 << 8) | PROTOCOL[packet.kind],
+    0,
+  );
+  const ip = Buffer.concat([fields, ipBytes(from.address), ipBytes(to.address), ipOptions]);
+  ip.writeUInt16BE(internetChecksum(ip), 10);
+  return Buffer.concat([...header, words(TYPE.ipv4), ip, body]);
+}
+
+/** A frame's packet, or null if it is of another protocol. Throws, with the reason, if it is faulty. */
+export function parseFrame(bytes: Uint8Array): Packet | null {
+  const frame = Buffer.from(bytes);
+  check(frame.length >= MIN_FRAME_BYTES, 'the frame is a runt');
+  const tag = frame.readUInt16BE(12) === TYPE.vlan ? { tag: frame.readUInt16BE(14) } : null;
+  const type = frame.readUInt16BE(tag ? 16 : 12);
+  const body = frame.subarray(tag ? 18 : 14);
+  const route = (fromOffset: number, toOffset: number): Route => ({
+    from: { mac: macText(frame, 6), address: body.subarray(fromOffset, fromOffset + 4).join('.') },
+    to: { mac: macText(frame, 0), address: body.subarray(toOffset, toOffset + 4).join('.') },
+    ...tag,
+  });
+  if (type === TYPE.arp) return parseArp(route(14, 24), body);
+  return type === TYPE.ipv4 ? parseIpv4(route(12, 16), body) : null;
+}
+
+function parseArp(route: Route, arp: Buffer): Packet {
+  const operation = arp.readUInt16BE(6);
+  check(arp.subarray(0, 6).equals(ARP_PREFIX) && (operation === 1 || operation === 2), 'the ARP header is wrong');
+  check(macText(arp, 8) === route.from.mac, "ARP's sender is not the frame's");
+  return { ...route, kind: 'arp', isReply: operation === 2 };
+}
+
+function parseIpv4(route: Route, ip: Buffer): Packet | null {
+  const headerBytes = 4 * (ip[0] & 0xf);
+  const length = ip.readUInt16BE(2);
+  check(ip[0] >> 4 === 4 && headerBytes >= 20 && length >= headerBytes && length <= ip.length, 'IP lengths are wrong');
+  check(internetChecksum(ip.subarray(0, headerBytes)) === 0, 'the IP checksum is wrong');
+  check(ip[8] > 0, 'the time to live is zero');
+  const body = ip.subarray(headerBytes, length);
+  if (ip[9] === PROTOCOL.icmp) {
+    check(body.length >= 8 && internetChecksum(body) === 0, 'the ICMP checksum is wrong');
+    return { ...route, kind: 'icmp', type: body[0], code: body[1], body: body.subarray(4) };
+  }
+  if (ip[9] !== PROTOCOL.udp) return null;
+  check(body.length >= 8 && body.readUInt16BE(4) === body.length, 'the UDP length is wrong');
+  check(body.readUInt16BE(6) === 0 || udpChecksum(route, body) === 0, 'the UDP checksum is wrong');
+  return {
+    ...route,
+    kind: 'udp',
+    fromPort: body.readUInt16BE(0),
+    toPort: body.readUInt16BE(2),
+    payload: body.subarray(8),
+  };
+}
+
+function udpChecksum({ from, to }: Route, datagram: Buffer): number {
+  const pseudoHeader = [ipBytes(from.address), ipBytes(to.address), words(PROTOCOL.udp, datagram.length)];
+  return internetChecksum(Buffer.concat([...pseudoHeader, datagram]));
+}
+
+function check(holds: boolean, fault: string): void {
+  if (!holds) throw new Error(fault);
+}
+
+/** Big-endian, 16 bits each. */
+export function words(...values: number[]): Buffer {
+  return Buffer.from(values.flatMap((value) => [value >> 8, value]));
+}
+
+function macBytes(mac: string): Buffer {
+  return Buffer.from(mac.replaceAll(':', ''), 'hex');
+}
+
+function macText(bytes: Buffer, offset: number): string {
+  return bytes.toString('hex', offset, offset + 6).replace(/..\B/g, '$&:');
+}
+
+function ipBytes(address: string): Buffer {
+  return Buffer.from(address.split('.').map(Number));
+}
