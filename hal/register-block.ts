@@ -15,6 +15,8 @@ export interface RegisterBlockOptions {
   readonly byteOrder?: ByteOrder;
   /** Bits in one bus access; the default is 32. */
   readonly width?: 8 | 16 | 32;
+  /** Multiplies every offset, for a part whose registers are numbered; the default is 1. */
+  readonly spacing?: i32;
 }
 
 /** The registers of one part, at its base address. */
@@ -22,28 +24,30 @@ export class RegisterBlock {
   readonly base: u32;
   private readonly byteOrder: ByteOrder;
   private readonly width: i32;
+  private readonly spacing: i32;
 
   constructor(base: u32, options: RegisterBlockOptions = {}) {
     this.base = base;
     this.byteOrder = options.byteOrder ?? 'cpu';
     this.width = options.width ?? 32;
+    this.spacing = options.spacing ?? 1;
   }
 
   read(register: Register<Readable>): u32 {
-    return this.load((this.base + register.offset) >>> 0);
+    return this.load(this.addressOf(register.offset));
   }
 
   write(register: Register<Writable>, value: Word): void {
-    this.store((this.base + register.offset) >>> 0, value >>> 0);
+    this.store(this.addressOf(register.offset), value >>> 0);
   }
 
   /** Reads one of a run of like registers. */
   readAt(register: Register<Readable>, index: i32): u32 {
-    return this.load((this.base + register.offset + index * register.stride) >>> 0);
+    return this.load(this.addressOf(register.offset + index * register.stride));
   }
 
   writeAt(register: Register<Writable>, index: i32, value: Word): void {
-    this.store((this.base + register.offset + index * register.stride) >>> 0, value >>> 0);
+    this.store(this.addressOf(register.offset + index * register.stride), value >>> 0);
   }
 
   get(field: Field<Readable>): u32 {
@@ -68,11 +72,11 @@ export class RegisterBlock {
   }
 
   waitSet(field: Field<Readable>, timeoutUs: i32): Status {
-    return this.waitUntil((this.base + field.register.offset) >>> 0, field.mask, field.mask, timeoutUs);
+    return this.waitUntil(this.addressOf(field.register.offset), field.mask, field.mask, timeoutUs);
   }
 
   waitClear(field: Field<Readable>, timeoutUs: i32): Status {
-    return this.waitUntil((this.base + field.register.offset) >>> 0, field.mask, 0, timeoutUs);
+    return this.waitUntil(this.addressOf(field.register.offset), field.mask, 0, timeoutUs);
   }
 
   private waitUntil(address: u32, mask: u32, wanted: u32, timeoutUs: i32): Status {
@@ -85,6 +89,10 @@ export class RegisterBlock {
       if ((this.load(address) & mask) >>> 0 === wanted) return Status.Ok;
       if (late) return Status.Timeout;
     }
+  }
+
+  private addressOf(offset: i32): u32 {
+    return (this.base + offset * this.spacing) >>> 0;
   }
 
   private load(address: u32): u32 {

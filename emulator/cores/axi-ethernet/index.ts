@@ -1,0 +1,211 @@
+import * as registers from '../../../firmware/drivers/axi-ethernet/registers.ts';
+import { getU16BE } from '../../../hal/bytes.ts';
+import { megabitsOf } from '../../../hal/contracts/ethernet-mac.ts';
+import type { Field, Register } from '../../../hal/registers.ts';
+import type { Machine } from '../../kernel/machine.ts';
+import { RegisterFile, type RegisterState } from '../../kernel/register-file.ts';
+import type { Signal } from '../../kernel/signal.ts';
+import { FCS_BYTES, type Frame, type Jack, MIN_FRAME_BYTES } from '../../wires/ethernet.ts';
+import AxiDmaModel from '../axi-dma/index.ts';
+import type { StreamPart } from '../axi-dma/stream.ts';
+import PhyModel from '../phy/index.ts';
+import { AddressFilter, isBroadcast, isGroup } from './filter.ts';
+import { MdioMaster } from './mdio.ts';
+
+const { RAF, IS, IP, IE, RCW1, TC, FCC, EMMC } = registers;
+const { APP0, APP2, APP4 } = registers.APP;
+
+const WINDOW_BYTES = 0x40000;
+/** In each direction. */
+const FIFO_BYTES = 4096;
+const MAX_UNTAGGED_BYTES = 1514;
+const TAG_BYTES = 4;
+const TYPE_OFFSET = 12;
+const VLAN_TYPE = 0x8100;
+/** What APP0.TAG holds in a receive descriptor. */
+const RECEIVE_STATUS = 5;
+/** By the value of EMMC.SPEED. */
+const MEGABITS = [10, 100, 1000];
+/** Firmware polls the PHY, so it may take this long to follow a new speed. */
+const SPEED_GRACE_NS = 1e9;
+
+const UNMODELLED: readonly (readonly [Register, number, string])[] = [
+  [RAF, RAF.EXTENDED.mask | RAF.CLEAR_COUNTERS.mask | RAF.DELIVER_BAD_FRAMES.mask, 'RAF beyond its two drop bits'],
+  [FCC, FCC.OBEY_PAUSE.mask | FCC.SEND_PAUSE.mask, 'flow control'],
+  [RCW1, RCW1.FCS.mask, 'an FCS in the received data'],
+  [TC, TC.FCS.mask | TC.ADJUST_GAP.mask, 'an FCS from software, and an adjusted gap'],
+];
+
+export default class AxiEthernetModel implements StreamPart {
+  readonly mdio: MdioMaster;
+  private readonly regs: RegisterFile;
+  private readonly filter: AddressFilter;
+  private readonly dma: AxiDmaModel;
+  private readonly jack: Jack;
+  private readonly line: Signal;
+  private readonly events: RegisterState;
+  private readonly enables: RegisterState;
+  private readonly fifo: Uint8Array[] = [];
+  private fifoBytes = 0;
+  private linkChangedNs = 0;
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly name: string,
+    description: registers.AxiEthernetDescription,
+  ) {
+    const phy = machine.part(description.phy, PhyModel);
+    const regs = new RegisterFile(name, registers, machine.diagnostics);
+    this.regs = regs;
+    this.events = regs.state(IS);
+    this.enables = regs.state(IE);
+    this.filter = new AddressFilter(regs);
+    this.mdio = new MdioMaster(machine, name, regs, description.clockHz);
+    this.mdio.bus.attach(phy.address, phy);
+    this.line = machine.irq(description.irq);
+    this.dma = machine.part(description.dma, AxiDmaModel);
+    this.dma.connect(this);
+    this.jack = phy.jack;
+    this.jack.onFrame = (frame: Frame): void => this.receive(frame);
+    this.jack.onLink(() => {
+      this.linkChangedNs = machine.clock.now;
+    });
+
+    regs.onWrite(IS, () => this.driveLine());
+    regs.onWrite(IE, () => this.driveLine());
+    regs.onRead(IP, () => this.events.value & this.enables.value);
+    for (const [register, mask, feature] of UNMODELLED) {
+      regs.onWrite(register, (written) => {
+        if ((written & mask) !== 0) machine.diagnostics.unmodelled(name, feature);
+        if (register.fields.RESET?.isSet(written)) regs.state(register).value = register.reset;
+      });
+    }
+    machine.bus.map(name, description.base, WINDOW_BYTES, regs);
+  }
+
+  reset(): void {
+    this.regs.reset();
+    this.filter.reset();
+    this.mdio.reset();
+    this.fifo.length = 0;
+    this.fifoBytes = 0;
+    this.driveLine();
+  }
+
+  /** What waits for the wire is what the transmit FIFO holds. */
+  roomAt(bytes: number): number {
+    return this.jack.freeAtNs - Math.max(0, FIFO_BYTES - bytes) * this.jack.byteNs;
+  }
+
+  send(packet: Uint8Array, descriptor: DataView): void {
+    const control = this.regs.state(TC).value;
+    if (APP0.CHECKSUM_OFFLOAD.isSet(descriptor.getUint32(APP0.offset, true))) {
+      this.machine.diagnostics.unmodelled(this.name, 'checksum offload');
+    }
+    if (!TC.ENABLE.isSet(control)) this.refuse('transmitter-off', 'a frame was sent without TC.ENABLE', packet);
+    else if (packet.length > longest(packet, control)) {
+      this.refuse('frame-too-long', `TC does not allow a frame of ${packet.length} bytes`, packet);
+    } else if (this.isAtLinkSpeed) this.transmit(packet.length < MIN_FRAME_BYTES ? padded(packet) : packet);
+    else this.dropOffSpeed(packet);
+  }
+
+  peek(): Uint8Array | undefined {
+    return this.fifo[0];
+  }
+
+  pop(descriptor: DataView): void {
+    const frame = this.fifo.shift() as Uint8Array;
+    const group = isBroadcast(frame) ? APP2.BROADCAST : APP2.MULTICAST;
+    this.fifoBytes -= frame.length;
+    descriptor.setUint32(APP0.offset, APP0.TAG.of(RECEIVE_STATUS), true);
+    descriptor.setUint32(APP2.offset, APP2.GOOD_FRAME.mask | (isGroup(frame) ? group.mask : 0), true);
+    descriptor.setUint32(APP4.offset, frame.length, true);
+  }
+
+  private get isAtLinkSpeed(): boolean {
+    return MEGABITS[this.regs.get(EMMC.SPEED)] === megabitsOf(this.jack.link);
+  }
+
+  private transmit(frame: Uint8Array): void {
+    this.jack.send(frame);
+    this.count(registers.TX_GOOD, 1);
+    this.count(registers.TX_BYTES, frame.length + FCS_BYTES);
+    this.raise(IS.SENT);
+  }
+
+  private receive({ bytes, corrupt }: Frame): void {
+    const control = this.regs.state(RCW1).value;
+    if (!RCW1.ENABLE.isSet(control)) this.drop('receiver-off', bytes);
+    else if (!this.isAtLinkSpeed) this.dropOffSpeed(bytes);
+    else if (bytes.length < MIN_FRAME_BYTES)
+      this.reject(corrupt ? registers.RX_FRAGMENTS : registers.RX_RUNTS, 'too-short', bytes);
+    else if (corrupt) this.reject(registers.RX_FCS_ERRORS, 'bad-fcs', bytes);
+    else if (bytes.length > longest(bytes, control)) this.reject(registers.RX_OVERSIZE, 'too-long', bytes);
+    else if (this.filter.accepts(bytes)) this.store(bytes);
+    else this.raise(IS.REJECTED);
+  }
+
+  private store(frame: Uint8Array): void {
+    this.count(registers.RX_GOOD, 1);
+    this.count(registers.RX_BYTES, frame.length + FCS_BYTES);
+    if (isGroup(frame)) this.count(isBroadcast(frame) ? registers.RX_BROADCASTS : registers.RX_MULTICASTS, 1);
+    if (this.fifoBytes + frame.length > FIFO_BYTES) {
+      this.raise(IS.RX_FIFO_OVERRUN);
+      this.drop('receive-fifo-full', frame);
+      return;
+    }
+    this.fifo.push(frame);
+    this.fifoBytes += frame.length;
+    this.raise(IS.RECEIVED);
+    this.dma.wake();
+  }
+
+  private reject(counter: Register, reason: string, frame: Uint8Array): void {
+    this.count(counter, 1);
+    this.raise(IS.REJECTED);
+    this.drop(reason, frame);
+  }
+
+  private refuse(rule: string, message: string, frame: Uint8Array): void {
+    this.machine.diagnostics.violation(this.name, rule, message);
+    this.drop(rule, frame);
+  }
+
+  private dropOffSpeed(frame: Uint8Array): void {
+    const megabits = megabitsOf(this.jack.link);
+    if (megabits === 0) this.drop('link-down', frame);
+    else if (this.machine.clock.now - this.linkChangedNs < SPEED_GRACE_NS) this.drop('wrong-speed', frame);
+    else this.refuse('wrong-speed', `the link runs at ${megabits} Mbit/s, and EMMC.SPEED does not`, frame);
+  }
+
+  private drop(reason: string, frame: Uint8Array): void {
+    this.machine.probes.onDrop?.(this.machine.ports.indexOf(this.jack), reason, frame);
+  }
+
+  private count(counter: Register, amount: number): void {
+    const low = this.regs.state(counter);
+    low.value = (low.value + amount) >>> 0;
+    if (low.value < amount) this.regs.state(counter, 1).value++;
+  }
+
+  private raise(event: Field): void {
+    this.events.value |= event.mask;
+    this.driveLine();
+  }
+
+  private driveLine(): void {
+    this.line.set((this.events.value & this.enables.value) !== 0);
+  }
+}
+
+/** `control` is TC or RCW1, which have these bits in the same places. */
+function longest(frame: Uint8Array, control: number): number {
+  if (TC.JUMBO.isSet(control)) return FIFO_BYTES;
+  return MAX_UNTAGGED_BYTES + (TC.VLAN.isSet(control) && getU16BE(frame, TYPE_OFFSET) === VLAN_TYPE ? TAG_BYTES : 0);
+}
+
+function padded(packet: Uint8Array): Uint8Array {
+  const frame = new Uint8Array(MIN_FRAME_BYTES);
+  frame.set(packet);
+  return frame;
+}

@@ -1,0 +1,206 @@
+import { type EthernetMac, type i32, LinkMode, MacCounters, RegisterBlock, Status, type u32 } from 'tsfw/hal';
+import { AxiDmaReceiver, AxiDmaSender, type Coalescing, isWholePacket } from '../axi-dma/driver.ts';
+import type { AxiDmaDescription } from '../axi-dma/registers.ts';
+import { AddressFilter } from './filter.ts';
+import { AxiEthernetMdio } from './mdio.ts';
+import {
+  APP,
+  type AxiEthernetDescription,
+  EMMC,
+  FCC,
+  IS,
+  RAF,
+  RCW1,
+  RX_FCS_ERRORS,
+  RX_FRAGMENTS,
+  RX_OVERSIZE,
+  RX_RUNTS,
+  Speed,
+  TC,
+} from './registers.ts';
+
+// Lengths are without FCS. The longest frame has a VLAN tag.
+const HEADER_BYTES = 14;
+const MIN_FRAME_BYTES = 60;
+const MAX_FRAME_BYTES = 1518;
+const BUFFER_BYTES = 1536;
+
+export interface AxiEthernetOptions {
+  /** Powers of two; the default is 16. A ring holds one frame fewer. */
+  readonly receiveSlots?: i32;
+  readonly sendSlots?: i32;
+  /** Without it, each received frame interrupts. */
+  readonly coalescing?: Coalescing;
+}
+
+/** Interrupts only wake the CPU. All work on the rings is done in the caller's context, so nothing needs a lock. */
+export class AxiEthernet implements EthernetMac {
+  readonly abilities: i32 = LinkMode.Full10 | LinkMode.Full100 | LinkMode.Full1000;
+  readonly mdio: AxiEthernetMdio;
+  readonly filter: AddressFilter;
+  receivedLength: i32 = 0;
+  private readonly regs: RegisterBlock;
+  private readonly rx: AxiDmaReceiver;
+  private readonly tx: AxiDmaSender;
+  private readonly counters = new MacCounters();
+  private started = false;
+  private link: LinkMode = LinkMode.Down;
+  /** The hardware's error counts, as far as they have gone into `counters`. */
+  private crcErrorsSeen: u32 = 0;
+  private lengthErrorsSeen: u32 = 0;
+
+  constructor(mac: AxiEthernetDescription, dma: AxiDmaDescription, options: AxiEthernetOptions = {}) {
+    this.regs = new RegisterBlock(mac.base);
+    this.mdio = new AxiEthernetMdio(this.regs, mac.clockHz);
+    this.filter = new AddressFilter(this.regs);
+    this.rx = new AxiDmaReceiver(dma, options.receiveSlots ?? 16, BUFFER_BYTES, options.coalescing);
+    this.tx = new AxiDmaSender(dma, options.sendSlots ?? 16, BUFFER_BYTES);
+  }
+
+  start(address: Uint8Array): Status {
+    const status = this.reset();
+    if (status !== Status.Ok) return status;
+    this.filter.setAddress(address);
+    this.tx.link();
+    this.rx.fill();
+    this.resume();
+    this.started = true;
+    return Status.Ok;
+  }
+
+  /** The core has no half duplex, so such a link is treated as down. */
+  setLink(mode: LinkMode): Status {
+    this.link = (mode & this.abilities) !== 0 ? mode : LinkMode.Down;
+    this.applySpeed();
+    return this.link === mode ? Status.Ok : Status.Unsupported;
+  }
+
+  receive(): Uint8Array | null {
+    const { rx, counters } = this;
+    for (let status = rx.poll(); status !== 0; status = rx.poll()) {
+      // QEMU leaves the length in the status word at 0, and lets frames of any length through.
+      const length = APP.APP4.LENGTH.get(rx.ring.read(rx.ring.tail, APP.APP4));
+      if (isWholePacket(status) && length >= HEADER_BYTES && length <= MAX_FRAME_BYTES) {
+        this.receivedLength = length;
+        return rx.open(length);
+      }
+      counters.lengthErrors = (counters.lengthErrors + 1) >>> 0;
+      rx.recycle();
+    }
+    this.countOverrun();
+    this.restartIfHalted();
+    return null;
+  }
+
+  release(): void {
+    this.counters.received = (this.counters.received + 1) >>> 0;
+    this.rx.recycle();
+  }
+
+  bounce(length: i32): Status {
+    let status = Status.Full;
+    if (this.makeRoom()) {
+      this.rx.ring.swapBuffer(this.rx.ring.tail, this.tx.ring, this.tx.ring.head);
+      status = this.send(length);
+    }
+    this.release();
+    return status;
+  }
+
+  reserve(): Uint8Array | null {
+    return this.makeRoom() ? this.tx.buffer : null;
+  }
+
+  commit(length: i32): void {
+    this.send(length);
+  }
+
+  readCounters(): MacCounters {
+    const { counters } = this;
+    while (this.reclaim());
+    this.countOverrun();
+    const crcErrors = this.regs.read(RX_FCS_ERRORS);
+    const lengthErrors = this.readLengthErrors();
+    counters.crcErrors = (counters.crcErrors + crcErrors - this.crcErrorsSeen) >>> 0;
+    counters.lengthErrors = (counters.lengthErrors + lengthErrors - this.lengthErrorsSeen) >>> 0;
+    this.crcErrorsSeen = crcErrors;
+    this.lengthErrorsSeen = lengthErrors;
+    return counters;
+  }
+
+  private send(length: i32): Status {
+    const fits = length >= HEADER_BYTES && length <= MAX_FRAME_BYTES;
+    if (!fits || this.link === LinkMode.Down) {
+      this.counters.sendErrors = (this.counters.sendErrors + 1) >>> 0;
+      return fits ? Status.LinkDown : Status.Invalid;
+    }
+    // The core would pad a short frame, but QEMU does not.
+    if (length < MIN_FRAME_BYTES) this.tx.buffer.fill(0, length, MIN_FRAME_BYTES);
+    this.tx.send(Math.max(length, MIN_FRAME_BYTES));
+    return Status.Ok;
+  }
+
+  private makeRoom(): boolean {
+    if (!this.tx.ring.isFull || this.reclaim() || this.restartIfHalted()) return true;
+    this.counters.sendRingFull = (this.counters.sendRingFull + 1) >>> 0;
+    this.tx.wakeOnRoom();
+    return false;
+  }
+
+  private reclaim(): boolean {
+    if (!this.tx.reclaim()) return false;
+    this.counters.sent = (this.counters.sent + 1) >>> 0;
+    return true;
+  }
+
+  /** The core has a flag for lost frames but no count. An interrupt for each would starve the CPU in a flood. */
+  private countOverrun(): void {
+    if (!this.regs.isSet(IS.RX_FIFO_OVERRUN)) return;
+    this.regs.write(IS, IS.RX_FIFO_OVERRUN.mask);
+    this.counters.overruns = (this.counters.overruns + 1) >>> 0;
+  }
+
+  private readLengthErrors(): u32 {
+    return (this.regs.read(RX_RUNTS) + this.regs.read(RX_FRAGMENTS) + this.regs.read(RX_OVERSIZE)) >>> 0;
+  }
+
+  private restartIfHalted(): boolean {
+    return this.started && (this.rx.isHalted || this.tx.isHalted) && this.restart();
+  }
+
+  /** Both rings keep their places, so a buffer that the caller holds stays the caller's. */
+  private restart(): boolean {
+    const counters = this.readCounters();
+    counters.restarts = (counters.restarts + 1) >>> 0;
+    if (this.reset() !== Status.Ok) return false;
+    counters.sendErrors = (counters.sendErrors + this.tx.ring.used) >>> 0;
+    this.filter.apply();
+    this.resume();
+    return true;
+  }
+
+  /** Either channel's reset takes the other channel and the MAC with it, except in QEMU. */
+  private reset(): Status {
+    const status = this.tx.reset();
+    return status === Status.Ok ? this.rx.reset() : status;
+  }
+
+  /** The MAC comes first, so that no frame moves under the settings of its reset. */
+  private resume(): void {
+    this.crcErrorsSeen = this.regs.read(RX_FCS_ERRORS);
+    this.lengthErrorsSeen = this.readLengthErrors();
+    this.applySpeed();
+    this.regs.write(RAF, 0);
+    this.regs.write(FCC, 0);
+    this.regs.write(TC, TC.ENABLE.mask | TC.VLAN.mask);
+    this.regs.write(RCW1, RCW1.ENABLE.mask | RCW1.VLAN.mask | RCW1.SKIP_LENGTH_CHECK.mask);
+    this.tx.resume();
+    this.rx.resume();
+  }
+
+  private applySpeed(): void {
+    if (this.link === LinkMode.Down) return;
+    const belowGigabit = this.link === LinkMode.Full100 ? Speed.Mbit100 : Speed.Mbit10;
+    this.regs.update(EMMC.SPEED, this.link === LinkMode.Full1000 ? Speed.Mbit1000 : belowGigabit);
+  }
+}

@@ -1,0 +1,67 @@
+import { getU16LE, getU32LE, type i32, type RegisterBlock, Status, type u16, type u32 } from 'tsfw/hal';
+import { AF0, AF1, FMI, MULTICAST_FILTERS, UAW0, UAW1 } from './registers.ts';
+
+/** Which frames the MAC takes besides broadcasts. It remembers them, because a reset clears the registers. */
+export class AddressFilter {
+  private readonly regs: RegisterBlock;
+  private ownLow: u32 = 0;
+  private ownHigh: u16 = 0;
+  private promiscuous = false;
+  /** An entry of zeros is free: a multicast address has its lowest bit set. */
+  private readonly groupLow = new Uint32Array(MULTICAST_FILTERS);
+  private readonly groupHigh = new Uint16Array(MULTICAST_FILTERS);
+
+  constructor(regs: RegisterBlock) {
+    this.regs = regs;
+  }
+
+  setAddress(address: Uint8Array): void {
+    this.ownLow = getU32LE(address, 0);
+    this.ownHigh = getU16LE(address, 4);
+    this.apply();
+  }
+
+  setPromiscuous(promiscuous: boolean): void {
+    this.promiscuous = promiscuous;
+    this.apply();
+  }
+
+  /** Takes frames to a multicast address too. There is room for four. */
+  join(group: Uint8Array): Status {
+    if ((group[0] & 1) === 0) return Status.Invalid;
+    const low = getU32LE(group, 0);
+    const high = getU16LE(group, 4);
+    if (this.find(low, high) >= 0) return Status.Ok;
+    return this.replace(this.find(0, 0), low, high) ? Status.Ok : Status.Full;
+  }
+
+  leave(group: Uint8Array): Status {
+    if ((group[0] & 1) === 0) return Status.Invalid;
+    return this.replace(this.find(getU32LE(group, 0), getU16LE(group, 4)), 0, 0) ? Status.Ok : Status.NotFound;
+  }
+
+  apply(): void {
+    this.regs.write(UAW0, this.ownLow);
+    this.regs.write(UAW1, this.ownHigh);
+    for (let index = 0; index < MULTICAST_FILTERS; index++) {
+      this.regs.write(FMI, (this.promiscuous ? FMI.PROMISCUOUS.mask : 0) | FMI.INDEX.of(index));
+      this.regs.write(AF0, this.groupLow[index]);
+      this.regs.write(AF1, this.groupHigh[index]);
+    }
+  }
+
+  private find(low: u32, high: u16): i32 {
+    for (let index = 0; index < MULTICAST_FILTERS; index++) {
+      if (this.groupLow[index] === low && this.groupHigh[index] === high) return index;
+    }
+    return -1;
+  }
+
+  private replace(index: i32, low: u32, high: u16): boolean {
+    if (index < 0) return false;
+    this.groupLow[index] = low;
+    this.groupHigh[index] = high;
+    this.apply();
+    return true;
+  }
+}
