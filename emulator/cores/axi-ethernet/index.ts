@@ -5,6 +5,7 @@ import type { Field, Register } from '../../../hal/registers.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import { RegisterFile, type RegisterState } from '../../kernel/register-file.ts';
 import type { Signal } from '../../kernel/signal.ts';
+import { padded } from '../../peers/frames.ts';
 import { FCS_BYTES, type Frame, type Jack, MIN_FRAME_BYTES } from '../../wires/ethernet.ts';
 import AxiDmaModel from '../axi-dma/index.ts';
 import type { StreamPart } from '../axi-dma/stream.ts';
@@ -16,8 +17,6 @@ const { RAF, IS, IP, IE, RCW1, TC, FCC, EMMC } = registers;
 const { APP0, APP2, APP4 } = registers.APP;
 
 const WINDOW_BYTES = 0x40000;
-/** In each direction. */
-const FIFO_BYTES = 4096;
 const MAX_UNTAGGED_BYTES = 1514;
 const TAG_BYTES = 4;
 const TYPE_OFFSET = 12;
@@ -46,7 +45,8 @@ export default class AxiEthernetModel implements StreamPart {
   private readonly events: RegisterState;
   private readonly enables: RegisterState;
   private readonly fifo: Uint8Array[] = [];
-  private fifoBytes = 0;
+  private readonly fifoBytes: number;
+  private queuedBytes = 0;
   private linkChangedNs = 0;
 
   constructor(
@@ -57,6 +57,7 @@ export default class AxiEthernetModel implements StreamPart {
     const phy = machine.part(description.phy, PhyModel);
     const regs = new RegisterFile(name, registers, machine.diagnostics);
     this.regs = regs;
+    this.fifoBytes = description.fifoBytes;
     this.events = regs.state(IS);
     this.enables = regs.state(IE);
     this.filter = new AddressFilter(regs);
@@ -88,13 +89,13 @@ export default class AxiEthernetModel implements StreamPart {
     this.filter.reset();
     this.mdio.reset();
     this.fifo.length = 0;
-    this.fifoBytes = 0;
+    this.queuedBytes = 0;
     this.driveLine();
   }
 
   /** What waits for the wire is what the transmit FIFO holds. */
   roomAt(bytes: number): number {
-    return this.jack.freeAtNs - Math.max(0, FIFO_BYTES - bytes) * this.jack.byteNs;
+    return this.jack.freeAtNs - Math.max(0, this.fifoBytes - bytes) * this.jack.byteNs;
   }
 
   send(packet: Uint8Array, descriptor: DataView): void {
@@ -103,7 +104,7 @@ export default class AxiEthernetModel implements StreamPart {
       this.machine.diagnostics.unmodelled(this.name, 'checksum offload');
     }
     if (!TC.ENABLE.isSet(control)) this.refuse('transmitter-off', 'a frame was sent without TC.ENABLE', packet);
-    else if (packet.length > longest(packet, control)) {
+    else if (packet.length > this.longest(packet, control)) {
       this.refuse('frame-too-long', `TC does not allow a frame of ${packet.length} bytes`, packet);
     } else if (this.isAtLinkSpeed) this.transmit(packet.length < MIN_FRAME_BYTES ? padded(packet) : packet);
     else this.dropOffSpeed(packet);
@@ -116,7 +117,7 @@ export default class AxiEthernetModel implements StreamPart {
   pop(descriptor: DataView): void {
     const frame = this.fifo.shift() as Uint8Array;
     const group = isBroadcast(frame) ? APP2.BROADCAST : APP2.MULTICAST;
-    this.fifoBytes -= frame.length;
+    this.queuedBytes -= frame.length;
     descriptor.setUint32(APP0.offset, APP0.TAG.of(RECEIVE_STATUS), true);
     descriptor.setUint32(APP2.offset, APP2.GOOD_FRAME.mask | (isGroup(frame) ? group.mask : 0), true);
     descriptor.setUint32(APP4.offset, frame.length, true);
@@ -124,6 +125,12 @@ export default class AxiEthernetModel implements StreamPart {
 
   private get isAtLinkSpeed(): boolean {
     return MEGABITS[this.regs.get(EMMC.SPEED)] === megabitsOf(this.jack.link);
+  }
+
+  /** `control` is TC or RCW1, which have these bits in the same places. */
+  private longest(frame: Uint8Array, control: number): number {
+    if (TC.JUMBO.isSet(control)) return this.fifoBytes;
+    return MAX_UNTAGGED_BYTES + (TC.VLAN.isSet(control) && getU16BE(frame, TYPE_OFFSET) === VLAN_TYPE ? TAG_BYTES : 0);
   }
 
   private transmit(frame: Uint8Array): void {
@@ -140,7 +147,7 @@ export default class AxiEthernetModel implements StreamPart {
     else if (bytes.length < MIN_FRAME_BYTES)
       this.reject(corrupt ? registers.RX_FRAGMENTS : registers.RX_RUNTS, 'too-short', bytes);
     else if (corrupt) this.reject(registers.RX_FCS_ERRORS, 'bad-fcs', bytes);
-    else if (bytes.length > longest(bytes, control)) this.reject(registers.RX_OVERSIZE, 'too-long', bytes);
+    else if (bytes.length > this.longest(bytes, control)) this.reject(registers.RX_OVERSIZE, 'too-long', bytes);
     else if (this.filter.accepts(bytes)) this.store(bytes);
     else this.raise(IS.REJECTED);
   }
@@ -149,13 +156,13 @@ export default class AxiEthernetModel implements StreamPart {
     this.count(registers.RX_GOOD, 1);
     this.count(registers.RX_BYTES, frame.length + FCS_BYTES);
     if (isGroup(frame)) this.count(isBroadcast(frame) ? registers.RX_BROADCASTS : registers.RX_MULTICASTS, 1);
-    if (this.fifoBytes + frame.length > FIFO_BYTES) {
+    if (this.queuedBytes + frame.length > this.fifoBytes) {
       this.raise(IS.RX_FIFO_OVERRUN);
       this.drop('receive-fifo-full', frame);
       return;
     }
     this.fifo.push(frame);
-    this.fifoBytes += frame.length;
+    this.queuedBytes += frame.length;
     this.raise(IS.RECEIVED);
     this.dma.wake();
   }
@@ -196,16 +203,4 @@ export default class AxiEthernetModel implements StreamPart {
   private driveLine(): void {
     this.line.set((this.events.value & this.enables.value) !== 0);
   }
-}
-
-/** `control` is TC or RCW1, which have these bits in the same places. */
-function longest(frame: Uint8Array, control: number): number {
-  if (TC.JUMBO.isSet(control)) return FIFO_BYTES;
-  return MAX_UNTAGGED_BYTES + (TC.VLAN.isSet(control) && getU16BE(frame, TYPE_OFFSET) === VLAN_TYPE ? TAG_BYTES : 0);
-}
-
-function padded(packet: Uint8Array): Uint8Array {
-  const frame = new Uint8Array(MIN_FRAME_BYTES);
-  frame.set(packet);
-  return frame;
 }

@@ -78,10 +78,22 @@ export class AxiDmaReceiver extends Channel {
   /** Starts after a reset, behind the packets that are still to be read. */
   resume(): void {
     const { ring } = this;
-    let slot = ring.tail;
-    while (slot !== ring.head && STATUS.COMPLETE.isSet(this.statusOf(slot))) slot = ring.after(slot);
+    const slot = (ring.tail + this.countWaiting()) & (ring.slots - 1);
     this.run(slot, this.control, this.onInterrupt);
     if (slot !== ring.head) this.handOver(ring.before(ring.head));
+  }
+
+  /** Packets that are in memory and still to be read. */
+  countWaiting(): i32 {
+    const { ring } = this;
+    let count = 0;
+    for (
+      let slot = ring.tail;
+      slot !== ring.head && STATUS.COMPLETE.isSet(this.statusOf(slot));
+      slot = ring.after(slot)
+    )
+      count++;
+    return count;
   }
 
   /** The status word of the oldest descriptor if the engine is done with it, or else 0. */

@@ -1,27 +1,13 @@
-import { type EthernetMac, type i32, LinkMode, MacCounters, RegisterBlock, Status, type u32 } from 'tsfw/hal';
+import { type EthernetMac, type i32, LinkMode, type MacCounters, RegisterBlock, Status } from 'tsfw/hal';
 import { AxiDmaReceiver, AxiDmaSender, type Coalescing, isWholePacket } from '../axi-dma/driver.ts';
 import type { AxiDmaDescription } from '../axi-dma/registers.ts';
 import { AddressFilter } from './filter.ts';
 import { AxiEthernetMdio } from './mdio.ts';
-import {
-  APP,
-  type AxiEthernetDescription,
-  EMMC,
-  FCC,
-  IS,
-  RAF,
-  RCW1,
-  RX_FCS_ERRORS,
-  RX_FRAGMENTS,
-  RX_OVERSIZE,
-  RX_RUNTS,
-  Speed,
-  TC,
-} from './registers.ts';
+import { APP, type AxiEthernetDescription, EMMC, FCC, MIN_FRAME_BYTES, RAF, RCW1, Speed, TC } from './registers.ts';
+import { Statistics } from './statistics.ts';
 
 // Lengths are without FCS. The longest frame has a VLAN tag.
 const HEADER_BYTES = 14;
-const MIN_FRAME_BYTES = 60;
 const MAX_FRAME_BYTES = 1518;
 const BUFFER_BYTES = 1536;
 
@@ -42,12 +28,9 @@ export class AxiEthernet implements EthernetMac {
   private readonly regs: RegisterBlock;
   private readonly rx: AxiDmaReceiver;
   private readonly tx: AxiDmaSender;
-  private readonly counters = new MacCounters();
+  private readonly counters: Statistics;
   private started = false;
   private link: LinkMode = LinkMode.Down;
-  /** The hardware's error counts, as far as they have gone into `counters`. */
-  private crcErrorsSeen: u32 = 0;
-  private lengthErrorsSeen: u32 = 0;
 
   constructor(mac: AxiEthernetDescription, dma: AxiDmaDescription, options: AxiEthernetOptions = {}) {
     this.regs = new RegisterBlock(mac.base);
@@ -55,6 +38,7 @@ export class AxiEthernet implements EthernetMac {
     this.filter = new AddressFilter(this.regs);
     this.rx = new AxiDmaReceiver(dma, options.receiveSlots ?? 16, BUFFER_BYTES, options.coalescing);
     this.tx = new AxiDmaSender(dma, options.sendSlots ?? 16, BUFFER_BYTES);
+    this.counters = new Statistics(this.regs, this.rx, mac);
   }
 
   start(address: Uint8Array): Status {
@@ -76,7 +60,7 @@ export class AxiEthernet implements EthernetMac {
   }
 
   receive(): Uint8Array | null {
-    const { rx, counters } = this;
+    const { rx } = this;
     for (let status = rx.poll(); status !== 0; status = rx.poll()) {
       // QEMU leaves the length in the status word at 0, and lets frames of any length through.
       const length = APP.APP4.LENGTH.get(rx.ring.read(rx.ring.tail, APP.APP4));
@@ -84,10 +68,9 @@ export class AxiEthernet implements EthernetMac {
         this.receivedLength = length;
         return rx.open(length);
       }
-      counters.lengthErrors = (counters.lengthErrors + 1) >>> 0;
+      this.counters.countDiscarded();
       rx.recycle();
     }
-    this.countOverrun();
     this.restartIfHalted();
     return null;
   }
@@ -116,16 +99,9 @@ export class AxiEthernet implements EthernetMac {
   }
 
   readCounters(): MacCounters {
-    const { counters } = this;
     while (this.reclaim());
-    this.countOverrun();
-    const crcErrors = this.regs.read(RX_FCS_ERRORS);
-    const lengthErrors = this.readLengthErrors();
-    counters.crcErrors = (counters.crcErrors + crcErrors - this.crcErrorsSeen) >>> 0;
-    counters.lengthErrors = (counters.lengthErrors + lengthErrors - this.lengthErrorsSeen) >>> 0;
-    this.crcErrorsSeen = crcErrors;
-    this.lengthErrorsSeen = lengthErrors;
-    return counters;
+    this.counters.update();
+    return this.counters;
   }
 
   private send(length: i32): Status {
@@ -153,17 +129,6 @@ export class AxiEthernet implements EthernetMac {
     return true;
   }
 
-  /** The core has a flag for lost frames but no count. An interrupt for each would starve the CPU in a flood. */
-  private countOverrun(): void {
-    if (!this.regs.isSet(IS.RX_FIFO_OVERRUN)) return;
-    this.regs.write(IS, IS.RX_FIFO_OVERRUN.mask);
-    this.counters.overruns = (this.counters.overruns + 1) >>> 0;
-  }
-
-  private readLengthErrors(): u32 {
-    return (this.regs.read(RX_RUNTS) + this.regs.read(RX_FRAGMENTS) + this.regs.read(RX_OVERSIZE)) >>> 0;
-  }
-
   private restartIfHalted(): boolean {
     return this.started && (this.rx.isHalted || this.tx.isHalted) && this.restart();
   }
@@ -172,6 +137,7 @@ export class AxiEthernet implements EthernetMac {
   private restart(): boolean {
     const counters = this.readCounters();
     counters.restarts = (counters.restarts + 1) >>> 0;
+    this.counters.countFifoAsLost();
     if (this.reset() !== Status.Ok) return false;
     counters.sendErrors = (counters.sendErrors + this.tx.ring.used) >>> 0;
     this.filter.apply();
@@ -187,8 +153,7 @@ export class AxiEthernet implements EthernetMac {
 
   /** The MAC comes first, so that no frame moves under the settings of its reset. */
   private resume(): void {
-    this.crcErrorsSeen = this.regs.read(RX_FCS_ERRORS);
-    this.lengthErrorsSeen = this.readLengthErrors();
+    this.counters.rebase();
     this.applySpeed();
     this.regs.write(RAF, 0);
     this.regs.write(FCC, 0);

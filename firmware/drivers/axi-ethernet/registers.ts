@@ -7,10 +7,15 @@ export interface AxiEthernetDescription {
   readonly irq: i32;
   /** Of the bus, from which the MDIO clock is divided. */
   readonly clockHz: u32;
+  /** Of the frame memory in each direction. */
+  readonly fifoBytes: i32;
   /** The names of its AXI DMA and its PHY on the board. */
   readonly dma: string;
   readonly phy: string;
 }
+
+/** Without FCS. */
+export const MIN_FRAME_BYTES = 60;
 
 export const RAF = readWrite(0x000, {
   DROP_MULTICAST: bit(1),

@@ -1,0 +1,88 @@
+import { delayMicros, type i32, MacCounters, type RegisterBlock, type u32 } from 'tsfw/hal';
+import type { AxiDmaReceiver } from '../axi-dma/driver.ts';
+import {
+  type AxiEthernetDescription,
+  IS,
+  MIN_FRAME_BYTES,
+  RX_FCS_ERRORS,
+  RX_FRAGMENTS,
+  RX_GOOD,
+  RX_OVERSIZE,
+  RX_RUNTS,
+} from './registers.ts';
+
+/** Carries the core's counters over into ones that a reset does not clear. */
+export class Statistics extends MacCounters {
+  private readonly regs: RegisterBlock;
+  private readonly rx: AxiDmaReceiver;
+  private readonly fifoFrames: i32;
+  private readonly fifoDrainUs: i32;
+  // How much of each hardware counter has been carried over. Good frames that were `received` come on top.
+  private crcErrorsSeen: u32 = 0;
+  private lengthErrorsSeen: u32 = 0;
+  private goodSeen: u32 = 0;
+
+  constructor(regs: RegisterBlock, rx: AxiDmaReceiver, { fifoBytes, clockHz }: AxiEthernetDescription) {
+    super();
+    this.regs = regs;
+    this.rx = rx;
+    this.fifoFrames = Math.floor(fifoBytes / MIN_FRAME_BYTES);
+    // The DMA moves four bytes a cycle, so one leaves time for the descriptors.
+    this.fifoDrainUs = Math.ceil((fifoBytes * 1e6) / clockHz);
+  }
+
+  /** Call after a reset. */
+  rebase(): void {
+    this.crcErrorsSeen = this.regs.read(RX_FCS_ERRORS);
+    this.lengthErrorsSeen = this.readLengthErrors();
+    this.goodSeen = (this.goodSeen + this.missingOf(this.regs.read(RX_GOOD))) >>> 0;
+  }
+
+  update(): void {
+    const crcErrors = this.regs.read(RX_FCS_ERRORS);
+    const lengthErrors = this.readLengthErrors();
+    this.crcErrors = (this.crcErrors + crcErrors - this.crcErrorsSeen) >>> 0;
+    this.lengthErrors = (this.lengthErrors + lengthErrors - this.lengthErrorsSeen) >>> 0;
+    this.crcErrorsSeen = crcErrors;
+    this.lengthErrorsSeen = lengthErrors;
+    if (this.regs.isSet(IS.RX_FIFO_OVERRUN)) this.countOverruns();
+  }
+
+  /** For a frame that the MAC took for good and the driver does not. */
+  countDiscarded(): void {
+    this.lengthErrors = (this.lengthErrors + 1) >>> 0;
+    this.goodSeen = (this.goodSeen + 1) >>> 0;
+  }
+
+  /** Call before a reset, which empties the receive FIFO. */
+  countFifoAsLost(): void {
+    this.countLost(this.missingOf(this.regs.read(RX_GOOD)));
+  }
+
+  /**
+   * The core flags an overrun but does not count it, and an interrupt for each would starve the CPU in a flood.
+   * So lost frames are the good ones that never reached the ring: never too many, and exact once the flood is over.
+   */
+  private countOverruns(): void {
+    const good = this.regs.read(RX_GOOD);
+    delayMicros(this.fifoDrainUs);
+    const mayStillCome = this.rx.countWaiting() === this.rx.ring.used ? this.fifoFrames : 0;
+    this.countLost(this.missingOf(good) - mayStillCome);
+    if (this.missingOf(this.regs.read(RX_GOOD)) === 0) this.regs.write(IS, IS.RX_FIFO_OVERRUN.mask);
+  }
+
+  private countLost(frames: i32): void {
+    if (frames <= 0) return;
+    this.overruns = (this.overruns + frames) >>> 0;
+    this.goodSeen = (this.goodSeen + frames) >>> 0;
+  }
+
+  /** How many of the core's good frames are neither counted nor in the ring. */
+  private missingOf(good: u32): i32 {
+    return (good - this.goodSeen - this.received - this.rx.countWaiting()) | 0;
+  }
+
+  private readLengthErrors(): u32 {
+    return (this.regs.read(RX_RUNTS) + this.regs.read(RX_FRAGMENTS) + this.regs.read(RX_OVERSIZE)) >>> 0;
+  }
+}
