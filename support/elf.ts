@@ -13,6 +13,8 @@ const CLASS_64 = 2;
 const DATA_LITTLE = 1;
 const DATA_BIG = 2;
 const IDENT_BYTES = 16;
+const PROGRAM_HEADER_WORDS = 8;
+const SECTION_HEADER_WORDS = 10;
 const ET_EXEC = 2;
 const PT_LOAD = 1;
 const SHT_SYMTAB = 2;
@@ -114,10 +116,10 @@ function parse(bytes: Uint8Array, refuse: (cause: string) => InputError): Elf {
 
   const table = (offset: number, stride: number, count: number, fields: number): number[][] =>
     Array.from({ length: count }, (_: unknown, index: number): number[] => words(at(offset + index * stride), fields));
-  const segments = readSegments(table(segmentTable, segmentStride, segmentCount, 6), at);
+  const segments = readSegments(table(segmentTable, segmentStride, segmentCount, PROGRAM_HEADER_WORDS), at);
   if (segments.length === 0) throw refuse('This ELF file has nothing to load.');
 
-  const rows = table(sectionTable, sectionStride, sectionCount, 7);
+  const rows = table(sectionTable, sectionStride, sectionCount, SECTION_HEADER_WORDS);
   const contents = rows.map(
     ([, kind, , , offset, size]: number[]): Uint8Array =>
       kind === SHT_NOBITS || size === 0 ? new Uint8Array() : at(offset).take(size),

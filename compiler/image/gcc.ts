@@ -17,7 +17,6 @@ export const RUNTIME = join(PROJECT, 'compiler', 'runtime');
 const CODE_FLAGS = [
   '-std=gnu11',
   '-O2',
-  '-g',
   // These CPUs fetch a word at a time, so padding buys nothing.
   ...['functions', 'jumps', 'loops', 'labels'].map((what: string): string => `-fno-align-${what}`),
   '-ffunction-sections',
@@ -28,7 +27,6 @@ const CODE_FLAGS = [
   '-fno-asynchronous-unwind-tables',
   // Address 0 is memory like any other.
   '-fno-delete-null-pointer-checks',
-  '--param=min-pagesize=0',
 ];
 
 /** GCC's own headers and ours, never the host's. The macro stops <limits.h> from looking for a C library. */
@@ -101,8 +99,8 @@ export class Gcc {
       ...this.flags,
       `-fdebug-prefix-map=${folder}=.`,
       ...['-fcallgraph-info=su', `-fdump-ipa-cgraph=${name}.symbols`],
-      // Not every GCC hands its prefix maps on to the assembler.
-      ...(source.endsWith('.S') ? ['-g0'] : []),
+      // Not every GCC hands its prefix maps on to the assembler, whose debug information would then hold paths.
+      ...(source.endsWith('.S') ? [] : ['-g']),
       ...extraFlags,
       ...['-c', source, '-o', `${name}.o`],
     ]);

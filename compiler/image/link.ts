@@ -100,7 +100,7 @@ function tooLarge(usage: Usage, board: BoardDescription): InputError {
 const SOFT_FLOAT = /^__(?:[a-z]+[sdt][fc](?:[sd]i)?\d?|gcc_q[a-z]+)$/;
 
 function linkFailure(messages: string): InputError {
-  const missing = /^(?:.*?: )?(?:(?:\.\/)?([^:\n]+:\d+)|.*): undefined reference to `(.*)'/m.exec(messages);
+  const missing = /^(?:.*?: )?(?:(?:\.\/)*([^:\n]+:\d+)|.*): undefined reference to `(.*)'/m.exec(messages);
   if (!missing) return new InputError(`The image does not link.\n${messages}`);
   const [, place, name] = missing;
   if (name === 'main') return new InputError('The program has no `main`.', { mend: 'Define `int main(void)`.' });
