@@ -23,6 +23,7 @@ export class SourceHost implements Host {
   /** When board time reaches this, `onLimit` may move it on; if it does not, the firmware is stopped. */
   limitNs = Number.POSITIVE_INFINITY;
   onLimit: () => void = () => {};
+  isAsleep = false;
   private interruptsEnabled = false;
   private readonly accessNs: number;
   private readonly addresses = new WeakMap<ArrayBufferLike, number>();
@@ -72,11 +73,13 @@ export class SourceHost implements Host {
 
   waitForInterrupt(): void {
     const { clock, cpuInterrupt } = this.machine;
+    this.isAsleep = true;
     while (!cpuInterrupt.level) {
       const wake = Math.min(clock.nextEventAt, this.limitNs);
       if (wake === Number.POSITIVE_INFINITY) throw new Stop('asleep-for-ever');
       this.advanceTo(wake);
     }
+    this.isAsleep = false;
     this.setInterruptsEnabled(this.setInterruptsEnabled(true));
   }
 

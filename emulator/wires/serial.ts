@@ -2,6 +2,10 @@
 export class SerialLine {
   /** The part sets this, to hear that input is waiting. It takes the bytes at its own baud rate. */
   onInput: () => void = () => {};
+  /** The part sets this, to say whether it holds input that the firmware has not read. */
+  hasUnread: () => boolean = () => false;
+  /** The part sets this. It sends at once what the part still holds, for when the firmware has ended. */
+  drain: () => void = () => {};
   private readonly listeners: ((byte: number) => void)[] = [];
   private input: Uint8Array = new Uint8Array(0);
   private taken = 0;

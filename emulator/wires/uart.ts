@@ -33,6 +33,10 @@ export class UartShifter {
       this.awaitInput();
     });
     line.onInput = (): void => this.awaitInput();
+    line.drain = (): void => {
+      this.sending.cancel();
+      for (const byte of this.outgoing.splice(0)) line.emit(byte);
+    };
   }
 
   send(byte: number): void {

@@ -42,6 +42,7 @@ export default class Uart16550Model implements Device {
       sent: (): void => this.noteThrEmpty(this.shifter.outgoing.length === 1),
       received: (byte: number): void => this.receive(byte),
     });
+    machine.serialLine(name).hasUnread = (): boolean => this.incoming.length > 0;
     this.quiet = machine.clock.alarm(() => {
       this.timedOut = true;
       this.driveLine();

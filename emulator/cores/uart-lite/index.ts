@@ -27,6 +27,7 @@ export default class UartLiteModel {
         else if (this.incoming.push(byte) === 1 && this.interruptEnabled) line.pulse();
       },
     });
+    machine.serialLine(name).hasUnread = (): boolean => this.incoming.length > 0;
 
     regs.onRead(STAT, () => this.takeStatus());
     regs.onRead(RX, () => {
