@@ -3,7 +3,7 @@ export const NO_BUFFER = -1;
 /** Counts the references to each buffer. The bytes stay with the descriptor, so a pool costs three bytes a buffer. */
 export class BufferPool {
   /** By queue number: that queue sheds frames while fewer buffers than this are free. */
-  readonly thresholds: number[] = [];
+  readonly thresholds = new Uint16Array(8);
   /** Called when an allocation leaves some queue short. */
   onShortage: () => void = () => {};
   private readonly references: Uint8Array;
@@ -21,7 +21,7 @@ export class BufferPool {
   }
 
   isShortFor(queue: number): boolean {
-    return this.freeCount < (this.thresholds[queue] ?? 0);
+    return this.freeCount < this.thresholds[queue];
   }
 
   /** A buffer with one reference, or `NO_BUFFER`. */

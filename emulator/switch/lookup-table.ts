@@ -29,10 +29,6 @@ export class LookupTable<Result> {
     this.used = null;
   }
 
-  indexOf(row: Row<Result>): number {
-    return this.rows.indexOf(row);
-  }
-
   match(vlan: number, address: number): Row<Result> | null {
     this.used ??= this.rows.filter((row) => row !== null);
     for (const row of this.used) {

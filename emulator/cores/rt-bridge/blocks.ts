@@ -1,0 +1,57 @@
+import { TIME_FRACTION_BITS } from '../../../firmware/drivers/rt-bridge/registers.ts';
+import type { Register } from '../../../hal/registers.ts';
+import type { Machine } from '../../kernel/machine.ts';
+import { RegisterFile } from '../../kernel/register-file.ts';
+
+/** What Table 4.10 gives every block. */
+const BLOCK_BYTES = 0x10000;
+const LOW_WORD_NS = 2 ** (32 - TIME_FRACTION_BITS);
+
+/** Times in registers wrap here. */
+export const TIMER_PERIOD_NS = 2 ** 48;
+
+/** The registers of one of the core's blocks, on the bus. */
+export class Block extends RegisterFile {
+  constructor(
+    readonly machine: Machine,
+    readonly name: string,
+    base: number,
+    registers: Readonly<Record<string, Register>>,
+    bytes: number = BLOCK_BYTES,
+  ) {
+    super(name, registers, machine.diagnostics);
+    machine.bus.map(name, base, bytes, this);
+  }
+
+  valueIn(register: Register): number {
+    return this.state(register).value;
+  }
+
+  forbid(rule: string, message: string): void {
+    this.machine.diagnostics.violation(this.name, rule, message);
+  }
+
+  /** A value in two registers. Writing the low word takes both; without the high word before it, nothing happens. */
+  onPairWrite(high: Register, low: Register, take: (high: number, low: number) => void): void {
+    let hasHigh = false;
+    this.onWrite(high, () => {
+      hasHigh = true;
+    });
+    this.onWrite(low, (written) => {
+      if (hasHigh) take(this.valueIn(high), written);
+      else this.forbid('high-word-first', `${this.state(low).name} was written without ${this.state(high).name}`);
+      hasHigh = false;
+    });
+  }
+
+  putTime(high: Register, low: Register, ns: number): void {
+    this.state(high).value = Math.floor(ns / LOW_WORD_NS) >>> 0;
+    this.state(low).value = (ns << TIME_FRACTION_BITS) >>> 0;
+  }
+}
+
+/** Of all the whole nanoseconds that a pair of time registers can stand for, the one nearest to `nearNs`. */
+export function timeNear(high: number, low: number, nearNs: number): number {
+  const ns = high * LOW_WORD_NS + (low >>> TIME_FRACTION_BITS);
+  return ns + Math.round((nearNs - ns) / TIMER_PERIOD_NS) * TIMER_PERIOD_NS;
+}
