@@ -1,17 +1,33 @@
-import { type EthernetPort, type i32, isFullDuplex, LinkMode, megabitsOf, Status, Timer, type u32 } from 'tsfw/hal';
+import {
+  type EthernetMac,
+  type EthernetPhy,
+  type i32,
+  isFullDuplex,
+  LinkMode,
+  megabitsOf,
+  Status,
+  Timer,
+  type u32,
+} from 'tsfw/hal';
 
 const POLL_US = 100_000;
+
+/** An `EthernetPort`, or a port of a switch. */
+interface LinkEnds {
+  readonly mac: Pick<EthernetMac, 'abilities' | 'setLink'>;
+  readonly phy: EthernetPhy;
+}
 
 /** Keeps a MAC in step with its PHY, and reports each change on the console. */
 export class LinkMonitor {
   mode: LinkMode = LinkMode.Down;
   /** Times that the link went down. */
   losses: u32 = 0;
-  private readonly port: EthernetPort;
+  private readonly port: LinkEnds;
   private readonly number: i32;
   private readonly timer = new Timer(() => this.poll());
 
-  constructor(port: EthernetPort, number: i32 = 0) {
+  constructor(port: LinkEnds, number: i32 = 0) {
     this.port = port;
     this.number = number;
   }

@@ -1,0 +1,144 @@
+import {
+  getU16BE,
+  getU32BE,
+  type i32,
+  type i64,
+  RegisterBlock,
+  Status,
+  setU16BE,
+  setU32BE,
+  type u16,
+  type u32,
+} from 'tsfw/hal';
+import type { Buffers } from './buffers.ts';
+import { type BlockDescription, CPU_SEND, EVENT, FIFO, HEADER, SEND_HEADER_OFFSET } from './registers.ts';
+import type { BridgeTimer } from './timer.ts';
+
+const { ADDRESSES, ORIGIN, ROUTE, CLASS } = HEADER;
+/** The header holds the addresses, and the buffer what follows them and the tag. */
+const ADDRESS_BYTES = 12;
+const TAG_BYTES = 4;
+const MIN_BYTES = 14;
+const MAX_BYTES = 1514;
+
+/** A frame for the CPU or from it, without a VLAN tag. */
+export class CpuFrame {
+  readonly bytes: Uint8Array;
+  /** Of what `bytes` holds. A received frame that is longer than `bytes` is cut off. */
+  length: i32 = 0;
+  /** The rest describes a received frame. */
+  wireLength: i32 = 0;
+  port: i32 = 0;
+  vlan: u16 = 0;
+  timestampNs: i64 = 0n;
+
+  constructor(capacity: i32) {
+    this.bytes = new Uint8Array(Math.ceil(capacity / 4) * 4);
+  }
+}
+
+/** Frames to and from the CPU (section 4.6.2). Its interrupt line is high while frames wait. */
+export class CpuQueue {
+  readonly irq: i32;
+  private readonly incoming: RegisterBlock;
+  private readonly outgoing: RegisterBlock;
+  private readonly buffers: Buffers;
+  private readonly timer: BridgeTimer;
+
+  constructor({ base, irq }: BlockDescription, buffers: Buffers, timer: BridgeTimer) {
+    this.irq = irq;
+    this.incoming = new RegisterBlock(base);
+    this.outgoing = new RegisterBlock(base + SEND_HEADER_OFFSET);
+    this.buffers = buffers;
+    this.timer = timer;
+  }
+
+  /** Frames that found the queue full. */
+  get overruns(): u32 {
+    return this.incoming.read(FIFO.OVERRUNS);
+  }
+
+  /** Copies the oldest frame and frees its buffer. False if none waits. */
+  receive(into: CpuFrame): boolean {
+    const regs = this.incoming;
+    if (regs.read(FIFO.LEVEL) === 0) return false;
+    regs.write(FIFO.POP, 0);
+    const addresses = regs.read(ADDRESSES);
+    setU16BE(into.bytes, 0, ADDRESSES.DESTINATION_HIGH.get(addresses));
+    setU32BE(into.bytes, 2, regs.read(HEADER.DESTINATION_LOW));
+    setU32BE(into.bytes, 6, regs.read(HEADER.SOURCE_HIGH));
+    setU16BE(into.bytes, 10, ADDRESSES.SOURCE_LOW.get(addresses));
+    const origin = regs.read(ORIGIN);
+    into.port = ORIGIN.IN_PORT.get(origin);
+    into.vlan = ORIGIN.VLAN.get(origin);
+    into.timestampNs = this.timer.widen(regs.read(HEADER.INGRESS_HIGH), regs.read(HEADER.INGRESS_LOW));
+
+    const route = regs.read(ROUTE);
+    const length = ADDRESS_BYTES + ROUTE.LENGTH.get(route);
+    into.wireLength = regs.isSet(CLASS.TAGGED) ? length + TAG_BYTES : length;
+    into.length = Math.min(length, into.bytes.length);
+    this.buffers.read(ROUTE.BUFFER.get(route), into.bytes, ADDRESS_BYTES, into.length - ADDRESS_BYTES);
+    this.buffers.release(ROUTE.BUFFER.get(route));
+    return true;
+  }
+
+  /**
+   * Sends a frame untagged by a set of ports, past the FDB. Returns the packet ID that its transmit events will
+   * carry, or a negative `Status`. Call it from the main loop or from handlers, not from both.
+   */
+  send(frame: CpuFrame, ports: u32, queue: i32, wantsEvent: boolean): i32 {
+    const { bytes, length } = frame;
+    if (length < MIN_BYTES || length > Math.min(MAX_BYTES, bytes.length)) return Status.Invalid;
+    const buffer = this.buffers.allocate();
+    if (buffer < 0) return buffer;
+    this.buffers.write(buffer, bytes, ADDRESS_BYTES, length - ADDRESS_BYTES);
+
+    const regs = this.outgoing;
+    regs.write(HEADER.SOURCE_HIGH, getU32BE(bytes, 6));
+    regs.write(ADDRESSES, ADDRESSES.SOURCE_LOW.of(getU16BE(bytes, 10)) | getU16BE(bytes, 0));
+    regs.write(HEADER.DESTINATION_LOW, getU32BE(bytes, 2));
+    regs.write(ORIGIN, ORIGIN.BYPASS_FDB.mask);
+    const contents = ROUTE.LENGTH.of(length - ADDRESS_BYTES) | ROUTE.BUFFER.of(buffer);
+    regs.write(ROUTE, ROUTE.OUT_PORTS.of(ports) | (wantsEvent ? ROUTE.EVENT.mask : 0) | contents);
+    regs.write(CLASS, CLASS.QUEUE.of(queue));
+    const packetId = regs.get(CPU_SEND.PACKET_ID.VALUE);
+    regs.write(CPU_SEND.SEND, 0);
+    return packetId;
+  }
+}
+
+/** A port's transmit events. Its interrupt line is high while events wait. */
+export class EventQueue {
+  readonly irq: i32;
+  /** These describe the event that `take` took last. */
+  inPort: i32 = 0;
+  packetId: u16 = 0;
+  ingressNs: i64 = 0n;
+  egressNs: i64 = 0n;
+  private readonly regs: RegisterBlock;
+  private readonly timer: BridgeTimer;
+
+  constructor({ base, irq }: BlockDescription, timer: BridgeTimer) {
+    this.irq = irq;
+    this.regs = new RegisterBlock(base);
+    this.timer = timer;
+  }
+
+  /** Events that found the queue full. */
+  get overruns(): u32 {
+    return this.regs.read(FIFO.OVERRUNS);
+  }
+
+  /** False if none waits. */
+  take(): boolean {
+    const { regs, timer } = this;
+    if (regs.read(FIFO.LEVEL) === 0) return false;
+    regs.write(FIFO.POP, 0);
+    const origin = regs.read(EVENT.ORIGIN);
+    this.inPort = EVENT.ORIGIN.IN_PORT.get(origin);
+    this.packetId = EVENT.ORIGIN.PACKET_ID.get(origin);
+    this.ingressNs = timer.widen(regs.read(EVENT.INGRESS_HIGH), regs.read(EVENT.INGRESS_LOW));
+    this.egressNs = timer.widen(regs.read(EVENT.EGRESS_HIGH), regs.read(EVENT.EGRESS_LOW));
+    return true;
+  }
+}

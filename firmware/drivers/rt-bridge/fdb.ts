@@ -1,0 +1,216 @@
+import {
+  type Fdb,
+  type FdbEntry,
+  type i32,
+  RegisterBlock,
+  Status,
+  Timer,
+  type u16,
+  type u32,
+  type VlanEntry,
+} from 'tsfw/hal';
+import type { SwitchPort } from './port.ts';
+import { FDB, Operation, RULE_ROW, STATION_ROW, Table, VLAN_ROW } from './registers.ts';
+import { ANY_VLAN, Row, SortedTable, TableWindow } from './tables.ts';
+
+const LAST_VLAN = 4094;
+const WHOLE_ADDRESS = new Uint8Array(6).fill(0xff);
+const NO_ADDRESS = new Uint8Array(6);
+/** A station is forgotten after four or five sweeps, so between one ageing time and a quarter more. */
+const SWEEPS = 4;
+/** A walk's cursor is a `Table` and a row. */
+const CURSOR_TABLE_SHIFT = 16;
+const CURSOR_ROW_MASK = 0xffff;
+
+export interface Rule {
+  readonly address: Uint8Array;
+  /** The bits of the address that must match. The default is all. */
+  readonly mask?: Uint8Array;
+  /** The default is every VLAN. */
+  readonly vlan?: u16;
+  /** A set of ports, the CPU's among them. */
+  readonly forward: u32;
+  readonly defer?: u32;
+  /** Without one, the frame's priority decides. */
+  readonly queue?: i32;
+  readonly transparentClock?: boolean;
+  readonly event?: boolean;
+}
+
+/** A row for `staticRules` or `dynamicRules`. Build time only. */
+export function ruleRow({ address, mask = WHOLE_ADDRESS, vlan = ANY_VLAN, forward, queue, ...rule }: Rule): Row {
+  const row = new Row();
+  row.setKey(address, mask, vlan);
+  row.result =
+    RULE_ROW.FORWARD.of(forward) |
+    RULE_ROW.DEFER.of(rule.defer ?? 0) |
+    (queue === undefined ? 0 : RULE_ROW.USE_QUEUE.mask | RULE_ROW.QUEUE.of(queue)) |
+    (rule.transparentClock ? RULE_ROW.TRANSPARENT_CLOCK.mask : 0) |
+    (rule.event ? RULE_ROW.EVENT.mask : 0);
+  return row;
+}
+
+/** No bridge may forward 01:80:C2:00:00:00 to 0F (IEEE 802.1Q, 8.6.3). It is the last row, so any other overrides it. */
+const LINK_LOCAL = ruleRow({
+  address: Uint8Array.of(0x01, 0x80, 0xc2, 0, 0, 0),
+  mask: Uint8Array.of(0xff, 0xff, 0xff, 0xff, 0xff, 0xf0),
+  forward: 0,
+});
+
+/** The four tables (section 4.3.1). The hardware learns; the driver only has it sweep. */
+export class BridgeFdb implements Fdb {
+  readonly portCount: i32;
+  readonly staticRules: SortedTable;
+  /** For what registration protocols decide. It is consulted where no static rule applies. */
+  readonly dynamicRules: SortedTable;
+  private readonly vlans: SortedTable;
+  private readonly stations: TableWindow;
+  private readonly regs: RegisterBlock;
+  private readonly ports: readonly SwitchPort[];
+  private readonly row = new Row();
+  private readonly ticker = new Timer(() => this.tick());
+  private ageingSeconds: i32 = 0;
+  private ticks: i32 = 0;
+
+  constructor(base: u32, ports: readonly SwitchPort[]) {
+    this.portCount = ports.length;
+    this.ports = ports;
+    this.regs = new RegisterBlock(base);
+    this.vlans = new SortedTable(base, Table.Vlan);
+    this.staticRules = new SortedTable(base, Table.Static, 1);
+    this.dynamicRules = new SortedTable(base, Table.Dynamic);
+    this.stations = new TableWindow(base, Table.Learning);
+  }
+
+  get stationCount(): u32 {
+    return this.regs.read(FDB.STATIONS);
+  }
+
+  get stationMoves(): u32 {
+    return this.regs.read(FDB.STATION_MOVES);
+  }
+
+  /** Frames whose source was not learned because the table was full. */
+  get stationsRefused(): u32 {
+    return this.regs.read(FDB.STATIONS_REFUSED);
+  }
+
+  /** Empties the tables. Until a VLAN is set, nothing is forwarded. */
+  start(): Status {
+    let status = this.vlans.clear();
+    if (status === Status.Ok) status = this.staticRules.clear();
+    if (status === Status.Ok) status = this.dynamicRules.clear();
+    if (status === Status.Ok) status = this.stations.run(Operation.Clear, 0);
+    return status === Status.Ok ? this.staticRules.write(this.staticRules.rows - 1, LINK_LOCAL) : status;
+  }
+
+  /** Zero keeps stations for ever. */
+  setAgeing(seconds: i32): void {
+    this.ageingSeconds = seconds;
+    if (seconds > 0) this.ticker.startPeriodic(Math.trunc(1_000_000 / SWEEPS));
+    else this.ticker.stop();
+  }
+
+  add(address: Uint8Array, vlan: u16, ports: u32): Status {
+    if (vlan > LAST_VLAN || !this.exist(ports)) return Status.Invalid;
+    this.row.setKey(address, WHOLE_ADDRESS, vlan);
+    this.row.result = RULE_ROW.FORWARD.of(ports);
+    return this.staticRules.put(this.row);
+  }
+
+  remove(address: Uint8Array, vlan: u16): Status {
+    if (vlan > LAST_VLAN) return Status.Invalid;
+    this.row.setKey(address, WHOLE_ADDRESS, vlan);
+    return this.staticRules.remove(this.row);
+  }
+
+  lookup(address: Uint8Array, vlan: u16, into: FdbEntry): Status {
+    if (vlan > LAST_VLAN) return Status.Invalid;
+    this.row.setKey(address, WHOLE_ADDRESS, vlan);
+    for (let table = Table.Static; table <= Table.Learning; table++) {
+      const status = this.window(table).match(this.row);
+      if (status === Status.Ok) this.describe(table, into);
+      if (status !== Status.NotFound) return status;
+    }
+    return Status.NotFound;
+  }
+
+  next(cursor: i32, into: FdbEntry): i32 {
+    if (cursor < 0) return Status.Invalid;
+    let index = cursor & CURSOR_ROW_MASK;
+    for (let table = Math.max(cursor >> CURSOR_TABLE_SHIFT, Table.Static); table <= Table.Learning; table++) {
+      const window = this.window(table);
+      const end = table === Table.Static ? this.staticRules.used : window.rows;
+      for (; index < end; index++) {
+        const status = window.read(index, this.row);
+        if (status === Status.NotFound) continue;
+        if (status !== Status.Ok) return status;
+        this.describe(table, into);
+        return (table << CURSOR_TABLE_SHIFT) | (index + 1);
+      }
+      index = 0;
+    }
+    return Status.NotFound;
+  }
+
+  flush(ports: u32): Status {
+    return this.exist(ports) ? this.stations.run(Operation.Flush, ports) : Status.Invalid;
+  }
+
+  setVlan(vlan: u16, members: u32, untagged: u32): Status {
+    if (!isVlan(vlan) || !this.exist(members) || (untagged & ~members) !== 0) return Status.Invalid;
+    const { row } = this;
+    row.setKey(NO_ADDRESS, NO_ADDRESS, vlan);
+    if (members === 0) {
+      const status = this.vlans.remove(row);
+      return status === Status.NotFound ? Status.Ok : status;
+    }
+    const floods = VLAN_ROW.FLOODS_INDIVIDUAL.of(members) | VLAN_ROW.FLOODS_GROUP.of(members);
+    row.result = (VLAN_ROW.MEMBERS.of(members) | VLAN_ROW.UNTAGGED.of(untagged) | floods) >>> 0;
+    return this.vlans.put(row);
+  }
+
+  getVlan(vlan: u16, into: VlanEntry): Status {
+    if (!isVlan(vlan)) return Status.Invalid;
+    this.row.setKey(NO_ADDRESS, NO_ADDRESS, vlan);
+    const status = this.vlans.match(this.row);
+    if (status !== Status.Ok) return status;
+    into.vlan = vlan;
+    into.members = VLAN_ROW.MEMBERS.get(this.row.result);
+    into.untagged = VLAN_ROW.UNTAGGED.get(this.row.result);
+    return Status.Ok;
+  }
+
+  setPortVlan(port: i32, vlan: u16): Status {
+    if (port < 0 || port >= this.portCount || !isVlan(vlan)) return Status.Invalid;
+    this.ports[port].setVlan(vlan);
+    return Status.Ok;
+  }
+
+  private exist(ports: u32): boolean {
+    return ports >>> this.portCount === 0;
+  }
+
+  private window(table: Table): TableWindow {
+    if (table === Table.Static) return this.staticRules;
+    return table === Table.Dynamic ? this.dynamicRules : this.stations;
+  }
+
+  private describe(table: Table, into: FdbEntry): void {
+    const { row } = this;
+    row.copyAddress(into.address);
+    into.vlan = row.vlan;
+    into.ports = table === Table.Learning ? 1 << STATION_ROW.PORT.get(row.result) : RULE_ROW.FORWARD.get(row.result);
+    into.isStatic = table === Table.Static;
+  }
+
+  private tick(): void {
+    this.ticks++;
+    // A sweep that fails is tried again at the next tick.
+    if (this.ticks >= this.ageingSeconds && this.stations.run(Operation.Age, SWEEPS) === Status.Ok) this.ticks = 0;
+  }
+}
+
+function isVlan(vlan: u16): boolean {
+  return vlan >= 1 && vlan <= LAST_VLAN;
+}
