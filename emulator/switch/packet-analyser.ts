@@ -28,6 +28,6 @@ export function analyse(descriptor: Descriptor, portVlan: number): void {
   descriptor.priority = tag >> PRIORITY_SHIFT;
 }
 
-function addressAt(bytes: Uint8Array, offset: number): number {
+export function addressAt(bytes: Uint8Array, offset: number): number {
   return getU16BE(bytes, offset) * 2 ** 32 + getU32BE(bytes, offset + 2);
 }
