@@ -20,7 +20,6 @@ export class Replay {
   sent = 0;
   /** Frames whose time came while the link was down. */
   lost = 0;
-  onEnd: () => void = () => {};
   private firstNs: bigint | null = null;
   private halt: () => void = () => {};
 
@@ -53,10 +52,7 @@ export class Replay {
     let bytes: Uint8Array;
     const loadNext = (): void => {
       const { done, value } = frames.next();
-      if (done) {
-        this.onEnd();
-        return;
-      }
+      if (done) return;
       bytes = padded(value.bytes, value.wireBytes);
       alarm.at(Math.max(startNs + this.offsetOf(value), jack.freeAtNs));
     };

@@ -1,0 +1,34 @@
+import type { Command } from 'commander';
+import { builtInNames } from '../../support/built-ins.ts';
+import { parseDuration } from '../../support/duration.ts';
+import { addExamples, addFirmwareOptions, collect, parseSeed } from '../options.ts';
+import type { RunChoices } from '../run/run.ts';
+
+export default function addRun(program: Command): void {
+  const command = program
+    .command('run')
+    .description('run an app on an emulated board, whose console is standard input and output')
+    .argument('<app>', `${builtInNames('app').join(', ')}, or the path of a .ts, .c or ELF file`);
+  addFirmwareOptions(command)
+    .option('--source', 'run the TypeScript under Node, with no compiler')
+    .option('--for <time>', 'stop after this much board time, such as 2s or 500ms', (text) =>
+      parseDuration(text, '--for'),
+    )
+    .option('--input-at <time>', 'hold standard input back until this board time', (text) =>
+      parseDuration(text, '--input-at'),
+    )
+    .option('--stats <file>', "write the run's figures as JSON")
+    .option('--seed <number>', 'seed whatever is random on the board', parseSeed, 1)
+    .option('--replay <[port=]file>', 'send the frames of a pcap or pcapng file, from 500 ms on', collect)
+    .option('--pcap <[port=]file>', 'record both directions of a port', collect)
+    .option('--tap <[port=]name>', 'join a port to a Linux TAP device, and run in real time', collect)
+    .action(async (app: string, choices: RunChoices): Promise<void> => {
+      process.exitCode = await (await import('../run/run.ts')).run(app, choices);
+    });
+  addExamples(
+    command,
+    'tsfw run hello',
+    'tsfw run ping --board ml605 --for 2s --replay requests.pcap --pcap replies.pcap',
+    'tsfw run ping --board ml605 --source --tap tap0',
+  );
+}

@@ -1,0 +1,90 @@
+// From what a user names to an image, or to firmware on an emulated board. The compiler loads only when it is needed.
+
+import { basename } from 'node:path';
+import type { BuildOptions, Image } from '../compiler/build.ts';
+import { loadBoard, loadProgram } from '../compiler/program/load.ts';
+import { nameInImage } from '../compiler/program/paths.ts';
+import { targetNames } from '../compiler/targets/target.ts';
+import { readTrap } from '../compiler/traps.ts';
+import type { MachineOptions } from '../emulator/kernel/machine.ts';
+import { ImageRunner } from '../emulator/run/image-runner.ts';
+import type { Runner } from '../emulator/run/runner.ts';
+import { type SourceProgram, SourceRunner } from '../emulator/run/source-runner.ts';
+import type { CpuName } from '../hal/board.ts';
+import { builtInNames, resolveApp, resolveBoard } from '../support/built-ins.ts';
+import { isElf, MAX_ELF_BYTES, readElf } from '../support/elf.ts';
+import { readBinaryFile } from '../support/files.ts';
+import { InputError } from '../support/input-error.ts';
+import { readTextFile } from '../support/text-file.ts';
+import type { FirmwareChoices } from './options.ts';
+import { note } from './terminal.ts';
+
+export interface Firmware extends BuildOptions {
+  readonly kind: 'typescript' | 'c' | 'elf';
+}
+
+export function resolveFirmware(appName: string, choices: FirmwareChoices): Firmware {
+  const app = resolveApp(appName);
+  const kind = /\.m?ts$/i.test(app) ? 'typescript' : /\.c$/i.test(app) ? 'c' : 'elf';
+  if (kind === 'elf' && !isElf(readBinaryFile(app, { maxBytes: MAX_ELF_BYTES }))) {
+    throw new InputError('This is neither an ELF image nor a .ts or .c file.', { place: appName });
+  }
+  return { kind, app, board: resolveBoard(choices.board), cpu: resolveCpu(choices.cpu), release: choices.release };
+}
+
+export async function compile(firmware: Firmware): Promise<Image> {
+  if (firmware.kind === 'elf')
+    throw new InputError('This is already an image.', { place: firmware.app, mend: 'Name a .ts or .c file.' });
+  const { buildImage } = await import('../compiler/build.ts');
+  const image = await buildImage(firmware).catch((error) => explain(error, firmware));
+  if (image.warnings) note(image.warnings);
+  return image;
+}
+
+/** The firmware's image on its board, compiled first unless it is an ELF file. */
+export async function loadImage(firmware: Firmware, options: MachineOptions = {}): Promise<ImageRunner> {
+  const { app: place, cpu } = firmware;
+  const { elf, board } =
+    firmware.kind === 'elf'
+      ? { elf: readBinaryFile(place, { maxBytes: MAX_ELF_BYTES }), board: await loadBoard(firmware.board) }
+      : await compile(firmware);
+  return ImageRunner.create(board, readElf(elf, place), { ...options, cpu, place, readTrap });
+}
+
+/** The firmware's TypeScript on its board. */
+export async function loadSource(firmware: Firmware, options: MachineOptions = {}): Promise<Runner> {
+  if (firmware.kind !== 'typescript') {
+    throw new InputError('Only TypeScript runs as source.', { place: firmware.app, mend: 'Leave out --source.' });
+  }
+  const program = await loadProgram(firmware).catch((error) => explain(error, firmware));
+  const lineOf: SourceProgram['lineOf'] = (error) => {
+    const place = program.placeOf(error);
+    return place && { file: nameInImage(place.path, firmware.app), line: place.line };
+  };
+  return SourceRunner.create({ ...program, lineOf }, { ...options, cpu: firmware.cpu });
+}
+
+function resolveCpu(name: string | undefined): CpuName | undefined {
+  if (name === undefined) return undefined;
+  const names = targetNames();
+  const cpu = names.find((known) => known === name.trim().toLowerCase());
+  if (!cpu) throw new InputError(`There is no CPU "${name}".`, { mend: `The CPUs are ${names.join(', ')}.` });
+  return cpu;
+}
+
+/** An app that imports from its board what the board lacks is on the wrong board, so say which ones would do. */
+function explain(error: unknown, firmware: Firmware): never {
+  const message = error instanceof InputError ? error.message : '';
+  const [, file, name] = /No matching export in "(.*)" for import "(\w+)"/.exec(message) ?? [];
+  if (!name || !firmware.board.endsWith(file)) throw error;
+  const exported = new RegExp(`^export const ${name}\\b`, 'm');
+  const boards = builtInNames('board').filter((board) => exported.test(readTextFile(resolveBoard(board))));
+  if (boards.length === 0) throw error;
+  const lack = name === 'ethernet' ? 'Ethernet MAC' : `\`${name}\``;
+  throw new InputError(
+    `Board ${basename(firmware.board, '.ts')} has no ${lack}, which ${basename(firmware.app)} needs.`,
+    {
+      mend: `Choose one that has with --board: ${boards.join(', ')}.`,
+    },
+  );
+}

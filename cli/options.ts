@@ -1,0 +1,33 @@
+// Options that commands share. This file is loaded for every command, so it imports nothing heavy.
+
+import { type Command, InvalidArgumentError } from 'commander';
+import { builtInNames } from '../support/built-ins.ts';
+
+/** What chooses the firmware, as the user typed it. */
+export interface FirmwareChoices {
+  readonly board: string;
+  readonly cpu?: string;
+  readonly release?: boolean;
+}
+
+export function addFirmwareOptions(command: Command): Command {
+  return command
+    .option('--board <board>', `${builtInNames('board').join(', ')}, or the path of a board file`, 'bare')
+    .option('--cpu <cpu>', "another CPU in place of the board's own")
+    .option('--release', 'drop the check that a value fits its variable');
+}
+
+/** Ends a command's help with examples. */
+export function addExamples(command: Command, ...examples: string[]): Command {
+  return command.addHelpText('after', `\nExamples:\n${examples.map((example) => `  ${example}`).join('\n')}`);
+}
+
+/** Gathers an option that may be repeated. */
+export function collect(value: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, value];
+}
+
+export function parseSeed(text: string): number {
+  if (/^\s*(\d+|0x[\da-f]+)\s*$/i.test(text) && Number(text) < 2 ** 32) return Number(text);
+  throw new InvalidArgumentError(`A seed is a whole number from 0 to ${2 ** 32 - 1}.`);
+}

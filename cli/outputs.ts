@@ -1,0 +1,29 @@
+import { statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { InputError } from '../support/input-error.ts';
+import { checkWritable } from '../support/output-file.ts';
+
+/** Finds out before any work that each output can be written, and would destroy neither an input nor another output. */
+export function checkOutputs(outputs: readonly (string | undefined)[], inputs: readonly string[]): void {
+  const taken = new Set(inputs.map(identityOf));
+  for (const path of outputs) {
+    if (path === undefined) continue;
+    if (path === '') throw new InputError('The name of an output file is empty.');
+    checkWritable(path);
+    const identity = identityOf(path);
+    if (identity !== null && taken.has(identity)) {
+      throw new InputError('This command already reads or writes this file.', {
+        place: path,
+        mend: 'Choose another name.',
+      });
+    }
+    taken.add(identity);
+  }
+}
+
+/** The same for every name of one file. Null for a device, which many may share. */
+function identityOf(path: string): string | null {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  if (!stats) return resolve(path);
+  return stats.isFile() ? `${stats.dev}:${stats.ino}` : null;
+}

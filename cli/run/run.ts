@@ -1,0 +1,86 @@
+import { constants } from 'node:os';
+import type { Diagnostic } from '../../emulator/kernel/diagnostics.ts';
+import { ImageRunner } from '../../emulator/run/image-runner.ts';
+import { exitStatusOf, type Runner } from '../../emulator/run/runner.ts';
+import { formatDuration } from '../../support/duration.ts';
+import { writeFileAtomically } from '../../support/output-file.ts';
+import { loadImage, loadSource, resolveFirmware } from '../firmware.ts';
+import type { FirmwareChoices } from '../options.ts';
+import { checkOutputs } from '../outputs.ts';
+import { note } from '../terminal.ts';
+import { type PortChoices, Ports } from './ports.ts';
+import { type Ending, Session, type SessionChoices } from './session.ts';
+
+export interface RunChoices extends FirmwareChoices, PortChoices, SessionChoices {
+  readonly source?: boolean;
+  readonly stats?: string;
+  readonly seed: number;
+}
+
+const STATS_VERSION = 1;
+/** A shell reports a signal as this plus its number. */
+const SIGNAL_STATUS = 128;
+/** After a halt the parts go on, and send what they were given. */
+const RUN_OUT_NS = 20_000_000;
+
+/** Returns the exit status. */
+export async function run(app: string, choices: RunChoices): Promise<number> {
+  const { seed } = choices;
+  const firmware = resolveFirmware(app, choices);
+  const ports = new Ports(choices);
+  checkOutputs([choices.stats, ...ports.outputs], [firmware.app, firmware.board, ...ports.inputs]);
+  const runner = await (choices.source ? loadSource : loadImage)(firmware, { seed });
+  const { clock, console, diagnostics } = runner.machine;
+  diagnostics.listen((diagnostic) => note(describe(diagnostic)));
+
+  try {
+    ports.connect(runner.machine);
+    const session = new Session(runner, ports, choices);
+    const ending = await session.run();
+    const boardNs = clock.now;
+    ports.stopReplays();
+    if (ending.kind === 'halted' || ending.kind === 'trapped' || ending.kind === 'crashed') {
+      clock.advanceTo(boardNs + RUN_OUT_NS);
+      console.drain();
+    }
+    session.output.flush();
+    reportEnding(ending, boardNs, diagnostics.all);
+
+    const status =
+      ending.kind === 'interrupted' ? SIGNAL_STATUS + constants.signals[ending.signal] : exitStatusOf(ending);
+    const stats = {
+      ...statsOf(runner),
+      boardNs,
+      seed,
+      outcome: ending,
+      ports: ports.stats,
+      diagnostics: diagnostics.all,
+    };
+    if (choices.stats !== undefined) writeFileAtomically(choices.stats, `${JSON.stringify(stats, null, 2)}\n`);
+    return status;
+  } finally {
+    ports.close();
+  }
+}
+
+function statsOf(runner: Runner): object {
+  const { machine, instructions } = runner;
+  const textBytes = runner instanceof ImageRunner ? runner.elf.textBytes : 0;
+  return { version: STATS_VERSION, board: machine.board.name, cpu: machine.cpuName, instructions, textBytes };
+}
+
+function describe({ kind, rule, part, message, place, timeNs }: Diagnostic): string {
+  const label = kind === 'rule' ? `breaks rule ${rule}` : 'not modelled';
+  return `${place ? `${place}  ` : ''}${part}, at ${formatDuration(timeNs)}: ${message} (${label})`;
+}
+
+function reportEnding(ending: Ending, boardNs: number, diagnostics: readonly Diagnostic[]): void {
+  for (const diagnostic of diagnostics) {
+    if (diagnostic.count > 1) note(`${describe(diagnostic)}, ${diagnostic.count} times in all`);
+  }
+  const time = formatDuration(boardNs);
+  if (ending.kind === 'trapped')
+    note(`${ending.file}:${ending.line}  The firmware trapped at ${time}: ${ending.cause}.`);
+  if (ending.kind === 'crashed') note(`${ending.place}  The CPU crashed at ${time}: ${ending.cause}.`);
+  if (ending.kind === 'asleep-for-ever') note(`At ${time} the firmware is asleep, and nothing is left to wake it.`);
+}

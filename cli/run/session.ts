@@ -1,0 +1,127 @@
+import { setImmediate } from 'node:timers/promises';
+import { runInNewContext } from 'node:vm';
+import { ImageRunner } from '../../emulator/run/image-runner.ts';
+import type { Outcome, Runner } from '../../emulator/run/runner.ts';
+import { Typist } from '../../emulator/run/typist.ts';
+import { MAX_DURATION_NS } from '../../support/duration.ts';
+import { errorCode } from '../../support/files.ts';
+import { sleep } from '../../support/sleep.ts';
+import { ConsoleInput, ConsoleOutput } from './console.ts';
+import type { Ports } from './ports.ts';
+
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+export type Ending = Outcome | { readonly kind: 'interrupted'; readonly signal: (typeof SIGNALS)[number] };
+
+export interface SessionChoices {
+  readonly for?: number;
+  readonly inputAt?: number;
+}
+
+/** Board time between looks at the outside world. */
+const SLICE_NS = 500_000;
+/** Without a TAP device, only a person is waiting. */
+const KEYBOARD_SLICE_NS = 5_000_000;
+/** Wall time between flushes, and between turns of the event loop. */
+const TURN_MS = 20;
+
+/** Runs firmware in touch with the outside: the console, TAP devices, the wall clock and signals. */
+export class Session {
+  readonly output: ConsoleOutput;
+  private readonly input = new ConsoleInput();
+  private readonly typist: Typist;
+  private readonly untilNs: number;
+  /** Board time follows the wall clock. */
+  private readonly isLive: boolean;
+  private startMs: number | null = null;
+  private nextTurnMs = 0;
+
+  constructor(
+    private readonly runner: Runner,
+    private readonly ports: Ports,
+    choices: SessionChoices,
+  ) {
+    this.output = new ConsoleOutput(runner.machine.console);
+    this.typist = new Typist(runner, choices.inputAt);
+    this.untilNs = choices.for ?? Number.POSITIVE_INFINITY;
+    this.isLive = ports.hasTap || (this.input.isTerminal && choices.for === undefined && ports.inputs.length === 0);
+  }
+
+  run(): Promise<Ending> | Ending {
+    return this.runner instanceof ImageRunner ? this.runInTurns() : this.runAtOnce();
+  }
+
+  /** An image stops now and then, so that signals get their turn. */
+  private async runInTurns(): Promise<Ending> {
+    const { clock } = this.runner.machine;
+    let ending: Ending | null = null;
+    for (const signal of SIGNALS) {
+      process.once(signal, () => {
+        ending ??= { kind: 'interrupted', signal };
+      });
+    }
+    while (ending === null) {
+      const outcome = this.runner.run(this.untilNs, () => (this.takeTurn() ? clock.now : this.pause()));
+      if (outcome.kind !== 'time-up' || clock.now >= this.untilNs || this.mustStop) return outcome;
+      await setImmediate();
+    }
+    return ending;
+  }
+
+  /** Source cannot stop and go on, and may loop without touching hardware, so Ctrl-C has to break into it. */
+  private runAtOnce(): Ending {
+    const run = (): Outcome =>
+      this.runner.run(this.untilNs, () => {
+        this.takeTurn();
+        return this.pause();
+      });
+    try {
+      return runInNewContext('run()', { run }, { breakOnSigint: true, displayErrors: false });
+    } catch (error) {
+      if (errorCode(error) !== 'ERR_SCRIPT_EXECUTION_INTERRUPTED') throw error;
+      return { kind: 'interrupted', signal: 'SIGINT' };
+    }
+  }
+
+  private get mustStop(): boolean {
+    return this.output.isClosed || this.runner.machine.clock.now >= MAX_DURATION_NS;
+  }
+
+  /** Brings the outputs up to date, if it is time to, and says whether it was. */
+  private takeTurn(): boolean {
+    if (performance.now() < this.nextTurnMs) return false;
+    this.output.flush();
+    this.ports.flush();
+    this.nextTurnMs = performance.now() + TURN_MS;
+    return true;
+  }
+
+  /** Returns the board time of the next pause. */
+  private pause(): number {
+    const { runner, input, typist } = this;
+    const { clock } = runner.machine;
+    if (this.mustStop) return clock.now;
+    const typed = typist.isDone ? input.read() : null;
+    if (typed) typist.add(typed);
+    const typistNs = typist.step();
+
+    const isStill = runner.isAsleep && Math.min(clock.nextEventAt, typistNs) === Number.POSITIVE_INFINITY;
+    const awaitsInput = input.isOpen && typist.isDone && this.untilNs === Number.POSITIVE_INFINITY;
+    if (isStill && !awaitsInput && !this.ports.hasTap) return Number.POSITIVE_INFINITY;
+    if (!this.isLive && !isStill) {
+      return Math.min(typistNs, Math.max(clock.now + SLICE_NS, runner.isAsleep ? clock.nextEventAt : 0));
+    }
+
+    if (this.isLive) this.keepPace();
+    else sleep(KEYBOARD_SLICE_NS / 1e6);
+    this.ports.pollTaps();
+    return Math.min(typistNs, clock.now + (this.ports.hasTap ? SLICE_NS : KEYBOARD_SLICE_NS));
+  }
+
+  /** Waits until the wall clock has caught up with the board. A board that is behind runs flat out. */
+  private keepPace(): void {
+    this.startMs ??= performance.now();
+    const aheadMs = this.runner.machine.clock.now / 1e6 - (performance.now() - this.startMs);
+    if (aheadMs > 0) sleep(aheadMs);
+  }
+}

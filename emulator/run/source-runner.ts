@@ -1,0 +1,85 @@
+import type { BoardDescription } from '../../hal/board.ts';
+import type { Host } from '../../hal/host.ts';
+import { Machine, type MachineOptions } from '../kernel/machine.ts';
+import { SourceHost, Stop } from '../kernel/source-host.ts';
+import type { Outcome, Pause, Runner } from './runner.ts';
+
+/** A program whose top levels have run. */
+export interface SourceProgram {
+  readonly board: BoardDescription;
+  bindHost(host: Host | null): void;
+  boot(): number;
+  dispatchInterrupt(): void;
+  /** The innermost line of firmware in an error's stack. */
+  lineOf(error: unknown): { readonly file: string; readonly line: number } | null;
+}
+
+/** Enough to reach the firmware from inside a model. */
+const STACK_FRAMES = 40;
+
+/** The firmware's TypeScript under Node, against the same models as an image. */
+export class SourceRunner implements Runner {
+  readonly instructions = 0;
+  private readonly host: SourceHost;
+  private hasRun = false;
+
+  private constructor(
+    readonly machine: Machine,
+    private readonly program: SourceProgram,
+  ) {
+    this.host = new SourceHost(machine, program.dispatchInterrupt);
+    machine.diagnostics.locate = (): string | null => {
+      const source = program.lineOf(new Error());
+      return source && `${source.file}:${source.line}`;
+    };
+  }
+
+  static async create(program: SourceProgram, options: MachineOptions = {}): Promise<SourceRunner> {
+    return new SourceRunner(await Machine.create(program.board, options), program);
+  }
+
+  get isAsleep(): boolean {
+    return this.host.isAsleep && !this.machine.cpuInterrupt.level;
+  }
+
+  run(untilNs: number = Number.POSITIVE_INFINITY, pause?: Pause): Outcome {
+    const { host, program } = this;
+    if (this.hasRun) throw new Error('Source lives on the JavaScript stack, so it runs once. Use `pause`.');
+    this.hasRun = true;
+    host.onLimit = (): void => {
+      host.limitNs = this.machine.clock.now < untilNs && pause ? Math.min(untilNs, pause()) : untilNs;
+    };
+    host.onLimit();
+
+    const { stackTraceLimit } = Error;
+    Error.stackTraceLimit = STACK_FRAMES;
+    program.bindHost(host);
+    try {
+      return { kind: 'halted', status: program.boot() };
+    } catch (error) {
+      if (error instanceof Stop)
+        return error.reason === 'halted' ? { kind: 'halted', status: error.status } : { kind: error.reason };
+      if (!isFromFirmware(error)) throw error;
+      return this.trap(error);
+    } finally {
+      program.bindHost(null);
+      Error.stackTraceLimit = stackTraceLimit;
+    }
+  }
+
+  /** Ends as an image does: what the console still holds, and then the trap's line. */
+  private trap(error: unknown): Outcome {
+    const { file, line } = this.program.lineOf(error) ?? { file: 'firmware', line: 0 };
+    const cause = error instanceof Error ? error.message : String(error);
+    this.machine.console.drain();
+    for (const byte of Buffer.from(`trap: ${file}:${line}: ${cause}\n`)) this.machine.console.emit(byte);
+    return { kind: 'trapped', file, line, cause };
+  }
+}
+
+/** Models and callers throw through the firmware too. Their code is in files, and the firmware's is in a script. */
+function isFromFirmware(error: unknown): boolean {
+  if (!(error instanceof Error) || /call stack size/.test(error.message)) return true;
+  const thrower = error.stack?.split('\n').find((line) => /^\s+at .*:\d+:\d+/.test(line) && !line.includes('node:'));
+  return !/[\\/]/.test(thrower ?? '');
+}
