@@ -1,0 +1,48 @@
+import { type i32, RegisterBlock, type SpiBus, Status, type u32 } from 'tsfw/hal';
+import { DRR, DTR, FIFO_DEPTH, NO_SLAVE, SPICR, SPISR, SPISSR } from './registers.ts';
+
+export interface XilinxSpiDescription {
+  readonly base: u32;
+  /** The serial clock, which is fixed when the FPGA is built. */
+  readonly sckHz: u32;
+}
+
+/** One slave of the master. Each transfer sets the core up anew, so slaves of different modes can share it. */
+export class XilinxSpi implements SpiBus {
+  private readonly regs: RegisterBlock;
+  private readonly selectMask: u32;
+  private readonly control: u32;
+  private readonly byteTimeoutUs: i32;
+
+  /** `mode` is CPOL × 2 + CPHA. */
+  constructor({ base, sckHz }: XilinxSpiDescription, slave: i32, mode: 0 | 1 | 2 | 3 = 0) {
+    this.regs = new RegisterBlock(base);
+    this.selectMask = ~(1 << slave) >>> 0;
+    const clocking = SPICR.CPOL.of(mode >> 1) | SPICR.CPHA.of(mode & 1);
+    this.control = SPICR.SPE.mask | SPICR.MASTER.mask | SPICR.MANUAL_SELECT.mask | clocking;
+    // Four times a byte's eight clocks.
+    this.byteTimeoutUs = Math.ceil(32e6 / sckHz);
+  }
+
+  transfer(bytes: Uint8Array, length: i32): Status {
+    if (length < 0 || length > bytes.length) return Status.Invalid;
+    // A transfer that timed out may have left bytes behind.
+    this.regs.write(SPICR, this.control | SPICR.TX_FIFO_RESET.mask | SPICR.RX_FIFO_RESET.mask);
+    this.regs.write(SPISSR, this.selectMask);
+    const status = this.exchange(bytes, length);
+    this.regs.write(SPISSR, NO_SLAVE);
+    return status;
+  }
+
+  private exchange(bytes: Uint8Array, length: i32): Status {
+    let sent = 0;
+    for (let received = 0; received < length; received++) {
+      // Never more than a FIFO ahead: then an interrupt, however long, cannot make the receive FIFO overrun.
+      for (; sent < length && sent - received < FIFO_DEPTH; sent++) this.regs.write(DTR, bytes[sent]);
+      const status = this.regs.waitClear(SPISR.RX_EMPTY, this.byteTimeoutUs);
+      if (status !== Status.Ok) return status;
+      bytes[received] = this.regs.read(DRR);
+    }
+    return Status.Ok;
+  }
+}
