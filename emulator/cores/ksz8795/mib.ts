@@ -1,0 +1,75 @@
+import * as R from '../../../firmware/drivers/ksz8795/registers.ts';
+import { hex } from '../../kernel/diagnostics.ts';
+import { FCS_BYTES } from '../../wires/ethernet.ts';
+import type { Chip } from './chip.ts';
+import type { Packet } from './packet.ts';
+
+const { Mib } = R;
+const { OVERFLOW, VALID } = R.LAYOUT.MIB;
+
+/** The longest frame of each counter from `Rx64` on. */
+const SIZE_LIMITS = [64, 127, 255, 511, 1023, 1522, 2000, Number.POSITIVE_INFINITY];
+
+/** Section 4.10. Every counter clears when it is read. */
+export class MibCounters {
+  /** By indirect address. They count on past their width, and a read works out the overflow. */
+  private readonly counts = new Map<number, { counter: R.Mib; value: number }>();
+
+  constructor(private readonly chip: Chip) {
+    for (let port = 0; port < R.PORTS; port++) {
+      for (let counter = 0; counter < R.MIB_COUNTERS; counter++) {
+        this.counts.set(R.mibAddress(port, counter), { counter, value: 0 });
+      }
+    }
+    chip.regs.onWrite(R.MIB_CONTROL, (written) => {
+      if (R.MIB_CONTROL.FLUSH.isSet(written)) this.flush(R.MIB_CONTROL.PORTS.get(written));
+      chip.regs.put(R.MIB_CONTROL.FLUSH, false);
+    });
+  }
+
+  add(port: number, counter: R.Mib, amount: number = 1): void {
+    const control = this.chip.regs.state(R.MIB_CONTROL).value;
+    if (R.MIB_CONTROL.FREEZE.isSet(control) && control & (1 << port)) return;
+    this.at(port, counter).value += amount;
+  }
+
+  /** Good or bad. `size` includes the FCS. */
+  countArrival(port: number, size: number): void {
+    this.add(port, Mib.RxBytes, size);
+    if (size >= SIZE_LIMITS[0]) this.add(port, Mib.Rx64 + SIZE_LIMITS.findIndex((limit) => size <= limit));
+  }
+
+  countGood({ port, isBroadcast, isGroup }: Packet): void {
+    this.add(port, isBroadcast ? Mib.RxBroadcast : isGroup ? Mib.RxMulticast : Mib.RxUnicast);
+  }
+
+  countSent(port: number, { isBroadcast, isGroup, isHighPriority }: Packet, length: number): void {
+    this.add(port, Mib.TxBytes, length + FCS_BYTES);
+    if (isHighPriority) this.add(port, Mib.TxHighPriorityBytes, length + FCS_BYTES);
+    this.add(port, isBroadcast ? Mib.TxBroadcast : isGroup ? Mib.TxMulticast : Mib.TxUnicast);
+  }
+
+  /** The 40 bits that a read returns. */
+  take(address: number): number {
+    const count = this.counts.get(address);
+    if (!count) {
+      this.chip.violation('table-index', `there is no MIB counter at ${hex(address, 3)}`);
+      return 0;
+    }
+    const { counter, value } = count;
+    const range = 2 ** R.mibBits(counter);
+    count.value = 0;
+    return (VALID.mask | OVERFLOW.of(Number(value >= range))) * 2 ** 32 + (value % range);
+  }
+
+  flush(ports: number): void {
+    for (let port = 0; port < R.PORTS; port++) {
+      if ((ports & (1 << port)) === 0) continue;
+      for (let counter = 0; counter < R.MIB_COUNTERS; counter++) this.at(port, counter).value = 0;
+    }
+  }
+
+  private at(port: number, counter: R.Mib): { value: number } {
+    return this.counts.get(R.mibAddress(port, counter)) as { value: number };
+  }
+}

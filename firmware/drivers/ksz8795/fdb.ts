@@ -1,0 +1,244 @@
+import {
+  copyBytes,
+  type Fdb,
+  type FdbEntry,
+  getU32BE,
+  type i32,
+  Status,
+  setU16BE,
+  type u16,
+  type u32,
+  type VlanEntry,
+} from 'tsfw/hal';
+import { isPort, isPortSet, type Ksz8795Access } from './access.ts';
+import type { Ksz8795 } from './driver.ts';
+import * as R from './registers.ts';
+import { ANY_FID, holdsAddress, StaticTable } from './static-table.ts';
+import { VlanPlan } from './vlan-plan.ts';
+
+const { DYNAMIC, VLAN } = R.LAYOUT;
+const ANY_VLAN = 0;
+const DEFAULT_VLAN = 1;
+const LAST_VLAN = 4094;
+
+function isVlan(vlan: u16): boolean {
+  return vlan >= DEFAULT_VLAN && vlan <= LAST_VLAN;
+}
+
+/** The static, dynamic and VLAN tables (sections 4.4 to 4.6). Port 4 is the host. Each VLAN learns on its own. */
+export class Ksz8795Fdb implements Fdb {
+  readonly portCount: i32 = R.PORTS;
+  private readonly chip: Ksz8795;
+  private readonly access: Ksz8795Access;
+  private readonly statics: StaticTable;
+  private readonly plan = new VlanPlan();
+
+  constructor(chip: Ksz8795) {
+    this.chip = chip;
+    this.access = chip.access;
+    this.statics = new StaticTable(chip.access);
+  }
+
+  /** Empties the tables and turns 802.1Q on, with every port an untagged member of VLAN 1. Start the chip first. */
+  start(): Status {
+    const { access, plan } = this;
+    plan.clear();
+    access.clearTable(R.Table.Static, R.STATIC_ENTRIES);
+    // The VLAN table is undefined until it is written (4.5).
+    access.clearTable(R.Table.Vlan, R.VLAN_ROWS);
+    const fid = plan.claim(DEFAULT_VLAN);
+    plan.set(fid, R.ALL_PORTS, R.ALL_PORTS);
+    this.writeVlan(fid);
+    for (let port = 0; port < R.PORTS; port++) this.writePortVlan(port, DEFAULT_VLAN);
+    this.writeTagging();
+    access.turn(R.GLOBAL_19.TAG_BY_SOURCE, true);
+    access.turnPorts(R.PORT_0.INSERT_TAG, R.ALL_PORTS);
+    access.turnPorts(R.PORT_2.INGRESS_FILTER, R.ALL_PORTS);
+    access.turn(R.GLOBAL_4.REPLACE_NULL_VID, true);
+    access.turn(R.GLOBAL_3.VLAN, true);
+    return this.flush(R.ALL_PORTS);
+  }
+
+  add(address: Uint8Array, vlan: u16, ports: u32): Status {
+    return this.addStatic(address, vlan, ports, false);
+  }
+
+  /** Sends an address to the host from every VLAN and even from blocked ports, as BPDUs need (3.6.2). */
+  trap(address: Uint8Array): Status {
+    return this.addStatic(address, ANY_VLAN, 1 << R.HOST_PORT, true);
+  }
+
+  remove(address: Uint8Array, vlan: u16): Status {
+    if (vlan > LAST_VLAN) return Status.Invalid;
+    const index = this.findStatic(address, vlan);
+    if (index < 0) return this.access.finishWith(Status.NotFound);
+    const { fid } = this.statics;
+    this.statics.erase(index);
+    if (fid !== ANY_FID && this.access.isOk) this.plan.staticEntries[fid]--;
+    return this.access.finish();
+  }
+
+  lookup(address: Uint8Array, vlan: u16, into: FdbEntry): Status {
+    if (vlan > LAST_VLAN) return Status.Invalid;
+    if (this.findStatic(address, vlan) >= 0 || this.findStatic(address, ANY_VLAN) >= 0) {
+      this.describeStatic(into);
+      return this.access.finish();
+    }
+    const fid = this.plan.find(vlan);
+    for (let index = 0; fid >= 0 && this.loadLearned(index); index++) {
+      if (DYNAMIC.FID.get(this.learnedHead) !== fid || !holdsAddress(this.access.data, address)) continue;
+      this.describeLearned(into);
+      return this.access.finish();
+    }
+    return this.access.finishWith(Status.NotFound);
+  }
+
+  next(cursor: i32, into: FdbEntry): i32 {
+    if (cursor < 0) return Status.Invalid;
+    for (let index = cursor; index < R.STATIC_ENTRIES; index++) {
+      if (!this.statics.load(index)) continue;
+      this.describeStatic(into);
+      return index + 1;
+    }
+    const learned = Math.max(cursor - R.STATIC_ENTRIES, 0);
+    if (!this.loadLearned(learned)) return this.access.finishWith(Status.NotFound);
+    this.describeLearned(into);
+    return R.STATIC_ENTRIES + learned + 1;
+  }
+
+  flush(ports: u32): Status {
+    return this.chip.flush(ports);
+  }
+
+  /** `Unsupported` if some port would have to remove one VLAN's tags and keep another's: see `VlanPlan`. */
+  setVlan(vlan: u16, members: u32, untagged: u32): Status {
+    const { plan } = this;
+    if (!isVlan(vlan) || !isPortSet(members) || (untagged & ~members) !== 0) return Status.Invalid;
+    const fid = plan.claim(vlan);
+    if (fid < 0) return members === 0 ? Status.Ok : Status.Full;
+    const leaving = (plan.members[fid] & ~members) >>> 0;
+    const planned = plan.set(fid, members, untagged);
+    if (planned !== Status.Ok) return planned;
+    this.writeTagging();
+    this.writeVlan(fid);
+    // The chip sends to a learned address without asking whether its port is still a member (table 3-16).
+    return leaving === 0 ? this.access.finish() : this.flush(leaving);
+  }
+
+  getVlan(vlan: u16, into: VlanEntry): Status {
+    if (!isVlan(vlan)) return Status.Invalid;
+    const fid = this.plan.find(vlan);
+    if (fid < 0 || this.plan.members[fid] === 0) return Status.NotFound;
+    into.vlan = vlan;
+    into.members = this.plan.members[fid];
+    into.untagged = this.plan.untagged[fid];
+    return Status.Ok;
+  }
+
+  /** The lowest VLAN above `after` that has members, or `NotFound`. */
+  nextVlan(after: u16, into: VlanEntry): Status {
+    let lowest: u16 = LAST_VLAN + 1;
+    for (let fid = 0; fid < R.FIDS; fid++) {
+      const vlan = this.plan.vlans[fid];
+      if (this.plan.members[fid] !== 0 && vlan > after && vlan < lowest) lowest = vlan;
+    }
+    return isVlan(lowest) ? this.getVlan(lowest, into) : Status.NotFound;
+  }
+
+  setPortVlan(port: i32, vlan: u16): Status {
+    return isVlan(vlan) ? this.changePortVlan(port, vlan) : Status.Invalid;
+  }
+
+  /** Makes a port drop the frames that arrive untagged. */
+  clearPortVlan(port: i32): Status {
+    return this.changePortVlan(port, 0);
+  }
+
+  /** 0 after `clearPortVlan`. */
+  portVlan(port: i32): u16 {
+    return this.plan.portVlans[port];
+  }
+
+  private addStatic(address: Uint8Array, vlan: u16, ports: u32, overrides: boolean): Status {
+    if (vlan > LAST_VLAN || !isPortSet(ports)) return Status.Invalid;
+    const fid = vlan === ANY_VLAN ? ANY_FID : this.plan.claim(vlan);
+    if (fid === Status.Full) return Status.Full;
+    const existing = this.statics.find(address, fid);
+    const index = existing >= 0 ? existing : this.statics.makeRoom(address, fid);
+    if (index < 0) return this.access.finishWith(Status.Full);
+    this.statics.store(index, address, fid, ports, overrides);
+    if (existing < 0 && fid !== ANY_FID && this.access.isOk) this.plan.staticEntries[fid]++;
+    return this.access.finish();
+  }
+
+  private findStatic(address: Uint8Array, vlan: u16): i32 {
+    if (vlan === ANY_VLAN) return this.statics.find(address, ANY_FID);
+    const fid = this.plan.find(vlan);
+    return fid < 0 ? fid : this.statics.find(address, fid);
+  }
+
+  private describeStatic(into: FdbEntry): void {
+    const { fid, ports } = this.statics;
+    this.describe(into, fid === ANY_FID ? ANY_VLAN : this.plan.vlans[fid], ports, true);
+  }
+
+  private describeLearned(into: FdbEntry): void {
+    const head = this.learnedHead;
+    this.describe(into, this.plan.vlans[DYNAMIC.FID.get(head)], (1 << DYNAMIC.PORT.get(head)) >>> 0, false);
+  }
+
+  private describe(into: FdbEntry, vlan: u16, ports: u32, isStatic: boolean): void {
+    copyBytes(into.address, 0, this.access.data, R.DataOffset.Address, into.address.length);
+    into.vlan = vlan;
+    into.ports = ports;
+    into.isStatic = isStatic;
+  }
+
+  /** Bits 71:48 of the dynamic entry that was last loaded. */
+  private get learnedHead(): u32 {
+    return getU32BE(this.access.data, 0) >>> 8;
+  }
+
+  /** Returns whether there is such an entry. The table's count is one less than the number of entries. */
+  private loadLearned(index: i32): boolean {
+    if (index >= R.DYNAMIC_ENTRIES) return false;
+    this.access.readTable(R.Table.Dynamic, index);
+    const head = this.learnedHead;
+    return this.access.isOk && !DYNAMIC.EMPTY.isSet(head) && index <= DYNAMIC.LAST_INDEX.get(head);
+  }
+
+  /** A row holds four VLANs, so the other three are read and written back. */
+  private writeVlan(fid: i32): void {
+    const { access, plan } = this;
+    const vlan = plan.vlans[fid];
+    const row = Math.trunc(vlan / R.VLANS_A_ROW);
+    const members = plan.members[fid];
+    const entry = members === 0 ? 0 : VLAN.VALID.mask | VLAN.MEMBERS.of(members) | VLAN.FID.of(fid);
+    access.readTable(R.Table.Vlan, row);
+    setU16BE(access.data, R.vlanOffset(vlan % R.VLANS_A_ROW), entry);
+    access.writeTable(R.Table.Vlan, row);
+  }
+
+  private changePortVlan(port: i32, vlan: u16): Status {
+    if (!isPort(port)) return Status.Invalid;
+    this.writePortVlan(port, vlan);
+    this.writeTagging();
+    return this.access.finish();
+  }
+
+  private writePortVlan(port: i32, vlan: u16): void {
+    this.plan.portVlans[port] = vlan;
+    this.access.update(R.TAG_HIGH.VID, vlan >> 8, port);
+    this.access.write(R.TAG_LOW, vlan & 0xff, port);
+  }
+
+  private writeTagging(): void {
+    this.access.turnPorts(R.PORT_0.REMOVE_TAG, R.ALL_PORTS & ~this.plan.taggingPorts());
+    for (let port = 0; port < R.PORTS; port++) {
+      // The field has no bit for the port itself, so the higher ports move down by one.
+      const tags = this.plan.tagsFrom(port);
+      const lower = (1 << port) - 1;
+      this.access.update(R.PORT_12.TAG_TOWARDS, ((tags & lower) | ((tags >>> 1) & ~lower)) >>> 0, port);
+    }
+  }
+}

@@ -1,0 +1,77 @@
+import { copyBytes, getU16BE, type i32, Status, setU16BE, type u32 } from 'tsfw/hal';
+import type { Ksz8795Access } from './access.ts';
+import { DataOffset, LAYOUT, STATIC_ENTRIES, Table } from './registers.ts';
+
+const { STATIC_READ, STATIC_WRITE } = LAYOUT;
+const ADDRESS_BYTES = 6;
+
+/** In place of a FID: the entry serves every VLAN. */
+export const ANY_FID = -1;
+
+/** Whether the entry in `data`, static or dynamic, is for this address. */
+export function holdsAddress(data: Uint8Array, address: Uint8Array): boolean {
+  for (let i = 0; i < ADDRESS_BYTES; i++) if (data[DataOffset.Address + i] !== address[i]) return false;
+  return true;
+}
+
+/** The 32 static entries (section 4.4). Failures stay in `access`. */
+export class StaticTable {
+  /** Of the entry that was last loaded, whose address is in `access.data`. */
+  fid: i32 = ANY_FID;
+  ports: u32 = 0;
+  private overrides = false;
+  private readonly access: Ksz8795Access;
+
+  constructor(access: Ksz8795Access) {
+    this.access = access;
+  }
+
+  /** Returns whether the entry is valid. */
+  load(index: i32): boolean {
+    this.access.readTable(Table.Static, index);
+    const head = getU16BE(this.access.data, DataOffset.Head);
+    this.fid = STATIC_READ.USE_FID.isSet(head) ? STATIC_READ.FID.get(head) : ANY_FID;
+    this.ports = STATIC_READ.PORTS.get(head);
+    this.overrides = STATIC_READ.OVERRIDE.isSet(head);
+    return STATIC_READ.VALID.isSet(head);
+  }
+
+  /** Loads the entry of that address and FID, and returns its index or `NotFound`. */
+  find(address: Uint8Array, fid: i32): i32 {
+    for (let index = 0; index < STATIC_ENTRIES; index++) {
+      if (this.load(index) && this.fid === fid && holdsAddress(this.access.data, address)) return index;
+    }
+    return Status.NotFound;
+  }
+
+  /** The index for a new entry, or `Full`. An address's entry for every VLAN stays behind those for one VLAN. */
+  makeRoom(address: Uint8Array, fid: i32): i32 {
+    let free = 0;
+    while (free < STATIC_ENTRIES && this.load(free)) free++;
+    if (free === STATIC_ENTRIES) return Status.Full;
+
+    const isAny = fid === ANY_FID;
+    const step = isAny ? -1 : 1;
+    for (let index = isAny ? STATIC_ENTRIES - 1 : 0; index !== free; index += step) {
+      const isTwin = this.load(index) && (this.fid === ANY_FID) !== isAny && holdsAddress(this.access.data, address);
+      if (!isTwin) continue;
+      this.store(free, address, this.fid, this.ports, this.overrides);
+      return index;
+    }
+    return free;
+  }
+
+  store(index: i32, address: Uint8Array, fid: i32, ports: u32, overrides: boolean): void {
+    const { data } = this.access;
+    const scope = fid < 0 ? 0 : STATIC_WRITE.USE_FID.mask | STATIC_WRITE.FID.of(fid);
+    const flags = STATIC_WRITE.VALID.mask | (overrides ? STATIC_WRITE.OVERRIDE.mask : 0);
+    setU16BE(data, DataOffset.Head, scope | flags | STATIC_WRITE.PORTS.of(ports));
+    copyBytes(data, DataOffset.Address, address, 0, ADDRESS_BYTES);
+    this.access.writeTable(Table.Static, index);
+  }
+
+  erase(index: i32): void {
+    this.access.data.fill(0);
+    this.access.writeTable(Table.Static, index);
+  }
+}
