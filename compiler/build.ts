@@ -1,9 +1,11 @@
 // An app and a board file to an image.
 
-import { statSync } from 'node:fs';
+import { basename, dirname } from 'node:path';
 import type { CpuName } from '../hal/board.ts';
-import { InputError } from '../support/input-error.ts';
-import { type Image, linkC } from './image/link.ts';
+import { readBinaryFile } from '../support/files.ts';
+import { decodeText } from '../support/text-file.ts';
+import { type Image, type LinkOptions, linkC } from './image/link.ts';
+import { loadBoard } from './program/load.ts';
 
 export { type Image, type LinkOptions, linkC } from './image/link.ts';
 export { formatUsage, type Usage } from './image/usage.ts';
@@ -21,14 +23,19 @@ export interface BuildOptions {
 
 export async function buildImage(options: BuildOptions): Promise<Image> {
   const { app, cpu } = options;
-  if (!statSync(app, { throwIfNoEntry: false })?.isFile())
-    throw new InputError('There is no such file.', { place: app });
-  // Both imports are late because the TypeScript checker takes long to load, and C needs none of it.
-  if (/\.c$/i.test(app)) {
-    const { loadBoard } = await import('./program/load.ts');
-    return linkC({ sources: [app], board: await loadBoard(options.board), cpu, extraFlags: ['-xc'] });
-  }
+  if (/\.c$/i.test(app)) return linkC({ ...cInput(app), board: await loadBoard(options.board), cpu });
+  // The TypeScript checker takes long to load, and C needs none of it.
   const { translate } = await import('./translate.ts');
   const { c, board } = await translate(options);
   return linkC({ text: c, board, cpu });
+}
+
+/** GCC reads every encoding but UTF-16, which shows in its zero bytes. */
+function cInput(path: string): Pick<LinkOptions, 'sources' | 'text' | 'extraFlags'> {
+  const bytes = readBinaryFile(path);
+  if (!bytes.includes(0)) return { sources: [path], extraFlags: ['-xc'] };
+  return {
+    text: `#line 1 ${JSON.stringify(basename(path))}\n${decodeText(bytes, path)}`,
+    extraFlags: ['-iquote', dirname(path), `-ffile-prefix-map=${dirname(path)}/=`],
+  };
 }

@@ -3,16 +3,15 @@
 import { execFile } from 'node:child_process';
 import { readFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import type { BoardDescription, MemoryDescription } from '../../hal/board.ts';
+import { ROOT } from '../../support/built-ins.ts';
 import { InputError } from '../../support/input-error.ts';
 import type { Target } from '../targets/target.ts';
 import { requireCompiler } from '../targets/toolchain.ts';
 import { memoryFor } from './layout.ts';
 import type { CompiledUnit } from './stack.ts';
 
-const PROJECT = fileURLToPath(new URL('../../', import.meta.url));
-export const RUNTIME = join(PROJECT, 'compiler', 'runtime');
+export const RUNTIME = join(ROOT, 'compiler', 'runtime');
 
 const CODE_FLAGS = [
   '-std=gnu11',
@@ -78,7 +77,7 @@ export class Gcc {
       `-DTSFW_DMA_CACHED=${memoryFor(board, 'dma').cached ? 1 : 0}`,
       `-DTSFW_CACHED_REGIONS=0x${cachedRegions(board).toString(16)}`,
       `-fdebug-prefix-map=${dirname(dirname(this.path))}/lib/=`,
-      `-ffile-prefix-map=${PROJECT}=`,
+      `-ffile-prefix-map=${ROOT}=`,
     ];
   }
 

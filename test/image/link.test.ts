@@ -3,7 +3,8 @@ import { homedir, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
-import { formatUsage, linkC } from '../../compiler/build.ts';
+import { buildImage, formatUsage, linkC } from '../../compiler/build.ts';
+import { resolveBoard } from '../../support/built-ins.ts';
 import { readElf } from '../../support/elf.ts';
 import { InputError } from '../../support/input-error.ts';
 import { boardWith, memory } from './qemu.ts';
@@ -120,6 +121,20 @@ test('mistakes in C are input errors that name the cause', async () => {
   );
   const stray = '__attribute__((section(".mine"))) int x = 1; int main(void) { return x; }';
   assert.match(await refusal({ text: stray }), 'sections of other names');
+});
+
+test('a C app gives the same code however its editor saved it', async () => {
+  const text = '#include "seven.h"\r\n/* 5 µs */\r\nint main(void) { return SEVEN; }\r\n';
+  const saved = [text, `\ufeff${text}`, Buffer.from(text, 'latin1'), Buffer.from(`\ufeff${text}`, 'utf16le')];
+  const results = [];
+  for (const [index, bytes] of saved.entries()) {
+    const app = save(`encoding ${index}`, bytes);
+    writeFileSync(app.replace('app.c', 'seven.h'), '#define SEVEN 7');
+    const elf = readElf((await buildImage({ app, board: resolveBoard('bare') })).elf);
+    assert.equal(elf.lineAt(elf.addressOf('main')), { file: 'app.c', line: 3 });
+    results.push(elf.segments.map(({ bytes }) => Buffer.from(bytes).toString('hex')).join());
+  }
+  assert.is(new Set(results).size, 1);
 });
 
 test('a board that the CPU cannot start on is refused', async () => {

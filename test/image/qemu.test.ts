@@ -51,6 +51,13 @@ for (const [name, { board }] of Object.entries(MACHINES)) {
   });
 }
 
+test('MicroBlaze reaches variables on both sides of 32 KiB, where an address starts to need a prefix', async () => {
+  const name = 'petalogix-s3adsp1800';
+  const text = `volatile char low[20000] = {1}, high[20] = {2};
+                int main(void) { return low[0] + high[0]; }`;
+  assert.is(await runInQemu(name, await linkC({ board: MACHINES[name].board, text })), 3);
+});
+
 test('abort halts with status 134', async () => {
   const image = await linkC({ board: MACHINES.bamboo.board, text: '#include <stdlib.h>\nint main(void) { abort(); }' });
   assert.is(await runInQemu('bamboo', image), 134);
