@@ -15,7 +15,7 @@ export class Ring {
   tail: i32 = 0;
 
   constructor(slots: i32) {
-    if (slots < 2 || (slots & (slots - 1)) !== 0) {
+    if (slots < 2 || !Number.isInteger(Math.log2(slots))) {
       throw new RangeError(`A ring of ${slots} slots: the count must be a power of two, 2 or more.`);
     }
     this.slots = slots;

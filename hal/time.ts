@@ -10,9 +10,12 @@ export function micros(): u32 {
   return platform.timebase.micros();
 }
 
+/** Any further off, a deadline would look as if it had passed. */
+const LONGEST_US = 0x7ffffffe;
+
 /** At least `us` from now: the current microsecond is partly gone, so it does not count. */
 export function deadlineAfter(us: i32): Deadline {
-  return (micros() + us + 1) >>> 0;
+  return (micros() + Math.min(us, LONGEST_US) + 1) >>> 0;
 }
 
 /** Zero or negative once the deadline has passed. */

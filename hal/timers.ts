@@ -47,9 +47,11 @@ export class Timer {
     this.stop();
     this.due = due;
     this.linked = true;
+    // Two deadlines can be too far apart to compare, but each is near enough to now.
+    const now = micros();
     let before: Timer | null = null;
     let after = soonest;
-    while (after !== null && ((after.due - due) | 0) <= 0) {
+    while (after !== null && ((after.due - now) | 0) <= ((due - now) | 0)) {
       before = after;
       after = after.next;
     }

@@ -1,0 +1,132 @@
+import { test } from 'uvu';
+import * as assert from 'uvu/assert';
+import { board as bare, platform } from '../../boards/bare.ts';
+import { Uart16550 } from '../../firmware/drivers/uart-16550/driver.ts';
+import { UartLite } from '../../firmware/drivers/uart-lite/driver.ts';
+import { disableInterrupts, idle, restoreInterrupts, Status, sleepMicros } from '../../hal/index.ts';
+import { brokenRules, registersOf } from '../support/registers.ts';
+import { sourceBoard } from '../support/source-board.ts';
+
+const BASE = 0x84000000;
+const LITE = { kind: 'uart-lite', base: BASE, irq: 3, baud: 115_200 };
+const BYTE_WIDE = { kind: 'uart-16550', base: BASE, irq: 5, baud: 115_200, clockHz: 1_843_200 };
+const WORD_WIDE = { ...BYTE_WIDE, spacing: 4, width: 32 };
+const BYTE_NS = 86_806;
+
+const boardWith = (uart) => ({ ...bare, parts: { ...bare.parts, uart } });
+const textOf = (length) => Array.from({ length }, (_, i) => String.fromCharCode(33 + (i % 90))).join('');
+
+function readAll(uart) {
+  let text = '';
+  for (let byte = uart.read(); byte !== Status.Empty; byte = uart.read()) text += String.fromCharCode(byte);
+  return text;
+}
+
+for (const [name, Driver, part] of [
+  ['UART Lite', UartLite, LITE],
+  ['byte-wide 16550', Uart16550, BYTE_WIDE],
+  ['word-wide 16550', Uart16550, WORD_WIDE],
+]) {
+  const behaviour = (title, body) =>
+    test(`${name}: ${title}`, async () => {
+      const uart = new Driver(part);
+      const bench = await sourceBoard(boardWith(part), { ...platform, console: uart });
+      body({ ...bench, uart, print: (text) => [...Buffer.from(text)].map((byte) => uart.write(byte)) });
+      assert.equal(brokenRules(bench.machine), []);
+    });
+
+  behaviour('output leaves whole, at the baud rate', ({ machine, uart, print, consoleText }) => {
+    print(textOf(40));
+    assert.equal([uart.flush(), consoleText()], [Status.Ok, textOf(40)]);
+    assert.is(Math.floor(machine.clock.now / BYTE_NS), 40);
+  });
+
+  behaviour('polled input is what the FIFO holds', ({ machine, uart }) => {
+    machine.console.type(textOf(20));
+    sleepMicros(5000);
+    assert.is(readAll(uart), textOf(16));
+  });
+
+  behaviour('after listen, input wakes the CPU and none is lost during output', ({ machine, uart, print }) => {
+    machine.console.type('early');
+    sleepMicros(1000);
+    uart.listen();
+    machine.console.type(textOf(100));
+    print(textOf(110));
+    uart.flush();
+    assert.is(readAll(uart), `early${textOf(100)}`);
+    machine.clock.at(1e9, () => machine.console.type('!'));
+    while (uart.read() < 0) idle();
+    assert.equal([Math.round(machine.clock.now / 1e6), uart.overruns], [1000, 0]);
+  });
+
+  behaviour('overruns of the buffer and of the FIFO are counted', ({ machine, uart, print }) => {
+    uart.listen();
+    machine.console.type(textOf(260));
+    sleepMicros(30_000);
+    assert.equal([readAll(uart), uart.overruns], [textOf(255), 5]);
+
+    const saved = disableInterrupts();
+    machine.console.type(textOf(17));
+    machine.clock.advanceTo(machine.clock.now + 20 * BYTE_NS);
+    print('its look at the status clears the flag');
+    restoreInterrupts(saved);
+    assert.equal([readAll(uart), uart.overruns], [textOf(16), 6]);
+  });
+}
+
+test('a UART that never has room is a timeout', async () => {
+  const { machine } = await sourceBoard(bare, platform);
+  // Each look takes a millisecond, and finds the transmit FIFO full.
+  const read = () => machine.clock.advanceTo(machine.clock.now + 1e6) ?? 0x08;
+  machine.bus.map('stuck', 0x90000000, 16, { read, write: () => assert.unreachable() });
+  const uart = new UartLite({ ...LITE, base: 0x90000000 });
+  assert.equal([uart.write(65), uart.flush()], [Status.Timeout, Status.Timeout]);
+});
+
+test('UART Lite shows its FIFOs in STAT, and reports their misuse', async () => {
+  const { machine, read, write, wait } = await registersOf(boardWith(LITE), BASE);
+  assert.is(read(0x8), 0x04);
+  read(0x0);
+  for (let i = 0; i < 17; i++) write(0x4, i);
+  assert.equal([read(0x8), brokenRules(machine)], [0x08, ['rx-fifo-empty', 'tx-fifo-full']]);
+  machine.console.type(textOf(17));
+  wait(20 * BYTE_NS);
+  assert.equal([read(0x8), read(0x8)], [0x27, 0x07]);
+  write(0xc, 0x12);
+  assert.is(read(0x8), 0x14);
+});
+
+test('the 16550 names the cause of each interrupt', async () => {
+  const { machine, read, write, wait } = await registersOf(boardWith(BYTE_WIDE), BASE, 1);
+  assert.equal([read(1), read(2), read(3), read(5)], [0x00, 0x01, 0x00, 0x60]);
+  for (const [register, value] of [
+    [3, 0x80],
+    [0, 1],
+    [3, 0x03],
+    [2, 0x41],
+    [1, 0x07],
+  ]) {
+    write(register, value);
+  }
+  assert.equal([read(2), read(2)], [0xc2, 0xc1]);
+  const causeAfter = (text, byteTimes) => {
+    machine.console.type(text);
+    wait(byteTimes * BYTE_NS);
+    return [read(2), machine.irq(5).level];
+  };
+  assert.equal(causeAfter('abc', 4), [0xc1, false]);
+  assert.equal(causeAfter('', 4), [0xcc, true]);
+  assert.equal(causeAfter('d', 1), [0xc4, true]);
+  assert.equal(causeAfter(textOf(13), 13), [0xc6, true]);
+  assert.equal([read(5), read(5), read(0), brokenRules(machine)], [0x63, 0x61, 0x61, []]);
+});
+
+test('a 16550 without its divisor or its FIFO is reported, and an unreachable baud rate refused', async () => {
+  const { machine, write } = await registersOf(boardWith(BYTE_WIDE), BASE, 1);
+  for (let i = 0; i < 3; i++) write(0, 65);
+  assert.equal(brokenRules(machine), ['wrong-baud-rate', 'tx-fifo-full']);
+  for (const baud of [100_000, 1e6]) assert.throws(() => new Uart16550({ ...BYTE_WIDE, baud }), /cannot make/);
+});
+
+test.run();
