@@ -5,8 +5,23 @@ import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { findFiles } from '../scripts/find-files.ts';
 
-const FOLDERS = ['hal', 'firmware', 'boards', 'support', 'config', 'compiler', 'emulator', 'cli', 'scripts', 'bench'];
+const FOLDERS = [
+  'hal',
+  'firmware',
+  'boards',
+  'support',
+  'config',
+  'compiler',
+  'emulator',
+  'scenario',
+  'cli',
+  'scripts',
+  'bench',
+];
 const ALIASES = { 'tsfw/hal': 'hal/index.ts', 'tsfw/board': 'boards/' };
+
+/** The files of a driver that only describe the hardware. */
+const DESCRIPTION = 'firmware/drivers/.*[/-](registers|descriptors)\\.ts$';
 
 /** An import of a `target` by a file that matches `from` must match `only`, and must not match `never`. */
 const RULES = [
@@ -16,12 +31,13 @@ const RULES = [
   { says: 'boards import hal and firmware', from: /^boards\//, only: /^(hal|firmware(?!\/apps)|boards)\// },
   { says: 'support serves every layer', from: /^support\//, only: /^(support|hal|package:)/ },
   { says: 'the compiler needs no emulator', from: /^compiler\//, never: /^emulator\// },
+  { says: 'scenarios sit above all but cli', from: /^(config|compiler|emulator)\//, never: /^scenario\// },
   { says: 'nothing imports cli', from: /^(?!cli\/)/, never: /^cli\// },
   { says: 'the product imports no development code', from: /^(?!scripts|bench)/, never: /^(test|scripts|bench)\// },
   {
     says: "the emulator never imports a driver's logic, not even through its registers",
-    from: /^emulator\/|^firmware\/drivers\/.*\/registers\.ts$/,
-    never: /^boards\/|^firmware\/(?!drivers\/.*\/registers\.ts$)/,
+    from: new RegExp(`^emulator/|^${DESCRIPTION}`),
+    never: new RegExp(`^boards/|^(?!${DESCRIPTION})firmware/`),
     typesAreFree: true,
   },
 ];

@@ -1,7 +1,6 @@
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { basename, join } from 'node:path';
+import { readFileSync } from 'node:fs';
+import { basename } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import fc from 'fast-check';
 import { test } from 'uvu';
@@ -11,16 +10,15 @@ import { loadTarget } from '../../compiler/targets/target.ts';
 import { requireCompiler } from '../../compiler/targets/toolchain.ts';
 import { MAX_ELF_BYTES, readElf } from '../../support/elf.ts';
 import { InputError } from '../../support/input-error.ts';
+import { scratchFile } from '../support/scratch.ts';
 import { boardWith, memory } from './qemu.ts';
 
 const board = boardWith('ppc405', memory('ram', 0, 0x20000, 'code', 'data'));
-const scratch = mkdtempSync(join(tmpdir(), 'tsfw-elf-'));
-test.after(() => rmSync(scratch, { recursive: true }));
 
-async function binutil(name, image, ...args) {
-  const tool = requireCompiler((await loadTarget(image.cpu)).toolchain).replace(/gcc$/, name);
-  writeFileSync(join(scratch, 'image'), image.elf);
-  return execFileSync(tool, [...args.slice(0, 1), join(scratch, 'image'), ...args.slice(1)], { encoding: 'utf8' });
+async function addr2line({ cpu, elf }, addresses) {
+  const tool = requireCompiler((await loadTarget(cpu)).toolchain).replace(/gcc$/, 'addr2line');
+  const args = ['-se', scratchFile('image', elf), ...addresses.map((address) => address.toString(16))];
+  return execFileSync(tool, args, { encoding: 'utf8' }).match(/^\S+/gm);
 }
 
 for (const [cpu, dwarf] of [
@@ -41,9 +39,8 @@ for (const [cpu, dwarf] of [
     const main = elf.functionAt(elf.addressOf('main') + 8);
     assert.equal([elf.cpu, main.name], [cpu, 'main']);
     const addresses = Array.from({ length: main.size / 4 }, (_, index) => main.address + 4 * index);
-    const expected = await binutil('addr2line', image, '-se', ...addresses.map((address) => address.toString(16)));
     const found = addresses.map(elf.lineAt).map(({ file, line }) => `${basename(file)}:${line}`);
-    assert.equal(found, expected.match(/^\S+/gm));
+    assert.equal(found, await addr2line(image, addresses));
   });
 }
 

@@ -1,12 +1,12 @@
-import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { readdirSync, writeFileSync } from 'node:fs';
 import { homedir, tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { buildImage, formatUsage, linkC } from '../../compiler/build.ts';
 import { resolveBoard } from '../../support/built-ins.ts';
 import { readElf } from '../../support/elf.ts';
 import { InputError } from '../../support/input-error.ts';
+import { scratchFile } from '../support/scratch.ts';
 import { boardWith, memory } from './qemu.ts';
 
 const CPUS = ['ppc405', 'microblaze', 'microblazeel'];
@@ -17,8 +17,6 @@ const board = boardWith(
   memory('ram', 0, 0x20000, 'data'),
   memory('buffers', 0x40000, 0x1000, 'dma'),
 );
-const scratch = mkdtempSync(join(tmpdir(), 'tsfw-link-'));
-test.after(() => rmSync(scratch, { recursive: true }));
 
 async function refusal(options) {
   const error = await linkC({ board, ...options }).then(assert.unreachable, (thrown) => thrown);
@@ -26,11 +24,7 @@ async function refusal(options) {
   return error.message;
 }
 
-function save(folder, text) {
-  mkdirSync(join(scratch, folder));
-  writeFileSync(join(scratch, folder, 'app.c'), text);
-  return join(scratch, folder, 'app.c');
-}
+const save = (folder, text) => scratchFile(`${folder}/app.c`, text);
 
 for (const cpu of CPUS) {
   test(`${cpu}: each kind of object lands in its memory, and what is unused nowhere`, async () => {
@@ -148,9 +142,9 @@ test('a board that the CPU cannot start on is refused', async () => {
 test('builds that race for an empty cache leave one whole entry, and an unusable cache stops none', async () => {
   const saved = process.env.XDG_CACHE_HOME;
   try {
-    process.env.XDG_CACHE_HOME = join(scratch, 'cache');
+    process.env.XDG_CACHE_HOME = scratchFile('cache');
     const [first, second] = await Promise.all([1, 2].map(() => linkC({ board, text: EMPTY })));
-    assert.is(readdirSync(join(scratch, 'cache/tsfw/runtime')).length, 1);
+    assert.is(readdirSync(scratchFile('cache/tsfw/runtime')).length, 1);
     process.env.XDG_CACHE_HOME = save('file', '');
     const third = await linkC({ board, text: EMPTY });
     assert.ok(Buffer.from(first.elf).equals(second.elf) && Buffer.from(first.elf).equals(third.elf));

@@ -1,11 +1,9 @@
 // Boots an image in QEMU and watches its CPU through the monitor.
 
 import { spawn } from 'node:child_process';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { readElf } from '../../support/elf.ts';
+import { scratchFile } from '../support/scratch.ts';
 
 const KIB = 1024;
 const ROM = 0xffff0000;
@@ -55,9 +53,7 @@ function romOf(elf) {
 export async function runInQemu(name, image, watch = (_function, _send) => {}) {
   const { program, fromRom } = MACHINES[name];
   const elf = readElf(image.elf);
-  const folder = mkdtempSync(join(tmpdir(), 'tsfw-qemu-'));
-  const file = join(folder, 'image');
-  writeFileSync(file, fromRom ? romOf(elf) : image.elf);
+  const file = scratchFile(name, fromRom ? romOf(elf) : image.elf);
   const options = '-display none -nic none -serial stdio -chardev socket,id=m,fd=3 -mon m,mode=control'.split(' ');
   const qemu = spawn(program, ['-M', name, ...options, fromRom ? '-bios' : '-kernel', file], {
     stdio: ['pipe', 'ignore', 'pipe', 'pipe'],
@@ -85,6 +81,5 @@ export async function runInQemu(name, image, watch = (_function, _send) => {}) {
     throw new Error(`${name} did not halt, and was last in ${place}. ${errors}`);
   } finally {
     qemu.kill('SIGKILL');
-    rmSync(folder, { recursive: true });
   }
 }

@@ -1,21 +1,17 @@
 import { spawnSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { chmodSync, cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { findCompiler, requireCompiler } from '../../compiler/targets/toolchain.ts';
 import { DEBIAN_PACKAGES } from '../../scripts/debian-packages.ts';
 import { allToolchains } from '../../scripts/install.ts';
 import { runJob } from '../../scripts/test-jobs.ts';
+import { scratchFile } from '../support/scratch.ts';
 
-const scratch = mkdtempSync(join(tmpdir(), 'tsfw-setup-'));
-test.after(() => rmSync(scratch, { recursive: true }));
-
-function save(path, text) {
-  mkdirSync(dirname(join(scratch, path)), { recursive: true });
-  writeFileSync(join(scratch, path), text, { mode: 0o755 });
-  return join(scratch, path);
+function save(name, text) {
+  const path = scratchFile(name, text);
+  chmodSync(path, 0o755);
+  return path;
 }
 
 async function verdict(code, limitSeconds = 300) {
@@ -50,7 +46,7 @@ test("a vendor's compiler on PATH comes before the cache, and without either the
   const toolchain = (await allToolchains()).find(({ name }) => name === 'microblaze');
   const { PATH, XDG_CACHE_HOME = '' } = process.env;
   try {
-    Object.assign(process.env, { PATH: join(scratch, 'vendor'), XDG_CACHE_HOME: join(scratch, 'cache') });
+    Object.assign(process.env, { PATH: scratchFile('vendor'), XDG_CACHE_HOME: scratchFile('cache') });
     assert.throws(() => requireCompiler(toolchain), /npm run setup -- microblaze/);
     const cached = save('cache/tsfw/microblaze-1/bin/microblaze-xilinx-elf-gcc', '');
     assert.is(findCompiler(toolchain), cached);
@@ -66,14 +62,14 @@ test('every toolchain has its Debian packages listed', async () => {
 });
 
 test('set-up names and installs just the missing packages, and says what to run when it cannot', () => {
-  const log = join(scratch, 'apt.log');
+  const log = scratchFile('apt.log');
   save('debian/dpkg-query', '#!/bin/sh\necho "tshark installed"; echo "iproute2 not-installed"');
   save('debian/sudo', '#!/bin/sh\nexec "$@"');
   save('debian/apt-get', `#!/bin/sh\necho "$*" >>"${log}"; exit $APT_STATUS`);
   const setUp = (APT_STATUS) =>
     spawnSync(process.execPath, ['--import', 'tsx', 'scripts/setup.ts', 'tests'], {
       encoding: 'utf8',
-      env: { ...process.env, APT_STATUS, PATH: `${join(scratch, 'debian')}:${process.env.PATH}` },
+      env: { ...process.env, APT_STATUS, PATH: `${scratchFile('debian')}:${process.env.PATH}` },
     });
 
   const done = setUp('0');
@@ -87,17 +83,39 @@ test('set-up names and installs just the missing packages, and says what to run 
   assert.match(refused.stderr, /As root, run: apt-get install .*iproute2/);
 });
 
+test('a failed toolchain build leaves only its log, and two at once build it once', async () => {
+  const calls = scratchFile('toolchain-calls');
+  save('tools/tar', `#!/bin/sh\necho "$4" >>"${calls}"; ln -s /bin/true "$4/configure"`);
+  save('tools/make', '#!/bin/sh\nmkdir -p ../install/bin; cp /bin/true ../install/bin/microblaze-xilinx-elf-gcc');
+  save('broken/make', '#!/bin/sh\necho no rule; exit 2');
+  const { build } = (await allToolchains()).find(({ name }) => name === 'microblaze');
+  const buildWith = (...folders) => {
+    const path = [...folders.map((folder) => scratchFile(folder)), process.env.PATH].join(':');
+    const command = ['env', `PATH=${path}`, 'bash', build.script, scratchFile('built/mb')];
+    return runJob({ name: '', kind: 'check', command }, 300);
+  };
+
+  assert.match((await buildWith('broken', 'tools')).output, /no rule\n.*did not build/);
+  assert.equal(readdirSync(scratchFile('built')), ['mb.lock', 'mb.log']);
+
+  save('toolchain-calls', '');
+  const [first, second] = await Promise.all([buildWith('tools'), buildWith('tools')]);
+  assert.equal([first.failed, second.failed], [0, 0]);
+  assert.is(readFileSync(calls, 'utf8').match(/\/gcc$/gm).length, 1);
+  assert.equal(readdirSync(scratchFile('built/mb/bin')), ['microblaze-xilinx-elf-gcc']);
+});
+
 test('the bootstrap runs npm ci only when node_modules differs from the lock', () => {
-  const ran = join(scratch, 'npm-ran');
+  const ran = scratchFile('npm-ran');
   const lock = (version) => JSON.stringify({ packages: { '': {}, 'node_modules/tsx': { version } } });
   save('npm/npm', `#!/bin/sh\necho "$1" >"${ran}"`);
   save('clone/package.json', '{"type": "module"}');
   save('clone/node_modules/tsx/package.json', '{"version": "1.0.0", "main": "index.js"}');
   save('clone/node_modules/tsx/index.js', 'process.exit(Number(process.argv[2]));');
-  cpSync('scripts/bootstrap.js', join(scratch, 'clone/scripts/bootstrap.js'));
+  cpSync('scripts/bootstrap.js', scratchFile('clone/scripts/bootstrap.js'));
   const bootstrap = () =>
-    spawnSync(process.execPath, [join(scratch, 'clone/scripts/bootstrap.js'), 'job', '7'], {
-      env: { PATH: join(scratch, 'npm') },
+    spawnSync(process.execPath, [scratchFile('clone/scripts/bootstrap.js'), 'job', '7'], {
+      env: { PATH: scratchFile('npm') },
     }).status;
 
   save('clone/package-lock.json', lock('1.0.0'));
