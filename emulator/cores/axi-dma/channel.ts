@@ -22,8 +22,6 @@ const INTERRUPTS = DMASR.IOC_IRQ.mask | DMASR.DLY_IRQ.mask | DMASR.ERR_IRQ.mask;
 export abstract class Channel {
   readonly regs: RegisterFile;
   part: StreamPart = NOTHING_CONNECTED;
-  /** Makes the next transfer end in a slave error, as a fault in memory would. */
-  failsNext = false;
   private readonly bytes = new Uint8Array(HARDWARE_BYTES);
   /** The descriptor in work, as it was fetched. */
   protected readonly descriptor = new DataView(this.bytes.buffer);
@@ -38,6 +36,7 @@ export abstract class Channel {
   /** From a write of TAILDESC until that descriptor is done. */
   private hasDescriptors = false;
   private failed = false;
+  private failsNext = false;
   private packetsLeft = 1;
 
   constructor(
@@ -80,6 +79,11 @@ export abstract class Channel {
     this.failed = false;
     this.packetsLeft = 1;
     this.driveLine();
+  }
+
+  /** Makes the next transfer end in a slave error, as a fault in memory would. */
+  failNext(): void {
+    this.failsNext = true;
   }
 
   /** Begins the next transfer, if one can begin. */

@@ -1,0 +1,85 @@
+// Firmware for the conformance suite. It echoes frames on port 0, and obeys keys; a line `done` follows each.
+
+import { ethernet } from 'tsfw/board';
+import { type i32, idle, LinkMode, listenToConsole, readConsole, Status, setU16BE } from 'tsfw/hal';
+import { copyAddress, turnAround } from '../../firmware/net/ethernet.ts';
+import { LinkMonitor } from '../../firmware/net/link.ts';
+
+const ADDRESS = Uint8Array.of(2, 0, 0, 0, 0, 1);
+const PEER = Uint8Array.of(2, 0, 0, 0, 0, 2);
+const { mac } = ethernet[0];
+const link = new LinkMonitor(ethernet[0]);
+
+enum Echo {
+  InPlace,
+  ByCopy,
+  Stalled,
+}
+let echo = Echo.InPlace;
+
+export function main(): i32 {
+  listenToConsole();
+  if (!start()) return 1;
+  for (;;) {
+    const key = readConsole();
+    if (key >= 0) obey(key);
+    else if (echo === Echo.Stalled || !echoFrame()) idle();
+  }
+}
+
+function start(): boolean {
+  link.mode = LinkMode.Down;
+  return mac.start(ADDRESS) === Status.Ok && link.start() === Status.Ok;
+}
+
+function obey(key: i32): void {
+  if (key === 'e'.charCodeAt(0)) echo = Echo.InPlace;
+  if (key === 'y'.charCodeAt(0)) echo = Echo.ByCopy;
+  if (key === 's'.charCodeAt(0)) echo = Echo.Stalled;
+  if (key === 'b'.charCodeAt(0)) for (let number = 0; number < 100; number++) send(number, 1000);
+  if (key === 't'.charCodeAt(0)) send(0, 20);
+  if (key === 'r'.charCodeAt(0) && !start()) return;
+  if (key === 'c'.charCodeAt(0)) {
+    const c = mac.readCounters();
+    console.log(`received=${c.received} sent=${c.sent} crcErrors=${c.crcErrors} lengthErrors=${c.lengthErrors}`);
+    console.log(
+      `overruns=${c.overruns} sendRingFull=${c.sendRingFull} sendErrors=${c.sendErrors} restarts=${c.restarts}`,
+    );
+  }
+  console.log('done');
+}
+
+function echoFrame(): boolean {
+  const frame = mac.receive();
+  if (frame === null) return false;
+  const length = mac.receivedLength;
+  turnAround(frame, ADDRESS);
+  if (echo === Echo.InPlace) {
+    mac.bounce(length);
+    return true;
+  }
+  const copy = reserve();
+  for (let i = 0; i < length; i++) copy[i] = frame[i];
+  mac.release();
+  mac.commit(length);
+  return true;
+}
+
+/** The whole buffer is filled, so that padding which is not cleared shows. */
+function send(number: i32, length: i32): void {
+  const frame = reserve();
+  frame.fill(0xaa);
+  copyAddress(frame, 0, PEER, 0);
+  copyAddress(frame, 6, ADDRESS, 0);
+  setU16BE(frame, 12, 0x88b5);
+  setU16BE(frame, 14, number);
+  mac.commit(length);
+}
+
+function reserve(): Uint8Array {
+  for (;;) {
+    const frame = mac.reserve();
+    if (frame !== null) return frame;
+    idle();
+  }
+}

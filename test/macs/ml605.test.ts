@@ -1,0 +1,11 @@
+import { test } from 'uvu';
+import { macConformance } from './conformance.ts';
+
+const FAULTS = {
+  'a bus error in receiving': (machine) => machine.parts.get('dma').receiver.failNext(),
+  'a bus error in sending': (machine) => machine.parts.get('dma').sender.failNext(),
+};
+
+macConformance(test, { board: 'ml605', source: true }, FAULTS);
+
+test.run();
