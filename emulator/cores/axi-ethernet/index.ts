@@ -27,6 +27,10 @@ const RECEIVE_STATUS = 5;
 const MEGABITS = [10, 100, 1000];
 /** Firmware polls the PHY, so it may take this long to follow a new speed. */
 const SPEED_GRACE_NS = 1e9;
+const DROP_REASONS = [
+  ...['receiver-off', 'too-short', 'too-long', 'bad-fcs', 'receive-fifo-full'],
+  ...['transmitter-off', 'frame-too-long', 'link-down', 'wrong-speed'],
+];
 
 const UNMODELLED: readonly (readonly [Register, number, string])[] = [
   [RAF, RAF.EXTENDED.mask | RAF.CLEAR_COUNTERS.mask | RAF.DELIVER_BAD_FRAMES.mask, 'RAF beyond its two drop bits'],
@@ -54,6 +58,7 @@ export default class AxiEthernetModel implements StreamPart {
     private readonly name: string,
     description: registers.AxiEthernetDescription,
   ) {
+    for (const reason of DROP_REASONS) machine.probes.dropReasons.add(reason);
     const phy = machine.part(description.phy, PhyModel);
     const regs = new RegisterFile(name, registers, machine.diagnostics);
     this.regs = regs;
