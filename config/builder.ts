@@ -1,0 +1,135 @@
+import type { BridgeConfiguration } from '../firmware/tsn/bridge-configuration.ts';
+import {
+  type Configuration,
+  DEFAULT_VLAN,
+  MAX_GATE_ENTRIES,
+  type PortConfiguration,
+  type Schedule,
+  type Shaper,
+  type StaticEntry,
+} from '../firmware/tsn/configuration.ts';
+import { InputError } from '../support/input-error.ts';
+import { MAX_U32 } from './values.ts';
+
+export const ALL_GATES = 0xff;
+export const MAX_VLAN = 4094;
+/** More than any switch here holds; it keeps a small file from standing for a huge table. */
+export const MAX_STATIC_ENTRIES = 65_536;
+const MAX_NOTES = 100;
+
+/** A port while its files are being read. */
+export class PortDraft {
+  priorityMap: number[] | null = null;
+  schedule: Schedule | null = null;
+  maxSdu: number[] | null = null;
+  /** By queue. */
+  readonly shapers = new Map<number, Shaper>();
+  pvid: number | null = DEFAULT_VLAN;
+  /** Whether each VLAN leaves untagged. */
+  readonly vlans = new Map([[DEFAULT_VLAN, true]]);
+  /** The class that owns each of Linux's transmit queues, once `queues` has said. */
+  classOfQueue: number[] | null = null;
+  private schedulePlace: string | null = null;
+
+  constructor(
+    readonly name: string,
+    readonly port: number,
+    private readonly builder: ConfigurationBuilder,
+  ) {}
+
+  setSchedule(schedule: Schedule, place: string): void {
+    checkSchedule(schedule, place);
+    if (this.schedule)
+      this.builder.note(place, `This schedule replaces the one for ${this.name} at ${this.schedulePlace}.`);
+    this.schedule = schedule;
+    this.schedulePlace = place;
+  }
+
+  leaveVlan(vlan: number): void {
+    this.vlans.delete(vlan);
+    if (this.pvid === vlan) this.pvid = null;
+  }
+
+  finish(): PortConfiguration {
+    const { name, port, priorityMap, schedule, pvid } = this;
+    const maxSdu = this.maxSdu?.some((bytes) => bytes > 0) ? this.maxSdu : null;
+    const shapers = [...this.shapers.values()].sort((a, b) => a.queue - b.queue);
+    const vlans = [...this.vlans].map(([vlan, untagged]) => ({ vlan, untagged })).sort((a, b) => a.vlan - b.vlan);
+    return { name, port, priorityMap, schedule, maxSdu, shapers, pvid, vlans };
+  }
+}
+
+export function checkListLength(entries: number, place: string): void {
+  if (entries <= MAX_GATE_ENTRIES) return;
+  throw new InputError(`This gate list is longer than the ${MAX_GATE_ENTRIES} entries that the switch holds.`, {
+    place,
+  });
+}
+
+function checkSchedule({ entries, cycleTimeNs }: Schedule, place: string): void {
+  checkListLength(entries.length, place);
+  if (entries.length === 0) throw new InputError('This gate list has no entries.', { place });
+  if (cycleTimeNs > 0 && cycleTimeNs <= MAX_U32) return;
+  throw new InputError(`The cycle is ${cycleTimeNs} ns, and must be from 1 to ${MAX_U32} ns.`, { place });
+}
+
+/** Gathers what several files say, in order. A later statement overrides an earlier one. */
+export class ConfigurationBuilder {
+  /** What was asked for and is not applied, each with its place. */
+  readonly notes: string[] = [];
+  rtBridge: BridgeConfiguration | null = null;
+  private readonly ports = new Map<number, PortDraft>();
+  private readonly entries = new Map<string, StaticEntry>();
+
+  port(port: number, name: string = `swp${port}`): PortDraft {
+    const draft = this.ports.get(port) ?? new PortDraft(name, port, this);
+    this.ports.set(port, draft);
+    return draft;
+  }
+
+  /** The VLANs that a port is in so far. */
+  vlansOf(port: number): number[] {
+    return [...(this.ports.get(port)?.vlans.keys() ?? [DEFAULT_VLAN])];
+  }
+
+  entry(address: string, vlan: number): StaticEntry | undefined {
+    return this.entries.get(`${address} ${vlan}`);
+  }
+
+  /** An entry without ports discards its frames. */
+  setEntry(entry: StaticEntry, place: string): void {
+    this.entries.set(`${entry.address} ${entry.vlan}`, {
+      ...entry,
+      ports: [...new Set(entry.ports)].sort((a, b) => a - b),
+    });
+    if (this.entries.size > MAX_STATIC_ENTRIES) {
+      throw new InputError(`There are more than ${MAX_STATIC_ENTRIES} static entries.`, { place });
+    }
+  }
+
+  removeEntry(address: string, vlan: number): void {
+    this.entries.delete(`${address} ${vlan}`);
+  }
+
+  note(place: string, text: string): void {
+    if (this.notes.length < MAX_NOTES) this.notes.push(`${place}  ${text}`);
+    else if (this.notes.length === MAX_NOTES) this.notes.push(`${place}  More is not applied from here on.`);
+  }
+
+  /** `feature` is such as `frame preemption (802.1Qbu)`. */
+  lacks(place: string, feature: string): void {
+    this.note(place, `Not applied: the switch has no ${feature}.`);
+  }
+
+  finish(): Configuration {
+    const ports = [...this.ports.values()].sort((a, b) => a.port - b.port).map((draft) => draft.finish());
+    return { version: 1, ports, staticEntries: [...this.entries.values()], rtBridge: this.rtBridge };
+  }
+}
+
+export const LACKED = {
+  preemption: 'frame preemption (802.1Qbu)',
+  streamFilters: 'stream filters, stream gates or flow meters (802.1Qci)',
+  redundancy: 'stream identification or redundancy (802.1CB frame replication)',
+  flowRules: 'tc filters (flower rules, stream filters and gates)',
+} as const;

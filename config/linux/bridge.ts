@@ -1,0 +1,100 @@
+// `bridge fdb` and `bridge vlan` lines.
+
+import { InputError } from '../../support/input-error.ts';
+import { type ConfigurationBuilder, MAX_VLAN } from '../builder.ts';
+import { isGroupAddress, parseAddress, parsePort, parseVlans } from '../values.ts';
+import type { Arguments } from './arguments.ts';
+
+/** The bridge's own device, which is none of its ports. */
+const BRIDGE_DEVICE = /^(br|bridge|switch)\d*$/i;
+
+export function readBridge(args: Arguments, builder: ConfigurationBuilder): void {
+  const { place } = args;
+  while (args.next.startsWith('-')) args.take('an option');
+  const object = args.keyword('something that bridge sets', ['fdb', 'vlan', 'link', 'mdb', 'vni', 'monitor']);
+  if (args.isDone || /^(show|list|get)$/.test(args.next)) return;
+  if (object === 'fdb') readFdb(args, builder, place);
+  else if (object === 'vlan') readVlan(args, builder, place);
+  else builder.note(place, `Not applied: "bridge ${object}". Only "bridge fdb" and "bridge vlan" are read.`);
+}
+
+interface Options {
+  readonly device: string;
+  readonly vlans: number[] | null;
+  readonly flags: ReadonlySet<string>;
+  readonly address: string | null;
+}
+
+/** As with the real command, the words come in any order. */
+function readOptions(args: Arguments, vlanWord: string, flagWords: readonly string[], place: string): Options {
+  const found = {
+    device: '',
+    vlans: null as number[] | null,
+    flags: new Set<string>(),
+    address: null as string | null,
+  };
+  while (!args.isDone) {
+    if (vlanWord === 'vlan' && found.address === null && /^[\da-f]{1,4}[-:.]/.test(args.next)) {
+      found.address = parseAddress(args.take('an address'), args.place);
+      continue;
+    }
+    const word = args.keyword('an option of this command', ['dev', vlanWord, ...flagWords]);
+    if (word === 'dev') found.device = args.take('a device');
+    else if (word === vlanWord) found.vlans = parseVlans(args.take('a VLAN'), MAX_VLAN, args.place);
+    else found.flags.add(word);
+  }
+  if (found.device === '') throw new InputError('This command names no "dev".', { place });
+  return found;
+}
+
+function readFdb(args: Arguments, builder: ConfigurationBuilder, place: string): void {
+  const verb = args.keyword('a bridge fdb command', ['add', 'append', 'replace', 'del', 'delete']);
+  const flagWords = ['master', 'self', 'static', 'sticky', 'permanent', 'dynamic', 'temp', 'local', 'extern_learn'];
+  const { device, vlans, flags, address } = readOptions(args, 'vlan', flagWords, place);
+  if (address === null) throw new InputError('This command has no MAC address.', { place });
+  if (flags.has('local') || BRIDGE_DEVICE.test(device)) {
+    builder.lacks(place, 'local entries, which lead to the bridge itself');
+    return;
+  }
+  if (flags.has('dynamic')) builder.note(place, 'Not applied: "dynamic". The entry is static, and never ages.');
+
+  const port = parsePort(device, place);
+  builder.port(port, device.toLowerCase());
+  const memberships = builder.vlansOf(port);
+  for (const vlan of vlans ?? memberships) {
+    const others = builder.entry(address, vlan)?.ports.filter((other) => other !== port) ?? [];
+    if (verb.startsWith('del')) {
+      if (others.length > 0) builder.setEntry({ address, vlan, ports: others, queue: null }, place);
+      else builder.removeEntry(address, vlan);
+      continue;
+    }
+    if (verb === 'add' && others.length > 0 && !isGroupAddress(address)) {
+      throw new InputError(`${address} is on port ${others[0]} already.`, {
+        place,
+        mend: 'To move it, write "replace".',
+      });
+    }
+    builder.setEntry({ address, vlan, ports: verb === 'replace' ? [port] : [...others, port], queue: null }, place);
+  }
+  if (!vlans && memberships.length === 0) builder.note(place, `Not applied: ${device} is in no VLAN.`);
+}
+
+function readVlan(args: Arguments, builder: ConfigurationBuilder, place: string): void {
+  const verb = args.keyword('a bridge vlan command', ['add', 'del', 'delete']);
+  const { device, vlans, flags } = readOptions(args, 'vid', ['pvid', 'untagged', 'tagged', 'master', 'self'], place);
+  if (!vlans) throw new InputError('This command has no "vid".', { place });
+  if (BRIDGE_DEVICE.test(device)) {
+    builder.note(place, `Not applied: ${device} is the bridge itself, and only its ports are set.`);
+    return;
+  }
+  if (flags.has('pvid') && vlans.length > 1) throw new InputError('A range of VLANs cannot be the pvid.', { place });
+
+  const port = builder.port(parsePort(device, place), device.toLowerCase());
+  for (const vlan of vlans) {
+    // As on Linux, adding a VLAN again replaces its flags.
+    port.leaveVlan(vlan);
+    if (verb !== 'add') continue;
+    port.vlans.set(vlan, flags.has('untagged'));
+    if (flags.has('pvid')) port.pvid = vlan;
+  }
+}

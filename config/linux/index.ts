@@ -1,0 +1,47 @@
+import { InputError } from '../../support/input-error.ts';
+import type { ConfigurationBuilder } from '../builder.ts';
+import { Arguments } from './arguments.ts';
+import { readBridge } from './bridge.ts';
+import { commandsOf } from './shell.ts';
+import { readTc } from './tc.ts';
+
+const READERS = new Map([
+  ['tc', readTc],
+  ['bridge', readBridge],
+]);
+
+/** What they run depends on running them. */
+const CONTROL = /^(for|while|until|if|case|function|source|\.|eval|\w+\(\)\{?)$/;
+/** They set nothing on a switch. */
+const HARMLESS = /^(echo|printf|set|sleep|true|:|exit|cd|\d+)$/;
+/** A line that starts so has lost the backslash before it. */
+const STRAY_OPTION =
+  /^(num_tc|map|queues|base-time|cycle-time(-extension)?|sched-entry|max-sdu|fp|flags|clockid|taprio|cbs|(idle|send)slope|(hi|lo)credit)$/;
+
+/** Reads `tc` and `bridge` commands. Others are noted. Returns whether there were any of the two. */
+export function readCommands(text: string, file: string, builder: ConfigurationBuilder): boolean {
+  let isAny = false;
+  for (const words of commandsOf(text, file)) {
+    const args = new Arguments(words, file);
+    const program = args.take('a command').toLowerCase().split('/').at(-1) as string;
+    const { place } = args;
+    const read = READERS.get(program);
+    if (read) {
+      read(args, builder);
+      isAny = true;
+    } else if (CONTROL.test(program) || args.next.startsWith('()')) {
+      throw new InputError(`"${program}" needs a shell, and this file is only read.`, {
+        place,
+        mend: 'Write the commands out.',
+      });
+    } else if (STRAY_OPTION.test(program)) {
+      throw new InputError(`"${program}" is outside any command.`, {
+        place,
+        mend: 'End the line before it with a backslash.',
+      });
+    } else if (!HARMLESS.test(program)) {
+      builder.note(place, `Not applied: "${program.slice(0, 40)}". Only tc and bridge commands are read.`);
+    }
+  }
+  return isAny;
+}

@@ -1,0 +1,92 @@
+// Any mix of configuration files, to one `Configuration`. A file's form shows in its text, not in its name.
+
+import fs from 'node:fs';
+import type { Configuration } from '../firmware/tsn/configuration.ts';
+import { type FileSystem, withFileErrors } from '../support/files.ts';
+import { InputError } from '../support/input-error.ts';
+import { suggest } from '../support/suggest.ts';
+import { readTextFile } from '../support/text-file.ts';
+import { ConfigurationBuilder } from './builder.ts';
+import { type Document, isMapping, parseYaml } from './document.ts';
+import { readCommands } from './linux/index.ts';
+import { bridgeFile } from './rt-bridge/format.ts';
+import { readBridgeFiles } from './rt-bridge/index.ts';
+import { readFolder } from './tsnkit/folder.ts';
+import { TsnkitNetwork } from './tsnkit/network.ts';
+import { elementOf, parseXml } from './yang/element.ts';
+import { readYang } from './yang/index.ts';
+
+export interface ConfigurationResult {
+  readonly configuration: Configuration;
+  /** What the files ask for that is not applied, each line with its place. Show these to the user. */
+  readonly notes: readonly string[];
+}
+
+export interface ConfigurationOptions {
+  readonly fs?: FileSystem;
+  /** What the files are laid over. */
+  readonly builder?: ConfigurationBuilder;
+}
+
+export function isFolder(path: string, files: FileSystem = fs): boolean {
+  return withFileErrors(path, 'read', () => files.statSync(path, { throwIfNoEntry: false }))?.isDirectory() ?? false;
+}
+
+/** A path may be a TSNKit folder: with `#3` after it, it stands for the switch that is node 3. */
+export function readConfiguration(paths: readonly string[], options: ConfigurationOptions = {}): ConfigurationResult {
+  const { fs: files = fs, builder = new ConfigurationBuilder() } = options;
+  const bridgeDocuments: Document[] = [];
+  for (const path of paths) {
+    const [, folder = path, node] = /^(.+)#(?:sw)?(\d+)$/.exec(path) ?? [];
+    if (isFolder(folder, files)) {
+      const network = new TsnkitNetwork(readFolder(folder, files));
+      network.configure(chooseSwitch(network, node, folder), builder);
+      continue;
+    }
+    const text = readTextFile(path, { fs: files });
+    const form = formOf(text);
+    const document = form === 'yaml' ? parseYaml(text, path) : null;
+    if (document && isBridgeFile(document)) {
+      bridgeDocuments.push(document);
+      continue;
+    }
+    const isUnderstood =
+      form === 'commands'
+        ? readCommands(text, path, builder)
+        : readYang(document ? elementOf(document) : parseXml(text, path), builder);
+    if (!isUnderstood) {
+      throw new InputError('This file holds no configuration.', {
+        place: path,
+        mend: 'Give tc or bridge lines, 802.1Q YANG data, an RT-Bridge file, or a whole TSNKit folder.',
+      });
+    }
+  }
+  if (bridgeDocuments.length > 0) readBridgeFiles(bridgeDocuments, builder);
+  return { configuration: builder.finish(), notes: builder.notes };
+}
+
+/** The first line that is not a comment decides. */
+function formOf(text: string): 'xml' | 'yaml' | 'commands' {
+  const first = /^[^\S\n]?[^\S\n]{0,200}([^\s#].{0,400})/m.exec(text)?.[1] ?? '';
+  if (first.startsWith('<')) return 'xml';
+  return /^(\{|\[\s*(\{|$)|-|%YAML|["']?[\w:.-]+["']?\s*:(\s|$))/.test(first) ? 'yaml' : 'commands';
+}
+
+function isBridgeFile({ value }: Document): boolean {
+  return isMapping(value) && Object.keys(bridgeFile.shape).some((key) => key in value);
+}
+
+function chooseSwitch({ switches }: TsnkitNetwork, node: string | undefined, folder: string): number {
+  if (node === undefined ? switches.length === 1 : switches.includes(Number(node))) return Number(node ?? switches[0]);
+  const cause =
+    node === undefined
+      ? `This network has ${switches.length} switches, and a board is one.`
+      : `Node ${node} is not a switch.`;
+  throw new InputError(cause, {
+    place: folder,
+    mend: suggest(
+      '',
+      switches.map((each) => `${folder}#${each}`),
+    ),
+  });
+}

@@ -1,0 +1,78 @@
+// Single values, as people write them.
+
+import { InputError } from '../support/input-error.ts';
+
+/** `02:00:00:00:00:01` from that, `02-00-00-00-00-01`, `2:0:0:0:0:1` or `0200.0000.0001`, in either case. */
+export function parseAddress(text: string, place?: string): string {
+  const given = text.trim().toLowerCase();
+  const bytes = /^([\da-f]{4}\.){2}[\da-f]{4}$/.test(given) ? (given.match(/\w\w/g) ?? []) : given.split(/[:-]/);
+  if (bytes.length !== 6 || !bytes.every((byte) => /^[\da-f]{1,2}$/.test(byte))) {
+    throw new InputError(`"${text}" is not a MAC address.`, { place, mend: 'Write it as 02:00:00:00:00:01.' });
+  }
+  return bytes.map((byte) => byte.padStart(2, '0')).join(':');
+}
+
+/** The address that is `prefix` followed by `n` in the remaining bytes. */
+export function numberedAddress(prefix: string, n: number): string {
+  const digits = 12 - prefix.replaceAll(':', '').length;
+  return prefix + n.toString(16).padStart(digits, '0').replace(/../g, ':$&');
+}
+
+export function isGroupAddress(address: string): boolean {
+  return (Number.parseInt(address.slice(0, 2), 16) & 1) === 1;
+}
+
+const RATE_UNITS = ['', 'k', 'M', 'G'];
+
+/** Bits a second, from text such as `20Mbit/s`, `1.5 Gbps` or `100M`. */
+export function parseRate(text: string, place?: string): number {
+  const [, amount, prefix, unit = ''] = /^(\d+(?:\.\d+)?)\s*([kmg]?)(bit\/s|bits?|b\/s|bps)?$/i.exec(text.trim()) ?? [];
+  // A capital B may well mean bytes.
+  if (amount === undefined || prefix + unit === '' || /^B(\/s|ps)/.test(unit)) {
+    throw new InputError(`"${text}" is not a bit rate.`, {
+      place,
+      mend: 'Write it as 500kbit/s, 20Mbit/s or 1Gbit/s.',
+    });
+  }
+  const power = RATE_UNITS.findIndex((known) => known.toLowerCase() === prefix.toLowerCase());
+  return Math.round(Number(amount) * 1000 ** power);
+}
+
+export function formatRate(bitsPerSecond: number): string {
+  const power = Math.max(
+    0,
+    RATE_UNITS.findLastIndex((_, n) => 1000 ** n <= bitsPerSecond),
+  );
+  return `${Number((bitsPerSecond / 1000 ** power).toPrecision(5))} ${RATE_UNITS[power]}bit/s`;
+}
+
+/** `swpN` and `ethN` are port N. */
+export function parsePort(name: string, place?: string): number {
+  const [, digits] = /^(?:swp|eth)(\d{1,2})$/i.exec(name.trim()) ?? [];
+  if (digits !== undefined) return Number(digits);
+  throw new InputError(`"${name}" does not name a port.`, { place, mend: 'Port N is swpN or ethN.' });
+}
+
+export const MAX_U32 = 2 ** 32 - 1;
+
+/** A whole number in decimal, exactly. `what` names it for the error. */
+export function parseBig(text: string, what: string, min: bigint, max: bigint, place: string): bigint {
+  const [, digits] = /^\+?(-?\d{1,40})(?:\.0*)?$/.exec(text.trim()) ?? [];
+  if (digits !== undefined && BigInt(digits) >= min && BigInt(digits) <= max) return BigInt(digits);
+  throw new InputError(`${what} is "${text}", and must be a whole number from ${min} to ${max}.`, { place });
+}
+
+export function parseInteger(text: string, what: string, min: number, max: number, place: string): number {
+  return Number(parseBig(text, what, BigInt(min), BigInt(max), place));
+}
+
+/** VLANs from text such as `10`, `10-20` or `1,10-20`. */
+export function parseVlans(text: string, max: number, place: string): number[] {
+  const vlans = new Set<number>();
+  for (const range of text.split(',', max)) {
+    const [first, last = first, extra] = range.split('-').map((end) => parseInteger(end, 'The VLAN', 1, max, place));
+    if (last < first || extra) throw new InputError(`"${range}" is not a rising range of VLANs.`, { place });
+    for (let vlan = first; vlan <= last; vlan++) vlans.add(vlan);
+  }
+  return [...vlans];
+}

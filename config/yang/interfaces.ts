@@ -1,0 +1,130 @@
+// ietf-interfaces, with what IEEE 802.1Q adds to a bridge port.
+
+import { type GateEntry, QUEUES } from '../../firmware/tsn/configuration.ts';
+import { InputError } from '../../support/input-error.ts';
+import { suggest } from '../../support/suggest.ts';
+import { ALL_GATES, type ConfigurationBuilder, checkListLength, LACKED, MAX_VLAN, type PortDraft } from '../builder.ts';
+import { MAX_U32, parsePort } from '../values.ts';
+import type { Element } from './element.ts';
+
+const SECOND_NS = 1_000_000_000n;
+/** So that the time fits 63 bits. */
+const MAX_SECONDS = 9_223_372_035n;
+const MAX_SDU = 65_535;
+const MAX_BITS_PER_SECOND = 10n ** 12n;
+const OPERATIONS = ['set-gate-states', 'set-and-hold-mac', 'set-and-release-mac'];
+
+export function readInterface(element: Element, builder: ConfigurationBuilder): void {
+  const name = element.required('name');
+  const type = element.one('type');
+  if (type?.identity === 'bridge') return;
+  const port = builder.port(parsePort(name.text, name.place), name.text.trim().toLowerCase());
+  const enabled = element.one('enabled');
+  if (enabled && !enabled.flag()) builder.note(enabled.place, `Not applied: ${port.name} cannot be switched off.`);
+
+  // Before the standard was finished, these hung from the interface itself.
+  for (const holder of [element, ...element.all('bridge-port')]) {
+    const table = holder.one('gate-parameter-table', 'gate-parameters');
+    if (holder.children.some(({ name, isDeleted }) => name === 'gate-parameter-table' && isDeleted))
+      port.schedule = null;
+    readMaxSdu(holder, port);
+    if (table) readGates(table, port, builder);
+    readPriorityMap(holder, port);
+    readShapers(holder, port);
+    const pvid = holder.one('pvid');
+    if (pvid) port.pvid = pvid.integer(1, MAX_VLAN);
+  }
+}
+
+function readMaxSdu(holder: Element, port: PortDraft): void {
+  for (const row of holder.all('queue-max-sdu-table', 'max-sdu-table')) {
+    port.maxSdu ??= new Array(QUEUES).fill(0);
+    port.maxSdu[row.required('traffic-class').integer(0, QUEUES - 1)] =
+      row.one('queue-max-sdu')?.integer(0, MAX_SDU) ?? 0;
+  }
+}
+
+function readPriorityMap(holder: Element, port: PortDraft): void {
+  const table = holder.one('traffic-class')?.one('traffic-class-table') ?? holder.one('traffic-class-table');
+  if (!table) return;
+  table.one('number-of-traffic-classes')?.integer(1, QUEUES);
+  port.priorityMap = Array.from({ length: QUEUES }, (_, priority) => {
+    return table.one(`priority${priority}`)?.integer(0, QUEUES - 1) ?? port.priorityMap?.[priority] ?? priority;
+  });
+}
+
+function readShapers(holder: Element, port: PortDraft): void {
+  for (const row of holder.one('cbsa')?.all('cbsa-parameter-table') ?? []) {
+    const queue = row.required('traffic-class').integer(0, QUEUES - 1);
+    const idleSlopeKbps = Math.ceil(Number(row.required('admin-idle-slope').big(MAX_BITS_PER_SECOND)) / 1000);
+    if (idleSlopeKbps === 0) port.shapers.delete(queue);
+    else
+      port.shapers.set(queue, { queue, idleSlopeKbps, sendSlopeKbps: null, hiCreditBytes: null, loCreditBytes: null });
+  }
+}
+
+function readGates(table: Element, port: PortDraft, builder: ConfigurationBuilder): void {
+  readMaxSdu(table, port);
+  const enabled = table.one('gate-enabled');
+  if (!enabled?.flag()) {
+    const hasList = table.children.some(({ name }) => name === 'admin-control-list');
+    if (hasList)
+      builder.note(
+        (enabled ?? table).place,
+        `Not applied: the gate list of ${port.name}, since gate-enabled is not true.`,
+      );
+    if (enabled) port.schedule = null;
+    for (const child of table.children) if (child.name.startsWith('admin-')) child.dismiss();
+    return;
+  }
+  table.one('admin-control-list-length');
+  const entries = readEntries(table, builder);
+  const base = table.one('admin-base-time');
+  const seconds = base?.one('seconds')?.big(MAX_SECONDS) ?? 0n;
+  const nanoseconds = base?.one('nanoseconds', 'fractional-seconds')?.big(SECOND_NS - 1n) ?? 0n;
+  const cycle = table.one('admin-cycle-time');
+  const schedule = {
+    baseTimeNs: String(seconds * SECOND_NS + nanoseconds),
+    cycleTimeNs: cycle ? readCycle(cycle) : entries.reduce((sum, { intervalNs }) => sum + intervalNs, 0),
+    cycleExtensionNs: table.one('admin-cycle-time-extension')?.integer(0, MAX_U32) ?? 0,
+    initialGates: table.one('admin-gate-states')?.integer(0, ALL_GATES) ?? ALL_GATES,
+    entries,
+  };
+  port.setSchedule(schedule, table.place);
+}
+
+function readCycle(cycle: Element): number {
+  const numerator = cycle.required('numerator').big(BigInt(MAX_U32));
+  const denominator = BigInt(cycle.required('denominator').integer(1, MAX_U32));
+  if ((numerator * SECOND_NS) % denominator === 0n) return Number((numerator * SECOND_NS) / denominator);
+  throw new InputError(`A cycle of ${numerator}/${denominator} s is not a whole number of nanoseconds.`, {
+    place: cycle.place,
+    mend: 'The switch counts whole nanoseconds, and a rounded cycle would drift from its neighbours.',
+  });
+}
+
+function readEntries(table: Element, builder: ConfigurationBuilder): GateEntry[] {
+  // In drafts of the module, each `admin-control-list` was itself an entry.
+  const rows = table.all('admin-control-list').flatMap((list) => {
+    return list.children.some(({ name }) => name === 'index') ? [list] : list.all('gate-control-entry');
+  });
+  checkListLength(rows.length, table.place);
+  const byIndex = new Map<number, GateEntry>();
+  let isNoted = false;
+  for (const row of rows) {
+    const index = row.required('index').integer(0, MAX_U32);
+    if (byIndex.has(index)) throw new InputError(`There is an entry ${index} already.`, { place: row.place });
+    const operation = row.one('operation-name');
+    if (operation && operation.identity !== OPERATIONS[0]) {
+      const { identity, place } = operation;
+      if (!OPERATIONS.includes(identity))
+        throw new InputError(`"${identity}" is no gate operation.`, { place, mend: suggest(identity, OPERATIONS) });
+      if (!isNoted) builder.lacks(place, `${LACKED.preemption}, so hold and release entries only set their gates`);
+      isNoted = true;
+    }
+    const values = row.one('sgs-params', 'shm-params', 'srm-params') ?? row;
+    const gates = values.required('gate-states-value').integer(0, ALL_GATES);
+    byIndex.set(index, { gates, intervalNs: values.required('time-interval-value').integer(0, MAX_U32) });
+  }
+  return [...byIndex].sort(([a], [b]) => a - b).map(([, entry]) => entry);
+}
