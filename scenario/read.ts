@@ -1,0 +1,104 @@
+import fs from 'node:fs';
+import { dirname, isAbsolute, join } from 'node:path';
+import { z } from 'zod';
+import { ConfigurationBuilder } from '../config/builder.ts';
+import { type Document, documentOf, isMapping, type Path, parseYaml } from '../config/document.ts';
+import { isFolder, readConfiguration } from '../config/read.ts';
+import { checkVersion, validate } from '../config/schema.ts';
+import { readFolder } from '../config/tsnkit/folder.ts';
+import { TsnkitNetwork } from '../config/tsnkit/network.ts';
+import type { Configuration } from '../firmware/tsn/configuration.ts';
+import type { FileSystem } from '../support/files.ts';
+import { InputError } from '../support/input-error.ts';
+import { readTextFile } from '../support/text-file.ts';
+import { type Scenario, type ScenarioInput, scenarioSchema, tsnkitInclude } from './format.ts';
+import { TsnkitScenario } from './tsnkit.ts';
+
+export interface ReadScenarioOptions {
+  /** Where the relative paths of a scenario that is not a file start. By default, the working folder. */
+  readonly from?: string;
+  /** For a TSNKit folder: every talker also saturates its links with best effort. */
+  readonly bestEffort?: boolean;
+  readonly fs?: FileSystem;
+}
+
+/** Reads a scenario file, a TSNKit folder or a scenario written in a program, with the configuration that it names. */
+export function readScenario(source: string | ScenarioInput, options: ReadScenarioOptions = {}): Scenario {
+  const { fs: files = fs } = options;
+  const { document: own, folder } = open(source, options);
+  checkVersion(own, 'a scenario');
+  const near = (path: string): string => (isAbsolute(path) ? path : join(folder, path));
+
+  const { tsnkit: include } = validate(z.looseObject({ tsnkit: tsnkitInclude.optional() }), own);
+  if (options.bestEffort && !include) {
+    throw new InputError('Best effort can be added to a TSNKit network only.', {
+      mend: 'Give a stream "saturate: true".',
+    });
+  }
+  const included =
+    include &&
+    new TsnkitScenario(
+      new TsnkitNetwork(readFolder(near(include.folder), files)),
+      { ...include, 'best-effort': include['best-effort'] || (options.bestEffort ?? false) },
+      near(include.folder),
+    );
+  const document = included ? merge(own, included) : own;
+  const scenario = validate(scenarioSchema, document);
+
+  const configurations = new Map<string, Configuration>();
+  const notes = new Set<string>();
+  for (const [name, { config }] of Object.entries(scenario.boards)) {
+    const builder = included?.builders.get(name);
+    if (config.length === 0 && !builder) continue;
+    const result = readConfiguration(config.map(near), { fs: files, builder: builder ?? new ConfigurationBuilder() });
+    configurations.set(name, result.configuration);
+    for (const note of result.notes) notes.add(note);
+  }
+  return {
+    ...scenario,
+    folder,
+    configurations,
+    notes: [...notes],
+    placeOf: (...path: Path): string => document.placeOf(path),
+  };
+}
+
+function open(
+  source: string | ScenarioInput,
+  { from = '.', fs: files }: ReadScenarioOptions,
+): { document: Document; folder: string } {
+  if (typeof source !== 'string') return { document: documentOf(source, 'scenario'), folder: from };
+  if (!isFolder(source, files))
+    return { document: parseYaml(readTextFile(source, { fs: files }), source), folder: dirname(source) };
+  return {
+    document: { value: { version: 1, tsnkit: { folder: source } }, placeOf: (): string => source },
+    folder: '.',
+  };
+}
+
+/** The scenario's own lists come first, and its settings override the folder's, item by item. */
+function merge(own: Document, included: TsnkitScenario): Document {
+  const given = own.value as Record<string, unknown>;
+  const value: Record<string, unknown> = { ...included.times, ...given };
+  for (const [section, items] of Object.entries(included.items)) {
+    const mine = given[section] ?? (Array.isArray(items) ? [] : {});
+    if (Array.isArray(mine) && Array.isArray(items)) value[section] = [...mine, ...items];
+    else if (isMapping(mine) && isMapping(items)) value[section] = mergeItems(items, mine);
+  }
+  const placeOf = (path: Path): string => {
+    const [section, key] = path;
+    const mine = given[section as string] as Record<PropertyKey, unknown> | undefined;
+    if (key === undefined || !Object.hasOwn(included.items, section) || mine?.[key] !== undefined)
+      return own.placeOf(path);
+    return included.placeOf(section, typeof key === 'number' ? key - ((mine?.length as number) ?? 0) : key);
+  };
+  return { value, placeOf };
+}
+
+function mergeItems(base: Record<string, unknown>, over: Record<string, unknown>): Record<string, unknown> {
+  const merged = Object.entries(over).map(([name, item]) => [
+    name,
+    isMapping(item) && isMapping(base[name]) ? { ...base[name], ...item } : item,
+  ]);
+  return { ...base, ...Object.fromEntries(merged) };
+}

@@ -1,0 +1,108 @@
+import type { Runner } from '../emulator/run/runner.ts';
+import { formatDuration } from '../support/duration.ts';
+import { InputError } from '../support/input-error.ts';
+import type { Board, BoardResult } from './board.ts';
+import { expectOfBoards } from './board-checks.ts';
+import type { Check } from './bounds.ts';
+import { Expectation, type PendingCheck } from './expectation.ts';
+import { scheduleFault } from './faults.ts';
+import { placesUnder, type Scenario } from './format.ts';
+import { Meter, type StreamResult } from './meter.ts';
+import { Network } from './network.ts';
+import { Recorder, type RecordOptions, type RunRecord } from './record.ts';
+import { expectOfStreams } from './stream-checks.ts';
+
+export interface SimulateOptions {
+  /** Keeps frame times, gates, queue depths, sync error and drops. */
+  readonly record?: RecordOptions;
+  /** Hears each line that a board prints. */
+  readonly onConsole?: (board: string, line: string) => void;
+}
+
+export interface ScenarioResult {
+  readonly title: string | null;
+  /** Every check passed. */
+  readonly passed: boolean;
+  readonly seed: number;
+  /** How far the run came. A trap or a crash ends it early. */
+  readonly boardNs: number;
+  /** One for each stream and receiver. */
+  readonly streams: readonly StreamResult[];
+  readonly boards: readonly BoardResult[];
+  /** The expectations in order; or, if firmware failed and cut the run short, those failures. */
+  readonly checks: readonly Check[];
+  /** What its configuration files ask for that is not applied. */
+  readonly notes: readonly string[];
+  readonly record: RunRecord | null;
+}
+
+const NEWLINE = 0x0a;
+const MAX_LINE_BYTES = 4096;
+
+/** Runs a scenario on firmware that is loaded and has not yet run, one runner for each of its boards. */
+export function simulate(
+  scenario: Scenario,
+  runners: ReadonlyMap<string, Runner>,
+  options: SimulateOptions = {},
+): ScenarioResult {
+  const network = new Network(scenario, runners);
+  const boards = [...network.boards.values()];
+  const recorder = options.record ? new Recorder(network, options.record) : null;
+  const meters = network.streamList.flatMap((stream) => stream.receivers.map((host) => new Meter(stream, host)));
+  const pending = scenario.expect.flatMap((_, index) => expect(network, index, recorder));
+  for (const [index, fault] of scenario.faults.entries()) {
+    scheduleFault(network, fault, index, placesUnder(scenario, 'faults', index));
+  }
+  const { onConsole } = options;
+  const flushes = onConsole ? boards.map((board) => followConsole(board, onConsole)) : [];
+
+  const { timeline } = network;
+  const endNs = scenario.duration + scenario.drain;
+  while (timeline.clock.now < endNs && !boards.some((board) => board.failure)) timeline.step(endNs);
+  // The last words of firmware that has ended may still be in its UART.
+  for (const { island, machine } of boards) if (island.outcome) machine.console.drain();
+  for (const flush of flushes) flush();
+
+  const failures = boards
+    .filter((board) => board.failure)
+    .map((board) => ({
+      place: scenario.placeOf('boards', board.name),
+      subject: `board ${board.name}`,
+      passed: false,
+      detail: `${board.failure}, by ${formatDuration(timeline.clock.now)}`,
+    }));
+  const checks = failures.length > 0 ? failures : pending.map((check) => check());
+  return {
+    title: scenario.title ?? null,
+    passed: checks.every((check) => check.passed),
+    seed: scenario.seed,
+    boardNs: timeline.clock.now,
+    streams: meters.map((meter) => meter.result()),
+    boards: boards.map((board) => board.result()),
+    checks,
+    notes: scenario.notes,
+    record: recorder?.record ?? null,
+  };
+}
+
+function expect(network: Network, index: number, recorder: Recorder | null): PendingCheck[] {
+  const { scenario } = network;
+  const spec = scenario.expect[index];
+  const expectation = new Expectation(spec, scenario, placesUnder(scenario, 'expect', index));
+  if ('board' in spec) expectOfBoards(network, spec, expectation, recorder);
+  else expectOfStreams(network, spec, expectation);
+  if (expectation.checks.length > 0) return expectation.checks;
+  throw new InputError('This expectation asks for nothing.', { place: expectation.placeOf() });
+}
+
+/** Returns what passes on an unfinished last line. */
+function followConsole({ name, machine }: Board, listener: (board: string, line: string) => void): () => void {
+  const line: number[] = [];
+  const emit = (): void => listener(name, Buffer.from(line.splice(0)).toString().trimEnd());
+  machine.console.listen((byte) => {
+    if (byte === NEWLINE || line.push(byte) === MAX_LINE_BYTES) emit();
+  });
+  return (): void => {
+    if (line.length > 0) emit();
+  };
+}

@@ -1,0 +1,41 @@
+export interface Summary {
+  readonly count: number;
+  readonly min: number;
+  readonly mean: number;
+  readonly max: number;
+  /** Peak to peak: `max - min`. */
+  readonly jitter: number;
+}
+
+/** Sums up any number of samples in constant memory. */
+export class Statistic {
+  private count = 0;
+  private min = Number.POSITIVE_INFINITY;
+  private max = Number.NEGATIVE_INFINITY;
+  private sum = 0;
+
+  add(sample: number): void {
+    this.count++;
+    this.sum += sample;
+    if (sample < this.min) this.min = sample;
+    if (sample > this.max) this.max = sample;
+  }
+
+  /** Null without samples. */
+  get summary(): Summary | null {
+    const { count, min, max } = this;
+    return count === 0 ? null : { count, min, mean: this.sum / count, max, jitter: max - min };
+  }
+}
+
+/** From `fromNs` up to, and not including, `untilNs`. */
+export class Span {
+  constructor(
+    readonly fromNs: number = 0,
+    readonly untilNs: number = Number.POSITIVE_INFINITY,
+  ) {}
+
+  holds(timeNs: number): boolean {
+    return timeNs >= this.fromNs && timeNs < this.untilNs;
+  }
+}
