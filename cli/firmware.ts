@@ -32,6 +32,20 @@ export function resolveFirmware(appName: string, choices: FirmwareChoices): Firm
   return { kind, app, board: resolveBoard(choices.board), cpu: resolveCpu(choices.cpu), release: choices.release };
 }
 
+/** Adds what the `--config` files say. Their readers load only if there are any. */
+export async function configured(firmware: Firmware, paths: readonly string[] = []): Promise<Firmware> {
+  if (paths.length === 0) return firmware;
+  if (firmware.kind !== 'typescript') {
+    throw new InputError('Only a TypeScript app takes a configuration.', {
+      place: firmware.app,
+      mend: 'Leave out --config.',
+    });
+  }
+  const { configuration, notes } = (await import('../config/read.ts')).readConfiguration(paths);
+  for (const line of notes) note(line);
+  return { ...firmware, configuration };
+}
+
 export async function compile(firmware: Firmware): Promise<Image> {
   if (firmware.kind === 'elf')
     throw new InputError('This is already an image.', { place: firmware.app, mend: 'Name a .ts or .c file.' });

@@ -8,13 +8,15 @@ export interface FirmwareChoices {
   readonly board: string;
   readonly cpu?: string;
   readonly release?: boolean;
+  readonly config?: readonly string[];
 }
 
 export function addFirmwareOptions(command: Command): Command {
   return command
     .option('--board <board>', `${builtInNames('board').join(', ')}, or the path of a board file`, 'bare')
     .option('--cpu <cpu>', "another CPU in place of the board's own")
-    .option('--release', 'drop the check that a value fits its variable');
+    .option('--release', 'drop the check that a value fits its variable')
+    .option('--config <file>', 'build tables and schedules in, from any file that `tsfw config` reads', collect);
 }
 
 /** Ends a command's help with examples. */

@@ -4,7 +4,8 @@ import { ImageRunner } from '../../emulator/run/image-runner.ts';
 import { exitStatusOf, type Runner } from '../../emulator/run/runner.ts';
 import { formatDuration } from '../../support/duration.ts';
 import { writeFileAtomically } from '../../support/output-file.ts';
-import { loadImage, loadSource, resolveFirmware } from '../firmware.ts';
+import { describeDiagnostic } from '../diagnostics.ts';
+import { configured, loadImage, loadSource, resolveFirmware } from '../firmware.ts';
 import type { FirmwareChoices } from '../options.ts';
 import { checkOutputs } from '../outputs.ts';
 import { note } from '../terminal.ts';
@@ -26,12 +27,15 @@ const RUN_OUT_NS = 20_000_000;
 /** Returns the exit status. */
 export async function run(app: string, choices: RunChoices): Promise<number> {
   const { seed } = choices;
-  const firmware = resolveFirmware(app, choices);
+  const firmware = await configured(resolveFirmware(app, choices), choices.config);
   const ports = new Ports(choices);
-  checkOutputs([choices.stats, ...ports.outputs], [firmware.app, firmware.board, ...ports.inputs]);
+  checkOutputs(
+    [choices.stats, ...ports.outputs],
+    [firmware.app, firmware.board, ...(choices.config ?? []), ...ports.inputs],
+  );
   const runner = await (choices.source ? loadSource : loadImage)(firmware, { seed });
   const { clock, console, diagnostics } = runner.machine;
-  diagnostics.listen((diagnostic) => note(describe(diagnostic)));
+  diagnostics.listen((diagnostic) => note(describeDiagnostic(diagnostic)));
 
   try {
     ports.connect(runner.machine);
@@ -69,14 +73,9 @@ function statsOf(runner: Runner): object {
   return { version: STATS_VERSION, board: machine.board.name, cpu: machine.cpuName, instructions, textBytes };
 }
 
-function describe({ kind, rule, part, message, place, timeNs }: Diagnostic): string {
-  const label = kind === 'rule' ? `breaks rule ${rule}` : 'not modelled';
-  return `${place ? `${place}  ` : ''}${part}, at ${formatDuration(timeNs)}: ${message} (${label})`;
-}
-
 function reportEnding(ending: Ending, boardNs: number, diagnostics: readonly Diagnostic[]): void {
   for (const diagnostic of diagnostics) {
-    if (diagnostic.count > 1) note(`${describe(diagnostic)}, ${diagnostic.count} times in all`);
+    if (diagnostic.count > 1) note(`${describeDiagnostic(diagnostic)}, ${diagnostic.count} times in all`);
   }
   const time = formatDuration(boardNs);
   if (ending.kind === 'trapped')

@@ -1,0 +1,33 @@
+import { ConfigurationBuilder } from '../config/builder.ts';
+import { isFolder, readConfiguration } from '../config/read.ts';
+import { readFolder } from '../config/tsnkit/folder.ts';
+import { TsnkitNetwork } from '../config/tsnkit/network.ts';
+import type { Configuration } from '../firmware/tsn/configuration.ts';
+import { writeAll } from '../support/output-file.ts';
+import { note } from './terminal.ts';
+
+export function printConfiguration(paths: readonly string[]): void {
+  const isNetwork = paths.length === 1 && isFolder(paths[0]);
+  const { configuration, notes } = isNetwork
+    ? { configuration: wholeNetwork(paths[0]), notes: [] }
+    : readConfiguration(paths);
+  for (const line of notes) note(line);
+  writeAll(1, `${JSON.stringify({ ...configuration, notes }, null, 2)}\n`);
+}
+
+/** The configurations of all of a TSNKit folder's switches in one, with each item naming its switch. */
+function wholeNetwork(folder: string): Configuration {
+  const network = new TsnkitNetwork(readFolder(folder));
+  const switches = network.switches.map((node) => {
+    const builder = new ConfigurationBuilder();
+    network.configure(node, builder);
+    return { name: network.nameOf(node), ...builder.finish() };
+  });
+  return {
+    ...new ConfigurationBuilder().finish(),
+    ports: switches.flatMap(({ name, ports }) => ports.map((port) => ({ switch: name, ...port }))),
+    staticEntries: switches.flatMap(({ name, staticEntries }) =>
+      staticEntries.map((entry) => ({ switch: name, ...entry })),
+    ),
+  };
+}

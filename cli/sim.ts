@@ -1,0 +1,35 @@
+import { formatResult, ImageCache, runScenario } from '../scenario/index.ts';
+import { writeAll, writeFileAtomically } from '../support/output-file.ts';
+import { describeDiagnostic } from './diagnostics.ts';
+import { checkOutputs } from './outputs.ts';
+import { ExitStatus, note } from './terminal.ts';
+
+export interface SimChoices {
+  readonly seed?: number;
+  readonly bestEffort?: boolean;
+  readonly console?: boolean;
+  readonly stats?: string;
+}
+
+const STATS_VERSION = 1;
+
+/** Returns the exit status. */
+export async function sim(path: string, choices: SimChoices): Promise<number> {
+  checkOutputs([choices.stats], [path]);
+  const result = await runScenario(path, {
+    seed: choices.seed,
+    bestEffort: choices.bestEffort,
+    images: new ImageCache((board) => note(`Building the firmware of ${board}`)),
+    onConsole: choices.console ? (board: string, line: string): void => note(`${board}| ${line}`) : undefined,
+  });
+  for (const line of result.notes) note(line);
+  for (const { name, diagnostics } of result.boards) {
+    for (const each of diagnostics)
+      note(`${name}: ${describeDiagnostic(each)}${each.count > 1 ? `, ${each.count} times` : ''}`);
+  }
+  if (choices.stats !== undefined) {
+    writeFileAtomically(choices.stats, `${JSON.stringify({ version: STATS_VERSION, ...result }, null, 2)}\n`);
+  }
+  writeAll(1, formatResult(result));
+  return result.passed ? ExitStatus.Success : ExitStatus.Failure;
+}
