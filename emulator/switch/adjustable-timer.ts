@@ -9,6 +9,8 @@ export const INCREMENT_ONE = 2 ** 24;
  * registers cut them to 48 bits. Nothing ticks; a reading is worked out, exactly, from the last adjustment.
  */
 export class AdjustableTimer {
+  /** The sum of all jumps. */
+  offsetNs = 0;
   private step: number;
   private baseCycle = 0;
   private baseNs = 0;
@@ -67,6 +69,7 @@ export class AdjustableTimer {
     const { reading, fraction } = this;
     this.baseCycle = this.oscillator.cyclesAt(this.clock.now);
     this.baseNs = reading + deltaNs;
+    this.offsetNs += deltaNs;
     this.baseFraction = fraction;
     this.step = increment;
     for (const listener of this.listeners) listener();

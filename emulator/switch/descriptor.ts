@@ -14,7 +14,7 @@ export class Descriptor {
   /** Whether `bytes` carry a VLAN tag. */
   tagged = false;
   packetId = 0;
-  /** The timer's reading, corrected, in nanoseconds. */
+  /** See `Timestamper`. */
   ingressStamp = 0;
   /** The CPU chose the ports, the queue and the actions, and the FDB leaves them alone. */
   bypassesFdb = false;

@@ -63,7 +63,8 @@ export class TimeTriggeredQueue implements TrafficClass {
 
   accept(descriptor: Descriptor): void {
     const cell = this.windows.findIndex((window) => window?.address === descriptor.destination);
-    const fault = cell < 0 ? 'unscheduled' : faultOf(descriptor, this.windows[cell] as ReceiveWindow);
+    const arrival = descriptor.ingressStamp + this.port.fabric.timer.offsetNs;
+    const fault = cell < 0 ? 'unscheduled' : faultOf(descriptor, arrival, this.windows[cell] as ReceiveWindow);
     if (fault) {
       this.port.drop(fault, descriptor);
       return;
@@ -121,8 +122,8 @@ export class TimeTriggeredQueue implements TrafficClass {
   }
 }
 
-function faultOf(frame: Descriptor, window: ReceiveWindow): string | null {
+function faultOf(frame: Descriptor, arrival: number, window: ReceiveWindow): string | null {
   if (((window.inPorts >> frame.inPort) & 1) === 0) return 'wrong-port';
   if (frame.bytes.length !== window.length) return 'wrong-length';
-  return frame.ingressStamp < window.start || frame.ingressStamp > window.end ? 'wrong-time' : null;
+  return arrival < window.start || arrival > window.end ? 'wrong-time' : null;
 }

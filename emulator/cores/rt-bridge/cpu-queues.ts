@@ -10,8 +10,8 @@ import { setU16BE, setU32BE } from '../../../hal/bytes.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import { BY_PRIORITY, Descriptor } from '../../switch/descriptor.ts';
 import { analyse, TAG_BYTES, TAG_OFFSET } from '../../switch/packet-analyser.ts';
+import type { Port } from '../../switch/port.ts';
 import type { Switch } from '../../switch/switch.ts';
-import type { Transmitter } from '../../switch/transmitter.ts';
 import { Block } from './blocks.ts';
 import type { CpuBuffers } from './buffer-blocks.ts';
 
@@ -48,15 +48,16 @@ function fifoOf<Entry>(
   };
 }
 
-export function mapEventQueue(machine: Machine, name: string, at: BlockDescription, transmitter: Transmitter): void {
+export function mapEventQueue(machine: Machine, name: string, at: BlockDescription, port: Port): void {
+  const { timer } = port.fabric;
   const block = new Block(machine, name, at.base, { ...EVENT, ...FIFO });
   const push = fifoOf<[Descriptor, number]>(block, at.irq, EVENTS, ([frame, egressStamp]) => {
     block.put(EVENT.ORIGIN.IN_PORT, frame.inPort);
     block.put(EVENT.ORIGIN.PACKET_ID, frame.packetId);
-    block.putTime(EVENT.INGRESS_HIGH, EVENT.INGRESS_LOW, frame.ingressStamp);
-    block.putTime(EVENT.EGRESS_HIGH, EVENT.EGRESS_LOW, egressStamp);
+    block.putTime(EVENT.INGRESS_HIGH, EVENT.INGRESS_LOW, frame.ingressStamp + timer.offsetNs);
+    block.putTime(EVENT.EGRESS_HIGH, EVENT.EGRESS_LOW, egressStamp + timer.offsetNs);
   });
-  transmitter.onEvent = (frame, egressStamp) => push([frame, egressStamp]);
+  port.transmitter.onEvent = (frame, egressStamp) => push([frame, egressStamp]);
 }
 
 export function mapCpuQueue(
@@ -71,6 +72,7 @@ export function mapCpuQueue(
     const contents = frame.bytes.subarray(TAG_OFFSET + (frame.tagged ? TAG_BYTES : 0));
     buffers.give(frame.buffer, contents);
     showHeader(incoming, frame, contents.length);
+    incoming.putTime(HEADER.INGRESS_HIGH, HEADER.INGRESS_LOW, frame.ingressStamp + core.fabric.timer.offsetNs);
   });
   core.toCpu = (frame) => {
     if (!push(frame)) core.fabric.drop(core.cpuPort, 'queue-full', frame);
@@ -108,7 +110,6 @@ function showHeader(block: Block, frame: Descriptor, length: number): void {
   block.put(CLASS.QUEUE, frame.queue === BY_PRIORITY ? 0 : frame.queue);
   block.put(CLASS.PRIORITY, frame.priority);
   block.put(CLASS.TAGGED, frame.tagged);
-  block.putTime(HEADER.INGRESS_HIGH, HEADER.INGRESS_LOW, frame.ingressStamp);
 }
 
 function readHeader(block: Block, contents: Uint8Array, core: Switch): Descriptor {
@@ -122,7 +123,7 @@ function readHeader(block: Block, contents: Uint8Array, core: Switch): Descripto
   const frame = new Descriptor(bytes, core.cpuPort, block.get(ROUTE.BUFFER));
   analyse(frame, block.get(ORIGIN.VLAN));
   frame.packetId = block.get(CPU_SEND.PACKET_ID.VALUE);
-  frame.ingressStamp = core.fabric.timer.reading;
+  frame.ingressStamp = core.fabric.timer.reading - core.fabric.timer.offsetNs;
   frame.priority = block.get(CLASS.PRIORITY);
   frame.bypassesFdb = block.isSet(ORIGIN.BYPASS_FDB);
   frame.outPorts = block.get(ROUTE.OUT_PORTS);

@@ -37,7 +37,7 @@ export function buildFramework(
   new FdbBlock(machine, `${name} FDB`, description.fdb, core);
   core.ports.forEach((port, index) => {
     mapPort(machine, `${name} port ${index}`, registerBridge + index * PORT_BYTES, port, core.fdb, dropReasons);
-    mapEventQueue(machine, `${name} event queue ${index}`, eventQueues[index], port.transmitter);
+    mapEventQueue(machine, `${name} event queue ${index}`, eventQueues[index], port);
   });
 
   const gpio = new Block(machine, `${name} GPIO`, description.gpio, GPIO);

@@ -52,7 +52,7 @@ export const TIMER = {
   COUNT_LOW: readOnly(0x04),
   /** Q8.24 nanoseconds a cycle. The counter keeps the eight bits that it does not show. */
   INCREMENT: readWrite(0x08),
-  /** Adds a signed number of whole nanoseconds to the counter. */
+  /** Adds a signed number of whole nanoseconds to the counter, and to the timestamps that are not yet read. */
   STEP_HIGH: writeOnly(0x10),
   STEP_LOW: writeOnly(0x14),
   /** Sets INTERRUPT.MATCH once, as soon as the counter is at or past it. */
