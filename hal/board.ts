@@ -4,6 +4,10 @@ import type { i32, u32 } from './types.ts';
 
 export type CpuName = 'microblaze' | 'microblazeel' | 'ppc405' | 'arcv2' | 'rv32';
 
+export function isBigEndianCpu(cpu: CpuName): boolean {
+  return cpu === 'microblaze' || cpu === 'ppc405';
+}
+
 /** `code` includes constants; `data` includes the stack. */
 export type MemoryRole = 'code' | 'data' | 'dma';
 

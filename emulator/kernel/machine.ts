@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import type { BoardDescription, CpuName, PartDescription } from '../../hal/board.ts';
+import { type BoardDescription, type CpuName, isBigEndianCpu, type PartDescription } from '../../hal/board.ts';
 import { InputError } from '../../support/input-error.ts';
 import type { Jack } from '../wires/ethernet.ts';
 import { SerialLine } from '../wires/serial.ts';
@@ -27,8 +27,6 @@ export interface MachineOptions {
   readonly clock?: Clock;
 }
 
-const BIG_ENDIAN_CPUS: readonly CpuName[] = ['microblaze', 'ppc405'];
-
 /** A board without its CPU: either a CPU model or the source host drives it. */
 export class Machine {
   readonly cpuName: CpuName;
@@ -55,7 +53,7 @@ export class Machine {
     this.random = new Random(options.seed ?? 1);
     this.ppm = options.ppm ?? 0;
     this.diagnostics = new Diagnostics(this.clock);
-    this.bus = new Bus(BIG_ENDIAN_CPUS.includes(this.cpuName), this.diagnostics);
+    this.bus = new Bus(isBigEndianCpu(this.cpuName), this.diagnostics);
   }
 
   static async create(board: BoardDescription, options: MachineOptions = {}): Promise<Machine> {
