@@ -31,6 +31,8 @@ export interface Offer {
   readonly negotiates: boolean;
   /** The PAUSE (1) and ASM_DIR (2) bits of IEEE 802.3 annex 28B. Without them it offers no flow control. */
   readonly pause?: number;
+  /** The Energy-Efficient Ethernet advertisement: 2 for 100 Mbit/s, 4 for 1000. */
+  readonly eee?: number;
 }
 
 /** The cable side of a PHY: one end of a link. */

@@ -5,7 +5,7 @@ import type { Machine } from '../../kernel/machine.ts';
 import { RegisterFile } from '../../kernel/register-file.ts';
 import { ALL_MODES, Jack, type Offer } from '../../wires/ethernet.ts';
 import type { MdioDevice } from '../../wires/mdio.ts';
-import { MmdSpace } from './mmd.ts';
+import { type MmdRegister, MmdSpace } from './mmd.ts';
 
 const { BMCR, BMSR, PHYID1, PHYID2, ANAR, ANLPAR, ANER, GBCR, GBSR, ESTATUS } = registers;
 const { GIGABIT_SHIFT, SELECTOR_IEEE_802_3 } = registers;
@@ -19,6 +19,7 @@ const SILENCE: Offer = { modes: 0, negotiates: false };
 const FORCED_MODE_BITS = BMCR.SPEED_1000.mask | BMCR.SPEED_100.mask | BMCR.FULL_DUPLEX.mask;
 /** The MMD and register of the Energy-Efficient Ethernet advertisement, which drivers commonly clear. */
 const EEE_ADVERTISEMENT = [7, 60] as const;
+const EEE_PARTNER_ABILITY = [7, 61] as const;
 
 /**
  * A twisted-pair PHY. Its MAC attaches it to an `MdioBus` and sends through its `jack`.
@@ -30,6 +31,7 @@ export default class PhyModel implements MdioDevice {
   readonly regs: RegisterFile;
   readonly mmd: MmdSpace;
   private readonly abilities: number;
+  private readonly eee: MmdRegister;
   private readonly resetDone: Alarm;
   private linkDropped = false;
 
@@ -44,7 +46,8 @@ export default class PhyModel implements MdioDevice {
     this.jack = new Jack(machine.clock);
     this.regs = new RegisterFile(name, { ...registers, ...vendorRegisters }, machine.diagnostics, ACCESS_BYTES);
     this.mmd = new MmdSpace(this.regs, (message) => machine.diagnostics.unmodelled(name, message));
-    this.mmd.define(...EEE_ADVERTISEMENT);
+    this.eee = this.mmd.define(...EEE_ADVERTISEMENT);
+    const partnerEee = this.mmd.define(...EEE_PARTNER_ABILITY);
     this.resetDone = machine.clock.alarm(() => this.powerUp());
 
     const { regs, jack } = this;
@@ -60,6 +63,7 @@ export default class PhyModel implements MdioDevice {
     regs.onRead(ESTATUS, () => ESTATUS.MODES.of(abilities >> GIGABIT_SHIFT));
     jack.onLink((link) => {
       if (link === LinkMode.Down) this.linkDropped = true;
+      partnerEee.value = this.negotiatedOffer?.eee ?? 0;
     });
 
     this.powerUp();
@@ -132,7 +136,12 @@ export default class PhyModel implements MdioDevice {
     const { regs } = this;
     if (regs.isSet(BMCR.POWER_DOWN)) return SILENCE;
     if (regs.isSet(BMCR.AN_ENABLE)) {
-      return { modes: this.advertised & this.abilities, negotiates: true, pause: regs.get(ANAR.PAUSE) };
+      return {
+        modes: this.advertised & this.abilities,
+        negotiates: true,
+        pause: regs.get(ANAR.PAUSE),
+        eee: this.eee.value,
+      };
     }
     if (regs.isSet(BMCR.SPEED_1000)) return SILENCE;
     const half = regs.isSet(BMCR.SPEED_100) ? LinkMode.Half100 : LinkMode.Half10;
