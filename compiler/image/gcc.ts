@@ -18,6 +18,8 @@ const CODE_FLAGS = [
   '-O2',
   // These CPUs fetch a word at a time, so padding buys nothing.
   ...['functions', 'jumps', 'loops', 'labels'].map((what: string): string => `-fno-align-${what}`),
+  // PowerPC's -O2 unrolls small loops, which block RAM cannot afford.
+  '-fno-unroll-loops',
   '-ffunction-sections',
   '-fdata-sections',
   '-fno-common',

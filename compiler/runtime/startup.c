@@ -9,12 +9,11 @@ extern Word tsfw_bss_start[], tsfw_bss_end[], tsfw_dma_start[], tsfw_dma_end[];
 
 int main(void);
 
-/* Volatile, or GCC would assume that distinct arrays never meet, and call memcpy and memset. */
-TSFW_INLINE void copy(volatile Word *to, Word *end, const Word *from) {
+__attribute__((noinline)) static void copy(Word *to, Word *end, const Word *from) {
   while (to < end) *to++ = *from++;
 }
 
-TSFW_INLINE void clear(volatile Word *to, Word *end) {
+__attribute__((noinline)) static void clear(Word *to, Word *end) {
   while (to < end) *to++ = 0;
 }
 
