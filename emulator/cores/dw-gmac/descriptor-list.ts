@@ -1,0 +1,153 @@
+import * as D from '../../../firmware/drivers/dw-gmac/descriptors.ts';
+import * as R from '../../../firmware/drivers/dw-gmac/registers.ts';
+import type { Field, Register } from '../../../hal/registers.ts';
+import { hex } from '../../kernel/diagnostics.ts';
+import type { Core } from './core.ts';
+import type { Stamp } from './system-time.ts';
+
+/** The registers and error codes of one direction. */
+export interface Direction {
+  readonly list: Register;
+  readonly current: Register;
+  readonly currentBuffer: Register;
+  readonly run: Field;
+  readonly state: Field;
+  readonly stopped: Field;
+  /** Values of STATUS.EB. */
+  readonly errors: { readonly data: number; readonly descriptorWrite: number; readonly descriptorRead: number };
+}
+
+/** A DMA engine's place in its list, and its copy of the descriptor there. */
+export class DescriptorList {
+  /** After a bus error the engine makes no more accesses, until a reset. */
+  hasFailed = false;
+  private readonly bytes = new Uint8Array(D.SHORT_DESCRIPTOR_BYTES);
+  private readonly words = new DataView(this.bytes.buffer);
+  private readonly outgoing = new Uint8Array(4);
+  private readonly outgoingWord = new DataView(this.outgoing.buffer);
+  private previous = -1;
+
+  constructor(
+    private readonly core: Core,
+    private readonly direction: Direction,
+    private readonly fields: D.ListFields,
+  ) {
+    const { regs } = core;
+    regs.onWrite(direction.list, (address, before) => {
+      const state = regs.state(direction.list);
+      if (regs.get(direction.state) !== 0) {
+        state.value = before;
+        core.violation('list-while-running', `${state.name} may be written only while its engine is stopped`);
+        return;
+      }
+      this.previous = -1;
+      this.moveTo(address);
+    });
+  }
+
+  get address(): number {
+    return this.core.regs.state(this.direction.current).value;
+  }
+
+  get isRunning(): boolean {
+    return this.core.regs.isSet(this.direction.run) && !this.hasFailed;
+  }
+
+  /** The second buffer's size, which a chained descriptor does not have. */
+  get size2(): number {
+    return this.get(this.fields.CHAINED) ? 0 : this.get(this.fields.SIZE2);
+  }
+
+  reset(): void {
+    this.hasFailed = false;
+    this.previous = -1;
+  }
+
+  setState(state: number): void {
+    if (!this.hasFailed) this.core.regs.put(this.direction.state, state);
+  }
+
+  stop(): void {
+    if (this.core.regs.get(this.direction.state) === 0) return;
+    this.setState(0);
+    this.core.raise(this.direction.stopped);
+  }
+
+  /** Reads the current descriptor, and says whether it is the engine's. */
+  fetch(): boolean {
+    const { descriptorRead } = this.direction.errors;
+    return (
+      this.access(descriptorRead, () => this.core.machine.bus.dmaRead(this.address, this.bytes)) &&
+      this.get(D.RDES0.OWN) !== 0
+    );
+  }
+
+  word(word: Register): number {
+    return this.words.getUint32(word.offset, true);
+  }
+
+  get(field: Field): number {
+    return field.get(this.word(field.register));
+  }
+
+  advance(): void {
+    const { core, address } = this;
+    const length = core.hasLongDescriptors ? D.LONG_DESCRIPTOR_BYTES : D.SHORT_DESCRIPTOR_BYTES;
+    let next = address + length + core.regs.get(R.BUS_MODE.DSL) * core.busBytes;
+    if (this.get(this.fields.END_OF_RING)) next = core.regs.state(this.direction.list).value;
+    else if (this.get(this.fields.CHAINED)) next = this.word(D.BUFFER2);
+    if (next === address || next === this.previous) {
+      core.violation('too-few-descriptors', `the list at ${hex(address)} repeats after fewer than three descriptors`);
+    }
+    this.previous = address;
+    this.moveTo(next);
+  }
+
+  store(descriptor: number, word: Register, value: number): void {
+    this.outgoingWord.setUint32(0, value, true);
+    this.access(this.direction.errors.descriptorWrite, () =>
+      this.core.machine.bus.dmaWrite(descriptor + word.offset, this.outgoing),
+    );
+  }
+
+  /** Four-word descriptors have no room for a timestamp, so it overwrites their pointers. */
+  storeStamp(descriptor: number, stamp: Stamp): void {
+    const isLong = this.core.hasLongDescriptors;
+    this.store(descriptor, isLong ? D.STAMP_SUBSECONDS : D.BUFFER1, stamp.subseconds);
+    this.store(descriptor, isLong ? D.STAMP_SECONDS : D.BUFFER2, stamp.seconds);
+  }
+
+  readBuffer(address: number, into: Uint8Array): boolean {
+    this.core.regs.state(this.direction.currentBuffer).value = address;
+    return (
+      into.length === 0 || this.access(this.direction.errors.data, () => this.core.machine.bus.dmaRead(address, into))
+    );
+  }
+
+  writeBuffer(address: number, bytes: Uint8Array): boolean {
+    this.core.regs.state(this.direction.currentBuffer).value = address;
+    return (
+      bytes.length === 0 ||
+      this.access(this.direction.errors.data, () => this.core.machine.bus.dmaWrite(address, bytes))
+    );
+  }
+
+  fail(error: number): void {
+    this.setState(0);
+    this.hasFailed = true;
+    this.core.regs.put(R.STATUS.EB, error);
+    this.core.raise(R.STATUS.FBI);
+  }
+
+  private access(error: number, transfer: () => boolean): boolean {
+    if (!this.hasFailed && !transfer()) this.fail(error);
+    return !this.hasFailed;
+  }
+
+  private moveTo(address: number): void {
+    const offset = address % this.core.busBytes;
+    if (offset !== 0)
+      this.core.violation('descriptor-alignment', `the descriptor at ${hex(address)} is not aligned to the bus`);
+    this.core.regs.state(this.direction.current).value = (address - offset) >>> 0;
+  }
+}

@@ -1,0 +1,204 @@
+import { crc32 } from 'node:zlib';
+import { RDES0, RDES4 } from '../../../firmware/drivers/dw-gmac/descriptors.ts';
+import * as R from '../../../firmware/drivers/dw-gmac/registers.ts';
+import type { Field } from '../../../hal/registers.ts';
+import type { RegisterFile, RegisterState } from '../../kernel/register-file.ts';
+import type { Core } from './core.ts';
+import {
+  ADDRESS_BYTES,
+  castOf,
+  HEADER_BYTES,
+  type Packet,
+  TCP,
+  TYPE_OFFSET,
+  UDP,
+  VLAN_TYPE,
+  wordAt,
+} from './packet.ts';
+
+const FILTER = R.FRAME_FILTER;
+const CONTROL = R.L3_L4_CONTROL;
+const SERVICE_VLAN_TYPE = 0x88a8;
+const CRC_POLYNOMIAL = 0xedb88320;
+
+interface Entry {
+  readonly high: RegisterState;
+  readonly low: RegisterState;
+}
+
+/** The top bits of a CRC in reverse order are its low bits, read backwards. */
+function binOf(crc: number, bins: number): number {
+  let bin = 0;
+  for (let bit = 1; bit < bins; bit <<= 1) bin = 2 * bin + Number((crc & bit) !== 0);
+  return bin;
+}
+
+function toBigInt(bytes: Uint8Array): bigint {
+  return bytes.reduce((value, byte) => (value << 8n) | BigInt(byte), 0n);
+}
+
+/** The address, VLAN and layer 3 and 4 filters. */
+export class Filters {
+  private readonly regs: RegisterFile;
+  private readonly bins: number;
+  private readonly entries: Entry[];
+  /** Entries that are switched on, so that a frame is not compared with all 128. */
+  private enabled: Entry[] = [];
+
+  constructor({ regs, part }: Core) {
+    this.regs = regs;
+    this.bins = part.hashBins ?? 256;
+    this.entries = Array.from({ length: R.ADDRESSES }, (_, index) =>
+      index < R.LOW_ADDRESSES
+        ? { high: regs.state(R.ADDR_HIGH, index), low: regs.state(R.ADDR_LOW, index) }
+        : {
+            high: regs.state(R.ADDR16_HIGH, index - R.LOW_ADDRESSES),
+            low: regs.state(R.ADDR16_LOW, index - R.LOW_ADDRESSES),
+          },
+    );
+    for (const register of [R.ADDR_HIGH, R.ADDR16_HIGH]) regs.onWrite(register, () => this.reset());
+  }
+
+  get ownAddress(): number[] {
+    return Array.from({ length: ADDRESS_BYTES }, (_, index) => this.byteOf(this.entries[0], index));
+  }
+
+  /** Takes in the address registers as they now are. */
+  reset(): void {
+    const { AE, SA, MBC } = R.ADDR_HIGH;
+    for (const [index, { high }] of this.entries.entries()) {
+      if (index === 0 || index >= R.MASKABLE_ADDRESSES) high.value = (high.value & ~SA.mask & ~MBC.mask) >>> 0;
+    }
+    this.regs.put(AE, true);
+    this.enabled = this.entries.filter(({ high }) => AE.isSet(high.value));
+  }
+
+  /** The AFM, SAF and VLAN bits of RDES0. */
+  statusOf(frame: Uint8Array): number {
+    const isOpen = this.regs.isSet(FILTER.PR);
+    const hasSources = this.regs.isSet(FILTER.SAF) || this.enabled.some(({ high }) => R.ADDR_HIGH.SA.isSet(high.value));
+    const failsSource = hasSources && this.matchesEntry(frame, true) === this.regs.isSet(FILTER.SAIF);
+    return (
+      RDES0.AFM.of(+!(isOpen || this.passesDestination(frame))) |
+      RDES0.SAF.of(+(!isOpen && failsSource)) |
+      RDES0.VLAN.of(+(this.hasTag(frame) && this.passesVlan(frame)))
+    );
+  }
+
+  /** Whether the address and VLAN filters let a frame with this status through. */
+  passes(frame: Uint8Array, status: number): boolean {
+    if (RDES0.AFM.isSet(status) || (RDES0.SAF.isSet(status) && this.regs.isSet(FILTER.SAF))) return false;
+    return !this.regs.isSet(FILTER.VTFE) || !this.hasTag(frame) || RDES0.VLAN.isSet(status);
+  }
+
+  /** The match bits of RDES4, or null if the layer 3 and 4 filters drop the packet. */
+  ipStatusOf(packet: Packet | null): number | null {
+    if (!packet || packet.isMalformed) return 0;
+    if (packet.transport !== TCP && packet.transport !== UDP) return this.regs.isSet(FILTER.DNTU) ? null : 0;
+    let isFiltering = false;
+    for (let index = 0; index < R.IP_FILTERS; index++) {
+      const layer3 = this.compareAddresses(packet, index);
+      const layer4 = this.comparePorts(packet, index);
+      if (layer3.length + layer4.length === 0) continue;
+      if ([...layer3, ...layer4].every(Boolean)) {
+        return (
+          RDES4.L3_MATCH.of(+(layer3.length > 0)) | RDES4.L4_MATCH.of(+(layer4.length > 0)) | RDES4.FILTER.of(index)
+        );
+      }
+      isFiltering = this.regs.isSet(FILTER.IPFE);
+    }
+    return isFiltering ? null : 0;
+  }
+
+  private passesDestination(frame: Uint8Array): boolean {
+    const { regs } = this;
+    const cast = castOf(frame);
+    if (cast === 'broadcast') return !regs.isSet(FILTER.DBF);
+    if (cast === 'multicast' && regs.isSet(FILTER.PM)) return true;
+    const hashes = regs.isSet(cast === 'multicast' ? FILTER.HMC : FILTER.HUC);
+    const isPerfect = (!hashes || regs.isSet(FILTER.HPF)) && this.matchesEntry(frame, false);
+    return (isPerfect || (hashes && this.matchesHash(frame))) !== regs.isSet(FILTER.DAIF);
+  }
+
+  private byteOf({ high, low }: Entry, index: number): number {
+    return (index < 4 ? low.value >>> (8 * index) : high.value >>> (8 * (index - 4))) & 0xff;
+  }
+
+  private matchesEntry(frame: Uint8Array, isSource: boolean): boolean {
+    return this.enabled.some((entry) => {
+      const ignored = R.ADDR_HIGH.MBC.get(entry.high.value);
+      for (let i = 0; i < ADDRESS_BYTES; i++) {
+        if (((ignored >> i) & 1) === 0 && frame[isSource ? ADDRESS_BYTES + i : i] !== this.byteOf(entry, i))
+          return false;
+      }
+      return R.ADDR_HIGH.SA.isSet(entry.high.value) === isSource;
+    });
+  }
+
+  private matchesHash(frame: Uint8Array): boolean {
+    const bin = binOf(crc32(frame.subarray(0, ADDRESS_BYTES)), this.bins);
+    const word =
+      this.bins === 64 ? this.regs.state(bin < 32 ? R.HASH_LOW : R.HASH_HIGH) : this.regs.state(R.HASH, bin >> 5);
+    return ((word.value >>> (bin % 32)) & 1) !== 0;
+  }
+
+  private hasTag(frame: Uint8Array): boolean {
+    const type = wordAt(frame, TYPE_OFFSET);
+    return type === VLAN_TYPE || (type === SERVICE_VLAN_TYPE && this.regs.isSet(R.VLAN_TAG.ESVL));
+  }
+
+  private passesVlan(frame: Uint8Array): boolean {
+    const { regs } = this;
+    const width = regs.isSet(R.VLAN_TAG.ETV) ? 12 : 16;
+    const tag = wordAt(frame, HEADER_BYTES) % 2 ** width;
+    const wanted = regs.get(R.VLAN_TAG.VL) % 2 ** width;
+    if (wanted === 0) return true;
+    let crc = ~0;
+    for (let bit = 0; bit < width; bit++) crc = (crc >>> 1) ^ (((crc ^ (tag >> bit)) & 1) === 0 ? 0 : CRC_POLYNOMIAL);
+    const isHashed =
+      regs.isSet(R.VLAN_TAG.VTHM) && ((regs.get(R.VLAN_HASH.BINS) >> binOf(~crc, R.VLAN_HASH.BINS.width)) & 1) !== 0;
+    return (tag === wanted || isHashed) !== regs.isSet(R.VLAN_TAG.VTIM);
+  }
+
+  /** One result for each comparison that is switched on. */
+  private compare(index: number, enable: Field, invert: Field, applies: boolean, isEqual: () => boolean): boolean[] {
+    return this.regs.isSet(enable, index) ? [applies && isEqual() !== this.regs.isSet(invert, index)] : [];
+  }
+
+  private compareAddresses(packet: Packet, index: number): boolean[] {
+    const { regs } = this;
+    const isIpv6 = regs.isSet(CONTROL.L3PEN, index);
+    const applies = isIpv6 === (packet.version === 6);
+    const isEqual = (address: Uint8Array, ipv4Word: typeof R.L3_ADDR0, ipv4Mask: Field) => (): boolean => {
+      const words = isIpv6 ? [R.L3_ADDR3, R.L3_ADDR2, R.L3_ADDR1, R.L3_ADDR0] : [ipv4Word];
+      const wanted = words.reduce((value, word) => (value << 32n) | BigInt(regs.state(word, index).value), 0n);
+      return (wanted ^ toBigInt(address)) >> BigInt(regs.get(isIpv6 ? CONTROL.L3HBM6 : ipv4Mask, index)) === 0n;
+    };
+    return [
+      ...this.compare(
+        index,
+        CONTROL.L3SAM,
+        CONTROL.L3SAIM,
+        applies,
+        isEqual(packet.source, R.L3_ADDR0, CONTROL.L3HSBM),
+      ),
+      ...this.compare(
+        index,
+        CONTROL.L3DAM,
+        CONTROL.L3DAIM,
+        applies,
+        isEqual(packet.destination, R.L3_ADDR1, CONTROL.L3HDBM),
+      ),
+    ];
+  }
+
+  private comparePorts({ transport, payload }: Packet, index: number): boolean[] {
+    const applies = transport === (this.regs.isSet(CONTROL.L4PEN, index) ? UDP : TCP);
+    const isEqual = (offset: number, port: Field) => (): boolean =>
+      wordAt(payload, offset) === this.regs.get(port, index);
+    return [
+      ...this.compare(index, CONTROL.L4SPM, CONTROL.L4SPIM, applies, isEqual(0, R.L4_PORTS.SOURCE)),
+      ...this.compare(index, CONTROL.L4DPM, CONTROL.L4DPIM, applies, isEqual(2, R.L4_PORTS.DESTINATION)),
+    ];
+  }
+}

@@ -1,0 +1,166 @@
+// What the MAC understands of a frame's headers, and its checksum engine.
+
+import { Insertion, TDES0 } from '../../../firmware/drivers/dw-gmac/descriptors.ts';
+import { getU16BE, setU16BE } from '../../../hal/bytes.ts';
+
+export const ADDRESS_BYTES = 6;
+export const TYPE_OFFSET = 12;
+export const HEADER_BYTES = 14;
+/** Lower values of the type field are lengths. */
+export const FIRST_TYPE = 0x600;
+export const VLAN_TYPE = 0x8100;
+export const TAG_BYTES = 4;
+const IPV4_TYPE = 0x0800;
+const IPV6_TYPE = 0x86dd;
+const IPV4_HEADER_BYTES = 20;
+const IPV4_CHECKSUM_OFFSET = 10;
+const IPV6_HEADER_BYTES = 40;
+/** Hop-by-hop and destination options, which the engine steps over. */
+const IPV6_OPTIONS = [0, 60];
+
+export interface Transport {
+  /** As RDES4 reports it. */
+  readonly code: number;
+  readonly checksumOffset: number;
+  readonly headerBytes: number;
+  readonly hasPseudoHeader: boolean;
+}
+
+export const UDP: Transport = { code: 1, checksumOffset: 6, headerBytes: 8, hasPseudoHeader: true };
+export const TCP: Transport = { code: 2, checksumOffset: 16, headerBytes: 20, hasPseudoHeader: true };
+const ICMP: Transport = { code: 3, checksumOffset: 2, headerBytes: 4, hasPseudoHeader: false };
+const ICMPV6: Transport = { ...ICMP, hasPseudoHeader: true };
+const TRANSPORTS: Readonly<Record<number, Transport>> = { 1: ICMP, 6: TCP, 17: UDP, 58: ICMPV6 };
+
+export interface Packet {
+  readonly version: 4 | 6;
+  /** Its version or header length cannot be right. */
+  readonly isMalformed: boolean;
+  readonly header: Uint8Array;
+  readonly source: Uint8Array;
+  readonly destination: Uint8Array;
+  readonly protocol: number;
+  /** Null for fragments and for protocols that the engine does not know. */
+  readonly transport: Transport | null;
+  readonly payload: Uint8Array;
+  /** The frame ends before the packet does. */
+  readonly isCutShort: boolean;
+}
+
+/** Zero past the end of a runt. */
+export function wordAt(bytes: Uint8Array, offset: number): number {
+  return offset + 2 <= bytes.length ? getU16BE(bytes, offset) : 0;
+}
+
+export function isTagged(frame: Uint8Array): boolean {
+  return wordAt(frame, TYPE_OFFSET) === VLAN_TYPE;
+}
+
+/** Where the Ethernet header ends. The type is just before. */
+export function payloadOffsetOf(frame: Uint8Array): number {
+  return HEADER_BYTES + (isTagged(frame) ? TAG_BYTES : 0);
+}
+
+export function typeOf(frame: Uint8Array): number {
+  return wordAt(frame, payloadOffsetOf(frame) - 2);
+}
+
+export function castOf(frame: Uint8Array): 'unicast' | 'multicast' | 'broadcast' {
+  if ((frame[0] & 1) === 0) return 'unicast';
+  return (wordAt(frame, 0) & wordAt(frame, 2) & wordAt(frame, 4)) === 0xffff ? 'broadcast' : 'multicast';
+}
+
+/** Null if the frame is not IP. The packet's arrays are views of the frame. */
+export function packetOf(frame: Uint8Array): Packet | null {
+  const type = typeOf(frame);
+  if (type !== IPV4_TYPE && type !== IPV6_TYPE) return null;
+  const bytes = frame.subarray(payloadOffsetOf(frame));
+  return type === IPV4_TYPE ? ipv4(bytes) : ipv6(bytes);
+}
+
+function ipv4(bytes: Uint8Array): Packet {
+  const start = 4 * (bytes[0] & 0x0f);
+  const end = wordAt(bytes, 2);
+  const isFragment = (wordAt(bytes, 6) & 0x3fff) !== 0;
+  return {
+    version: 4,
+    isMalformed: bytes[0] >> 4 !== 4 || start < IPV4_HEADER_BYTES || start > Math.min(end, bytes.length),
+    header: bytes.subarray(0, start),
+    source: bytes.subarray(12, 16),
+    destination: bytes.subarray(16, 20),
+    protocol: bytes[9],
+    transport: isFragment ? null : (TRANSPORTS[bytes[9]] ?? null),
+    payload: bytes.subarray(start, end),
+    isCutShort: end > bytes.length,
+  };
+}
+
+function ipv6(bytes: Uint8Array): Packet {
+  const end = IPV6_HEADER_BYTES + wordAt(bytes, 4);
+  let protocol = bytes[6];
+  let start = IPV6_HEADER_BYTES;
+  for (; IPV6_OPTIONS.includes(protocol) && start + 8 <= bytes.length; start += 8 * (bytes[start + 1] + 1)) {
+    protocol = bytes[start];
+  }
+  return {
+    version: 6,
+    isMalformed: bytes[0] >> 4 !== 6 || bytes.length < IPV6_HEADER_BYTES,
+    header: bytes.subarray(0, IPV6_HEADER_BYTES),
+    source: bytes.subarray(8, 24),
+    destination: bytes.subarray(24, 40),
+    protocol,
+    transport: TRANSPORTS[protocol] ?? null,
+    payload: bytes.subarray(start, end),
+    isCutShort: end > bytes.length,
+  };
+}
+
+function sum(bytes: Uint8Array): number {
+  let total = 0;
+  for (let i = 0; i < bytes.length; i++) total += i % 2 === 0 ? bytes[i] << 8 : bytes[i];
+  return total;
+}
+
+/** Zero for a sum that included a right checksum. */
+function complement(total: number): number {
+  return total === 0 ? 0xffff : 0xffff - (((total - 1) % 0xffff) + 1);
+}
+
+function pseudoHeaderSum({ transport, source, destination, protocol, payload }: Packet): number {
+  return transport?.hasPseudoHeader ? sum(source) + sum(destination) + protocol + payload.length : 0;
+}
+
+function isIncomplete(packet: Packet, transport: Transport): boolean {
+  return packet.isCutShort || packet.payload.length < transport.headerBytes;
+}
+
+export function hasBadHeader(packet: Packet): boolean {
+  return packet.isMalformed || (packet.version === 4 && complement(sum(packet.header)) !== 0);
+}
+
+export function hasBadPayload(packet: Packet): boolean {
+  const { transport, payload } = packet;
+  if (!transport || packet.isMalformed) return false;
+  if (isIncomplete(packet, transport)) return true;
+  if (transport === UDP && packet.version === 4 && wordAt(payload, UDP.checksumOffset) === 0) return false;
+  return complement(pseudoHeaderSum(packet) + sum(payload)) !== 0;
+}
+
+/** Edits the frame. Returns the error bits for TDES0. `fitsFifo`: the whole frame was stored before it was sent. */
+export function insertChecksums(frame: Uint8Array, insertion: Insertion, fitsFifo: boolean): number {
+  const packet = packetOf(frame);
+  if (!packet) return 0;
+  if (packet.isMalformed) return TDES0.IHE.mask;
+  const { header, transport, payload } = packet;
+  if (packet.version === 4) {
+    setU16BE(header, IPV4_CHECKSUM_OFFSET, 0);
+    setU16BE(header, IPV4_CHECKSUM_OFFSET, complement(sum(header)));
+  }
+  if (insertion === Insertion.IpHeader || !transport) return 0;
+  if (isIncomplete(packet, transport) || !fitsFifo) return TDES0.IPE.mask;
+  // ICMP's checksum field is summed as it stands, so software must clear it.
+  if (insertion === Insertion.Full && transport.code !== ICMP.code) setU16BE(payload, transport.checksumOffset, 0);
+  const checksum = complement((insertion === Insertion.Full ? pseudoHeaderSum(packet) : 0) + sum(payload));
+  setU16BE(payload, transport.checksumOffset, checksum === 0 && transport === UDP ? 0xffff : checksum);
+  return 0;
+}

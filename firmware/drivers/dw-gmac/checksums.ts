@@ -1,0 +1,42 @@
+import { Status } from 'tsfw/hal';
+import { Insertion, RDES0, RDES4 } from './descriptors.ts';
+import type { DwGmac, DwGmacFeature } from './driver.ts';
+import * as R from './registers.ts';
+
+const SHORT_RESULT = RDES0.FT.mask | RDES0.IPC_OR_STAMPED.mask | RDES0.PCE_OR_EXTENDED.mask;
+
+/** Checksum offload for IPv4, TCP, UDP and ICMP. Received frames that fail are dropped, and counted. */
+export class DwGmacChecksums implements DwGmacFeature {
+  private readonly mac: DwGmac;
+
+  constructor(mac: DwGmac) {
+    this.mac = mac;
+    mac.features.push(this);
+  }
+
+  configure(): Status {
+    const { regs } = this.mac;
+    if (!regs.isSet(R.HW_FEATURE.TX_CHECKSUM) || !regs.isSet(R.HW_FEATURE.RX_CHECKSUM_2)) return Status.Unsupported;
+    regs.set(R.CONFIG.IPC);
+    return Status.Ok;
+  }
+
+  /**
+   * Has the core fill in the checksums of the next frame. An ICMP checksum field must be zero.
+   * `Unsupported` beside jumbo frames, with which a frame may leave before it has all been summed.
+   */
+  insertInNext(insertion: Insertion = Insertion.Full): Status {
+    const { mac } = this;
+    if (!mac.storesWholeFrames) return Status.Unsupported;
+    mac.nextSendFlags = (mac.nextSendFlags | mac.layout.send.CIC.of(insertion)) >>> 0;
+    return Status.Ok;
+  }
+
+  /** Whether the core checked the payload of the frame that `receive` returned. It cannot, in a fragment. */
+  get isReceivedVerified(): boolean {
+    const ring = this.mac.receiveRing;
+    const status = ring.read(ring.tail, RDES0);
+    if (!this.mac.layout.isEnhanced) return (status & SHORT_RESULT) === RDES0.FT.mask;
+    return RDES0.PCE_OR_EXTENDED.isSet(status) && RDES4.PAYLOAD.isSet(ring.read(ring.tail, RDES4));
+  }
+}

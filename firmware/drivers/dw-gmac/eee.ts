@@ -1,0 +1,76 @@
+// Energy-Efficient Ethernet (IEEE 802.3az).
+
+import { type i32, LinkMode, Status, Timer } from 'tsfw/hal';
+import type { Phy } from '../phy/driver.ts';
+import type { DwGmac, DwGmacFeature } from './driver.ts';
+import { HW_FEATURE, LPI_CTRL, LPI_TIMERS } from './registers.ts';
+
+const NEGOTIATION_MMD = 7;
+const ADVERTISEMENT = 60;
+const PARTNER_ABILITY = 61;
+const EEE_100 = 2;
+const EEE_1000 = 4;
+/** Table 78-4, rounded up. */
+const WAKE_100_US = 30;
+const WAKE_1000_US = 17;
+/** The standard forbids low-power idle during a link's first second. */
+const LINK_SETTLING_MS = 1000;
+
+/** Puts the transmitter to sleep when it has nothing to send. A frame wakes it, and waits out the wake time. */
+export class DwGmacEee implements DwGmacFeature {
+  /** Both ends advertised EEE for the present link. */
+  isAgreed = false;
+  private readonly mac: DwGmac;
+  private readonly phy: Phy;
+  private readonly idleUs: i32;
+  private readonly timer = new Timer(() => this.allowSleep());
+
+  /** Waking also cancels the permission to sleep, which is given again every `idleUs`. */
+  constructor(mac: DwGmac, phy: Phy, idleUs: i32 = 10_000) {
+    this.mac = mac;
+    this.phy = phy;
+    this.idleUs = idleUs;
+    mac.features.push(this);
+  }
+
+  /** Call after the PHY's `start`. The link negotiates anew. */
+  advertise(): Status {
+    if (!this.mac.regs.isSet(HW_FEATURE.EEE)) return Status.Unsupported;
+    const status = this.phy.writeMmd(NEGOTIATION_MMD, ADVERTISEMENT, EEE_100 | EEE_1000);
+    return status === Status.Ok ? this.phy.negotiate(this.mac.abilities) : status;
+  }
+
+  get isAsleep(): boolean {
+    return this.mac.regs.isSet(LPI_CTRL.TLPIST);
+  }
+
+  get isPartnerAsleep(): boolean {
+    return this.mac.regs.isSet(LPI_CTRL.RLPIST);
+  }
+
+  configure(): Status {
+    const { regs, link } = this.mac;
+    const isGigabit = link === LinkMode.Full1000;
+    this.isAgreed = (isGigabit || link === LinkMode.Full100) && this.bothOffer(isGigabit ? EEE_1000 : EEE_100);
+    this.timer.stop();
+    regs.write(LPI_CTRL, 0);
+    if (!this.isAgreed) return Status.Ok;
+    regs.write(
+      LPI_TIMERS,
+      LPI_TIMERS.LST.of(LINK_SETTLING_MS) | LPI_TIMERS.TWT.of(isGigabit ? WAKE_1000_US : WAKE_100_US),
+    );
+    this.allowSleep();
+    this.timer.startPeriodic(this.idleUs);
+    return Status.Ok;
+  }
+
+  private bothOffer(mode: i32): boolean {
+    const ours = this.phy.readMmd(NEGOTIATION_MMD, ADVERTISEMENT);
+    const theirs = this.phy.readMmd(NEGOTIATION_MMD, PARTNER_ABILITY);
+    return ours >= 0 && theirs >= 0 && (ours & theirs & mode) !== 0;
+  }
+
+  private allowSleep(): void {
+    this.mac.regs.write(LPI_CTRL, LPI_CTRL.PLS.mask | LPI_CTRL.LPITXA.mask | LPI_CTRL.LPIEN.mask);
+  }
+}

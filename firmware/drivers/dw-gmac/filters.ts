@@ -1,0 +1,185 @@
+// The GMAC's address and VLAN filters. Settings are kept here too, because a reset erases the core's.
+
+import { type Field, getU16LE, getU32LE, type i32, type RegisterBlock, Status, type u16, type u32 } from 'tsfw/hal';
+import type { DwGmac, DwGmacFeature } from './driver.ts';
+import * as R from './registers.ts';
+
+const FILTER = R.FRAME_FILTER;
+const ADDRESS_BYTES = 6;
+const CRC_POLYNOMIAL = 0xedb88320;
+const VLAN_BITS = 12;
+const VLAN_HASH_BITS = 4;
+const MAX_VLAN = 4094;
+/** These belong to the layer 3 and 4 filters. */
+const IP_BITS = FILTER.IPFE.mask | FILTER.DNTU.mask;
+
+/** Takes the low `count` bits of `value` into an Ethernet CRC. */
+function addToCrc(crc: i32, value: i32, count: i32): i32 {
+  let sum = crc;
+  for (let bit = 0; bit < count; bit++) sum = (sum >>> 1) ^ (((sum ^ (value >> bit)) & 1) !== 0 ? CRC_POLYNOMIAL : 0);
+  return sum;
+}
+
+/** The top `count` bits of the finished CRC, after reversing it. */
+function binOf(crc: i32, count: i32): i32 {
+  let bin = 0;
+  for (let bit = 0; bit < count; bit++) bin = (bin << 1) | ((~crc >> bit) & 1);
+  return bin;
+}
+
+export class DwGmacFilters implements DwGmacFeature {
+  private readonly regs: RegisterBlock;
+  private readonly hashBits: i32;
+  /** By entry. Entry 0 is the station's own address, which the MAC's driver sets. */
+  private readonly highs: Uint32Array;
+  private readonly lows: Uint32Array;
+  private readonly hash: Uint32Array;
+  private mode: u32 = FILTER.HPF.mask;
+  private vlanTag: u32 = 0;
+  private vlanHash: u32 = 0;
+
+  /** `entries` is how many exact addresses the core was built with, up to 128, or fewer to save memory. */
+  constructor(mac: DwGmac, entries: i32 = R.LOW_ADDRESSES) {
+    if (!(entries >= 1 && entries <= R.ADDRESSES))
+      throw new RangeError(`A GMAC has 1 to 128 addresses, not ${entries}.`);
+    const bins = mac.part.hashBins ?? 256;
+    this.regs = mac.regs;
+    this.hashBits = Math.log2(bins);
+    this.highs = new Uint32Array(entries);
+    this.lows = new Uint32Array(entries);
+    this.hash = new Uint32Array(bins / 32);
+    mac.features.push(this);
+  }
+
+  configure(): Status {
+    for (let entry = 1; entry < this.highs.length; entry++) this.writeEntry(entry);
+    this.writeTables();
+    return Status.Ok;
+  }
+
+  /** Lets in frames to exactly this address. Bit n of `ignoredBytes` makes byte n match anything. */
+  addAddress(address: Uint8Array, ignoredBytes: u32 = 0): Status {
+    return this.add(address, ignoredBytes, 0);
+  }
+
+  /** Once there is one of these, frames from any other source are dropped. */
+  addSource(address: Uint8Array, ignoredBytes: u32 = 0): Status {
+    return this.add(address, ignoredBytes, R.ADDR_HIGH.SA.mask);
+  }
+
+  /** Undoes `addAddress` and `addSource`. */
+  remove(address: Uint8Array): Status {
+    let status = Status.NotFound;
+    for (let entry = 1; entry < this.highs.length; entry++) {
+      if (this.highs[entry] === 0 || !this.holds(entry, address)) continue;
+      this.highs[entry] = 0;
+      this.writeEntry(entry);
+      status = Status.Ok;
+    }
+    this.writeTables();
+    return status;
+  }
+
+  /** Lets in frames to this address, and to the others that share its bin. It takes no entry. */
+  addToHash(address: Uint8Array): void {
+    let crc = -1;
+    for (let i = 0; i < ADDRESS_BYTES; i++) crc = addToCrc(crc, address[i], 8);
+    const bin = binOf(crc, this.hashBits);
+    this.hash[bin >> 5] |= 1 << (bin & 31);
+    this.turn((address[0] & 1) !== 0 ? FILTER.HMC : FILTER.HUC, true);
+  }
+
+  clearHash(): void {
+    this.hash.fill(0);
+    this.writeTables();
+  }
+
+  /** Once there is one, tagged frames of other VLANs are dropped. The first is exact; the rest share 16 bins. */
+  addVlan(id: u16): Status {
+    if (id < 1 || id > MAX_VLAN) return Status.Invalid;
+    if (this.vlanTag === 0) this.vlanTag = R.VLAN_TAG.ETV.mask | R.VLAN_TAG.VTHM.mask | R.VLAN_TAG.VL.of(id);
+    else if (id !== R.VLAN_TAG.VL.get(this.vlanTag))
+      this.vlanHash |= 1 << binOf(addToCrc(-1, id, VLAN_BITS), VLAN_HASH_BITS);
+    this.turn(FILTER.VTFE, true);
+    return Status.Ok;
+  }
+
+  clearVlans(): void {
+    this.vlanTag = 0;
+    this.vlanHash = 0;
+    this.turn(FILTER.VTFE, false);
+  }
+
+  /** Switches the address filters off. The VLAN and IP filters stay. */
+  setPromiscuous(on: boolean): void {
+    this.turn(FILTER.PR, on);
+  }
+
+  setAllMulticast(on: boolean): void {
+    this.turn(FILTER.PM, on);
+  }
+
+  setBroadcast(on: boolean): void {
+    this.turn(FILTER.DBF, !on);
+  }
+
+  /** Makes the sources from `addSource` the ones that are dropped. */
+  setSourcesBlocked(on: boolean): void {
+    this.turn(FILTER.SAIF, on);
+  }
+
+  private add(address: Uint8Array, ignoredBytes: u32, role: u32): Status {
+    if (address.length < ADDRESS_BYTES || ignoredBytes >> ADDRESS_BYTES !== 0) return Status.Invalid;
+    const high = (R.ADDR_HIGH.AE.mask | role | R.ADDR_HIGH.MBC.of(ignoredBytes) | getU16LE(address, 4)) >>> 0;
+    const isPlain = role === 0 && ignoredBytes === 0;
+    let free = 0;
+    // From the top, which keeps the few entries that can mask or match a source for those that need it.
+    for (let entry = this.highs.length - 1; entry > 0; entry--) {
+      if (this.highs[entry] === high && this.holds(entry, address)) return Status.Ok;
+      if (free === 0 && this.highs[entry] === 0 && (isPlain || entry < R.MASKABLE_ADDRESSES)) free = entry;
+    }
+    if (free === 0) return Status.Full;
+    this.highs[free] = high;
+    this.lows[free] = getU32LE(address, 0);
+    this.writeEntry(free);
+    this.writeTables();
+    return Status.Ok;
+  }
+
+  private holds(entry: i32, address: Uint8Array): boolean {
+    return (
+      this.lows[entry] === getU32LE(address, 0) && R.ADDR_HIGH.BYTES.get(this.highs[entry]) === getU16LE(address, 4)
+    );
+  }
+
+  private turn(field: Field, on: boolean): void {
+    this.mode = (on ? this.mode | field.mask : this.mode & ~field.mask) >>> 0;
+    this.writeTables();
+  }
+
+  /** Writing the low word latches both. */
+  private writeEntry(entry: i32): void {
+    if (entry < R.LOW_ADDRESSES) {
+      this.regs.writeAt(R.ADDR_HIGH, entry, this.highs[entry]);
+      this.regs.writeAt(R.ADDR_LOW, entry, this.lows[entry]);
+    } else {
+      this.regs.writeAt(R.ADDR16_HIGH, entry - R.LOW_ADDRESSES, this.highs[entry]);
+      this.regs.writeAt(R.ADDR16_LOW, entry - R.LOW_ADDRESSES, this.lows[entry]);
+    }
+  }
+
+  private writeTables(): void {
+    const { regs, hash } = this;
+    if (hash.length === R.HASH.count) {
+      for (let word = 0; word < hash.length; word++) regs.writeAt(R.HASH, word, hash[word]);
+    } else {
+      regs.write(R.HASH_LOW, hash[0]);
+      regs.write(R.HASH_HIGH, hash[1]);
+    }
+    regs.write(R.VLAN_TAG, this.vlanTag);
+    regs.write(R.VLAN_HASH, this.vlanHash);
+    let sources = 0;
+    for (const high of this.highs) if (R.ADDR_HIGH.SA.isSet(high)) sources = FILTER.SAF.mask;
+    regs.write(FILTER, (regs.read(FILTER) & IP_BITS) | this.mode | sources);
+  }
+}

@@ -1,0 +1,38 @@
+import { type i32, type Mdio, type RegisterBlock, Status, type u8, type u16, type u32 } from 'tsfw/hal';
+import { GMII_ADDR, GMII_DATA, MDC_RANGES } from './registers.ts';
+
+/** A frame is 64 bits at 1 MHz or more. */
+const FRAME_TIMEOUT_US = 200;
+const MIN_CLOCK_HZ = 20e6;
+
+export class DwGmacMdio implements Mdio {
+  private readonly regs: RegisterBlock;
+  private readonly range: u32;
+
+  constructor(regs: RegisterBlock, clockHz: u32) {
+    const [best] = MDC_RANGES.filter(({ upToHz }) => clockHz <= upToHz).sort((a, b) => a.divider - b.divider);
+    if (!best || clockHz < MIN_CLOCK_HZ) {
+      throw new RangeError(`A GMAC cannot make MDC from ${clockHz} Hz: its clock must be 20 to 300 MHz.`);
+    }
+    this.regs = regs;
+    this.range = MDC_RANGES.indexOf(best);
+  }
+
+  read(phy: u8, register: u8): i32 {
+    const status = this.exchange(phy, register, 0, 0);
+    return status === Status.Ok ? this.regs.get(GMII_DATA.GD) : status;
+  }
+
+  write(phy: u8, register: u8, value: u16): Status {
+    return this.exchange(phy, register, GMII_ADDR.GW.mask, value);
+  }
+
+  private exchange(phy: u8, register: u8, direction: u32, value: u16): Status {
+    const { GB, CR, GR, PA } = GMII_ADDR;
+    if ((phy | register) >> PA.width !== 0) return Status.Invalid;
+    if (this.regs.waitClear(GB, FRAME_TIMEOUT_US) !== Status.Ok) return Status.Timeout;
+    this.regs.write(GMII_DATA, value);
+    this.regs.write(GMII_ADDR, PA.of(phy) | GR.of(register) | CR.of(this.range) | direction | GB.mask);
+    return this.regs.waitClear(GB, FRAME_TIMEOUT_US);
+  }
+}
