@@ -9,12 +9,14 @@ import { configured, loadImage, loadSource, resolveFirmware } from '../firmware.
 import type { FirmwareChoices } from '../options.ts';
 import { checkOutputs } from '../outputs.ts';
 import { note } from '../terminal.ts';
+import { keepEepromIn } from './eeprom-file.ts';
 import { type PortChoices, Ports } from './ports.ts';
 import { type Ending, Session, type SessionChoices } from './session.ts';
 
 export interface RunChoices extends FirmwareChoices, PortChoices, SessionChoices {
   readonly source?: boolean;
   readonly stats?: string;
+  readonly eeprom?: string;
   readonly seed: number;
 }
 
@@ -30,7 +32,7 @@ export async function run(app: string, choices: RunChoices): Promise<number> {
   const firmware = await configured(resolveFirmware(app, choices), choices.config);
   const ports = new Ports(choices);
   checkOutputs(
-    [choices.stats, ...ports.outputs],
+    [choices.stats, choices.eeprom, ...ports.outputs],
     [firmware.app, firmware.board, ...(choices.config ?? []), ...ports.inputs],
   );
   const runner = await (choices.source ? loadSource : loadImage)(firmware, { seed });
@@ -38,6 +40,7 @@ export async function run(app: string, choices: RunChoices): Promise<number> {
   diagnostics.listen((diagnostic) => note(describeDiagnostic(diagnostic)));
 
   try {
+    if (choices.eeprom !== undefined) keepEepromIn(choices.eeprom, runner.machine);
     ports.connect(runner.machine);
     const session = new Session(runner, ports, choices);
     const ending = await session.run();
