@@ -44,14 +44,13 @@ export class LinkMonitor {
     if (mode === this.mode) return;
     this.mode = mode;
     const status = this.port.mac.setLink(mode);
-    if (mode === LinkMode.Down) {
-      this.losses = (this.losses + 1) >>> 0;
-      console.log(`port ${this.number}: link down`);
-    } else {
-      console.log(
-        `port ${this.number}: link up, ${megabitsOf(mode)} Mbit/s, ${isFullDuplex(mode) ? 'full' : 'half'} duplex`,
-      );
-    }
+    if (mode === LinkMode.Down) this.losses = (this.losses + 1) >>> 0;
+    printLink(this.number, mode);
     if (status !== Status.Ok) console.log(`port ${this.number}: the MAC cannot follow: status ${status}`);
   }
+}
+
+export function printLink(port: i32, mode: LinkMode): void {
+  if (mode === LinkMode.Down) console.log(`port ${port}: link down`);
+  else console.log(`port ${port}: link up, ${megabitsOf(mode)} Mbit/s, ${isFullDuplex(mode) ? 'full' : 'half'} duplex`);
 }

@@ -2,6 +2,7 @@ import { type i32, type u8, type u32, writeConsole } from 'tsfw/hal';
 import { print } from './print.ts';
 
 const SPACE = 0x20;
+const HASH = 0x23;
 const COMMA = 0x2c;
 const DASH = 0x2d;
 const ZERO = 0x30;
@@ -101,6 +102,28 @@ export class Words {
     }
     this.advance();
     return ports;
+  }
+
+  /** Whether the next word is like `pattern`, where each `#` is a decimal number up to 65535 and goes to `into`. */
+  fits(pattern: string, into: Int32Array): boolean {
+    let at = this.start;
+    let count = 0;
+    for (let i = 0; i < pattern.length; i++) {
+      if (pattern.charCodeAt(i) !== HASH) {
+        if (at === this.end || lowerCase(this.line[at++]) !== pattern.charCodeAt(i)) return false;
+        continue;
+      }
+      const from = at;
+      while (at < this.end && digitOf(this.line[at]) < 10) at++;
+      into[count] = this.parse(from, at, 0xffff);
+      if (into[count++] < 0) return false;
+    }
+    return !this.failed && at === this.end;
+  }
+
+  /** Passes the next word, once `fits` has read it. */
+  skip(): void {
+    this.advance();
   }
 
   /** Refuses the next word. */
