@@ -33,7 +33,7 @@ export function dispatchInterrupt(): void {
     interruptCounters.spurious = (interruptCounters.spurious + 1) & 0x7fffffff;
     return;
   }
-  const handler = handlers[line];
+  const handler = handlers[line & (LINES - 1)];
   if (handler !== null) {
     handler();
   } else {

@@ -1,0 +1,160 @@
+// Fields, elements and calls, on sets of objects.
+
+import { elementTypeOf, type Ref } from '../heap.ts';
+import { type Expr, type ExprOf, GETTER, INSTANCE_OF, SETTER } from '../ir/nodes.ts';
+import { within } from '../ir/range.ts';
+import {
+  integers,
+  isInteger,
+  isNever,
+  joinAll,
+  meet,
+  NEVER,
+  present,
+  truth,
+  UNDEFINED,
+  type Value,
+} from '../ir/value.ts';
+import { refuse, refuseDynamic } from '../refusal.ts';
+import { Evaluator } from './evaluator.ts';
+import { inlineBody } from './policy.ts';
+import { Frame, type Target } from './solver.ts';
+
+type Named = Expr & { readonly name: string };
+
+/** Those of the objects whose field `name` may hold something within `value`. */
+export function holders(evaluator: Evaluator, objects: Value, field: Named, value: Value): Value {
+  const { heap, memory } = evaluator.scope.solver;
+  const holds = (ref: Ref): boolean => !isNever(meet(evaluator.read(memory.slot(ref, field.name, field.at)), value));
+  return joinAll(
+    heap
+      .members(objects)
+      .filter(holds)
+      .map((ref) => ref.value),
+  );
+}
+
+function readField(evaluator: Evaluator, objects: Value, field: Named): Value {
+  const { heap, memory } = evaluator.scope.solver;
+  const at = evaluator.placeOf(field);
+  const cells = heap.members(objects).map((ref) => memory.slot(ref, field.name, at));
+  const declared = field.is === 'get' ? field.declared : undefined;
+  const misfit = declared && cells.find(({ initial }) => isInteger(initial) && !within(initial, declared));
+  if (misfit) {
+    const mend = 'Wrap it where it is made (with `>>> 0`, `| 0` or a mask), or declare a type that holds it.';
+    refuse(
+      at,
+      `\`${field.name}\` starts as ${misfit.initial.lo}, which does not fit its type, ${declared.name}.`,
+      mend,
+    );
+  }
+  return joinAll(cells.map((cell) => evaluator.read(cell)));
+}
+
+export function evaluateAccess(evaluator: Evaluator, expr: Expr, operands: readonly Value[]): Value {
+  const { solver, frame } = evaluator.scope;
+  const at = evaluator.placeOf(expr);
+  const owner = present(operands[0]);
+  frame.calls.delete(expr);
+  if (isNever(owner)) return NEVER;
+  const hasLength = owner.kind === 'array' || owner.kind === 'string';
+  if (hasLength && (expr.is === 'length' || (expr.is === 'get' && expr.name === 'length'))) {
+    return integers('number', solver.heap.lengths(owner));
+  }
+  if (expr.is !== 'get' && expr.is !== 'set') return evaluateElement(evaluator, expr, owner, operands);
+
+  if (isInteger(owner)) {
+    if (expr.name.startsWith(INSTANCE_OF)) return truth(false);
+    refuseDynamic(at, `\`${expr.name}\` of a ${owner.kind} builds a string.`, 'Use it directly inside `console.log`.');
+  }
+  if (expr.is === 'set' && owner.kind !== 'object') {
+    refuseDynamic(
+      at,
+      `Run-time code cannot set \`${expr.name}\`: an ${owner.kind}'s size is fixed.`,
+      'Keep a count beside it.',
+    );
+  }
+  if (solver.memory.hasAccessor(owner, expr.name)) {
+    const accessor = { ...expr, name: (expr.is === 'get' ? GETTER : SETTER) + expr.name };
+    const result = call(evaluator, expr, readField(evaluator, owner, accessor), accessor, [
+      owner,
+      ...operands.slice(1),
+    ]);
+    return expr.is === 'set' && !isNever(result) ? UNDEFINED : result;
+  }
+  if (expr.is === 'get') return readField(evaluator, owner, expr);
+  for (const ref of solver.heap.members(owner)) evaluator.write(solver.memory.slot(ref, expr.name, at), operands[1]);
+  return UNDEFINED;
+}
+
+function evaluateElement(
+  evaluator: Evaluator,
+  expr: Expr,
+  owner: Value,
+  [, position, stored]: readonly Value[],
+): Value {
+  const { heap, memory } = evaluator.scope.solver;
+  const at = evaluator.placeOf(expr);
+  if (owner.kind === 'string') refuseDynamic(at, 'Taking a string apart makes new strings.', 'Loop over `charCodeAt`.');
+  if (owner.kind !== 'array') {
+    refuseDynamic(at, 'Run-time code can index and iterate arrays only.', 'Copy the data into an array at build time.');
+  }
+  const index = present(position);
+  if (isNever(index)) return NEVER;
+  if (index.kind !== 'number') refuse(at, `This index is a ${index.kind}.`, 'Index with a number.');
+  const arrays = heap.members(owner);
+  if (index.hi < 0n || index.lo >= heap.lengths(owner).hi) return NEVER;
+  for (const ref of arrays) {
+    const cell = memory.elements(ref, at);
+    if (expr.is === 'load') evaluator.read(cell);
+    else evaluator.write(cell, elementTypeOf(ref.js) ? UNDEFINED : stored);
+  }
+  return expr.is === 'load' ? joinAll(arrays.map((ref) => memory.element(ref, index, at))) : UNDEFINED;
+}
+
+export function evaluateCall(evaluator: Evaluator, expr: ExprOf<'call'>, [callee, ...inputs]: readonly Value[]): Value {
+  const [source, receiver] = expr.operands;
+  const isMethod = source.is === 'get' && source.operands[0] === receiver && !evaluator.scope.frame.calls.has(source);
+  return call(evaluator, expr, callee, isMethod ? source : null, inputs);
+}
+
+/** `method` is the field that the function came from, if it is the receiver's: each target then gets only its own objects. */
+function call(
+  evaluator: Evaluator,
+  expr: Named,
+  callees: Value,
+  method: Named | null,
+  [objects, ...given]: readonly Value[],
+): Value {
+  const { scope } = evaluator;
+  const { solver, instance } = scope;
+  const at = evaluator.placeOf(expr);
+  if (callees.kind !== 'function' && callees.kind !== 'none')
+    refuse(at, `\`${expr.name}\` is not a function.`, 'Call a function.');
+  const candidates = solver.heap.members(callees);
+  const results: Value[] = [];
+  const targets = candidates.map((callee): Target => {
+    const template = solver.templates.of(callee, expr.name, at);
+    const receiver = !template.receiver
+      ? UNDEFINED
+      : method
+        ? holders(evaluator, objects, method, callee.value)
+        : objects;
+    const inputs = [receiver, ...template.parameters.map((_, i) => given[i] ?? UNDEFINED)];
+    const body = candidates.length === 1 ? inlineBody(template, scope.callers) : null;
+    if (body) {
+      const frame = new Frame();
+      const callers = [...scope.callers, template];
+      const inner = new Evaluator({ solver, instance, frame, callers, site: template.isLibrary ? at : null }, inputs);
+      inner.isRecording = evaluator.isRecording;
+      results.push(inner.evaluate(body));
+      return { callee, receiver, template, body, frame };
+    }
+    const target = solver.instanceFor(template, inputs);
+    if (evaluator.isRecording) solver.call(instance, target, inputs);
+    results.push(evaluator.read(target.result));
+    return { callee, receiver, instance: target };
+  });
+  scope.frame.calls.set(expr, targets);
+  return joinAll(results);
+}

@@ -1,0 +1,161 @@
+// The whole-program analysis. It runs functions on sets of values until no field, parameter or result can grow.
+
+import type { Heap, Ref } from '../heap.ts';
+import type { Expr, Stmt, Template } from '../ir/nodes.ts';
+import { includes, isConstant, join, NEVER, UNDEFINED, type Value, widen } from '../ir/value.ts';
+import { reachable } from '../ir/walk.ts';
+import type { Templates } from '../lower/templates.ts';
+import { Cell, Memory } from './memory.ts';
+import { isCopiedAnObject } from './policy.ts';
+import { runInstance } from './statements.ts';
+
+/** One of the functions that a call may reach: as a C function, or inlined. */
+export type Target = { readonly callee: Ref; readonly receiver: Value } & (
+  | { readonly instance: Instance }
+  | { readonly template: Template; readonly body: Expr; readonly frame: Frame }
+);
+
+/** What the analysis found in one use of a template. What it could not reach is absent. */
+export class Frame {
+  readonly values = new Map<Expr, Value>();
+  readonly reached = new Set<Stmt>();
+  readonly calls = new Map<Expr, readonly Target[]>();
+}
+
+/** A template, for the calls that share one C function. */
+export class Instance {
+  /** The receiver, then the arguments. */
+  readonly inputs: readonly Cell[];
+  readonly result = new Cell();
+  frame = new Frame();
+  callees = new Set<Instance>();
+  /** What its latest run put in each cell. */
+  writes = new Map<Cell, Value>();
+  /** How often it has made each cell grow. */
+  readonly growths = new Map<Cell, number>();
+  isRunning = false;
+
+  constructor(
+    readonly template: Template,
+    readonly only: Ref | null,
+    readonly categories: (string | null)[],
+  ) {
+    this.inputs = categories.map(() => new Cell());
+  }
+}
+
+const GROWTHS_BEFORE_WIDENING = 4;
+const NARROWING_ROUNDS = 6;
+
+export class Solver {
+  readonly heap: Heap;
+  readonly memory: Memory;
+  private readonly instances = new Map<Template, Instance[]>();
+  private readonly readers = new Map<Cell, Set<Instance>>();
+  private readonly stale = new Set<Instance>();
+  private readonly roots = new Map<Instance, readonly Value[]>();
+  private readonly written = new Set<Cell>();
+  /** The cells that the running instance has made grow. */
+  private grown = new Set<Cell>();
+
+  constructor(
+    readonly templates: Templates,
+    readonly release: boolean,
+  ) {
+    this.heap = templates.heap;
+    this.memory = new Memory(templates);
+  }
+
+  /** A function that start-up code or the CPU calls. */
+  addRoot(template: Template, values: readonly Value[]): Instance {
+    const instance = this.instanceFor(template, [UNDEFINED, ...values]);
+    this.roots.set(instance, [UNDEFINED, ...values]);
+    return instance;
+  }
+
+  solve(): void {
+    this.recount();
+    // Widening overshoots. Each round keeps only what reachable code still writes, then settles again,
+    // so the result is always a fixed point, however many rounds there were.
+    for (let round = 0; ; round++) {
+      for (const instance of this.stale) this.run(instance);
+      if (round === NARROWING_ROUNDS || !this.recount()) break;
+    }
+    this.memory.verify();
+  }
+
+  instanceFor(template: Template, inputs: readonly Value[]): Instance {
+    const [receiver] = inputs;
+    const isExact = isConstant(receiver) && receiver.kind === 'object' && isCopiedAnObject(template);
+    const only = isExact ? this.heap.members(receiver)[0] : null;
+    const categories = inputs.map((input) => this.heap.categoryOf(input));
+    const known = this.instances.get(template) ?? [];
+    let instance = known.find(
+      (other) =>
+        other.only === only &&
+        categories.every((mine, i) => (mine ?? other.categories[i]) === (other.categories[i] ?? mine)),
+    );
+    if (!instance) {
+      instance = new Instance(template, only, categories);
+      this.instances.set(template, [...known, instance]);
+      this.stale.add(instance);
+    }
+    for (const [i, category] of categories.entries()) instance.categories[i] ??= category;
+    return instance;
+  }
+
+  call(caller: Instance, callee: Instance, inputs: readonly Value[]): void {
+    caller.callees.add(callee);
+    for (const [i, input] of inputs.entries()) this.write(caller, callee.inputs[i], input);
+    // Depth first, so that the caller can go on with the result instead of starting again.
+    if (this.stale.has(callee) && !callee.isRunning) this.run(callee);
+  }
+
+  read(reader: Instance, cell: Cell): Value {
+    this.readers.set(cell, (this.readers.get(cell) ?? new Set<Instance>()).add(reader));
+    return cell.value;
+  }
+
+  write(writer: Instance, cell: Cell, value: Value): void {
+    const earlier = writer.writes.get(cell);
+    writer.writes.set(cell, join(earlier ?? NEVER, value));
+    if (includes(cell.written, value)) return;
+    const grow = (writer.growths.get(cell) ?? 0) >= GROWTHS_BEFORE_WIDENING ? widen : join;
+    this.grown.add(cell);
+    this.change(cell, grow(cell.written, value));
+  }
+
+  private change(cell: Cell, written: Value): void {
+    cell.written = written;
+    this.written.add(cell);
+    for (const reader of this.readers.get(cell) ?? []) this.stale.add(reader);
+  }
+
+  private run(instance: Instance): void {
+    const outer = this.grown;
+    this.stale.delete(instance);
+    this.grown = new Set();
+    instance.frame = new Frame();
+    instance.callees = new Set();
+    instance.writes = new Map();
+    instance.isRunning = true;
+    runInstance(this, instance);
+    instance.isRunning = false;
+    for (const cell of this.grown) instance.growths.set(cell, (instance.growths.get(cell) ?? 0) + 1);
+    this.grown = outer;
+  }
+
+  /** Sets each cell to what reachable code writes there. Returns whether any changed. */
+  private recount(): boolean {
+    const totals = new Map<Cell, Value>([...this.written].map((cell) => [cell, NEVER]));
+    const add = (cell: Cell, value: Value): unknown => totals.set(cell, join(totals.get(cell) ?? NEVER, value));
+    for (const [root, inputs] of this.roots) for (const [i, input] of inputs.entries()) add(root.inputs[i], input);
+    const live = reachable(this.roots.keys(), ({ callees }) => callees);
+    for (const { writes } of live) for (const [cell, value] of writes) add(cell, value);
+    const changed = [...totals].filter(
+      ([cell, total]) => !includes(total, cell.written) || !includes(cell.written, total),
+    );
+    for (const [cell, total] of changed) this.change(cell, total);
+    return changed.length > 0;
+  }
+}

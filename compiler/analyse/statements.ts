@@ -1,0 +1,145 @@
+// Runs statements on sets of values.
+
+import { effectsOf } from '../ir/effects.ts';
+import type { Label, Stmt, StmtOf } from '../ir/nodes.ts';
+import { contains } from '../ir/range.ts';
+import { includes, integer, isNever, join, meet, NEVER, widen } from '../ir/value.ts';
+import { Evaluator } from './evaluator.ts';
+import { combine, copy, type Locals, type State, union } from './locals.ts';
+import type { Instance, Solver } from './solver.ts';
+
+export function runInstance(solver: Solver, instance: Instance): void {
+  const { template } = instance;
+  const inputs = instance.inputs.map((cell) => solver.read(instance, cell));
+  // Nothing has called it yet, or nothing does any more.
+  if (inputs.some(isNever)) return;
+  const evaluator = new Evaluator({ solver, instance, frame: instance.frame, callers: [template], site: null }, inputs);
+  new Runner(evaluator).block(template.body);
+}
+
+class Runner {
+  private readonly jumps = { break: new Map<Label, State>(), continue: new Map<Label, State>() };
+
+  constructor(private readonly evaluator: Evaluator) {}
+
+  block(body: readonly Stmt[]): void {
+    const { frame } = this.evaluator.scope;
+    for (const stmt of body) {
+      if (this.evaluator.state === null) frame.reached.delete(stmt);
+      else {
+        frame.reached.add(stmt);
+        this.run(stmt);
+      }
+    }
+  }
+
+  private from(state: State, body: readonly Stmt[]): State {
+    this.evaluator.state = state;
+    this.block(body);
+    return this.evaluator.state;
+  }
+
+  /** The states of all the jumps to a label so far. */
+  private land(kind: 'break' | 'continue', label: Label, state: State): State {
+    const jumped = this.jumps[kind].get(label) ?? null;
+    this.jumps[kind].delete(label);
+    return union(state, jumped);
+  }
+
+  private run(stmt: Stmt): void {
+    const { evaluator } = this;
+    switch (stmt.is) {
+      case 'do':
+        evaluator.evaluate(stmt.expr);
+        // Temporaries die with their statement; forgetting them keeps states small.
+        if (stmt.expr.is === 'seq') {
+          for (const variable of effectsOf(stmt.expr).assigns)
+            if (variable.temporary) evaluator.state?.delete(variable);
+        }
+        break;
+      case 'return':
+        evaluator.write(evaluator.scope.instance.result, evaluator.value(stmt.expr));
+        evaluator.state = null;
+        break;
+      case 'if': {
+        const [yes, no] = evaluator.branch(stmt.expr);
+        evaluator.state = union(this.from(yes, stmt.yes), this.from(no, stmt.no));
+        break;
+      }
+      case 'block':
+        evaluator.state = this.land('break', stmt.label, this.from(evaluator.state, stmt.body));
+        break;
+      case 'switch':
+        this.runSwitch(stmt);
+        break;
+      case 'loop':
+        this.runLoop(stmt);
+        break;
+      default:
+        this.jumps[stmt.is].set(stmt.label, this.land(stmt.is, stmt.label, evaluator.state));
+        evaluator.state = null;
+    }
+  }
+
+  private runSwitch({ expr, cases, label }: StmtOf<'switch'>): void {
+    const { evaluator } = this;
+    const subject = evaluator.value(expr);
+    const entry = evaluator.state;
+    const isPossible = (match: bigint | 'default'): match is bigint =>
+      match !== 'default' && subject.kind === 'number' && contains(subject, match);
+    const matches = cases.flatMap((arm) => arm.matches);
+    const isCovered = subject.nulls === 0 && BigInt(matches.filter(isPossible).length) > subject.hi - subject.lo;
+    const unmatched = isCovered ? null : copy(entry);
+    let falling: State = null;
+    for (const arm of cases) {
+      for (const match of arm.matches) {
+        if (match === 'default') falling = union(falling, unmatched);
+        else if (isPossible(match))
+          falling = union(falling, evaluator.narrow(copy(entry), expr, integer('number', match)));
+      }
+      falling = this.from(falling, arm.body);
+    }
+    evaluator.state = this.land('break', label, matches.includes('default') ? falling : union(falling, unmatched));
+  }
+
+  /** Once round the loop from `head`. Leaves the evaluator after the loop, and returns the state that goes round again. */
+  private lap({ expr, testsFirst, body, step, label }: StmtOf<'loop'>, head: Locals): State {
+    const { evaluator } = this;
+    evaluator.state = copy(head);
+    let [again, done] = testsFirst ? evaluator.branch(expr) : [evaluator.state, null];
+    evaluator.state = this.land('continue', label, this.from(again, body));
+    evaluator.evaluate(step);
+    again = evaluator.state;
+    if (!testsFirst) [again, done] = evaluator.branch(expr);
+    evaluator.state = this.land('break', label, done);
+    return again;
+  }
+
+  /** Trial laps guess the state at the loop's head. Then real laps, which record, run until it truly holds. */
+  private runLoop(loop: StmtOf<'loop'>): void {
+    const { evaluator } = this;
+    const entry = evaluator.state as Locals;
+    const { isRecording, assignments } = evaluator;
+    const outerJumps = [new Map(this.jumps.break), new Map(this.jumps.continue)];
+    const holds = (head: Locals, again: State): boolean =>
+      [...head].every(([variable, value]) => includes(value, again?.get(variable) ?? NEVER));
+
+    evaluator.isRecording = false;
+    let head = entry;
+    let again: State = null;
+    for (let lap = 0; lap === 0 || !holds(head, again); lap++) {
+      head = combine(head, again, lap < 2 ? join : widen);
+      evaluator.assignments = new Map();
+      again = this.lap(loop, head);
+    }
+    // Undo what widening overshot: a variable holds what came round, and no more than was ever assigned to it.
+    const assigned = combine(entry, evaluator.assignments, join);
+    head = combine(combine(entry, again, join), assigned, meet);
+
+    [this.jumps.break, this.jumps.continue] = outerJumps;
+    evaluator.isRecording = isRecording;
+    evaluator.assignments = assignments;
+    for (again = this.lap(loop, head); !holds(head, again); again = this.lap(loop, head))
+      head = combine(head, again, widen);
+  }
+}

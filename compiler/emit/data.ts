@@ -1,0 +1,222 @@
+// Constants, and the static data that they refer to: the build-time heap, as C.
+
+import type { Solver } from '../analyse/solver.ts';
+import { dmaAlignmentOf, elementTypeOf, lengthOf, type Ref, type TypedArray } from '../heap.ts';
+import { isInteger, UNDEFINED, type Value } from '../ir/value.ts';
+import { type Place, refuse } from '../refusal.ts';
+import { Binding, type Code, code, intType, literal, unary, wideInitialiser } from './code.ts';
+import type { Layout, Member } from './layout.ts';
+import { type Names, NameTable, stringLiteral } from './names.ts';
+import { declaration, intTypeOf, type Types } from './types.ts';
+
+const LINE_LENGTH = 110;
+
+interface Definition {
+  /** Without `static`. */
+  readonly declared: string;
+  readonly initialiser: string | null;
+}
+
+export class Data {
+  readonly callables: NameTable<Ref>;
+  private readonly globals: NameTable<object>;
+  /** Each makes one definition, and may add more to the list. */
+  private readonly pending: (() => Definition)[] = [];
+  private readonly bufferTypes = new Map<object, string>();
+
+  constructor(
+    private readonly solver: Solver,
+    private readonly layout: Layout,
+    private readonly types: Types,
+    names: Names,
+  ) {
+    this.globals = new NameTable(names);
+    this.callables = new NameTable(names);
+  }
+
+  /** A constant, in the representation of `as`. */
+  constant(value: Value, as: Value, at: Place): Code {
+    const initialiser = this.initialiser(value, as, at);
+    return initialiser.text.startsWith('{') ? code(`((${this.types.of(as, at)})${initialiser.text})`) : initialiser;
+  }
+
+  /** An object, as an lvalue. */
+  object(ref: Ref): string {
+    return this.global(ref, ref.name, (name) => {
+      const fields = this.membersIn(ref)
+        .map((member) => ({
+          member,
+          text: this.initialiser(this.slot(ref, member).initial, member.value, member.at).text,
+        }))
+        .filter(({ text }) => !isZero(text))
+        .map(({ member, text }) => `.${this.types.memberName(member)} = ${text}`);
+      const isFixed = this.isFixedObject(ref);
+      return {
+        declared: `${isFixed ? 'const ' : ''}${this.types.struct(ref)} ${name}`,
+        initialiser: braces(fields, isFixed),
+      };
+    });
+  }
+
+  /** A module's variable. */
+  variable(member: Member): string {
+    return this.global(member, member.field, (name) => {
+      const { initial } = this.slot([...member.holders][0], member);
+      const { text } = this.initialiser(initial, member.value, member.at);
+      return { declared: declaration(this.types.member(member), name), initialiser: isZero(text) ? null : text };
+    });
+  }
+
+  /** An array's first element, to index. It may be `const`. */
+  array(ref: Ref, at: Place): Code {
+    const element = this.types.element(ref.value, at);
+    if (!ArrayBuffer.isView(ref.js))
+      return code(this.global(ref, ref.name, (name) => this.definePlain(ref, name, element, at)));
+    const view = ref.js as TypedArray;
+    // Only what can change has to be shared with the other views of its buffer.
+    if (this.isFixedArray(ref, at))
+      return code(this.global(ref, ref.name, (name) => this.defineTyped(ref, view, name, at)));
+    if ((this.bufferTypes.get(view.buffer) ?? element) !== element) {
+      const cause = `\`${ref.name}\` shares its buffer with an array of another type, so their contents depend on byte order.`;
+      refuse(at, cause, 'Keep one `Uint8Array`, and use `getU32LE` and its kin.');
+    }
+    this.bufferTypes.set(view.buffer, element);
+    const bytes = (elementTypeOf(view)?.bits ?? 8) / 8;
+    const isPooled = Buffer.isBuffer(view) && view.buffer.byteLength === Buffer.poolSize;
+    if (isPooled)
+      refuse(at, `\`${ref.name}\` is a \`Buffer\` in Node's shared pool.`, 'Copy it with `new Uint8Array(…)`.');
+    const all = (): TypedArray =>
+      new (view.constructor as new (...given: unknown[]) => TypedArray)(
+        view.buffer,
+        0,
+        Math.floor(view.buffer.byteLength / bytes),
+      );
+    const name = this.global(view.buffer, ref.name, (own) =>
+      this.defineTyped(ref, Buffer.isBuffer(view) ? new Uint8Array(view.buffer) : all(), own, at),
+    );
+    return view.byteOffset === 0 ? code(name) : code(`${name} + ${view.byteOffset / bytes}`, Binding.Binary);
+  }
+
+  /** Call it after all code is emitted. Objects point at one another, so those with contents are declared first. */
+  definitions(): string[] {
+    const all: Definition[] = [];
+    for (const define of this.pending) all.push(define());
+    return [
+      ...all.map(({ declared }) => `static ${declared};`),
+      '',
+      ...all.flatMap(({ declared, initialiser }) => (initialiser ? [`static ${declared} = ${initialiser};`] : [])),
+    ];
+  }
+
+  private global(key: object, wanted: string, define: (name: string) => Definition): string {
+    const isNew = !this.globals.names.has(key);
+    const name = this.globals.of(key, wanted);
+    if (isNew) this.pending.push(() => define(name));
+    return name;
+  }
+
+  private initialiser(value: Value, as: Value, at: Place): Code {
+    if (isInteger(as)) {
+      const type = intTypeOf(as, at);
+      if (as.kind === 'boolean' && as.nulls === 0) return code(String(value.lo !== 0n));
+      const number = value.kind === 'none' && as.nulls !== 0 ? type.lo : value.lo;
+      return type.bits === 128 ? code(wideInitialiser(number)) : literal(number, type);
+    }
+    const [ref] = as.kind === 'none' ? [] : this.solver.heap.members(value);
+    if (!ref) return code(this.types.isSpan(as) ? '{0, 0}' : '0');
+    if (ref.kind === 'function') return code(this.callables.of(ref, `call_${ref.name}`));
+    if (ref.kind === 'string') {
+      if ((ref.js as string).includes('\0'))
+        refuse(at, 'A string at run time cannot hold a NUL.', 'Use a `Uint8Array`.');
+      return code(stringLiteral(ref.js as string));
+    }
+    if (ref.kind === 'object') {
+      const address = unary('&', code(this.object(ref)));
+      return this.isFixedObject(ref) ? unary(`(${this.types.struct(ref)} *)`, address) : address;
+    }
+    const first = this.array(ref, at);
+    const pointer = this.isFixedArray(ref, at) ? unary(`(${this.types.of(ref.value, at)})`, first) : first;
+    return this.types.isSpan(as) ? code(`{${pointer.text}, ${lengthOf(ref)}}`) : pointer;
+  }
+
+  private membersIn(ref: Ref): Member[] {
+    return this.layout.membersOf(ref).filter(({ holders }) => holders.has(ref));
+  }
+
+  private slot(ref: Ref, { field, at }: Member): ReturnType<Solver['memory']['slot']> {
+    return this.solver.memory.slot(ref, field, at);
+  }
+
+  private isFixedObject(ref: Ref): boolean {
+    return this.membersIn(ref).every((member) => !this.slot(ref, member).isWritten);
+  }
+
+  private isFixedArray(ref: Ref, at: Place): boolean {
+    if (Array.isArray(ref.js) && !this.layout.elementsOf(ref)?.holders.has(ref)) return false;
+    return !dmaAlignmentOf(ref) && !this.solver.memory.elements(ref, at).isWritten;
+  }
+
+  private definePlain(ref: Ref, name: string, element: string, at: Place): Definition {
+    const elements = this.layout.elementsOf(ref);
+    const used = elements?.holders.has(ref) ? Array.from(ref.js as unknown[]) : [];
+    const texts = used.map(
+      (js, i) =>
+        this.initialiser(this.solver.heap.valueOf(js, `${ref.name}[${i}]`, at), elements?.value ?? UNDEFINED, at).text,
+    );
+    return defineArray(element, name, Number(lengthOf(ref)), texts, this.isFixedArray(ref, at), '');
+  }
+
+  private defineTyped(ref: Ref, contents: TypedArray, name: string, at: Place): Definition {
+    const element = this.types.element(ref.value, at);
+    const type = intType(Number(element.slice(1)), element[0] === 'i' || Number(element.slice(1)) < 32);
+    let end = contents.length;
+    while (end > 0 && Number(contents[end - 1]) === 0) end--;
+    const texts = Array.from({ length: end }, (_, i) => literal(BigInt(contents[i]), type).text);
+    const alignment = dmaAlignmentOf(ref);
+    if (alignment && end > 0) {
+      refuse(
+        at,
+        `\`${ref.name}\` is DMA memory that was written at build time, and DMA memory starts as zeros.`,
+        'Fill it at run time.',
+      );
+    }
+    // Bytes are aligned for word accesses, and for the word-wise copies in the run-time.
+    const attributes = alignment
+      ? ` TSFW_DMA __attribute__((aligned(${alignment})))`
+      : element === 'u8'
+        ? ' __attribute__((aligned(4)))'
+        : '';
+    return defineArray(element, name, contents.length, texts, this.isFixedArray(ref, at), attributes);
+  }
+}
+
+function isZero(initialiser: string): boolean {
+  return /^(false|[{}0ul, ]+)$/.test(initialiser);
+}
+
+/** An empty array still takes one element, so that it has an address of its own. */
+function defineArray(
+  element: string,
+  name: string,
+  length: number,
+  texts: string[],
+  isFixed: boolean,
+  attributes: string,
+): Definition {
+  const used = texts.slice(0, texts.findLastIndex((text) => !isZero(text)) + 1);
+  const type = !isFixed ? element : element.endsWith('*') ? `${element}const` : `const ${element}`;
+  return {
+    declared: `${declaration(type, name)}[${Math.max(length, 1)}]${attributes}`,
+    initialiser: braces(used, isFixed),
+  };
+}
+
+function braces(items: readonly string[], evenIfEmpty: boolean): string | null {
+  if (items.length === 0) return evenIfEmpty ? '{0}' : null;
+  const lines = [''];
+  for (const item of items) {
+    if (lines[lines.length - 1].length + item.length > LINE_LENGTH) lines.push('');
+    lines[lines.length - 1] += ` ${item},`;
+  }
+  return lines.length === 1 ? `{${lines[0].slice(1, -1)}}` : `{\n${lines.map((line) => ` ${line}\n`).join('')}}`;
+}

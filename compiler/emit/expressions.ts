@@ -1,0 +1,276 @@
+// Expressions as C. Integer arithmetic has a file of its own.
+
+import { elementTypeOf } from '../heap.ts';
+import { discard } from '../ir/effects.ts';
+import type { Expr, ExprOf, Routine, Variable } from '../ir/nodes.ts';
+import { hull, within } from '../ir/range.ts';
+import { integers, isInteger, join, NEVER, NULL, present, truth, type Value } from '../ir/value.ts';
+import type { Place } from '../refusal.ts';
+import type { TrapCause } from '../traps.ts';
+import {
+  atLeast,
+  Binding,
+  binary,
+  type Code,
+  call,
+  cast,
+  choice,
+  code,
+  comma,
+  type Int,
+  intType,
+  literal,
+  postfix,
+  typed,
+  unary,
+} from './code.ts';
+import { compareInts, Integers } from './integers.ts';
+import { Names, NameTable } from './names.ts';
+import { intTypeOf } from './types.ts';
+import type { Unit } from './unit.ts';
+
+/** C text, and the value whose representation it is in. That may be wider than the expression's own. */
+interface Stored {
+  readonly code: Code;
+  readonly as: Value;
+}
+
+const BOOLEAN: Value = truth(true, true);
+
+/** Emits the expressions of one function. */
+export class Expressions {
+  readonly integers = new Integers(this);
+  /** The variables that have been named, with all that each holds. */
+  readonly variables = new Map<Variable, Value>();
+  private readonly names: NameTable<Variable>;
+
+  constructor(private readonly unit: Unit) {
+    this.names = new NameTable(new Names(unit.names));
+  }
+
+  site(cause: TrapCause, at: Place): string {
+    return this.unit.site(cause, at);
+  }
+
+  variable(variable: Variable, value: Value = this.unit.layout.variables.get(variable) ?? NEVER): Stored {
+    this.variables.set(variable, value);
+    return { code: code(this.nameOf(variable)), as: value };
+  }
+
+  nameOf(variable: Variable): string {
+    return this.names.of(variable, variable.name);
+  }
+
+  /** The value, in the representation of `as`. */
+  value(expr: Expr, as: Value): Code {
+    const { value, operands, at } = expr;
+    const { data } = this.unit;
+    if (value.kind === 'none') {
+      return comma(this.effects(expr), data.constant(NULL, as, at));
+    }
+    if (isInteger(value) && value.nulls === 0) {
+      return expr.is === 'const' && value.kind === 'boolean'
+        ? data.constant(value, as, at)
+        : this.integers.as(expr, intTypeOf(as, at));
+    }
+    if (expr.is === 'const') return data.constant(value, as, at);
+    if (expr.is === 'cond')
+      return choice(this.test(operands[0]), this.value(operands[1], as), this.value(operands[2], as));
+    if (expr.is === 'seq') {
+      return comma(
+        operands.slice(0, -1).flatMap((effect) => this.effects(effect)),
+        this.value(operands[operands.length - 1], as),
+      );
+    }
+    return this.convert(this.stored(expr), as, at);
+  }
+
+  test(expr: Expr): Code {
+    return this.integers.as(expr, intType(32, true));
+  }
+
+  effects(whole: Expr): Code[] {
+    return discard(whole).map((expr) => {
+      const [first, second, third] = expr.operands;
+      switch (expr.is) {
+        case 'assign':
+          return this.assignment(this.variable(expr.variable), first);
+        case 'set':
+          return this.assignment(this.field(expr), second);
+        case 'store':
+          return this.store(expr, third);
+        case 'trap':
+          return call('tsfw_trap', this.site(expr.cause, expr.at));
+        case 'cond': {
+          const [yes, no] = [second, third].map((arm) => comma(this.effects(arm), code('(void)0', Binding.Unary)));
+          return choice(this.test(first), yes, no);
+        }
+        case 'check':
+          return unary('(void)', this.value(expr, expr.value));
+        default:
+          return this.stored(expr).code;
+      }
+    });
+  }
+
+  /** An integer that no arithmetic made: one from memory, a call or a test. */
+  storedInteger(expr: Expr): Int {
+    const stored = this.stored(expr);
+    return typed(stored.code, intTypeOf(stored.as, expr.at));
+  }
+
+  private assignment({ code: place, as }: Stored, value: Expr): Code {
+    return code(`${place.text} = ${atLeast(this.value(value, as), Binding.Loose)}`, Binding.Loose);
+  }
+
+  /** A typed array keeps the low bits, which the cast says aloud. */
+  private store(access: ExprOf<'store'>, value: Expr): Code {
+    const place = this.element(access);
+    const type = elementTypeOf(this.unit.heap.members(access.operands[0].value)[0].js);
+    if (!type || type.bits >= 32 || within(value.value, type)) return this.assignment(place, value);
+    return code(
+      `${place.code.text} = ${unary(`(${type.name})`, this.integers.lowBits(value, 32)).text}`,
+      Binding.Loose,
+    );
+  }
+
+  private convert({ code: given, as: from }: Stored, to: Value, at: Place): Code {
+    const { types, heap } = this.unit;
+    if (isInteger(from)) {
+      const [narrow, wide] = [intTypeOf(from, at), intTypeOf(to, at)];
+      if (narrow === wide || from.nulls === 0 || to.nulls === 0) return cast(typed(given, narrow), wide);
+      const held = this.variable({ name: 'nullable', temporary: true }, from);
+      const save = code(`${held.code.text} = ${atLeast(given, Binding.Loose)}`, Binding.Loose);
+      return comma(
+        [save],
+        choice(this.isNull(held, '===', at), literal(wide.lo, wide), cast(typed(held.code, narrow), wide)),
+      );
+    }
+    if (types.isSpan(from) === types.isSpan(to)) return given;
+    if (types.isSpan(from)) return postfix(given, '.data');
+    return code(`((${types.of(to, at)}){${atLeast(given, Binding.Loose)}, ${heap.lengths(from).lo}})`);
+  }
+
+  private isNull({ code: given, as }: Stored, operator: '===' | '!=', at: Place): Code {
+    if (isInteger(as)) {
+      const type = intTypeOf(as, at);
+      return compareInts(operator, typed(given, type), literal(type.lo, type), type, at);
+    }
+    return binary(
+      this.unit.types.isSpan(as) ? postfix(given, '.data') : given,
+      operator === '===' ? '==' : '!=',
+      code('0'),
+    );
+  }
+
+  /** An array's first element. */
+  private pointer(array: Expr): Code {
+    const given = this.value(array, array.value);
+    return this.unit.types.isSpan(array.value) ? postfix(given, '.data') : given;
+  }
+
+  private stored(expr: Expr): Stored {
+    const { value, operands, at } = expr;
+    const [first] = operands;
+    switch (expr.is) {
+      case 'local':
+        return this.variable(expr.variable);
+      case 'get':
+        return this.field(expr);
+      case 'load':
+        return this.element(expr);
+      case 'length': {
+        const owner = this.value(first, first.value);
+        return {
+          code: first.value.kind === 'string' ? call('tsfw_text_length', owner) : postfix(owner, '.length'),
+          as: value,
+        };
+      }
+      case 'check': {
+        const fails = this.isNull({ code: code('it'), as: first.value }, '===', at);
+        return { code: call('CHECK', this.value(first, first.value), fails, this.site('NULL', at)), as: first.value };
+      }
+      case 'invoke':
+        return { code: this.invoke(expr.routine, operands), as: expr.routine.result };
+      case 'intrinsic': {
+        const name = `tsfw_${expr.name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`)}`;
+        const given = operands.map((operand) =>
+          operand.value.kind === 'array'
+            ? this.pointer(operand)
+            : isInteger(operand.value)
+              ? this.integers.lowBits(operand, 32)
+              : this.value(operand, operand.value),
+        );
+        return { code: call(name, ...given), as: value };
+      }
+      default:
+        return { code: this.boolean(expr, false), as: BOOLEAN };
+    }
+  }
+
+  private boolean(expr: Expr, negated: boolean): Code {
+    const [first, second] = expr.operands;
+    if (expr.is === 'compare' && (!negated || expr.operator[0] === '=')) return this.compare(expr, negated);
+    if (expr.is === 'not') return negated ? this.test(first) : this.boolean(first, true);
+    if (negated) return unary('!', this.test(expr));
+    if (expr.is !== 'and' && expr.is !== 'or') throw new Error(`a ${expr.is} node cannot be emitted`);
+    return binary(this.test(first), expr.is === 'and' ? '&&' : '||', this.test(second));
+  }
+
+  private compare({ operator, operands, at }: ExprOf<'compare'>, negated: boolean): Code {
+    const [left, right] = operands;
+    const equality = negated ? '!=' : '===';
+    if (operands.every(({ value }) => isInteger(value) && value.nulls === 0)) {
+      const range = hull(left.value, right.value);
+      return compareInts(
+        operator[0] === '=' ? equality : operator,
+        this.integers.exact(left),
+        this.integers.exact(right),
+        range,
+        at,
+      );
+    }
+    const both = join(left.value, right.value);
+    const nothing = operands.find(({ value }) => value.kind === 'none');
+    if (nothing) {
+      const other = nothing === left ? right : left;
+      return comma(this.effects(nothing), this.isNull({ code: this.value(other, both), as: both }, equality, at));
+    }
+    this.unit.types.of(both, at);
+    const [a, b] = operands.map((operand) =>
+      both.kind === 'array' ? this.pointer(operand) : this.value(operand, both),
+    );
+    if (!isInteger(both)) return binary(a, negated ? '!=' : '==', b);
+    const type = intTypeOf(both, at);
+    return compareInts(equality, typed(a, type), typed(b, type), type, at);
+  }
+
+  private invoke(routine: Routine, operands: readonly Expr[]): Code {
+    const passed = [...routine.parameters.values()].map((parameter, i) => this.value(operands[i], parameter));
+    return call(this.unit.nameOf(routine), ...passed);
+  }
+
+  private field(access: ExprOf<'get' | 'set'>): Stored {
+    const { layout, types, data, heap } = this.unit;
+    const [owner] = access.operands;
+    const [ref] = heap.members(owner.value);
+    const member = layout.memberAt(access);
+    let place: Code;
+    if (heap.isModule(ref)) place = code(data.variable(member));
+    else if (owner.is === 'const') place = code(`${data.object(ref)}.${types.memberName(member)}`);
+    else place = postfix(this.value(owner, present(owner.value)), `->${types.memberName(member)}`);
+    return { code: access.volatile ? call('SHARED', place) : place, as: member.value };
+  }
+
+  private element(access: ExprOf<'load' | 'store'>): Stored {
+    const { layout, types, data, heap } = this.unit;
+    const [array, index] = access.operands;
+    const [ref] = heap.members(array.value);
+    const type = elementTypeOf(ref.js);
+    types.element(array.value, access.at);
+    const first = array.is === 'const' ? data.array(ref, access.at) : this.pointer(array);
+    const place = postfix(first, `[${this.integers.lowBits(index, 32).text}]`);
+    const as = type ? integers(type.kind, type) : (layout.elementsOf(ref)?.value ?? NEVER);
+    return { code: access.volatile ? call('SHARED', place) : place, as };
+  }
+}

@@ -1,0 +1,135 @@
+// Decides what is stored, and beside what. Objects that can meet in one variable form a family and share a struct,
+// whose members are only the fields that some access still needs. Plain arrays that can meet share an element type.
+
+import type { Solver } from '../analyse/solver.ts';
+import type { Heap, Ref } from '../heap.ts';
+import type { Expr, ExprOf, Routine, Variable } from '../ir/nodes.ts';
+import { join, joinAll, NEVER, type Value } from '../ir/value.ts';
+import { visitBody } from '../ir/walk.ts';
+import type { Place } from '../refusal.ts';
+
+export interface Member {
+  readonly field: string;
+  readonly at: Place;
+  /** All that it holds, in any object of the family. */
+  value: Value;
+  /** The objects that have it. */
+  readonly holders: Set<Ref>;
+}
+
+/** The name under which a plain array's elements are its one member. */
+const ELEMENTS = '[]';
+
+interface Site {
+  readonly owners: Value;
+  readonly field: string;
+  readonly value: Value;
+  readonly at: Place;
+}
+
+export class Layout {
+  /** All that each variable holds. */
+  readonly variables = new Map<Variable, Value>();
+  private readonly heap: Heap;
+  private readonly parents = new Map<Ref, Ref>();
+  private readonly united = new Set<bigint>();
+  private readonly sites = new Map<string, Site>();
+  private families = new Map<Ref, Map<string, Member>>();
+
+  constructor(
+    private readonly solver: Solver,
+    routines: Iterable<Routine>,
+  ) {
+    this.heap = solver.heap;
+    for (const { parameters, result, body } of routines) {
+      for (const [variable, value] of parameters) this.variables.set(variable, value);
+      this.unite(result);
+      visitBody(body, (expr) => this.note(expr));
+    }
+    for (const value of this.variables.values()) this.unite(value);
+    // What one member holds is a family too, and uniting that may merge further members.
+    for (let known = -1; known !== this.united.size; ) {
+      known = this.united.size;
+      this.group();
+    }
+  }
+
+  familyOf(ref: Ref): Ref {
+    const parent = this.parents.get(ref);
+    if (!parent) return ref;
+    const root = this.familyOf(parent);
+    this.parents.set(ref, root);
+    return root;
+  }
+
+  membersOf(ref: Ref): Member[] {
+    return [...(this.families.get(this.familyOf(ref))?.values() ?? [])];
+  }
+
+  memberAt(access: ExprOf<'get' | 'set'>): Member {
+    const site = this.siteOf(access, access.name);
+    return this.families.get(this.familyOf(this.heap.members(site.owners)[0]))?.get(this.keyOf(site)) as Member;
+  }
+
+  /** Undefined for a plain array whose elements nothing reads or writes. */
+  elementsOf(array: Ref): Member | undefined {
+    return this.membersOf(array)[0];
+  }
+
+  private note(expr: Expr): void {
+    this.unite(expr.value);
+    const [first, second] = expr.operands;
+    if (expr.is === 'assign')
+      this.variables.set(expr.variable, join(this.variables.get(expr.variable) ?? NEVER, first.value));
+    else if (expr.is === 'compare') this.unite(join(first.value, second.value));
+    else if (expr.is === 'get' || expr.is === 'set') this.siteOf(expr, expr.name);
+    else if ((expr.is === 'load' || expr.is === 'store') && Array.isArray(this.heap.members(first.value)[0].js)) {
+      this.siteOf(expr, ELEMENTS);
+    }
+  }
+
+  private siteOf({ operands, at }: Expr, field: string): Site {
+    const { memory } = this.solver;
+    const owners = operands[0].value;
+    const key = `${owners.refs.toString(32)} ${field}`;
+    if (!this.sites.has(key)) {
+      const cells = this.heap
+        .members(owners)
+        .map((ref) => (field === ELEMENTS ? memory.elements(ref, at) : memory.slot(ref, field, at)));
+      this.sites.set(key, { owners, field, value: joinAll(cells.map((cell) => cell.value)), at });
+    }
+    return this.sites.get(key) as Site;
+  }
+
+  /** Unrelated classes in one family may use one name for different things. */
+  private keyOf({ field, value }: Site): string {
+    return field === ELEMENTS ? field : `${field} ${this.heap.categoryOf(value)}`;
+  }
+
+  private unite(value: Value): void {
+    if ((value.kind !== 'object' && value.kind !== 'array') || this.united.has(value.refs)) return;
+    this.united.add(value.refs);
+    const [first, ...others] = this.heap.members(value);
+    const root = this.familyOf(first);
+    for (const other of others) if (this.familyOf(other) !== root) this.parents.set(this.familyOf(other), root);
+  }
+
+  private group(): void {
+    this.families = new Map();
+    for (const site of this.sites.values()) {
+      const owners = this.heap.members(site.owners);
+      const family = this.familyOf(owners[0]);
+      const members = this.families.get(family) ?? new Map<string, Member>();
+      const member = members.get(this.keyOf(site)) ?? {
+        field: site.field,
+        at: site.at,
+        value: NEVER,
+        holders: new Set<Ref>(),
+      };
+      member.value = join(member.value, site.value);
+      for (const owner of owners) member.holders.add(owner);
+      this.families.set(family, members.set(this.keyOf(site), member));
+    }
+    for (const members of this.families.values()) for (const { value } of members.values()) this.unite(value);
+  }
+}

@@ -1,0 +1,132 @@
+// A routine as a C function.
+
+import type { Label, Routine, Stmt, StmtOf } from '../ir/nodes.ts';
+import { isNever } from '../ir/value.ts';
+import type { Place } from '../refusal.ts';
+import { literal } from './code.ts';
+import { Expressions } from './expressions.ts';
+import { Names, NameTable } from './names.ts';
+import { declaration, intTypeOf } from './types.ts';
+import type { Unit } from './unit.ts';
+
+export interface Line {
+  readonly text: string;
+  /** Where it comes from, if it holds code. */
+  readonly at?: Place;
+}
+
+function indent(lines: readonly Line[]): Line[] {
+  return lines.map((line) => ({ ...line, text: `  ${line.text}` }));
+}
+
+export class FunctionEmitter {
+  readonly signature: string;
+  private readonly expressions: Expressions;
+  private readonly resultType: string;
+  private readonly labelScope = new Names();
+  private readonly labels = {
+    break: new NameTable<Label>(this.labelScope),
+    continue: new NameTable<Label>(this.labelScope),
+  };
+  /** The loops and switches around the statement being emitted, innermost last. */
+  private readonly enclosing: StmtOf<'loop' | 'switch'>[] = [];
+
+  constructor(
+    private readonly unit: Unit,
+    private readonly routine: Routine,
+  ) {
+    const { types } = unit;
+    const { at, result } = routine;
+    this.expressions = new Expressions(unit);
+    this.resultType = types.result(result, at);
+    const parameters = [...routine.parameters].map(([variable, value]) =>
+      declaration(types.of(value, at), this.expressions.nameOf(variable)),
+    );
+    const head = declaration(this.resultType, `${unit.nameOf(routine)}(${parameters.join(', ') || 'void'})`);
+    this.signature = `static ${isNever(result) ? '__attribute__((noreturn)) ' : ''}${head}`;
+  }
+
+  emit(isRecursive: boolean): Line[] {
+    const { at, body, parameters, result } = this.routine;
+    const lines = this.block(body);
+    if (isRecursive) lines.unshift({ text: `CHECK_STACK(${this.unit.site('STACK', at)});`, at });
+    const mustNotReturn = isNever(result) || this.resultType !== 'void';
+    if (mustNotReturn && body.at(-1)?.is !== 'return') lines.push({ text: '__builtin_unreachable();' });
+    const locals = [...this.expressions.variables]
+      .filter(([variable]) => !parameters.has(variable))
+      .map(([variable, value]) => ({
+        text: `${declaration(this.unit.types.of(value, at), this.expressions.nameOf(variable))};`,
+      }));
+    return [{ text: `${this.signature} {`, at }, ...indent([...locals, ...lines]), { text: '}' }];
+  }
+
+  private block(body: readonly Stmt[]): Line[] {
+    return body.flatMap((stmt) => this.statement(stmt));
+  }
+
+  private statement(stmt: Stmt): Line[] {
+    const { expressions } = this;
+    const { at } = stmt;
+    switch (stmt.is) {
+      case 'do':
+        return expressions.effects(stmt.expr).map(({ text }) => ({ text: `${text};`, at }));
+      case 'return':
+        if (this.resultType === 'void') return [...this.statement({ ...stmt, is: 'do' }), { text: 'return;', at }];
+        return [{ text: `return ${expressions.value(stmt.expr, this.routine.result).text};`, at }];
+      case 'if':
+        return this.emitIf(stmt, 'if');
+      case 'block':
+        return [...this.block(stmt.body), ...this.landing('break', stmt.label)];
+      case 'loop':
+      case 'switch': {
+        this.enclosing.push(stmt);
+        const lines = stmt.is === 'loop' ? this.emitLoop(stmt) : this.emitSwitch(stmt);
+        this.enclosing.pop();
+        return [...lines, ...this.landing('break', stmt.label)];
+      }
+      default: {
+        const nearest = this.enclosing.findLast(({ is }) => stmt.is === 'break' || is === 'loop');
+        if (nearest?.label === stmt.label) return [{ text: `${stmt.is};`, at }];
+        return [{ text: `goto ${this.labels[stmt.is].of(stmt.label, `${stmt.is}_${stmt.label.name}`)};`, at }];
+      }
+    }
+  }
+
+  private landing(kind: 'break' | 'continue', label: Label): Line[] {
+    const name = this.labels[kind].names.get(label);
+    return name ? [{ text: `${name}:;` }] : [];
+  }
+
+  private emitIf({ expr, yes, no, at }: StmtOf<'if'>, keyword: string): Line[] {
+    const lines = [{ text: `${keyword} (${this.expressions.test(expr).text}) {`, at }, ...indent(this.block(yes))];
+    if (no.length === 1 && no[0].is === 'if') return [...lines, ...this.emitIf(no[0], '} else if')];
+    return [...lines, ...(no.length > 0 ? [{ text: '} else {' }, ...indent(this.block(no))] : []), { text: '}' }];
+  }
+
+  private emitLoop({ expr, testsFirst, body, step, label, at }: StmtOf<'loop'>): Line[] {
+    const test = this.expressions.test(expr).text;
+    const inside = indent([...this.block(body), ...this.landing('continue', label)]);
+    if (!testsFirst) return [{ text: 'do {', at }, ...inside, { text: `} while (${test});`, at: expr.at }];
+    const steps = this.expressions.effects(step).map(({ text }) => text);
+    return [
+      { text: steps.length > 0 ? `for (; ${test}; ${steps.join(', ')}) {` : `while (${test}) {`, at },
+      ...inside,
+      { text: '}' },
+    ];
+  }
+
+  private emitSwitch({ expr, cases, at }: StmtOf<'switch'>): Line[] {
+    const type = intTypeOf(expr.value, at);
+    const arms = cases.flatMap(({ matches, body }, i) => {
+      const heads = matches.map((match) => (match === 'default' ? 'default:' : `case ${literal(match, type).text}:`));
+      const lines = this.block(body);
+      const isEmptyAtEnd = lines.length === 0 && i === cases.length - 1;
+      return [...heads.map((text) => ({ text })), ...indent(isEmptyAtEnd ? [{ text: 'break;' }] : lines)];
+    });
+    return [
+      { text: `switch (${this.expressions.value(expr, expr.value).text}) {`, at },
+      ...indent(arms),
+      { text: '}' },
+    ];
+  }
+}

@@ -1,0 +1,145 @@
+// Numbers the objects, arrays, strings and functions that the build-time stage made, as the compiler meets them.
+
+import type { DmaBuffer } from '../hal/dma.ts';
+import { contains, EXACT_NUMBERS, type Range, rangeOfBits } from './ir/range.ts';
+import {
+  type IntegerKind,
+  integer,
+  NULL,
+  type RefKind,
+  references,
+  truth,
+  UNDEFINED,
+  UNDEFINED_BIT,
+  type Value,
+} from './ir/value.ts';
+import type { Scope } from './program/snapshot.ts';
+import { type Place, refuse } from './refusal.ts';
+
+export interface Ref {
+  readonly id: number;
+  readonly kind: RefKind;
+  readonly js: object | string;
+  /** What to call it in C. */
+  readonly name: string;
+  readonly value: Value;
+}
+
+export interface ElementType extends Range {
+  readonly kind: IntegerKind;
+  /** In C. */
+  readonly name: string;
+  readonly bits: number;
+}
+
+export type TypedArray = ArrayBufferView & ArrayLike<number | bigint>;
+
+/** Null for a plain array, and for a typed array of floats. */
+export function elementTypeOf(array: unknown): ElementType | null {
+  const tag = ArrayBuffer.isView(array) ? Object.prototype.toString.call(array) : '';
+  const [, big, sign, size] = /(Big)?(Int|Uint)(\d+)Array]/.exec(tag) ?? [];
+  if (size === undefined) return null;
+  const bits = Number(size);
+  const signed = sign === 'Int';
+  return { kind: big ? 'bigint' : 'number', name: `${signed ? 'i' : 'u'}${bits}`, bits, ...rangeOfBits(bits, signed) };
+}
+
+/** Undefined for anything but memory from `dmaMemory`. */
+export function dmaAlignmentOf({ js }: Ref): number | undefined {
+  return ArrayBuffer.isView(js) ? (js.buffer as DmaBuffer).dmaAlignment : undefined;
+}
+
+export function lengthOf(ref: Ref): bigint {
+  return BigInt((ref.js as ArrayLike<unknown>).length);
+}
+
+function kindOf(js: object | string): RefKind {
+  if (typeof js === 'string') return 'string';
+  if (Array.isArray(js) || elementTypeOf(js)) return 'array';
+  // A class is only the holder of its static members.
+  return typeof js === 'function' && !/^class\b/.test(Function.prototype.toString.call(js)) ? 'function' : 'object';
+}
+
+export class Heap {
+  private readonly refs: Ref[] = [];
+  private readonly byIdentity = new Map<unknown, Ref>();
+  private readonly sets = new Map<bigint, readonly Ref[]>();
+  private readonly topLevelNames = new Map<unknown, string>();
+  private readonly modules: ReadonlySet<unknown>;
+
+  constructor(modules: Iterable<Scope>) {
+    const scopes = [...modules];
+    this.modules = new Set(scopes);
+    for (const [name, js] of scopes.flatMap(Object.entries).reverse()) this.topLevelNames.set(js, name);
+  }
+
+  /** Whether this object stands for a module, so that its fields are that module's variables. */
+  isModule(ref: Ref): boolean {
+    return this.modules.has(ref.js);
+  }
+
+  ref(js: object | string, name: string, kind?: RefKind): Ref {
+    let ref = this.byIdentity.get(js);
+    if (!ref) {
+      const id = this.refs.length;
+      const value = references(kind ?? kindOf(js), 1n << BigInt(id));
+      ref = { id, kind: value.kind as RefKind, js, name: this.topLevelNames.get(js) ?? name, value };
+      this.refs.push(ref);
+      this.byIdentity.set(js, ref);
+    }
+    return ref;
+  }
+
+  /** The constant for something that run-time code reads at `at`. */
+  valueOf(js: unknown, name: string, at: Place): Value {
+    if (js === null || js === undefined) return js === null ? NULL : UNDEFINED;
+    if (typeof js === 'boolean') return truth(js);
+    if (typeof js === 'bigint') return integer('bigint', js);
+    if (typeof js === 'number') {
+      if (Number.isInteger(js) && contains(EXACT_NUMBERS, BigInt(js))) return integer('number', BigInt(js));
+      const cause = `${name === '' ? 'This' : `\`${name}\``} is ${js}, and run-time code has no floating point.`;
+      refuse(at, cause, 'Scale it to an integer at build time. Past 2^53, use a `bigint`.');
+    }
+    if (typeof js === 'symbol') refuse(at, 'Run-time code has no symbols.', 'Use an enum.');
+    if (ArrayBuffer.isView(js) && !elementTypeOf(js)) {
+      const mend = 'Use an integer typed array, with `getU32BE` and its kin for wire formats.';
+      refuse(at, `\`${name}\` is a ${js.constructor.name}, which run-time code cannot use.`, mend);
+    }
+    return this.ref(js as object | string, name).value;
+  }
+
+  members(value: Value): readonly Ref[] {
+    let members = this.sets.get(value.refs);
+    if (!members) {
+      const bits = value.refs.toString(2);
+      const found: Ref[] = [];
+      for (let at = bits.lastIndexOf('1'); at >= 0; at = at === 0 ? -1 : bits.lastIndexOf('1', at - 1)) {
+        found.push(this.refs[bits.length - 1 - at]);
+      }
+      members = found;
+      this.sets.set(value.refs, members);
+    }
+    return members;
+  }
+
+  byId(id: number): Ref {
+    return this.refs[id];
+  }
+
+  /** Values of one category can share a representation. Null, which fits any, has none. */
+  categoryOf(value: Value): string | null {
+    if (value.kind === 'none') return value.nulls === UNDEFINED_BIT ? 'undefined' : null;
+    if (value.kind !== 'array') return value.kind;
+    const { js } = this.members(value)[0];
+    return (
+      elementTypeOf(js)?.name ??
+      `${typeof (js as unknown[]).find((element) => element != null)}[]`.replace('undefined', 'object')
+    );
+  }
+
+  /** The lengths of the arrays or strings in a value. */
+  lengths(value: Value): Range {
+    const all = this.members(value).map(lengthOf);
+    return { lo: all.reduce((a, b) => (b < a ? b : a)), hi: all.reduce((a, b) => (b > a ? b : a)) };
+  }
+}

@@ -1,0 +1,73 @@
+// Constructors for nodes.
+
+import type { Place } from '../refusal.ts';
+import type { Expr, Operation, Stmt, Variable } from './nodes.ts';
+import { integer, isNever, join, NEVER, truth, UNDEFINED, type Value } from './value.ts';
+
+export function node(operation: Operation, operands: readonly Expr[], at: Place, value: Value = NEVER): Expr {
+  return { ...operation, operands, at, value };
+}
+
+export function constant(value: Value, at: Place, label?: string): Expr {
+  return node({ is: 'const', label }, [], at, value);
+}
+
+export function whole(kind: 'number' | 'bigint', value: number | bigint, at: Place): Expr {
+  return constant(integer(kind, BigInt(value)), at);
+}
+
+export function boolean(value: boolean, at: Place): Expr {
+  return constant(truth(value), at);
+}
+
+export function nothing(at: Place): Expr {
+  return constant(UNDEFINED, at);
+}
+
+export function local(variable: Variable, at: Place, value: Value = NEVER): Expr {
+  return node({ is: 'local', variable }, [], at, value);
+}
+
+export function assign(variable: Variable, value: Expr, at: Place = value.at): Expr {
+  return node({ is: 'assign', variable }, [value], at, isNever(value.value) ? NEVER : UNDEFINED);
+}
+
+export function cond(test: Expr, yes: Expr, no: Expr): Expr {
+  return node({ is: 'cond' }, [test, yes, no], test.at, join(yes.value, no.value));
+}
+
+export function not(test: Expr): Expr {
+  return test.is === 'not' ? test.operands[0] : node({ is: 'not' }, [test], test.at, truth(true, true));
+}
+
+export function seq(effects: readonly Expr[], result: Expr): Expr {
+  const all = [...effects, result].flatMap((expr) => (expr.is === 'seq' ? expr.operands : [expr]));
+  const kept = all.filter((expr, index) => index === all.length - 1 || (expr.is !== 'const' && expr.is !== 'local'));
+  return kept.length === 1 ? kept[0] : node({ is: 'seq' }, kept, result.at, result.value);
+}
+
+/** The two halves of a `seq`; anything else is a result with no effects before it. */
+export function unseq(expr: Expr): [effects: readonly Expr[], result: Expr] {
+  return expr.is === 'seq' ? [expr.operands.slice(0, -1), expr.operands[expr.operands.length - 1]] : [[], expr];
+}
+
+export function temporary(name: string = 't'): Variable {
+  return { name, temporary: true };
+}
+
+/** Puts a value in a new variable: returns the assignment, and a read of it. */
+export function hold(expr: Expr, name?: string): [save: Expr, read: Expr] {
+  if (expr.is === 'const') return [expr, expr];
+  const variable = temporary(name);
+  return [assign(variable, expr), local(variable, expr.at, expr.value)];
+}
+
+/** Evaluates `expr` once, for `use` to read as often as it likes. */
+export function share(expr: Expr, use: (read: Expr) => Expr): Expr {
+  const [save, read] = hold(expr);
+  return seq([save], use(read));
+}
+
+export function perform(expr: Expr): Stmt {
+  return { is: 'do', expr, at: expr.at };
+}

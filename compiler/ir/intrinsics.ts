@@ -1,0 +1,47 @@
+// What hal/intrinsics.ts and runtime/intrinsics.ts become. Each is a C function named `tsfw_` and its name in snake case.
+
+import { type Range, rangeOfBits, U32 } from './range.ts';
+import { integers, NEVER, UNDEFINED, type Value } from './value.ts';
+
+export interface Intrinsic {
+  readonly result: Value;
+  /** It has no effect, and reads nothing that can change. */
+  readonly pure?: boolean;
+  /** Its first operand is an array that it writes, or lets a device write. */
+  readonly writesArray?: boolean;
+}
+
+function numbers(range: Range): Value {
+  return integers('number', range);
+}
+
+const BYTE = numbers(rangeOfBits(8, false));
+const HALF = numbers(rangeOfBits(16, false));
+const WORD = numbers(U32);
+const EFFECT: Intrinsic = { result: UNDEFINED };
+
+export const INTRINSICS: Readonly<Record<string, Intrinsic>> = {
+  read8: { result: BYTE },
+  read16: { result: HALF },
+  read32: { result: WORD },
+  write8: EFFECT,
+  write16: EFFECT,
+  write32: EFFECT,
+  swap16: { result: HALF, pure: true },
+  swap32: { result: WORD, pure: true },
+  addressOf: { result: WORD, pure: true, writesArray: true },
+  dmaBarrier: EFFECT,
+  flushCache: EFFECT,
+  invalidateCache: EFFECT,
+  disableInterrupts: { result: WORD },
+  restoreInterrupts: EFFECT,
+  enableInterrupts: EFFECT,
+  waitForInterrupt: EFFECT,
+  halt: { result: NEVER },
+  loadWordAt: { result: WORD },
+  storeWordAt: { result: UNDEFINED, writesArray: true },
+  moveBytes: { result: UNDEFINED, writesArray: true },
+  fillBytes: { result: UNDEFINED, writesArray: true },
+  textByte: { result: BYTE, pure: true },
+  clz32: { result: numbers({ lo: 0n, hi: 32n }), pure: true },
+};

@@ -1,0 +1,135 @@
+// The intermediate form. Lowering makes a template of each function, in which only constants have a `value`.
+// Specialising makes a copy for each use, in which every node has one, and the later passes rewrite those copies.
+
+import type { Place } from '../refusal.ts';
+import type { TrapCause } from '../traps.ts';
+import type { ArithmeticOperator, Range } from './range.ts';
+import type { Value } from './value.ts';
+
+export interface Variable {
+  readonly name: string;
+  /** Made by the compiler, so it may be merged into its use. */
+  readonly temporary: boolean;
+}
+
+/** What a declared type lets a variable hold. */
+export interface Declared extends Range {
+  readonly name: string;
+  readonly nullable: boolean;
+}
+
+// Prefixes for fields that no object has in JavaScript. They make each question about an object's class a field
+// like any other, which folds to a constant or is stored only where objects of several classes meet.
+
+/** Before a property's name: the function that reads it. */
+export const GETTER = 'get:';
+/** Before a property's name: the function that writes it. */
+export const SETTER = 'set:';
+/** Before the number of a class on the heap: whether the object is one. */
+export const INSTANCE_OF = 'is:';
+
+export type Comparison = '<' | '<=' | '>' | '>=' | '===' | '==';
+
+/** The comments name the operands. They are evaluated in order, except as `and`, `or` and `cond` decide. */
+export type Operation =
+  | { readonly is: 'const'; readonly label?: string }
+  | { readonly is: 'local'; readonly variable: Variable }
+  /** value. Like `set` and `store`, it yields nothing. */
+  | { readonly is: 'assign'; readonly variable: Variable }
+  /** object. A module's variables are the fields of an object that stands for the module. */
+  | { readonly is: 'get'; readonly name: string; readonly declared?: Declared; readonly volatile?: boolean }
+  /** object, value */
+  | { readonly is: 'set'; readonly name: string; readonly volatile?: boolean }
+  /** array, index */
+  | { readonly is: 'load'; readonly inBounds?: boolean; readonly volatile?: boolean }
+  /** array, index, value */
+  | { readonly is: 'store'; readonly volatile?: boolean }
+  /** array or string */
+  | { readonly is: 'length' }
+  /** left, right. Exact, whatever the size of the result. */
+  | { readonly is: 'arithmetic'; readonly operator: ArithmeticOperator }
+  /** left, right. JavaScript's `/` on numbers: lowering makes it a truncating division, or refuses it. */
+  | { readonly is: 'fraction' }
+  /** integer */
+  | { readonly is: 'wrap'; readonly kind: 'number' | 'bigint'; readonly bits: number; readonly signed: boolean }
+  /** integer or boolean */
+  | { readonly is: 'convert'; readonly kind: 'number' | 'bigint' }
+  /** left, right */
+  | { readonly is: 'compare'; readonly operator: Comparison }
+  /** any value */
+  | { readonly is: 'truthy' }
+  /** a value that is not null. Always folds to a constant. */
+  | { readonly is: 'typeof'; readonly name: string }
+  /** booleans */
+  | { readonly is: 'not' | 'and' | 'or' }
+  /** test, then, else */
+  | { readonly is: 'cond' }
+  /** effects…, result */
+  | { readonly is: 'seq' }
+  /** value. It is going into a variable of this type. Specialising leaves a check, a wrap or nothing. */
+  | { readonly is: 'fit'; readonly declared: Declared }
+  /** value, and for `INDEX` the length. Yields the value or traps. `wrapped`: the source goes on to wrap it. */
+  | { readonly is: 'check'; readonly cause: TrapCause; readonly range?: Range; readonly wrapped?: boolean }
+  | { readonly is: 'trap'; readonly cause: TrapCause }
+  /** callee, receiver, arguments…. Specialising leaves `invoke`s or the callee's body. */
+  | { readonly is: 'call'; readonly name: string }
+  /** an argument for each parameter */
+  | { readonly is: 'invoke'; readonly routine: Routine }
+  /** arguments */
+  | { readonly is: 'intrinsic'; readonly name: string };
+
+export type Expr = Operation & { readonly operands: readonly Expr[]; readonly value: Value; readonly at: Place };
+
+export type ExprOf<Is extends Expr['is']> = Expr & { readonly is: Is };
+
+/** What `break` and `continue` aim at. */
+export interface Label {
+  readonly name: string;
+}
+
+export interface Case {
+  readonly matches: readonly (bigint | 'default')[];
+  readonly body: readonly Stmt[];
+}
+
+export type Stmt = { readonly at: Place } & (
+  | { readonly is: 'do' | 'return'; readonly expr: Expr }
+  | { readonly is: 'if'; readonly expr: Expr; readonly yes: readonly Stmt[]; readonly no: readonly Stmt[] }
+  | {
+      readonly is: 'loop';
+      readonly label: Label;
+      readonly expr: Expr;
+      readonly testsFirst: boolean;
+      readonly body: readonly Stmt[];
+      readonly step: Expr;
+    }
+  | { readonly is: 'switch'; readonly label: Label; readonly expr: Expr; readonly cases: readonly Case[] }
+  | { readonly is: 'block'; readonly label: Label; readonly body: readonly Stmt[] }
+  | { readonly is: 'break' | 'continue'; readonly label: Label }
+);
+
+export type StmtOf<Is extends Stmt['is']> = Stmt & { readonly is: Is };
+
+/** A source function, lowered. */
+export interface Template {
+  readonly name: string;
+  readonly at: Place;
+  /** Null if the body never says `this`. */
+  readonly receiver: Variable | null;
+  readonly parameters: readonly Variable[];
+  readonly body: readonly Stmt[];
+  /** Part of the HAL or the run-time, so that a fault in it is best reported at its caller. */
+  readonly isLibrary: boolean;
+  /** A method of a generic class, whose objects may hold different kinds of value. */
+  readonly isGeneric: boolean;
+}
+
+/** One specialisation of a template: a C function. */
+export interface Routine {
+  readonly name: string;
+  readonly at: Place;
+  /** Those that are not constant. */
+  readonly parameters: ReadonlyMap<Variable, Value>;
+  readonly result: Value;
+  body: readonly Stmt[];
+}

@@ -1,0 +1,109 @@
+// The compiler's types. As the heap is complete at build time, a type can be exact: a range of integers, or a set of
+// the very objects that an expression may yield.
+
+import { hull, overlap, type Range, within } from './range.ts';
+
+export type IntegerKind = 'number' | 'bigint' | 'boolean';
+export type RefKind = 'string' | 'object' | 'array' | 'function';
+
+export const NULL_BIT = 1;
+export const UNDEFINED_BIT = 2;
+
+export interface Value extends Range {
+  /** `none`: at most null or undefined. `mixed`: kinds that have no common representation. */
+  readonly kind: IntegerKind | RefKind | 'none' | 'mixed';
+  /** Bit n stands for the heap's reference n. */
+  readonly refs: bigint;
+  readonly nulls: number;
+}
+
+/** No value at all: the expression traps, halts or never ends. */
+export const NEVER: Value = { kind: 'none', lo: 0n, hi: 0n, refs: 0n, nulls: 0 };
+export const NULL: Value = { ...NEVER, nulls: NULL_BIT };
+export const UNDEFINED: Value = { ...NEVER, nulls: UNDEFINED_BIT };
+
+export function integers(kind: IntegerKind, { lo, hi }: Range): Value {
+  return lo > hi ? NEVER : { kind, lo, hi, refs: 0n, nulls: 0 };
+}
+
+export function integer(kind: IntegerKind, value: bigint): Value {
+  return integers(kind, { lo: value, hi: value });
+}
+
+export function truth(mayBeTrue: boolean, mayBeFalse: boolean = !mayBeTrue): Value {
+  return integers('boolean', { lo: mayBeFalse ? 0n : 1n, hi: mayBeTrue ? 1n : 0n });
+}
+
+export function references(kind: RefKind, refs: bigint): Value {
+  return refs === 0n ? NEVER : { kind, lo: 0n, hi: 0n, refs, nulls: 0 };
+}
+
+export function isNever(value: Value): boolean {
+  return value.kind === 'none' && value.nulls === 0;
+}
+
+export function isInteger(value: Value): value is Value & { kind: IntegerKind } {
+  return value.kind === 'number' || value.kind === 'bigint' || value.kind === 'boolean';
+}
+
+export function isConstant(value: Value): boolean {
+  if (value.kind === 'none') return value.nulls === NULL_BIT || value.nulls === UNDEFINED_BIT;
+  if (value.nulls !== 0 || value.kind === 'mixed') return false;
+  return value.lo === value.hi && (value.refs & (value.refs - 1n)) === 0n;
+}
+
+export function withNulls(value: Value, nulls: number): Value {
+  return value.nulls === nulls ? value : { ...value, nulls };
+}
+
+export function present(value: Value): Value {
+  return withNulls(value, 0);
+}
+
+/** The same kind and nulls, with another range. */
+export function withRange(value: Value, range: Range): Value {
+  return isInteger(value) ? withNulls(integers(value.kind, range), value.nulls) : value;
+}
+
+export function includes(outer: Value, inner: Value): boolean {
+  if (outer === inner) return true;
+  if ((inner.nulls & ~outer.nulls) !== 0) return false;
+  if (inner.kind === 'none' || outer.kind === 'mixed') return true;
+  return inner.kind === outer.kind && within(inner, outer) && (inner.refs | outer.refs) === outer.refs;
+}
+
+export function join(a: Value, b: Value): Value {
+  if (includes(a, b)) return a;
+  const nulls = a.nulls | b.nulls;
+  if (a.kind === 'none' || b.kind === 'none') return withNulls(a.kind === 'none' ? b : a, nulls);
+  const { lo, hi } = hull(a, b);
+  return { kind: a.kind === b.kind ? a.kind : 'mixed', lo, hi, refs: a.refs | b.refs, nulls };
+}
+
+export function joinAll(values: readonly Value[]): Value {
+  return values.reduce(join, NEVER);
+}
+
+export function meet(a: Value, b: Value): Value {
+  const nulls = a.nulls & b.nulls;
+  if (a.kind === 'mixed' || b.kind === 'mixed') return withNulls(a.kind === 'mixed' ? b : a, nulls);
+  if (a.kind !== b.kind || a.kind === 'none') return withNulls(NEVER, nulls);
+  return withNulls(
+    isInteger(a) ? integers(a.kind, overlap(a, b)) : references(a.kind as RefKind, a.refs & b.refs),
+    nulls,
+  );
+}
+
+/** The stop at 2^30 lets a bounded counter settle before `+ 1` looks like an overflow. */
+const WIDENING_BITS = [30n, 31n, 32n, 53n, 63n, 64n, 127n, 128n];
+const UPPER_STOPS = WIDENING_BITS.map((bits) => (1n << bits) - (bits === 53n ? 0n : 1n));
+const LOWER_STOPS = [0n, ...WIDENING_BITS.map((bits) => -(1n << bits))];
+
+/** Joins, and pushes a bound that moved out to the next stop, so that loops and recursion settle in a few steps. */
+export function widen(before: Value, next: Value): Value {
+  const joined = join(before, next);
+  if (joined.kind !== before.kind || (joined.kind !== 'number' && joined.kind !== 'bigint')) return joined;
+  const lo = joined.lo < before.lo ? LOWER_STOPS.find((stop) => stop <= joined.lo) : undefined;
+  const hi = joined.hi > before.hi ? UPPER_STOPS.find((stop) => stop >= joined.hi) : undefined;
+  return withRange(joined, { lo: lo ?? joined.lo, hi: hi ?? joined.hi });
+}

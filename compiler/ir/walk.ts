@@ -1,0 +1,77 @@
+// Traversals of the intermediate form.
+
+import type { Expr, Routine, Stmt } from './nodes.ts';
+
+export function visitExpr(expr: Expr, visit: (expr: Expr) => void): void {
+  visit(expr);
+  for (const operand of expr.operands) visitExpr(operand, visit);
+}
+
+export function blocksOf(stmt: Stmt): (readonly Stmt[])[] {
+  if (stmt.is === 'if') return [stmt.yes, stmt.no];
+  if (stmt.is === 'switch') return stmt.cases.map(({ body }) => body);
+  return 'body' in stmt ? [stmt.body] : [];
+}
+
+export function visitStmts(body: readonly Stmt[], visit: (stmt: Stmt) => void): void {
+  for (const stmt of body) {
+    visit(stmt);
+    for (const block of blocksOf(stmt)) visitStmts(block, visit);
+  }
+}
+
+export function visitBody(body: readonly Stmt[], visit: (expr: Expr) => void): void {
+  visitStmts(body, (stmt) => {
+    if ('expr' in stmt) visitExpr(stmt.expr, visit);
+    if (stmt.is === 'loop') visitExpr(stmt.step, visit);
+  });
+}
+
+export function sizeOf(body: readonly Stmt[]): number {
+  let size = 0;
+  visitBody(body, () => size++);
+  return size;
+}
+
+export function withOperands(expr: Expr, operands: readonly Expr[]): Expr {
+  return operands.every((operand, index) => operand === expr.operands[index]) ? expr : { ...expr, operands };
+}
+
+/** Rewrites from the leaves up. */
+export function mapExpr(expr: Expr, rewrite: (expr: Expr) => Expr): Expr {
+  return rewrite(
+    withOperands(
+      expr,
+      expr.operands.map((operand) => mapExpr(operand, rewrite)),
+    ),
+  );
+}
+
+/** Rewrites the blocks directly inside a statement. */
+export function mapBlocks(stmt: Stmt, rewrite: (body: readonly Stmt[]) => Stmt[]): Stmt {
+  if (stmt.is === 'if') return { ...stmt, yes: rewrite(stmt.yes), no: rewrite(stmt.no) };
+  if (stmt.is === 'switch') return { ...stmt, cases: stmt.cases.map((arm) => ({ ...arm, body: rewrite(arm.body) })) };
+  return 'body' in stmt ? { ...stmt, body: rewrite(stmt.body) } : stmt;
+}
+
+/** Rewrites every expression of a body, from the leaves up. */
+export function mapBody(body: readonly Stmt[], rewrite: (expr: Expr) => Expr): Stmt[] {
+  return body.map((outer) => {
+    const stmt = mapBlocks(outer, (block) => mapBody(block, rewrite));
+    if (stmt.is === 'loop') return { ...stmt, expr: mapExpr(stmt.expr, rewrite), step: mapExpr(stmt.step, rewrite) };
+    return 'expr' in stmt ? { ...stmt, expr: mapExpr(stmt.expr, rewrite) } : stmt;
+  });
+}
+
+export function calleesOf(routine: Routine): Routine[] {
+  const callees = new Set<Routine>();
+  visitBody(routine.body, (expr) => expr.is === 'invoke' && callees.add(expr.routine));
+  return [...callees];
+}
+
+/** All that `roots` lead to, themselves included, each before what it leads to. */
+export function reachable<T>(roots: Iterable<T>, next: (item: T) => Iterable<T>): Set<T> {
+  const found = new Set(roots);
+  for (const item of found) for (const other of next(item)) found.add(other);
+  return found;
+}

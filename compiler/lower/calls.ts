@@ -1,0 +1,135 @@
+// Calls, the built-ins that look like calls, and chains such as `a?.b.c()`.
+
+import ts from 'typescript';
+import { cond, constant, node, nothing, share } from '../ir/build.ts';
+import type { Expr } from '../ir/nodes.ts';
+import { placeOf } from '../program/check.ts';
+import { packagePath } from '../program/paths.ts';
+import { bare, isFunctionNode, symbolOf } from '../program/syntax.ts';
+import { refuse, refuseDynamic } from '../refusal.ts';
+import { builtInName } from './constants.ts';
+import type { Context } from './context.ts';
+import { declaredOfSymbol } from './declared.ts';
+import { isNullish, lowerExpression, lowerTest, toNumber } from './expressions.ts';
+import { fit, multiply32, truncated, wrap } from './operators.ts';
+import { lowerPrint } from './print.ts';
+import { type Access, isAccess, isQualifiedName, lowerAccess } from './references.ts';
+import { refuseSyntax } from './unsupported.ts';
+
+const PRIMITIVES = packagePath('compiler/runtime/intrinsics.ts');
+
+type Link = Access | ts.CallExpression;
+
+/** `rest` is the part of the chain to the right, which `?.` skips as a whole. */
+export function lowerChain(context: Context, link: Link, rest: (value: Expr) => Expr = (value) => value): Expr {
+  if (isAccess(link)) {
+    if (link.expression.kind === ts.SyntaxKind.SuperKeyword) return rest(callSuper(context, link, null));
+    return lowerHead(context, link, (object) => rest(lowerAccess(context, link, object)));
+  }
+  const builtIn = builtInName(link.expression, context.checker);
+  if (builtIn) return rest(lowerBuiltIn(context, builtIn, link));
+  const callee = bare(link.expression);
+  const declaration = symbolOf(callee, context.checker)?.valueDeclaration;
+  if (declaration?.getSourceFile().fileName === PRIMITIVES) {
+    const name = ts.getNameOfDeclaration(declaration)?.getText() ?? '';
+    return rest(node({ is: 'intrinsic', name }, lowerArguments(context, link), placeOf(link)));
+  }
+  const call = (target: Expr, receiver: Expr): Expr => {
+    const name = ts.isPropertyAccessExpression(callee) ? callee.name : callee;
+    const operands = [target, receiver, ...lowerArguments(context, link)];
+    return rest(node({ is: 'call', name: name.getText() }, operands, placeOf(name)));
+  };
+  if (!isAccess(callee) || isQualifiedName(context, callee)) {
+    return lowerHead(context, link, (target) => call(target, nothing(target.at)));
+  }
+  if (callee.expression.kind === ts.SyntaxKind.SuperKeyword) return rest(callSuper(context, callee, link));
+  return lowerHead(context, callee, (object) =>
+    share(object, (receiver) =>
+      optional(link, lowerAccess(context, callee, receiver), (target) => call(target, receiver)),
+    ),
+  );
+}
+
+/** Lowers what stands to the left of a link. */
+function lowerHead(context: Context, link: Link, rest: (head: Expr) => Expr): Expr {
+  const next = (head: Expr): Expr => optional(link, head, rest);
+  let head = link.expression;
+  while (ts.isNonNullExpression(head)) head = head.expression as ts.LeftHandSideExpression;
+  return ts.isOptionalChain(head) ? lowerChain(context, head as Link, next) : next(lowerExpression(context, head));
+}
+
+function optional(link: Link, head: Expr, rest: (head: Expr) => Expr): Expr {
+  return link.questionDotToken
+    ? share(head, (read) => cond(isNullish(read), nothing(read.at), rest(read)))
+    : rest(head);
+}
+
+/** Arguments are checked where they are passed, so that a trap names the caller's line. */
+function lowerArguments(context: Context, call: ts.CallExpression): Expr[] {
+  const signature = context.checker.getResolvedSignature(call)?.declaration;
+  const isOurs = signature && !signature.getSourceFile().isDeclarationFile && !ts.isJSDocSignature(signature);
+  const parameters = isOurs ? signature.parameters.filter(({ name }) => name.getText() !== 'this') : [];
+  return call.arguments.map((argument, index) => {
+    const parameter = parameters[index];
+    const declared = parameter ? declaredOfSymbol(symbolOf(parameter.name, context.checker), context.checker) : null;
+    const isOptional = declared && parameter.initializer !== undefined;
+    return fit(lowerExpression(context, argument), isOptional ? { ...declared, nullable: true } : declared);
+  });
+}
+
+function callSuper(context: Context, access: Access, call: ts.CallExpression | null): Expr {
+  const at = placeOf(access);
+  const member = symbolOf(access, context.checker)?.declarations?.find(
+    (declaration) => isFunctionNode(declaration) && (call ? ts.isMethodDeclaration : ts.isGetAccessor)(declaration),
+  );
+  if (!member || !isFunctionNode(member)) refuseSyntax(access.expression);
+  const callee = constant(context.program.functionOf(member).value, at);
+  const operands = [callee, context.self(at), ...(call ? lowerArguments(context, call) : [])];
+  return node({ is: 'call', name: access.getText() }, operands, at);
+}
+
+function lowerBuiltIn(context: Context, name: string, call: ts.CallExpression): Expr {
+  const at = placeOf(call);
+  if (name === 'console.log') return lowerPrint(context, call);
+  if (name === 'Boolean' && call.arguments.length === 1) return lowerTest(context, call.arguments[0]);
+  const unsupported = (): never =>
+    refuseDynamic(
+      at,
+      `\`${name}\` is not part of run-time code, which has no heap and no floating point.`,
+      'Call it at build time, and keep its results in a constant or a table.',
+    );
+  if (!/^(Math\.\w+|BigInt(\.\w+)?|Number)$/.test(name) || call.arguments.length === 0) unsupported();
+  const operands = call.arguments.map((argument) => lowerExpression(context, argument));
+  const [first, second] = operands;
+  const member = name.split('.')[1];
+  switch (name) {
+    case 'Math.trunc':
+      return truncated(first);
+    case 'Math.floor':
+    case 'Math.ceil':
+      return first.is === 'fraction' ? context.callLibrary(`${member}Divide`, first.operands, at) : first;
+    case 'Math.imul':
+      return multiply32(first, second, at);
+    case 'Math.min':
+    case 'Math.max':
+      return operands.reduce((a, b) => context.callLibrary(member, [a, b], at));
+    case 'Math.abs':
+    case 'Math.sign':
+    case 'Math.clz32':
+      return context.callLibrary(member, [first], at);
+    case 'Number':
+      return toNumber(first);
+    case 'BigInt':
+      return node({ is: 'convert', kind: 'bigint' }, [first], at);
+    case 'BigInt.asIntN':
+    case 'BigInt.asUintN': {
+      const bits = context.program.constants.of(call.arguments[0]);
+      if (typeof bits !== 'number' || !Number.isInteger(bits) || bits < 1 || bits > 128) {
+        refuse(at, `The width in \`${name}\` must be a constant from 1 to 128.`, 'Use a mask for any other width.');
+      }
+      return wrap('bigint', bits, member === 'asIntN', second);
+    }
+    default:
+      return unsupported();
+  }
+}

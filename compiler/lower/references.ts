@@ -1,0 +1,158 @@
+// Names, fields and elements: whatever can be read, and may be assigned.
+
+import ts from 'typescript';
+import { assign, cond, constant, hold, local, node, nothing, share, whole } from '../ir/build.ts';
+import type { Declared, Expr } from '../ir/nodes.ts';
+import { placeOf } from '../program/check.ts';
+import { bare, isFunctionNode, isInside, isTopLevel, propertyKey, symbolOf } from '../program/syntax.ts';
+import { refuse, refuseDynamic } from '../refusal.ts';
+import type { Context } from './context.ts';
+import { declaredOfSymbol, declaredOfType, isBigintType, isTypedArrayType } from './declared.ts';
+import { lowerExpression } from './expressions.ts';
+import { fit, wrap } from './operators.ts';
+
+export type Access = ts.PropertyAccessExpression | ts.ElementAccessExpression;
+
+/** Somewhere to assign to. `setup` evaluates its object and index, once. */
+export interface Target {
+  readonly setup: readonly Expr[];
+  readonly read: Expr;
+  /** What the target makes of a value. Only the result may be written. */
+  accept(value: Expr): Expr;
+  write(value: Expr): Expr;
+}
+
+export function isAccess(node: ts.Node): node is Access {
+  return ts.isPropertyAccessExpression(node) || ts.isElementAccessExpression(node);
+}
+
+/** Whether this is `m.x` after `import * as m`, which names a variable and reads no field. */
+export function isQualifiedName(context: Context, access: ts.Expression): boolean {
+  if (!ts.isPropertyAccessExpression(access)) return false;
+  const owner = symbolOf(access.expression, context.checker)?.valueDeclaration;
+  return owner !== undefined && ts.isSourceFile(owner);
+}
+
+/** A value must fit its type from the start, but only if the type was spelled out. */
+function explicit(declared: Declared | null): Declared | undefined {
+  return declared && !/number|bigint/.test(declared.name) ? declared : undefined;
+}
+
+export function lowerName(context: Context, name: ts.Expression): Expr {
+  const at = placeOf(name);
+  const text = name.getText();
+  const symbol = symbolOf(name, context.checker);
+  const declaration = symbol?.declarations?.find(isFunctionNode) ?? symbol?.valueDeclaration;
+  if (text === 'undefined' && !declaration) return nothing(at);
+  if (!symbol || !declaration) refuse(at, `Run-time code cannot use \`${text}\`.`, 'Pass what it needs as parameters.');
+
+  if (isTopLevel(declaration) || declaration.getSourceFile() !== name.getSourceFile()) {
+    const path = declaration.getSourceFile().fileName;
+    const scope = context.program.snapshot.modules.get(path);
+    const key = ts.getNameOfDeclaration(declaration)?.getText() ?? '';
+    if (!scope || !Object.hasOwn(scope, key)) {
+      const mend = 'Use it at build time: put what is needed in a module-level `const`.';
+      refuseDynamic(
+        at,
+        `\`${text}\` is not a variable or function of the firmware, so run-time code cannot use it.`,
+        mend,
+      );
+    }
+    const declared = explicit(declaredOfSymbol(symbol, context.checker));
+    return node({ is: 'get', name: key, declared }, [constant(context.program.heap.ref(scope, '').value, at)], at);
+  }
+  if (Object.hasOwn(context.captured, text) && !isInside(declaration, context.declaration)) {
+    return context.constant(context.captured[text], text, at);
+  }
+  if (isFunctionNode(declaration)) {
+    const isSelf = declaration === context.declaration;
+    return constant((isSelf ? context.itself : context.program.functionOf(declaration)).value, at);
+  }
+  if (isInside(declaration, context.declaration)) return local(context.variable(symbol), at);
+  return refuseCapture(name);
+}
+
+export function refuseCapture(name: ts.Node): never {
+  return refuseDynamic(
+    placeOf(name),
+    `This function captures \`${name.getText()}\` from the code around it, and a closure needs a heap.`,
+    'Pass it as a parameter, or keep it in a field or a module variable.',
+  );
+}
+
+/** The field that an access names, or undefined if it is an element. */
+export function keyOf(context: Context, access: Access): string | undefined {
+  if (ts.isPropertyAccessExpression(access)) return propertyKey(access.name, context.checker);
+  const key = context.program.constants.of(access.argumentExpression);
+  return typeof key === 'string' ? key : undefined;
+}
+
+function declaredOfAccess(context: Context, access: Access): Declared | null {
+  const { checker } = context;
+  const owner = checker.getTypeAtLocation(access.expression).getNonNullableType();
+  const key = keyOf(context, access);
+  const index = ts.isElementAccessExpression(access) && context.program.constants.of(access.argumentExpression);
+  const symbol = index === false ? checker.getSymbolAtLocation(access) : owner.getProperty(String(index));
+  if (symbol) return declaredOfSymbol(symbol, checker);
+  const element = key === undefined ? owner.getNumberIndexType() : owner.getStringIndexType();
+  return element && !isTypedArrayType(owner) ? declaredOfType(element) : null;
+}
+
+/** Reads a field or an element of `object`, which is the lowered `access.expression`. */
+export function lowerAccess(context: Context, access: Access, object: Expr): Expr {
+  const at = placeOf(ts.isPropertyAccessExpression(access) ? access.name : access);
+  const name = keyOf(context, access);
+  if (name !== undefined) {
+    return node({ is: 'get', name, declared: explicit(declaredOfAccess(context, access)) }, [object], at);
+  }
+  const index = lowerExpression(context, (access as ts.ElementAccessExpression).argumentExpression);
+  const owner = symbolOf(access.expression, context.checker)?.valueDeclaration;
+  if (owner && ts.isEnumDeclaration(owner)) return enumName(context, owner, index);
+  return node({ is: 'load' }, [object, index], at);
+}
+
+/** `Status[code]`. Of members with one value, the last gives the name. */
+function enumName(context: Context, declaration: ts.EnumDeclaration, code: Expr): Expr {
+  const { at } = code;
+  return share(code, (read) =>
+    declaration.members.reduce((otherwise: Expr, member) => {
+      const value = context.checker.getConstantValue(member);
+      if (typeof value !== 'number') return otherwise;
+      const matches = node({ is: 'compare', operator: '===' }, [read, whole('number', value, at)], at);
+      return cond(matches, context.constant(symbolOf(member.name, context.checker)?.name, '', at), otherwise);
+    }, nothing(at)),
+  );
+}
+
+export function lowerTarget(context: Context, expression: ts.Expression): Target {
+  const target = bare(expression);
+  const at = placeOf(target);
+  const isName = ts.isIdentifier(target);
+  if (!isName && !isAccess(target)) {
+    refuseDynamic(at, 'This assignment builds an array or an object to take apart.', 'Assign one variable at a time.');
+  }
+  const place = isName ? lowerName(context, target) : lowerExpression(context, target);
+  if (place.is !== 'local' && place.is !== 'get' && place.is !== 'load') {
+    const mend = 'Keep it in a field or a module variable.';
+    refuseDynamic(at, `\`${target.getText()}\` is fixed at build time, so run-time code cannot change it.`, mend);
+  }
+  const declared = isName
+    ? declaredOfSymbol(symbolOf(target, context.checker), context.checker)
+    : declaredOfAccess(context, target);
+  const held = place.operands.map((operand, index) => hold(operand, index === 0 ? 'object' : 'index'));
+  const operands = held.map(([, read]) => read);
+  const owner = place.is === 'load' && !isName ? context.checker.getTypeAtLocation(target.expression) : null;
+  const element = owner && isTypedArrayType(owner) ? owner.getNonNullableType().getNumberIndexType() : undefined;
+  return {
+    setup: held.map(([save]) => save),
+    read: { ...place, operands },
+    accept(value: Expr): Expr {
+      if (!element) return fit(value, declared, at);
+      return isBigintType(element) ? wrap('bigint', 64, false, value) : wrap('number', 32, true, value);
+    },
+    write(value: Expr): Expr {
+      if (place.is === 'local') return assign(place.variable, value, at);
+      return node(place.is === 'get' ? { is: 'set', name: place.name } : { is: 'store' }, [...operands, value], at);
+    },
+  };
+}

@@ -1,0 +1,231 @@
+// Makes a typed copy of an expression: constants folded, calls made direct or inlined, and only the checks left
+// that the analysis could not prove.
+
+import type { Frame, Target } from '../analyse/solver.ts';
+import { assign, cond, constant, hold, local, node, not, nothing, seq, share, unseq } from '../ir/build.ts';
+import { discard, diverge } from '../ir/effects.ts';
+import { type Expr, type ExprOf, GETTER, SETTER, type Variable } from '../ir/nodes.ts';
+import { EXACT_NUMBERS, within } from '../ir/range.ts';
+import { integers, isConstant, isNever, joinAll, NEVER, NULL_BIT, UNDEFINED_BIT, type Value } from '../ir/value.ts';
+import { type Place, refuse } from '../refusal.ts';
+import type { Specialiser } from './specialise.ts';
+import * as typed from './typed.ts';
+
+export class Folder {
+  private readonly variables = new Map<Variable, Variable>();
+
+  constructor(
+    private readonly specialiser: Specialiser,
+    readonly frame: Frame,
+    /** In inlined library code, the caller's place. */
+    private readonly site: Place | null,
+  ) {}
+
+  /** Each copy of a template has variables of its own. */
+  variable(source: Variable, temporary: boolean = source.temporary): Variable {
+    if (!this.variables.has(source)) this.variables.set(source, { name: source.name, temporary });
+    return this.variables.get(source) as Variable;
+  }
+
+  fold(source: Expr): Expr {
+    const value = this.frame.values.get(source) ?? NEVER;
+    const expr = this.rebuild(source, value, this.site ?? source.at);
+    return isNever(expr.value) ? expr : typed.folded(expr, value);
+  }
+
+  /** Stops after an operand that never yields, as the analysis did. */
+  private foldAll(sources: readonly Expr[]): Expr[] {
+    const operands: Expr[] = [];
+    for (const source of sources) if (!operands.some(({ value }) => isNever(value))) operands.push(this.fold(source));
+    return operands;
+  }
+
+  private rebuild(source: Expr, value: Value, at: Place): Expr {
+    if (source.is === 'const') return { ...source, at };
+    if (source.is === 'local') return local(this.variable(source.variable), at, value);
+    if (source.is === 'cond' || source.is === 'and' || source.is === 'or') return this.choice(source, value, at);
+    const given = this.foldAll(source.operands);
+    const cut = typed.cutShort(given);
+    if (cut) return cut;
+    const [first, second] = given;
+    switch (source.is) {
+      case 'seq':
+        return seq(given.slice(0, -1).flatMap(discard), given[given.length - 1]);
+      case 'assign':
+        return assign(this.variable(source.variable), first, at);
+      case 'not':
+        return not(first);
+      case 'truthy':
+        return isConstant(value)
+          ? seq(discard(first), constant(value, at))
+          : typed.truthy(first, this.specialiser.solver.heap);
+      case 'fit':
+        return typed.fit(first, source.declared, this.specialiser.solver.release, at);
+      case 'call':
+        return this.call(source, typed.nonNull(first, at), given.slice(1), at);
+      case 'compare':
+        if (source.operator === '===' || source.operator === '==')
+          return this.equality(source, first, second, value, at);
+    }
+    const stored = source.is === 'set' || source.is === 'store' ? given.length - 1 : -1;
+    const operands = given.map((operand, i) => (i === stored ? operand : typed.nonNull(operand, at)));
+    return typed.cutShort(operands) ?? this.operation(source, operands, value, at);
+  }
+
+  private choice(source: Expr, value: Value, at: Place): Expr {
+    const [testSource, ...arms] = source.operands;
+    const test = this.fold(testSource);
+    const live = arms.filter((arm) => this.frame.values.has(arm)).map((arm) => this.fold(arm));
+    if (live.length === 0) return test;
+    if (isConstant(test.value)) return seq(discard(test), live[0]);
+    const [, last] = unseq(live[0]);
+    const changesNothing =
+      source.is !== 'cond' &&
+      live[0] === last &&
+      last.is === 'const' &&
+      last.value.lo === (source.is === 'and' ? 1n : 0n);
+    return changesNothing && !isNever(last.value) ? test : { ...source, operands: [test, ...live], value, at };
+  }
+
+  private equality(source: ExprOf<'compare'>, left: Expr, right: Expr, value: Value, at: Place): Expr {
+    const [a, b] = [left.value, right.value];
+    if (isConstant(value)) return { ...source, operands: [left, right], value, at };
+    if (
+      source.operator === '===' &&
+      a.nulls !== 0 &&
+      b.nulls !== 0 &&
+      (a.nulls | b.nulls) === (NULL_BIT | UNDEFINED_BIT)
+    ) {
+      refuse(
+        at,
+        'This can be null or undefined, and run-time code cannot tell them apart.',
+        'Use only one of them, or `== null`.',
+      );
+    }
+    const starts = new Map<unknown, Set<number>>();
+    const compared =
+      a.kind === 'array' && b.kind === 'array' ? this.specialiser.solver.heap.members(joinAll([a, b])) : [];
+    for (const { js } of compared) {
+      if (!ArrayBuffer.isView(js)) continue;
+      const taken = starts.get(js.buffer) ?? new Set<number>();
+      if (taken.has(js.byteOffset)) {
+        refuse(
+          at,
+          'These can be views that start at the same byte, which run-time code cannot tell apart.',
+          'Compare indices.',
+        );
+      }
+      starts.set(js.buffer, taken.add(js.byteOffset));
+    }
+    return typed.compare(source.operator, left, right, at);
+  }
+
+  /** Operands that must not be null have been checked. */
+  private operation(source: Expr, operands: readonly Expr[], value: Value, at: Place): Expr {
+    const [first, second] = operands;
+    const plain: Expr = { ...source, operands, value, at };
+    switch (source.is) {
+      case 'arithmetic':
+        return typed.arithmetic(source.operator, first, second, at);
+      case 'wrap':
+        return typed.wrap(source.bits, source.signed, first);
+      case 'check':
+        if (source.wrapped) refuseRounding(first, at);
+        return typed.check(source, first, at);
+      case 'get':
+      case 'set':
+        return this.field(source, plain);
+      case 'load':
+      case 'store':
+        if (isNever(value)) return typed.trap(operands, 'INDEX', at);
+        if (source.is === 'load' && source.inBounds) return plain;
+        return share(first, (array) => ({
+          ...plain,
+          operands: [array, typed.checkIndex(second, this.length(array), at), ...operands.slice(2)],
+        }));
+      case 'intrinsic':
+        if (source.name === 'outOfRange') return typed.trap([], 'INDEX', at);
+        return isConstant(value) && value.kind === 'boolean'
+          ? seq(operands.flatMap(discard), constant(value, at))
+          : plain;
+      default:
+        return plain;
+    }
+  }
+
+  private length(owner: Expr): Expr {
+    const lengths = integers('number', this.specialiser.solver.heap.lengths(owner.value));
+    return typed.folded(node({ is: 'length' }, [owner], owner.at, lengths));
+  }
+
+  private field(source: ExprOf<'get' | 'set'>, plain: Expr): Expr {
+    const { heap, memory } = this.specialiser.solver;
+    const { at, operands } = plain;
+    const [owner] = operands;
+    const contents = (name: string): Value =>
+      joinAll(heap.members(owner.value).map((ref) => memory.slot(ref, name, at).value));
+    if (this.frame.calls.has(source)) {
+      const name = (source.is === 'get' ? GETTER : SETTER) + source.name;
+      const accessor = (object: Expr): Expr =>
+        typed.nonNull(typed.folded(node({ is: 'get', name }, [object], at, contents(name))), at);
+      const called = share(owner, (object) => this.call(source, accessor(object), [object, ...operands.slice(1)], at));
+      return source.is === 'set' && !isNever(called.value) ? seq(discard(called), nothing(at)) : called;
+    }
+    if (source.is === 'set') {
+      const changesNothing = heap
+        .members(owner.value)
+        .every((ref) => isConstant(memory.slot(ref, source.name, at).value));
+      return changesNothing ? seq(operands.flatMap(discard), nothing(at)) : plain;
+    }
+    if (owner.value.kind === 'object' || isConstant(plain.value)) return plain;
+    if (source.name === 'length') return this.length(owner);
+    return refuse(at, `Run-time code cannot read \`${source.name}\` of an array or a string.`, 'Keep it in an object.');
+  }
+
+  /** `inputs` are the receiver and the arguments. With several targets, a chain of tests picks one. */
+  private call(source: Expr, callee: Expr, inputs: readonly Expr[], at: Place): Expr {
+    if (isNever(callee.value)) return callee;
+    const targets = this.frame.calls.get(source) as readonly Target[];
+    const [saveCallee, chosen] = hold(callee, 'callee');
+    const held = inputs.map((input) => hold(input, 'argument'));
+    const reads = held.map(([, read]) => read);
+    const calls = targets.map((target) => this.callTarget(target, reads, at));
+    const dispatch = calls.reduceRight((otherwise, call, i) =>
+      cond(typed.compare('===', chosen, constant(targets[i].callee.value, at), at), call, otherwise),
+    );
+    return seq([saveCallee, ...held.map(([save]) => save)], dispatch);
+  }
+
+  private callTarget(target: Target, [receiver, ...given]: readonly Expr[], at: Place): Expr {
+    const template = 'instance' in target ? target.instance.template : target.template;
+    const inputs = [
+      typed.narrowed(receiver, target.receiver),
+      ...template.parameters.map((_, i) => given[i] ?? nothing(at)),
+    ];
+    if ('instance' in target) {
+      const { instance } = target;
+      const passed = inputs.filter((_, i) => !isConstant(instance.inputs[i].value));
+      const routine = this.specialiser.routineOf(instance);
+      return typed.folded(node({ is: 'invoke', routine }, passed, at, routine.result));
+    }
+    const inner = new Folder(this.specialiser, target.frame, template.isLibrary ? at : null);
+    const bindings = [template.receiver, ...template.parameters].flatMap((parameter, i) =>
+      parameter ? [assign(inner.variable(parameter, true), inputs[i], at)] : [],
+    );
+    const body = inner.fold(target.body);
+    return isNever(body.value) ? diverge([...bindings, body], body) : seq(bindings, body);
+  }
+}
+
+/** `(hash * 16777619) >>> 0` means to wrap, but JavaScript rounds the product first. Better said now than trapped later. */
+function refuseRounding(product: Expr, at: Place): void {
+  const isScaled =
+    product.is === 'arithmetic' && product.operator === '*' && product.operands.some(({ is }) => is === 'const');
+  if (isScaled && !within(product.value, EXACT_NUMBERS)) {
+    refuse(
+      at,
+      'This product can pass 2^53, where JavaScript rounds it before it is wrapped.',
+      'Multiply with `Math.imul`, or as `bigint`.',
+    );
+  }
+}

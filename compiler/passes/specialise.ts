@@ -1,0 +1,82 @@
+// Makes a typed routine of each instance that the analysis reached, without the statements that it did not.
+
+import type { Instance, Solver } from '../analyse/solver.ts';
+import { assign, boolean, local, nothing, perform, temporary, unseq } from '../ir/build.ts';
+import type { Case, Routine, Stmt, Variable } from '../ir/nodes.ts';
+import { contains } from '../ir/range.ts';
+import { isConstant, isNever, type Value } from '../ir/value.ts';
+import { visitBody } from '../ir/walk.ts';
+import { Folder } from './fold.ts';
+import { narrowed } from './typed.ts';
+
+export class Specialiser {
+  private readonly routines = new Map<Instance, Routine>();
+
+  constructor(readonly solver: Solver) {}
+
+  routineOf(instance: Instance): Routine {
+    const known = this.routines.get(instance);
+    if (known) return known;
+    const { template, only } = instance;
+    const folder = new Folder(this, instance.frame, null);
+    const parameters = new Map<Variable, Value>();
+    const prologue: Stmt[] = [];
+    const assigned = new Set<Variable>();
+    visitBody(template.body, (expr) => expr.is === 'assign' && assigned.add(expr.variable));
+    for (const [i, source] of [template.receiver, ...template.parameters].entries()) {
+      const { value } = instance.inputs[i];
+      if (!source) continue;
+      const variable = folder.variable(source);
+      // A parameter that the body assigns may come to hold more than callers pass, so it is a variable apart.
+      const given = assigned.has(source) ? temporary(`${source.name}_given`) : variable;
+      const { at } = template;
+      if (!isConstant(value)) parameters.set(given, value);
+      if (given !== variable) prologue.push(perform(assign(variable, narrowed(local(given, at), value))));
+    }
+    const name = only ? `${only.name}.${template.name.replace(/^[^_]*_/, '')}` : template.name;
+    const routine: Routine = { name, at: template.at, parameters, result: instance.result.value, body: [] };
+    this.routines.set(instance, routine);
+    routine.body = [...prologue, ...specialiseBlock(folder, template.body)];
+    return routine;
+  }
+}
+
+function specialiseBlock(folder: Folder, body: readonly Stmt[]): Stmt[] {
+  return body.flatMap((stmt) => (folder.frame.reached.has(stmt) ? specialise(folder, stmt) : []));
+}
+
+function specialise(folder: Folder, stmt: Stmt): Stmt[] {
+  const block = (body: readonly Stmt[]): Stmt[] => specialiseBlock(folder, body);
+  if (stmt.is === 'block') return [{ ...stmt, body: block(stmt.body) }];
+  if (!('expr' in stmt)) return [stmt];
+  const { values } = folder.frame;
+  const expr = values.has(stmt.expr) ? folder.fold(stmt.expr) : boolean(false, stmt.at);
+  const [effects, result] = unseq(expr);
+  const known = result.is === 'const' && isConstant(result.value) ? result.value.lo !== 0n : undefined;
+  if (stmt.is === 'loop' && (!stmt.testsFirst || (known !== false && !isNever(expr.value)))) {
+    return [
+      {
+        ...stmt,
+        expr,
+        body: block(stmt.body),
+        step: values.has(stmt.step) ? folder.fold(stmt.step) : nothing(stmt.at),
+      },
+    ];
+  }
+  if (stmt.is === 'loop' || isNever(expr.value)) return [{ is: 'do', expr, at: stmt.at }];
+  if (stmt.is === 'if') {
+    if (known !== undefined) return [...effects.map(perform), ...block(known ? stmt.yes : stmt.no)];
+    return [{ ...stmt, expr, yes: block(stmt.yes), no: block(stmt.no) }];
+  }
+  if (stmt.is !== 'switch') return [{ ...stmt, expr }];
+  const cases = stmt.cases.map(
+    ({ matches, body }): Case => ({
+      matches: matches.filter(
+        (match) => match === 'default' || (expr.value.kind === 'number' && contains(expr.value, match)),
+      ),
+      body: block(body),
+    }),
+  );
+  if (expr.value.kind === 'number') return [{ ...stmt, expr, cases }];
+  return [perform(expr), { is: 'block', label: stmt.label, body: cases.flatMap(({ body }) => body), at: stmt.at }];
+}

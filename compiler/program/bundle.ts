@@ -1,0 +1,80 @@
+// Joins a program's modules into one script.
+
+import { isBuiltin } from 'node:module';
+import { dirname, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { type BuildFailure, build, type Message, type Plugin } from 'esbuild';
+import { InputError } from '../../support/input-error.ts';
+import { readTextFile } from '../../support/text-file.ts';
+import { refuse } from '../refusal.ts';
+import { aliases, packagePath } from './paths.ts';
+
+export interface Bundle {
+  /** The body of an async function of `$tsfw`, the loader's hooks, and `console`. */
+  readonly code: string;
+  /** Its sources are paths from the root of the file system. */
+  readonly sourceMap: string;
+}
+
+/** Gives a TypeScript file's text, if it is not to be read as it is. It must keep every line where it was. */
+export type Rewrite = (path: string) => string | undefined;
+
+const ROOT = resolve('/');
+
+export function pathOfSource(source: string): string {
+  return resolve(ROOT, source);
+}
+
+export async function bundle(entry: string, boardPath: string, rewrite?: Rewrite): Promise<Bundle> {
+  try {
+    const { outputFiles } = await build({
+      stdin: { contents: entry, resolveDir: packagePath('.') },
+      absWorkingDir: ROOT,
+      outfile: resolve(ROOT, 'program.js'),
+      write: false,
+      bundle: true,
+      format: 'esm',
+      platform: 'node',
+      target: 'es2022',
+      sourcemap: 'external',
+      sourcesContent: false,
+      logLevel: 'silent',
+      // A tsconfig.json near the app must not change what its code means.
+      tsconfigRaw: {},
+      plugins: [sources(boardPath, rewrite)],
+    });
+    return { sourceMap: outputFiles[0].text, code: outputFiles[1].text };
+  } catch (error) {
+    const [first] = (error as BuildFailure).errors ?? [];
+    if (!first) throw error;
+    return report(first);
+  }
+}
+
+function sources(boardPath: string, rewrite: Rewrite | undefined): Plugin {
+  const aliased = aliases(boardPath);
+  return {
+    name: 'tsfw',
+    setup({ onResolve, onLoad }): void {
+      onResolve({ filter: /^[^./]/ }, ({ path }) => {
+        if (Object.hasOwn(aliased, path)) return { path: aliased[path] };
+        return isBuiltin(path) ? { path, namespace: 'node' } : undefined;
+      });
+      onLoad({ filter: /./, namespace: 'node' }, ({ path }) => ({
+        contents: `module.exports = $tsfw.require(${JSON.stringify(path)})`,
+      }));
+      onLoad({ filter: /\.m?ts$/i }, ({ path }) => {
+        const meta = JSON.stringify({ url: pathToFileURL(path), filename: path, dirname: dirname(path) });
+        const text = rewrite?.(path) ?? readTextFile(path);
+        return { loader: 'ts', contents: text.replace(/\bimport\.meta(?=\.)/g, () => `Object(${meta})`) };
+      });
+    },
+  };
+}
+
+function report({ text, location, detail }: Message): never {
+  if (detail instanceof InputError) throw detail;
+  if (!location || location.file === '<stdin>') throw new InputError(`${text}.`);
+  const at = { path: pathOfSource(location.file), line: location.line, column: location.column + 1 };
+  return refuse(at, `${text}.`, /resolve|export/.test(text) ? 'Check the import.' : 'Mend the syntax.');
+}

@@ -1,0 +1,104 @@
+// Runs the TypeScript checker over a program.
+
+import { createRequire } from 'node:module';
+import { dirname } from 'node:path';
+import ts from 'typescript';
+import { readTextFile } from '../../support/text-file.ts';
+import { type Place, refuse } from '../refusal.ts';
+import type { ProgramOptions } from './load.ts';
+import { aliases, isInPackage, packagePath } from './paths.ts';
+
+/** The checker forgets aliases of `number`. An optional property, which any number satisfies, makes it remember. */
+export const FLAVOUR_PREFIX = 'tsfw_';
+
+const TYPES_FILE = packagePath('hal/types.ts');
+const CONSOLE_FILE = packagePath('compiler/program/console.d.ts');
+const CONSOLE_TYPE = "declare var console: Record<'log' | 'error' | 'warn', (...values: unknown[]) => void>;";
+
+/** These object to code that is pointless, not wrong: a comparison that never holds, a test that always does. */
+const HARMLESS = new Set([2367, 2678, 2695, 2845, 2869, 2871, 2872, 2873, 2881, 6807]);
+
+export function placeOf(node: ts.Node): Place {
+  return placeIn(node.getSourceFile(), node.getStart());
+}
+
+function placeIn(file: ts.SourceFile, position: number): Place {
+  const { line, character } = file.getLineAndCharacterOfPosition(position);
+  return { path: file.fileName, line: line + 1, column: character + 1 };
+}
+
+export function checkProgram({ app, board }: ProgramOptions, runtime: readonly string[]): ts.Program {
+  const roots = [app, board, ...runtime];
+  // Node's own types take longer to read than all the rest, so only a program that needs them gets them.
+  let program = createProgram([...roots, CONSOLE_FILE], board, false);
+  let fault = firstFault(program, app);
+  if (
+    fault &&
+    sourcesOf(program).some(({ text }) =>
+      /\b(node:|process\b|Buffer\b|URL\b|Text(En|De)coder|import\.meta|structuredClone)/.test(text),
+    )
+  ) {
+    program = createProgram(roots, board, true);
+    fault = firstFault(program, app);
+  }
+  if (!fault) return program;
+  const at = fault.file ? placeIn(fault.file, fault.start ?? 0) : { path: app, line: 1, column: 1 };
+  const cause = ts.flattenDiagnosticMessageText(fault.messageText, ' ').replace(/\s+/g, ' ');
+  return refuse(at, cause, `Mend this TypeScript error (TS${fault.code}). Firmware is checked in strict mode.`);
+}
+
+export function sourcesOf(program: ts.Program): ts.SourceFile[] {
+  return program.getSourceFiles().filter((file) => !file.isDeclarationFile && /\.m?ts$/i.test(file.fileName));
+}
+
+/** The package's own firmware is checked by its tests, and not again at every build. */
+function firstFault(program: ts.Program, app: string): ts.Diagnostic | undefined {
+  const sources = sourcesOf(program);
+  const theirs = sources.filter(
+    ({ fileName }) => fileName === app || !isInPackage(fileName, 'hal', 'firmware', 'boards', 'compiler'),
+  );
+  return (
+    sources.flatMap((file) => program.getSyntacticDiagnostics(file))[0] ??
+    theirs.flatMap((file) => program.getSemanticDiagnostics(file)).find(({ code }) => !HARMLESS.has(code))
+  );
+}
+
+function createProgram(roots: readonly string[], board: string, withNode: boolean): ts.Program {
+  const options: ts.CompilerOptions = {
+    target: ts.ScriptTarget.ES2022,
+    lib: ['lib.es2023.d.ts'],
+    module: ts.ModuleKind.Preserve,
+    moduleResolution: ts.ModuleResolutionKind.Bundler,
+    moduleDetection: ts.ModuleDetectionKind.Force,
+    types: withNode ? ['node'] : [],
+    typeRoots: withNode ? [dirname(dirname(createRequire(import.meta.url).resolve('@types/node/package.json')))] : [],
+    strict: true,
+    noEmit: true,
+    skipLibCheck: true,
+    resolveJsonModule: true,
+    allowImportingTsExtensions: true,
+    paths: Object.fromEntries(Object.entries(aliases(board)).map(([name, path]) => [name, [path]])),
+  };
+  return ts.createProgram(roots, options, { ...ts.createCompilerHost(options), getSourceFile: parse });
+}
+
+/** Kept between builds in one process. */
+const parsed = new Map<string, ts.SourceFile>();
+
+function parse(path: string, version: ts.ScriptTarget | ts.CreateSourceFileOptions): ts.SourceFile {
+  const earlier = parsed.get(path);
+  if (earlier?.isDeclarationFile) return earlier;
+  const text = textOf(path);
+  if (earlier?.text === text) return earlier;
+  const options = typeof version === 'object' ? version : { languageVersion: version };
+  const file = ts.createSourceFile(path, text, { ...options, jsDocParsingMode: ts.JSDocParsingMode.ParseNone }, true);
+  if (file.isDeclarationFile || isInPackage(path, 'hal', 'firmware', 'boards', 'compiler')) parsed.set(path, file);
+  return file;
+}
+
+function textOf(path: string): string {
+  if (path === CONSOLE_FILE) return CONSOLE_TYPE;
+  const text = readTextFile(path);
+  if (path !== TYPES_FILE) return text;
+  return text.replace(/type (\w+) = (number|bigint);/g, `type $1 = $2 & { ${FLAVOUR_PREFIX}$1?: never };`);
+}

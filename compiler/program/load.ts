@@ -1,0 +1,150 @@
+// The first stage: module top levels run under Node. Source runs and the compiler both start from the result.
+
+import { createRequire, SourceMap, type SourceMapping } from 'node:module';
+import { format } from 'node:util';
+import { runInThisContext } from 'node:vm';
+import type { BoardDescription } from '../../hal/board.ts';
+import type { Host } from '../../hal/host.ts';
+import { InputError } from '../../support/input-error.ts';
+import { type Place, shownPath, showPlace } from '../refusal.ts';
+import { bundle, pathOfSource, type Rewrite } from './bundle.ts';
+import { checkBoard } from './check-board.ts';
+import { isInPackage, packagePath } from './paths.ts';
+
+export interface ProgramOptions {
+  /** The absolute path of a `.ts` file. */
+  readonly app: string;
+  /** The absolute path of a board file. */
+  readonly board: string;
+  /** What the HAL's `configuration()` returns. */
+  readonly configuration?: unknown;
+}
+
+export interface Program {
+  readonly board: BoardDescription;
+  readonly main: () => unknown;
+  bindHost(host: Host | null): void;
+  /** Starts the platform, runs `main` and returns the exit status. */
+  boot(): number;
+  dispatchInterrupt(): void;
+  /** The innermost line of firmware, outside the HAL, in an error's stack. */
+  placeOf(error: unknown): Place | null;
+}
+
+/** How the compiler watches a program load. */
+export interface Instrumentation {
+  readonly rewrite: Rewrite;
+  /** What the rewritten text calls, as members of `$tsfw`. */
+  readonly hooks: object;
+  /** Further modules to load. */
+  readonly modules: readonly string[];
+}
+
+type Module = Record<string, unknown>;
+
+interface Evaluated {
+  readonly modules: Module[];
+  readonly placeOf: Program['placeOf'];
+}
+
+const HAL = ['hal/host.ts', 'hal/interrupts.ts', 'hal/console.ts', 'hal/platform.ts', 'compiler/runtime/entry.ts'];
+
+type Hal = typeof import('../../hal/host.ts') &
+  typeof import('../../hal/interrupts.ts') &
+  typeof import('../../hal/console.ts') &
+  typeof import('../../hal/platform.ts') &
+  typeof import('../runtime/entry.ts');
+
+export async function loadBoard(path: string): Promise<BoardDescription> {
+  const { modules } = await evaluate([path], { app: path, board: path }, () => false);
+  return checkBoard(modules[0].board, path);
+}
+
+export async function loadProgram(options: ProgramOptions, instrumentation?: Instrumentation): Promise<Program> {
+  let running = false;
+  const print = (line: string): boolean => {
+    if (running) for (const byte of Buffer.from(line)) hal.writeConsole(byte);
+    return running;
+  };
+  const paths = [options.board, options.app, ...HAL.map(packagePath), ...(instrumentation?.modules ?? [])];
+  const { modules, placeOf } = await evaluate(paths, options, print, instrumentation);
+  const [boardModule, { main }, ...rest] = modules;
+  const hal: Hal = Object.assign({}, ...rest.slice(0, HAL.length));
+  const board = checkBoard(boardModule.board, options.board);
+  if (!hal.platform) {
+    const mend = 'Call `usePlatform({ interrupts, timebase, console })` at its top level.';
+    throw new InputError('This board has no platform.', { place: shownPath(options.board), mend });
+  }
+  if (typeof main !== 'function') {
+    const mend = 'Add `export function main(): i32 { … }`.';
+    throw new InputError('This app exports no `main` function.', { place: `${shownPath(options.app)}:1:1`, mend });
+  }
+  return {
+    board,
+    main: main as Program['main'],
+    bindHost(host: Host | null): void {
+      running = host !== null;
+      hal.bindHost(host);
+    },
+    boot: () => hal.boot(main as Program['main']),
+    dispatchInterrupt: hal.dispatchInterrupt,
+    placeOf,
+  };
+}
+
+const SCRIPT_NAME = 'tsfw-program.js';
+
+/** `print` takes a line of `console.log` if the board is running. At build time, lines go to standard error. */
+async function evaluate(
+  paths: readonly string[],
+  options: ProgramOptions,
+  print: (line: string) => boolean,
+  instrumentation?: Instrumentation,
+): Promise<Evaluated> {
+  // The first module hands over the configuration before any other top level runs.
+  const entry = [packagePath('compiler/program/configure.ts'), ...paths]
+    .map((path, index) => `import * as m${index} from ${JSON.stringify(path)};`)
+    .concat(`$tsfw.modules = [${paths.map((_, index) => `m${index + 1}`)}];`);
+  const { code, sourceMap } = await bundle(entry.join('\n'), options.board, instrumentation?.rewrite);
+  const placeOf = locator(sourceMap);
+  const hooks = {
+    ...instrumentation?.hooks,
+    require: createRequire(options.app),
+    configuration: structuredClone(options.configuration ?? null),
+    modules: [] as Module[],
+  };
+  const log = (...values: unknown[]): void => {
+    // The firmware language has no -0.
+    const line = `${format(...values.map((value) => (value === 0 ? 0 : value)))}\n`;
+    if (!print(line)) process.stderr.write(line);
+  };
+  try {
+    const script = `(async ($tsfw, console) => { 'use strict';\n${code}\n})`;
+    await runInThisContext(script, { filename: SCRIPT_NAME, lineOffset: -1 })(hooks, { ...console, log });
+  } catch (error) {
+    const at = placeOf(error);
+    const place = at ? showPlace(at) : shownPath(options.app);
+    if ((error as { code?: string } | null)?.code === 'NO_HARDWARE') {
+      const mend = 'Top levels and constructors run on the host. Move this into `main`, or a function that it calls.';
+      throw new InputError('This touches hardware at build time.', { place, mend });
+    }
+    throw new InputError(`At build time: ${error instanceof Error ? error.message : String(error)}`, { place });
+  }
+  return { modules: hooks.modules, placeOf };
+}
+
+function locator(sourceMap: string): Program['placeOf'] {
+  let map: SourceMap | undefined;
+  return (error: unknown): Place | null => {
+    map ??= new SourceMap(JSON.parse(sourceMap));
+    const stack = error instanceof Error ? (error.stack ?? '') : '';
+    for (const [, line, column] of stack.matchAll(new RegExp(`${SCRIPT_NAME}:(\\d+):(\\d+)`, 'g'))) {
+      const found = map.findEntry(Number(line) - 1, Number(column) - 1) as Partial<SourceMapping>;
+      if (found.originalSource === undefined) continue;
+      const path = pathOfSource(decodeURI(found.originalSource));
+      if (isInPackage(path, 'hal', 'compiler')) continue;
+      return { path, line: (found.originalLine ?? 0) + 1, column: (found.originalColumn ?? 0) + 1 };
+    }
+    return null;
+  };
+}

@@ -1,0 +1,29 @@
+import { isAbsolute, relative } from 'node:path';
+import { InputError } from '../support/input-error.ts';
+
+export interface Place {
+  /** Absolute. */
+  readonly path: string;
+  readonly line: number;
+  readonly column: number;
+}
+
+/** A path as the user would type it from where they stand. */
+export function shownPath(path: string): string {
+  const near = relative(process.env.INIT_CWD ?? process.cwd(), path);
+  return near.startsWith('..') || isAbsolute(near) ? path : near;
+}
+
+export function showPlace({ path, line, column }: Place): string {
+  return `${shownPath(path)}:${line}:${column}`;
+}
+
+/** Stops the build: the program uses something that could not behave on the chip as it does under Node. */
+export function refuse(at: Place, cause: string, mend: string): never {
+  throw new InputError(cause, { place: showPlace(at), mend });
+}
+
+/** Refuses what only a heap or a dynamic run-time could do. */
+export function refuseDynamic(at: Place, cause: string, mend: string): never {
+  return refuse(at, cause, mend);
+}

@@ -1,0 +1,23 @@
+// Primitives for the run-time library. Only compiled code calls the library, so they have no bodies.
+
+import type { i32, u8, u32 } from '../../hal/types.ts';
+
+export declare function loadWordAt(memory: Uint8Array, index: i32): u32;
+export declare function storeWordAt(memory: Uint8Array, index: i32, value: u32): void;
+export declare function moveBytes(to: Uint8Array, toOffset: i32, from: Uint8Array, fromOffset: i32, length: i32): void;
+export declare function fillBytes(bytes: Uint8Array, offset: i32, value: u8, length: i32): void;
+/** A byte of the text's UTF-8, which ends with a zero. */
+export declare function textByte(text: string, index: i32): u8;
+export declare function clz32(value: u32): i32;
+
+// The analysis answers these, and they leave no code.
+
+export declare function outOfRange(): never;
+/** Refuses the program, at the line that called the library. */
+export declare function refuse(cause: string, mend: string): never;
+/** Whether any string that `text` can be matches a regular expression. */
+export declare function mayMatch(text: string, pattern: string): boolean;
+/** Whether every array that this can be is a `Uint8Array`. */
+export declare function isBytes(array: unknown): array is Uint8Array;
+/** Whether two different arrays among these can be views of one buffer. */
+export declare function mayOverlap(a: unknown, b: unknown): boolean;

@@ -1,0 +1,71 @@
+// TypeScript to C: the passes, in order.
+
+import type { BoardDescription, CpuName } from '../hal/board.ts';
+import { isBigEndianCpu } from '../hal/board.ts';
+import { Solver } from './analyse/solver.ts';
+import { type Roots, Unit } from './emit/unit.ts';
+import type { Ref } from './heap.ts';
+import { I32 } from './ir/range.ts';
+import { integers, joinAll, type Value } from './ir/value.ts';
+import { calleesOf, reachable } from './ir/walk.ts';
+import { LIBRARY, Templates } from './lower/templates.ts';
+import { flatten } from './passes/flatten.ts';
+import { fixOrder } from './passes/order.ts';
+import { markShared } from './passes/shared.ts';
+import { Specialiser } from './passes/specialise.ts';
+import { removeTemporaries } from './passes/temporaries.ts';
+import { checkProgram, sourcesOf } from './program/check.ts';
+import type { ProgramOptions } from './program/load.ts';
+import { nameInImage, packagePath, realPaths } from './program/paths.ts';
+import { takeSnapshot } from './program/snapshot.ts';
+import { TRAP_CAUSES } from './traps.ts';
+
+export interface TranslateOptions extends ProgramOptions {
+  /** In place of the board's own. */
+  readonly cpu?: CpuName;
+  /** Drops the checks that a value fits its variable. */
+  readonly release?: boolean;
+}
+
+export interface Translation {
+  readonly c: string;
+  readonly board: BoardDescription;
+}
+
+export async function translate(given: TranslateOptions): Promise<Translation> {
+  const options = realPaths(given);
+  const checked = checkProgram(options, [...LIBRARY, packagePath('hal/interrupts.ts')]);
+  const snapshot = await takeSnapshot(options, checked, LIBRARY);
+  const { board, main, dispatchInterrupt } = snapshot.program;
+  const fileName = (path: string): string => nameInImage(path, options.app);
+
+  const templates = new Templates(checked.getTypeChecker(), snapshot, isBigEndianCpu(options.cpu ?? board.cpu));
+  const { heap } = templates;
+  const solver = new Solver(templates, options.release ?? false);
+  const start = { path: options.app, line: 1, column: 1 };
+  const root = (ref: Ref, ...values: Value[]): ReturnType<Solver['addRoot']> =>
+    solver.addRoot(templates.of(ref, ref.name, start), values);
+  const anyOf = (texts: string[]): Value => joinAll(texts.map((text) => heap.ref(text, '').value));
+  const instances = [
+    root(templates.library('boot'), heap.ref(main, 'main').value),
+    root(heap.ref(dispatchInterrupt, 'dispatchInterrupt')),
+    root(
+      templates.library('reportTrap'),
+      anyOf(sourcesOf(checked).map((file) => fileName(file.fileName))),
+      integers('number', { lo: 1n, hi: I32.hi }),
+      anyOf(Object.values(TRAP_CAUSES)),
+    ),
+  ];
+  solver.solve();
+
+  const specialiser = new Specialiser(solver);
+  const routines = instances.map((instance) => specialiser.routineOf(instance));
+  const roots: Roots = { main: routines[0], interrupt: routines[1], reportTrap: routines[2] };
+  for (const routine of reachable(routines, calleesOf)) {
+    removeTemporaries(routine);
+    fixOrder(routine);
+    flatten(routine);
+  }
+  markShared(solver, roots.main, roots.interrupt);
+  return { c: new Unit(solver, roots, fileName).emit(), board };
+}
