@@ -65,9 +65,10 @@ export async function runInQemu(name, image, watch = (_function, _send) => {}) {
   qemu.on('error', (error) => (errors += error.message)).stderr.on('data', (chunk) => (errors += chunk));
   monitor.write('{"execute":"qmp_capabilities"}');
 
+  const isAlive = () => qemu.exitCode === null && qemu.signalCode === null;
   try {
     let place = 'nowhere';
-    for (const deadline = Date.now() + LIMIT_MS; Date.now() < deadline && qemu.exitCode === null; await sleep(10)) {
+    for (const deadline = Date.now() + LIMIT_MS; Date.now() < deadline && isAlive(); await sleep(10)) {
       const dump = /"return": "(.*)"\}\r\n/.exec(replies)?.[1];
       if (!dump && replies.includes('asked')) continue;
       replies = 'asked';
