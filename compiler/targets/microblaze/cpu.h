@@ -10,7 +10,13 @@
 
 #ifndef __ASSEMBLER__
 
-TSFW_INLINE u32 tsfw_swap32(u32 value) { return __builtin_bswap32(value); }
+/* GCC's own use of `swapb` is turned off: see index.ts. */
+TSFW_INLINE u32 tsfw_swap32(u32 value) {
+  if (__builtin_constant_p(value)) return __builtin_bswap32(value);
+  u32 swapped;
+  __asm__("swapb %0, %1" : "=r"(swapped) : "r"(value));
+  return swapped;
+}
 
 TSFW_INLINE u16 tsfw_swap16(u16 value) { return tsfw_swap32(value) >> 16; }
 

@@ -21,6 +21,8 @@ export function microblaze(byteOrder: 'big' | 'little'): Target {
       '-mno-xl-soft-mul',
       '-mxl-multiply-high',
       '-mno-xl-soft-div',
+      // GCC takes its two-instruction 16-bit swap for one, and splits it across a delay slot.
+      '-mno-xl-reorder',
       // The assembler takes small data only from sections named exactly .sdata and .sbss.
       ...['-mxl-gp-opt', '-fno-data-sections'],
       // The linker deletes needless `imm` prefixes. It mends GCC's own line table for that, but not the assembler's.

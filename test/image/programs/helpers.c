@@ -11,6 +11,13 @@ struct Case {
 extern const struct Case cases[];
 extern const int case_count;
 
+/* With its own swaps on, MicroBlaze GCC 12 puts half of this one in the delay slot of a branch. */
+__attribute__((noipa)) static void store_swapped(u16 *to, u16 value, bool twice) {
+  value = value << 8 | value >> 8;
+  if (twice) to[1] = value;
+  to[0] = value;
+}
+
 static void check_arithmetic(const struct Case *c) {
   volatile u64 a = c->a, b = c->b;
   CHECK(a / b == c->quotient);
@@ -24,6 +31,9 @@ static void check_arithmetic(const struct Case *c) {
   CHECK(__builtin_bswap64(a) == c->swapped);
   CHECK(tsfw_swap32(a) == c->swapped >> 32);
   CHECK(tsfw_swap16(a) == c->swapped >> 48);
+  u16 halves[2];
+  store_swapped(halves, a, b & 1);
+  CHECK(halves[0] == c->swapped >> 48);
   CHECK(__builtin_clzll(b) == c->leading_zeros);
   CHECK(__builtin_ctzll(b) == c->trailing_zeros);
   CHECK(__builtin_popcountll(b) == c->ones);
