@@ -1,0 +1,73 @@
+import { Status } from 'tsfw/hal';
+import type { Eeprom24c } from '../drivers/eeprom-24c/driver.ts';
+import type { Ksz8795Fdb } from '../drivers/ksz8795/fdb.ts';
+import { succeeded } from '../shell/print.ts';
+import type { Command } from '../shell/shell.ts';
+import type { Words } from '../shell/words.ts';
+import { RecordStore } from '../storage/record-store.ts';
+import { defaultSettings } from './defaults.ts';
+import { type Addresses, SETTINGS_VERSION, Settings } from './settings.ts';
+
+const SLOT_BYTES = 1024;
+
+/** Brings the settings back at start-up, and is the shell's `save`. */
+export class SavedSettings implements Command {
+  readonly name = 'save';
+  readonly help = [
+    'save                                 keep the addresses, VLANs and static entries in the EEPROM',
+    'save erase                           go back to the defaults at the next start',
+  ];
+  private readonly addresses: Addresses;
+  private readonly fdb: Ksz8795Fdb;
+  private readonly store: RecordStore;
+  private readonly settings: Settings;
+  private readonly defaults: Settings;
+
+  /** What `addresses` hold at build time is their default. */
+  constructor(eeprom: Eeprom24c, addresses: Addresses, fdb: Ksz8795Fdb) {
+    this.addresses = addresses;
+    this.fdb = fdb;
+    this.store = new RecordStore(eeprom, SLOT_BYTES);
+    this.settings = new Settings(this.store.capacity);
+    this.defaults = defaultSettings(addresses, this.store.capacity);
+  }
+
+  /** Puts the saved settings in force, or else the defaults, and says which. Only the switch can make it fail. */
+  restore(): Status {
+    if (this.restoreSaved()) return Status.Ok;
+    return this.defaults.applyTables(this.fdb);
+  }
+
+  run(words: Words): void {
+    const { settings, store } = this;
+    const erases = words.take('erase');
+    if (!words.finish()) return;
+    if (erases) {
+      if (succeeded(store.erase())) console.log('erased');
+    } else if (succeeded(settings.capture(this.addresses, this.fdb))) {
+      if (succeeded(store.save(SETTINGS_VERSION, settings.bytes, settings.length))) console.log('saved');
+    }
+  }
+
+  private restoreSaved(): boolean {
+    const { settings, store } = this;
+    const status = store.load(settings.bytes);
+    if (status === Status.Empty) return useDefaults('the EEPROM is blank');
+    if (status === Status.Corrupt) return useDefaults('the EEPROM is corrupt');
+    if (status !== Status.Ok) return useDefaults('the EEPROM cannot be read');
+    if (store.version !== SETTINGS_VERSION)
+      return useDefaults('the EEPROM holds a version that this firmware does not know');
+    if (!settings.isSound(store.length) || settings.applyTables(this.fdb) !== Status.Ok) {
+      return useDefaults('the EEPROM holds settings that this switch cannot have');
+    }
+    settings.applyAddresses(this.addresses);
+    if (store.foundDamage) console.log('settings: one of the two copies is damaged, perhaps the newer');
+    console.log('settings: loaded from the EEPROM, in place of the defaults and any --config');
+    return true;
+  }
+}
+
+function useDefaults(reason: string): boolean {
+  console.log(`settings: ${reason}; using the defaults`);
+  return false;
+}
