@@ -96,7 +96,8 @@ export function scheduleFault(network: Network, spec: FaultSpec, index: number, 
   const alarm = clock.alarm(() => {
     const undo = strike();
     if (spec.for) clock.after(spec.for, undo);
-    if (spec.every && clock.now + spec.every < network.scenario.duration) alarm.after(spec.every);
+    if (spec.every && clock.now + 1 + spec.every < network.scenario.duration) alarm.after(spec.every);
   });
-  alarm.at(spec.at);
+  // Boards meet after their own events of an instant, and a frame that starts at this very one must find the fault.
+  alarm.at(spec.at - 1);
 }

@@ -30,10 +30,6 @@ export const DEFAULT_START_NS = 500_000_000;
 const MAX_PPM = 1000;
 const MAX_BURST = 1_000_000;
 
-const name = scalar((given) => {
-  if (/^[\p{L}\p{N}_/-]+$/u.test(given)) return given;
-  throw new InputError(`"${given}" is not a name.`, { mend: 'Use letters, digits, "-", "_" and "/".' });
-});
 const period = duration.refine((ns) => ns > 0, 'It must be longer than 0.');
 const signedDuration = scalar((given) => (given.startsWith('-') ? -1 : 1) * parseDuration(given.replace(/^[-+]/, '')));
 const count = integer(0, Number.MAX_SAFE_INTEGER);
@@ -198,13 +194,6 @@ export const scenarioSchema = mapping({
   expect: z
     .array(either((value) => isMapping(value) && 'board' in value, boardExpectation, streamExpectation))
     .default([]),
-}).check(({ value, issues }) => {
-  for (const section of ['boards', 'hosts', 'streams'] as const) {
-    for (const key of Object.keys(value[section])) {
-      const message = name.safeParse(key).error?.issues[0].message;
-      if (message) issues.push({ code: 'custom', message, input: key, path: [section, key] });
-    }
-  }
 });
 
 /** A scenario as it is written, in YAML or in a program. */

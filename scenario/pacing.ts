@@ -4,6 +4,8 @@ import type { Alarm, Clock } from '../emulator/kernel/clock.ts';
 import { phaseOf, type TimeBase } from './time-base.ts';
 
 const NEVER = Number.POSITIVE_INFINITY;
+/** A source that has fallen behind its wire catches up by no more than this. */
+const MAX_BACKLOG_NS = 1_000_000;
 
 /** The time in which a source sends: from start to stop, and of that the first `forNs` of every `everyNs`. */
 export class Activity {
@@ -28,8 +30,8 @@ export interface Pacing {
   readonly dueNs: number;
   /** Its frames keep their instants: the host holds other frames back for them. */
   readonly isTimed: boolean;
-  /** Moves on, after a frame or a burst of `wireBytes` in all has started. */
-  advance(nowNs: number, wireBytes: number): void;
+  /** Moves on, after a frame or a burst of `wireBytes` in all, which leaves the wire free at `freeNs`. */
+  advance(freeNs: number, wireBytes: number): void;
 }
 
 /** Even spacing at a bit rate. At an infinite rate, a frame is always due. */
@@ -44,14 +46,12 @@ export class RatePacing implements Pacing {
     this.dueNs = activity.from(0);
   }
 
-  advance(nowNs: number, wireBytes: number): void {
+  advance(freeNs: number, wireBytes: number): void {
     const pacedNs = this.dueNs + (8e9 * wireBytes) / this.bitsPerSecond;
-    // A host that has fallen behind its wire catches up by no more than this.
-    this.dueNs = this.activity.from(Math.max(pacedNs, this.bitsPerSecond === NEVER ? nowNs : nowNs - MAX_BACKLOG_NS));
+    this.dueNs = this.activity.from(Math.max(pacedNs, this.bitsPerSecond === NEVER ? freeNs : freeNs - MAX_BACKLOG_NS));
   }
 }
 
-const MAX_BACKLOG_NS = 1_000_000;
 /** A clock may be stepped or steered, so an estimate of when it reaches an instant is renewed this often. */
 const MAX_ESTIMATE_AGE_NS = 1_000_000;
 /** An estimate from this close is final. */
@@ -85,11 +85,11 @@ export class PeriodicPacing implements Pacing {
   }
 
   /** From the instant and not from the present, so that a frame that left late costs no later one its turn. */
-  advance(nowNs: number): void {
+  advance(): void {
     const { offsetsNs, periodNs } = this;
     const following = this.next + 1 < offsetsNs.length ? offsetsNs[this.next + 1] : offsetsNs[0] + periodNs;
     const halfwayNs = this.dueNs + Math.ceil((following - offsetsNs[this.next]) / 2);
-    this.planFrom(Math.max(halfwayNs, nowNs - MAX_BACKLOG_NS));
+    this.planFrom(Math.max(halfwayNs, this.clock.now - MAX_BACKLOG_NS));
   }
 
   private planFrom(earliestNs: number): void {

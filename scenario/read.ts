@@ -44,6 +44,9 @@ export function readScenario(source: string | ScenarioInput, options: ReadScenar
     );
   const document = included ? merge(own, included) : own;
   const scenario = validate(scenarioSchema, document);
+  for (const section of ['boards', 'hosts', 'streams'] as const) {
+    for (const name of Object.keys(scenario[section])) checkName(name, document.placeOf([section, name]));
+  }
 
   const configurations = new Map<string, Configuration>();
   const notes = new Set<string>();
@@ -61,6 +64,12 @@ export function readScenario(source: string | ScenarioInput, options: ReadScenar
     notes: [...notes],
     placeOf: (...path: Path): string => document.placeOf(path),
   };
+}
+
+/** A dot parts a board from its port. */
+function checkName(name: string, place: string): void {
+  if (/^[\p{L}\p{N}_/-]+$/u.test(name)) return;
+  throw new InputError(`"${name}" is not a name.`, { place, mend: 'Use letters, digits, "-", "_" and "/".' });
 }
 
 function open(

@@ -81,9 +81,10 @@ export class Stream implements Source {
   }
 
   skip(nowNs: number): void {
-    this.burstBytes += this.size + WIRE_OVERHEAD_BYTES;
+    const wireBytes = this.size + WIRE_OVERHEAD_BYTES;
+    this.burstBytes += wireBytes;
     if (++this.turns % this.spec.burst === 0) {
-      this.pacing.advance(nowNs, this.burstBytes);
+      this.pacing.advance(nowNs + wireBytes * this.sender.jack.byteNs, this.burstBytes);
       this.burstBytes = 0;
     }
     this.size = this.nextSize();

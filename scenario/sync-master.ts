@@ -47,11 +47,11 @@ export class SyncMaster implements Source {
     put(bytes, header.length, PCF.domain, spec.domain);
     put(bytes, header.length, PCF.type, INTEGRATION_FRAME);
     put(bytes, header.length, PCF.transparentClockNs, nowNs - this.dueNs);
-    this.skip(nowNs);
+    this.skip();
     return bytes;
   }
 
-  skip(nowNs: number): void {
-    this.pacing.advance(nowNs);
+  skip(): void {
+    this.pacing.advance();
   }
 }

@@ -193,7 +193,7 @@ function checkStream({ id, talker, listeners, route, offsetsNs, queues, place }:
   if (missed !== undefined) refuse(`has no route from node ${talker} to node ${missed}`);
 
   const firstGap = (byFrame: readonly number[]): number =>
-    byFrame.length === 0 ? 0 : byFrame.findIndex((value) => value === undefined);
+    byFrame.length === 0 ? 0 : byFrame.findIndex((_, frame) => !(frame in byFrame));
   if (firstGap(offsetsNs) >= 0) refuse(`has no offset for frame ${firstGap(offsetsNs)}`);
   for (const [{ name }, byFrame] of queues)
     if (firstGap(byFrame) >= 0) refuse(`has no queue on ${name} for frame ${firstGap(byFrame)}`);
