@@ -97,7 +97,7 @@ function tooLarge(usage: Usage, board: BoardDescription): InputError {
 }
 
 /** libgcc's soft-float routines, such as `__adddf3`, `__fixsfsi` and `__gcc_qmul`. */
-const SOFT_FLOAT = /^__(?:[a-z]+[sdt][fc](?:[sd]i)?\d?|gcc_q[a-z]+)$/;
+const SOFT_FLOAT = /^__(?:[a-z]+[sdt][fc](?:[sd]i)?\d?|gcc_[a-z]+)$/;
 
 function linkFailure(messages: string): InputError {
   const missing = /^(?:.*?: )?(?:(?:\.\/)*([^:\n]+:\d+)|.*): undefined reference to `(.*)'/m.exec(messages);
