@@ -7,5 +7,6 @@ const FAULTS = {
 };
 
 macConformance(test, { board: 'ml605', source: true }, FAULTS);
+for (const cpu of ['microblazeel', 'microblaze', 'ppc405']) macConformance(test, { board: 'ml605', cpu }, FAULTS);
 
 test.run();
