@@ -114,7 +114,9 @@ function evaluateElement(
 
 export function evaluateCall(evaluator: Evaluator, expr: ExprOf<'call'>, [callee, ...inputs]: readonly Value[]): Value {
   const [source, receiver] = expr.operands;
-  const isMethod = source.is === 'get' && source.operands[0] === receiver && !evaluator.scope.frame.calls.has(source);
+  const owner = source.is === 'get' && !evaluator.scope.frame.calls.has(source) ? source.operands[0] : null;
+  const isMethod =
+    source.is === 'get' && owner?.is === 'local' && receiver.is === 'local' && owner.variable === receiver.variable;
   return call(evaluator, expr, callee, isMethod ? source : null, inputs);
 }
 

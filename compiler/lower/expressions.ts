@@ -130,13 +130,18 @@ function lowerBinary(context: Context, source: ts.BinaryExpression): Expr {
   return operate(operator, context.numeric(source), left, right, at);
 }
 
+/** Like `share`, for a test that assigns nothing. A variable is tested itself, so that the outcome narrows it. */
+function inspect(value: Expr, test: (read: Expr) => Expr): Expr {
+  return value.is === 'local' ? test(value) : share(value, test);
+}
+
 function instanceOf(context: Context, value: Expr, type: Expr): Expr {
   const { heap } = context.program;
   const [holder] = heap.members((type.is === 'get' ? type.operands[0] : type).value);
   const js = holder && (type.is === 'get' ? Reflect.get(holder.js as object, type.name) : holder.js);
   if (typeof js !== 'function') refuse(type.at, '`instanceof` needs the name of a class.', 'Name the class itself.');
   const name = `${INSTANCE_OF}${heap.ref(js, js.name).id}`;
-  return share(value, (read) =>
+  return inspect(value, (read) =>
     cond(isNullish(read), boolean(false, type.at), node({ is: 'get', name }, [read], type.at)),
   );
 }
@@ -162,7 +167,7 @@ function lowerEquality(context: Context, source: ts.BinaryExpression, operator: 
       at,
     );
   }
-  return share(lowerExpression(context, asked.expression), (read) => {
+  return inspect(lowerExpression(context, asked.expression), (read) => {
     const nullish = name === 'object' ? constant(NULL, at) : nothing(at);
     const mayMatch = name === 'object' || name === 'undefined';
     const ifNullish = mayMatch ? node({ is: 'compare', operator: '===' }, [read, nullish], at) : boolean(false, at);

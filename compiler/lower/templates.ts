@@ -5,7 +5,7 @@ import { Heap, type Ref } from '../heap.ts';
 import { boolean, local, node, nothing, perform, temporary } from '../ir/build.ts';
 import { INTRINSICS } from '../ir/intrinsics.ts';
 import type { Expr, Stmt, Template, Variable } from '../ir/nodes.ts';
-import { visitBody } from '../ir/walk.ts';
+import { mapBody, visitBody } from '../ir/walk.ts';
 import { placeOf } from '../program/check.ts';
 import { isInPackage, packagePath } from '../program/paths.ts';
 import type { Snapshot } from '../program/snapshot.ts';
@@ -129,7 +129,8 @@ export class Templates implements Surroundings {
       at,
       receiver: context.receiver,
       parameters,
-      body,
+      // The analysis keeps its findings by node, so no node may stand in two places.
+      body: mapBody(body, (expr) => ({ ...expr })),
       isLibrary: isInPackage(at.path, 'hal', 'compiler'),
       isGeneric: ts.isClassLike(declaration.parent) && declaration.parent.typeParameters !== undefined,
     };
