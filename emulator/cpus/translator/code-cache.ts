@@ -2,7 +2,7 @@ import type { Bus } from '../../kernel/bus.ts';
 import { hex } from '../../kernel/diagnostics.ts';
 import { Emitter, type InstructionSet, Undecodable } from './emitter.ts';
 import { CODE_MAP_SHIFT, generateRegion, generateStep, type Layout, type MemoryLayout } from './generator.ts';
-import { canSpin, selectRegion } from './region.ts';
+import { canSpin, cyclesOf, selectRegion } from './region.ts';
 import type { Access, Unit } from './unit.ts';
 
 const LOOKUP_SLOTS = 1 << 13;
@@ -36,13 +36,14 @@ export class CodeCache implements Layout {
     }));
   }
 
-  /** A cache that agrees with all that is in the bus's memories. */
+  /** The fullest cache that agrees with the bus's memories. */
   static for(instructionSet: InstructionSet, bus: Bus): CodeCache {
     const memoryMap = [bus.bigEndian, ...bus.memories.flatMap(({ base, bytes }) => [base, bytes.length])].join();
     const cache =
-      CodeCache.shared.find(
-        (other) => other.instructionSet === instructionSet && other.memoryMap === memoryMap && other.matches(bus, 0),
-      ) ?? new CodeCache(instructionSet, bus, memoryMap);
+      CodeCache.shared
+        .filter((other) => other.instructionSet === instructionSet && other.memoryMap === memoryMap)
+        .sort((a, b) => b.history.length - a.history.length)
+        .find((other) => other.matches(bus, 0)) ?? new CodeCache(instructionSet, bus, memoryMap);
     CodeCache.shared = [cache, ...CodeCache.shared.filter((other) => other !== cache)].slice(0, MAX_SHARED);
     return cache;
   }
@@ -85,7 +86,8 @@ export class CodeCache implements Layout {
     for (const [entry, block] of blocks.entries()) {
       block[0].region = region;
       block[0].entry = entry;
-      for (const unit of block) unit.isInRegion = true;
+      block[0].blockCycles = cyclesOf(block);
+      for (const unit of block) unit.partOf.add(region);
     }
   }
 
@@ -93,7 +95,7 @@ export class CodeCache implements Layout {
   noteMemory(access: Access, index: number): void {
     if (access.memories & (1 << index)) return;
     access.memories |= 1 << index;
-    if (access.unit.isInRegion) this.dropRegions();
+    this.dropRegionsOf(access.unit);
   }
 
   addLandmark(address: number): void {
@@ -101,16 +103,17 @@ export class CodeCache implements Layout {
     this.landmarks.add(address);
     for (const unit of this.units.values()) {
       if (unit.end !== address) continue;
-      this.dropRegions();
+      this.dropRegionsOf(unit);
       this.units.delete(unit.address);
       this.lookup.fill(null);
     }
   }
 
-  private dropRegions(): void {
-    for (const unit of this.units.values()) {
-      unit.region = null;
-      unit.isInRegion = false;
+  private dropRegionsOf(changed: Unit): void {
+    for (const region of changed.partOf) {
+      for (const unit of this.units.values()) {
+        if (unit.partOf.delete(region) && unit.region === region) unit.region = null;
+      }
     }
   }
 

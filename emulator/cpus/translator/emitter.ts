@@ -4,7 +4,7 @@ import { type Expression, LEFT, Unit } from './unit.ts';
 
 /** What the translator needs to know of a CPU. CPUs share translated code only if they share this object. */
 export interface InstructionSet {
-  /** All of the CPU's state but its pc. Each name is a variable in emitted code. */
+  /** All of the CPU's state but its pc. Each name is a variable in emitted code, beside those of generator.ts. */
   readonly registers: readonly string[];
   /** Instructions start at multiples of this. */
   readonly codeAlignment: 2 | 4;
@@ -19,8 +19,7 @@ export interface InstructionSet {
 export class Undecodable extends Error {}
 
 /**
- * What a decoder writes to. Emitted code runs in the order of the calls; jumps come last. Expressions must be safe
- * to use as operands: a name, a call, or in parentheses.
+ * What a decoder writes to. Emitted code runs in the order of the calls; jumps come last.
  */
 export class Emitter {
   readonly unit: Unit;
@@ -105,14 +104,14 @@ export class Emitter {
 
   /** `target` and `condition` are evaluated after all of the unit's code: `hold` what that may change. */
   jump(target: number | Expression, condition: Expression | null = null): void {
-    this.unit.jumps.push({ target: typeof target === 'number' ? target | 0 : this.operand(target), condition });
+    this.unit.jumps.push({ target: typeof target === 'number' ? target | 0 : `(${target})`, condition });
   }
 
   /** Calls a method of the CPU, with its pc and time exact. The method must leave `registers` alone. */
   call(method: string, ...parameters: Expression[]): string {
     this.unit.code.push(`cpu.synchronise(${this.pc}, ${LEFT});`);
     const result = this.hold(`cpu.${method}(${parameters.join(', ')}) | 0`);
-    this.unit.code.push('stop = cpu.mustStop;');
+    this.unit.code.push('stop = cpu.shouldStop();');
     this.unit.mayStop = true;
     return result;
   }
@@ -153,17 +152,13 @@ export class Emitter {
     unit.bytes = new Uint8Array((this.seenEnd - unit.address) | 0);
     this.bus.memoryAt(unit.address >>> 0, unit.bytes.length)?.copyTo(unit.address >>> 0, unit.bytes);
     if (this.temporaries > 0) {
-      unit.code.unshift(`let ${Array.from({ length: this.temporaries }, (_, index) => `t${index}`).join(', ')};`);
+      unit.code.unshift(`let ${Array.from({ length: this.temporaries }, (_, index) => `$${index}`).join(', ')};`);
     }
     return unit;
   }
 
-  private operand(value: Expression): string {
-    return /^\w+$/.test(value) ? value : `(${value})`;
-  }
-
   private temporary(): string {
-    return `t${this.temporaries++}`;
+    return `$${this.temporaries++}`;
   }
 
   private access(address: string, size: AccessSize, value: string, isStore: boolean, isSigned: boolean): string {

@@ -1,4 +1,5 @@
-// Arithmetic that every CPU has, as JavaScript on signed 32-bit values. Operands may be evaluated more than once.
+// Arithmetic that every CPU has, as JavaScript on signed 32-bit values. An operand must be a name, a call or in
+// parentheses, as each result is, and may be evaluated more than once.
 
 import type { Expression } from './unit.ts';
 

@@ -1,6 +1,7 @@
+import { arrangeBlocks, type GoTo } from './control-flow.ts';
 import type { InstructionSet } from './emitter.ts';
 import { constant, signExtend, sum } from './expressions.ts';
-import type { Block } from './region.ts';
+import { type Block, cyclesOf } from './region.ts';
 import { type Access, type Code, LEFT, type Unit } from './unit.ts';
 
 /** One byte of a memory's `codeMap` stands for 2^this bytes of it. */
@@ -25,24 +26,13 @@ export function generateStep(unit: Unit, layout: Layout): Code {
   return generator.compile([unit], [`n -= ${unit.instructions};`, ...generator.unit(unit, 0), `pc = ${nextPc(unit)};`]);
 }
 
-/**
- * Blocks as one function, with registers in local variables. Block k follows the end of a statement labelled `bk`,
- * so a jump forward is a `break`; a jump backward goes round by the `switch` that also serves as the way in.
- */
+/** Blocks as one function, with registers in local variables. */
 export function generateRegion(blocks: readonly Block[], layout: Layout): Code {
   const generator = new Generator(layout, true);
-  const numbers = new Map(blocks.map((block, index) => [block[0].address, index]));
-  const lines = ['exit: for (;;) {', ...blocks.map((_, index) => `b${index}: {`).reverse()];
-  lines.push('switch (entry) {', ...blocks.map((_, index) => `case ${index}: break b${index};`), '}');
-  for (const [index, block] of blocks.entries()) {
-    const goTo = (address: number): string => {
-      const target = numbers.get(address);
-      if (target === undefined) return `pc = ${address}; break exit;`;
-      return target > index ? `break b${target};` : `entry = ${target}; continue exit;`;
-    };
-    lines.push('}', ...generator.block(block, goTo));
-  }
-  return generator.compile(blocks.flat(), [...lines, '}']);
+  return generator.compile(
+    blocks.flat(),
+    arrangeBlocks(blocks, (block, goTo) => generator.block(block, goTo)),
+  );
 }
 
 function nextPc({ jumps, end }: Unit): string {
@@ -61,8 +51,8 @@ class Generator {
     private readonly reachesMemoryDirectly: boolean,
   ) {}
 
-  block(block: Block, goTo: (address: number) => string): string[] {
-    let ahead = block.reduce((total, unit) => total + unit.instructions, 0);
+  block(block: Block, goTo: GoTo): string[] {
+    let ahead = cyclesOf(block);
     const lines = [`if (n < ${ahead}) { pc = ${block[0].address}; break exit; }`, `n = n - ${ahead} | 0;`];
     for (const unit of block) {
       ahead -= unit.instructions;
@@ -90,7 +80,9 @@ class Generator {
     const source = [
       `'use strict'; return function at_${(units[0].address >>> 0).toString(16)}(cpu, registers, entry, n) {`,
       'let pc = 0, unspent = 0, offset = 0; n |= 0; entry |= 0;',
-      ...memories.flatMap((_, index) => (names.has(`m${index}`) ? `const m${index} = cpu.views[${index}];` : [])),
+      ...memories.flatMap((_, index) =>
+        names.has(`memory${index}`) ? `const memory${index} = cpu.views[${index}];` : [],
+      ),
       ...registers.flatMap((name, index) => (names.has(name) ? `let ${name} = registers[${index}] | 0;` : [])),
       text,
       ...registers.flatMap((name, index) => (written.has(name) ? `registers[${index}] = ${name};` : [])),
@@ -100,7 +92,7 @@ class Generator {
     return new Function('accesses', ...maps, source)(this.accesses, ...memories.map((memory) => memory.codeMap));
   }
 
-  private jumps(unit: Unit, goTo: (address: number) => string): string[] {
+  private jumps(unit: Unit, goTo: GoTo): string[] {
     const lines = unit.jumps.map(({ target, condition }) => {
       const guesses = unit.targets.map((seen) => `if (pc === ${seen}) { ${goTo(seen)} }`);
       const jump = typeof target === 'number' ? goTo(target) : `pc = ${target}; ${guesses.join(' ')} break exit;`;
@@ -117,7 +109,7 @@ class Generator {
     const direct = this.layout.memories.flatMap((_, index) =>
       this.reachesMemoryDirectly && access.memories & (1 << index) ? this.directAccess(access, index) : [],
     );
-    return [...direct, `{ ${slow} stop = cpu.mustStop; }`].join(' else ');
+    return [...direct, `{ ${slow} stop = cpu.shouldStop(); }`].join(' else ');
   }
 
   private directAccess({ address, value, size, isStore, isSigned }: Access, index: number): string {
@@ -132,8 +124,8 @@ class Generator {
     const type = `${isSigned || size === 4 ? 'Int' : 'Uint'}${8 * size}`;
     const order = size > 1 && !this.layout.bigEndian ? ', true' : '';
     const action = isStore
-      ? `m${index}.set${type}(offset, ${value}${order})`
-      : `${value} = m${index}.get${type}(offset${order})`;
+      ? `memory${index}.set${type}(offset, ${value}${order})`
+      : `${value} = memory${index}.get${type}(offset${order})`;
     return `if (${tests.join(' && ')}) ${action};`;
   }
 }

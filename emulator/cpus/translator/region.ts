@@ -25,6 +25,10 @@ export function selectRegion(head: Unit, units: ReadonlyMap<number, Unit>): Bloc
   return splitIntoBlocks(head, members);
 }
 
+export function cyclesOf(block: Block): number {
+  return block.reduce((total, unit) => total + unit.instructions, 0);
+}
+
 /** Such a unit is always stepped, which is how the CPU sees that it spins. */
 export function canSpin(unit: Unit): boolean {
   return unit.isPure && unit.knownTargets.includes(unit.address);

@@ -31,7 +31,7 @@ export abstract class TranslatingCpu implements Cpu {
   // Translated code uses these, and the methods from `load` to `reportUnmodelled`.
   readonly views: readonly DataView[];
   readonly request: Signal;
-  /** Cycles left of the present burst. */
+  /** Cycles left of the present burst: the CPU's run up to the next event. */
   left = 0;
   /** Something has happened that the main loop must see before the next unit. */
   mustStop = false;
@@ -110,15 +110,18 @@ export abstract class TranslatingCpu implements Cpu {
   }
 
   load(access: Access, left: number, address: number): number {
-    const value = this.bus.read(this.beginAccess(access, left, address), access.size);
-    if (this.clock.nextEventAt < this.horizonNs) this.mustStop = true;
-    return value | 0;
+    return this.bus.read(this.beginAccess(access, left, address), access.size) | 0;
   }
 
   store(access: Access, left: number, address: number, value: number): void {
     const unused = 32 - 8 * access.size;
     this.bus.write(this.beginAccess(access, left, address), access.size, (value << unused) >>> unused);
-    if (this.clock.nextEventAt < this.horizonNs) this.mustStop = true;
+  }
+
+  /** Asked after whatever may have set an event. */
+  shouldStop(): boolean {
+    this.mustStop ||= this.clock.nextEventAt < this.horizonNs;
+    return this.mustStop;
   }
 
   /** Makes the pc, the count of instructions and the machine's clock exact. */
@@ -200,10 +203,10 @@ export abstract class TranslatingCpu implements Cpu {
     while (this.left > 0 && !this.mustStop) {
       const { left } = this;
       const unit = cache.unitAt(this.address, bus);
-      if (unit.region !== null) {
+      if (unit.region !== null && unit.blockCycles <= left) {
         this.address = unit.region(this, registers, unit.entry, left);
         hasJumped = true;
-        if (this.left !== left) continue;
+        continue;
       }
       if (unit.instructions > left) break;
       unit.isJumpTarget ||= hasJumped;
@@ -213,7 +216,7 @@ export abstract class TranslatingCpu implements Cpu {
       if (hasJumped && unit.targets.length < MAX_TARGETS && !unit.targets.includes(next)) unit.targets.push(next);
       if (next === unit.address && unit.isPure) return unit;
       // The middle of a region's block is stepped whenever a burst ends or starts there, which is no call for another.
-      const lacksRegion = unit.region === null && (unit.isJumpTarget || !unit.isInRegion);
+      const lacksRegion = unit.region === null && (unit.isJumpTarget || unit.partOf.size === 0);
       if (lacksRegion && ++unit.heat > this.hotAfter) cache.compileRegion(unit);
     }
     return null;
@@ -236,17 +239,21 @@ export abstract class TranslatingCpu implements Cpu {
 
   /** Returns the address that goes on the bus. */
   private beginAccess(access: Access, left: number, signedAddress: number): number {
-    this.synchronise(access.pc, left);
-    const { memories } = this.bus;
     const { size } = access;
     const address = signedAddress >>> 0;
-    for (let index = 0; index < memories.length; index++) {
-      if (memories[index].contains(address, size)) this.cache.noteMemory(access, index);
+    const excess = this.instructionSet.allowsMisalignedData ? 0 : signedAddress & (size - 1);
+    const { memories } = this.bus;
+    for (let index = 0; index < memories.length && excess === 0; index++) {
+      if (!memories[index].contains(address, size)) continue;
+      // The clock stays behind, as it does when a region reaches memory.
+      this.cache.noteMemory(access, index);
+      return address;
     }
-    const excess = signedAddress & (size - 1);
-    if (excess === 0 || this.instructionSet.allowsMisalignedData) return address;
-    const what = `${8 * size}-bit ${access.isStore ? 'write to' : 'read of'} ${hex(address)}`;
-    this.machine.diagnostics.violation('cpu', 'misaligned-access', `${what}, which is not a multiple of ${size}`);
+    this.synchronise(access.pc, left);
+    if (excess !== 0) {
+      const what = `${8 * size}-bit ${access.isStore ? 'write to' : 'read of'} ${hex(address)}`;
+      this.machine.diagnostics.violation('cpu', 'misaligned-access', `${what}, which is not a multiple of ${size}`);
+    }
     return address - excess;
   }
 }

@@ -47,12 +47,14 @@ export class Unit {
 
   /** The unit alone, translated. */
   step: Code | null = null;
-  /** The region that has a block starting here, and that block's number. */
+  /** The newest region that has a block starting here, with that block's number and length. */
   region: Code | null = null;
   entry = 0;
-  /** How often it has been stepped. */
+  blockCycles = 0;
+  /** Every region that it is part of. */
+  readonly partOf = new Set<Code>();
+  /** How often it has been stepped for want of a region. */
   heat = 0;
-  isInRegion = false;
   isJumpTarget = false;
   /** Where its jumps have been seen to lead. */
   readonly targets: number[] = [];
