@@ -21,6 +21,7 @@ export interface Direction {
 export class DescriptorList {
   /** After a bus error the engine makes no more accesses, until a reset. */
   hasFailed = false;
+  failsNextBuffer = false;
   private readonly bytes = new Uint8Array(D.SHORT_DESCRIPTOR_BYTES);
   private readonly words = new DataView(this.bytes.buffer);
   private readonly outgoing = new Uint8Array(4);
@@ -75,11 +76,8 @@ export class DescriptorList {
 
   /** Reads the current descriptor, and says whether it is the engine's. */
   fetch(): boolean {
-    const { descriptorRead } = this.direction.errors;
-    return (
-      this.access(descriptorRead, () => this.core.machine.bus.dmaRead(this.address, this.bytes)) &&
-      this.get(D.RDES0.OWN) !== 0
-    );
+    if (!this.hasFailed && !this.core.machine.bus.dmaRead(this.address, this.bytes)) this.fail('descriptorRead');
+    return !this.hasFailed && this.get(D.RDES0.OWN) !== 0;
   }
 
   word(word: Register): number {
@@ -105,9 +103,8 @@ export class DescriptorList {
 
   store(descriptor: number, word: Register, value: number): void {
     this.outgoingWord.setUint32(0, value, true);
-    this.access(this.direction.errors.descriptorWrite, () =>
-      this.core.machine.bus.dmaWrite(descriptor + word.offset, this.outgoing),
-    );
+    if (this.hasFailed || this.core.machine.bus.dmaWrite(descriptor + word.offset, this.outgoing)) return;
+    this.fail('descriptorWrite');
   }
 
   /** Four-word descriptors have no room for a timestamp, so it overwrites their pointers. */
@@ -117,31 +114,27 @@ export class DescriptorList {
     this.store(descriptor, isLong ? D.STAMP_SECONDS : D.BUFFER2, stamp.seconds);
   }
 
-  readBuffer(address: number, into: Uint8Array): boolean {
-    this.core.regs.state(this.direction.currentBuffer).value = address;
-    return (
-      into.length === 0 || this.access(this.direction.errors.data, () => this.core.machine.bus.dmaRead(address, into))
-    );
+  readBuffer(address: number, into: Uint8Array): void {
+    if (this.reaches(address, into) && !this.core.machine.bus.dmaRead(address, into)) this.fail('data');
   }
 
-  writeBuffer(address: number, bytes: Uint8Array): boolean {
-    this.core.regs.state(this.direction.currentBuffer).value = address;
-    return (
-      bytes.length === 0 ||
-      this.access(this.direction.errors.data, () => this.core.machine.bus.dmaWrite(address, bytes))
-    );
+  writeBuffer(address: number, bytes: Uint8Array): void {
+    if (this.reaches(address, bytes) && !this.core.machine.bus.dmaWrite(address, bytes)) this.fail('data');
   }
 
-  fail(error: number): void {
+  private reaches(address: number, bytes: Uint8Array): boolean {
+    if (this.hasFailed || bytes.length === 0) return false;
+    this.core.regs.state(this.direction.currentBuffer).value = address;
+    if (this.failsNextBuffer) this.fail('data');
+    return !this.hasFailed;
+  }
+
+  private fail(access: keyof Direction['errors']): void {
     this.setState(0);
     this.hasFailed = true;
-    this.core.regs.put(R.STATUS.EB, error);
+    this.failsNextBuffer = false;
+    this.core.regs.put(R.STATUS.EB, this.direction.errors[access]);
     this.core.raise(R.STATUS.FBI);
-  }
-
-  private access(error: number, transfer: () => boolean): boolean {
-    if (!this.hasFailed && !transfer()) this.fail(error);
-    return !this.hasFailed;
   }
 
   private moveTo(address: number): void {

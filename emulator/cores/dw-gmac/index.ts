@@ -13,10 +13,10 @@ import { Filters } from './filters.ts';
 import { FlowControl } from './flow-control.ts';
 import { Management } from './management.ts';
 import { Pps } from './pps.ts';
-import { RECEIVING, ReceiveDma } from './receive-dma.ts';
+import { ReceiveDma } from './receive-dma.ts';
 import { Receiver } from './receiver.ts';
 import { SystemTime } from './system-time.ts';
-import { SENDING, Transmitter } from './transmitter.ts';
+import { Transmitter } from './transmitter.ts';
 
 interface Description extends DwGmacPart {
   /** An earlier part: a `phy`, or a switch with a port for a MAC. */
@@ -94,8 +94,7 @@ export default class DwGmacModel implements Device {
 
   /** The system bus answers an engine's next data access with an error. */
   injectBusError(engine: 'send' | 'receive'): void {
-    if (engine === 'send') this.transmitter.list.fail(SENDING.errors.data);
-    else this.receiveDma.list.fail(RECEIVING.errors.data);
+    (engine === 'send' ? this.transmitter : this.receiveDma).list.failsNextBuffer = true;
   }
 
   private hookRegisters(): void {

@@ -8,7 +8,7 @@ import type { Counters } from './counters.ts';
 import { DescriptorList, type Direction } from './descriptor-list.ts';
 import type { Stamp } from './system-time.ts';
 
-export const RECEIVING: Direction = {
+const RECEIVING: Direction = {
   list: R.RX_LIST,
   current: R.CUR_RX_DESC,
   currentBuffer: R.CUR_RX_BUF,

@@ -15,7 +15,7 @@ import { insertChecksums, isTagged } from './packet.ts';
 import { pauseFrame, QUANTUM_BYTES } from './pause.ts';
 import type { SystemTime } from './system-time.ts';
 
-export const SENDING: Direction = {
+const SENDING: Direction = {
   list: R.TX_LIST,
   current: R.CUR_TX_DESC,
   currentBuffer: R.CUR_TX_BUF,

@@ -79,7 +79,7 @@ export class DwGmac implements EthernetMac {
   protected readonly counters = new DwGmacCounters();
   protected readonly maxFrameBytes: i32;
   /** Set by the handler. Only a reset gets the engine going again. */
-  protected hasFaulted = false;
+  private hasFaulted = false;
   private readonly busMode: u32;
   private addressLow: u32 = 0;
   private addressHigh: u32 = 0;
@@ -138,12 +138,11 @@ export class DwGmac implements EthernetMac {
   }
 
   receive(): Uint8Array | null {
-    if (this.hasFaulted) this.restart();
     const ring = this.receiveRing;
     // Bounded, so that a flood of bad frames cannot keep the caller here.
     for (let looked = 0; looked < ring.slots; looked++) {
       const status = ring.statusOf(ring.tail);
-      if (RDES0.OWN.isSet(status)) return null;
+      if (RDES0.OWN.isSet(status)) break;
       if (RDES0.LS.isSet(status) && this.accept(status)) {
         // The frame must not be read before the status that announced it.
         dmaBarrier();
@@ -152,6 +151,7 @@ export class DwGmac implements EthernetMac {
       }
       this.recycle();
     }
+    this.recover();
     return null;
   }
 
@@ -234,6 +234,7 @@ export class DwGmac implements EthernetMac {
     if (this.sendRing.free <= descriptors) this.collectSent();
     if (this.sendRing.free >= descriptors) return true;
     this.counters.sendRingFull = (this.counters.sendRingFull + 1) >>> 0;
+    this.recover();
     return false;
   }
 
@@ -258,8 +259,11 @@ export class DwGmac implements EthernetMac {
     this.regs.write(R.TX_POLL, 0);
   }
 
-  protected restart(): void {
+  /** Resets a core that has faulted, once the frames that it did receive have been released. */
+  protected recover(): void {
+    if (!this.hasFaulted || !RDES0.OWN.isSet(this.receiveRing.statusOf(this.receiveRing.tail))) return;
     const counters = this.readCounters();
+    if (!this.regs.isSet(R.STATUS.EB_SENDING)) counters.overruns = (counters.overruns + 1) >>> 0;
     counters.restarts = (counters.restarts + 1) >>> 0;
     counters.sendErrors = (counters.sendErrors + this.sendRing.used) >>> 0;
     if (this.reset() !== Status.Ok) this.hasFaulted = true;

@@ -38,11 +38,10 @@ export class DwGmacJumbo extends DwGmac implements DwGmacFeature {
   }
 
   override receive(): Uint8Array | null {
-    if (this.hasFaulted) this.restart();
     const ring = this.receiveRing;
     for (let looked = 0; looked < ring.slots; looked++) {
       const status = ring.statusOf(ring.tail);
-      if (RDES0.OWN.isSet(status)) return null;
+      if (RDES0.OWN.isSet(status)) break;
       // The frame must not be read before the status that announced it.
       dmaBarrier();
       if (RDES0.FS.isSet(status)) this.gathered = 0;
@@ -56,6 +55,7 @@ export class DwGmacJumbo extends DwGmac implements DwGmacFeature {
       }
       this.recycle();
     }
+    this.recover();
     return null;
   }
 

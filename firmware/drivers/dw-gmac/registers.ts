@@ -252,7 +252,9 @@ export const STATUS = readWrite(0x1014, {
   NIS: bit(16, 'write-1-to-clear'),
   RS: bits(19, 17, 'read-only'),
   TS: bits(22, 20, 'read-only'),
+  /** With FBI, which access failed. */
   EB: bits(25, 23, 'read-only'),
+  EB_SENDING: bit(23, 'read-only'),
   // These three ignore INT_ENABLE, and must be masked in the MAC.
   GMI: bit(27, 'read-only'),
   TTI: bit(29, 'read-only'),

@@ -42,6 +42,12 @@ abstract class GmacRing extends DescriptorRing {
 
 /** Frames go in at `head`. `tail` is the oldest whose outcome has not been collected. */
 export class SendRing extends GmacRing {
+  override open(): void {
+    // A buffer that was reserved before a restart must still be the one that is committed after it.
+    this.swapBuffer(this.head, this, 0);
+    super.open();
+  }
+
   /** Describes the slot's buffer. Returns word 0, which the caller passes to `handOver`. */
   prepare(slot: i32, length: i32, flags: u32): u32 {
     const { send, isEnhanced } = this.layout;
