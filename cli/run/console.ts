@@ -48,10 +48,11 @@ export class ConsoleInput {
   private nextPollMs = 0;
 
   constructor() {
-    // Making the stream puts the descriptor in non-blocking mode. Node undoes that, and `stty`, when it exits.
-    if (this.isOpen) process.stdin.pause();
     // Unlike raw mode, this leaves Ctrl-C a signal.
     if (this.isTerminal) spawnSync('stty', ['-icanon', '-echo'], { stdio: ['inherit', 'ignore', 'ignore'] });
+    // Making the stream puts the descriptor in non-blocking mode, which starting a child would undo. Node restores
+    // both settings when it exits.
+    if (this.isOpen) process.stdin.pause();
   }
 
   /** What has come since the last call, if anything. */

@@ -34,7 +34,9 @@ export class ImageRunner implements Runner {
       throw new InputError(`This image is for ${elf.cpu}, not ${cpu}.`, { place, mend: 'Leave out --cpu.' });
     }
     const machine = await Machine.create(board, { ...options, cpu });
-    const ranges = [...elf.segments, { address: elf.entry, size: 1 }];
+    const ranges = [...elf.segments, { address: elf.entry, size: 4 }];
+    const stackTop = elf.addressOf('tsfw_stack_top');
+    if (stackTop !== undefined) ranges.push({ address: (stackTop - 4) >>> 0, size: 4 });
     const stray = ranges.find(({ address, size }) => !machine.bus.memoryAt(address, size));
     if (stray) {
       const range = `${hex(stray.address)} to ${hex(stray.address + stray.size - 1)}`;
