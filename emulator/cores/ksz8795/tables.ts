@@ -106,8 +106,10 @@ export class Tables {
     const { fid, address, port, stamp } = stations[index] ?? { fid: 0, address: 0, port: 0, stamp: 0 };
     const count = stations.length === 0 ? DYNAMIC.EMPTY.mask : DYNAMIC.LAST_INDEX.of(stations.length - 1);
     this.data.copy(this.early);
-    this.early.writeUIntBE(count | DYNAMIC.NOT_READY.mask, 0, ADDRESS);
-    this.data.writeUIntBE(count | DYNAMIC.STAMP.of(stamp) | DYNAMIC.PORT.of(port) | DYNAMIC.FID.of(fid), 0, ADDRESS);
+    // The example of section 4.6 reads the first two bytes only once, so they must be right from the start.
+    const head = count | DYNAMIC.STAMP.of(stamp) | DYNAMIC.PORT.of(port);
+    this.early.writeUIntBE(head | DYNAMIC.NOT_READY.mask, 0, ADDRESS);
+    this.data.writeUIntBE(head | DYNAMIC.FID.of(fid), 0, ADDRESS);
     this.data.writeUIntBE(address, ADDRESS, 6);
     this.readyAtNs = this.chip.clock.now + DYNAMIC_READ_NS;
   }

@@ -110,14 +110,13 @@ export class Ksz8795Access {
   /** Fills `data`. */
   readTable(table: R.Table, index: i32): void {
     this.select(R.INDIRECT_0.READ.mask | R.INDIRECT_0.TABLE.of(table), index);
+    // The flag lies amid the data, so it is read alone first: bytes before it in a burst could be stale.
     const deadline = deadlineAfter(BUSY_TIMEOUT_US);
-    for (let late = false; this.isOk; late = hasPassed(deadline)) {
-      this.transfer(R.SpiCommand.Read, R.INDIRECT_DATA, 0, DATA_BYTES);
-      copyBytes(this.data, 0, this.message, HEADER_BYTES, DATA_BYTES);
-      if (this.isReady(table)) break;
+    for (let late = false; this.isOk && !this.isReady(table); late = hasPassed(deadline)) {
       if (late) this.fail(Status.Timeout);
     }
-    if (!this.isOk) this.data.fill(0);
+    this.transfer(R.SpiCommand.Read, R.INDIRECT_DATA, 0, DATA_BYTES);
+    copyBytes(this.data, 0, this.message, HEADER_BYTES, DATA_BYTES);
   }
 
   /** A table takes its data first: the address starts the write. */
@@ -144,8 +143,9 @@ export class Ksz8795Access {
   }
 
   private isReady(table: R.Table): boolean {
-    if (table === R.Table.Dynamic) return !R.LAYOUT.DYNAMIC.NOT_READY.isSet(this.data[R.DataOffset.Address - 1]);
-    return table !== R.Table.Mib || R.LAYOUT.MIB.VALID.isSet(this.data[R.DataOffset.Counter]);
+    const { DYNAMIC, MIB } = R.LAYOUT;
+    if (table === R.Table.Mib) return MIB.VALID.isSet(this.read(R.INDIRECT_DATA, R.DataOffset.Counter));
+    return table !== R.Table.Dynamic || !DYNAMIC.NOT_READY.isSet(this.read(R.INDIRECT_DATA, R.DataOffset.Address - 1));
   }
 
   /** Writes both control registers in one burst. */

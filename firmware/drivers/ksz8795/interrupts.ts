@@ -37,7 +37,7 @@ export class Ksz8795Interrupts {
     return this.access.finish();
   }
 
-  /** Reads and acknowledges what has happened. `Empty`, at no cost, if the chip has not interrupted. */
+  /** Reads and acknowledges what has happened. `Empty` if nothing has; that costs no SPI transfer as a rule. */
   take(): Status {
     const { access } = this;
     if (!this.isPending) return Status.Empty;
@@ -53,7 +53,8 @@ export class Ksz8795Interrupts {
       access.write(R.ACL_INTERRUPT_ENABLE, R.ALL_PORTS);
     }
     attachInterrupt(this.irq, this.onInterrupt);
-    return access.finish();
+    // A controller that latches levels interrupts once more for what was just acknowledged.
+    return access.finishWith((status | this.aclCounts) === 0 ? Status.Empty : Status.Ok);
   }
 
   private takeWakes(): u32 {

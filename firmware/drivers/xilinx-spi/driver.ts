@@ -26,10 +26,11 @@ export class XilinxSpi implements SpiBus {
 
   transfer(bytes: Uint8Array, length: i32): Status {
     if (length < 0 || length > bytes.length) return Status.Invalid;
-    // A transfer that timed out may have left bytes behind.
+    // An earlier user of the core may have left bytes behind.
     this.regs.write(SPICR, this.control | SPICR.TX_FIFO_RESET.mask | SPICR.RX_FIFO_RESET.mask);
     this.regs.write(SPISSR, this.selectMask);
     const status = this.exchange(bytes, length);
+    if (status !== Status.Ok) this.regs.write(SPICR, this.control | SPICR.TX_FIFO_RESET.mask);
     this.regs.write(SPISSR, NO_SLAVE);
     return status;
   }
