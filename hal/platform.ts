@@ -18,6 +18,8 @@ export interface Timebase {
   micros(): u32;
   /** Raises an interrupt after `us`, or sooner if the hardware cannot count that far. Replaces the last request. */
   wakeAfter(us: i32): void;
+  /** Whether that interrupt is still to come. */
+  readonly isWaiting: boolean;
 }
 
 /** The three parts that every board has. */

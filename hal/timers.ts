@@ -5,6 +5,8 @@ import type { i32 } from './types.ts';
 
 /** The running timers, soonest first. */
 let soonest: Timer | null = null;
+/** The timebase was asked to wake the CPU for the soonest. Until it does, there is no need to read the clock. */
+let wakeRequested = false;
 
 /** A software timer. Its callback runs inside `idle`, never in a handler; do not start or stop one from a handler. */
 export class Timer {
@@ -47,6 +49,7 @@ export class Timer {
     this.stop();
     this.due = due;
     this.linked = true;
+    wakeRequested = false;
     // Two deadlines can be too far apart to compare, but each is near enough to now.
     const now = micros();
     let before: Timer | null = null;
@@ -63,8 +66,9 @@ export class Timer {
   /** Fires the soonest timer if it is due, and says whether it did. Otherwise asks to be woken for it. */
   static poll(): boolean {
     const timer = soonest;
-    if (timer === null) return false;
+    if (timer === null || (wakeRequested && platform.timebase.isWaiting)) return false;
     const left = microsUntil(timer.due);
+    wakeRequested = left > 0;
     if (left > 0) {
       platform.timebase.wakeAfter(left);
       return false;

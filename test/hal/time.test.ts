@@ -61,6 +61,22 @@ test('an overdue timer is not held up by one that is as far off as can be', asyn
   far.stop();
 });
 
+test('between other interrupts, a waiting timer costs no register access and still fires on time', async () => {
+  const { machine, elapsed } = await nearWrap();
+  const [late, early] = [new Timer(() => {}), new Timer(() => {})];
+  late.start(2000);
+  Timer.poll();
+  const before = machine.clock.now;
+  assert.equal([Timer.poll(), machine.clock.now], [false, before]);
+  early.start(300);
+  while (early.isRunning) idle();
+  assert.is(elapsed(), 300);
+  Timer.poll();
+  sleepMicros(100);
+  while (late.isRunning) idle();
+  assert.is(elapsed(), 2000);
+});
+
 test('a periodic timer does not drift, skips what it missed, and can stop itself', async () => {
   const { elapsed } = await nearWrap();
   const times = [];

@@ -130,6 +130,10 @@ export class BridgeTimer implements AlarmClock, Timebase {
     return Number(BigInt.asUintN(32, sinceStartNs / 1000n));
   }
 
+  get isWaiting(): boolean {
+    return this.wakeUp.dueNs !== NEVER;
+  }
+
   wakeAfter(us: i32): void {
     // A step between the reading and its use would make this a very long sleep.
     const saved = disableInterrupts();

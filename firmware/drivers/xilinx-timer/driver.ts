@@ -13,6 +13,7 @@ import { TCR, TCSR, TLR, type XilinxTimerDescription } from './registers.ts';
 const CLOCK = 0;
 /** Counts down to the next wake-up. */
 const ALARM = 1;
+const ONE_SHOT = TCSR.UDT.mask | TCSR.ENIT.mask;
 
 const SECOND_US = 1_000_000;
 /** The alarm is never set further off than half a turn of the clock, so no turn goes unseen. */
@@ -20,6 +21,7 @@ const HALF_TURN_TICKS = 2 ** 31;
 
 /** Whole seconds are counted exactly and only the rest is scaled, so any clock rate is kept without drift. */
 export class XilinxTimer implements Timebase {
+  isWaiting = false;
   private readonly regs: RegisterBlock;
   private readonly irq: i32;
   private readonly clockHz: u32;
@@ -47,7 +49,7 @@ export class XilinxTimer implements Timebase {
     this.secondTicks = 0;
     this.secondMicros = 0;
     this.run(CLOCK, 0, TCSR.ARHT.mask);
-    this.wakeAfter(this.longestAlarmUs);
+    this.keepAlive();
     attachInterrupt(this.irq, this.onAlarm);
   }
 
@@ -68,14 +70,20 @@ export class XilinxTimer implements Timebase {
     const ticks = Number(BigInt.asUintN(32, (BigInt(bounded) * BigInt(this.ticksPerMicroQ22)) >> 22n));
     // The handler sets the alarm too.
     const saved = disableInterrupts();
-    this.run(ALARM, ticks, TCSR.UDT.mask | TCSR.ENIT.mask);
+    this.run(ALARM, ticks, ONE_SHOT);
+    this.isWaiting = true;
     restoreInterrupts(saved);
   }
 
   private readonly onAlarm = (): void => {
     this.micros();
-    this.wakeAfter(this.longestAlarmUs);
+    this.keepAlive();
   };
+
+  private keepAlive(): void {
+    this.run(ALARM, HALF_TURN_TICKS, ONE_SHOT);
+    this.isWaiting = false;
+  }
 
   private run(counter: i32, from: u32, mode: u32): void {
     this.regs.writeAt(TLR, counter, from);
