@@ -88,4 +88,36 @@ test("the driver filters, pads, fills both rings and restarts on QEMU's MAC and 
     await echoes(flood.slice(0, 40));
   }));
 
+/** Does on purpose what the handler's write to DMASR can do by a race: it clears IDLE while the ring is full. */
+const RACE = `
+import { read32, Timer, write32 } from 'tsfw/hal';
+import { main as exercise } from ${JSON.stringify(EXERCISER)};
+
+const S2MM_DMASR = 0x84600034;
+const IDLE = 2;
+const timer: Timer = new Timer(() => {
+  if ((read32(S2MM_DMASR) & IDLE) === 0) return;
+  write32(S2MM_DMASR, 0);
+  timer.stop();
+  console.log('raced');
+});
+
+export function main(): number {
+  timer.startPeriodic(1000);
+  return exercise();
+}`;
+
+test("when QEMU's engine runs past the tail, the driver restarts it and no frame is lost", () =>
+  inQemu(RACE, async (qemu) => {
+    await qemu.expect(/done\n/, 's');
+    await qemu.exchange(
+      range(40).map((n) => frameOf(n)),
+      0,
+    );
+    await qemu.expect(/raced\n/);
+    await qemu.expect(/done\n/, 'y');
+    assert.equal((await qemu.exchange([], 40)).map(numberOf), range(40));
+    assert.is(countersIn(await qemu.expect(/done\n/, 'c')).restarts, 1);
+  }));
+
 test.run();
