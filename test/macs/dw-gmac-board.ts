@@ -20,6 +20,7 @@ export const board = describeBoard({
     mac: { kind: 'dw-gmac', base: 0xc0000000, irq: 4, clockHz: 100_000_000, phy: 'phy', ...variant.part },
     i2c: { kind: 'dw-i2c', base: 0xc0010000, irq: 5, clockHz: 100_000_000, busHz: 400_000 },
     slave: { kind: 'dw-i2c', base: 0xc0020000, irq: 6, clockHz: 100_000_000, bus: 'i2c' },
+    dma: { kind: 'dw-dmac', base: 0xc0030000, serves: ['i2c'] },
     eeprom: { kind: 'eeprom-24c', bus: 'i2c', address: 0x50, bytes: 4096 },
     sensor: { kind: 'lm75', bus: 'i2c', address: 0x48, celsius: -12.5 },
   },

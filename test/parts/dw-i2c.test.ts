@@ -390,7 +390,7 @@ test('a build without bus clear sees a held SDA as lost arbitration, and cannot 
   assert.equal([b.send(0x50, 1), b.driver.recover(), b.rules()], [Status.ArbitrationLost, Status.Unsupported, []]);
 });
 
-/** A DMA channel that answers a request line after a microsecond, and counts its bursts. */
+/** A DMA channel that answers a request line after a microsecond, and counts its bursts. Unlike dw-dmac, it can do 48. */
 function channelOn({ machine }, request, toDevice) {
   let job = null;
   const burst = machine.clock.alarm(() => {
@@ -405,10 +405,16 @@ function channelOn({ machine }, request, toDevice) {
   request.listen(() => burst.after(1000));
   const channel = {
     bursts: 0,
-    start: (memory, words, address, burstWords) =>
-      (job = { view: new DataView(memory.buffer), words, address, burstWords, done: 0 }),
+    start(memory, words, address, burstWords) {
+      job = { view: new DataView(memory.buffer), words, address, burstWords, done: 0 };
+      burst.after(1000);
+      return Status.Ok;
+    },
     remaining: () => (job ? job.words - job.done : 0),
-    stop: () => (job = null),
+    stop() {
+      job = null;
+      return Status.Ok;
+    },
   };
   return channel;
 }

@@ -18,10 +18,10 @@ import * as R from './registers.ts';
 /** One direction of a DMA controller, wired to the I2C core's request line for it. */
 export interface DmaChannel {
   /** Moves 32-bit words between `memory` and the register at `address`, a burst for each request. */
-  start(memory: Uint8Array, words: i32, address: u32, burstWords: i32): void;
+  start(memory: Uint8Array, words: i32, address: u32, burstWords: i32): Status;
   /** Words that have not moved yet. */
   remaining(): i32;
-  stop(): void;
+  stop(): Status;
 }
 
 export interface DwI2cDmaOptions {
@@ -65,7 +65,11 @@ export class DwI2cDma extends DwI2c {
   }
 
   protected override moveBytes(): u32 {
-    if (this.queued === 0) this.launch();
+    const status = this.queued === 0 ? this.launch() : Status.Ok;
+    if (status !== Status.Ok) {
+      this.finish(status);
+      return 0;
+    }
     const receiving = this.receive.remaining();
     const left = this.transmit.remaining() + receiving;
     if (left !== this.wordsLeft) this.noteProgress();
@@ -83,12 +87,11 @@ export class DwI2cDma extends DwI2c {
 
   protected override finish(result: Status): void {
     this.regs.write(R.DMA_CR, 0);
-    this.transmit.stop();
-    this.receive.stop();
-    super.finish(result);
+    const stopped = Math.min(this.transmit.stop(), this.receive.stop());
+    super.finish(result === Status.Ok ? stopped : result);
   }
 
-  private launch(): void {
+  private launch(): Status {
     const address = (this.regs.base + R.DATA_CMD.offset) >>> 0;
     const reads = this.commands - this.writeLength;
     this.wordsToReceive = reads - (reads % this.burstWords);
@@ -98,8 +101,11 @@ export class DwI2cDma extends DwI2c {
     // A burst must exactly fill the transmit FIFO, and exactly empty the receive FIFO.
     this.regs.write(R.DMA_TDLR, this.depth - this.burstWords);
     this.regs.write(R.DMA_RDLR, this.burstWords - 1);
-    if (this.wordsToReceive > 0) this.receive.start(this.receivedWords, this.wordsToReceive, address, this.burstWords);
-    this.transmit.start(this.commandWords, this.commands, address, this.burstWords);
     this.regs.write(R.DMA_CR, R.DMA_CR.TDMAE.mask | R.DMA_CR.RDMAE.mask);
+    if (this.wordsToReceive > 0) {
+      const status = this.receive.start(this.receivedWords, this.wordsToReceive, address, this.burstWords);
+      if (status !== Status.Ok) return status;
+    }
+    return this.transmit.start(this.commandWords, this.commands, address, this.burstWords);
   }
 }

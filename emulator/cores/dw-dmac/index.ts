@@ -1,0 +1,116 @@
+import * as R from '../../../firmware/drivers/dw-dmac/registers.ts';
+import type { Field, Register } from '../../../hal/registers.ts';
+import { InputError } from '../../../support/input-error.ts';
+import type { Alarm } from '../../kernel/clock.ts';
+import type { Machine } from '../../kernel/machine.ts';
+import { RegisterFile } from '../../kernel/register-file.ts';
+import { Signal } from '../../kernel/signal.ts';
+
+interface Description {
+  readonly base: number;
+  /** Earlier parts with DMA request lines. The nth has interface 2n to transmit and 2n + 1 to receive. */
+  readonly serves: readonly string[];
+}
+
+const WINDOW_BYTES = 0x400;
+/** From a request to the end of its burst. */
+const BURST_CYCLES = 50;
+
+/** Synopsys DW_ahb_dmac: single blocks of words between memory and a peripheral. */
+export default class DwDmacModel {
+  private readonly regs: RegisterFile;
+  private readonly requests: Signal[];
+  private readonly turn: Alarm;
+  private readonly wordsLeft = new Array<number>(R.CHANNELS).fill(0);
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly name: string,
+    { base, serves }: Description,
+  ) {
+    this.regs = new RegisterFile(name, R, machine.diagnostics);
+    this.turn = machine.clock.alarm(() => this.serve());
+    this.requests = serves.flatMap((part) => this.requestsOf(part));
+    for (const request of this.requests) request.listen(() => this.wake());
+    this.regs.onWrite(R.CH_EN, (written) => this.switchChannels(written));
+    this.regs.onRead(R.CH_EN, () =>
+      this.wordsLeft.reduce((mask, words, channel) => mask | (Math.sign(words) << channel), 0),
+    );
+    machine.bus.map(name, base, WINDOW_BYTES, this.regs);
+  }
+
+  private requestsOf(name: string): Signal[] {
+    const part = this.machine.parts.get(name) as Record<string, unknown> | undefined;
+    const lines = [part?.transmitRequest, part?.receiveRequest];
+    if (lines.every((line) => line instanceof Signal)) return lines;
+    throw new InputError(`Part "${this.name}" serves "${name}", which has no DMA request lines.`, {
+      mend: 'In the board file, list the peripheral before the DMA controller.',
+    });
+  }
+
+  private switchChannels(written: number): void {
+    for (let channel = 0; channel < R.CHANNELS; channel++) {
+      if (((R.CH_EN.WRITE_ENABLES.get(written) >> channel) & 1) === 0) continue;
+      const runs = ((written >> channel) & 1) !== 0 && this.canRun(channel);
+      this.wordsLeft[channel] = runs ? this.regs.get(R.CTL_HIGH.BLOCK_TS, channel) : 0;
+    }
+    this.wake();
+  }
+
+  private canRun(channel: number): boolean {
+    const { regs, name } = this;
+    if (!regs.isSet(R.DMA_CFG.DMA_EN)) {
+      this.machine.diagnostics.violation(
+        name,
+        'controller-disabled',
+        'CH_EN ignores writes until DMA_CFG.DMA_EN is set',
+      );
+      return false;
+    }
+    const isModelled =
+      R.Flow[regs.get(R.CTL.TT_FC, channel)] !== undefined &&
+      [R.CTL.SRC_TR_WIDTH, R.CTL.DST_TR_WIDTH].every((width) => regs.get(width, channel) === R.WORD_WIDTH) &&
+      !regs.isSet(this.isToDevice(channel) ? R.CFG.HS_SEL_DST : R.CFG.HS_SEL_SRC, channel);
+    if (!isModelled)
+      this.machine.diagnostics.unmodelled(
+        name,
+        'transfers other than of words to or from a peripheral, by hardware handshake',
+      );
+    return isModelled;
+  }
+
+  private isToDevice(channel: number): boolean {
+    return this.regs.get(R.CTL.TT_FC, channel) === R.Flow.ToPeripheral;
+  }
+
+  private wake(): void {
+    if (!this.turn.isSet) this.turn.after(this.machine.oscillator().timeOf(BURST_CYCLES));
+  }
+
+  private serve(): void {
+    const { regs, wordsLeft } = this;
+    const { bus } = this.machine;
+    for (let channel = 0; channel < R.CHANNELS; channel++) {
+      const isToDevice = this.isToDevice(channel);
+      const request = this.requests[regs.get(isToDevice ? R.CFG_HIGH.DEST_PER : R.CFG_HIGH.SRC_PER, channel)];
+      if (wordsLeft[channel] === 0 || !request?.level) continue;
+      const words = Math.min(
+        wordsLeft[channel],
+        R.BURSTS[regs.get(isToDevice ? R.CTL.DEST_MSIZE : R.CTL.SRC_MSIZE, channel)],
+      );
+      for (let word = 0; word < words; word++) {
+        const value = bus.read(this.takeAddress(R.SAR, R.CTL.SINC, channel), R.WORD_BYTES);
+        bus.write(this.takeAddress(R.DAR, R.CTL.DINC, channel), R.WORD_BYTES, value);
+      }
+      wordsLeft[channel] -= words;
+      this.wake();
+    }
+  }
+
+  private takeAddress(register: Register, addressing: Field, channel: number): number {
+    const state = this.regs.state(register, channel);
+    const address = state.value;
+    if (this.regs.get(addressing, channel) === R.Addressing.Increment) state.value += R.WORD_BYTES;
+    return address;
+  }
+}
