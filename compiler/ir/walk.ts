@@ -37,6 +37,15 @@ export function withOperands(expr: Expr, operands: readonly Expr[]): Expr {
   return operands.every((operand, index) => operand === expr.operands[index]) ? expr : { ...expr, operands };
 }
 
+/** Rewrites the arms of a `cond`, or the last operand of a `seq`. */
+export function mapResults(expr: Expr, rewrite: (result: Expr) => Expr): Expr {
+  const first = expr.is === 'cond' ? 1 : expr.operands.length - 1;
+  return withOperands(
+    expr,
+    expr.operands.map((operand, index) => (index < first ? operand : rewrite(operand))),
+  );
+}
+
 /** Rewrites from the leaves up. */
 export function mapExpr(expr: Expr, rewrite: (expr: Expr) => Expr): Expr {
   return rewrite(

@@ -2,6 +2,7 @@ import ts from 'typescript';
 import { boolean, cond, constant, hold, node, not, nothing, seq, share, whole } from '../ir/build.ts';
 import { type Comparison, type Expr, INSTANCE_OF } from '../ir/nodes.ts';
 import { NULL } from '../ir/value.ts';
+import { mapResults } from '../ir/walk.ts';
 import { placeOf } from '../program/check.ts';
 import { bare, capturedBy, isFunctionNode, symbolOf } from '../program/syntax.ts';
 import { refuse, refuseDynamic } from '../refusal.ts';
@@ -70,16 +71,12 @@ export function lowerTest(context: Context, expression: ts.Expression): Expr {
     const operands = [lowerTest(context, source.left), lowerTest(context, source.right)];
     return node({ is: operator === '&&' ? 'and' : 'or' }, operands, placeOf(source));
   }
-  if (ts.isConditionalExpression(source)) {
-    const [test, yes, no] = [source.condition, source.whenTrue, source.whenFalse].map((part) =>
-      lowerTest(context, part),
-    );
-    return cond(test, yes, no);
-  }
   return truthy(lowerExpression(context, source));
 }
 
 function truthy(value: Expr): Expr {
+  // Testing each arm on its own keeps what the choice between them says.
+  if (value.is === 'cond' || value.is === 'seq') return mapResults(value, truthy);
   const isBoolean = value.is === 'compare' || value.is === 'not' || value.is === 'and' || value.is === 'or';
   return isBoolean ? value : node({ is: 'truthy' }, [value], value.at);
 }

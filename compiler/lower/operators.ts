@@ -3,7 +3,7 @@
 import { node, whole } from '../ir/build.ts';
 import type { Declared, Expr } from '../ir/nodes.ts';
 import { type ArithmeticOperator, EXACT_NUMBERS, I32, I128, isModular } from '../ir/range.ts';
-import { withOperands } from '../ir/walk.ts';
+import { mapResults, withOperands } from '../ir/walk.ts';
 import { type Place, refuse } from '../refusal.ts';
 
 export type Numeric = 'number' | 'bigint';
@@ -28,12 +28,7 @@ export function fit(value: Expr, declared: Declared | null, at: Place = value.at
 /** For a place that drops any fraction: there, `a / b` is an integer division. */
 export function truncated(value: Expr): Expr {
   if (value.is === 'fraction') return divide('/', value.operands[0], value.operands[1], value.at);
-  if (value.is !== 'cond' && value.is !== 'seq') return value;
-  const firstResult = value.is === 'cond' ? 1 : value.operands.length - 1;
-  return withOperands(
-    value,
-    value.operands.map((operand, index) => (index < firstResult ? operand : truncated(operand))),
-  );
+  return value.is === 'cond' || value.is === 'seq' ? mapResults(value, truncated) : value;
 }
 
 export function wrap(kind: Numeric, bits: number, signed: boolean, value: Expr): Expr {
