@@ -47,9 +47,17 @@ interface Evaluated {
   readonly placeOf: Program['placeOf'];
 }
 
-const HAL = ['hal/host.ts', 'hal/interrupts.ts', 'hal/console.ts', 'hal/platform.ts', 'compiler/runtime/entry.ts'];
+const HAL = [
+  'hal/configuration.ts',
+  'hal/host.ts',
+  'hal/interrupts.ts',
+  'hal/console.ts',
+  'hal/platform.ts',
+  'compiler/runtime/entry.ts',
+];
 
-type Hal = typeof import('../../hal/host.ts') &
+type Hal = typeof import('../../hal/configuration.ts') &
+  typeof import('../../hal/host.ts') &
   typeof import('../../hal/interrupts.ts') &
   typeof import('../../hal/console.ts') &
   typeof import('../../hal/platform.ts') &
@@ -78,6 +86,10 @@ export async function loadProgram(options: ProgramOptions, instrumentation?: Ins
   if (typeof main !== 'function') {
     const mend = 'Add `export function main(): i32 { … }`.';
     throw new InputError('This app exports no `main` function.', { place: `${shownPath(options.app)}:1:1`, mend });
+  }
+  if (hal.isConfigurationIgnored()) {
+    const mend = 'Leave it out, or have the top level read it with `configuration()`.';
+    throw new InputError('This app takes no configuration.', { place: shownPath(options.app), mend });
   }
   return {
     board,
