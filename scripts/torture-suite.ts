@@ -10,7 +10,6 @@ import type { BoardDescription, CpuName } from '../hal/board.ts';
 import { cacheFolder } from '../support/cache-folder.ts';
 import { readElf } from '../support/elf.ts';
 import { InputError } from '../support/input-error.ts';
-import { EXCLUSIONS } from './torture-exclusions.ts';
 
 const SOURCE_PACKAGE = '/usr/src/gcc-12';
 const SUITE = 'gcc/testsuite/gcc.c-torture/execute';
@@ -30,7 +29,7 @@ const BOARD: BoardDescription = {
 const LACKING = ['c99_runtime', 'dfp', 'fileio', 'int128', 'mmap'];
 
 /** `unlinkable`: it needs a C library or floating point. `skipped`: its own directives say that it is not for us. */
-export type Verdict = 'passed' | 'failed' | 'excluded' | 'skipped' | 'unlinkable';
+export type Verdict = 'passed' | 'failed' | 'skipped' | 'unlinkable';
 
 export interface Result {
   readonly verdict: Verdict;
@@ -102,7 +101,5 @@ export async function runProgram(name: string, cpu: CpuName): Promise<Result> {
     if (lack) return { verdict: 'unlinkable', reason: lack[0] };
     failure = error.message;
   }
-  if (failure === undefined) return { verdict: 'passed' };
-  const exclusion = EXCLUSIONS.find(({ programs, cpus }) => programs.includes(name) && (cpus?.includes(cpu) ?? true));
-  return exclusion ? { verdict: 'excluded', reason: exclusion.reason } : { verdict: 'failed', reason: failure };
+  return failure === undefined ? { verdict: 'passed' } : { verdict: 'failed', reason: failure };
 }

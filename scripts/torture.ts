@@ -10,7 +10,7 @@ import { programNames, runProgram, type Verdict } from './torture-suite.ts';
 const PROGRESS_EVERY = 200;
 
 async function runAll(names: readonly string[], cpu: CpuName, verbose: boolean): Promise<void> {
-  const counts: Record<Verdict, number> = { passed: 0, failed: 0, excluded: 0, skipped: 0, unlinkable: 0 };
+  const counts: Record<Verdict, number> = { passed: 0, failed: 0, skipped: 0, unlinkable: 0 };
   const queue = names.entries();
   const work = async (): Promise<void> => {
     for (const [index, name] of queue) {

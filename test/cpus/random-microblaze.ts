@@ -40,7 +40,7 @@ export const microblaze = {
         (name) => `${name} ${r()}, ${r()}, ${immediate()}`,
       ),
       ...each('muli ori andi xori andni', (name) => `${name} ${r()}, ${r()}, ${immediate()}`),
-      // QEMU dies of the one division that overflows, so the signed dividend is odd.
+      // An odd dividend keeps away the one division that overflows, which QEMU leaves to the host.
       () => `ori r12, ${r()}, 1; idiv ${r()}, ${r()}, r12`,
       () => `idivu ${r()}, ${r()}, ${r()}`,
       // The assembler lacks bsefi and bsifi, here from r4 to r3.
@@ -50,7 +50,7 @@ export const microblaze = {
         'lbu lhu lw sb sh sw lbur lhur lwr sbr shr swr',
         (name) => `addik r12, r0, ${offset(name)}; ${name} ${r()}, r11, r12`,
       ),
-      // It also dies of `swx r0`.
+      // QEMU aborts on `swx r0`.
       () => `lwx ${r()}, r11, r0; swx r${pick(DATA)}, r11, r0`,
       () => `lwx r12, r11, r0; swx r12, r11, r0; swx r${pick(DATA)}, r11, r0`,
       ...each('msrset msrclr', (name) => `${name} ${r()}, 4`),

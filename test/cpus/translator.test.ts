@@ -81,7 +81,6 @@ for (const name of targetNames()) {
       assert.ok(booted.written(ACKNOWLEDGE).length > 300);
       return summary(booted);
     };
-    // First, while no region exists that it could share.
     const stepped = await run(NEVER, () => NEVER);
     const random = new Random(1);
     assert.ok((await run(20, () => NEVER)) === stepped, 'in regions');

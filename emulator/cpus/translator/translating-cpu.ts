@@ -23,7 +23,7 @@ export abstract class TranslatingCpu implements Cpu {
   state: Cpu['state'] = 'running';
   exitStatus = 0;
   crash: string | null = null;
-  /** A unit that has been stepped this often starts a region. With `Infinity`, none does. */
+  /** A unit that has been stepped this often starts a region. With `Infinity`, this CPU only steps. */
   hotAfter = 300;
   /** In the order of the instruction set's names. Up to date except while a unit or a region runs. */
   readonly registers: Int32Array;
@@ -199,11 +199,12 @@ export abstract class TranslatingCpu implements Cpu {
   /** Runs units and regions while they fit the burst. Returns early with a unit that would jump to itself for ever. */
   private dispatch(): Unit | null {
     const { cache, bus, registers } = this;
+    const usesRegions = Number.isFinite(this.hotAfter);
     let hasJumped = false;
     while (this.left > 0 && !this.mustStop) {
       const { left } = this;
       const unit = cache.unitAt(this.address, bus);
-      if (unit.region !== null && unit.blockCycles <= left) {
+      if (usesRegions && unit.region !== null && unit.blockCycles <= left) {
         this.address = unit.region(this, registers, unit.entry, left);
         hasJumped = true;
         continue;
