@@ -2,11 +2,11 @@
 
 import { ethernet } from 'tsfw/board';
 import { type i32, idle, LinkMode, listenToConsole, readConsole, Status, setU16BE } from 'tsfw/hal';
-import { copyAddress, turnAround } from '../../firmware/net/ethernet.ts';
 import { LinkMonitor } from '../../firmware/net/link.ts';
 
 const ADDRESS = Uint8Array.of(2, 0, 0, 0, 0, 1);
-const PEER = Uint8Array.of(2, 0, 0, 0, 0, 2);
+/** How every frame that it sends begins. */
+const TO_PEER = Uint8Array.of(2, 0, 0, 0, 0, 2, ...ADDRESS);
 const { mac } = ethernet[0];
 const link = new LinkMonitor(ethernet[0]);
 
@@ -53,7 +53,7 @@ function echoFrame(): boolean {
   const frame = mac.receive();
   if (frame === null) return false;
   const length = mac.receivedLength;
-  turnAround(frame, ADDRESS);
+  frame.set(TO_PEER);
   if (echo === Echo.InPlace) {
     mac.bounce(length);
     return true;
@@ -69,8 +69,7 @@ function echoFrame(): boolean {
 function send(number: i32, length: i32): void {
   const frame = reserve();
   frame.fill(0xaa);
-  copyAddress(frame, 0, PEER, 0);
-  copyAddress(frame, 6, ADDRESS, 0);
+  frame.set(TO_PEER);
   setU16BE(frame, 12, 0x88b5);
   setU16BE(frame, 14, number);
   mac.commit(length);

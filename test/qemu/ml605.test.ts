@@ -117,7 +117,8 @@ test("when QEMU's engine runs past the tail, the driver restarts it and no frame
     await qemu.expect(/raced\n/);
     await qemu.expect(/done\n/, 'y');
     assert.equal((await qemu.exchange([], 40)).map(numberOf), range(40));
-    assert.is(countersIn(await qemu.expect(/done\n/, 'c')).restarts, 1);
+    // The frames that waited can fill the ring again and race for real.
+    assert.ok(countersIn(await qemu.expect(/done\n/, 'c')).restarts >= 1);
   }));
 
 test.run();
