@@ -70,7 +70,9 @@ export class ImageRunner implements Runner {
       const limitNs = machine.clock.now < untilNs && pause ? Math.min(untilNs, pause()) : untilNs;
       if (limitNs <= machine.clock.now) return { kind: 'time-up' };
       cpu.run(limitNs);
-      if (limitNs === Number.POSITIVE_INFINITY && cpu.state === 'sleeping') return { kind: 'asleep-for-ever' };
+      // A branch to itself waits for an interrupt just as sleep does.
+      const isWaiting = cpu.state === 'sleeping' || cpu.state === 'running';
+      if (limitNs === Number.POSITIVE_INFINITY && isWaiting) return { kind: 'asleep-for-ever' };
     }
     if (cpu.state === 'crashed') return { kind: 'crashed', cause: cpu.crash ?? '', place: this.place };
     const trap = this.readTrap?.(this.elf.addressOf, machine.bus);
