@@ -15,6 +15,8 @@ export const ALL_GATES = 0xff;
 export const MAX_VLAN = 4094;
 /** More than any switch here holds; it keeps a small file from standing for a huge table. */
 export const MAX_STATIC_ENTRIES = 65_536;
+/** Counted with ranges written out. */
+const MAX_VLANS_NAMED = 1_000_000;
 const MAX_NOTES = 100;
 
 /** A port while its files are being read. */
@@ -80,6 +82,7 @@ export class ConfigurationBuilder {
   rtBridge: BridgeConfiguration | null = null;
   private readonly ports = new Map<number, PortDraft>();
   private readonly entries = new Map<string, StaticEntry>();
+  private vlansNamed = 0;
 
   port(port: number, name: string = `swp${port}`): PortDraft {
     const draft = this.ports.get(port) ?? new PortDraft(name, port, this);
@@ -90,6 +93,13 @@ export class ConfigurationBuilder {
   /** The VLANs that a port is in so far. */
   vlansOf(port: number): number[] {
     return [...(this.ports.get(port)?.vlans.keys() ?? [DEFAULT_VLAN])];
+  }
+
+  /** Passes `vlans` through, and keeps the work that ranges stand for within bounds. */
+  counted(vlans: number[], place: string): number[] {
+    this.vlansNamed += vlans.length;
+    if (this.vlansNamed <= MAX_VLANS_NAMED) return vlans;
+    throw new InputError(`These files name VLANs more than ${MAX_VLANS_NAMED} times.`, { place });
   }
 
   entry(address: string, vlan: number): StaticEntry | undefined {

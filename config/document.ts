@@ -5,7 +5,10 @@ import { InputError } from '../support/input-error.ts';
 
 export const MAX_DEPTH = 64;
 /** Counted with aliases written out, so that a small file cannot stand for a huge one. */
-export const MAX_VALUES = 1_000_000;
+export const MAX_VALUES = 250_000;
+
+/** Text copied from a web page has these where it had spaces. */
+const NO_BREAK_SPACE = '\u00a0';
 
 export type Path = readonly PropertyKey[];
 
@@ -61,8 +64,11 @@ function* tokensOf(text: string, lines: LineCounter, placeAt: (offset: number) =
   const parser = new Parser(lines.addNewLine);
   lines.addNewLine(0);
   let separators = 0;
-  for (const lexeme of new Lexer().lex(text)) {
-    yield* parser.next(lexeme);
+  for (const lexeme of new Lexer().lex(text.replaceAll(NO_BREAK_SPACE, ' '))) {
+    for (const token of parser.next(lexeme)) {
+      if (token.type === 'error') throw new InputError(`${token.message}.`, { place: placeAt(token.offset) });
+      yield token;
+    }
     // The stack also holds the document and the scalar being read.
     if (parser.stack.length > MAX_DEPTH + 2) throw tooDeep(placeAt(parser.offset));
     if (lexeme.length === 1 && ',:-'.includes(lexeme) && ++separators > 2 * MAX_VALUES) {

@@ -69,7 +69,7 @@ export function readConfiguration(paths: readonly string[], options: Configurati
 function formOf(text: string): 'xml' | 'yaml' | 'commands' {
   const first = /^[^\S\n]?[^\S\n]{0,200}([^\s#].{0,400})/m.exec(text)?.[1] ?? '';
   if (first.startsWith('<')) return 'xml';
-  return /^(\{|\[\s*(\{|$)|-|%YAML|["']?[\w:.-]+["']?\s*:(\s|$))/.test(first) ? 'yaml' : 'commands';
+  return /^(\{|\[\s*([{[]|$)|-|%YAML|["']?[\w:.-]+["']?\s*:(\s|$))/.test(first) ? 'yaml' : 'commands';
 }
 
 function isBridgeFile({ value }: Document): boolean {

@@ -57,7 +57,8 @@ export const MAX_U32 = 2 ** 32 - 1;
 
 /** A whole number in decimal, exactly. `what` names it for the error. */
 export function parseBig(text: string, what: string, min: bigint, max: bigint, place: string): bigint {
-  const [, digits] = /^\+?(-?\d{1,40})(?:\.0*)?$/.exec(text.trim()) ?? [];
+  // A float column ends in `.0`, but `80.000` may be eighty thousand.
+  const [, digits] = /^\+?(-?\d{1,40})(?:\.0{1,2})?$/.exec(text.trim()) ?? [];
   if (digits !== undefined && BigInt(digits) >= min && BigInt(digits) <= max) return BigInt(digits);
   throw new InputError(`${what} is "${text}", and must be a whole number from ${min} to ${max}.`, { place });
 }
@@ -68,11 +69,12 @@ export function parseInteger(text: string, what: string, min: number, max: numbe
 
 /** VLANs from text such as `10`, `10-20` or `1,10-20`. */
 export function parseVlans(text: string, max: number, place: string): number[] {
-  const vlans = new Set<number>();
-  for (const range of text.split(',', max)) {
+  const vlans: number[] = [];
+  for (const range of text.split(',')) {
     const [first, last = first, extra] = range.split('-').map((end) => parseInteger(end, 'The VLAN', 1, max, place));
     if (last < first || extra) throw new InputError(`"${range}" is not a rising range of VLANs.`, { place });
-    for (let vlan = first; vlan <= last; vlan++) vlans.add(vlan);
+    for (let vlan = first; vlan <= last; vlan++) vlans.push(vlan);
+    if (vlans.length > max) throw new InputError('These ranges of VLANs overlap.', { place });
   }
-  return [...vlans];
+  return vlans;
 }

@@ -60,8 +60,8 @@ function readFdb(args: Arguments, builder: ConfigurationBuilder, place: string):
 
   const port = parsePort(device, place);
   builder.port(port, device.toLowerCase());
-  const memberships = builder.vlansOf(port);
-  for (const vlan of vlans ?? memberships) {
+  const entryVlans = builder.counted(vlans ?? builder.vlansOf(port), place);
+  for (const vlan of entryVlans) {
     const others = builder.entry(address, vlan)?.ports.filter((other) => other !== port) ?? [];
     if (verb.startsWith('del')) {
       if (others.length > 0) builder.setEntry({ address, vlan, ports: others, queue: null }, place);
@@ -76,7 +76,7 @@ function readFdb(args: Arguments, builder: ConfigurationBuilder, place: string):
     }
     builder.setEntry({ address, vlan, ports: verb === 'replace' ? [port] : [...others, port], queue: null }, place);
   }
-  if (!vlans && memberships.length === 0) builder.note(place, `Not applied: ${device} is in no VLAN.`);
+  if (entryVlans.length === 0) builder.note(place, `Not applied: ${device} is in no VLAN.`);
 }
 
 function readVlan(args: Arguments, builder: ConfigurationBuilder, place: string): void {
@@ -90,7 +90,7 @@ function readVlan(args: Arguments, builder: ConfigurationBuilder, place: string)
   if (flags.has('pvid') && vlans.length > 1) throw new InputError('A range of VLANs cannot be the pvid.', { place });
 
   const port = builder.port(parsePort(device, place), device.toLowerCase());
-  for (const vlan of vlans) {
+  for (const vlan of builder.counted(vlans, place)) {
     // As on Linux, adding a VLAN again replaces its flags.
     port.leaveVlan(vlan);
     if (verb !== 'add') continue;

@@ -1,5 +1,7 @@
 // Splits pasted shell text into commands. It knows quotes, comments and variables, and runs nothing.
 
+import { stripVTControlCharacters } from 'node:util';
+import { MAX_GATE_ENTRIES } from '../../firmware/tsn/configuration.ts';
 import { InputError } from '../../support/input-error.ts';
 
 export interface Word {
@@ -9,17 +11,20 @@ export interface Word {
   readonly problem: string | null;
 }
 
+/** Both leave room for many times the longest gate list. */
+const MAX_LINE_LENGTH = 256 * 1024;
+const MAX_WORDS = 500_000;
 /** Variables can double a text at each step. */
 const MAX_WORD_LENGTH = 65_536;
-const MAX_EXPANDED_LENGTH = 16 * 1024 * 1024;
+const MAX_EXPANDED_LENGTH = 1024 * 1024;
 
 const PROMPT = /^[^\S\n]*(?:\[[\w.-]+@[^\]\n]{0,200}\]|[\w.-]{1,64}@[\w.-]{1,64}:[^\s$#]{0,200})?[^\S\n]?[$#][^\S\n]+/;
 /** After `# `, a command can only be told from a comment by its form. */
 const ROOT_COMMAND =
   /^(?:sudo\s+)?(?:\S{0,40}\/)?(?:tc\s+(?:qdisc|filter)\s+\w+\s+dev|bridge\s+(?:fdb\s+\w+\s+[\da-f]{1,2}[:-]|vlan\s+\w+\s+(?:dev|vid)\s))|^(?:export\s+)?\w+=\S*\s*$/i;
 const TOKEN =
-  /[^\S\n]+|#[^\n]*|[;&|]+|(?:'[^']*'|"[^"]*"|`[^`]*`|\$\([^)]*\)+|[^\s;&|'"`]+?(?=[\s;&|'"`]|\$\(|$))+|./gs;
-const PART = /'([^']*)'|(`[^`]*`|\$\([^)]*\)+)|\$(?:(\w+)|\{(\w+)(?::?[-=]([^}]*))?\})|"/g;
+  /[^\S\n]+|#[^\n]*|[;&|]+|(?:'[^']*'|"[^"]*"|`[^`]*`|\$\([^)]{0,200}\)+|[^\s;&|'"`]+?(?=[\s;&|'"`]|\$\(|$))+|./gs;
+const PART = /'([^']*)'|(`[^`]*`|\$\([^)]{0,200}\)+)|\$(?:(\w+)|\{(\w+)(?::?[-=]([^}]{0,200}))?\})|"/g;
 const ASSIGNMENT = /^(\w+)=(.*)$/s;
 
 /** The commands of `text`, without `sudo` and the like. Assignments are carried out, and not returned. */
@@ -27,19 +32,22 @@ export function* commandsOf(text: string, file: string): Generator<Word[]> {
   const variables = new Variables(file);
   let words: Word[] = [];
   let isContinued = false;
+  let wordCount = 0;
   function* finish(): Generator<Word[]> {
     const command = variables.assign(words);
     words = [];
     if (command.length > 0) yield command;
   }
 
-  for (const [index, given] of text.split('\n').entries()) {
+  for (const [index, given] of stripVTControlCharacters(text).split('\n').entries()) {
+    if (given.length > MAX_LINE_LENGTH) throw overLimit(`${MAX_LINE_LENGTH} characters a line`, `${file}:${index + 1}`);
     const content: string = isContinued ? given.replace(/^\s*>\s/, '') : withoutPrompt(given);
     // A comment among continued lines is taken as it is meant, though a shell would end the command there.
-    if (isContinued && /^\s*#/.test(content)) continue;
+    if (isContinued ? /^\s*#/.test(content) : content === '') continue;
     isContinued = false;
     for (const [token] of content.matchAll(TOKEN)) {
       if (/^[\s#]/.test(token)) continue;
+      if (++wordCount > MAX_WORDS) throw overLimit(`${MAX_WORDS} words`, `${file}:${index + 1}`);
       isContinued = token.endsWith('\\');
       if (/^[;&|]/.test(token)) yield* finish();
       else for (const word of variables.expand(isContinued ? token.slice(0, -1) : token, index + 1)) words.push(word);
@@ -47,6 +55,13 @@ export function* commandsOf(text: string, file: string): Generator<Word[]> {
     if (!isContinued) yield* finish();
   }
   yield* finish();
+}
+
+function overLimit(limit: string, place: string): InputError {
+  return new InputError(`This is over the limit of ${limit}.`, {
+    place,
+    mend: `A gate list holds ${MAX_GATE_ENTRIES} entries.`,
+  });
 }
 
 function withoutPrompt(line: string): string {

@@ -87,7 +87,6 @@ export function readFolder(folder: string, files: FileSystem = fs): TsnkitFolder
 
   const links = readLinks(table('topology'));
   const streams = readStreams(table('streams'));
-  if (streams.size === 0) throw new InputError('This folder has no streams.', { place: folder });
   const linkOf = (row: Row): TsnkitLink =>
     known(links.get(row.link), `The topology has no link ${row.link}.`, row.place);
   const streamOf = (row: Row): TsnkitStream =>

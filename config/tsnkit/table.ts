@@ -22,7 +22,8 @@ export class Row {
   }
 
   integer(column: string, min: number = 0, max: number = Number.MAX_SAFE_INTEGER): number {
-    return parseInteger(this.text(column), column, min, max, this.place);
+    const text = this.text(column);
+    return parseInteger(/^[\d.]+e\+?0?\d$/i.test(text) ? String(Number(text)) : text, column, min, max, this.place);
   }
 
   /** From such as `[5]` or `(0, 1)`. */
@@ -107,5 +108,6 @@ function rowsOf(
     const { message, lines } = error as Error & { lines?: number };
     throw new InputError(`This is not well-formed CSV: ${message}.`, { place: `${file}:${lines ?? 1}` });
   }
+  if (rows.length === 0) throw new InputError('This file has no rows.', { place: file });
   return rows;
 }

@@ -36,7 +36,7 @@ function readRegistration(entry: Element, builder: ConfigurationBuilder): void {
     const details = map.one('static-vlan-registration-entries');
     const isForbidden = details?.one('registrar-admin-control')?.identity === 'forbidden';
     const isUntagged = details?.one('vlan-transmitted')?.identity === 'untagged';
-    for (const vlan of vlans) {
+    for (const vlan of builder.counted(vlans, map.place)) {
       if (isForbidden) port.leaveVlan(vlan);
       else port.vlans.set(vlan, isUntagged);
     }
@@ -49,5 +49,6 @@ function readFiltering(entry: Element, builder: ConfigurationBuilder): void {
   const forwards = (map: Element): boolean =>
     map.one('static-filtering-entries')?.one('control-element')?.identity !== 'filter';
   const ports = entry.all('port-map').flatMap((map) => [portOf(map)].filter(() => forwards(map)));
-  for (const vlan of vlansOf(entry)) builder.setEntry({ address, vlan, ports, queue: null }, entry.place);
+  for (const vlan of builder.counted(vlansOf(entry), entry.place))
+    builder.setEntry({ address, vlan, ports, queue: null }, entry.place);
 }

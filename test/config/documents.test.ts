@@ -53,7 +53,14 @@ test('XML, a NETCONF message, JSON and YAML say the same', async () => {
   const json = JSON.stringify((await import('yaml')).parse(YAML), null, '\t');
   const body = XML.replace(/<\?.*\?>/, '');
   const message = `<rpc><edit-config><target><running/></target><config>${body}</config></edit-config></rpc>]]>]]>`;
-  for (const form of [YAML, `# ours\n---\n${YAML}`, json, message, Buffer.from(`\ufeff${XML}`, 'utf16le')]) {
+  for (const form of [
+    YAML,
+    YAML.replaceAll(': ', ':\u00a0'),
+    `# ours\n---\n${YAML}`,
+    json,
+    message,
+    Buffer.from(`\ufeff${XML}`, 'utf16le'),
+  ]) {
     assert.equal(read(form), read(XML));
   }
 });
@@ -122,7 +129,7 @@ test('entities, alias bombs, deep nesting and huge files are refused', () => {
   refuses(() => read('<!DOCTYPE a [<!ENTITY x SYSTEM "file:///b">]><a>&x;</a>', 'secret'), /a:1 .*DOCTYPE/);
   refuses(() => read('<a>&x;</a>'), /undefined entity/);
   const bomb = Array.from({ length: 30 }, (_, n) => `a${n + 1}: &a${n + 1} [*a${n}, *a${n}]`).join('\n');
-  refuses(() => read(`a0: &a0 x\n${bomb}`), /limit of 1000000 values/);
+  refuses(() => read(`a0: &a0 x\n${bomb}`), /limit of 250000 values/);
   refuses(() => read('a: &a [*a]'), /No finished value/);
   for (const depth of [65, 100_000]) {
     refuses(() => read('<a>'.repeat(depth) + '</a>'.repeat(depth)), /64 levels/);

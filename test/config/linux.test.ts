@@ -56,6 +56,7 @@ test('a command reads the same however it was pasted or saved', () => {
     TAPRIO.replaceAll('\n', ' \r\n'),
     TAPRIO.replaceAll(' ', '\u00a0'),
     TAPRIO.toUpperCase(),
+    `\x1b[32mme@box\x1b[0m:~$ ${TAPRIO}`,
     `\ufeff${TAPRIO}`,
     Buffer.from(`\ufeff${TAPRIO}`, 'utf16le'),
   ];
@@ -159,7 +160,9 @@ test('a list of 1,024 entries is taken, and one more is refused', () => {
   refuses(() => read(root('sched-entry S 1 100 '.repeat(1025))), /longer than the 1024 entries/);
 });
 
-test('variables cannot blow up', () => {
+test('variables, ranges and endless lines cannot blow up', () => {
+  refuses(() => read('"'.repeat(300_000)), /a:1 .*characters a line/);
+  refuses(() => read('bridge vlan add dev swp0 vid 1-4094\n'.repeat(300)), /a:245 .*more than 1000000 times/);
   refuses(() => read(`A=xx\n${'A=$A$A\n'.repeat(64)}`), /grow too long/);
 });
 

@@ -69,6 +69,7 @@ test('a folder reads the same after a spreadsheet has saved it', () => {
     (text) => `\ufeff${text.replaceAll('\n', '\r\n')}\r\n`,
     (text) => text.replace(/,(?! )/g, ';').replaceAll('"', ''),
     (text) => text.replace(/,(?! )/g, '\t'),
+    (text) => text.replaceAll(',100000', ',1e+05').replaceAll(',53000', ',5.3E4'),
     (text) => `Exported schedule\n\n${text.toUpperCase()},,\n`,
     (text) => text.replace(/^(?=.)/gm, (_, at) => (at === 0 ? ',' : `${at},`)).replace(/,(\d+)$/gm, ',$1.0'),
   ];
@@ -90,6 +91,8 @@ test('a folder that does not add up is refused at its row', () => {
     [edited('1_task.csv', '[3]', '[1]'), /task.csv:2 .*node 1, which has several links/],
     [edited('1_topo.csv', ',8,1,', ',8,2.5,'), /topo.csv:2 .*rate is "2.5"/],
     [edited('ls-GCL.csv', '(0, 1)', '(0, 9)'), /GCL.csv:2 .*no link \(0, 9\)/],
+    [edited('ls-GCL.csv', '53000', '53.000'), /GCL.csv:2 .*start is "53.000"/],
+    [edited('ls-GCL.csv', /\n.*/s, ''), /GCL.csv .*no rows/],
     [edited('ls-GCL.csv', '53800', '52000'), /GCL.csv:2 .*end is "52000"/],
     [edited('ls-GCL.csv', '100300,100000', '100300,200000'), /GCL.csv:3 .*has a cycle of 100000/],
     [edited('ls-GCL.csv', '"(0, 1)"', '(0, 1)'), /GCL.csv:2 .*more cells/],
