@@ -8,6 +8,7 @@ import {
   NULL,
   type RefKind,
   references,
+  setKey,
   truth,
   UNDEFINED,
   UNDEFINED_BIT,
@@ -63,7 +64,7 @@ function kindOf(js: object | string): RefKind {
 export class Heap {
   private readonly refs: Ref[] = [];
   private readonly byIdentity = new Map<unknown, Ref>();
-  private readonly sets = new Map<bigint, readonly Ref[]>();
+  private readonly sets = new Map<string, readonly Ref[]>();
   private readonly topLevelNames = new Map<unknown, string>();
   private readonly modules: ReadonlySet<unknown>;
 
@@ -109,7 +110,8 @@ export class Heap {
   }
 
   members(value: Value): readonly Ref[] {
-    let members = this.sets.get(value.refs);
+    const key = setKey(value);
+    let members = this.sets.get(key);
     if (!members) {
       const bits = value.refs.toString(2);
       const found: Ref[] = [];
@@ -117,7 +119,7 @@ export class Heap {
         found.push(this.refs[bits.length - 1 - at]);
       }
       members = found;
-      this.sets.set(value.refs, members);
+      this.sets.set(key, members);
     }
     return members;
   }

@@ -3,7 +3,7 @@
 import { dmaAlignmentOf, elementTypeOf, type Heap, lengthOf, type Ref, type TypedArray } from '../heap.ts';
 import { GETTER, INSTANCE_OF, SETTER } from '../ir/nodes.ts';
 import { overlap, type Range } from '../ir/range.ts';
-import { integers, isNever, join, joinAll, NEVER, type Value } from '../ir/value.ts';
+import { integers, isNever, join, joinAll, NEVER, setKey, type Value } from '../ir/value.ts';
 import type { Templates } from '../lower/templates.ts';
 import { type Place, refuse, refuseDynamic } from '../refusal.ts';
 
@@ -52,7 +52,7 @@ export class Memory {
   }
 
   hasAccessor(objects: Value, name: string): boolean {
-    const key = `${objects.refs.toString(32)} ${name}`;
+    const key = `${setKey(objects)} ${name}`;
     if (!this.accessors.has(key)) {
       const properties = this.heap.members(objects).map(({ js }) => lookUp(js, name));
       this.accessors.set(

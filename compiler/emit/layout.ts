@@ -4,7 +4,7 @@
 import type { Solver } from '../analyse/solver.ts';
 import type { Heap, Ref } from '../heap.ts';
 import type { Expr, ExprOf, Routine, Variable } from '../ir/nodes.ts';
-import { join, joinAll, NEVER, type Value } from '../ir/value.ts';
+import { join, joinAll, NEVER, setKey, type Value } from '../ir/value.ts';
 import { visitBody } from '../ir/walk.ts';
 import type { Place } from '../refusal.ts';
 
@@ -32,7 +32,7 @@ export class Layout {
   readonly variables = new Map<Variable, Value>();
   private readonly heap: Heap;
   private readonly parents = new Map<Ref, Ref>();
-  private readonly united = new Set<bigint>();
+  private readonly united = new Set<string>();
   private readonly sites = new Map<string, Site>();
   private families = new Map<Ref, Map<string, Member>>();
 
@@ -91,7 +91,7 @@ export class Layout {
   private siteOf({ operands, at }: Expr, field: string): Site {
     const { memory } = this.solver;
     const owners = operands[0].value;
-    const key = `${owners.refs.toString(32)} ${field}`;
+    const key = `${setKey(owners)} ${field}`;
     if (!this.sites.has(key)) {
       const cells = this.heap
         .members(owners)
@@ -107,8 +107,8 @@ export class Layout {
   }
 
   private unite(value: Value): void {
-    if ((value.kind !== 'object' && value.kind !== 'array') || this.united.has(value.refs)) return;
-    this.united.add(value.refs);
+    if ((value.kind !== 'object' && value.kind !== 'array') || this.united.has(setKey(value))) return;
+    this.united.add(setKey(value));
     const [first, ...others] = this.heap.members(value);
     const root = this.familyOf(first);
     for (const other of others) if (this.familyOf(other) !== root) this.parents.set(this.familyOf(other), root);

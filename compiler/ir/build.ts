@@ -5,7 +5,7 @@ import type { Expr, Operation, Stmt, Variable } from './nodes.ts';
 import { integer, isNever, join, NEVER, truth, UNDEFINED, type Value } from './value.ts';
 
 export function node(operation: Operation, operands: readonly Expr[], at: Place, value: Value = NEVER): Expr {
-  return { ...operation, operands, at, value };
+  return Object.assign({ is: operation.is, operands, at, value }, operation);
 }
 
 export function constant(value: Value, at: Place, label?: string): Expr {

@@ -30,22 +30,29 @@ export function ownEffects(expr: Expr): Effects {
 }
 
 export function effectsOf(expr: Expr): Effects {
+  if (expr.operands.length === 0) return ownEffects(expr);
   let effects = known.get(expr);
   if (!effects) {
-    const all = [ownEffects(expr), ...expr.operands.map(effectsOf)];
-    effects = {
-      writes: all.some(({ writes }) => writes),
-      reads: all.some(({ reads }) => reads),
-      traps: all.some(({ traps }) => traps),
-      assigns: all.flatMap(({ assigns }) => assigns),
-      uses: all.flatMap(({ uses }) => uses),
-    };
+    effects = expr.operands.map(effectsOf).reduce(both, ownEffects(expr));
     known.set(expr, effects);
   }
   return effects;
 }
 
+function both(a: Effects, b: Effects): Effects {
+  const all = (x: readonly Variable[], y: readonly Variable[]): readonly Variable[] =>
+    x.length === 0 ? y : y.length === 0 ? x : x.concat(y);
+  return {
+    writes: a.writes || b.writes,
+    reads: a.reads || b.reads,
+    traps: a.traps || b.traps,
+    assigns: all(a.assigns, b.assigns),
+    uses: all(a.uses, b.uses),
+  };
+}
+
 export function isPure(expr: Expr): boolean {
+  if (expr.is === 'const' || expr.is === 'local') return true;
   const { writes, traps, assigns } = effectsOf(expr);
   return !writes && !traps && assigns.length === 0;
 }

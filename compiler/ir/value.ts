@@ -38,6 +38,11 @@ export function references(kind: RefKind, refs: bigint): Value {
   return refs === 0n ? NEVER : { kind, lo: 0n, hi: 0n, refs, nulls: 0 };
 }
 
+/** A map's key for a set of references. V8 hashes a bigint by its lowest word alone, which is mostly zero here. */
+export function setKey({ refs }: Value): string {
+  return refs.toString(32);
+}
+
 export function isNever(value: Value): boolean {
   return value.kind === 'none' && value.nulls === 0;
 }

@@ -1,11 +1,11 @@
 // Calls, the built-ins that look like calls, and chains such as `a?.b.c()`.
 
-import ts from 'typescript';
 import { cond, constant, node, nothing, share } from '../ir/build.ts';
 import type { Expr } from '../ir/nodes.ts';
 import { placeOf } from '../program/check.ts';
 import { packagePath } from '../program/paths.ts';
 import { bare, isFunctionNode, symbolOf } from '../program/syntax.ts';
+import ts from '../program/typescript.cjs';
 import { refuse, refuseDynamic } from '../refusal.ts';
 import { builtInName } from './constants.ts';
 import type { Context } from './context.ts';

@@ -1,8 +1,8 @@
 // Evaluates constant expressions as JavaScript would, fractions included: `CLOCK_HZ / 1e6` needs no run-time float.
 
-import ts from 'typescript';
 import type { Snapshot } from '../program/snapshot.ts';
 import { bare, isTopLevel, symbolOf } from '../program/syntax.ts';
+import ts from '../program/typescript.cjs';
 
 export type Constant = number | bigint | string;
 

@@ -1,10 +1,10 @@
-import ts from 'typescript';
 import { boolean, cond, constant, hold, node, not, nothing, seq, share, whole } from '../ir/build.ts';
 import { type Comparison, type Expr, INSTANCE_OF } from '../ir/nodes.ts';
 import { NULL } from '../ir/value.ts';
 import { mapResults } from '../ir/walk.ts';
 import { placeOf } from '../program/check.ts';
 import { bare, capturedBy, isFunctionNode, symbolOf } from '../program/syntax.ts';
+import ts from '../program/typescript.cjs';
 import { refuse, refuseDynamic } from '../refusal.ts';
 import { lowerChain } from './calls.ts';
 import type { Context } from './context.ts';

@@ -1,10 +1,10 @@
 // `console.log` builds no string: its arguments are evaluated first, as in JavaScript, then printed piece by piece.
 
-import ts from 'typescript';
 import { cond, hold, nothing, seq, whole } from '../ir/build.ts';
 import type { Expr } from '../ir/nodes.ts';
 import { placeOf } from '../program/check.ts';
 import { bare } from '../program/syntax.ts';
+import ts from '../program/typescript.cjs';
 import { type Place, refuse } from '../refusal.ts';
 import { builtInName } from './constants.ts';
 import type { Context } from './context.ts';
@@ -47,9 +47,7 @@ class Printer {
       if (typeof piece === 'string' && typeof merged[last] === 'string') merged[last] += piece;
       else if (piece !== '') merged.push(piece);
     }
-    const calls = merged.map((piece) =>
-      typeof piece === 'string' ? this.call('printValue', this.text(piece)) : piece,
-    );
+    const calls = merged.map((piece) => (typeof piece === 'string' ? this.call('printText', this.text(piece)) : piece));
     return seq(calls, nothing(this.at));
   }
 
@@ -143,7 +141,7 @@ class Printer {
   }
 
   private literal(text: string): string {
-    if (this.isFormat) this.setup.push(this.call('refuseFormat', this.text(text)));
+    if (this.isFormat && text.includes('%')) this.setup.push(this.call('refuseFormat', this.text(text)));
     return text;
   }
 

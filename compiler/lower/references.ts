@@ -1,10 +1,10 @@
 // Names, fields and elements: whatever can be read, and may be assigned.
 
-import ts from 'typescript';
 import { assign, cond, constant, hold, local, node, nothing, share, whole } from '../ir/build.ts';
 import type { Declared, Expr } from '../ir/nodes.ts';
 import { placeOf } from '../program/check.ts';
 import { bare, isFunctionNode, isInside, isTopLevel, propertyKey, symbolOf } from '../program/syntax.ts';
+import ts from '../program/typescript.cjs';
 import { refuse, refuseDynamic } from '../refusal.ts';
 import type { Context } from './context.ts';
 import { declaredOfSymbol, declaredOfType, isBigintType, isTypedArrayType } from './declared.ts';

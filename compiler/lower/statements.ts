@@ -1,8 +1,8 @@
-import ts from 'typescript';
 import { assign, boolean, cond, hold, local, node, nothing, perform, seq, temporary, whole } from '../ir/build.ts';
 import type { Case, Declared, Expr, Label, Stmt } from '../ir/nodes.ts';
 import { placeOf } from '../program/check.ts';
 import { symbolOf } from '../program/syntax.ts';
+import ts from '../program/typescript.cjs';
 import type { Context } from './context.ts';
 import { declaredOfSymbol } from './declared.ts';
 import { lowerEffect, lowerExpression, lowerTest } from './expressions.ts';

@@ -1,6 +1,5 @@
 // Finds the source of each function that run-time code calls, and lowers it to a template.
 
-import ts from 'typescript';
 import { Heap, type Ref } from '../heap.ts';
 import { boolean, local, node, nothing, perform, temporary } from '../ir/build.ts';
 import { INTRINSICS } from '../ir/intrinsics.ts';
@@ -10,6 +9,7 @@ import { placeOf } from '../program/check.ts';
 import { isInPackage, packagePath } from '../program/paths.ts';
 import type { Snapshot } from '../program/snapshot.ts';
 import { type FunctionNode, symbolOf } from '../program/syntax.ts';
+import ts from '../program/typescript.cjs';
 import { type Place, refuseDynamic } from '../refusal.ts';
 import { Constants } from './constants.ts';
 import { Context, type Surroundings } from './context.ts';

@@ -1,7 +1,7 @@
 // The syntax that run-time code may not use: why not, and what to write instead.
 
-import ts from 'typescript';
 import { placeOf } from '../program/check.ts';
+import ts from '../program/typescript.cjs';
 import { refuseDynamic } from '../refusal.ts';
 
 const Kind = ts.SyntaxKind;

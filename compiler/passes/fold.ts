@@ -3,7 +3,7 @@
 
 import type { Frame, Target } from '../analyse/solver.ts';
 import { assign, cond, constant, hold, local, node, not, nothing, seq, share, unseq } from '../ir/build.ts';
-import { discard, diverge } from '../ir/effects.ts';
+import { discard, diverge, effectsOf } from '../ir/effects.ts';
 import { type Expr, type ExprOf, GETTER, SETTER, type Variable } from '../ir/nodes.ts';
 import { EXACT_NUMBERS, within } from '../ir/range.ts';
 import { integers, isConstant, isNever, joinAll, NEVER, NULL_BIT, UNDEFINED_BIT, type Value } from '../ir/value.ts';
@@ -29,6 +29,7 @@ export class Folder {
 
   fold(source: Expr): Expr {
     const value = this.frame.values.get(source) ?? NEVER;
+    if (source.is === 'local' && isConstant(value)) return constant(value, this.site ?? source.at);
     const expr = this.rebuild(source, value, this.site ?? source.at);
     return isNever(expr.value) ? expr : typed.folded(expr, value);
   }
@@ -209,8 +210,11 @@ export class Folder {
       return typed.folded(node({ is: 'invoke', routine }, passed, at, routine.result));
     }
     const inner = new Folder(this.specialiser, target.frame, template.isLibrary ? at : null);
+    const { assigns } = effectsOf(target.body);
     const bindings = [template.receiver, ...template.parameters].flatMap((parameter, i) =>
-      parameter ? [assign(inner.variable(parameter, true), inputs[i], at)] : [],
+      parameter && (inputs[i].is !== 'const' || assigns.includes(parameter))
+        ? [assign(inner.variable(parameter, true), inputs[i], at)]
+        : [],
     );
     const body = inner.fold(target.body);
     return isNever(body.value) ? diverge([...bindings, body], body) : seq(bindings, body);

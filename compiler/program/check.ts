@@ -2,11 +2,11 @@
 
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
-import ts from 'typescript';
 import { readTextFile } from '../../support/text-file.ts';
 import { type Place, refuse } from '../refusal.ts';
 import type { ProgramOptions } from './load.ts';
 import { aliases, isInPackage, packagePath } from './paths.ts';
+import ts from './typescript.cjs';
 
 /** The checker forgets aliases of `number`. An optional property, which any number satisfies, makes it remember. */
 export const FLAVOUR_PREFIX = 'tsfw_';

@@ -1,10 +1,10 @@
 // Loads a program with probes in its text, so that what its top levels built can be tied back to the source:
 // each module's variables, each function's declaration, and what each closure captured.
 
-import ts from 'typescript';
 import { sourcesOf } from './check.ts';
 import { loadProgram, type Program, type ProgramOptions } from './load.ts';
 import { capturedBy, type FunctionNode, isFunctionNode, propertyKey, THIS } from './syntax.ts';
+import ts from './typescript.cjs';
 
 export type Scope = Readonly<Record<string, unknown>>;
 

@@ -1,6 +1,6 @@
 // Questions about TypeScript syntax that both the snapshot and lowering ask.
 
-import ts from 'typescript';
+import ts from './typescript.cjs';
 
 /** A function that may run at run time, so not a constructor. */
 export type FunctionNode = Exclude<ts.FunctionLikeDeclaration, ts.ConstructorDeclaration> & {

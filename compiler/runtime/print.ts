@@ -11,7 +11,7 @@ const MINUS = 0x2d;
 const ZERO = 0x30;
 const LOWER_A = 0x61;
 
-function printText(text: string): void {
+export function printText(text: string): void {
   for (let i = 0; intrinsic.textByte(text, i) !== 0; i = (i + 1) | 0) writeConsole(intrinsic.textByte(text, i));
 }
 
@@ -101,8 +101,8 @@ function printNumber<T extends number>(value: T, radix: i32, width: i32, fill: u
 
 function printName(text: string, width: i32, fill: u8, ten: u8): void {
   if (ten !== LOWER_A) intrinsic.refuse('`toUpperCase` works on digits only.', 'Write the text in upper case.');
-  else if (width === 0) printText(text);
-  else printPadded(text, width, fill);
+  else if (width !== 0) printPadded(text, width, fill);
+  else printText(text);
 }
 
 /** As a template would spell it. `ten` is the character for the digit ten. */

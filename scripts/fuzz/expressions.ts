@@ -1,0 +1,259 @@
+// Random expressions.
+
+import type { Random } from '../../emulator/kernel/random.ts';
+import { type Guards, NUMBER_TYPES } from './guards.ts';
+
+interface Named {
+  readonly name: string;
+  /** Null if it may not be assigned. */
+  readonly type: string | null;
+  readonly bits: number;
+}
+
+export interface Scope {
+  readonly numbers: Named[];
+  readonly bigints: Named[];
+  readonly objects: string[];
+  /** A typed array has no `type`: it wraps. */
+  readonly arrays: { readonly name: string; readonly length: number; readonly type: string | null }[];
+  calls: { readonly name: string; readonly parameters: readonly ((scope: Scope) => string)[] }[];
+  /** The jumps that are legal here. */
+  readonly labels: readonly string[];
+  readonly result: string | null;
+}
+
+/** `bits` bounds the magnitude, so that numbers stay exact and bigints within 128 bits. */
+interface Term {
+  readonly text: string;
+  readonly bits: number;
+}
+
+const EDGES = [0, 1, 2, 7, 31, 32, 255, 256, 0x7fff, 0xffff, 0x7fffffff, 0x80000000, 0xffffffff, -1, -128, -0x80000000];
+const BIG_EDGES = [0n, 1n, -1n, 10n, 2n ** 32n, 2n ** 53n + 1n, 2n ** 63n - 1n, -(2n ** 63n), 2n ** 64n - 1n];
+const COMPARISONS = ['<', '<=', '>', '>=', '===', '!=='];
+
+export class Expressions {
+  readonly maybeType: string;
+
+  constructor(
+    private readonly random: Random,
+    private readonly guards: Guards,
+  ) {
+    this.maybeType = this.pick(NUMBER_TYPES);
+  }
+
+  pick<T>(choices: readonly T[]): T {
+    return choices[this.random.below(choices.length)];
+  }
+
+  literal(): Term {
+    const value = this.pick([
+      this.pick(EDGES),
+      this.random.below(10),
+      this.random.below(300) - 50,
+      this.random.nextU32() | 0,
+    ]);
+    return { text: `(${value})`, bits: Math.abs(value).toString(2).length };
+  }
+
+  bigLiteral(): string {
+    const any = (BigInt(this.random.nextU32() | 0) << 32n) + BigInt(this.random.nextU32());
+    return `(${this.pick([this.pick(BIG_EDGES), BigInt(this.random.below(99)), any])}n)`;
+  }
+
+  object(scope: Scope): string {
+    return this.random.chance(0.5)
+      ? this.pick(scope.objects)
+      : `shapes[${this.guards.on('index3', this.number(scope, 0, false).text)}]`;
+  }
+
+  private element(scope: Scope, depth: number): { text: string; type: string | null } {
+    const { name, length, type } = this.pick(scope.arrays);
+    return { text: `${name}[${this.guards.on(`index${length}`, this.number(scope, depth).text)}]`, type };
+  }
+
+  number(scope: Scope, depth: number, mayNest: boolean = true): Term {
+    const { guards } = this;
+    const word = (text: string): Term => ({ text: `(${text})`, bits: 32 });
+    if (depth === 0) {
+      if (this.random.chance(0.3) || scope.numbers.length === 0) return this.literal();
+      if (mayNest && scope.arrays.length > 0 && this.random.chance(0.15)) return word(this.element(scope, 0).text);
+      const { name, bits } = this.pick(scope.numbers);
+      return { text: name, bits };
+    }
+    const part = (most: number = 50): Term => {
+      const term = this.number(scope, this.random.below(depth));
+      return term.bits > most ? word(`${term.text} ${this.pick(['| 0', '>>> 0'])}`) : term;
+    };
+    const joined = (grows: number, make: (a: string, b: string) => string): Term => {
+      const [a, b] = [part(), part()];
+      return { text: `(${make(a.text, b.text)})`, bits: Math.max(a.bits, b.bits, 32) + grows };
+    };
+    const forms: (() => Term)[] = [
+      () => joined(1, (a, b) => `${a} + ${b}`),
+      () => joined(1, (a, b) => `${a} - ${b}`),
+      () => ({
+        text: `(${part(33).text} * (${part().text} ${this.pick(['& 0xffff', '% 1000', '<< 16 >> 16'])}))`,
+        bits: 49,
+      }),
+      () => word(`${part().text} ${this.pick(['&', '|', '^'])} ${part().text}`),
+      () => word(`${part().text} ${this.pick(['<<', '>>', '>>>'])} ${part().text}`),
+      () => joined(0, (a, b) => `${a} % ${guards.on('divisor', b)}`),
+      () => joined(0, (a, b) => `Math.${this.pick(['trunc', 'floor', 'ceil'])}(${a} / ${guards.on('divisor', b)})`),
+      () => word(`(${part().text} / ${guards.on('divisor', part().text)}) ${this.pick(['| 0', '>>> 0'])}`),
+      () => joined(0, (a, b) => `Math.${this.pick(['min', 'max', 'imul'])}(${a}, ${b})`),
+      () => joined(0, (a) => `${this.pick(['-', '~', 'Math.abs', 'Math.clz32', 'Math.sign'])}(${a})`),
+      () => joined(0, (a, b) => `${this.test(scope, depth - 1)} ? ${a} : ${b}`),
+      () => joined(0, (a, b) => `${a} + 0 ${this.pick(['&&', '||'])} ${b}`),
+      () => joined(0, (a) => `${this.effect(scope, depth - 1)}, ${a}`),
+      () => joined(0, (a) => `maybe ?? ${a}`),
+      () =>
+        word(
+          this.pick([
+            'ticks++',
+            '--ticks',
+            '(ticks += 3)',
+            'word.length',
+            'mode + 0',
+            `Number(${this.test(scope, 0)})`,
+          ]),
+        ),
+      () => ({
+        text: `Number(BigInt.as${this.pick(['Int', 'Uint'])}N(${this.pick([8, 32, 40])}, ${this.bigint(scope, depth - 1).text}))`,
+        bits: 40,
+      }),
+    ];
+    const assignable = scope.numbers.filter(({ type }) => type !== null);
+    if (assignable.length > 0) {
+      const { name, type } = this.pick(assignable);
+      forms.push(() => word(`${name} = ${guards.on(type as string, part().text)}`));
+    }
+    if (scope.arrays.length > 0) forms.push(() => word(this.element(scope, depth - 1).text));
+    for (const { name, parameters } of scope.calls.slice(-3))
+      forms.push(() => word(`${name}(${parameters.map((make) => make(scope)).join(', ')})`));
+    if (scope.objects.length > 0) {
+      forms.push(
+        () => word(`${this.object(scope)}.${this.pick(['size', 'area'])}`),
+        () => word(`${this.object(scope)}.grow(${guards.on('i32', part().text)})`),
+        () => word(`${this.object(scope)}.next?.${this.pick(['size', 'area', 'grow(ticks++)'])} ?? -1`),
+      );
+    }
+    return this.pick(forms)();
+  }
+
+  bigint(scope: Scope, depth: number): Term {
+    if (depth === 0) {
+      const names = [
+        ...scope.bigints.map(({ name }) => name),
+        this.bigLiteral(),
+        'wide[ticks & 1]',
+        `BigInt(${this.number(scope, 0).text})`,
+      ];
+      return { text: this.pick(names), bits: 64 };
+    }
+    const wrapped = (bits: number, text: string): Term => ({
+      text: `BigInt.as${this.pick(['Int', 'Uint'])}N(${bits}, ${text})`,
+      bits,
+    });
+    const part = (most: number = 124): Term => {
+      const term = this.bigint(scope, this.random.below(depth));
+      return term.bits > most ? wrapped(Math.min(most, 64), term.text) : term;
+    };
+    const joined = (operator: string, b: Term, a: Term = part()): Term => ({
+      text: `(${a.text} ${operator} ${b.text})`,
+      bits: Math.max(a.bits, b.bits) + 1,
+    });
+    const count = (mask: number): string => `BigInt(${this.number(scope, 0).text} & ${mask})`;
+    const unsigned = (): string => `BigInt.asUintN(64, ${part().text})`;
+    return this.pick<() => Term>([
+      () => joined(this.pick(['+', '-']), part()),
+      () => joined(this.pick(['&', '|', '^']), part()),
+      () => {
+        const divisor = part();
+        return joined(this.pick(['/', '%']), { ...divisor, text: this.guards.on('bigDivisor', divisor.text) });
+      },
+      () => ({ text: `(${part(64).text} * ${part(60).text})`, bits: 124 }),
+      () => ({ text: `((${unsigned()} * ${unsigned()}) ${this.pick(['>> 64n', '% 1000000007n'])})`, bits: 64 }),
+      () => ({ text: `(${part(64).text} << ${count(31)})`, bits: 96 }),
+      () => joined('>>', { text: count(this.pick([31, 127])), bits: 0 }),
+      () =>
+        wrapped(
+          this.pick([7, 32, 48, 64, 64, 100]),
+          `${part().text} * ${part().text} + (${part().text} << ${count(127)})`,
+        ),
+      () => ({ text: `(${this.pick(['-', '~'])}${part().text})`, bits: 125 }),
+      () => ({ text: `(${this.test(scope, depth - 1)} ? ${part().text} : ${part().text})`, bits: 124 }),
+    ])();
+  }
+
+  test(scope: Scope, depth: number): string {
+    const number = (): string => this.number(scope, this.random.below(depth + 1), depth > 0).text;
+    const forms = [() => `${number()} ${this.pick(COMPARISONS)} ${number()}`];
+    if (depth > 0) {
+      forms.push(
+        forms[0],
+        () => `${this.test(scope, depth - 1)} ${this.pick(['&&', '||', '!=='])} ${this.test(scope, depth - 1)}`,
+        () => `!(${this.pick([number(), this.test(scope, depth - 1)])})`,
+        () => `${this.bigint(scope, depth - 1).text} + 0n ${this.pick(COMPARISONS)} ${this.bigint(scope, 0).text} + 0n`,
+        () => `${this.bigint(scope, 0).text} ${this.pick(['<', '>='])} ${number()}`,
+        () => this.pick(["word === 'up'", '!word', 'maybe === null', '!maybe', 'mode !== Mode.Low']),
+      );
+      if (scope.objects.length > 0)
+        forms.push(
+          () => `(${this.object(scope)}.next as Shape | null) ${this.pick(['instanceof Tile', '=== tile', '== null'])}`,
+        );
+    }
+    return `(${this.pick(forms)()})`;
+  }
+
+  effect(scope: Scope, depth: number): string {
+    const { guards } = this;
+    const number = (): string => this.number(scope, depth).text;
+    const forms = [
+      () => `maybe = ${this.test(scope, 0)} ? null : ${guards.on(this.maybeType, number())}`,
+      () =>
+        `${this.pick(["word = ticks & 1 ? 'up' : 'é'", "word = ticks > 2 ? '' : 'down'", 'mode = ticks & 2 ? Mode.High : Mode.Low'])}`,
+      () =>
+        `wide[${this.pick(['0', 'ticks++ & 1'])}] ${this.pick(['=', '+=', '^='])} ${this.bigint(scope, depth).text}`,
+    ];
+    for (const { name, type } of scope.numbers.filter((variable) => variable.type).slice(-4)) {
+      forms.push(() => `${name} = ${guards.on(type as string, number())}`);
+      if (type === 'i32') forms.push(() => `${name} ${this.pick(['^=', '|=', '&=', '>>=', '<<='])} ${number()}`);
+    }
+    for (const { name, type } of scope.bigints.filter((variable) => variable.type)) {
+      forms.push(() => `${name} = ${guards.on(type as string, this.bigint(scope, depth).text)}`);
+    }
+    if (scope.arrays.length > 0) {
+      const store = (): string => {
+        const { text, type } = this.element(scope, Math.min(depth, 1));
+        if (type) return `${text} = ${guards.on(type, number())}`;
+        return this.random.chance(0.2)
+          ? `${text}++`
+          : `${text} ${this.pick(['=', '+=', '-=', '^=', '>>>='])} ${number()}`;
+      };
+      const fill = (): string => {
+        const { name, type } = this.pick(scope.arrays);
+        return `${name}.fill(${guards.on(type ?? 'i32', number())}${this.pick(['', ', 1', ', -2', ', ticks & 3, 5'])})`;
+      };
+      forms.push(store, store, fill);
+    }
+    if (scope.objects.length > 0) {
+      forms.push(
+        () => `${this.object(scope)}.size = ${guards.on('u16', number())}`,
+        () => `${this.object(scope)}.next = ${this.test(scope, 0)} ? null : ${this.object(scope)}`,
+      );
+    }
+    return this.pick(forms)();
+  }
+
+  printed(scope: Scope): string {
+    const number = (): string => this.number(scope, 2).text;
+    return this.pick([
+      () => `${number()}, ${number()}`,
+      () => `${this.bigint(scope, 2).text}, ${this.test(scope, 1)}`,
+      () => `\`n=\${${number()}} b=\${${this.bigint(scope, 1).text}} \${word}\``,
+      () =>
+        `(${number()} + 0).toString(${this.pick([2, 16, 36])}).${this.pick(["padStart(9, '0')", 'padEnd(5)', 'toUpperCase()'])} + '|'`,
+    ])();
+  }
+}

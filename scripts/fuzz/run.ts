@@ -1,0 +1,102 @@
+// Runs random programs under Node and on CPUs, and compares what they print.
+
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { format } from 'node:util';
+import { transform } from 'esbuild';
+import { linkC } from '../../compiler/build.ts';
+import { translate } from '../../compiler/translate.ts';
+import { readTrap } from '../../compiler/traps.ts';
+import { Random } from '../../emulator/kernel/random.ts';
+import { ImageRunner } from '../../emulator/run/image-runner.ts';
+import type { CpuName } from '../../hal/board.ts';
+import { resolveBoard } from '../../support/built-ins.ts';
+import { readElf } from '../../support/elf.ts';
+import { Generator } from './generator.ts';
+import { Guards } from './guards.ts';
+
+export interface Mismatch {
+  readonly seed: number;
+  readonly cpu: CpuName | 'compiler';
+  readonly detail: string;
+}
+
+/** What separates one program's output from the next. */
+const END = '--\n';
+/** GCC would merge a batch into one huge function, and take far longer over it. */
+const BATCH_FLAGS = ['-fno-inline-functions-called-once', '-g0'];
+const LONGEST_RUN_NS = 60e9;
+
+/** Node alone, with none of the compiler's loader. */
+async function runUnderNode(source: string, probe?: Guards['probe']): Promise<string> {
+  const { code } = await transform(source, { loader: 'ts', format: 'iife', globalName: 'program', target: 'es2022' });
+  let printed = '';
+  const log = (...values: unknown[]): void => {
+    printed += `${format(...values.map((value) => (value === 0 ? 0 : value)))}\n`;
+  };
+  new Function('console', 'probe', `${code}\nprogram.run();`)({ log }, probe);
+  return printed;
+}
+
+export async function randomProgram(seed: number): Promise<string> {
+  const random = new Random(seed);
+  const guards = new Guards(random);
+  const marked = new Generator(random, guards).program();
+  await runUnderNode(guards.trial(marked), guards.probe);
+  return guards.finish(marked);
+}
+
+/** Programs share an image, which spreads the cost of starting GCC. They share nothing else. */
+export async function compareBatch(
+  seeds: readonly number[],
+  cpus: readonly CpuName[],
+  release: boolean,
+): Promise<Mismatch[]> {
+  const sources = await Promise.all(seeds.map(randomProgram));
+  const expected = await Promise.all(sources.map((source) => runUnderNode(source)));
+  const folder = mkdtempSync(join(tmpdir(), 'tsfw-fuzz-'));
+  try {
+    for (const [i, seed] of seeds.entries()) writeFileSync(join(folder, `p${seed}.ts`), sources[i]);
+    const imports = seeds.map((seed) => `import { run as run${seed} } from './p${seed}.ts';\n`).join('');
+    const calls = seeds.map((seed) => `run${seed}(); console.log('${END.trim()}');\n`).join('');
+    const app = join(folder, 'main.ts');
+    writeFileSync(app, `${imports}export function main(): void {\n${calls}}\n`);
+    // Nothing on the bare board depends on byte order, so one translation serves every CPU.
+    const { c, board } = await translate({ app, board: resolveBoard('bare'), release });
+    const mismatches: Mismatch[] = [];
+    for (const cpu of cpus) {
+      const image = await linkC({ text: c, board, cpu, extraFlags: BATCH_FLAGS });
+      const runner = await ImageRunner.create(board, readElf(image.elf), { cpu, readTrap });
+      const bytes: number[] = [];
+      runner.machine.console.listen((byte) => bytes.push(byte));
+      runner.run(LONGEST_RUN_NS);
+      const outputs = Buffer.from(bytes).toString().split(END);
+      for (const [i, output] of outputs.slice(0, seeds.length).entries()) {
+        if (output !== expected[i])
+          mismatches.push({ seed: seeds[i], cpu, detail: firstDifference(expected[i], output) });
+      }
+      if (outputs.length <= seeds.length)
+        mismatches.push({ seed: seeds[outputs.length - 1], cpu, detail: 'the image stopped here' });
+    }
+    return mismatches;
+  } catch (error) {
+    if (seeds.length === 1) return [{ seed: seeds[0], cpu: 'compiler', detail: String(error).slice(0, 600) }];
+    const half = seeds.length >> 1;
+    return [
+      ...(await compareBatch(seeds.slice(0, half), cpus, release)),
+      ...(await compareBatch(seeds.slice(half), cpus, release)),
+    ];
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
+
+function firstDifference(expected: string, actual: string): string {
+  const [wanted, got] = [expected, actual].map((text) => text.split('\n'));
+  const line = Math.max(
+    0,
+    wanted.findIndex((text, i) => text !== got[i]),
+  );
+  return `line ${line + 1}: Node printed "${wanted[line]}", the CPU "${got[line]}"`;
+}
