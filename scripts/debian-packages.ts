@@ -1,6 +1,8 @@
 /** Every Debian package that the project uses, under the name of the toolchain that needs it, or `tests`. */
 export const DEBIAN_PACKAGES: Readonly<Record<string, readonly string[]>> = {
   powerpc: ['gcc-powerpc-linux-gnu'],
+  arc: ['gcc-arc-linux-gnu'],
+  riscv: ['gcc-riscv64-unknown-elf'],
   microblaze: [
     'binutils-source',
     'bison',

@@ -52,14 +52,16 @@ export abstract class TranslatingCpu implements Cpu {
   private isCodeStale = true;
   private readonly landmarks = new Set<number>();
 
+  /** A CPU with interrupt sources of its own passes a `request` that it makes from them and the board's line. */
   constructor(
     protected readonly machine: Machine,
     readonly instructionSet: InstructionSet,
+    request: Signal = machine.cpuInterrupt,
   ) {
     this.bus = machine.bus;
     this.clock = machine.clock;
     this.oscillator = machine.oscillator();
-    this.request = machine.cpuInterrupt;
+    this.request = request;
     this.registers = new Int32Array(instructionSet.registers.length);
     this.views = this.bus.memories.map((memory) => memory.view);
     this.cache = CodeCache.for(instructionSet, this.bus);

@@ -1,0 +1,58 @@
+/* RV32 in machine mode: reset, trap entry and halt. */
+
+#include "tsfw.h"
+
+#define INTERRUPT_FRAME 64
+
+.macro each_caller_saved instruction
+	.set	slot, 0
+	.irp	register, ra, t0, t1, t2, t3, t4, t5, t6, a0, a1, a2, a3, a4, a5, a6, a7
+	\instruction \register, 4 * slot(sp)
+	.set	slot, slot + 1
+	.endr
+.endm
+
+	.section .vectors, "ax"
+	.globl	_start
+	.type	_start, @function
+_start:
+	csrci	mstatus, TSFW_MSTATUS_MIE
+	/* Or the linker would load gp relative to itself. */
+	.option	push
+	.option	norelax
+	la	gp, __global_pointer$
+	.option	pop
+	la	sp, tsfw_stack_top
+	andi	sp, sp, -16
+	la	t0, trap_entry
+	csrw	mtvec, t0
+	li	t0, TSFW_MIE_MEIE
+	csrw	mie, t0
+	tail	tsfw_start
+	.size	_start, . - _start
+
+/* Handlers run with interrupts off, so mepc and mstatus stay as they are. */
+	.balign	4
+	.type	trap_entry, @function
+trap_entry:
+	addi	sp, sp, -INTERRUPT_FRAME
+	each_caller_saved sw
+	csrr	a0, mcause
+	bgez	a0, unexpected_exception
+	call	tsfw_interrupt
+	each_caller_saved lw
+	addi	sp, sp, INTERRUPT_FRAME
+	mret
+	.size	trap_entry, . - trap_entry
+
+/* mepc, mcause and mtval are left as they were, for a debugger. */
+unexpected_exception:
+	li	a0, TSFW_STATUS_EXCEPTION
+
+	.globl	tsfw_halt
+	.type	tsfw_halt, @function
+tsfw_halt:
+	csrci	mstatus, TSFW_MSTATUS_MIE
+	slti	zero, a0, 0	/* Tells the emulator that the loop is a halt, with its status in a0. */
+	c.j	.
+	.size	tsfw_halt, . - tsfw_halt

@@ -1,0 +1,67 @@
+// Zicsr, and the instructions of machine mode.
+
+import type { Emitter } from '../translator/emitter.ts';
+import { constant } from '../translator/expressions.ts';
+import type { Expression } from '../translator/unit.ts';
+import type { Fields } from './instruction.ts';
+import { CAUSE, CSR, MSTATUS, MTVEC, PLAIN_CSRS, register, setRegister } from './registers.ts';
+
+const IS_UNMASKED = `(mstatus & ${MSTATUS.MIE}) !== 0`;
+
+/** By the immediate. */
+const PRIVILEGED: Readonly<Record<number, (emit: Emitter) => void>> = {
+  0: environmentCall,
+  1: (emit) => emit.crashIf('true', 'a trap instruction'),
+  261: (emit) => emit.sleep(),
+  770: returnFromTrap,
+};
+
+export function system(emit: Emitter, fields: Fields): boolean {
+  const { rd, rs1, funct3, immediate } = fields;
+  if (funct3 !== 0) return accessCsr(emit, fields);
+  const instruction = rd === 0 && rs1 === 0 ? PRIVILEGED[immediate] : undefined;
+  instruction?.(emit);
+  return instruction !== undefined;
+}
+
+function environmentCall(emit: Emitter): void {
+  emit.set('mepc', constant(emit.pc));
+  emit.set('mcause', constant(CAUSE.ECALL));
+  emit.set('mtval', '0');
+  emit.set('mstatus', `${IS_UNMASKED} ? ${MSTATUS.MPIE} : 0`);
+  emit.jump(`mtvec & ${MTVEC.BASE}`);
+}
+
+function returnFromTrap(emit: Emitter): void {
+  emit.set('mstatus', `mstatus & ${MSTATUS.MPIE} ? ${MSTATUS.MPIE | MSTATUS.MIE} : ${MSTATUS.MPIE}`);
+  emit.allowInterrupt(IS_UNMASKED);
+  emit.jump('mepc');
+}
+
+const CSR_FORM = { WRITE: 1, SET: 2, OPERATION: 3, IMMEDIATE: 4 };
+
+function accessCsr(emit: Emitter, { rd, rs1, funct3, immediate }: Fields): boolean {
+  const number = immediate & 0xfff;
+  const operation = funct3 & CSR_FORM.OPERATION;
+  const writes = operation === CSR_FORM.WRITE || rs1 !== 0;
+  if (operation === 0 || (writes && number >= CSR.READ_ONLY)) return false;
+  const before = readCsr(emit, number);
+  const operand = funct3 & CSR_FORM.IMMEDIATE ? constant(rs1) : register(rs1);
+  const changed = operation === CSR_FORM.SET ? `(${before} | ${operand})` : `(${before} & ~${operand})`;
+  if (writes) writeCsr(emit, number, operation === CSR_FORM.WRITE ? operand : changed);
+  setRegister(emit, rd, before);
+  return true;
+}
+
+function readCsr(emit: Emitter, number: number): Expression {
+  const name = PLAIN_CSRS[number]?.name;
+  if (!name) return emit.call('readCsr', constant(number));
+  return emit.hold(name === 'mstatus' ? `mstatus | ${MSTATUS.MPP}` : name);
+}
+
+function writeCsr(emit: Emitter, number: number, value: Expression): void {
+  const plain = PLAIN_CSRS[number];
+  if (plain) emit.set(plain.name, `${value} & ${constant(plain.writable)}`);
+  else emit.call('writeCsr', constant(number), value);
+  if (plain?.name === 'mstatus') emit.allowInterrupt(IS_UNMASKED);
+}
