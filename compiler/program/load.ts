@@ -5,7 +5,9 @@ import { format } from 'node:util';
 import { runInThisContext } from 'node:vm';
 import type { BoardDescription } from '../../hal/board.ts';
 import type { Host } from '../../hal/host.ts';
+import type { Platform } from '../../hal/platform.ts';
 import { InputError } from '../../support/input-error.ts';
+import { readTextFile } from '../../support/text-file.ts';
 import { type Place, shownPath, showPlace } from '../refusal.ts';
 import { bundle, pathOfSource, type Rewrite } from './bundle.ts';
 import { checkBoard } from './check-board.ts';
@@ -82,6 +84,12 @@ export async function loadProgram(options: ProgramOptions, instrumentation?: Ins
   if (!hal.platform) {
     const mend = 'Call `usePlatform({ interrupts, timebase, console })` at its top level.';
     throw new InputError('This board has no platform.', { place: shownPath(options.board), mend });
+  }
+  // Each board file that is loaded installs its platform, so a stranger's shows that the app brought its own board.
+  if (boardModule.platform && (boardModule.platform as Platform).console !== hal.platform.console) {
+    const name = /boards\/([\w-]+)\.ts/.exec(readTextFile(options.app))?.[1];
+    const mend = name ? `Add --board ${name}.` : 'Name the board that it imports with --board.';
+    throw new InputError(`This app is for another board than ${board.name}.`, { place: shownPath(options.app), mend });
   }
   if (typeof main !== 'function') {
     const mend = 'Add `export function main(): i32 { … }`.';
