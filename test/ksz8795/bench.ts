@@ -10,7 +10,7 @@ import { Status } from '../../hal/index.ts';
 import { sourceBoard } from '../support/source-board.ts';
 import { frameOf, plugStations } from '../support/stations.ts';
 
-/** The CPUs for which images are compiled and run. */
+/** `managed-switch` is compiled and run for each of these, and every other image for the first. */
 export const CPUS = ['ppc405', 'microblazeel'];
 
 export const A = '02:00:00:00:00:0a';

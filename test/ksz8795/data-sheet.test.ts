@@ -380,6 +380,23 @@ behaviour('a pause frame holds a port whose link has flow control', ({ stations,
 });
 
 behaviour(
+  'section 3.4.2: energy detection sleeps 1.6 s after the last link, until one comes back',
+  ({ w, r, stations, wait }) => {
+    w(14, 0x08);
+    wait(5e9);
+    for (const { cable } of stations) cable.setPlugged(false);
+    wait(1.59e9);
+    assert.is(r(0), '87');
+    wait(0.02e9);
+    assert.is(r(0), 'ff');
+    stations[3].cable.setPlugged(true);
+    wait(LINKS_UP_NS);
+    assert.is(r(0), '87');
+  },
+  ['access-while-asleep'],
+);
+
+behaviour(
   'what the model lacks is reported',
   ({ w }) => {
     w(0x1d, 0x01);

@@ -1,6 +1,7 @@
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { board } from '../../boards/arc-switch.ts';
+import { MdioBus } from '../../emulator/wires/mdio.ts';
 import { Ksz8795Acl } from '../../firmware/drivers/ksz8795/acl.ts';
 import { accessList } from '../../firmware/drivers/ksz8795/acl-rules.ts';
 import { CableReport, Ksz8795, PortState } from '../../firmware/drivers/ksz8795/driver.ts';
@@ -18,6 +19,7 @@ import {
   WakeEvent,
 } from '../../firmware/drivers/ksz8795/registers.ts';
 import { appendTailTag, LOOK_UP, sourcePortOf, tagFor } from '../../firmware/drivers/ksz8795/tail-tag.ts';
+import { Phy } from '../../firmware/drivers/phy/driver.ts';
 import { XilinxSpi } from '../../firmware/drivers/xilinx-spi/driver.ts';
 import { idle, LinkMode, Status, sleepMicros } from '../../hal/index.ts';
 import { frameOf, mac } from '../support/stations.ts';
@@ -102,6 +104,21 @@ behaviour(
     assert.is(phy.start(LinkMode.Half1000), Status.Unsupported);
   },
 );
+
+behaviour('the standard PHY driver runs its PHYs over MDIO', ({ chip, model, wait }) => {
+  const bus = new MdioBus();
+  model.attachPhys(bus);
+  const phy = new Phy(
+    { read: bus.read.bind(bus), write: (...frame) => bus.write(...frame) ?? Status.Ok },
+    { address: 3 },
+  );
+  ok(phy.start(LinkMode.Full10 | LinkMode.Half100));
+  wait(LINKS_UP_NS);
+  assert.equal([phy.readId(), phy.poll(), chip.link(2)], [0x00221550, LinkMode.Half100, LinkMode.Half100]);
+  ok(phy.force(LinkMode.Full10));
+  wait(LINKS_UP_NS);
+  assert.equal([chip.link(2), chip.link(3)], [LinkMode.Full10, LinkMode.Full100]);
+});
 
 behaviour('the RGMII delays follow table 4-4, not the swapped rows of table 3-11', ({ chip, written }) => {
   assert.match(

@@ -20,6 +20,8 @@ const DROP_REASONS = [
 
 export type DropReason = (typeof DROP_REASONS)[number];
 
+const SLEEP_UNIT_NS = 20e6;
+
 /** The registers whose reset values differ along their run. */
 const RESET_RUNS = [
   [R.MAC_ADDRESS, [0x00, 0x10, 0xa1, 0xff, 0xff, 0xff]],
@@ -38,6 +40,8 @@ const UNMODELLED = [
 export class Chip {
   readonly regs: RegisterFile;
   readonly clock: Clock;
+  /** Since when energy detection has been on and found no link; `Infinity` otherwise. */
+  silentSinceNs = Number.POSITIVE_INFINITY;
 
   constructor(
     readonly machine: Machine,
@@ -51,6 +55,11 @@ export class Chip {
 
   get isPoweredDown(): boolean {
     return this.regs.get(R.POWER.MODE) === R.PowerMode.SoftPowerDown;
+  }
+
+  /** The low-power state of section 3.4.2. */
+  get isAsleep(): boolean {
+    return this.clock.now >= this.silentSinceNs + this.regs.state(R.GO_SLEEP_TIME).value * SLEEP_UNIT_NS;
   }
 
   get isRunning(): boolean {

@@ -106,6 +106,7 @@ export default class Ksz8795Model {
       if (this.engine.receive(port, frame)) wake.scan(frame.bytes);
     };
     phy.jack.onLink((link) => {
+      this.detectEnergy();
       this.raise(R.INTERRUPT_STATUS.LINKS, 1 << port);
       if (link !== LinkMode.Down) wake.detect(R.WakeEvent.Energy | R.WakeEvent.LinkUp);
       else if (chip.regs.isSet(R.GLOBAL_0.LINK_AGE)) this.tables.dynamic.flush(R.ALL_PORTS);
@@ -131,6 +132,7 @@ export default class Ksz8795Model {
     });
     regs.onWrite(R.POWER, () => {
       for (const phy of this.phys) phy.control();
+      this.detectEnergy();
     });
     regs.onWrite(R.INTERRUPT_STATUS, () => this.driveInterrupt());
     regs.onWrite(R.INTERRUPT_MASK, () => this.driveInterrupt());
@@ -138,6 +140,13 @@ export default class Ksz8795Model {
       regs.state(R.ACL_INTERRUPT_STATUS).value &= enabled;
       this.driveInterrupt();
     });
+  }
+
+  private detectEnergy(): void {
+    const { chip } = this;
+    const isDetecting = chip.regs.get(R.POWER.MODE) === R.PowerMode.EnergyDetect;
+    const isSilent = isDetecting && this.phys.every(({ jack }) => jack.link === LinkMode.Down);
+    chip.silentSinceNs = isSilent ? chip.clock.now : Number.POSITIVE_INFINITY;
   }
 
   /** Section 3.4.3 promises default registers, and nothing of the tables: so they keep what they held. */

@@ -15,8 +15,7 @@ export class SpiSlave implements SpiDevice {
   readonly modes = [0, 3];
   private header = 0;
   private count = 0;
-  /** The access that wakes the chip does nothing else. */
-  private isWaking = false;
+  private isIgnored = false;
 
   constructor(
     private readonly chip: Chip,
@@ -26,14 +25,18 @@ export class SpiSlave implements SpiDevice {
   select(selected: boolean): void {
     this.count = 0;
     this.header = 0;
-    this.isWaking = selected && this.chip.isPoweredDown;
-    if (this.isWaking) this.wake();
+    if (!selected) return;
+    const { isAsleep, isPoweredDown } = this.chip;
+    // The access that wakes the chip does nothing else.
+    this.isIgnored = isAsleep || isPoweredDown;
+    if (isPoweredDown) this.wake();
+    if (isAsleep) this.chip.violation('access-while-asleep', 'energy detection has turned the host interface off');
   }
 
   exchange(byte: number): number {
     const index = this.count++ - HEADER_BYTES;
     if (index < 0) this.header = (this.header << 8) | byte;
-    if (index < 0 || this.isWaking) return UNDRIVEN;
+    if (index < 0 || this.isIgnored) return UNDRIVEN;
 
     const { chip } = this;
     const address = (ADDRESS.get(this.header) + index) & 0xff;

@@ -15,7 +15,7 @@ import * as R from './registers.ts';
 
 const { COMMAND, ADDRESS } = R.LAYOUT.SPI_HEADER;
 const HEADER_BYTES = 2;
-const DATA_BYTES = R.INDIRECT_DATA.count;
+const { DATA_BYTES } = R;
 /** The data sheet gives no times for its busy flags. The slowest, a flush, is one pass over 1024 entries. */
 export const BUSY_TIMEOUT_US = 10_000;
 

@@ -30,7 +30,7 @@ export class Ksz8795 {
     this.access = new Ksz8795Access(spi);
   }
 
-  /** Resets the chip, from any power mode, into a plain learning switch without VLANs. */
+  /** Resets the chip into a plain learning switch without VLANs. */
   start(): Status {
     const { access } = this;
     // There is no reset bit for the registers, but waking from soft power-down resets them (3.4.3).
@@ -164,7 +164,10 @@ export class Ksz8795 {
     return tested === Status.Ok ? restored : tested;
   }
 
-  /** Any access ends `SoftPowerDown` and loses every setting, so let the next one be `start` (3.4). */
+  /**
+   * Any access ends `SoftPowerDown` and loses every setting, so let the next one be `start`. In `EnergyDetect` the
+   * chip stops answering 1.6 s after its last link has gone, until a cable is plugged in (3.4).
+   */
   setPowerMode(mode: R.PowerMode): Status {
     this.access.write(R.POWER, R.POWER.MODE.of(mode));
     return this.access.finish();
