@@ -4,15 +4,17 @@ import { availableParallelism } from 'node:os';
 import { type BuildOptions, buildImage } from '../compiler/build.ts';
 import { loadBoard } from '../compiler/program/load.ts';
 import { readTrap } from '../compiler/traps.ts';
+import { Machine } from '../emulator/kernel/machine.ts';
 import { Random } from '../emulator/kernel/random.ts';
 import { ImageRunner } from '../emulator/run/image-runner.ts';
-import type { Runner } from '../emulator/run/runner.ts';
+import type { Outcome, Runner } from '../emulator/run/runner.ts';
 import type { BoardDescription } from '../hal/board.ts';
 import { resolveApp, resolveBoard } from '../support/built-ins.ts';
 import { type Elf, MAX_ELF_BYTES, readElf } from '../support/elf.ts';
 import { readBinaryFile } from '../support/files.ts';
 import { InputError } from '../support/input-error.ts';
 import type { Scenario } from './format.ts';
+import { rehearse } from './simulate.ts';
 
 interface Image {
   readonly board: BoardDescription;
@@ -29,6 +31,8 @@ export class ImageCache {
   /** A fresh machine for each of the scenario's boards, with its image loaded. */
   async load(scenario: Scenario): Promise<Map<string, Runner>> {
     const builds = Object.keys(scenario.boards).map((name) => ({ name, options: buildOptionsOf(scenario, name) }));
+    // A slip in the file should not have to wait for the compiler.
+    if (builds.some(({ options }) => !this.images.has(keyOf(options)))) rehearse(scenario, await emptyBoards(builds));
     const waiting = [...builds];
     // GCC runs beside the compiler, so a few builds at once keep the cores busy.
     const work = async (): Promise<void> => {
@@ -53,7 +57,7 @@ export class ImageCache {
   }
 
   private imageOf(name: string, options: BuildOptions): Promise<Image> {
-    const key = JSON.stringify(options);
+    const key = keyOf(options);
     if (!this.images.has(key)) this.images.set(key, this.build(name, options));
     return this.images.get(key) as Promise<Image>;
   }
@@ -70,6 +74,23 @@ export class ImageCache {
     const { board, elf } = await buildImage(options);
     return { board, elf: readElf(elf, app) };
   }
+}
+
+function keyOf(options: BuildOptions): string {
+  return JSON.stringify(options);
+}
+
+/** Machines with no firmware. */
+async function emptyBoards(builds: readonly { name: string; options: BuildOptions }[]): Promise<Map<string, Runner>> {
+  const descriptions = new Map<string, BoardDescription>();
+  const runners = new Map<string, Runner>();
+  for (const { name, options } of builds) {
+    const description = descriptions.get(options.board) ?? (await loadBoard(options.board));
+    descriptions.set(options.board, description);
+    const machine = await Machine.create(description, { cpu: options.cpu });
+    runners.set(name, { machine, instructions: 0, isAsleep: true, run: (): Outcome => ({ kind: 'time-up' }) });
+  }
+  return runners;
 }
 
 function buildOptionsOf({ boards, folder, configurations, placeOf }: Scenario, name: string): BuildOptions {

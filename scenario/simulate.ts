@@ -49,10 +49,7 @@ export function simulate(
   const boards = [...network.boards.values()];
   const recorder = options.record ? new Recorder(network, options.record) : null;
   const meters = network.streamList.flatMap((stream) => stream.receivers.map((host) => new Meter(stream, host)));
-  const pending = scenario.expect.flatMap((_, index) => expect(network, index, recorder));
-  for (const [index, fault] of scenario.faults.entries()) {
-    scheduleFault(network, fault, index, placesUnder(scenario, 'faults', index));
-  }
+  const pending = arm(network, recorder);
   const { onConsole } = options;
   const flushes = onConsole ? boards.map((board) => followConsole(board, onConsole)) : [];
 
@@ -83,6 +80,21 @@ export function simulate(
     notes: scenario.notes,
     record: recorder?.record ?? null,
   };
+}
+
+/** Throws what `simulate` would for a wrong name, port or gauge. The runners need no firmware, and are used up. */
+export function rehearse(scenario: Scenario, runners: ReadonlyMap<string, Runner>): void {
+  arm(new Network(scenario, runners), null);
+}
+
+/** Sets up the faults and the measurements. */
+function arm(network: Network, recorder: Recorder | null): PendingCheck[] {
+  const { scenario } = network;
+  const pending = scenario.expect.flatMap((_, index) => expect(network, index, recorder));
+  for (const [index, fault] of scenario.faults.entries()) {
+    scheduleFault(network, fault, index, placesUnder(scenario, 'faults', index));
+  }
+  return pending;
 }
 
 function expect(network: Network, index: number, recorder: Recorder | null): PendingCheck[] {

@@ -21,7 +21,7 @@ const STRAY_OPTION =
 /** Reads `tc` and `bridge` commands. Others are noted. Returns whether there were any of the two. */
 export function readCommands(text: string, file: string, builder: ConfigurationBuilder): boolean {
   let isAny = false;
-  for (const words of commandsOf(text, file)) {
+  for (const words of commandsOf(text, file, (place, note) => builder.note(place, note))) {
     const args = new Arguments(words, file);
     const program = args.take('a command').toLowerCase().split('/').at(-1) as string;
     const { place } = args;

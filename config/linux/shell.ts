@@ -22,13 +22,17 @@ const PROMPT = /^[^\S\n]*(?:\[[\w.-]+@[^\]\n]{0,200}\]|[\w.-]{1,64}@[\w.-]{1,64}
 /** After `# `, a command can only be told from a comment by its form. */
 const ROOT_COMMAND =
   /^(?:sudo\s+)?(?:\S{0,40}\/)?(?:tc\s+(?:qdisc|filter)\s+\w+\s+dev|bridge\s+(?:fdb\s+\w+\s+[\da-f]{1,2}[:-]|vlan\s+\w+\s+(?:dev|vid)\s))|^(?:export\s+)?\w+=\S*\s*$/i;
+/** It names its shell, or has a command with no prompt. */
+const SCRIPT = /^#!|^[^\S\n]{0,200}(?:sudo +)?(?:tc +qdisc|bridge +(?:fdb|vlan)) /im;
 const TOKEN =
   /[^\S\n]+|#[^\n]*|[;&|]+|(?:'[^']*'|"[^"]*"|`[^`]*`|\$\([^)]{0,200}\)+|[^\s;&|'"`]+?(?=[\s;&|'"`]|\$\(|$))+|./gs;
 const PART = /'([^']*)'|(`[^`]*`|\$\([^)]{0,200}\)+)|\$(?:(\w+)|\{(\w+)(?::?[-=]([^}]{0,200}))?\})|"/g;
 const ASSIGNMENT = /^(\w+)=(.*)$/s;
 
 /** The commands of `text`, without `sudo` and the like. Assignments are carried out, and not returned. */
-export function* commandsOf(text: string, file: string): Generator<Word[]> {
+export function* commandsOf(raw: string, file: string, note: (place: string, text: string) => void): Generator<Word[]> {
+  const text = stripVTControlCharacters(raw);
+  const isScript = SCRIPT.test(text);
   const variables = new Variables(file);
   let words: Word[] = [];
   let isContinued = false;
@@ -39,9 +43,11 @@ export function* commandsOf(text: string, file: string): Generator<Word[]> {
     if (command.length > 0) yield command;
   }
 
-  for (const [index, given] of stripVTControlCharacters(text).split('\n').entries()) {
+  for (const [index, given] of text.split('\n').entries()) {
     if (given.length > MAX_LINE_LENGTH) throw overLimit(`${MAX_LINE_LENGTH} characters a line`, `${file}:${index + 1}`);
-    const content: string = isContinued ? given.replace(/^\s*>\s/, '') : withoutPrompt(given);
+    const content: string = isContinued
+      ? given.replace(/^\s*>\s/, '')
+      : withoutPrompt(given, isScript, () => note(`${file}:${index + 1}`, 'Not applied: this command is a comment.'));
     // A comment among continued lines is taken as it is meant, though a shell would end the command there.
     if (isContinued ? /^\s*#/.test(content) : content === '') continue;
     isContinued = false;
@@ -64,10 +70,15 @@ function overLimit(limit: string, place: string): InputError {
   });
 }
 
-function withoutPrompt(line: string): string {
+/** In a script, a `#` before a command has switched it off. In a pasted session, it is root's prompt. */
+function withoutPrompt(line: string, isScript: boolean, onSwitchedOff: () => void): string {
   const prompt = PROMPT.exec(line.slice(0, 400))?.[0] ?? '';
   const rest = line.slice(prompt.length);
-  return prompt.trim() === '#' && !ROOT_COMMAND.test(rest) ? '' : rest;
+  if (prompt.trim() !== '#') return rest;
+  if (!ROOT_COMMAND.test(rest)) return '';
+  if (!isScript) return rest;
+  if (!ASSIGNMENT.test(rest)) onSwitchedOff();
+  return '';
 }
 
 class Variables {

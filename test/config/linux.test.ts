@@ -63,6 +63,16 @@ test('a command reads the same however it was pasted or saved', () => {
   for (const form of forms) assert.equal(read(form), read(TAPRIO), String(form));
 });
 
+test('in a script, a command after # is a comment, and in a session it is run by root', () => {
+  const [one, two] = ['bridge vlan add dev swp0 vid 2', 'bridge vlan add dev swp1 vid 2'];
+  const script = read(`# ${one}\n${two}`);
+  assert.equal(
+    [script.ports.map(({ port }) => port), script.notes],
+    [[1], ['/a:1  Not applied: this command is a comment.']],
+  );
+  assert.equal(read(`# ${one}\n$ sudo ${two}`), read(one, two));
+});
+
 test('a short map is filled with class 0, and cycle-time overrides the sum', () => {
   const [port] = read(root('num_tc 3 map 2 2 1 cycle-time 5000 cycle-time-extension 100 sched-entry S 1 300')).ports;
   assert.equal(port.priorityMap, [2, 2, 1, 0, 0, 0, 0, 0]);

@@ -53,6 +53,13 @@ test('a ping crosses two bridges with one image and its configuration, the same 
   assert.equal(built, ['left', 'dut']);
 });
 
+test('a wrong port is found before anything is built', async () => {
+  const boards = { x: { app: 'ping', board: 'ml605' } };
+  const scenario = { version: 1, duration: '1s', boards, hosts: { pc: {} }, links: [{ between: ['pc', 'x.1'] }] };
+  const error = await runScenario(scenario, { images: new ImageCache(assert.unreachable) }).catch((thrown) => thrown);
+  assert.match(error.message, 'scenario.links[0].between  Board "x" has no port 1');
+});
+
 test('a trap exits with 1, and names the board and the line', () => {
   scratchFile(
     'trap/app.ts',

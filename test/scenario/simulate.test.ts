@@ -1,9 +1,11 @@
+import { execFileSync } from 'node:child_process';
 import fc from 'fast-check';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { ALL_MODES } from '../../emulator/wires/ethernet.ts';
 import { formatResult } from '../../scenario/table.ts';
 import { InputError } from '../../support/input-error.ts';
+import { scratchFile } from '../support/scratch.ts';
 import { repeat, runWith } from './stand-in.ts';
 
 /** Two hosts on a cable of 100 Mbit/s, where a byte takes 80 ns. What is added starts on line 5. */
@@ -100,6 +102,45 @@ test('integration frames have the published layout, and carry their wait in the 
   assert.is(
     hex(frames[5]),
     `${head} 00000005 00000001 00000000 09 03 02 0000000000 000000000bb80000`.replaceAll(' ', ''),
+  );
+});
+
+test('tshark reads the integration frames and the pings as they are meant', async () => {
+  const ping =
+    'streams: { s: { from: a, ping: 192.0.2.2, destination: 2:0:0:0:0:1, period: 1s, start: 0, offset: 150ms } }';
+  const frames = await capture(
+    THROUGH.replace('a: ,', 'a: { sync-master: { cycle: 100ms, domain: 3, priority: 9 } },') + ping,
+  );
+  const dump = frames
+    .slice(0, 2)
+    .map(({ bytes }) => `0 ${Buffer.from(bytes).toString('hex').replace(/../g, '$& ')}\n`)
+    .join('');
+  const path = scratchFile('frames.pcap');
+  execFileSync('text2pcap', ['-q', '-', path], { input: dump, stdio: 'pipe' });
+  const fields = [
+    'tte_pcf.ic',
+    'tte_pcf.sp',
+    'tte_pcf.sd',
+    'tte_pcf.type',
+    'icmp.checksum.status',
+    'ip.checksum.status',
+  ];
+  const options = [
+    '-r',
+    path,
+    '-o',
+    'ip.check_checksum:TRUE',
+    '-T',
+    'fields',
+    ...fields.flatMap((field) => ['-e', field]),
+  ];
+  const rows = execFileSync('tshark', options, { encoding: 'utf8', stdio: 'pipe' }).trim().split('\n');
+  assert.equal(
+    rows.map((row) => row.trim().split('\t').map(Number)),
+    [
+      [1, 1],
+      [2, 9, 3, 2],
+    ],
   );
 });
 
