@@ -10,6 +10,8 @@ export interface Cpu {
   readonly instructions: number;
   /** `crashed`: it met something that it cannot execute, and `crash` says what and where. */
   readonly state: 'running' | 'sleeping' | 'halted' | 'crashed';
+  /** It is `running` a branch to itself, which only a new interrupt request could end. */
+  readonly isSpinning: boolean;
   /** What the firmware passed to `tsfw_halt`. */
   readonly exitStatus: number;
   readonly crash: string | null;
@@ -17,7 +19,7 @@ export interface Cpu {
   reset(entry: number): void;
   /**
    * Runs the CPU and the machine's events until board time `untilNs`, a halt or a crash. Sleep skips to the next
-   * event. With `Infinity`, it also returns once the CPU sleeps and no event is left.
+   * event. With `Infinity`, it also returns once the CPU sleeps or spins and no event is left.
    */
   run(untilNs: number): void;
 }

@@ -54,7 +54,7 @@ export class ImageRunner implements Runner {
   }
 
   get isAsleep(): boolean {
-    return this.cpu.state === 'sleeping' && !this.machine.cpuInterrupt.level;
+    return this.cpu.isSpinning || (this.cpu.state === 'sleeping' && !this.machine.cpuInterrupt.level);
   }
 
   /** The source line that the CPU is at, or without debug information, the address. */
@@ -70,8 +70,7 @@ export class ImageRunner implements Runner {
       const limitNs = machine.clock.now < untilNs && pause ? Math.min(untilNs, pause()) : untilNs;
       if (limitNs <= machine.clock.now) return { kind: 'time-up' };
       cpu.run(limitNs);
-      // A branch to itself waits for an interrupt just as sleep does.
-      const isWaiting = cpu.state === 'sleeping' || cpu.state === 'running';
+      const isWaiting = cpu.state === 'sleeping' || cpu.isSpinning;
       if (limitNs === Number.POSITIVE_INFINITY && isWaiting) return { kind: 'asleep-for-ever' };
     }
     if (cpu.state === 'crashed') return { kind: 'crashed', cause: cpu.crash ?? '', place: this.place };

@@ -127,7 +127,7 @@ for (const name of targetNames()) {
     const { cpu, clock, request } = await boot('spin');
     request.at(HOUR_NS);
     cpu.run(NEVER);
-    assert.equal([cpu.state, clock.now], ['running', HOUR_NS]);
+    assert.equal([cpu.state, cpu.isSpinning, clock.now], ['running', true, HOUR_NS]);
   });
 
   test(`${name}: hot code that the CPU or DMA overwrites is translated again`, async () => {

@@ -21,6 +21,7 @@ const MAX_TARGETS = 8;
  */
 export abstract class TranslatingCpu implements Cpu {
   state: Cpu['state'] = 'running';
+  isSpinning = false;
   exitStatus = 0;
   crash: string | null = null;
   /** A unit that has been stepped this often starts a region. With `Infinity`, this CPU only steps. */
@@ -67,6 +68,7 @@ export abstract class TranslatingCpu implements Cpu {
     this.cache = CodeCache.for(instructionSet, this.bus);
     this.request.listen((level) => {
       this.mustStop ||= level;
+      this.isSpinning &&= !level;
     });
     this.bus.onMemoryWrite = (memory, address, length) => this.noteWrite(memory, address, length);
   }
@@ -91,6 +93,7 @@ export abstract class TranslatingCpu implements Cpu {
     this.registers.fill(0);
     this.address = entry | 0;
     this.state = 'running';
+    this.isSpinning = false;
     this.exitStatus = 0;
     this.crash = null;
     this.left = 0;
@@ -185,6 +188,7 @@ export abstract class TranslatingCpu implements Cpu {
     this.mustStop = false;
     try {
       const spinner = this.dispatch();
+      this.isSpinning = spinner !== null;
       if (spinner === null) return !this.mustStop && available <= MAX_BURST;
       const rest = cycles + available - this.cycles;
       if (Number.isFinite(rest)) this.burstEnd += rest - (rest % spinner.instructions);
