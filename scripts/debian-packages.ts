@@ -15,5 +15,14 @@ export const DEBIAN_PACKAGES: Readonly<Record<string, readonly string[]>> = {
     'make',
     'xz-utils',
   ],
-  tests: ['gcc-12-source', 'iproute2', 'iputils-ping', 'qemu-system-misc', 'qemu-system-ppc', 'tshark', 'xz-utils'],
+  tests: [
+    'gcc-12-source',
+    'iproute2',
+    'iputils-ping',
+    'qemu-system-arm',
+    'qemu-system-misc',
+    'qemu-system-ppc',
+    'tshark',
+    'xz-utils',
+  ],
 };

@@ -9,7 +9,7 @@ const FAULTS = {
 };
 
 for (const [name, target] of Object.entries({
-  'a chain of enhanced descriptors': { source: true },
+  'a chain of enhanced descriptors': { cpu: 'microblaze' },
   'a ring of normal descriptors on a 64-bit bus': {
     source: true,
     configuration: { part: { descriptors: 'normal', busBytes: 8 }, options: { list: 'ring' } },

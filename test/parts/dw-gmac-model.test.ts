@@ -178,7 +178,7 @@ test('the chain bits are TDES0[20] and RDES1[14], and the end of the ring outran
   assert.is(b.read(dma(19)), RX);
 });
 
-test("a first descriptor that is handed over too early underflows, with bit 9's late collision clear", async () => {
+test('a first descriptor that is handed over too early underflows', async () => {
   const b = await bench();
   b.describe(TX, [OWN | FS, 60, 0x1000], [LS, 60, 0x1000]);
   b.start(ST);

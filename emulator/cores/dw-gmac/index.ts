@@ -97,6 +97,11 @@ export default class DwGmacModel implements Device {
     (engine === 'send' ? this.transmitter : this.receiveDma).list.failsNextBuffer = true;
   }
 
+  /** The next frame that is sent in half duplex is destroyed by a late collision. */
+  injectLateCollision(): void {
+    this.transmitter.collidesLate = true;
+  }
+
   private hookRegisters(): void {
     const { core, transmitter } = this;
     const { regs } = core;

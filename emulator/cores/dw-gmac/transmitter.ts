@@ -39,6 +39,12 @@ const JUMBO_JABBER_BYTES = 10240;
 const MAX_FRAME_BYTES = 16384;
 const MAX_SEGMENTS = 1024;
 
+const FAULT_COUNTERS = [
+  [TDES0.UF, C.TX_UNDERFLOWS],
+  [TDES0.LC, C.TX_LATE_COLLISIONS],
+  [TDES0.NC, C.TX_CARRIER_ERRORS],
+] as const;
+
 /** A frame on its way from memory to the wire. */
 interface Job {
   /** Each descriptor's address and word 0. */
@@ -55,6 +61,7 @@ export class Transmitter {
   readonly lowPower: LowPower;
   /** Gets frames in place of the wire while CONFIG.LM is set. */
   onLoopback: (frame: Frame) => void = () => {};
+  collidesLate = false;
   private readonly staging = new Uint8Array(MAX_FRAME_BYTES);
   private readonly next: Alarm;
   private readonly finished: Alarm;
@@ -167,6 +174,10 @@ export class Transmitter {
       length = limit;
       job.status |= TDES0.JT.mask;
     }
+    if (this.collidesLate && !core.regs.isSet(R.CONFIG.DM)) {
+      this.collidesLate = false;
+      job.status |= TDES0.LC.mask;
+    }
     let isCorrupt = job.status !== 0;
     if (suppliesFcs && length >= (pads ? MIN_FRAME_BYTES : FCS_BYTES)) {
       length -= FCS_BYTES;
@@ -227,11 +238,11 @@ export class Transmitter {
     const endNs = sent?.endNs ?? startNs + (PREAMBLE_BYTES + bytes.length + FCS_BYTES) * byteNs;
     if (loops) machine.clock.at(endNs, () => this.onLoopback({ bytes, startNs, endNs, corrupt: isCorrupt }));
     const isLost = !sent && !loops;
-    const underflowed = job !== null && TDES0.UF.isSet(job.status);
-    this.counters.sent(bytes, underflowed ? C.TX_UNDERFLOWS : isLost ? C.TX_CARRIER_ERRORS : null);
+    const status = (job?.status ?? 0) | TDES0.NC.of(+isLost) | TDES0.VF.of(+isTagged(bytes));
+    this.counters.sent(bytes, FAULT_COUNTERS.find(([fault]) => fault.isSet(status))?.[1] ?? null);
     if (job) {
       job.sfdNs = startNs + PREAMBLE_BYTES * byteNs;
-      job.status |= TDES0.NC.of(+isLost) | TDES0.VF.of(+isTagged(bytes));
+      job.status = status;
     }
     this.finished.at(endNs);
   }
