@@ -23,7 +23,7 @@ export class Receiver {
     private readonly link: Link,
     deliver: (descriptor: Descriptor) => void,
   ) {
-    this.timestamper = new Timestamper(fabric.timer);
+    this.timestamper = new Timestamper(fabric);
     this.pipeline = new DelayLine(fabric.clock, deliver);
     link.jack.onFrame = (frame) => this.receive(frame);
   }

@@ -1,4 +1,4 @@
-import type { AdjustableTimer } from './adjustable-timer.ts';
+import type { Fabric } from './fabric.ts';
 
 /**
  * Reads the timer as a frame passes. A fixed correction moves the reading towards when the frame is on the wire.
@@ -7,9 +7,11 @@ import type { AdjustableTimer } from './adjustable-timer.ts';
 export class Timestamper {
   correctionNs = 0;
 
-  constructor(private readonly timer: AdjustableTimer) {}
+  constructor(private readonly fabric: Fabric) {}
 
+  /** At the nearest edge of the core's clock, since the stages' times are rounded to whole nanoseconds. */
   stampAt(timeNs: number): number {
-    return this.timer.readingAt(timeNs) - this.timer.offsetNs + this.correctionNs;
+    const { timer, oscillator } = this.fabric;
+    return timer.readingAt(timeNs + oscillator.periodNs / 2) - timer.offsetNs + this.correctionNs;
   }
 }

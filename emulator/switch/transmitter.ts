@@ -26,7 +26,7 @@ export class Transmitter {
     private readonly fabric: Fabric,
     private readonly link: Link,
   ) {
-    this.timestamper = new Timestamper(fabric.timer);
+    this.timestamper = new Timestamper(fabric);
     this.pipeline = new DelayLine(fabric.clock, (departure) => this.putOnWire(departure));
   }
 

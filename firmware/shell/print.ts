@@ -3,6 +3,7 @@
 import { type i32, Status, type u32, writeConsole } from 'tsfw/hal';
 
 const DIGITS = '0123456789abcdef';
+const ZERO = 0x30;
 
 export function print(text: string): void {
   for (let i = 0; i < text.length; i++) writeConsole(text.charCodeAt(i) & 0xff);
@@ -15,10 +16,12 @@ export function printPadded(text: string, width: i32): void {
 }
 
 /** Right-aligned in `width` columns. */
-export function printNumber(value: u32, width: i32 = 0): void {
-  if (value >= 10) printNumber((value / 10) >>> 0, width - 1);
-  else printPadded('', width - 1);
-  writeConsole(DIGITS.charCodeAt(value % 10) & 0xff);
+export function printNumber(value: u32, width: i32 = 0, padding: string = ' '): void {
+  let place = 1;
+  let digits = 1;
+  for (; (value / place) >>> 0 >= 10; digits++) place *= 10;
+  for (; digits < width; digits++) print(padding);
+  for (; place > 0; place = Math.trunc(place / 10)) writeConsole(ZERO + (((value / place) >>> 0) % 10));
 }
 
 export function printHex(value: u32, digits: i32): void {

@@ -1,4 +1,4 @@
-import { type i32, isFullDuplex, LinkMode, megabitsOf, type u32 } from 'tsfw/hal';
+import { type i32, isFullDuplex, LinkMode, megabitsOf } from 'tsfw/hal';
 import { bridge, phys } from '../../../boards/netfpga.ts';
 import { DROP_REASONS } from '../../drivers/rt-bridge/registers.ts';
 import { print, printAddress, printNumber, printPadded, succeeded } from '../../shell/print.ts';
@@ -94,12 +94,10 @@ function showStatistics(ports: readonly Port[]): void {
 
 function showTime(sync: SyncClient): void {
   const nowNs = BigInt.asUintN(64, bridge.timer.now());
-  const fraction: u32 = Number(nowNs % BILLION);
   print('time ');
   printNumber(Number(BigInt.asUintN(32, nowNs / BILLION)));
   print('.');
-  for (let place = 100_000_000; place > 0; place = Math.trunc(place / 10))
-    printNumber(Math.trunc(fraction / place) % 10);
+  printNumber(Number(nowNs % BILLION), 9, '0');
   console.log(` s, ${stateOf(sync)}`);
   console.log(`offset ${sync.offsetNs} ns, rate ${sync.driftPpb} ppb`);
   console.log(`frames: ${sync.accepted} accepted, ${sync.rejected} rejected, ${sync.ignored} ignored`);
