@@ -52,13 +52,13 @@ export class Arp {
     const isForUs = getU32BE(frame, start + TARGET_ADDRESS) === station.address;
     // What we send of our own accord is untagged, so a neighbour on a VLAN is of no use to the cache.
     if (!isProbe && start === ethernet.HEADER_BYTES && (isForUs || this.cache.find(sender) !== null)) {
-      ethernet.copyAddress(this.cache.renew(sender, true).macAddress, 0, frame, start + SENDER_MAC);
+      ethernet.readAddress(frame, start + SENDER_MAC, this.cache.renew(sender, true).macAddress);
     }
     if (!isForUs) return counters.drop(Fate.NotForUs);
     if (operation === REPLY) return counters.drop(Fate.ArpLearned);
 
     counters.count(Fate.ArpReplied);
-    ethernet.copyAddress(frame, start + TARGET_MAC, frame, start + SENDER_MAC);
+    ethernet.moveAddress(frame, start + TARGET_MAC, start + SENDER_MAC);
     return this.complete(frame, start, REPLY, sender);
   }
 
@@ -83,7 +83,7 @@ export class Arp {
   /** Writes what requests and replies have in common, and returns the frame's length. */
   private complete(frame: Uint8Array, start: i32, operation: u16, target: u32): i32 {
     setU16BE(frame, start + OPERATION, operation);
-    ethernet.copyAddress(frame, start + SENDER_MAC, this.station.macAddress, 0);
+    ethernet.writeAddress(frame, start + SENDER_MAC, this.station.macAddress);
     setU32BE(frame, start + SENDER_ADDRESS, this.station.address);
     setU32BE(frame, start + TARGET_ADDRESS, target);
     return start + PACKET_BYTES;

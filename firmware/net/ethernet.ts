@@ -27,8 +27,16 @@ export function isAddress(frame: Uint8Array, offset: i32, address: Uint8Array): 
   return true;
 }
 
-export function copyAddress(to: Uint8Array, toOffset: i32, from: Uint8Array, fromOffset: i32): void {
-  for (let i = 0; i < ADDRESS_BYTES; i++) to[toOffset + i] = from[fromOffset + i];
+export function readAddress(frame: Uint8Array, offset: i32, into: Uint8Array): void {
+  for (let i = 0; i < ADDRESS_BYTES; i++) into[i] = frame[offset + i];
+}
+
+export function writeAddress(frame: Uint8Array, offset: i32, address: Uint8Array): void {
+  for (let i = 0; i < ADDRESS_BYTES; i++) frame[offset + i] = address[i];
+}
+
+export function moveAddress(frame: Uint8Array, to: i32, from: i32): void {
+  for (let i = 0; i < ADDRESS_BYTES; i++) frame[to + i] = frame[from + i];
 }
 
 /** The EtherType of the payload at `payload`, whether or not a tag comes before it. */
@@ -37,13 +45,13 @@ export function typeOf(frame: Uint8Array, payload: i32): u16 {
 }
 
 export function writeHeader(frame: Uint8Array, destination: Uint8Array, source: Uint8Array, type: u16): void {
-  copyAddress(frame, DESTINATION, destination, 0);
-  copyAddress(frame, SOURCE, source, 0);
+  writeAddress(frame, DESTINATION, destination);
+  writeAddress(frame, SOURCE, source);
   setU16BE(frame, TYPE, type);
 }
 
 /** Addresses a received frame to its sender. A VLAN tag stays as it came. */
 export function turnAround(frame: Uint8Array, source: Uint8Array): void {
-  copyAddress(frame, DESTINATION, frame, SOURCE);
-  copyAddress(frame, SOURCE, source, 0);
+  moveAddress(frame, DESTINATION, SOURCE);
+  writeAddress(frame, SOURCE, source);
 }

@@ -33,8 +33,8 @@ export class Ipv4 {
   /** Of the header. */
   start: i32 = 0;
   payload: i32 = 0;
-  /** Ethernet padding lies past this. */
-  end: i32 = 0;
+  /** Without Ethernet's padding. */
+  payloadBytes: i32 = 0;
   protocol: u8 = 0;
   source: u32 = 0;
   destination: u32 = 0;
@@ -42,6 +42,10 @@ export class Ipv4 {
 
   constructor(station: Station) {
     this.station = station;
+  }
+
+  get end(): i32 {
+    return this.payload + this.payloadBytes;
   }
 
   get isBroadcast(): boolean {
@@ -54,11 +58,11 @@ export class Ipv4 {
     if (frameEnd - start < HEADER_BYTES) return this.refuse(Fate.Truncated);
     const versionAndWords = frame[start + VERSION_AND_WORDS];
     const payload = start + (versionAndWords & 0xf) * 4;
-    const end = start + getU16BE(frame, start + TOTAL_LENGTH);
-    if (versionAndWords >> 4 !== VERSION || versionAndWords < PLAIN_HEADER || end < payload) {
+    const payloadBytes = start + getU16BE(frame, start + TOTAL_LENGTH) - payload;
+    if (versionAndWords >> 4 !== VERSION || versionAndWords < PLAIN_HEADER || payloadBytes < 0) {
       return this.refuse(Fate.Malformed);
     }
-    if (end > frameEnd) return this.refuse(Fate.Truncated);
+    if (payload + payloadBytes > frameEnd) return this.refuse(Fate.Truncated);
     if (fold(sumBytes(frame, start, payload)) !== GOOD_SUM) return this.refuse(Fate.BadChecksum);
 
     const source = getU32BE(frame, start + SOURCE);
@@ -71,7 +75,7 @@ export class Ipv4 {
 
     this.start = start;
     this.payload = payload;
-    this.end = end;
+    this.payloadBytes = payloadBytes;
     this.protocol = frame[start + PROTOCOL];
     this.source = source;
     this.destination = destination;
@@ -82,10 +86,8 @@ export class Ipv4 {
   dropOptions(frame: Uint8Array): void {
     const payload = this.start + HEADER_BYTES;
     if (this.payload === payload) return;
-    const length = this.end - this.payload;
-    copyBytes(frame, payload, frame, this.payload, length);
+    copyBytes(frame, payload, frame, this.payload, this.payloadBytes);
     this.payload = payload;
-    this.end = payload + length;
   }
 
   /** Puts a reply's header over the received one. Returns `end`, which is the frame's length. */

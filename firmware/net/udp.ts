@@ -70,10 +70,10 @@ export class Udp {
     const { ip } = this;
     const { counters } = this.station;
     const start = ip.payload;
-    if (ip.end - start < HEADER_BYTES) return counters.drop(Fate.Truncated);
+    if (ip.payloadBytes < HEADER_BYTES) return counters.drop(Fate.Truncated);
     const length = getU16BE(frame, start + LENGTH);
     if (length < HEADER_BYTES) return counters.drop(Fate.Malformed);
-    if (length > ip.end - start) return counters.drop(Fate.Truncated);
+    if (length > ip.payloadBytes) return counters.drop(Fate.Truncated);
     const hasChecksum = getU16BE(frame, start + CHECKSUM) !== NO_CHECKSUM;
     if (hasChecksum && fold(sumOf(frame, start, length, ip.source, ip.destination)) !== GOOD_SUM) {
       return counters.drop(Fate.BadChecksum);
