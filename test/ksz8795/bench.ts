@@ -1,3 +1,4 @@
+import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { board } from '../../boards/arc-switch.ts';
 import { Machine } from '../../emulator/kernel/machine.ts';
@@ -7,6 +8,7 @@ import { XilinxIntc } from '../../firmware/drivers/xilinx-intc/driver.ts';
 import { XilinxSpi } from '../../firmware/drivers/xilinx-spi/driver.ts';
 import { XilinxTimer } from '../../firmware/drivers/xilinx-timer/driver.ts';
 import { Status } from '../../hal/index.ts';
+import { brokenRules } from '../support/registers.ts';
 import { sourceBoard } from '../support/source-board.ts';
 import { frameOf, plugStations } from '../support/stations.ts';
 
@@ -17,6 +19,8 @@ export const A = '02:00:00:00:00:0a';
 export const B = '02:00:00:00:00:0b';
 export const GROUP = '01:00:5e:00:00:01';
 export const EVERYONE = 'ff:ff:ff:ff:ff:ff';
+/** Where a frame from port 0 goes when no table knows its address. */
+export const FLOOD = [1, 2, 3, 4];
 export const LINKS_UP_NS = 101e6;
 
 /** Without the GMAC, so that a test can stand at the host port. */
@@ -98,6 +102,16 @@ export async function startedChip() {
     return writes.map(([high, low, ...data]) => `${hexOf([(high << 7) | (low >> 1)])}=${hexOf(data)}`).join(' ');
   };
   return { ...bench, spi, chip, written };
+}
+
+/** Makes tests that each get a bench from `open`, and must break just the `rules` that they name. */
+export function behavioursOf(open) {
+  return (title, body, rules = []) =>
+    test(title, async () => {
+      const bench = await open();
+      body(bench);
+      assert.equal(brokenRules(bench.machine), rules);
+    });
 }
 
 /** An IPv4 frame. `transport` is what follows the IP header. */

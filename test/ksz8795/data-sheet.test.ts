@@ -3,17 +3,10 @@
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { MdioBus } from '../../emulator/wires/mdio.ts';
-import { brokenRules } from '../support/registers.ts';
 import { frameOf, mac } from '../support/stations.ts';
-import { A, B, bareChip, EVERYONE, GROUP, hexOf, ipFrame, LINKS_UP_NS } from './bench.ts';
+import { A, B, bareChip, behavioursOf, EVERYONE, GROUP, hexOf, LINKS_UP_NS } from './bench.ts';
 
-function behaviour(title, body, rules = []) {
-  test(title, async () => {
-    const bench = await bareChip();
-    body(bench);
-    assert.equal(brokenRules(bench.machine), rules);
-  });
-}
+const behaviour = behavioursOf(bareChip);
 
 const numbered = (n) => `02:00:00:00:${hexOf([n >> 8])}:${hexOf([n])}`;
 
@@ -314,69 +307,6 @@ behaviour('table 4-31: MDIO shows the same PHY as SPI', ({ model, r, stations, w
   assert.equal([r(0x2c), r(0x29), r(0x2f), stations[1].jack.link], ['bf', '82', '05', 1]);
   mdio.write(2, 0, 0x8000);
   assert.equal([r(0x2c), mdio.read(2, 1)], ['5f', 0x7808]);
-});
-
-behaviour('section 3.2.7: the default storm limit is 74 short frames in 50 ms', ({ w, stations, wait, machine }) => {
-  w(0x10, 0x80);
-  wait(150e6 - machine.clock.now);
-  for (let n = 0; n < 1000; n++) stations[0].send({ to: n % 2 ? EVERYONE : GROUP });
-  wait(40e6);
-  assert.is(stations[1].heard.length, 500 + 74);
-});
-
-behaviour('section 3.6.7.3: a mirror of both directions copies only frames that meet both', ({ w, reached }) => {
-  reached(3, { from: A, to: GROUP });
-  reached(1, { from: B, to: GROUP });
-  w(0x11, 0x5f);
-  w(0x21, 0x3f);
-  w(0x51, 0x9f);
-  assert.equal([reached(0, { to: A }), reached(2, { to: B }), reached(2, { to: A })], [[3, 4], [1, 4], [3]]);
-  w(0x05, 0x01);
-  assert.equal([reached(0, { to: A }), reached(0, { to: B })], [[3], [1, 4]]);
-});
-
-behaviour('sections 3.2.4 and 3.3.5: bad, short, long and pause frames go nowhere', ({ w, reached, drops }) => {
-  const pause = { to: '01:80:c2:00:00:01', type: 0x8808, payload: [0, 1, 0, 9] };
-  const passes = (frame, corrupt) => reached(0, { to: A, ...frame }, corrupt).length > 0;
-  const frames = [
-    { length: 59 },
-    { length: 1514 },
-    { length: 1515 },
-    { length: 1518, tag: 1 },
-    { length: 1519, tag: 1 },
-    pause,
-  ];
-  assert.equal(
-    [passes({}, true), ...frames.map((frame) => passes(frame))],
-    [false, false, true, false, true, false, false],
-  );
-  assert.equal(drops, ['bad-fcs', 'bad-length', 'bad-length', 'bad-length', 'filtered']);
-  w(0x04, 0xf2);
-  assert.equal([passes({ length: 1532 }), passes({ length: 1533 })], [true, false]);
-  w(0x03, 0x44);
-  assert.equal([passes({ length: 1996 }), passes({ length: 1997 })], [true, false]);
-  w(0x01, 0x90);
-  assert.is(passes({}), false);
-});
-
-behaviour('section 3.6.10: unknown addresses, port VLANs and the switch’s own address', ({ w, reached }) => {
-  w(0x83, 0xa2, 0x64, 0x00, 0x68);
-  const frames = [{ to: A }, { to: GROUP }, ipFrame({ to: GROUP }), { to: EVERYONE, from: '00:10:a1:ff:ff:ff' }];
-  assert.equal(
-    frames.map((frame) => reached(0, frame)),
-    [[1], [2], [3], []],
-  );
-  w(0x11, 0x15);
-  assert.equal(reached(0, { to: EVERYONE }), [2, 4]);
-});
-
-behaviour('a pause frame holds a port whose link has flow control', ({ stations, wait }) => {
-  stations[1].jack.setOffer({ modes: 8, negotiates: true, pause: 1 });
-  wait(LINKS_UP_NS);
-  const { endNs } = stations[1].send({ to: '01:80:c2:00:00:01', type: 0x8808, payload: [0, 1, 0, 100] });
-  stations[0].send({ to: A, length: 100 });
-  wait(1e6);
-  assert.is(stations[1].heard[0].startNs - endNs, 100 * 5120);
 });
 
 behaviour(
