@@ -21,6 +21,18 @@ export function memoryFor(board: BoardDescription, role: MemoryRole): MemoryDesc
   });
 }
 
+/** For vectors that must start at a multiple of `alignment`: the code memory if it does, or else any that does. */
+export function alignedMemory(board: BoardDescription, alignment: number, cpu: string): MemoryDescription {
+  const memory = [memoryFor(board, 'code'), ...board.memories].find(
+    ({ base }: MemoryDescription): boolean => base % alignment === 0,
+  );
+  if (memory) return memory;
+  const boundary = `${alignment / 1024} KiB boundary`;
+  throw new InputError(`${cpu} vectors start on a ${boundary}, and no memory of board ${board.name} does.`, {
+    mend: `Move a memory to a multiple of 0x${alignment.toString(16)}.`,
+  });
+}
+
 export function planLayout(board: BoardDescription, target: Target): Layout {
   const stub = target.resetStub;
   const memory = board.memories.find(

@@ -44,6 +44,8 @@ const LINK_FLAGS = [
   ...['-T', 'image.ld', '-Wl,-Map=image.map', '-o', 'image.elf'],
 ];
 
+const SMALL_DATA_OVERFLOW = /relocation truncated to fit: \w+_SDA/;
+
 export async function linkC({
   sources = [],
   text,
@@ -75,6 +77,10 @@ export async function linkC({
     let linked = await attempt(layout);
     if (overflowing(linked.usage).length > 0) linked = await attempt({ ...layout, restartable: false });
     if (overflowing(linked.usage).length > 0) throw tooLarge(linked.usage, board);
+    const { withoutSmallData } = target;
+    if (withoutSmallData && !extraFlags.includes(withoutSmallData) && SMALL_DATA_OVERFLOW.test(linked.messages)) {
+      return await linkC({ sources, text, board, cpu, extraFlags: [...extraFlags, withoutSmallData] });
+    }
     if (!linked.ok) throw linkFailure(linked.messages);
 
     const warnings = objects.map(({ warnings }: ObjectFile): string => warnings).filter(Boolean);

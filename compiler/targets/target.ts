@@ -13,6 +13,8 @@ export interface Target {
   /** For compiling and linking alike. */
   readonly flags: readonly string[];
   readonly linkFlags: readonly string[];
+  /** For a CPU whose small-data area soon fills: a program that overflows it is compiled again with this flag. */
+  readonly withoutSmallData?: string;
   /** What the interrupt entry pushes before it calls `tsfw_interrupt`. */
   readonly interruptFrameBytes: number;
   /** The memory that starts with section `.vectors`. Throws an InputError if the CPU can use none. */

@@ -1,7 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import type { BoardDescription, MemoryDescription } from '../../../hal/board.ts';
-import { InputError } from '../../../support/input-error.ts';
-import { memoryFor } from '../../image/layout.ts';
+import { alignedMemory } from '../../image/layout.ts';
 import type { Target } from '../target.ts';
 
 const EVPR_ALIGNMENT = 0x10000;
@@ -14,15 +13,7 @@ const ppc405: Target = {
   linkFlags: ['-Wl,--relax'],
   interruptFrameBytes: 80,
   resetStub: { address: 0xffffffec, size: 20 },
-  vectorMemory(board: BoardDescription): MemoryDescription {
-    const memory = [memoryFor(board, 'code'), ...board.memories].find(
-      ({ base }: MemoryDescription): boolean => base % EVPR_ALIGNMENT === 0,
-    );
-    if (memory) return memory;
-    throw new InputError(`PowerPC 405 vectors start on a 64 KiB boundary, and no memory of board ${board.name} does.`, {
-      mend: 'Move a memory to a multiple of 0x10000.',
-    });
-  },
+  vectorMemory: (board: BoardDescription): MemoryDescription => alignedMemory(board, EVPR_ALIGNMENT, 'PowerPC 405'),
 };
 
 export default ppc405;

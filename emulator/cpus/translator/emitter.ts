@@ -88,10 +88,11 @@ export class Emitter {
     return name;
   }
 
-  when(condition: Expression, body: () => void): void {
-    this.unit.code.push(`if (${condition}) {`);
+  /** A null condition always holds. */
+  when(condition: Expression | null, body: () => void): void {
+    if (condition !== null) this.unit.code.push(`if (${condition}) {`);
     body();
-    this.unit.code.push('}');
+    if (condition !== null) this.unit.code.push('}');
   }
 
   load(address: Expression, size: AccessSize, isSigned: boolean = false): string {

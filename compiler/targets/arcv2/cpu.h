@@ -1,0 +1,42 @@
+/* ARCv2's part of tsfw.h. */
+
+/* In the operands of `clri`, `seti` and `sleep`. */
+#define TSFW_ARC_IE 0x10
+
+#define TSFW_AUX_DC_CTRL 0x48
+#define TSFW_AUX_DC_IVDL 0x4a
+#define TSFW_AUX_DC_FLDL 0x4c
+
+/* The shortest line that the core can be built with. */
+#define TSFW_CACHE_LINE_BYTES 16
+
+#ifndef __ASSEMBLER__
+
+TSFW_INLINE u32 tsfw_swap32(u32 value) { return __builtin_bswap32(value); }
+
+TSFW_INLINE u16 tsfw_swap16(u16 value) { return __builtin_bswap16(value); }
+
+TSFW_INLINE void tsfw_barrier(void) { __asm__ volatile("sync" ::: "memory"); }
+
+TSFW_INLINE void tsfw_flush_line(u32 address) { __asm__ volatile("sr %0, [%1]" ::"r"(address), "i"(TSFW_AUX_DC_FLDL) : "memory"); }
+
+TSFW_INLINE void tsfw_invalidate_line(u32 address) { __asm__ volatile("sr %0, [%1]" ::"r"(address), "i"(TSFW_AUX_DC_IVDL) : "memory"); }
+
+TSFW_INLINE u32 tsfw_disable_interrupts(void) {
+  u32 before;
+  __asm__ volatile("clri %0" : "=r"(before)::"memory");
+  return (before & TSFW_ARC_IE) != 0;
+}
+
+TSFW_INLINE void tsfw_enable_interrupts(void) { __asm__ volatile("seti" ::: "memory"); }
+
+/* One instruction enables interrupts and sleeps, so none is lost. */
+TSFW_INLINE void tsfw_wait_for_interrupt(void) { __asm__ volatile("sleep %0\n\tclri" ::"i"(TSFW_ARC_IE) : "memory"); }
+
+TSFW_INLINE u32 tsfw_stack_pointer(void) {
+  u32 pointer;
+  __asm__ volatile("mov %0, sp" : "=r"(pointer));
+  return pointer;
+}
+
+#endif
