@@ -36,7 +36,7 @@ async function bootSource(): Promise<Runner> {
 }
 
 /** Returns whether every ping was answered. */
-export async function runDemo(form: 'image' | 'source'): Promise<boolean> {
+export async function runPingDemo(form: 'image' | 'source'): Promise<boolean> {
   const runner = await (form === 'image' ? bootImage() : bootSource());
   const { machine } = runner;
   machine.console.listen((byte: number): boolean => process.stdout.write(Uint8Array.of(byte)));
