@@ -187,6 +187,62 @@ test('when buffers run short, the less urgent classes give theirs up', async () 
   assert.is(buffers.free, 2048);
 });
 
+test('a buffer is free again only when its last reference is', async () => {
+  const { buffers } = (await openBoard()).bridge;
+  const buffer = buffers.allocate();
+  buffers.retain(buffer);
+  buffers.release(buffer);
+  assert.is(buffers.free, 2047);
+  buffers.release(buffer);
+  assert.is(buffers.free, 2048);
+});
+
+test('whatever the traffic and the links do, each frame leaves or is counted, and no slot is run into', async () => {
+  const { bridge, fdb, stations, machine } = await openSwitch();
+  const addressOf = (port, queue) => `03:00:00:00:0${port}:0${queue}`;
+  for (let n = 0; n < 16; n++) {
+    fdb.staticRules.put(ruleRow({ address: mac(addressOf(n >> 2, n & 3)), forward: 1 << (n >> 2), queue: n & 3 }));
+  }
+  let settled = 0;
+  let slots = [];
+  machine.probes.onDrop = () => settled++;
+  machine.probes.onForward = () => settled++;
+  machine.ports[0].observe(({ startNs, endNs }, direction) => {
+    // A slot is placed to within a cycle of the MAC's clock.
+    if (direction === 'sent') assert.not.ok(slots.some((slot) => startNs < slot + 19_900 && endNs > slot));
+  });
+  const frames = fc.record({
+    from: fc.nat(3),
+    to: fc.nat(3),
+    queue: fc.nat(3),
+    length: fc.integer({ min: 60, max: 1514 }),
+  });
+  const traffic = fc.array(frames, { minLength: 100, maxLength: 300 });
+  const property = fc.property(traffic, fc.integer({ min: 1, max: 3 }), fc.nat(3000), (sent, flapping, flapUs) => {
+    settled = 0;
+    slots = Array.from({ length: 16 }, (_, n) => machine.clock.now + (n + 1) * 333_000);
+    for (const slot of slots) bridge.ports[0].pushSlot(0, BigInt(slot), BigInt(slot + 20_000));
+    for (const { from, to, queue, length } of sent) stations[from].send({ to: addressOf(to, queue), length });
+    sleepMicros(flapUs);
+    bridge.ports[flapping].setLink(LinkMode.Down);
+    sleepMicros(100);
+    bridge.ports[flapping].setLink(LinkMode.Full100);
+    sleepMicros(100_000);
+    assert.equal([settled, bridge.buffers.free, bridge.ports[0].missedSlots], [sent.length, 2048, 0]);
+  });
+  fc.assert(property, { seed: 2, numRuns: 30 });
+});
+
+test('a slot that is queued too late is counted as missed', async () => {
+  const { bridge, stations } = await openSwitch();
+  stations[1].send({ to: A, length: 1514 });
+  sleepMicros(140);
+  const soon = bridge.timer.now() + 10_000n;
+  bridge.ports[0].pushSlot(0, soon, soon + 20_000n);
+  sleepMicros(200);
+  assert.is(bridge.ports[0].missedSlots, 1);
+});
+
 test('the CPU gets frames with their port, VLAN and timestamp, and its queue holds 51', async () => {
   const { bridge, fdb, stations } = await openSwitch();
   fdb.staticRules.put(ruleRow({ address: mac(GROUP), forward: 1 << 4 }));
