@@ -71,7 +71,7 @@ export class BridgeTimer implements AlarmClock, Timebase {
     this.nominalIncrement = Math.round((1e9 / clockHz) * 2 ** INCREMENT_FRACTION_BITS);
   }
 
-  alarm(callback: () => void): ClockAlarm {
+  alarm(callback: () => void): Alarm {
     const alarm = new Alarm(this, callback);
     this.alarms.push(alarm);
     return alarm;
