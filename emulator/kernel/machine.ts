@@ -6,7 +6,9 @@ import { SerialLine } from '../wires/serial.ts';
 import { Bus } from './bus.ts';
 import { Clock } from './clock.ts';
 import { Diagnostics } from './diagnostics.ts';
+import { Faults } from './faults.ts';
 import { Oscillator } from './oscillator.ts';
+import type { Owner } from './ownership.ts';
 import { Probes } from './probes.ts';
 import { Random } from './random.ts';
 import { Signal } from './signal.ts';
@@ -40,6 +42,9 @@ export class Machine {
   readonly ports: Jack[] = [];
   readonly parts = new Map<string, object>();
   readonly probes = new Probes();
+  readonly faults = new Faults();
+  /** The bus masters, by the name of the part. */
+  readonly owners = new Map<string, Owner>();
   private readonly ppm: number;
   private readonly irqLines = new Map<number, Signal>();
   private readonly serialLines = new Map<string, SerialLine>();

@@ -13,6 +13,8 @@ export class RegisterState {
   private readonly cleared: number;
   /** Bits that no field describes. A register without fields has none. */
   readonly reserved: number;
+  /** The bits of read-only fields that have never been read as 1, so that no write-back can explain a 1 there. */
+  unseenReadOnly: number;
 
   constructor(
     readonly name: string,
@@ -24,7 +26,8 @@ export class RegisterState {
     this.value = register.reset;
     this.reserved = fields.length > 0 ? ~maskOf(fields) : 0;
     this.cleared = maskOf(fields.filter((field) => field.access === 'write-1-to-clear'));
-    this.stored = ~this.reserved & ~this.cleared & ~maskOf(fields.filter((field) => field.access === 'read-only'));
+    this.unseenReadOnly = maskOf(fields.filter((field) => field.access === 'read-only'));
+    this.stored = ~this.reserved & ~this.cleared & ~this.unseenReadOnly;
   }
 
   take(written: number): void {
@@ -94,7 +97,9 @@ export class RegisterFile implements Device {
   read(offset: number, size: AccessSize): number {
     const state = this.reach(offset, size, false);
     if (!state) return 0;
-    return state.onRead ? state.onRead(state.index) >>> 0 : state.value;
+    const value = state.onRead ? state.onRead(state.index) >>> 0 : state.value;
+    state.unseenReadOnly &= ~value;
+    return value;
   }
 
   write(offset: number, size: AccessSize, value: number): void {
@@ -103,6 +108,12 @@ export class RegisterFile implements Device {
     // Writing reserved bits back as they were read is how a read-modify-write preserves them.
     const stray = value & state.reserved & ~state.value;
     if (stray !== 0) this.violation('write-to-reserved', `${state.name} was written with reserved bits ${hex(stray)}`);
+    // All ones is how a PCI address register is sized, and how every flag is cleared at once.
+    const futile = ~value === 0 ? 0 : value & state.unseenReadOnly & ~state.value;
+    if (futile !== 0) {
+      const [field] = Object.entries(state.register.fields).find(([, { mask }]) => mask & futile) ?? [];
+      this.violation('write-to-read-only', `${state.name}.${field} is read-only`);
+    }
     state.take(value);
   }
 

@@ -7,6 +7,9 @@ export interface MdioDevice {
 /** A clause 22 frame with its preamble. The master's model lets this many MDC cycles pass. */
 export const MDIO_FRAME_BITS = 64;
 
+/** With no device to drive it, the pulled-up line reads all ones. */
+export const MDIO_UNDRIVEN = 0xffff;
+
 export class MdioBus {
   private readonly devices = new Map<number, MdioDevice>();
 
@@ -14,9 +17,8 @@ export class MdioBus {
     this.devices.set(address, device);
   }
 
-  /** With no device to drive it, the pulled-up line reads all ones. */
   read(address: number, register: number): number {
-    return this.devices.get(address)?.read(register) ?? 0xffff;
+    return this.devices.get(address)?.read(register) ?? MDIO_UNDRIVEN;
   }
 
   write(address: number, register: number, value: number): void {

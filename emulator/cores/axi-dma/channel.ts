@@ -1,8 +1,10 @@
 import * as registers from '../../../firmware/drivers/axi-dma/registers.ts';
+import { getU32LE } from '../../../hal/bytes.ts';
 import type { Field, Register } from '../../../hal/registers.ts';
 import type { Alarm } from '../../kernel/clock.ts';
 import { hex } from '../../kernel/diagnostics.ts';
 import type { Machine } from '../../kernel/machine.ts';
+import { MAX_SURVEYED_DESCRIPTORS, type Survey, type Use } from '../../kernel/ownership.ts';
 import { RegisterFile, type RegisterState } from '../../kernel/register-file.ts';
 import type { Signal } from '../../kernel/signal.ts';
 import { NOTHING_CONNECTED, type StreamPart } from './stream.ts';
@@ -84,6 +86,20 @@ export abstract class Channel {
   /** Makes the next transfer end in a slave error, as a fault in memory would. */
   failNext(): void {
     this.failsNext = true;
+  }
+
+  /** The engine has the descriptors from the next to be finished up to TAILDESC. */
+  survey(survey: Survey, bufferUse: Use): void {
+    const bytes = new Uint8Array(HARDWARE_BYTES);
+    let address = this.next;
+    for (let count = 0; this.hasDescriptors && count < MAX_SURVEYED_DESCRIPTORS; count++) {
+      survey.claim('descriptor', address, HARDWARE_BYTES, DESCRIPTOR_BYTES);
+      if (!survey.peek(address, bytes)) return;
+      const length = CONTROL.LENGTH.get(getU32LE(bytes, CONTROL.offset));
+      survey.claim(bufferUse, getU32LE(bytes, BUFFER.offset), length, STREAM_BYTES);
+      if (address === this.tail.value) return;
+      address = getU32LE(bytes, NEXT.offset);
+    }
   }
 
   /** Begins the next transfer, if one can begin. */

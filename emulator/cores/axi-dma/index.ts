@@ -30,6 +30,12 @@ export default class AxiDmaModel implements Device {
     this.receiver = new Receiver(machine, `${name}.s2mm`, machine.irq(receiveIrq), cycleNs, reset);
     this.resetDone = machine.clock.alarm(() => this.showReset(false));
     machine.bus.map(name, base, WINDOW_BYTES, this);
+    machine.owners.set(name, (survey) => {
+      this.sender.survey(survey, 'source');
+      this.receiver.survey(survey, 'destination');
+    });
+    machine.faults.offer('dma-error', name, (random) => (random.chance(0.5) ? this.sender : this.receiver).failNext());
+    machine.faults.offer('power-cut', name, reset);
   }
 
   connect(part: StreamPart): void {

@@ -4,7 +4,7 @@ import type { Alarm } from '../../kernel/clock.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import { RegisterFile } from '../../kernel/register-file.ts';
 import { ALL_MODES, Jack, type Offer } from '../../wires/ethernet.ts';
-import type { MdioDevice } from '../../wires/mdio.ts';
+import { MDIO_UNDRIVEN, type MdioDevice } from '../../wires/mdio.ts';
 import { type MmdRegister, MmdSpace } from './mmd.ts';
 
 const { BMCR, BMSR, PHYID1, PHYID2, ANAR, ANLPAR, ANER, GBCR, GBSR, ESTATUS } = registers;
@@ -34,6 +34,8 @@ export default class PhyModel implements MdioDevice {
   private readonly eee: MmdRegister;
   private readonly resetDone: Alarm;
   private linkDropped = false;
+  /** An absent PHY leaves MDIO undriven, and a hung one stays in reset. Neither has a link. */
+  private fault: 'absent' | 'hung' | null = null;
 
   constructor(
     private readonly machine: Machine,
@@ -68,19 +70,25 @@ export default class PhyModel implements MdioDevice {
 
     this.powerUp();
     if (port !== undefined) machine.ports[port] = jack;
+    const recover = (): void => this.powerUp();
+    machine.faults.offer('phy-absent', name, () => this.fail('absent'), recover);
+    machine.faults.offer('phy-hung', name, () => this.fail('hung'), recover);
+    machine.faults.offer('power-cut', name, () => this.fail('absent'), recover);
   }
 
   read(register: number): number {
-    return this.regs.read(register, ACCESS_BYTES);
+    return this.fault === 'absent' ? MDIO_UNDRIVEN : this.regs.read(register, ACCESS_BYTES);
   }
 
   write(register: number, value: number): void {
+    if (this.fault) return;
     if (this.resetDone.isSet) this.violation('write-during-reset', `register ${register} was written during a reset`);
     else this.regs.write(register, ACCESS_BYTES, value);
   }
 
   /** Puts every register back to its default, as the reset pin does, and negotiates anew. */
   powerUp(): void {
+    this.fault = null;
     this.resetDone.cancel();
     this.regs.reset();
     this.mmd.reset();
@@ -103,6 +111,13 @@ export default class PhyModel implements MdioDevice {
 
   private get advertised(): number {
     return this.regs.get(ANAR.MODES) | (this.regs.get(GBCR.MODES) << GIGABIT_SHIFT);
+  }
+
+  private fail(fault: 'absent' | 'hung'): void {
+    this.fault = fault;
+    this.resetDone.cancel();
+    this.regs.put(BMCR.RESET, true);
+    this.jack.setOffer(SILENCE);
   }
 
   private control(written: number, previous: number): void {
