@@ -89,8 +89,11 @@ function resolveCpu(name: string | undefined): CpuName | undefined {
 /** An app that imports from its board what the board lacks is on the wrong board, so say which ones would do. */
 function explain(error: unknown, firmware: Firmware): never {
   const message = error instanceof InputError ? error.message : '';
-  const [, file, name] = /No matching export in "(.*)" for import "(\w+)"/.exec(message) ?? [];
-  if (!name || !firmware.board.endsWith(file)) throw error;
+  // The bundler finds it in a run of source, and the type checker in a build.
+  const [, file, bundled] = /No matching export in "(.*)" for import "(\w+)"/.exec(message) ?? [];
+  const [, checked] = /"tsfw\/board"' has no exported member (?:named )?'(\w+)'/.exec(message) ?? [];
+  const name = bundled && firmware.board.endsWith(file) ? bundled : checked;
+  if (!name) throw error;
   const exported = new RegExp(`^export const ${name}\\b`, 'm');
   const boards = builtInNames('board').filter((board) => exported.test(readTextFile(resolveBoard(board))));
   if (boards.length === 0) throw error;

@@ -74,6 +74,8 @@ export interface Elf {
   functionAt(address: number): ElfSymbol | undefined;
   /** Undefined where debug information is missing or damaged. The first call reads the line table. */
   lineAt(address: number): SourceLine | undefined;
+  /** Like `lineAt`, but inside an inlined hardware access it gives the line before, which asked for it. */
+  callerLineAt(address: number): SourceLine | undefined;
 }
 
 export function isElf(bytes: Uint8Array): boolean {
@@ -149,6 +151,10 @@ function parse(bytes: Uint8Array, refuse: (cause: string) => InputError): Elf {
   }
 
   let lines: LineTable | undefined;
+  const lineTable = (): LineTable => {
+    lines ??= new LineTable(sections, bigEndian);
+    return lines;
+  };
   const functionAt = (address: number): ElfSymbol | undefined =>
     symbols.find((s: ElfSymbol): boolean => s.isFunction && address >= s.address && address < s.address + s.size);
   return {
@@ -164,10 +170,8 @@ function parse(bytes: Uint8Array, refuse: (cause: string) => InputError): Elf {
     // Global symbols come last, and win over a static one of the same name.
     addressOf: (name: string) => symbols.findLast((symbol: ElfSymbol): boolean => symbol.name === name)?.address,
     functionAt,
-    lineAt(address: number): SourceLine | undefined {
-      lines ??= new LineTable(sections, bigEndian);
-      return lines.find(address);
-    },
+    lineAt: (address: number) => lineTable().find(address),
+    callerLineAt: (address: number) => lineTable().find(address, true),
   };
 }
 

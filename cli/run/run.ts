@@ -2,7 +2,7 @@ import { constants } from 'node:os';
 import type { Diagnostic } from '../../emulator/kernel/diagnostics.ts';
 import { ImageRunner } from '../../emulator/run/image-runner.ts';
 import { exitStatusOf, type Runner } from '../../emulator/run/runner.ts';
-import { formatDuration } from '../../support/duration.ts';
+import { formatDuration, MAX_DURATION_NS } from '../../support/duration.ts';
 import { writeFileAtomically } from '../../support/output-file.ts';
 import { describeDiagnostic } from '../diagnostics.ts';
 import { configured, loadImage, loadSource, resolveFirmware } from '../firmware.ts';
@@ -84,5 +84,6 @@ function reportEnding(ending: Ending, boardNs: number, diagnostics: readonly Dia
   if (ending.kind === 'trapped')
     note(`${ending.file}:${ending.line}  The firmware trapped at ${time}: ${ending.cause}.`);
   if (ending.kind === 'crashed') note(`${ending.place}  The CPU crashed at ${time}: ${ending.cause}.`);
+  if (ending.kind === 'time-up' && boardNs >= MAX_DURATION_NS) note('Board time has reached its limit.');
   if (ending.kind === 'asleep-for-ever') note(`At ${time} the firmware is asleep, and nothing is left to wake it.`);
 }

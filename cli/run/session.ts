@@ -22,6 +22,7 @@ export interface SessionChoices {
 const SLICE_NS = 500_000;
 /** Without a TAP device, only a person is waiting. */
 const KEYBOARD_SLICE_NS = 5_000_000;
+const LONG_IDLE_NS = 10e9;
 /** Wall time between flushes, and between turns of the event loop. */
 const TURN_MS = 20;
 
@@ -109,6 +110,8 @@ export class Session {
     const awaitsInput = input.isOpen && typist.isDone && this.untilNs === Number.POSITIVE_INFINITY;
     if (isStill && !awaitsInput && !this.ports.hasTap) return Number.POSITIVE_INFINITY;
     if (!this.isLive && !isStill) {
+      // Racing through idle days would use up board time before a slow pipe has had its say.
+      if (awaitsInput && runner.isAsleep && clock.nextEventAt - clock.now > LONG_IDLE_NS) sleep(TURN_MS);
       return Math.min(typistNs, Math.max(clock.now + SLICE_NS, runner.isAsleep ? clock.nextEventAt : 0));
     }
 

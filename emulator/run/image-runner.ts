@@ -60,7 +60,7 @@ export class ImageRunner implements Runner {
   /** The source line that the CPU is at, or without debug information, the address. */
   get place(): string {
     const { pc } = this.cpu;
-    const source = this.elf.lineAt(pc);
+    const source = this.elf.callerLineAt(pc);
     return source ? `${source.file}:${source.line}` : `${this.elf.functionAt(pc)?.name ?? 'address'} ${hex(pc)}`;
   }
 
