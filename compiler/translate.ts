@@ -9,6 +9,7 @@ import { I32 } from './ir/range.ts';
 import { integers, joinAll, type Value } from './ir/value.ts';
 import { calleesOf, reachable } from './ir/walk.ts';
 import { LIBRARY, Templates } from './lower/templates.ts';
+import { markAdjacentBytes } from './passes/adjacent.ts';
 import { flatten } from './passes/flatten.ts';
 import { fixOrder } from './passes/order.ts';
 import { markShared } from './passes/shared.ts';
@@ -65,6 +66,7 @@ export async function translate(given: TranslateOptions): Promise<Translation> {
     removeTemporaries(routine);
     fixOrder(routine);
     flatten(routine);
+    markAdjacentBytes(routine, heap);
   }
   markShared(solver, roots.main, roots.interrupt);
   return { c: new Unit(solver, roots, fileName).emit(), board };

@@ -2,7 +2,7 @@
 
 import { elementTypeOf, type Ref } from '../heap.ts';
 import { type Expr, type ExprOf, GETTER, INSTANCE_OF, SETTER } from '../ir/nodes.ts';
-import { within } from '../ir/range.ts';
+import { within, wrapRange } from '../ir/range.ts';
 import {
   integers,
   isInteger,
@@ -107,9 +107,16 @@ function evaluateElement(
   for (const ref of arrays) {
     const cell = memory.elements(ref, at);
     if (expr.is === 'load') evaluator.read(cell);
-    else evaluator.write(cell, elementTypeOf(ref.js) ? UNDEFINED : stored);
+    else evaluator.write(cell, asElement(ref, stored));
   }
   return expr.is === 'load' ? joinAll(arrays.map((ref) => memory.element(ref, index, at))) : UNDEFINED;
+}
+
+/** A typed array keeps the low bits. */
+function asElement(array: Ref, value: Value): Value {
+  const type = elementTypeOf(array.js);
+  if (!type) return value;
+  return integers(type.kind, value.nulls === 0 ? wrapRange(value, type.bits, type.lo < 0n) : type);
 }
 
 export function evaluateCall(evaluator: Evaluator, expr: ExprOf<'call'>, [callee, ...inputs]: readonly Value[]): Value {

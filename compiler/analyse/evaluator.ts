@@ -2,7 +2,19 @@
 
 import { effectsOf } from '../ir/effects.ts';
 import type { Expr, ExprOf, Template } from '../ir/nodes.ts';
-import { isNever, join, meet, NEVER, truth, UNDEFINED, type Value } from '../ir/value.ts';
+import { calculate } from '../ir/range.ts';
+import {
+  isInteger,
+  isNever,
+  join,
+  meet,
+  NEVER,
+  present,
+  truth,
+  UNDEFINED,
+  type Value,
+  withRange,
+} from '../ir/value.ts';
 import { type Place, refuse } from '../refusal.ts';
 import { evaluateAccess, evaluateCall, holders } from './access.ts';
 import { constrain, truthPart } from './facts.ts';
@@ -90,6 +102,21 @@ export class Evaluator {
       const objects = this.valueOf(expr.operands[0]);
       const isField = objects.kind === 'object';
       return isField ? this.narrow(state, expr.operands[0], holders(this, objects, expr, value)) : state;
+    }
+    const [left, right] = expr.operands;
+    // An exact sum that passed its check says as much about its variable: `i + 1 < n`.
+    if (expr.is === 'check' && left.is === 'arithmetic') return this.narrow(state, left, value);
+    if (
+      expr.is === 'arithmetic' &&
+      right.is === 'const' &&
+      (expr.operator === '+' || expr.operator === '-') &&
+      isInteger(value)
+    ) {
+      return this.narrow(
+        state,
+        left,
+        withRange(present(value), calculate(expr.operator === '+' ? '-' : '+', value, right.value)),
+      );
     }
     if (expr.is !== 'local') return state;
     const narrowed = meet(state.get(expr.variable) ?? NEVER, value);

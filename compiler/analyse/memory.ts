@@ -3,7 +3,7 @@
 import { dmaAlignmentOf, elementTypeOf, type Heap, lengthOf, type Ref, type TypedArray } from '../heap.ts';
 import { GETTER, INSTANCE_OF, SETTER } from '../ir/nodes.ts';
 import { overlap, type Range } from '../ir/range.ts';
-import { integers, isNever, join, joinAll, NEVER, setKey, type Value } from '../ir/value.ts';
+import { integers, isNever, join, NEVER, setKey, type Value } from '../ir/value.ts';
 import type { Templates } from '../lower/templates.ts';
 import { type Place, refuse, refuseDynamic } from '../refusal.ts';
 
@@ -42,8 +42,10 @@ export class Memory {
   private readonly heap: Heap;
   private readonly slots = new Map<Ref, Map<string, Cell>>();
   private readonly accessors = new Map<string, boolean>();
-  /** A typed array's cell is its buffer's, and says only whether anything writes there. */
+  /** A typed array's cell is its buffer's, and has no initial value. */
   private readonly arrays = new Map<object, Cell>();
+  /** Each typed array, and where it is first used. */
+  private readonly views = new Map<Ref, Place>();
   private readonly contents = new Map<Ref, Value>();
   private readonly inherited: { owner: Ref; name: string; at: Place }[] = [];
 
@@ -71,31 +73,42 @@ export class Memory {
 
   elements(ref: Ref, at: Place): Cell {
     const key = ArrayBuffer.isView(ref.js) ? ref.js.buffer : (ref.js as object);
-    if (!this.arrays.has(key)) {
-      this.arrays.set(
-        key,
-        new Cell(key === ref.js ? this.initialElements(ref, { lo: 0n, hi: lengthOf(ref) - 1n }, at) : NEVER),
-      );
-    }
+    if (!this.arrays.has(key)) this.arrays.set(key, new Cell(key === ref.js ? this.contentsOf(ref, at) : NEVER));
+    if (key !== ref.js && !this.views.has(ref)) this.views.set(ref, at);
     return this.arrays.get(key) as Cell;
   }
 
   /** What reading the array somewhere within `index` may give. */
   element(ref: Ref, index: Range, at: Place): Value {
-    const cell = this.elements(ref, at);
+    const { written } = this.elements(ref, at);
     const type = elementTypeOf(ref.js);
-    const all = { lo: 0n, hi: lengthOf(ref) - 1n };
-    const inside = overlap(index, all);
+    const inside = overlap(index, { lo: 0n, hi: lengthOf(ref) - 1n });
     if (inside.lo > inside.hi) return NEVER;
-    if (type && (cell.isWritten || dmaAlignmentOf(ref))) return integers(type.kind, type);
-    if (inside.hi - inside.lo < MOST_ELEMENTS_APART) return join(this.initialElements(ref, inside, at), cell.written);
-    if (!type) return cell.value;
-    if (!this.contents.has(ref)) this.contents.set(ref, this.initialElements(ref, all, at));
+    if (type && dmaAlignmentOf(ref)) return integers(type.kind, type);
+    const isFew = inside.hi - inside.lo < MOST_ELEMENTS_APART;
+    const value = join(isFew ? this.initialElements(ref, inside, at) : this.contentsOf(ref, at), written);
+    return type ? integers(type.kind, overlap(value, type)) : value;
+  }
+
+  private contentsOf(ref: Ref, at: Place): Value {
+    if (!this.contents.has(ref))
+      this.contents.set(ref, this.initialElements(ref, { lo: 0n, hi: lengthOf(ref) - 1n }, at));
     return this.contents.get(ref) as Value;
   }
 
-  /** An inherited field is copied into each heir, which is right only if its owner never changes it. */
+  /** Refuses what shows only once all writes are known. */
   verify(): void {
+    const types = new Map<Cell, string | undefined>();
+    for (const [ref, at] of this.views) {
+      const cell = this.elements(ref, at);
+      const type = elementTypeOf(ref.js)?.name;
+      if ((cell.isWritten || dmaAlignmentOf(ref)) && (types.get(cell) ?? type) !== type) {
+        const cause = `\`${ref.name}\` shares its buffer with an array of another type, so their contents depend on byte order.`;
+        refuse(at, cause, 'Keep one `Uint8Array`, and use `getU32LE` and its kin.');
+      }
+      types.set(cell, type);
+    }
+    // An inherited field is copied into each heir, which is right only if its owner never changes it.
     for (const { owner, name, at } of this.inherited) {
       if (this.slots.get(owner)?.get(name)?.isWritten) {
         refuse(
@@ -108,9 +121,13 @@ export class Memory {
   }
 
   private initialElements({ js, name }: Ref, { lo, hi }: Range, at: Place): Value {
-    const values: Value[] = [];
-    for (let i = Number(lo); i <= hi; i++) values.push(this.heap.valueOf((js as TypedArray)[i], `${name}[${i}]`, at));
-    return joinAll(values);
+    const elements = js as TypedArray;
+    let value = NEVER;
+    for (let i = Number(lo), last = Number(hi); i <= last; i++) {
+      if (isNever(value) || elements[i] !== elements[i - 1])
+        value = join(value, this.heap.valueOf(elements[i], `${name}[${i}]`, at));
+    }
+    return value;
   }
 
   private initialOf(ref: Ref, name: string, at: Place): Value {

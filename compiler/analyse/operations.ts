@@ -3,11 +3,13 @@
 import { dmaAlignmentOf, elementTypeOf, type Ref } from '../heap.ts';
 import { INTRINSICS } from '../ir/intrinsics.ts';
 import type { Comparison, Expr, ExprOf } from '../ir/nodes.ts';
-import { calculate, wrapRange } from '../ir/range.ts';
-import { integers, isInteger, isNever, NEVER, present, truth, UNDEFINED, type Value } from '../ir/value.ts';
+import { calculate, rangeOfBits, wrapRange } from '../ir/range.ts';
+import { integers, isInteger, isNever, NEVER, present, truth, type Value } from '../ir/value.ts';
 import { type Place, refuse, refuseDynamic } from '../refusal.ts';
 import type { Evaluator } from './evaluator.ts';
 import { fitted, passing } from './facts.ts';
+
+const ANY_BYTE: Value = integers('number', rangeOfBits(8, false));
 
 function requireNumeric({ kind }: Value, wanted: Value['kind'], at: Place): 'number' | 'bigint' {
   if (kind === 'string' || wanted === 'string') {
@@ -78,7 +80,6 @@ function evaluateIntrinsic(evaluator: Evaluator, expr: ExprOf<'intrinsic'>, oper
   const unaligned = /WordAt$/.test(expr.name) && firsts.find(({ js }) => (js as Uint8Array).byteOffset % 4 !== 0);
   if (unaligned) refuse(at, `\`${unaligned.name}\` does not start on a word boundary.`, 'Use `getU32LE` and its kin.');
   const { result, writesArray } = INTRINSICS[expr.name];
-  if (writesArray)
-    for (const ref of firsts) evaluator.write(evaluator.scope.solver.memory.elements(ref, at), UNDEFINED);
+  if (writesArray) for (const ref of firsts) evaluator.write(evaluator.scope.solver.memory.elements(ref, at), ANY_BYTE);
   return result;
 }

@@ -5,24 +5,16 @@ import { dmaAlignmentOf, elementTypeOf, lengthOf, type Ref, type TypedArray } fr
 import { isInteger, UNDEFINED, type Value } from '../ir/value.ts';
 import { type Place, refuse } from '../refusal.ts';
 import { Binding, type Code, code, intType, literal, unary, wideInitialiser } from './code.ts';
+import { braces, type Definition, defineArray, isZero } from './definitions.ts';
 import type { Layout, Member } from './layout.ts';
 import { type Names, NameTable, stringLiteral } from './names.ts';
 import { declaration, intTypeOf, type Types } from './types.ts';
-
-const LINE_LENGTH = 110;
-
-interface Definition {
-  /** Without `static`. */
-  readonly declared: string;
-  readonly initialiser: string | null;
-}
 
 export class Data {
   readonly callables: NameTable<Ref>;
   private readonly globals: NameTable<object>;
   /** Each makes one definition, and may add more to the list. */
   private readonly pending: (() => Definition)[] = [];
-  private readonly bufferTypes = new Map<object, string>();
 
   constructor(
     private readonly solver: Solver,
@@ -41,19 +33,14 @@ export class Data {
   }
 
   /** An object, as an lvalue. */
-  object(ref: Ref): string {
+  object(ref: Ref, at: Place): string {
+    const home = this.layout.homes.get(ref);
+    if (home) return `${this.array(home.array, at).text}[${home.index}]`;
     return this.global(ref, ref.name, (name) => {
-      const fields = this.membersIn(ref)
-        .map((member) => ({
-          member,
-          text: this.initialiser(this.slot(ref, member).initial, member.value, member.at).text,
-        }))
-        .filter(({ text }) => !isZero(text))
-        .map(({ member, text }) => `.${this.types.memberName(member)} = ${text}`);
       const isFixed = this.isFixedObject(ref);
       return {
         declared: `${isFixed ? 'const ' : ''}${this.types.struct(ref)} ${name}`,
-        initialiser: braces(fields, isFixed),
+        initialiser: braces(this.fieldsOf(ref), isFixed),
       };
     });
   }
@@ -76,11 +63,6 @@ export class Data {
     // Only what can change has to be shared with the other views of its buffer.
     if (this.isFixedArray(ref, at))
       return code(this.global(ref, ref.name, (name) => this.defineTyped(ref, view, name, at)));
-    if ((this.bufferTypes.get(view.buffer) ?? element) !== element) {
-      const cause = `\`${ref.name}\` shares its buffer with an array of another type, so their contents depend on byte order.`;
-      refuse(at, cause, 'Keep one `Uint8Array`, and use `getU32LE` and its kin.');
-    }
-    this.bufferTypes.set(view.buffer, element);
     const bytes = (elementTypeOf(view)?.bits ?? 8) / 8;
     const isPooled = Buffer.isBuffer(view) && view.buffer.byteLength === Buffer.poolSize;
     if (isPooled)
@@ -131,12 +113,25 @@ export class Data {
       return code(stringLiteral(ref.js as string));
     }
     if (ref.kind === 'object') {
-      const address = unary('&', code(this.object(ref)));
-      return this.isFixedObject(ref) ? unary(`(${this.types.struct(ref)} *)`, address) : address;
+      const address = unary('&', code(this.object(ref, at)));
+      const home = this.layout.homes.get(ref);
+      const isFixed = home ? this.isFixedArray(home.array, at) : this.isFixedObject(ref);
+      return isFixed ? unary(`(${this.types.struct(ref)} *)`, address) : address;
     }
     const first = this.array(ref, at);
     const pointer = this.isFixedArray(ref, at) ? unary(`(${this.types.of(ref.value, at)})`, first) : first;
     return this.types.isSpan(as) ? code(`{${pointer.text}, ${lengthOf(ref)}}`) : pointer;
+  }
+
+  private fieldsOf(ref: Ref): string[] {
+    return this.membersIn(ref).flatMap((member) => {
+      const { text } = this.initialiser(this.slot(ref, member).initial, member.value, member.at);
+      return isZero(text) ? [] : [`.${this.types.memberName(member)} = ${text}`];
+    });
+  }
+
+  private embeddedIn(array: Ref): Ref[] {
+    return (array.js as object[]).map((js) => this.solver.heap.ref(js, ''));
   }
 
   private membersIn(ref: Ref): Member[] {
@@ -153,16 +148,19 @@ export class Data {
 
   private isFixedArray(ref: Ref, at: Place): boolean {
     if (Array.isArray(ref.js) && !this.layout.elementsOf(ref)?.holders.has(ref)) return false;
+    if (this.layout.elementsOf(ref)?.isEmbedded)
+      return this.embeddedIn(ref).every((object) => this.isFixedObject(object));
     return !dmaAlignmentOf(ref) && !this.solver.memory.elements(ref, at).isWritten;
   }
 
   private definePlain(ref: Ref, name: string, element: string, at: Place): Definition {
     const elements = this.layout.elementsOf(ref);
-    const used = elements?.holders.has(ref) ? Array.from(ref.js as unknown[]) : [];
-    const texts = used.map(
-      (js, i) =>
-        this.initialiser(this.solver.heap.valueOf(js, `${ref.name}[${i}]`, at), elements?.value ?? UNDEFINED, at).text,
-    );
+    const textOf = (js: unknown, i: number): string => {
+      const value = this.solver.heap.valueOf(js, `${ref.name}[${i}]`, at);
+      if (!elements?.isEmbedded) return this.initialiser(value, elements?.value ?? UNDEFINED, at).text;
+      return `{${this.fieldsOf(this.solver.heap.members(value)[0]).join(', ') || 0}}`;
+    };
+    const texts = elements?.holders.has(ref) ? Array.from(ref.js as unknown[], textOf) : [];
     return defineArray(element, name, Number(lengthOf(ref)), texts, this.isFixedArray(ref, at), '');
   }
 
@@ -188,35 +186,4 @@ export class Data {
         : '';
     return defineArray(element, name, contents.length, texts, this.isFixedArray(ref, at), attributes);
   }
-}
-
-function isZero(initialiser: string): boolean {
-  return /^(false|[{}0ul, ]+)$/.test(initialiser);
-}
-
-/** An empty array still takes one element, so that it has an address of its own. */
-function defineArray(
-  element: string,
-  name: string,
-  length: number,
-  texts: string[],
-  isFixed: boolean,
-  attributes: string,
-): Definition {
-  const used = texts.slice(0, texts.findLastIndex((text) => !isZero(text)) + 1);
-  const type = !isFixed ? element : element.endsWith('*') ? `${element}const` : `const ${element}`;
-  return {
-    declared: `${declaration(type, name)}[${Math.max(length, 1)}]${attributes}`,
-    initialiser: braces(used, isFixed),
-  };
-}
-
-function braces(items: readonly string[], evenIfEmpty: boolean): string | null {
-  if (items.length === 0) return evenIfEmpty ? '{0}' : null;
-  const lines = [''];
-  for (const item of items) {
-    if (lines[lines.length - 1].length + item.length > LINE_LENGTH) lines.push('');
-    lines[lines.length - 1] += ` ${item},`;
-  }
-  return lines.length === 1 ? `{${lines[0].slice(1, -1)}}` : `{\n${lines.map((line) => ` ${line}\n`).join('')}}`;
 }

@@ -5,6 +5,7 @@ import { discard } from '../ir/effects.ts';
 import type { Expr, ExprOf, Routine, Variable } from '../ir/nodes.ts';
 import { hull, within } from '../ir/range.ts';
 import { integers, isInteger, join, NEVER, NULL, present, truth, type Value } from '../ir/value.ts';
+import { splitOffset } from '../passes/adjacent.ts';
 import type { Place } from '../refusal.ts';
 import type { TrapCause } from '../traps.ts';
 import {
@@ -257,7 +258,7 @@ export class Expressions {
     const member = layout.memberAt(access);
     let place: Code;
     if (heap.isModule(ref)) place = code(data.variable(member));
-    else if (owner.is === 'const') place = code(`${data.object(ref)}.${types.memberName(member)}`);
+    else if (owner.is === 'const') place = code(`${data.object(ref, access.at)}.${types.memberName(member)}`);
     else place = postfix(this.value(owner, present(owner.value)), `->${types.memberName(member)}`);
     return { code: access.volatile ? call('SHARED', place) : place, as: member.value };
   }
@@ -268,8 +269,16 @@ export class Expressions {
     const [ref] = heap.members(array.value);
     const type = elementTypeOf(ref.js);
     types.element(array.value, access.at);
-    const first = array.is === 'const' ? data.array(ref, access.at) : this.pointer(array);
-    const place = postfix(first, `[${this.integers.lowBits(index, 32).text}]`);
+    const isAdjacent = access.is === 'load' && access.isAdjacent;
+    const { isEmbedded } = (!type && layout.elementsOf(ref)) || {};
+    const first = array.is === 'const' && !isEmbedded && !isAdjacent ? data.array(ref, access.at) : this.pointer(array);
+    const position = (expr: Expr): Code => this.integers.lowBits(expr, 32);
+    let place = postfix(first, `[${position(index).text}]`);
+    if (isEmbedded) place = unary('&', place);
+    if (isAdjacent) {
+      const [start, offset] = splitOffset(index);
+      place = postfix(call('tsfw_bytes_at', first, position(start)), `[${offset}]`);
+    }
     const as = type ? integers(type.kind, type) : (layout.elementsOf(ref)?.value ?? NEVER);
     return { code: access.volatile ? call('SHARED', place) : place, as };
   }

@@ -15,6 +15,8 @@ export interface Member {
   value: Value;
   /** The objects that have it. */
   readonly holders: Set<Ref>;
+  /** For elements: the arrays hold the objects themselves, and not pointers to them. */
+  isEmbedded?: boolean;
 }
 
 /** The name under which a plain array's elements are its one member. */
@@ -30,6 +32,8 @@ interface Site {
 export class Layout {
   /** All that each variable holds. */
   readonly variables = new Map<Variable, Value>();
+  /** The objects that lie in an array, and where. */
+  readonly homes = new Map<Ref, { readonly array: Ref; readonly index: number }>();
   private readonly heap: Heap;
   private readonly parents = new Map<Ref, Ref>();
   private readonly united = new Set<string>();
@@ -52,6 +56,7 @@ export class Layout {
       known = this.united.size;
       this.group();
     }
+    for (const members of this.families.values()) this.embed(members.get(ELEMENTS));
   }
 
   familyOf(ref: Ref): Ref {
@@ -112,6 +117,19 @@ export class Layout {
     const [first, ...others] = this.heap.members(value);
     const root = this.familyOf(first);
     for (const other of others) if (this.familyOf(other) !== root) this.parents.set(this.familyOf(other), root);
+  }
+
+  /** An array that always holds the same distinct objects becomes an array of structs. */
+  private embed(elements: Member | undefined): void {
+    if (elements?.value.kind !== 'object' || elements.value.nulls !== 0) return;
+    const arrays = [...elements.holders];
+    if (arrays.some((array) => this.solver.memory.elements(array, elements.at).isWritten)) return;
+    const homes = arrays.flatMap((array) =>
+      (array.js as object[]).map((js, index) => [this.heap.ref(js, ''), { array, index }] as const),
+    );
+    if (new Map(homes).size < homes.length || homes.some(([object]) => this.homes.has(object))) return;
+    for (const [object, home] of homes) this.homes.set(object, home);
+    elements.isEmbedded = true;
   }
 
   private group(): void {

@@ -43,7 +43,9 @@ export class FunctionEmitter {
       declaration(types.of(value, at), this.expressions.nameOf(variable)),
     );
     const head = declaration(this.resultType, `${unit.nameOf(routine)}(${parameters.join(', ') || 'void'})`);
-    this.signature = `static ${isNever(result) ? '__attribute__((noreturn)) ' : ''}${head}`;
+    // Merged with the start-up code around it, the app's loops would look cold to GCC.
+    const attributes = [...(isNever(result) ? ['noreturn'] : []), ...(routine.name === 'main' ? ['noinline'] : [])];
+    this.signature = `static ${attributes.length > 0 ? `__attribute__((${attributes})) ` : ''}${head}`;
   }
 
   emit(isRecursive: boolean): Line[] {

@@ -37,6 +37,17 @@ const SIZES: Readonly<Record<string, number>> = {
   u128: 16,
 };
 
+function sizeOf(type: string): number {
+  return SIZES[type] ?? (/^struct span_\w+$/.test(type) ? 8 : 4);
+}
+
+/** A struct in an array is indexed by a shift if its size is a power of two, which is worth the bytes of a pointer. */
+function paddingFor(types: readonly string[]): number {
+  const size = types.reduce((sum, type) => sum + sizeOf(type), 0);
+  const padding = size === 0 ? 0 : 2 ** Math.ceil(Math.log2(size)) - size;
+  return padding <= 4 ? padding : 0;
+}
+
 export class Types {
   private readonly tags = new NameTable<Ref | string>(new Names());
   private readonly memberNames = new Map<Ref, NameTable<Member>>();
@@ -87,6 +98,7 @@ export class Types {
     const kinds = new Set(members.map(({ js }) => elementTypeOf(js)?.name));
     if (kinds.size > 1) refuse(at, 'This can be arrays of different kinds.', 'Use one kind of array here.');
     const elements = this.layout.elementsOf(members[0]);
+    if (elements?.isEmbedded) return this.struct(this.heap.members(elements.value)[0]);
     if (++this.depth > DEEPEST_ARRAY) refuse(at, 'This array holds arrays of its own type.', 'Wrap each in an object.');
     const type = [...kinds][0] ?? (elements ? this.narrowest(elements.value, elements.at) : 'u8');
     this.depth--;
@@ -123,8 +135,10 @@ export class Types {
         .map((member) => ({ type: this.member(member), name: this.memberName(member) }));
       // Widest first leaves no padding. An empty struct's objects must still have addresses of their own.
       const lines = members
-        .sort((a, b) => (SIZES[b.type] ?? 4) - (SIZES[a.type] ?? 4))
+        .sort((a, b) => sizeOf(b.type) - sizeOf(a.type))
         .map(({ type, name }) => declaration(type, name));
+      const padding = this.layout.homes.has(key) ? paddingFor(members.map(({ type }) => type)) : 0;
+      if (padding > 0) lines.push(`u8 tsfw_padding[${padding}]`);
       structs.push(
         `struct ${tag} {\n${(lines.length > 0 ? lines : ['u8 unused']).map((line) => `  ${line};\n`).join('')}};`,
       );

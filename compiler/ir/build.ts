@@ -68,6 +68,11 @@ export function share(expr: Expr, use: (read: Expr) => Expr): Expr {
   return seq([save], use(read));
 }
 
+/** Like `share`, where nothing is assigned between the reads. A variable is tested itself, so that the outcome narrows it. */
+export function inspect(expr: Expr, test: (read: Expr) => Expr): Expr {
+  return expr.is === 'local' ? test(expr) : share(expr, test);
+}
+
 export function perform(expr: Expr): Stmt {
   return { is: 'do', expr, at: expr.at };
 }

@@ -40,8 +40,8 @@ export type Operation =
   | { readonly is: 'get'; readonly name: string; readonly declared?: Declared; readonly volatile?: boolean }
   /** object, value */
   | { readonly is: 'set'; readonly name: string; readonly volatile?: boolean }
-  /** array, index */
-  | { readonly is: 'load'; readonly inBounds?: boolean; readonly volatile?: boolean }
+  /** array, index. `isAdjacent`: one of several bytes that are put together. */
+  | { readonly is: 'load'; readonly inBounds?: boolean; readonly isAdjacent?: boolean; readonly volatile?: boolean }
   /** array, index, value */
   | { readonly is: 'store'; readonly volatile?: boolean }
   /** array or string */

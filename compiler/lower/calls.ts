@@ -1,6 +1,6 @@
 // Calls, the built-ins that look like calls, and chains such as `a?.b.c()`.
 
-import { cond, constant, node, nothing, share } from '../ir/build.ts';
+import { cond, constant, inspect, node, nothing, share } from '../ir/build.ts';
 import type { Expr } from '../ir/nodes.ts';
 import { placeOf } from '../program/check.ts';
 import { packagePath } from '../program/paths.ts';
@@ -60,7 +60,7 @@ function lowerHead(context: Context, link: Link, rest: (head: Expr) => Expr): Ex
 
 function optional(link: Link, head: Expr, rest: (head: Expr) => Expr): Expr {
   return link.questionDotToken
-    ? share(head, (read) => cond(isNullish(read), nothing(read.at), rest(read)))
+    ? inspect(head, (read) => cond(isNullish(read), nothing(read.at), rest(read)))
     : rest(head);
 }
 

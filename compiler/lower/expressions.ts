@@ -1,4 +1,4 @@
-import { boolean, cond, constant, hold, node, not, nothing, seq, share, whole } from '../ir/build.ts';
+import { boolean, cond, constant, hold, inspect, node, not, nothing, seq, whole } from '../ir/build.ts';
 import { type Comparison, type Expr, INSTANCE_OF } from '../ir/nodes.ts';
 import { NULL } from '../ir/value.ts';
 import { mapResults } from '../ir/walk.ts';
@@ -121,15 +121,10 @@ function lowerBinary(context: Context, source: ts.BinaryExpression): Expr {
 
   const left = lowerExpression(context, source.left);
   const right = lowerExpression(context, source.right);
-  if (isLogical || operator === '??') return share(left, (read) => shortCircuit(operator, read, right));
+  if (isLogical || operator === '??') return inspect(left, (read) => shortCircuit(operator, read, right));
   if (operator === 'instanceof') return instanceOf(context, left, right);
   if (/^[<>]=?$/.test(operator)) return node({ is: 'compare', operator: operator as Comparison }, [left, right], at);
   return operate(operator, context.numeric(source), left, right, at);
-}
-
-/** Like `share`, for a test that assigns nothing. A variable is tested itself, so that the outcome narrows it. */
-function inspect(value: Expr, test: (read: Expr) => Expr): Expr {
-  return value.is === 'local' ? test(value) : share(value, test);
 }
 
 function instanceOf(context: Context, value: Expr, type: Expr): Expr {
@@ -185,7 +180,7 @@ function lowerAssignment(context: Context, source: ts.BinaryExpression, wanted: 
   if (operator === '&&' || operator === '||' || operator === '??') {
     return seq(
       target.setup,
-      share(target.read, (read) => shortCircuit(operator, read, store(right))),
+      inspect(target.read, (read) => shortCircuit(operator, read, store(right))),
     );
   }
   const at = placeOf(source.operatorToken);
@@ -214,8 +209,11 @@ function lowerUnary(
   const isPrefix = ts.isPrefixUnaryExpression(source);
   if (isPrefix && target.read.is === 'local')
     return seq([target.write(target.accept(stepped(target.read)))], target.read);
-  const [save, read] = hold(isPrefix ? stepped(target.read) : target.read, isPrefix ? 'after' : 'before');
-  return seq([...target.setup, save, target.write(target.accept(isPrefix ? read : stepped(read)))], read);
+  const [save, before] = hold(target.read, 'before');
+  return seq(
+    [...target.setup, save, target.write(target.accept(stepped(before)))],
+    isPrefix ? stepped(before) : before,
+  );
 }
 
 export function toNumber(value: Expr): Expr {

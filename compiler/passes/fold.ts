@@ -128,6 +128,8 @@ export class Folder {
     switch (source.is) {
       case 'arithmetic':
         return typed.arithmetic(source.operator, first, second, at);
+      case 'compare':
+        return typed.order(source.operator, first, second, at);
       case 'wrap':
         return typed.wrap(source.bits, source.signed, first);
       case 'check':

@@ -2,16 +2,19 @@
 
 import { fitting, passing } from '../analyse/facts.ts';
 import type { Heap } from '../heap.ts';
-import { cond, constant, node, not, seq, share } from '../ir/build.ts';
-import { discard, diverge } from '../ir/effects.ts';
+import { cond, constant, node, not, seq, share, unseq } from '../ir/build.ts';
+import { discard, diverge, isPure } from '../ir/effects.ts';
 import type { Comparison, Declared, Expr, ExprOf } from '../ir/nodes.ts';
 import {
   type ArithmeticOperator,
   calculate,
   contains,
+  hull,
+  I32,
   isModular,
   overlap,
   rangeOfBits,
+  U32,
   within,
   wrapRange,
 } from '../ir/range.ts';
@@ -66,6 +69,24 @@ export function nonNull(expr: Expr, at: Place): Expr {
 
 export function compare(operator: Comparison, left: Expr, right: Expr, at: Place): Expr {
   return node({ is: 'compare', operator }, [left, right], at, EITHER);
+}
+
+function fitsOneWord(a: Expr, b: Expr): boolean {
+  return [I32, U32].some((word) => within(hull(a.value, b.value), word));
+}
+
+/** `i + 1 < n` needs 33 bits if `i` can be anything, where `i < n - 1` often needs only 32. */
+export function order(operator: Comparison, left: Expr, right: Expr, at: Place): Expr {
+  const moved = (sum: Expr, other: Expr): Expr[] => {
+    if (sum.is !== 'arithmetic' || !'+-'.includes(sum.operator) || sum.value.kind !== other.value.kind)
+      return [sum, other];
+    return [sum.operands[0], arithmetic(sum.operator === '+' ? '-' : '+', other, sum.operands[1], at)];
+  };
+  const [effects, result] = unseq(left);
+  const forms =
+    isPure(result) && isPure(right) ? [[result, right], moved(result, right), moved(right, result).reverse()] : [];
+  const [a, b] = forms.find(([x, y]) => fitsOneWord(x, y)) ?? [result, right];
+  return seq(effects, compare(operator, a, b, at));
 }
 
 export function isNull(expr: Expr): Expr {

@@ -28,8 +28,7 @@ __attribute__((noreturn, cold, noinline)) void tsfw_trap(u32 site);
 /* A function as a value: its number. Calls through one are tests and direct calls. */
 typedef u16 Callable;
 
-typedef u32 __attribute__((may_alias)) tsfw_word;
-
+TSFW_INLINE u8 *tsfw_bytes_at(u8 *bytes, i32 index) { return bytes + index; }
 TSFW_INLINE u32 tsfw_address_of(u8 *memory) { return (u32)memory; }
 TSFW_INLINE void tsfw_dma_barrier(void) { tsfw_barrier(); }
 TSFW_INLINE u32 tsfw_load_word_at(u8 *memory, i32 index) { return ((volatile tsfw_word *)memory)[index]; }

@@ -32,9 +32,15 @@ typedef unsigned short u16;
 typedef unsigned int u32;
 typedef unsigned long long u64;
 
+/* A word of hardware. As no variable has this type, GCC knows that writing one changes none. */
+typedef unsigned long tsfw_word;
+
 #define TSFW_INLINE static inline __attribute__((always_inline))
 
-/* Puts a variable, zeroed, where DMA engines reach it. The name makes GCC refuse an initial value. */
+/*
+ * Puts a variable, zeroed, where DMA engines reach it. The name makes GCC refuse an initial value. Give it whole
+ * cache lines: MicroBlaze cannot place one of 8 bytes or less.
+ */
 #define TSFW_DMA __attribute__((section(".bss..dma")))
 
 #include "cpu.h"
@@ -49,10 +55,10 @@ __attribute__((noreturn)) void tsfw_halt(int status);
 
 TSFW_INLINE u8 tsfw_read8(u32 address) { return *(volatile u8 *)address; }
 TSFW_INLINE u16 tsfw_read16(u32 address) { return *(volatile u16 *)address; }
-TSFW_INLINE u32 tsfw_read32(u32 address) { return *(volatile u32 *)address; }
+TSFW_INLINE u32 tsfw_read32(u32 address) { return *(volatile tsfw_word *)address; }
 TSFW_INLINE void tsfw_write8(u32 address, u8 value) { *(volatile u8 *)address = value; }
 TSFW_INLINE void tsfw_write16(u32 address, u16 value) { *(volatile u16 *)address = value; }
-TSFW_INLINE void tsfw_write32(u32 address, u32 value) { *(volatile u32 *)address = value; }
+TSFW_INLINE void tsfw_write32(u32 address, u32 value) { *(volatile tsfw_word *)address = value; }
 
 TSFW_INLINE void tsfw_restore_interrupts(u32 saved) {
   if (saved) tsfw_enable_interrupts();

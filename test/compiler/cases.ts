@@ -4,8 +4,8 @@ import { runFirmware } from '../support/firmware.ts';
 
 const HEADER = `import { type i32, type i64, type u8, type u16, type u32, type u64, readConsole } from 'tsfw/hal';
 import * as hal from 'tsfw/hal';
-const cell = new Int32Array(1);
-function opaque(value: i32): i32 { cell[0] = value; return cell[0]; }`;
+const cell = hal.dmaMemory(4);
+function opaque(value: i32): i32 { hal.storeWord(cell, 0, value >>> 0); return hal.loadWord(cell, 0) | 0; }`;
 
 /** Each case is one line of statements, so its line number is known. `prelude` is module-level code. */
 export function program(prelude, cases) {
