@@ -78,9 +78,14 @@ export class Jack {
     const endNs = startNs + (PREAMBLE_BYTES + bytes.length + FCS_BYTES) * this.byteNs;
     const frame = { bytes, startNs, endNs, corrupt };
     this.freeAtNs = endNs + GAP_BYTES * this.byteNs;
-    for (const observer of this.observers) observer(frame, 'sent');
+    this.noteSent(frame);
     this.cable?.carry(this, frame);
     return frame;
+  }
+
+  /** For a shared wire too, where a frame counts as sent only once it has got through. */
+  noteSent(frame: Frame): void {
+    for (const observer of this.observers) observer(frame, 'sent');
   }
 
   /** For the cable. */

@@ -3,8 +3,8 @@ import * as R from '../../../firmware/drivers/dw-gmac/registers.ts';
 import type { Register } from '../../../hal/registers.ts';
 import type { RegisterState } from '../../kernel/register-file.ts';
 import { FCS_BYTES, MIN_FRAME_BYTES } from '../../wires/ethernet.ts';
+import { castOf, isTagged } from '../../wires/packet.ts';
 import type { Core } from './core.ts';
-import { castOf, isTagged } from './packet.ts';
 
 const COUNTERS = Object.values(C).filter((value): value is Register<'read-only'> => !Array.isArray(value));
 const HALF = 2 ** 31;

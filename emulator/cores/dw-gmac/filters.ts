@@ -3,7 +3,6 @@ import { RDES0, RDES4 } from '../../../firmware/drivers/dw-gmac/descriptors.ts';
 import * as R from '../../../firmware/drivers/dw-gmac/registers.ts';
 import type { Field } from '../../../hal/registers.ts';
 import type { RegisterFile, RegisterState } from '../../kernel/register-file.ts';
-import type { Core } from './core.ts';
 import {
   ADDRESS_BYTES,
   castOf,
@@ -14,7 +13,8 @@ import {
   UDP,
   VLAN_TYPE,
   wordAt,
-} from './packet.ts';
+} from '../../wires/packet.ts';
+import type { Core } from './core.ts';
 
 const FILTER = R.FRAME_FILTER;
 const CONTROL = R.L3_L4_CONTROL;

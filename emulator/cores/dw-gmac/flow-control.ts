@@ -1,8 +1,8 @@
 import * as R from '../../../firmware/drivers/dw-gmac/registers.ts';
 import type { Alarm } from '../../kernel/clock.ts';
+import { QUANTUM_BYTES } from '../../wires/pause.ts';
 import { type Core, FIFO_BYTES } from './core.ts';
 import type { Filters } from './filters.ts';
-import { QUANTUM_BYTES } from './pause.ts';
 import type { Transmitter } from './transmitter.ts';
 
 const { FLOW_CTRL, OP_MODE } = R;

@@ -3,7 +3,7 @@
 import { RDES4 } from '../../../firmware/drivers/dw-gmac/descriptors.ts';
 import { TS_CONTROL } from '../../../firmware/drivers/dw-gmac/registers.ts';
 import type { RegisterFile } from '../../kernel/register-file.ts';
-import { type Packet, payloadOffsetOf, typeOf, UDP, wordAt } from './packet.ts';
+import { type Packet, payloadOffsetOf, typeOf, UDP, wordAt } from '../../wires/packet.ts';
 
 const PTP_TYPE = 0x88f7;
 const PTP_PORTS = [319, 320];

@@ -5,9 +5,6 @@ import * as R from '../../../firmware/drivers/dw-gmac/registers.ts';
 import { setU32LE } from '../../../hal/bytes.ts';
 import type { RegisterFile } from '../../kernel/register-file.ts';
 import { FCS_BYTES, type Frame, MIN_FRAME_BYTES, PREAMBLE_BYTES } from '../../wires/ethernet.ts';
-import type { Core } from './core.ts';
-import type { Counters } from './counters.ts';
-import type { Filters } from './filters.ts';
 import {
   FIRST_TYPE,
   hasBadHeader,
@@ -18,8 +15,11 @@ import {
   payloadOffsetOf,
   TAG_BYTES,
   typeOf,
-} from './packet.ts';
-import { isControl, pauseQuantaOf } from './pause.ts';
+} from '../../wires/packet.ts';
+import { isControl, pauseQuantaOf } from '../../wires/pause.ts';
+import type { Core } from './core.ts';
+import type { Counters } from './counters.ts';
+import type { Filters } from './filters.ts';
 import { ptpStatusOf, wantsStamp } from './ptp-messages.ts';
 import type { ReceiveDma } from './receive-dma.ts';
 import type { SystemTime } from './system-time.ts';

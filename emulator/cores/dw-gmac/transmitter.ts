@@ -7,12 +7,13 @@ import { LinkMode } from '../../../hal/contracts/ethernet-mac.ts';
 import type { Alarm } from '../../kernel/clock.ts';
 import { hex } from '../../kernel/diagnostics.ts';
 import { FCS_BYTES, type Frame, GAP_BYTES, MIN_FRAME_BYTES, PREAMBLE_BYTES } from '../../wires/ethernet.ts';
+import { isTagged } from '../../wires/packet.ts';
+import { pauseFrame, QUANTUM_BYTES } from '../../wires/pause.ts';
+import { insertChecksums } from './checksums.ts';
 import { type Core, FIFO_BYTES } from './core.ts';
 import type { Counters } from './counters.ts';
 import { DescriptorList, type Direction } from './descriptor-list.ts';
 import { LowPower } from './low-power.ts';
-import { insertChecksums, isTagged } from './packet.ts';
-import { pauseFrame, QUANTUM_BYTES } from './pause.ts';
 import type { SystemTime } from './system-time.ts';
 
 const SENDING: Direction = {

@@ -1,7 +1,8 @@
-// What the MAC understands of a frame's headers, and its checksum engine.
+// What a MAC understands of a frame: its headers, its checksums and its FCS.
 
-import { Insertion, TDES0 } from '../../../firmware/drivers/dw-gmac/descriptors.ts';
-import { getU16BE, setU16BE } from '../../../hal/bytes.ts';
+import { crc32 } from 'node:zlib';
+import { getU16BE, getU32LE, setU32LE } from '../../hal/bytes.ts';
+import { FCS_BYTES } from './ethernet.ts';
 
 export const ADDRESS_BYTES = 6;
 export const TYPE_OFFSET = 12;
@@ -13,13 +14,13 @@ export const TAG_BYTES = 4;
 const IPV4_TYPE = 0x0800;
 const IPV6_TYPE = 0x86dd;
 const IPV4_HEADER_BYTES = 20;
-const IPV4_CHECKSUM_OFFSET = 10;
+export const IPV4_CHECKSUM_OFFSET = 10;
 const IPV6_HEADER_BYTES = 40;
 /** Hop-by-hop and destination options, which the engine steps over. */
 const IPV6_OPTIONS = [0, 60];
 
 export interface Transport {
-  /** As RDES4 reports it. */
+  /** As the DesignWare GMAC reports it. */
   readonly code: number;
   readonly checksumOffset: number;
   readonly headerBytes: number;
@@ -28,7 +29,7 @@ export interface Transport {
 
 export const UDP: Transport = { code: 1, checksumOffset: 6, headerBytes: 8, hasPseudoHeader: true };
 export const TCP: Transport = { code: 2, checksumOffset: 16, headerBytes: 20, hasPseudoHeader: true };
-const ICMP: Transport = { code: 3, checksumOffset: 2, headerBytes: 4, hasPseudoHeader: false };
+export const ICMP: Transport = { code: 3, checksumOffset: 2, headerBytes: 4, hasPseudoHeader: false };
 const ICMPV6: Transport = { ...ICMP, hasPseudoHeader: true };
 const TRANSPORTS: Readonly<Record<number, Transport>> = { 1: ICMP, 6: TCP, 17: UDP, 58: ICMPV6 };
 
@@ -115,22 +116,22 @@ function ipv6(bytes: Uint8Array): Packet {
   };
 }
 
-function sum(bytes: Uint8Array): number {
+export function sum(bytes: Uint8Array): number {
   let total = 0;
   for (let i = 0; i < bytes.length; i++) total += i % 2 === 0 ? bytes[i] << 8 : bytes[i];
   return total;
 }
 
 /** Zero for a sum that included a right checksum. */
-function complement(total: number): number {
+export function complement(total: number): number {
   return total === 0 ? 0xffff : 0xffff - (((total - 1) % 0xffff) + 1);
 }
 
-function pseudoHeaderSum({ transport, source, destination, protocol, payload }: Packet): number {
+export function pseudoHeaderSum({ transport, source, destination, protocol, payload }: Packet): number {
   return transport?.hasPseudoHeader ? sum(source) + sum(destination) + protocol + payload.length : 0;
 }
 
-function isIncomplete(packet: Packet, transport: Transport): boolean {
+export function isIncomplete(packet: Packet, transport: Transport): boolean {
   return packet.isCutShort || packet.payload.length < transport.headerBytes;
 }
 
@@ -146,21 +147,24 @@ export function hasBadPayload(packet: Packet): boolean {
   return complement(pseudoHeaderSum(packet) + sum(payload)) !== 0;
 }
 
-/** Edits the frame. Returns the error bits for TDES0. `fitsFifo`: the whole frame was stored before it was sent. */
-export function insertChecksums(frame: Uint8Array, insertion: Insertion, fitsFifo: boolean): number {
-  const packet = packetOf(frame);
-  if (!packet) return 0;
-  if (packet.isMalformed) return TDES0.IHE.mask;
-  const { header, transport, payload } = packet;
-  if (packet.version === 4) {
-    setU16BE(header, IPV4_CHECKSUM_OFFSET, 0);
-    setU16BE(header, IPV4_CHECKSUM_OFFSET, complement(sum(header)));
-  }
-  if (insertion === Insertion.IpHeader || !transport) return 0;
-  if (isIncomplete(packet, transport) || !fitsFifo) return TDES0.IPE.mask;
-  // ICMP's checksum field is summed as it stands, so software must clear it.
-  if (insertion === Insertion.Full && transport.code !== ICMP.code) setU16BE(payload, transport.checksumOffset, 0);
-  const checksum = complement((insertion === Insertion.Full ? pseudoHeaderSum(packet) : 0) + sum(payload));
-  setU16BE(payload, transport.checksumOffset, checksum === 0 && transport === UDP ? 0xffff : checksum);
-  return 0;
+/** A copy of a frame as it was on the wire. */
+export function withFcs(frame: Uint8Array, corrupt: boolean): Uint8Array {
+  const whole = new Uint8Array(frame.length + FCS_BYTES);
+  whole.set(frame);
+  setU32LE(whole, frame.length, (crc32(frame) ^ Number(corrupt)) >>> 0);
+  return whole;
+}
+
+/** Splits bytes that a MAC sends without adding an FCS: the other end takes the last four for one. */
+export function withoutFcs(whole: Uint8Array): [frame: Uint8Array, corrupt: boolean] {
+  const frame = whole.subarray(0, Math.max(0, whole.length - FCS_BYTES));
+  return [frame, crc32(frame) !== getU32LE(whole, frame.length)];
+}
+
+/** The destination's place in a 64-bit filter: the top six bits of the CRC register after the address. */
+export function hashBinOf(frame: Uint8Array): number {
+  const register = ~crc32(frame.subarray(0, ADDRESS_BYTES));
+  let bin = 0;
+  for (let bit = 0; bit < 6; bit++) bin = (bin << 1) | ((register >> bit) & 1);
+  return bin;
 }
