@@ -25,12 +25,16 @@ export {
   read8,
   read16,
   read32,
+  readDcr,
+  readSpr,
   restoreInterrupts,
   storeWord,
   waitForInterrupt,
   write8,
   write16,
   write32,
+  writeDcr,
+  writeSpr,
 } from './intrinsics.ts';
 export { type InterruptController, type Timebase, usePlatform } from './platform.ts';
 export { RegisterBlock, type Word } from './register-block.ts';

@@ -27,6 +27,28 @@ export function write32(address: u32, value: u32): void {
   host().write(address, 4, value);
 }
 
+/** Where a CPU without the PowerPC's instructions for them finds these registers, a word each, as a bus bridge maps them. */
+export const DCR_WINDOW = 0xef000000;
+export const SPR_WINDOW = 0xef001000;
+
+/** A PowerPC device control register. `number` must be a constant, here and in the next three. */
+export function readDcr(number: u16): u32 {
+  return read32(DCR_WINDOW + 4 * number);
+}
+
+export function writeDcr(number: u16, value: u32): void {
+  write32(DCR_WINDOW + 4 * number, value);
+}
+
+/** A PowerPC special-purpose register. */
+export function readSpr(number: u16): u32 {
+  return read32(SPR_WINDOW + 4 * number);
+}
+
+export function writeSpr(number: u16, value: u32): void {
+  write32(SPR_WINDOW + 4 * number, value);
+}
+
 export function isBigEndian(): boolean {
   return host().bigEndian;
 }

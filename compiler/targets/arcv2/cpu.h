@@ -12,6 +12,8 @@
 
 #ifndef __ASSEMBLER__
 
+#include "bridged-registers.h"
+
 TSFW_INLINE u32 tsfw_swap32(u32 value) { return __builtin_bswap32(value); }
 
 TSFW_INLINE u16 tsfw_swap16(u16 value) { return __builtin_bswap16(value); }

@@ -10,6 +10,8 @@
 
 #ifndef __ASSEMBLER__
 
+#include "bridged-registers.h"
+
 /* GCC's own use of `swapb` is turned off: see index.ts. */
 TSFW_INLINE u32 tsfw_swap32(u32 value) {
   if (__builtin_constant_p(value)) return __builtin_bswap32(value);

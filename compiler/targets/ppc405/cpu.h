@@ -33,6 +33,17 @@ TSFW_INLINE void tsfw_wait_for_interrupt(void) {
   __asm__ volatile("mtmsr %0\n\tisync\n\twrteei 0" ::"r"(msr | TSFW_MSR_EE | TSFW_MSR_WE) : "memory");
 }
 
+/* Macros, because a register's number is part of the instruction. */
+#define TSFW_MOVE_FROM(instruction, number) \
+  __extension__({ u32 moved; __asm__ volatile(instruction " %0, %1" : "=r"(moved) : "i"(number) : "memory"); moved; })
+#define TSFW_MOVE_TO(instruction, number, value) \
+  __extension__({ __asm__ volatile(instruction " %0, %1" ::"i"(number), "r"((u32)(value)) : "memory"); })
+
+#define tsfw_read_dcr(number) TSFW_MOVE_FROM("mfdcr", number)
+#define tsfw_write_dcr(number, value) TSFW_MOVE_TO("mtdcr", number, value)
+#define tsfw_read_spr(number) TSFW_MOVE_FROM("mfspr", number)
+#define tsfw_write_spr(number, value) TSFW_MOVE_TO("mtspr", number, value)
+
 TSFW_INLINE u32 tsfw_stack_pointer(void) {
   u32 pointer;
   __asm__ volatile("mr %0, 1" : "=r"(pointer));

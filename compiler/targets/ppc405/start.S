@@ -81,6 +81,7 @@ _start:
 	.endr
 	li	3, EXTERNAL_INTERRUPT
 	mtspr	SPR_IVOR(4), 3
+	mtspr	SPR_IVOR(10), 3	/* The decrementer, which the board's controller claims like a line of its own. */
 	b	.Lrun
 	.size	_start, . - _start
 

@@ -8,6 +8,8 @@
 
 #ifndef __ASSEMBLER__
 
+#include "bridged-registers.h"
+
 /* No instruction swaps bytes, so `__builtin_bswap32` is a call of this. */
 TSFW_INLINE u32 tsfw_swap32(u32 value) {
   return value << 24 | (value & 0xff00) << 8 | (value >> 8 & 0xff00) | value >> 24;

@@ -1,6 +1,6 @@
 // Branches, the condition register, traps and special registers.
 
-import { hex } from '../../kernel/diagnostics.ts';
+import { DCR_WINDOW, SPR_WINDOW } from '../../../hal/intrinsics.ts';
 import type { Emitter } from '../translator/emitter.ts';
 import { constant, numbered, signed, unsigned } from '../translator/expressions.ts';
 import type { Expression } from '../translator/unit.ts';
@@ -43,10 +43,10 @@ export const EXTENDED_CONTROL: Decoders = {
   144: moveToConditionFields,
   146: (i) => writeState(i.emit, i.d), // mtmsr
   163: (i) => writeEnable(i.emit, constant(i.word & MSR.EE)), // wrteei
-  323: (i) => i.emit.set(i.d, unmodelled(i, 'device control register')), // mfdcr
+  323: (i) => i.emit.set(i.d, readPart(i, DCR_WINDOW)), // mfdcr
   339: (i) => i.emit.set(i.d, readSpecial(i)), // mfspr
   371: (i) => i.emit.set(i.d, readSpecial(i)), // mftb
-  451: (i) => unmodelled(i, 'device control register'), // mtdcr
+  451: (i) => writePart(i, DCR_WINDOW), // mtdcr
   467: writeSpecial,
   512: moveFromXer,
   // tlbia, tlbsync, tlbsx, tlbre and tlbwe.
@@ -146,9 +146,13 @@ function specialNumber({ ra, rb }: Instruction): number {
   return (rb << 5) | ra;
 }
 
-function unmodelled(i: Instruction, kind: string): Expression {
-  i.emit.unmodelled(`${kind} ${hex(specialNumber(i), 3)}`);
-  return '0';
+/** Registers that the CPU does not hold itself may belong to a part of the board. */
+function readPart(i: Instruction, window: number): Expression {
+  return i.emit.call('readControl', String(window), String(specialNumber(i)));
+}
+
+function writePart(i: Instruction, window: number): void {
+  i.emit.call('writeControl', String(window), String(specialNumber(i)), i.d);
 }
 
 function readSpecial(i: Instruction): Expression {
@@ -157,7 +161,7 @@ function readSpecial(i: Instruction): Expression {
   if (number === SPR.PVR) return constant(PROCESSOR_VERSION);
   if (number === SPR.TBL_READ) return i.emit.call('readTimeBase', '0');
   if (number === SPR.TBU_READ) return i.emit.call('readTimeBase', '32');
-  return PLAIN_SPRS.get(number) ?? unmodelled(i, 'special register');
+  return PLAIN_SPRS.get(number) ?? readPart(i, SPR_WINDOW);
 }
 
 function writeSpecial(i: Instruction): void {
@@ -170,5 +174,5 @@ function writeSpecial(i: Instruction): void {
   else if (number === SPR.XER) {
     for (const [index, bit] of ['so', 'ov', 'ca'].entries()) emit.set(bit, `${d} >> ${31 - index} & 1`);
     emit.set('byteCount', `${d} & 0x7f`);
-  } else unmodelled(i, 'special register');
+  } else writePart(i, SPR_WINDOW);
 }

@@ -1,3 +1,5 @@
+import { DCR_WINDOW } from '../../../hal/intrinsics.ts';
+import { hex } from '../../kernel/diagnostics.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import type { InstructionSet } from '../translator/emitter.ts';
 import { TranslatingCpu } from '../translator/translating-cpu.ts';
@@ -30,6 +32,20 @@ export default class Ppc405 extends TranslatingCpu {
 
   writeTimeBase(shift: number, value: number): void {
     this.timeBaseOffset += BigInt((value >>> 0) - (this.readTimeBase(shift) >>> 0)) << BigInt(shift);
+  }
+
+  readControl(window: number, number: number): number {
+    return this.hasControl(window, number) ? this.machine.bus.read(window + 4 * number, 4) : 0;
+  }
+
+  writeControl(window: number, number: number, value: number): void {
+    if (this.hasControl(window, number)) this.machine.bus.write(window + 4 * number, 4, value >>> 0);
+  }
+
+  private hasControl(window: number, number: number): boolean {
+    if (this.machine.bus.windowAt(window + 4 * number)) return true;
+    this.reportUnmodelled(`${window === DCR_WINDOW ? 'device control' : 'special'} register ${hex(number, 3)}`);
+    return false;
   }
 
   protected enterInterrupt(pc: number): number | null {
