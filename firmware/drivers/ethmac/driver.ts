@@ -1,0 +1,230 @@
+import {
+  attachInterrupt,
+  delayMicros,
+  disableInterrupts,
+  dmaBarrier,
+  type EthernetMac,
+  getU16BE,
+  getU32BE,
+  type i32,
+  isFullDuplex,
+  LinkMode,
+  MacCounters,
+  RegisterBlock,
+  restoreInterrupts,
+  Status,
+  syncForCpu,
+  type u32,
+} from 'tsfw/hal';
+import { FCS_BYTES, HEADER_BYTES, MAX_FRAME_BYTES, MIN_FRAME_BYTES } from '../frame-sizes.ts';
+import { EthmacMdio } from './mdio.ts';
+import * as R from './registers.ts';
+import { BUFFER_BYTES, EthmacRing } from './ring.ts';
+
+const { MODER, INT_SOURCE, INT_MASK, BD_CONTROL } = R;
+const { TX, RX } = R.BD;
+
+const RUNNING = MODER.RXEN.mask | MODER.TXEN.mask;
+const RECEIVE_EVENTS = INT_MASK.RXB.mask | INT_MASK.RXE.mask | INT_MASK.BUSY.mask;
+const SEND_EVENTS = INT_MASK.TXB.mask | INT_MASK.TXE.mask;
+const SEND_ERRORS = TX.UNDERRUN.mask | TX.RETRY_LIMIT.mask | TX.LATE_COLLISION.mask | TX.CARRIER_LOST.mask;
+const DAMAGE = RX.BAD_CRC.mask | RX.DRIBBLE.mask | RX.INVALID_SYMBOL.mask | RX.LATE_COLLISION.mask;
+/** The longest frame at 10 Mbit/s. */
+const LONGEST_FRAME_US = 1240;
+
+export interface EthmacOptions {
+  /** Powers of two, 128 in all at most. The defaults are 16 and 8. The send ring holds one frame fewer. */
+  readonly receiveSlots?: i32;
+  readonly sendSlots?: i32;
+}
+
+export class EthmacCounters extends MacCounters {
+  /** Collisions that a retry followed. */
+  retries: u32 = 0;
+  /** Frames that had to wait for another station. */
+  deferrals: u32 = 0;
+  // These two are among the `sendErrors`.
+  lateCollisions: u32 = 0;
+  retryLimits: u32 = 0;
+}
+
+/** The handler only counts overruns. All work on the rings is done in the caller's context. */
+export class Ethmac implements EthernetMac {
+  readonly abilities: i32 = LinkMode.Half10 | LinkMode.Full10 | LinkMode.Half100 | LinkMode.Full100;
+  readonly regs: RegisterBlock;
+  readonly mdio: EthmacMdio;
+  receivedLength: i32 = 0;
+  private readonly irq: i32;
+  private readonly tx: EthmacRing;
+  private readonly rx: EthmacRing;
+  private readonly counters = new EthmacCounters();
+  private link: LinkMode = LinkMode.Down;
+
+  constructor({ base, irq, clockHz }: R.EthmacDescription, { receiveSlots = 16, sendSlots = 8 }: EthmacOptions = {}) {
+    if (receiveSlots + sendSlots > R.DESCRIPTORS) {
+      throw new RangeError(`The OpenCores MAC has ${R.DESCRIPTORS} descriptors, not ${receiveSlots + sendSlots}.`);
+    }
+    this.regs = new RegisterBlock(base);
+    this.mdio = new EthmacMdio(this.regs, clockHz);
+    this.irq = irq;
+    this.tx = new EthmacRing(this.regs, 0, sendSlots);
+    this.rx = new EthmacRing(this.regs, sendSlots, receiveSlots);
+  }
+
+  /** The core has no software reset, so this writes every register that matters. */
+  start(address: Uint8Array): Status {
+    const { regs, rx } = this;
+    this.stop();
+    regs.write(R.MAC_ADDR1, getU16BE(address, 0));
+    regs.write(R.MAC_ADDR0, getU32BE(address, 2));
+    regs.writeAt(R.HASH, 0, 0);
+    regs.writeAt(R.HASH, 1, 0);
+    regs.write(R.CTRLMODER, 0);
+    regs.write(R.PACKETLEN, R.PACKETLEN.MINFL.of(MIN_FRAME_BYTES + FCS_BYTES) | R.PACKETLEN.MAXFL.of(BUFFER_BYTES));
+    regs.write(R.TX_BD_NUM, this.tx.slots);
+    this.tx.clear();
+    rx.reset();
+    for (let slot = 0; slot < rx.slots; slot++) rx.handOver(slot, BUFFER_BYTES, 0);
+    regs.write(INT_SOURCE, RECEIVE_EVENTS | SEND_EVENTS);
+    regs.write(INT_MASK, RECEIVE_EVENTS);
+    attachInterrupt(this.irq, this.onInterrupt);
+    // A frame that is given up for deferring would look like one that was sent.
+    regs.write(MODER, RUNNING | MODER.EXDFREN.mask);
+    return this.setLink(this.link);
+  }
+
+  setLink(mode: LinkMode): Status {
+    this.link = (mode & this.abilities) !== 0 ? mode : LinkMode.Down;
+    const isFull = isFullDuplex(this.link);
+    // Short frames are taken to be counted, except on a shared wire, where each collision leaves one.
+    const fullDuplex = MODER.FULLD.mask | MODER.RECSMALL.mask;
+    this.regs.write(MODER, (this.regs.read(MODER) & ~fullDuplex) | (isFull ? fullDuplex : 0));
+    this.regs.write(R.IPGT, isFull ? R.FULL_DUPLEX_GAP : R.HALF_DUPLEX_GAP);
+    return this.link === mode ? Status.Ok : Status.Unsupported;
+  }
+
+  receive(): Uint8Array | null {
+    const { rx } = this;
+    for (let word = rx.oldest; !BD_CONTROL.OWN.isSet(word); word = rx.oldest) {
+      const length = BD_CONTROL.LENGTH.get(word) - FCS_BYTES;
+      if (this.isGood(word, length)) {
+        const buffer = rx.buffers[rx.tail];
+        // The buffer must not be read ahead of OWN, nor from what the cache kept of its last frame.
+        dmaBarrier();
+        syncForCpu(buffer, length);
+        this.receivedLength = length;
+        return buffer;
+      }
+      this.recycle();
+    }
+    return null;
+  }
+
+  release(): void {
+    this.counters.received = (this.counters.received + 1) >>> 0;
+    this.recycle();
+  }
+
+  bounce(length: i32): Status {
+    const { rx, tx } = this;
+    let status = Status.Full;
+    if (this.makeRoom()) {
+      const frame = rx.buffers[rx.tail];
+      rx.buffers[rx.tail] = tx.buffers[tx.head];
+      tx.buffers[tx.head] = frame;
+      status = this.send(length, TX.PAD.mask | TX.CRC.mask);
+    }
+    this.release();
+    return status;
+  }
+
+  reserve(): Uint8Array | null {
+    return this.makeRoom() ? this.tx.buffers[this.tx.head] : null;
+  }
+
+  commit(length: i32): void {
+    this.send(length, TX.PAD.mask | TX.CRC.mask);
+  }
+
+  /** Sends the reserved buffer with no padding, and with the FCS that its last four bytes hold, right or wrong. */
+  commitRaw(length: i32): void {
+    this.send(length, 0);
+  }
+
+  readCounters(): EthmacCounters {
+    while (this.reclaim());
+    return this.counters;
+  }
+
+  /** A frame that has begun is finished, and its descriptor written, even after the enables are cleared. */
+  private stop(): void {
+    const wasRunning = (this.regs.read(MODER) & RUNNING) !== 0;
+    this.regs.write(MODER, 0);
+    if (!wasRunning) return;
+    delayMicros(LONGEST_FRAME_US);
+    const counters = this.readCounters();
+    counters.sendErrors = (counters.sendErrors + this.tx.used) >>> 0;
+  }
+
+  private isGood(word: u32, length: i32): boolean {
+    const { counters } = this;
+    if (RX.OVERRUN.isSet(word)) {
+      // The handler counts these too.
+      const saved = disableInterrupts();
+      counters.overruns = (counters.overruns + 1) >>> 0;
+      restoreInterrupts(saved);
+    } else if (RX.SHORT.isSet(word) || length < HEADER_BYTES || length > MAX_FRAME_BYTES) {
+      counters.lengthErrors = (counters.lengthErrors + 1) >>> 0;
+    } else if ((word & DAMAGE) !== 0) counters.crcErrors = (counters.crcErrors + 1) >>> 0;
+    else return true;
+    return false;
+  }
+
+  private recycle(): void {
+    this.rx.handOver(this.rx.tail, BUFFER_BYTES, 0);
+    this.rx.pop();
+  }
+
+  private send(length: i32, options: u32): Status {
+    const fits = length >= HEADER_BYTES && length <= MAX_FRAME_BYTES + (TX.CRC.isSet(options) ? 0 : FCS_BYTES);
+    if (!fits || this.link === LinkMode.Down) {
+      this.counters.sendErrors = (this.counters.sendErrors + 1) >>> 0;
+      return fits ? Status.LinkDown : Status.Invalid;
+    }
+    this.tx.handOver(this.tx.head, length, (BD_CONTROL.LENGTH.of(length) | options) >>> 0);
+    this.tx.push();
+    return Status.Ok;
+  }
+
+  private makeRoom(): boolean {
+    if (!this.tx.isFull || this.reclaim()) return true;
+    this.counters.sendRingFull = (this.counters.sendRingFull + 1) >>> 0;
+    // Causes latch while masked, so a frame that has left since `reclaim` looked interrupts at once.
+    this.regs.write(INT_MASK, RECEIVE_EVENTS | SEND_EVENTS);
+    return false;
+  }
+
+  /** Takes back the oldest descriptor if the core is done with it, and says whether it did. */
+  private reclaim(): boolean {
+    const { tx, counters } = this;
+    if (tx.isEmpty) return false;
+    const word = tx.oldest;
+    if (BD_CONTROL.OWN.isSet(word)) return false;
+    tx.pop();
+    if ((word & SEND_ERRORS) === 0) counters.sent = (counters.sent + 1) >>> 0;
+    else counters.sendErrors = (counters.sendErrors + 1) >>> 0;
+    counters.retries = (counters.retries + TX.RETRIES.get(word)) >>> 0;
+    counters.deferrals = (counters.deferrals + TX.DEFERRED.get(word)) >>> 0;
+    counters.lateCollisions = (counters.lateCollisions + TX.LATE_COLLISION.get(word)) >>> 0;
+    counters.retryLimits = (counters.retryLimits + TX.RETRY_LIMIT.get(word)) >>> 0;
+    return true;
+  }
+
+  /** The core has no counters, so each lost frame takes an interrupt. */
+  private readonly onInterrupt = (): void => {
+    const events = this.regs.read(INT_SOURCE);
+    this.regs.write(INT_SOURCE, events);
+    this.regs.write(INT_MASK, RECEIVE_EVENTS);
+    this.counters.overruns = (this.counters.overruns + INT_SOURCE.BUSY.get(events)) >>> 0;
+  };
+}

@@ -1,0 +1,37 @@
+import type { i32, u32 } from 'tsfw/hal';
+import { crc32 } from '../storage/crc32.ts';
+
+const ADDRESS_BYTES = 6;
+const INDEX_BITS = 6;
+
+/** The 64-bit address filter of the LAN9118 and the OpenCores MAC. Groups can share a bit, so each bit counts its users. */
+export class MulticastHash {
+  private readonly users = new Uint16Array(1 << INDEX_BITS);
+
+  add(address: Uint8Array): void {
+    this.users[indexOf(address)]++;
+  }
+
+  /** False if nothing with that bit was added. */
+  remove(address: Uint8Array): boolean {
+    const index = indexOf(address);
+    if (this.users[index] === 0) return false;
+    this.users[index]--;
+    return true;
+  }
+
+  /** Bits 31:0 for a `half` of 0, and 63:32 for 1. */
+  word(half: i32): u32 {
+    let word = 0;
+    for (let bit = 0; bit < 32; bit++) if (this.users[32 * half + bit] > 0) word |= 1 << bit;
+    return word >>> 0;
+  }
+}
+
+/** The top six bits of the CRC register, which `crc32` returns reflected and inverted. */
+function indexOf(address: Uint8Array): i32 {
+  const register = ~crc32(address, ADDRESS_BYTES);
+  let index = 0;
+  for (let bit = 0; bit < INDEX_BITS; bit++) index = (index << 1) | ((register >> bit) & 1);
+  return index;
+}
