@@ -119,6 +119,8 @@ export class TsnkitNetwork {
     for (const link of this.outgoing.get(node) ?? []) {
       const port = builder.port(this.portOf(node, link.to));
       port.priorityMap = Array.from({ length: QUEUES }, (_, priority) => priority);
+      // Without its tag, a frame would lose its priority, and four of its bytes.
+      port.vlans.set(DEFAULT_VLAN, false);
       const entries = this.gatesOf(link);
       if (!link.gates || !entries) continue;
       const times = { baseTimeNs: '0', cycleTimeNs: link.gates.cycleNs, cycleExtensionNs: 0 };

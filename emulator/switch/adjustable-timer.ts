@@ -11,6 +11,8 @@ export const INCREMENT_ONE = 2 ** 24;
 export class AdjustableTimer {
   /** The sum of all jumps. */
   offsetNs = 0;
+  /** What readings lack of the 64-bit time, which a double could not hold. */
+  epochNs = 0n;
   private step: number;
   private baseCycle = 0;
   private baseNs = 0;
@@ -37,7 +39,7 @@ export class AdjustableTimer {
     return this.step;
   }
 
-  /** For now or later, if nobody adjusts the timer meanwhile. */
+  /** As if it had always run, and would go on running, as it does now. */
   readingAt(timeNs: number): number {
     return this.readingAfter(this.oscillator.cyclesAt(timeNs) - this.baseCycle);
   }
@@ -61,8 +63,10 @@ export class AdjustableTimer {
     this.adjust(increment, 0);
   }
 
-  jump(deltaNs: number): void {
-    this.adjust(this.step, deltaNs);
+  jump(deltaNs: bigint): void {
+    const shownNs = BigInt.asIntN(48, deltaNs);
+    this.epochNs += deltaNs - shownNs;
+    this.adjust(this.step, Number(shownNs));
   }
 
   private adjust(increment: number, deltaNs: number): void {
@@ -78,7 +82,7 @@ export class AdjustableTimer {
   // Cycles times increment would pass 2^53 within a second, so both are split at 2^24.
   private readingAfter(cycles: number): number {
     const whole = cycles * Math.floor(this.step / INCREMENT_ONE);
-    const carried = Math.floor(cycles / INCREMENT_ONE) * (this.step % INCREMENT_ONE);
+    const carried = Math.trunc(cycles / INCREMENT_ONE) * (this.step % INCREMENT_ONE);
     return this.baseNs + whole + carried + Math.floor(this.fractionsAfter(cycles) / INCREMENT_ONE);
   }
 

@@ -7,6 +7,8 @@ import type { Descriptor } from './descriptor.ts';
 
 /** What each stage adds to a frame's latency. A MAC cycle is the time of one byte on the link. */
 export interface StageDelays {
+  /** The MAC passes bytes on as they come, and takes both timestamps as the preamble ends at its pins. */
+  readonly macStreams: boolean;
   /** From the first bit of the preamble on the wire to the MAC's receive signal, and the other way round. */
   readonly phyNs: { readonly receive: number; readonly transmit: number };
   readonly macCycles: {

@@ -18,12 +18,12 @@ export const STRICT_PRIORITY: Selection = { reserves: false, startAt: (nowNs) =>
 
 /** Frames in order of arrival. When it is full, the oldest makes room. */
 export class FifoQueue implements TrafficClass {
-  private readonly frames: Descriptor[] = [];
+  protected readonly frames: Descriptor[] = [];
 
   constructor(
-    private readonly port: Port,
+    protected readonly port: Port,
     readonly queue: number,
-    private readonly depth: number,
+    protected readonly depth: number,
     private readonly selection: Selection,
   ) {}
 

@@ -14,6 +14,8 @@ export class Port {
   readonly transmitter: Transmitter;
   /** The queue for each of the eight priorities. */
   readonly priorityMap = new Uint8Array(8);
+  /** A queue that takes all of the CPU's own frames, whatever their headers say. */
+  cpuQueue: number | null = null;
 
   constructor(
     readonly fabric: Fabric,
@@ -31,7 +33,7 @@ export class Port {
   /** The queue multiplexer. It takes over one reference to the frame's buffer. */
   enqueue(descriptor: Descriptor): void {
     const queue = descriptor.queue === BY_PRIORITY ? this.priorityMap[descriptor.priority] : descriptor.queue;
-    const target = this.classOf(queue);
+    const target = this.classOf(descriptor.bypassesFdb ? (this.cpuQueue ?? queue) : queue);
     if (target) target.accept(descriptor);
     else this.drop('filtered', descriptor);
     this.arbiter.choose();

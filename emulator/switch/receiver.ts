@@ -1,4 +1,4 @@
-import { type Frame, MIN_FRAME_BYTES } from '../wires/ethernet.ts';
+import { type Frame, MIN_FRAME_BYTES, PREAMBLE_BYTES } from '../wires/ethernet.ts';
 import { NO_BUFFER } from './buffer-pool.ts';
 import { DelayLine } from './delay-line.ts';
 import { Descriptor } from './descriptor.ts';
@@ -38,18 +38,19 @@ export class Receiver {
       return;
     }
 
-    // The MAC keeps the frame until it has checked the FCS, so the timestamp is taken after the frame's end.
-    const { phyNs, macCycles, coreCycles } = fabric.delays;
+    const { macStreams, phyNs, macCycles, coreCycles } = fabric.delays;
+    const atMacNs = frame.startNs + phyNs.receive;
     const inMacNs = (macCycles.receiveSynchroniser + bytes.length + macCycles.receiveMac) * link.byteNs;
-    const stampedNs = nextEdge(fabric.oscillator, Math.max(fabric.clock.now, frame.startNs + phyNs.receive + inMacNs));
+    const checkedNs = nextEdge(fabric.oscillator, Math.max(fabric.clock.now, atMacNs + inMacNs));
     const descriptor = new Descriptor(bytes, link.port, buffer);
     descriptor.packetId = this.received++ & 0xffff;
-    descriptor.ingressStamp = this.timestamper.stampAt(stampedNs);
+    // Any other MAC keeps the frame until it has checked the FCS, and only then is it stamped and copied.
+    descriptor.ingressStamp = this.timestamper.stampAt(macStreams ? atMacNs + PREAMBLE_BYTES * link.byteNs : checkedNs);
     analyse(descriptor, this.portVlan);
 
-    const sinkCycles = Math.ceil(bytes.length / BYTES_A_CYCLE) + coreCycles.bufferSink;
+    const sinkCycles = (macStreams ? 0 : Math.ceil(bytes.length / BYTES_A_CYCLE)) + coreCycles.bufferSink;
     const cycles = sinkCycles + coreCycles.timestamper + coreCycles.packetAnalyser;
-    this.pipeline.push(descriptor, stampedNs + fabric.cyclesNs(cycles));
+    this.pipeline.push(descriptor, checkedNs + fabric.cyclesNs(cycles));
   }
 
   private faultOf({ bytes, corrupt }: Frame): string | null {

@@ -1,3 +1,4 @@
+import { PREAMBLE_BYTES } from '../wires/ethernet.ts';
 import { DelayLine } from './delay-line.ts';
 import type { Descriptor } from './descriptor.ts';
 import { type Fabric, nextEdge } from './fabric.ts';
@@ -21,6 +22,7 @@ export class Transmitter {
   onEvent: (descriptor: Descriptor, egressStamp: number) => void = () => {};
   readonly timestamper: Timestamper;
   private readonly pipeline: DelayLine<Departure>;
+  private readonly toMacNs: number;
 
   constructor(
     private readonly fabric: Fabric,
@@ -28,6 +30,13 @@ export class Transmitter {
   ) {
     this.timestamper = new Timestamper(fabric);
     this.pipeline = new DelayLine(fabric.clock, (departure) => this.putOnWire(departure));
+    const { queueArbiter, bufferSource, controlExecution, transmitMac } = fabric.delays.coreCycles;
+    this.toMacNs = fabric.cyclesNs(queueArbiter) + fabric.cyclesNs(bufferSource + controlExecution + transmitMac);
+  }
+
+  /** From `send` to the first bit on the wire. The wait for the MAC's clock adds less than a byte's time. */
+  get latencyNs(): number {
+    return this.toMacNs + this.fromMacNs;
   }
 
   /** Takes over one reference to the frame's buffer. */
@@ -37,13 +46,18 @@ export class Transmitter {
       fabric.drop(link.port, 'link-down', descriptor);
       return;
     }
-    const { phyNs, macCycles, coreCycles } = fabric.delays;
-    const atSourceNs = fabric.clock.now + fabric.cyclesNs(coreCycles.queueArbiter);
-    const egressStamp = this.timestamper.stampAt(atSourceNs + fabric.cyclesNs(coreCycles.egressStamp));
-    const inCoreNs = fabric.cyclesNs(coreCycles.bufferSource + coreCycles.controlExecution + coreCycles.transmitMac);
-    const inMacNs = (macCycles.transmitMac + macCycles.transmitSynchroniser) * link.byteNs;
-    const onWireNs = nextEdge(link.macClock, atSourceNs + inCoreNs) + inMacNs + phyNs.transmit;
-    this.pipeline.push({ descriptor, queue, egressStamp }, onWireNs);
+    const { macStreams, phyNs, coreCycles } = fabric.delays;
+    const { now } = fabric.clock;
+    const onWireNs = nextEdge(link.macClock, now + this.toMacNs) + this.fromMacNs;
+    const stampedNs = macStreams
+      ? onWireNs - phyNs.transmit + PREAMBLE_BYTES * link.byteNs
+      : now + fabric.cyclesNs(coreCycles.queueArbiter) + fabric.cyclesNs(coreCycles.egressStamp);
+    this.pipeline.push({ descriptor, queue, egressStamp: this.timestamper.stampAt(stampedNs) }, onWireNs);
+  }
+
+  private get fromMacNs(): number {
+    const { phyNs, macCycles } = this.fabric.delays;
+    return (macCycles.transmitMac + macCycles.transmitSynchroniser) * this.link.byteNs + phyNs.transmit;
   }
 
   private putOnWire({ descriptor, queue, egressStamp }: Departure): void {

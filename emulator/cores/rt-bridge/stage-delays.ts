@@ -5,6 +5,7 @@ const PREAMBLE_NS = 640;
 
 /** Tables 6.6 and 6.7 of the RT-Bridge thesis, and from its text the header's ten words and the egress stamp. */
 export const RT_BRIDGE_DELAYS: StageDelays = {
+  macStreams: false,
   phyNs: { receive: PREAMBLE_NS - 60, transmit: 1037 - PREAMBLE_NS },
   macCycles: { receiveSynchroniser: 3, receiveMac: 9, transmitMac: 11, transmitSynchroniser: 1 },
   coreCycles: {

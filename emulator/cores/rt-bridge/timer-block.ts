@@ -43,7 +43,10 @@ export function mapTimer(machine: Machine, name: string, at: BlockDescription, t
     block.state(COUNT_LOW).value += timer.fraction >>> (INCREMENT_FRACTION_BITS - TIME_FRACTION_BITS);
     return block.valueIn(COUNT_HIGH);
   });
-  block.onPairWrite(TIMER.STEP_HIGH, TIMER.STEP_LOW, (high, low) => timer.jump(timeNear(high, low, 0)));
+  block.onPairWrite(TIMER.STEP_HIGH, TIMER.STEP_LOW, (high, low) => {
+    const top = BigInt(block.valueIn(TIMER.STEP_TOP));
+    timer.jump(BigInt.asIntN(64, (top << 48n) | (BigInt(high) << 16n) | BigInt(low >>> TIME_FRACTION_BITS)));
+  });
   block.onPairWrite(TIMER.MATCH_HIGH, TIMER.MATCH_LOW, (high, low) => {
     matchNs = timeNear(high, low, timer.reading);
     arm();

@@ -52,6 +52,8 @@ export const TIMER = {
   COUNT_LOW: readOnly(0x04),
   /** Q8.24 nanoseconds a cycle. The counter keeps the eight bits that it does not show. */
   INCREMENT: readWrite(0x08),
+  /** Bits 63 to 48 of the next step. The counter keeps them for gate lists, and does not show them. */
+  STEP_TOP: writeOnly(0x0c, { VALUE: bits(15, 0) }),
   /** Adds a signed number of whole nanoseconds to the counter, and to the timestamps that are not yet read. */
   STEP_HIGH: writeOnly(0x10),
   STEP_LOW: writeOnly(0x14),

@@ -148,6 +148,11 @@ export class SortedTable extends TableWindow {
     return this.write(hole, row);
   }
 
+  /** `put` without its search, for a row that is new and no more precise than any so far. */
+  append(row: Row): Status {
+    return this.used + this.reservedRows < this.rows ? this.write(this.used++, row) : Status.Full;
+  }
+
   remove(row: Row): Status {
     const found = this.indexOf(row);
     if (found < 0) return found;

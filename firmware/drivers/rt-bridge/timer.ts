@@ -105,6 +105,7 @@ export class BridgeTimer implements AlarmClock, Timebase {
 
   step(deltaNs: i64): Status {
     const saved = disableInterrupts();
+    this.regs.write(TIMER.STEP_TOP, Number(BigInt.asUintN(16, deltaNs >> 48n)));
     writeTime(this.regs, TIMER.STEP_HIGH, TIMER.STEP_LOW, deltaNs);
     this.recentNs = BigInt.asIntN(64, this.recentNs + deltaNs);
     this.originNs = BigInt.asIntN(64, this.originNs + deltaNs);
