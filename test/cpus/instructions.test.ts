@@ -11,6 +11,11 @@ import { boardWith, memory } from '../image/qemu.ts';
 
 const RAM = memory('ram', 0, 0x20000, 'code', 'data');
 const MAC_OPERANDS = 'lis 4, 2; ori 4, 4, 3; lis 5, 5; ori 5, 5, 0xfff9';
+/** Z, N, C and V, from the highest bit down. */
+const ARC_FLAGS = 'lr r0, [status32]; lsr r0, r0, 8';
+/** Timer 1 will interrupt, and go to the label 1. */
+const ARC_TIMER = 'mov r1, 1f; st r1, [0x10044]; sr 0x10000, [int_vector_base]; sr 999, [limit1]; sr 1, [control1]';
+const arcLoop = (rounds, body) => `mov r0, 0; mov lp_count, ${rounds}; lp 1f; ${body}; 1:`;
 
 /** Assembly, and the status that it halts with or the crash or diagnostic that it gives. */
 const CASES = {
@@ -50,13 +55,76 @@ const CASES = {
     'a trap that holds is a crash': ['li 3, -1; twlgti 3, 5', /^a trap instruction at 0x/],
     'the interval timer is reported': ['mtpit 3', /^special register 0x3db is not modelled$/],
   },
+  rv32: {
+    'cycle and instret count instructions': ['rdcycle a1; rdinstret a2; nop; rdinstret a0; sub a0, a0, a1', 3],
+    'mcycle carries into its upper half': ['csrwi mcycleh, 5; li a0, -2; csrw mcycle, a0; nop; rdcycleh a0', 6],
+    'time counts cycles on a board without a machine timer': ['rdtime a1; nop; rdtime a0; sub a0, a0, a1', 2],
+    'misa says RV32IMC': ['csrr a0, misa', 0x40001104],
+    'cache block operations are accepted': ['.insn i MISC_MEM, 2, x0, a0, 2; li a0, 1', 1],
+    'a write to a read-only CSR is a crash': ['csrw cycle, a0', /^an illegal instruction, 0xc0051073, at 0x/],
+    'an atomic is a crash': ['.long 0x00b5252f', /^an illegal instruction, 0x00b5252f, at 0x/],
+    'a shift by 32 is a crash': ['.short 0x1502', /^an illegal instruction, 0x00001502, at 0x/],
+    'ebreak is a crash': ['ebreak', /^a trap instruction at 0x/],
+    'memory protection is reported': ['csrr a0, pmpcfg0', /^CSR 0x3a0 is not modelled$/],
+  },
+  arcv2: {
+    'a subtraction that borrows sets C': [`mov r1, 1; sub.f 0, r1, 2; ${ARC_FLAGS}`, 0b0110],
+    'an addition that overflows sets V': [`mov r1, 0x7fffffff; add.f 0, r1, 1; ${ARC_FLAGS}`, 0b0101],
+    'sbc takes the borrow, and passes it on': [`mov r1, 0; cmp r1, 1; sbc.f r1, r1, r1; ${ARC_FLAGS}`, 0b0110],
+    'logic leaves C and V alone': [`flag 0x700; mov r1, 2; and.f 0, r1, 1; ${ARC_FLAGS}`, 0b1011],
+    'a shift leaves its last bit in C': [`mov r1, 4; lsr.f 0, r1, 3; ${ARC_FLAGS}`, 0b1010],
+    'a product that does not fit sets V': [`mov r1, 0x10000; mpy.f 0, r1, r1; ${ARC_FLAGS}`, 0b1001],
+    'norm sets the flags by its source': [`mov r1, -1; norm.f 0, r1; ${ARC_FLAGS}`, 0b0100],
+    'an instruction whose condition fails changes nothing': [`flag 0x800; add.ne.f r1, r1, 1; ${ARC_FLAGS}`, 0b1000],
+    'a division by zero keeps its destination, and sets V': ['mov r0, 7; div.f r0, r0, 0; add.vs r0, r0, 1', 8],
+    'rrc and rlc go through the carry': ['flag 0x200; mov r0, 6; rrc.f r0, r0; rlc r0, r0', 6],
+    'xbfu takes a field': ['mov r0, 0x12345678; xbfu r0, r0, 7 << 5 | 12', 0x45],
+    'normh, ffs and fls count bits': [
+      'mov r1, 0x50; normh r0, r1; ffs r2, r1; add r0, r0, r2; fls r2, r1; add r0, r0, r2',
+      18,
+    ],
+    'a delay slot runs although the branch is not taken': [
+      'mov r0, 1; breq.d r0, 2, 1f; add r0, r0, 1; add r0, r0, 4; 1:',
+      6,
+    ],
+    'a call returns past its delay slot': ['bl.d 1f; mov_s r0, 0; 2: nop_s; .balign 4; 1: sub r0, blink, 2b', 0],
+    'pcl is the address rounded down': ['.balign 4; 1: nop_s; mov r0, pcl; sub r0, r0, 1b', 0],
+    'bih indexes halfwords': ['mov r0, 1; bih [r0]; add_s r0, r0, 2; add_s r0, r0, 4', 5],
+    'a loop runs lp_count times, and leaves it 0': [`${arcLoop(1000, 'add r0, r0, 2')}; add r0, r0, lp_count`, 2000],
+    'a branch to the end of a loop leaves it': [arcLoop(9, 'add r0, r0, 1; breq r0, 4, 1f; nop'), 4],
+    'a loop may end in a branch that is not taken': [arcLoop(9, 'add r0, r0, 1; breq r0, 63, 1f'), 9],
+    'a conditional loop is skipped': ['mov.f r0, 0; mov lp_count, 3; lpne 1f; add r0, r0, 1; nop; 1:', 0],
+    'enter_s saves blink lowest and fp highest': [
+      'mov sp, 0x10000; mov blink, 1; mov r13, 2; mov fp, 3; enter_s [r13, fp, blink]; ld r0, [fp]; ld r1, [fp, 8]; add3 r0, r0, r1; mov sp, 0; leave_s [r13, fp, blink]; add r0, r0, sp',
+      0x10019,
+    ],
+    'ex swaps with memory': ['mov r1, 0x10000; st 5, [r1]; mov r0, 2; ex r0, [r1]; ld r2, [r1]; add3 r0, r0, r2', 21],
+    'seti restores what clri saved': ['seti 0x13; clri r1; seti 0x25; seti r1; lr r0, [status32]', 0x80000006],
+    'an auxiliary register can be named by a register': ['mov r1, 2; mov r0, 8; sr 6, [lp_start]; aex r0, [r1]', 6],
+    'a timer starts again after its limit': ['sr 2, [limit0]; sr 0, [count0]; nop; nop; nop; lr r0, [count0]', 1],
+    'a timer that has reached its limit is pending': ['sr 1, [limit1]; sr 0, [count1]; nop; lr r0, [control1]', 8],
+    'a timer ends a sleep on time, through its vector': [`${ARC_TIMER}; sleep 0x10; 1: lr r0, [count1]`, 1],
+    'ICAUSE names the interrupt': [`${ARC_TIMER}; sleep 0x10; 1: lr r0, [0x40a]`, 17],
+    'an interrupt that is not enabled stays pending': [
+      `${ARC_TIMER}; sr 17, [0x40b]; sr 0, [0x40c]; seti; 2: lr r0, [0x416]; breq r0, 0, 2b; lr r0, [aux_irq_act]; 1:`,
+      0,
+    ],
+    'a branch in a delay slot is a crash': [
+      '.short 0x7820, 0x7ee0',
+      /^an instruction that a delay slot cannot hold, 0x00007ee0/,
+    ],
+    'trap_s is a crash': ['trap_s 5', /^a trap instruction at 0x/],
+    'interrupt priorities are reported': ['sr 1, [irq_priority]', /^writing auxiliary register 0x206 is not modelled$/],
+  },
 };
+const JUMPS = { microblaze: 'brai', ppc405: 'b', rv32: 'j', arcv2: 'j' };
 
 for (const [name, cases] of Object.entries(CASES)) {
   const board = boardWith(name, RAM);
-  const halt = name === 'ppc405' ? 'b tsfw_halt' : 'brai tsfw_halt';
-  const lines = Object.values(cases).map(([code], index) => `case${index}: ${code}; ${halt}`);
-  const text = `__asm__(${JSON.stringify(`.text; .globl main; main: ${lines.join('\n')}`)});`;
+  const lines = Object.values(cases).map(([code], index) => `case${index}: ${code}; ${JUMPS[name]} tsfw_halt`);
+  // To the ARC assembler, a semicolon starts a comment.
+  const source = `.text; .balign 4; .globl main; main: ${lines.join(';')}`.replaceAll(';', '\n');
+  const text = `__asm__(${JSON.stringify(source)});`;
   const elf = readElf((await linkC({ board, text })).elf);
 
   for (const [index, [behaviour, [, expected]]] of Object.entries(cases).entries()) {

@@ -10,11 +10,13 @@ import { readElf } from '../../support/elf.ts';
 import { MACHINES, runInQemu } from '../image/qemu.ts';
 import { microblaze } from './random-microblaze.ts';
 import { ppc405 } from './random-ppc405.ts';
+import { rv32 } from './random-rv32.ts';
 
 const ALL_AGREE = 0;
 const FIRST_DIFFERS = 1000;
 const SEED = Number(process.env.SEED ?? 1);
-const DRIVER = fileURLToPath(new URL('programs/sequences.c', import.meta.url));
+const PASSED = 10000;
+const program = (name) => fileURLToPath(new URL(`programs/${name}.c`, import.meta.url));
 
 /** Each form twice alone, so that a failure names it, and then forms mixed. */
 function randomSequences(cpu) {
@@ -41,13 +43,14 @@ for (const [name, cpu] of Object.entries({
   'petalogix-ml605': microblaze,
   'petalogix-s3adsp1800': microblaze,
   bamboo: ppc405,
+  virt: rv32,
 })) {
   const { board } = MACHINES[name];
 
   test(`${board.cpu}: random instructions do what they do in QEMU's ${name}, stepped and in regions`, async () => {
     const sequences = randomSequences(cpu);
     const extraFlags = [`-DCOUNT=${sequences.length}`];
-    const image = await linkC({ board, sources: [DRIVER], text: assembly(cpu, sequences), extraFlags });
+    const image = await linkC({ board, sources: [program('sequences')], text: assembly(cpu, sequences), extraFlags });
     const elf = readElf(image.elf);
     const run = async (hotAfter) => {
       const runner = await ImageRunner.create(board, elf);
@@ -69,5 +72,15 @@ for (const [name, cpu] of Object.entries({
     assert.is(exitStatus, ALL_AGREE, `regions differ on: ${sequences[exitStatus - FIRST_DIFFERS]}`);
   });
 }
+
+test('rv32: traps and the machine timer behave as they do in QEMU', async () => {
+  const parts = { timer: { kind: 'riscv-timer', base: 0x2000000, clockHz: 10_000_000 } };
+  const board = { ...MACHINES.virt.board, parts };
+  const image = await linkC({ board, sources: [program('rv32-machine-mode')] });
+  const runner = await ImageRunner.create(board, readElf(image.elf));
+  runner.run(1e6);
+  assert.equal([runner.cpu.exitStatus, runner.machine.diagnostics.all], [PASSED, []]);
+  assert.is(await runInQemu('virt', image), PASSED);
+});
 
 test.run();

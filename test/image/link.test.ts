@@ -3,13 +3,13 @@ import { homedir, tmpdir } from 'node:os';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { buildImage, formatUsage, linkC } from '../../compiler/build.ts';
+import { targetNames } from '../../compiler/targets/target.ts';
 import { resolveBoard } from '../../support/built-ins.ts';
 import { readElf } from '../../support/elf.ts';
 import { InputError } from '../../support/input-error.ts';
 import { scratchFile } from '../support/scratch.ts';
 import { boardWith, memory } from './qemu.ts';
 
-const CPUS = ['ppc405', 'microblaze', 'microblazeel'];
 const EMPTY = 'int main(void) { return 0; }';
 const board = boardWith(
   'ppc405',
@@ -26,7 +26,7 @@ async function refusal(options) {
 
 const save = (folder, text) => scratchFile(`${folder}/app.c`, text);
 
-for (const cpu of CPUS) {
+for (const cpu of targetNames()) {
   test(`${cpu}: each kind of object lands in its memory, and what is unused nowhere`, async () => {
     const text = `#include "tsfw.h"
       int table[100] = {1}, zeros[200];

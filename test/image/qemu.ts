@@ -15,7 +15,7 @@ export function boardWith(cpu, ...memories) {
 
 export const memory = (name, base, size, ...holds) => ({ name, base, size, holds });
 
-/** Between them: both byte orders, vectors apart from and beside the code, a 405 from its reset vector, and a 440. */
+/** Between them: both byte orders, vectors apart from and beside the code, a 405 from its reset vector, a 440, RV32. */
 export const MACHINES = {
   'petalogix-ml605': {
     program: 'qemu-system-microblazeel',
@@ -41,6 +41,11 @@ export const MACHINES = {
     }),
   },
   bamboo: { program: 'qemu-system-ppc', board: boardWith('ppc405', memory('ram', 0, 1024 * KIB, 'code', 'data')) },
+  virt: {
+    program: 'qemu-system-riscv32',
+    flags: ['-bios', 'none'],
+    board: boardWith('rv32', memory('ram', 0x80000000, 1024 * KIB, 'code', 'data')),
+  },
 };
 
 function romOf(elf) {
@@ -51,11 +56,11 @@ function romOf(elf) {
 
 /** Resolves to the status that the image halts with. `watch` sees the function that the CPU is in, at each look. */
 export async function runInQemu(name, image, watch = (_function, _send) => {}) {
-  const { program, fromRom } = MACHINES[name];
+  const { program, fromRom, flags = [] } = MACHINES[name];
   const elf = readElf(image.elf);
   const file = scratchFile(name, fromRom ? romOf(elf) : image.elf);
   const options = '-display none -nic none -serial stdio -chardev socket,id=m,fd=3 -mon m,mode=control'.split(' ');
-  const qemu = spawn(program, ['-M', name, ...options, fromRom ? '-bios' : '-kernel', file], {
+  const qemu = spawn(program, ['-M', name, ...flags, ...options, fromRom ? '-bios' : '-kernel', file], {
     stdio: ['pipe', 'ignore', 'pipe', 'pipe'],
   });
   let replies = '';
@@ -74,9 +79,10 @@ export async function runInQemu(name, image, watch = (_function, _send) => {}) {
       replies = 'asked';
       monitor.write('{"execute":"human-monitor-command","arguments":{"command-line":"info registers"}}');
       if (!dump) continue;
-      const pc = Number.parseInt(/(?:NIP |pc=0x)(\w{8})/.exec(dump)[1], 16);
+      const pc = Number.parseInt(/(?:NIP |pc=0x| pc +)(\w{8})/.exec(dump)[1], 16);
       place = elf.functionAt(pc)?.name ?? pc.toString(16);
-      if (place === 'tsfw_halt') return Number.parseInt(/(?:r05=|GPR00(?: \w{16}){3} \w{8})(\w{8})/.exec(dump)[1], 16);
+      if (place === 'tsfw_halt')
+        return Number.parseInt(/(?:r05=|a0 +|GPR00(?: \w{16}){3} \w{8})(\w{8})/.exec(dump)[1], 16);
       watch(place, (text) => qemu.stdin.write(text));
     }
     throw new Error(`${name} did not halt, and was last in ${place}. ${errors}`);

@@ -9,6 +9,8 @@ import { CONTROL, TIMER, Timer } from './timer.ts';
 
 const INSTRUCTION_SET: InstructionSet = {
   registers: REGISTERS,
+  stackPointer: 'r28',
+  linkRegister: 'r31',
   codeAlignment: 2,
   allowsMisalignedData: false,
   wakesWhileMasked: false,

@@ -104,7 +104,9 @@ export function fetchInstruction(source: Source): Instruction {
     if (letter in fields && read(letter) !== 0) modifiers.push(meanings[read(letter)] ?? source.illegal(word));
   }
   const operands = form.operands.map(operand);
-  return { word, name, modifiers, operands, hasLongImmediate: longImmediate !== undefined };
+  const hasLongImmediate = longImmediate !== undefined;
+  if (hasLongImmediate && modifiers.includes('d')) source.illegal(word);
+  return { word, name, modifiers, operands, hasLongImmediate };
 }
 
 export function expressionOf(operand: Operand): Expression {
