@@ -7,7 +7,7 @@ import { type BuildFailure, build, type Message, type Plugin } from 'esbuild';
 import { InputError } from '../../support/input-error.ts';
 import { readTextFile } from '../../support/text-file.ts';
 import { refuse } from '../refusal.ts';
-import { aliases, packagePath } from './paths.ts';
+import { packagePath, resolveAlias } from './paths.ts';
 
 export interface Bundle {
   /** The body of an async function of `$tsfw`, the loader's hooks, and `console`. */
@@ -52,12 +52,12 @@ export async function bundle(entry: string, boardPath: string, rewrite?: Rewrite
 }
 
 function sources(boardPath: string, rewrite: Rewrite | undefined): Plugin {
-  const aliased = aliases(boardPath);
   return {
     name: 'tsfw',
     setup({ onResolve, onLoad }): void {
       onResolve({ filter: /^[^./]/ }, ({ path }) => {
-        if (Object.hasOwn(aliased, path)) return { path: aliased[path] };
+        const aliased = resolveAlias(path, boardPath);
+        if (aliased !== undefined) return { path: aliased };
         return isBuiltin(path) ? { path, namespace: 'node' } : undefined;
       });
       onLoad({ filter: /./, namespace: 'node' }, ({ path }) => ({

@@ -12,9 +12,27 @@ export function isInPackage(path: string, ...folders: string[]): boolean {
   return folders.some((folder) => path.startsWith(packagePath(folder) + sep));
 }
 
-/** The imports that mean the same wherever the importing file is. */
+/**
+ * The imports that mean the same wherever the importing file is. A `*` stands for a name. All but `tsfw/board` are
+ * among the package's `exports` too, for editors.
+ */
 export function aliases(boardPath: string): Record<string, string> {
-  return { 'tsfw/hal': packagePath('hal/index.ts'), 'tsfw/board': boardPath };
+  return {
+    'tsfw/hal': packagePath('hal/index.ts'),
+    'tsfw/net': packagePath('firmware/net/index.ts'),
+    'tsfw/drivers/*': packagePath('firmware/drivers/*/driver.ts'),
+    'tsfw/boards/*': packagePath('boards/*.ts'),
+    'tsfw/board': boardPath,
+  };
+}
+
+/** The file that an import of one of the aliases means, if there is one. */
+export function resolveAlias(name: string, boardPath: string): string | undefined {
+  const aliased = aliases(boardPath);
+  if (Object.hasOwn(aliased, name)) return aliased[name];
+  const [, folder, last] = /^(tsfw\/\w+)\/([\w-]+)$/.exec(name) ?? [];
+  const path = aliased[`${folder}/*`]?.replace(/\*(?=[^*]*$)/, last);
+  return path !== undefined && existsSync(path) ? path : undefined;
 }
 
 /** What an image calls a source file. It is the same on every machine, so builds are repeatable. */
