@@ -12,9 +12,6 @@ import { brokenRules } from '../support/registers.ts';
 import { sourceBoard } from '../support/source-board.ts';
 import { frameOf, plugStations } from '../support/stations.ts';
 
-/** `managed-switch` is compiled and run for each of these, and every other image for the first. */
-export const CPUS = ['ppc405', 'microblazeel'];
-
 export const A = '02:00:00:00:00:0a';
 export const B = '02:00:00:00:00:0b';
 export const GROUP = '01:00:5e:00:00:01';

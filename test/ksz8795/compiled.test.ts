@@ -3,12 +3,12 @@ import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { startFirmware } from '../support/firmware.ts';
 import { plugStations } from '../support/stations.ts';
-import { A, B, CPUS, EVERYONE, GROUP, ipFrame } from './bench.ts';
+import { A, B, EVERYONE, GROUP, ipFrame } from './bench.ts';
 
 const APP = fileURLToPath(new URL('features.ts', import.meta.url));
 
 test('a compiled image sets up states, tail tags, mirrors, snooping, queues, limits, ACLs and wake events', async () => {
-  const { machine, until, text } = await startFirmware(APP, { board: 'arc-switch', cpu: CPUS[0] });
+  const { machine, until, text } = await startFirmware(APP, { board: 'arc-switch' });
   const stations = plugStations(machine);
   /** How many frames each port sends, of `count` that go into one. */
   const counts = (port, frame, count = 1) => {

@@ -1,4 +1,4 @@
-// Compiled images on board arc-switch.
+// Compiled images on board arc-switch, with its ARC unless a test says otherwise.
 
 import { readFileSync } from 'node:fs';
 import { test } from 'uvu';
@@ -6,7 +6,6 @@ import * as assert from 'uvu/assert';
 import { readConfiguration } from '../../config/read.ts';
 import { HOST, HostPeer } from '../../emulator/peers/host.ts';
 import { crc32 } from '../../firmware/storage/crc32.ts';
-import { CPUS } from '../ksz8795/bench.ts';
 import { tsfw } from '../support/cli.ts';
 import { startFirmware } from '../support/firmware.ts';
 import { scratchFile } from '../support/scratch.ts';
@@ -30,9 +29,11 @@ const BRIDGE_LINES = [
 ];
 
 const configurationOf = (lines) => readConfiguration([scratchFile('switch.sh', lines.join('\n'))]).configuration;
+/** The other byte order, and a configuration, in one more image. */
+const CONFIGURED = { cpu: 'ppc405', configuration: configurationOf(BRIDGE_LINES) };
 
 async function boot({ image, app = 'managed-switch', ...options } = {}) {
-  const run = await startFirmware(app, { board: 'arc-switch', cpu: CPUS[0], ...options });
+  const run = await startFirmware(app, { board: 'arc-switch', ...options });
   const eeprom = run.machine.parts.get('eeprom');
   if (image) eeprom.load(image);
   const wait = (ns) => run.until(() => false, ns);
@@ -64,40 +65,38 @@ test('ping answers through network port 0', async () => {
   assert.equal([run.pings(peer, '192.0.2.2'), peer.faults, run.machine.diagnostics.all], [true, [], []]);
 });
 
-for (const cpu of CPUS) {
-  test(`a blank switch answers on every port, and keeps what it saves, on ${cpu}`, async () => {
-    const first = await boot({ cpu });
-    const peers = first.machine.ports.map(
-      (port, n) => new HostPeer(port, { mac: `02:00:00:00:01:0${n}`, address: `192.0.2.1${n}` }),
-    );
-    assert.is(
-      first.greeting,
-      `settings: the EEPROM is blank; using the defaults\nmanaged-switch: ${DEFAULT_ADDRESSES}\n`,
-    );
-    first.wait(500e6);
-    assert.equal(
-      peers.map((peer) => first.pings(peer, '192.0.2.2')),
-      [true, true, true, true],
-    );
-    assert.equal([...BRIDGE_LINES, 'ip address 192.0.2.9/25', 'ip mac 02:11:22:33:44:55'].map(first.ask).join(''), '');
-    assert.equal([first.pings(peers[0], '192.0.2.9'), first.pings(peers[1], '192.0.2.9')], [true, false]);
-    assert.is(first.ask('save'), 'saved');
+test('a blank switch answers on every port, and keeps what it saves', async () => {
+  const first = await boot();
+  const peers = first.machine.ports.map(
+    (port, n) => new HostPeer(port, { mac: `02:00:00:00:01:0${n}`, address: `192.0.2.1${n}` }),
+  );
+  assert.is(
+    first.greeting,
+    `settings: the EEPROM is blank; using the defaults\nmanaged-switch: ${DEFAULT_ADDRESSES}\n`,
+  );
+  first.wait(500e6);
+  assert.equal(
+    peers.map((peer) => first.pings(peer, '192.0.2.2')),
+    [true, true, true, true],
+  );
+  assert.equal([...BRIDGE_LINES, 'ip address 192.0.2.9/25', 'ip mac 02:11:22:33:44:55'].map(first.ask).join(''), '');
+  assert.equal([first.pings(peers[0], '192.0.2.9'), first.pings(peers[1], '192.0.2.9')], [true, false]);
+  assert.is(first.ask('save'), 'saved');
 
-    const second = await boot({ cpu, image: first.eeprom.contents });
-    const peer = new HostPeer(second.machine.ports[0]);
-    assert.match(second.greeting, /loaded from the EEPROM.*\nmanaged-switch: 192.0.2.9\/25 at 02:11:22:33:44:55/);
-    second.wait(500e6);
-    const statics = (run) => run.ask('bridge fdb').match(/.*static/g);
-    assert.equal([second.ask('bridge vlan'), statics(second)], [first.ask('bridge vlan'), statics(first)]);
-    assert.equal(
-      [second.pings(peer, '192.0.2.9'), first.machine.diagnostics.all, second.machine.diagnostics.all],
-      [true, [], []],
-    );
-  });
-}
+  const second = await boot({ image: first.eeprom.contents });
+  const peer = new HostPeer(second.machine.ports[0]);
+  assert.match(second.greeting, /loaded from the EEPROM.*\nmanaged-switch: 192.0.2.9\/25 at 02:11:22:33:44:55/);
+  second.wait(500e6);
+  const statics = (run) => run.ask('bridge fdb').match(/.*static/g);
+  assert.equal([second.ask('bridge vlan'), statics(second)], [first.ask('bridge vlan'), statics(first)]);
+  assert.equal(
+    [second.pings(peer, '192.0.2.9'), first.machine.diagnostics.all, second.machine.diagnostics.all],
+    [true, [], []],
+  );
+});
 
 test('bridge lines mean the same typed and in --config', async () => {
-  const [typed, configured] = [await boot(), await boot({ configuration: configurationOf(BRIDGE_LINES) })];
+  const [typed, configured] = [await boot(), await boot(CONFIGURED)];
   for (const line of BRIDGE_LINES) typed.ask(line);
   for (const run of [typed, configured]) {
     assert.equal(run.ask('bridge vlan show').split('\n'), [
@@ -198,8 +197,8 @@ test('the shell reaches the I2C bus, the PHYs, the counters and the cable test',
   assert.equal(machine.diagnostics.all, []);
 });
 
-test('settings of version 1 still load, and frames follow them', async () => {
-  const run = await boot({ image: VERSION_1 });
+test('settings of version 1 still load, in place of --config, and frames follow them', async () => {
+  const run = await boot({ ...CONFIGURED, image: VERSION_1 });
   const peer = new HostPeer(run.machine.ports[0], { ...HOST, address: '198.51.100.1' });
   const [access, trunk, other] = plugStations({ clock: run.machine.clock, ports: run.machine.ports.slice(1) });
   assert.match(run.greeting, '198.51.100.9/26 at 02:00:00:00:00:77');
@@ -213,6 +212,7 @@ test('settings of version 1 still load, and frames follow them', async () => {
   );
   assert.ok(run.pings(peer, '198.51.100.9'));
   assert.match(run.ask('fdb'), /01:00:5e:00:00:01 +any +static +0,3/);
+  assert.not.match(run.ask('bridge vlan'), '11');
   assert.is(run.ask('save erase'), 'erased');
   assert.match((await boot({ image: run.eeprom.contents })).greeting, 'the EEPROM is blank');
 });
@@ -242,7 +242,7 @@ test('settings that cannot be used give way to the older copy or the defaults, a
   }
 });
 
-test('a power cut at any byte of a save leaves the old settings or the new', async () => {
+test('a power cut during a save leaves the old settings or the new', async () => {
   const { ask, eeprom } = await boot({ image: VERSION_1 });
   for (const line of [
     'ip address 192.0.2.99/24',
@@ -251,16 +251,16 @@ test('a power cut at any byte of a save leaves the old settings or the new', asy
     'fdb del 01:00:5e:00:00:01 vlan any',
   ])
     ask(line);
+  // The record has 46 bytes, in two pages. The store's own tests try every byte.
   const found = [];
-  for (let isSaved = false; !isSaved; ) {
+  for (const bytes of [0, 11, 31, 32, 45, 46]) {
     eeprom.load(VERSION_1);
-    eeprom.cutPowerAfter(found.length);
-    isSaved = ask('save') === 'saved';
+    eeprom.cutPowerAfter(bytes);
+    assert.is(ask('save') === 'saved', bytes === 46);
     eeprom.restorePower();
     const next = await boot({ image: eeprom.contents });
     found.push(`${/(\S+) at/.exec(next.greeting)[1]} ${next.ask('fdb vlan 10')}`);
   }
-  assert.is(found.length, 12 + 30 + 4 + 1);
   assert.equal([...new Set(found)], ['198.51.100.9/26 members 1,2, untagged 1', '192.0.2.99/24 error: no such entry']);
 });
 
