@@ -16,9 +16,11 @@ export const DEBIAN_PACKAGES: Readonly<Record<string, readonly string[]>> = {
     'xz-utils',
   ],
   tests: [
+    'chromium',
     'gcc-12-source',
     'iproute2',
     'iputils-ping',
+    'linuxptp',
     'qemu-system-arm',
     'qemu-system-misc',
     'qemu-system-ppc',
