@@ -19,6 +19,7 @@ import { checkProgram, sourcesOf } from './program/check.ts';
 import type { ProgramOptions } from './program/load.ts';
 import { nameInImage, packagePath, realPaths } from './program/paths.ts';
 import { takeSnapshot } from './program/snapshot.ts';
+import { asColdCode } from './program/warm-up.ts';
 import { TRAP_CAUSES } from './traps.ts';
 
 export interface TranslateOptions extends ProgramOptions {
@@ -33,8 +34,11 @@ export interface Translation {
   readonly board: BoardDescription;
 }
 
-export async function translate(given: TranslateOptions): Promise<Translation> {
-  const options = realPaths(given);
+export function translate(options: TranslateOptions): Promise<Translation> {
+  return asColdCode(() => runPasses(realPaths(options)));
+}
+
+async function runPasses(options: TranslateOptions): Promise<Translation> {
   const checked = checkProgram(options, [...LIBRARY, packagePath('hal/interrupts.ts')]);
   const snapshot = await takeSnapshot(options, checked, LIBRARY);
   const { board, main, dispatchInterrupt } = snapshot.program;

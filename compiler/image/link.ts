@@ -11,6 +11,7 @@ import { type Layout, planLayout } from './layout.ts';
 import { linkerScript } from './linker-script.ts';
 import { runtimeObjects } from './runtime-objects.ts';
 import { boundStack } from './stack.ts';
+import { compileText } from './text-object.ts';
 import { formatUsage, type MemoryUsage, measureUsage, overflowing, type Usage } from './usage.ts';
 
 export interface LinkOptions {
@@ -58,13 +59,11 @@ export async function linkC({
   const gcc = new Gcc(target, board);
   const folder = await mkdtemp(join(tmpdir(), 'tsfw-'));
   try {
-    const files = sources.map((source: string): string => resolve(source));
-    if (text !== undefined) {
-      await writeFile(join(folder, 'program.c'), text);
-      files.push('program.c');
-    }
     const objects = await runtimeObjects(gcc, folder);
-    for (const [index, file] of files.entries()) objects.push(await gcc.compile(file, folder, `${index}`, extraFlags));
+    for (const [index, source] of sources.entries()) {
+      objects.push(await gcc.compile(resolve(source), folder, `${index}`, extraFlags));
+    }
+    if (text !== undefined) objects.push(await compileText(gcc, text, folder, extraFlags));
 
     const stack = boundStack(objects, target.interruptFrameBytes);
     const attempt = async (plan: Layout): Promise<GccResult & { usage: Usage }> => {

@@ -19,7 +19,8 @@ function filesIn(folders: readonly string[], pattern: RegExp): string[] {
   );
 }
 
-function fingerprint(gcc: Gcc): string {
+/** Stands for the compiler, its flags, and the run-time's sources and headers. */
+export function fingerprint(gcc: Gcc): string {
   const hash = createHash('sha256');
   hash.update(JSON.stringify([gcc.path, statSync(gcc.path).mtimeMs, gcc.flags, RUNTIME_FLAGS]));
   for (const file of filesIn([gcc.target.folder, RUNTIME, join(RUNTIME, 'include')], /\.[chS]$/)) {

@@ -5,7 +5,7 @@ import type { Expr } from '../ir/nodes.ts';
 import { placeOf } from '../program/check.ts';
 import { packagePath } from '../program/paths.ts';
 import { bare, isFunctionNode, symbolOf } from '../program/syntax.ts';
-import ts from '../program/typescript.cjs';
+import ts from '../program/typescript.js';
 import { refuse, refuseDynamic } from '../refusal.ts';
 import { builtInName } from './constants.ts';
 import type { Context } from './context.ts';

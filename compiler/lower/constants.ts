@@ -2,7 +2,7 @@
 
 import type { Snapshot } from '../program/snapshot.ts';
 import { bare, isTopLevel, symbolOf } from '../program/syntax.ts';
-import ts from '../program/typescript.cjs';
+import ts from '../program/typescript.js';
 
 export type Constant = number | bigint | string;
 

@@ -3,7 +3,7 @@ import { constant, local, node, nothing } from '../ir/build.ts';
 import type { Expr, Variable } from '../ir/nodes.ts';
 import type { Scope, Snapshot } from '../program/snapshot.ts';
 import { bare, type FunctionNode, symbolOf, THIS } from '../program/syntax.ts';
-import ts from '../program/typescript.cjs';
+import ts from '../program/typescript.js';
 import type { Place } from '../refusal.ts';
 import type { Constants } from './constants.ts';
 import { isBigintType } from './declared.ts';

@@ -4,7 +4,7 @@ import type { Declared } from '../ir/nodes.ts';
 import { hull, I32, I64, type Range, rangeOfBits, U32, U64 } from '../ir/range.ts';
 import { FLAVOUR_PREFIX } from '../program/check.ts';
 import { bare } from '../program/syntax.ts';
-import ts from '../program/typescript.cjs';
+import ts from '../program/typescript.js';
 
 /** `let x = y >>> 0` is not told whether it is signed, so it takes both. */
 const EITHER_SIGN: Range = hull(I32, U32);

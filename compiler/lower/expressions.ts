@@ -4,7 +4,7 @@ import { NULL } from '../ir/value.ts';
 import { mapResults } from '../ir/walk.ts';
 import { placeOf } from '../program/check.ts';
 import { bare, capturedBy, isFunctionNode, symbolOf } from '../program/syntax.ts';
-import ts from '../program/typescript.cjs';
+import ts from '../program/typescript.js';
 import { refuse, refuseDynamic } from '../refusal.ts';
 import { lowerChain } from './calls.ts';
 import type { Context } from './context.ts';

@@ -4,7 +4,7 @@ import { cond, hold, nothing, seq, whole } from '../ir/build.ts';
 import type { Expr } from '../ir/nodes.ts';
 import { placeOf } from '../program/check.ts';
 import { bare } from '../program/syntax.ts';
-import ts from '../program/typescript.cjs';
+import ts from '../program/typescript.js';
 import { type Place, refuse } from '../refusal.ts';
 import { builtInName } from './constants.ts';
 import type { Context } from './context.ts';

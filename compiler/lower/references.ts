@@ -4,7 +4,7 @@ import { assign, cond, constant, hold, local, node, nothing, share, whole } from
 import type { Declared, Expr } from '../ir/nodes.ts';
 import { placeOf } from '../program/check.ts';
 import { bare, isFunctionNode, isInside, isTopLevel, propertyKey, symbolOf } from '../program/syntax.ts';
-import ts from '../program/typescript.cjs';
+import ts from '../program/typescript.js';
 import { refuse, refuseDynamic } from '../refusal.ts';
 import type { Context } from './context.ts';
 import { declaredOfSymbol, declaredOfType, isBigintType, isTypedArrayType } from './declared.ts';

@@ -2,7 +2,7 @@ import { assign, boolean, cond, hold, local, node, nothing, perform, seq, tempor
 import type { Case, Declared, Expr, Label, Stmt } from '../ir/nodes.ts';
 import { placeOf } from '../program/check.ts';
 import { symbolOf } from '../program/syntax.ts';
-import ts from '../program/typescript.cjs';
+import ts from '../program/typescript.js';
 import type { Context } from './context.ts';
 import { declaredOfSymbol } from './declared.ts';
 import { lowerEffect, lowerExpression, lowerTest } from './expressions.ts';

@@ -9,7 +9,7 @@ import { placeOf } from '../program/check.ts';
 import { isInPackage, packagePath } from '../program/paths.ts';
 import type { Snapshot } from '../program/snapshot.ts';
 import { type FunctionNode, symbolOf } from '../program/syntax.ts';
-import ts from '../program/typescript.cjs';
+import ts from '../program/typescript.js';
 import { type Place, refuseDynamic } from '../refusal.ts';
 import { Constants } from './constants.ts';
 import { Context, type Surroundings } from './context.ts';

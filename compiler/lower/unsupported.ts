@@ -1,7 +1,7 @@
 // The syntax that run-time code may not use: why not, and what to write instead.
 
 import { placeOf } from '../program/check.ts';
-import ts from '../program/typescript.cjs';
+import ts from '../program/typescript.js';
 import { refuseDynamic } from '../refusal.ts';
 
 const Kind = ts.SyntaxKind;

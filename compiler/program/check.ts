@@ -6,7 +6,7 @@ import { readTextFile } from '../../support/text-file.ts';
 import { type Place, refuse } from '../refusal.ts';
 import type { ProgramOptions } from './load.ts';
 import { aliases, isInPackage, packagePath } from './paths.ts';
-import ts from './typescript.cjs';
+import ts from './typescript.js';
 
 /** The checker forgets aliases of `number`. An optional property, which any number satisfies, makes it remember. */
 export const FLAVOUR_PREFIX = 'tsfw_';

@@ -4,7 +4,7 @@
 import { sourcesOf } from './check.ts';
 import { loadProgram, type Program, type ProgramOptions } from './load.ts';
 import { capturedBy, type FunctionNode, isFunctionNode, propertyKey, THIS } from './syntax.ts';
-import ts from './typescript.cjs';
+import ts from './typescript.js';
 
 export type Scope = Readonly<Record<string, unknown>>;
 

@@ -1,6 +1,6 @@
 // Questions about TypeScript syntax that both the snapshot and lowering ask.
 
-import ts from './typescript.cjs';
+import ts from './typescript.js';
 
 /** A function that may run at run time, so not a constructor. */
 export type FunctionNode = Exclude<ts.FunctionLikeDeclaration, ts.ConstructorDeclaration> & {
