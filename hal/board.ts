@@ -37,6 +37,8 @@ export interface BoardDescription {
   readonly cpu: CpuName;
   readonly clockHz: u32;
   readonly memories: readonly MemoryDescription[];
+  /** A script's heap, with `--engine porffor`. The default is half of the largest memory, up to 4 MiB. */
+  readonly heapBytes?: u32;
   /** In order of construction: a part may name only parts before it. */
   readonly parts: Readonly<Record<string, PartDescription>>;
   /** The part whose serial line is the console. */

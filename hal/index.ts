@@ -14,7 +14,7 @@ export * from './contracts/ptp-clock.ts';
 export * from './contracts/serial-port.ts';
 export * from './contracts/spi-bus.ts';
 export { dmaMemory, syncForCpu, syncForDevice } from './dma.ts';
-export { attachInterrupt, detachInterrupt, interruptCounters, waitForEvent } from './interrupts.ts';
+export { afterEachInterrupt, attachInterrupt, detachInterrupt, interruptCounters, waitForEvent } from './interrupts.ts';
 export {
   addressOf,
   copyBytes,

@@ -14,6 +14,7 @@ export const interruptCounters = {
 };
 
 let woken = false;
+let followUp: (() => void) | null = null;
 
 /** Sets a line's handler and enables it. Handlers run with interrupts disabled. Run time only. */
 export function attachInterrupt(line: i32, handler: () => void): void {
@@ -24,6 +25,11 @@ export function attachInterrupt(line: i32, handler: () => void): void {
 export function detachInterrupt(line: i32): void {
   platform.interrupts.disable(line);
   handlers[line] = null;
+}
+
+/** Runs `work` after each handler, as part of the interrupt: for polling that must not wait for `main`. */
+export function afterEachInterrupt(work: () => void): void {
+  followUp = work;
 }
 
 /** What the CPU's interrupt vector calls. Further pending lines interrupt again on return. */
@@ -41,6 +47,7 @@ export function dispatchInterrupt(): void {
     platform.interrupts.disable(line);
   }
   platform.interrupts.complete(line);
+  if (followUp !== null) followUp();
   woken = true;
 }
 
