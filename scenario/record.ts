@@ -2,7 +2,9 @@
 
 import type { Frame } from '../emulator/wires/ethernet.ts';
 import type { Board } from './board.ts';
+import type { Scenario } from './format.ts';
 import { readStamp } from './frames.ts';
+import { type Journey, Journeys } from './journeys.ts';
 import type { End } from './link.ts';
 import type { Network } from './network.ts';
 import { Span } from './statistic.ts';
@@ -37,9 +39,20 @@ export interface Drop {
 
 /** Ends are named as in `links`, with the port's number: `sw0.1`. Times are true board time. */
 export interface RunRecord {
+  readonly streams: readonly { readonly name: string; readonly periodNs: number | null }[];
+  /** The upper limits that expectations set. `to` is null for every receiver. */
+  readonly limits: readonly { stream: string; to: readonly string[] | null; figure: string; maxNs: number }[];
+  /** For each stream and receiver, the frame that took longest in the whole run. */
+  readonly slowest: readonly Journey[];
   readonly links: { readonly between: readonly [string, string]; readonly delayNs: number }[];
   /** A series for each stream at each end, so that a flood cannot crowd out the rest. */
-  readonly hops: (Series<Hop> & { readonly from: string; readonly to: string; readonly stream: string | null })[];
+  readonly hops: (Series<Hop> & {
+    readonly from: string;
+    readonly to: string;
+    readonly stream: string | null;
+    /** Null from a host, or from a board that has no queues. */
+    readonly queue: number | null;
+  })[];
   /** The first entry is the state when the recording began. Bit n of `open` is queue n. */
   readonly gates: (Series<{ timeNs: number; open: number }> & { readonly at: string })[];
   readonly queues: (Series<{ timeNs: number; frames: number }> & { readonly at: string; readonly queue: number })[];
@@ -51,8 +64,23 @@ export interface RunRecord {
 
 const DEFAULT_LIMIT = 2000;
 
+function limitsOf({ expect }: Scenario): RunRecord['limits'] {
+  return expect.flatMap((spec) => {
+    if ('board' in spec) return [];
+    const figures = (['latency', 'delivery', 'jitter'] as const).map((figure) => ({
+      figure,
+      maxNs: spec[figure]?.max ?? Number.NaN,
+    }));
+    const given = figures.filter(({ maxNs }) => Number.isFinite(maxNs));
+    return spec.stream.flatMap((stream) => given.map((limit) => ({ stream, to: spec.to ?? null, ...limit })));
+  });
+}
+
 export class Recorder {
-  readonly record: RunRecord = { links: [], hops: [], gates: [], queues: [], drops: [], sync: [] };
+  readonly record: RunRecord;
+  private readonly journeys = new Journeys();
+  /** The queue from which each link end last sent. */
+  private readonly queues = new Map<string, number>();
   private readonly span: Span;
   private readonly limit: number;
   private readonly series = new Map<string, Series<unknown>>();
@@ -61,6 +89,9 @@ export class Recorder {
     private readonly network: Network,
     options: RecordOptions,
   ) {
+    const streams = network.streamList.map(({ name, spec }) => ({ name, periodNs: spec.period ?? null }));
+    const series = { links: [], hops: [], gates: [], queues: [], drops: [], sync: [] };
+    this.record = { streams, limits: limitsOf(network.scenario), slowest: this.journeys.slowest, ...series };
     const firstNs = network.streamList.reduce(
       (first, { spec }) => Math.min(first, spec.start),
       Number.POSITIVE_INFINITY,
@@ -71,8 +102,8 @@ export class Recorder {
     for (const link of network.links) {
       const [a, b] = link.ends;
       this.record.links.push({ between: [a.name, b.name], delayNs: link.delayNs });
-      this.watchEnd(a, b);
-      this.watchEnd(b, a);
+      this.watchEnd(a, b, link.delayNs);
+      this.watchEnd(b, a, link.delayNs);
       link.onLost = (frame: Frame, from: End): void =>
         this.addDrop(from.name, 'lost-on-wire', frame.startNs, frame.bytes);
     }
@@ -96,11 +127,19 @@ export class Recorder {
     };
   }
 
-  private watchEnd(from: End, to: End): void {
+  private watchEnd(from: End, to: End, delayNs: number): void {
     from.jack.observe(({ bytes, startNs, endNs }, direction) => {
       if (direction !== 'sent') return;
       const { stream, sequence } = this.identify(bytes);
-      this.add('hops', { from: from.name, to: to.name, stream }, startNs, { sequence, startNs, endNs });
+      const ends = { from: from.name, to: to.name };
+      this.add('hops', { ...ends, stream, queue: this.queues.get(from.name) ?? null }, startNs, {
+        sequence,
+        startNs,
+        endNs,
+      });
+      if (stream === null) return;
+      const isLast = this.network.streams.get(stream)?.receivers.some(({ name }) => name === to.name) ?? false;
+      this.journeys.add(stream, sequence, { ...ends, startNs, arrivedNs: endNs + delayNs }, isLast);
     });
   }
 
@@ -111,6 +150,11 @@ export class Recorder {
     board.onQueueDepth((port, queue, frames) => {
       this.add('queues', { at: at(port), queue }, clock.now, { timeNs: clock.now, frames });
     });
+    const { onForward } = probes;
+    probes.onForward = (port: number, queue: number, frame: Uint8Array, residenceNs: number): void => {
+      this.queues.set(at(port), queue);
+      onForward?.(port, queue, frame, residenceNs);
+    };
     const before = new Map<number, number>();
     const addGates = (port: number, open: number): void => {
       this.add('gates', { at: at(port) }, clock.now, { timeNs: clock.now, open });

@@ -10,7 +10,8 @@ const MAX_LISTED_CHECKS = 60;
 const NOTHING = '-';
 
 /** A row for each stream, one for each kind of drop, and a line for each check. */
-export function formatResult({ title, streams, boards, checks, boardNs }: ScenarioResult): string {
+export function formatResult(result: ScenarioResult): string {
+  const { title, streams, boards, checks } = result;
   const drops = boards.flatMap(({ name, drops }) =>
     drops.map(({ port, reason, frames }) => [`${name}.${port}`, reason, String(frames)]),
   );
@@ -19,19 +20,22 @@ export function formatResult({ title, streams, boards, checks, boardNs }: Scenar
   const lines = listed.map(({ passed, place, subject, detail }) =>
     passed ? `ok      ${subject}: ${detail}` : `FAILED  ${place}  ${subject}: ${detail}`,
   );
-  const verdict =
-    missed.length > 0
-      ? `${missed.length} of ${checks.length} checks failed`
-      : `${checks.length} of ${checks.length} checks passed`;
   const header = ['stream', 'from', 'to', 'sent', 'received', 'lost', 'latency min', 'mean', 'max', 'jitter', 'rate'];
   const sections = [
     title ?? '',
     table(header, streams.map(streamRow), 3),
     table(['dropped at', 'reason', 'frames'], drops, 2),
     lines.join('\n'),
-    `${checks.length > 0 ? verdict : 'Nothing was expected'}, in ${formatDuration(boardNs)} of board time.`,
+    verdictOf(result),
   ];
   return `${sections.filter(Boolean).join('\n\n')}\n`;
+}
+
+export function verdictOf({ checks, boardNs }: ScenarioResult): string {
+  const missed = checks.filter(({ passed }) => !passed).length;
+  const verdict =
+    missed > 0 ? `${missed} of ${checks.length} checks failed` : `${checks.length} of ${checks.length} checks passed`;
+  return `${checks.length > 0 ? verdict : 'Nothing was expected'}, in ${formatDuration(boardNs)} of board time.`;
 }
 
 function streamRow({ name, from, to, sent, received, lost, latency, bitsPerSecond }: StreamResult): string[] {

@@ -10,9 +10,10 @@ export default function addSim(program: Command): void {
     .option('--seed <number>', "in place of the scenario's own", parseSeed)
     .option('--best-effort', 'have every talker of a TSNKit network saturate its links as well')
     .option('--console', 'show what the boards print')
+    .option('--report <file>', 'draw the run as one self-contained HTML page')
     .option('--stats <file>', 'write the result as JSON')
     .action(async (scenario: string, choices: SimChoices): Promise<void> => {
       process.exitCode = await (await import('../sim.ts')).sim(scenario, choices);
     });
-  addExamples(command, 'tsfw sim network.yaml', 'tsfw sim tsnkit-output/ --best-effort');
+  addExamples(command, 'tsfw sim network.yaml --report network.html', 'tsfw sim tsnkit-output/ --best-effort');
 }

@@ -1,0 +1,48 @@
+// Markup in which everything that is put in stays text.
+
+export class Html {
+  constructor(readonly text: string) {}
+}
+
+export type Content = Html | string | number | null | false | readonly Content[];
+
+function render(content: Content): string {
+  if (content instanceof Html) return content.text;
+  if (Array.isArray(content)) return content.map(render).join('');
+  if (content === null || content === false) return '';
+  return String(content).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
+}
+
+export function html(literals: TemplateStringsArray, ...contents: Content[]): Html {
+  return new Html(literals.reduce((text, literal, i) => text + render(contents[i - 1]) + literal));
+}
+
+export function section(id: string, title: string, ...contents: Content[]): Html {
+  return html`<section id="${id}"><h2>${title}</h2>${contents}</section>\n`;
+}
+
+export function note(text: string): Html {
+  return html`<p class="note">${text}</p>`;
+}
+
+export interface Row {
+  readonly cells: readonly Content[];
+  readonly isBad?: boolean;
+}
+
+export function table(header: readonly string[], rows: readonly Row[]): Html {
+  const body = rows.map(
+    ({ cells, isBad }) => html`<tr class="${isBad ? 'bad' : ''}">${cells.map((cell) => html`<td>${cell}</td>`)}</tr>\n`,
+  );
+  return html`<table><thead><tr>${header.map((title) => html`<th>${title}</th>`)}</tr></thead><tbody>${body}</tbody></table>`;
+}
+
+/** A share of an SVG's width. */
+export function percent(share: number): string {
+  return `${Number((100 * Math.min(Math.max(share, 0), 1)).toFixed(4))}%`;
+}
+
+/** Neighbours in the list get hues far apart. */
+export function colourOf(index: number): string {
+  return index < 0 ? '#555' : `hsl(${Math.round((215 + index * 137.5) % 360)} 65% 42%)`;
+}
