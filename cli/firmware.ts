@@ -2,13 +2,13 @@
 
 import { basename } from 'node:path';
 import type { BuildOptions, Image } from '../compiler/build.ts';
+import { withCache } from '../compiler/image/layout.ts';
 import { loadBoard, loadProgram } from '../compiler/program/load.ts';
 import { nameInImage } from '../compiler/program/paths.ts';
 import { targetNames } from '../compiler/targets/target.ts';
 import { readTrap } from '../compiler/traps.ts';
-import type { MachineOptions } from '../emulator/kernel/machine.ts';
 import { ImageRunner } from '../emulator/run/image-runner.ts';
-import type { Runner } from '../emulator/run/runner.ts';
+import type { Runner, RunOptions } from '../emulator/run/runner.ts';
 import { type SourceProgram, SourceRunner } from '../emulator/run/source-runner.ts';
 import type { CpuName } from '../hal/board.ts';
 import { builtInNames, resolveApp, resolveBoard } from '../support/built-ins.ts';
@@ -29,7 +29,8 @@ export function resolveFirmware(appName: string, choices: FirmwareChoices): Firm
   if (kind === 'elf' && !isElf(readBinaryFile(app, { maxBytes: MAX_ELF_BYTES }))) {
     throw new InputError('This is neither an ELF image nor a .ts or .c file.', { place: appName });
   }
-  return { kind, app, board: resolveBoard(choices.board), cpu: resolveCpu(choices.cpu), release: choices.release };
+  const { release, cached } = choices;
+  return { kind, app, board: resolveBoard(choices.board), cpu: resolveCpu(choices.cpu), release, cached };
 }
 
 /** Adds what the `--config` files say. Their readers load only if there are any. */
@@ -56,17 +57,25 @@ export async function compile(firmware: Firmware): Promise<Image> {
 }
 
 /** The firmware's image on its board, compiled first unless it is an ELF file. */
-export async function loadImage(firmware: Firmware, options: MachineOptions = {}): Promise<ImageRunner> {
+export async function loadImage(firmware: Firmware, options: RunOptions = {}): Promise<ImageRunner> {
   const { app: place, cpu } = firmware;
   const { elf, board } =
     firmware.kind === 'elf'
-      ? { elf: readBinaryFile(place, { maxBytes: MAX_ELF_BYTES }), board: await loadBoard(firmware.board) }
+      ? {
+          elf: readBinaryFile(place, { maxBytes: MAX_ELF_BYTES }),
+          board: withCache(await loadBoard(firmware.board), firmware.cached),
+        }
       : await compile(firmware);
   return ImageRunner.create(board, readElf(elf, place), { ...options, cpu, place, readTrap });
 }
 
 /** The firmware's TypeScript on its board. */
-export async function loadSource(firmware: Firmware, options: MachineOptions = {}): Promise<Runner> {
+export async function loadSource(firmware: Firmware, options: RunOptions = {}): Promise<Runner> {
+  if (firmware.cached || options.check) {
+    throw new InputError('Source reaches memory without a CPU, so its accesses can be neither cached nor checked.', {
+      mend: 'Leave out --source.',
+    });
+  }
   if (firmware.kind !== 'typescript') {
     throw new InputError('Only TypeScript runs as source.', { place: firmware.app, mend: 'Leave out --source.' });
   }

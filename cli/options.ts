@@ -8,7 +8,21 @@ export interface FirmwareChoices {
   readonly board: string;
   readonly cpu?: string;
   readonly release?: boolean;
+  readonly cached?: boolean;
   readonly config?: readonly string[];
+}
+
+export interface CheckChoices {
+  readonly check?: boolean;
+  readonly strict?: boolean;
+}
+
+export const CACHED_HELP = "put the board's DMA memory behind a cache that DMA does not see";
+
+export function addCheckOptions(command: Command): Command {
+  return command
+    .option('--check', 'check ownership of DMA memory, barriers and caches too, which is slower')
+    .option('--strict', 'as --check, and fail at the first broken rule');
 }
 
 export function addFirmwareOptions(command: Command): Command {
@@ -16,6 +30,7 @@ export function addFirmwareOptions(command: Command): Command {
     .option('--board <board>', `${builtInNames('board').join(', ')}, or the path of a board file`, 'bare')
     .option('--cpu <cpu>', "another CPU in place of the board's own")
     .option('--release', 'drop the check that a value fits its variable')
+    .option('--cached', CACHED_HELP)
     .option('--config <file>', 'build tables and schedules in, from any file that `tsfw config` reads', collect);
 }
 

@@ -4,6 +4,7 @@ import { basename, dirname } from 'node:path';
 import type { CpuName } from '../hal/board.ts';
 import { readBinaryFile } from '../support/files.ts';
 import { decodeText } from '../support/text-file.ts';
+import { withCache } from './image/layout.ts';
 import { type Image, type LinkOptions, linkC } from './image/link.ts';
 import { loadBoard } from './program/load.ts';
 
@@ -17,17 +18,20 @@ export interface BuildOptions {
   readonly board: string;
   readonly cpu?: CpuName;
   readonly release?: boolean;
+  /** Builds for the board with its DMA memory cached. */
+  readonly cached?: boolean;
   /** What the HAL's `configuration()` returns. */
   readonly configuration?: unknown;
 }
 
 export async function buildImage(options: BuildOptions): Promise<Image> {
-  const { app, cpu } = options;
-  if (/\.c$/i.test(app)) return linkC({ ...cInput(app), board: await loadBoard(options.board), cpu });
+  const { app, cpu, cached } = options;
+  if (/\.c$/i.test(app))
+    return linkC({ ...cInput(app), board: withCache(await loadBoard(options.board), cached), cpu });
   // The TypeScript checker takes long to load, and C needs none of it.
   const { translate } = await import('./translate.ts');
   const { c, board } = await translate(options);
-  return linkC({ text: c, board, cpu });
+  return linkC({ text: c, board: withCache(board, cached), cpu });
 }
 
 /** GCC reads every encoding but UTF-16, which shows in its zero bytes. */

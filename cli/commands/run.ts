@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { builtInNames } from '../../support/built-ins.ts';
 import { parseDuration } from '../../support/duration.ts';
-import { addExamples, addFirmwareOptions, collect, parseSeed } from '../options.ts';
+import { addCheckOptions, addExamples, addFirmwareOptions, collect, parseSeed } from '../options.ts';
 import type { RunChoices } from '../run/run.ts';
 
 export default function addRun(program: Command): void {
@@ -9,7 +9,7 @@ export default function addRun(program: Command): void {
     .command('run')
     .description('run an app on an emulated board, whose console is standard input and output')
     .argument('<app>', `${builtInNames('app').join(', ')}, or the path of a .ts, .c or ELF file`);
-  addFirmwareOptions(command)
+  addCheckOptions(addFirmwareOptions(command))
     .option('--source', 'run the TypeScript under Node, with no compiler')
     .option('--for <time>', 'stop after this much board time, such as 2s or 500ms', (text) =>
       parseDuration(text, '--for'),

@@ -6,14 +6,14 @@ import { formatDuration, MAX_DURATION_NS } from '../../support/duration.ts';
 import { writeFileAtomically } from '../../support/output-file.ts';
 import { describeDiagnostic } from '../diagnostics.ts';
 import { configured, loadImage, loadSource, resolveFirmware } from '../firmware.ts';
-import type { FirmwareChoices } from '../options.ts';
+import type { CheckChoices, FirmwareChoices } from '../options.ts';
 import { checkOutputs } from '../outputs.ts';
 import { note } from '../terminal.ts';
 import { keepEepromIn } from './eeprom-file.ts';
 import { type PortChoices, Ports } from './ports.ts';
 import { type Ending, Session, type SessionChoices } from './session.ts';
 
-export interface RunChoices extends FirmwareChoices, PortChoices, SessionChoices {
+export interface RunChoices extends FirmwareChoices, CheckChoices, PortChoices, SessionChoices {
   readonly source?: boolean;
   readonly stats?: string;
   readonly eeprom?: string;
@@ -28,14 +28,14 @@ const RUN_OUT_NS = 20_000_000;
 
 /** Returns the exit status. */
 export async function run(app: string, choices: RunChoices): Promise<number> {
-  const { seed } = choices;
+  const { seed, check, strict } = choices;
   const firmware = await configured(resolveFirmware(app, choices), choices.config);
   const ports = new Ports(choices);
   checkOutputs(
     [choices.stats, choices.eeprom, ...ports.outputs],
     [firmware.app, firmware.board, ...(choices.config ?? []), ...ports.inputs],
   );
-  const runner = await (choices.source ? loadSource : loadImage)(firmware, { seed });
+  const runner = await (choices.source ? loadSource : loadImage)(firmware, { seed, check, strict });
   const { clock, console, diagnostics } = runner.machine;
   diagnostics.listen((diagnostic) => note(describeDiagnostic(diagnostic)));
 
@@ -43,13 +43,17 @@ export async function run(app: string, choices: RunChoices): Promise<number> {
     if (choices.eeprom !== undefined) keepEepromIn(choices.eeprom, runner.machine);
     ports.connect(runner.machine);
     const session = new Session(runner, ports, choices);
-    const ending = await session.run();
+    let ending = await session.run();
     const boardNs = clock.now;
     ports.stopReplays();
     if (ending.kind === 'halted' || ending.kind === 'trapped' || ending.kind === 'crashed') {
       clock.advanceTo(boardNs + RUN_OUT_NS);
       console.drain();
     }
+    if (ending.kind === 'broke-rule') console.drain();
+    // What the firmware left running can break a rule after it has returned.
+    const diagnostic = strict && diagnostics.all.find(({ kind }) => kind === 'rule');
+    if (diagnostic && ending.kind === 'halted') ending = { kind: 'broke-rule', diagnostic };
     session.output.flush();
     reportEnding(ending, boardNs, diagnostics.all);
 
@@ -84,6 +88,7 @@ function reportEnding(ending: Ending, boardNs: number, diagnostics: readonly Dia
   if (ending.kind === 'trapped')
     note(`${ending.file}:${ending.line}  The firmware trapped at ${time}: ${ending.cause}.`);
   if (ending.kind === 'crashed') note(`${ending.place}  The CPU crashed at ${time}: ${ending.cause}.`);
+  if (ending.kind === 'broke-rule') note(`--strict ends the run: the firmware broke rule ${ending.diagnostic.rule}.`);
   if (ending.kind === 'time-up' && boardNs >= MAX_DURATION_NS) note('Board time has reached its limit.');
   if (ending.kind === 'asleep-for-ever') note(`At ${time} the firmware is asleep, and nothing is left to wake it.`);
 }

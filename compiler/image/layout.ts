@@ -21,6 +21,13 @@ export function memoryFor(board: BoardDescription, role: MemoryRole): MemoryDesc
   });
 }
 
+/** The board, with its DMA memory cached if that is wanted. */
+export function withCache(board: BoardDescription, isWanted: boolean = false): BoardDescription {
+  if (!isWanted) return board;
+  const dma = memoryFor(board, 'dma');
+  return { ...board, memories: board.memories.map((memory) => (memory === dma ? { ...dma, cached: true } : memory)) };
+}
+
 /** For vectors that must start at a multiple of `alignment`: the code memory if it does, or else any that does. */
 export function alignedMemory(board: BoardDescription, alignment: number, cpu: string): MemoryDescription {
   const memory = [memoryFor(board, 'code'), ...board.memories].find(

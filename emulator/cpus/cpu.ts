@@ -15,6 +15,14 @@ export interface Cpu {
   /** What the firmware passed to `tsfw_halt`. */
   readonly exitStatus: number;
   readonly crash: string | null;
+  /** The lowest address that the stack may use, or 0 if that is not known. */
+  stackLimit: number;
+  /** While this is set, board time passes and the CPU does nothing. It may change only between runs. */
+  isStalled: boolean;
+  /** In a checked run, hears the address of each call. */
+  onCall: (address: number) => void;
+  /** Crashes, once the present instruction is complete. */
+  fail(cause: string): void;
   /** Starts afresh at `entry`, with the image already in memory. */
   reset(entry: number): void;
   /**

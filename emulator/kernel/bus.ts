@@ -5,6 +5,8 @@ import { InputError } from '../../support/input-error.ts';
 import { type Diagnostics, hex } from './diagnostics.ts';
 
 export type AccessSize = 1 | 2 | 4;
+/** A `clean` writes a line back, an `invalidate` forgets it, and a `flush` does both. */
+export type CacheAction = 'flush' | 'clean' | 'invalidate';
 
 /** Registers on the bus. Values are unsigned. */
 export interface Device {
@@ -46,12 +48,25 @@ export interface Window {
   readonly swapped: boolean;
 }
 
+/** In a checked run, every access by the CPU and the bus masters goes through this. */
+export interface BusWatch {
+  load(address: number, size: AccessSize): number;
+  store(address: number, size: AccessSize, value: number): void;
+  barrier(): void;
+  maintainCache(action: CacheAction, address: number): void;
+  dmaRead(memory: Memory, address: number, into: Uint8Array): void;
+  dmaWrite(memory: Memory, address: number, bytes: Uint8Array): void;
+}
+
 /** The CPU's address space: memories, and windows onto devices. Addresses are unsigned. */
 export class Bus {
   readonly memories: Memory[] = [];
   readonly windows: Window[] = [];
   /** Hears of each write to memory through the bus. The CPU sets it, to notice code being overwritten. */
   onMemoryWrite: ((memory: Memory, address: number, length: number) => void) | null = null;
+  onRegisterAccess: ((window: Window) => void) | null = null;
+  /** Set it before the CPU is made. */
+  watch: BusWatch | null = null;
   /** Drivers make runs of accesses to one part. */
   private lastWindow: Window | null = null;
 
@@ -94,6 +109,7 @@ export class Bus {
   read(address: number, size: AccessSize): number {
     const window = this.windowAt(address);
     if (window) {
+      this.onRegisterAccess?.(window);
       const value = window.device.read(address - window.base, size);
       return window.swapped ? swap(value, size) : value;
     }
@@ -110,6 +126,7 @@ export class Bus {
   write(address: number, size: AccessSize, value: number): void {
     const window = this.windowAt(address);
     if (window) {
+      this.onRegisterAccess?.(window);
       window.device.write(address - window.base, size, window.swapped ? swap(value, size) : value);
       return;
     }
@@ -128,7 +145,8 @@ export class Bus {
   /** A bus master fills `into` from memory. False is a bus error. */
   dmaRead(address: number, into: Uint8Array): boolean {
     const memory = this.memoryAt(address, into.length);
-    memory?.copyTo(address, into);
+    if (memory && this.watch) this.watch.dmaRead(memory, address, into);
+    else memory?.copyTo(address, into);
     return memory !== null;
   }
 
@@ -136,7 +154,8 @@ export class Bus {
   dmaWrite(address: number, bytes: Uint8Array): boolean {
     const memory = this.memoryAt(address, bytes.length);
     if (!memory) return false;
-    memory.bytes.set(bytes, address - memory.base);
+    if (this.watch) this.watch.dmaWrite(memory, address, bytes);
+    else memory.bytes.set(bytes, address - memory.base);
     this.onMemoryWrite?.(memory, address, bytes.length);
     return true;
   }

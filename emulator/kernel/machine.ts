@@ -7,11 +7,11 @@ import { Bus } from './bus.ts';
 import { Clock } from './clock.ts';
 import { Diagnostics } from './diagnostics.ts';
 import { Faults } from './faults.ts';
+import { InterruptLine } from './interrupt-line.ts';
 import { Oscillator } from './oscillator.ts';
 import type { Owner } from './ownership.ts';
 import { Probes } from './probes.ts';
 import { Random } from './random.ts';
-import { Signal } from './signal.ts';
 
 /**
  * The default export of `emulator/cores/<kind>/index.ts`. Its constructor maps its registers and joins its
@@ -37,7 +37,7 @@ export class Machine {
   readonly diagnostics: Diagnostics;
   readonly bus: Bus;
   /** What the interrupt controller drives. */
-  readonly cpuInterrupt = new Signal();
+  readonly cpuInterrupt = new InterruptLine();
   /** Network ports by number. The model that owns a port's socket puts it here. */
   readonly ports: Jack[] = [];
   readonly parts = new Map<string, object>();
@@ -46,7 +46,7 @@ export class Machine {
   /** The bus masters, by the name of the part. */
   readonly owners = new Map<string, Owner>();
   private readonly ppm: number;
-  private readonly irqLines = new Map<number, Signal>();
+  private readonly irqLines = new Map<number, InterruptLine>();
   private readonly serialLines = new Map<string, SerialLine>();
 
   private constructor(
@@ -75,16 +75,25 @@ export class Machine {
     return this.serialLine(this.board.console);
   }
 
+  /** Each input of the interrupt controller that the board file gives to a part. */
+  get interruptSources(): { part: string; number: number; line: InterruptLine }[] {
+    return Object.entries(this.board.parts).flatMap(([part, description]) =>
+      Object.entries(description).flatMap(([key, number]) =>
+        /irq$/i.test(key) && typeof number === 'number' ? { part, number, line: this.irq(number) } : [],
+      ),
+    );
+  }
+
   /** A clock derived from the board's crystal, so it drifts with it. */
   oscillator(hz: number = this.board.clockHz): Oscillator {
     return new Oscillator(hz, this.ppm);
   }
 
   /** An input of the interrupt controller. A part without one gets a line that leads nowhere. */
-  irq(line: number | undefined): Signal {
-    if (line === undefined) return new Signal();
-    if (!this.irqLines.has(line)) this.irqLines.set(line, new Signal());
-    return this.irqLines.get(line) as Signal;
+  irq(line: number | undefined): InterruptLine {
+    if (line === undefined) return new InterruptLine();
+    if (!this.irqLines.has(line)) this.irqLines.set(line, new InterruptLine());
+    return this.irqLines.get(line) as InterruptLine;
   }
 
   /** The serial line of the part of that name. */

@@ -1,6 +1,7 @@
 import type { DmaBuffer } from '../../hal/dma.ts';
 import type { Host } from '../../hal/host.ts';
 import { InputError } from '../../support/input-error.ts';
+import { InterruptWatch } from '../checks/interrupt-watch.ts';
 import type { AccessSize } from './bus.ts';
 import type { Machine } from './machine.ts';
 
@@ -29,6 +30,7 @@ export class SourceHost implements Host {
   private readonly addresses = new WeakMap<ArrayBufferLike, number>();
   private nextAddress: number;
   private readonly dmaEnd: number;
+  private readonly interruptWatch: InterruptWatch;
 
   constructor(
     private readonly machine: Machine,
@@ -37,6 +39,7 @@ export class SourceHost implements Host {
     const { memories } = machine.board;
     const memory = memories.find((m) => m.holds.includes('dma')) ?? memories.find((m) => m.holds.includes('data'));
     this.bigEndian = machine.bus.bigEndian;
+    this.interruptWatch = new InterruptWatch(machine, machine.cpuInterrupt);
     this.accessNs = machine.oscillator().timeOf(CYCLES_AN_ACCESS);
     // Not at the very start: drivers and DMA engines may take address 0 for "none".
     this.nextAddress = (memory?.base ?? 0) + 1;
@@ -102,6 +105,7 @@ export class SourceHost implements Host {
   private takeInterrupts(): void {
     while (this.interruptsEnabled && this.machine.cpuInterrupt.level) {
       this.interruptsEnabled = false;
+      this.interruptWatch.enter();
       this.onInterrupt();
       this.interruptsEnabled = true;
     }

@@ -1,4 +1,12 @@
-import type { Machine } from '../kernel/machine.ts';
+import type { Diagnostic } from '../kernel/diagnostics.ts';
+import type { Machine, MachineOptions } from '../kernel/machine.ts';
+
+export interface RunOptions extends MachineOptions {
+  /** Checks the rules about memory too: ownership, barriers and caches. A board with `cached` memory always does. */
+  readonly check?: boolean;
+  /** As `check`, and the first broken rule ends the run. */
+  readonly strict?: boolean;
+}
 
 export interface Trap {
   readonly file: string;
@@ -12,6 +20,8 @@ export type Outcome =
   | ({ readonly kind: 'trapped' } & Trap)
   /** The CPU met something that it cannot execute. */
   | { readonly kind: 'crashed'; readonly cause: string; readonly place: string | null }
+  /** Only in a strict run. */
+  | { readonly kind: 'broke-rule'; readonly diagnostic: Diagnostic }
   | { readonly kind: 'time-up' }
   /** The firmware waits for an interrupt, and no event is left that could raise one. Only in a run without an end. */
   | { readonly kind: 'asleep-for-ever' };
@@ -35,5 +45,5 @@ export interface Runner {
 /** The exit status that a run's outcome stands for. */
 export function exitStatusOf(outcome: Outcome): number {
   if (outcome.kind === 'halted') return outcome.status;
-  return outcome.kind === 'trapped' || outcome.kind === 'crashed' ? 1 : 0;
+  return ['trapped', 'crashed', 'broke-rule'].includes(outcome.kind) ? 1 : 0;
 }

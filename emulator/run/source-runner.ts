@@ -1,8 +1,9 @@
 import type { BoardDescription } from '../../hal/board.ts';
 import type { Host } from '../../hal/host.ts';
-import { Machine, type MachineOptions } from '../kernel/machine.ts';
+import type { Diagnostic } from '../kernel/diagnostics.ts';
+import { Machine } from '../kernel/machine.ts';
 import { SourceHost, Stop } from '../kernel/source-host.ts';
-import type { Outcome, Pause, Runner } from './runner.ts';
+import type { Outcome, Pause, Runner, RunOptions } from './runner.ts';
 
 /** A program whose top levels have run. */
 export interface SourceProgram {
@@ -22,6 +23,7 @@ export class SourceRunner implements Runner {
   readonly instructions = 0;
   private readonly host: SourceHost;
   private hasRun = false;
+  private fatal: Diagnostic | null = null;
 
   private constructor(
     readonly machine: Machine,
@@ -34,8 +36,10 @@ export class SourceRunner implements Runner {
     };
   }
 
-  static async create(program: SourceProgram, options: MachineOptions = {}): Promise<SourceRunner> {
-    return new SourceRunner(await Machine.create(program.board, options), program);
+  static async create(program: SourceProgram, options: RunOptions = {}): Promise<SourceRunner> {
+    const runner = new SourceRunner(await Machine.create(program.board, options), program);
+    if (options.strict) runner.machine.diagnostics.listen((diagnostic) => runner.stopFor(diagnostic));
+    return runner;
   }
 
   get isAsleep(): boolean {
@@ -47,6 +51,7 @@ export class SourceRunner implements Runner {
     if (this.hasRun) throw new Error('Source lives on the JavaScript stack, so it runs once. Use `pause`.');
     this.hasRun = true;
     host.onLimit = (): void => {
+      if (this.fatal) return;
       host.limitNs = this.machine.clock.now < untilNs && pause ? Math.min(untilNs, pause()) : untilNs;
     };
     host.onLimit();
@@ -57,6 +62,7 @@ export class SourceRunner implements Runner {
     try {
       return { kind: 'halted', status: program.boot() };
     } catch (error) {
+      if (this.fatal) return { kind: 'broke-rule', diagnostic: this.fatal };
       if (error instanceof Stop)
         return error.reason === 'halted' ? { kind: 'halted', status: error.status } : { kind: error.reason };
       if (!isFromFirmware(error)) throw error;
@@ -65,6 +71,12 @@ export class SourceRunner implements Runner {
       program.bindHost(null);
       Error.stackTraceLimit = stackTraceLimit;
     }
+  }
+
+  private stopFor(diagnostic: Diagnostic): void {
+    if (diagnostic.kind !== 'rule') return;
+    this.fatal ??= diagnostic;
+    this.host.limitNs = this.machine.clock.now;
   }
 
   /** Ends as an image does: what the console still holds, and then the trap's line. */

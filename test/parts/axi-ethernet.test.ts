@@ -170,8 +170,8 @@ test('a bad descriptor halts the engine with its own error bit, until a reset th
   for (const [offset, value, error, rule] of [
     [0x1c, COMPLETE, 0x100, 'stale-descriptor'],
     [0x18, SOF | EOF, 0x010, 'empty-descriptor'],
-    [0x08, 0x40000000, 0x040, 'buffer-outside-memory'],
-    [0x00, 0x40000000, 0x400, 'descriptor-outside-memory'],
+    [0x08, 0x40000000, 0x040, 'dma-unmapped'],
+    [0x00, 0x40000000, 0x400, 'dma-unmapped'],
   ]) {
     const { machine, read, write, wait, chain, run } = await bare();
     chain(SOF | EOF | 60, SOF | EOF | 60);
@@ -191,8 +191,8 @@ test('each other misuse is reported by its own rule', async () => {
   const misuses = {
     'taildesc-while-halted': [WHOLE, [MM2S + 0x10, RAM]],
     'curdesc-while-running': [WHOLE, [S2MM, 0x10001], [S2MM + 8, RAM]],
-    'unaligned-descriptor': [WHOLE, [S2MM + 8, RAM + 32]],
-    'unaligned-buffer': [WHOLE, [RAM + 8, RAM + 0x1002]],
+    'dma-misaligned descriptor': [WHOLE, [S2MM + 8, RAM + 32]],
+    'dma-misaligned buffer': [WHOLE, [RAM + 8, RAM + 0x1002]],
     'zero-threshold': [WHOLE, [S2MM, 0]],
     'misplaced-sof': [EOF | 60],
     'write-during-reset': [WHOLE, [MM2S, 4], [MM2S + 8, RAM]],
@@ -207,7 +207,7 @@ test('each other misuse is reported by its own rule', async () => {
     for (const [address, value] of writes) write(address, value);
     wait(1e9);
     run(MM2S, 0);
-    assert.equal(brokenRules(machine), [rule]);
+    assert.equal(brokenRules(machine), rule.split(' ', 1));
   }
 });
 

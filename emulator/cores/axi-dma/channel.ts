@@ -164,8 +164,7 @@ export abstract class Channel {
 
   private aligned(address: number): number {
     const excess = address % DESCRIPTOR_BYTES;
-    if (excess !== 0)
-      this.violation('unaligned-descriptor', `${hex(address)} is not a multiple of ${DESCRIPTOR_BYTES}`);
+    if (excess !== 0) this.violation('dma-misaligned', `${hex(address)} is not a multiple of ${DESCRIPTOR_BYTES}`);
     return address - excess;
   }
 
@@ -173,14 +172,14 @@ export abstract class Channel {
     const address = this.next;
     this.current.value = address;
     if (!this.machine.bus.dmaRead(address, this.bytes)) {
-      this.refuse(DMASR.SG_DEC_ERR, 'descriptor-outside-memory', 'is not in memory');
+      this.refuse(DMASR.SG_DEC_ERR, 'dma-unmapped', 'is not in memory');
     } else if (STATUS.COMPLETE.isSet(this.word(STATUS))) {
       this.refuse(DMASR.SG_INT_ERR, 'stale-descriptor', 'was handed over with COMPLETE still set');
     } else if (!CONTROL.LENGTH.isSet(this.word(CONTROL))) {
       this.writeBack(STATUS.INT_ERR.mask);
       this.refuse(DMASR.DMA_INT_ERR, 'empty-descriptor', 'has a length of 0');
     } else if (this.word(BUFFER) % STREAM_BYTES !== 0) {
-      this.violation('unaligned-buffer', `the buffer at ${hex(this.word(BUFFER))} needs the realignment engine`);
+      this.violation('dma-misaligned', `the buffer at ${hex(this.word(BUFFER))} needs the realignment engine`);
     }
     return !this.failed;
   }
@@ -195,11 +194,7 @@ export abstract class Channel {
     const status = this.move(this.word(BUFFER), CONTROL.LENGTH.get(this.word(CONTROL)));
     if (status === null) {
       this.writeBack(STATUS.DEC_ERR.mask);
-      this.refuse(
-        DMASR.DMA_DEC_ERR,
-        'buffer-outside-memory',
-        `points at ${hex(this.word(BUFFER))}, which is not in memory`,
-      );
+      this.refuse(DMASR.DMA_DEC_ERR, 'dma-unmapped', `points at ${hex(this.word(BUFFER))}, which is not in memory`);
       return;
     }
     this.writeBack(status | STATUS.COMPLETE.mask);

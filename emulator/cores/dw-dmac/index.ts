@@ -2,7 +2,9 @@ import * as R from '../../../firmware/drivers/dw-dmac/registers.ts';
 import type { Field, Register } from '../../../hal/registers.ts';
 import { InputError } from '../../../support/input-error.ts';
 import type { Alarm } from '../../kernel/clock.ts';
+import { hex } from '../../kernel/diagnostics.ts';
 import type { Machine } from '../../kernel/machine.ts';
+import type { Survey } from '../../kernel/ownership.ts';
 import { RegisterFile } from '../../kernel/register-file.ts';
 import { Signal } from '../../kernel/signal.ts';
 
@@ -21,6 +23,8 @@ export default class DwDmacModel {
   private readonly regs: RegisterFile;
   private readonly requests: Signal[];
   private readonly turn: Alarm;
+  private readonly word = new Uint8Array(R.WORD_BYTES);
+  private readonly wordView = new DataView(this.word.buffer);
   private readonly wordsLeft = new Array<number>(R.CHANNELS).fill(0);
 
   constructor(
@@ -36,7 +40,30 @@ export default class DwDmacModel {
     this.regs.onRead(R.CH_EN, () =>
       this.wordsLeft.reduce((mask, words, channel) => mask | (Math.sign(words) << channel), 0),
     );
+    for (const register of [R.SAR, R.DAR, R.CTL, R.CTL_HIGH]) {
+      this.regs.onWrite(register, (_written, _previous, channel) => {
+        if (this.wordsLeft[channel] === 0) return;
+        const what = `${this.regs.state(register, channel).name} was written while its channel runs`;
+        machine.diagnostics.violation(name, 'write-while-enabled', what);
+      });
+    }
     machine.bus.map(name, base, WINDOW_BYTES, this.regs);
+    machine.owners.set(name, (survey) => this.survey(survey));
+    machine.faults.offer('power-cut', name, () => {
+      this.regs.reset();
+      this.wordsLeft.fill(0);
+    });
+  }
+
+  /** A channel has the words of memory that it has yet to move. */
+  private survey(survey: Survey): void {
+    for (const [channel, words] of this.wordsLeft.entries()) {
+      const isToDevice = this.isToDevice(channel);
+      const moves = this.regs.get(isToDevice ? R.CTL.SINC : R.CTL.DINC, channel) === R.Addressing.Increment;
+      const { value } = this.regs.state(isToDevice ? R.SAR : R.DAR, channel);
+      const length = R.WORD_BYTES * (moves ? words : Math.sign(words));
+      survey.claim(isToDevice ? 'source' : 'destination', value, length, R.WORD_BYTES);
+    }
   }
 
   private requestsOf(name: string): Signal[] {
@@ -89,7 +116,6 @@ export default class DwDmacModel {
 
   private serve(): void {
     const { regs, wordsLeft } = this;
-    const { bus } = this.machine;
     for (let channel = 0; channel < R.CHANNELS; channel++) {
       const isToDevice = this.isToDevice(channel);
       const request = this.requests[regs.get(isToDevice ? R.CFG_HIGH.DEST_PER : R.CFG_HIGH.SRC_PER, channel)];
@@ -99,12 +125,27 @@ export default class DwDmacModel {
         R.BURSTS[regs.get(isToDevice ? R.CTL.DEST_MSIZE : R.CTL.SRC_MSIZE, channel)],
       );
       for (let word = 0; word < words; word++) {
-        const value = bus.read(this.takeAddress(R.SAR, R.CTL.SINC, channel), R.WORD_BYTES);
-        bus.write(this.takeAddress(R.DAR, R.CTL.DINC, channel), R.WORD_BYTES, value);
+        this.moveWord(
+          this.takeAddress(R.SAR, R.CTL.SINC, channel),
+          this.takeAddress(R.DAR, R.CTL.DINC, channel),
+          isToDevice,
+        );
       }
       wordsLeft[channel] -= words;
       this.wake();
     }
+  }
+
+  private moveWord(from: number, to: number, isToDevice: boolean): void {
+    const { bus, diagnostics } = this.machine;
+    const address = isToDevice ? from : to;
+    if (!isToDevice) this.wordView.setUint32(0, bus.read(from, R.WORD_BYTES), !bus.bigEndian);
+    if (!(isToDevice ? bus.dmaRead(from, this.word) : bus.dmaWrite(to, this.word))) {
+      diagnostics.violation(this.name, 'dma-unmapped', `the word at ${hex(address)} is not in memory`);
+    } else if (address % R.WORD_BYTES !== 0) {
+      diagnostics.violation(this.name, 'dma-misaligned', `the word at ${hex(address)} is not aligned`);
+    }
+    if (isToDevice) bus.write(to, R.WORD_BYTES, this.wordView.getUint32(0, !bus.bigEndian));
   }
 
   private takeAddress(register: Register, addressing: Field, channel: number): number {

@@ -1,7 +1,9 @@
 import * as D from '../../../firmware/drivers/dw-gmac/descriptors.ts';
 import * as R from '../../../firmware/drivers/dw-gmac/registers.ts';
+import { getU32LE } from '../../../hal/bytes.ts';
 import type { Field, Register } from '../../../hal/registers.ts';
 import { hex } from '../../kernel/diagnostics.ts';
+import { MAX_SURVEYED_DESCRIPTORS, type Survey, type Use } from '../../kernel/ownership.ts';
 import type { Core } from './core.ts';
 import type { Stamp } from './system-time.ts';
 
@@ -15,6 +17,10 @@ export interface Direction {
   readonly stopped: Field;
   /** Values of STATUS.EB. */
   readonly errors: { readonly data: number; readonly descriptorWrite: number; readonly descriptorRead: number };
+}
+
+function fieldOf(descriptor: Uint8Array, field: Field): number {
+  return field.get(getU32LE(descriptor, field.register.offset));
 }
 
 /** A DMA engine's place in its list, and its copy of the descriptor there. */
@@ -76,7 +82,8 @@ export class DescriptorList {
 
   /** Reads the current descriptor, and says whether it is the engine's. */
   fetch(): boolean {
-    if (!this.hasFailed && !this.core.machine.bus.dmaRead(this.address, this.bytes)) this.fail('descriptorRead');
+    if (!this.hasFailed && !this.core.machine.bus.dmaRead(this.address, this.bytes))
+      this.miss(this.address, 'descriptorRead');
     return !this.hasFailed && this.get(D.RDES0.OWN) !== 0;
   }
 
@@ -90,10 +97,7 @@ export class DescriptorList {
 
   advance(): void {
     const { core, address } = this;
-    const length = core.hasLongDescriptors ? D.LONG_DESCRIPTOR_BYTES : D.SHORT_DESCRIPTOR_BYTES;
-    let next = address + length + core.regs.get(R.BUS_MODE.DSL) * core.busBytes;
-    if (this.get(this.fields.END_OF_RING)) next = core.regs.state(this.direction.list).value;
-    else if (this.get(this.fields.CHAINED)) next = this.word(D.BUFFER2);
+    const next = this.after(address, this.bytes);
     if (next === address || next === this.previous) {
       core.violation('too-few-descriptors', `the list at ${hex(address)} repeats after fewer than three descriptors`);
     }
@@ -101,10 +105,28 @@ export class DescriptorList {
     this.moveTo(next);
   }
 
+  /** The engine has each descriptor from `first` on, for as long as OWN is set. */
+  survey(survey: Survey, bufferUse: Use, first: number = this.address): void {
+    const { fields, core } = this;
+    const bytes = new Uint8Array(D.SHORT_DESCRIPTOR_BYTES);
+    let address = first;
+    for (let count = 0; this.isRunning && count < MAX_SURVEYED_DESCRIPTORS; count++) {
+      const isInMemory = survey.peek(address, bytes);
+      if (isInMemory && !fieldOf(bytes, D.RDES0.OWN)) return;
+      survey.claim('descriptor', address, this.descriptorBytes, core.busBytes);
+      if (!isInMemory) return;
+      survey.claim(bufferUse, getU32LE(bytes, D.BUFFER1.offset), fieldOf(bytes, fields.SIZE1));
+      if (!fieldOf(bytes, fields.CHAINED))
+        survey.claim(bufferUse, getU32LE(bytes, D.BUFFER2.offset), fieldOf(bytes, fields.SIZE2));
+      address = this.after(address, bytes);
+      if (address === first) return;
+    }
+  }
+
   store(descriptor: number, word: Register, value: number): void {
     this.outgoingWord.setUint32(0, value, true);
     if (this.hasFailed || this.core.machine.bus.dmaWrite(descriptor + word.offset, this.outgoing)) return;
-    this.fail('descriptorWrite');
+    this.miss(descriptor, 'descriptorWrite');
   }
 
   /** Four-word descriptors have no room for a timestamp, so it overwrites their pointers. */
@@ -115,11 +137,31 @@ export class DescriptorList {
   }
 
   readBuffer(address: number, into: Uint8Array): void {
-    if (this.reaches(address, into) && !this.core.machine.bus.dmaRead(address, into)) this.fail('data');
+    if (this.reaches(address, into) && !this.core.machine.bus.dmaRead(address, into)) this.miss(address, 'data');
   }
 
   writeBuffer(address: number, bytes: Uint8Array): void {
-    if (this.reaches(address, bytes) && !this.core.machine.bus.dmaWrite(address, bytes)) this.fail('data');
+    if (this.reaches(address, bytes) && !this.core.machine.bus.dmaWrite(address, bytes)) this.miss(address, 'data');
+  }
+
+  private get descriptorBytes(): number {
+    return this.core.hasLongDescriptors ? D.LONG_DESCRIPTOR_BYTES : D.SHORT_DESCRIPTOR_BYTES;
+  }
+
+  /** Where the descriptor at `address` leads. */
+  private after(address: number, descriptor: Uint8Array): number {
+    const { regs, busBytes } = this.core;
+    if (fieldOf(descriptor, this.fields.END_OF_RING)) return regs.state(this.direction.list).value;
+    if (fieldOf(descriptor, this.fields.CHAINED)) return getU32LE(descriptor, D.BUFFER2.offset);
+    return address + this.descriptorBytes + regs.get(R.BUS_MODE.DSL) * busBytes;
+  }
+
+  private miss(address: number, access: keyof Direction['errors']): void {
+    this.core.violation(
+      'dma-unmapped',
+      `the ${access === 'data' ? 'buffer' : 'descriptor'} at ${hex(address)} is not in memory`,
+    );
+    this.fail(access);
   }
 
   private reaches(address: number, bytes: Uint8Array): boolean {
@@ -140,7 +182,7 @@ export class DescriptorList {
   private moveTo(address: number): void {
     const offset = address % this.core.busBytes;
     if (offset !== 0)
-      this.core.violation('descriptor-alignment', `the descriptor at ${hex(address)} is not aligned to the bus`);
+      this.core.violation('dma-misaligned', `the descriptor at ${hex(address)} is not aligned to the bus`);
     this.core.regs.state(this.direction.current).value = (address - offset) >>> 0;
   }
 }

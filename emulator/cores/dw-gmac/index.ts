@@ -72,6 +72,12 @@ export default class DwGmacModel implements Device {
     this.hookRegisters();
     this.reset();
     machine.bus.map(name, description.base, WINDOW_BYTES, this);
+    machine.owners.set(name, (survey) => {
+      transmitter.survey(survey);
+      receiveDma.list.survey(survey, 'destination');
+    });
+    machine.faults.offer('dma-error', name, (random) => this.injectBusError(random.chance(0.5) ? 'send' : 'receive'));
+    machine.faults.offer('power-cut', name, () => this.reset());
   }
 
   read(offset: number, size: AccessSize): number {

@@ -6,6 +6,7 @@ import { getU32LE } from '../../../hal/bytes.ts';
 import { LinkMode } from '../../../hal/contracts/ethernet-mac.ts';
 import type { Alarm } from '../../kernel/clock.ts';
 import { hex } from '../../kernel/diagnostics.ts';
+import type { Survey } from '../../kernel/ownership.ts';
 import { FCS_BYTES, type Frame, GAP_BYTES, MIN_FRAME_BYTES, PREAMBLE_BYTES } from '../../wires/ethernet.ts';
 import { isTagged } from '../../wires/packet.ts';
 import { pauseFrame, QUANTUM_BYTES } from '../../wires/pause.ts';
@@ -102,6 +103,11 @@ export class Transmitter {
     this.lowPower.reset();
     this.job = this.pauseToSend = null;
     this.isSuspended = this.isSendingPause = false;
+  }
+
+  /** A frame's descriptors are handed back only once it has left. */
+  survey(survey: Survey): void {
+    this.list.survey(survey, 'source', this.job?.descriptors[0].address);
   }
 
   /** A poll demand, or a change of OP_MODE.ST. */

@@ -5,6 +5,7 @@ import type { Machine } from '../../kernel/machine.ts';
 import { RegisterFile } from '../../kernel/register-file.ts';
 import { Signal } from '../../kernel/signal.ts';
 import { I2cWire, i2cWireOf } from '../../wires/i2c.ts';
+import { offerI2cFaults } from '../../wires/i2c-faults.ts';
 import { Core } from './core.ts';
 import { Master } from './master.ts';
 import { Slave } from './slave.ts';
@@ -68,6 +69,13 @@ export default class DwI2cModel {
     this.connectSettings();
     this.connectStatus();
     machine.bus.map(name, base, WINDOW_BYTES, this.regs);
+    if (bus === undefined) offerI2cFaults(machine.faults, name, this.i2c);
+    machine.faults.offer('power-cut', name, () => {
+      const wasEnabled = this.core.isEnabled;
+      this.regs.state(R.ENABLE).value = 0;
+      this.regs.state(R.INTR_MASK).value = 0;
+      this.enableWritten(wasEnabled);
+    });
   }
 
   private get isRunning(): boolean {

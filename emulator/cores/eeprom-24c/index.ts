@@ -45,6 +45,12 @@ export default class Eeprom24cModel extends I2cTarget {
     this.random = machine.random.fork(name);
     this.writeCycle = machine.clock.alarm(() => this.endWriteCycle());
     i2cWireOf(machine, name, description.bus).attach(this);
+    machine.faults.offer(
+      'power-cut',
+      name,
+      () => this.cutPower(),
+      () => this.restorePower(),
+    );
   }
 
   /** Replaces the contents. What `image` does not cover is erased. */

@@ -91,6 +91,7 @@ export default class Ksz8795Model {
     this.hostJack.onFrame = (frame): void => void this.engine.receive(R.HOST_PORT, frame);
     this.hookRegisters();
     machine.part(bus, XilinxSpiModel).wire.attach(select, new SpiSlave(chip, () => this.wake()));
+    machine.faults.offer('power-cut', name, () => this.wake());
   }
 
   /** Puts the four PHYs on a MAC's management bus, at addresses 1 to 4. */

@@ -42,6 +42,10 @@ export default class XilinxIntcModel {
 
     for (let input = 0; input < INPUTS; input++) machine.irq(input).listen((level) => this.sense(1 << input, level));
     machine.bus.map(name, description.base, WINDOW_BYTES, regs);
+    machine.faults.offer('power-cut', name, () => {
+      regs.reset();
+      this.latch(0);
+    });
   }
 
   private get pending(): number {

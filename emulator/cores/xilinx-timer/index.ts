@@ -29,5 +29,10 @@ export default class XilinxTimerModel {
       driveLine();
     });
     machine.bus.map(name, base, WINDOW_BYTES, regs);
+    machine.faults.offer('power-cut', name, () => {
+      regs.reset();
+      for (const counter of counters) counter.follow();
+      driveLine();
+    });
   }
 }

@@ -6,6 +6,8 @@ import { INTERRUPT_BITS, MSR, REGISTERS } from './registers.ts';
 
 const INSTRUCTION_SET: InstructionSet = {
   registers: REGISTERS,
+  stackPointer: 'r1',
+  linkRegister: 'r15',
   codeAlignment: 4,
   allowsMisalignedData: false,
   wakesWhileMasked: true,

@@ -8,6 +8,8 @@ import { MSR, MSR_KEPT, REGISTERS, VECTOR } from './registers.ts';
 
 const INSTRUCTION_SET: InstructionSet = {
   registers: REGISTERS,
+  stackPointer: 'r1',
+  linkRegister: 'lr',
   codeAlignment: 4,
   allowsMisalignedData: true,
   wakesWhileMasked: false,

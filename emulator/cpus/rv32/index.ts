@@ -10,6 +10,8 @@ import { CAUSE, CSR, MSTATUS, MTVEC, REGISTERS } from './registers.ts';
 
 const INSTRUCTION_SET: InstructionSet = {
   registers: REGISTERS,
+  stackPointer: 'x2',
+  linkRegister: 'x1',
   codeAlignment: 2,
   allowsMisalignedData: false,
   wakesWhileMasked: true,

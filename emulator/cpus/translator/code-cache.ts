@@ -38,7 +38,8 @@ export class CodeCache implements Layout {
 
   /** The fullest cache that agrees with the bus's memories. */
   static for(instructionSet: InstructionSet, bus: Bus): CodeCache {
-    const memoryMap = [bus.bigEndian, ...bus.memories.flatMap(({ base, bytes }) => [base, bytes.length])].join();
+    const ranges = bus.memories.flatMap(({ base, bytes }) => [base, bytes.length]);
+    const memoryMap = [bus.bigEndian, bus.watch !== null, ...ranges].join();
     const cache =
       CodeCache.shared
         .filter((other) => other.instructionSet === instructionSet && other.memoryMap === memoryMap)
@@ -123,7 +124,7 @@ export class CodeCache implements Layout {
     }
     const emitter = new Emitter(address, bus, this.landmarks);
     this.instructionSet.decode(emitter);
-    const unit = emitter.finish();
+    const unit = emitter.finish(this.instructionSet);
     unit.step = generateStep(unit, this);
     this.units.set(address, unit);
     this.history.push(unit);

@@ -1,4 +1,4 @@
-import type { AccessSize, Bus } from '../../kernel/bus.ts';
+import type { AccessSize, Bus, CacheAction } from '../../kernel/bus.ts';
 import { hex } from '../../kernel/diagnostics.ts';
 import { type Expression, LEFT, Unit } from './unit.ts';
 
@@ -6,6 +6,9 @@ import { type Expression, LEFT, Unit } from './unit.ts';
 export interface InstructionSet {
   /** All of the CPU's state but its pc. Each name is a variable in emitted code, beside those of generator.ts. */
   readonly registers: readonly string[];
+  /** Which of them the calling convention gives these parts. */
+  readonly stackPointer: string;
+  readonly linkRegister: string;
   /** Instructions start at multiples of this. */
   readonly codeAlignment: 2 | 4;
   readonly allowsMisalignedData: boolean;
@@ -144,18 +147,37 @@ export class Emitter {
     this.call('reportUnmodelled', JSON.stringify(what));
   }
 
-  /** Memory is coherent and writes are not buffered, so these two have nothing to do. */
-  maintainCache(_action: 'flush' | 'clean' | 'invalidate', _address: Expression): void {}
-  barrier(): void {}
+  /** Only a checked run has caches and a write buffer. */
+  maintainCache(action: CacheAction, address: Expression): void {
+    if (this.bus.watch) this.call('maintainCache', JSON.stringify(action), address);
+  }
 
-  finish(): Unit {
+  barrier(): void {
+    if (this.bus.watch) this.call('barrier');
+  }
+
+  finish({ stackPointer, linkRegister }: InstructionSet): Unit {
     const { unit } = this;
+    if (unit.written.has(stackPointer)) this.guardStack(stackPointer);
+    const isCall = unit.written.has(linkRegister) && unit.jumps.length > 0;
+    if (isCall && this.bus.watch) unit.code.unshift(`cpu.onCall(${unit.address >>> 0});`);
     unit.bytes = new Uint8Array((this.seenEnd - unit.address) | 0);
     this.bus.memoryAt(unit.address >>> 0, unit.bytes.length)?.copyTo(unit.address >>> 0, unit.bytes);
     if (this.temporaries > 0) {
       unit.code.unshift(`let ${Array.from({ length: this.temporaries }, (_, index) => `$${index}`).join(', ')};`);
     }
     return unit;
+  }
+
+  /** Only a step from the old value counts: to load the stack pointer is to switch stacks. */
+  private guardStack(pointer: string): void {
+    const { code } = this.unit;
+    const use = new RegExp(`\\b${pointer}\\b(?! = )`);
+    if (!code.some((item) => typeof item === 'string' && use.test(item))) return;
+    const before = this.temporary();
+    code.unshift(`${before} = ${pointer};`);
+    const crosses = `(${pointer} - cpu.stackLimit | 0) < 0 && (${before} - cpu.stackLimit | 0) >= 0`;
+    this.when(crosses, () => this.call('overflowStack', pointer));
   }
 
   private temporary(): string {

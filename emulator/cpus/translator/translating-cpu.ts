@@ -1,4 +1,5 @@
-import type { Bus, Memory } from '../../kernel/bus.ts';
+import { InterruptWatch } from '../../checks/interrupt-watch.ts';
+import type { Bus, CacheAction, Memory } from '../../kernel/bus.ts';
 import type { Clock } from '../../kernel/clock.ts';
 import { hex } from '../../kernel/diagnostics.ts';
 import type { Machine } from '../../kernel/machine.ts';
@@ -24,6 +25,9 @@ export abstract class TranslatingCpu implements Cpu {
   isSpinning = false;
   exitStatus = 0;
   crash: string | null = null;
+  stackLimit = 0;
+  isStalled = false;
+  onCall: (address: number) => void = () => {};
   /** A unit that has been stepped this often starts a region. With `Infinity`, this CPU only steps. */
   hotAfter = 300;
   /** In the order of the instruction set's names. Up to date except while a unit or a region runs. */
@@ -40,6 +44,7 @@ export abstract class TranslatingCpu implements Cpu {
   private readonly bus: Bus;
   private readonly clock: Clock;
   private readonly oscillator: Oscillator;
+  private readonly interruptWatch: InterruptWatch;
   private address = 0;
   /** The cycle, counted from power-up, on which the present burst ends. */
   private burstEnd = 0;
@@ -63,6 +68,7 @@ export abstract class TranslatingCpu implements Cpu {
     this.clock = machine.clock;
     this.oscillator = machine.oscillator();
     this.request = request;
+    this.interruptWatch = new InterruptWatch(machine, request);
     this.registers = new Int32Array(instructionSet.registers.length);
     this.views = this.bus.memories.map((memory) => memory.view);
     this.cache = CodeCache.for(instructionSet, this.bus);
@@ -103,8 +109,14 @@ export abstract class TranslatingCpu implements Cpu {
 
   run(untilNs: number): void {
     const { clock } = this;
+    if (this.isStalled) {
+      clock.advanceTo(untilNs);
+      this.skipIdleCycles();
+      return;
+    }
     while (this.state === 'running' || this.state === 'sleeping') {
       if (this.request.level) this.answerRequest();
+      if (this.crash !== null) break;
       const horizonNs = Math.min(untilNs, clock.nextEventAt);
       if (this.state === 'running' && !this.runBurst(horizonNs)) continue;
       if (horizonNs === Number.POSITIVE_INFINITY) return;
@@ -115,12 +127,31 @@ export abstract class TranslatingCpu implements Cpu {
   }
 
   load(access: Access, left: number, address: number): number {
-    return this.bus.read(this.beginAccess(access, left, address), access.size) | 0;
+    const { bus } = this;
+    const at = this.beginAccess(access, left, address);
+    return (bus.watch ? bus.watch.load(at, access.size) : bus.read(at, access.size)) | 0;
   }
 
   store(access: Access, left: number, address: number, value: number): void {
     const unused = 32 - 8 * access.size;
-    this.bus.write(this.beginAccess(access, left, address), access.size, (value << unused) >>> unused);
+    const { bus } = this;
+    const at = this.beginAccess(access, left, address);
+    if (bus.watch) bus.watch.store(at, access.size, (value << unused) >>> unused);
+    else bus.write(at, access.size, (value << unused) >>> unused);
+  }
+
+  maintainCache(action: CacheAction, address: number): void {
+    this.bus.watch?.maintainCache(action, address >>> 0);
+  }
+
+  barrier(): void {
+    this.bus.watch?.barrier();
+  }
+
+  overflowStack(pointer: number): void {
+    if (this.stackLimit === 0) return;
+    const what = `the stack has grown to ${hex(pointer)}, past its limit at ${hex(this.stackLimit)}`;
+    this.machine.diagnostics.violation('cpu', 'stack-overflow', what);
   }
 
   /** Asked after whatever may have set an event. */
@@ -163,18 +194,27 @@ export abstract class TranslatingCpu implements Cpu {
   }
 
   private stopAs(state: Cpu['state']): void {
-    this.state = state;
+    if (this.state !== 'crashed') this.state = state;
     this.mustStop = true;
   }
 
   private answerRequest(): void {
     const handler = this.enterInterrupt(this.address);
-    if (handler !== null) this.address = handler | 0;
+    if (handler !== null) {
+      // Taking an interrupt completes the writes before it.
+      this.barrier();
+      this.interruptWatch.enter();
+      this.address = handler | 0;
+    }
     if (this.state !== 'sleeping' || (handler === null && !this.instructionSet.wakesWhileMasked)) return;
-    const slept = Math.max(0, this.oscillator.cyclesAt(this.clock.now) - this.cycles);
-    this.idleCycles += slept;
-    this.burstEnd += slept;
+    this.skipIdleCycles();
     this.state = 'running';
+  }
+
+  private skipIdleCycles(): void {
+    const idle = Math.max(0, this.oscillator.cyclesAt(this.clock.now) - this.cycles);
+    this.idleCycles += idle;
+    this.burstEnd += idle;
   }
 
   /** True if the CPU has done all that it can before `horizonNs`; false if it must look round first. */
@@ -249,8 +289,8 @@ export abstract class TranslatingCpu implements Cpu {
     const { size } = access;
     const address = signedAddress >>> 0;
     const excess = this.instructionSet.allowsMisalignedData ? 0 : signedAddress & (size - 1);
-    const { memories } = this.bus;
-    for (let index = 0; index < memories.length && excess === 0; index++) {
+    const { memories, watch } = this.bus;
+    for (let index = 0; index < memories.length && excess === 0 && !watch; index++) {
       if (!memories[index].contains(address, size)) continue;
       // The clock stays behind, as it does when a region reaches memory.
       this.cache.noteMemory(access, index);

@@ -1,0 +1,162 @@
+import type { CacheAction, Memory } from '../kernel/bus.ts';
+import { hex } from '../kernel/diagnostics.ts';
+import { LINE_BYTES, lineOf, maskOf, type Range, type Site } from './ranges.ts';
+import type { Reporter } from './reporter.ts';
+import type { WriteBuffer } from './write-buffer.ts';
+
+/** The memory's own bytes are the cache's copy of a line that is present. This is what lies behind them. */
+export class Line {
+  /** What the devices see. */
+  readonly bytes = new Uint8Array(LINE_BYTES);
+  isPresent = false;
+  /** A device has written to it since it was filled. */
+  isStale = false;
+  /** Masks of bytes: written by the CPU and not yet written back; written, and then thrown away by an invalidate. */
+  dirty = 0;
+  lost = 0;
+  writer: Site = 0;
+
+  constructor(readonly base: number) {}
+}
+
+/**
+ * A write-back cache over one memory, which the devices do not see. It is as unkind as a real one can be: it keeps a
+ * line for as long as that does harm, and evicts a dirty one just after a device has written to it.
+ */
+export class DataCache {
+  /** Hears of each line that stops being dirty, and whether its changes reached memory. */
+  onSettled: (line: Line, isWritten: boolean) => void = () => {};
+  private readonly lines = new Map<number, Line>();
+
+  constructor(
+    readonly memory: Memory,
+    private readonly writeBuffer: WriteBuffer,
+    private readonly reporter: Reporter,
+  ) {}
+
+  load(address: number, length: number): void {
+    for (let base = lineOf(address); base < address + length; base += LINE_BYTES) {
+      const line = this.fill(base);
+      if (line.lost === 0 && !line.isStale) continue;
+      const mask = maskOf(base, address, length);
+      if ((line.lost & mask) !== 0) {
+        const what = `${hex(address)} was read, but an invalidate threw away what ${this.reporter.name(line.writer)} wrote`;
+        this.reporter.report('cache', 'invalidated-write', `${what} there`);
+      } else if ((this.staleBytesOf(line) & mask) !== 0) {
+        const what = `${hex(address)} was read from the cache, and DMA has since changed the memory behind it`;
+        this.reporter.report('cache', 'missing-cache-invalidate', what);
+      }
+    }
+  }
+
+  /** Call it before the bytes change. */
+  store(address: number, length: number, site: Site): void {
+    for (let base = lineOf(address); base < address + length; base += LINE_BYTES) {
+      const line = this.fill(base);
+      const mask = maskOf(base, address, length);
+      line.dirty |= mask;
+      line.lost &= ~mask;
+      line.writer = site;
+    }
+  }
+
+  maintain(action: CacheAction, address: number): void {
+    const line = this.lineAt(address);
+    if (!line?.isPresent) return;
+    if (line.dirty !== 0) {
+      if (action === 'invalidate') line.lost |= line.dirty;
+      else this.writeBack(line);
+      line.dirty = 0;
+      this.onSettled(line, action !== 'invalidate');
+    }
+    if (action === 'clean') return;
+    this.copyOf(line).set(line.bytes);
+    line.isPresent = false;
+  }
+
+  lineAt(address: number): Line | undefined {
+    return this.lines.get((address / LINE_BYTES) | 0);
+  }
+
+  /** The lines of a range that have ever been cached. */
+  linesOf({ address, length }: Range): Line[] {
+    const lines = [];
+    for (let base = lineOf(address); base < address + length; base += LINE_BYTES) {
+      const line = this.lineAt(base);
+      if (line) lines.push(line);
+    }
+    return lines;
+  }
+
+  /** Turns bytes as the CPU sees them into what a device sees: now, or else once the dirty ones are flushed. */
+  seeThrough(address: number, bytes: Uint8Array, keepsDirty: boolean): void {
+    for (const line of this.linesOf({ address, length: bytes.length })) {
+      if (!line.isPresent) continue;
+      const mask = maskOf(line.base, address, bytes.length) & ~(keepsDirty ? line.dirty : 0);
+      for (let index = 0; index < LINE_BYTES; index++) {
+        if ((mask >>> index) & 1) bytes[line.base + index - address] = line.bytes[index];
+      }
+    }
+  }
+
+  writeBehind(address: number, bytes: Uint8Array): void {
+    for (let base = lineOf(address); base < address + bytes.length; base += LINE_BYTES) {
+      const first = Math.max(base, address);
+      const part = bytes.subarray(first - address, base + LINE_BYTES - address);
+      const line = this.lineAt(base);
+      if (line) line.lost &= ~maskOf(base, address, bytes.length);
+      if (!line?.isPresent) {
+        this.memory.bytes.set(part, first - this.memory.base);
+      } else if (line.dirty === 0) {
+        line.bytes.set(part, first - base);
+        line.isStale = true;
+      } else {
+        // The eviction lands on top of what the device wrote.
+        line.isPresent = false;
+        line.dirty = 0;
+      }
+    }
+  }
+
+  clear(): void {
+    this.lines.clear();
+  }
+
+  private fill(base: number): Line {
+    let line = this.lineAt(base);
+    if (!line) {
+      line = new Line(base);
+      this.lines.set((base / LINE_BYTES) | 0, line);
+    }
+    if (!line.isPresent) {
+      line.bytes.set(this.copyOf(line));
+      line.isPresent = true;
+      line.isStale = false;
+    }
+    return line;
+  }
+
+  private writeBack(line: Line): void {
+    if (this.staleBytesOf(line) !== 0) {
+      const what = `the line at ${hex(line.base)} was changed while stale, and its write-back undoes what DMA wrote`;
+      this.reporter.report('cache', 'missing-cache-invalidate', what, line.writer);
+    }
+    this.writeBuffer.add(line, line.base, LINE_BYTES, line.writer);
+    line.bytes.set(this.copyOf(line));
+    line.isStale = false;
+  }
+
+  private staleBytesOf(line: Line): number {
+    if (!line.isStale) return 0;
+    const differing = this.copyOf(line).reduce(
+      (mask, byte, index) => mask | (+(byte !== line.bytes[index]) << index),
+      0,
+    );
+    return differing & ~line.dirty;
+  }
+
+  private copyOf({ base }: Line): Uint8Array {
+    const offset = base - this.memory.base;
+    return this.memory.bytes.subarray(offset, offset + LINE_BYTES);
+  }
+}

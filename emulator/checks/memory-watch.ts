@@ -1,0 +1,236 @@
+import type { AccessSize, Bus, BusWatch, CacheAction, Memory } from '../kernel/bus.ts';
+import { hex } from '../kernel/diagnostics.ts';
+import type { Machine } from '../kernel/machine.ts';
+import { DataCache, type Line } from './data-cache.ts';
+import { type Claim, describeClaim, Holdings } from './holdings.ts';
+import { LINE_BYTES, lineOf, maskOf, overlaps, type Range } from './ranges.ts';
+import type { Reporter } from './reporter.ts';
+import { WriteBuffer } from './write-buffer.ts';
+
+/** How long a write may stay in the write buffer. */
+const WRITE_DELAY_CYCLES = 256;
+/** A driver sets OWN and then flushes. This is how long it has for that, interrupts included. */
+const FLUSH_PATIENCE_NS = 1_000_000;
+
+/**
+ * Stands between the CPU, the bus masters and memory in a checked run. It gives the CPU a write buffer and caches,
+ * and judges each hand-over: the store or the register write after which a part owns more than it did.
+ */
+export class MemoryWatch implements BusWatch {
+  private readonly bus: Bus;
+  private readonly writeBuffer: WriteBuffer;
+  private readonly caches: DataCache[];
+  private readonly holdings: Holdings[];
+  /** Those that the register write in progress may have given something to. */
+  private unjudged: Holdings[] = [];
+  /** Dirty lines with a store that hands something over, and what reports that it never got out. */
+  private readonly unflushed = new Map<Line, () => void>();
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly reporter: Reporter,
+  ) {
+    const { bus, board, clock, owners } = machine;
+    this.bus = bus;
+    this.writeBuffer = new WriteBuffer(clock, machine.oscillator().timeOf(WRITE_DELAY_CYCLES));
+    this.caches = bus.memories
+      .filter((_, index) => board.memories[index].cached)
+      .map((memory) => new DataCache(memory, this.writeBuffer, reporter));
+    for (const cache of this.caches) cache.onSettled = (line, isWritten): void => this.settle(line, isWritten);
+    this.holdings = [...owners].map(([part, owner]) => new Holdings(part, owner, (at, into) => this.peek(at, into)));
+  }
+
+  load(address: number, size: AccessSize): number {
+    const memory = this.bus.memoryAt(address, size);
+    if (memory) {
+      for (const holdings of this.holdings) if (holdings.isNear(address)) this.judgeLoad(holdings, address, size);
+      this.cacheOf(memory)?.load(address, size);
+    }
+    return this.bus.read(address, size);
+  }
+
+  store(address: number, size: AccessSize, value: number): void {
+    const memory = this.bus.memoryAt(address, size);
+    if (!memory) {
+      this.writeRegister(address, size, value);
+      return;
+    }
+    const cache = this.cacheOf(memory);
+    let isNear = false;
+    for (const holdings of this.holdings) {
+      if (!holdings.isNear(address)) continue;
+      isNear = true;
+      this.judgeStore(holdings, address, size, cache !== null);
+    }
+    if (cache) cache.store(address, size, this.reporter.site);
+    else this.writeBuffer.add(memory, address, size, this.reporter.site);
+    this.bus.write(address, size, value);
+    if (!isNear) return;
+    for (const holdings of this.holdings) {
+      if (holdings.looksAt(address, size)) this.judgeHandOver(holdings, { address, length: size });
+    }
+  }
+
+  barrier(): void {
+    this.writeBuffer.drain();
+  }
+
+  maintainCache(action: CacheAction, address: number): void {
+    const memory = this.bus.memoryAt(address, 1);
+    if (memory) this.cacheOf(memory)?.maintain(action, address);
+  }
+
+  dmaRead(memory: Memory, address: number, into: Uint8Array): void {
+    this.judgeRegisterWrite();
+    memory.copyTo(address, into);
+    this.cacheOf(memory)?.seeThrough(address, into, false);
+    for (const write of this.writeBuffer.pending) {
+      const { overtaker } = write;
+      if (!overtaker || !overlaps(write, address, into.length)) continue;
+      const what = `this write overtook that of ${this.reporter.name(write.site)}, so DMA read ${hex(write.address)} too soon`;
+      this.reporter.report(overtaker.part, 'missing-barrier', what, overtaker.site);
+    }
+    this.writeBuffer.undo(address, into);
+  }
+
+  dmaWrite(memory: Memory, address: number, bytes: Uint8Array): void {
+    this.judgeRegisterWrite();
+    this.writeBuffer.land(address, bytes.length);
+    const cache = this.cacheOf(memory);
+    if (cache) cache.writeBehind(address, bytes);
+    else memory.bytes.set(bytes, address - memory.base);
+    this.expireHoldings();
+  }
+
+  /** After a loss of power. */
+  reset(): void {
+    this.writeBuffer.drain();
+    this.unflushed.clear();
+    for (const cache of this.caches) cache.clear();
+    this.expireHoldings();
+  }
+
+  private cacheOf(memory: Memory): DataCache | null {
+    for (const cache of this.caches) if (cache.memory === memory) return cache;
+    return null;
+  }
+
+  private peek(address: number, into: Uint8Array): boolean {
+    const memory = this.bus.memoryAt(address, into.length);
+    if (!memory) return false;
+    memory.copyTo(address, into);
+    this.cacheOf(memory)?.seeThrough(address, into, true);
+    return true;
+  }
+
+  private expireHoldings(): void {
+    for (const holdings of this.holdings) holdings.isStale = true;
+  }
+
+  /** An engine can stop without a trace in memory, so a claim is confirmed before anyone is blamed for it. */
+  private confirm(holdings: Holdings, range: Range, isWanted?: (claim: Claim) => boolean): Claim | undefined {
+    if (!holdings.find(range.address, range.length, isWanted)) return undefined;
+    holdings.isStale = true;
+    return holdings.find(range.address, range.length, isWanted);
+  }
+
+  private judgeLoad(holdings: Holdings, address: number, length: number): void {
+    const claim = this.confirm(holdings, { address, length }, ({ use }) => use === 'destination');
+    if (!claim) return;
+    this.reporter.report(holdings.part, 'read-while-owned', `${describeClaim(claim)} was read while DMA may fill it`);
+  }
+
+  private judgeStore(holdings: Holdings, address: number, length: number, isCached: boolean): void {
+    const claim = this.confirm(holdings, { address, length });
+    if (claim) {
+      const what = `${describeClaim(claim)} was written, at offset ${address - claim.address}, while the hardware owns it`;
+      this.reporter.report(holdings.part, 'write-while-owned', what);
+      return;
+    }
+    const line = { address: lineOf(address), length: LINE_BYTES };
+    const neighbour = isCached && this.confirm(holdings, line, ({ use }) => use !== 'source');
+    if (!neighbour) return;
+    const what = `${hex(address)} shares a cache line with ${describeClaim(neighbour)}, which the hardware may write`;
+    this.reporter.report(holdings.part, 'shared-cache-line', what);
+  }
+
+  private writeRegister(address: number, size: AccessSize, value: number): void {
+    const { windows } = this.bus;
+    const name = this.bus.windowAt(address)?.name;
+    // A part without a window of its own is reached through another's, as a card is through a bridge.
+    const reached = this.holdings.filter(({ part }) => part === name || !windows.some((each) => each.name === part));
+    for (const holdings of reached) {
+      holdings.refresh();
+      for (const write of this.writeBuffer.pending) {
+        if (holdings.find(write.address, write.length))
+          write.overtaker ??= { part: holdings.part, site: this.reporter.site };
+      }
+    }
+    this.unjudged = [...reached];
+    this.bus.write(address, size, value);
+    this.judgeRegisterWrite();
+    for (const holdings of reached) holdings.isStale = true;
+  }
+
+  /** Runs at the end of the write, or at the first DMA that it sets off, which may well stop the engine. */
+  private judgeRegisterWrite(): void {
+    for (const holdings of this.unjudged.splice(0)) this.judgeHandOver(holdings, null);
+  }
+
+  /** `store` is what hands over, unless a register write does. */
+  private judgeHandOver(holdings: Holdings, store: Range | null): void {
+    const { part } = holdings;
+    for (const claim of holdings.takeNew()) {
+      const report = (rule: string, fault: string): void =>
+        this.reporter.report(part, rule, `${describeClaim(claim)} was handed over${fault}`);
+      const memory = this.bus.memoryAt(claim.address, claim.length);
+      if (claim.address % claim.alignment !== 0)
+        report('dma-misaligned', `, and is not aligned to ${claim.alignment} bytes`);
+      if (!memory) {
+        report('dma-unmapped', `, and its ${claim.length} bytes are not in memory`);
+        continue;
+      }
+      const unseen = this.findUnflushed(memory, claim, store);
+      if (unseen) report('missing-cache-flush', ` with no flush of what ${this.reporter.name(unseen.writer)} wrote`);
+      const late = this.writeBuffer.pending.find(
+        (write) =>
+          overlaps(write, claim.address, claim.length) && !(store && overlaps(store, write.address, write.length)),
+      );
+      if (late) report('missing-barrier', ` with no barrier after the write at ${this.reporter.name(late.site)}`);
+      if (late && store) this.writeBuffer.land(store.address, store.length);
+      if (store && overlaps(store, claim.address, claim.length)) this.awaitFlush(part, claim, store.address);
+    }
+  }
+
+  private findUnflushed(memory: Memory, claim: Claim, store: Range | null): Line | undefined {
+    return this.cacheOf(memory)
+      ?.linesOf(claim)
+      .find(({ base, dirty, lost }) => {
+        if (store && base === lineOf(store.address)) return false;
+        // Where the hardware writes, any dirty byte of the line is a danger. Where it reads, a lost one is too.
+        return claim.use === 'source'
+          ? ((dirty | lost) & maskOf(base, claim.address, claim.length)) !== 0
+          : dirty !== 0;
+      });
+  }
+
+  private awaitFlush(part: string, claim: Claim, address: number): void {
+    const line = this.cacheOf(this.bus.memoryAt(address, 1) as Memory)?.lineAt(address);
+    if (!line) return;
+    const { site } = this.reporter;
+    const what = `${describeClaim(claim)} was handed over in the cache alone: no flush followed`;
+    const report = (): void => this.reporter.report(part, 'missing-cache-flush', what, site);
+    this.unflushed.set(line, report);
+    this.machine.clock.after(FLUSH_PATIENCE_NS, () => {
+      if (this.unflushed.get(line) === report) this.settle(line, false);
+    });
+  }
+
+  private settle(line: Line, isWritten: boolean): void {
+    if (!isWritten) {
+      this.unflushed.get(line)?.();
+      this.expireHoldings();
+    }
+    this.unflushed.delete(line);
+  }
+}
