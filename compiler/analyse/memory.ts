@@ -31,6 +31,8 @@ interface Property extends PropertyDescriptor {
 }
 
 function lookUp(js: object | string, name: string): Property | undefined {
+  // A view's extent never changes, so its getters are as good as fields.
+  if (ArrayBuffer.isView(js) && (name === 'byteLength' || name === 'byteOffset')) return { value: js[name], owner: js };
   for (let owner = Object(js); owner !== null; owner = Object.getPrototypeOf(owner)) {
     const descriptor = Object.getOwnPropertyDescriptor(owner, name);
     if (descriptor) return { ...descriptor, owner };

@@ -74,6 +74,13 @@ export class Templates implements Surroundings {
     if (!template) {
       const js = callee.js as object;
       const declaration = this.sourceOnly.has(js) ? (js as FunctionNode) : this.snapshot.declarationOf(js);
+      if (!declaration && (js as { name?: string }).name?.startsWith('bound ')) {
+        refuseDynamic(
+          at,
+          `\`${name}\` was made by \`bind\`, which hides what it calls.`,
+          'Use an arrow function instead.',
+        );
+      }
       if (!declaration) {
         refuseDynamic(
           at,

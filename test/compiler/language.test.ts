@@ -99,8 +99,8 @@ const CASES = {
     'true 340282366920938463426481119284349108225n 114944269n -1n',
   ],
   'typed-array stores wrap': [
-    'signed[0] = opaque(200); pool[0] = opaque(-1); longs[1] = 2n ** 63n; console.log(signed[0], pool[0]++, pool[0], longs[1], (pool[1] = 257));',
-    '-56 255 0 -9223372036854775808n 257',
+    'signed[0] = opaque(200); pool[0] = opaque(-1); longs[1] = 2n ** 63n; console.log(longs.byteLength, signed[0], pool[0]++, pool[0], longs[1], (pool[1] = 257));',
+    '16 -56 255 0 -9223372036854775808n 257',
   ],
   'views share their buffer and keep their lengths': [
     'views[opaque(0)].fill(9); for (const view of views) console.log(view.length, view[0], view.indexOf(0), view.includes(9));',

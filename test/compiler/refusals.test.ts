@@ -34,6 +34,7 @@ const CASES = [
   ['const list = [1];', 'list.»push(2);', /`push` is built into JavaScript/],
   ['const list = [1];', '»list.length = 0;', /size is fixed/],
   ['const map = new Map<number, number>();', 'map.»set(1, 2);', /`set` is built into JavaScript/],
+  ['const f = touch.bind(null);', '»f();', /`bind`.*\n.*arrow function/],
   ['', '»JSON.stringify(1);', /`JSON\.stringify`/],
   ["let s = 'a';", "s »+= 'b';", /string.*\n.*console\.log/],
   ['', 'const s = »`${n[0]}`;', /template builds a string/],
