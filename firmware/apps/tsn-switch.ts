@@ -3,12 +3,15 @@
 import { idle, listenToConsole, Status } from 'tsfw/hal';
 import { bridge } from '../../boards/tsn-switch.ts';
 import { FdbCommand } from '../shell/fdb-command.ts';
+import { GptpCommand } from '../shell/gptp-command.ts';
 import { MdioCommand } from '../shell/mdio-command.ts';
 import { Shell } from '../shell/shell.ts';
 import { QUEUES, takeConfiguration } from '../tsn/configuration.ts';
 import { GatesCommand } from './tsn-switch/gates-command.ts';
 import { Port } from './tsn-switch/port.ts';
+import { StatsCommand } from './tsn-switch/stats-command.ts';
 import { Tables } from './tsn-switch/tables.ts';
+import { GPTP_ROW, SwitchTime } from './tsn-switch/time.ts';
 
 /** Each queue leaves this many buffers more to those above it. */
 const BUFFER_RESERVE = 32;
@@ -22,9 +25,16 @@ const given = takeConfiguration(bridge.ports.length, [
   'static entries',
   'queues by address',
 ]);
-const tables = new Tables(given, []);
+const tables = new Tables(given, [GPTP_ROW]);
 const ports = given.ports.map((port) => new Port(port));
-const shell = new Shell([new FdbCommand(bridge.fdb), new GatesCommand(bridge.ports), new MdioCommand(bridge.mdio)]);
+const time = new SwitchTime(ports);
+const shell = new Shell([
+  new StatsCommand(ports),
+  new FdbCommand(bridge.fdb),
+  new GatesCommand(bridge.ports),
+  new GptpCommand(time.gptp),
+  new MdioCommand(bridge.mdio),
+]);
 
 export function main(): number {
   const status = start();
@@ -34,6 +44,7 @@ export function main(): number {
   }
   console.log('tsn-switch: started; "help" lists the commands');
   for (;;) {
+    time.poll();
     shell.poll();
     idle();
   }
@@ -43,6 +54,7 @@ function start(): Status {
   for (let queue = 0; queue < QUEUES; queue++) bridge.buffers.setThreshold(queue, (QUEUES - queue) * BUFFER_RESERVE);
   let status = tables.load(bridge.fdb);
   for (const port of ports) if (status === Status.Ok) status = port.start();
+  time.start();
   listenToConsole();
   return status;
 }

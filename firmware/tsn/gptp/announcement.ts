@@ -1,0 +1,123 @@
+import { getU16BE, type i32, setU16BE, type u8, type u16 } from 'tsfw/hal';
+import {
+  At,
+  compare,
+  copy,
+  endOf,
+  IDENTITY_BYTES,
+  MAX_PATH,
+  PORT_IDENTITY_BYTES,
+  setEnd,
+  TLV_HEADER_BYTES,
+} from './message.ts';
+
+/** A priority vector's fields, in the order in which they decide (IEEE 802.1AS, 10.3.4). Lower is better. */
+export enum Vector {
+  Priority1 = 0,
+  Grandmaster = 6,
+  StepsRemoved = 14,
+  Sender = 16,
+  Bytes = 26,
+}
+
+/** As priority 1: the clock cannot be a grandmaster. */
+export const NEVER_MASTER = 255;
+/** Class 248, accuracy unknown, the default variance, and priority 2. */
+const OWN_QUALITY = Uint8Array.of(248, 0xfe, 0x43, 0x6a, 248);
+const INTERNAL_OSCILLATOR = 0xa0;
+const PATH_TRACE = 8;
+
+/** What an Announce says: who the grandmaster is, and by which way its time comes. */
+export class Announcement {
+  readonly vector = new Uint8Array(Vector.Bytes);
+  private readonly path = new Uint8Array(MAX_PATH * IDENTITY_BYTES);
+  private pathBytes: i32 = 0;
+  /** No flag is set for a clock that began at power-up: its timescale is arbitrary. */
+  private timeFlags: u8 = 0;
+  private utcOffset: u16 = 0;
+  private timeSource: u8 = INTERNAL_OSCILLATOR;
+
+  get stepsRemoved(): u16 {
+    return getU16BE(this.vector, Vector.StepsRemoved);
+  }
+
+  get hasGrandmaster(): boolean {
+    return this.vector[Vector.Priority1] !== NEVER_MASTER;
+  }
+
+  isBetterThan(other: Announcement): boolean {
+    return compare(this.vector, 0, other.vector, 0, Vector.Bytes) < 0;
+  }
+
+  isFrom(port: Uint8Array): boolean {
+    return compare(this.vector, Vector.Sender, port, 0, PORT_IDENTITY_BYTES) === 0;
+  }
+
+  /** Makes it that of a clock which is its own grandmaster. */
+  describe(identity: Uint8Array, priority1: u8): void {
+    this.vector.fill(0);
+    this.vector[Vector.Priority1] = priority1;
+    this.vector.set(OWN_QUALITY, Vector.Priority1 + 1);
+    this.vector.set(identity, Vector.Grandmaster);
+    this.path.set(identity);
+    this.pathBytes = IDENTITY_BYTES;
+    this.timeFlags = 0;
+    this.utcOffset = 0;
+    this.timeSource = INTERNAL_OSCILLATOR;
+  }
+
+  /** Makes it what the clock `identity` passes on, having heard `heard`. */
+  relay(heard: Announcement, identity: Uint8Array): void {
+    this.vector.set(heard.vector);
+    setU16BE(this.vector, Vector.StepsRemoved, heard.stepsRemoved + 1);
+    copy(this.path, 0, heard.path, 0, heard.pathBytes);
+    this.path.set(identity, heard.pathBytes);
+    this.pathBytes = heard.pathBytes + IDENTITY_BYTES;
+    this.timeFlags = heard.timeFlags;
+    this.utcOffset = heard.utcOffset;
+    this.timeSource = heard.timeSource;
+  }
+
+  /** False if the message has been through the clock `identity` already, or has come too far (10.3.11.2.1). */
+  read(frame: Uint8Array, identity: Uint8Array): boolean {
+    copy(this.vector, 0, frame, At.Priority, Vector.Sender);
+    copy(this.vector, Vector.Sender, frame, At.SourcePort, PORT_IDENTITY_BYTES);
+    this.timeFlags = frame[At.TimeFlags];
+    this.utcOffset = getU16BE(frame, At.UtcOffset);
+    this.timeSource = frame[At.TimeSource];
+    if (!this.readPath(frame) || this.stepsRemoved >= MAX_PATH) return false;
+    for (let at = 0; at < this.pathBytes; at += IDENTITY_BYTES) {
+      if (compare(this.path, at, identity, 0, IDENTITY_BYTES) === 0) return false;
+    }
+    return compare(this.vector, Vector.Grandmaster, identity, 0, IDENTITY_BYTES) !== 0;
+  }
+
+  /** Fills in the body of an Announce. */
+  write(frame: Uint8Array): void {
+    frame[At.TimeFlags] = this.timeFlags;
+    setU16BE(frame, At.UtcOffset, this.utcOffset);
+    copy(frame, At.Priority, this.vector, 0, Vector.Sender);
+    frame[At.TimeSource] = this.timeSource;
+    setU16BE(frame, At.Tlvs, PATH_TRACE);
+    setU16BE(frame, At.Tlvs + 2, this.pathBytes);
+    copy(frame, At.Tlvs + TLV_HEADER_BYTES, this.path, 0, this.pathBytes);
+    setEnd(frame, At.Tlvs + TLV_HEADER_BYTES + this.pathBytes);
+  }
+
+  /** It leaves room for one more clock. */
+  private readPath(frame: Uint8Array): boolean {
+    const end = endOf(frame);
+    this.pathBytes = 0;
+    for (let at: i32 = At.Tlvs + TLV_HEADER_BYTES; at <= end; ) {
+      const bytes = getU16BE(frame, at - 2);
+      if (at + bytes > end) return false;
+      if (getU16BE(frame, at - TLV_HEADER_BYTES) === PATH_TRACE) {
+        if (bytes % IDENTITY_BYTES !== 0 || bytes >= this.path.length) return false;
+        copy(this.path, 0, frame, at, bytes);
+        this.pathBytes = bytes;
+      }
+      at += bytes + TLV_HEADER_BYTES;
+    }
+    return true;
+  }
+}

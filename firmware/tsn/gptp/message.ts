@@ -1,0 +1,163 @@
+// The messages of IEEE 802.1AS, 10.6 and 11.4, read and built in place. Offsets count from the start of the frame.
+
+import { getU16BE, getU32BE, type i32, type i64, setU16BE, setU32BE, type u8, type u16 } from 'tsfw/hal';
+import { NO_TIME } from './timestamped-port.ts';
+
+export const GPTP_ADDRESS = Uint8Array.of(0x01, 0x80, 0xc2, 0x00, 0x00, 0x0e);
+const ETHERTYPE = 0x88f7;
+const MAJOR_SDO_ID = 0x10;
+const VERSION = 2;
+
+export enum Kind {
+  /** Not gPTP, or cut short, or of a kind that is not used here. */
+  None = -1,
+  Sync = 0x0,
+  PdelayReq = 0x2,
+  PdelayResp = 0x3,
+  FollowUp = 0x8,
+  PdelayRespFollowUp = 0xa,
+  Announce = 0xb,
+}
+
+export const At = {
+  Source: 6,
+  EtherType: 12,
+  Header: 14,
+  Version: 15,
+  Length: 16,
+  Domain: 18,
+  Flags: 20,
+  TimeFlags: 21,
+  Correction: 22,
+  SourcePort: 34,
+  Sequence: 44,
+  Control: 46,
+  LogInterval: 47,
+  Timestamp: 48,
+  /** Pdelay_Resp and its follow-up. */
+  RequestingPort: 58,
+  /** Follow_Up. */
+  Information: 58,
+  RateOffset: 68,
+  TimeBase: 72,
+  /** Announce. */
+  UtcOffset: 58,
+  Priority: 61,
+  TimeSource: 77,
+  Tlvs: 78,
+} as const;
+
+export const TWO_STEP = 0x02;
+export const IDENTITY_BYTES = 8;
+export const PORT_IDENTITY_BYTES = 10;
+export const TLV_HEADER_BYTES = 4;
+/** The most clocks in a path trace. */
+export const MAX_PATH = 128;
+export const MAX_FRAME_BYTES = At.Tlvs + TLV_HEADER_BYTES + MAX_PATH * IDENTITY_BYTES;
+/** The Follow_Up information TLV, up to its values. */
+export const INFORMATION = Uint8Array.of(0x00, 0x03, 0x00, 0x1c, 0x00, 0x80, 0xc2, 0x00, 0x00, 0x01);
+/** gmTimeBaseIndicator, lastGmPhaseChange and scaledLastGmFreqChange. */
+export const TIME_BASE_BYTES = 18;
+export const NO_INTERVAL = 0x7f;
+/** Corrections count 2^-16 ns. */
+export const FRACTION_BITS = 16n;
+
+const NS_A_SECOND = 1_000_000_000n;
+
+/** Of the whole frame; for an Announce, without TLVs. */
+export function lengthOf(kind: i32): i32 {
+  switch (kind) {
+    case Kind.Sync:
+      return At.Header + 44;
+    case Kind.FollowUp:
+      return At.Header + 76;
+    case Kind.PdelayReq:
+    case Kind.PdelayResp:
+    case Kind.PdelayRespFollowUp:
+      return At.Header + 54;
+    case Kind.Announce:
+      return At.Tlvs;
+    default:
+      return 0;
+  }
+}
+
+/** Checks a frame. Any kind but `None` has all of its fields, and ends within `length`. */
+export function kindOf(frame: Uint8Array, length: i32): Kind {
+  if (length < At.Timestamp || getU16BE(frame, At.EtherType) !== ETHERTYPE) return Kind.None;
+  if ((frame[At.Header] & 0xf0) !== MAJOR_SDO_ID || (frame[At.Version] & 0x0f) !== VERSION) return Kind.None;
+  const kind = frame[At.Header] & 0x0f;
+  const needed = lengthOf(kind);
+  return frame[At.Domain] === 0 && needed > 0 && needed <= endOf(frame) && endOf(frame) <= length ? kind : Kind.None;
+}
+
+export function endOf(frame: Uint8Array): i32 {
+  return At.Header + getU16BE(frame, At.Length);
+}
+
+export function setEnd(frame: Uint8Array, end: i32): void {
+  setU16BE(frame, At.Length, (end - At.Header) & 0xffff);
+}
+
+/** Writes a message's headers, all but the sender's address and port, and clears its body. */
+export function writeHeader(frame: Uint8Array, kind: Kind, sequence: u16, logInterval: i32): void {
+  frame.fill(0, 0, lengthOf(kind));
+  frame.set(GPTP_ADDRESS);
+  setU16BE(frame, At.EtherType, ETHERTYPE);
+  frame[At.Header] = MAJOR_SDO_ID | kind;
+  frame[At.Version] = VERSION;
+  setEnd(frame, lengthOf(kind));
+  frame[At.Flags] = kind === Kind.Sync || kind === Kind.PdelayResp ? TWO_STEP : 0;
+  setU16BE(frame, At.Sequence, sequence);
+  frame[At.Control] = controlOf(kind);
+  frame[At.LogInterval] = logInterval;
+}
+
+function controlOf(kind: Kind): u8 {
+  if (kind === Kind.Sync) return 0;
+  return kind === Kind.FollowUp ? 2 : 5;
+}
+
+export function sequenceOf(frame: Uint8Array): u16 {
+  return getU16BE(frame, At.Sequence);
+}
+
+/** The sender's interval as a power of two seconds, kept within 2^-7 and 2^4. */
+export function logIntervalOf(frame: Uint8Array): i32 {
+  return Math.max(-7, Math.min(4, (frame[At.LogInterval] << 24) >> 24));
+}
+
+/** `NO_TIME` if it is no time, or past 2^32 s. */
+export function timestampOf(frame: Uint8Array): i64 {
+  const ns = BigInt(getU32BE(frame, At.Timestamp + 6));
+  if (getU16BE(frame, At.Timestamp) !== 0 || ns >= NS_A_SECOND) return NO_TIME;
+  return BigInt(getU32BE(frame, At.Timestamp + 2)) * NS_A_SECOND + ns;
+}
+
+export function setTimestamp(frame: Uint8Array, ns: i64): void {
+  const unsigned = BigInt.asUintN(63, ns);
+  const seconds = unsigned / NS_A_SECOND;
+  setU16BE(frame, At.Timestamp, Number(seconds >> 32n));
+  setU32BE(frame, At.Timestamp + 2, Number(seconds & 0xffffffffn));
+  setU32BE(frame, At.Timestamp + 6, Number(unsigned % NS_A_SECOND));
+}
+
+/** Its top byte is left out: what remains spans minutes, and cannot overflow a sum. */
+export function correctionOf(frame: Uint8Array): i64 {
+  return (BigInt((getU32BE(frame, At.Correction) << 8) >> 8) << 32n) | BigInt(getU32BE(frame, At.Correction + 4));
+}
+
+export function setCorrection(frame: Uint8Array, scaledNs: i64): void {
+  setU32BE(frame, At.Correction, Number(BigInt.asUintN(32, scaledNs >> 32n)));
+  setU32BE(frame, At.Correction + 4, Number(BigInt.asUintN(32, scaledNs)));
+}
+
+/** Negative if the bytes of `a` come first, and 0 if they are the same. */
+export function compare(a: Uint8Array, inA: i32, b: Uint8Array, inB: i32, length: i32): i32 {
+  for (let i = 0; i < length; i++) if (a[inA + i] !== b[inB + i]) return a[inA + i] - b[inB + i];
+  return 0;
+}
+
+export function copy(to: Uint8Array, inTo: i32, from: Uint8Array, inFrom: i32, length: i32): void {
+  for (let i = 0; i < length; i++) to[inTo + i] = from[inFrom + i];
+}
