@@ -1,11 +1,23 @@
 import type { Machine } from '../kernel/machine.ts';
 
+/** A debugger. While a CPU has one, it runs an instruction at a time. */
+export interface CpuMonitor {
+  /** Asked before the instruction at `pc`: `before` ends the run now, and `after` once the instruction is complete. */
+  stopAt(pc: number): 'before' | 'after' | null;
+  /** Whether this load or store ends the run, once its instruction is complete. */
+  stopsFor(address: number, size: number, isStore: boolean): boolean;
+}
+
 /**
  * A CPU model. It executes one instruction a cycle of the board's clock, brings the machine's clock up to its own
  * time before each register access, and takes `machine.cpuInterrupt`.
  */
 export interface Cpu {
-  readonly pc: number;
+  pc: number;
+  /** In the order of `registerNames`. Like `pc` and `monitor`, they may change only between runs. */
+  readonly registers: Int32Array;
+  readonly registerNames: readonly string[];
+  monitor: CpuMonitor | null;
   /** Executed so far. Sleep adds none. */
   readonly instructions: number;
   /** `crashed`: it met something that it cannot execute, and `crash` says what and where. */

@@ -69,6 +69,7 @@ export class Bus {
   watch: BusWatch | null = null;
   /** Drivers make runs of accesses to one part. */
   private lastWindow: Window | null = null;
+  private wrap = (window: Window): Window => window;
 
   constructor(
     readonly bigEndian: boolean,
@@ -88,7 +89,15 @@ export class Bus {
   /** A device with a fixed `byteOrder` looks swapped to a CPU of the other order. */
   map(name: string, base: number, size: number, device: Device, byteOrder: ByteOrder = 'cpu'): void {
     this.claim(name, base, size);
-    this.windows.push({ name, base, size, device, swapped: byteOrder === (this.bigEndian ? 'little' : 'big') });
+    const swapped = byteOrder === (this.bigEndian ? 'little' : 'big');
+    this.windows.push(this.wrap({ name, base, size, device, swapped }));
+  }
+
+  /** Puts a device of the caller's in front of each window, present or to come. */
+  intercept(inFront: (window: Window) => Device): void {
+    this.wrap = (window: Window): Window => ({ ...window, device: inFront(window) });
+    this.windows.splice(0, this.windows.length, ...this.windows.map(this.wrap));
+    this.lastWindow = null;
   }
 
   memoryAt(address: number, length: number): Memory | null {

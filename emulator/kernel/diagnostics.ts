@@ -1,4 +1,5 @@
 import type { Clock } from './clock.ts';
+import type { RegisterFile, RegisterState } from './register-file.ts';
 
 export interface Diagnostic {
   /** `rule`: the firmware did what a datasheet forbids. `unmodelled`: the emulator lacks what it used. */
@@ -21,6 +22,10 @@ const MAX_DISTINCT = 1000;
 export class Diagnostics {
   /** Whoever runs the firmware sets this. */
   locate: () => string | null = () => null;
+  /** Every model's, whether it is on the bus or behind MDIO, I2C or SPI. */
+  readonly registerFiles: RegisterFile[] = [];
+  /** Hears of each write to one of them before it takes effect, and of each read after. */
+  onRegister: ((file: RegisterFile, state: RegisterState, isWrite: boolean, value: number) => void) | null = null;
   private readonly found = new Map<string, Diagnostic>();
   private readonly listeners: ((diagnostic: Diagnostic) => void)[] = [];
 

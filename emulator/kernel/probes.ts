@@ -1,3 +1,5 @@
+import type { MdioBus } from '../wires/mdio.ts';
+
 /**
  * What a model tells whoever measures it. A model calls `machine.probes.onDrop?.(…)`, which costs nothing, arguments
  * included, while nobody listens. Each event happens at the machine's present time. Frames are without FCS.
@@ -11,6 +13,10 @@ export class Probes {
   onQueueDepth: ((port: number, queue: number, frames: number) => void) | null = null;
   /** A port's gates changed: bit n of `open` is queue n. Set before power-up, or never. */
   onGates: ((port: number, open: number) => void) | null = null;
+  /** The ports that have gates. */
+  readonly gatedPorts = new Set<number>();
+  /** By the name of the master. */
+  readonly mdioBuses = new Map<string, MdioBus>();
   /** Every reason that the board's models may give `onDrop`, so that a misspelt one is an error and not a zero. */
   readonly dropReasons = new Set<string>();
   /** Reads the board's adjustable clock, in whole nanoseconds. The part that has one sets this. */

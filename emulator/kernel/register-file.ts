@@ -48,11 +48,12 @@ export class RegisterFile implements Device {
 
   /** `description` is a module of registers, as `import * as` gives it; their export names are their names. */
   constructor(
-    private readonly part: string,
-    description: Readonly<Record<string, unknown>>,
+    readonly part: string,
+    readonly description: Readonly<Record<string, unknown>>,
     private readonly diagnostics: Diagnostics,
-    private readonly accessSize: AccessSize = 4,
+    readonly accessSize: AccessSize = 4,
   ) {
+    diagnostics.registerFiles.push(this);
     for (const [name, register] of Object.entries(description)) {
       if (register instanceof Register) this.add(name, register);
     }
@@ -99,12 +100,14 @@ export class RegisterFile implements Device {
     if (!state) return 0;
     const value = state.onRead ? state.onRead(state.index) >>> 0 : state.value;
     state.unseenReadOnly &= ~value;
+    this.diagnostics.onRegister?.(this, state, false, value);
     return value;
   }
 
   write(offset: number, size: AccessSize, value: number): void {
     const state = this.reach(offset, size, true);
     if (!state) return;
+    this.diagnostics.onRegister?.(this, state, true, value);
     // Writing reserved bits back as they were read is how a read-modify-write preserves them.
     const stray = value & state.reserved & ~state.value;
     if (stray !== 0) this.violation('write-to-reserved', `${state.name} was written with reserved bits ${hex(stray)}`);

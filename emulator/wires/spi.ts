@@ -41,6 +41,11 @@ export class SpiWire {
     this.devices.set(line, device);
   }
 
+  /** The select lines that lead to a device. */
+  get usedLines(): number[] {
+    return [...this.devices.keys()];
+  }
+
   /** Sees each event as it ends. */
   observe(observer: (event: SpiEvent) => void): void {
     this.observers.push(observer);

@@ -3,7 +3,7 @@ import type { Register } from '../../../hal/registers.ts';
 import type { Alarm } from '../../kernel/clock.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import type { RegisterFile } from '../../kernel/register-file.ts';
-import { MDIO_FRAME_BITS, MdioBus } from '../../wires/mdio.ts';
+import { MdioBus } from '../../wires/mdio.ts';
 
 export class MdioMaster {
   readonly bus = new MdioBus();
@@ -15,6 +15,7 @@ export class MdioMaster {
     private readonly regs: RegisterFile,
     private readonly clockHz: number,
   ) {
+    machine.probes.mdioBuses.set(name, this.bus);
     this.frameEnd = machine.clock.alarm(() => this.finish());
     regs.onWrite(MCR, (written, previous) => {
       if (this.frameEnd.isSet) this.refuse('MCR', MCR, previous);
@@ -44,7 +45,7 @@ export class MdioMaster {
     const hz = this.clockHz / (2 * (regs.get(MC.DIVIDER) + 1));
     if (hz > MAX_MDC_HZ) this.violation('mdio-too-fast', `MC.DIVIDER gives ${Math.round(hz)} Hz, above 2.5 MHz`);
     regs.put(MCR.READY, false);
-    this.frameEnd.after((MDIO_FRAME_BITS * 1e9) / hz);
+    this.frameEnd.after(this.bus.begin(hz));
   }
 
   private finish(): void {

@@ -48,6 +48,7 @@ export default class DwGmacModel implements Device {
 
   constructor(machine: Machine, name: string, description: Description) {
     const mdio = new MdioBus();
+    machine.probes.mdioBuses.set(name, mdio);
     const core = new Core(machine, name, description, join(machine, name, description.phy, mdio));
     const counters = new Counters(core);
     const filters = new Filters(core);

@@ -1,7 +1,7 @@
 import { GMII_ADDR, GMII_DATA, MDC_RANGES } from '../../../firmware/drivers/dw-gmac/registers.ts';
 import type { Register } from '../../../hal/registers.ts';
 import type { Alarm } from '../../kernel/clock.ts';
-import { MDIO_FRAME_BITS, type MdioBus } from '../../wires/mdio.ts';
+import type { MdioBus } from '../../wires/mdio.ts';
 import type { Core } from './core.ts';
 
 const MAX_MDC_HZ = 2_500_000;
@@ -42,7 +42,7 @@ export class Management {
       this.core.part.clockHz / (MDC_RANGES[range]?.divider ?? 4 + 2 * Math.max(0, range - FIRST_FAST_RANGE));
     if (mdcHz > MAX_MDC_HZ)
       this.core.violation('mdc-too-fast', `GMII_ADDR.CR gives an MDC of ${Math.round(mdcHz / 1000)} kHz`);
-    this.done.after((MDIO_FRAME_BITS * 1e9) / mdcHz);
+    this.done.after(this.bus.begin(mdcHz));
   }
 
   private complete(): void {

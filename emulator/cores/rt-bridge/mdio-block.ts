@@ -1,6 +1,6 @@
 import { MDC_HZ, MDIO } from '../../../firmware/drivers/rt-bridge/registers.ts';
 import type { Machine } from '../../kernel/machine.ts';
-import { MDIO_FRAME_BITS, MdioBus } from '../../wires/mdio.ts';
+import { MdioBus } from '../../wires/mdio.ts';
 import type PhyModel from '../phy/index.ts';
 import { Block } from './blocks.ts';
 
@@ -9,6 +9,7 @@ const { CONTROL, STATUS, DATA } = MDIO;
 export function mapMdio(machine: Machine, name: string, base: number, phys: readonly PhyModel[]): void {
   const block = new Block(machine, name, base, MDIO);
   const bus = new MdioBus();
+  machine.probes.mdioBuses.set(name, bus);
   for (const phy of phys) bus.attach(phy.address, phy);
 
   let command = 0;
@@ -25,6 +26,6 @@ export function mapMdio(machine: Machine, name: string, base: number, phys: read
       return;
     }
     command = written;
-    frameEnd.after(machine.oscillator(MDC_HZ).timeOf(MDIO_FRAME_BITS));
+    frameEnd.after(bus.begin(MDC_HZ));
   });
 }

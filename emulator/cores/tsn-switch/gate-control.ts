@@ -34,6 +34,7 @@ export class GateControl {
     const { clock, timer, probes } = port.fabric;
     this.alarm = clock.alarm(() => this.wake());
     this.reports = new DelayLine(clock, (open) => probes.onGates?.(port.link.port, open));
+    probes.gatedPorts.add(port.link.port);
     timer.onAdjust(() => this.wake());
   }
 

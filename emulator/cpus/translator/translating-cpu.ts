@@ -5,7 +5,7 @@ import { hex } from '../../kernel/diagnostics.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import type { Oscillator } from '../../kernel/oscillator.ts';
 import type { Signal } from '../../kernel/signal.ts';
-import type { Cpu } from '../cpu.ts';
+import type { Cpu, CpuMonitor } from '../cpu.ts';
 import { CodeCache } from './code-cache.ts';
 import { type InstructionSet, Undecodable } from './emitter.ts';
 import type { Access, Code, Unit } from './unit.ts';
@@ -27,6 +27,7 @@ export abstract class TranslatingCpu implements Cpu {
   crash: string | null = null;
   stackLimit = 0;
   isStalled = false;
+  monitor: CpuMonitor | null = null;
   onCall: (address: number) => void = () => {};
   /** A unit that has been stepped this often starts a region. With `Infinity`, this CPU only steps. */
   hotAfter = 300;
@@ -56,6 +57,8 @@ export abstract class TranslatingCpu implements Cpu {
   /** How much of the cache's history is known to match this CPU's memory. */
   private checked = 0;
   private isCodeStale = true;
+  /** The monitor has ended the present run. */
+  private isHeld = false;
   private readonly landmarks = new Set<number>();
 
   /** A CPU with interrupt sources of its own passes a `request` that it makes from them and the board's line. */
@@ -86,6 +89,14 @@ export abstract class TranslatingCpu implements Cpu {
     return this.address >>> 0;
   }
 
+  set pc(address: number) {
+    this.address = address | 0;
+  }
+
+  get registerNames(): readonly string[] {
+    return this.instructionSet.registers;
+  }
+
   get instructions(): number {
     return this.cycles - this.idleCycles;
   }
@@ -114,7 +125,8 @@ export abstract class TranslatingCpu implements Cpu {
       this.skipIdleCycles();
       return;
     }
-    while (this.state === 'running' || this.state === 'sleeping') {
+    this.isHeld = false;
+    while (!this.isHeld && (this.state === 'running' || this.state === 'sleeping')) {
       if (this.request.level) this.answerRequest();
       if (this.crash !== null) break;
       const horizonNs = Math.min(untilNs, clock.nextEventAt);
@@ -198,6 +210,11 @@ export abstract class TranslatingCpu implements Cpu {
     this.mustStop = true;
   }
 
+  private hold(): void {
+    this.isHeld = true;
+    this.mustStop = true;
+  }
+
   private answerRequest(): void {
     const handler = this.enterInterrupt(this.address);
     if (handler !== null) {
@@ -244,8 +261,8 @@ export abstract class TranslatingCpu implements Cpu {
 
   /** Runs units and regions while they fit the burst. Returns early with a unit that would jump to itself for ever. */
   private dispatch(): Unit | null {
-    const { cache, bus, registers } = this;
-    const usesRegions = Number.isFinite(this.hotAfter);
+    const { cache, bus, registers, monitor } = this;
+    const usesRegions = Number.isFinite(this.hotAfter) && monitor === null;
     let hasJumped = false;
     while (this.left > 0 && !this.mustStop) {
       const { left } = this;
@@ -256,12 +273,15 @@ export abstract class TranslatingCpu implements Cpu {
         continue;
       }
       if (unit.instructions > left) break;
+      const stop = monitor?.stopAt(this.pc);
+      if (stop) this.hold();
+      if (stop === 'before') break;
       unit.isJumpTarget ||= hasJumped;
       const next = (unit.step as Code)(this, registers, 0, left);
       this.address = next;
       hasJumped = next !== unit.end;
       if (hasJumped && unit.targets.length < MAX_TARGETS && !unit.targets.includes(next)) unit.targets.push(next);
-      if (next === unit.address && unit.isPure) return unit;
+      if (next === unit.address && unit.isPure && !stop) return unit;
       // The middle of a region's block is stepped whenever a burst ends or starts there, which is no call for another.
       const lacksRegion = unit.region === null && (unit.isJumpTarget || unit.partOf.size === 0);
       if (lacksRegion && ++unit.heat > this.hotAfter) cache.compileRegion(unit);
@@ -290,6 +310,7 @@ export abstract class TranslatingCpu implements Cpu {
     const address = signedAddress >>> 0;
     const excess = this.instructionSet.allowsMisalignedData ? 0 : signedAddress & (size - 1);
     const { memories, watch } = this.bus;
+    if (this.monitor?.stopsFor(address, size, access.isStore)) this.hold();
     for (let index = 0; index < memories.length && excess === 0 && !watch; index++) {
       if (!memories[index].contains(address, size)) continue;
       // The clock stays behind, as it does when a region reaches memory.
