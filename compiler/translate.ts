@@ -3,18 +3,13 @@
 import type { BoardDescription, CpuName } from '../hal/board.ts';
 import { isBigEndianCpu } from '../hal/board.ts';
 import { Solver } from './analyse/solver.ts';
-import { type Roots, Unit } from './emit/unit.ts';
+import { emitImage, type Roots } from './emit/image.ts';
 import type { Ref } from './heap.ts';
 import { I32 } from './ir/range.ts';
 import { integers, joinAll, type Value } from './ir/value.ts';
-import { calleesOf, reachable } from './ir/walk.ts';
 import { LIBRARY, Templates } from './lower/templates.ts';
-import { markAdjacentBytes } from './passes/adjacent.ts';
-import { flatten } from './passes/flatten.ts';
-import { fixOrder } from './passes/order.ts';
+import { routinesOf } from './passes/routines.ts';
 import { markShared } from './passes/shared.ts';
-import { Specialiser } from './passes/specialise.ts';
-import { removeTemporaries } from './passes/temporaries.ts';
 import { checkProgram, sourcesOf } from './program/check.ts';
 import type { ProgramOptions } from './program/load.ts';
 import { nameInImage, packagePath, realPaths } from './program/paths.ts';
@@ -27,6 +22,8 @@ export interface TranslateOptions extends ProgramOptions {
   readonly cpu?: CpuName;
   /** Drops the checks that a value fits its variable. */
   readonly release?: boolean;
+  /** Keeps a C function for each of the firmware's own, however short. */
+  readonly debug?: boolean;
 }
 
 export interface Translation {
@@ -46,7 +43,7 @@ async function runPasses(options: TranslateOptions): Promise<Translation> {
 
   const templates = new Templates(checked.getTypeChecker(), snapshot, isBigEndianCpu(options.cpu ?? board.cpu));
   const { heap } = templates;
-  const solver = new Solver(templates, options.release ?? false);
+  const solver = new Solver(templates, options.release ?? false, options.debug);
   const start = { path: options.app, line: 1, column: 1 };
   const root = (ref: Ref, ...values: Value[]): ReturnType<Solver['addRoot']> =>
     solver.addRoot(templates.of(ref, ref.name, start), values);
@@ -63,15 +60,8 @@ async function runPasses(options: TranslateOptions): Promise<Translation> {
   ];
   solver.solve();
 
-  const specialiser = new Specialiser(solver);
-  const routines = instances.map((instance) => specialiser.routineOf(instance));
+  const routines = routinesOf(solver, instances);
   const roots: Roots = { main: routines[0], interrupt: routines[1], reportTrap: routines[2] };
-  for (const routine of reachable(routines, calleesOf)) {
-    removeTemporaries(routine);
-    fixOrder(routine);
-    flatten(routine);
-    markAdjacentBytes(routine, heap);
-  }
-  markShared(solver, roots.main, roots.interrupt);
-  return { c: new Unit(solver, roots, fileName).emit(), board };
+  markShared(solver, [roots.main], roots.interrupt);
+  return { c: emitImage(solver, roots, fileName), board };
 }

@@ -150,7 +150,8 @@ function call(
         ? holders(evaluator, objects, method, callee.value)
         : objects;
     const inputs = [receiver, ...template.parameters.map((_, i) => given[i] ?? UNDEFINED)];
-    const body = candidates.length === 1 ? inlineBody(template, scope.callers) : null;
+    const mayInline = candidates.length === 1 && (template.isLibrary || !solver.keepsCalls);
+    const body = mayInline ? inlineBody(template, scope.callers) : null;
     if (body) {
       const frame = new Frame();
       const callers = [...scope.callers, template];

@@ -61,6 +61,8 @@ export class Solver {
   constructor(
     readonly templates: Templates,
     readonly release: boolean,
+    /** Only the library is inlined, so that a debugger finds every other function and its lines. */
+    readonly keepsCalls: boolean = false,
   ) {
     this.heap = templates.heap;
     this.memory = new Memory(templates);

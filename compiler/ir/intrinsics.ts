@@ -1,7 +1,7 @@
 // What hal/intrinsics.ts and runtime/intrinsics.ts become. Each is a C function named `tsfw_` and its name in snake case.
 
 import { type Range, rangeOfBits, U32 } from './range.ts';
-import { integers, NEVER, UNDEFINED, type Value } from './value.ts';
+import { integers, NEVER, truth, UNDEFINED, type Value } from './value.ts';
 
 export interface Intrinsic {
   readonly result: Value;
@@ -48,4 +48,10 @@ export const INTRINSICS: Readonly<Record<string, Intrinsic>> = {
   fillBytes: { result: UNDEFINED, writesArray: true },
   textByte: { result: BYTE, pure: true },
   clz32: { result: numbers({ lo: 0n, hi: 32n }), pure: true },
+  // Only an exported library has these.
+  isBigEndian: { result: truth(true, true), pure: true },
+  hookMicros: { result: WORD },
+  hookPutChar: EFFECT,
+  hookDetach: EFFECT,
+  attachLine: EFFECT,
 };

@@ -15,7 +15,6 @@ export interface Surroundings {
   readonly snapshot: Snapshot;
   readonly heap: Heap;
   readonly constants: Constants;
-  readonly bigEndian: boolean;
   /** A function of the run-time library. */
   library(name: string): Ref;
   /** A function that exists in the source only, as it is made at run time. */

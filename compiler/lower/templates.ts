@@ -37,7 +37,8 @@ export class Templates implements Surroundings {
   constructor(
     readonly checker: ts.TypeChecker,
     readonly snapshot: Snapshot,
-    readonly bigEndian: boolean,
+    /** Null leaves it to the C compiler. */
+    readonly bigEndian: boolean | null,
   ) {
     this.heap = new Heap(snapshot.modules.values());
     this.constants = new Constants(checker, snapshot);
@@ -100,7 +101,10 @@ export class Templates implements Surroundings {
     if (!(name in INTRINSICS) && name in this.exports) return this.of(this.library(name), name, at);
     const parameters = declaration.parameters.map((parameter) => temporary(parameter.name.getText()));
     const operands = parameters.map((parameter) => local(parameter, at));
-    const expr = name === 'isBigEndian' ? boolean(this.bigEndian, at) : node({ is: 'intrinsic', name }, operands, at);
+    const expr =
+      name === 'isBigEndian' && this.bigEndian !== null
+        ? boolean(this.bigEndian, at)
+        : node({ is: 'intrinsic', name }, operands, at);
     return {
       name,
       at,

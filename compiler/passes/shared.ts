@@ -5,7 +5,7 @@ import type { Solver } from '../analyse/solver.ts';
 import type { Expr, Routine } from '../ir/nodes.ts';
 import { calleesOf, mapBody, reachable, visitBody } from '../ir/walk.ts';
 
-export function markShared({ heap, memory }: Solver, main: Routine, interrupt: Routine): void {
+export function markShared({ heap, memory }: Solver, main: readonly Routine[], interrupt: Routine): void {
   const cellsOf = (expr: Expr): Cell[] => {
     if (expr.is === 'get' || expr.is === 'set') {
       return heap.members(expr.operands[0].value).map((ref) => memory.slot(ref, expr.name, expr.at));
@@ -26,7 +26,7 @@ export function markShared({ heap, memory }: Solver, main: Routine, interrupt: R
     });
   }
   // Nothing interrupts a handler, so code that only handlers run needs no marks.
-  for (const routine of reachable([main], calleesOf)) {
+  for (const routine of reachable(main, calleesOf)) {
     routine.body = mapBody(routine.body, (expr) => {
       const isShared = cellsOf(expr).some((cell) => (isWrite(expr) ? touched : written).has(cell));
       return isShared ? ({ ...expr, volatile: true } as Expr) : expr;

@@ -10,6 +10,13 @@ export declare function fillBytes(bytes: Uint8Array, offset: i32, value: u8, len
 export declare function textByte(text: string, index: i32): u8;
 export declare function clz32(value: u32): i32;
 
+// An exported library asks its platform for these.
+
+export declare function hookMicros(): u32;
+export declare function hookPutChar(byte: u8): void;
+export declare function hookDetach(line: i32): void;
+export declare function attachLine(line: i32): void;
+
 // The analysis answers these, and they leave no code.
 
 export declare function outOfRange(): never;

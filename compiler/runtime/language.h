@@ -29,7 +29,6 @@ __attribute__((noreturn, cold, noinline)) void tsfw_trap(u32 site);
 typedef u16 Callable;
 
 TSFW_INLINE u8 *tsfw_bytes_at(u8 *bytes, i32 index) { return bytes + index; }
-TSFW_INLINE u32 tsfw_address_of(u8 *memory) { return (u32)memory; }
 TSFW_INLINE void tsfw_dma_barrier(void) { tsfw_barrier(); }
 TSFW_INLINE u32 tsfw_load_word_at(u8 *memory, i32 index) { return ((volatile tsfw_word *)memory)[index]; }
 TSFW_INLINE void tsfw_store_word_at(u8 *memory, i32 index, u32 value) { ((volatile tsfw_word *)memory)[index] = value; }

@@ -60,6 +60,8 @@ TSFW_INLINE void tsfw_write8(u32 address, u8 value) { *(volatile u8 *)address = 
 TSFW_INLINE void tsfw_write16(u32 address, u16 value) { *(volatile u16 *)address = value; }
 TSFW_INLINE void tsfw_write32(u32 address, u32 value) { *(volatile tsfw_word *)address = value; }
 
+TSFW_INLINE u32 tsfw_address_of(u8 *memory) { return (u32)memory; }
+
 TSFW_INLINE void tsfw_restore_interrupts(u32 saved) {
   if (saved) tsfw_enable_interrupts();
   else tsfw_disable_interrupts();
