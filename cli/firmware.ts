@@ -5,12 +5,11 @@ import type { BuildOptions, Image } from '../compiler/build.ts';
 import { withCache } from '../compiler/image/layout.ts';
 import { loadBoard, loadProgram } from '../compiler/program/load.ts';
 import { nameInImage } from '../compiler/program/paths.ts';
-import { targetNames } from '../compiler/targets/target.ts';
+import { resolveCpu } from '../compiler/targets/target.ts';
 import { readTrap } from '../compiler/traps.ts';
 import { ImageRunner } from '../emulator/run/image-runner.ts';
 import type { Runner, RunOptions } from '../emulator/run/runner.ts';
 import { type SourceProgram, SourceRunner } from '../emulator/run/source-runner.ts';
-import type { CpuName } from '../hal/board.ts';
 import { builtInNames, resolveApp, resolveBoard } from '../support/built-ins.ts';
 import { isElf, MAX_ELF_BYTES, readElf } from '../support/elf.ts';
 import { readBinaryFile } from '../support/files.ts';
@@ -85,14 +84,6 @@ export async function loadSource(firmware: Firmware, options: RunOptions = {}): 
     return place && { file: nameInImage(place.path, firmware.app), line: place.line };
   };
   return SourceRunner.create({ ...program, lineOf }, { ...options, cpu: firmware.cpu });
-}
-
-function resolveCpu(name: string | undefined): CpuName | undefined {
-  if (name === undefined) return undefined;
-  const names = targetNames();
-  const cpu = names.find((known) => known === name.trim().toLowerCase());
-  if (!cpu) throw new InputError(`There is no CPU "${name}".`, { mend: `The CPUs are ${names.join(', ')}.` });
-  return cpu;
 }
 
 /** An app that imports from its board what the board lacks is on the wrong board, so say which ones would do. */

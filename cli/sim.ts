@@ -1,27 +1,29 @@
 import { basename, resolve } from 'node:path';
+import { summarise } from '../scenario/campaign.ts';
 import { formatResult, ImageCache, runScenario } from '../scenario/index.ts';
+import { formatJunit } from '../scenario/junit.ts';
 import { formatReport } from '../scenario/report/index.ts';
+import { formatDuration } from '../support/duration.ts';
+import { InputError } from '../support/input-error.ts';
 import { writeAll, writeFileAtomically } from '../support/output-file.ts';
+import { campaign } from './campaign.ts';
 import { describeDiagnostic } from './diagnostics.ts';
 import { checkOutputs } from './outputs.ts';
+import { readOptionsOf, repeatCommand, type SimChoices, STATS_VERSION } from './sim-choices.ts';
 import { ExitStatus, note } from './terminal.ts';
 
-export interface SimChoices {
-  readonly seed?: number;
-  readonly bestEffort?: boolean;
-  readonly console?: boolean;
-  readonly stats?: string;
-  readonly report?: string;
-}
-
-const STATS_VERSION = 1;
+const MAX_LISTED_FAULTS = 40;
 
 /** Returns the exit status. */
 export async function sim(path: string, choices: SimChoices): Promise<number> {
-  checkOutputs([choices.stats, choices.report], [path]);
+  if (choices.seeds) return campaign(path, choices.seeds, choices);
+  const shared = (['shard', 'jobs'] as const).find((key) => choices[key] !== undefined);
+  if (shared) throw new InputError(`--${shared} shares out seeds.`, { mend: 'Add a range, such as --seeds 1..1000.' });
+  checkOutputs([choices.stats, choices.report, choices.junit], [path]);
+  const startMs = performance.now();
   const result = await runScenario(path, {
     seed: choices.seed,
-    bestEffort: choices.bestEffort,
+    ...readOptionsOf(choices),
     record: choices.report === undefined ? undefined : {},
     images: new ImageCache((board) => note(`Building the firmware of ${board}`)),
     onConsole: choices.console ? (board: string, line: string): void => note(`${board}| ${line}`) : undefined,
@@ -39,6 +41,13 @@ export async function sim(path: string, choices: SimChoices): Promise<number> {
   }
   if (choices.report !== undefined && result.record) {
     writeFileAtomically(choices.report, formatReport(result, result.record, basename(resolve(path))));
+  }
+  const repeat = (seed: number): string => repeatCommand(path, seed, choices);
+  if (choices.junit !== undefined) {
+    writeFileAtomically(choices.junit, formatJunit(path, [summarise(result, startMs)], repeat));
+  }
+  for (const { place, kind, atNs, forNs } of result.passed ? [] : result.faults.slice(0, MAX_LISTED_FAULTS)) {
+    note(`${place}  ${kind} struck at ${formatDuration(atNs)}${forNs ? `, for ${formatDuration(forNs)}` : ''}`);
   }
   writeAll(1, formatResult(result));
   return result.passed ? ExitStatus.Success : ExitStatus.Failure;

@@ -1,6 +1,7 @@
 import { formatDuration } from '../support/duration.ts';
 import { InputError } from '../support/input-error.ts';
 import { lookUp, suggest } from '../support/suggest.ts';
+import { keepAccounts } from './accounts.ts';
 import type { Board } from './board.ts';
 import { type Bounds, judge } from './bounds.ts';
 import type { Expectation } from './expectation.ts';
@@ -32,6 +33,7 @@ export function expectOfBoards(
     for (const text of spec.prints ?? []) checks.console('prints', text);
     for (const text of spec['never-prints'] ?? []) checks.console('never-prints', text);
     if (spec.violations) checks.violations(spec.violations);
+    if (spec.accounts) expectation.add(`board ${name}`, ['accounts'], keepAccounts(board, spec.accounts));
     if (spec.exit !== undefined) checks.exit(spec.exit);
   }
 }

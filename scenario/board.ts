@@ -70,6 +70,10 @@ export class Board {
     const { outcome } = this.island;
     if (outcome?.kind === 'trapped') return `trapped at ${outcome.file}:${outcome.line}: ${outcome.cause}`;
     if (outcome?.kind === 'crashed') return `crashed${outcome.place ? ` at ${outcome.place}` : ''}: ${outcome.cause}`;
+    if (outcome?.kind === 'broke-rule') {
+      const { rule, place, part, message } = outcome.diagnostic;
+      return `broke rule ${rule}${place ? ` at ${place}` : ''}: ${part}: ${message}`;
+    }
     const isBadExit = outcome?.kind === 'halted' && outcome.status !== 0 && !this.expectsExit;
     return isBadExit ? `halted with status ${outcome.status}` : null;
   }

@@ -18,11 +18,12 @@ import {
   text,
 } from '../config/schema.ts';
 import { MAX_U32, parseRate } from '../config/values.ts';
+import { BOARD_FAULTS, type BoardFault } from '../emulator/kernel/faults.ts';
 import { MIN_FRAME_BYTES } from '../emulator/wires/ethernet.ts';
 import type { Configuration } from '../firmware/tsn/configuration.ts';
 import { parseDuration } from '../support/duration.ts';
 import { InputError } from '../support/input-error.ts';
-import { atMost, exactly, isPercentage, percentage, range } from './bounds.ts';
+import { atMost, type Bounds, exactly, isPercentage, percentage, range } from './bounds.ts';
 
 export const MAX_FRAME_BYTES = 9018;
 /** By then the firmware has started and the links are up. */
@@ -56,6 +57,7 @@ const board = mapping({
   board: text.default('bare'),
   cpu: choice('CPU', targetNames()).optional(),
   release: flag.default(false),
+  cached: flag.default(false),
   config: oneOrMore(text).default([]),
   ppm: ppm.default(0),
   input: z.array(mapping({ at: duration, line: text })).default([]),
@@ -105,10 +107,24 @@ const stream = mapping({
   every: period.optional(),
 });
 
+/** A time, or a range that the seed draws one from. */
+function drawn(time: typeof duration): z.ZodType<Bounds, z.input<typeof duration> | { min: string | 0; max: string }> {
+  const between = mapping({ min: time, max: time }).refine(({ min, max }) => min <= max, '"min" is above "max".');
+  return either(
+    isMapping,
+    between,
+    time.transform((ns) => ({ min: ns, max: ns })),
+  ) as never;
+}
+
+const boardFaults = Object.fromEntries(BOARD_FAULTS.map((key) => [key, text.optional()]));
+
 const fault = mapping({
-  at: duration,
-  for: period.optional(),
+  at: drawn(duration),
+  for: drawn(period).optional(),
   every: period.optional(),
+  optional: flag.default(false),
+  ...(boardFaults as Record<BoardFault, z.ZodOptional<typeof text>>),
   unplug: text.optional(),
   silence: text.optional(),
   corrupt: mapping({ link: text, chance: percentage.default(1) }).optional(),
@@ -134,6 +150,8 @@ const streamExpectation = mapping({
   rate: range(rate).optional(),
   received: exactly(count).optional(),
   duplicates: exactly(count).optional(),
+  corrupted: exactly(count).optional(),
+  resumes: atMost(duration).optional(),
   loss: either(isPercentage, percentage, atMost(count)).optional(),
   slot: mapping({
     offset: duration,
@@ -161,6 +179,11 @@ const boardExpectation = mapping({
   prints: oneOrMore(someText).optional(),
   'never-prints': oneOrMore(someText).optional(),
   violations: exactly(count).optional(),
+  accounts: mapping({
+    counters: oneOrMore(someText).default([]),
+    drops: oneOrMore(someText).default([]),
+    excess: count.default(0),
+  }).optional(),
   exit: integer(0, 255).optional(),
 });
 
@@ -180,6 +203,8 @@ export const scenarioSchema = mapping({
   duration: period,
   drain: duration.prefault('10ms'),
   seed: integer(0, MAX_U32).default(1),
+  check: flag.default(false),
+  strict: flag.default(false),
   tsnkit: tsnkitInclude.optional(),
   boards: z.record(z.string(), board).default({}),
   hosts: z

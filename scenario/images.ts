@@ -2,10 +2,12 @@
 
 import { availableParallelism } from 'node:os';
 import { type BuildOptions, buildImage } from '../compiler/build.ts';
+import { withCache } from '../compiler/image/layout.ts';
 import { loadBoard } from '../compiler/program/load.ts';
 import { readTrap } from '../compiler/traps.ts';
 import { Machine } from '../emulator/kernel/machine.ts';
 import { Random } from '../emulator/kernel/random.ts';
+import { offerCpuFaults } from '../emulator/run/cpu-faults.ts';
 import { ImageRunner } from '../emulator/run/image-runner.ts';
 import type { Outcome, Runner } from '../emulator/run/runner.ts';
 import type { BoardDescription } from '../hal/board.ts';
@@ -18,8 +20,12 @@ import { rehearse } from './simulate.ts';
 
 interface Image {
   readonly board: BoardDescription;
+  readonly bytes: Uint8Array;
   readonly elf: Elf;
 }
+
+/** A cache's contents, in a form that can go to another process. */
+export type BuiltImages = readonly (Omit<Image, 'elf'> & { readonly key: string })[];
 
 /** Builds each distinct image once, however many boards, scenarios or seeds run it. Files are not read again. */
 export class ImageCache {
@@ -46,14 +52,27 @@ export class ImageCache {
     };
     await Promise.all(Array.from({ length: availableParallelism() }, work));
 
+    const { check, strict } = scenario;
     const runners = new Map<string, Runner>();
     for (const { name, options } of builds) {
       const { board, elf } = await this.imageOf(name, options);
       const seed = new Random(scenario.seed).fork(name).nextU32();
-      const settings = { cpu: options.cpu, ppm: scenario.boards[name].ppm, seed, readTrap };
+      const settings = { cpu: options.cpu, ppm: scenario.boards[name].ppm, seed, readTrap, check, strict };
       runners.set(name, await ImageRunner.create(board, elf, { ...settings, place: scenario.placeOf('boards', name) }));
     }
     return runners;
+  }
+
+  built(): Promise<BuiltImages> {
+    return Promise.all(
+      [...this.images].map(([key, image]) => image.then(({ board, bytes }) => ({ key, board, bytes }))),
+    );
+  }
+
+  adopt(images: BuiltImages): this {
+    for (const { key, board, bytes } of images)
+      this.images.set(key, Promise.resolve({ board, bytes, elf: readElf(bytes) }));
+    return this;
   }
 
   private imageOf(name: string, options: BuildOptions): Promise<Image> {
@@ -65,14 +84,12 @@ export class ImageCache {
   private async build(name: string, options: BuildOptions): Promise<Image> {
     const { app } = options;
     if (!/\.(m?ts|c)$/i.test(app)) {
-      return {
-        board: await loadBoard(options.board),
-        elf: readElf(readBinaryFile(app, { maxBytes: MAX_ELF_BYTES }), app),
-      };
+      const bytes = readBinaryFile(app, { maxBytes: MAX_ELF_BYTES });
+      return { board: withCache(await loadBoard(options.board), options.cached), bytes, elf: readElf(bytes, app) };
     }
     this.onBuild(name);
     const { board, elf } = await buildImage(options);
-    return { board, elf: readElf(elf, app) };
+    return { board, bytes: elf, elf: readElf(elf, app) };
   }
 }
 
@@ -88,6 +105,7 @@ async function emptyBoards(builds: readonly { name: string; options: BuildOption
     const description = descriptions.get(options.board) ?? (await loadBoard(options.board));
     descriptions.set(options.board, description);
     const machine = await Machine.create(description, { cpu: options.cpu });
+    offerCpuFaults(machine, { isStalled: false }, () => {});
     runners.set(name, { machine, instructions: 0, isAsleep: true, run: (): Outcome => ({ kind: 'time-up' }) });
   }
   return runners;
@@ -111,6 +129,7 @@ function buildOptionsOf({ boards, folder, configurations, placeOf }: Scenario, n
     board: resolve('board', resolveBoard),
     cpu: boards[name].cpu,
     release: boards[name].release,
+    cached: boards[name].cached,
     configuration,
   };
 }

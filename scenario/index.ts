@@ -3,6 +3,7 @@
 export { InputError } from '../support/input-error.ts';
 export type { BoardResult } from './board.ts';
 export type { Check } from './bounds.ts';
+export { type CampaignOptions, runCampaign, type SeedResult } from './campaign.ts';
 export type { ScenarioInput } from './format.ts';
 export { ImageCache } from './images.ts';
 export type { StreamResult } from './meter.ts';

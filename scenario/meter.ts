@@ -16,6 +16,8 @@ export interface StreamResult {
   readonly received: number;
   readonly lost: number;
   readonly duplicates: number;
+  /** Of the lost, those that arrived changed under a good FCS. */
+  readonly corrupted: number;
   /** From the first bit out to the first bit in. */
   readonly latency: Summary | null;
   /** From the first bit out to the last bit in. */
@@ -34,6 +36,7 @@ export class Meter implements StreamObserver {
   onFrame: ((frame: Frame) => void) | null = null;
   private sentFrames = 0;
   private duplicates = 0;
+  private corrupted = 0;
   private wireBytes = 0;
   private lastStartNs: number | null = null;
   private readonly latency = new Statistic();
@@ -74,6 +77,10 @@ export class Meter implements StreamObserver {
     this.onFrame?.(frame);
   }
 
+  damaged(host: Host, { sentNs }: Stamp): void {
+    if (host === this.host && this.span.holds(sentNs)) this.corrupted++;
+  }
+
   forwarded({ sentNs }: Stamp, residenceNs: number): void {
     if (this.span.holds(sentNs)) this.residence.add(residenceNs);
   }
@@ -91,6 +98,7 @@ export class Meter implements StreamObserver {
       received,
       lost: sent - received,
       duplicates: this.duplicates,
+      corrupted: this.corrupted,
       latency,
       delivery: this.delivery.summary,
       residence: this.residence.summary,

@@ -6,6 +6,7 @@ import { Typist } from '../emulator/run/typist.ts';
 import { InputError } from '../support/input-error.ts';
 import { lookUp } from '../support/suggest.ts';
 import { Board } from './board.ts';
+import { FaultLog } from './fault-log.ts';
 import { type BoardSpec, placesUnder, type Scenario } from './format.ts';
 import { readStamp } from './frames.ts';
 import { Host } from './host.ts';
@@ -27,6 +28,7 @@ const TYPIST_PATIENCE_NS = 1_000_000;
 /** A scenario's boards, hosts, cables and streams, joined and ready to run. */
 export class Network {
   readonly timeline = new Timeline();
+  readonly faults = new FaultLog(this.timeline.clock);
   readonly random: Random;
   readonly boards = new Map<string, Board>();
   readonly hosts = new Map<string, Host>();

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { dirname, isAbsolute, join } from 'node:path';
 import { z } from 'zod';
+import { resolveCpu } from '../compiler/targets/target.ts';
 import { ConfigurationBuilder } from '../config/builder.ts';
 import { type Document, documentOf, isMapping, type Path, parseYaml } from '../config/document.ts';
 import { isFolder, readConfiguration } from '../config/read.ts';
@@ -8,10 +9,11 @@ import { checkVersion, validate } from '../config/schema.ts';
 import { readFolder } from '../config/tsnkit/folder.ts';
 import { TsnkitNetwork } from '../config/tsnkit/network.ts';
 import type { Configuration } from '../firmware/tsn/configuration.ts';
+import { resolveBoard } from '../support/built-ins.ts';
 import type { FileSystem } from '../support/files.ts';
 import { InputError } from '../support/input-error.ts';
 import { readTextFile } from '../support/text-file.ts';
-import { type Scenario, type ScenarioInput, scenarioSchema, tsnkitInclude } from './format.ts';
+import { type BoardSpec, type Scenario, type ScenarioInput, scenarioSchema, tsnkitInclude } from './format.ts';
 import { TsnkitScenario } from './tsnkit.ts';
 
 export interface ReadScenarioOptions {
@@ -19,6 +21,13 @@ export interface ReadScenarioOptions {
   readonly from?: string;
   /** For a TSNKit folder: every talker also saturates its links with best effort. */
   readonly bestEffort?: boolean;
+  /** In place of what the scenario says of each of its boards. A board file's path starts at the working folder. */
+  readonly board?: string;
+  readonly cpu?: string;
+  readonly cached?: boolean;
+  /** As the scenario's keys of these names. */
+  readonly check?: boolean;
+  readonly strict?: boolean;
   readonly fs?: FileSystem;
 }
 
@@ -59,11 +68,26 @@ export function readScenario(source: string | ScenarioInput, options: ReadScenar
   }
   return {
     ...scenario,
+    boards: overridden(scenario.boards, options),
+    check: options.check || scenario.check,
+    strict: options.strict || scenario.strict,
     folder,
     configurations,
     notes: [...notes],
     placeOf: (...path: Path): string => document.placeOf(path),
   };
+}
+
+function overridden(boards: Scenario['boards'], options: ReadScenarioOptions): Scenario['boards'] {
+  const board = options.board === undefined ? undefined : resolveBoard(options.board);
+  const cpu = resolveCpu(options.cpu);
+  const override = (spec: BoardSpec): BoardSpec => ({
+    ...spec,
+    board: board ?? spec.board,
+    cpu: cpu ?? spec.cpu,
+    cached: options.cached || spec.cached,
+  });
+  return Object.fromEntries(Object.entries(boards).map(([name, spec]) => [name, override(spec)]));
 }
 
 /** A dot parts a board from its port. */

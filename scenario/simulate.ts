@@ -5,6 +5,7 @@ import type { Board, BoardResult } from './board.ts';
 import { expectOfBoards } from './board-checks.ts';
 import type { Check } from './bounds.ts';
 import { Expectation, type PendingCheck } from './expectation.ts';
+import type { StruckFault } from './fault-log.ts';
 import { scheduleFault } from './faults.ts';
 import { placesUnder, type Scenario } from './format.ts';
 import { Meter, type StreamResult } from './meter.ts';
@@ -29,6 +30,7 @@ export interface ScenarioResult {
   /** One for each stream and receiver. */
   readonly streams: readonly StreamResult[];
   readonly boards: readonly BoardResult[];
+  readonly faults: readonly StruckFault[];
   /** The expectations in order; or, if firmware failed and cut the run short, those failures. */
   readonly checks: readonly Check[];
   /** What its configuration files ask for that is not applied. */
@@ -76,6 +78,7 @@ export function simulate(
     boardNs: timeline.clock.now,
     streams: meters.map((meter) => meter.result()),
     boards: boards.map((board) => board.result()),
+    faults: network.faults.struck,
     checks,
     notes: scenario.notes,
     record: recorder?.record ?? null,

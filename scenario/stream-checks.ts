@@ -9,6 +9,7 @@ import type { StreamExpectation } from './format.ts';
 import type { Host } from './host.ts';
 import { Meter, type StreamResult } from './meter.ts';
 import type { Network } from './network.ts';
+import { Recovery } from './recovery.ts';
 import { Statistic } from './statistic.ts';
 import type { Stream } from './stream.ts';
 import { phaseError } from './time-base.ts';
@@ -32,6 +33,7 @@ const FIGURES = {
   rate: [(result: StreamResult): number | null => result.bitsPerSecond, formatRate],
   received: [(result: StreamResult): number => result.received, String],
   duplicates: [(result: StreamResult): number | null => (result.received > 0 ? result.duplicates : null), String],
+  corrupted: [(result: StreamResult): number => result.corrupted, String],
 } satisfies Record<string, Figure>;
 
 export function expectOfStreams(network: Network, spec: StreamExpectation, expectation: Expectation): void {
@@ -61,7 +63,13 @@ function expectAtHost(
       return judge(result.sent > 0 ? (read(result) ?? null) : null, wanted, format);
     });
   }
-  const { loss, slot } = spec;
+  const { loss, slot, resumes } = spec;
+  if (resumes) {
+    const recovery = new Recovery(host, expectation.span);
+    stream.observers.push(recovery);
+    network.faults.listeners.push((faults, nowNs) => recovery.follow(faults, nowNs));
+    expectation.add(subject, ['resumes'], () => judgeRecovery(recovery.result, resumes));
+  }
   if (loss !== undefined) expectation.add(subject, ['loss'], () => judgeLoss(meter.result(), loss));
   if (!slot) return;
 
@@ -80,6 +88,11 @@ function expectAtHost(
   const { jitter } = slot;
   if (jitter)
     expectation.add(subject, ['slot', 'jitter'], () => judge(errors.summary?.jitter ?? null, jitter, formatDuration));
+}
+
+function judgeRecovery(longestNs: number | null, wanted: Bounds): Verdict {
+  if (longestNs !== Number.POSITIVE_INFINITY) return judge(longestNs, wanted, formatDuration);
+  return { passed: false, detail: 'nothing got through after the last fault' };
 }
 
 /** A bare number is a share of what was sent. */

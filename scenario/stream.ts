@@ -25,6 +25,8 @@ export interface StreamObserver {
   sent(sentNs: number): void;
   /** A frame arrived whole. */
   arrived(host: Host, frame: Frame, stamp: Stamp): void;
+  /** A frame arrived changed, under a good FCS. */
+  damaged?(host: Host, stamp: Stamp): void;
   forwarded(stamp: Stamp, residenceNs: number): void;
 }
 
@@ -92,8 +94,13 @@ export class Stream implements Source {
 
   /** A frame that is damaged in any way counts as lost. */
   receive(host: Host, frame: Frame, stamp: Stamp): void {
-    if (frame.corrupt || !isIntact(frame.bytes) || !this.framing.accepts(frame.bytes)) return;
-    for (const observer of this.observers) observer.arrived(host, frame, stamp);
+    // A ping that is flooded to other hosts is no reply.
+    if (frame.corrupt || (this.spec.ping && host !== this.sender)) return;
+    const isWhole = isIntact(frame.bytes) && this.framing.accepts(frame.bytes);
+    for (const observer of this.observers) {
+      if (isWhole) observer.arrived(host, frame, stamp);
+      else observer.damaged?.(host, stamp);
+    }
   }
 
   private nextSize(): number {

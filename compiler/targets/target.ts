@@ -12,6 +12,8 @@ export interface Target {
   readonly folder: string;
   /** For compiling and linking alike. */
   readonly flags: readonly string[];
+  /** For a CPU whose options are the board's choice: further flags for compiling. */
+  optionFlags?(board: BoardDescription): string[];
   readonly linkFlags: readonly string[];
   /** For a CPU whose small-data area soon fills: a program that overflows it is compiled again with this flag. */
   readonly withoutSmallData?: string;
@@ -19,6 +21,8 @@ export interface Target {
   readonly interruptFrameBytes: number;
   /** The memory that starts with section `.vectors`. Throws an InputError if the CPU can use none. */
   vectorMemory(board: BoardDescription): MemoryDescription;
+  /** Its first vector is the address at which to start, not an instruction. */
+  readonly vectorsHoldAddresses?: boolean;
   /** Where section `.reset` goes, for a CPU that starts away from its vectors. Left out if no memory is there. */
   readonly resetStub?: { readonly address: number; readonly size: number };
 }
@@ -37,4 +41,13 @@ export async function loadTarget(cpu: string): Promise<Target> {
     throw new InputError(`There is no CPU named "${cpu}".`, { mend: `Choose one of ${names.join(', ')}.` });
   }
   return (await import(pathToFileURL(join(TARGETS, cpu, 'index.ts')).href)).default;
+}
+
+/** The CPU that a user names, in any case. */
+export function resolveCpu(name: string | undefined): CpuName | undefined {
+  if (name === undefined) return undefined;
+  const names = targetNames();
+  const cpu = names.find((known) => known === name.trim().toLowerCase());
+  if (!cpu) throw new InputError(`There is no CPU "${name}".`, { mend: `The CPUs are ${names.join(', ')}.` });
+  return cpu;
 }

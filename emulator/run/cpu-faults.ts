@@ -1,25 +1,26 @@
 // The faults that need no particular part.
 
 import type { Cpu } from '../cpus/cpu.ts';
+import type { BoardFault } from '../kernel/faults.ts';
 import type { Machine } from '../kernel/machine.ts';
 
 /** Long enough for any CPU to take the interrupt, and too short for its handler to find a cause. */
 const GLITCH_CYCLES = 4;
 
-export function offerCpuFaults(machine: Machine, cpu: Cpu, restart: () => void): void {
+export function offerCpuFaults(machine: Machine, cpu: Pick<Cpu, 'isStalled'>, restart: () => void): void {
   const { faults, cpuInterrupt, clock } = machine;
-  let stalls = 0;
-  const stall = (change: number): void => {
-    stalls += change;
-    cpu.isStalled = stalls > 0;
-  };
-  const stop = (): void => stall(1);
-  const resume = (): void => stall(-1);
-  faults.offer('starve', 'cpu', stop, resume);
-  faults.offer('power-cut', 'cpu', stop, () => {
-    resume();
-    restart();
-  });
+  const stalls = new Set<BoardFault>();
+  for (const fault of ['starve', 'power-cut'] as const) {
+    const stall = (): void => {
+      stalls.add(fault);
+      cpu.isStalled = true;
+    };
+    faults.offer(fault, 'cpu', stall, () => {
+      stalls.delete(fault);
+      cpu.isStalled = stalls.size > 0;
+      if (fault === 'power-cut') restart();
+    });
+  }
 
   const hold = (): void => cpuInterrupt.force(false);
   faults.offer('late-interrupts', 'cpu', hold, () => cpuInterrupt.force(null));

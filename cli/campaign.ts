@@ -1,0 +1,46 @@
+import { availableParallelism } from 'node:os';
+import { runCampaign, type SeedResult } from '../scenario/campaign.ts';
+import { ImageCache } from '../scenario/images.ts';
+import { formatJunit } from '../scenario/junit.ts';
+import { InputError } from '../support/input-error.ts';
+import { writeAll, writeFileAtomically } from '../support/output-file.ts';
+import { describeDiagnostic } from './diagnostics.ts';
+import { checkOutputs } from './outputs.ts';
+import { readOptionsOf, repeatCommand, type SimChoices, STATS_VERSION } from './sim-choices.ts';
+import { ExitStatus, note } from './terminal.ts';
+
+/** `tsfw sim --seeds`. Returns the exit status. */
+export async function campaign(path: string, allSeeds: readonly number[], choices: SimChoices): Promise<number> {
+  const single = (['seed', 'report', 'console'] as const).find((key) => choices[key] !== undefined);
+  if (single) throw new InputError(`--${single} is for one run, and --seeds makes many.`, { mend: 'Leave one out.' });
+  checkOutputs([choices.stats, choices.junit], [path]);
+  const { shard = { number: 1, count: 1 }, jobs = availableParallelism() } = choices;
+  const seeds = allSeeds.filter((_, index) => index % shard.count === shard.number - 1);
+  const repeat = (seed: number): string => repeatCommand(path, seed, choices);
+
+  const noted = new Set<string>();
+  const onResult = ({ seed, failures, diagnostics }: SeedResult): void => {
+    for (const diagnostic of diagnostics) {
+      const key = `${diagnostic.part} ${diagnostic.rule} ${diagnostic.place}`;
+      if (!noted.has(key)) note(`seed ${seed}: ${describeDiagnostic(diagnostic)}`);
+      noted.add(key);
+    }
+    if (failures.length === 0) return;
+    const lines = failures.map(
+      ({ place, subject, detail }) => `FAILED  seed ${seed}  ${place}  ${subject}: ${detail}\n`,
+    );
+    writeAll(1, `${lines.join('')}        Repeat it with: ${repeat(seed)}\n`);
+  };
+  const images = new ImageCache((board) => note(`Building the firmware of ${board}`));
+  const results = await runCampaign(path, seeds, { ...readOptionsOf(choices), jobs, images, onResult });
+
+  if (choices.junit !== undefined) writeFileAtomically(choices.junit, formatJunit(path, results, repeat));
+  if (choices.stats !== undefined) {
+    writeFileAtomically(choices.stats, `${JSON.stringify({ version: STATS_VERSION, seeds: results }, null, 2)}\n`);
+  }
+  const passed = results.filter(({ failures }) => failures.length === 0).length;
+  const total = (key: 'faults' | 'sent' | 'received'): number => results.reduce((sum, each) => sum + each[key], 0);
+  const traffic = `${total('faults')} faults, ${total('sent')} frames sent, ${total('received')} received`;
+  writeAll(1, `${passed} of ${results.length} seeds passed: ${traffic}.\n`);
+  return passed === results.length ? ExitStatus.Success : ExitStatus.Failure;
+}

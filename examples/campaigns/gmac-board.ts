@@ -1,0 +1,22 @@
+// The DesignWare GMAC with a PHY of its own. On arc-switch it sits behind a switch, which hides the link's faults.
+
+import { describeBoard, type EthernetPort } from 'tsfw/hal';
+import { board as bare } from '../../boards/bare.ts';
+import { DwGmac } from '../../firmware/drivers/dw-gmac/driver.ts';
+import { Phy } from '../../firmware/drivers/phy/driver.ts';
+
+export { platform } from '../../boards/bare.ts';
+
+export const board = describeBoard({
+  ...bare,
+  name: 'gmac',
+  summary: 'The bare board with a DesignWare GMAC and a PHY',
+  parts: {
+    ...bare.parts,
+    phy: { kind: 'phy', address: 3, port: 0 },
+    mac: { kind: 'dw-gmac', base: 0xc0000000, irq: 4, clockHz: bare.clockHz, phy: 'phy' },
+  },
+});
+
+const mac = new DwGmac(board.parts.mac);
+export const ethernet: readonly EthernetPort[] = [{ mac, phy: new Phy(mac.mdio, board.parts.phy) }];

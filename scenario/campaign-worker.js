@@ -1,0 +1,16 @@
+// A process that runs seeds for `runCampaign`. It ends when its parent does.
+
+import { on } from 'node:events';
+import { fileURLToPath } from 'node:url';
+import { register } from 'tsx/esm/api';
+
+const messages = on(process, 'message');
+register({ tsconfig: fileURLToPath(new URL('../tsconfig.json', import.meta.url)) });
+const { runSeed } = await import('./campaign.ts');
+const { ImageCache } = await import('./images.ts');
+const { readScenario } = await import('./read.ts');
+
+const [briefing] = (await messages.next()).value;
+const scenario = readScenario(briefing.source, briefing.options);
+const images = new ImageCache().adopt(briefing.images);
+for await (const [seed] of messages) process.send(await runSeed(scenario, seed, images), () => {});

@@ -1,0 +1,108 @@
+// One scenario under many seeds.
+
+import { fork } from 'node:child_process';
+import type { Diagnostic } from '../emulator/kernel/diagnostics.ts';
+import type { Check } from './bounds.ts';
+import type { Scenario, ScenarioInput } from './format.ts';
+import { type BuiltImages, ImageCache } from './images.ts';
+import { type ReadScenarioOptions, readScenario } from './read.ts';
+import { type ScenarioResult, simulate } from './simulate.ts';
+
+export interface CampaignOptions extends Omit<ReadScenarioOptions, 'fs'> {
+  /** How many processes share the seeds. With 1, the default, this one runs them. */
+  readonly jobs?: number;
+  readonly images?: ImageCache;
+  /** Hears each result as it comes, which may be out of order. */
+  readonly onResult?: (result: SeedResult) => void;
+}
+
+export interface SeedResult {
+  readonly seed: number;
+  /** None if the seed passed. */
+  readonly failures: readonly Check[];
+  readonly diagnostics: readonly Diagnostic[];
+  /** How many faults struck, and the frames of all streams. */
+  readonly faults: number;
+  readonly sent: number;
+  readonly received: number;
+  readonly seconds: number;
+}
+
+/** What a worker is told first. After that it is sent a seed at a time. */
+export interface Briefing {
+  readonly source: string | ScenarioInput;
+  readonly options: Omit<ReadScenarioOptions, 'fs'>;
+  readonly images: BuiltImages;
+}
+
+/** Less work than this is done sooner than workers can start. */
+const WORTH_WORKERS_SECONDS = 3;
+
+/** Builds the firmware once, and runs it under each seed. The results are in the order of `seeds`. */
+export async function runCampaign(
+  source: string | ScenarioInput,
+  seeds: readonly number[],
+  { jobs = 1, images = new ImageCache(), onResult, ...options }: CampaignOptions = {},
+): Promise<SeedResult[]> {
+  const scenario = readScenario(source, options);
+  const results: SeedResult[] = [];
+  let next = 0;
+  const work = async (run: (seed: number) => Promise<SeedResult>, end: number = seeds.length): Promise<void> => {
+    while (next < end) {
+      const index = next++;
+      results[index] = await run(seeds[index]);
+      onResult?.(results[index]);
+    }
+  };
+  const runHere = (seed: number): Promise<SeedResult> => runSeed(scenario, seed, images);
+  // The first seed builds the images and finds any mistake in the input.
+  await work(runHere, Math.min(1, seeds.length));
+  const isShort = seeds.length * (results[0]?.seconds ?? 0) < WORTH_WORKERS_SECONDS;
+  const count = isShort ? 1 : Math.min(jobs, seeds.length - 1);
+  if (count <= 1) {
+    await work(runHere);
+    return results;
+  }
+  const briefing = { source, options, images: await images.built() };
+  const workers = Array.from({ length: count }, () => startWorker(briefing));
+  try {
+    await Promise.all(workers.map(({ run }) => work(run)));
+  } finally {
+    for (const { stop } of workers) stop();
+  }
+  return results;
+}
+
+export async function runSeed(scenario: Scenario, seed: number, images: ImageCache): Promise<SeedResult> {
+  const seeded = { ...scenario, seed };
+  const runners = await images.load(seeded);
+  const startMs = performance.now();
+  return summarise(simulate(seeded, runners), startMs);
+}
+
+export function summarise({ seed, checks, boards, streams, faults }: ScenarioResult, startMs: number): SeedResult {
+  return {
+    seed,
+    failures: checks.filter(({ passed }) => !passed),
+    diagnostics: boards.flatMap(({ diagnostics }) => diagnostics),
+    faults: faults.length,
+    sent: streams.reduce((sum, { sent }) => sum + sent, 0),
+    received: streams.reduce((sum, { received }) => sum + received, 0),
+    seconds: (performance.now() - startMs) / 1000,
+  };
+}
+
+function startWorker(briefing: Briefing): { run: (seed: number) => Promise<SeedResult>; stop: () => void } {
+  const child = fork(new URL('campaign-worker.js', import.meta.url), { execArgv: [], serialization: 'advanced' });
+  child.send(briefing);
+  const run = (seed: number): Promise<SeedResult> =>
+    new Promise((resolve, reject) => {
+      const fail = (): void => reject(new Error(`The process that ran seed ${seed} ended without a result.`));
+      child.once('exit', fail).once('message', (result) => {
+        child.off('exit', fail);
+        resolve(result as SeedResult);
+      });
+      child.send(seed, (error) => error && fail());
+    });
+  return { run, stop: (): void => void child.kill() };
+}
