@@ -30,6 +30,11 @@ export class Core {
     return [first >> 8, first, last >> 24, last >> 16, last >> 8, last].map((byte) => byte & 0xff);
   }
 
+  reset(): void {
+    this.regs.reset();
+    this.driveLine();
+  }
+
   controlOf(index: number): number {
     return this.regs.state(BD_CONTROL, index).value;
   }

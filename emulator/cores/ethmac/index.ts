@@ -1,5 +1,6 @@
 import * as R from '../../../firmware/drivers/ethmac/registers.ts';
 import type { Machine } from '../../kernel/machine.ts';
+import type { Survey } from '../../kernel/ownership.ts';
 import type { Frame } from '../../wires/ethernet.ts';
 import PhyModel from '../phy/index.ts';
 import { Core } from './core.ts';
@@ -44,6 +45,13 @@ export default class EthmacModel {
     });
     regs.onWrite(BD_POINTER, (_, __, index) => this.checkOwner(this.core.controlOf(index), index));
     machine.bus.map(name, description.base, WINDOW_BYTES, regs);
+    machine.owners.set(name, (survey) => this.survey(survey));
+    machine.faults.offer('dma-error', name, (random) => this.injectBusError(random.chance(0.5) ? 'send' : 'receive'));
+    machine.faults.offer('power-cut', name, () => {
+      this.transmitter.rewind();
+      this.mdio.reset();
+      this.core.reset();
+    });
   }
 
   /** The next frame's transfer in that direction fails. The core reports an overrun or an underrun, and carries on. */
@@ -58,9 +66,22 @@ export default class EthmacModel {
     this.transmitter.poll();
   }
 
+  private survey(survey: Survey): void {
+    const { core } = this;
+    for (let index = 0; index < R.DESCRIPTORS; index++) {
+      const control = core.controlOf(index);
+      if (!this.owns(control, index)) continue;
+      if (index < this.receiver.first) survey.claim('source', core.pointerOf(index), BD_CONTROL.LENGTH.get(control));
+      else survey.claim('destination', core.pointerOf(index), core.regs.get(R.PACKETLEN.MAXFL));
+    }
+  }
+
+  private owns(control: number, index: number): boolean {
+    return BD_CONTROL.OWN.isSet(control) && this.core.regs.isSet(index < this.receiver.first ? MODER.TXEN : MODER.RXEN);
+  }
+
   private checkOwner(control: number, index: number): void {
-    const enable = index < this.receiver.first ? MODER.TXEN : MODER.RXEN;
-    if (BD_CONTROL.OWN.isSet(control) && this.core.regs.isSet(enable)) {
+    if (this.owns(control, index)) {
       this.core.violation('descriptor-owned', `descriptor ${index} was written while the core owns it`);
     }
   }

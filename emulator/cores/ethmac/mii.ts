@@ -30,6 +30,10 @@ export class MiiMaster {
     });
   }
 
+  reset(): void {
+    this.frameEnd.cancel();
+  }
+
   private command(written: number): void {
     const { regs } = this;
     regs.state(MIICOMMAND).value &= MIICOMMAND.SCANSTAT.mask;

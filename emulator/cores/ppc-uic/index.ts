@@ -1,0 +1,63 @@
+import * as registers from '../../../firmware/drivers/ppc-uic/registers.ts';
+import { DCR_WINDOW } from '../../../hal/intrinsics.ts';
+import type { Machine } from '../../kernel/machine.ts';
+import { RegisterFile } from '../../kernel/register-file.ts';
+import { Signal } from '../../kernel/signal.ts';
+import { numberedRegisters } from './numbered.ts';
+
+const { SR, SRS, ER, CR, PR, TR, MSR, maskOf } = registers;
+const INPUTS = 32;
+const REGISTERS = 9;
+
+export default class PpcUicModel {
+  /** A request that reaches the CPU past the controller: the decrementer's. */
+  readonly bypass = new Signal();
+  private readonly regs: RegisterFile;
+  /** The inputs whose parts ask for service. */
+  private asserted = 0;
+  private readonly polarities: number;
+
+  constructor(
+    private readonly machine: Machine,
+    name: string,
+    description: registers.PpcUicDescription,
+  ) {
+    const regs = new RegisterFile(name, registers, machine.diagnostics);
+    this.regs = regs;
+    this.polarities = registers.polaritiesOf(description);
+    regs.onWrite(SR, (written, previous) => this.latch(previous & ~written));
+    regs.onWrite(SRS, (written) => this.latch(regs.state(SR).value | written));
+    for (const register of [ER, PR, TR]) regs.onWrite(register, () => this.latch(regs.state(SR).value));
+    regs.onWrite(CR, (written) => {
+      if (written !== 0) machine.diagnostics.unmodelled(name, 'critical interrupts');
+    });
+    regs.onRead(MSR, () => this.pending);
+    for (let input = 0; input < INPUTS; input++) machine.irq(input).listen((level) => this.sense(maskOf(input), level));
+    this.bypass.listen(() => this.latch(regs.state(SR).value));
+    machine.bus.map(name, DCR_WINDOW + 4 * description.dcr, 4 * REGISTERS, numberedRegisters(regs));
+    machine.faults.offer('power-cut', name, () => {
+      regs.reset();
+      this.latch(0);
+    });
+  }
+
+  private get pending(): number {
+    return this.regs.state(SR).value & this.regs.state(ER).value;
+  }
+
+  /** With the wrong polarity in PR, an idle input looks active. */
+  private get active(): number {
+    return this.asserted ^ this.polarities ^ this.regs.state(PR).value;
+  }
+
+  private sense(input: number, level: boolean): void {
+    this.asserted = level ? this.asserted | input : this.asserted & ~input;
+    this.latch(this.regs.state(SR).value | (this.active & input));
+  }
+
+  /** A level input that is still active stays requested, whatever was acknowledged. */
+  private latch(requests: number): void {
+    this.regs.state(SR).value = (requests | (this.active & ~this.regs.state(TR).value)) >>> 0;
+    this.machine.cpuInterrupt.set(this.pending !== 0 || this.bypass.level);
+  }
+}

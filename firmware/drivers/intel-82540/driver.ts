@@ -1,0 +1,258 @@
+import {
+  attachInterrupt,
+  dmaBarrier,
+  type EthernetMac,
+  getU16LE,
+  getU32LE,
+  type i32,
+  LinkMode,
+  RegisterBlock,
+  Status,
+  sleepMicros,
+  syncForCpu,
+  type u32,
+  type Word,
+} from 'tsfw/hal';
+import { FCS_BYTES, HEADER_BYTES, MAX_FRAME_BYTES, MIN_FRAME_BYTES } from '../frame-sizes.ts';
+import type { Ppc4xxPci } from '../ppc4xx-pci/driver.ts';
+import { LEGACY, LONGEST_BUFFER_BYTES, RX } from './descriptors.ts';
+import { Intel82540Mdio } from './mdio.ts';
+import * as R from './registers.ts';
+import { ReceiveRing, SendRing } from './rings.ts';
+import { Statistics } from './statistics.ts';
+
+const { CTRL, RCTL, TCTL, TIPG, IMS, IMC } = R;
+const { COMMAND, STATUS } = LEGACY;
+
+const SMALLEST_BUFFER_BYTES = 2048;
+const ALL_CAUSES = 0xffffffff;
+const WHOLE_FRAME = COMMAND.EOP.mask | COMMAND.IFCS.mask | COMMAND.RS.mask;
+const SEND_ERRORS = STATUS.EC.mask | STATUS.LC.mask | STATUS.TU.mask;
+/** The chip must not be touched while it resets, and then reloads its settings from the EEPROM. */
+const RESET_US = 5000;
+
+export interface Intel82540Options {
+  /** Powers of two; the defaults are 32 and 16. The rings hold four frames and one frame fewer. */
+  readonly receiveSlots?: i32;
+  readonly sendSlots?: i32;
+  /** Without FCS. More than the default of 1518 turns jumbo frames on. */
+  readonly maxFrameBytes?: i32;
+  /** The most that is handed over at once for TCP segmentation, headers included. */
+  readonly maxBurstBytes?: i32;
+}
+
+/** Something optional, with registers of its own to set after each reset. */
+export interface Feature {
+  apply(): void;
+}
+
+/** Interrupts only wake the CPU. All work on the rings is done in the caller's context, so nothing needs a lock. */
+export class Intel82540 implements EthernetMac {
+  readonly abilities: i32 = LinkMode.Half10 | LinkMode.Full10 | LinkMode.Half100 | LinkMode.Full100 | LinkMode.Full1000;
+  readonly mdio: Intel82540Mdio;
+  receivedLength: i32 = 0;
+
+  // These serve the features in the files beside this one.
+  readonly regs: RegisterBlock;
+  readonly rx: ReceiveRing;
+  readonly tx: SendRing;
+  readonly features: Feature[] = [];
+  readonly maxFrameBytes: i32;
+  /** What every frame's descriptor asks for. */
+  sendCommand: u32 = WHOLE_FRAME;
+
+  private readonly pci: Ppc4xxPci;
+  private readonly index: i32;
+  private readonly counters: Statistics;
+  private readonly sizeBits: u32;
+  private addressLow: u32 = 0;
+  private addressHigh: u32 = 0;
+  private link: LinkMode = LinkMode.Down;
+  private isRunning = false;
+  /** The last buffer did not end its frame. Such a frame is longer than was asked for. */
+  private isInLongFrame = false;
+  private abortsSeen: u32 = 0;
+
+  constructor(pci: Ppc4xxPci, { base, index = 0 }: R.Intel82540Description, options: Intel82540Options = {}) {
+    const { receiveSlots = 32, sendSlots = 16, maxFrameBytes = MAX_FRAME_BYTES, maxBurstBytes = 0 } = options;
+    if (maxFrameBytes < MAX_FRAME_BYTES || Math.max(maxFrameBytes, maxBurstBytes) > LONGEST_BUFFER_BYTES) {
+      throw new RangeError(
+        `An 82540EM takes frames and bursts of ${MAX_FRAME_BYTES} to ${LONGEST_BUFFER_BYTES} bytes.`,
+      );
+    }
+    const needed = Math.max(SMALLEST_BUFFER_BYTES, maxFrameBytes + FCS_BYTES, maxBurstBytes);
+    const doublings = Math.ceil(Math.log2(needed / SMALLEST_BUFFER_BYTES));
+    this.sizeBits =
+      (doublings > 0 ? RCTL.BSEX.mask | RCTL.BSIZE.of(4 - doublings) : 0) |
+      (maxFrameBytes > MAX_FRAME_BYTES ? RCTL.LPE.mask : 0);
+    this.maxFrameBytes = maxFrameBytes;
+    this.pci = pci;
+    this.index = index;
+    this.regs = new RegisterBlock(base, { byteOrder: 'little' });
+    this.mdio = new Intel82540Mdio(this.regs);
+    this.counters = new Statistics(this.regs);
+    this.rx = new ReceiveRing(base, receiveSlots, SMALLEST_BUFFER_BYTES << doublings);
+    this.tx = new SendRing(base, sendSlots, SMALLEST_BUFFER_BYTES << doublings);
+  }
+
+  /** Finds the card and maps it. `start` does this too: call it yourself only to read the EEPROM first. */
+  probe(): Status {
+    this.pci.start();
+    const place = this.pci.find(R.PCI_ID, this.index);
+    const irq = place < 0 ? place : this.pci.enable(place, this.regs.base);
+    if (irq < 0) return irq;
+    attachInterrupt(irq, this.onInterrupt);
+    return Status.Ok;
+  }
+
+  start(address: Uint8Array): Status {
+    let status = this.isRunning ? Status.Ok : this.probe();
+    if (status === Status.Ok) status = this.reset(false);
+    if (status !== Status.Ok) return status;
+    this.addressLow = getU32LE(address, 0);
+    this.addressHigh = getU16LE(address, 4);
+    this.isInLongFrame = false;
+    this.rx.fill();
+    this.resume();
+    return Status.Ok;
+  }
+
+  /** The MAC takes speed and duplex from its own PHY. */
+  setLink(mode: LinkMode): Status {
+    this.link = (mode & this.abilities) !== 0 ? mode : LinkMode.Down;
+    return this.link === mode ? Status.Ok : Status.Unsupported;
+  }
+
+  receive(): Uint8Array | null {
+    const { rx, counters } = this;
+    for (let status = rx.statusOf(rx.tail); RX.STATUS.DD.isSet(status); status = rx.statusOf(rx.tail)) {
+      // The rest of the descriptor, and the buffer, must not be read ahead of DD.
+      dmaBarrier();
+      const length = RX.SIZE.LENGTH.get(rx.read(rx.tail, RX.SIZE));
+      const isLast = RX.STATUS.EOP.isSet(status);
+      if (!this.isInLongFrame && isLast && length >= HEADER_BYTES && length <= this.maxFrameBytes) {
+        // The cache may still hold the buffer's last frame.
+        syncForCpu(rx.buffers[rx.tail], length);
+        this.receivedLength = length;
+        return rx.buffers[rx.tail];
+      }
+      if (isLast) counters.discarded = (counters.discarded + 1) >>> 0;
+      this.isInLongFrame = !isLast;
+      rx.recycle();
+    }
+    this.restartIfAborted();
+    return null;
+  }
+
+  release(): void {
+    this.counters.received = (this.counters.received + 1) >>> 0;
+    this.rx.recycle();
+  }
+
+  bounce(length: i32): Status {
+    const { rx, tx } = this;
+    let status = Status.Full;
+    if (this.makeRoom()) {
+      // A frame whose tag was stripped goes back with it.
+      const received = rx.read(rx.tail, RX.STATUS);
+      const tagging = RX.STATUS.VP.isSet(received) ? COMMAND.VLE.mask : 0;
+      rx.swapBuffer(rx.tail, tx, tx.head);
+      status = this.send(length, this.maxFrameBytes, tagging, received & RX.STATUS.TAG.mask);
+    }
+    this.release();
+    return status;
+  }
+
+  reserve(): Uint8Array | null {
+    return this.makeRoom() ? this.tx.buffers[this.tx.head] : null;
+  }
+
+  commit(length: i32): void {
+    this.send(length, this.maxFrameBytes, 0, 0);
+  }
+
+  /** Sends the reserved buffer, with further bits for the last two words of its descriptor. */
+  send(length: i32, longest: i32, command: Word, options: Word): Status {
+    const { tx } = this;
+    const fits = length >= HEADER_BYTES && length <= longest;
+    if (!fits || this.link === LinkMode.Down) {
+      this.counters.sendErrors = (this.counters.sendErrors + 1) >>> 0;
+      return fits ? Status.LinkDown : Status.Invalid;
+    }
+    // TCTL.PSP would pad a short frame, but not in QEMU.
+    if (length < MIN_FRAME_BYTES) tx.buffers[tx.head].fill(0, length, MIN_FRAME_BYTES);
+    tx.send(Math.max(length, MIN_FRAME_BYTES), this.sendCommand | command, options);
+    return Status.Ok;
+  }
+
+  readCounters(): Statistics {
+    while (this.reclaim());
+    if (this.isRunning) this.counters.update();
+    return this.counters;
+  }
+
+  private makeRoom(): boolean {
+    if (!this.tx.isFull || this.reclaim() || this.restartIfAborted()) return true;
+    this.counters.sendRingFull = (this.counters.sendRingFull + 1) >>> 0;
+    // Causes latch while masked, so a frame that has left since `reclaim` looked interrupts at once.
+    this.regs.write(IMS, IMS.TXDW.mask);
+    return false;
+  }
+
+  /** Takes back the oldest slot if the chip is done with it, and says whether it did. */
+  private reclaim(): boolean {
+    const { tx, counters } = this;
+    const status = tx.isEmpty ? 0 : tx.oldest;
+    if (!STATUS.DD.isSet(status)) return false;
+    tx.pop();
+    if ((status & SEND_ERRORS) === 0) counters.sent = (counters.sent + 1) >>> 0;
+    else counters.sendErrors = (counters.sendErrors + 1) >>> 0;
+    return true;
+  }
+
+  /** The chip stops after a bus error and tells nobody. Both rings keep their places, and the caller its buffers. */
+  private restartIfAborted(): boolean {
+    if (this.abortsSeen === this.pci.aborts || !this.isRunning) return false;
+    this.counters.restarts = (this.counters.restarts + 1) >>> 0;
+    if (this.reset(true) !== Status.Ok) return false;
+    this.resume();
+    return true;
+  }
+
+  private reset(keepsFrames: boolean): Status {
+    const { regs, counters } = this;
+    this.abortsSeen = this.pci.aborts;
+    regs.write(IMC, ALL_CAUSES);
+    regs.write(RCTL, 0);
+    regs.write(TCTL, 0);
+    this.readCounters();
+    counters.countFifoAsLost(keepsFrames ? this.rx.countWaiting() : 0);
+    counters.sendErrors = (counters.sendErrors + this.tx.used) >>> 0;
+    regs.write(CTRL, CTRL.RST.mask);
+    sleepMicros(RESET_US);
+    return regs.isSet(CTRL.RST) ? Status.Timeout : Status.Ok;
+  }
+
+  /** Sections 14.3 to 14.5. */
+  private resume(): void {
+    const { regs } = this;
+    regs.write(CTRL, CTRL.SLU.mask | CTRL.ASDE.mask);
+    regs.writeAt(R.RAL, 0, this.addressLow);
+    regs.writeAt(R.RAH, 0, this.addressHigh | R.RAH.AV.mask);
+    for (let index = 0; index < R.MTA.count; index++) regs.writeAt(R.MTA, index, 0);
+    this.rx.resume();
+    this.tx.resume();
+    regs.write(TIPG, TIPG.IPGT.of(10) | TIPG.IPGR1.of(10) | TIPG.IPGR2.of(10));
+    regs.write(TCTL, TCTL.EN.mask | TCTL.PSP.mask | TCTL.CT.of(15) | TCTL.COLD.of(64));
+    regs.write(RCTL, RCTL.BAM.mask | RCTL.SECRC.mask | RCTL.DPF.mask | this.sizeBits);
+    for (const feature of this.features) feature.apply();
+    regs.write(IMS, IMS.RXT0.mask);
+    regs.set(RCTL.EN);
+    this.isRunning = true;
+  }
+
+  private readonly onInterrupt = (): void => {
+    this.regs.write(IMC, IMS.TXDW.mask);
+    this.regs.read(R.ICR);
+  };
+}

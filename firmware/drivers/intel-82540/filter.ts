@@ -1,0 +1,99 @@
+import { getU16LE, getU32LE, type i32, type RegisterBlock, Status, type u16 } from 'tsfw/hal';
+import type { Feature, Intel82540 } from './driver.ts';
+import { MTA, RAH, RAL, RCTL, VFTA } from './registers.ts';
+
+const LARGEST_VLAN = 4095;
+/** With RCTL.MO at 0, the hash is the top twelve bits of the last two bytes. */
+const HASH_SHIFT = 4;
+
+/** Further addresses, multicast groups and VLANs. Build it beside the MAC, and change it after the MAC's `start`. */
+export class Intel82540Filter implements Feature {
+  private readonly regs: RegisterBlock;
+  // Entry 0 is the MAC's own.
+  private readonly lows = new Uint32Array(RAL.count);
+  private readonly highs = new Uint32Array(RAH.count);
+  private readonly groups = new Uint32Array(MTA.count);
+  private readonly vlans = new Uint32Array(VFTA.count);
+  private modes: i32 = 0;
+
+  constructor(mac: Intel82540) {
+    this.regs = mac.regs;
+    mac.features.push(this);
+  }
+
+  /** Takes one of fifteen exact entries, for a unicast or a multicast address. */
+  addAddress(address: Uint8Array): Status {
+    if (this.entryOf(address) > 0) return Status.Ok;
+    const entry = this.highs.indexOf(0, 1);
+    if (entry < 0) return Status.Full;
+    this.lows[entry] = getU32LE(address, 0);
+    this.highs[entry] = getU16LE(address, 4) | RAH.AV.mask;
+    this.writeEntry(entry);
+    return Status.Ok;
+  }
+
+  removeAddress(address: Uint8Array): Status {
+    const entry = this.entryOf(address);
+    if (entry < 0) return Status.NotFound;
+    this.highs[entry] = 0;
+    this.writeEntry(entry);
+    return Status.Ok;
+  }
+
+  /** Any number of groups. The table is a hash, so others may come too, and groups can only be left all together. */
+  join(group: Uint8Array): void {
+    const hash = getU16LE(group, 4) >> HASH_SHIFT;
+    this.groups[hash >> 5] |= 1 << (hash & 31);
+    this.regs.writeAt(MTA, hash >> 5, this.groups[hash >> 5]);
+  }
+
+  leaveAll(): void {
+    this.groups.fill(0);
+    this.apply();
+  }
+
+  /** From the first call on, a tagged frame passes only if its VLAN is allowed. */
+  allowVlan(id: u16, allowed: boolean): Status {
+    if (id > LARGEST_VLAN) return Status.Invalid;
+    if (allowed) this.vlans[id >> 5] |= 1 << (id & 31);
+    else this.vlans[id >> 5] &= ~(1 << (id & 31));
+    this.regs.writeAt(VFTA, id >> 5, this.vlans[id >> 5]);
+    this.setModes(RCTL.VFE.mask, RCTL.VFE.mask);
+    return Status.Ok;
+  }
+
+  setPromiscuous(unicast: boolean, multicast: boolean): void {
+    this.setModes(RCTL.UPE.mask | RCTL.MPE.mask, (unicast ? RCTL.UPE.mask : 0) | (multicast ? RCTL.MPE.mask : 0));
+  }
+
+  apply(): void {
+    for (let entry = 1; entry < RAL.count; entry++) this.writeEntry(entry);
+    for (let index = 0; index < MTA.count; index++) {
+      this.regs.writeAt(MTA, index, this.groups[index]);
+      this.regs.writeAt(VFTA, index, this.vlans[index]);
+    }
+    this.setModes(0, 0);
+  }
+
+  private setModes(mask: i32, modes: i32): void {
+    this.modes = (this.modes & ~mask) | modes;
+    const control = this.regs.read(RCTL);
+    const wanted = ((control & ~mask) | this.modes) >>> 0;
+    // QEMU stops receiving for a second after each write.
+    if (wanted !== control) this.regs.write(RCTL, wanted);
+  }
+
+  private entryOf(address: Uint8Array): i32 {
+    const high = (getU16LE(address, 4) | RAH.AV.mask) >>> 0;
+    for (let entry = 1; entry < RAL.count; entry++) {
+      if (this.highs[entry] === high && this.lows[entry] === getU32LE(address, 0)) return entry;
+    }
+    return Status.NotFound;
+  }
+
+  /** The entry becomes valid with the second write. */
+  private writeEntry(entry: i32): void {
+    this.regs.writeAt(RAL, entry, this.lows[entry]);
+    this.regs.writeAt(RAH, entry, this.highs[entry]);
+  }
+}

@@ -1,0 +1,39 @@
+import type { RegisterBlock } from 'tsfw/hal';
+import type { Feature, Intel82540 } from './driver.ts';
+import { CTRL, FCAH, FCAL, FCRTH, FCRTL, FCT, FCTTV, PAUSE } from './registers.ts';
+
+/** Of the 48 KiB receive FIFO. Above the high mark there is room for the longest frame and the partner's delay. */
+const HIGH_BYTES = 28 * 1024;
+const LOW_BYTES = 16 * 1024;
+const LONGEST_QUANTA = 0xffff;
+
+/** The chip pauses its partner while its receive FIFO is filling, and lets it go on once that has drained. */
+export class Intel82540FlowControl implements Feature {
+  private readonly regs: RegisterBlock;
+  private maySend = false;
+  private obeys = false;
+
+  constructor(mac: Intel82540) {
+    this.regs = mac.regs;
+    mac.features.push(this);
+  }
+
+  /** Takes what the PHY negotiated: its `maySendPause()` and `mustObeyPause()`. */
+  setPause(maySend: boolean, obeys: boolean): void {
+    this.maySend = maySend;
+    this.obeys = obeys;
+    this.apply();
+  }
+
+  apply(): void {
+    const { regs } = this;
+    regs.write(FCAL, PAUSE.ADDRESS_LOW);
+    regs.write(FCAH, PAUSE.ADDRESS_HIGH);
+    regs.write(FCT, PAUSE.TYPE);
+    regs.write(FCTTV, LONGEST_QUANTA);
+    regs.write(FCRTL, LOW_BYTES | FCRTL.XONE.mask);
+    regs.write(FCRTH, HIGH_BYTES);
+    regs.update(CTRL.TFCE, this.maySend ? 1 : 0);
+    regs.update(CTRL.RFCE, this.obeys ? 1 : 0);
+  }
+}

@@ -1,0 +1,32 @@
+import { type i32, type Mdio, type RegisterBlock, Status, type u8, type u16 } from 'tsfw/hal';
+import { MDIC, MdiOp } from './registers.ts';
+
+const FRAME_TIMEOUT_US = 2000;
+/** Of a PHY's address and of a register's number. */
+const LARGEST_FIELD = 31;
+const NO_ANSWER = 0xffff;
+
+export class Intel82540Mdio implements Mdio {
+  private readonly regs: RegisterBlock;
+
+  constructor(regs: RegisterBlock) {
+    this.regs = regs;
+  }
+
+  read(phy: u8, register: u8): i32 {
+    const status = this.transfer(MdiOp.Read, phy, register, 0);
+    if (status !== Status.Ok) return status;
+    const result = this.regs.read(MDIC);
+    return MDIC.ERROR.isSet(result) ? NO_ANSWER : MDIC.DATA.get(result);
+  }
+
+  write(phy: u8, register: u8, value: u16): Status {
+    return this.transfer(MdiOp.Write, phy, register, value);
+  }
+
+  private transfer(op: MdiOp, phy: u8, register: u8, value: u16): Status {
+    if (phy > LARGEST_FIELD || register > LARGEST_FIELD) return Status.Invalid;
+    this.regs.write(MDIC, MDIC.OP.of(op) | MDIC.PHY.of(phy) | MDIC.REGISTER.of(register) | value);
+    return this.regs.waitSet(MDIC.READY, FRAME_TIMEOUT_US);
+  }
+}

@@ -1,0 +1,46 @@
+import type { u32 } from 'tsfw/hal';
+import { LEGACY } from './descriptors.ts';
+import type { Feature, Intel82540 } from './driver.ts';
+import { DELAY_UNIT_NS, ITR, ITR_UNIT_NS, RING } from './registers.ts';
+
+/** Microseconds. Whatever is left out is off. */
+export interface Moderation {
+  /** Interrupts once no frame has come or left for this long, */
+  readonly quietUs?: number;
+  /** but no later than this after the first. */
+  readonly longestUs?: number;
+  /** The least time between two interrupts, whatever their cause. */
+  readonly intervalUs?: number;
+}
+
+/** Fewer interrupts for more delay (sections 3.2.7 and 3.4.3). Building it beside the MAC is all that it takes. */
+export class Intel82540Moderation implements Feature {
+  private readonly mac: Intel82540;
+  private readonly quiet: u32;
+  private readonly longest: u32;
+  private readonly interval: u32;
+
+  constructor(mac: Intel82540, { quietUs = 0, longestUs = 0, intervalUs = 0 }: Moderation) {
+    this.mac = mac;
+    this.quiet = unitsOf('quietUs', quietUs, DELAY_UNIT_NS);
+    this.longest = unitsOf('longestUs', longestUs, DELAY_UNIT_NS);
+    this.interval = unitsOf('intervalUs', intervalUs, ITR_UNIT_NS);
+    if (this.quiet > 0) mac.sendCommand = (mac.sendCommand | LEGACY.COMMAND.IDE.mask) >>> 0;
+    mac.features.push(this);
+  }
+
+  apply(): void {
+    const { regs, rx, tx } = this.mac;
+    rx.regs.write(RING.DELAY, this.quiet);
+    rx.regs.write(RING.ABSOLUTE_DELAY, this.longest);
+    tx.regs.write(RING.DELAY, this.quiet);
+    tx.regs.write(RING.ABSOLUTE_DELAY, this.longest);
+    regs.write(ITR, this.interval);
+  }
+}
+
+function unitsOf(name: string, us: number, unitNs: number): u32 {
+  const units = Math.ceil((us * 1000) / unitNs);
+  if (units >= 0 && units <= 0xffff) return units;
+  throw new RangeError(`${name} is ${us}, and an 82540EM takes 0 to ${Math.floor((0xffff * unitNs) / 1000)}.`);
+}
