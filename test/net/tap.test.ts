@@ -1,19 +1,9 @@
-import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { framesOf } from '../support/captures.ts';
-import { TSFW } from '../support/cli.ts';
-import { SCRATCH, scratchFile } from '../support/scratch.ts';
-
-/** Runs a script as root of a network namespace of its own, with `tsfw` as a command. */
-function inNamespace(script) {
-  const prelude = 'set -e; tsfw=("$@"); PATH=$PATH:/usr/sbin:/sbin';
-  const args = ['--map-root-user', '--net', 'bash', '-c', `${prelude}\n${script}`, 'bash', process.execPath, TSFW];
-  const result = spawnSync('unshare', args, { cwd: SCRATCH, encoding: 'utf8', timeout: 400_000 });
-  assert.is(result.status, 0, result.stdout + result.stderr);
-  return result;
-}
+import { inNamespace } from '../support/namespace.ts';
+import { scratchFile } from '../support/scratch.ts';
 
 /** With a deadline, `ping` goes on until it has `count` replies: a lost one shows as a gap in their numbers. */
 function pingBoard({ before = '', flags = '', count, signal }) {

@@ -1,0 +1,13 @@
+import { spawnSync } from 'node:child_process';
+import * as assert from 'uvu/assert';
+import { TSFW } from './cli.ts';
+import { SCRATCH } from './scratch.ts';
+
+/** Runs a script as root of a network namespace of its own, with `tsfw` as a command. */
+export function inNamespace(script) {
+  const prelude = 'set -e; tsfw=("$@"); PATH=$PATH:/usr/sbin:/sbin';
+  const args = ['--map-root-user', '--net', 'bash', '-c', `${prelude}\n${script}`, 'bash', process.execPath, TSFW];
+  const result = spawnSync('unshare', args, { cwd: SCRATCH, encoding: 'utf8', timeout: 400_000 });
+  assert.is(result.status, 0, result.stdout + result.stderr);
+  return result;
+}
