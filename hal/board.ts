@@ -8,6 +8,26 @@ export function isBigEndianCpu(cpu: CpuName): boolean {
   return cpu === 'microblaze' || cpu === 'ppc405';
 }
 
+/** What a MicroBlaze is built with, by the names of its parameters. An option that is left out is there. */
+export interface MicroBlazeOptions {
+  /** Such as 8.1 for 8.10.a. It must be 7 or more. */
+  readonly version?: number;
+  /** C_USE_BARREL. */
+  readonly barrelShifter?: boolean;
+  /** C_USE_HW_MUL, as the bits of the widest product. */
+  readonly multiplier?: 0 | 32 | 64;
+  /** C_USE_DIV. */
+  readonly divider?: boolean;
+  /** C_USE_PCMP_INSTR. */
+  readonly patternCompare?: boolean;
+  /** C_USE_REORDER_INSTR. */
+  readonly reorder?: boolean;
+  /** C_USE_MSR_INSTR. */
+  readonly msrInstructions?: boolean;
+  /** The interrupt request is wired to a Wakeup input too, so the core may sleep. */
+  readonly sleep?: boolean;
+}
+
 /** `code` includes constants; `data` includes the stack. */
 export type MemoryRole = 'code' | 'data' | 'dma';
 
@@ -24,6 +44,8 @@ export interface MemoryDescription {
 export interface PartDescription {
   /** The part's folder under `emulator/cores` and `firmware/drivers`. */
   readonly kind: string;
+  /** For a core of your own: the file of its model, from the board file's folder. `kind` is then any name. */
+  readonly model?: string;
   readonly base?: u32;
   /** The input of the interrupt controller that it drives. */
   readonly irq?: i32;
@@ -35,6 +57,7 @@ export interface BoardDescription {
   readonly name: string;
   readonly summary: string;
   readonly cpu: CpuName;
+  readonly microblaze?: MicroBlazeOptions;
   readonly clockHz: u32;
   readonly memories: readonly MemoryDescription[];
   /** A script's heap, with `--engine porffor`. The default is half of the largest memory, up to 4 MiB. */

@@ -63,17 +63,17 @@ export interface ObjectFile extends CompiledUnit {
 
 /** The compiler of one target, set up for one board. */
 export class Gcc {
+  /** Its flags include those of the board's options. */
+  readonly target: Target;
   readonly path: string;
   readonly flags: readonly string[];
 
-  constructor(
-    readonly target: Target,
-    board: BoardDescription,
-  ) {
+  constructor(target: Target, board: BoardDescription) {
     this.path = requireCompiler(target.toolchain);
+    this.target = { ...target, flags: [...target.flags, ...(target.optionFlags?.(board) ?? [])] };
     this.flags = [
       ...CODE_FLAGS,
-      ...target.flags,
+      ...this.target.flags,
       ...HEADER_FLAGS,
       ...['-I', target.folder],
       `-DTSFW_DMA_CACHED=${memoryFor(board, 'dma').cached ? 1 : 0}`,

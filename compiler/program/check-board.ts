@@ -1,6 +1,9 @@
+import { dirname, resolve } from 'node:path';
 import type { BoardDescription, MemoryDescription } from '../../hal/board.ts';
 import { InputError } from '../../support/input-error.ts';
 import { shownPath } from '../refusal.ts';
+
+const OLDEST_MICROBLAZE = 7;
 
 function isAddress(value: unknown): value is number {
   return Number.isInteger(value) && (value as number) >= 0 && (value as number) < 2 ** 32;
@@ -23,13 +26,27 @@ function faultOf(board: Partial<BoardDescription>): string | null {
     ([, part]) => typeof part?.kind !== 'string' || (part.base !== undefined && !isAddress(part.base)),
   );
   if (bad) return `needs a \`kind\`, and a \`base\` within 4 GiB, for part "${bad[0]}"`;
+  const unfiled = Object.entries(parts ?? {}).find(([, { model = '' }]) => typeof model !== 'string');
+  if (unfiled) return `needs the \`model\` of part "${unfiled[0]}" to be the path of a file`;
+  const { version = OLDEST_MICROBLAZE, multiplier = 0 } = board.microblaze ?? {};
+  if (!(version >= OLDEST_MICROBLAZE) || ![0, 32, 64].includes(multiplier)) {
+    return `needs a MicroBlaze of \`version\` ${OLDEST_MICROBLAZE} or later, with a \`multiplier\` of 0, 32 or 64`;
+  }
   return console !== undefined && parts?.[console] ? null : 'needs `console` to name one of its `parts`';
+}
+
+function withModelPaths(board: BoardDescription, folder: string): BoardDescription {
+  const parts = Object.entries(board.parts).map(([name, part]) => [
+    name,
+    part.model === undefined ? part : { ...part, model: resolve(folder, part.model) },
+  ]);
+  return { ...board, parts: Object.fromEntries(parts) };
 }
 
 /** Board files may be loaded without the type checker, so what they export is checked here. */
 export function checkBoard(board: unknown, path: string): BoardDescription {
   const fault = typeof board === 'object' && board !== null ? faultOf(board) : 'exports no `board`';
-  if (fault === null) return board as BoardDescription;
+  if (fault === null) return withModelPaths(board as BoardDescription, dirname(path));
   throw new InputError(`This board file ${fault}.`, {
     place: shownPath(path),
     mend: 'Describe it with `export const board = describeBoard({ … })`.',

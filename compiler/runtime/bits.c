@@ -23,7 +23,9 @@ HELPER i64 __ashrdi3(i64 value, int count) {
   return join(top >> count, (u32)value >> count | (u32)top << 1 << (31 - count));
 }
 
+#ifndef TSFW_OWN_MULDI3
 HELPER u64 __muldi3(u64 a, u64 b) { return (u64)(u32)a * (u32)b + join(high(a) * (u32)b + (u32)a * high(b), 0); }
+#endif
 
 HELPER int __ucmpdi2(u64 a, u64 b) {
   if (high(a) != high(b)) return high(a) < high(b) ? 0 : 2;

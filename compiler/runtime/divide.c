@@ -1,4 +1,4 @@
-/* 64-bit division, under the names that GCC calls. Every supported CPU divides 32 bits by itself. */
+/* 64-bit division, under the names that GCC calls. It is built on 32-bit division. */
 
 #include "helper.h"
 

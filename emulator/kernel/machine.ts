@@ -65,7 +65,7 @@ export class Machine {
     const machine = new Machine(board, options);
     for (const memory of board.memories) machine.bus.addMemory(memory);
     for (const [name, description] of Object.entries(board.parts)) {
-      const Part = await loadModel(board, name, description.kind);
+      const Part = await loadModel(board, name, description);
       machine.parts.set(name, new Part(machine, name, description));
     }
     return machine;
@@ -112,9 +112,17 @@ export class Machine {
   }
 }
 
-async function loadModel(board: BoardDescription, name: string, kind: string): Promise<Model<PartDescription>> {
+async function loadModel(
+  board: BoardDescription,
+  name: string,
+  part: PartDescription,
+): Promise<Model<PartDescription>> {
+  const { kind, model } = part;
+  if (model !== undefined) return (await import('./user-model.ts')).loadUserModel(model);
   if (!/^[a-z0-9-]+$/.test(kind) || !existsSync(new URL(`../cores/${kind}/index.ts`, import.meta.url))) {
-    throw new InputError(`Part "${name}" of board ${board.name} is a "${kind}", of which there is no model.`);
+    throw new InputError(`Part "${name}" of board ${board.name} is a "${kind}", of which there is no model.`, {
+      mend: 'Choose a kind that `tsfw list parts` shows, or name the file of your own in its `model`.',
+    });
   }
   return (await import(`../cores/${kind}/index.ts`)).default;
 }

@@ -1,9 +1,32 @@
 import { fileURLToPath } from 'node:url';
 import type { BoardDescription, MemoryDescription } from '../../../hal/board.ts';
 import { InputError } from '../../../support/input-error.ts';
+import { microBlazeFeatures } from '../../../support/microblaze.ts';
 import type { Target } from '../target.ts';
 
 const folder = fileURLToPath(new URL('.', import.meta.url));
+
+/** GCC's switches, and the macros that cpu.h, start.S and arithmetic.c go by. */
+function optionFlags(board: BoardDescription): string[] {
+  const core = microBlazeFeatures(board.microblaze);
+  const macros = {
+    MULTIPLIER: core.multiplier,
+    DIVIDER: core.divider,
+    REORDER: core.reorder,
+    MSR_INSTRUCTIONS: core.msrInstructions,
+    MBAR: core.memoryBarrier,
+    SLEEP: core.sleep,
+  };
+  return [
+    `-mcpu=v${core.version.toFixed(2)}.a`,
+    ...(core.barrelShifter ? ['-mxl-barrel-shift'] : []),
+    ...(core.patternCompare ? ['-mxl-pattern-compare'] : []),
+    core.multiplier > 0 ? '-mno-xl-soft-mul' : '-mxl-soft-mul',
+    ...(core.multiplier === 64 ? ['-mxl-multiply-high'] : []),
+    core.divider ? '-mno-xl-soft-div' : '-mxl-soft-div',
+    ...Object.entries(macros).map(([name, value]): string => `-DTSFW_MB_${name}=${Number(value)}`),
+  ];
+}
 
 export function microblaze(byteOrder: 'big' | 'little'): Target {
   return {
@@ -15,12 +38,6 @@ export function microblaze(byteOrder: 'big' | 'little'): Target {
     folder,
     flags: [
       `-m${byteOrder}-endian`,
-      '-mcpu=v8.50.a',
-      '-mxl-barrel-shift',
-      '-mxl-pattern-compare',
-      '-mno-xl-soft-mul',
-      '-mxl-multiply-high',
-      '-mno-xl-soft-div',
       // GCC takes its two-instruction 16-bit swap for one, and splits it across a delay slot.
       '-mno-xl-reorder',
       // The assembler takes small data only from sections named exactly .sdata and .sbss.
@@ -28,6 +45,7 @@ export function microblaze(byteOrder: 'big' | 'little'): Target {
       // The linker deletes needless `imm` prefixes. It mends GCC's own line table for that, but not the assembler's.
       '-gno-as-loc-support',
     ],
+    optionFlags,
     linkFlags: [],
     interruptFrameBytes: 80,
     vectorMemory(board: BoardDescription): MemoryDescription {

@@ -5,9 +5,10 @@ import { constant, reverseBytes, sum } from '../translator/expressions.ts';
 import type { Expression } from '../translator/unit.ts';
 import { add, barrelShift, divide, logic, multiply, unary } from './arithmetic.ts';
 import { Instruction } from './instruction.ts';
+import type { Admit } from './options.ts';
 import { INTERRUPT_BITS, MSR } from './registers.ts';
 
-type Decoder = (instruction: Instruction) => void;
+type Decoder = (instruction: Instruction, admit: Admit) => void;
 
 /** `or r0, r5, r5`, then `bri 0`. */
 const HALT = [0x80052800, 0xb8000000];
@@ -36,7 +37,7 @@ const OTHERS = new Map<number, Decoder>(
   ).flatMap(([decoder, opcodes]) => opcodes.map((opcode) => [opcode, decoder] as const)),
 );
 
-export function decode(emit: Emitter): void {
+export function decode(emit: Emitter, admit: Admit): void {
   let instruction = new Instruction(emit, emit.fetch(4));
   if (instruction.word === HALT[0] && emit.peek(4) === HALT[1]) {
     emit.nextInstruction();
@@ -51,13 +52,16 @@ export function decode(emit: Emitter): void {
   }
   // It would be `add r0, r0, r0`, which no compiler emits: the CPU has run off into empty memory.
   if (instruction.word === 0 && emit.peek(4) === 0) instruction.illegal('empty memory in place of an instruction');
-  (BRANCHES[instruction.opcode] ?? OTHERS.get(instruction.opcode) ?? instruction.illegal())(instruction);
+  admit(emit, instruction.word);
+  (BRANCHES[instruction.opcode] ?? OTHERS.get(instruction.opcode) ?? instruction.illegal())(instruction, admit);
 }
 
-function delaySlot(emit: Emitter): void {
+function delaySlot(emit: Emitter, admit: Admit): void {
   emit.nextInstruction();
   const instruction = new Instruction(emit, emit.fetch(4));
-  (OTHERS.get(instruction.opcode) ?? instruction.illegal('an instruction that a delay slot cannot hold'))(instruction);
+  admit(emit, instruction.word);
+  const decoder = OTHERS.get(instruction.opcode) ?? instruction.illegal('an instruction that a delay slot cannot hold');
+  decoder(instruction, admit);
 }
 
 function target({ emit, hasImmediate, immediate, b }: Instruction, base: number): number | Expression {
@@ -69,7 +73,7 @@ const BRANCH = { DELAY: 0x10, ABSOLUTE: 0x08, LINK: 0x04, BREAK: 0x0c, MBAR: 0x0
 const MBAR_SLEEPS = 0x18;
 
 /** `br` and `bri` with their `a`, `l` and `d` forms; `brk`; `mbar`. */
-function branch(instruction: Instruction): void {
+function branch(instruction: Instruction, admit: Admit): void {
   const { emit, ra: form } = instruction;
   if (form === BRANCH.MBAR && instruction.hasImmediate) {
     emit.barrier();
@@ -83,19 +87,19 @@ function branch(instruction: Instruction): void {
     emit.set('msr', `msr | ${MSR.BIP}`);
     emit.set('reserved', '0');
   }
-  if (form & BRANCH.DELAY) delaySlot(emit);
+  if (form & BRANCH.DELAY) delaySlot(emit, admit);
   emit.jump(to);
 }
 
 /** `beq`, `bne`, `blt`, `ble`, `bgt`, `bge`. */
 const CONDITIONS = ['===', '!==', '<', '<=', '>', '>='];
 
-function branchIf(instruction: Instruction): void {
+function branchIf(instruction: Instruction, admit: Admit): void {
   const { emit, rd: form, a } = instruction;
   const comparison = CONDITIONS[form & ~BRANCH.DELAY] ?? instruction.illegal();
   const to = target(instruction, emit.pc);
   const value = emit.hold(a);
-  if (form & BRANCH.DELAY) delaySlot(emit);
+  if (form & BRANCH.DELAY) delaySlot(emit, admit);
   emit.jump(to, `${value} ${comparison} 0`);
 }
 
@@ -107,11 +111,11 @@ const RETURNS: Readonly<Record<number, Expression>> = {
   20: `msr & ~${MSR.EIP} | ${MSR.EE}`,
 };
 
-function returnFrom(instruction: Instruction): void {
+function returnFrom(instruction: Instruction, admit: Admit): void {
   const { emit, a, b } = instruction;
   const status = RETURNS[instruction.rd] ?? instruction.illegal();
   const to = emit.hold(sum(a, b));
-  delaySlot(emit);
+  delaySlot(emit, admit);
   if (status !== 'msr') setStatus(emit, status);
   emit.jump(to);
 }
