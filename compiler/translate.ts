@@ -2,8 +2,9 @@
 
 import type { BoardDescription, CpuName } from '../hal/board.ts';
 import { isBigEndianCpu } from '../hal/board.ts';
-import { Solver } from './analyse/solver.ts';
+import { type Instance, Solver } from './analyse/solver.ts';
 import { emitImage, type Roots } from './emit/image.ts';
+import type { Unit } from './emit/unit.ts';
 import type { Ref } from './heap.ts';
 import { I32 } from './ir/range.ts';
 import { integers, joinAll, type Value } from './ir/value.ts';
@@ -13,7 +14,7 @@ import { markShared } from './passes/shared.ts';
 import { checkProgram, sourcesOf } from './program/check.ts';
 import type { ProgramOptions } from './program/load.ts';
 import { nameInImage, packagePath, realPaths } from './program/paths.ts';
-import { takeSnapshot } from './program/snapshot.ts';
+import { type Snapshot, takeSnapshot } from './program/snapshot.ts';
 import { asColdCode } from './program/warm-up.ts';
 import { TRAP_CAUSES } from './traps.ts';
 
@@ -31,15 +32,25 @@ export interface Translation {
   readonly board: BoardDescription;
 }
 
-export function translate(options: TranslateOptions): Promise<Translation> {
-  return asColdCode(() => runPasses(realPaths(options)));
+/** For a program whose `main` is elsewhere, and calls into this one. */
+export interface Linkage {
+  /** What the image calls a source file. */
+  fileName(path: string): string;
+  /** Adds the functions that can be called from outside. */
+  addRoots(solver: Solver, snapshot: Snapshot): Instance[];
+  /** Their C entry points, which take the place of `main`. */
+  entryPoints(unit: Unit, roots: Roots): string[];
 }
 
-async function runPasses(options: TranslateOptions): Promise<Translation> {
+export function translate(options: TranslateOptions, linkage?: Linkage): Promise<Translation> {
+  return asColdCode(() => runPasses(realPaths(options), linkage));
+}
+
+async function runPasses(options: TranslateOptions, linkage?: Linkage): Promise<Translation> {
   const checked = checkProgram(options, [...LIBRARY, packagePath('hal/interrupts.ts')]);
   const snapshot = await takeSnapshot(options, checked, LIBRARY);
   const { board, main, dispatchInterrupt } = snapshot.program;
-  const fileName = (path: string): string => nameInImage(path, options.app);
+  const fileName = (path: string): string => linkage?.fileName(path) ?? nameInImage(path, options.app);
 
   const templates = new Templates(checked.getTypeChecker(), snapshot, isBigEndianCpu(options.cpu ?? board.cpu));
   const { heap } = templates;
@@ -57,11 +68,17 @@ async function runPasses(options: TranslateOptions): Promise<Translation> {
       integers('number', { lo: 1n, hi: I32.hi }),
       anyOf(Object.values(TRAP_CAUSES)),
     ),
+    ...(linkage?.addRoots(solver, snapshot) ?? []),
   ];
   solver.solve();
 
   const routines = routinesOf(solver, instances);
-  const roots: Roots = { main: routines[0], interrupt: routines[1], reportTrap: routines[2] };
-  markShared(solver, [roots.main], roots.interrupt);
-  return { c: emitImage(solver, roots, fileName), board };
+  const roots: Roots = {
+    main: routines[0],
+    interrupt: routines[1],
+    reportTrap: routines[2],
+    exported: routines.slice(3),
+  };
+  markShared(solver, [roots.main, ...roots.exported], roots.interrupt);
+  return { c: emitImage(solver, roots, fileName, linkage?.entryPoints.bind(linkage)), board };
 }

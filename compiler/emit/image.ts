@@ -14,11 +14,20 @@ export interface Roots {
   readonly interrupt: Routine;
   /** Takes a file's name, a line and a cause. */
   readonly reportTrap: Routine;
+  /** What other C calls. */
+  readonly exported: readonly Routine[];
 }
 
-export function emitImage(solver: Solver, roots: Roots, fileName: (path: string) => string): string {
-  const unit = new Unit(solver, Object.values(roots), fileName);
-  unit.add(roots.main, roots.interrupt);
+/** `exportsOf` gives entry points in place of `main`. */
+export function emitImage(
+  solver: Solver,
+  roots: Roots,
+  fileName: (path: string) => string,
+  exportsOf?: (unit: Unit, roots: Roots) => string[],
+): string {
+  const unit = new Unit(solver, Object.values(roots).flat(), fileName);
+  const exports = exportsOf?.(unit, roots);
+  unit.add(...(exports ? roots.exported : [roots.main]), roots.interrupt);
   if (unit.canTrap) unit.add(roots.reportTrap);
   return joinSections([
     [
@@ -27,7 +36,8 @@ export function emitImage(solver: Solver, roots: Roots, fileName: (path: string)
       '#include "language.h"',
     ],
     ...unit.declarations(),
-    entryPoints(unit, roots),
+    entryPoints(unit, roots, exports === undefined),
+    exports ?? [],
     withLineMarks(
       unit,
       unit.bodies.flatMap((lines) => [...lines, { text: '' }]),
@@ -35,10 +45,13 @@ export function emitImage(solver: Solver, roots: Roots, fileName: (path: string)
   ]);
 }
 
-function entryPoints(unit: Unit, { main, interrupt, reportTrap }: Roots): string[] {
+function entryPoints(unit: Unit, { main, interrupt, reportTrap }: Roots, hasMain: boolean): string[] {
   const run = `${unit.nameOf(main)}()`;
   const body = isNever(main.result) || isConstant(main.result) ? `${run}; return ${main.result.lo};` : `return ${run};`;
-  const lines = [`int main(void) { ${body} }`, `void tsfw_interrupt(void) { ${unit.nameOf(interrupt)}(); }`];
+  const lines = [
+    ...(hasMain ? [`int main(void) { ${body} }`] : []),
+    `void tsfw_interrupt(void) { ${unit.nameOf(interrupt)}(); }`,
+  ];
   if (!unit.canTrap) return lines;
   return [
     ...lines,

@@ -24,6 +24,8 @@ export interface LinkOptions {
   readonly cpu?: CpuName;
   /** For `sources` and `text`, after the usual flags. */
   readonly extraFlags?: readonly string[];
+  /** Paths of object files to link too. The bound on the stack leaves them out. */
+  readonly prebuilt?: readonly string[];
 }
 
 export interface Image {
@@ -53,6 +55,7 @@ export async function linkC({
   board,
   cpu = board.cpu,
   extraFlags = [],
+  prebuilt = [],
 }: LinkOptions): Promise<Image> {
   const target = await loadTarget(cpu);
   const layout = planLayout(board, target);
@@ -68,7 +71,7 @@ export async function linkC({
     const stack = boundStack(objects, target.interruptFrameBytes);
     const attempt = async (plan: Layout): Promise<GccResult & { usage: Usage }> => {
       await writeFile(join(folder, 'image.ld'), linkerScript(plan));
-      const paths = objects.map(({ path }: ObjectFile): string => path);
+      const paths = [...objects.map(({ path }: ObjectFile): string => path), ...prebuilt];
       const result = await gcc.run(folder, [...target.flags, ...LINK_FLAGS, ...target.linkFlags, ...paths]);
       const map = await readFile(join(folder, 'image.map'), 'utf8').catch((): string => '');
       return { ...result, usage: measureUsage(map, board, plan, stack) };
@@ -78,7 +81,7 @@ export async function linkC({
     if (overflowing(linked.usage).length > 0) throw tooLarge(linked.usage, board);
     const { withoutSmallData } = target;
     if (withoutSmallData && !extraFlags.includes(withoutSmallData) && SMALL_DATA_OVERFLOW.test(linked.messages)) {
-      return await linkC({ sources, text, board, cpu, extraFlags: [...extraFlags, withoutSmallData] });
+      return await linkC({ sources, text, board, cpu, prebuilt, extraFlags: [...extraFlags, withoutSmallData] });
     }
     if (!linked.ok) throw linkFailure(linked.messages);
 
