@@ -2,6 +2,7 @@
 
 import { basename } from 'node:path';
 import type { BuildOptions, Image } from '../compiler/build.ts';
+import { formatOfFile, readImage } from '../compiler/formats/read.ts';
 import { withCache } from '../compiler/image/layout.ts';
 import { loadBoard, loadProgram } from '../compiler/program/load.ts';
 import { nameInImage } from '../compiler/program/paths.ts';
@@ -11,25 +12,24 @@ import { ImageRunner } from '../emulator/run/image-runner.ts';
 import type { Runner, RunOptions } from '../emulator/run/runner.ts';
 import { type SourceProgram, SourceRunner } from '../emulator/run/source-runner.ts';
 import { builtInNames, resolveApp, resolveBoard } from '../support/built-ins.ts';
-import { isElf, MAX_ELF_BYTES, readElf } from '../support/elf.ts';
-import { readBinaryFile } from '../support/files.ts';
+import { readElf } from '../support/elf.ts';
 import { InputError } from '../support/input-error.ts';
 import { readTextFile } from '../support/text-file.ts';
 import type { FirmwareChoices } from './options.ts';
 import { note } from './terminal.ts';
 
 export interface Firmware extends BuildOptions {
-  readonly kind: 'typescript' | 'c' | 'elf';
+  readonly kind: 'typescript' | 'c' | 'image';
 }
 
 export function resolveFirmware(appName: string, choices: FirmwareChoices): Firmware {
   const app = resolveApp(appName);
-  const kind = /\.m?ts$/i.test(app) ? 'typescript' : /\.c$/i.test(app) ? 'c' : 'elf';
-  if (kind === 'elf' && !isElf(readBinaryFile(app, { maxBytes: MAX_ELF_BYTES }))) {
-    throw new InputError('This is neither an ELF image nor a .ts or .c file.', { place: appName });
+  const kind = /\.m?ts$/i.test(app) ? 'typescript' : /\.c$/i.test(app) ? 'c' : 'image';
+  if (kind === 'image' && !formatOfFile(app)) {
+    throw new InputError('This is neither an image nor a .ts or .c file.', { place: appName });
   }
   const { release, cached } = choices;
-  return { kind, app, board: resolveBoard(choices.board), cpu: resolveCpu(choices.cpu), release, cached };
+  return { kind, app, board: resolveBoard(choices.board, { note }), cpu: resolveCpu(choices.cpu), release, cached };
 }
 
 /** Adds what the `--config` files say. Their readers load only if there are any. */
@@ -47,7 +47,7 @@ export async function configured(firmware: Firmware, paths: readonly string[] = 
 }
 
 export async function compile(firmware: Firmware): Promise<Image> {
-  if (firmware.kind === 'elf')
+  if (firmware.kind === 'image')
     throw new InputError('This is already an image.', { place: firmware.app, mend: 'Name a .ts or .c file.' });
   const { buildImage } = await import('../compiler/build.ts');
   const image = await buildImage(firmware).catch((error) => explain(error, firmware));
@@ -55,17 +55,16 @@ export async function compile(firmware: Firmware): Promise<Image> {
   return image;
 }
 
-/** The firmware's image on its board, compiled first unless it is an ELF file. */
+/** The firmware's image on its board, compiled first unless it is an image already. */
 export async function loadImage(firmware: Firmware, options: RunOptions = {}): Promise<ImageRunner> {
   const { app: place, cpu } = firmware;
-  const { elf, board } =
-    firmware.kind === 'elf'
-      ? {
-          elf: readBinaryFile(place, { maxBytes: MAX_ELF_BYTES }),
-          board: withCache(await loadBoard(firmware.board), firmware.cached),
-        }
-      : await compile(firmware);
-  return ImageRunner.create(board, readElf(elf, place), { ...options, cpu, place, readTrap });
+  const settings = { ...options, cpu, place, readTrap };
+  if (firmware.kind === 'image') {
+    const board = withCache(await loadBoard(firmware.board), firmware.cached);
+    return ImageRunner.create(board, await readImage(place, board, cpu), settings);
+  }
+  const { elf, board } = await compile(firmware);
+  return ImageRunner.create(board, readElf(elf, place), settings);
 }
 
 /** The firmware's TypeScript on its board. */

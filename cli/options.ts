@@ -27,7 +27,11 @@ export function addCheckOptions(command: Command): Command {
 
 export function addFirmwareOptions(command: Command): Command {
   return command
-    .option('--board <board>', `${builtInNames('board').join(', ')}, or the path of a board file`, 'bare')
+    .option(
+      '--board <board>',
+      `${builtInNames('board').join(', ')}, or the path of a board file or device tree`,
+      'bare',
+    )
     .option('--cpu <cpu>', "another CPU in place of the board's own")
     .option('--release', 'drop the check that a value fits its variable')
     .option('--cached', CACHED_HELP)

@@ -1,8 +1,8 @@
 // npm run bench [-- FILTER...]: runs the benchmarks one at a time, so that none disturbs another's timing.
 
 import { spawnSync } from 'node:child_process';
+import { allToolchains, install } from '../compiler/setup/install.ts';
 import { findFiles, matches } from './find-files.ts';
-import { allToolchains, install } from './install.ts';
 
 const filters = process.argv.slice(2);
 const all = findFiles('bench', '.bench.ts');

@@ -1,29 +1,20 @@
-/** Every Debian package that the project uses, under the name of the toolchain that needs it, or `tests`. */
+import { PACKAGES } from '../compiler/setup/packages.ts';
+
+/** Every Debian package that the project uses, under the name of the toolchain or tool that needs it, or `tests`. */
 export const DEBIAN_PACKAGES: Readonly<Record<string, readonly string[]>> = {
-  powerpc: ['gcc-powerpc-linux-gnu'],
-  arc: ['gcc-arc-linux-gnu'],
-  riscv: ['gcc-riscv64-unknown-elf'],
-  microblaze: [
-    'binutils-source',
-    'bison',
-    'flex',
-    'g++',
-    'gcc-12-source',
-    'libgmp-dev',
-    'libmpc-dev',
-    'libmpfr-dev',
-    'make',
-    'xz-utils',
-  ],
+  ...PACKAGES,
   tests: [
+    ...PACKAGES.dtc,
     'chromium',
     'gcc-12-source',
+    'git',
     'iproute2',
     'iputils-ping',
     'linuxptp',
     'qemu-system-arm',
     'qemu-system-misc',
     'qemu-system-ppc',
+    'srecord',
     'tshark',
     'xz-utils',
   ],

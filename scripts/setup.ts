@@ -1,12 +1,12 @@
 // npm run setup [-- NAME...]: installs the named toolchains, or all of them. `tests` names the tools of the tests.
 
+import { allToolchains, install } from '../compiler/setup/install.ts';
 import type { Toolchain } from '../compiler/targets/toolchain.ts';
 import { DEBIAN_PACKAGES } from './debian-packages.ts';
-import { allToolchains, install } from './install.ts';
 
 const toolchains = await allToolchains();
 const toolchainNames = toolchains.map(({ name }: Toolchain): string => name);
-const known = [...toolchainNames, 'tests'];
+const known = Object.keys(DEBIAN_PACKAGES);
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : toolchainNames;
 
 const unknown = wanted.find((name: string): boolean => !known.includes(name));
@@ -16,5 +16,12 @@ if (unknown !== undefined) {
 }
 
 const chosen = toolchains.filter(({ name }: Toolchain): boolean => wanted.includes(name));
-if (!install(chosen, wanted.includes('tests') ? DEBIAN_PACKAGES.tests : [])) process.exit(1);
+const tools = wanted.filter((name: string): boolean => !toolchainNames.includes(name));
+if (
+  !install(
+    chosen,
+    tools.flatMap((name: string): readonly string[] => DEBIAN_PACKAGES[name]),
+  )
+)
+  process.exit(1);
 console.error(`Ready: ${wanted.join(', ')}.`);

@@ -1,11 +1,11 @@
 // npm start [-- ping]: gets a cross compiler if it can, and runs a demo.
 
 import { join } from 'node:path';
+import { install } from '../compiler/setup/install.ts';
 import { loadTarget } from '../compiler/targets/target.ts';
 import { formatResult, runScenario } from '../scenario/index.ts';
 import { ROOT } from '../support/built-ins.ts';
 import { DEBIAN_PACKAGES } from './debian-packages.ts';
-import { install } from './install.ts';
 import { DEMO_CPU, runPingDemo } from './ping-demo.ts';
 
 const SCENARIO = 'examples/rt-bridge/3-time-triggered.yaml';

@@ -3,9 +3,9 @@
 import { mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { dirname } from 'node:path';
+import { allToolchains, install } from '../compiler/setup/install.ts';
 import { DEBIAN_PACKAGES } from './debian-packages.ts';
 import { findFiles, matches } from './find-files.ts';
-import { allToolchains, install } from './install.ts';
 import { endAllJobs, type Job, type Outcome, runJob } from './test-jobs.ts';
 
 const JOB_LIMIT_SECONDS = 900;

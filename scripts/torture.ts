@@ -2,9 +2,9 @@
 
 import { availableParallelism } from 'node:os';
 import { Command, Option } from 'commander';
+import { install } from '../compiler/setup/install.ts';
 import { loadTarget, targetNames } from '../compiler/targets/target.ts';
 import type { CpuName } from '../hal/board.ts';
-import { install } from './install.ts';
 import { programNames, runProgram, type Verdict } from './torture-suite.ts';
 
 const PROGRESS_EVERY = 200;

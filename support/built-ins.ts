@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { extname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { boardFileOfTree, isDeviceTree } from './device-tree/index.ts';
 import { type FileSystem, withFileErrors } from './files.ts';
 import { InputError } from './input-error.ts';
 
@@ -13,6 +14,8 @@ export interface ResolveOptions {
   /** What a relative path starts from; by default, the working folder. */
   readonly from?: string;
   readonly fs?: FileSystem;
+  /** Hears what is left out of a device tree, or assumed about it. */
+  readonly note?: (line: string) => void;
 }
 
 /** The names of the apps or boards that come with tsfw. */
@@ -26,10 +29,13 @@ export function resolveApp(nameOrPath: string, options: ResolveOptions = {}): st
   return resolveFile('app', nameOrPath, options);
 }
 
-/** The absolute path of a built-in board, or of the user's board file. */
+/** The absolute path of a built-in board, of the user's board file, or of one made from the user's device tree. */
 export function resolveBoard(nameOrPath: string, options: ResolveOptions = {}): string {
   const path = resolveFile('board', nameOrPath, options);
-  if (extname(path) !== '.ts') throw new InputError('A board file is a .ts file.', { place: nameOrPath });
+  if (isDeviceTree(path)) return boardFileOfTree(path, nameOrPath, options.note);
+  if (extname(path) !== '.ts') {
+    throw new InputError('A board file is a .ts file, or a device tree: .dts or .dtb.', { place: nameOrPath });
+  }
   return path;
 }
 

@@ -8,7 +8,10 @@ export default function addRun(program: Command): void {
   const command = program
     .command('run')
     .description('run an app on an emulated board, whose console is standard input and output')
-    .argument('<app>', `${builtInNames('app').join(', ')}, or the path of a .ts, .c or ELF file`);
+    .argument(
+      '<app>',
+      `${builtInNames('app').join(', ')}, or the path of a .ts or .c file, or of an image in any format`,
+    );
   addCheckOptions(addFirmwareOptions(command))
     .option('--source', 'run the TypeScript under Node, with no compiler')
     .option('--for <time>', 'stop after this much board time, such as 2s or 500ms', (text) =>

@@ -33,7 +33,7 @@ export async function run(app: string, choices: RunChoices): Promise<number> {
   const ports = new Ports(choices);
   checkOutputs(
     [choices.stats, choices.eeprom, ...ports.outputs],
-    [firmware.app, firmware.board, ...(choices.config ?? []), ...ports.inputs],
+    [firmware.app, firmware.board, choices.board, ...(choices.config ?? []), ...ports.inputs],
   );
   const runner = await (choices.source ? loadSource : loadImage)(firmware, { seed, check, strict });
   const { clock, console, diagnostics } = runner.machine;

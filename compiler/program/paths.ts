@@ -1,6 +1,7 @@
 import { existsSync, realpathSync } from 'node:fs';
-import { dirname, isAbsolute, join, relative, sep } from 'node:path';
+import { basename, dirname, join, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { isMadeFromTree } from '../../support/device-tree/index.ts';
 
 const PACKAGE_ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
@@ -37,9 +38,10 @@ export function resolveAlias(name: string, boardPath: string): string | undefine
 
 /** What an image calls a source file. It is the same on every machine, so builds are repeatable. */
 export function nameInImage(path: string, appPath: string): string {
-  const ours = relative(PACKAGE_ROOT, path);
-  const isOurs = !ours.startsWith('..') && !isAbsolute(ours);
-  return (isOurs ? ours : relative(dirname(appPath), path)).replaceAll(sep, '/');
+  const isOurs = (file: string): boolean => file.startsWith(PACKAGE_ROOT);
+  // From a built-in app, the way to a user's file depends on where both are kept.
+  if (isMadeFromTree(path) || (isOurs(appPath) && !isOurs(path))) return basename(path);
+  return relative(isOurs(path) ? PACKAGE_ROOT : dirname(appPath), path).replaceAll(sep, '/');
 }
 
 /** The bundler follows symbolic links, so the checker must see the same paths. A missing file is left for its reader to report. */

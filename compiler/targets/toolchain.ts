@@ -3,7 +3,7 @@ import { findProgram } from '../../support/find-program.ts';
 import { InputError } from '../../support/input-error.ts';
 
 export interface Toolchain {
-  /** What `npm run setup` and the list of Debian packages call it. */
+  /** What `tsfw setup` and the list of Debian packages call it. */
   readonly name: string;
   /** The names that its GCC goes by, best first. */
   readonly commands: readonly string[];
@@ -24,7 +24,7 @@ export function requireCompiler(toolchain: Toolchain): string {
   if (compiler) return compiler;
   throw new InputError(`No cross compiler for ${toolchain.name} was found.`, {
     mend:
-      `Put ${toolchain.commands.join(' or ')} on PATH, or run \`npm run setup -- ${toolchain.name}\`. ` +
+      `Put ${toolchain.commands.join(' or ')} on PATH, or run \`tsfw setup ${toolchain.name}\`. ` +
       '`run --source` needs no compiler.',
   });
 }

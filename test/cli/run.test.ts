@@ -165,7 +165,7 @@ test('bad input gets its cause and status 2, and no file is touched', async () =
     ['run hello --fast', /unknown option '--fast'/],
     ['build ping -o kept', /^Board bare has no Ethernet MAC.*\n.*--board: .*ml605/],
     ['build hello -o none/out.elf', /its folder does not exist/],
-    ['run requests.pcap', /neither an ELF image nor/],
+    ['run requests.pcap', /neither an image nor/],
     ['run cut.elf', /cut.elf {2}This ELF file is cut off/],
     ['run echo.elf --cpu microblaze', /is for ppc405, not microblaze/],
     ['run echo.elf --board ml605', /which board ml605 does not have/],

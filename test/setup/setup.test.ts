@@ -2,9 +2,9 @@ import { spawnSync } from 'node:child_process';
 import { chmodSync, cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
+import { allToolchains } from '../../compiler/setup/install.ts';
 import { findCompiler, requireCompiler } from '../../compiler/targets/toolchain.ts';
 import { DEBIAN_PACKAGES } from '../../scripts/debian-packages.ts';
-import { allToolchains } from '../../scripts/install.ts';
 import { runJob } from '../../scripts/test-jobs.ts';
 import { scratchFile } from '../support/scratch.ts';
 
@@ -47,7 +47,7 @@ test("a vendor's compiler on PATH comes before the cache, and without either the
   const { PATH, XDG_CACHE_HOME = '' } = process.env;
   try {
     Object.assign(process.env, { PATH: scratchFile('vendor'), XDG_CACHE_HOME: scratchFile('cache') });
-    assert.throws(() => requireCompiler(toolchain), /npm run setup -- microblaze/);
+    assert.throws(() => requireCompiler(toolchain), /tsfw setup microblaze/);
     const cached = save('cache/tsfw/microblaze-1/bin/microblaze-xilinx-elf-gcc', '');
     assert.is(findCompiler(toolchain), cached);
     const vendor = save('vendor/mb-gcc', '');

@@ -6,7 +6,7 @@ import type { Target } from '../target.ts';
 const VECTOR_ALIGNMENT = 0x400;
 
 const arcv2: Target = {
-  toolchain: { name: 'arc', commands: ['arc-linux-gnu-gcc'] },
+  toolchain: { name: 'arc', commands: ['arc-linux-gnu-gcc', 'arc-elf32-gcc'] },
   folder: fileURLToPath(new URL('.', import.meta.url)),
   flags: [
     '-mcpu=em4_dmips',
@@ -21,6 +21,7 @@ const arcv2: Target = {
   withoutSmallData: '-mno-sdata',
   // With the two words that a core without fast interrupts pushes.
   interruptFrameBytes: 80,
+  vectorsHoldAddresses: true,
   vectorMemory: (board: BoardDescription): MemoryDescription => alignedMemory(board, VECTOR_ALIGNMENT, 'ARC'),
 };
 

@@ -4,6 +4,8 @@ import { type i32, LinkMode, type SpiBus, Status, sleepMicros, type u32 } from '
 import { BUSY_TIMEOUT_US, GLOBAL, isPhyPort, isPort, isPortSet, Ksz8795Access } from './access.ts';
 import * as R from './registers.ts';
 
+export { Ksz8795HostPhy } from './host-phy.ts';
+
 /** The data sheet gives no time for the wake-up. */
 const WAKE_US = 100;
 const CABLE_TEST_TIMEOUT_US = 100_000;

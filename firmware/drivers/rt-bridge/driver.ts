@@ -9,6 +9,8 @@ import type { SwitchPort } from './port.ts';
 import { PORT_BYTES, type RtBridgeDescription } from './registers.ts';
 import { BridgeTimer } from './timer.ts';
 
+export { RealTimePort } from './real-time-port.ts';
+
 /** The drivers of the RT-Bridge's blocks. `Port` drives a port with the traffic classes that this design has. */
 export class RtBridge<Port extends SwitchPort> {
   readonly timer: BridgeTimer;

@@ -1,0 +1,146 @@
+import { existsSync, lstatSync, mkdirSync, symlinkSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { resolveCpu } from '../compiler/targets/target.ts';
+import type { BoardDescription, CpuName } from '../hal/board.ts';
+import { boardSource } from '../support/board-source.ts';
+import { builtInNames, ROOT, resolveBoard } from '../support/built-ins.ts';
+import { isDeviceTree } from '../support/device-tree/index.ts';
+import { withFileErrors } from '../support/files.ts';
+import { InputError } from '../support/input-error.ts';
+import { checkWritable, writeFileAtomically } from '../support/output-file.ts';
+import { readTextFile } from '../support/text-file.ts';
+import { note } from './terminal.ts';
+
+export interface InitChoices {
+  readonly board?: string;
+  readonly cpu?: string;
+}
+
+type Manifest = Record<string, Record<string, string> | undefined>;
+
+const SCRIPTS = {
+  start: 'tsfw run app.ts --board board.ts',
+  build: 'tsfw build app.ts --board board.ts --release -o app.elf',
+  test: 'tsfw sim test.yaml',
+};
+
+const TSCONFIG = {
+  compilerOptions: {
+    target: 'es2022',
+    lib: ['es2023'],
+    module: 'preserve',
+    types: ['tsfw/globals'],
+    strict: true,
+    noEmit: true,
+    skipLibCheck: true,
+    allowImportingTsExtensions: true,
+    paths: { 'tsfw/board': ['./board.ts'] },
+  },
+};
+
+export function init(folder: string, choices: InitChoices): void {
+  const within = (name: string): string => join(folder, name);
+  const template = (name: string): string => readTextFile(join(ROOT, 'cli/template', name));
+  const files: Record<string, string> = {
+    'app.ts': template('app.ts'),
+    'board.ts': boardFile(choices),
+    'test.yaml': template('test.yaml'),
+    'tsconfig.json': json(TSCONFIG),
+  };
+  withFileErrors(folder, 'written', () => mkdirSync(folder, { recursive: true }));
+  const taken = Object.keys(files).map(within).find(isTaken);
+  if (taken) {
+    throw new InputError('This file exists, and `init` replaces none.', { place: taken, mend: 'Name a new folder.' });
+  }
+  const mustLink = !canImportTsfw(resolve(folder));
+  files['package.json'] = json(manifest(within('package.json'), mustLink));
+  if (!isTaken(within('.gitignore'))) files['.gitignore'] = 'node_modules/\n*.elf\n';
+
+  for (const name of Object.keys(files)) checkWritable(within(name));
+  for (const [name, text] of Object.entries(files)) writeFileAtomically(within(name), text);
+  if (mustLink) link(within('node_modules'));
+  note(`Wrote ${Object.keys(files).join(', ')}${folder === '.' ? '' : ` in ${folder}`}.`);
+  note('`npm start` runs the app, `npm test` tests it, and `npm run build` makes its image.');
+}
+
+function boardFile(choices: InitChoices): string {
+  const cpu = resolveCpu(choices.cpu);
+  if (choices.board === undefined) return boardSource(smallBoard(cpu ?? 'ppc405'));
+  const path = resolveBoard(choices.board, { note });
+  if (!isDeviceTree(choices.board) && dirname(path) !== join(ROOT, 'boards')) {
+    throw new InputError('This is a board file already.', {
+      place: choices.board,
+      mend: `Name a device tree, or one of ${builtInNames('board').join(', ')}.`,
+    });
+  }
+  return readTextFile(path)
+    .replace(/'\.\.\/firmware\/drivers\/([\w-]+)\/[\w-]+\.ts'/g, "'tsfw/drivers/$1'")
+    .replace(/^ {2}cpu: '\w+'/m, (line) => (cpu ? `  cpu: '${cpu}'` : line));
+}
+
+/** The least that a board can have. Its block RAM holds the CPU's reset address. */
+function smallBoard(cpu: CpuName): BoardDescription {
+  const clockHz = 100_000_000;
+  const size = 0x10000;
+  return {
+    name: 'my-board',
+    summary: 'Block RAM, an interrupt controller, a timer and a UART',
+    cpu,
+    clockHz,
+    memories: [{ name: 'bram', base: cpu === 'ppc405' ? 2 ** 32 - size : 0, size, holds: ['code', 'data'] }],
+    parts: {
+      intc: { kind: 'xilinx-intc', base: 0x41200000, edgeInputs: [1] },
+      timer: { kind: 'xilinx-timer', base: 0x41c00000, irq: 0, clockHz },
+      uart: { kind: 'uart-lite', base: 0x40600000, irq: 1, baud: 115_200 },
+    },
+    console: 'uart',
+  };
+}
+
+/** What the folder's package.json says is kept, but for the test script with which `npm init` fills the gap. */
+function manifest(path: string, mustLink: boolean): object {
+  const name = basename(dirname(resolve(path))).replace(/[^\w.-]+/g, '-');
+  const old = existsSync(path) ? readManifest(path) : {};
+  const scripts = Object.entries(old.scripts ?? {}).filter(([, script]) => !/no test specified/.test(script));
+  return {
+    name: name.toLowerCase(),
+    private: true,
+    type: 'module',
+    ...old,
+    scripts: { ...SCRIPTS, ...Object.fromEntries(scripts) },
+    ...(mustLink && !old.dependencies?.tsfw && { devDependencies: { tsfw: `file:${ROOT}`, ...old.devDependencies } }),
+  };
+}
+
+function readManifest(path: string): Manifest {
+  const text = readTextFile(path);
+  try {
+    const parsed = JSON.parse(text);
+    if (parsed?.constructor === Object) return parsed;
+  } catch {
+    // Refused below.
+  }
+  throw new InputError('This is not a JSON object.', { place: path, mend: 'Mend it, or name a new folder.' });
+}
+
+function canImportTsfw(folder: string): boolean {
+  if (existsSync(join(folder, 'node_modules/tsfw'))) return true;
+  return dirname(folder) !== folder && canImportTsfw(dirname(folder));
+}
+
+/** What `npm install` makes of a `file:` dependency, so that the project works at once. */
+function link(modules: string): void {
+  withFileErrors(modules, 'written', () => {
+    mkdirSync(join(modules, '.bin'), { recursive: true });
+    symlinkSync(ROOT, join(modules, 'tsfw'), 'junction');
+    if (!isTaken(join(modules, '.bin/tsfw'))) symlinkSync('../tsfw/bin/tsfw.js', join(modules, '.bin/tsfw'));
+  });
+}
+
+function isTaken(path: string): boolean {
+  return lstatSync(path, { throwIfNoEntry: false }) !== undefined;
+}
+
+function json(value: object): string {
+  return `${JSON.stringify(value, null, 2)}\n`;
+}
