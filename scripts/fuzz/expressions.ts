@@ -188,14 +188,15 @@ export class Expressions {
 
   test(scope: Scope, depth: number): string {
     const number = (): string => this.number(scope, this.random.below(depth + 1), depth > 0).text;
-    const forms = [() => `${number()} ${this.pick(COMPARISONS)} ${number()}`];
+    // The plus sign stops TypeScript from reading `a < (b > (c))` as a call with type arguments.
+    const forms = [() => `${number()} ${this.pick(COMPARISONS)} +${number()}`];
     if (depth > 0) {
       forms.push(
         forms[0],
         () => `${this.test(scope, depth - 1)} ${this.pick(['&&', '||', '!=='])} ${this.test(scope, depth - 1)}`,
         () => `!(${this.pick([number(), this.test(scope, depth - 1)])})`,
         () => `${this.bigint(scope, depth - 1).text} + 0n ${this.pick(COMPARISONS)} ${this.bigint(scope, 0).text} + 0n`,
-        () => `${this.bigint(scope, 0).text} ${this.pick(['<', '>='])} ${number()}`,
+        () => `${this.bigint(scope, 0).text} ${this.pick(['<', '>='])} +${number()}`,
         () => this.pick(["word === 'up'", '!word', 'maybe === null', '!maybe', 'mode !== Mode.Low']),
       );
       if (scope.objects.length > 0)
