@@ -58,7 +58,8 @@ export default class Ppc4xxPciModel {
     machine.bus.map(name, description.base + PMM0LA.offset, LOCAL_BYTES, local, 'little');
     machine.bus.map(`${name} memory`, description.windowBase, description.windowBytes, window, 'little');
     machine.faults.offer('power-cut', name, () => {
-      for (const each of [this, ...this.slots.values()]) each.regs.reset();
+      regs.reset();
+      for (const each of this.slots.values()) each.regs.reset();
       this.driveErrorLine();
     });
   }

@@ -1,0 +1,291 @@
+import {
+  attachInterrupt,
+  delayMicros,
+  dmaMemory,
+  type EthernetMac,
+  getU16LE,
+  getU32LE,
+  type i32,
+  isFullDuplex,
+  LinkMode,
+  MacCounters,
+  Status,
+  type u32,
+} from 'tsfw/hal';
+import { FCS_BYTES, HEADER_BYTES, MAX_FRAME_BYTES, MIN_FRAME_BYTES } from '../frame-sizes.ts';
+import { Lan9118Bus } from './bus.ts';
+import { Fifos, type Framing } from './fifos.ts';
+import { Lan9118Mdio } from './mdio.ts';
+import * as R from './registers.ts';
+
+const { MAC, INT_EN, INT_CFG, HW_CFG, RX_STATUS, TX_STATUS, TX_FIFO_INF, RX_FIFO_INF } = R;
+const { CYCLES_AFTER_READ, CYCLES_AFTER_WRITE } = R;
+
+/** The longest frame with its FCS, behind the largest offset. */
+const BUFFER_BYTES = 1568;
+/** The most of the TX data FIFO that one frame takes, however it is cut up. */
+export const FRAME_ROOM_BYTES = 2048;
+const WHOLE_FRAME = R.TX_CMD.A.FIRST.mask | R.TX_CMD.A.LAST.mask;
+const OUT_OF_STEP = INT_EN.TXE.mask | INT_EN.RXE.mask;
+const ON_RECEIVE = INT_EN.RSFL.mask | OUT_OF_STEP;
+const VLAN_TYPE = 0x8100;
+const WAKE_TIMEOUT_US = 100_000;
+const RESET_TIMEOUT_US = 10_000;
+
+export interface Lan9118Options extends Framing {
+  /** How much of the chip's 16 KiB sends: 5, the default, to 14. */
+  readonly sendKiB?: i32;
+}
+
+/** Something optional, with registers of its own to set after each reset. */
+export interface Feature {
+  apply(): Status;
+}
+
+/** The CPU copies every frame. The handler only masks the chip, and whoever runs out of work unmasks it. */
+export class Lan9118 implements EthernetMac {
+  readonly abilities: i32 = LinkMode.Half10 | LinkMode.Full10 | LinkMode.Half100 | LinkMode.Full100;
+  readonly mdio: Lan9118Mdio;
+  receivedLength: i32 = 0;
+
+  // These serve the features in the files beside this one.
+  readonly bus: Lan9118Bus;
+  readonly fifos: Fifos;
+  readonly features: Feature[] = [];
+  readonly irq: i32;
+  readonly sendKiB: i32;
+  /** MAC_CR's filter bits. Its reset leaves it promiscuous. */
+  filterMode: u32 = 0;
+
+  private readonly received = dmaMemory(BUFFER_BYTES);
+  private readonly outgoing = dmaMemory(BUFFER_BYTES);
+  private readonly counters = new MacCounters();
+  private addressLow: u32 = 0;
+  private addressHigh: u32 = 0;
+  private link: LinkMode = LinkMode.Down;
+  private isRunning = false;
+  private isHolding = false;
+  /** INT_EN. */
+  private enabled: i32 = 0;
+  /** Frames in the TX data FIFO, or whose status is still to be read. */
+  private inFlight: i32 = 0;
+
+  constructor(description: R.Lan9118Description, options: Lan9118Options = {}) {
+    this.sendKiB = options.sendKiB ?? 5;
+    if (!(this.sendKiB >= 5 && this.sendKiB <= 14)) throw new RangeError(`sendKiB is ${this.sendKiB}, not 5 to 14.`);
+    this.irq = description.irq;
+    this.bus = new Lan9118Bus(description);
+    this.fifos = new Fifos(this.bus, options);
+    this.mdio = new Lan9118Mdio(this.bus);
+  }
+
+  start(address: Uint8Array): Status {
+    this.addressLow = getU32LE(address, 0);
+    this.addressHigh = getU16LE(address, 4);
+    this.isHolding = false;
+    return this.restart();
+  }
+
+  setLink(mode: LinkMode): Status {
+    this.link = (mode & this.abilities) !== 0 ? mode : LinkMode.Down;
+    return this.link === mode ? this.applyControl() : Status.Unsupported;
+  }
+
+  receive(): Uint8Array | null {
+    if (!this.isHolding) {
+      this.receivedLength = this.readFrame(this.received);
+      this.isHolding = this.receivedLength > 0;
+    }
+    return this.isHolding ? this.received : null;
+  }
+
+  release(): void {
+    this.isHolding = false;
+  }
+
+  bounce(length: i32): Status {
+    this.release();
+    // A buffer may be reserved meanwhile, and its room must stay.
+    return this.makeRoom(FRAME_ROOM_BYTES + 4 * this.fifos.wordsOf(Math.max(length, MIN_FRAME_BYTES)) + 8)
+      ? this.send(this.received, length)
+      : Status.Full;
+  }
+
+  reserve(): Uint8Array | null {
+    return this.makeRoom(FRAME_ROOM_BYTES) ? this.outgoing : null;
+  }
+
+  commit(length: i32): void {
+    this.send(this.outgoing, length);
+  }
+
+  readCounters(): MacCounters {
+    const { bus, counters } = this;
+    if (!this.isRunning) return counters;
+    this.takeStatuses();
+    bus.settle(CYCLES_AFTER_READ.RX_DROP);
+    counters.overruns = (counters.overruns + bus.read(R.RX_DROP)) >>> 0;
+    return counters;
+  }
+
+  /** Copies the oldest good frame out of the chip. Returns its length, or 0. */
+  readFrame(memory: Uint8Array): i32 {
+    const { counters } = this;
+    while (this.isRunning && (this.countWaiting() > 0 || this.listen())) {
+      const status = this.bus.read(RX_STATUS);
+      const length = RX_STATUS.LENGTH.get(status) - FCS_BYTES;
+      const fits = length >= HEADER_BYTES && length <= MAX_FRAME_BYTES;
+      const isFlagged = RX_STATUS.ERROR.isSet(status);
+      // QEMU flags nothing and cannot fast-forward, so a frame that only the driver refuses is read too.
+      if (!isFlagged) this.fifos.read(memory, length + FCS_BYTES);
+      else if (this.fifos.skip(length + FCS_BYTES) !== Status.Ok) this.recover();
+      if (fits && !isFlagged) {
+        counters.received = (counters.received + 1) >>> 0;
+        return length;
+      }
+      if (fits && !RX_STATUS.RUNT.isSet(status) && !RX_STATUS.TOO_LONG.isSet(status)) {
+        counters.crcErrors = (counters.crcErrors + 1) >>> 0;
+      } else counters.lengthErrors = (counters.lengthErrors + 1) >>> 0;
+    }
+    return 0;
+  }
+
+  /** Counts a frame that is about to be written, or says why it must not be. */
+  admit(length: i32): Status {
+    const fits = length >= HEADER_BYTES && length <= MAX_FRAME_BYTES;
+    if (fits && this.link !== LinkMode.Down && this.isRunning) {
+      this.inFlight++;
+      return Status.Ok;
+    }
+    this.counters.sendErrors = (this.counters.sendErrors + 1) >>> 0;
+    return fits ? Status.LinkDown : Status.Invalid;
+  }
+
+  applyControl(): Status {
+    // Runts are taken to be counted, except on a shared wire, where each collision leaves one.
+    const duplex = isFullDuplex(this.link) ? MAC.CR.FDPX.mask | MAC.CR.PASSBAD.mask : MAC.CR.RCVOWN.mask;
+    return this.bus.writeMac(MAC.CR, this.filterMode | duplex | MAC.CR.TXEN.mask | MAC.CR.RXEN.mask);
+  }
+
+  /** Brings the chip out of any power state (section 5.1.1). Until it is READY, not even BYTE_TEST may be read. */
+  wake(): Status {
+    this.bus.write(R.BYTE_TEST, 0);
+    delayMicros(1);
+    return this.bus.waitFor(R.PMT_CTRL.READY, true, WAKE_TIMEOUT_US);
+  }
+
+  /** Sets INT_EN. The handler may clear it at any time, so the copy goes first. */
+  unmask(causes: i32): void {
+    this.enabled = causes;
+    this.bus.write(INT_EN, causes);
+  }
+
+  readonly onInterrupt = (): void => {
+    this.unmask(0);
+    // The interrupted code may be about to read any register, and counts on having waited for it.
+    this.bus.settle(CYCLES_AFTER_WRITE.PMT_CTRL);
+  };
+
+  private send(frame: Uint8Array, length: i32): Status {
+    const status = this.admit(length);
+    if (status !== Status.Ok) return status;
+    // The chip would pad a short frame, but QEMU does not.
+    const padded = Math.max(length, MIN_FRAME_BYTES);
+    frame.fill(0, length, padded);
+    this.fifos.write(frame, 0, padded, WHOLE_FRAME, padded);
+    return Status.Ok;
+  }
+
+  private countWaiting(): i32 {
+    this.bus.settle(CYCLES_AFTER_READ.FIFO);
+    return RX_FIFO_INF.STATUSES.get(this.bus.read(RX_FIFO_INF));
+  }
+
+  /** Asks to be woken by the next frame, and says whether one came meanwhile. */
+  private listen(): boolean {
+    if ((this.enabled & ON_RECEIVE) !== 0 || this.recoverIfOutOfStep()) return false;
+    this.bus.write(R.INT_STS, INT_EN.RSFL.mask);
+    this.unmask(this.enabled | ON_RECEIVE);
+    return this.countWaiting() > 0;
+  }
+
+  private makeRoom(bytes: i32): boolean {
+    if (this.takeStatuses() >= bytes || this.recoverIfOutOfStep()) return true;
+    this.counters.sendRingFull = (this.counters.sendRingFull + 1) >>> 0;
+    // There may be room enough for the next caller, and nobody waits to bounce.
+    if (bytes > FRAME_ROOM_BYTES) return false;
+    this.bus.write(R.INT_STS, INT_EN.TDFA.mask);
+    this.unmask(this.enabled | INT_EN.TDFA.mask);
+    return false;
+  }
+
+  /** Empties the TX status FIFO, which stalls the transmitter when full. Returns the room in the TX data FIFO. */
+  private takeStatuses(): i32 {
+    const { bus, counters } = this;
+    bus.settle(CYCLES_AFTER_WRITE.TX_FIFO_INF);
+    const levels = bus.read(TX_FIFO_INF);
+    for (let left = TX_FIFO_INF.STATUSES.get(levels); left > 0; left--) {
+      if (TX_STATUS.ERROR.isSet(bus.read(TX_STATUS))) counters.sendErrors = (counters.sendErrors + 1) >>> 0;
+      else counters.sent = (counters.sent + 1) >>> 0;
+      this.inFlight--;
+    }
+    return TX_FIFO_INF.FREE_BYTES.get(levels);
+  }
+
+  /** TXE and RXE mean that a word was lost on the bus, and only a reset brings the FIFOs back in step. */
+  private recoverIfOutOfStep(): boolean {
+    this.bus.settle(CYCLES_AFTER_WRITE.INT_STS);
+    return (this.bus.read(R.INT_STS) & OUT_OF_STEP) !== 0 && this.recover();
+  }
+
+  private recover(): boolean {
+    this.counters.restarts = (this.counters.restarts + 1) >>> 0;
+    return this.restart() === Status.Ok;
+  }
+
+  /** Whatever is in the FIFOs is lost, and counted. */
+  private restart(): Status {
+    const { bus, counters } = this;
+
+    let status = this.wake();
+    if (status !== Status.Ok) return status;
+    if (bus.read(R.BYTE_TEST) !== R.BYTE_TEST.reset) return Status.NoDevice;
+    this.unmask(0);
+    if (this.isRunning) {
+      this.readCounters();
+      counters.overruns = (counters.overruns + this.countWaiting()) >>> 0;
+      counters.sendErrors = (counters.sendErrors + this.inFlight) >>> 0;
+    }
+    this.inFlight = 0;
+    status = this.reset();
+    if (status === Status.Ok) status = this.configure();
+    this.isRunning = status === Status.Ok;
+    return status;
+  }
+
+  private reset(): Status {
+    const { bus } = this;
+    bus.write(HW_CFG, HW_CFG.SRST.mask);
+    delayMicros(1);
+    if (bus.waitFor(HW_CFG.SRST, false, RESET_TIMEOUT_US) !== Status.Ok) return Status.Timeout;
+    if (HW_CFG.SRST_TO.isSet(bus.read(HW_CFG))) return Status.HardwareFault;
+    // The chip goes on to load an address from its EEPROM, which would overwrite ours (section 5.1.3.3).
+    return bus.waitFor(R.E2P_CMD.BUSY, false, RESET_TIMEOUT_US);
+  }
+
+  private configure(): Status {
+    const { bus } = this;
+    bus.write(HW_CFG, HW_CFG.STORE_AND_FORWARD.mask | HW_CFG.TX_KIB.of(this.sendKiB));
+    bus.write(R.FIFO_INT, R.FIFO_INT.TX_ROOM.of(Math.trunc(FRAME_ROOM_BYTES / R.LEVEL_BYTES)));
+    bus.write(INT_CFG, INT_CFG.ENABLE.mask | INT_CFG.ACTIVE_HIGH.mask | INT_CFG.PUSH_PULL.mask);
+    bus.write(R.TX_CFG, R.TX_CFG.TX_ON.mask);
+    this.fifos.setOffset(0);
+    attachInterrupt(this.irq, this.onInterrupt);
+    this.unmask(ON_RECEIVE);
+    let status = bus.writeMac(MAC.ADDRL, this.addressLow);
+    if (status === Status.Ok) status = bus.writeMac(MAC.ADDRH, this.addressHigh);
+    if (status === Status.Ok) status = bus.writeMac(MAC.VLAN1, VLAN_TYPE);
+    for (const feature of this.features) if (status === Status.Ok) status = feature.apply();
+    return status === Status.Ok ? this.applyControl() : status;
+  }
+}

@@ -1,0 +1,65 @@
+import { Status } from 'tsfw/hal';
+import { MulticastHash } from '../multicast-hash.ts';
+import type { Feature, Lan9118 } from './driver.ts';
+import { MAC } from './registers.ts';
+
+const { HPFILT, HO, INVFILT, PRMS, MCPAS } = MAC.CR;
+
+/** The rows of table 5.2. Broadcasts always pass. */
+export enum FilterMode {
+  /** The MAC's own address alone. */
+  Perfect,
+  /** That, and groups by the hash. */
+  HashGroups,
+  /** Every address by the hash, the MAC's own too. */
+  HashAll,
+  /** Every station's address but the MAC's own. */
+  Inverse,
+  Promiscuous,
+  /** The MAC's own address, and every group. */
+  AllGroups,
+  /** Stations by the hash, and every group. */
+  AllGroupsHashStations,
+}
+
+const BITS_BY_MODE = Uint32Array.of(
+  0,
+  HPFILT.mask,
+  HPFILT.mask | HO.mask,
+  INVFILT.mask,
+  PRMS.mask,
+  MCPAS.mask,
+  MCPAS.mask | HPFILT.mask | HO.mask,
+);
+
+/** Build it beside the MAC, and change it after the MAC's `start`. It begins in `HashGroups`, with no groups. */
+export class Lan9118Filter implements Feature {
+  private readonly mac: Lan9118;
+  private readonly hash = new MulticastHash();
+
+  constructor(mac: Lan9118) {
+    this.mac = mac;
+    mac.filterMode = BITS_BY_MODE[FilterMode.HashGroups];
+    mac.features.push(this);
+  }
+
+  setMode(mode: FilterMode): Status {
+    this.mac.filterMode = BITS_BY_MODE[mode];
+    return this.mac.applyControl();
+  }
+
+  /** Adds an address to the hash. Others that share its bit come too. */
+  join(address: Uint8Array): Status {
+    this.hash.add(address);
+    return this.apply();
+  }
+
+  leave(address: Uint8Array): Status {
+    return this.hash.remove(address) ? this.apply() : Status.NotFound;
+  }
+
+  apply(): Status {
+    const status = this.mac.bus.writeMac(MAC.HASHL, this.hash.word(0));
+    return status === Status.Ok ? this.mac.bus.writeMac(MAC.HASHH, this.hash.word(1)) : status;
+  }
+}

@@ -1,0 +1,64 @@
+import { type i32, Status } from 'tsfw/hal';
+import { FRAME_ROOM_BYTES, type Lan9118 } from './driver.ts';
+import { RX_CFG, TX_CMD } from './registers.ts';
+
+const { A, B } = TX_CMD;
+const COMMAND_BYTES = 8;
+
+/** Part of a frame: any bytes of an array from `dmaMemory` whose length is a multiple of four. */
+export class Segment {
+  readonly memory: Uint8Array;
+  start: i32;
+  length: i32;
+
+  constructor(memory: Uint8Array, start: i32 = 0, length: i32 = memory.length - start) {
+    this.memory = memory;
+    this.start = start;
+    this.length = length;
+  }
+}
+
+/** Frames moved straight between the chip and the caller's memory, at any alignment (sections 6.5 and 7.1). */
+export class Lan9118Segments {
+  private readonly mac: Lan9118;
+
+  constructor(mac: Lan9118) {
+    this.mac = mac;
+  }
+
+  /** Sends the segments as one frame, which the chip pads. Any but the first and last needs four bytes or more. */
+  send(segments: readonly Segment[]): Status {
+    const { mac } = this;
+    const last = segments.length - 1;
+    let total = 0;
+    let room = 0;
+    for (let index = 0; index <= last; index++) {
+      const { memory, start, length } = segments[index];
+      const shortest = index === 0 || index === last ? 1 : 4;
+      if (start < 0 || length < shortest || length > (memory.length & ~3) - start) return Status.Invalid;
+      total += length;
+      room += COMMAND_BYTES + 4 * mac.fifos.wordsOf((start & 3) + length);
+    }
+    if (room > FRAME_ROOM_BYTES) return Status.Invalid;
+    const status = mac.reserve() === null ? Status.Full : mac.admit(total);
+    if (status !== Status.Ok) return status;
+    for (let index = 0; index <= last; index++) {
+      const { memory, start, length } = segments[index];
+      const place = (index === 0 ? A.FIRST.mask : 0) | (index === last ? A.LAST.mask : 0);
+      mac.fifos.write(memory, start, length, place, B.LENGTH.of(total));
+    }
+    return Status.Ok;
+  }
+
+  /**
+   * Puts the oldest good frame `offset` bytes into `memory`: 2 aligns an IP header. The bytes before it are
+   * overwritten, and what does not fit is cut off. Returns the frame's length, or a negative `Status`.
+   */
+  receive(memory: Uint8Array, offset: i32): i32 {
+    if (offset < 0 || offset >= 1 << RX_CFG.OFFSET.width) return Status.Invalid;
+    this.mac.fifos.setOffset(offset);
+    const length = this.mac.readFrame(memory);
+    this.mac.fifos.setOffset(0);
+    return length > 0 ? length : Status.Empty;
+  }
+}
