@@ -87,9 +87,9 @@ class Bench {
 
 export const hex = (bytes) => Buffer.from(bytes).toString('hex');
 
-/** `target` is what `startFirmware` takes: `board`, `cpu`, `source`. The script starts once the link is up. */
+/** `target` is what `startFirmware` takes: `board`, `cpu`, `source`; and `app`, one that adds keys. The script starts once the link is up. */
 export async function exercise(target, script) {
-  const run = await startFirmware(EXERCISER, target);
+  const run = await startFirmware(target.app ?? EXERCISER, target);
   const bench = new Bench(run);
   const { clock, diagnostics } = run.machine;
   const steps = (function* () {

@@ -102,27 +102,28 @@ const BEHAVIOURS = {
   },
 };
 
-function survives(fault) {
+function survives(fault, expectedRestarts) {
   return function* (bench) {
     yield* bench.echoes(range(5).map((n) => frameOf(n)));
     fault(bench.machine);
     bench.peer.send(frameOf(5));
+    yield 10 * MS;
     assert.equal(yield* bench.collect(), []);
     yield* bench.echoes(range(40).map((n) => frameOf(n, 300)));
     const { restarts, sent, overruns, sendErrors } = yield* bench.counters();
-    assert.equal([restarts, sent, overruns + sendErrors], [1, 45, 1]);
+    assert.equal([restarts, sent, overruns + sendErrors], [expectedRestarts, 45, 1]);
   };
 }
 
 /**
  * Adds the suite to a uvu `test`. `target` names `board` and either `cpu` or `source: true`.
- * Each of `faults` takes the machine, and arms a fault that costs the next frame and needs a restart.
+ * Each of `faults` takes the machine, and arms a fault that costs the next frame and that many `restarts`.
  */
-export function macConformance(test, target, faults = {}) {
+export function macConformance(test, target, faults = {}, restarts = 1) {
   const prefix = `${target.board}, ${target.source ? 'source' : 'image'} for ${target.cpu ?? 'its CPU'}`;
   const recoveries = Object.entries(faults).map(([name, fault]) => [
     `${name} is survived and counted`,
-    survives(fault),
+    survives(fault, restarts),
   ]);
   for (const [title, script] of [...Object.entries(BEHAVIOURS), ...recoveries]) {
     test(`${prefix}: ${title}`, () => exercise(target, script));

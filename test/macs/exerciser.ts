@@ -17,13 +17,22 @@ enum Echo {
 }
 let echo = Echo.InPlace;
 
+const noFurtherKeys = (_: i32): void => {};
+
 export function main(): i32 {
+  return exercise(noFurtherKeys);
+}
+
+/** `onKey` sees each key first. Capitals are left to it. */
+export function exercise(onKey: (key: i32) => void): i32 {
   listenToConsole();
   if (!start()) return 1;
   for (;;) {
     const key = readConsole();
-    if (key >= 0) obey(key);
-    else if (echo === Echo.Stalled || !echoFrame()) idle();
+    if (key >= 0) {
+      onKey(key);
+      obey(key);
+    } else if (echo === Echo.Stalled || !echoFrame()) idle();
   }
 }
 
@@ -66,7 +75,7 @@ function echoFrame(): boolean {
 }
 
 /** The whole buffer is filled, so that padding which is not cleared shows. */
-function send(number: i32, length: i32): void {
+export function send(number: i32, length: i32): void {
   const frame = reserve();
   frame.fill(0xaa);
   frame.set(TO_PEER);
@@ -75,7 +84,7 @@ function send(number: i32, length: i32): void {
   mac.commit(length);
 }
 
-function reserve(): Uint8Array {
+export function reserve(): Uint8Array {
   for (;;) {
     const frame = mac.reserve();
     if (frame !== null) return frame;
