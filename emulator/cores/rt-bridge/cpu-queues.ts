@@ -37,6 +37,8 @@ function fifoOf<Entry>(
     const entry = entries.shift();
     if (entry) show(entry);
     else block.forbid('pop-of-empty-fifo', 'POP was written while LEVEL was 0');
+    // A pop acknowledges its entry's interrupt, even if the next entry raises another at once.
+    line.set(false);
     line.set(entries.length > 0);
   });
   return (entry) => {
