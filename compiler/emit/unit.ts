@@ -15,11 +15,10 @@ import { Types } from './types.ts';
 
 export class Unit {
   readonly heap: Heap;
-  readonly names = new Names();
   readonly layout: Layout;
   readonly types: Types;
   readonly data: Data;
-  private readonly routineNames = new NameTable<Routine>(this.names);
+  private readonly routineNames: NameTable<Routine>;
   private readonly trapFiles = new NameTable<string>(new Names());
   private readonly trapCauses = new Set<TrapCause>();
   private readonly functions = new Map<Routine, { signature: string; lines: Line[] }>();
@@ -29,9 +28,12 @@ export class Unit {
     roots: readonly Routine[],
     /** What the image calls a source file. */
     readonly fileName: (path: string) => string,
+    /** Some may be taken already. */
+    readonly names: Names = new Names(),
   ) {
     const routines = reachable(roots, calleesOf);
     this.heap = solver.heap;
+    this.routineNames = new NameTable(names);
     this.layout = new Layout(solver, routines);
     this.types = new Types(this.heap, this.layout);
     this.data = new Data(solver, this.layout, this.types, this.names);
