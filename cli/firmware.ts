@@ -28,8 +28,19 @@ export function resolveFirmware(appName: string, choices: FirmwareChoices): Firm
   if (kind === 'image' && !formatOfFile(app)) {
     throw new InputError('This is neither an image nor a .ts or .c file.', { place: appName });
   }
-  const { release, cached } = choices;
-  return { kind, app, board: resolveBoard(choices.board, { note }), cpu: resolveCpu(choices.cpu), release, cached };
+  const { release, engine, cached } = choices;
+  if (engine === 'porffor' && kind === 'c') {
+    throw new InputError('Only TypeScript can be a script.', { place: appName, mend: 'Leave out --engine.' });
+  }
+  return {
+    kind,
+    app,
+    board: resolveBoard(choices.board, { note }),
+    cpu: resolveCpu(choices.cpu),
+    release,
+    engine,
+    cached,
+  };
 }
 
 /** Adds what the `--config` files say. Their readers load only if there are any. */

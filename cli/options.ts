@@ -1,6 +1,6 @@
 // Options that commands share. This file is loaded for every command, so it imports nothing heavy.
 
-import { type Command, InvalidArgumentError } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import { builtInNames } from '../support/built-ins.ts';
 
 /** What chooses the firmware, as the user typed it. */
@@ -8,6 +8,7 @@ export interface FirmwareChoices {
   readonly board: string;
   readonly cpu?: string;
   readonly release?: boolean;
+  readonly engine?: 'static' | 'porffor';
   readonly cached?: boolean;
   readonly config?: readonly string[];
 }
@@ -33,6 +34,12 @@ export function addFirmwareOptions(command: Command): Command {
       'bare',
     )
     .option('--cpu <cpu>', "another CPU in place of the board's own")
+    .addOption(
+      new Option('--engine <engine>', 'porffor compiles the app as a script, with a heap').choices([
+        'static',
+        'porffor',
+      ]),
+    )
     .option('--release', 'drop the check that a value fits its variable')
     .option('--cached', CACHED_HELP)
     .option('--config <file>', 'build tables and schedules in, from any file that `tsfw config` reads', collect);

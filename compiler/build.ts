@@ -18,6 +18,8 @@ export interface BuildOptions {
   readonly board: string;
   readonly cpu?: CpuName;
   readonly release?: boolean;
+  /** `porffor` compiles the app as a script, on top of the static modules that it uses. */
+  readonly engine?: 'static' | 'porffor';
   /** Builds for the board with its DMA memory cached. */
   readonly cached?: boolean;
   /** What the HAL's `configuration()` returns. */
@@ -29,6 +31,7 @@ export async function buildImage(options: BuildOptions): Promise<Image> {
   if (/\.c$/i.test(app))
     return linkC({ ...cInput(app), board: withCache(await loadBoard(options.board), cached), cpu });
   // The TypeScript checker takes long to load, and C needs none of it.
+  if (options.engine === 'porffor') return (await import('./porffor/build.ts')).buildScript(options);
   const { translate } = await import('./translate.ts');
   const { c, board } = await translate(options);
   return linkC({ text: c, board: withCache(board, cached), cpu });

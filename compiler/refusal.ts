@@ -1,5 +1,6 @@
 import { isAbsolute, relative } from 'node:path';
 import { InputError } from '../support/input-error.ts';
+import { isStaticPath } from './program/paths.ts';
 
 export interface Place {
   /** Absolute. */
@@ -25,5 +26,9 @@ export function refuse(at: Place, cause: string, mend: string): never {
 
 /** Refuses what only a heap or a dynamic run-time could do. */
 export function refuseDynamic(at: Place, cause: string, mend: string): never {
-  return refuse(at, cause, mend);
+  return refuse(
+    at,
+    cause,
+    isStaticPath(at.path) ? mend : `${mend} Or build the app as a script, with --engine porffor.`,
+  );
 }

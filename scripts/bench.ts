@@ -2,6 +2,7 @@
 
 import { spawnSync } from 'node:child_process';
 import { allToolchains, install } from '../compiler/setup/install.ts';
+import { DEBIAN_PACKAGES } from './debian-packages.ts';
 import { findFiles, matches } from './find-files.ts';
 
 const filters = process.argv.slice(2);
@@ -12,7 +13,7 @@ if (files.length === 0) {
   process.exit(2);
 }
 
-if (!install(await allToolchains())) process.exit(1);
+if (!install(await allToolchains(), DEBIAN_PACKAGES.porffor)) process.exit(1);
 
 for (const file of files) {
   console.log(`\n${file}`);

@@ -5,6 +5,7 @@ export const DEBIAN_PACKAGES: Readonly<Record<string, readonly string[]>> = {
   ...PACKAGES,
   tests: [
     ...PACKAGES.dtc,
+    ...PACKAGES.porffor,
     'chromium',
     'gcc-12-source',
     'git',

@@ -49,3 +49,9 @@ export function realPaths<Options extends { readonly app: string; readonly board
   const real = (path: string): string => (existsSync(path) ? realpathSync(path) : path);
   return { ...options, app: real(options.app), board: real(options.board) };
 }
+
+/** Whether a module is compiled statically with any engine: tsfw's own, apart from its apps, or one named `*.static.ts`. */
+export function isStaticPath(path: string): boolean {
+  const isOurs = isInPackage(path, 'hal', 'firmware', 'boards', 'compiler') && !isInPackage(path, 'firmware/apps');
+  return isOurs || /\.static\.m?ts$/i.test(path);
+}

@@ -1,0 +1,65 @@
+// The static program under a script: generated modules with a function for each binding.
+
+import { mkdtemp, realpath, rm, writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { InputError } from '../../support/input-error.ts';
+import { packagePath } from '../program/paths.ts';
+import { shownPath } from '../refusal.ts';
+import type { Bindings } from './bindings.ts';
+
+export interface Glue {
+  /** The static program's app. It exports `start`, `stop`, `write` and `scribble`. */
+  readonly app: string;
+  /** For each script, the module with its bindings: `binding0` and so on, each on the line of its use. */
+  readonly modules: ReadonlyMap<string, string>;
+}
+
+const importOf = (what: string, path: string): string => `import ${what}${JSON.stringify(path)};`;
+
+function moduleText(script: string, bindings: Bindings): string {
+  const lines: string[] = [];
+  for (const [index, { at, chain, operands }] of bindings.all.entries()) {
+    if (at.path !== script) continue;
+    const parameters = operands.map((_, n) => `p${n}: any`).join(', ');
+    lines[at.line - 1] =
+      `${lines[at.line - 1] ?? ''}export function binding${index}(${parameters}) { return ${chain}; }`;
+  }
+  const imports = bindings.modules.map(({ fileName }, index) => importOf(`* as m${index} from `, fileName));
+  return [...lines, ...imports].join('\n');
+}
+
+/** The files exist while `use` runs. Its refusals name the scripts in their place. */
+export async function withGlue<T>(
+  scripts: readonly string[],
+  bindings: Bindings,
+  use: (glue: Glue) => Promise<T>,
+): Promise<T> {
+  const folder = await realpath(await mkdtemp(join(tmpdir(), 'tsfw-')));
+  const app = join(folder, 'static.ts');
+  const modules = new Map(scripts.map((script, index) => [script, join(folder, `bindings${index}.ts`)]));
+  const appText = [
+    ...[...bindings.modules.map(({ fileName }) => fileName), ...modules.values()].map((path) => importOf('', path)),
+    importOf('{ startPlatform, stopPlatform } from ', packagePath('hal/boot.ts')),
+    importOf('{ writeConsole } from ', 'tsfw/hal'),
+    'export function main() {}',
+    'export function start() { startPlatform(); }',
+    'export function stop() { stopPlatform(); }',
+    'export function write(byte: number) { writeConsole(byte); }',
+    'export function scribble(bytes: Uint8Array, byte: number) { bytes[0] = byte; }',
+  ];
+  try {
+    await writeFile(app, appText.join('\n'));
+    for (const [script, path] of modules) await writeFile(path, moduleText(script, bindings));
+    return await use({ app, modules });
+  } catch (error) {
+    if (!(error instanceof InputError) || error.place === undefined) throw error;
+    const [, path, line] = /^(.*?)(:\d+)?(?::\d+)?$/.exec(error.place) as string[];
+    const script = [...modules, [scripts[0], app]].find(([, generated]) => shownPath(generated) === path)?.[0];
+    if (script === undefined) throw error;
+    const [cause, ...mend] = error.message.slice(error.place.length).trim().split(/\n\s*/);
+    throw new InputError(cause, { place: shownPath(script) + (line ?? ''), mend: mend.join(' ') });
+  } finally {
+    await rm(folder, { recursive: true, force: true });
+  }
+}

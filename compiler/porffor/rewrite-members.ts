@@ -1,0 +1,125 @@
+// Globals, members, elements and calls.
+
+import { bare, symbolOf } from '../program/syntax.ts';
+import ts from '../program/typescript.js';
+import { builtInDeclaration, ownerOf, REPLACED, TRUSTED, TYPED_ARRAYS } from './built-ins.ts';
+import { type Rewriter, refuseInScript } from './rewrite.ts';
+import { mayBe, membersOf } from './types.ts';
+
+const SEE_LIST = 'docs/porffor.md lists the built-ins that it has.';
+/** Globals that hold members, and are no values themselves. */
+const NAMESPACES = ['Array', 'BigInt', 'console', 'JSON', 'Math', 'Number', 'Object', 'String', ...TYPED_ARRAYS];
+
+export function rewriteMember(node: ts.Expression, to: Rewriter): string | undefined {
+  if (ts.isIdentifier(node)) return global(node, to);
+  if (ts.isPropertyAccessExpression(node)) return member(node, to);
+  if (ts.isCallExpression(node)) return call(node, to);
+  if (ts.isNewExpression(node)) return construction(node, to);
+  if (ts.isElementAccessExpression(node) && isUnbounded(node, to)) {
+    return withOwner(node, to, (owner) => `$.load(${owner}, ${to.print(node.argumentExpression)})`);
+  }
+  return undefined;
+}
+
+/** Whether this may index a string or a typed array, which Porffor does without bounds. */
+export function isUnbounded({ expression, argumentExpression }: ts.ElementAccessExpression, to: Rewriter): boolean {
+  if (!mayBe(to.typeOf(argumentExpression), 'number', 'any')) return false;
+  const owners = membersOf(to.typeOf(expression).getNonNullableType());
+  return !owners.every((type) => to.checker.isArrayType(type) || to.checker.isTupleType(type));
+}
+
+function globalName(node: ts.Expression, { checker }: Rewriter): string | undefined {
+  return ts.isIdentifier(node) && builtInDeclaration(symbolOf(node, checker)) ? node.text : undefined;
+}
+
+function global(node: ts.Identifier, to: Rewriter): string | undefined {
+  if (node.text === 'globalThis' || node.text === 'arguments')
+    refuseInScript(node, `\`${node.text}\``, 'Pass the values.');
+  const name = globalName(node, to);
+  if (name === undefined || TRUSTED.has(`global_${name}`)) return undefined;
+  return REPLACED.has(`global_${name}`) ? `$.global_${name}` : refuseInScript(node, `\`${name}\``, SEE_LIST);
+}
+
+/** `Owner_member` if the member is built in. Refuses one that a script does not have. */
+function builtInKey(node: ts.PropertyAccessExpression, to: Rewriter): string | undefined {
+  const holder = globalName(node.expression, to);
+  const declaration = builtInDeclaration(to.checker.getSymbolAtLocation(node.name));
+  if (!declaration && holder === undefined) return undefined;
+  const owner = holder === 'console' ? 'Console' : declaration ? ownerOf(declaration) : holder;
+  const key = `${owner}_${node.name.text}`;
+  if (TRUSTED.has(key) || REPLACED.has(key)) return key;
+  return refuseInScript(node.name, `\`${holder ?? owner}.${node.name.text}\``, SEE_LIST);
+}
+
+function namespaceOf({ expression }: ts.PropertyAccessExpression, to: Rewriter): string | undefined {
+  return NAMESPACES.find((name) => name === globalName(expression, to));
+}
+
+function member(node: ts.PropertyAccessExpression, to: Rewriter): string | undefined {
+  const key = builtInKey(node, to);
+  if (key === undefined) return undefined;
+  const namespace = namespaceOf(node, to);
+  if (TRUSTED.has(key)) return namespace && node.getText();
+  if (namespace && !TYPED_ARRAYS.includes(namespace)) return `$.${key}`;
+  return refuseInScript(node.name, `\`${node.name.text}\` as a value`, 'Call it.');
+}
+
+function call(node: ts.CallExpression, to: Rewriter): string | undefined {
+  const callee = bare(node.expression);
+  if (!ts.isPropertyAccessExpression(callee)) return undefined;
+  if (mayBe(to.typeOf(callee.expression), 'any')) {
+    refuseInScript(
+      callee.name,
+      'a method of a value of no known type',
+      'Narrow it with `typeof` or `Array.isArray`, or declare its type.',
+    );
+  }
+  const key = builtInKey(callee, to);
+  if (key === 'Console_log') checkPrinted(node, to);
+  if (key === undefined || TRUSTED.has(key)) return undefined;
+  const invoke = (...first: string[]): string => `$.${key}(${[...first, ...argumentsOf(node, to)].join(', ')})`;
+  const namespace = namespaceOf(callee, to);
+  if (namespace === undefined) return withOwner(callee, to, invoke);
+  return TYPED_ARRAYS.includes(namespace) ? invoke(`${TYPED_ARRAYS.indexOf(namespace)}`) : invoke();
+}
+
+function argumentsOf(node: ts.CallExpression | ts.NewExpression, to: Rewriter): string[] {
+  return node.arguments?.map((argument) => to.print(argument)) ?? [];
+}
+
+/** Gives `use` the text of what a member belongs to, and keeps the meaning of `?.` before it. */
+function withOwner(node: ts.AccessExpression, to: Rewriter, use: (owner: string) => string): string {
+  const owner = to.print(node.expression);
+  if (!ts.isOptionalChain(node)) return use(owner);
+  const guarded = `(($owner = ${owner}) == null ? undefined : ${use('$.now($owner)')})`;
+  // Links that follow in the chain must be skipped too.
+  const whole = ts.isCallExpression(node.parent) && node.parent.expression === node ? node.parent : node;
+  const next = whole.parent;
+  if (!ts.isOptionalChain(next) || next.expression !== whole || ts.isNonNullExpression(next) || next.questionDotToken)
+    return guarded;
+  return refuseInScript(next, 'this link without `?.`, after another with it', 'Write `?.` at each link of the chain.');
+}
+
+function checkPrinted({ arguments: values }: ts.CallExpression, to: Rewriter): void {
+  const object = values.find((value) => mayBe(to.typeOf(value), 'object', 'bytes'));
+  if (object) refuseInScript(object, '`console.log` on an object', 'Print `JSON.stringify` or `String` of it.');
+  if (values.length > 1 && ts.isStringLiteralLike(values[0]) && /%[sdifjoOc%]/.test(values[0].text)) {
+    refuseInScript(values[0], 'a format in `console.log`', 'Use a template.');
+  }
+}
+
+function construction(node: ts.NewExpression, to: Rewriter): string | undefined {
+  const name = globalName(node.expression, to);
+  if (name === undefined) return undefined;
+  const count = node.arguments?.length ?? 0;
+  if (name === 'Map' || name === 'Set') {
+    const [key] = to.checker.getTypeArguments(to.typeOf(node) as ts.TypeReference);
+    if (mayBe(key, 'bigint')) refuseInScript(node, `bigints as the keys of a \`${name}\``, 'Use `key.toString()`.');
+    if (count > 0) return `new ${name}($.iterable(${argumentsOf(node, to)[0]}))`;
+  }
+  if (['Boolean', 'Number', 'String'].includes(name)) refuseInScript(node, `\`new ${name}\``, 'Leave out `new`.');
+  if (name === 'TextDecoder' && count > 0)
+    refuseInScript(node, 'options of `TextDecoder`', 'Leave them out: it reads UTF-8.');
+  if (!TYPED_ARRAYS.includes(name)) return undefined;
+  return `$.newTypedArray(${[TYPED_ARRAYS.indexOf(name), ...argumentsOf(node, to)].join(', ')})`;
+}

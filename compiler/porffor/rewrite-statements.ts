@@ -1,0 +1,81 @@
+// Loops, `catch`, and `finally`, which Porffor skips when a jump leaves its `try`.
+
+import { isInside } from '../program/syntax.ts';
+import ts from '../program/typescript.js';
+import { type Rewriter, refuseInScript } from './rewrite.ts';
+import { iterable } from './rewrite-operators.ts';
+
+type Jump = ts.ReturnStatement | ts.BreakOrContinueStatement;
+
+export function rewriteStatement(node: ts.Node, to: Rewriter): string | undefined {
+  if (ts.isForOfStatement(node)) {
+    if (node.awaitModifier) refuseInScript(node, '`for await`', 'Leave out `await`.');
+    return to.copy(node, (child) => (child === node.expression ? iterable(node.expression, to) : undefined));
+  }
+  if (ts.isForInStatement(node)) {
+    return `for (${to.print(node.initializer)} of $.keysIn(${to.print(node.expression)})) ${to.print(node.statement)}`;
+  }
+  if (ts.isCatchClause(node) && node.variableDeclaration) {
+    return `catch ($thrown) { let ${to.print(node.variableDeclaration.name)} = $.caught($thrown); ${to.print(node.block)} }`;
+  }
+  if (ts.isTryStatement(node) && node.finallyBlock) return tryFinally(node, node.finallyBlock, to);
+  if (isJump(node) && finallyOnTheWay(node, node)) {
+    return jumpFrom(
+      node,
+      node,
+      ts.isReturnStatement(node) && node.expression ? to.print(node.expression) : 'undefined',
+    );
+  }
+  return undefined;
+}
+
+function isJump(node: ts.Node): node is Jump {
+  return ts.isReturnStatement(node) || ts.isBreakOrContinueStatement(node);
+}
+
+function isTargetOf(jump: Jump, node: ts.Node): boolean {
+  if (ts.isReturnStatement(jump)) return ts.isFunctionLike(node);
+  if (jump.label) return ts.isLabeledStatement(node) && node.label.text === jump.label.text;
+  return ts.isIterationStatement(node, false) || (ts.isBreakStatement(jump) && ts.isSwitchStatement(node));
+}
+
+/** The next `try` whose `finally` must run, for a jump that has come as far out as `from`. */
+function finallyOnTheWay(jump: Jump, from: ts.Node): ts.TryStatement | undefined {
+  for (let node = from.parent; !isTargetOf(jump, node); node = node.parent) {
+    if (ts.isTryStatement(node) && node.finallyBlock && !isInside(from, node.finallyBlock)) return node;
+  }
+  return undefined;
+}
+
+/** A jump's position in the text is its number, and a `try`'s names its label and variables. */
+function jumpFrom(jump: Jump, from: ts.Node, value: string): string {
+  const next = finallyOnTheWay(jump, from)?.getStart();
+  if (next !== undefined) return `{ $value${next} = (${value}); $way${next} = ${jump.getStart()}; break $try${next}; }`;
+  return ts.isReturnStatement(jump) ? `return ${value};` : `${jump.getText()};`;
+}
+
+const THROWN = -1;
+
+function tryFinally(node: ts.TryStatement, last: ts.Block, to: Rewriter): string {
+  const id = node.getStart();
+  const jumps: Jump[] = [];
+  const collect = (inner: ts.Node): void => {
+    if (isJump(inner)) jumps.push(inner);
+    else if (!ts.isFunctionLike(inner) && inner !== last) ts.forEachChild(inner, collect);
+  };
+  collect(node);
+  const leaving = jumps.filter((jump) =>
+    isInside(node, ts.findAncestor(jump, (it) => isTargetOf(jump, it)) as ts.Node),
+  );
+  const body = node.catchClause
+    ? `try ${to.print(node.tryBlock)} ${to.print(node.catchClause)}`
+    : to.print(node.tryBlock);
+  return [
+    `{ let $way${id} = 0, $value${id};`,
+    `$try${id}: { try { ${body} } catch ($thrown) { $value${id} = $thrown; $way${id} = ${THROWN}; } }`,
+    to.print(last),
+    `if ($way${id} === ${THROWN}) throw $value${id};`,
+    ...leaving.map((jump) => `if ($way${id} === ${jump.getStart()}) ${jumpFrom(jump, node, `$value${id}`)}`),
+    '}',
+  ].join('\n');
+}
