@@ -57,7 +57,10 @@ export class Receiver {
     regs.onWrite(RX_DP_CTRL, (written) => {
       if (RX_DP_CTRL.FFWD.isSet(written)) this.fastForward();
     });
-    regs.onWrite(RX_CFG, (written) => {
+    regs.onWrite(RX_CFG, (written, previous) => {
+      if (RX_CFG.OFFSET.get(written ^ previous) % 4 !== 0 && core.mac.isSet(CR.RXEN)) {
+        core.violation('changed-while-running', 'the two low bits of RX_CFG.OFFSET need the receiver off');
+      }
       if (RX_CFG.DUMP.isSet(written)) this.dump();
       regs.put(RX_CFG.DUMP, false);
     });

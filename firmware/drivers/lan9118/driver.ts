@@ -1,5 +1,6 @@
 import {
   attachInterrupt,
+  copyBytes,
   delayMicros,
   dmaMemory,
   type EthernetMac,
@@ -95,6 +96,7 @@ export class Lan9118 implements EthernetMac {
     if (!this.isHolding) {
       this.receivedLength = this.readFrame(this.received);
       this.isHolding = this.receivedLength > 0;
+      if (this.fifos.offset > 0) copyBytes(this.received, 0, this.received, this.fifos.offset, this.receivedLength);
     }
     return this.isHolding ? this.received : null;
   }
@@ -279,7 +281,7 @@ export class Lan9118 implements EthernetMac {
     bus.write(R.FIFO_INT, R.FIFO_INT.TX_ROOM.of(Math.trunc(FRAME_ROOM_BYTES / R.LEVEL_BYTES)));
     bus.write(INT_CFG, INT_CFG.ENABLE.mask | INT_CFG.ACTIVE_HIGH.mask | INT_CFG.PUSH_PULL.mask);
     bus.write(R.TX_CFG, R.TX_CFG.TX_ON.mask);
-    this.fifos.setOffset(0);
+    this.fifos.configure();
     attachInterrupt(this.irq, this.onInterrupt);
     this.unmask(ON_RECEIVE);
     let status = bus.writeMac(MAC.ADDRL, this.addressLow);

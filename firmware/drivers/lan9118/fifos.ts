@@ -9,28 +9,31 @@ const FFWD_TIMEOUT_US = 100;
 export interface Framing {
   /** Each transfer, either way, is filled up to a multiple of this. */
   readonly alignment?: 4 | 16 | 32;
+  /** Each received frame begins this many bytes, up to 31, into its transfer: 2 aligns an IP header. */
+  readonly receiveOffset?: i32;
 }
 
 /** The two data FIFOs. A CPU's word has the earliest byte in bits 7:0 only if it is little-endian. */
 export class Fifos {
+  readonly offset: i32;
   private readonly bus: Lan9118Bus;
   private readonly alignment: i32;
   private readonly alignmentCode: u32;
-  /** RX_CFG.OFFSET. */
-  private offset: i32 = 0;
 
-  constructor(bus: Lan9118Bus, { alignment = 4 }: Framing) {
+  constructor(bus: Lan9118Bus, { alignment = 4, receiveOffset = 0 }: Framing) {
     if (!R.ALIGNMENT_BYTES.includes(alignment))
       throw new RangeError(`A LAN9118 aligns to 4, 16 or 32, not ${alignment}.`);
+    if (receiveOffset >>> R.RX_CFG.OFFSET.width !== 0)
+      throw new RangeError(`receiveOffset is ${receiveOffset}, not 0 to 31.`);
+    this.offset = receiveOffset;
     this.bus = bus;
     this.alignment = alignment;
     this.alignmentCode = R.ALIGNMENT_BYTES.indexOf(alignment);
   }
 
-  /** Has each received frame begin this many bytes, up to 31, into its transfer. Call it between frames. */
-  setOffset(offset: i32): void {
-    this.offset = offset;
-    this.bus.write(R.RX_CFG, R.RX_CFG.ALIGNMENT.of(this.alignmentCode) | R.RX_CFG.OFFSET.of(offset));
+  /** Only while the receiver is off: the chip shifts a frame within its words as it arrives. */
+  configure(): void {
+    this.bus.write(R.RX_CFG, R.RX_CFG.ALIGNMENT.of(this.alignmentCode) | R.RX_CFG.OFFSET.of(this.offset));
   }
 
   /** The words of a transfer of so many bytes. */

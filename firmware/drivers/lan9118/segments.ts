@@ -1,6 +1,6 @@
 import { type i32, Status } from 'tsfw/hal';
 import { FRAME_ROOM_BYTES, type Lan9118 } from './driver.ts';
-import { RX_CFG, TX_CMD } from './registers.ts';
+import { TX_CMD } from './registers.ts';
 
 const { A, B } = TX_CMD;
 const COMMAND_BYTES = 8;
@@ -51,14 +51,11 @@ export class Lan9118Segments {
   }
 
   /**
-   * Puts the oldest good frame `offset` bytes into `memory`: 2 aligns an IP header. The bytes before it are
-   * overwritten, and what does not fit is cut off. Returns the frame's length, or a negative `Status`.
+   * Puts the oldest good frame into `memory`, at the MAC's `receiveOffset`. The bytes before it are overwritten, and
+   * what does not fit is cut off. Returns the frame's length, or `Status.Empty`.
    */
-  receive(memory: Uint8Array, offset: i32): i32 {
-    if (offset < 0 || offset >= 1 << RX_CFG.OFFSET.width) return Status.Invalid;
-    this.mac.fifos.setOffset(offset);
+  receive(memory: Uint8Array): i32 {
     const length = this.mac.readFrame(memory);
-    this.mac.fifos.setOffset(0);
     return length > 0 ? length : Status.Empty;
   }
 }
