@@ -3,8 +3,10 @@ import { imageFiles } from '../compiler/formats/write.ts';
 import { planLayout } from '../compiler/image/layout.ts';
 import type { Image } from '../compiler/image/link.ts';
 import { formatUsage } from '../compiler/image/usage.ts';
+import { bytesByModule, formatShares } from '../compiler/profile.ts';
 import { loadTarget } from '../compiler/targets/target.ts';
 import { hex } from '../emulator/kernel/diagnostics.ts';
+import { readElf } from '../support/elf.ts';
 import { InputError } from '../support/input-error.ts';
 import { writeFileAtomically } from '../support/output-file.ts';
 import { compile, configured, resolveFirmware } from './firmware.ts';
@@ -44,6 +46,7 @@ export async function build(app: string, choices: BuildChoices): Promise<void> {
   if (emitC !== undefined) writeFileAtomically(emitC, image.c ?? '');
   for (const { path, data } of files) writeFileAtomically(path, data);
   note(`${output}: ${image.cpu} on ${image.board.name}\n${formatUsage(image.usage)}`);
+  note(`\n${formatShares('code bytes', bytesByModule(readElf(image.elf)))}`);
   for (const { path, memory } of files) if (memory) note(`${path} is memory ${memory.name}, from ${hex(memory.base)}.`);
   if (format !== 'elf') await noteNeedOfLoader(image);
 }

@@ -63,6 +63,8 @@ interface Entry {
 }
 
 export class LineTable {
+  /** Each unit's files, by the unit's offset in the section. */
+  readonly files = new Map<number, readonly string[]>();
   private readonly ranges: Range[] = [];
 
   constructor(
@@ -71,8 +73,11 @@ export class LineTable {
   ) {
     try {
       for (const units = this.section('.debug_line', 0); !units.atEnd; ) {
+        const { offset } = units;
         const unit = units.part(units.u32());
-        this.runProgram(this.readHeader(unit), unit);
+        const header = this.readHeader(unit);
+        this.files.set(offset, header.files);
+        this.runProgram(header, unit);
       }
     } catch (error) {
       // Damaged debug information must not stop a run: the lines read so far serve.
@@ -94,7 +99,7 @@ export class LineTable {
     return { file, line };
   }
 
-  private section(name: string, offset: number): Cursor {
+  section(name: string, offset: number): Cursor {
     const bytes = this.sections.find((section: ElfSection): boolean => section.name === name)?.bytes;
     return new Cursor(bytes ?? new Uint8Array(), this.bigEndian, offset);
   }

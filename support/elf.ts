@@ -2,6 +2,7 @@
 
 import type { CpuName } from '../hal/board.ts';
 import { Cursor } from './elf-cursor.ts';
+import { readFunctions, type SourceFunction } from './elf-functions.ts';
 import { LineTable, type SourceLine } from './elf-lines.ts';
 import { InputError } from './input-error.ts';
 
@@ -76,6 +77,8 @@ export interface Elf {
   lineAt(address: number): SourceLine | undefined;
   /** Like `lineAt`, but inside an inlined hardware access it gives the line before, which asked for it. */
   callerLineAt(address: number): SourceLine | undefined;
+  /** The functions that debug information tells of, inlined ones too. */
+  sourceFunctions(): SourceFunction[];
 }
 
 export function isElf(bytes: Uint8Array): boolean {
@@ -172,6 +175,7 @@ function parse(bytes: Uint8Array, refuse: (cause: string) => InputError): Elf {
     functionAt,
     lineAt: (address: number) => lineTable().find(address),
     callerLineAt: (address: number) => lineTable().find(address, true),
+    sourceFunctions: () => readFunctions(lineTable()),
   };
 }
 

@@ -1,8 +1,10 @@
 import { constants } from 'node:os';
+import { formatShares, instructionsByFunction } from '../../compiler/profile.ts';
 import type { Diagnostic } from '../../emulator/kernel/diagnostics.ts';
 import { ImageRunner } from '../../emulator/run/image-runner.ts';
 import { exitStatusOf, type Runner } from '../../emulator/run/runner.ts';
 import { formatDuration, MAX_DURATION_NS } from '../../support/duration.ts';
+import { InputError } from '../../support/input-error.ts';
 import { writeFileAtomically } from '../../support/output-file.ts';
 import { describeDiagnostic } from '../diagnostics.ts';
 import { configured, loadImage, loadSource, resolveFirmware } from '../firmware.ts';
@@ -15,6 +17,7 @@ import { type Ending, Session, type SessionChoices } from './session.ts';
 
 export interface RunChoices extends FirmwareChoices, CheckChoices, PortChoices, SessionChoices {
   readonly source?: boolean;
+  readonly profile?: boolean;
   readonly stats?: string;
   readonly eeprom?: string;
   readonly seed: number;
@@ -30,6 +33,9 @@ const RUN_OUT_NS = 20_000_000;
 export async function run(app: string, choices: RunChoices): Promise<number> {
   const { seed, check, strict } = choices;
   const firmware = await configured(resolveFirmware(app, choices), choices.config);
+  if (choices.profile && choices.source) {
+    throw new InputError('Source has no instructions to profile.', { mend: 'Leave out --source.' });
+  }
   const ports = new Ports(choices);
   checkOutputs(
     [choices.stats, choices.eeprom, ...ports.outputs],
@@ -37,6 +43,7 @@ export async function run(app: string, choices: RunChoices): Promise<number> {
   );
   const runner = await (choices.source ? loadSource : loadImage)(firmware, { seed, check, strict });
   const { clock, console, diagnostics } = runner.machine;
+  if (choices.profile && runner instanceof ImageRunner) runner.cpu.profile = new Map();
   diagnostics.listen((diagnostic) => note(describeDiagnostic(diagnostic)));
 
   try {
@@ -56,6 +63,9 @@ export async function run(app: string, choices: RunChoices): Promise<number> {
     if (diagnostic && ending.kind === 'halted') ending = { kind: 'broke-rule', diagnostic };
     session.output.flush();
     reportEnding(ending, boardNs, diagnostics.all);
+    if (runner instanceof ImageRunner && runner.cpu.profile) {
+      note(formatShares('instructions', await instructionsByFunction(runner.elf, runner.cpu.profile, firmware.app)));
+    }
 
     const status =
       ending.kind === 'interrupted' ? SIGNAL_STATUS + constants.signals[ending.signal] : exitStatusOf(ending);

@@ -18,6 +18,8 @@ export interface Cpu {
   readonly registers: Int32Array;
   readonly registerNames: readonly string[];
   monitor: CpuMonitor | null;
+  /** While this is set, it counts the instructions executed at each address, and the CPU is slower. */
+  profile: Map<number, number> | null;
   /** Executed so far. Sleep adds none. */
   readonly instructions: number;
   /** `crashed`: it met something that it cannot execute, and `crash` says what and where. */

@@ -28,6 +28,7 @@ export abstract class TranslatingCpu implements Cpu {
   stackLimit = 0;
   isStalled = false;
   monitor: CpuMonitor | null = null;
+  profile: Map<number, number> | null = null;
   onCall: (address: number) => void = () => {};
   /** A unit that has been stepped this often starts a region. With `Infinity`, this CPU only steps. */
   hotAfter = 300;
@@ -248,7 +249,9 @@ export abstract class TranslatingCpu implements Cpu {
       this.isSpinning = spinner !== null;
       if (spinner === null) return !this.mustStop && available <= MAX_BURST;
       const rest = cycles + available - this.cycles;
-      if (Number.isFinite(rest)) this.burstEnd += rest - (rest % spinner.instructions);
+      const spun = Number.isFinite(rest) ? rest - (rest % spinner.instructions) : 0;
+      this.burstEnd += spun;
+      this.count(spinner, spun);
       return true;
     } catch (error) {
       if (!(error instanceof Undecodable)) throw error;
@@ -261,8 +264,8 @@ export abstract class TranslatingCpu implements Cpu {
 
   /** Runs units and regions while they fit the burst. Returns early with a unit that would jump to itself for ever. */
   private dispatch(): Unit | null {
-    const { cache, bus, registers, monitor } = this;
-    const usesRegions = Number.isFinite(this.hotAfter) && monitor === null;
+    const { cache, bus, registers, monitor, profile } = this;
+    const usesRegions = Number.isFinite(this.hotAfter) && monitor === null && profile === null;
     let hasJumped = false;
     while (this.left > 0 && !this.mustStop) {
       const { left } = this;
@@ -279,14 +282,19 @@ export abstract class TranslatingCpu implements Cpu {
       unit.isJumpTarget ||= hasJumped;
       const next = (unit.step as Code)(this, registers, 0, left);
       this.address = next;
+      if (profile) this.count(unit, unit.instructions);
       hasJumped = next !== unit.end;
       if (hasJumped && unit.targets.length < MAX_TARGETS && !unit.targets.includes(next)) unit.targets.push(next);
       if (next === unit.address && unit.isPure && !stop) return unit;
       // The middle of a region's block is stepped whenever a burst ends or starts there, which is no call for another.
       const lacksRegion = unit.region === null && (unit.isJumpTarget || unit.partOf.size === 0);
-      if (lacksRegion && ++unit.heat > this.hotAfter) cache.compileRegion(unit);
+      if (usesRegions && lacksRegion && ++unit.heat > this.hotAfter) cache.compileRegion(unit);
     }
     return null;
+  }
+
+  private count({ address }: Unit, instructions: number): void {
+    this.profile?.set(address >>> 0, (this.profile.get(address >>> 0) ?? 0) + instructions);
   }
 
   /** Moves to another cache if this one holds code that is not, or no longer, in this CPU's memory. */
