@@ -32,7 +32,7 @@ export async function build(app: string, choices: BuildChoices): Promise<void> {
   if (emitC !== undefined && firmware.kind === 'c') {
     throw new InputError('This is C already.', { place: app, mend: 'Leave out --emit-c.' });
   }
-  const inputs = [firmware.app, firmware.board, choices.board, ...(choices.config ?? [])];
+  const inputs = [firmware.app, firmware.board, choices.board, ...(choices.config ?? []), ...(firmware.link ?? [])];
   checkOutputs([output, emitC], inputs);
   const image = await compile(firmware);
   const files = imageFiles(image, format, output, Number(wordBits ?? 32));

@@ -1,6 +1,7 @@
 // From what a user names to an image, or to firmware on an emulated board. The compiler loads only when it is needed.
 
-import { basename } from 'node:path';
+import { readdirSync, statSync } from 'node:fs';
+import { basename, resolve } from 'node:path';
 import type { BuildOptions, Image } from '../compiler/build.ts';
 import { formatOfFile, readImage } from '../compiler/formats/read.ts';
 import { withCache } from '../compiler/image/layout.ts';
@@ -13,6 +14,7 @@ import type { Runner, RunOptions } from '../emulator/run/runner.ts';
 import { type SourceProgram, SourceRunner } from '../emulator/run/source-runner.ts';
 import { builtInNames, resolveApp, resolveBoard } from '../support/built-ins.ts';
 import { readElf } from '../support/elf.ts';
+import { withFileErrors } from '../support/files.ts';
 import { InputError } from '../support/input-error.ts';
 import { readTextFile } from '../support/text-file.ts';
 import type { FirmwareChoices } from './options.ts';
@@ -28,7 +30,10 @@ export function resolveFirmware(appName: string, choices: FirmwareChoices): Firm
   if (kind === 'image' && !formatOfFile(app)) {
     throw new InputError('This is neither an image nor a .ts or .c file.', { place: appName });
   }
-  const { release, engine, cached } = choices;
+  if (choices.link && kind !== 'c') {
+    throw new InputError('Only a C app can call other C.', { place: appName, mend: 'Leave out --link.' });
+  }
+  const { release, debug, engine, cached } = choices;
   if (engine === 'porffor' && kind === 'c') {
     throw new InputError('Only TypeScript can be a script.', { place: appName, mend: 'Leave out --engine.' });
   }
@@ -38,9 +43,21 @@ export function resolveFirmware(appName: string, choices: FirmwareChoices): Firm
     board: resolveBoard(choices.board, { note }),
     cpu: resolveCpu(choices.cpu),
     release,
+    debug,
     engine,
     cached,
+    link: [...new Set(choices.link?.flatMap(cFilesAt))].filter((path) => path !== app),
   };
+}
+
+function cFilesAt(path: string): string[] {
+  const paths = withFileErrors(path, 'read', () =>
+    statSync(path).isDirectory() ? readdirSync(path).map((name) => resolve(path, name)) : [resolve(path)],
+  );
+  const sources = paths.filter((source) => /\.c$/i.test(source)).sort();
+  if (sources.length === 0)
+    throw new InputError('This is neither a C file nor a folder that holds one.', { place: path });
+  return sources;
 }
 
 /** Adds what the `--config` files say. Their readers load only if there are any. */

@@ -9,7 +9,9 @@ export interface FirmwareChoices {
   readonly cpu?: string;
   readonly release?: boolean;
   readonly engine?: 'static' | 'porffor';
+  readonly debug?: boolean;
   readonly cached?: boolean;
+  readonly link?: readonly string[];
   readonly config?: readonly string[];
 }
 
@@ -41,6 +43,8 @@ export function addFirmwareOptions(command: Command): Command {
       ]),
     )
     .option('--release', 'drop the check that a value fits its variable')
+    .option('--debug', 'do not optimise, so that a debugger finds every line and variable')
+    .option('--link <path>', 'link a C app with this C file too, or with those in this folder', collect)
     .option('--cached', CACHED_HELP)
     .option('--config <file>', 'build tables and schedules in, from any file that `tsfw config` reads', collect);
 }
@@ -58,4 +62,10 @@ export function collect(value: string, earlier: readonly string[] = []): string[
 export function parseSeed(text: string): number {
   if (/^\s*(\d+|0x[\da-f]+)\s*$/i.test(text) && Number(text) < 2 ** 32) return Number(text);
   throw new InvalidArgumentError(`A seed is a whole number from 0 to ${2 ** 32 - 1}.`);
+}
+
+export function parsePort(text: string): number {
+  const port = Number(/^\s*:?(\d+)\s*$/.exec(text)?.[1]);
+  if (port < 2 ** 16) return port;
+  throw new InvalidArgumentError('A port is a whole number up to 65535, or 0 for any free one.');
 }

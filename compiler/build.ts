@@ -20,6 +20,10 @@ export interface BuildOptions {
   readonly release?: boolean;
   /** `porffor` compiles the app as a script, on top of the static modules that it uses. */
   readonly engine?: 'static' | 'porffor';
+  /** Does not optimise. */
+  readonly debug?: boolean;
+  /** The absolute paths of further C files, for a C app. */
+  readonly link?: readonly string[];
   /** Builds for the board with its DMA memory cached. */
   readonly cached?: boolean;
   /** What the HAL's `configuration()` returns. */
@@ -27,14 +31,18 @@ export interface BuildOptions {
 }
 
 export async function buildImage(options: BuildOptions): Promise<Image> {
-  const { app, cpu, cached } = options;
-  if (/\.c$/i.test(app))
-    return linkC({ ...cInput(app), board: withCache(await loadBoard(options.board), cached), cpu });
+  const { app, cpu, cached, link = [] } = options;
+  const flags = options.debug ? ['-O0'] : [];
+  if (/\.c$/i.test(app)) {
+    const { sources = [], text, extraFlags = [] } = cInput(app);
+    const board = withCache(await loadBoard(options.board), cached);
+    return linkC({ sources: [...sources, ...link], text, extraFlags: [...extraFlags, ...flags], board, cpu });
+  }
   // The TypeScript checker takes long to load, and C needs none of it.
   if (options.engine === 'porffor') return (await import('./porffor/build.ts')).buildScript(options);
   const { translate } = await import('./translate.ts');
   const { c, board } = await translate(options);
-  return linkC({ text: c, board: withCache(board, cached), cpu });
+  return linkC({ text: c, board: withCache(board, cached), cpu, extraFlags: flags });
 }
 
 /** GCC reads every encoding but UTF-16, which shows in its zero bytes. */

@@ -2,7 +2,7 @@ import { isBigEndian, swap16, swap32 } from './intrinsics.ts';
 import type { ByteOrder, u16, u32 } from './types.ts';
 
 function differsFromCpu(order: ByteOrder): boolean {
-  return order === (isBigEndian() ? 'little' : 'big');
+  return isBigEndian() ? order === 'little' : order === 'big';
 }
 
 /** Converts between the CPU's byte order and `order`. The same swap serves both directions. */

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { builtInNames } from '../../support/built-ins.ts';
 import { parseDuration } from '../../support/duration.ts';
-import { addCheckOptions, addExamples, addFirmwareOptions, collect, parseSeed } from '../options.ts';
+import { addCheckOptions, addExamples, addFirmwareOptions, collect, parsePort, parseSeed } from '../options.ts';
 import type { RunChoices } from '../run/run.ts';
 
 export default function addRun(program: Command): void {
@@ -27,6 +27,9 @@ export default function addRun(program: Command): void {
     .option('--replay <[port=]file>', 'send the frames of a pcap or pcapng file, from 500 ms on', collect)
     .option('--pcap <[port=]file>', 'record both directions of a port', collect)
     .option('--tap <[port=]name>', 'join a port to a Linux TAP device, and run in real time', collect)
+    .option('--gdb <port>', 'wait at reset for GDB, on this port of 127.0.0.1', parsePort)
+    .option('--trace <file>', 'log each register access')
+    .option('--vcd <file>', 'write the waveforms of MDIO, I2C, SPI, interrupts and gates')
     .action(async (app: string, choices: RunChoices): Promise<void> => {
       process.exitCode = await (await import('../run/run.ts')).run(app, choices);
     });
@@ -35,5 +38,6 @@ export default function addRun(program: Command): void {
     'tsfw run hello',
     'tsfw run ping --board ml605 --for 2s --replay requests.pcap --pcap replies.pcap',
     'tsfw run ping --board ml605 --source --tap tap0',
+    'tsfw run ping --board rv-ethmac --debug --gdb 3333',
   );
 }

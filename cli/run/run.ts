@@ -10,12 +10,13 @@ import { describeDiagnostic } from '../diagnostics.ts';
 import { configured, loadImage, loadSource, resolveFirmware } from '../firmware.ts';
 import type { CheckChoices, FirmwareChoices } from '../options.ts';
 import { checkOutputs } from '../outputs.ts';
-import { note } from '../terminal.ts';
+import { ExitStatus, note } from '../terminal.ts';
+import { type DebugChoices, Debugging } from './debugging.ts';
 import { keepEepromIn } from './eeprom-file.ts';
 import { type PortChoices, Ports } from './ports.ts';
 import { type Ending, Session, type SessionChoices } from './session.ts';
 
-export interface RunChoices extends FirmwareChoices, CheckChoices, PortChoices, SessionChoices {
+export interface RunChoices extends FirmwareChoices, CheckChoices, DebugChoices, PortChoices, SessionChoices {
   readonly source?: boolean;
   readonly profile?: boolean;
   readonly stats?: string;
@@ -38,18 +39,21 @@ export async function run(app: string, choices: RunChoices): Promise<number> {
   }
   const ports = new Ports(choices);
   checkOutputs(
-    [choices.stats, choices.eeprom, ...ports.outputs],
-    [firmware.app, firmware.board, choices.board, ...(choices.config ?? []), ...ports.inputs],
+    [choices.stats, choices.eeprom, choices.trace, choices.vcd, ...ports.outputs],
+    [firmware.app, firmware.board, choices.board, ...(choices.config ?? []), ...(firmware.link ?? []), ...ports.inputs],
   );
-  const runner = await (choices.source ? loadSource : loadImage)(firmware, { seed, check, strict });
+  const debugging = new Debugging(firmware, choices);
+  const runner = await (choices.source ? loadSource : loadImage)(await debugging.prepare(), { seed, check, strict });
   const { clock, console, diagnostics } = runner.machine;
   if (choices.profile && runner instanceof ImageRunner) runner.cpu.profile = new Map();
   diagnostics.listen((diagnostic) => note(describeDiagnostic(diagnostic)));
 
+  let status: number = ExitStatus.Failure;
   try {
     if (choices.eeprom !== undefined) keepEepromIn(choices.eeprom, runner.machine);
     ports.connect(runner.machine);
-    const session = new Session(runner, ports, choices);
+    await debugging.attach(runner);
+    const session = new Session(runner, ports, debugging, choices);
     let ending = await session.run();
     const boardNs = clock.now;
     ports.stopReplays();
@@ -67,8 +71,7 @@ export async function run(app: string, choices: RunChoices): Promise<number> {
       note(formatShares('instructions', await instructionsByFunction(runner.elf, runner.cpu.profile, firmware.app)));
     }
 
-    const status =
-      ending.kind === 'interrupted' ? SIGNAL_STATUS + constants.signals[ending.signal] : exitStatusOf(ending);
+    status = ending.kind === 'interrupted' ? SIGNAL_STATUS + constants.signals[ending.signal] : exitStatusOf(ending);
     const stats = {
       ...statsOf(runner),
       boardNs,
@@ -81,6 +84,7 @@ export async function run(app: string, choices: RunChoices): Promise<number> {
     return status;
   } finally {
     ports.close();
+    debugging.close(status);
   }
 }
 

@@ -7,6 +7,7 @@ import { MAX_DURATION_NS } from '../../support/duration.ts';
 import { errorCode } from '../../support/files.ts';
 import { sleep } from '../../support/sleep.ts';
 import { ConsoleInput, ConsoleOutput } from './console.ts';
+import type { Debugging } from './debugging.ts';
 import type { Ports } from './ports.ts';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
@@ -40,6 +41,7 @@ export class Session {
   constructor(
     private readonly runner: Runner,
     private readonly ports: Ports,
+    private readonly debugging: Debugging,
     choices: SessionChoices,
   ) {
     this.output = new ConsoleOutput(runner.machine.console);
@@ -52,7 +54,7 @@ export class Session {
     return this.runner instanceof ImageRunner ? this.runInTurns() : this.runAtOnce();
   }
 
-  /** An image stops now and then, so that signals get their turn. */
+  /** An image stops now and then, so that signals and the debugger get their turn. */
   private async runInTurns(): Promise<Ending> {
     const { clock } = this.runner.machine;
     let ending: Ending | null = null;
@@ -61,10 +63,21 @@ export class Session {
         ending ??= { kind: 'interrupted', signal };
       });
     }
+    const { gdb } = this.debugging;
+    const pause = (): number => (gdb?.isStopped || this.takeTurn() ? clock.now : this.pause());
+    let last: Outcome | null = null;
     while (ending === null) {
-      const outcome = this.runner.run(this.untilNs, () => (this.takeTurn() ? clock.now : this.pause()));
-      if (outcome.kind !== 'time-up' || clock.now >= this.untilNs || this.mustStop) return outcome;
-      await setImmediate();
+      if (gdb?.isStopped) {
+        this.flush();
+        await gdb.wait(TURN_MS);
+        continue;
+      }
+      if (last || gdb?.isKilled) return last ?? { kind: 'time-up' };
+      const outcome = this.runner.run(this.untilNs, pause);
+      if (outcome.kind !== 'time-up' || clock.now >= this.untilNs || this.mustStop) {
+        last = outcome;
+        gdb?.inspect(outcome);
+      } else await setImmediate();
     }
     return ending;
   }
@@ -91,10 +104,15 @@ export class Session {
   /** Brings the outputs up to date, if it is time to, and says whether it was. */
   private takeTurn(): boolean {
     if (performance.now() < this.nextTurnMs) return false;
-    this.output.flush();
-    this.ports.flush();
+    this.flush();
     this.nextTurnMs = performance.now() + TURN_MS;
     return true;
+  }
+
+  private flush(): void {
+    this.output.flush();
+    this.ports.flush();
+    this.debugging.flush();
   }
 
   /** Returns the board time of the next pause. */

@@ -1,0 +1,181 @@
+// Serves GDB's remote protocol on loopback, to one debugger at a time.
+
+import { once } from 'node:events';
+import { type AddressInfo, createServer, type Socket } from 'node:net';
+import { errorCode } from '../../../support/files.ts';
+import { InputError } from '../../../support/input-error.ts';
+import type { ImageRunner } from '../../run/image-runner.ts';
+import type { Outcome } from '../../run/runner.ts';
+import { Commands, hexText, MAX_PACKET_BYTES, stopReply } from './commands.ts';
+import { ARCHITECTURES, RegisterSet } from './registers.ts';
+import { DebugTarget, StopSignal } from './target.ts';
+
+export const GDB_HOST = '127.0.0.1';
+
+const CTRL_C = '\x03';
+/** A packet, a request to send the last one again, or a request to stop. */
+const MESSAGE = new RegExp(`^[^$${CTRL_C}-]*(?:\\$([^$#]*)#(..)|([${CTRL_C}-])|\\$[^$#]*(?=\\$))`, 's');
+
+const FAULTS: Partial<Record<Outcome['kind'], StopSignal>> = {
+  trapped: StopSignal.Abort,
+  'broke-rule': StopSignal.Abort,
+  crashed: StopSignal.IllegalInstruction,
+  'asleep-for-ever': StopSignal.Trap,
+};
+
+function checksum(text: string): string {
+  return (Buffer.from(text, 'latin1').reduce((sum, byte) => sum + byte, 0) & 0xff).toString(16).padStart(2, '0');
+}
+
+export class GdbServer {
+  /** The debugger has asked for the run to end. */
+  isKilled = false;
+  private readonly server = createServer({ noDelay: true }, (socket) => this.accept(socket));
+  private readonly target: DebugTarget;
+  private readonly commands: Commands;
+  private socket: Socket | null = null;
+  private received = '';
+  private lastSent = '';
+  private acknowledges = true;
+  /** The debugger has resumed the target, and waits to hear that it stopped. */
+  private isStopOwed = false;
+  private wake: () => void = () => {};
+
+  /** `elfPath` is where the debugger can read the image. */
+  constructor(runner: ImageRunner, elfPath: string) {
+    const { cpuName } = runner.machine;
+    const architecture = ARCHITECTURES[cpuName];
+    if (!architecture) {
+      const choices = Object.keys(ARCHITECTURES).map((name) => `--cpu ${name}`);
+      throw new InputError(`--gdb does not serve ${cpuName}, which gdb-multiarch does not know.`, {
+        mend: `Put another CPU on the board, with ${choices.join(' or ')}.`,
+      });
+    }
+    this.target = new DebugTarget(runner);
+    this.commands = new Commands(this.target, new RegisterSet(runner.cpu, architecture), elfPath);
+  }
+
+  /** The CPU must not run. */
+  get isStopped(): boolean {
+    return this.target.stop !== null;
+  }
+
+  /** Returns the port, which the system chooses if `port` is 0. */
+  async listen(port: number): Promise<number> {
+    try {
+      await once(this.server.listen(port, GDB_HOST), 'listening');
+    } catch (error) {
+      const cause = errorCode(error) === 'EADDRINUSE' ? 'is in use' : `cannot be opened (${errorCode(error)})`;
+      throw new InputError(`Port ${port} ${cause}.`, { mend: 'Choose another, or let --gdb 0 pick a free one.' });
+    }
+    return (this.server.address() as AddressInfo).port;
+  }
+
+  /** While the CPU is stopped: tells the debugger so, and waits until that changes, or `ms` have passed. */
+  wait(ms: number): Promise<void> {
+    this.reportStop();
+    return new Promise((resolve) => {
+      const timer = setTimeout(resolve, ms);
+      this.wake = (): void => {
+        clearTimeout(timer);
+        resolve();
+      };
+    });
+  }
+
+  /** The run is over. It stays stopped where it went wrong, if a debugger is there to look. */
+  inspect(outcome: Outcome): void {
+    const signal = FAULTS[outcome.kind];
+    this.target.stop = null;
+    if (signal === undefined || !this.socket) return;
+    const cause =
+      'cause' in outcome
+        ? outcome.cause
+        : 'diagnostic' in outcome
+          ? outcome.diagnostic.message
+          : 'it is asleep, and nothing is left to wake it';
+    if (this.isStopOwed) this.send(`O${hexText(`The firmware cannot go on: ${cause}.\n`)}`);
+    this.target.stop = { signal };
+  }
+
+  /** `status` is the run's exit status. */
+  close(status: number): void {
+    if (this.isStopOwed) this.send(`W${(status & 0xff).toString(16).padStart(2, '0')}`);
+    this.socket?.destroySoon();
+    this.server.close();
+  }
+
+  private accept(socket: Socket): void {
+    socket.on('error', () => socket.destroy());
+    if (this.socket) {
+      socket.destroy();
+      return;
+    }
+    this.socket = socket;
+    this.received = '';
+    this.acknowledges = true;
+    socket.setEncoding('latin1').on('data', (text: string) => this.receive(text));
+    socket.on('close', () => this.socket === socket && this.drop());
+  }
+
+  /** Without a debugger, the board runs on. One that left before its first packet was none. */
+  private drop(): void {
+    this.socket?.end();
+    this.socket = null;
+    this.isStopOwed = false;
+    if (this.lastSent === '') return;
+    this.target.breakpoints.clear();
+    this.target.watchpoints = [];
+    this.target.resume(false);
+    this.wake();
+  }
+
+  private receive(text: string): void {
+    this.received += text;
+    for (let match = MESSAGE.exec(this.received); match && this.socket; match = MESSAGE.exec(this.received)) {
+      const [whole, request, sum, control] = match;
+      this.received = this.received.slice(whole.length);
+      if (control === '-') this.socket.write(this.lastSent, 'latin1');
+      if (control === CTRL_C) this.interrupt();
+      if (request === undefined) continue;
+      const isSound = sum.toLowerCase() === checksum(request);
+      if (this.acknowledges) this.socket.write(isSound ? '+' : '-');
+      if (isSound) this.serve(request);
+    }
+    if (this.received.length > 2 * MAX_PACKET_BYTES) this.socket?.destroy();
+  }
+
+  private interrupt(): void {
+    this.target.stop ??= { signal: StopSignal.Interrupt };
+  }
+
+  private serve(request: string): void {
+    // Only a debugger that has just attached speaks while the board runs.
+    this.interrupt();
+    const ends = /^(k|vKill.*)$/.test(request);
+    if (ends || request.startsWith('D')) {
+      if (request !== 'k') this.send('OK');
+      this.isKilled = ends;
+      this.drop();
+      return;
+    }
+    const answer = this.commands.answer(request);
+    if (answer !== null) this.send(answer);
+    else {
+      this.isStopOwed = true;
+      this.wake();
+    }
+    if (request === 'QStartNoAckMode') this.acknowledges = false;
+  }
+
+  private reportStop(): void {
+    if (this.isStopOwed) this.send(stopReply(this.target));
+    this.isStopOwed = false;
+  }
+
+  private send(answer: string): void {
+    const escaped = answer.replace(/[$#}*]/g, (character) => `}${String.fromCharCode(character.charCodeAt(0) ^ 0x20)}`);
+    this.lastSent = `$${escaped}#${checksum(escaped)}`;
+    this.socket?.write(this.lastSent, 'latin1');
+  }
+}
