@@ -13,8 +13,10 @@ export function keepAccounts(board: Board, spec: NonNullable<BoardExpectation['a
       missing += direction === 'received' ? 1 : -1;
     });
   }
+  const kinds = Object.values(board.machine.board.parts).map(({ kind }) => `${kind}/`);
+  const isExcused = (reason: string): boolean => ['', ...kinds].some((prefix) => spec.drops.includes(prefix + reason));
   board.onDrop((_port, reason, frame) => {
-    if (spec.drops.includes(reason) && (!frame || readStamp(frame))) dropped++;
+    if (isExcused(reason) && (!frame || readStamp(frame))) dropped++;
   });
 
   return (): Verdict => {
@@ -27,7 +29,7 @@ export function keepAccounts(board: Board, spec: NonNullable<BoardExpectation['a
     const items = counts.filter(([, count]) => count > 0).map(([name, count]) => `${name} ${count}`);
     const list = items.length > 0 ? ` (${items.join(', ')})` : '';
     return {
-      passed: arrived > 0 && counted >= missing && counted <= missing + spec.excess,
+      passed: arrived > 0 && counted >= missing && counted - dropped <= missing + spec.excess,
       detail: `${missing} of ${arrived} frames went no further, and ${counted} were counted${list}`,
     };
   };

@@ -75,7 +75,7 @@ export async function runCampaign(
 
 export async function runSeed(scenario: Scenario, seed: number, images: ImageCache): Promise<SeedResult> {
   const seeded = { ...scenario, seed };
-  const runners = await images.load(seeded);
+  const runners = await images.load(seeded, true);
   const startMs = performance.now();
   return summarise(simulate(seeded, runners), startMs);
 }

@@ -35,7 +35,7 @@ export class ImageCache {
   constructor(private readonly onBuild: (board: string) => void = () => {}) {}
 
   /** A fresh machine for each of the scenario's boards, with its image loaded. */
-  async load(scenario: Scenario): Promise<Map<string, Runner>> {
+  async load(scenario: Scenario, isShortLived: boolean = false): Promise<Map<string, Runner>> {
     const builds = Object.keys(scenario.boards).map((name) => ({ name, options: buildOptionsOf(scenario, name) }));
     // A slip in the file should not have to wait for the compiler.
     if (builds.some(({ options }) => !this.images.has(keyOf(options)))) rehearse(scenario, await emptyBoards(builds));
@@ -57,7 +57,15 @@ export class ImageCache {
     for (const { name, options } of builds) {
       const { board, elf } = await this.imageOf(name, options);
       const seed = new Random(scenario.seed).fork(name).nextU32();
-      const settings = { cpu: options.cpu, ppm: scenario.boards[name].ppm, seed, readTrap, check, strict };
+      const settings = {
+        cpu: options.cpu,
+        ppm: scenario.boards[name].ppm,
+        seed,
+        readTrap,
+        check,
+        strict,
+        isShortLived,
+      };
       runners.set(name, await ImageRunner.create(board, elf, { ...settings, place: scenario.placeOf('boards', name) }));
     }
     return runners;

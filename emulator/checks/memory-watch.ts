@@ -166,10 +166,9 @@ export class MemoryWatch implements BusWatch {
           write.overtaker ??= { part: holdings.part, site: this.reporter.site };
       }
     }
-    this.unjudged = [...reached];
+    this.unjudged = reached;
     this.bus.write(address, size, value);
     this.judgeRegisterWrite();
-    for (const holdings of reached) holdings.isStale = true;
   }
 
   /** Runs at the end of the write, or at the first DMA that it sets off, which may well stop the engine. */

@@ -76,9 +76,12 @@ export class Bus {
     private readonly diagnostics: Diagnostics,
   ) {}
 
-  addMemory({ name, base, size }: MemoryDescription): void {
+  /** V8 does not count a shared buffer's size, so a thousand machines in a row do not each cause a full collection. */
+  addMemory({ name, base, size }: MemoryDescription, isShortLived: boolean = false): void {
     this.claim(name, base, size);
-    this.memories.push(new Memory(name, base, new Uint8Array(size)));
+    this.memories.push(
+      new Memory(name, base, new Uint8Array(isShortLived ? new SharedArrayBuffer(size) : new ArrayBuffer(size))),
+    );
   }
 
   /** Puts an array of the caller's in front of whatever memory is at `base`: DMA memory of firmware run as source. */

@@ -25,6 +25,8 @@ export interface MachineOptions {
   readonly seed?: number;
   /** How fast the board's crystal runs. */
   readonly ppm?: number;
+  /** One of many in a row. Its memory is then cheaper to make, and a little slower to copy. */
+  readonly isShortLived?: boolean;
   /** Shared with whatever else is simulated beside the board. */
   readonly clock?: Clock;
 }
@@ -63,7 +65,7 @@ export class Machine {
 
   static async create(board: BoardDescription, options: MachineOptions = {}): Promise<Machine> {
     const machine = new Machine(board, options);
-    for (const memory of board.memories) machine.bus.addMemory(memory);
+    for (const memory of board.memories) machine.bus.addMemory(memory, options.isShortLived);
     for (const [name, description] of Object.entries(board.parts)) {
       const Part = await loadModel(board, name, description);
       machine.parts.set(name, new Part(machine, name, description));

@@ -1,11 +1,11 @@
 // The DesignWare GMAC with a PHY of its own. On arc-switch it sits behind a switch, which hides the link's faults.
 
+import { board as bare } from 'tsfw/boards/bare';
+import { DwGmac } from 'tsfw/drivers/dw-gmac';
+import { Phy } from 'tsfw/drivers/phy';
 import { describeBoard, type EthernetPort } from 'tsfw/hal';
-import { board as bare } from '../../boards/bare.ts';
-import { DwGmac } from '../../firmware/drivers/dw-gmac/driver.ts';
-import { Phy } from '../../firmware/drivers/phy/driver.ts';
 
-export { platform } from '../../boards/bare.ts';
+export { platform } from 'tsfw/boards/bare';
 
 export const board = describeBoard({
   ...bare,

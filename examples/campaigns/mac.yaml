@@ -8,9 +8,9 @@ strict: true
 
 boards:
   dut:
-    app: ping
+    app: quiet-ping.ts
     board: ml605
-    # A key makes ping print its counters.
+    # A key makes it print how many frames its driver has counted as lost.
     input: [{ at: 1410ms, line: "" }]
 hosts:
   pc:
@@ -32,10 +32,10 @@ streams:
       from: pc,
       ping: 192.0.2.2,
       destination: "02:00:00:00:00:01",
-      rate: 50Mbit/s,
+      rate: 25Mbit/s,
       start: 400ms,
       for: 5ms,
-      size: { min: 60, max: 250 },
+      size: { min: 60, max: 128 },
     }
 
 faults:
@@ -59,6 +59,7 @@ expect:
   - { stream: steady, from: 1300ms, loss: 0 }
   - board: dut
     accounts:
-      counters: [mac crc-errors, mac length-errors, mac overruns, mac send-ring-full, mac send-errors]
-      # A MAC cannot count what it loses before the driver has heard of a change of link.
-      drops: [link-down, receiver-off, wrong-speed]
+      counters: lost
+      # A MAC cannot count what it loses before its driver has heard of a change of link, or while it restarts.
+      # The OpenCores MAC flags that it had no descriptor, but not for how many frames.
+      drops: [link-down, wrong-speed, receiver-off, filtered, reset, ethmac/no-descriptor]

@@ -29,7 +29,7 @@ const MEGABITS = [10, 100, 1000];
 const SPEED_GRACE_NS = 1e9;
 const DROP_REASONS = [
   ...['receiver-off', 'too-short', 'too-long', 'bad-fcs', 'receive-fifo-full'],
-  ...['transmitter-off', 'frame-too-long', 'link-down', 'wrong-speed'],
+  ...['transmitter-off', 'frame-too-long', 'link-down', 'wrong-speed', 'filtered'],
 ];
 
 const UNMODELLED: readonly (readonly [Register, number, string])[] = [
@@ -154,7 +154,10 @@ export default class AxiEthernetModel implements StreamPart {
     else if (corrupt) this.reject(registers.RX_FCS_ERRORS, 'bad-fcs', bytes);
     else if (bytes.length > this.longest(bytes, control)) this.reject(registers.RX_OVERSIZE, 'too-long', bytes);
     else if (this.filter.accepts(bytes)) this.store(bytes);
-    else this.raise(IS.REJECTED);
+    else {
+      this.raise(IS.REJECTED);
+      this.drop('filtered', bytes);
+    }
   }
 
   private store(frame: Uint8Array): void {

@@ -75,6 +75,11 @@ export class Core {
     this.irq.set((status.value & enabled & SUMMARIES) !== 0 || this.macInterrupts() !== 0);
   }
 
+  drop(reason: string, frame: Uint8Array): void {
+    const { probes, ports } = this.machine;
+    probes.onDrop?.(ports.indexOf(this.jack), reason, frame);
+  }
+
   violation(rule: string, message: string): void {
     this.machine.diagnostics.violation(this.name, rule, message);
   }

@@ -65,7 +65,9 @@ export default class DwGmacModel implements Device {
     this.blocks = [filters, time, pps, transmitter, receiveDma, flowControl, new Management(core, mdio)];
 
     core.jack.onFrame = (frame): void => {
-      if (core.matchesSpeed && !core.regs.isSet(CONFIG.LM)) receiver.take(frame);
+      if (!core.regs.isSet(CONFIG.RE) || core.regs.isSet(CONFIG.LM)) core.drop('receiver-off', frame.bytes);
+      else if (core.matchesSpeed) receiver.take(frame);
+      else core.drop('wrong-speed', frame.bytes);
     };
     transmitter.onLoopback = (frame): void => receiver.take(frame);
     receiver.onPause = (quanta): void => transmitter.pauseFor(quanta);

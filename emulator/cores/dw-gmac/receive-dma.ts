@@ -54,7 +54,8 @@ export class ReceiveDma {
     const { regs, machine } = core;
     this.list = new DescriptorList(core, RECEIVING, core.layout.receive);
     this.watchdog = machine.clock.alarm(() => core.raise(R.STATUS.RI));
-    for (const reason of [NO_DESCRIPTOR, FIFO_OVERFLOW]) machine.probes.dropReasons.add(reason);
+    for (const reason of [NO_DESCRIPTOR, FIFO_OVERFLOW, 'receiver-off', 'wrong-speed', 'reset'])
+      machine.probes.dropReasons.add(reason);
     regs.onRead(R.RX_POLL, () => 0);
     regs.onWrite(R.RX_POLL, () => this.resume());
     regs.onRead(R.MISSED, () => {
@@ -67,7 +68,7 @@ export class ReceiveDma {
   reset(): void {
     this.list.reset();
     this.watchdog.cancel();
-    this.fifo.length = 0;
+    for (const { bytes } of this.fifo.splice(0)) this.core.drop('reset', bytes);
     this.level = 0;
   }
 
@@ -111,10 +112,10 @@ export class ReceiveDma {
   }
 
   private miss({ bytes }: Arrival, reason: string, count: Field, wrapped: Field): void {
-    const { regs, machine, jack } = this.core;
+    const { regs } = this.core;
     regs.put(count, regs.get(count) + 1);
     if (regs.get(count) === 0) regs.put(wrapped, true);
-    machine.probes.onDrop?.(machine.ports.indexOf(jack), reason, bytes);
+    this.core.drop(reason, bytes);
   }
 
   private scatter(arrival: Arrival): void {

@@ -135,6 +135,8 @@ export class AxiEthernet implements EthernetMac {
 
   /** Both rings keep their places, so a buffer that the caller holds stays the caller's. */
   private restart(): boolean {
+    // A frame that came between the count and the reset would be lost unseen.
+    this.regs.clear(RCW1.ENABLE);
     const counters = this.readCounters();
     counters.restarts = (counters.restarts + 1) >>> 0;
     this.counters.countFifoAsLost();
@@ -145,10 +147,10 @@ export class AxiEthernet implements EthernetMac {
     return true;
   }
 
-  /** Either channel's reset takes the other channel and the MAC with it, except in QEMU. */
+  /** Either channel's reset takes the other channel and the MAC with it, except in QEMU. A second loses frames. */
   private reset(): Status {
     const status = this.tx.reset();
-    return status === Status.Ok ? this.rx.reset() : status;
+    return status === Status.Ok && !(this.started && this.rx.isHalted) ? this.rx.reset() : status;
   }
 
   /** The MAC comes first, so that no frame moves under the settings of its reset. */

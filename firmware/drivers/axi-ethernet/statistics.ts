@@ -21,6 +21,7 @@ export class Statistics extends MacCounters {
   private crcErrorsSeen: u32 = 0;
   private lengthErrorsSeen: u32 = 0;
   private goodSeen: u32 = 0;
+  private goodAtReset: u32 = 0;
 
   constructor(regs: RegisterBlock, rx: AxiDmaReceiver, { fifoBytes, clockHz }: AxiEthernetDescription) {
     super();
@@ -31,11 +32,13 @@ export class Statistics extends MacCounters {
     this.fifoDrainUs = Math.ceil((fifoBytes * 1e6) / clockHz);
   }
 
-  /** Call after a reset. */
+  /** Call after a reset. It turns the receiver on, so counters that it cleared may already have moved. */
   rebase(): void {
-    this.crcErrorsSeen = this.regs.read(RX_FCS_ERRORS);
-    this.lengthErrorsSeen = this.readLengthErrors();
-    this.goodSeen = (this.goodSeen + this.missingOf(this.regs.read(RX_GOOD))) >>> 0;
+    const good = this.regs.read(RX_GOOD);
+    const wereCleared = good < this.goodAtReset;
+    this.crcErrorsSeen = wereCleared ? 0 : this.regs.read(RX_FCS_ERRORS);
+    this.lengthErrorsSeen = wereCleared ? 0 : this.readLengthErrors();
+    this.goodSeen = (this.goodSeen + this.missingOf(wereCleared ? 0 : good)) >>> 0;
   }
 
   update(): void {
@@ -54,9 +57,11 @@ export class Statistics extends MacCounters {
     this.goodSeen = (this.goodSeen + 1) >>> 0;
   }
 
-  /** Call before a reset, which empties the receive FIFO. */
+  /** Call with the receiver off, before a reset, which empties the receive FIFO. */
   countFifoAsLost(): void {
-    this.countLost(this.missingOf(this.regs.read(RX_GOOD)));
+    delayMicros(this.fifoDrainUs);
+    this.goodAtReset = this.regs.read(RX_GOOD);
+    this.countLost(this.missingOf(this.goodAtReset));
   }
 
   /**

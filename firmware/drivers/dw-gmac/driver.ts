@@ -261,9 +261,14 @@ export class DwGmac implements EthernetMac {
 
   /** Resets a core that has faulted, once the frames that it did receive have been released. */
   protected recover(): void {
-    if (!this.hasFaulted || !RDES0.OWN.isSet(this.receiveRing.statusOf(this.receiveRing.tail))) return;
+    if (!this.hasFaulted) return;
+    // A frame that came between the count and the reset would be lost unseen.
+    this.regs.clear(R.CONFIG.RE);
+    if (!RDES0.OWN.isSet(this.receiveRing.statusOf(this.receiveRing.tail))) return;
     const counters = this.readCounters();
-    if (!this.regs.isSet(R.STATUS.EB_SENDING)) counters.overruns = (counters.overruns + 1) >>> 0;
+    // EB tells of one engine only, and both may have failed.
+    const lostFrame = !this.regs.isSet(R.STATUS.EB_SENDING) || this.regs.get(R.STATUS.RS) === 0;
+    if (lostFrame) counters.overruns = (counters.overruns + 1) >>> 0;
     counters.restarts = (counters.restarts + 1) >>> 0;
     counters.sendErrors = (counters.sendErrors + this.sendRing.used) >>> 0;
     if (this.reset() !== Status.Ok) this.hasFaulted = true;

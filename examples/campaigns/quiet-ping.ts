@@ -1,0 +1,30 @@
+// The ping app without its messages: waiting for the UART would be most of a short run's work.
+
+import { ethernet } from 'tsfw/board';
+import { LinkMode, listenToConsole, readConsole, Status, Timer } from 'tsfw/hal';
+import { NetworkStack } from 'tsfw/net';
+
+const POLL_US = 100_000;
+
+const { mac, phy } = ethernet[0];
+const net = new NetworkStack(mac, { macAddress: '02:00:00:00:00:01', address: '192.0.2.2/24' });
+let link = LinkMode.Down;
+
+const poll = new Timer(() => {
+  const mode = phy.poll();
+  if (mode !== link) mac.setLink(mode);
+  link = mode;
+});
+
+export function main(): number {
+  listenToConsole();
+  if (net.start() !== Status.Ok || phy.start(mac.abilities) !== Status.Ok) return 1;
+  poll.startPeriodic(POLL_US);
+  for (;;) {
+    if (readConsole() >= 0) {
+      const { crcErrors, lengthErrors, overruns, sendRingFull, sendErrors } = mac.readCounters();
+      console.log(`lost ${(crcErrors + lengthErrors + overruns + sendRingFull + sendErrors) >>> 0}`);
+    }
+    net.serve();
+  }
+}
