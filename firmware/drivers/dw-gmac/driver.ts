@@ -132,6 +132,8 @@ export class DwGmac implements EthernetMac {
       if (status !== Status.Ok) return status;
     }
     if (mode === LinkMode.Down) return Status.Ok;
+    // The engines fetch their first descriptors as soon as they start.
+    dmaBarrier();
     this.regs.write(R.OP_MODE, this.regs.read(R.OP_MODE) | R.OP_MODE.ST.mask | R.OP_MODE.SR.mask);
     this.regs.write(R.CONFIG, this.regs.read(R.CONFIG) | TE.mask | RE.mask);
     return Status.Ok;
