@@ -129,3 +129,9 @@ export function macConformance(test, target, faults = {}, restarts = 1) {
     test(`${prefix}: ${title}`, () => exercise(target, script));
   }
 }
+
+/** For a model with `injectBusError`. */
+export const BUS_ERRORS = {
+  'a bus error in receiving': (machine) => machine.parts.get('mac').injectBusError('receive'),
+  'a bus error in sending': (machine) => machine.parts.get('mac').injectBusError('send'),
+};

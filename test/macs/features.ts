@@ -3,6 +3,7 @@
 import * as assert from 'uvu/assert';
 import { ALL_MODES } from '../../emulator/wires/ethernet.ts';
 import { pauseFrame } from '../../emulator/wires/pause.ts';
+import { SharedWire } from '../../emulator/wires/shared-wire.ts';
 import { echoOf, frameOf, hex, MS, numberOf } from './bench.ts';
 
 export const range = (count) => [...Array(count).keys()];
@@ -57,4 +58,29 @@ export function* losesNothingWhenStalled(bench, count) {
   assert.equal([quanta()[0], quanta().at(-1)], [0xffff, 0]);
   assert.equal((yield* bench.collect()).filter((frame) => frame[13] !== 0x08).map(numberOf), range(count));
   return beforePause;
+}
+
+/** Moves the board and its peer to a shared wire, a microsecond apart. */
+export function* joinSharedWire(bench) {
+  const wire = new SharedWire(bench.machine.clock);
+  bench.peer.cable.setPlugged(false);
+  yield* bench.expect(/link up, 100 Mbit\/s, half duplex\n/, () => {
+    wire.attach(bench.machine.ports[0]);
+    wire.attach(bench.peer, 1000);
+  });
+  return wire;
+}
+
+export function* contendsWithABusyPeer(bench) {
+  yield* joinSharedWire(bench);
+  let fragments = 0;
+  bench.peer.onFrame = ({ bytes, corrupt }) => (corrupt ? fragments++ : bench.arrived.push(bytes));
+  for (const n of range(300)) bench.peer.send(frameOf(n, 1000, { to: STRANGER }));
+  yield* bench.press('b');
+  yield 500 * MS;
+  const numbers = (yield* bench.collect()).map(numberOf);
+  const { sent, sendErrors } = yield* bench.counters();
+  assert.ok(fragments > 0 && numbers.every((n, index) => index === 0 || n > numbers[index - 1]));
+  assert.equal([numbers.length, sent + sendErrors], [sent, 100]);
+  yield* bench.echoes([frameOf(1)]);
 }
