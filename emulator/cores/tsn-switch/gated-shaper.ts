@@ -35,7 +35,6 @@ export class GatedShaper {
   /** How much longer the gate must be open before there is credit. */
   waitNs(nowNs: number): number {
     this.advance(nowNs);
-    if (this.byteNs !== this.port.link.byteNs) this.setSlopes();
     return this.shaper.startAt(this.openNs) - this.openNs;
   }
 
@@ -53,6 +52,7 @@ export class GatedShaper {
     const { offsetNs } = this.port.fabric.timer;
     this.openNs += this.gates.plan.openTime(this.queue, this.updatedNs + offsetNs, nowNs);
     this.updatedNs = nowNs - offsetNs;
+    if (this.byteNs !== this.port.link.byteNs) this.setSlopes();
   }
 
   setSlopes(): void {
