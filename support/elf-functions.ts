@@ -49,19 +49,38 @@ interface Abbreviation {
   readonly fields: { readonly attribute: Attribute; readonly form: Form; readonly constant: number }[];
 }
 
-/** Where the entries are damaged, those before serve. */
+export interface Entry {
+  readonly tag: number | undefined;
+  readonly attributes: ReadonlyMap<number, number | string>;
+  /** Of its unit. */
+  readonly files: readonly string[];
+  readonly isModern: boolean;
+}
+
 export function readFunctions(table: LineTable): SourceFunction[] {
   const functions: SourceFunction[] = [];
-  try {
-    for (const units = table.section('.debug_info', 0); !units.atEnd; )
-      readUnit(units.part(units.u32()), table, functions);
-  } catch (error) {
-    if (!(error instanceof RangeError)) throw error;
-  }
+  visitEntries(table, ({ tag, attributes, files }) => {
+    const file = files[Number(attributes.get(Attribute.File))];
+    if (tag !== SUBPROGRAM || !file || !attributes.has(Attribute.Name) || attributes.has(Attribute.IsPrototype)) return;
+    functions.push({
+      name: String(attributes.get(Attribute.Name)),
+      file,
+      line: Number(attributes.get(Attribute.Line)),
+    });
+  });
   return functions;
 }
 
-function readUnit(unit: Cursor, table: LineTable, functions: SourceFunction[]): void {
+/** Where the entries are damaged, those before serve. */
+export function visitEntries(table: LineTable, visit: (entry: Entry) => void): void {
+  try {
+    for (const units = table.section('.debug_info', 0); !units.atEnd; ) readUnit(units.part(units.u32()), table, visit);
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+  }
+}
+
+function readUnit(unit: Cursor, table: LineTable, visit: (entry: Entry) => void): void {
   // Version 5 has the unit's type and the size of an address before the offset. Older ones have that size after it.
   const isModern = unit.u16() >= 5;
   unit.skip(isModern ? 2 : 0);
@@ -70,17 +89,14 @@ function readUnit(unit: Cursor, table: LineTable, functions: SourceFunction[]): 
   let files: readonly string[] = [];
   while (!unit.atEnd) {
     const { tag, fields = [] } = abbreviations.get(unit.unsigned()) ?? {};
-    const entry = new Map(
+    const attributes = new Map(
       fields.map(({ attribute, form, constant }) => [
         attribute,
         form === Form.Implicit ? constant : read(unit, form, table),
       ]),
     );
-    files = table.files.get(Number(entry.get(Attribute.LineTable))) ?? files;
-    const file = files[Number(entry.get(Attribute.File))];
-    if (tag === SUBPROGRAM && file && entry.has(Attribute.Name) && !entry.has(Attribute.IsPrototype)) {
-      functions.push({ name: String(entry.get(Attribute.Name)), file, line: Number(entry.get(Attribute.Line)) });
-    }
+    files = table.files.get(Number(attributes.get(Attribute.LineTable))) ?? files;
+    visit({ tag, attributes, files, isModern });
   }
 }
 

@@ -1,12 +1,15 @@
 // Reads 32-bit ELF executables of either byte order.
 
 import type { CpuName } from '../hal/board.ts';
+import { type InlinedCall, readInlinedCalls } from './elf-calls.ts';
 import { Cursor } from './elf-cursor.ts';
 import { readFunctions, type SourceFunction } from './elf-functions.ts';
 import { LineTable, type SourceLine } from './elf-lines.ts';
 import { InputError } from './input-error.ts';
 
 export const MAX_ELF_BYTES = 256 * 2 ** 20;
+
+const ACCESSOR_HEADERS = /compiler\/(runtime|targets)\/.*\.h$/;
 
 const MAGIC = [0x7f, 0x45, 0x4c, 0x46];
 const CLASS_32 = 1;
@@ -75,7 +78,7 @@ export interface Elf {
   functionAt(address: number): ElfSymbol | undefined;
   /** Undefined where debug information is missing or damaged. The first call reads the line table. */
   lineAt(address: number): SourceLine | undefined;
-  /** Like `lineAt`, but inside an inlined hardware access it gives the line before, which asked for it. */
+  /** Like `lineAt`, but inside an inlined hardware access it gives the line that asked for it. */
   callerLineAt(address: number): SourceLine | undefined;
   /** The functions that debug information tells of, inlined ones too. */
   sourceFunctions(): SourceFunction[];
@@ -154,6 +157,7 @@ function parse(bytes: Uint8Array, refuse: (cause: string) => InputError): Elf {
   }
 
   let lines: LineTable | undefined;
+  let calls: InlinedCall[] | undefined;
   const lineTable = (): LineTable => {
     lines ??= new LineTable(sections, bigEndian);
     return lines;
@@ -174,7 +178,13 @@ function parse(bytes: Uint8Array, refuse: (cause: string) => InputError): Elf {
     addressOf: (name: string) => symbols.findLast((symbol: ElfSymbol): boolean => symbol.name === name)?.address,
     functionAt,
     lineAt: (address: number) => lineTable().find(address),
-    callerLineAt: (address: number) => lineTable().find(address, true),
+    callerLineAt(address: number): SourceLine | undefined {
+      const own = lineTable().find(address);
+      if (!own || !ACCESSOR_HEADERS.test(own.file)) return own;
+      calls ??= readInlinedCalls(lineTable()).filter(({ file }) => !ACCESSOR_HEADERS.test(file));
+      const { file, line } = calls.findLast(({ start, end }) => address >= start && address < end) ?? own;
+      return { file, line };
+    },
     sourceFunctions: () => readFunctions(lineTable()),
   };
 }
