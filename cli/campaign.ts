@@ -9,13 +9,17 @@ import { checkOutputs } from './outputs.ts';
 import { readOptionsOf, repeatCommand, type SimChoices, STATS_VERSION } from './sim-choices.ts';
 import { ExitStatus, note } from './terminal.ts';
 
+/** A process takes about as long to start as this many seeds take to run. */
+const SEEDS_WORTH_A_PROCESS = 8;
+
 /** `tsfw sim --seeds`. Returns the exit status. */
 export async function campaign(path: string, allSeeds: readonly number[], choices: SimChoices): Promise<number> {
   const single = (['seed', 'report', 'console'] as const).find((key) => choices[key] !== undefined);
   if (single) throw new InputError(`--${single} is for one run, and --seeds makes many.`, { mend: 'Leave one out.' });
   checkOutputs([choices.stats, choices.junit], [path]);
-  const { shard = { number: 1, count: 1 }, jobs = availableParallelism() } = choices;
+  const { shard = { number: 1, count: 1 } } = choices;
   const seeds = allSeeds.filter((_, index) => index % shard.count === shard.number - 1);
+  const jobs = choices.jobs ?? Math.min(availableParallelism(), Math.ceil(seeds.length / SEEDS_WORTH_A_PROCESS));
   const repeat = (seed: number): string => repeatCommand(path, seed, choices);
 
   const noted = new Set<string>();

@@ -35,9 +35,6 @@ export interface Briefing {
   readonly images: BuiltImages;
 }
 
-/** Less work than this is done sooner than workers can start. */
-const WORTH_WORKERS_SECONDS = 3;
-
 /** Builds the firmware once, and runs it under each seed. The results are in the order of `seeds`. */
 export async function runCampaign(
   source: string | ScenarioInput,
@@ -57,8 +54,7 @@ export async function runCampaign(
   const runHere = (seed: number): Promise<SeedResult> => runSeed(scenario, seed, images);
   // The first seed builds the images and finds any mistake in the input.
   await work(runHere, Math.min(1, seeds.length));
-  const isShort = seeds.length * (results[0]?.seconds ?? 0) < WORTH_WORKERS_SECONDS;
-  const count = isShort ? 1 : Math.min(jobs, seeds.length - 1);
+  const count = Math.min(jobs, seeds.length - 1);
   if (count <= 1) {
     await work(runHere);
     return results;
