@@ -58,6 +58,8 @@ export interface BoardDescription {
   readonly summary: string;
   readonly cpu: CpuName;
   readonly microblaze?: MicroBlazeOptions;
+  /** What an RV32 is built with. It has the C extension unless `compressed` is false. */
+  readonly rv32?: { readonly compressed?: boolean };
   readonly clockHz: u32;
   readonly memories: readonly MemoryDescription[];
   /** A script's heap, with `--engine porffor`. The default is half of the largest memory, up to 4 MiB. */

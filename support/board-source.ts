@@ -3,7 +3,6 @@
 import type { BoardDescription, PartDescription } from '../hal/board.ts';
 
 const LINE_WIDTH = 120;
-const PLATFORM_KINDS = { interrupts: 'xilinx-intc', timebase: 'xilinx-timer' };
 
 /** Each name of a part must be an identifier. `remarks` open the file, as comments. */
 export function boardSource(board: BoardDescription, remarks: readonly string[] = []): string {
@@ -20,13 +19,16 @@ export function boardSource(board: BoardDescription, remarks: readonly string[] 
     `const phy${index} = ${driver(String(phy), `mac${index}.mdio`, `board.parts.${phy}`)};`,
   ];
 
+  const plic = first('riscv-plic');
   const macs = parts.filter(([, { phy }]) => phy !== undefined);
   const ethernet = macs.map((_, index) => `{ mac: mac${index}, phy: phy${index} }`).join(', ');
   const body = [
     `export const board = describeBoard(${literal(board)});`,
     '',
+    ...(plic && [`const timebase = ${driver(first('riscv-timer'))};`]),
     'export const platform = {',
-    ...Object.entries(PLATFORM_KINDS).map(([role, kind]) => `  ${role}: ${driver(first(kind))},`),
+    `  interrupts: ${plic ? driver(plic, `board.parts.${plic}`, 'timebase') : driver(first('xilinx-intc'))},`,
+    plic ? '  timebase,' : `  timebase: ${driver(first('xilinx-timer'))},`,
     `  console: ${driver(board.console)},`,
     '};',
     'usePlatform(platform);',

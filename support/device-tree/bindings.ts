@@ -14,7 +14,8 @@ export interface Context {
   spareLine(node: TreeNode): number;
   clockOf(node: TreeNode): number;
   /** Adds a part that another needs before it, and returns its name. */
-  add(node: TreeNode, role: string, part: PartDescription): string;
+  add(node: TreeNode | undefined, role: string, part: PartDescription): string;
+  has(kind: string): boolean;
   readonly nextPort: number;
 }
 
@@ -24,18 +25,22 @@ const DEFAULT_BAUD = 115_200;
 const DEFAULT_FIFO_BYTES = 4096;
 const INPUTS = 32;
 
-export const INTERRUPT_CONTROLLER = /^xlnx,(xps|axi|opb)-intc/;
+export const PLIC = /^(riscv,plic0|sifive,plic-1)/;
+export const INTERRUPT_CONTROLLER = new RegExp(`^xlnx,(xps|axi|opb)-intc|${PLIC.source}`);
 
 export const BINDINGS: readonly [RegExp, Binding][] = [
   [INTERRUPT_CONTROLLER, interruptController],
   [/^xlnx,(xps|axi|opb)-timer/, timer],
   [/^xlnx,(xps|axi|opb)-uartlite/, uartLite],
   [/^(ns16550a?$|xlnx,(xps|axi)-uart16550|snps,dw-apb-uart)/, uart16550],
+  [/^(riscv|sifive),clint0$/, machineTimer],
+  [/^litex,(liteuart|uart0?)$/, litexUart],
   [/^xlnx,axi-ethernet-\d/, axiEthernet],
   [/^opencores,ethoc$/, ethmac],
 ];
 
 function interruptController(node: TreeNode, base: number): PartDescription {
+  if (node.is(PLIC)) return { kind: 'riscv-plic', base };
   const edges = node.number('xlnx,kind-of-intr') ?? 0;
   const inputs = Math.min(INPUTS, node.number('xlnx,num-intr-inputs') ?? INPUTS);
   const edgeInputs = Array.from({ length: inputs }, (_, input) => input).filter((input) => (edges >>> input) & 1);
@@ -49,8 +54,24 @@ function timer(node: TreeNode, base: number, context: Context): PartDescription 
   return { kind: 'xilinx-timer', base, irq: context.lineOf(node.interrupts[0]), clockHz: context.clockOf(node) };
 }
 
+function machineTimer(node: TreeNode, base: number, context: Context): PartDescription {
+  if (!context.has('riscv-plic')) throw new Unusable('its driver needs a PLIC');
+  return {
+    kind: 'riscv-timer',
+    base,
+    clockHz: node.tree.at('/cpus')?.number('timebase-frequency') || context.clockOf(node),
+  };
+}
+
+/** A PLIC has no source 0, so that means none. */
 function uartLine(node: TreeNode, context: Context): number {
-  return node.interrupts.length > 0 ? context.lineOf(node.interrupts[0]) : context.spareLine(node);
+  const [interrupt] = node.interrupts;
+  const isWired = interrupt && !(interrupt.line === 0 && interrupt.controller.is(PLIC));
+  return isWired ? context.lineOf(interrupt) : context.spareLine(node);
+}
+
+function litexUart(node: TreeNode, base: number, context: Context): PartDescription {
+  return { kind: 'litex-uart', base, irq: uartLine(node, context), baud: node.number('current-speed') || DEFAULT_BAUD };
 }
 
 function uartLite(node: TreeNode, base: number, context: Context): PartDescription {
@@ -105,7 +126,7 @@ function axiEthernet(node: TreeNode, base: number, context: Context): PartDescri
     irq,
     clockHz: context.clockOf(node),
     fifoBytes: node.number('xlnx,rxmem') || DEFAULT_FIFO_BYTES,
-    dma: context.add(engine ?? node, 'dma', dma),
+    dma: context.add(engine, 'dma', dma),
     phy: context.add(phyNode, 'phy', phy),
   };
 }

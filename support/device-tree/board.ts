@@ -21,13 +21,15 @@ export function describeTree(tree: Tree, name: string): TreeBoard {
   const nodes = tree.nodes.filter((node) => node.isEnabled && !isMemory(node) && node.ranges.length > 0);
   const cores = nodes.filter((node) => node.properties.has('compatible') && !node.is(/^simple-bus$/));
   const parts = new Parts(cpu, cores);
-  const notes = [...cores.flatMap((node) => parts.whyAbsent(node) ?? [])];
+  const notes = cores.flatMap((node) => parts.whyAbsent(node) ?? []);
 
   const consoleName = parts.console(tree);
+  const hasPlic = parts.has('riscv-plic');
   const lacks = [
-    !parts.has('xilinx-intc') && 'an interrupt controller (AXI INTC)',
-    !parts.has('xilinx-timer') && 'a timer (AXI Timer) with its interrupt',
-    !consoleName && 'a UART (UART Lite or 16550)',
+    !parts.has('xilinx-intc') && !hasPlic && 'an interrupt controller (AXI INTC or PLIC)',
+    !parts.has(hasPlic ? 'riscv-timer' : 'xilinx-timer') &&
+      `a timer (${hasPlic ? 'CLINT' : 'AXI Timer, with its interrupt'})`,
+    !consoleName && 'a UART (UART Lite, 16550 or LiteX)',
   ].filter(Boolean);
   if (!consoleName || lacks.length > 0) {
     const mend = 'Add what it lacks, or write a board file with drivers of your own.';
@@ -41,6 +43,7 @@ export function describeTree(tree: Tree, name: string): TreeBoard {
     summary: tree.nodes[0].strings('model')[0] ?? 'From a device tree',
     cpu: cpu.cpu,
     microblaze: cpu.microblaze,
+    rv32: cpu.rv32,
     clockHz: cpu.clockHz,
     memories: findMemories(tree, cpu, parts.has('phy'), notes),
     parts: parts.descriptions,
@@ -82,7 +85,7 @@ class Parts implements Context {
 
   /** The UART that `/chosen` names, or else the first. */
   console(tree: Tree): string | undefined {
-    const uarts = [...this.nodes].filter(([name]) => this.descriptions[name].kind.startsWith('uart'));
+    const uarts = [...this.nodes].filter(([name]) => this.descriptions[name].kind.includes('uart'));
     const chosen = tree.at('/chosen');
     const [setting = ''] = ['stdout-path', 'linux,stdout-path'].flatMap((name) => chosen?.strings(name) ?? []);
     const [target, options] = setting.split(':');
@@ -105,14 +108,14 @@ class Parts implements Context {
   lineOf(interrupt: Interrupt | undefined): number {
     if (!interrupt) throw new Unusable('an interrupt of it is not connected');
     if (interrupt.controller !== this.controller || !(interrupt.line < INPUTS)) {
-      throw new Unusable("its interrupt does not go to the CPU's AXI INTC");
+      throw new Unusable("its interrupt does not go to the CPU's own controller");
     }
     return interrupt.line;
   }
 
   spareLine(node: TreeNode): number {
     const used = this.cores.flatMap(({ interrupts }) => interrupts.map(({ line }) => line));
-    const spare = Array.from({ length: INPUTS }, (_, line) => line).filter((line) => !used.includes(line));
+    const spare = Array.from({ length: INPUTS }, (_, line) => line).filter((line) => line > 0 && !used.includes(line));
     const line = spare[this.polled.push(node) - 1];
     if (line === undefined) throw new Unusable('its interrupt is not connected');
     return line;
@@ -122,12 +125,12 @@ class Parts implements Context {
     return node.clockHz ?? this.cpu.clockHz;
   }
 
-  add(node: TreeNode, role: string, part: PartDescription): string {
-    const stem = node.label?.replace(/\W/g, '_').replace(/^[\d_]+/, '') || role;
+  add(node: TreeNode | undefined, role: string, part: PartDescription): string {
+    const stem = node?.label?.replace(/\W/g, '_').replace(/^[\d_]+/, '') || role;
     let name = stem;
     for (let count = 2; name in this.descriptions; count++) name = `${stem}_${count}`;
     this.descriptions[name] = part;
-    this.nodes.set(name, node);
+    if (node) this.nodes.set(name, node);
     return name;
   }
 
@@ -137,7 +140,7 @@ class Parts implements Context {
     try {
       if (pattern === INTERRUPT_CONTROLLER && node !== this.controller) throw new Unusable('a board has only one');
       const part = binding(node, node.ranges[0].base, this);
-      this.add(node, part.kind.replace(/^(xilinx|axi)-|-.*/g, ''), part);
+      this.add(node, part.kind.replace(/^(xilinx|axi|riscv|litex)-|-.*/g, ''), part);
     } catch (error) {
       if (!(error instanceof Unusable)) throw error;
       this.refusals.set(node, error.message);

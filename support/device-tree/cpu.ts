@@ -1,7 +1,7 @@
 import type { BoardDescription, CpuName, MicroBlazeOptions } from '../../hal/board.ts';
 import type { Tree, TreeNode } from './tree.ts';
 
-export interface TreeCpu extends Pick<BoardDescription, 'cpu' | 'clockHz' | 'microblaze'> {
+export interface TreeCpu extends Pick<BoardDescription, 'cpu' | 'clockHz' | 'microblaze' | 'rv32'> {
   readonly node: TreeNode;
 }
 
@@ -24,7 +24,7 @@ export function findCpu(tree: Tree): TreeCpu {
       node.clockHz ??
       (node.number('timebase-frequency') || node.parent?.number('timebase-frequency')) ??
       tree.refuse(`${node.path} has no clock.`, 'Give it a `clock-frequency`.');
-    if (family === 'rv32') checkRiscV(node);
+    if (family === 'rv32') return { node, cpu: family, clockHz, rv32: riscVOptions(node) };
     if (family !== 'microblaze') return { node, cpu: family, clockHz };
     const cpu = node.number('xlnx,endianness') === 1 ? 'microblazeel' : 'microblaze';
     return { node, cpu, clockHz, microblaze: microBlazeOptions(node) };
@@ -36,10 +36,12 @@ export function findCpu(tree: Tree): TreeCpu {
   );
 }
 
-function checkRiscV(node: TreeNode): void {
-  const [isa = 'rv32imc'] = node.strings('riscv,isa');
-  if (/^rv32(g|i[^_]*m)[^_]*c/i.test(isa)) return;
-  node.tree.refuse(`${node.path} is an ${isa}, and images are for rv32imc.`, 'Build the core with M and C.');
+/** The one-letter extensions, each of which may have a version, come before the named ones: `rv32i2p0_mac_zicsr`. */
+function riscVOptions(node: TreeNode): BoardDescription['rv32'] {
+  const [isa = 'rv32im'] = node.strings('riscv,isa');
+  const [, letters = ''] = /^rv32([^szx]*)/.exec(isa.toLowerCase()) ?? [];
+  if (/i.*m|g/.test(letters)) return { compressed: letters.includes('c') };
+  return node.tree.refuse(`${node.path} is an ${isa}, and images need an rv32im.`, 'Build a 32-bit core with M.');
 }
 
 /** An option that the tree does not name is taken to be absent, which is safe on any core. */

@@ -1,6 +1,7 @@
 /* RV32's part of tsfw.h. */
 
 #define TSFW_MSTATUS_MIE 0x008
+#define TSFW_MIE_MTIE 0x080
 #define TSFW_MIE_MEIE 0x800
 
 /* The shortest line of the usual soft cores. */

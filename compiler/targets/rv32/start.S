@@ -26,7 +26,11 @@ _start:
 	andi	sp, sp, -16
 	la	t0, trap_entry
 	csrw	mtvec, t0
+#ifdef TSFW_MACHINE_TIMER
+	li	t0, TSFW_MIE_MEIE | TSFW_MIE_MTIE
+#else
 	li	t0, TSFW_MIE_MEIE
+#endif
 	csrw	mie, t0
 	tail	tsfw_start
 	.size	_start, . - _start
@@ -54,5 +58,9 @@ unexpected_exception:
 tsfw_halt:
 	csrci	mstatus, TSFW_MSTATUS_MIE
 	slti	zero, a0, 0	/* Tells the emulator that the loop is a halt, with its status in a0. */
+#ifdef __riscv_compressed
 	c.j	.
+#else
+	j	.
+#endif
 	.size	tsfw_halt, . - tsfw_halt

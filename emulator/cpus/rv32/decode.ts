@@ -11,8 +11,8 @@ import { system } from './system.ts';
 type Decoder = (emit: Emitter, fields: Fields) => boolean;
 type Binary = (a: Expression, b: Expression) => Expression;
 
-/** `slti zero, a0, 0`, a hint that the manual leaves for custom use, then `c.j .`. */
-const HALT = [0x00052013, 0xa001];
+/** `slti zero, a0, 0`, a hint that the manual leaves for custom use, then `c.j .` or `j .`. */
+const HALT = [0x00052013, 0xa001, 0x0000006f];
 
 const DECODERS: Readonly<Record<number, Decoder>> = {
   [OPCODE.LOAD]: load,
@@ -28,16 +28,19 @@ const DECODERS: Readonly<Record<number, Decoder>> = {
   [OPCODE.SYSTEM]: system,
 };
 
-export function decode(emit: Emitter): void {
+export function decode(emit: Emitter, hasCompressed: boolean = true): void {
   const half = emit.fetch(2);
   const isCompressed = (half & 3) !== 3;
   const word = isCompressed ? half : half | (emit.fetch(2) << 16);
-  if (word === HALT[0] && emit.peek(2) === HALT[1]) {
+  if (word === HALT[0] && (emit.peek(2) === HALT[1] || emit.peek(4) === HALT[2])) {
     emit.nextInstruction();
     emit.halt('x10');
     return;
   }
   if (word === 0) emit.illegal(word, 'empty memory in place of an instruction');
+  if (isCompressed && !hasCompressed) {
+    emit.illegal(word, "a compressed instruction, which this board's RV32 is built without");
+  }
   const fields = isCompressed ? expand(half) : fieldsOf(word);
   if (!fields || !DECODERS[fields.opcode]?.(emit, fields)) emit.illegal(word);
 }

@@ -17,6 +17,7 @@ const INSTRUCTION_SET: InstructionSet = {
   wakesWhileMasked: true,
   decode,
 };
+const WITHOUT_COMPRESSED: InstructionSet = { ...INSTRUCTION_SET, decode: (emit) => decode(emit, false) };
 
 const [STATUS, VECTORS, EPC, MCAUSE, TVAL] = ['mstatus', 'mtvec', 'mepc', 'mcause', 'mtval'].map((name) =>
   REGISTERS.indexOf(name),
@@ -32,7 +33,7 @@ export default class Rv32 extends TranslatingCpu {
   private readonly counters: Readonly<Record<number, WideCounter>>;
 
   constructor(machine: Machine) {
-    super(machine, INSTRUCTION_SET, new Signal());
+    super(machine, machine.board.rv32?.compressed === false ? WITHOUT_COMPRESSED : INSTRUCTION_SET, new Signal());
     this.timer = [...machine.parts.values()].find((part) => part instanceof RiscvTimer);
     for (const line of [machine.cpuInterrupt, this.timer?.interrupt]) line?.listen(() => this.updateRequest());
     const cycles = new WideCounter(() => this.cycles);

@@ -19,6 +19,8 @@ import { Fifos, type Framing } from './fifos.ts';
 import { Lan9118Mdio } from './mdio.ts';
 import * as R from './registers.ts';
 
+export { PHY_ADDRESS } from './registers.ts';
+
 const { MAC, INT_EN, INT_CFG, HW_CFG, RX_STATUS, TX_STATUS, TX_FIFO_INF, RX_FIFO_INF } = R;
 const { CYCLES_AFTER_READ, CYCLES_AFTER_WRITE } = R;
 

@@ -1,0 +1,42 @@
+import { RegisterBlock, type u8 } from 'tsfw/hal';
+import { Uart } from '../uart.ts';
+import { EV_ENABLE, EV_PENDING, type LitexUartDescription, RXEMPTY, RXTX, TXEMPTY, TXFULL } from './registers.ts';
+
+export class LitexUart extends Uart {
+  private readonly regs: RegisterBlock;
+
+  constructor({ base, irq, baud }: LitexUartDescription) {
+    super(irq, baud);
+    this.regs = new RegisterBlock(base);
+  }
+
+  start(): void {
+    this.regs.write(EV_ENABLE, 0);
+  }
+
+  protected hasRoom(): boolean {
+    return !this.regs.isSet(TXFULL.FULL);
+  }
+
+  protected hasSentAll(): boolean {
+    return this.regs.isSet(TXEMPTY.EMPTY);
+  }
+
+  protected hasInput(): boolean {
+    return !this.regs.isSet(RXEMPTY.EMPTY);
+  }
+
+  protected put(byte: u8): void {
+    this.regs.write(RXTX, byte);
+  }
+
+  protected take(): u8 {
+    const byte = this.regs.get(RXTX.DATA);
+    this.regs.write(EV_PENDING, EV_PENDING.RX.mask);
+    return byte;
+  }
+
+  protected enableReceiveInterrupt(): void {
+    this.regs.write(EV_ENABLE, EV_ENABLE.RX.mask);
+  }
+}
