@@ -23,8 +23,8 @@ const ARCHIVES = [
 ];
 
 const SOURCES = [
-  ...within('newlib/libc/stdlib', 'dtoa mprec strtod gdtoa-gethex gdtoa-hexnan mbtowc_r wctomb_r nano-mallocr'),
-  ...within('newlib/libc', 'reent/impure locale/locale ctype/ctype_ errno/errno'),
+  ...within('newlib/libc/stdlib', 'dtoa mprec strtod gdtoa-gethex gdtoa-hexnan mbtowc_r wctomb_r nano-mallocr mlock'),
+  ...within('newlib/libc', 'reent/impure locale/locale locale/lnumeric ctype/ctype_ errno/errno string/strncmp'),
   ...within('newlib/libm/common', 's_copysign s_finite s_fpclassify s_nan s_round s_scalbn s_trunc'),
   ...within('newlib/libm/math', 'e_fmod e_pow e_sqrt s_ceil s_fabs s_floor w_fmod w_pow w_sqrt'),
   ...within('libgcc/soft-fp', 'adddf3 subdf3 muldf3 divdf3 negdf2 eqdf2 gedf2 ledf2 unorddf2 extendsfdf2 truncdfsf2'),

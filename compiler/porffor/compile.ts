@@ -50,7 +50,8 @@ function nativeStubs(javaScript: string, runtime: readonly string[]): string {
       const call = `${name}(${parameters.map((parameter) => `TSFW_BOX(${parameter})`).join(', ')})`;
       return `function ${name}(${parameters}) { Porffor.c\`tsfw_result = ${call};\`; return tsfw_result; }\n`;
     });
-  return `"use strict";\nvar tsfw_result;\nfunction tsfw_untype(value) { tsfw_result = value; }\n${stubs.join('')}`;
+  // Porffor leaves out the cases for types that it does not see made, and these are made in C.
+  return `"use strict";\nvar tsfw_result, tsfw_types = [1n, "\\u20ac"];\n${stubs.join('')}`;
 }
 
 async function runPorffor(javaScript: string, folder: string, app: string): Promise<void> {

@@ -4,7 +4,7 @@ import { bare, symbolOf } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
 import { builtInDeclaration, ownerOf, REPLACED, TRUSTED, TYPED_ARRAYS } from './built-ins.ts';
 import { type Rewriter, refuseInScript } from './rewrite.ts';
-import { mayBe, membersOf } from './types.ts';
+import { mayBe } from './types.ts';
 
 const SEE_LIST = 'docs/porffor.md lists the built-ins that it has.';
 /** Globals that hold members, and are no values themselves. */
@@ -12,20 +12,18 @@ const NAMESPACES = ['Array', 'BigInt', 'console', 'JSON', 'Math', 'Number', 'Obj
 
 export function rewriteMember(node: ts.Expression, to: Rewriter): string | undefined {
   if (ts.isIdentifier(node)) return global(node, to);
-  if (ts.isPropertyAccessExpression(node)) return member(node, to);
+  if (ts.isPropertyAccessExpression(node)) return member(node, to) ?? optionalLink(node, to);
   if (ts.isCallExpression(node)) return call(node, to);
   if (ts.isNewExpression(node)) return construction(node, to);
-  if (ts.isElementAccessExpression(node) && isUnbounded(node, to)) {
-    return withOwner(node, to, (owner) => `$.load(${owner}, ${to.print(node.argumentExpression)})`);
-  }
-  return undefined;
+  if (!ts.isElementAccessExpression(node)) return undefined;
+  if (!isUnbounded(node, to)) return optionalLink(node, to);
+  return withOwner(node, to, (owner) => `$.load(${owner}, ${to.print(node.argumentExpression)})`);
 }
 
 /** Whether this may index a string or a typed array, which Porffor does without bounds. */
 export function isUnbounded({ expression, argumentExpression }: ts.ElementAccessExpression, to: Rewriter): boolean {
   if (!mayBe(to.typeOf(argumentExpression), 'number', 'any')) return false;
-  const owners = membersOf(to.typeOf(expression).getNonNullableType());
-  return !owners.every((type) => to.checker.isArrayType(type) || to.checker.isTupleType(type));
+  return !to.isArray(to.typeOf(expression));
 }
 
 function globalName(node: ts.Expression, { checker }: Rewriter): string | undefined {
@@ -91,13 +89,14 @@ function argumentsOf(node: ts.CallExpression | ts.NewExpression, to: Rewriter): 
 function withOwner(node: ts.AccessExpression, to: Rewriter, use: (owner: string) => string): string {
   const owner = to.print(node.expression);
   if (!ts.isOptionalChain(node)) return use(owner);
-  const guarded = `(($owner = ${owner}) == null ? undefined : ${use('$.now($owner)')})`;
-  // Links that follow in the chain must be skipped too.
-  const whole = ts.isCallExpression(node.parent) && node.parent.expression === node ? node.parent : node;
-  const next = whole.parent;
-  if (!ts.isOptionalChain(next) || next.expression !== whole || ts.isNonNullExpression(next) || next.questionDotToken)
-    return guarded;
-  return refuseInScript(next, 'this link without `?.`, after another with it', 'Write `?.` at each link of the chain.');
+  return `(($owner = ${owner}) == null ? undefined : ${use('$.now($owner)')})`;
+}
+
+/** A link of an optional chain that `withOwner` may have cut in two, so that it must test for itself. */
+function optionalLink(node: ts.AccessExpression, to: Rewriter): string | undefined {
+  if (!ts.isOptionalChain(node) || node.questionDotToken) return undefined;
+  const link = ts.isPropertyAccessExpression(node) ? node.name.text : `[${to.print(node.argumentExpression)}]`;
+  return `${to.print(node.expression)}?.${link}`;
 }
 
 function checkPrinted({ arguments: values }: ts.CallExpression, to: Rewriter): void {

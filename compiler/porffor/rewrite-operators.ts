@@ -27,7 +27,7 @@ export function rewriteOperator(node: ts.Expression, to: Rewriter): string | und
 }
 
 export function iterable(node: ts.Expression, to: Rewriter): string {
-  return mayBe(to.typeOf(node), 'string', 'any') ? `$.iterable(${to.print(node)})` : to.print(node);
+  return to.isArray(to.typeOf(node)) ? to.print(node) : `$.iterable(${to.print(node)})`;
 }
 
 function combine([left, leftType]: Operand, operator: string, [right, rightType]: Operand): string {

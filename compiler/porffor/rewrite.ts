@@ -11,6 +11,7 @@ import { importedBy, type Modules } from './modules.ts';
 import { rewriteMember } from './rewrite-members.ts';
 import { rewriteOperator } from './rewrite-operators.ts';
 import { rewriteStatement } from './rewrite-statements.ts';
+import { membersOf } from './types.ts';
 
 const Syntax = ts.SyntaxKind;
 const POLL = 'Keep the state in an object, and poll.';
@@ -58,6 +59,12 @@ export class Rewriter {
 
   typeOf(node: ts.Node): ts.Type {
     return this.checker.getTypeAtLocation(node);
+  }
+
+  isArray(type: ts.Type): boolean {
+    return membersOf(type.getNonNullableType()).every(
+      (it) => this.checker.isArrayType(it) || this.checker.isTupleType(it),
+    );
   }
 
   print(node: ts.Node): string {

@@ -32,9 +32,13 @@ export function keysIn(owner: object | null | undefined): string[] {
   return owner === null || owner === undefined ? [] : Object_keys(owner);
 }
 
-/** For `for…of`, spreading and the like. Porffor takes a string apart by units. */
+/** For `for…of`, spreading and the like. Porffor takes a string apart by units, and knows no typed array. */
 export function iterable<T>(source: Iterable<T>): Iterable<T> {
-  return typeof source === 'string' ? (characters(source) as T[]) : source;
+  if (typeof source === 'string') return characters(source) as T[];
+  if (native_kind(source) < 0) return source;
+  const elements: T[] = [];
+  for (let index = 0; index < (source as T[]).length; index++) elements.push(native_load(source, index) as T);
+  return elements;
 }
 
 export function Array_from(source: Iterable<unknown>, map?: (element: unknown, index: number) => unknown): unknown[] {

@@ -76,7 +76,7 @@ interface Style {
 
 function write(holder: unknown, key: string | number, style: Style, depth: number): string | undefined {
   let value = load(holder, key);
-  if (isObject(value) && typeof (value as Holder).toJSON === 'function') {
+  if (isObject(value) && native_kind(value) < 0 && typeof (value as Holder).toJSON === 'function') {
     value = (value as { toJSON(key: string): unknown }).toJSON(text(key));
   }
   if (style.replacer !== undefined) value = style.replacer.call(holder, text(key), value);

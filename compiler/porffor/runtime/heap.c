@@ -26,6 +26,9 @@ void *_sbrk_r(struct _reent *unused, ptrdiff_t bytes) {
   return start;
 }
 
+/* newlib asserts only that it got memory. */
+void __assert_func(const char *file, int line, const char *function, const char *test) { abort(); }
+
 void *malloc(size_t bytes) { return _malloc_r(_REENT, bytes); }
 void *calloc(size_t count, size_t bytes) { return _calloc_r(_REENT, count, bytes); }
 void *realloc(void *block, size_t bytes) { return _realloc_r(_REENT, block, bytes); }
