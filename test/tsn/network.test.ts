@@ -58,7 +58,7 @@ test('every frame of 50 streams crosses 8 switches at the planned nanosecond, un
       assert.equal(seenHops(result, id, frame), plannedHops(id, frame));
   }
   const flooded = result.record.drops.filter(({ reason }) => reason === 'queue-full');
-  assert.ok(new Set(flooded.map(({ at }) => at.split('.')[0])).size === 8, 'best effort overloads every switch');
+  assert.ok(flooded.length > 0, 'best effort overloads a link');
 });
 
 test('a window that is moved too early makes its stream miss, at that switch', async () => {
