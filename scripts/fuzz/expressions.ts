@@ -188,8 +188,8 @@ export class Expressions {
 
   test(scope: Scope, depth: number): string {
     const number = (): string => this.number(scope, this.random.below(depth + 1), depth > 0).text;
-    // The plus sign stops TypeScript from reading `a < (b > (c))` as a call with type arguments.
-    const forms = [() => `${number()} ${this.pick(COMPARISONS)} +${number()}`];
+    // The plus signs stop TypeScript from narrowing to `never`, and from reading `a < (b > (c))` as type arguments.
+    const forms = [() => `+(${number()}) ${this.pick(COMPARISONS)} +${number()}`];
     if (depth > 0) {
       forms.push(
         forms[0],

@@ -110,6 +110,10 @@ const CASES = {
     'pool.set(views[0].fill(1, 1), 1); signed.set(grid[opaque(0)], 1); console.log(pool[1], pool[3], signed[3]);',
     '0 1 3',
   ],
+  'an index with effects may stand inside a check': [
+    'signed[1] = opaque(2); console.log(opaque(1) > 0 && 8 % signed[(note(3), 1)] === 0, order);',
+    'true 3',
+  ],
   'arrays nest': [
     'grid[1][0] += grid[opaque(0)][2]; for (const row of grid) console.log(row.length, row[0]);',
     '3 1\n1 7',
