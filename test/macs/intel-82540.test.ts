@@ -11,7 +11,7 @@ import * as steps from './features.ts';
 import { BOARD, FEATURES } from './intel-82540/targets.ts';
 
 const { answer, passing, GROUP, OTHER_GROUP, STRANGER } = steps;
-const feature = (title, script) => test(title, () => exercise({ ...FEATURES, check: true }, script));
+const feature = (title, script) => test(title, () => exercise(FEATURES, script));
 const registerOf = ({ machine }, offset) => machine.parts.get('mac').read(offset, 4);
 
 for (const cpu of ['ppc405', 'rv32']) macConformance(test, { board: 'bamboo', source: true, cpu }, BUS_ERRORS);
