@@ -5,12 +5,12 @@ import type { Site } from './ranges.ts';
 
 /** Code such as `memcpy`, which does what its caller asked. */
 const LIBRARY =
-  /^(compiler\/runtime\/(string|cache)\.c|compiler\/runtime\/library\.ts|hal\/(bytes|ring|register-block)\.ts):/;
+  /^(compiler\/runtime\/(string|cache)\.c|compiler\/runtime\/library\.ts|hal\/(bytes|ring|register-block)\.ts|(.*\/)?board_hooks\.c):/;
 
 /** Puts a line of the firmware to what an image does. */
 export class Reporter {
   private cpu: Pick<Cpu, 'pc'> = { pc: 0 };
-  /** The latest call from outside the library. Only a checked run knows it. */
+  /** The latest call from outside the library. Only a checked or traced run knows it. */
   private caller: Site | null = null;
   private readonly isLibraryAt = new Map<Site, boolean>();
 

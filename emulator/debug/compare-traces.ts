@@ -30,7 +30,7 @@ export interface Comparison {
 /** What is written to these follows the time and the order of interrupts. */
 const TIMED_PART = /timer|intc|uic/;
 /** The most accesses in one turn of a polling loop. */
-const LONGEST_TURN = 128;
+const LONGEST_TURN = 1024;
 const CONTEXT_ACCESSES = 3;
 
 export function compareTraces(reference: Trace, other: Trace, options: CompareOptions = {}): Comparison {

@@ -25,8 +25,12 @@ export function recordTrace(machine: Machine, elf: Elf | null, sink: TextSink): 
       : bus.memoryAt(address, 1)?.name === 'dma' && !elf;
 
   let lines = 0;
+  let isOnBus = false;
+  /** A register behind MDIO, I2C or SPI is reached later, so it gets the line of the last write on the bus. */
+  let writer = '?';
   const log = (part: string, isWrite: boolean, register: string, value: string[]): void => {
-    const place = diagnostics.locate()?.replace(/\s/g, ' ') ?? '?';
+    const place = isOnBus ? (diagnostics.locate()?.replace(/\s/g, ' ') ?? '?') : writer;
+    if (isWrite) writer = place;
     const access = [word(part), isWrite ? 'write' : 'read', word(register), ...value].join(' ');
     sink.write(`${String(clock.now).padStart(12)} ${access} @ ${place}\n`);
     lines++;
@@ -41,22 +45,24 @@ export function recordTrace(machine: Machine, elf: Elf | null, sink: TextSink): 
     const mark = mayHoldPointer(register) && isInDmaMemory(value >>> 0) ? [POINTER_MARK] : [];
     log(part, isWrite, name, [hex(value, 2 * accessSize), ...mark, ...fieldsIn(register, value)]);
   };
-  // What reaches no described register goes by its offset.
+  bus.wantsCalls = true;
   bus.intercept(({ name, device }: Window): Device => {
-    const logUnnamed = (before: number, isWrite: boolean, offset: number, size: AccessSize, value: number): void => {
+    const follow = (isWrite: boolean, offset: number, size: AccessSize, access: () => number): number => {
+      const before = lines;
+      isOnBus = true;
+      const value = access();
+      // What reaches no described register goes by its offset.
       if (lines === before) log(name, isWrite, `[${hex(offset, 3)}]`, [hex(value, 2 * size)]);
+      isOnBus = false;
+      return value;
     };
     return {
-      read(offset: number, size: AccessSize): number {
-        const before = lines;
-        const value = device.read(offset, size);
-        logUnnamed(before, false, offset, size, value);
-        return value;
-      },
+      read: (offset: number, size: AccessSize): number => follow(false, offset, size, () => device.read(offset, size)),
       write(offset: number, size: AccessSize, value: number): void {
-        const before = lines;
-        device.write(offset, size, value);
-        logUnnamed(before, true, offset, size, value);
+        follow(true, offset, size, () => {
+          device.write(offset, size, value);
+          return value;
+        });
       },
     };
   });

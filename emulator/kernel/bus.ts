@@ -67,6 +67,8 @@ export class Bus {
   onRegisterAccess: ((window: Window) => void) | null = null;
   /** Set it before the CPU is made. */
   watch: BusWatch | null = null;
+  /** The CPU reports its calls, as it does in a checked run. Set it before the first run. */
+  wantsCalls = false;
   /** Drivers make runs of accesses to one part. */
   private lastWindow: Window | null = null;
   private wrap = (window: Window): Window => window;

@@ -19,6 +19,7 @@ export class MiiMaster {
     private readonly regs: RegisterFile,
     private readonly clockHz: number,
   ) {
+    machine.probes.mdioBuses.set(name, this.bus);
     this.frameEnd = machine.clock.alarm(() => this.finish());
     regs.onWrite(MIICOMMAND, (written) => this.command(written));
     for (const register of [MIIMODER, MIIADDRESS, MIITX_DATA]) {
@@ -53,7 +54,7 @@ export class MiiMaster {
         `CLKDIV gives ${Math.round(hz)} Hz, above 2.5 MHz`,
       );
     }
-    this.frameEnd.after(((MDIO_FRAME_BITS - PREAMBLE_BITS * this.regs.get(MIIMODER.MIINOPRE)) * 1e9) / hz);
+    this.frameEnd.after(this.bus.begin(hz, MDIO_FRAME_BITS - PREAMBLE_BITS * this.regs.get(MIIMODER.MIINOPRE)));
   }
 
   private finish(): void {

@@ -4,7 +4,7 @@ import type { AccessSize, Device } from '../../kernel/bus.ts';
 import type { Alarm } from '../../kernel/clock.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import type { Frame } from '../../wires/ethernet.ts';
-import { MDIO_FRAME_BITS } from '../../wires/mdio.ts';
+import { MdioBus } from '../../wires/mdio.ts';
 import PhyModel from '../phy/index.ts';
 import Ppc4xxPciModel from '../ppc4xx-pci/index.ts';
 import { Core } from './core.ts';
@@ -18,7 +18,7 @@ const WINDOW_BYTES = 0x20000;
 const RING_BYTES = 0x30;
 const CLASS_AND_REVISION = 0x02000003;
 const RESET_NS = 1000;
-const MDC_PERIOD_NS = 400;
+const MDC_HZ = 2_500_000;
 const DROP_REASONS = [
   ...['receiver-off', 'too-short', 'too-long', 'bad-fcs', 'receive-fifo-full'],
   ...['dma-error', 'bad-context', 'reset'],
@@ -30,6 +30,7 @@ export default class Intel82540Model implements Device {
   private readonly phy: PhyModel;
   private readonly transmitter: Transmitter;
   private readonly receiver: Receiver;
+  private readonly mdio = new MdioBus();
   private readonly mdioDone: Alarm;
   private resetEndNs = 0;
 
@@ -44,6 +45,8 @@ export default class Intel82540Model implements Device {
     this.eeprom = new Eeprom(core);
     this.transmitter = new Transmitter(core);
     this.receiver = new Receiver(core, this.transmitter.sender);
+    this.mdio.attach(this.phy.address, this.phy);
+    machine.probes.mdioBuses.set(name, this.mdio);
     this.mdioDone = machine.clock.alarm(() => this.finishMdio());
     jack.onFrame = (frame: Frame): void => this.receiver.receive(frame);
     jack.onLink(() => core.raise(IMS.LSC));
@@ -53,7 +56,7 @@ export default class Intel82540Model implements Device {
     regs.onWrite(MDIC, () => {
       if (this.mdioDone.isSet) core.violation('mdio-busy', 'MDIC was written before its READY bit');
       regs.put(MDIC.READY, false);
-      this.mdioDone.after(MDIO_FRAME_BITS * MDC_PERIOD_NS);
+      this.mdioDone.after(this.mdio.begin(MDC_HZ));
     });
     regs.onWrite(RCTL, () => {
       if (regs.isSet(RCTL.LBM)) core.unmodelled('loopback');
@@ -136,11 +139,15 @@ export default class Intel82540Model implements Device {
     const { core, phy } = this;
     const { regs } = core;
     const op = regs.get(MDIC.OP);
-    const isThere = regs.get(MDIC.PHY) === phy.address;
+    const [address, register] = [regs.get(MDIC.PHY), regs.get(MDIC.REGISTER)];
+    const isThere = address === phy.address;
     if (op !== MdiOp.Read && op !== MdiOp.Write) {
       core.violation('mdio-bad-operation', `MDIC.OP is ${op}, which is neither a read nor a write`);
-    } else if (isThere && op === MdiOp.Read) regs.put(MDIC.DATA, phy.read(regs.get(MDIC.REGISTER)));
-    else if (isThere) phy.write(regs.get(MDIC.REGISTER), regs.get(MDIC.DATA));
+    } else if (op === MdiOp.Write) this.mdio.write(address, register, regs.get(MDIC.DATA));
+    else {
+      const value = this.mdio.read(address, register);
+      if (isThere) regs.put(MDIC.DATA, value);
+    }
     regs.put(MDIC.ERROR, !isThere);
     regs.put(MDIC.READY, true);
     if (regs.isSet(MDIC.INTERRUPT)) core.raise(IMS.MDAC);

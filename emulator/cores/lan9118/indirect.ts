@@ -3,7 +3,7 @@ import { isFullDuplex, LinkMode, megabitsOf } from '../../../hal/contracts/ether
 import type { Register } from '../../../hal/registers.ts';
 import type { Alarm } from '../../kernel/clock.ts';
 import type { RegisterFile } from '../../kernel/register-file.ts';
-import { MDIO_FRAME_BITS, MdioBus } from '../../wires/mdio.ts';
+import { MdioBus } from '../../wires/mdio.ts';
 import PhyModel from '../phy/index.ts';
 import type { Core } from './core.ts';
 
@@ -13,7 +13,7 @@ const { MII_ACC, MII_DATA } = R.MAC;
 const PHY_ID = 0x0007c0d1;
 const PHY_MODES = LinkMode.Half10 | LinkMode.Full10 | LinkMode.Half100 | LinkMode.Full100;
 const CSR_NS = 80;
-const MDC_PERIOD_NS = 400;
+const MDC_HZ = 2_500_000;
 
 /** The two steps of indirect access: to the MAC's registers, and through two of those to the built-in PHY. */
 export class Indirect {
@@ -35,6 +35,7 @@ export class Indirect {
       PHY,
     );
     this.mdio.attach(R.PHY_ADDRESS, this.phy);
+    machine.probes.mdioBuses.set(core.name, this.mdio);
     this.csrDone = machine.clock.alarm(() => this.finishCsr());
     this.miiDone = machine.clock.alarm(() => this.finishMii());
     this.guard(regs, MAC_CSR_CMD, MAC_CSR_DATA, this.csrDone, 'csr-busy', () => {
@@ -43,7 +44,7 @@ export class Indirect {
     // The write alone starts a transfer, whatever it puts in the busy bit.
     this.guard(mac, MII_ACC, MII_DATA, this.miiDone, 'mdio-busy', () => {
       mac.put(MII_ACC.BUSY, true);
-      this.miiDone.after(MDIO_FRAME_BITS * MDC_PERIOD_NS);
+      this.miiDone.after(this.mdio.begin(MDC_HZ));
     });
     this.addVendorRegisters();
   }

@@ -39,7 +39,7 @@ export class CodeCache implements Layout {
   /** The fullest cache that agrees with the bus's memories. */
   static for(instructionSet: InstructionSet, bus: Bus): CodeCache {
     const ranges = bus.memories.flatMap(({ base, bytes }) => [base, bytes.length]);
-    const memoryMap = [bus.bigEndian, bus.watch !== null, ...ranges].join();
+    const memoryMap = [bus.bigEndian, bus.watch !== null, bus.wantsCalls, ...ranges].join();
     const cache =
       CodeCache.shared
         .filter((other) => other.instructionSet === instructionSet && other.memoryMap === memoryMap)

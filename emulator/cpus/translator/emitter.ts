@@ -160,7 +160,7 @@ export class Emitter {
     const { unit } = this;
     if (unit.written.has(stackPointer)) this.guardStack(stackPointer);
     const isCall = unit.written.has(linkRegister) && unit.jumps.length > 0;
-    if (isCall && this.bus.watch) unit.code.unshift(`cpu.onCall(${unit.address >>> 0});`);
+    if (isCall && (this.bus.watch || this.bus.wantsCalls)) unit.code.unshift(`cpu.onCall(${unit.address >>> 0});`);
     unit.bytes = new Uint8Array((this.seenEnd - unit.address) | 0);
     this.bus.memoryAt(unit.address >>> 0, unit.bytes.length)?.copyTo(unit.address >>> 0, unit.bytes);
     if (this.temporaries > 0) {
