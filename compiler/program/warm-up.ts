@@ -7,7 +7,7 @@ import { cachedDataVersionTag, setFlagsFromString } from 'node:v8';
 import { Script } from 'node:vm';
 import { Cache } from '../../support/cache.ts';
 
-const bytecode = new Cache('bytecode', 4);
+const bytecode = new Cache('bytecode', 8);
 
 /** Like `require` of a one-file CommonJS package, but the bytecode that one process compiles serves the next. */
 export function requireWithBytecode(name: string): unknown {
