@@ -21,6 +21,7 @@ export function aliases(boardPath: string): Record<string, string> {
   return {
     'tsfw/hal': packagePath('hal/index.ts'),
     'tsfw/net': packagePath('firmware/net/index.ts'),
+    'tsfw/drivers/*.ts': packagePath('firmware/drivers/*.ts'),
     'tsfw/drivers/*': packagePath('firmware/drivers/*/driver.ts'),
     'tsfw/boards/*': packagePath('boards/*.ts'),
     'tsfw/board': boardPath,
@@ -31,8 +32,8 @@ export function aliases(boardPath: string): Record<string, string> {
 export function resolveAlias(name: string, boardPath: string): string | undefined {
   const aliased = aliases(boardPath);
   if (Object.hasOwn(aliased, name)) return aliased[name];
-  const [, folder, last] = /^(tsfw\/\w+)\/([\w-]+)$/.exec(name) ?? [];
-  const path = aliased[`${folder}/*`]?.replace(/\*(?=[^*]*$)/, last);
+  const [, folder, last, ending = ''] = /^(tsfw\/\w+)\/([\w/-]+)(\.ts)?$/.exec(name) ?? [];
+  const path = aliased[`${folder}/*${ending}`]?.replace(/\*(?=[^*]*$)/, last);
   return path !== undefined && existsSync(path) ? path : undefined;
 }
 

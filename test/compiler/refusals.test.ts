@@ -88,6 +88,17 @@ test('build-time code may use Node, and what main does not reach may do anything
   assert.match(c, 'return 77;');
 });
 
+test("an app outside the package can import a driver, and a driver's features", async () => {
+  const text = `import { DwGmac } from 'tsfw/drivers/dw-gmac';
+    import { DwGmacFilters } from 'tsfw/drivers/dw-gmac/filters.ts';
+    const length = (DwGmac.name + DwGmacFilters.name).length;
+    export function main() { return length; }`;
+  assert.match(
+    (await translate({ app: scratchFile('features.ts', text), board: resolveBoard('bare') })).c,
+    'return 19;',
+  );
+});
+
 test('a source saved as UTF-16 with CRLF gives the same C', async () => {
   const text = "export function main() {\n  console.log('é');\n}\n";
   const saved = Buffer.from(`\ufeff${text.replaceAll('\n', '\r\n')}`, 'utf16le');
