@@ -1,10 +1,12 @@
 import { GATES, GROUP_BYTES, QUEUE } from '../../../firmware/drivers/tsn-switch/registers.ts';
-import { type GateEntry, MAX_GATE_ENTRIES } from '../../../firmware/tsn/configuration.ts';
+import type { GateEntry } from '../../../firmware/tsn/configuration.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import { Block } from '../rt-bridge/blocks.ts';
 import type { GateControl } from './gate-control.ts';
 import { GateList } from './gate-list.ts';
 import type { GatedQueue } from './gated-queue.ts';
+
+const MAX_GATE_ENTRIES = 2 ** GATES.ENTRY.INDEX.width;
 
 const { ENTRY, STATUS } = GATES;
 
