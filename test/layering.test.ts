@@ -14,6 +14,7 @@ const FOLDERS = [
   'compiler',
   'emulator',
   'scenario',
+  'export',
   'cli',
   'scripts',
   'bench',

@@ -158,7 +158,7 @@ function align(ours: readonly Access[], theirs: readonly Access[]): Difference |
       j++;
       continue;
     }
-    const [ourEnd, theirEnd] = [endOfPolling(ours, i, theirs[j]), endOfPolling(theirs, j, ours[i])];
+    const [ourEnd, theirEnd] = [endOfPolling(ours, i, theirs, j), endOfPolling(theirs, j, ours, i)];
     if (ourEnd !== null) i = ourEnd;
     else if (theirEnd !== null) j = theirEnd;
     else break;
@@ -168,10 +168,13 @@ function align(ours: readonly Access[], theirs: readonly Access[]): Difference |
 }
 
 /**
- * For a loop that writes too, as one over MDIO does. The read at `at` gave "not yet" where the other trace has
- * `answer`: if whole turns follow until it gets the same answer, this is where.
+ * For a loop that writes too, as one over MDIO does. The read at `at` gave "not yet" where the other trace has its
+ * answer: if whole turns follow until it gets the same, this is where. A turn writes only what the other's last does.
  */
-function endOfPolling(stream: readonly Access[], at: number, answer: Access): number | null {
+function endOfPolling(stream: readonly Access[], at: number, other: readonly Access[], otherAt: number): number | null {
+  const answer = other[otherAt];
+  const nearby = other.slice(Math.max(0, otherAt - LONGEST_TURN), otherAt + LONGEST_TURN);
+  const isFamiliar = (access: Access): boolean => !access.isWrite || nearby.some((one) => isSame(one, access));
   if (answer.isWrite || !isAlike(stream[at], answer)) return null;
   const question = stream.slice(Math.max(0, at - LONGEST_TURN), at).findLastIndex(({ isWrite }) => isWrite);
   if (question < 0) return null;
@@ -179,7 +182,8 @@ function endOfPolling(stream: readonly Access[], at: number, answer: Access): nu
   for (let turn = at - start + 1; turn <= LONGEST_TURN; turn++) {
     let end = start + turn;
     while (isSame(stream[end], stream[end - turn])) end++;
-    if (end > at && (end - at) % turn === 0 && isSame(stream[end], answer)) return end;
+    const isAnswered = end > at && (end - at) % turn === 0 && isSame(stream[end], answer);
+    if (isAnswered && stream.slice(at, at + turn).every(isFamiliar)) return end;
   }
   return null;
 }
