@@ -3,14 +3,14 @@
 import { writeFileSync } from 'node:fs';
 import { targetNames } from '../compiler/targets/target.ts';
 import { type Count, countKernel, KERNELS } from './kernels.ts';
+import { printRow } from './table.ts';
 
 const cpus = targetNames();
-const row = (cells: readonly string[]): void => console.log(cells.map((cell) => cell.padStart(13)).join(''));
 const counts: Record<string, Record<string, Count>> = {};
 const products = cpus.map(() => 1);
 
 console.log("TypeScript's instructions with --release, over C's");
-row(['', ...cpus]);
+printRow('', cpus);
 for (const kernel of KERNELS) {
   const ratios: number[] = [];
   for (const cpu of cpus) {
@@ -21,8 +21,14 @@ for (const kernel of KERNELS) {
     products[ratios.length] *= ours.instructions / theirs.instructions;
     ratios.push(ours.instructions / theirs.instructions);
   }
-  row([kernel, ...ratios.map((ratio) => ratio.toFixed(3))]);
+  printRow(
+    kernel,
+    ratios.map((ratio) => ratio.toFixed(3)),
+  );
 }
-row(['geom. mean', ...products.map((product) => (product ** (1 / KERNELS.length)).toFixed(3))]);
+printRow(
+  'geometric mean',
+  products.map((product) => (product ** (1 / KERNELS.length)).toFixed(3)),
+);
 if (process.env.RECORD)
   writeFileSync(new URL('kernels/counts.json', import.meta.url), `${JSON.stringify(counts, null, 2)}\n`);

@@ -66,7 +66,10 @@ export class Timer {
   /** Fires the soonest timer if it is due, and says whether it did. Otherwise asks to be woken for it. */
   static poll(): boolean {
     const timer = soonest;
-    if (timer === null || (wakeRequested && platform.timebase.isWaiting)) return false;
+    return timer !== null && !(wakeRequested && platform.timebase.isWaiting) && Timer.fireIfDue(timer);
+  }
+
+  private static fireIfDue(timer: Timer): boolean {
     const left = microsUntil(timer.due);
     wakeRequested = left > 0;
     if (left > 0) {

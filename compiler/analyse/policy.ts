@@ -2,7 +2,7 @@
 
 import { cond, nothing, seq } from '../ir/build.ts';
 import type { Expr, Stmt, Template } from '../ir/nodes.ts';
-import { sizeOf, visitStmts } from '../ir/walk.ts';
+import { sizeOf, visitBody, visitStmts } from '../ir/walk.ts';
 
 /** In nodes of a template, where `(a + 1) & b` has eight. */
 const LARGEST_INLINED = 64;
@@ -19,10 +19,19 @@ export function inlineBody(template: Template, callers: readonly Template[]): Ex
   if (!inlined.has(template)) {
     const { body, isLibrary } = template;
     const statements = body.filter((stmt) => stmt.is !== 'return' || stmt.expr.is !== 'const').length;
-    const isSmall = isLibrary ? statements <= 2 : statements <= 1 && sizeOf(body) <= LARGEST_INLINED;
+    const isSmall = isLibrary ? statements <= 2 : statements <= 1 && sizeOf(body) <= LARGEST_INLINED && !prints(body);
     inlined.set(template, isSmall ? asExpression(body) : null);
   }
   return inlined.get(template) ?? null;
+}
+
+/** The console is slow, so a copy of what prints would only take room. */
+function prints(body: readonly Stmt[]): boolean {
+  let found = false;
+  visitBody(body, (expr) => {
+    found ||= expr.is === 'call' && expr.name === 'printText';
+  });
+  return found;
 }
 
 function asExpression([first, ...rest]: readonly Stmt[]): Expr | null {

@@ -5,7 +5,7 @@ import { discard } from '../ir/effects.ts';
 import type { Expr, ExprOf, Routine, Variable } from '../ir/nodes.ts';
 import { hull, within } from '../ir/range.ts';
 import { integers, isInteger, join, NEVER, NULL, present, truth, type Value } from '../ir/value.ts';
-import { splitOffset } from '../passes/adjacent.ts';
+import { splitOffset, splitWordIndex } from '../passes/adjacent.ts';
 import type { Place } from '../refusal.ts';
 import type { TrapCause } from '../traps.ts';
 import {
@@ -195,7 +195,7 @@ export class Expressions {
         return { code: this.invoke(expr.routine, operands), as: expr.routine.result };
       case 'intrinsic': {
         const name = `tsfw_${expr.name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`)}`;
-        const given = operands.map((operand) =>
+        const given = splitWordIndex(expr).map((operand) =>
           operand.value.kind === 'array'
             ? this.pointer(operand)
             : isInteger(operand.value)
@@ -273,11 +273,11 @@ export class Expressions {
     const { isEmbedded } = (!type && layout.elementsOf(ref)) || {};
     const first = array.is === 'const' && !isEmbedded && !isAdjacent ? data.array(ref, access.at) : this.pointer(array);
     const position = (expr: Expr): Code => this.integers.lowBits(expr, 32);
-    let place = postfix(first, `[${position(index).text}]`);
+    let place = postfix(first, `[${atLeast(position(index), Binding.Loose)}]`);
     if (isEmbedded) place = unary('&', place);
-    if (isAdjacent) {
+    if (isAdjacent || access.isFromEven) {
       const [start, offset] = splitOffset(index);
-      place = postfix(call('tsfw_bytes_at', first, position(start)), `[${offset}]`);
+      place = postfix(call(access.isFromEven ? 'TSFW_EVEN' : 'tsfw_bytes_at', first, position(start)), `[${offset}]`);
     }
     const as = type ? integers(type.kind, type) : (layout.elementsOf(ref)?.value ?? NEVER);
     return { code: access.volatile ? call('SHARED', place) : place, as };

@@ -2,6 +2,7 @@
 
 import type { Label, Routine, Stmt, StmtOf } from '../ir/nodes.ts';
 import { isNever } from '../ir/value.ts';
+import { calleesOf } from '../ir/walk.ts';
 import type { Place } from '../refusal.ts';
 import { literal } from './code.ts';
 import { Expressions } from './expressions.ts';
@@ -17,6 +18,14 @@ export interface Line {
 
 function indent(lines: readonly Line[]): Line[] {
   return lines.map((line) => ({ ...line, text: `  ${line.text}` }));
+}
+
+/**
+ * Merged with the start-up code around it, the app's loops would look cold to GCC. And what prints is too slow to gain
+ * from inlining, which would only copy it or burden its caller.
+ */
+function isKeptApart(routine: Routine): boolean {
+  return routine.name === 'main' || calleesOf(routine).some(({ name }) => name === 'printText');
 }
 
 export class FunctionEmitter {
@@ -43,8 +52,7 @@ export class FunctionEmitter {
       declaration(types.of(value, at), this.expressions.nameOf(variable)),
     );
     const head = declaration(this.resultType, `${unit.nameOf(routine)}(${parameters.join(', ') || 'void'})`);
-    // Merged with the start-up code around it, the app's loops would look cold to GCC.
-    const attributes = [...(isNever(result) ? ['noreturn'] : []), ...(routine.name === 'main' ? ['noinline'] : [])];
+    const attributes = [...(isNever(result) ? ['noreturn'] : []), ...(isKeptApart(routine) ? ['noinline'] : [])];
     this.signature = `static ${attributes.length > 0 ? `__attribute__((${attributes})) ` : ''}${head}`;
   }
 

@@ -30,6 +30,12 @@ export const INSTANCE_OF = 'is:';
 
 export type Comparison = '<' | '<=' | '>' | '>=' | '===' | '==';
 
+interface ElementAccess {
+  readonly volatile?: boolean;
+  /** A byte at a constant distance from an even address. */
+  readonly isFromEven?: boolean;
+}
+
 /** The comments name the operands. They are evaluated in order, except as `and`, `or` and `cond` decide. */
 export type Operation =
   | { readonly is: 'const'; readonly label?: string }
@@ -41,9 +47,9 @@ export type Operation =
   /** object, value */
   | { readonly is: 'set'; readonly name: string; readonly volatile?: boolean }
   /** array, index. `isAdjacent`: one of several bytes that are put together. */
-  | { readonly is: 'load'; readonly inBounds?: boolean; readonly isAdjacent?: boolean; readonly volatile?: boolean }
+  | ({ readonly is: 'load'; readonly inBounds?: boolean; readonly isAdjacent?: boolean } & ElementAccess)
   /** array, index, value */
-  | { readonly is: 'store'; readonly volatile?: boolean }
+  | ({ readonly is: 'store' } & ElementAccess)
   /** array or string */
   | { readonly is: 'length' }
   /** left, right. Exact, whatever the size of the result. */

@@ -1,16 +1,26 @@
 // Marks the loads in `(bytes[i] << 8) | bytes[i + 1]`. Emitted from one pointer, GCC can make them one wider load.
 
 import { elementTypeOf, type Heap } from '../heap.ts';
-import type { Expr, Routine } from '../ir/nodes.ts';
+import { whole } from '../ir/build.ts';
+import type { Expr, ExprOf, Routine } from '../ir/nodes.ts';
 import { mapBody, withOperands } from '../ir/walk.ts';
 
 /** `i + 1` as `i` and 1. */
 export function splitOffset(index: Expr): [start: Expr, offset: bigint] {
   const [left, right] = index.operands;
+  if (index.is === 'const') return [whole('number', 0, index.at), index.value.lo];
   if (index.is !== 'arithmetic' || index.operator !== '+' || right.is !== 'const') return [index, 0n];
   const [start, offset] = splitOffset(left);
   // The pointer in between must not leave the array.
   return start.value.lo >= 0n && right.value.lo >= 0n ? [start, offset + right.value.lo] : [index, 0n];
+}
+
+/** An intrinsic's operands, with a word's index in two parts, so that a descriptor's words share one pointer. */
+export function splitWordIndex({ name, operands }: ExprOf<'intrinsic'>): readonly Expr[] {
+  if (name !== 'loadWordAt' && name !== 'storeWordAt') return operands;
+  const [memory, index, ...rest] = operands;
+  const [start, offset] = splitOffset(index);
+  return [memory, start, whole('number', Number(offset), index.at), ...rest];
 }
 
 export function markAdjacentBytes(routine: Routine, heap: Heap): void {

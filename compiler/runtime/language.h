@@ -25,13 +25,19 @@ __attribute__((noreturn, cold, noinline)) void tsfw_trap(u32 site);
 #define CHECK_STACK(site) \
   if (tsfw_stack_pointer() < (u32)tsfw_stack_limit + 1024) tsfw_trap(site)
 
+/* The bytes from `index` on, whose address is even. */
+struct __attribute__((aligned(2), may_alias)) tsfw_even { u8 bytes[1 << 30]; };
+#define TSFW_EVEN(array, index) (((struct tsfw_even *)((array) + (index)))->bytes)
+
 /* A function as a value: its number. Calls through one are tests and direct calls. */
 typedef u16 Callable;
 
 TSFW_INLINE u8 *tsfw_bytes_at(u8 *bytes, i32 index) { return bytes + index; }
 TSFW_INLINE void tsfw_dma_barrier(void) { tsfw_barrier(); }
-TSFW_INLINE u32 tsfw_load_word_at(u8 *memory, i32 index) { return ((volatile tsfw_word *)memory)[index]; }
-TSFW_INLINE void tsfw_store_word_at(u8 *memory, i32 index, u32 value) { ((volatile tsfw_word *)memory)[index] = value; }
+struct tsfw_words { tsfw_word at[1 << 28]; };
+#define TSFW_WORDS(memory, index) (((volatile struct tsfw_words *)((memory) + 4 * (index)))->at)
+TSFW_INLINE u32 tsfw_load_word_at(u8 *memory, i32 index, i32 offset) { return TSFW_WORDS(memory, index)[offset]; }
+TSFW_INLINE void tsfw_store_word_at(u8 *memory, i32 index, i32 offset, u32 value) { TSFW_WORDS(memory, index)[offset] = value; }
 TSFW_INLINE u8 tsfw_text_byte(const char *text, i32 index) { return (u8)text[index]; }
 TSFW_INLINE i32 tsfw_clz32(u32 value) { return value == 0 ? 32 : __builtin_clz(value); }
 

@@ -1,6 +1,6 @@
 // Ethernet II frames (IEEE 802.3 clause 3), without FCS.
 
-import { getU16BE, type i32, setU16BE, type u16 } from 'tsfw/hal';
+import { getU16BE, getU32BE, type i32, setU16BE, type u16 } from 'tsfw/hal';
 
 export const DESTINATION = 0;
 export const SOURCE = 6;
@@ -23,8 +23,7 @@ export function isGroupAddress(frame: Uint8Array, offset: i32): boolean {
 }
 
 export function isAddress(frame: Uint8Array, offset: i32, address: Uint8Array): boolean {
-  for (let i = 0; i < ADDRESS_BYTES; i++) if (frame[offset + i] !== address[i]) return false;
-  return true;
+  return getU32BE(frame, offset) === getU32BE(address, 0) && getU16BE(frame, offset + 4) === getU16BE(address, 4);
 }
 
 export function readAddress(frame: Uint8Array, offset: i32, into: Uint8Array): void {

@@ -30,7 +30,7 @@ export class Icmp {
   receive(frame: Uint8Array): i32 {
     const { ip, counters } = this;
     if (ip.payloadBytes < HEADER_BYTES) return counters.drop(Fate.Truncated);
-    if (fold(sumBytes(frame, ip.payload, ip.end)) !== GOOD_SUM) return counters.drop(Fate.BadChecksum);
+    if (sumBytes(frame, ip.payload, ip.end) !== GOOD_SUM) return counters.drop(Fate.BadChecksum);
     if (getU16BE(frame, ip.payload + TYPE) !== ECHO_REQUEST << 8) return counters.drop(Fate.Unsupported);
     if (ip.isBroadcast) return counters.drop(Fate.Broadcast);
 

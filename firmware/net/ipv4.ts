@@ -1,7 +1,7 @@
 // IPv4 (RFC 791), as a host that neither forwards nor reassembles. Options are skipped, and replies have none.
 
 import { copyBytes, getU16BE, getU32BE, type i32, setU16BE, setU32BE, type u8, type u32 } from 'tsfw/hal';
-import { checksumOf, fold, GOOD_SUM, halves, sumBytes } from './checksum.ts';
+import { checksumOf, GOOD_SUM, halves, sumBytes } from './checksum.ts';
 import { Fate } from './counters.ts';
 import type { Station } from './station.ts';
 
@@ -63,7 +63,7 @@ export class Ipv4 {
       return this.refuse(Fate.Malformed);
     }
     if (payload + payloadBytes > frameEnd) return this.refuse(Fate.Truncated);
-    if (fold(sumBytes(frame, start, payload)) !== GOOD_SUM) return this.refuse(Fate.BadChecksum);
+    if (sumBytes(frame, start, payload) !== GOOD_SUM) return this.refuse(Fate.BadChecksum);
 
     const source = getU32BE(frame, start + SOURCE);
     const destination = getU32BE(frame, start + DESTINATION);
@@ -84,10 +84,7 @@ export class Ipv4 {
 
   /** Closes up the options of the received packet, so that a reply can be made in place. */
   dropOptions(frame: Uint8Array): void {
-    const payload = this.start + HEADER_BYTES;
-    if (this.payload === payload) return;
-    copyBytes(frame, payload, frame, this.payload, this.payloadBytes);
-    this.payload = payload;
+    if (this.payload !== this.start + HEADER_BYTES) this.movePayload(frame, this.start + HEADER_BYTES);
   }
 
   /** Puts a reply's header over the received one. Returns `end`, which is the frame's length. */
@@ -111,6 +108,11 @@ export class Ipv4 {
     setU16BE(frame, start + CHECKSUM, checksumOf(sum));
     setU32BE(frame, start + SOURCE, source);
     setU32BE(frame, start + DESTINATION, destination);
+  }
+
+  private movePayload(frame: Uint8Array, to: i32): void {
+    copyBytes(frame, to, frame, this.payload, this.payloadBytes);
+    this.payload = to;
   }
 
   private refuse(fate: Fate): boolean {
