@@ -12,7 +12,11 @@ export interface SourceLine {
 interface Range extends SourceLine {
   readonly start: number;
   readonly end: number;
+  /** For an inlined hardware access, the line before it, which asked for it. */
+  readonly caller?: SourceLine;
 }
+
+export const ACCESSOR_HEADERS = /compiler\/(runtime|targets)\/.*\.h$/;
 
 enum Opcode {
   Extended,
@@ -82,7 +86,7 @@ export class LineTable {
     this.ranges.sort((a: Range, b: Range): number => a.start - b.start);
   }
 
-  find(address: number): SourceLine | undefined {
+  find(address: number, pastAccessors: boolean = false): SourceLine | undefined {
     let [low, high] = [0, this.ranges.length];
     while (low < high) {
       const middle = (low + high) >>> 1;
@@ -91,7 +95,7 @@ export class LineTable {
     }
     const range = this.ranges[low - 1];
     if (!range || address >= range.end) return undefined;
-    const { file, line } = range;
+    const { file, line } = (pastAccessors && range.caller) || range;
     return { file, line };
   }
 
@@ -187,9 +191,11 @@ export class LineTable {
   private addSequence(rows: readonly Omit<Range, 'end'>[], sequenceEnd: number): void {
     // The linker leaves the lines of a function that it dropped at address 0, where they would cover real code.
     if (rows[0]?.start === 0) return;
+    let caller = rows[0];
     for (const [index, row] of rows.entries()) {
+      if (!ACCESSOR_HEADERS.test(row.file)) caller = row;
       const end = rows[index + 1]?.start ?? sequenceEnd;
-      if (end > row.start && row.line > 0) this.ranges.push({ ...row, end });
+      if (end > row.start && row.line > 0) this.ranges.push({ ...row, end, caller });
     }
   }
 }

@@ -4,12 +4,10 @@ import type { CpuName } from '../hal/board.ts';
 import { type InlinedCall, readInlinedCalls } from './elf-calls.ts';
 import { Cursor } from './elf-cursor.ts';
 import { readFunctions, type SourceFunction } from './elf-functions.ts';
-import { LineTable, type SourceLine } from './elf-lines.ts';
+import { ACCESSOR_HEADERS, LineTable, type SourceLine } from './elf-lines.ts';
 import { InputError } from './input-error.ts';
 
 export const MAX_ELF_BYTES = 256 * 2 ** 20;
-
-const ACCESSOR_HEADERS = /compiler\/(runtime|targets)\/.*\.h$/;
 
 const MAGIC = [0x7f, 0x45, 0x4c, 0x46];
 const CLASS_32 = 1;
@@ -179,6 +177,8 @@ function parse(bytes: Uint8Array, refuse: (cause: string) => InputError): Elf {
     functionAt,
     lineAt: (address: number) => lineTable().find(address),
     callerLineAt(address: number): SourceLine | undefined {
+      // MicroBlaze's linker deletes instructions and does not mend the ranges of inlined calls: the line before serves.
+      if (cpu.startsWith('microblaze')) return lineTable().find(address, true);
       const own = lineTable().find(address);
       if (!own || !ACCESSOR_HEADERS.test(own.file)) return own;
       calls ??= readInlinedCalls(lineTable()).filter(({ file }) => !ACCESSOR_HEADERS.test(file));
