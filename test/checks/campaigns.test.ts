@@ -1,0 +1,148 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { SaxesParser } from 'saxes';
+import { test } from 'uvu';
+import * as assert from 'uvu/assert';
+import { parseSeeds, parseShard } from '../../cli/sim-choices.ts';
+import { ImageCache, runCampaign, runScenario } from '../../scenario/index.ts';
+import { ROOT } from '../../support/built-ins.ts';
+import { tsfw } from '../support/cli.ts';
+import { scratchFile } from '../support/scratch.ts';
+
+const FOLDER = join(ROOT, 'examples/campaigns');
+const images = new ImageCache();
+
+for (const board of ['ml605', join(FOLDER, 'gmac-board.ts'), 'bamboo', 'spartan-lan9118', 'rv-ethmac']) {
+  test(`the MAC of ${board.split('/').pop()} comes through every fault, cached and strict`, async () => {
+    const results = await runCampaign(join(FOLDER, 'mac.yaml'), [1, 2, 3, 4], { board, cached: true, images });
+    assert.equal(
+      results.flatMap(({ failures }) => failures),
+      [],
+    );
+    for (const { faults, sent, received } of results) assert.ok(faults === 11 && received > 0 && received < sent);
+  });
+}
+
+test('the managed switch keeps its settings through I2C faults and power cuts', async () => {
+  const results = await runCampaign(join(FOLDER, 'settings.yaml'), [1, 2]);
+  assert.equal(
+    results.flatMap(({ failures }) => failures),
+    [],
+  );
+});
+
+function pings(faults, expect = []) {
+  const scenario = {
+    version: 1,
+    duration: '900ms',
+    boards: { dut: { app: 'quiet-ping.ts', board: 'ml605', cached: true, input: [{ at: '901ms', line: '' }] } },
+    hosts: { pc: null },
+    links: [{ between: ['pc', 'dut'] }],
+    streams: {
+      ping: { from: 'pc', ping: '192.0.2.2', destination: '02:00:00:00:00:01', start: '400ms', period: '10ms' },
+    },
+    faults,
+    expect,
+  };
+  return runScenario(scenario, { from: FOLDER, images });
+}
+
+test('each fault of a board does what it says', async () => {
+  const streamUnder = async (fault) => (await pings([{ at: '405ms', ...fault }])).streams[0];
+  for (const kind of ['starve', 'late-interrupts']) {
+    const { lost, latency } = await streamUnder({ for: '30ms', [kind]: 'dut' });
+    assert.equal([lost, Math.round(latency.max / 1e6)], [0, 25], kind);
+  }
+  // The link is back at 525 ms, and the firmware sees that at its next poll, at 600 ms.
+  for (const kind of ['phy-absent', 'phy-hung'])
+    assert.is((await streamUnder({ for: '20ms', [kind]: 'dut.phy' })).lost, 20);
+  assert.is((await streamUnder({ 'dma-error': 'dut' })).lost, 1);
+  const { lost, received } = await streamUnder({ for: '20ms', 'power-cut': 'dut' });
+  assert.ok(lost >= 12 && received > 20, `${lost} lost and ${received} received`);
+  const [quiet, glitched] = [await pings([]), await pings([{ at: '405ms', 'spurious-interrupt': 'dut.cpu' }])];
+  assert.ok(glitched.boards[0].instructions > quiet.boards[0].instructions);
+});
+
+test('a slow recovery, a stream that never resumes and an uncounted loss each fail', async () => {
+  const verdicts = async (fault) => {
+    const expect = [
+      { stream: 'ping', resumes: '50ms' },
+      { board: 'dut', accounts: { counters: 'dropped' } },
+    ];
+    return (await pings([fault], expect)).checks.map(({ passed, detail }) => `${passed}: ${detail}`).join('\n');
+  };
+  assert.match(
+    await verdicts({ at: '405ms', for: '1ms', unplug: 'pc' }),
+    /^false: 20\d\.\d+ ms, expected at most 50 ms/,
+  );
+  assert.match(await verdicts({ at: '850ms', for: '1ms', unplug: 'pc' }), /^false: nothing got through/);
+  assert.match(
+    await verdicts({ at: '405ms', for: '20ms', corrupt: { link: 'pc' } }),
+    /\nfalse: 2 of 50 frames went no further, and 0 were/,
+  );
+});
+
+test('a fault that a board cannot have is refused, unless it is optional', async () => {
+  const refusal = await pings([{ at: '1ms', 'dma-error': 'dut.uart' }]).catch(({ message }) => message);
+  assert.match(refusal, /"dut.uart" cannot have dma-error[\s\S]*These can: dut.dma/);
+  assert.equal((await pings([{ at: '1ms', 'i2c-nak': 'dut', optional: true }])).faults, []);
+});
+
+test('worker processes give the results that one process does', async () => {
+  const run = async (jobs) => {
+    const results = await runCampaign(join(FOLDER, 'mac.yaml'), [1, 2, 3], { cached: true, images, jobs });
+    return results.map(({ seconds, ...rest }) => rest);
+  };
+  assert.equal(await run(2), await run(1));
+});
+
+test('a shard writes JUnit XML, and the command that it prints repeats a failure', () => {
+  const name = `it's <a> & "b".yaml`;
+  scratchFile(
+    name,
+    `version: 1
+duration: 210ms
+hosts: { a: , b: }
+links: [{ between: [a, b] }]
+streams: { s: { from: a, to: b, start: 200ms, period: 1ms } }
+faults: [{ at: { min: 200ms, max: 209ms }, for: 500us, lose: { link: a } }]
+expect: [{ stream: s, loss: 0 }]`,
+  );
+  const { status, stdout } = tsfw([
+    'sim',
+    name,
+    '--seeds',
+    '1..40',
+    '--shard',
+    '2/4',
+    '--jobs',
+    '1',
+    '--junit',
+    'out.xml',
+  ]);
+  const tags = [];
+  const parser = new SaxesParser();
+  parser.on('opentag', (tag) => tags.push(tag));
+  parser.write(readFileSync(scratchFile('out.xml'), 'utf8')).close();
+  const named = (wanted) => tags.filter((tag) => tag.name === wanted).map(({ attributes }) => attributes);
+  assert.equal(
+    named('testcase').map((each) => each.name),
+    [2, 6, 10, 14, 18, 22, 26, 30, 34, 38].map((n) => `seed ${n}`),
+  );
+  const failures = named('failure').length;
+  assert.ok(failures > 0 && failures < 10);
+  assert.equal([status, named('testsuite')[0].name, named('testsuite')[0].failures], [1, name, `${failures}`]);
+  const [, seed] = /Repeat it with: tsfw sim 'it'\\''s <a> & "b".yaml' --seed (\d+)\n/.exec(stdout);
+  const again = tsfw(['sim', name, '--seed', seed]);
+  assert.match(again.stderr, /lose struck at 20/);
+  assert.is(again.status, 1);
+});
+
+test('seeds and shards are read strictly', () => {
+  assert.equal(parseSeeds('3..5, 9,4'), [3, 4, 5, 9]);
+  for (const text of ['', '5..1', '1..', '1..2..3', '-1..3', '1-10', '1..4294967295'])
+    assert.throws(() => parseSeeds(text));
+  for (const text of ['0/4', '5/4', '2', '1/0', 'a/b']) assert.throws(() => parseShard(text));
+});
+
+test.run();
