@@ -30,14 +30,12 @@ export interface BuildOptions {
   readonly configuration?: unknown;
 }
 
-/** The second drops unused functions early. Left to the linker, their debug information would cover address 0. */
-const DEBUG_FLAGS = ['-O0', '-ftoplevel-reorder'];
 /** A trace names the line that called a hook, which a jump would hide. */
 const LINKED_FLAGS = ['-fno-optimize-sibling-calls'];
 
 export async function buildImage(options: BuildOptions): Promise<Image> {
   const { app, cpu, cached, link = [] } = options;
-  const flags = [...(options.debug ? DEBUG_FLAGS : []), ...(link.length > 0 ? LINKED_FLAGS : [])];
+  const flags = [...(options.debug ? ['-O0'] : []), ...(link.length > 0 ? LINKED_FLAGS : [])];
   if (/\.c$/i.test(app)) {
     const { sources = [], text, extraFlags = [] } = cInput(app);
     const board = withCache(await loadBoard(options.board), cached);

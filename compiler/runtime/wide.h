@@ -4,6 +4,13 @@ typedef struct {
   u64 lo, hi;
 } i128, u128;
 
+/* Unoptimised, GCC emits an unused function unless it is inline. The linker drops it, and leaves its lines at address 0. */
+#ifdef __OPTIMIZE__
+#define TSFW_OUT_OF_LINE __attribute__((noinline, unused)) static
+#else
+#define TSFW_OUT_OF_LINE static inline
+#endif
+
 TSFW_INLINE i128 tsfw_widen_i64(i64 a) { return (i128){(u64)a, (u64)(a >> 63)}; }
 TSFW_INLINE u128 tsfw_widen_u64(u64 a) { return (u128){a, 0}; }
 TSFW_INLINE bool tsfw_is_negative(i128 a) { return (i64)a.hi < 0; }
@@ -42,7 +49,7 @@ static inline i128 tsfw_shr_i128(i128 a, i32 n) {
   return (i128){a.lo >> n | tsfw_shl_u64(a.hi, 64 - n), (u64)((i64)a.hi >> n)};
 }
 
-__attribute__((noinline, unused)) static u128 tsfw_divide_128(u128 a, u128 b, bool wants_remainder) {
+TSFW_OUT_OF_LINE u128 tsfw_divide_128(u128 a, u128 b, bool wants_remainder) {
   if ((a.hi | b.hi) == 0) return tsfw_widen_u64(wants_remainder ? a.lo % b.lo : a.lo / b.lo);
   u128 rest = {0, 0};
   for (i32 bit = 0; bit < 128; bit++) {
@@ -99,7 +106,7 @@ static inline i128 tsfw_div_exact(i128 a, i128 b, u32 site) {
   return quotient;
 }
 
-__attribute__((noinline, unused)) static i128 tsfw_mul_exact(i128 a, i128 b, u32 site) {
+TSFW_OUT_OF_LINE i128 tsfw_mul_exact(i128 a, i128 b, u32 site) {
   u128 x = tsfw_size_of(a), y = tsfw_size_of(b);
   u128 low = tsfw_mul_u128(tsfw_widen_u64(x.lo), tsfw_widen_u64(y.lo));
   u128 high = tsfw_mul_u128(tsfw_widen_u64(x.hi | y.hi), tsfw_widen_u64(x.hi != 0 ? y.lo : x.lo));
