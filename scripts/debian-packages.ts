@@ -19,6 +19,7 @@ export const DEBIAN_PACKAGES: Readonly<Record<string, readonly string[]>> = {
     'qemu-system-misc',
     'qemu-system-ppc',
     'sigrok-cli',
+    'socat',
     'srecord',
     'tshark',
     'xz-utils',

@@ -71,6 +71,31 @@ export class Words {
     return min;
   }
 
+  /** A number that fits `width` bits of two's complement, which are fewer than 32. */
+  signed(what: string, width: i32): i32 {
+    const limit = 1 << (width - 1);
+    const isNegative = this.hasMore && this.line[this.start] === DASH;
+    const size = isNegative ? this.parse(this.start + 1, this.end, limit) : this.parse(this.start, this.end, limit - 1);
+    if (size >= 0) this.advance();
+    else if (this.complain()) console.log(`${what} from -${limit} to ${limit - 1}`);
+    return isNegative ? 0 - size : size;
+  }
+
+  /** Pairs of hex digits, which go to `into` from `at` on. The result is where they end. */
+  bytes(into: Uint8Array, at: i32): i32 {
+    const count = (this.end - this.start) >> 1;
+    let good = count > 0 && this.start + 2 * count === this.end && at + count <= into.length;
+    for (let i = 0; good && i < count; i++) {
+      const high = digitOf(this.line[this.start + 2 * i]);
+      const low = digitOf(this.line[this.start + 2 * i + 1]);
+      into[at + i] = (high << 4) | low;
+      good = high < 16 && low < 16;
+    }
+    if (good) this.advance();
+    else if (this.complain()) console.log(`pairs of hex digits, up to ${into.length} bytes in all`);
+    return good ? at + count : at;
+  }
+
   /** Six pairs of hex digits, with colons or dashes. */
   address(into: Uint8Array): void {
     let good = this.end - this.start === ADDRESS_CHARACTERS;

@@ -243,6 +243,31 @@ test('DW_gray_sync shows a count after its stages, its output register and its p
   }
 });
 
+test("DW_gray_sync has unregistered outputs, a test stage, and the stale count after Figure 1-3's short reset", () => {
+  const { clock, domain, random, after } = bench();
+  const { source, destination } = new DwGraySync(domain, random, {
+    width: 3,
+    offset: 2n,
+    verifEn: 0,
+    regCountS: 0,
+    tstMode: 1,
+  });
+  const counts = (cycles) => after(cycles, () => destination.count).join('');
+  source.en = true;
+  assert.equal([source.count, source.offsetCount], [3n, 0n]);
+  // After the falling edge, so the test stage takes it a cycle later.
+  clock.advanceTo(7);
+  destination.sync.test = true;
+  source.tick();
+  assert.is(counts(4), '2223');
+  destination.sync.test = false;
+  tick(source, { initN: false });
+  destination.initN = false;
+  assert.is(counts(1), '2');
+  destination.initN = true;
+  assert.is(counts(2), '32');
+});
+
 test('missampling tears a binary counter, but neither a Gray counter nor a filtered bus', () => {
   for (const verifEn of [0, 1, 2, 3, 4]) {
     const { clock, domain, random, after } = bench();

@@ -1,0 +1,29 @@
+// Puts a header from the console before each frame from port 0 to port 1. Its shell drives the board's other cores too.
+
+import { type i32, idle, listenToConsole } from 'tsfw/hal';
+import { encapsulator } from '../../boards/artix-encap.ts';
+import { succeeded } from '../shell/print.ts';
+import { Shell } from '../shell/shell.ts';
+import { dotCommand, firCommand, sqrtCommand } from './encapsulator/arithmetic.ts';
+import { headerCommand } from './encapsulator/header.ts';
+import { coresCommand, forwardCommand, statsCommand } from './encapsulator/status.ts';
+
+const shell = new Shell([
+  headerCommand,
+  forwardCommand,
+  statsCommand,
+  firCommand,
+  sqrtCommand,
+  dotCommand,
+  coresCommand,
+]);
+
+export function main(): i32 {
+  listenToConsole();
+  if (!succeeded(encapsulator.setRunning(true))) return 1;
+  console.log('encapsulator: forwarding from port 0 to port 1, with no header');
+  for (;;) {
+    shell.poll();
+    idle();
+  }
+}

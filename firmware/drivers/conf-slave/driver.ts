@@ -1,0 +1,41 @@
+import { type i32, RegisterBlock, Status, type u32 } from 'tsfw/hal';
+import {
+  ADDR_HIGH,
+  ADDR_LOW,
+  CORE,
+  type ConfSlaveDescription,
+  END_OF_TABLE,
+  IRQ_MASK,
+  MAX_ENTRIES,
+} from './registers.ts';
+
+/** The list of the board's cores. The protocol itself needs no firmware. */
+export class DiscoveryRom {
+  /** Of the last `read`. */
+  readonly entry: Record<'type' | 'instance' | 'low' | 'high' | 'interrupts', u32> = {
+    type: 0,
+    instance: 0,
+    low: 0,
+    high: 0,
+    interrupts: 0,
+  };
+  private readonly regs: RegisterBlock;
+
+  constructor({ base }: ConfSlaveDescription) {
+    this.regs = new RegisterBlock(base);
+  }
+
+  /** `NotFound` past the end of the table. */
+  read(index: i32): Status {
+    if (index < 0 || index >= MAX_ENTRIES) return Status.NotFound;
+    const { entry, regs } = this;
+    const core = regs.readAt(CORE, index);
+    if (CORE.CORE_TYPE.get(core) === END_OF_TABLE) return Status.NotFound;
+    entry.type = CORE.CORE_TYPE.get(core);
+    entry.instance = CORE.INSTANCE_NR.get(core);
+    entry.low = regs.readAt(ADDR_LOW, index);
+    entry.high = regs.readAt(ADDR_HIGH, index);
+    entry.interrupts = regs.readAt(IRQ_MASK, index);
+    return Status.Ok;
+  }
+}

@@ -1,0 +1,27 @@
+import { type i32, RegisterBlock, Status } from 'tsfw/hal';
+import { COEF, CONTROL, DATA_IN, DATA_OUT, type FirDescription } from './registers.ts';
+
+/** The filter, in two's complement. Values are cut to the block's widths. */
+export class Fir {
+  readonly order: i32;
+  private readonly regs: RegisterBlock;
+
+  constructor({ base, order }: FirDescription) {
+    this.regs = new RegisterBlock(base);
+    this.order = order;
+  }
+
+  /** Forgets all samples. Taps past `count` are zero. */
+  load(coefficients: Int32Array, count: i32): Status {
+    if (count < 0 || count > Math.min(coefficients.length, this.order)) return Status.Invalid;
+    this.regs.write(CONTROL, CONTROL.RESET.mask | CONTROL.TC.mask);
+    // Table 1-6: coef(0) goes first, and is in place only after `order` shifts.
+    for (let tap = 0; tap < this.order; tap++) this.regs.write(COEF, tap < count ? coefficients[tap] : 0);
+    return Status.Ok;
+  }
+
+  filter(sample: i32): i32 {
+    this.regs.write(DATA_IN, sample);
+    return this.regs.read(DATA_OUT) | 0;
+  }
+}

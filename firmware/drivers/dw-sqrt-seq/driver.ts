@@ -1,0 +1,20 @@
+import { type i32, RegisterBlock, Status, type Word } from 'tsfw/hal';
+import { RADICAND, ROOT, type SqrtDescription, STATUS } from './registers.ts';
+
+/** A root takes at most 17 cycles. */
+const TIMEOUT_US = 20;
+
+export class SquareRoot {
+  private readonly regs: RegisterBlock;
+
+  constructor({ base }: SqrtDescription) {
+    this.regs = new RegisterBlock(base);
+  }
+
+  /** The root, rounded down, or a negative `Status`. */
+  of(radicand: Word): i32 {
+    this.regs.write(RADICAND, radicand);
+    const status = this.regs.waitSet(STATUS.COMPLETE, TIMEOUT_US);
+    return status === Status.Ok ? this.regs.read(ROOT) : status;
+  }
+}

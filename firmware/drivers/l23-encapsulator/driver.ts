@@ -1,0 +1,96 @@
+import { deadlineAfter, hasPassed, type i32, RegisterBlock, Status, type u32 } from 'tsfw/hal';
+import {
+  ACTIVE,
+  BAD_FRAMES,
+  BANK_WORDS,
+  CONTROL,
+  type EncapsulatorDescription,
+  HEADER,
+  MAX_HEADER_BYTES,
+  OVERFLOWS,
+  RECEIVED,
+  SENT,
+  SENT_BYTES,
+} from './registers.ts';
+
+/** The longest frame, with the longest header, takes 176 µs to leave. */
+const TAKE_OVER_TIMEOUT_US = 1000;
+/** The count changes once a frame, which is hundreds of reads. */
+const STEADY_READ_TRIES = 8;
+const IPV4_BYTES = 20;
+const UDP_BYTES = 8;
+
+export class Encapsulator {
+  /** As of the last `readCounters`. They wrap. */
+  readonly counters: Record<'received' | 'sent' | 'overflows' | 'bad' | 'sentBytes', u32> = {
+    received: 0,
+    sent: 0,
+    overflows: 0,
+    bad: 0,
+    sentBytes: 0,
+  };
+  private readonly regs: RegisterBlock;
+
+  constructor({ base }: EncapsulatorDescription) {
+    this.regs = new RegisterBlock(base);
+  }
+
+  /**
+   * Puts `length` bytes before each frame from now on. No frame gets part of one header and part of another.
+   * `ipv4At` and `udpAt` are where the core is to fill in lengths and the IPv4 checksum, or 0.
+   */
+  setHeader(header: Uint8Array, length: i32, ipv4At: i32 = 0, udpAt: i32 = 0): Status {
+    if (length < 0 || length > Math.min(header.length, MAX_HEADER_BYTES)) return Status.Invalid;
+    if (!liesWithin(ipv4At, IPV4_BYTES, length) || !liesWithin(udpAt, UDP_BYTES, length)) return Status.Invalid;
+    // After a timeout, the core may still be about to change banks.
+    const control = this.regs.read(CONTROL);
+    if (this.regs.read(ACTIVE) !== control) return Status.Busy;
+
+    const bank = CONTROL.BANK.get(control) ^ 1;
+    for (let at = 0; at < length; at += 4) {
+      let word = 0;
+      for (let i = at; i < at + 4; i++) word = (word << 8) | (i < length ? header[i] : 0);
+      this.regs.writeAt(HEADER, bank * BANK_WORDS + (at >> 2), word);
+    }
+    const layout = CONTROL.HEADER_BYTES.of(length) | CONTROL.IPV4_AT.of(ipv4At) | CONTROL.UDP_AT.of(udpAt);
+    return this.apply(layout | CONTROL.BANK.of(bank) | (control & CONTROL.RUN.mask));
+  }
+
+  /** While it is stopped, four frames wait in the buffer, and further ones overflow. */
+  setRunning(isRunning: boolean): Status {
+    return this.apply((this.regs.read(CONTROL) & ~CONTROL.RUN.mask) | (isRunning ? CONTROL.RUN.mask : 0));
+  }
+
+  readCounters(): Status {
+    const { counters, regs } = this;
+    counters.received = regs.read(RECEIVED);
+    counters.sent = regs.read(SENT);
+    counters.overflows = regs.read(OVERFLOWS);
+    counters.bad = regs.read(BAD_FRAMES);
+    // A single read may mix the bits of two counts. A tear lasts a few cycles, so two reads that agree are right.
+    let previous = regs.read(SENT_BYTES);
+    for (let tries = 0; tries < STEADY_READ_TRIES; tries++) {
+      const bytes = regs.read(SENT_BYTES);
+      if (bytes === previous) {
+        counters.sentBytes = bytes;
+        return Status.Ok;
+      }
+      previous = bytes;
+    }
+    return Status.Busy;
+  }
+
+  private apply(control: u32): Status {
+    this.regs.write(CONTROL, control);
+    const deadline = deadlineAfter(TAKE_OVER_TIMEOUT_US);
+    for (;;) {
+      const late = hasPassed(deadline);
+      if (this.regs.read(ACTIVE) === control) return Status.Ok;
+      if (late) return Status.Timeout;
+    }
+  }
+}
+
+function liesWithin(at: i32, bytes: i32, length: i32): boolean {
+  return at === 0 || (at > 0 && at <= length - bytes);
+}
