@@ -37,14 +37,14 @@ class Request {
 export const link = new LinkMonitor(ethernet[0]);
 export const net = new NetworkStack(ethernet[0].mac, { macAddress: '02:00:00:00:00:01', address: ADDRESS });
 export const waiting = new Ring(SLOTS);
-/** Requests that came while the queue was full. */
+/** Requests that came while the queue was full, or whose reply could not be sent. */
 export let dropped: u32 = 0;
 
 const requests = Array.from({ length: SLOTS }, () => new Request());
 
 net.udp.bind(PORT, (frame: Uint8Array, offset: i32, length: i32): i32 => {
   if (waiting.isFull) {
-    dropped = (dropped + 1) >>> 0;
+    countDropped();
     return Reply.None;
   }
   const request = requests[waiting.head];
@@ -55,6 +55,12 @@ net.udp.bind(PORT, (frame: Uint8Array, offset: i32, length: i32): i32 => {
   waiting.push();
   return Reply.None;
 });
+
+function countDropped(): void {
+  const saved = disableInterrupts();
+  dropped = (dropped + 1) >>> 0;
+  restoreInterrupts(saved);
+}
 
 function handleFrames(): void {
   while (net.poll());
@@ -77,6 +83,7 @@ export function reply(payload: Uint8Array): Status {
   let status = send(payload);
   for (; status === Status.Busy && !hasPassed(deadline); status = send(payload)) sleepMicros(ARP_POLL_US);
   waiting.pop();
+  if (status !== Status.Ok) countDropped();
   return status;
 }
 

@@ -1,0 +1,3 @@
+import './noise.static.ts';
+
+export { main } from '../kernels/crc.ts';
