@@ -4,6 +4,7 @@ import { PACKAGES } from '../compiler/setup/packages.ts';
 export const DEBIAN_PACKAGES: Readonly<Record<string, readonly string[]>> = {
   ...PACKAGES,
   tests: [
+    ...PACKAGES.aids,
     ...PACKAGES.dtc,
     ...PACKAGES.porffor,
     'chromium',

@@ -15,6 +15,7 @@ export const PACKAGES: Readonly<Record<string, readonly string[]>> = {
     'make',
     'xz-utils',
   ],
+  aids: ['berkeley-abc', 'graphviz', 'yosys'],
   dtc: ['cpp', 'device-tree-compiler'],
   porffor: ['gcc-12-source', 'newlib-source', 'xz-utils'],
 };
