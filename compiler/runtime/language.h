@@ -34,8 +34,10 @@ typedef u16 Callable;
 
 TSFW_INLINE u8 *tsfw_bytes_at(u8 *bytes, i32 index) { return bytes + index; }
 TSFW_INLINE void tsfw_dma_barrier(void) { tsfw_barrier(); }
+#ifndef TSFW_WORDS
 struct tsfw_words { tsfw_word at[1 << 28]; };
 #define TSFW_WORDS(memory, index) (((volatile struct tsfw_words *)((memory) + 4 * (index)))->at)
+#endif
 TSFW_INLINE u32 tsfw_load_word_at(u8 *memory, i32 index, i32 offset) { return TSFW_WORDS(memory, index)[offset]; }
 TSFW_INLINE void tsfw_store_word_at(u8 *memory, i32 index, i32 offset, u32 value) { TSFW_WORDS(memory, index)[offset] = value; }
 TSFW_INLINE u8 tsfw_text_byte(const char *text, i32 index) { return (u8)text[index]; }

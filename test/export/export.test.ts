@@ -58,7 +58,8 @@ for (const name of builtInNames('board')) {
     await writeLibrary(resolveBoard(name));
     const target = await loadTarget(board.cpu);
     const cross = ['-ffreestanding', '-fno-pie', '-isystem', `${ROOT}compiler/runtime/include`, ...target.flags];
-    run('gcc', [...STRICT, '-pedantic', '-include', header, '-c', 'drivers.c']);
+    // Some warnings come only from the optimiser, which is too slow to run on every board.
+    run('gcc', [...STRICT, name === 'ml605' ? '-O2' : '-O0', '-pedantic', '-include', header, '-c', 'drivers.c']);
     run(requireCompiler(target.toolchain), [...STRICT, ...cross, '-fsyntax-only', 'drivers.c']);
   });
 }

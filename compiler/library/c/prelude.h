@@ -10,6 +10,7 @@ typedef uint32_t u32;
 typedef uint64_t u64;
 typedef u32 __attribute__((may_alias)) tsfw_word;
 
+#define TSFW_WORDS(memory, index) ((volatile tsfw_word *)(memory) + (index))
 #define TSFW_INLINE static inline __attribute__((always_inline, unused))
 
 /* Define this as an attribute that puts zeroed memory where DMA engines reach it. tsfw's own builds have one. */
