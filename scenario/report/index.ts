@@ -29,6 +29,7 @@ export function formatReport(result: ScenarioResult, record: RunRecord, name: st
   const misses = missesOf(result, record);
   const blamed = new Set(misses.flatMap(({ heldAt }) => heldAt));
   const failed = result.checks.filter(({ passed }) => !passed);
+  const checks = failed.map(({ place, subject, detail }) => note(`${basename(place)}: ${subject}: ${detail}`));
   const style = new Html(readFileSync(new URL('page.css', import.meta.url), 'utf8'));
   const sections = [
     failed.length > 0 &&
@@ -36,7 +37,7 @@ export function formatReport(result: ScenarioResult, record: RunRecord, name: st
         'misses',
         'What was missed',
         misses.map((miss) => explain(miss, record)),
-        failed.map(({ place, subject, detail }) => note(`${basename(place)}: ${subject}: ${detail}`)),
+        html`<details ${misses.length === 0 && 'open'}><summary>The failed checks</summary>${checks}</details>`,
       ),
     section('topology', 'Topology', topology(boards, record.links, blamed)),
     section('gates', 'Gates and frames', timeline(record, boards, blamed)),

@@ -39,7 +39,7 @@ function bar({ fromNs, untilNs }: Window, startNs: number, endNs: number): Html 
 
 function port(record: RunRecord, at: string, window: Window, isBlamed: boolean): Html | null {
   const changes = record.gates.find((series) => series.at === at)?.entries ?? [];
-  const hops = record.hops.filter(({ from }) => from === at);
+  const hops = record.hops.filter(({ from, entries }) => from === at && entries[0].startNs < window.untilNs);
   // A queue that sent nothing gets a lane only if it has windows of its own, in which something was meant to leave.
   const scheduled = Array.from({ length: QUEUES }, (_, queue) => queue).filter((queue) =>
     changes.some(({ open }) => open === 1 << queue),

@@ -43,6 +43,11 @@ function place(boards: ReadonlySet<string>, nodes: readonly string[], neighbours
   return places;
 }
 
+/** The number of a port whose cable runs downwards goes under it, clear of the cable that runs straight. */
+function below(near: Point, far: Point): number {
+  return far.y > near.y ? 20 : 0;
+}
+
 /** `blamed` are the link ends at which a stream that missed its deadline was held up. */
 export function topology(boardNames: readonly string[], links: RunRecord['links'], blamed: ReadonlySet<string>): Html {
   const boards = new Set(boardNames);
@@ -63,7 +68,7 @@ export function topology(boardNames: readonly string[], links: RunRecord['links'
       ? `M${from} ${a.y}C${from + 30} ${a.y} ${a.x === b.x ? to + 30 : to - 30} ${b.y} ${to} ${b.y}`
       : `M${a.x + 8} ${a.y}V${b.y}H${b.x}`;
     const ports = isTrunk
-      ? [port(a.end, from + 4, a.y, 'start'), port(b.end, to - 4, b.y, 'end')]
+      ? [port(a.end, from + 4, a.y + below(a, b), 'start'), port(b.end, to - 4, b.y + below(b, a), 'end')]
       : port(a.end, b.x - 3, b.y, 'end');
     return html`<g class="cable ${between.some((end) => blamed.has(end)) && 'bad'}"><title>${between.join(' – ')}</title><path d="${path}"/>${ports}</g>`;
   });
