@@ -25,7 +25,8 @@
 	.type	_start, @function
 _start:
 	clri
-	mov_s	sp, tsfw_stack_top
+	/* A callee may read the stack slots of arguments that it was not given. */
+	mov_s	sp, tsfw_stack_top - 32
 	mov_s	gp, __SDATA_BEGIN__
 	sr	.vectors, [int_vector_base]
 #if TSFW_CACHED_REGIONS

@@ -22,7 +22,7 @@ _start:
 	.option	norelax
 	la	gp, __global_pointer$
 	.option	pop
-	la	sp, tsfw_stack_top
+	la	sp, tsfw_stack_top - 32
 	andi	sp, sp, -16
 	la	t0, trap_entry
 	csrw	mtvec, t0
