@@ -34,7 +34,7 @@ export class Qemu {
 
   constructor(program: string, options: readonly string[]) {
     this.child = spawn(program, options);
-    this.child.stdout.on('data', (chunk) => (this.text += chunk));
+    this.child.stdout.setEncoding('utf8').on('data', (chunk) => (this.text += chunk));
     this.child.stderr.on('data', (chunk) => (this.errors += chunk));
     this.child.stdin.on('error', () => {});
     this.child.on('error', (error) => (this.errors += error.message)).on('close', () => (this.ended = true));
