@@ -27,13 +27,13 @@ streams:
       start: 400ms,
       size: { min: 60, max: 1514 },
     }
-  dense:
-    {
+  dense: {
       from: pc,
       ping: 192.0.2.2,
       destination: "02:00:00:00:00:01",
       rate: 25Mbit/s,
-      start: 400ms,
+      # Ahead of the first fault, so that some frames get through whatever the seed.
+      start: 399700us,
       for: 5ms,
       size: { min: 60, max: 128 },
     }
