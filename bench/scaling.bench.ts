@@ -29,7 +29,7 @@ function report(name: string, usage: Usage, remark: string = ''): Usage {
 function rebuild(): void {
   const source = readFileSync(resolveApp('ping'), 'utf8').replaceAll("'../", `'${ROOT}firmware/`);
   // A new text each time, which no cache can hold.
-  const app = saved('ping.ts', source.replace('UDP echo on', `run ${Date.now()}, UDP echo on`));
+  const app = saved('ping.ts', source.replaceAll('UDP echo on', `run ${Date.now()}, UDP echo on`));
   report('ping, edited, built and run', tsfw('run', app, '--board', 'ml605', '--for', '1s'));
   report('and again, unchanged', tsfw('run', app, '--board', 'ml605', '--for', '1s'));
 }
