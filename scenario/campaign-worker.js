@@ -13,4 +13,4 @@ const { readScenario } = await import('./read.ts');
 const [briefing] = (await messages.next()).value;
 const scenario = readScenario(briefing.source, briefing.options);
 const images = new ImageCache().adopt(briefing.images);
-for await (const [seed] of messages) process.send(await runSeed(scenario, seed, images), () => {});
+for await (const [seed] of messages) process.send?.(await runSeed(scenario, seed, images), () => {});
