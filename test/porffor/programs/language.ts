@@ -182,6 +182,7 @@ const CASES: Record<string, () => unknown> = {
     ]),
   arithmetic: () =>
     [7, -7, 0, 2.5, -2.5, 2 ** 40].map((x) => [
+      Math.pow(x, 2),
       ...[x % 3, x / 2, x ** 2, -x, Math.round(x), Math.trunc(x / 2), Math.floor(x / 2), Math.ceil(x), Math.abs(x)],
       ...[Math.max(x, 1, 2), Math.min(x, 1), Math.sign(x), Math.sqrt(x), 2 ** Math.trunc(x), x < 1, x >= 2.5],
     ]),
