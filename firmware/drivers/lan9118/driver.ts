@@ -33,6 +33,8 @@ const OUT_OF_STEP = INT_EN.TXE.mask | INT_EN.RXE.mask;
 const ON_RECEIVE = INT_EN.RSFL.mask | OUT_OF_STEP;
 const VLAN_TYPE = 0x8100;
 const WAKE_TIMEOUT_US = 100_000;
+/** At 10 Mbit/s. */
+const LONGEST_FRAME_US = 1250;
 const RESET_TIMEOUT_US = 10_000;
 
 export interface Lan9118Options extends Framing {
@@ -256,6 +258,9 @@ export class Lan9118 implements EthernetMac {
     if (bus.read(R.BYTE_TEST) !== R.BYTE_TEST.reset) return Status.NoDevice;
     this.unmask(0);
     if (this.isRunning) {
+      // The frame on the wire gets there, so it must not be counted as lost. The reset follows in any case.
+      bus.write(R.TX_CFG, R.TX_CFG.TX_ON.mask | R.TX_CFG.STOP_TX.mask);
+      bus.waitFor(R.TX_CFG.TX_ON, false, LONGEST_FRAME_US);
       this.readCounters();
       counters.overruns = (counters.overruns + this.countWaiting()) >>> 0;
       counters.sendErrors = (counters.sendErrors + this.inFlight) >>> 0;
