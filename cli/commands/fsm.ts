@@ -14,7 +14,7 @@ export default function addFsm(program: Command): void {
     });
   addExamples(
     command,
-    'yosys -p "synth -flatten -nofsm -auto-top; write_json netlist.json" design.v',
     'tsfw fsm netlist.json -o machines.svg',
+    'yosys -p "synth -flatten -nofsm -auto-top; write_json netlist.json" design.v && tsfw fsm netlist.json',
   );
 }
