@@ -53,12 +53,13 @@ void tsfw_interrupt(void);
 
 __attribute__((noreturn)) void tsfw_halt(int status);
 
-TSFW_INLINE u8 tsfw_read8(u32 address) { return *(volatile u8 *)address; }
-TSFW_INLINE u16 tsfw_read16(u32 address) { return *(volatile u16 *)address; }
-TSFW_INLINE u32 tsfw_read32(u32 address) { return *(volatile tsfw_word *)address; }
-TSFW_INLINE void tsfw_write8(u32 address, u8 value) { *(volatile u8 *)address = value; }
-TSFW_INLINE void tsfw_write16(u32 address, u16 value) { *(volatile u16 *)address = value; }
-TSFW_INLINE void tsfw_write32(u32 address, u32 value) { *(volatile tsfw_word *)address = value; }
+/* Macros, so that debug information gives each access the line that asked for it. */
+#define tsfw_read8(address) ((u8)(*(volatile u8 *)(u32)(address)))
+#define tsfw_read16(address) ((u16)(*(volatile u16 *)(u32)(address)))
+#define tsfw_read32(address) ((u32)(*(volatile tsfw_word *)(u32)(address)))
+#define tsfw_write8(address, value) ((void)(*(volatile u8 *)(u32)(address) = (u8)(value)))
+#define tsfw_write16(address, value) ((void)(*(volatile u16 *)(u32)(address) = (u16)(value)))
+#define tsfw_write32(address, value) ((void)(*(volatile tsfw_word *)(u32)(address) = (u32)(value)))
 
 TSFW_INLINE u32 tsfw_address_of(u8 *memory) { return (u32)memory; }
 
