@@ -2,6 +2,7 @@ import type { MemoryDescription } from '../../hal/board.ts';
 import { swap16, swap32 } from '../../hal/intrinsics.ts';
 import type { ByteOrder } from '../../hal/types.ts';
 import { InputError } from '../../support/input-error.ts';
+import { Arena } from './arena.ts';
 import { type Diagnostics, hex } from './diagnostics.ts';
 
 export type AccessSize = 1 | 2 | 4;
@@ -14,14 +15,20 @@ export interface Device {
   write(offset: number, size: AccessSize, value: number): void;
 }
 
+/** Up to this many, as in a descriptor, a loop is quicker than making a view to copy from. */
+const SHORT_COPY_BYTES = 64;
+
 export class Memory {
   readonly view: DataView;
+  /** Of its bytes in their buffer. */
+  readonly offset: number;
 
   constructor(
     readonly name: string,
     readonly base: number,
     readonly bytes: Uint8Array,
   ) {
+    this.offset = bytes.byteOffset;
     this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   }
 
@@ -36,7 +43,10 @@ export class Memory {
   }
 
   copyTo(address: number, into: Uint8Array): void {
-    into.set(this.bytes.subarray(address - this.base, address - this.base + into.length));
+    const { bytes } = this;
+    const start = address - this.base;
+    if (into.length > SHORT_COPY_BYTES) into.set(bytes.subarray(start, start + into.length));
+    else for (let index = 0; index < into.length; index++) into[index] = bytes[start + index];
   }
 }
 
@@ -58,8 +68,13 @@ export interface BusWatch {
   dmaWrite(memory: Memory, address: number, bytes: Uint8Array): void;
 }
 
+const RECENT_BITS = 7;
+/** Fibonacci hashing's multiplier. */
+const GOLDEN_RATIO = 0x9e3779b1;
+
 /** The CPU's address space: memories, and windows onto devices. Addresses are unsigned. */
 export class Bus {
+  readonly arena: Arena;
   readonly memories: Memory[] = [];
   readonly windows: Window[] = [];
   /** Hears of each write to memory through the bus. The CPU sets it, to notice code being overwritten. */
@@ -69,21 +84,24 @@ export class Bus {
   watch: BusWatch | null = null;
   /** The CPU reports its calls, as it does in a checked run. Set it before the first run. */
   wantsCalls = false;
-  /** Drivers make runs of accesses to one part. */
-  private lastWindow: Window | null = null;
+  /** The last window found, for each hash of an address's page. */
+  private readonly recent: (Window | null)[] = new Array(1 << RECENT_BITS).fill(null);
   private wrap = (window: Window): Window => window;
 
   constructor(
     readonly bigEndian: boolean,
     private readonly diagnostics: Diagnostics,
-  ) {}
-
-  /** V8 does not count a shared buffer's size, so a thousand machines in a row do not each cause a full collection. */
-  addMemory({ name, base, size }: MemoryDescription, isShortLived: boolean = false): void {
-    this.claim(name, base, size);
-    this.memories.push(
-      new Memory(name, base, new Uint8Array(isShortLived ? new SharedArrayBuffer(size) : new ArrayBuffer(size))),
+    memories: readonly MemoryDescription[],
+    isShortLived: boolean = false,
+  ) {
+    this.arena = new Arena(
+      memories.map(({ size }) => size),
+      isShortLived,
     );
+    for (const [index, { name, base, size }] of memories.entries()) {
+      this.claim(name, base, size);
+      this.memories.push(new Memory(name, base, new Uint8Array(this.arena.buffer, this.arena.offsets[index], size)));
+    }
   }
 
   /** Puts an array of the caller's in front of whatever memory is at `base`: DMA memory of firmware run as source. */
@@ -102,7 +120,7 @@ export class Bus {
   intercept(inFront: (window: Window) => Device): void {
     this.wrap = (window: Window): Window => ({ ...window, device: inFront(window) });
     this.windows.splice(0, this.windows.length, ...this.windows.map(this.wrap));
-    this.lastWindow = null;
+    this.recent.fill(null);
   }
 
   memoryAt(address: number, length: number): Memory | null {
@@ -111,10 +129,12 @@ export class Bus {
   }
 
   windowAt(address: number): Window | null {
-    if (this.lastWindow && isWithin(this.lastWindow, address)) return this.lastWindow;
+    const slot = Math.imul(address >>> 8, GOLDEN_RATIO) >>> (32 - RECENT_BITS);
+    const recent = this.recent[slot];
+    if (recent !== null && isWithin(recent, address)) return recent;
     for (const window of this.windows) {
       if (!isWithin(window, address)) continue;
-      this.lastWindow = window;
+      this.recent[slot] = window;
       return window;
     }
     return null;
@@ -132,6 +152,10 @@ export class Bus {
       this.diagnostics.violation('bus', 'unmapped-address', `read of ${hex(address)}, where the board has nothing`);
       return 0;
     }
+    return this.readMemory(memory, address, size);
+  }
+
+  readMemory(memory: Memory, address: number, size: AccessSize): number {
     const offset = address - memory.base;
     if (size === 4) return memory.view.getUint32(offset, !this.bigEndian);
     return size === 2 ? memory.view.getUint16(offset, !this.bigEndian) : memory.bytes[offset];
@@ -149,6 +173,10 @@ export class Bus {
       this.diagnostics.violation('bus', 'unmapped-address', `write to ${hex(address)}, where the board has nothing`);
       return;
     }
+    this.writeMemory(memory, address, size, value);
+  }
+
+  writeMemory(memory: Memory, address: number, size: AccessSize, value: number): void {
     const offset = address - memory.base;
     if (size === 4) memory.view.setUint32(offset, value, !this.bigEndian);
     else if (size === 2) memory.view.setUint16(offset, value, !this.bigEndian);

@@ -60,12 +60,11 @@ export class Machine {
     this.random = new Random(options.seed ?? 1);
     this.ppm = options.ppm ?? 0;
     this.diagnostics = new Diagnostics(this.clock);
-    this.bus = new Bus(isBigEndianCpu(this.cpuName), this.diagnostics);
+    this.bus = new Bus(isBigEndianCpu(this.cpuName), this.diagnostics, board.memories, options.isShortLived);
   }
 
   static async create(board: BoardDescription, options: MachineOptions = {}): Promise<Machine> {
     const machine = new Machine(board, options);
-    for (const memory of board.memories) machine.bus.addMemory(memory, options.isShortLived);
     for (const [name, description] of Object.entries(board.parts)) {
       const Part = await loadModel(board, name, description);
       machine.parts.set(name, new Part(machine, name, description));

@@ -42,8 +42,9 @@ export class RegisterState {
  * and names come from there, and the model adds behaviour with `onRead` and `onWrite`.
  */
 export class RegisterFile implements Device {
-  private readonly readable = new Map<number, RegisterState>();
-  private readonly writable = new Map<number, RegisterState>();
+  /** By offset. V8 indexes these directly unless the registers are far apart. */
+  private readonly readable: (RegisterState | undefined)[] = [];
+  private readonly writable: (RegisterState | undefined)[] = [];
   private readonly states = new Map<Register, RegisterState[]>();
 
   /** `description` is a module of registers, as `import * as` gives it; their export names are their names. */
@@ -67,7 +68,7 @@ export class RegisterFile implements Device {
 
   /** The register that an access at `offset` reaches. */
   stateAt(offset: number, isWrite: boolean): RegisterState | undefined {
-    return (isWrite ? this.writable : this.readable).get(offset);
+    return (isWrite ? this.writable : this.readable)[offset];
   }
 
   get(field: Field, index: number = 0): number {
@@ -143,8 +144,8 @@ export class RegisterFile implements Device {
     const states = Array.from({ length: register.count }, (_, index) => {
       const state = new RegisterState(register.count > 1 ? `${name}[${index}]` : name, register, index);
       const offset = register.offset + index * register.stride;
-      if (register.access !== 'write-only') this.readable.set(offset, state);
-      if (register.access !== 'read-only') this.writable.set(offset, state);
+      if (register.access !== 'write-only') this.readable[offset] = state;
+      if (register.access !== 'read-only') this.writable[offset] = state;
       return state;
     });
     this.states.set(register, states);

@@ -1,18 +1,23 @@
 /** A 64-bit counter that follows a count of ticks, and that firmware reads and writes a half at a time. */
 export class WideCounter {
-  private offset = 0n;
+  /** The halves of what is added to the ticks. They are apart because a `bigint` would make each read allocate. */
+  private lower = 0;
+  private upper = 0;
 
   constructor(private readonly ticks: () => number) {}
 
   get value(): bigint {
-    return BigInt.asUintN(64, BigInt(this.ticks()) + this.offset);
+    return (BigInt(this.read(true)) << 32n) | BigInt(this.read(false));
   }
 
   read(isUpper: boolean): number {
-    return Number(BigInt.asUintN(32, isUpper ? this.value >> 32n : this.value));
+    const sum = this.ticks() + this.lower;
+    return (isUpper ? Math.floor(sum / 2 ** 32) + this.upper : sum) >>> 0;
   }
 
   write(isUpper: boolean, half: number): void {
-    this.offset += BigInt((half >>> 0) - this.read(isUpper)) << (isUpper ? 32n : 0n);
+    const upper = isUpper ? half : this.read(true);
+    if (!isUpper) this.lower = (half - this.ticks()) >>> 0;
+    this.upper = (this.upper + upper - this.read(true)) >>> 0;
   }
 }

@@ -158,8 +158,9 @@ export class Cable {
     const frame = this.tamper ? this.tamper(sent, from) : sent;
     if (!frame) return;
     const to = from === this.a ? this.b : this.a;
-    const arriving = { ...frame, startNs: frame.startNs + this.delayNs, endNs: frame.endNs + this.delayNs };
-    const { linkDrops } = this;
+    const { linkDrops, delayNs } = this;
+    const arriving =
+      delayNs === 0 ? frame : { ...frame, startNs: frame.startNs + delayNs, endNs: frame.endNs + delayNs };
     to.clock.at(arriving.endNs, () => {
       if (linkDrops === this.linkDrops) to.deliver(arriving);
     });

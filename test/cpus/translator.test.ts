@@ -84,6 +84,7 @@ for (const name of targetNames()) {
     const stepped = await run(NEVER, () => NEVER);
     const random = new Random(1);
     assert.ok((await run(20, () => NEVER)) === stepped, 'in regions');
+    assert.ok((await run(0, () => NEVER)) === stepped, 'compiled at first sight');
     assert.ok((await run(20, () => random.below(300))) === stepped, 'in slices');
   });
 
@@ -142,6 +143,25 @@ for (const name of targetNames()) {
     assert.is(cpu.state, 'halted');
     const [{ rule, message, count }] = machine.diagnostics.all;
     assert.equal([rule, message, count], ['unmapped-address', 'write to 0x90001770, where the board has nothing', 3]);
+  });
+
+  test(`${name}: a hot loop runs in a region, unless the host has no WebAssembly memory to give`, async () => {
+    const run = async (image) => {
+      const booted = await bootBusy({ image });
+      booted.cpu.run(NEVER);
+      return [summary(booted), booted.cpu.chain !== null];
+    };
+    const [compiled, hasRegions] = await run(elf);
+    const { Memory } = WebAssembly;
+    WebAssembly.Memory = class {
+      constructor() {
+        throw new RangeError('WebAssembly.Memory(): could not allocate memory');
+      }
+    };
+    const [interpreted, hasRegionsWithout] = await run(elf).finally(() => {
+      WebAssembly.Memory = Memory;
+    });
+    assert.equal([hasRegions, hasRegionsWithout, compiled === interpreted], [true, false, true]);
   });
 
   test(`${name}: machines share the code of one image, and keep that of another apart`, async () => {

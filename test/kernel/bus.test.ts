@@ -10,8 +10,7 @@ const RAM = 0xffffff00;
 
 function busWithRam(bigEndian) {
   const diagnostics = new Diagnostics(new Clock());
-  const bus = new Bus(bigEndian, diagnostics);
-  bus.addMemory({ name: 'ram', base: RAM, size: 0x100, holds: [] });
+  const bus = new Bus(bigEndian, diagnostics, [{ name: 'ram', base: RAM, size: 0x100, holds: [] }]);
   return { bus, diagnostics };
 }
 

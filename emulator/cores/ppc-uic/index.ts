@@ -1,7 +1,7 @@
 import * as registers from '../../../firmware/drivers/ppc-uic/registers.ts';
 import { DCR_WINDOW } from '../../../hal/intrinsics.ts';
 import type { Machine } from '../../kernel/machine.ts';
-import { RegisterFile } from '../../kernel/register-file.ts';
+import { RegisterFile, type RegisterState } from '../../kernel/register-file.ts';
 import { Signal } from '../../kernel/signal.ts';
 import { numberedRegisters } from './numbered.ts';
 
@@ -12,7 +12,10 @@ const REGISTERS = 9;
 export default class PpcUicModel {
   /** A request that reaches the CPU past the controller: the decrementer's. */
   readonly bypass = new Signal();
-  private readonly regs: RegisterFile;
+  private readonly requests: RegisterState;
+  private readonly enables: RegisterState;
+  private readonly polarity: RegisterState;
+  private readonly triggers: RegisterState;
   /** The inputs whose parts ask for service. */
   private asserted = 0;
   private readonly polarities: number;
@@ -23,17 +26,20 @@ export default class PpcUicModel {
     description: registers.PpcUicDescription,
   ) {
     const regs = new RegisterFile(name, registers, machine.diagnostics);
-    this.regs = regs;
+    this.requests = regs.state(SR);
+    this.enables = regs.state(ER);
+    this.polarity = regs.state(PR);
+    this.triggers = regs.state(TR);
     this.polarities = registers.polaritiesOf(description);
     regs.onWrite(SR, (written, previous) => this.latch(previous & ~written));
-    regs.onWrite(SRS, (written) => this.latch(regs.state(SR).value | written));
-    for (const register of [ER, PR, TR]) regs.onWrite(register, () => this.latch(regs.state(SR).value));
+    regs.onWrite(SRS, (written) => this.latch(this.requests.value | written));
+    for (const register of [ER, PR, TR]) regs.onWrite(register, () => this.latch(this.requests.value));
     regs.onWrite(CR, (written) => {
       if (written !== 0) machine.diagnostics.unmodelled(name, 'critical interrupts');
     });
     regs.onRead(MSR, () => this.pending);
     for (let input = 0; input < INPUTS; input++) machine.irq(input).listen((level) => this.sense(maskOf(input), level));
-    this.bypass.listen(() => this.latch(regs.state(SR).value));
+    this.bypass.listen(() => this.latch(this.requests.value));
     machine.bus.map(name, DCR_WINDOW + 4 * description.dcr, 4 * REGISTERS, numberedRegisters(regs));
     machine.faults.offer('power-cut', name, () => {
       regs.reset();
@@ -42,22 +48,22 @@ export default class PpcUicModel {
   }
 
   private get pending(): number {
-    return this.regs.state(SR).value & this.regs.state(ER).value;
+    return this.requests.value & this.enables.value;
   }
 
   /** With the wrong polarity in PR, an idle input looks active. */
   private get active(): number {
-    return this.asserted ^ this.polarities ^ this.regs.state(PR).value;
+    return this.asserted ^ this.polarities ^ this.polarity.value;
   }
 
   private sense(input: number, level: boolean): void {
     this.asserted = level ? this.asserted | input : this.asserted & ~input;
-    this.latch(this.regs.state(SR).value | (this.active & input));
+    this.latch(this.requests.value | (this.active & input));
   }
 
   /** A level input that is still active stays requested, whatever was acknowledged. */
   private latch(requests: number): void {
-    this.regs.state(SR).value = (requests | (this.active & ~this.regs.state(TR).value)) >>> 0;
+    this.requests.value = (requests | (this.active & ~this.triggers.value)) >>> 0;
     this.machine.cpuInterrupt.set(this.pending !== 0 || this.bypass.level);
   }
 }

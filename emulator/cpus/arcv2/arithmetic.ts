@@ -9,6 +9,7 @@ import {
   product,
   productHigh,
   quotient,
+  remainder,
   reverseBytes,
   rotateLeft,
   signExtend,
@@ -46,7 +47,7 @@ function add(b: Expression, c: Expression, carry: Expression = '0'): Outcome {
 /** C is a borrow. */
 function subtract(b: Expression, c: Expression, borrow: Expression = '0'): Outcome {
   return {
-    value: `(${b} - ${sum(c, borrow)} | 0)`,
+    value: `(${b} - ${sum(c, borrow)})`,
     flags: (result) => ({ carry: `${carryOut(b, `(~${c})`, result)} ^ 1`, overflow: overflow(b, `(~${c})`, result) }),
   };
 }
@@ -124,7 +125,7 @@ const BINARY: Readonly<Record<string, Binary>> = {
   xbfu: (b, c) => ({ value: `${b} >>> ${c} & ~(-2 << (${c} >> 5))` }),
 
   asl: (b, c) => shift(`${b} << ${c}`, b, c, `32 - ${c}`),
-  lsr: (b, c) => shift(`${b} >>> ${c} | 0`, b, c, `${c} - 1`),
+  lsr: (b, c) => shift(`${b} >>> ${c}`, b, c, `${c} - 1`),
   asr: (b, c) => shift(`${b} >> ${c}`, b, c, `${c} - 1`),
   ror: (b, c) => shift(rotateLeft(b, `(32 - ${c})`), b, c, `${c} - 1`),
 
@@ -137,11 +138,11 @@ const BINARY: Readonly<Record<string, Binary>> = {
   mpym: (b, c) => multiply(productHigh(b, c), {}),
   mpymu: (b, c) => multiply(unsignedHigh(b, c), { negative: '0' }),
   mpyw: (b, c) => multiply(product(signExtend(b, 16), signExtend(c, 16)), {}),
-  mpyuw: (b, c) => multiply(product(`${b} & 0xffff`, `${c} & 0xffff`), { negative: '0' }),
+  mpyuw: (b, c) => multiply(product(`(${b} & 0xffff)`, `(${c} & 0xffff)`), { negative: '0' }),
   div: (b, c) => divideSigned(b, c, quotient(b, c)),
-  rem: (b, c) => divideSigned(b, c, `${b} % ${c} | 0`),
+  rem: (b, c) => divideSigned(b, c, remainder(b, c)),
   divu: (b, c) => divideUnsigned(c, quotient(unsigned(b), unsigned(c))),
-  remu: (b, c) => divideUnsigned(c, `${unsigned(b)} % ${unsigned(c)} | 0`),
+  remu: (b, c) => divideUnsigned(c, remainder(unsigned(b), unsigned(c))),
 };
 
 /** Z and N describe the source. */
@@ -149,13 +150,13 @@ function scan(c: Expression, value: Expression): Outcome {
   return { value, flags: () => signAndZero(c) };
 }
 
-const spareSignBits = (c: Expression): Expression => `Math.clz32(${c} ^ ${c} >> 31) - 1`;
+const spareSignBits = (c: Expression): Expression => `leadingZeros(${c} ^ ${c} >> 31) - 1`;
 
 const UNARY: Readonly<Record<string, Unary>> = {
   mov: (c) => ({ value: c }),
   not: (c) => ({ value: `~${c}` }),
   abs: (c) => ({
-    value: `Math.abs(${c}) | 0`,
+    value: `${c} < 0 ? -${c} : ${c}`,
     flags: (result) => ({ carry: `${c} >>> 31`, overflow: `${result} >>> 31` }),
   }),
   sexb: (c) => ({ value: signExtend(c, 8) }),
@@ -183,8 +184,8 @@ const UNARY: Readonly<Record<string, Unary>> = {
 
   norm: (c) => scan(c, spareSignBits(c)),
   normh: (c) => scan(signExtend(c, 16), `${spareSignBits(signExtend(c, 16))} - 16`),
-  ffs: (c) => scan(c, `${c} === 0 ? 31 : 31 - Math.clz32(${c} & -${c})`),
-  fls: (c) => scan(c, `31 - Math.clz32(${c} | 1)`),
+  ffs: (c) => scan(c, `${c} === 0 ? 31 : 31 - leadingZeros(${c} & -${c})`),
+  fls: (c) => scan(c, `31 - leadingZeros(${c} | 1)`),
 };
 
 /** These only set the flags. */

@@ -61,7 +61,7 @@ function branchIndexed(shift: number): Control {
 }
 
 const trap: Control = (emit) => {
-  emit.crashIf('true', 'a trap instruction');
+  emit.crashIf('1', 'a trap instruction');
   return null;
 };
 
@@ -149,6 +149,6 @@ export function decode(emit: Emitter): void {
   const control = CONTROL[instruction.name];
   if (!control) execute(emit, instruction);
   const jump = control?.(emit, instruction);
-  const hasBranched = jump ? takeBranch(emit, jump, instruction.modifiers.includes('d')) : 'false';
+  const hasBranched = jump ? takeBranch(emit, jump, instruction.modifiers.includes('d')) : '0';
   if (emit.endsAtLandmark && hasBranched !== null) closeLoop(emit, hasBranched);
 }

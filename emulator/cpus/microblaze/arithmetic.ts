@@ -2,6 +2,7 @@ import {
   carryOut,
   constant,
   flag,
+  leadingZeros,
   MIN_INT,
   product,
   productHigh,
@@ -41,7 +42,7 @@ export function add(instruction: Instruction): void {
   }
   if (variant !== 0) instruction.illegal();
   const addend = subtracts ? `~${a}` : a;
-  const plain = subtracts ? `${b} - ${a} | 0` : sum(a, b);
+  const plain = subtracts ? `${b} - ${a}` : sum(a, b);
   const total = opcode & ADD.USE_CARRY ? sum(addend, b, 'carry') : plain;
   if (opcode & ADD.KEEP_CARRY) {
     instruction.setD(total);
@@ -88,7 +89,7 @@ export function barrelShift(instruction: Instruction): void {
     instruction.setD(`${d} & ~${mask} | ${a} << ${count} & ${mask}`);
   } else {
     const shifts = {
-      [BARREL.BSRL]: `${a} >>> ${count} | 0`,
+      [BARREL.BSRL]: `${a} >>> ${count}`,
       [BARREL.BSRA]: `${a} >> ${count}`,
       [BARREL.BSLL]: `${a} << ${count}`,
     };
@@ -131,7 +132,7 @@ export function unary(instruction: Instruction): void {
   choose(instruction, {
     [UNARY.SEXT8]: signExtend(a, 8),
     [UNARY.SEXT16]: signExtend(a, 16),
-    [UNARY.CLZ]: `Math.clz32(${a})`,
+    [UNARY.CLZ]: leadingZeros(a),
     [UNARY.SWAPB]: reverseBytes(a, 4),
     [UNARY.SWAPH]: rotateLeft(a, '16'),
   });

@@ -2,6 +2,7 @@ import {
   carryOut,
   constant,
   flag,
+  leadingZeros,
   MIN_INT,
   overflow,
   product,
@@ -48,7 +49,7 @@ const WITH_OE_FORM: Decoders = {
   202: (i) => add(i, i.a, '0', 'ca', true), // addze
   232: (i) => add(i, `~${i.a}`, '(-1)', 'ca', true), // subfme
   234: (i) => add(i, i.a, '(-1)', 'ca', true), // addme
-  235: (i) => checked(i, product(i.a, i.b), `${i.a} * ${i.b} !== ${product(i.a, i.b)}`), // mullw
+  235: (i) => checked(i, product(i.a, i.b), `${productHigh(i.a, i.b)} !== ${product(i.a, i.b)} >> 31`), // mullw
   266: (i) => add(i, i.a, i.b, '0', false), // add
   459: (i) => checked(i, quotient(unsigned(i.a), unsigned(i.b)), `${i.b} === 0`), // divwu
   491: (i) => checked(i, quotient(i.a, i.b), `${i.b} === 0 || ${i.b} === -1 && ${i.a} === ${MIN_INT}`), // divw
@@ -63,7 +64,7 @@ export const EXTENDED_ARITHMETIC: Decoders = {
   0: (i) => i.compare(i.crfD, i.a, i.b), // cmp
   11: (i) => i.result(i.d, productHigh(unsigned(i.a), unsigned(i.b))), // mulhwu
   24: (i) => i.result(i.a, `${i.b} & 32 ? 0 : ${i.d} << ${i.b}`), // slw
-  26: (i) => i.result(i.a, `Math.clz32(${i.d})`), // cntlzw
+  26: (i) => i.result(i.a, leadingZeros(i.d)), // cntlzw
   28: (i) => i.result(i.a, `${i.d} & ${i.b}`), // and
   32: (i) => i.compare(i.crfD, unsigned(i.a), unsigned(i.b)), // cmpl
   60: (i) => i.result(i.a, `${i.d} & ~${i.b}`), // andc
@@ -75,7 +76,7 @@ export const EXTENDED_ARITHMETIC: Decoders = {
   412: (i) => i.result(i.a, `${i.d} | ~${i.b}`), // orc
   444: (i) => i.result(i.a, `${i.d} | ${i.b}`), // or
   476: (i) => i.result(i.a, `~(${i.d} & ${i.b})`), // nand
-  536: (i) => i.result(i.a, `${i.b} & 32 ? 0 : ${i.d} >>> ${i.b} | 0`), // srw
+  536: (i) => i.result(i.a, `${i.b} & 32 ? 0 : ${i.d} >>> ${i.b}`), // srw
   792: (i) => shiftRightAlgebraic(i, `(${i.b} & 32 ? 31 : ${i.b})`, `(${i.b} & 32 ? -1 : ~(-1 << ${i.b}))`), // sraw
   824: (i) => shiftRightAlgebraic(i, `${i.rb}`, constant(~(-1 << i.rb))), // srawi
   922: (i) => i.result(i.a, signExtend(i.d, 16)), // extsh
@@ -122,7 +123,7 @@ function shiftRightAlgebraic(i: Instruction, count: Expression, lostBits: Expres
 function findZeroByte({ emit, d, a, b, lowBit }: Instruction): void {
   const bytes = [d, b].flatMap((word) => [24, 16, 8, 0].map((shift) => `(${word} >> ${shift} & 0xff)`));
   const position = emit.hold(`${bytes.map((byte, index) => `${byte} === 0 ? ${index + 1} : `).join('')}0`);
-  emit.set('byteCount', `${position} || 8`);
+  emit.set('byteCount', `${position} ? ${position} : 8`);
   emit.set(a, 'byteCount');
   if (lowBit) emit.set('cr0', `(${position} === 0 ? ${CR.EQ} : ${position} > 4 ? ${CR.LT} : ${CR.GT}) | so`);
 }
@@ -144,12 +145,15 @@ function multiplyHalfwords(i: Instruction): void {
 
   const half = (word: Expression, isLow: number): Expression =>
     `(${word} << ${isLow ? 16 : 0} ${isSigned ? '>>' : '>>>'} 16)`;
-  const term = `${half(i.a, form & HALFWORDS.LOW_OF_A)} * ${half(i.b, form & HALFWORDS.LOW_OF_B)}`;
+  const term = product(half(i.a, form & HALFWORDS.LOW_OF_A), half(i.b, form & HALFWORDS.LOW_OF_B));
   if (operation === OPERATION.MULTIPLY) {
-    i.result(i.d, `${term} | 0`);
+    i.result(i.d, term);
     return;
   }
-  const exact = emit.hold(`${isSigned ? i.d : unsigned(i.d)} ${operation === OPERATION.SUBTRACT ? '-' : '+'} ${term}`);
-  const clamped = isSigned ? `Math.max(${MIN_INT}, Math.min(${exact}, 0x7fffffff))` : `Math.min(${exact}, 0xffffffff)`;
-  checked(i, `${form & HALFWORDS.SATURATE ? clamped : exact} | 0`, `${clamped} !== ${exact}`);
+  // A signed product is at most 2^30, so it can be negated.
+  const addend = emit.hold(operation === OPERATION.SUBTRACT ? `-${term}` : term);
+  const total = emit.hold(sum(i.d, addend));
+  const overflows = isSigned ? overflow(i.d, addend, total) : carryOut(i.d, addend, total);
+  const limit = isSigned ? `${i.d} >> 31 ^ 0x7fffffff` : '-1';
+  checked(i, form & HALFWORDS.SATURATE ? `${overflows} ? ${limit} : ${total}` : total, overflows);
 }

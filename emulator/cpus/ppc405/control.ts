@@ -71,7 +71,7 @@ function branchIf(i: Instruction, to: number | Expression): void {
   const { emit, rd: options, ra: bit } = i;
   const tests: Expression[] = [];
   if (!(options & BO.KEEP_COUNT)) {
-    emit.set('ctr', 'ctr - 1 | 0');
+    emit.set('ctr', 'ctr - 1');
     tests.push(`ctr ${options & BO.IF_ZERO ? '===' : '!=='} 0`);
   }
   if (!(options & BO.IGNORE_CONDITION)) {
@@ -148,11 +148,11 @@ function specialNumber({ ra, rb }: Instruction): number {
 
 /** Registers that the CPU does not hold itself may belong to a part of the board. */
 function readPart(i: Instruction, window: number): Expression {
-  return i.emit.call('readControl', String(window), String(specialNumber(i)));
+  return i.emit.call('readControl', constant(window), constant(specialNumber(i)));
 }
 
 function writePart(i: Instruction, window: number): void {
-  i.emit.call('writeControl', String(window), String(specialNumber(i)), i.d);
+  i.emit.call('writeControl', constant(window), constant(specialNumber(i)), i.d);
 }
 
 function readSpecial(i: Instruction): Expression {
@@ -160,7 +160,7 @@ function readSpecial(i: Instruction): Expression {
   if (number === SPR.XER) return 'so << 31 | ov << 30 | ca << 29 | byteCount';
   if (number === SPR.PVR) return constant(PROCESSOR_VERSION);
   if (number === SPR.TBL_READ) return i.emit.call('readTimeBase', '0');
-  if (number === SPR.TBU_READ) return i.emit.call('readTimeBase', '32');
+  if (number === SPR.TBU_READ) return i.emit.call('readTimeBase', '1');
   return PLAIN_SPRS.get(number) ?? readPart(i, SPR_WINDOW);
 }
 
@@ -170,7 +170,7 @@ function writeSpecial(i: Instruction): void {
   const plain = PLAIN_SPRS.get(number);
   if (plain) emit.set(plain, d);
   else if (number === SPR.TBL_WRITE) emit.call('writeTimeBase', '0', d);
-  else if (number === SPR.TBU_WRITE) emit.call('writeTimeBase', '32', d);
+  else if (number === SPR.TBU_WRITE) emit.call('writeTimeBase', '1', d);
   else if (number === SPR.XER) {
     for (const [index, bit] of ['so', 'ov', 'ca'].entries()) emit.set(bit, `${d} >> ${31 - index} & 1`);
     emit.set('byteCount', `${d} & 0x7f`);

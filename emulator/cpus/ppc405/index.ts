@@ -1,6 +1,7 @@
 import { DCR_WINDOW } from '../../../hal/intrinsics.ts';
 import { hex } from '../../kernel/diagnostics.ts';
 import type { Machine } from '../../kernel/machine.ts';
+import { WideCounter } from '../../kernel/wide-counter.ts';
 import type { InstructionSet } from '../translator/emitter.ts';
 import { TranslatingCpu } from '../translator/translating-cpu.ts';
 import { decode } from './decode.ts';
@@ -20,34 +21,35 @@ const [STATE, SRR0, SRR1, EVPR] = ['msr', 'srr0', 'srr1', 'evpr'].map((name) => 
 
 /** A PowerPC 405 in real mode and supervisor state, without its MMU, timers or debug unit. */
 export default class Ppc405 extends TranslatingCpu {
-  /** The time base less the count of cycles. */
-  private timeBaseOffset = 0n;
+  private readonly timeBase = new WideCounter(() => this.cycles);
 
   constructor(machine: Machine) {
     super(machine, INSTRUCTION_SET);
   }
 
-  /** `shift` is 0 for the lower half and 32 for the upper. */
-  readTimeBase(shift: number): number {
-    return Number(BigInt.asIntN(32, (BigInt(this.cycles) + this.timeBaseOffset) >> BigInt(shift)));
+  readTimeBase(isUpper: number): number {
+    return this.timeBase.read(isUpper !== 0);
   }
 
-  writeTimeBase(shift: number, value: number): void {
-    this.timeBaseOffset += BigInt((value >>> 0) - (this.readTimeBase(shift) >>> 0)) << BigInt(shift);
+  writeTimeBase(isUpper: number, value: number): void {
+    this.timeBase.write(isUpper !== 0, value);
   }
 
   readControl(window: number, number: number): number {
-    return this.hasControl(window, number) ? this.machine.bus.read(window + 4 * number, 4) : 0;
+    const address = this.findControl(window >>> 0, number);
+    return address === null ? 0 : this.machine.bus.read(address, 4);
   }
 
   writeControl(window: number, number: number, value: number): void {
-    if (this.hasControl(window, number)) this.machine.bus.write(window + 4 * number, 4, value >>> 0);
+    const address = this.findControl(window >>> 0, number);
+    if (address !== null) this.machine.bus.write(address, 4, value >>> 0);
   }
 
-  private hasControl(window: number, number: number): boolean {
-    if (this.machine.bus.windowAt(window + 4 * number)) return true;
+  private findControl(window: number, number: number): number | null {
+    const address = window + 4 * number;
+    if (this.machine.bus.windowAt(address)) return address;
     this.reportUnmodelled(`${window === DCR_WINDOW ? 'device control' : 'special'} register ${hex(number, 3)}`);
-    return false;
+    return null;
   }
 
   protected enterInterrupt(pc: number): number | null {

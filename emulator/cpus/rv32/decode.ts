@@ -1,6 +1,6 @@
 import type { AccessSize } from '../../kernel/bus.ts';
 import type { Emitter } from '../translator/emitter.ts';
-import { constant, flag, product, productHigh, quotient, sum, unsigned } from '../translator/expressions.ts';
+import { constant, flag, product, productHigh, quotient, remainder, sum, unsigned } from '../translator/expressions.ts';
 import type { Expression } from '../translator/unit.ts';
 import { expand } from './compressed.ts';
 import { ALTERNATE, type Fields, fieldsOf, OPCODE, OPERATION } from './instruction.ts';
@@ -53,11 +53,11 @@ const OPERATIONS: Readonly<Record<number, Readonly<Record<number, Binary>>>> = {
     (a, b) => flag(`${a} < ${b}`),
     (a, b) => flag(`${unsigned(a)} < ${unsigned(b)}`),
     (a, b) => `${a} ^ ${b}`,
-    (a, b) => `${a} >>> ${b} | 0`,
+    (a, b) => `${a} >>> ${b}`,
     (a, b) => `${a} | ${b}`,
     (a, b) => `${a} & ${b}`,
   ],
-  [ALTERNATE]: { [OPERATION.ADD]: (a, b) => `${a} - ${b} | 0`, [OPERATION.SRL]: (a, b) => `${a} >> ${b}` },
+  [ALTERNATE]: { [OPERATION.ADD]: (a, b) => `${a} - ${b}`, [OPERATION.SRL]: (a, b) => `${a} >> ${b}` },
   // The M extension. Division by zero does not trap.
   1: [
     product,
@@ -66,8 +66,8 @@ const OPERATIONS: Readonly<Record<number, Readonly<Record<number, Binary>>>> = {
     (a, b) => productHigh(unsigned(a), unsigned(b)),
     (a, b) => `${b} === 0 ? -1 : ${quotient(a, b)}`,
     (a, b) => `${b} === 0 ? -1 : ${quotient(unsigned(a), unsigned(b))}`,
-    (a, b) => `${b} === 0 ? ${a} : ${a} % ${b} | 0`,
-    (a, b) => `${b} === 0 ? ${a} : ${unsigned(a)} % ${unsigned(b)} | 0`,
+    (a, b) => `${b} === 0 ? ${a} : ${remainder(a, b)}`,
+    (a, b) => `${b} === 0 ? ${a} : ${remainder(unsigned(a), unsigned(b))}`,
   ],
 };
 

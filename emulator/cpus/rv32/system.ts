@@ -11,7 +11,7 @@ const IS_UNMASKED = `(mstatus & ${MSTATUS.MIE}) !== 0`;
 /** By the immediate. */
 const PRIVILEGED: Readonly<Record<number, (emit: Emitter) => void>> = {
   0: environmentCall,
-  1: (emit) => emit.crashIf('true', 'a trap instruction'),
+  1: (emit) => emit.crashIf('1', 'a trap instruction'),
   261: (emit) => emit.sleep(),
   770: returnFromTrap,
 };

@@ -1,50 +1,52 @@
 import type { Bus } from '../../kernel/bus.ts';
 import { hex } from '../../kernel/diagnostics.ts';
-import { Emitter, type InstructionSet, Undecodable } from './emitter.ts';
-import { CODE_MAP_SHIFT, generateRegion, generateStep, type Layout, type MemoryLayout } from './generator.ts';
+import { Emitter, type InstructionSet, slotsOf, Undecodable } from './emitter.ts';
 import { canSpin, cyclesOf, selectRegion } from './region.ts';
-import type { Access, Unit } from './unit.ts';
+import { compileRegion } from './region-compiler.ts';
+import type { Access, Sites, Unit } from './unit.ts';
+import type { Layout } from './unit-compiler.ts';
 
 const LOOKUP_SLOTS = 1 << 13;
 /** How many images' code is kept for further CPUs to share. */
 const MAX_SHARED = 8;
 
 /** Translated code. It refers to no machine, so every CPU whose memory holds the same instructions can use it. */
-export class CodeCache implements Layout {
+export class CodeCache {
   private static shared: CodeCache[] = [];
 
-  readonly bigEndian: boolean;
-  readonly memories: readonly MemoryLayout[];
   /** Every unit ever decoded, in order, so that a CPU can check those that others have added. */
   readonly history: Unit[] = [];
+  readonly sites: Sites = { accesses: [], calls: [] };
+  /** Counts the times that regions have been dropped, so that CPUs know to unlink them. */
+  generation = 0;
   private readonly units = new Map<number, Unit>();
   private readonly lookup: (Unit | null)[] = new Array(LOOKUP_SLOTS).fill(null);
   /** The halfwords that units were decoded from. */
   private readonly halfwords = new Set<number>();
   private readonly landmarks = new Set<number>();
+  private readonly slots: ReadonlyMap<string, number>;
+  /** Units that are on their way to being hot, in the order in which they became so. */
+  private warm: Unit[] = [];
 
   private constructor(
     readonly instructionSet: InstructionSet,
-    bus: Bus,
-    private readonly memoryMap: string,
+    private readonly layout: Layout,
+    private readonly key: string,
   ) {
-    this.bigEndian = bus.bigEndian;
-    this.memories = bus.memories.map(({ base, bytes }) => ({
-      base,
-      size: bytes.length,
-      codeMap: new Uint8Array((bytes.length >>> CODE_MAP_SHIFT) + 1),
-    }));
+    this.slots = slotsOf(instructionSet);
   }
 
   /** The fullest cache that agrees with the bus's memories. */
   static for(instructionSet: InstructionSet, bus: Bus): CodeCache {
-    const ranges = bus.memories.flatMap(({ base, bytes }) => [base, bytes.length]);
-    const memoryMap = [bus.bigEndian, bus.watch !== null, bus.wantsCalls, ...ranges].join();
+    const { bigEndian, arena } = bus;
+    const memories = bus.memories.map(({ base, bytes, offset }) => ({ base, size: bytes.length, offset }));
+    const layout = { bigEndian, memories, codeMapOffset: arena.codeMapOffset, isShared: arena.isShared };
+    const key = JSON.stringify([layout, bus.watch !== null, bus.wantsCalls]);
     const cache =
       CodeCache.shared
-        .filter((other) => other.instructionSet === instructionSet && other.memoryMap === memoryMap)
+        .filter((other) => other.instructionSet === instructionSet && other.key === key)
         .sort((a, b) => b.history.length - a.history.length)
-        .find((other) => other.matches(bus, 0)) ?? new CodeCache(instructionSet, bus, memoryMap);
+        .find((other) => other.matches(bus, 0)) ?? new CodeCache(instructionSet, layout, key);
     CodeCache.shared = [cache, ...CodeCache.shared.filter((other) => other !== cache)].slice(0, MAX_SHARED);
     return cache;
   }
@@ -58,13 +60,8 @@ export class CodeCache implements Layout {
     return true;
   }
 
-  /** Whether any of these bytes of memory number `index` have been translated. */
-  covers(index: number, address: number, length: number): boolean {
-    const { base, codeMap } = this.memories[index];
-    const last = (address - base + length - 1) >>> CODE_MAP_SHIFT;
-    let granule = (address - base) >>> CODE_MAP_SHIFT;
-    while (granule <= last && codeMap[granule] === 0) granule++;
-    if (granule > last) return false;
+  /** Whether any of these bytes have been translated. */
+  covers(address: number, length: number): boolean {
     for (let at = address; at < address + length; at++) if (this.halfwords.has(at >>> 1)) return true;
     return false;
   }
@@ -79,23 +76,25 @@ export class CodeCache implements Layout {
     return unit;
   }
 
-  /** Makes a region that starts at `head`. Where it overlaps older ones, it takes their place. */
-  compileRegion(head: Unit): void {
-    if (canSpin(head)) return;
-    const blocks = selectRegion(head, this.units);
-    const region = generateRegion(blocks, this);
+  /** Counts a step of `unit`. Once it is hot, it is compiled, and so is all that is warm. */
+  heat(unit: Unit, hotAfter: number): void {
+    if (++unit.heat === hotAfter >> 2) this.warm.push(unit);
+    if (unit.heat <= hotAfter || canSpin(unit)) return;
+    const blocks = selectRegion([unit, ...this.warm], this.units);
+    const region = { module: compileRegion(blocks, this.layout, this.sites), units: blocks.flat() };
     for (const [entry, block] of blocks.entries()) {
       block[0].region = region;
       block[0].entry = entry;
       block[0].blockCycles = cyclesOf(block);
-      for (const unit of block) unit.partOf.add(region);
     }
+    for (const member of region.units) member.partOf.push(region);
+    this.warm = this.warm.filter(({ partOf }) => partOf.length === 0);
   }
 
-  /** Notes that `access` has reached memory number `index`. Regions that did not expect that are made again. */
-  noteMemory(access: Access, index: number): void {
-    if (access.memories & (1 << index)) return;
-    access.memories |= 1 << index;
+  /** Adds a bit to what `access` has reached. Regions that did not expect that are made again. */
+  noteReach(access: Access, bit: number): void {
+    if (access.memories & bit) return;
+    access.memories |= bit;
     this.dropRegionsOf(access.unit);
   }
 
@@ -106,14 +105,18 @@ export class CodeCache implements Layout {
       if (unit.end !== address) continue;
       this.dropRegionsOf(unit);
       this.units.delete(unit.address);
+      this.warm = this.warm.filter((other) => other !== unit);
       this.lookup.fill(null);
     }
   }
 
   private dropRegionsOf(changed: Unit): void {
     for (const region of changed.partOf) {
-      for (const unit of this.units.values()) {
-        if (unit.partOf.delete(region) && unit.region === region) unit.region = null;
+      this.generation++;
+      for (const unit of region.units) {
+        unit.partOf = unit.partOf.filter((other) => other !== region);
+        unit.heat = 0;
+        if (unit.region === region) unit.region = null;
       }
     }
   }
@@ -122,18 +125,12 @@ export class CodeCache implements Layout {
     if (address % this.instructionSet.codeAlignment !== 0) {
       throw new Undecodable(`a jump to ${hex(address)}, which is misaligned`);
     }
-    const emitter = new Emitter(address, bus, this.landmarks);
+    const emitter = new Emitter(address, bus, this.landmarks, this.slots);
     this.instructionSet.decode(emitter);
     const unit = emitter.finish(this.instructionSet);
-    unit.step = generateStep(unit, this);
     this.units.set(address, unit);
     this.history.push(unit);
-    const start = address >>> 0;
-    const { base, codeMap } = this.memories[bus.memories.findIndex((memory) => memory.contains(start, 1))];
-    for (let at = start; at < start + unit.bytes.length; at += 2) {
-      this.halfwords.add(at >>> 1);
-      codeMap[(at - base) >>> CODE_MAP_SHIFT] = 1;
-    }
+    for (let at = 0; at < unit.bytes.length; at += 2) this.halfwords.add((address + at) >>> 1);
     return unit;
   }
 }

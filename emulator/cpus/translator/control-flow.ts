@@ -1,10 +1,15 @@
-// JavaScript has no goto. Block k follows the end of a statement labelled `bk`, so a jump forward is a `break`.
-// A jump backward sets `entry` and goes round by the `switch` that is also the way into the region.
+// WebAssembly has no goto. Block k follows the end of a construct labelled k, so a jump forward is a branch out of that.
+// A jump backward sets the entry and goes round by the table that is also the way into the region.
 
+import { type Assembler, WASM } from './assembler.ts';
 import type { Block } from './region.ts';
+import { LOCAL } from './unit-compiler.ts';
 
-/** Statements that go on at an address: within the region, or by leaving it. */
-export type GoTo = (address: number) => string;
+/** Writes code that goes on at an address: within the region, or by leaving it. */
+export type GoTo = (address: number) => void;
+
+/** A branch to this leaves the region, for the address in `LOCAL.PC`. */
+export const EXIT = 'exit';
 
 /** Blocks, by number, that are placed together: a loop, or a single block that is none. */
 interface Group {
@@ -15,45 +20,54 @@ interface Group {
 
 const MAX_LOOP_BLOCKS = 8;
 
-/** `render` gives a block's statements, which must not run off their end. */
-export function arrangeBlocks(blocks: readonly Block[], render: (block: Block, goTo: GoTo) => string[]): string[] {
+/** `write` writes a block's code, which must not run off its end. */
+export function arrangeBlocks(
+  out: Assembler,
+  blocks: readonly Block[],
+  write: (block: Block, goTo: GoTo) => void,
+): void {
   const numbers = new Map(blocks.map((block, index) => [block[0].address, index]));
   const groupOf = findInnerLoops(blocks, numbers);
 
-  const jump = (from: number, address: number): string => {
+  const jump = (from: number, address: number): void => {
     const to = numbers.get(address);
-    if (to === undefined) return `pc = ${address}; break exit;`;
-    const group = groupOf[to];
-    if (group === groupOf[from]) return to > from ? `break b${to};` : `entry = ${to}; continue loop;`;
-    return `entry = ${to}; ${to > from ? `break b${group.first}` : 'continue exit'};`;
+    if (to === undefined) out.constant(address).set(LOCAL.PC).branch(EXIT);
+    else if (to > from && (groupOf[to] === groupOf[from] || !groupOf[to].isLoop)) out.branch(to);
+    else if (groupOf[to] === groupOf[from] && groupOf[to].isLoop) out.constant(to).set(LOCAL.ENTRY).branch('loop');
+    else
+      out
+        .constant(to)
+        .set(LOCAL.ENTRY)
+        .branch(to > from ? groupOf[to].first : 'table');
   };
-  const body = (index: number): string[] => render(blocks[index], (address) => jump(index, address));
 
-  const place = ({ first, last, isLoop }: Group): string[] => {
-    if (!isLoop) return body(first);
+  const place = ({ first, last, isLoop }: Group): void => {
     const rest = Array.from({ length: last - first }, (_, index) => first + 1 + index);
-    const cases = rest.map((index) => `case ${index}: break b${index};`);
-    return [
-      'loop: for (;;) {',
-      ...rest.map((index) => `b${index}: {`).reverse(),
-      rest.length > 0 ? `if (entry !== ${first}) switch (entry) { ${cases.join(' ')} }` : '',
-      ...body(first),
-      ...rest.flatMap((index) => ['}', ...body(index)]),
-      '}',
-    ];
+    if (isLoop) out.open(WASM.LOOP, 'loop');
+    for (const index of rest.toReversed()) out.open(WASM.BLOCK, index);
+    if (rest.length > 0) {
+      out.get(LOCAL.ENTRY).constant(first).op(WASM.NE).open(WASM.IF);
+      out.get(LOCAL.ENTRY).constant(rest[0]).op(WASM.SUB).branchByIndex(rest).close();
+    }
+    for (let index = first; index <= last; index++) {
+      if (index > first) out.close();
+      write(blocks[index], (address) => jump(index, address));
+    }
+    if (isLoop) out.close();
   };
 
   const groups = [...new Set(groupOf)];
-  return [
-    'exit: for (;;) {',
-    ...groups.map(({ first }) => `b${first}: {`).reverse(),
-    `switch (entry) { ${groupOf.map(({ first }, index) => `case ${index}: break b${first};`).join(' ')} }`,
-    ...groups.flatMap((group) => ['}', ...place(group)]),
-    '}',
-  ];
+  out.open(WASM.LOOP, 'table');
+  for (const { first } of groups.toReversed()) out.open(WASM.BLOCK, first);
+  out.get(LOCAL.ENTRY).branchByIndex(groupOf.map(({ first }) => first));
+  for (const group of groups) {
+    out.close();
+    place(group);
+  }
+  out.close();
 }
 
-/** The group of each block. An inner loop gets a loop statement of its own, for which V8 allocates registers well. */
+/** The group of each block. An inner loop goes round without the table. */
 function findInnerLoops(blocks: readonly Block[], numbers: ReadonlyMap<number, number>): Group[] {
   const groupOf = blocks.map((_, index): Group => ({ first: index, last: index, isLoop: false }));
   const candidates = blocks.flatMap((block, last) =>

@@ -1,10 +1,14 @@
 import type { AccessSize, Bus, CacheAction } from '../../kernel/bus.ts';
 import { hex } from '../../kernel/diagnostics.ts';
-import { type Expression, LEFT, Unit } from './unit.ts';
+import { constant } from './expressions.ts';
+import { Op } from './interpreter.ts';
+import { parse } from './parser.ts';
+import { SLOT } from './state.ts';
+import { type Expression, type Program, Unit } from './unit.ts';
 
 /** What the translator needs to know of a CPU. CPUs share translated code only if they share this object. */
 export interface InstructionSet {
-  /** All of the CPU's state but its pc. Each name is a variable in emitted code, beside those of generator.ts. */
+  /** All of the CPU's state but its pc. Expressions use these names. */
   readonly registers: readonly string[];
   /** Which of them the calling convention gives these parts. */
   readonly stackPointer: string;
@@ -21,20 +25,26 @@ export interface InstructionSet {
 /** The CPU has reached something that it cannot execute. */
 export class Undecodable extends Error {}
 
-/**
- * What a decoder writes to. Emitted code runs in the order of the calls; jumps come last.
- */
+/** The slot of each name that an instruction set's expressions can use, but for temporaries. */
+export function slotsOf({ registers }: InstructionSet): ReadonlyMap<string, number> {
+  const slots = registers.map((name, index) => [name, SLOT.FIRST_REGISTER + index] as const);
+  return new Map([...slots, ['requested', SLOT.REQUESTED], ['stackLimit', SLOT.STACK_LIMIT]]);
+}
+
+/** What a decoder writes to. Emitted code runs in the order of the calls; jumps come last. */
 export class Emitter {
   readonly unit: Unit;
   /** The address of the instruction being decoded. */
   pc: number;
   private seenEnd: number;
   private temporaries = 0;
+  private readonly written: string[] = [];
 
   constructor(
     address: number,
     private readonly bus: Bus,
     private readonly landmarks: ReadonlySet<number>,
+    private readonly slots: ReadonlyMap<string, number>,
   ) {
     this.unit = new Unit(address);
     this.pc = address;
@@ -80,50 +90,55 @@ export class Emitter {
   }
 
   set(register: string, value: Expression): void {
-    this.unit.written.add(register);
-    this.unit.code.push(`${register} = ${value};`);
+    this.written.push(register);
+    this.push(value).push(Op.Set, this.slots.get(register) as number);
   }
 
   /** Evaluates `value` now, and names the result. */
   hold(value: Expression): string {
-    const name = this.temporary();
-    this.unit.code.push(`${name} = ${value};`);
-    return name;
+    this.push(value);
+    return this.pop();
   }
 
   /** A null condition always holds. */
   when(condition: Expression | null, body: () => void): void {
-    if (condition !== null) this.unit.code.push(`if (${condition}) {`);
+    if (condition === null) {
+      body();
+      return;
+    }
+    const { code } = this.unit;
+    const start = this.push(condition).push(Op.If, 0);
     body();
-    if (condition !== null) this.unit.code.push('}');
+    code[start - 1] = code.length - start;
+    code.push(Op.End, 0);
   }
 
   load(address: Expression, size: AccessSize, isSigned: boolean = false): string {
-    return this.access(this.hold(address), size, this.temporary(), false, isSigned);
+    this.push(address).push(Op.Load, this.access(size, false, isSigned));
+    return this.pop();
   }
 
   store(address: Expression, size: AccessSize, value: Expression): void {
-    this.access(this.hold(address), size, this.hold(value), true, false);
+    this.push(address);
+    this.push(value).push(Op.Store, this.access(size, true, false));
   }
 
   /** `target` and `condition` are evaluated after all of the unit's code: `hold` what that may change. */
   jump(target: number | Expression, condition: Expression | null = null): void {
-    this.unit.jumps.push({ target: typeof target === 'number' ? target | 0 : `(${target})`, condition });
+    this.unit.jumps.push({
+      target: typeof target === 'number' ? target | 0 : this.push(target, []),
+      condition: condition === null ? null : this.push(condition, []),
+    });
   }
 
   /** Calls a method of the CPU, with its pc and time exact. The method must leave `registers` alone. */
   call(method: string, ...parameters: Expression[]): string {
-    this.unit.code.push(`cpu.synchronise(${this.pc}, ${LEFT});`);
-    const result = this.hold(`cpu.${method}(${parameters.join(', ')}) | 0`);
-    this.unit.code.push('stop = cpu.shouldStop();');
-    this.unit.mayStop = true;
-    return result;
+    return this.invoke(method, this.pc, null, parameters);
   }
 
   /** Follows whatever can unmask interrupts, so that a pending one is taken before the next unit. */
   allowInterrupt(isUnmasked: Expression): void {
-    this.unit.code.push(`if (cpu.request.level && ${isUnmasked}) stop = cpu.mustStop = true;`);
-    this.unit.mayStop = true;
+    this.when(`requested && ${isUnmasked}`, () => this.invoke('stop', null, null, []));
   }
 
   sleep(): void {
@@ -139,17 +154,17 @@ export class Emitter {
   /** Crashes, and stays at the present instruction, if `condition` holds. */
   crashIf(condition: Expression, cause: string): void {
     const holds = this.hold(condition);
-    this.when(holds, () => this.call('fail', JSON.stringify(`${cause} at ${hex(this.pc)}`)));
+    this.when(holds, () => this.invoke('fail', this.pc, `${cause} at ${hex(this.pc)}`, []));
     this.jump(this.pc, holds);
   }
 
   unmodelled(what: string): void {
-    this.call('reportUnmodelled', JSON.stringify(what));
+    this.invoke('reportUnmodelled', this.pc, what, []);
   }
 
   /** Only a checked run has caches and a write buffer. */
   maintainCache(action: CacheAction, address: Expression): void {
-    if (this.bus.watch) this.call('maintainCache', JSON.stringify(action), address);
+    if (this.bus.watch) this.invoke('maintainCache', this.pc, action, [address]);
   }
 
   barrier(): void {
@@ -157,36 +172,59 @@ export class Emitter {
   }
 
   finish({ stackPointer, linkRegister }: InstructionSet): Unit {
-    const { unit } = this;
-    if (unit.written.has(stackPointer)) this.guardStack(stackPointer);
-    const isCall = unit.written.has(linkRegister) && unit.jumps.length > 0;
-    if (isCall && (this.bus.watch || this.bus.wantsCalls)) unit.code.unshift(`cpu.onCall(${unit.address >>> 0});`);
+    const { unit, written } = this;
+    unit.isPure = written.length === 0 && !unit.mayStop;
+    if (written.includes(stackPointer)) this.guardStack(stackPointer);
+    if (written.includes(linkRegister) && unit.jumps.length > 0 && (this.bus.watch || this.bus.wantsCalls)) {
+      this.prefix(() => this.invoke('noteCall', null, null, [constant(unit.address)]));
+    }
     unit.bytes = new Uint8Array((this.seenEnd - unit.address) | 0);
     this.bus.memoryAt(unit.address >>> 0, unit.bytes.length)?.copyTo(unit.address >>> 0, unit.bytes);
-    if (this.temporaries > 0) {
-      unit.code.unshift(`let ${Array.from({ length: this.temporaries }, (_, index) => `$${index}`).join(', ')};`);
+    for (const { target, condition } of unit.jumps) {
+      const jump = (typeof target === 'number' ? [Op.Constant, target] : target).concat(Op.Jump, 0);
+      unit.step = condition ? unit.step.concat(condition, Op.If, jump.length, jump, Op.End, 0) : unit.step.concat(jump);
     }
     return unit;
   }
 
   /** Only a step from the old value counts: to load the stack pointer is to switch stacks. */
   private guardStack(pointer: string): void {
-    const { code } = this.unit;
-    const use = new RegExp(`\\b${pointer}\\b(?! = )`);
-    if (!code.some((item) => typeof item === 'string' && use.test(item))) return;
-    const before = this.temporary();
-    code.unshift(`${before} = ${pointer};`);
-    const crosses = `(${pointer} - cpu.stackLimit | 0) < 0 && (${before} - cpu.stackLimit | 0) >= 0`;
-    this.when(crosses, () => this.call('overflowStack', pointer));
+    const slot = this.slots.get(pointer);
+    if (!this.unit.code.some((op, at, code) => at % 2 === 0 && op === Op.Get && code[at + 1] === slot)) return;
+    const before = this.prefix(() => this.hold(pointer));
+    this.when(`(${pointer} - stackLimit & ~(${before} - stackLimit)) < 0`, () => this.call('overflowStack', pointer));
   }
 
-  private temporary(): string {
-    return `$${this.temporaries++}`;
+  /** What `body` emits runs before all else. */
+  private prefix<T>(body: () => T): T {
+    const rest = this.unit.code.splice(0);
+    const result = body();
+    this.unit.code.push(...rest);
+    return result;
   }
 
-  private access(address: string, size: AccessSize, value: string, isStore: boolean, isSigned: boolean): string {
-    this.unit.code.push({ unit: this.unit, pc: this.pc, size, isStore, isSigned, address, value, memories: 0 });
-    this.unit.mayStop = true;
-    return value;
+  private push(value: Expression, program: Program = this.unit.code): Program {
+    return parse(value, program, this.slotOf);
+  }
+
+  private readonly slotOf = (name: string): number | undefined =>
+    name[0] === '$' ? Number(name.slice(1)) : this.slots.get(name);
+
+  /** Names the value that was pushed last. */
+  private pop(): string {
+    const slot = SLOT.FIRST_TEMPORARY + this.temporaries++;
+    this.unit.code.push(Op.Set, slot);
+    return `$${slot}`;
+  }
+
+  private access(size: AccessSize, isStore: boolean, isSigned: boolean): number {
+    return this.unit.accesses.push({ unit: this.unit, pc: this.pc, size, isStore, isSigned, memories: 0 }) - 1;
+  }
+
+  private invoke(method: string, pc: number | null, text: string | null, parameters: Expression[]): string {
+    const { code, calls } = this.unit;
+    for (const parameter of parameters) this.push(parameter);
+    code.push(Op.Call, calls.push({ name: method, method: null, text, count: parameters.length, pc }) - 1);
+    return this.pop();
   }
 }

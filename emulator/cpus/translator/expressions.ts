@@ -1,5 +1,5 @@
-// Arithmetic that every CPU has, as JavaScript on signed 32-bit values. An operand must be a name, a call or in
-// parentheses, as each result is, and may be evaluated more than once.
+// Arithmetic that every CPU has, in the language of parser.ts. An operand must be a name, a call or in parentheses, as
+// each result is, and may be evaluated more than once.
 
 import type { Expression } from './unit.ts';
 
@@ -20,7 +20,7 @@ export function numbered(prefix: string, count: number): string[] {
 
 export function sum(...terms: Expression[]): Expression {
   const [first = '0', ...rest] = terms.filter((term) => term !== '0');
-  return rest.reduce((total, term) => `(${total} + ${term} | 0)`, first);
+  return rest.length === 0 ? first : `(${[first, ...rest].join(' + ')})`;
 }
 
 /** 1 if the addition of `a`, `b` and perhaps a carry, which gave `result`, carried out. */
@@ -33,28 +33,37 @@ export function overflow(a: Expression, b: Expression, result: Expression): Expr
   return `(((${a} ^ ${result}) & (${b} ^ ${result})) >>> 31)`;
 }
 
-/** Not 32-bit signed: only for comparing, dividing and `productHigh`. */
+/** Only for comparing, dividing and `productHigh`. */
 export function unsigned(value: Expression): Expression {
-  return `(${value} >>> 0)`;
+  return `unsigned(${value})`;
 }
 
-/** 1 or 0. */
+/** A comparison as an operand: 1 or 0. */
 export function flag(condition: Expression): Expression {
-  return `((${condition}) | 0)`;
+  return `(${condition})`;
 }
 
 export function product(a: Expression, b: Expression): Expression {
-  return `Math.imul(${a}, ${b})`;
+  return `(${a} * ${b})`;
 }
 
-/** Bits 63:32 of a product. A double is off by at most 2^11, so taking off the exact low word and rounding is exact. */
+/** Bits 63:32 of a product. */
 export function productHigh(a: Expression, b: Expression): Expression {
-  return `(Math.floor((${a} * ${b} - ${unsigned(product(a, b))}) / 0x100000000 + 0.5) | 0)`;
+  return `high(${a}, ${b})`;
 }
 
 /** Rounds towards zero. A zero divisor gives 0. */
 export function quotient(dividend: Expression, divisor: Expression): Expression {
-  return `(${dividend} / ${divisor} | 0)`;
+  return `quotient(${dividend}, ${divisor})`;
+}
+
+/** It has the dividend's sign. A zero divisor gives 0. */
+export function remainder(dividend: Expression, divisor: Expression): Expression {
+  return `remainder(${dividend}, ${divisor})`;
+}
+
+export function leadingZeros(value: Expression): Expression {
+  return `leadingZeros(${value})`;
 }
 
 export function signExtend(value: Expression, bits: number): Expression {
@@ -62,11 +71,11 @@ export function signExtend(value: Expression, bits: number): Expression {
 }
 
 export function rotateLeft(value: Expression, count: Expression): Expression {
-  return count === '0' ? value : `(${value} << ${count} | ${value} >>> 32 - ${count})`;
+  return count === '0' ? value : `rotateLeft(${value}, ${count})`;
 }
 
 export function reverseBytes(value: Expression, size: 1 | 2 | 4): Expression {
   if (size === 1) return value;
   if (size === 2) return `((${value} & 0xff) << 8 | ${value} >> 8 & 0xff)`;
-  return `(${value} << 24 | (${value} & 0xff00) << 8 | ${value} >> 8 & 0xff00 | ${value} >>> 24)`;
+  return `(rotateLeft(${value} & 0xff00ff00, 8) | rotateLeft(${value} & 0xff00ff, 24))`;
 }

@@ -3,26 +3,36 @@ import type { Unit } from './unit.ts';
 /** Units that run straight through. Only the last can jump. */
 export type Block = readonly Unit[];
 
-/** In statements. V8 does not optimise a function much larger. */
-const MAX_REGION_SIZE = 700;
+/** In words of code. The time that V8 takes to optimise a function grows faster than its size. */
+const MAX_REGION_SIZE = 6000;
 /** A block runs whole or not at all, so this bounds the steps that it takes to stop on an exact cycle. */
-const MAX_BLOCK_UNITS = 24;
+const MAX_BLOCK_UNITS = 8;
+/** Code that has been stepped less often than this share of the hottest is left out. */
+const LEAST_HEAT = 1 / 64;
 
-/** The hottest code that `head` leads to, through calls and returns too, as blocks in order of address. */
-export function selectRegion(head: Unit, units: ReadonlyMap<number, Unit>): Block[] {
+/**
+ * `seeds`, which are warm, and what they lead to through calls and returns too, as blocks in order of address. It stops
+ * at the blocks of other regions, so little is compiled twice.
+ */
+export function selectRegion(seeds: readonly Unit[], units: ReadonlyMap<number, Unit>): Block[] {
+  const leastHeat = seeds[0].heat * LEAST_HEAT;
   const members = new Map<number, Unit>();
-  const frontier = new Set([head]);
-  for (let size = 0; size < MAX_REGION_SIZE && frontier.size > 0; ) {
-    const unit = [...frontier].reduce((best, other) => (other.heat > best.heat ? other : best));
-    frontier.delete(unit);
-    members.set(unit.address, unit);
-    size += unit.code.length + unit.jumps.length;
-    for (const address of unit.canFallThrough ? [unit.end, ...unit.knownTargets] : unit.knownTargets) {
-      const next = units.get(address);
-      if (next && !members.has(address) && !canSpin(next)) frontier.add(next);
+  const starts = new Set<number>();
+  let size = 0;
+  for (const seed of seeds) {
+    const found = [seed];
+    for (const unit of found) {
+      if (size >= MAX_REGION_SIZE || members.has(unit.address) || unit.region !== null || canSpin(unit)) continue;
+      members.set(unit.address, unit);
+      if (unit === seed) starts.add(unit.address);
+      size += unit.step.length;
+      for (const address of unit.canFallThrough ? [unit.end, ...unit.knownTargets] : unit.knownTargets) {
+        const next = units.get(address);
+        if (next && (next.heat >= leastHeat || next.partOf.length > 0)) found.push(next);
+      }
     }
   }
-  return splitIntoBlocks(head, members);
+  return splitIntoBlocks(starts, members);
 }
 
 export function cyclesOf(block: Block): number {
@@ -34,8 +44,7 @@ export function canSpin(unit: Unit): boolean {
   return unit.isPure && unit.knownTargets.includes(unit.address);
 }
 
-function splitIntoBlocks(head: Unit, members: ReadonlyMap<number, Unit>): Block[] {
-  const starts = new Set([head.address]);
+function splitIntoBlocks(starts: Set<number>, members: ReadonlyMap<number, Unit>): Block[] {
   for (const unit of members.values()) {
     if (unit.isJumpTarget) starts.add(unit.address);
     for (const target of unit.knownTargets) starts.add(target);

@@ -6,9 +6,13 @@ import type { Machine } from '../../kernel/machine.ts';
 import type { Oscillator } from '../../kernel/oscillator.ts';
 import type { Signal } from '../../kernel/signal.ts';
 import type { Cpu, CpuMonitor } from '../cpu.ts';
+import { Chain } from './chain.ts';
 import { CodeCache } from './code-cache.ts';
+import { CodeMap } from './code-map.ts';
 import { type InstructionSet, Undecodable } from './emitter.ts';
-import type { Access, Code, Unit } from './unit.ts';
+import { type Host, interpret } from './interpreter.ts';
+import { SLOT } from './state.ts';
+import { type Access, type Call, MAX_MEMORIES, NEEDS_HOST, type Unit } from './unit.ts';
 
 /** Keeps the count of cycles in translated code a small integer. */
 const MAX_BURST = 1 << 24;
@@ -20,29 +24,27 @@ const MAX_TARGETS = 8;
  * runs in regions. Either way a unit takes effect on its last cycle, after every event before that, so neither
  * translation nor the way a run is cut into slices changes what happens.
  */
-export abstract class TranslatingCpu implements Cpu {
+export abstract class TranslatingCpu implements Cpu, Host {
   state: Cpu['state'] = 'running';
   isSpinning = false;
   exitStatus = 0;
   crash: string | null = null;
-  stackLimit = 0;
   isStalled = false;
   monitor: CpuMonitor | null = null;
   profile: Map<number, number> | null = null;
   onCall: (address: number) => void = () => {};
   /** A unit that has been stepped this often starts a region. With `Infinity`, this CPU only steps. */
-  hotAfter = 300;
-  /** In the order of the instruction set's names. Up to date except while a unit or a region runs. */
+  hotAfter = 200;
+  /** In the order of the instruction set's names.  */
   readonly registers: Int32Array;
 
-  // Translated code uses these, and the methods from `load` to `reportUnmodelled`.
-  readonly views: readonly DataView[];
-  readonly request: Signal;
+  protected readonly request: Signal;
+  /** By `SLOT`. */
+  private readonly slots: Int32Array;
   /** Cycles left of the present burst: the CPU's run up to the next event. */
-  left = 0;
+  private left = 0;
   /** Something has happened that the main loop must see before the next unit. */
-  mustStop = false;
-
+  private mustStop = false;
   private readonly bus: Bus;
   private readonly clock: Clock;
   private readonly oscillator: Oscillator;
@@ -55,7 +57,12 @@ export abstract class TranslatingCpu implements Cpu {
   /** Cycles asleep, and before reset. */
   private idleCycles = 0;
   private cache: CodeCache;
-  /** How much of the cache's history is known to match this CPU's memory. */
+  /** Made when a region of the cache is first run. */
+  private chain: Chain | null = null;
+  /** Of the cache, when the chain was last known to have no stale link. */
+  private generation = 0;
+  private readonly codeMap: CodeMap;
+  /** How much of the cache's history is known to match this CPU's memory, and is in its code map. */
   private checked = 0;
   private isCodeStale = true;
   /** The monitor has ended the present run. */
@@ -73,10 +80,13 @@ export abstract class TranslatingCpu implements Cpu {
     this.oscillator = machine.oscillator();
     this.request = request;
     this.interruptWatch = new InterruptWatch(machine, request);
-    this.registers = new Int32Array(instructionSet.registers.length);
-    this.views = this.bus.memories.map((memory) => memory.view);
+    this.slots = new Int32Array(this.bus.arena.buffer, 0, SLOT.FIRST_LINK);
+    this.registers = this.slots.subarray(SLOT.FIRST_REGISTER, SLOT.FIRST_REGISTER + instructionSet.registers.length);
+    this.codeMap = new CodeMap(this.bus, this.bus.arena);
+    this.slots[SLOT.REQUESTED] = Number(request.level);
     this.cache = CodeCache.for(instructionSet, this.bus);
     this.request.listen((level) => {
+      this.slots[SLOT.REQUESTED] = level ? 1 : 0;
       this.mustStop ||= level;
       this.isSpinning &&= !level;
     });
@@ -92,6 +102,14 @@ export abstract class TranslatingCpu implements Cpu {
 
   set pc(address: number) {
     this.address = address | 0;
+  }
+
+  get stackLimit(): number {
+    return this.slots[SLOT.STACK_LIMIT] >>> 0;
+  }
+
+  set stackLimit(address: number) {
+    this.slots[SLOT.STACK_LIMIT] = address;
   }
 
   get registerNames(): readonly string[] {
@@ -139,18 +157,52 @@ export abstract class TranslatingCpu implements Cpu {
     clock.advanceTo(this.oscillator.timeOf(this.cycles));
   }
 
-  load(access: Access, left: number, address: number): number {
+  load(access: Access, left: number, signedAddress: number): number {
     const { bus } = this;
-    const at = this.beginAccess(access, left, address);
-    return (bus.watch ? bus.watch.load(at, access.size) : bus.read(at, access.size)) | 0;
+    const { size } = access;
+    const address = signedAddress >>> 0;
+    const memory = this.memoryFor(access, address);
+    let value: number;
+    if (memory) {
+      value = bus.readMemory(memory, address, size);
+    } else {
+      const at = this.beginAccess(access, left, address);
+      value = bus.watch ? bus.watch.load(at, size) : bus.read(at, size);
+    }
+    this.lookRound();
+    const unused = access.isSigned ? 32 - 8 * size : 0;
+    return (value << unused) >> unused;
   }
 
-  store(access: Access, left: number, address: number, value: number): void {
-    const unused = 32 - 8 * access.size;
+  store(access: Access, left: number, signedAddress: number, signedValue: number): void {
     const { bus } = this;
-    const at = this.beginAccess(access, left, address);
-    if (bus.watch) bus.watch.store(at, access.size, (value << unused) >>> unused);
-    else bus.write(at, access.size, (value << unused) >>> unused);
+    const { size } = access;
+    const address = signedAddress >>> 0;
+    const value = (signedValue << (32 - 8 * size)) >>> (32 - 8 * size);
+    const memory = this.memoryFor(access, address);
+    if (memory) bus.writeMemory(memory, address, size, value);
+    else if (bus.watch) bus.watch.store(this.beginAccess(access, left, address), size, value);
+    else bus.write(this.beginAccess(access, left, address), size, value);
+    this.lookRound();
+  }
+
+  call(call: Call, left: number, first: number, second: number, third: number): number {
+    const { text, pc } = call;
+    if (pc !== null) this.synchronise(pc, left);
+    call.method ??= Reflect.get(this, call.name) as NonNullable<Call['method']>;
+    const result = text === null ? call.method.call(this, first, second, third) : call.method.call(this, text, first);
+    this.lookRound();
+    return result | 0;
+  }
+
+  // Translated code calls the methods from here to `reportUnmodelled` by name.
+
+  noteCall(address: number): void {
+    this.onCall(address >>> 0);
+  }
+
+  stop(): void {
+    this.mustStop = true;
   }
 
   maintainCache(action: CacheAction, address: number): void {
@@ -165,19 +217,6 @@ export abstract class TranslatingCpu implements Cpu {
     if (this.stackLimit === 0) return;
     const what = `the stack has grown to ${hex(pointer)}, past its limit at ${hex(this.stackLimit)}`;
     this.machine.diagnostics.violation('cpu', 'stack-overflow', what);
-  }
-
-  /** Asked after whatever may have set an event. */
-  shouldStop(): boolean {
-    this.mustStop ||= this.clock.nextEventAt < this.horizonNs;
-    return this.mustStop;
-  }
-
-  /** Makes the pc, the count of instructions and the machine's clock exact. */
-  synchronise(pc: number, left: number): void {
-    this.address = pc;
-    this.left = left;
-    this.clock.advanceTo(this.oscillator.timeOf(this.burstEnd - left));
   }
 
   sleep(): void {
@@ -204,6 +243,19 @@ export abstract class TranslatingCpu implements Cpu {
 
   reportUnmodelled(what: string): void {
     this.machine.diagnostics.unmodelled('cpu', `${what} is not modelled`);
+  }
+
+  /** Follows whatever may have set an event. */
+  private lookRound(): void {
+    this.mustStop ||= this.clock.nextEventAt < this.horizonNs;
+    this.slots[SLOT.STOP] = this.mustStop ? 1 : 0;
+  }
+
+  /** Makes the pc, the count of instructions and the machine's clock exact. */
+  private synchronise(pc: number, left: number): void {
+    this.address = pc;
+    this.left = left;
+    this.clock.advanceTo(this.oscillator.timeOf(this.burstEnd - left));
   }
 
   private stopAs(state: Cpu['state']): void {
@@ -257,40 +309,50 @@ export abstract class TranslatingCpu implements Cpu {
       if (!(error instanceof Undecodable)) throw error;
       this.fail(error.message);
       return false;
-    } finally {
-      this.checked = this.cache.history.length;
     }
   }
 
   /** Runs units and regions while they fit the burst. Returns early with a unit that would jump to itself for ever. */
   private dispatch(): Unit | null {
-    const { cache, bus, registers, monitor, profile } = this;
-    const usesRegions = Number.isFinite(this.hotAfter) && monitor === null && profile === null;
+    const { cache, bus, slots, monitor, profile } = this;
+    const usesRegions =
+      Number.isFinite(this.hotAfter) && bus.arena.wasm !== null && monitor === null && profile === null;
     let hasJumped = false;
     while (this.left > 0 && !this.mustStop) {
       const { left } = this;
       const unit = cache.unitAt(this.address, bus);
       if (usesRegions && unit.region !== null && unit.blockCycles <= left) {
-        this.address = unit.region(this, registers, unit.entry, left);
-        hasJumped = true;
-        continue;
+        this.address = this.chainOf(cache).run(unit, left);
+        this.left = slots[SLOT.LEFT];
+        hasJumped = slots[SLOT.STOP] === 0;
+        // A region that gave up at once leaves this unit to be stepped.
+        if (this.left < left) continue;
       }
+      if (this.checked < cache.history.length) this.mapCode();
       if (unit.instructions > left) break;
       const stop = monitor?.stopAt(this.pc);
       if (stop) this.hold();
       if (stop === 'before') break;
       unit.isJumpTarget ||= hasJumped;
-      const next = (unit.step as Code)(this, registers, 0, left);
+      const next = interpret(unit, this, slots, left - unit.instructions);
+      this.left = left - unit.instructions;
       this.address = next;
       if (profile) this.count(unit, unit.instructions);
       hasJumped = next !== unit.end;
       if (hasJumped && unit.targets.length < MAX_TARGETS && !unit.targets.includes(next)) unit.targets.push(next);
       if (next === unit.address && unit.isPure && !stop) return unit;
       // The middle of a region's block is stepped whenever a burst ends or starts there, which is no call for another.
-      const lacksRegion = unit.region === null && (unit.isJumpTarget || unit.partOf.size === 0);
-      if (usesRegions && lacksRegion && ++unit.heat > this.hotAfter) cache.compileRegion(unit);
+      const lacksRegion = unit.region === null && (unit.isJumpTarget || unit.partOf.length === 0);
+      if (usesRegions && lacksRegion) cache.heat(unit, this.hotAfter);
     }
     return null;
+  }
+
+  private chainOf(cache: CodeCache): Chain {
+    this.chain ??= new Chain(this.bus.arena, this, cache.sites);
+    if (this.generation !== cache.generation) this.chain.unlinkAll();
+    this.generation = cache.generation;
+    return this.chain;
   }
 
   private count({ address }: Unit, instructions: number): void {
@@ -302,34 +364,52 @@ export abstract class TranslatingCpu implements Cpu {
     if (this.isCodeStale || !this.cache.matches(this.bus, this.checked)) {
       this.cache = CodeCache.for(this.instructionSet, this.bus);
       for (const address of this.landmarks) this.cache.addLandmark(address);
+      this.chain?.unlinkAll();
+      this.chain = null;
+      this.codeMap.clear();
+      this.checked = 0;
     }
     this.isCodeStale = false;
+    this.mapCode();
+  }
+
+  private mapCode(): void {
+    const { history } = this.cache;
+    while (this.checked < history.length) this.codeMap.add(history[this.checked++]);
   }
 
   private noteWrite(memory: Memory, address: number, length: number): void {
-    if (!this.cache.covers(this.bus.memories.indexOf(memory), address, length)) return;
+    if (!this.codeMap.isNear(memory, address, length) || !this.cache.covers(address, length)) return;
     this.isCodeStale = true;
     this.mustStop = true;
   }
 
-  /** Returns the address that goes on the bus. */
-  private beginAccess(access: Access, left: number, signedAddress: number): number {
-    const { size } = access;
-    const address = signedAddress >>> 0;
-    const excess = this.instructionSet.allowsMisalignedData ? 0 : signedAddress & (size - 1);
+  /** The memory of a plain access, for which the clock stays behind, as it does in a region. */
+  private memoryFor(access: Access, address: number): Memory | null {
+    const { size, isStore } = access;
     const { memories, watch } = this.bus;
-    if (this.monitor?.stopsFor(address, size, access.isStore)) this.hold();
-    for (let index = 0; index < memories.length && excess === 0 && !watch; index++) {
-      if (!memories[index].contains(address, size)) continue;
-      // The clock stays behind, as it does when a region reaches memory.
-      this.cache.noteMemory(access, index);
-      return address;
+    const isAligned = (address & (size - 1)) === 0;
+    if (this.monitor?.stopsFor(address, size, isStore)) this.hold();
+    if (watch === null && (isAligned || this.instructionSet.allowsMisalignedData)) {
+      for (let index = 0; index < memories.length; index++) {
+        const memory = memories[index];
+        if (!memory.contains(address, size)) continue;
+        const isDirect = isAligned && index < MAX_MEMORIES && !(isStore && this.codeMap.isNear(memory, address, size));
+        this.cache.noteReach(access, isDirect ? 1 << index : NEEDS_HOST);
+        return memory;
+      }
     }
-    this.synchronise(access.pc, left);
-    if (excess !== 0) {
-      const what = `${8 * size}-bit ${access.isStore ? 'write to' : 'read of'} ${hex(address)}`;
-      this.machine.diagnostics.violation('cpu', 'misaligned-access', `${what}, which is not a multiple of ${size}`);
-    }
+    this.cache.noteReach(access, NEEDS_HOST);
+    return null;
+  }
+
+  /** Returns the address that goes on the bus. */
+  private beginAccess({ size, isStore, pc }: Access, left: number, address: number): number {
+    const excess = this.instructionSet.allowsMisalignedData ? 0 : address & (size - 1);
+    this.synchronise(pc, left);
+    if (excess === 0) return address;
+    const what = `${8 * size}-bit ${isStore ? 'write to' : 'read of'} ${hex(address)}`;
+    this.machine.diagnostics.violation('cpu', 'misaligned-access', `${what}, which is not a multiple of ${size}`);
     return address - excess;
   }
 }

@@ -1,7 +1,10 @@
 import type { AccessSize } from '../../kernel/bus.ts';
 
-/** JavaScript for a signed 32-bit value or a condition, over the names of registers. */
+/** A 32-bit value or a condition over the names of registers, in the language of `parser.ts`. */
 export type Expression = string;
+
+/** Pairs of an `Op` and its operand, for a stack machine. */
+export type Program = number[];
 
 /** A load or store in a unit's code. */
 export interface Access {
@@ -10,23 +13,46 @@ export interface Access {
   readonly size: AccessSize;
   readonly isStore: boolean;
   readonly isSigned: boolean;
-  /** Names of temporaries. A load sets `value`. */
-  readonly address: string;
-  readonly value: string;
-  /** Bit n: it has reached memory n of the bus, so regions reach that memory directly. */
+  /** Bit n: it has reached memory n of the bus, so regions reach that memory directly. Also `NEEDS_HOST`. */
   memories: number;
 }
 
-export interface Jump {
-  readonly target: number | Expression;
-  readonly condition: Expression | null;
+/** How many of a bus's memories regions reach directly. */
+export const MAX_MEMORIES = 30;
+/** The access has been misaligned, or reached a device or the bytes beside code: all of which only the CPU can do. */
+export const NEEDS_HOST = 1 << MAX_MEMORIES;
+
+/** A call of one of the CPU's methods. */
+export interface Call {
+  readonly name: string;
+  /** Looked up at the first call. */
+  method: ((...parameters: unknown[]) => number) | null;
+  /** Its first parameter, if that is text. */
+  readonly text: string | null;
+  /** How many numbers follow: `MAX_PARAMETERS` at most. */
+  readonly count: number;
+  /** Null if the method needs neither the pc nor the time. */
+  readonly pc: number | null;
 }
 
-/** Runs from block `entry` for at most `cycles`, leaves what remains of them in `cpu.left`, and returns the next pc. */
-export type Code = (cpu: object, registers: Int32Array, entry: number, cycles: number) => number;
+export const MAX_PARAMETERS = 3;
 
-/** Stands in a unit's code for the cycles that will be left once the unit is complete. */
-export const LEFT = '$left';
+export interface Jump {
+  readonly target: number | Program;
+  readonly condition: Program | null;
+}
+
+/** Hot code, compiled. Each CPU that runs it makes an instance. */
+export interface Region {
+  readonly module: WebAssembly.Module;
+  readonly units: readonly Unit[];
+}
+
+/** What the regions of a cache ask of the CPU, by index. */
+export interface Sites {
+  readonly accesses: Access[];
+  readonly calls: Call[];
+}
 
 /**
  * Instructions that no interrupt can part: most often one, but also a prefix with what it extends, or a branch with
@@ -38,21 +64,22 @@ export class Unit {
   instructions = 1;
   /** The memory that it was decoded from, with any that the decoder looked ahead at. */
   bytes: Uint8Array = new Uint8Array(0);
-  readonly code: (string | Access)[] = [];
+  readonly code: Program = [];
+  readonly accesses: Access[] = [];
+  readonly calls: Call[] = [];
   /** Tried in order after the code. If none is taken, execution goes on at `end`. */
   readonly jumps: Jump[] = [];
-  readonly written = new Set<string>();
-  /** Its code may set `stop`, to return to the CPU's main loop once the unit is complete. */
-  mayStop = false;
+  /** The code and then the jumps, as the interpreter takes them. */
+  step: Program = this.code;
+  /** It changes nothing but the pc, so if it jumps to itself once, it does until an interrupt. */
+  isPure = true;
 
-  /** The unit alone, translated. */
-  step: Code | null = null;
-  /** The newest region that has a block starting here, with that block's number and length. */
-  region: Code | null = null;
+  /** The region that has a block starting here, with that block's number and length. */
+  region: Region | null = null;
   entry = 0;
   blockCycles = 0;
   /** Every region that it is part of. */
-  readonly partOf = new Set<Code>();
+  partOf: Region[] = [];
   /** How often it has been stepped for want of a region. */
   heat = 0;
   isJumpTarget = false;
@@ -63,9 +90,9 @@ export class Unit {
     this.end = address;
   }
 
-  /** It changes nothing but the pc, so if it jumps to itself once, it does until an interrupt. */
-  get isPure(): boolean {
-    return this.written.size === 0 && !this.mayStop;
+  /** What it does may need the CPU's main loop to look round once the unit is complete. */
+  get mayStop(): boolean {
+    return this.accesses.length + this.calls.length > 0;
   }
 
   get canFallThrough(): boolean {
@@ -74,6 +101,8 @@ export class Unit {
 
   /** Where it can jump to, as far as that is known. */
   get knownTargets(): number[] {
-    return [...this.jumps.flatMap(({ target }) => (typeof target === 'number' ? [target] : [])), ...this.targets];
+    const targets = this.targets.slice();
+    for (const { target } of this.jumps) if (typeof target === 'number') targets.push(target);
+    return targets;
   }
 }
