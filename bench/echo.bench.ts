@@ -9,7 +9,9 @@ import { printRow } from './table.ts';
 const ROWS: Readonly<Record<keyof EchoCosts, string>> = {
   shortFrame: 'instructions, 64-byte frame',
   longFrame: 'instructions, 1518-byte one',
-  interruptEntry: 'interrupt entry',
+  receiveEntry: 'interrupt entry, receive',
+  timerEntry: 'interrupt entry, timer',
+  consoleEntry: 'interrupt entry, console',
   codeBytes: 'code bytes',
 };
 const COLUMN = 21;

@@ -2,12 +2,12 @@
 
 import { fileURLToPath } from 'node:url';
 import { buildImage, type Image } from '../compiler/build.ts';
+import { Bus } from '../emulator/kernel/bus.ts';
 import { Random } from '../emulator/kernel/random.ts';
 import { BROADCAST_MAC, buildFrame, ICMP, internetChecksum, type Message, padded } from '../emulator/peers/frames.ts';
 import { HOST } from '../emulator/peers/host.ts';
 import { ImageRunner } from '../emulator/run/image-runner.ts';
 import { Cable, Jack } from '../emulator/wires/ethernet.ts';
-import { DMASR, S2MM } from '../firmware/drivers/axi-dma/registers.ts';
 import type { CpuName } from '../hal/board.ts';
 import { resolveApp, resolveBoard } from '../support/built-ins.ts';
 import { readElf } from '../support/elf.ts';
@@ -18,8 +18,10 @@ export interface EchoCosts {
   /** Instructions a frame, from sleep to sleep, for the shortest frame and the longest. */
   readonly shortFrame: number;
   readonly longFrame: number;
-  /** Instructions from the receive interrupt's request to the first access of its handler. */
-  readonly interruptEntry: number;
+  /** Instructions from an interrupt's request to the first register access of its handler. */
+  readonly receiveEntry: number;
+  readonly timerEntry: number;
+  readonly consoleEntry: number;
   readonly codeBytes: number;
 }
 
@@ -94,27 +96,31 @@ export async function measureEcho(image: Image): Promise<EchoCosts> {
   return {
     shortFrame: cost(SHORT_PAYLOAD_BYTES),
     longFrame: cost(LONG_PAYLOAD_BYTES),
-    interruptEntry: measureInterruptEntry(rig),
+    receiveEntry: measureEntry(rig, 'dma', () => rig.echo(echoRequest(SHORT_PAYLOAD_BYTES), 1)),
+    timerEntry: measureEntry(rig, 'timer', () => rig.wait(READY_NS)),
+    consoleEntry: measureEntry(rig, 'uart', () => {
+      rig.runner.machine.console.type(' ');
+      rig.wait(10 * FRAME_GAP_NS);
+    }),
     codeBytes: image.usage.textBytes,
   };
 }
 
-function measureInterruptEntry(rig: EchoRig): number {
-  const { runner } = rig;
-  const { bus, cpuInterrupt, board } = runner.machine;
-  const status = Number(board.parts.dma.base) + S2MM + DMASR.offset;
-  const read = bus.read.bind(bus);
+/** `provoke` makes `part` interrupt the sleeping CPU. */
+function measureEntry({ runner }: EchoRig, part: string, provoke: () => void): number {
+  const { bus, cpuInterrupt } = runner.machine;
   let requested: number | undefined;
   let entered: number | undefined;
   cpuInterrupt.listen(() => {
     requested ??= runner.instructions;
   });
   bus.read = (address, size) => {
-    if (address === status) entered ??= runner.instructions;
-    return read(address, size);
+    if (requested !== undefined && bus.windowAt(address)?.name === part) entered ??= runner.instructions;
+    return Bus.prototype.read.call(bus, address, size);
   };
-  rig.echo(echoRequest(SHORT_PAYLOAD_BYTES), 1);
-  return Number(entered) - Number(requested);
+  provoke();
+  if (requested === undefined || entered === undefined) throw new Error(`No handler read a register of ${part}.`);
+  return entered - requested;
 }
 
 /** All that the firmware sends and prints, given seeded frames of which many are damaged, a lost link, and a key. */

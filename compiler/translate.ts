@@ -72,7 +72,7 @@ async function runPasses(options: TranslateOptions, linkage?: Linkage): Promise<
   ];
   solver.solve();
 
-  const routines = routinesOf(solver, instances);
+  const routines = routinesOf(solver, instances, linkage ? 'linkage' : 'image');
   const roots: Roots = {
     main: routines[0],
     interrupt: routines[1],

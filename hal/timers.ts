@@ -66,7 +66,7 @@ export class Timer {
   /** Fires the soonest timer if it is due, and says whether it did. Otherwise asks to be woken for it. */
   static poll(): boolean {
     const timer = soonest;
-    return timer !== null && !(wakeRequested && platform.timebase.isWaiting) && Timer.fireIfDue(timer);
+    return !(wakeRequested && platform.timebase.isWaiting) && timer !== null && Timer.fireIfDue(timer);
   }
 
   private static fireIfDue(timer: Timer): boolean {

@@ -8,7 +8,7 @@ import { Binding, type Code, code, intType, literal, unary, wideInitialiser } fr
 import { braces, type Definition, defineArray, isZero } from './definitions.ts';
 import type { Layout, Member } from './layout.ts';
 import { type Names, NameTable, stringLiteral } from './names.ts';
-import { declaration, intTypeOf, type Types } from './types.ts';
+import { declaration, intTypeOf, sizeOf, type Types } from './types.ts';
 
 export class Data {
   readonly callables: NameTable<Ref>;
@@ -21,6 +21,8 @@ export class Data {
     private readonly layout: Layout,
     private readonly types: Types,
     names: Names,
+    /** How many more variables to ask into the small-data area. */
+    private nearVariables: number,
   ) {
     this.globals = new NameTable(names);
     this.callables = new NameTable(names);
@@ -45,12 +47,16 @@ export class Data {
     });
   }
 
-  /** A module's variable. */
-  variable(member: Member): string {
-    return this.global(member, member.field, (name) => {
-      const { initial } = this.slot([...member.holders][0], member);
+  /** A member that is apart. */
+  variable(ref: Ref, member: Member): string {
+    const slot = this.slot(ref, member);
+    return this.global(slot, this.solver.heap.isModule(ref) ? member.field : `${ref.name}.${member.field}`, (name) => {
+      const { initial } = slot;
       const { text } = this.initialiser(initial, member.value, member.at);
-      return { declared: declaration(this.types.member(member), name), initialiser: isZero(text) ? null : text };
+      const type = this.types.member(member);
+      const isNear = slot.isWritten && sizeOf(type) <= 4 && this.nearVariables-- > 0;
+      const attribute = !isNear ? '' : isZero(text) ? ' TSFW_NEAR_ZERO' : ' TSFW_NEAR';
+      return { declared: declaration(type, name) + attribute, initialiser: isZero(text) ? null : text };
     });
   }
 

@@ -6,6 +6,7 @@ import type { Expr, ExprOf, Routine, Variable } from '../ir/nodes.ts';
 import { hull, within } from '../ir/range.ts';
 import { integers, isInteger, join, NEVER, NULL, present, truth, type Value } from '../ir/value.ts';
 import { splitOffset, splitWordIndex } from '../passes/adjacent.ts';
+import { valuesOf } from '../passes/swaps.ts';
 import type { Place } from '../refusal.ts';
 import type { TrapCause } from '../traps.ts';
 import {
@@ -128,7 +129,7 @@ export class Expressions {
   private store(access: ExprOf<'store'>, value: Expr): Code {
     const place = this.element(access);
     const type = elementTypeOf(this.unit.heap.members(access.operands[0].value)[0].js);
-    if (!type || type.bits >= 32 || within(value.value, type)) return this.assignment(place, value);
+    if (!type || access.isHalf || type.bits >= 32 || within(value.value, type)) return this.assignment(place, value);
     return code(
       `${place.code.text} = ${unary(`(${type.name})`, this.integers.lowBits(value, 32)).text}`,
       Binding.Loose,
@@ -257,7 +258,7 @@ export class Expressions {
     const [ref] = heap.members(owner.value);
     const member = layout.memberAt(access);
     let place: Code;
-    if (heap.isModule(ref)) place = code(data.variable(member));
+    if (member.isApart) place = code(data.variable(ref, member));
     else if (owner.is === 'const') place = code(`${data.object(ref, access.at)}.${types.memberName(member)}`);
     else place = postfix(this.value(owner, present(owner.value)), `->${types.memberName(member)}`);
     return { code: access.volatile ? call('SHARED', place) : place, as: member.value };
@@ -275,11 +276,17 @@ export class Expressions {
     const position = (expr: Expr): Code => this.integers.lowBits(expr, 32);
     let place = postfix(first, `[${atLeast(position(index), Binding.Loose)}]`);
     if (isEmbedded) place = unary('&', place);
-    if (isAdjacent || access.isFromEven) {
-      const [start, offset] = splitOffset(index);
+    const [start, offset] = splitOffset(index);
+    if (access.isHalf) {
+      place = call('TSFW_HALF', first, position(start), `${offset}`);
+    } else if (isAdjacent || access.isFromEven) {
       place = postfix(call(access.isFromEven ? 'TSFW_EVEN' : 'tsfw_bytes_at', first, position(start)), `[${offset}]`);
     }
-    const as = type ? integers(type.kind, type) : (layout.elementsOf(ref)?.value ?? NEVER);
+    const as = access.isHalf
+      ? valuesOf(16)
+      : type
+        ? integers(type.kind, type)
+        : (layout.elementsOf(ref)?.value ?? NEVER);
     return { code: access.volatile ? call('SHARED', place) : place, as };
   }
 }

@@ -25,7 +25,7 @@ export function emitImage(
   fileName: (path: string) => string,
   exportsOf?: (unit: Unit, roots: Roots) => string[],
 ): string {
-  const unit = new Unit(solver, Object.values(roots).flat(), fileName);
+  const unit = new Unit(solver, Object.values(roots).flat(), fileName, solver.keepsCalls);
   const exports = exportsOf?.(unit, roots);
   unit.add(...(exports ? roots.exported : [roots.main]), roots.interrupt);
   if (unit.canTrap) unit.add(roots.reportTrap);
@@ -42,6 +42,7 @@ export function emitImage(
       unit,
       unit.bodies.flatMap((lines) => [...lines, { text: '' }]),
     ),
+    solver.keepsCalls ? [] : ['TSFW_END_OF_PROGRAM'],
   ]);
 }
 
@@ -61,10 +62,10 @@ function entryPoints(unit: Unit, { main, interrupt, reportTrap }: Roots, hasMain
     'void tsfw_trap(u32 site) {',
     '  /* A trap within the report of a trap only halts. */',
     `  if (${TRAP_RECORD}.line == 0) {`,
-    `    ${TRAP_RECORD}.file = tsfw_trap_files[TSFW_SITE_FILE(site)];`,
-    `    ${TRAP_RECORD}.line = TSFW_SITE_LINE(site);`,
-    `    ${TRAP_RECORD}.cause = tsfw_trap_causes[TSFW_SITE_CAUSE(site)];`,
-    `    ${unit.nameOf(reportTrap)}(${TRAP_RECORD}.file, ${TRAP_RECORD}.line, ${TRAP_RECORD}.cause);`,
+    `    const char *file = ${TRAP_RECORD}.file = tsfw_trap_files[TSFW_SITE_FILE(site)];`,
+    `    i32 line = ${TRAP_RECORD}.line = TSFW_SITE_LINE(site);`,
+    `    const char *cause = ${TRAP_RECORD}.cause = tsfw_trap_causes[TSFW_SITE_CAUSE(site)];`,
+    `    ${unit.nameOf(reportTrap)}(file, line, cause);`,
     '  }',
     '  tsfw_halt(1);',
     '}',

@@ -17,6 +17,8 @@ export interface Member {
   readonly holders: Set<Ref>;
   /** For elements: the arrays hold the objects themselves, and not pointers to them. */
   isEmbedded?: boolean;
+  /** Every access names its object, so it is a variable of its own for each, which small-data addressing can reach. */
+  isApart: boolean;
 }
 
 /** The name under which a plain array's elements are its one member. */
@@ -27,6 +29,7 @@ interface Site {
   readonly field: string;
   readonly value: Value;
   readonly at: Place;
+  isThroughPointer: boolean;
 }
 
 export class Layout {
@@ -43,6 +46,8 @@ export class Layout {
   constructor(
     private readonly solver: Solver,
     routines: Iterable<Routine>,
+    /** For C that people will read or debug. Otherwise only a module's variables are apart. */
+    private readonly keepsStructs: boolean,
   ) {
     this.heap = solver.heap;
     for (const { parameters, result, body } of routines) {
@@ -68,7 +73,7 @@ export class Layout {
   }
 
   membersOf(ref: Ref): Member[] {
-    return [...(this.families.get(this.familyOf(ref))?.values() ?? [])];
+    return [...(this.families.get(this.familyOf(ref))?.values() ?? [])].filter(({ isApart }) => !isApart);
   }
 
   memberAt(access: ExprOf<'get' | 'set'>): Member {
@@ -87,7 +92,8 @@ export class Layout {
     if (expr.is === 'assign')
       this.variables.set(expr.variable, join(this.variables.get(expr.variable) ?? NEVER, first.value));
     else if (expr.is === 'compare') this.unite(join(first.value, second.value));
-    else if (expr.is === 'get' || expr.is === 'set') this.siteOf(expr, expr.name);
+    else if (expr.is === 'get' || expr.is === 'set')
+      this.siteOf(expr, expr.name).isThroughPointer ||= first.is !== 'const';
     else if ((expr.is === 'load' || expr.is === 'store') && Array.isArray(this.heap.members(first.value)[0].js)) {
       this.siteOf(expr, ELEMENTS);
     }
@@ -101,7 +107,13 @@ export class Layout {
       const cells = this.heap
         .members(owners)
         .map((ref) => (field === ELEMENTS ? memory.elements(ref, at) : memory.slot(ref, field, at)));
-      this.sites.set(key, { owners, field, value: joinAll(cells.map((cell) => cell.value)), at });
+      this.sites.set(key, {
+        owners,
+        field,
+        value: joinAll(cells.map((cell) => cell.value)),
+        at,
+        isThroughPointer: field === ELEMENTS,
+      });
     }
     return this.sites.get(key) as Site;
   }
@@ -143,8 +155,10 @@ export class Layout {
         at: site.at,
         value: NEVER,
         holders: new Set<Ref>(),
+        isApart: true,
       };
       member.value = join(member.value, site.value);
+      member.isApart &&= this.heap.isModule(family) || !(site.isThroughPointer || this.keepsStructs);
       for (const owner of owners) member.holders.add(owner);
       this.families.set(family, members.set(this.keyOf(site), member));
     }

@@ -1,6 +1,6 @@
 // A routine as a C function.
 
-import type { Label, Routine, Stmt, StmtOf } from '../ir/nodes.ts';
+import type { Expr, Label, Routine, Stmt, StmtOf } from '../ir/nodes.ts';
 import { isNever } from '../ir/value.ts';
 import { calleesOf } from '../ir/walk.ts';
 import type { Place } from '../refusal.ts';
@@ -25,7 +25,11 @@ function indent(lines: readonly Line[]): Line[] {
  * from inlining, which would only copy it or burden its caller.
  */
 function isKeptApart(routine: Routine): boolean {
-  return routine.name === 'main' || calleesOf(routine).some(({ name }) => name === 'printText');
+  return (
+    routine.inlining === 'never' ||
+    routine.name === 'main' ||
+    calleesOf(routine).some(({ name }) => name === 'printText')
+  );
 }
 
 export class FunctionEmitter {
@@ -52,8 +56,12 @@ export class FunctionEmitter {
       declaration(types.of(value, at), this.expressions.nameOf(variable)),
     );
     const head = declaration(this.resultType, `${unit.nameOf(routine)}(${parameters.join(', ') || 'void'})`);
-    const attributes = [...(isNever(result) ? ['noreturn'] : []), ...(isKeptApart(routine) ? ['noinline'] : [])];
-    this.signature = `static ${attributes.length > 0 ? `__attribute__((${attributes})) ` : ''}${head}`;
+    const attributes = [
+      ...(isNever(result) ? ['noreturn'] : []),
+      ...(isKeptApart(routine) ? ['noinline'] : []),
+      ...(routine.isSlow ? ['TSFW_SMALL'] : []),
+    ];
+    this.signature = `${routine.inlining === 'always' ? 'TSFW_INLINE' : 'static'} ${attributes.length > 0 ? `__attribute__((${attributes})) ` : ''}${head}`;
   }
 
   emit(isRecursive: boolean): Line[] {
@@ -82,7 +90,7 @@ export class FunctionEmitter {
         return expressions.effects(stmt.expr).map(({ text }) => ({ text: `${text};`, at }));
       case 'return':
         if (this.resultType === 'void') return [...this.statement({ ...stmt, is: 'do' }), { text: 'return;', at }];
-        return [{ text: `return ${expressions.value(stmt.expr, this.routine.result).text};`, at }];
+        return [{ text: `return ${this.result(stmt.expr)};`, at }];
       case 'if':
         return this.emitIf(stmt, 'if');
       case 'block':
@@ -100,6 +108,14 @@ export class FunctionEmitter {
         return [{ text: `goto ${this.labels[stmt.is].of(stmt.label, `${stmt.is}_${stmt.label.name}`)};`, at }];
       }
     }
+  }
+
+  /** Told that a pointer is not null, GCC drops the test of a caller into which it inlines this. */
+  private result(expr: Expr): string {
+    const { result } = this.routine;
+    const { text } = this.expressions.value(expr, result);
+    const isNews = result.nulls !== 0 && expr.value.nulls === 0 && expr.is !== 'const' && this.resultType.endsWith('*');
+    return isNews ? `NOT_NULL(${text})` : text;
   }
 
   private landing(kind: 'break' | 'continue', label: Label): Line[] {

@@ -37,7 +37,7 @@ const SIZES: Readonly<Record<string, number>> = {
   u128: 16,
 };
 
-function sizeOf(type: string): number {
+export function sizeOf(type: string): number {
   return SIZES[type] ?? (/^struct span_\w+$/.test(type) ? 8 : 4);
 }
 

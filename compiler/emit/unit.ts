@@ -13,6 +13,9 @@ import { Names, NameTable, stringLiteral } from './names.ts';
 import { FunctionEmitter, type Line } from './statements.ts';
 import { Types } from './types.ts';
 
+/** ARC's byte accesses reach 512 bytes of small data. */
+const NEAR_VARIABLES = 120;
+
 export class Unit {
   readonly heap: Heap;
   readonly layout: Layout;
@@ -28,15 +31,17 @@ export class Unit {
     roots: readonly Routine[],
     /** What the image calls a source file. */
     readonly fileName: (path: string) => string,
+    /** People will port or debug the C, so it keeps its structs. */
+    isForPeople: boolean,
     /** Some may be taken already. */
     readonly names: Names = new Names(),
   ) {
     const routines = reachable(roots, calleesOf);
     this.heap = solver.heap;
     this.routineNames = new NameTable(names);
-    this.layout = new Layout(solver, routines);
+    this.layout = new Layout(solver, routines, isForPeople);
     this.types = new Types(this.heap, this.layout);
-    this.data = new Data(solver, this.layout, this.types, this.names);
+    this.data = new Data(solver, this.layout, this.types, this.names, isForPeople ? 0 : NEAR_VARIABLES);
     for (const routine of routines) this.nameOf(routine);
   }
 

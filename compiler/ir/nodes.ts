@@ -34,6 +34,8 @@ interface ElementAccess {
   readonly volatile?: boolean;
   /** A byte at a constant distance from an even address. */
   readonly isFromEven?: boolean;
+  /** That byte and the next, as the CPU takes a halfword. */
+  readonly isHalf?: boolean;
 }
 
 /** The comments name the operands. They are evaluated in order, except as `and`, `or` and `cond` decide. */
@@ -79,10 +81,10 @@ export type Operation =
   | { readonly is: 'trap'; readonly cause: TrapCause }
   /** callee, receiver, arguments…. Specialising leaves `invoke`s or the callee's body. */
   | { readonly is: 'call'; readonly name: string }
-  /** an argument for each parameter */
-  | { readonly is: 'invoke'; readonly routine: Routine }
-  /** arguments */
-  | { readonly is: 'intrinsic'; readonly name: string };
+  /** an argument for each parameter. `prints`: all that the call does is to print this. */
+  | { readonly is: 'invoke'; readonly routine: Routine; readonly prints?: string }
+  /** arguments. `isFromEven`: a `moveBytes` between even addresses. */
+  | { readonly is: 'intrinsic'; readonly name: string; readonly isFromEven?: boolean };
 
 export type Expr = Operation & { readonly operands: readonly Expr[]; readonly value: Value; readonly at: Place };
 
@@ -135,7 +137,11 @@ export interface Routine {
   readonly name: string;
   readonly at: Place;
   /** Those that are not constant. */
-  readonly parameters: ReadonlyMap<Variable, Value>;
+  parameters: ReadonlyMap<Variable, Value>;
   readonly result: Value;
   body: readonly Stmt[];
+  /** Otherwise GCC decides. */
+  readonly inlining?: 'never' | 'always';
+  /** Its speed does not matter. */
+  isSlow?: boolean;
 }

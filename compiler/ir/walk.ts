@@ -1,6 +1,6 @@
 // Traversals of the intermediate form.
 
-import type { Expr, Routine, Stmt } from './nodes.ts';
+import type { Expr, Routine, Stmt, StmtOf } from './nodes.ts';
 
 export function visitExpr(expr: Expr, visit: (expr: Expr) => void): void {
   visit(expr);
@@ -18,6 +18,17 @@ export function visitStmts(body: readonly Stmt[], visit: (stmt: Stmt) => void): 
     visit(stmt);
     for (const block of blocksOf(stmt)) visitStmts(block, visit);
   }
+}
+
+export function statementsIn<Is extends Stmt['is']>(body: readonly Stmt[], kind: Is): StmtOf<Is>[] {
+  const found: StmtOf<Is>[] = [];
+  visitStmts(body, (stmt) => stmt.is === kind && found.push(stmt as StmtOf<Is>));
+  return found;
+}
+
+/** Whether only its first operand is sure to be evaluated. */
+export function isChoice({ is }: Expr): boolean {
+  return is === 'cond' || is === 'and' || is === 'or';
 }
 
 export function visitBody(body: readonly Stmt[], visit: (expr: Expr) => void): void {
@@ -61,6 +72,17 @@ export function mapBlocks(stmt: Stmt, rewrite: (body: readonly Stmt[]) => Stmt[]
   if (stmt.is === 'if') return { ...stmt, yes: rewrite(stmt.yes), no: rewrite(stmt.no) };
   if (stmt.is === 'switch') return { ...stmt, cases: stmt.cases.map((arm) => ({ ...arm, body: rewrite(arm.body) })) };
   return 'body' in stmt ? { ...stmt, body: rewrite(stmt.body) } : stmt;
+}
+
+/** Puts one statement in the place of two, at any depth, wherever `join` gives one. */
+export function joinNeighbours(body: readonly Stmt[], join: (a: Stmt | undefined, b: Stmt) => Stmt | null): Stmt[] {
+  const joined: Stmt[] = [];
+  for (const stmt of body) {
+    const pair = join(joined.at(-1), stmt);
+    if (pair) joined.pop();
+    joined.push(pair ?? mapBlocks(stmt, (block) => joinNeighbours(block, join)));
+  }
+  return joined;
 }
 
 /** Rewrites every expression of a body, from the leaves up. */

@@ -127,14 +127,14 @@ class Exporter {
     const entries = all.filter((entry) => !isIdle(entry));
 
     const instances = [handler, ...entries.flatMap(rootsOf)];
-    const routines = routinesOf(solver, instances);
+    const routines = routinesOf(solver, instances, 'library');
     markShared(solver, routines.slice(1), routines[0]);
     const names = new Names();
     const constants = [...shapes.definitions.values()]
       .flat()
       .flatMap((line) => line.match(/\b[A-Z]\w+|\w+_t\b/g) ?? []);
     for (const taken of new Set([...entries.map(({ member }) => member.name), ...constants])) names.claim(taken);
-    const unit = new Unit(solver, routines, (path) => nameInImage(path, this.paths.board), names);
+    const unit = new Unit(solver, routines, (path) => nameInImage(path, this.paths.board), true, names);
     unit.add(...routines);
     const wrappers = new Wrappers(
       solver,

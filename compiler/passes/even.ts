@@ -1,18 +1,21 @@
-// Marks the bytes of DMA memory that are reached from an even index. GCC can then join two of them into one halfword
-// access, also on a CPU that needs those aligned.
+// Marks the bytes that are reached from an even address. Two of them can then be one halfword access, also on a CPU
+// that needs those aligned.
 
 import type { Solver } from '../analyse/solver.ts';
 import { dmaAlignmentOf } from '../heap.ts';
-import type { Expr, Routine, Variable } from '../ir/nodes.ts';
+import type { Expr, Routine } from '../ir/nodes.ts';
 import { isConstant, type Value } from '../ir/value.ts';
-import { mapBody, visitBody, visitStmts } from '../ir/walk.ts';
+import { mapBody } from '../ir/walk.ts';
 import { splitOffset } from './adjacent.ts';
+import { flowsOf, type Holder } from './flows.ts';
 
-/** A variable, a routine's result, or the fields of one name. */
-type Holder = Variable | Routine | string;
-
-/** `roots` are called from outside, with anything. */
-export function markEvenBytes({ heap, memory }: Solver, routines: readonly Routine[], roots: readonly Routine[]): void {
+/** `roots` are called from outside, with anything. If `isOpen`, that may be arrays too, which lie anywhere. */
+export function markEvenBytes(
+  { heap, memory }: Solver,
+  routines: readonly Routine[],
+  roots: readonly Routine[],
+  isOpen: boolean,
+): void {
   const mayBeOdd = new Set<Holder>(roots.flatMap(({ parameters }) => [...parameters.keys()]));
   const isEvenValue = (value: Value): boolean => isConstant(value) && value.lo % 2n === 0n;
   const isEven = (expr: Expr): boolean => {
@@ -45,7 +48,7 @@ export function markEvenBytes({ heap, memory }: Solver, routines: readonly Routi
     }
   };
 
-  let flows = routines.flatMap(flowsIn);
+  let flows = routines.flatMap(flowsOf);
   for (let known = -1; known !== mayBeOdd.size; ) {
     known = mayBeOdd.size;
     for (const [holder, value] of flows) if (value.value.kind !== 'number' || !isEven(value)) mayBeOdd.add(holder);
@@ -55,26 +58,16 @@ export function markEvenBytes({ heap, memory }: Solver, routines: readonly Routi
   const isAligned = ({ value }: Expr): boolean =>
     heap
       .members(value)
-      .every((ref) => ref.js instanceof Uint8Array && dmaAlignmentOf(ref) && ref.js.byteOffset % 2 === 0);
+      .every((ref) => ref.js instanceof Uint8Array && (!isOpen || dmaAlignmentOf(ref)) && ref.js.byteOffset % 2 === 0);
   const mark = (expr: Expr): Expr => {
+    if (expr.is === 'intrinsic' && expr.name === 'moveBytes') {
+      const [to, toOffset, from, fromOffset] = expr.operands;
+      return { ...expr, isFromEven: [toOffset, fromOffset].every(isEven) && [to, from].every(isAligned) };
+    }
     if (expr.is !== 'load' && expr.is !== 'store') return expr;
     const [array, index] = expr.operands;
     const isFromEven = isEven(splitOffset(index)[0]);
     return isFromEven && isAligned(array) ? { ...expr, isFromEven } : expr;
   };
   for (const routine of routines) routine.body = mapBody(routine.body, mark);
-}
-
-/** Each value that a routine puts somewhere. */
-function flowsIn(routine: Routine): [Holder, Expr][] {
-  const flows: [Holder, Expr][] = [];
-  visitStmts(routine.body, (stmt) => stmt.is === 'return' && flows.push([routine, stmt.expr]));
-  visitBody(routine.body, (expr) => {
-    if (expr.is === 'assign') flows.push([expr.variable, expr.operands[0]]);
-    if (expr.is === 'set') flows.push([expr.name, expr.operands[1]]);
-    if (expr.is !== 'invoke') return;
-    for (const [i, parameter] of [...expr.routine.parameters.keys()].entries())
-      flows.push([parameter, expr.operands[i]]);
-  });
-  return flows;
 }

@@ -5,7 +5,7 @@ import { not, unseq } from '../ir/build.ts';
 import { discard } from '../ir/effects.ts';
 import type { Expr, Routine, Stmt } from '../ir/nodes.ts';
 import { isConstant, isNever } from '../ir/value.ts';
-import { mapBlocks, withOperands } from '../ir/walk.ts';
+import { isChoice, mapBlocks, withOperands } from '../ir/walk.ts';
 import type { Place } from '../refusal.ts';
 
 export function flatten(routine: Routine): void {
@@ -59,8 +59,9 @@ function hoist(expr: Expr): [Stmt[], Expr] {
     const [before, rest] = hoist(result);
     return [[...effects.flatMap(perform), ...before], rest];
   }
-  const isChoice = expr.is === 'cond' || expr.is === 'and' || expr.is === 'or';
-  const parts = expr.operands.map((operand, i): [Stmt[], Expr] => (isChoice && i > 0 ? [[], operand] : hoist(operand)));
+  const parts = expr.operands.map((operand, i): [Stmt[], Expr] =>
+    isChoice(expr) && i > 0 ? [[], operand] : hoist(operand),
+  );
   return [
     parts.flatMap(([before]) => before),
     withOperands(

@@ -63,7 +63,7 @@ export class Folder {
       case 'fit':
         return typed.fit(first, source.declared, this.specialiser.solver.release, at);
       case 'call':
-        return this.call(source, typed.nonNull(first, at), given.slice(1), at);
+        return this.notePrinted(this.call(source, typed.nonNull(first, at), given.slice(1), at), first, given[2]);
       case 'compare':
         if (source.operator === '===' || source.operator === '==')
           return this.equality(source, first, second, value, at);
@@ -71,6 +71,19 @@ export class Folder {
     const stored = source.is === 'set' || source.is === 'store' ? given.length - 1 : -1;
     const operands = given.map((operand, i) => (i === stored ? operand : typed.nonNull(operand, at)));
     return typed.cutShort(operands) ?? this.operation(source, operands, value, at);
+  }
+
+  /** Marks a call of the run-time that prints a constant. */
+  private notePrinted(call: Expr, callee: Expr, printed: Expr | undefined): Expr {
+    const { heap, templates } = this.specialiser.solver;
+    if (printed?.is !== 'const' || !isConstant(printed.value)) return call;
+    const { kind, lo } = printed.value;
+    const printer = kind === 'string' ? 'printText' : 'printValue';
+    if ((kind !== 'string' && kind !== 'number') || callee.value.refs !== templates.library(printer).value.refs)
+      return call;
+    const prints = kind === 'string' ? (heap.members(printed.value)[0].js as string) : `${lo}`;
+    const [only, ...others] = discard(call);
+    return only?.is === 'invoke' && others.length === 0 ? seq([{ ...only, prints }], nothing(call.at)) : call;
   }
 
   private choice(source: Expr, value: Value, at: Place): Expr {

@@ -4,7 +4,7 @@ import { nothing, seq } from '../ir/build.ts';
 import { conflict, discard, effectsOf, isPure } from '../ir/effects.ts';
 import type { Expr, Routine, Variable } from '../ir/nodes.ts';
 import { includes, isNever } from '../ir/value.ts';
-import { mapBody, mapExpr, visitBody, withOperands } from '../ir/walk.ts';
+import { isChoice, mapBody, mapExpr, visitBody, withOperands } from '../ir/walk.ts';
 
 type Counts = Map<Variable, number>;
 
@@ -63,7 +63,7 @@ function merge(variable: Variable, given: Expr, rest: Expr, reads: Counts): Expr
 function moveInto(expr: Expr, variable: Variable, given: Expr): Expr | null {
   if (expr.is === 'local') return includes(expr.value, given.value) ? given : null;
   const position = expr.operands.findIndex((operand) => effectsOf(operand).uses.includes(variable));
-  const isConditional = position > 0 && (expr.is === 'cond' || expr.is === 'and' || expr.is === 'or');
+  const isConditional = position > 0 && isChoice(expr);
   if (isConditional && !isPure(given)) return null;
   if (expr.operands.slice(0, position).some((earlier) => conflict(effectsOf(earlier), effectsOf(given)))) return null;
   const moved = moveInto(expr.operands[position], variable, given);

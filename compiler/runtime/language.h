@@ -18,6 +18,8 @@ __attribute__((noreturn, cold, noinline)) void tsfw_trap(u32 site);
 #define FIT(type, operation, a, b, site) \
   __extension__({ type it; if (__builtin_##operation##_overflow(a, b, &it)) tsfw_trap(site); it; })
 
+#define NOT_NULL(pointer) __extension__({ __auto_type it = (pointer); if (!it) __builtin_unreachable(); it; })
+
 /* An access to something that an interrupt handler uses too. */
 #define SHARED(place) (*(volatile __typeof__(place) *)&(place))
 
@@ -29,6 +31,20 @@ __attribute__((noreturn, cold, noinline)) void tsfw_trap(u32 site);
 struct __attribute__((aligned(2), may_alias)) tsfw_even { u8 bytes[1 << 30]; };
 #define TSFW_EVEN(array, index) (((struct tsfw_even *)((array) + (index)))->bytes)
 
+/* The halfword at `index + offset`, both of which are even. */
+struct __attribute__((may_alias)) tsfw_halves { u16 at[1 << 29]; };
+#define TSFW_HALF(array, index, offset) (((struct tsfw_halves *)((array) + (index)))->at[(offset) / 2])
+
+/* ARC's GCC keeps the target's switches of the last level that it read for the whole file, so that must be -O2. */
+#define TSFW_SMALL optimize("Os")
+#define TSFW_END_OF_PROGRAM __attribute__((optimize("O2"))) void tsfw_never_called(void);
+
+/* For a variable in the small-data area. Most targets' GCC puts it there unasked. */
+#ifndef TSFW_NEAR
+#define TSFW_NEAR
+#define TSFW_NEAR_ZERO
+#endif
+
 /* A function as a value: its number. Calls through one are tests and direct calls. */
 typedef u16 Callable;
 
@@ -36,7 +52,7 @@ TSFW_INLINE u8 *tsfw_bytes_at(u8 *bytes, i32 index) { return bytes + index; }
 TSFW_INLINE void tsfw_dma_barrier(void) { tsfw_barrier(); }
 #ifndef TSFW_WORDS
 struct tsfw_words { tsfw_word at[1 << 28]; };
-#define TSFW_WORDS(memory, index) (((volatile struct tsfw_words *)((memory) + 4 * (index)))->at)
+#define TSFW_WORDS(memory, index) (((volatile struct tsfw_words *)((memory) + ((index) << 2)))->at)
 #endif
 TSFW_INLINE u32 tsfw_load_word_at(u8 *memory, i32 index, i32 offset) { return TSFW_WORDS(memory, index)[offset]; }
 TSFW_INLINE void tsfw_store_word_at(u8 *memory, i32 index, i32 offset, u32 value) { TSFW_WORDS(memory, index)[offset] = value; }

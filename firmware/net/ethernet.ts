@@ -1,6 +1,6 @@
 // Ethernet II frames (IEEE 802.3 clause 3), without FCS.
 
-import { getU16BE, getU32BE, type i32, setU16BE, type u16 } from 'tsfw/hal';
+import { copyBytes, getU16BE, getU32BE, type i32, setU16BE, type u16 } from 'tsfw/hal';
 
 export const DESTINATION = 0;
 export const SOURCE = 6;
@@ -27,15 +27,15 @@ export function isAddress(frame: Uint8Array, offset: i32, address: Uint8Array): 
 }
 
 export function readAddress(frame: Uint8Array, offset: i32, into: Uint8Array): void {
-  for (let i = 0; i < ADDRESS_BYTES; i++) into[i] = frame[offset + i];
+  copyBytes(into, 0, frame, offset, ADDRESS_BYTES);
 }
 
 export function writeAddress(frame: Uint8Array, offset: i32, address: Uint8Array): void {
-  for (let i = 0; i < ADDRESS_BYTES; i++) frame[offset + i] = address[i];
+  copyBytes(frame, offset, address, 0, ADDRESS_BYTES);
 }
 
 export function moveAddress(frame: Uint8Array, to: i32, from: i32): void {
-  for (let i = 0; i < ADDRESS_BYTES; i++) frame[to + i] = frame[from + i];
+  copyBytes(frame, to, frame, from, ADDRESS_BYTES);
 }
 
 /** The EtherType of the payload at `payload`, whether or not a tag comes before it. */

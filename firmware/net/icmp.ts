@@ -1,7 +1,7 @@
 // ICMP (RFC 792): echo replies, and "port unreachable".
 
 import { copyBytes, getU16BE, type i32, setU16BE } from 'tsfw/hal';
-import { checksumOf, fold, GOOD_SUM, sumBytes } from './checksum.ts';
+import { checksumOf, fold, isGoodSum, sumBytes, term } from './checksum.ts';
 import { Fate, type NetCounters } from './counters.ts';
 import { HEADER_BYTES as IP_HEADER_BYTES, type Ipv4, PROTOCOL_ICMP } from './ipv4.ts';
 
@@ -30,7 +30,7 @@ export class Icmp {
   receive(frame: Uint8Array): i32 {
     const { ip, counters } = this;
     if (ip.payloadBytes < HEADER_BYTES) return counters.drop(Fate.Truncated);
-    if (sumBytes(frame, ip.payload, ip.end) !== GOOD_SUM) return counters.drop(Fate.BadChecksum);
+    if (!isGoodSum(sumBytes(frame, ip.payload, ip.end))) return counters.drop(Fate.BadChecksum);
     if (getU16BE(frame, ip.payload + TYPE) !== ECHO_REQUEST << 8) return counters.drop(Fate.Unsupported);
     if (ip.isBroadcast) return counters.drop(Fate.Broadcast);
 
@@ -39,9 +39,9 @@ export class Icmp {
     const start = ip.payload;
     frame[start + TYPE] = ECHO_REPLY;
     // Only the type has changed, so the checksum moves by as much. That cannot tell the two zeros apart (RFC 1624).
-    const moved = fold(getU16BE(frame, start + CHECKSUM) + (ECHO_REQUEST << 8));
-    if (moved === GOOD_SUM) writeChecksum(frame, start, ip.end);
-    else setU16BE(frame, start + CHECKSUM, moved);
+    const moved = fold(term(getU16BE(frame, start + CHECKSUM)) + term(ECHO_REQUEST << 8));
+    if (moved === 0xffff) writeChecksum(frame, start, ip.end);
+    else setU16BE(frame, start + CHECKSUM, term(moved));
     return ip.reply(frame, PROTOCOL_ICMP, ip.end);
   }
 

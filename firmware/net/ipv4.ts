@@ -1,8 +1,9 @@
 // IPv4 (RFC 791), as a host that neither forwards nor reassembles. Options are skipped, and replies have none.
 
 import { copyBytes, getU16BE, getU32BE, type i32, setU16BE, setU32BE, type u8, type u32 } from 'tsfw/hal';
-import { checksumOf, GOOD_SUM, halves, sumBytes } from './checksum.ts';
+import { checksumOf, isGoodSum, sumBytes, term, terms } from './checksum.ts';
 import { Fate } from './counters.ts';
+import * as ethernet from './ethernet.ts';
 import type { Station } from './station.ts';
 
 const VERSION_AND_WORDS = 0;
@@ -23,6 +24,7 @@ export const PROTOCOL_UDP = 17;
 
 const VERSION = 4;
 const PLAIN_HEADER = (VERSION << 4) | (HEADER_BYTES >> 2);
+const LONGEST_HEADER = (VERSION << 4) | 0xf;
 const DSCP_MASK = 0xfc;
 const DONT_FRAGMENT = 0x4000;
 const MORE_FRAGMENTS_AND_OFFSET = 0x3fff;
@@ -31,10 +33,10 @@ const HOPS = 64;
 /** Checks a received packet once, and then describes it. Offsets count from the start of the frame. */
 export class Ipv4 {
   /** Of the header. */
-  start: i32 = 0;
-  payload: i32 = 0;
-  /** Without Ethernet's padding. */
-  payloadBytes: i32 = 0;
+  start: i32 = ethernet.HEADER_BYTES;
+  payload: i32 = this.start + HEADER_BYTES;
+  /** Before Ethernet's padding. */
+  end: i32 = this.payload;
   protocol: u8 = 0;
   source: u32 = 0;
   destination: u32 = 0;
@@ -44,8 +46,8 @@ export class Ipv4 {
     this.station = station;
   }
 
-  get end(): i32 {
-    return this.payload + this.payloadBytes;
+  get payloadBytes(): i32 {
+    return this.end - this.payload;
   }
 
   get isBroadcast(): boolean {
@@ -57,13 +59,12 @@ export class Ipv4 {
     const { station } = this;
     if (frameEnd - start < HEADER_BYTES) return this.refuse(Fate.Truncated);
     const versionAndWords = frame[start + VERSION_AND_WORDS];
-    const payload = start + (versionAndWords & 0xf) * 4;
-    const payloadBytes = start + getU16BE(frame, start + TOTAL_LENGTH) - payload;
-    if (versionAndWords >> 4 !== VERSION || versionAndWords < PLAIN_HEADER || payloadBytes < 0) {
-      return this.refuse(Fate.Malformed);
-    }
-    if (payload + payloadBytes > frameEnd) return this.refuse(Fate.Truncated);
-    if (sumBytes(frame, start, payload) !== GOOD_SUM) return this.refuse(Fate.BadChecksum);
+    if (versionAndWords < PLAIN_HEADER || versionAndWords > LONGEST_HEADER) return this.refuse(Fate.Malformed);
+    const payload = start + (versionAndWords - (VERSION << 4)) * 4;
+    const end = start + getU16BE(frame, start + TOTAL_LENGTH);
+    if (end < payload) return this.refuse(Fate.Malformed);
+    if (end > frameEnd) return this.refuse(Fate.Truncated);
+    if (!isGoodSum(sumBytes(frame, start, payload))) return this.refuse(Fate.BadChecksum);
 
     const source = getU32BE(frame, start + SOURCE);
     const destination = getU32BE(frame, start + DESTINATION);
@@ -75,7 +76,7 @@ export class Ipv4 {
 
     this.start = start;
     this.payload = payload;
-    this.payloadBytes = payloadBytes;
+    this.end = end;
     this.protocol = frame[start + PROTOCOL];
     this.source = source;
     this.destination = destination;
@@ -97,7 +98,9 @@ export class Ipv4 {
     const source = this.station.address;
     const first = (PLAIN_HEADER << 8) | service;
     const length = (end - start) & 0xffff;
-    const sum = first + length + DONT_FRAGMENT + (HOPS << 8) + protocol + halves(source) + halves(destination);
+    // Frames are short enough for these four not to carry.
+    const sum =
+      term((first + length + DONT_FRAGMENT + protocol) & 0xffff) + term(HOPS << 8) + terms(source) + terms(destination);
     setU16BE(frame, start + VERSION_AND_WORDS, first);
     setU16BE(frame, start + TOTAL_LENGTH, length);
     // A packet that cannot be fragmented needs no identification (RFC 6864).
@@ -112,6 +115,8 @@ export class Ipv4 {
 
   private movePayload(frame: Uint8Array, to: i32): void {
     copyBytes(frame, to, frame, this.payload, this.payloadBytes);
+    // These bounds change nothing, but let the compiler drop the index checks wherever `end` is used.
+    this.end = Math.max(to, Math.min(to + this.payloadBytes, this.end));
     this.payload = to;
   }
 

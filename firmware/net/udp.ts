@@ -2,7 +2,7 @@
 
 import { copyBytes, getU16BE, type i32, Status, setU16BE, type u16, type u32 } from 'tsfw/hal';
 import type { Arp } from './arp.ts';
-import { checksumOf, fold, GOOD_SUM, halves, sumBytes } from './checksum.ts';
+import { checksumOf, isGoodSum, sumBytes, term, terms } from './checksum.ts';
 import { Fate, NO_REPLY } from './counters.ts';
 import * as ethernet from './ethernet.ts';
 import type { Icmp } from './icmp.ts';
@@ -73,9 +73,10 @@ export class Udp {
     if (ip.payloadBytes < HEADER_BYTES) return counters.drop(Fate.Truncated);
     const length = getU16BE(frame, start + LENGTH);
     if (length < HEADER_BYTES) return counters.drop(Fate.Malformed);
-    if (length > ip.payloadBytes) return counters.drop(Fate.Truncated);
+    const end = start + length;
+    if (end > ip.end) return counters.drop(Fate.Truncated);
     const hasChecksum = getU16BE(frame, start + CHECKSUM) !== NO_CHECKSUM;
-    if (hasChecksum && fold(sumOf(frame, start, length, ip.source, ip.destination)) !== GOOD_SUM) {
+    if (hasChecksum && !isGoodSum(sumOf(frame, start, end, length, ip.source, ip.destination))) {
       return counters.drop(Fate.BadChecksum);
     }
 
@@ -140,7 +141,7 @@ export class Udp {
   private seal(frame: Uint8Array, start: i32, length: u16, destination: u32): void {
     setU16BE(frame, start + LENGTH, length);
     setU16BE(frame, start + CHECKSUM, NO_CHECKSUM);
-    const checksum = checksumOf(sumOf(frame, start, length, this.station.address, destination));
+    const checksum = checksumOf(sumOf(frame, start, start + length, length, this.station.address, destination));
     setU16BE(frame, start + CHECKSUM, checksum === NO_CHECKSUM ? 0xffff : checksum);
   }
 }
@@ -151,6 +152,7 @@ function writePorts(frame: Uint8Array, start: i32, source: u16, destination: u16
 }
 
 /** The sum of a datagram and its pseudo-header. */
-function sumOf(frame: Uint8Array, start: i32, length: u16, source: u32, destination: u32): u32 {
-  return sumBytes(frame, start, start + length) + halves(source) + halves(destination) + PROTOCOL_UDP + length;
+function sumOf(frame: Uint8Array, start: i32, end: i32, length: u16, source: u32, destination: u32): u32 {
+  const pseudoHeader = terms(source) + terms(destination) + term(PROTOCOL_UDP) + term(length);
+  return (sumBytes(frame, start, end) + pseudoHeader) >>> 0;
 }

@@ -14,13 +14,13 @@ const DEFAULT_LIMIT_NS = 10e9;
 const GLANCE_NS = 100_000;
 const images = new Map();
 
-function firmwareOf(app, { board = 'bare', cpu, release, engine, cached, configuration, language = 'ts' }) {
+function firmwareOf(app, { board = 'bare', cpu, release, debug, engine, cached, configuration, language = 'ts' }) {
   const isText = /\bmain\s*\(/.test(app);
   const path = isText ? scratchFile(`${createHash('sha1').update(app).digest('hex')}/app.${language}`, app) : app;
-  return { ...resolveFirmware(path, { board, cpu, release, engine, cached }), configuration };
+  return { ...resolveFirmware(path, { board, cpu, release, debug, engine, cached }), configuration };
 }
 
-/** `app` is a name, a path, or a program's text. Options: `board`, `cpu`, `release`, `engine`, `cached`, `configuration`, `language: 'c'`. */
+/** `app` is a name, a path, or a program's text. Options: `board`, `cpu`, `release`, `debug`, `engine`, `cached`, `configuration`, `language: 'c'`. */
 export function buildFirmware(app, options = {}) {
   const firmware = firmwareOf(app, options);
   const key = JSON.stringify(firmware, (_, value) => (typeof value === 'bigint' ? `${value}n` : value));

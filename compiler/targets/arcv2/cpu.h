@@ -10,13 +10,23 @@
 /* The shortest line that the core can be built with. */
 #define TSFW_CACHE_LINE_BYTES 16
 
+/* GCC reaches a static variable through `gp` only if its section says so. */
+#define TSFW_NEAR __attribute__((section(".sdata")))
+#define TSFW_NEAR_ZERO __attribute__((section(".sbss")))
+
 #ifndef __ASSEMBLER__
 
 #include "bridged-registers.h"
 
 TSFW_INLINE u32 tsfw_swap32(u32 value) { return __builtin_bswap32(value); }
 
-TSFW_INLINE u16 tsfw_swap16(u16 value) { return __builtin_bswap16(value); }
+/* GCC's own takes four instructions. */
+TSFW_INLINE u16 tsfw_swap16(u32 value) {
+  if (__builtin_constant_p(value)) return __builtin_bswap16(value);
+  u32 swapped;
+  __asm__("swape %0, %1" : "=r"(swapped) : "r"(value));
+  return swapped >> 16;
+}
 
 TSFW_INLINE void tsfw_barrier(void) { __asm__ volatile("sync" ::: "memory"); }
 

@@ -25,7 +25,8 @@ TSFW_INLINE u32 tsfw_swap32(u32 value) {
   return swapped;
 }
 
-TSFW_INLINE u16 tsfw_swap16(u16 value) { return TSFW_MB_REORDER ? tsfw_swap32(value) >> 16 : value << 8 | value >> 8; }
+/* The upper half is shifted out, so it need not be cleared first. */
+TSFW_INLINE u16 tsfw_swap16(u32 value) { return TSFW_MB_REORDER ? tsfw_swap32(value) >> 16 : value << 8 | (u16)value >> 8; }
 
 /* A core from before `mbar` finishes each access before it starts the next. */
 TSFW_INLINE void tsfw_barrier(void) {

@@ -41,10 +41,15 @@ export abstract class Channel {
     return this.regs.waitClear(DMACR.RESET, RESET_TIMEOUT_US);
   }
 
-  /** Links an empty ring. Its descriptors look complete, so an engine that strays into one stops there. */
+  /** Links an empty ring. */
   link(): void {
+    this.ring.reset();
+    this.chainDescriptors();
+  }
+
+  /** They look complete, so an engine that strays into one stops there. */
+  private chainDescriptors(): void {
     const { ring } = this;
-    ring.reset();
     for (let slot = 0; slot < ring.slots; slot++) {
       ring.write(slot, NEXT, ring.addressOf(ring.after(slot)));
       ring.write(slot, STATUS, STATUS.COMPLETE.mask);

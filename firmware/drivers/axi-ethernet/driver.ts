@@ -110,10 +110,14 @@ export class AxiEthernet implements EthernetMac {
       this.counters.sendErrors = (this.counters.sendErrors + 1) >>> 0;
       return fits ? Status.LinkDown : Status.Invalid;
     }
-    // The core would pad a short frame, but QEMU does not.
-    if (length < MIN_FRAME_BYTES) this.tx.buffer.fill(0, length, MIN_FRAME_BYTES);
-    this.tx.send(Math.max(length, MIN_FRAME_BYTES));
+    this.tx.send(length < MIN_FRAME_BYTES ? this.pad(length) : length);
     return Status.Ok;
+  }
+
+  /** The core would pad a short frame, but QEMU does not. */
+  private pad(length: i32): i32 {
+    this.tx.buffer.fill(0, length, MIN_FRAME_BYTES);
+    return MIN_FRAME_BYTES;
   }
 
   private makeRoom(): boolean {
@@ -130,7 +134,7 @@ export class AxiEthernet implements EthernetMac {
   }
 
   private restartIfHalted(): boolean {
-    return this.started && (this.rx.isHalted || this.tx.isHalted) && this.restart();
+    return (this.rx.isHalted || this.tx.isHalted) && this.started && this.restart();
   }
 
   /** Both rings keep their places, so a buffer that the caller holds stays the caller's. */
