@@ -14,7 +14,7 @@ const ROWS: Readonly<Record<keyof EchoCosts, string>> = {
   consoleEntry: 'interrupt entry, console',
   codeBytes: 'code bytes',
 };
-const COLUMN = 21;
+const COLUMN = 22;
 
 const cpus = targetNames();
 const ours: Record<string, EchoCosts> = {};
@@ -29,7 +29,7 @@ for (const cpu of cpus) {
 console.log('UDP echo on AXI Ethernet: TypeScript with --release, over C');
 printRow('', cpus, COLUMN);
 for (const [cost, name] of Object.entries(ROWS) as [keyof EchoCosts, string][]) {
-  const cell = (a: number, b: number): string => `${a}/${b} = ${(a / b).toFixed(2)}`;
+  const cell = (a: number, b: number): string => `${a}/${b} = ${(a / b).toFixed(3)}`;
   printRow(
     name,
     cpus.map((cpu) => cell(ours[cpu][cost], theirs[cpu][cost])),

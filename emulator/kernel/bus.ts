@@ -142,17 +142,19 @@ export class Bus {
 
   read(address: number, size: AccessSize): number {
     const window = this.windowAt(address);
-    if (window) {
-      this.onRegisterAccess?.(window);
-      const value = window.device.read(address - window.base, size);
-      return window.swapped ? swap(value, size) : value;
-    }
+    if (window) return this.readWindow(window, address, size);
     const memory = this.memoryAt(address, size);
     if (!memory) {
       this.diagnostics.violation('bus', 'unmapped-address', `read of ${hex(address)}, where the board has nothing`);
       return 0;
     }
     return this.readMemory(memory, address, size);
+  }
+
+  readWindow(window: Window, address: number, size: AccessSize): number {
+    this.onRegisterAccess?.(window);
+    const value = window.device.read(address - window.base, size);
+    return window.swapped ? swap(value, size) : value;
   }
 
   readMemory(memory: Memory, address: number, size: AccessSize): number {
@@ -164,8 +166,7 @@ export class Bus {
   write(address: number, size: AccessSize, value: number): void {
     const window = this.windowAt(address);
     if (window) {
-      this.onRegisterAccess?.(window);
-      window.device.write(address - window.base, size, window.swapped ? swap(value, size) : value);
+      this.writeWindow(window, address, size, value);
       return;
     }
     const memory = this.memoryAt(address, size);
@@ -174,6 +175,11 @@ export class Bus {
       return;
     }
     this.writeMemory(memory, address, size, value);
+  }
+
+  writeWindow(window: Window, address: number, size: AccessSize, value: number): void {
+    this.onRegisterAccess?.(window);
+    window.device.write(address - window.base, size, window.swapped ? swap(value, size) : value);
   }
 
   writeMemory(memory: Memory, address: number, size: AccessSize, value: number): void {

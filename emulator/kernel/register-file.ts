@@ -61,7 +61,10 @@ export class RegisterFile implements Device {
   }
 
   state(register: Register, index: number = 0): RegisterState {
-    const state = this.states.get(register)?.[index];
+    // Models ask at every access, and these are quicker than the map.
+    const offset = register.offset + index * register.stride;
+    const likely = this.readable[offset] ?? this.writable[offset];
+    const state = likely?.register === register ? likely : this.states.get(register)?.[index];
     if (!state) throw new Error(`${this.part} has no register at ${hex(register.offset)}, index ${index}`);
     return state;
   }

@@ -56,7 +56,7 @@ for (const [text, meaning] of Object.entries(MEANINGS)) {
           assert.is(cpu.registers[2], Number(BigInt.asIntN(32, meaning(BigInt(a), BigInt(b)))), `of ${a} and ${b}`);
         }
       }
-      assert.is(cpu.chain !== null, hotAfter === 0);
+      assert.is(cpu.code.chain !== null, hotAfter === 0);
     }
   });
 }

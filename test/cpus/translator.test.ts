@@ -149,7 +149,7 @@ for (const name of targetNames()) {
     const run = async (image) => {
       const booted = await bootBusy({ image });
       booted.cpu.run(NEVER);
-      return [summary(booted), booted.cpu.chain !== null];
+      return [summary(booted), booted.cpu.code.chain !== null];
     };
     const [compiled, hasRegions] = await run(elf);
     const { Memory } = WebAssembly;
@@ -173,7 +173,7 @@ for (const name of targetNames()) {
       return all;
     };
     const together = await run(images);
-    assert.is(new Set(together.map(({ cpu }) => cpu.cache)).size, 2);
+    assert.is(new Set(together.map(({ cpu }) => cpu.code.cache)).size, 2);
     for (const [index, image] of images.entries())
       assert.ok(summary(together[index]) === summary((await run([image]))[0]));
   });

@@ -35,21 +35,25 @@ export default class Ppc405 extends TranslatingCpu {
     this.timeBase.write(isUpper !== 0, value);
   }
 
-  readControl(window: number, number: number): number {
-    const address = this.findControl(window >>> 0, number);
-    return address === null ? 0 : this.machine.bus.read(address, 4);
+  /** `base` is `DCR_WINDOW` or `SPR_WINDOW`, signed. */
+  readControl(base: number, number: number): number {
+    const { bus } = this.machine;
+    const address = (base + 4 * number) >>> 0;
+    const window = bus.windowAt(address);
+    if (!window) this.reportControl(base, number);
+    return window ? bus.readWindow(window, address, 4) | 0 : 0;
   }
 
-  writeControl(window: number, number: number, value: number): void {
-    const address = this.findControl(window >>> 0, number);
-    if (address !== null) this.machine.bus.write(address, 4, value >>> 0);
+  writeControl(base: number, number: number, value: number): void {
+    const { bus } = this.machine;
+    const address = (base + 4 * number) >>> 0;
+    const window = bus.windowAt(address);
+    if (window) bus.writeWindow(window, address, 4, value >>> 0);
+    else this.reportControl(base, number);
   }
 
-  private findControl(window: number, number: number): number | null {
-    const address = window + 4 * number;
-    if (this.machine.bus.windowAt(address)) return address;
-    this.reportUnmodelled(`${window === DCR_WINDOW ? 'device control' : 'special'} register ${hex(number, 3)}`);
-    return null;
+  private reportControl(base: number, number: number): void {
+    this.reportUnmodelled(`${base >>> 0 === DCR_WINDOW ? 'device control' : 'special'} register ${hex(number, 3)}`);
   }
 
   protected enterInterrupt(pc: number): number | null {

@@ -6,9 +6,7 @@ import type { Machine } from '../../kernel/machine.ts';
 import type { Oscillator } from '../../kernel/oscillator.ts';
 import type { Signal } from '../../kernel/signal.ts';
 import type { Cpu, CpuMonitor } from '../cpu.ts';
-import { Chain } from './chain.ts';
-import { CodeCache } from './code-cache.ts';
-import { CodeMap } from './code-map.ts';
+import { CodeView } from './code-view.ts';
 import { type InstructionSet, Undecodable } from './emitter.ts';
 import { type Host, interpret } from './interpreter.ts';
 import { SLOT } from './state.ts';
@@ -49,6 +47,7 @@ export abstract class TranslatingCpu implements Cpu, Host {
   private readonly clock: Clock;
   private readonly oscillator: Oscillator;
   private readonly interruptWatch: InterruptWatch;
+  private readonly code: CodeView;
   private address = 0;
   /** The cycle, counted from power-up, on which the present burst ends. */
   private burstEnd = 0;
@@ -56,18 +55,8 @@ export abstract class TranslatingCpu implements Cpu, Host {
   private horizonNs = 0;
   /** Cycles asleep, and before reset. */
   private idleCycles = 0;
-  private cache: CodeCache;
-  /** Made when a region of the cache is first run. */
-  private chain: Chain | null = null;
-  /** Of the cache, when the chain was last known to have no stale link. */
-  private generation = 0;
-  private readonly codeMap: CodeMap;
-  /** How much of the cache's history is known to match this CPU's memory, and is in its code map. */
-  private checked = 0;
-  private isCodeStale = true;
   /** The monitor has ended the present run. */
   private isHeld = false;
-  private readonly landmarks = new Set<number>();
 
   /** A CPU with interrupt sources of its own passes a `request` that it makes from them and the board's line. */
   constructor(
@@ -82,9 +71,8 @@ export abstract class TranslatingCpu implements Cpu, Host {
     this.interruptWatch = new InterruptWatch(machine, request);
     this.slots = new Int32Array(this.bus.arena.buffer, 0, SLOT.FIRST_LINK);
     this.registers = this.slots.subarray(SLOT.FIRST_REGISTER, SLOT.FIRST_REGISTER + instructionSet.registers.length);
-    this.codeMap = new CodeMap(this.bus, this.bus.arena);
     this.slots[SLOT.REQUESTED] = Number(request.level);
-    this.cache = CodeCache.for(instructionSet, this.bus);
+    this.code = new CodeView(instructionSet, this.bus, this);
     this.request.listen((level) => {
       this.slots[SLOT.REQUESTED] = level ? 1 : 0;
       this.mustStop ||= level;
@@ -134,7 +122,7 @@ export abstract class TranslatingCpu implements Cpu, Host {
     this.crash = null;
     this.left = 0;
     this.burstEnd = this.idleCycles = this.oscillator.cyclesAt(this.clock.now);
-    this.isCodeStale = true;
+    this.code.isStale = true;
   }
 
   run(untilNs: number): void {
@@ -235,10 +223,7 @@ export abstract class TranslatingCpu implements Cpu, Host {
 
   /** From now on, a unit that ends at `address` is decoded with `endsAtLandmark` set: the end of a hardware loop. */
   markLandmark(address: number): void {
-    if (this.landmarks.has(address)) return;
-    this.landmarks.add(address);
-    this.cache.addLandmark(address);
-    this.mustStop = true;
+    if (this.code.addLandmark(address)) this.mustStop = true;
   }
 
   reportUnmodelled(what: string): void {
@@ -289,7 +274,7 @@ export abstract class TranslatingCpu implements Cpu, Host {
 
   /** True if the CPU has done all that it can before `horizonNs`; false if it must look round first. */
   private runBurst(horizonNs: number): boolean {
-    if (this.isCodeStale || this.checked < this.cache.history.length) this.checkCode();
+    this.code.check();
     const { cycles } = this;
     const available = Math.max(0, this.oscillator.cyclesAt(horizonNs) - cycles);
     this.horizonNs = horizonNs;
@@ -314,21 +299,20 @@ export abstract class TranslatingCpu implements Cpu, Host {
 
   /** Runs units and regions while they fit the burst. Returns early with a unit that would jump to itself for ever. */
   private dispatch(): Unit | null {
-    const { cache, bus, slots, monitor, profile } = this;
+    const { code, bus, slots, monitor, profile } = this;
     const usesRegions =
       Number.isFinite(this.hotAfter) && bus.arena.wasm !== null && monitor === null && profile === null;
     let hasJumped = false;
     while (this.left > 0 && !this.mustStop) {
       const { left } = this;
-      const unit = cache.unitAt(this.address, bus);
+      const unit = code.unitAt(this.address);
       if (usesRegions && unit.region !== null && unit.blockCycles <= left) {
-        this.address = this.chainOf(cache).run(unit, left);
+        this.address = code.runRegion(unit, left);
         this.left = slots[SLOT.LEFT];
         hasJumped = slots[SLOT.STOP] === 0;
         // A region that gave up at once leaves this unit to be stepped.
         if (this.left < left) continue;
       }
-      if (this.checked < cache.history.length) this.mapCode();
       if (unit.instructions > left) break;
       const stop = monitor?.stopAt(this.pc);
       if (stop) this.hold();
@@ -343,44 +327,18 @@ export abstract class TranslatingCpu implements Cpu, Host {
       if (next === unit.address && unit.isPure && !stop) return unit;
       // The middle of a region's block is stepped whenever a burst ends or starts there, which is no call for another.
       const lacksRegion = unit.region === null && (unit.isJumpTarget || unit.partOf.length === 0);
-      if (usesRegions && lacksRegion) cache.heat(unit, this.hotAfter);
+      if (usesRegions && lacksRegion) code.cache.heat(unit, this.hotAfter);
     }
     return null;
-  }
-
-  private chainOf(cache: CodeCache): Chain {
-    this.chain ??= new Chain(this.bus.arena, this, cache.sites);
-    if (this.generation !== cache.generation) this.chain.unlinkAll();
-    this.generation = cache.generation;
-    return this.chain;
   }
 
   private count({ address }: Unit, instructions: number): void {
     this.profile?.set(address >>> 0, (this.profile.get(address >>> 0) ?? 0) + instructions);
   }
 
-  /** Moves to another cache if this one holds code that is not, or no longer, in this CPU's memory. */
-  private checkCode(): void {
-    if (this.isCodeStale || !this.cache.matches(this.bus, this.checked)) {
-      this.cache = CodeCache.for(this.instructionSet, this.bus);
-      for (const address of this.landmarks) this.cache.addLandmark(address);
-      this.chain?.unlinkAll();
-      this.chain = null;
-      this.codeMap.clear();
-      this.checked = 0;
-    }
-    this.isCodeStale = false;
-    this.mapCode();
-  }
-
-  private mapCode(): void {
-    const { history } = this.cache;
-    while (this.checked < history.length) this.codeMap.add(history[this.checked++]);
-  }
-
   private noteWrite(memory: Memory, address: number, length: number): void {
-    if (!this.codeMap.isNear(memory, address, length) || !this.cache.covers(address, length)) return;
-    this.isCodeStale = true;
+    if (!this.code.covers(memory, address, length)) return;
+    this.code.isStale = true;
     this.mustStop = true;
   }
 
@@ -394,12 +352,12 @@ export abstract class TranslatingCpu implements Cpu, Host {
       for (let index = 0; index < memories.length; index++) {
         const memory = memories[index];
         if (!memory.contains(address, size)) continue;
-        const isDirect = isAligned && index < MAX_MEMORIES && !(isStore && this.codeMap.isNear(memory, address, size));
-        this.cache.noteReach(access, isDirect ? 1 << index : NEEDS_HOST);
+        const isDirect = isAligned && index < MAX_MEMORIES && !(isStore && this.code.map.isNear(memory, address, size));
+        this.code.cache.noteReach(access, isDirect ? 1 << index : NEEDS_HOST);
         return memory;
       }
     }
-    this.cache.noteReach(access, NEEDS_HOST);
+    this.code.cache.noteReach(access, NEEDS_HOST);
     return null;
   }
 
