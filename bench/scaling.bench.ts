@@ -10,7 +10,7 @@ import { echoRequest, SHORT_PAYLOAD_BYTES } from './echo.ts';
 import { printRow } from './table.ts';
 import { tsfw, type Usage } from './usage.ts';
 
-const FRAMES = 30_000;
+const FRAMES = 300_000;
 const FRAME_GAP_NS = 20_000;
 
 const folder = mkdtempSync(join(tmpdir(), 'tsfw-bench-'));
@@ -22,7 +22,12 @@ function saved(name: string, data: string | Uint8Array): string {
 }
 
 function report(name: string, usage: Usage, remark: string = ''): Usage {
-  printRow(name, [usage.seconds.toFixed(2), usage.peakMiB.toFixed(0), remark && `  ${remark}`]);
+  printRow(name, [
+    usage.seconds.toFixed(2),
+    usage.wallSeconds.toFixed(2),
+    usage.peakMiB.toFixed(0),
+    remark && `  ${remark}`,
+  ]);
   return usage;
 }
 
@@ -54,7 +59,7 @@ function manyFrames(): void {
   report('ten times as many', many, `${growth.toFixed(1)} times the time, start-up apart`);
 }
 
-printRow('', ['processor s', 'peak MiB']);
+printRow('', ['processor s', 'wall s', 'peak MiB']);
 // In this order, so that the first build fills the caches that a user's last one would have.
 manyFrames();
 rebuild();

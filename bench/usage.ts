@@ -7,12 +7,16 @@ import { ROOT } from '../support/built-ins.ts';
 
 export interface Usage {
   readonly seconds: number;
+  readonly wallSeconds: number;
   readonly peakMiB: number;
 }
 
 /** Of Linux's process accounts. */
 const TICKS_A_SECOND = 100;
-const REPORT_PEAK = 'data:text/javascript,process.on("exit",()=>console.error("peak",process.resourceUsage().maxRSS))';
+/** Not `maxRSS`, which starts from that of the parent. */
+const REPORT_PEAK = `data:text/javascript,${encodeURIComponent(
+  'import fs from "node:fs"; process.on("exit", () => console.error(fs.readFileSync("/proc/self/status", "utf8")))',
+)}`;
 
 /** What a running process has used, with the children that it has waited for. */
 export function secondsOf(pid: number = process.pid): number {
@@ -30,9 +34,13 @@ export async function timed(action: () => unknown, pid?: number): Promise<number
 
 /** Runs the command line, which must succeed. */
 export function tsfw(...args: string[]): Usage {
-  const before = secondsOf();
+  const [before, startMs] = [secondsOf(), performance.now()];
   const command = ['--import', REPORT_PEAK, join(ROOT, 'bin/tsfw.js'), ...args];
   const { status, stdout, stderr } = spawnSync(process.execPath, command, { encoding: 'utf8', input: '' });
   if (status !== 0) throw new Error(`tsfw ${args.join(' ')} failed.\n${stdout}${stderr}`);
-  return { seconds: secondsOf() - before, peakMiB: Number(/.*^peak (\d+)$/ms.exec(stderr)?.[1]) / 1024 };
+  return {
+    seconds: secondsOf() - before,
+    wallSeconds: (performance.now() - startMs) / 1000,
+    peakMiB: Number(/.*^VmHWM:\s*(\d+)/ms.exec(stderr)?.[1]) / 1024,
+  };
 }

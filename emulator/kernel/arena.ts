@@ -9,7 +9,7 @@ export const CODE_MAP_SHIFT = 4;
  */
 export class Arena {
   readonly buffer: ArrayBufferLike;
-  /** Null if the host gives none, as under `ulimit -v` or `node --jitless`. The CPU then only interprets. */
+  /** Null if the host gives none, as when address space runs out. The CPU then only interprets. */
   readonly wasm: WebAssembly.Memory | null;
   /** Where each memory starts. */
   readonly offsets: number[] = [];
