@@ -4,9 +4,8 @@ import { elementTypeOf } from '../heap.ts';
 import { discard } from '../ir/effects.ts';
 import type { Expr, ExprOf, Routine, Variable } from '../ir/nodes.ts';
 import { hull, within } from '../ir/range.ts';
-import { integers, isInteger, join, NEVER, NULL, present, truth, type Value } from '../ir/value.ts';
+import { integers, isInteger, join, NEVER, NULL, present, truth, unsignedOf, type Value } from '../ir/value.ts';
 import { splitOffset, splitWordIndex } from '../passes/adjacent.ts';
-import { valuesOf } from '../passes/swaps.ts';
 import type { Place } from '../refusal.ts';
 import type { TrapCause } from '../traps.ts';
 import {
@@ -282,11 +281,7 @@ export class Expressions {
     } else if (isAdjacent || access.isFromEven) {
       place = postfix(call(access.isFromEven ? 'TSFW_EVEN' : 'tsfw_bytes_at', first, position(start)), `[${offset}]`);
     }
-    const as = access.isHalf
-      ? valuesOf(16)
-      : type
-        ? integers(type.kind, type)
-        : (layout.elementsOf(ref)?.value ?? NEVER);
-    return { code: access.volatile ? call('SHARED', place) : place, as };
+    const as = type ? integers(type.kind, type) : (layout.elementsOf(ref)?.value ?? NEVER);
+    return { code: access.volatile ? call('SHARED', place) : place, as: access.isHalf ? unsignedOf(16) : as };
   }
 }

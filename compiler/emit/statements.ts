@@ -61,7 +61,8 @@ export class FunctionEmitter {
       ...(isKeptApart(routine) ? ['noinline'] : []),
       ...(routine.isSlow ? ['TSFW_SMALL'] : []),
     ];
-    this.signature = `${routine.inlining === 'always' ? 'TSFW_INLINE' : 'static'} ${attributes.length > 0 ? `__attribute__((${attributes})) ` : ''}${head}`;
+    const storage = routine.inlining === 'always' ? 'TSFW_INLINE' : 'static';
+    this.signature = `${storage} ${attributes.length > 0 ? `__attribute__((${attributes})) ` : ''}${head}`;
   }
 
   emit(isRecursive: boolean): Line[] {

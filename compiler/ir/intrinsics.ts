@@ -1,7 +1,6 @@
 // What hal/intrinsics.ts and runtime/intrinsics.ts become. Each is a C function named `tsfw_` and its name in snake case.
 
-import { type Range, rangeOfBits, U32 } from './range.ts';
-import { integers, NEVER, truth, UNDEFINED, type Value } from './value.ts';
+import { integers, NEVER, truth, UNDEFINED, unsignedOf, type Value } from './value.ts';
 
 export interface Intrinsic {
   readonly result: Value;
@@ -11,13 +10,7 @@ export interface Intrinsic {
   readonly writesArray?: boolean;
 }
 
-function numbers(range: Range): Value {
-  return integers('number', range);
-}
-
-const BYTE = numbers(rangeOfBits(8, false));
-const HALF = numbers(rangeOfBits(16, false));
-const WORD = numbers(U32);
+const [BYTE, HALF, WORD] = [8, 16, 32].map(unsignedOf);
 const EFFECT: Intrinsic = { result: UNDEFINED };
 
 export const INTRINSICS: Readonly<Record<string, Intrinsic>> = {
@@ -47,7 +40,7 @@ export const INTRINSICS: Readonly<Record<string, Intrinsic>> = {
   moveBytes: { result: UNDEFINED, writesArray: true },
   fillBytes: { result: UNDEFINED, writesArray: true },
   textByte: { result: BYTE, pure: true },
-  clz32: { result: numbers({ lo: 0n, hi: 32n }), pure: true },
+  clz32: { result: integers('number', { lo: 0n, hi: 32n }), pure: true },
   // Only an exported library has these.
   isBigEndian: { result: truth(true, true), pure: true },
   hookMicros: { result: WORD },

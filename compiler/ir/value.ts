@@ -1,7 +1,7 @@
 // The compiler's types. As the heap is complete at build time, a type can be exact: a range of integers, or a set of
 // the very objects that an expression may yield.
 
-import { hull, overlap, type Range, within } from './range.ts';
+import { hull, overlap, type Range, rangeOfBits, within } from './range.ts';
 
 export type IntegerKind = 'number' | 'bigint' | 'boolean';
 export type RefKind = 'string' | 'object' | 'array' | 'function';
@@ -28,6 +28,10 @@ export function integers(kind: IntegerKind, { lo, hi }: Range): Value {
 
 export function integer(kind: IntegerKind, value: bigint): Value {
   return integers(kind, { lo: value, hi: value });
+}
+
+export function unsignedOf(bits: number): Value {
+  return integers('number', rangeOfBits(bits, false));
 }
 
 export function truth(mayBeTrue: boolean, mayBeFalse: boolean = !mayBeTrue): Value {

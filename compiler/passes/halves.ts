@@ -5,10 +5,10 @@ import { hold, node, nothing, perform, seq, whole } from '../ir/build.ts';
 import { isPure } from '../ir/effects.ts';
 import type { Expr, ExprOf, Routine, Stmt } from '../ir/nodes.ts';
 import { isSame, isWith, liftEffects } from '../ir/shapes.ts';
-import { UNDEFINED } from '../ir/value.ts';
+import { UNDEFINED, unsignedOf } from '../ir/value.ts';
 import { joinNeighbours, mapBody, visitExpr } from '../ir/walk.ts';
 import { splitOffset } from './adjacent.ts';
-import { swapped, valuesOf } from './swaps.ts';
+import { swapped } from './swaps.ts';
 import { arithmetic } from './typed.ts';
 
 /** A longer copy is left to `memmove`. */
@@ -26,7 +26,7 @@ export function joinHalves(routine: Routine, bigEndian: boolean): void {
     const [high] = shifted.operands;
     if (!isWith(shifted, '<<', 8n) || high.is !== 'load' || low.is !== 'load') return expr;
     const first = isPair(high, low) ? high : isPair(low, high) ? low : null;
-    return first ? ordered({ ...first, isHalf: true, value: valuesOf(16) }, first === high) : expr;
+    return first ? ordered({ ...first, isHalf: true, value: unsignedOf(16) }, first === high) : expr;
   };
 
   const joinStores = (a: Stmt | undefined, b: Stmt): Stmt | null => {
@@ -86,7 +86,7 @@ function expandCopy(expr: Expr): Expr {
   const half = { isFromEven: true, isHalf: true };
   const index = (start: Expr, count: number): Expr => arithmetic('+', start, whole('number', 2 * count, at), at);
   const loads = Array.from({ length: length / 2 }, (_, count) =>
-    hold(node({ is: 'load', ...half }, [from, index(fromOffset, count)], at, valuesOf(16)), 'half'),
+    hold(node({ is: 'load', ...half }, [from, index(fromOffset, count)], at, unsignedOf(16)), 'half'),
   );
   const stores = loads.map(([, read], count) =>
     node({ is: 'store', ...half }, [to, index(toOffset, count), read], at, UNDEFINED),

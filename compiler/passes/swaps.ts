@@ -4,9 +4,9 @@
 import type { Solver } from '../analyse/solver.ts';
 import { constant, node, whole } from '../ir/build.ts';
 import type { Expr, ExprOf, Routine, Stmt, Variable } from '../ir/nodes.ts';
-import { rangeOfBits, within } from '../ir/range.ts';
+import { within } from '../ir/range.ts';
 import { isWith, liftEffects } from '../ir/shapes.ts';
-import { includes, integers, type Value } from '../ir/value.ts';
+import { includes, unsignedOf, type Value } from '../ir/value.ts';
 import { mapBlocks, mapBody, visitBody, withOperands } from '../ir/walk.ts';
 import { flowsOf, type Holder } from './flows.ts';
 import { arithmetic } from './typed.ts';
@@ -15,12 +15,8 @@ type Bits = 16 | 32;
 
 const WIDTHS: readonly Bits[] = [16, 32];
 
-export function valuesOf(bits: Bits): Value {
-  return integers('number', rangeOfBits(bits, false));
-}
-
 export function swapped(expr: Expr, bits: Bits): Expr {
-  return node({ is: 'intrinsic', name: `swap${bits}` }, [expr], expr.at, valuesOf(bits));
+  return node({ is: 'intrinsic', name: `swap${bits}` }, [expr], expr.at, unsignedOf(bits));
 }
 
 /** `roots` are called from outside, so their parameters stay as they are. */
@@ -58,7 +54,7 @@ function widthOfField({ heap, memory }: Solver, { operands, name, at }: ExprOf<'
   const slots = heap.members(operands[0].value).map((ref) => memory.slot(ref, name, at));
   if (slots.some(({ initial }) => initial.kind !== 'number' || initial.lo !== 0n)) return null;
   const isWhole = (bits: Bits): boolean =>
-    slots.every(({ value }) => includes(value, valuesOf(bits)) && includes(valuesOf(bits), value));
+    slots.every(({ value }) => includes(value, unsignedOf(bits)) && includes(unsignedOf(bits), value));
   return WIDTHS.find(isWhole) ?? null;
 }
 
@@ -68,7 +64,7 @@ function bare(expr: Expr): Expr {
 }
 
 function isSwap(expr: Expr, bits: Bits): boolean {
-  return expr.is === 'intrinsic' && expr.name === `swap${bits}` && includes(valuesOf(bits), expr.operands[0].value);
+  return expr.is === 'intrinsic' && expr.name === `swap${bits}` && includes(unsignedOf(bits), expr.operands[0].value);
 }
 
 /** Two swapped halves as one swapped word. */
@@ -118,7 +114,7 @@ class Rewriter {
 
   held(holder: Holder, value: Value): Value {
     const bits = this.widths.get(holder);
-    return bits ? valuesOf(bits) : value;
+    return bits ? unsignedOf(bits) : value;
   }
 
   block(body: readonly Stmt[]): Stmt[] {
@@ -158,14 +154,14 @@ class Rewriter {
 
   /** Whether `expr` with its bytes swapped costs no swap. */
   private canUndo(expr: Expr, bits: Bits): boolean {
-    if (!includes(valuesOf(bits), expr.value) || expr.value.kind !== 'number') return false;
+    if (!includes(unsignedOf(bits), expr.value) || expr.value.kind !== 'number') return false;
     return this.canUndoLowBits(expr, bits);
   }
 
   private canUndoLowBits(whole: Expr, bits: Bits): boolean {
     const expr = bare(whole);
     const [first] = expr.operands;
-    if (expr.is === 'const') return bits === 32 || within(expr.value, valuesOf(bits));
+    if (expr.is === 'const') return bits === 32 || within(expr.value, unsignedOf(bits));
     if (isSwap(expr, bits)) return !this.canUndo(first, bits);
     if (this.widths.get(holderRead(expr)) === bits) return true;
     if (expr.is !== 'arithmetic' || expr.value.kind !== 'number') return false;
@@ -206,7 +202,7 @@ class Rewriter {
   private read(expr: Expr, bits: Bits, cost: number): Expr {
     const holder = holderRead(expr) as Holder;
     this.costs.set(holder, (this.costs.get(holder) ?? 0) + cost);
-    return { ...expr, operands: expr.operands.map((operand) => this.rewrite(operand)), value: valuesOf(bits) };
+    return { ...expr, operands: expr.operands.map((operand) => this.rewrite(operand)), value: unsignedOf(bits) };
   }
 
   /** Keeps what the analysis found of `original`. */

@@ -33,7 +33,7 @@ export abstract class TranslatingCpu implements Cpu, Host {
   onCall: (address: number) => void = () => {};
   /** A unit that has been stepped this often starts a region. With `Infinity`, this CPU only steps. */
   hotAfter = 200;
-  /** In the order of the instruction set's names.  */
+  /** In the order of the instruction set's names. */
   readonly registers: Int32Array;
 
   protected readonly request: Signal;
