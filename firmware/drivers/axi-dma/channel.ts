@@ -2,6 +2,7 @@ import {
   addressOf,
   attachInterrupt,
   DescriptorRing,
+  detachInterrupt,
   dmaBarrier,
   type i32,
   RegisterBlock,
@@ -33,6 +34,11 @@ export abstract class Channel {
   /** After an error. Only `reset` ends it. */
   get isHalted(): boolean {
     return this.regs.isSet(DMASR.HALTED);
+  }
+
+  /** Call on both channels before either's `reset`, in which a handler's writes would be lost. `resume` undoes it. */
+  ignoreInterrupts(): void {
+    detachInterrupt(this.irq);
   }
 
   /** Stops the channel and leaves its ring as it is. */

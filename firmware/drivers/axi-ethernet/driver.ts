@@ -153,6 +153,8 @@ export class AxiEthernet implements EthernetMac {
 
   /** Either channel's reset takes the other channel and the MAC with it, except in QEMU. A second loses frames. */
   private reset(): Status {
+    this.tx.ignoreInterrupts();
+    this.rx.ignoreInterrupts();
     const status = this.tx.reset();
     return status === Status.Ok && !(this.started && this.rx.isHalted) ? this.rx.reset() : status;
   }

@@ -3,6 +3,7 @@
 
 import {
   attachInterrupt,
+  detachInterrupt,
   dmaBarrier,
   type EthernetMac,
   getU16LE,
@@ -107,9 +108,7 @@ export class DwGmac implements EthernetMac {
     this.addressLow = getU32LE(address, 0);
     this.addressHigh = getU16LE(address, 4);
     this.link = LinkMode.Down;
-    const status = this.reset();
-    if (status === Status.Ok) attachInterrupt(this.part.irq, this.acknowledge);
-    return status;
+    return this.reset();
   }
 
   /** Speed and duplex may change only while no frame moves ("Stopping and Starting Transmission"). */
@@ -279,6 +278,8 @@ export class DwGmac implements EthernetMac {
   /** "Initializing DMA" and "Initializing MAC". */
   private reset(): Status {
     const { regs } = this;
+    // An interrupt that is already on its way must not write to the core in its reset.
+    detachInterrupt(this.part.irq);
     regs.write(R.BUS_MODE, R.BUS_MODE.SWR.mask);
     const status = regs.waitClear(R.BUS_MODE.SWR, RESET_TIMEOUT_US);
     this.hasFaulted = false;
@@ -302,6 +303,7 @@ export class DwGmac implements EthernetMac {
     // The reset erased the address. Writing its low word latches both.
     regs.writeAt(R.ADDR_HIGH, 0, this.addressHigh | R.ADDR_HIGH.AE.mask);
     regs.writeAt(R.ADDR_LOW, 0, this.addressLow);
+    attachInterrupt(this.part.irq, this.acknowledge);
     return this.setLink(this.link);
   }
 

@@ -1,5 +1,7 @@
 import {
   attachInterrupt,
+  delayMicros,
+  disableInterrupts,
   dmaBarrier,
   type EthernetMac,
   getU16LE,
@@ -7,6 +9,7 @@ import {
   type i32,
   LinkMode,
   RegisterBlock,
+  restoreInterrupts,
   Status,
   sleepMicros,
   syncForCpu,
@@ -228,7 +231,11 @@ export class Intel82540 implements EthernetMac {
     this.readCounters();
     counters.countFifoAsLost(keepsFrames ? this.rx.countWaiting() : 0);
     counters.sendErrors = (counters.sendErrors + this.tx.used) >>> 0;
+    // Nothing may touch the chip for a microsecond, not even an interrupt that was already on its way.
+    const saved = disableInterrupts();
     regs.write(CTRL, CTRL.RST.mask);
+    delayMicros(1);
+    restoreInterrupts(saved);
     sleepMicros(RESET_US);
     return regs.isSet(CTRL.RST) ? Status.Timeout : Status.Ok;
   }

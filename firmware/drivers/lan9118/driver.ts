@@ -2,6 +2,7 @@ import {
   attachInterrupt,
   copyBytes,
   delayMicros,
+  detachInterrupt,
   dmaMemory,
   type EthernetMac,
   getU16LE,
@@ -274,6 +275,8 @@ export class Lan9118 implements EthernetMac {
 
   private reset(): Status {
     const { bus } = this;
+    // An interrupt that is already on its way must not write to the chip in its reset.
+    detachInterrupt(this.irq);
     bus.write(HW_CFG, HW_CFG.SRST.mask);
     delayMicros(1);
     if (bus.waitFor(HW_CFG.SRST, false, RESET_TIMEOUT_US) !== Status.Ok) return Status.Timeout;
