@@ -75,7 +75,7 @@ export async function withQtest({ idleCode, bigEndian = false, ramBase = 0, ...m
   let micros = 0;
   bindHost(host);
   // QEMU's devices answer at once, so time need only move.
-  usePlatform({ interrupts: { enable() {} }, timebase: { micros: () => micros++ } });
+  usePlatform({ interrupts: { enable() {}, disable() {} }, timebase: { micros: () => micros++ } });
   const options = ['-qtest', `pipe:${path}`, '-qtest-log', 'none', '-accel', 'tcg'];
   try {
     return await withQemu({ ...machine, elf: Buffer.from(idleCode, 'hex'), options }, body);
