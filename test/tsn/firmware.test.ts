@@ -176,7 +176,8 @@ test('ptp4l follows the firmware, the firmware follows ptp4l, and tshark finds n
   const [, own] = /clock (\S+), priority 250/.exec(stdout);
   const [, other] = /grandmaster (\S+), by port 0/.exec(stdout);
   assert.match(stdout, `selected best master clock ${own}`);
-  assert.match(stdout, `selected local clock ${other}`);
+  assert.match(stdout, /(UNCALIBRATED|SLAVE) to GRAND_MASTER/);
+  assert.is.not(other, own);
   assert.match(stdout, /master offset +\d+ s0 freq .* path delay +-?[1-9]/);
   assert.ok(Math.abs(Number(/time (\d{19}) ns/.exec(stdout)[1]) / 1e6 - Date.now()) < 300_000);
 
