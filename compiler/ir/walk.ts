@@ -94,9 +94,9 @@ export function mapBody(body: readonly Stmt[], rewrite: (expr: Expr) => Expr): S
   });
 }
 
-export function calleesOf(routine: Routine): Routine[] {
+export function calleesOf({ body }: { readonly body: readonly Stmt[] }): Routine[] {
   const callees = new Set<Routine>();
-  visitBody(routine.body, (expr) => expr.is === 'invoke' && callees.add(expr.routine));
+  visitBody(body, (expr) => expr.is === 'invoke' && callees.add(expr.routine));
   return [...callees];
 }
 

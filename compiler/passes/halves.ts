@@ -34,13 +34,10 @@ export function joinHalves(routine: Routine, bigEndian: boolean): void {
     if (!isPair(a.expr, b.expr) || b.expr.operands.some(readsElements)) return null;
     const [array, index, first] = a.expr.operands;
     const second = b.expr.operands[2];
-    const value = halfOf(first, second) ?? halfOf(second, first);
+    const highFirst = halfOf(first, second);
+    const value = highFirst ?? halfOf(second, first);
     if (!value) return null;
-    return perform({
-      ...a.expr,
-      isHalf: true,
-      operands: [array, index, ordered(value, halfOf(first, second) !== null)],
-    });
+    return perform({ ...a.expr, isHalf: true, operands: [array, index, ordered(value, highFirst !== null)] });
   };
 
   routine.body = joinNeighbours(

@@ -17,14 +17,15 @@ export function markSlow(all: readonly Routine[], roots: readonly Routine[]): vo
   const loops = new Map(all.map((routine) => [routine, statementsIn(routine.body, 'loop')]));
   const callers = new Map(all.map((routine): [Routine, Routine[]] => [routine, []]));
   for (const routine of all) for (const callee of calleesOf(routine)) callers.get(callee)?.push(routine);
-  const repeated = new Set(calleesIn([...loops.values()].flat()));
+  const repeated = new Set(calleesOf({ body: [...loops.values()].flat() }));
   const mains = all.filter(({ body }) => body.some(isEndless));
-  const setUp = reachable(calleesIn(mains.flatMap(({ body }) => body.filter((stmt) => !isEndless(stmt)))), calleesOf);
+  const beforeLoops = mains.flatMap(({ body }) => body.filter((stmt) => !isEndless(stmt)));
+  const setUp = reachable(calleesOf({ body: beforeLoops }), calleesOf);
 
   const slow = new Set(all.filter(({ at }) => at.path === PRINTING));
   // `micros` is the method of the HAL's `Timebase`.
   const waits = (loop: Stmt): boolean =>
-    calleesIn([loop]).some((callee) => slow.has(callee) || /[._]micros$/.test(callee.name));
+    calleesOf({ body: [loop] }).some((callee) => slow.has(callee) || /[._]micros$/.test(callee.name));
   const isSlow = (routine: Routine): boolean => {
     const own = loops.get(routine) ?? [];
     if (own.some((loop) => sizeOf([loop]) > LARGEST_SLOW_LOOP)) return false;
@@ -46,12 +47,6 @@ function isEndless(stmt: Stmt): boolean {
   if (stmt.is !== 'loop' || stmt.expr.is !== 'const' || stmt.expr.value.lo === 0n) return false;
   const breaks = statementsIn(stmt.body, 'break').filter(({ label }) => label === stmt.label);
   return breaks.length + statementsIn(stmt.body, 'return').length === 0;
-}
-
-function calleesIn(body: readonly Stmt[]): Routine[] {
-  const found: Routine[] = [];
-  visitBody(body, (expr) => expr.is === 'invoke' && found.push(expr.routine));
-  return found;
 }
 
 /** Whether it does nothing but decide which of `routines` to call. */

@@ -83,7 +83,7 @@ function split(routine: Routine, position: number, contentsFor: (lookUp: Expr) =
     const entry = { ...lookUp, operands: [table, whole('number', place, at)], value };
     const known = (expr: Expr): Expr => (isSteady && isSame(expr, index) ? whole('number', place, expr.at) : expr);
     const body = mapBody(given(present(value)), known);
-    const isDeep = calleesOf({ ...routine, body }).some((callee) => calleesOf(callee).length > 0);
+    const isDeep = calleesOf({ body }).some((callee) => calleesOf(callee).length > 0);
     const hit: Stmt[] = [
       ...(isDeep ? outline(routine, `${routine.name}_${place}`, body, taken) : body),
       { is: 'break', label: done, at },

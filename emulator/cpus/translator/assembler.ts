@@ -2,7 +2,6 @@
 
 /** Opcodes, from section 5.4 of the WebAssembly Core Specification. Without `64`, they are those of `i32`. */
 export const WASM = {
-  UNREACHABLE: 0x00,
   BLOCK: 0x02,
   LOOP: 0x03,
   IF: 0x04,

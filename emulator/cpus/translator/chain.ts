@@ -8,8 +8,8 @@ import { SLOT } from './state.ts';
 import type { Region, Sites, Unit } from './unit.ts';
 import { IMPORTS } from './unit-compiler.ts';
 
-/** A link says which block starts at an address. These are its words; an empty one has no cycles. */
-const LINK = { ADDRESS: 0, CYCLES: 1, FUNCTION: 2, ENTRY: 3, WORDS: 4 };
+/** A link says which block starts at an address. These are its words. */
+const LINK = { ADDRESS: 0, IS_FILLED: 1, FUNCTION: 2, ENTRY: 3, WORDS: 4 };
 /** Links are found by the low bits of the address. */
 const LINKS = 1 << 13;
 
@@ -55,20 +55,20 @@ export class Chain {
   run(unit: Unit, cycles: number): number {
     const { slots } = this;
     const link = SLOT.FIRST_LINK + ((unit.address >> 1) & (LINKS - 1)) * LINK.WORDS;
-    if (slots[link + LINK.CYCLES] === 0 || slots[link + LINK.ADDRESS] !== unit.address) this.link(link, unit);
+    if (slots[link + LINK.IS_FILLED] === 0 || slots[link + LINK.ADDRESS] !== unit.address) this.link(link, unit);
     slots[SLOT.STOP] = 0;
     return this.follow(unit.address, cycles);
   }
 
   unlinkAll(): void {
-    for (const link of this.filled.splice(0)) this.slots[link + LINK.CYCLES] = 0;
+    for (const link of this.filled.splice(0)) this.slots[link + LINK.IS_FILLED] = 0;
   }
 
-  private link(link: number, { address, blockCycles, entry, region }: Unit): void {
+  private link(link: number, { address, entry, region }: Unit): void {
     const { slots } = this;
-    if (slots[link + LINK.CYCLES] === 0) this.filled.push(link);
+    if (slots[link + LINK.IS_FILLED] === 0) this.filled.push(link);
     slots[link + LINK.ADDRESS] = address;
-    slots[link + LINK.CYCLES] = blockCycles;
+    slots[link + LINK.IS_FILLED] = 1;
     slots[link + LINK.FUNCTION] = this.functionOf(region as Region);
     slots[link + LINK.ENTRY] = entry;
   }
@@ -111,7 +111,7 @@ function compileFollower(isShared: boolean): WebAssembly.Module {
     .op(WASM.MUL)
     .set(link);
   read(LINK.ADDRESS).get(pc).op(WASM.NE).branch('end', WASM.BR_IF);
-  read(LINK.CYCLES).op(WASM.EQZ).branch('end', WASM.BR_IF);
+  read(LINK.IS_FILLED).op(WASM.EQZ).branch('end', WASM.BR_IF);
   read(LINK.ENTRY).get(left);
   read(LINK.FUNCTION).callByIndex().set(pc);
   out
