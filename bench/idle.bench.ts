@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { formatResult, ImageCache } from '../scenario/index.ts';
-import { readScenario } from '../scenario/read.ts';
+import { readScenario } from '../scenario/format/read.ts';
 import { simulate } from '../scenario/simulate.ts';
 import { printRow } from './table.ts';
 import { secondsOf } from './usage.ts';

@@ -1,7 +1,7 @@
 // Drives examples/json-udp: one request after another, while pings arrive at a steady rate.
 
 import { fileURLToPath } from 'node:url';
-import { HostPeer } from '../emulator/peers/host.ts';
+import { HostPeer } from '../emulator/hosts/host.ts';
 import { ImageRunner } from '../emulator/run/image-runner.ts';
 import type { Outcome, Runner } from '../emulator/run/runner.ts';
 

@@ -5,7 +5,7 @@ import { buildImage } from '../compiler/build.ts';
 import { ImageRunner } from '../emulator/run/image-runner.ts';
 import type { CpuName } from '../hal/board.ts';
 import { resolveBoard } from '../support/built-ins.ts';
-import { readElf } from '../support/elf.ts';
+import { readElf } from '../support/elf/index.ts';
 
 export const KERNELS: readonly string[] = ['ring', 'fdb', 'checksum', 'crc', 'gates', 'servo', 'richards', 'fannkuch'];
 

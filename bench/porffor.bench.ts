@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { type BuildOptions, buildImage } from '../compiler/build.ts';
 import { ImageRunner } from '../emulator/run/image-runner.ts';
 import { resolveBoard } from '../support/built-ins.ts';
-import { readElf } from '../support/elf.ts';
+import { readElf } from '../support/elf/index.ts';
 import { JSON_UDP, mixedRequests, serve } from './json-udp.ts';
 
 /** Those that are plain computation, so that one file serves both engines. */

@@ -8,7 +8,7 @@ import { ImageRunner } from '../emulator/run/image-runner.ts';
 import type { MemoryDescription } from '../hal/board.ts';
 import { type Qemu, withQemu } from '../scripts/qemu.ts';
 import { resolveApp, resolveBoard } from '../support/built-ins.ts';
-import { readElf } from '../support/elf.ts';
+import { readElf } from '../support/elf/index.ts';
 import { EchoRig, echoRequest, SHORT_PAYLOAD_BYTES } from './echo.ts';
 import { printRow } from './table.ts';
 import { secondsOf, timed } from './usage.ts';

@@ -6,7 +6,7 @@ import { formatUsage } from '../compiler/image/usage.ts';
 import { bytesByModule, formatShares } from '../compiler/profile.ts';
 import { loadTarget } from '../compiler/targets/target.ts';
 import { hex } from '../emulator/kernel/diagnostics.ts';
-import { readElf } from '../support/elf.ts';
+import { readElf } from '../support/elf/index.ts';
 import { InputError } from '../support/input-error.ts';
 import { writeFileAtomically } from '../support/output-file.ts';
 import { compile, configured, resolveFirmware } from './firmware.ts';

@@ -1,7 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { runCampaign, type SeedResult } from '../scenario/campaign.ts';
-import { ImageCache } from '../scenario/images.ts';
-import { formatJunit } from '../scenario/junit.ts';
+import { ImageCache } from '../scenario/network/images.ts';
+import { formatJunit } from '../scenario/report/junit.ts';
 import { InputError } from '../support/input-error.ts';
 import { writeAll, writeFileAtomically } from '../support/output-file.ts';
 import { describeDiagnostic } from './diagnostics.ts';

@@ -1,8 +1,8 @@
-import type { Verdict } from '../aids/cdc/abc.ts';
-import type { Step } from '../aids/cdc/aiger.ts';
-import { checkerOf, type Method } from '../aids/cdc/check.ts';
-import { type Design, PROPERTIES, type PropertyClass, pointerBits } from '../aids/cdc/model.ts';
-import { formatWaveform } from '../aids/cdc/waveform.ts';
+import type { Verdict } from '../rtl/cdc/abc.ts';
+import type { Step } from '../rtl/cdc/aiger.ts';
+import { checkerOf, type Method } from '../rtl/cdc/check.ts';
+import { type Design, PROPERTIES, type PropertyClass, pointerBits } from '../rtl/cdc/model.ts';
+import { formatWaveform } from '../rtl/cdc/waveform.ts';
 import { parseDuration } from '../support/duration.ts';
 import { InputError } from '../support/input-error.ts';
 import { writeAll } from '../support/output-file.ts';

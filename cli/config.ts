@@ -2,7 +2,7 @@ import { ConfigurationBuilder } from '../config/builder.ts';
 import { isFolder, readConfiguration } from '../config/read.ts';
 import { readFolder } from '../config/tsnkit/folder.ts';
 import { TsnkitNetwork } from '../config/tsnkit/network.ts';
-import type { Configuration } from '../firmware/tsn/configuration.ts';
+import type { Configuration } from '../firmware/bridge/configuration.ts';
 import { writeAll } from '../support/output-file.ts';
 import { note } from './terminal.ts';
 

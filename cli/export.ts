@@ -1,11 +1,11 @@
 import { mkdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { loadBoard } from '../compiler/program/load.ts';
-import { deviceTree } from '../export/device-tree.ts';
-import { EXPORT_FORMATS, type ExportFormat } from '../export/formats.ts';
-import { registerHeader } from '../export/header.ts';
-import { registerMap } from '../export/register-map.ts';
-import { systemView } from '../export/svd.ts';
+import { deviceTree } from '../design/export/device-tree.ts';
+import { EXPORT_FORMATS, type ExportFormat } from '../design/export/formats.ts';
+import { registerHeader } from '../design/export/header.ts';
+import { registerMap } from '../design/export/register-map.ts';
+import { systemView } from '../design/export/svd.ts';
 import type { BoardDescription } from '../hal/board.ts';
 import { builtInNames, resolveBoard } from '../support/built-ins.ts';
 import { snakeCase } from '../support/c-text.ts';
@@ -47,7 +47,7 @@ export async function exportFiles(names: readonly string[], choices: ExportChoic
   if (formats.includes('dts')) files[`${name}.dts`] = deviceTree(board, wanted, map.ranges);
   if (formats.includes('c')) {
     // The TypeScript checker takes long to load, and the other formats need none of it.
-    const { exportLibrary } = await import('../compiler/library/index.ts');
+    const { exportLibrary } = await import('../compiler/c-export/index.ts');
     const library = await exportLibrary({ board: path, name, parts, release });
     const { length } = library.leftOut;
     if (length > 0) note(`C cannot call ${length} of the drivers' methods: ${name}.h says which, and why.`);

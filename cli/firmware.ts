@@ -13,7 +13,7 @@ import { ImageRunner } from '../emulator/run/image-runner.ts';
 import type { Runner, RunOptions } from '../emulator/run/runner.ts';
 import { type SourceProgram, SourceRunner } from '../emulator/run/source-runner.ts';
 import { builtInNames, resolveApp, resolveBoard } from '../support/built-ins.ts';
-import { readElf } from '../support/elf.ts';
+import { readElf } from '../support/elf/index.ts';
 import { withFileErrors } from '../support/files.ts';
 import { InputError } from '../support/input-error.ts';
 import { readTextFile } from '../support/text-file.ts';

@@ -1,7 +1,7 @@
 import { extname } from 'node:path';
-import { drawMachines, FORMATS } from '../aids/fsm/drawing.ts';
-import { type Extraction, extractMachines, type StateMachine } from '../aids/fsm/extract.ts';
-import { type Netlist, readNetlist } from '../aids/fsm/netlist.ts';
+import { drawMachines, FORMATS } from '../rtl/fsm/drawing.ts';
+import { type Extraction, extractMachines, type StateMachine } from '../rtl/fsm/extract.ts';
+import { type Netlist, readNetlist } from '../rtl/fsm/netlist.ts';
 import { InputError } from '../support/input-error.ts';
 import { writeFileAtomically } from '../support/output-file.ts';
 import { checkOutputs } from './outputs.ts';

@@ -1,7 +1,7 @@
 // What `tsfw sim` takes. This file is loaded for every command, so it imports nothing heavy.
 
 import { InvalidArgumentError } from 'commander';
-import type { ReadScenarioOptions } from '../scenario/read.ts';
+import type { ReadScenarioOptions } from '../scenario/format/read.ts';
 import { type CheckChoices, parseSeed } from './options.ts';
 
 export const STATS_VERSION = 1;

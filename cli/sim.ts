@@ -1,7 +1,7 @@
 import { basename, resolve } from 'node:path';
 import { summarise } from '../scenario/campaign.ts';
 import { formatResult, ImageCache, runScenario } from '../scenario/index.ts';
-import { formatJunit } from '../scenario/junit.ts';
+import { formatJunit } from '../scenario/report/junit.ts';
 import { formatReport } from '../scenario/report/index.ts';
 import { formatDuration } from '../support/duration.ts';
 import { InputError } from '../support/input-error.ts';

@@ -1,4 +1,4 @@
-import type { BridgeConfiguration } from '../firmware/tsn/bridge-configuration.ts';
+import type { BridgeConfiguration } from '../firmware/bridge/bridge-configuration.ts';
 import {
   type Configuration,
   DEFAULT_VLAN,
@@ -7,7 +7,7 @@ import {
   type Schedule,
   type Shaper,
   type StaticEntry,
-} from '../firmware/tsn/configuration.ts';
+} from '../firmware/bridge/configuration.ts';
 import { InputError } from '../support/input-error.ts';
 import { MAX_U32 } from './values.ts';
 

@@ -1,7 +1,7 @@
 // Any mix of configuration files, to one `Configuration`. A file's form shows in its text, not in its name.
 
 import fs from 'node:fs';
-import type { Configuration } from '../firmware/tsn/configuration.ts';
+import type { Configuration } from '../firmware/bridge/configuration.ts';
 import { type FileSystem, withFileErrors } from '../support/files.ts';
 import { InputError } from '../support/input-error.ts';
 import { suggest } from '../support/suggest.ts';

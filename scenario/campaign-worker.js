@@ -7,8 +7,8 @@ import { register } from 'tsx/esm/api';
 const messages = on(process, 'message');
 register({ tsconfig: fileURLToPath(new URL('../tsconfig.json', import.meta.url)) });
 const { runSeed } = await import('./campaign.ts');
-const { ImageCache } = await import('./images.ts');
-const { readScenario } = await import('./read.ts');
+const { ImageCache } = await import('./network/images.ts');
+const { readScenario } = await import('./format/read.ts');
 
 const [briefing] = (await messages.next()).value;
 const scenario = readScenario(briefing.source, briefing.options);

@@ -3,12 +3,12 @@
 import { buildImage, formatUsage } from '../compiler/build.ts';
 import { loadProgram } from '../compiler/program/load.ts';
 import { readTrap } from '../compiler/traps.ts';
-import { HostPeer, type PingReply } from '../emulator/peers/host.ts';
+import { HostPeer, type PingReply } from '../emulator/hosts/host.ts';
 import { ImageRunner } from '../emulator/run/image-runner.ts';
 import type { Runner } from '../emulator/run/runner.ts';
 import { SourceRunner } from '../emulator/run/source-runner.ts';
 import { resolveApp, resolveBoard } from '../support/built-ins.ts';
-import { readElf } from '../support/elf.ts';
+import { readElf } from '../support/elf/index.ts';
 
 export const DEMO_CPU = 'ppc405';
 const FIRMWARE = { app: resolveApp('ping'), board: resolveBoard('ml605'), cpu: DEMO_CPU } as const;

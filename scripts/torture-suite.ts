@@ -8,7 +8,7 @@ import { createCpu } from '../emulator/cpus/index.ts';
 import { Machine } from '../emulator/kernel/machine.ts';
 import type { BoardDescription, CpuName } from '../hal/board.ts';
 import { cacheFolder } from '../support/cache-folder.ts';
-import { readElf } from '../support/elf.ts';
+import { readElf } from '../support/elf/index.ts';
 import { InputError } from '../support/input-error.ts';
 
 const SOURCE_PACKAGE = '/usr/src/gcc-12';

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import { extname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { boardFileOfTree, isDeviceTree } from './device-tree/index.ts';
+import { boardFileOfTree, isDeviceTree } from '../design/device-tree/index.ts';
 import { type FileSystem, withFileErrors } from './files.ts';
 import { InputError } from './input-error.ts';
 

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { EXPORT_FORMATS, type ExportFormat } from '../../export/formats.ts';
+import { EXPORT_FORMATS, type ExportFormat } from '../../design/export/formats.ts';
 import type { ExportChoices } from '../export.ts';
 import { addExamples } from '../options.ts';
 

@@ -1,8 +1,8 @@
-import { Recorder } from '../../emulator/captures/recorder.ts';
-import { Replay } from '../../emulator/captures/replay.ts';
+import { Recorder } from '../../emulator/wires/captures/recorder.ts';
+import { Replay } from '../../emulator/wires/captures/replay.ts';
 import type { Machine } from '../../emulator/kernel/machine.ts';
-import { linkPartner } from '../../emulator/peers/host.ts';
-import { Tap } from '../../emulator/peers/tap.ts';
+import { linkPartner } from '../../emulator/hosts/host.ts';
+import { Tap } from '../../emulator/hosts/tap.ts';
 import { InputError } from '../../support/input-error.ts';
 import { OutputFile } from '../../support/output-file.ts';
 import { note } from '../terminal.ts';

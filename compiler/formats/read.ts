@@ -2,7 +2,7 @@
 
 import { existsSync } from 'node:fs';
 import { type BoardDescription, type CpuName, isBigEndianCpu } from '../../hal/board.ts';
-import { type Elf, isElf, MAX_ELF_BYTES, readElf } from '../../support/elf.ts';
+import { type Elf, isElf, MAX_ELF_BYTES, readElf } from '../../support/elf/index.ts';
 import { readBinaryFile } from '../../support/files.ts';
 import { InputError } from '../../support/input-error.ts';
 import { decodeText } from '../../support/text-file.ts';

@@ -1,7 +1,7 @@
 // An image as the files that tools and block RAM take.
 
 import type { MemoryDescription } from '../../hal/board.ts';
-import { readElf } from '../../support/elf.ts';
+import { readElf } from '../../support/elf/index.ts';
 import { InputError } from '../../support/input-error.ts';
 import { memoryFor } from '../image/layout.ts';
 import type { Image } from '../image/link.ts';

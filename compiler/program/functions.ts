@@ -1,6 +1,6 @@
 // The functions of a TypeScript file, for profiles.
 
-import type { SourceFunction } from '../../support/elf-functions.ts';
+import type { SourceFunction } from '../../support/elf/functions.ts';
 import { type FunctionNode, isFunctionNode } from './syntax.ts';
 import ts from './typescript.js';
 

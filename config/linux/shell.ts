@@ -1,7 +1,7 @@
 // Splits pasted shell text into commands. It knows quotes, comments and variables, and runs nothing.
 
 import { stripVTControlCharacters } from 'node:util';
-import { MAX_GATE_ENTRIES } from '../../firmware/tsn/configuration.ts';
+import { MAX_GATE_ENTRIES } from '../../firmware/bridge/configuration.ts';
 import { InputError } from '../../support/input-error.ts';
 
 export interface Word {

@@ -1,6 +1,6 @@
 // `tc qdisc` lines: taprio, mqprio and cbs.
 
-import { type GateEntry, QUEUES } from '../../firmware/tsn/configuration.ts';
+import { type GateEntry, QUEUES } from '../../firmware/bridge/configuration.ts';
 import { InputError } from '../../support/input-error.ts';
 import { ALL_GATES, type ConfigurationBuilder, checkListLength, LACKED, type PortDraft } from '../builder.ts';
 import { MAX_U32, parsePort } from '../values.ts';

@@ -5,7 +5,7 @@ import {
   BRIDGE_LIMITS as LIMITS,
   type StreamConfiguration,
   type Window,
-} from '../../firmware/tsn/bridge-configuration.ts';
+} from '../../firmware/bridge/bridge-configuration.ts';
 import { formatDuration } from '../../support/duration.ts';
 import { InputError } from '../../support/input-error.ts';
 import type { Path } from '../document.ts';

@@ -1,7 +1,7 @@
 // The RT-Bridge's YAML file, version 1. docs/configuration.md describes each key.
 
 import { z } from 'zod';
-import { BRIDGE_LIMITS as LIMITS, TRAFFIC_CLASSES, type Window } from '../../firmware/tsn/bridge-configuration.ts';
+import { BRIDGE_LIMITS as LIMITS, TRAFFIC_CLASSES, type Window } from '../../firmware/bridge/bridge-configuration.ts';
 import { formatDuration } from '../../support/duration.ts';
 import { MAX_VLAN } from '../builder.ts';
 import { address, choice, duration, either, flag, integer, mapping, oneOrMore, rate } from '../schema.ts';

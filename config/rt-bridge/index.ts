@@ -3,7 +3,7 @@ import {
   type BridgeConfiguration,
   DEFAULT_BRIDGE_CONFIGURATION,
   type EntryConfiguration,
-} from '../../firmware/tsn/bridge-configuration.ts';
+} from '../../firmware/bridge/bridge-configuration.ts';
 import type { ConfigurationBuilder } from '../builder.ts';
 import type { Document, Path } from '../document.ts';
 import { checkVersion, validate } from '../schema.ts';

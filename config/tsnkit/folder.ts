@@ -2,7 +2,7 @@
 
 import fs from 'node:fs';
 import { join } from 'node:path';
-import { QUEUES } from '../../firmware/tsn/configuration.ts';
+import { QUEUES } from '../../firmware/bridge/configuration.ts';
 import { type FileSystem, withFileErrors } from '../../support/files.ts';
 import { InputError } from '../../support/input-error.ts';
 import { readTextFile } from '../../support/text-file.ts';

@@ -1,4 +1,4 @@
-import { type GateEntry, QUEUES } from '../../firmware/tsn/configuration.ts';
+import { type GateEntry, QUEUES } from '../../firmware/bridge/configuration.ts';
 import { ALL_GATES } from '../builder.ts';
 import type { Window } from './folder.ts';
 

@@ -1,6 +1,6 @@
 // A TSNKit folder as switches, ports and addresses, none of which it names itself.
 
-import { DEFAULT_VLAN, type GateEntry, QUEUES } from '../../firmware/tsn/configuration.ts';
+import { DEFAULT_VLAN, type GateEntry, QUEUES } from '../../firmware/bridge/configuration.ts';
 import { InputError } from '../../support/input-error.ts';
 import { ALL_GATES, type ConfigurationBuilder } from '../builder.ts';
 import { numberedAddress } from '../values.ts';

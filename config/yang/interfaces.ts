@@ -1,6 +1,6 @@
 // ietf-interfaces, with what IEEE 802.1Q adds to a bridge port.
 
-import { type GateEntry, QUEUES } from '../../firmware/tsn/configuration.ts';
+import { type GateEntry, QUEUES } from '../../firmware/bridge/configuration.ts';
 import { InputError } from '../../support/input-error.ts';
 import { suggest } from '../../support/suggest.ts';
 import { ALL_GATES, type ConfigurationBuilder, checkListLength, LACKED, MAX_VLAN, type PortDraft } from '../builder.ts';

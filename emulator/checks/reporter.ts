@@ -1,4 +1,4 @@
-import type { Elf } from '../../support/elf.ts';
+import type { Elf } from '../../support/elf/index.ts';
 import type { Cpu } from '../cpus/cpu.ts';
 import { type Diagnostics, hex } from '../kernel/diagnostics.ts';
 import type { Site } from './ranges.ts';

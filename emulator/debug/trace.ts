@@ -1,7 +1,7 @@
 // Writes a line for each register access. docs/debugging.md gives the format.
 
 import type { Register } from '../../hal/registers.ts';
-import type { Elf } from '../../support/elf.ts';
+import type { Elf } from '../../support/elf/index.ts';
 import type { AccessSize, Device, Window } from '../kernel/bus.ts';
 import { hex } from '../kernel/diagnostics.ts';
 import type { Machine } from '../kernel/machine.ts';

@@ -1,5 +1,5 @@
 import type { BoardDescription } from '../../hal/board.ts';
-import type { Elf } from '../../support/elf.ts';
+import type { Elf } from '../../support/elf/index.ts';
 import { InputError } from '../../support/input-error.ts';
 import { MemoryWatch } from '../checks/memory-watch.ts';
 import { Reporter } from '../checks/reporter.ts';

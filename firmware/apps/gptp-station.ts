@@ -7,7 +7,7 @@ import { macAddress } from '../net/addresses.ts';
 import { LinkMonitor } from '../net/link.ts';
 import { GptpCommand } from '../shell/gptp-command.ts';
 import { Shell } from '../shell/shell.ts';
-import { DwGmacStation } from '../tsn/gptp/dw-gmac-station.ts';
+import { DwGmacStation } from '../gptp/dw-gmac-station.ts';
 
 const MAC_ADDRESS = '02:00:00:00:00:01';
 

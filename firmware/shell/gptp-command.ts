@@ -1,10 +1,10 @@
 import type { i32 } from 'tsfw/hal';
-import { Vector } from '../tsn/gptp/announcement.ts';
-import type { Gptp } from '../tsn/gptp/gptp.ts';
-import { IDENTITY_BYTES } from '../tsn/gptp/message.ts';
-import { Role } from '../tsn/gptp/port.ts';
-import { toPpb } from '../tsn/gptp/ratio.ts';
-import { ServoState } from '../tsn/gptp/servo.ts';
+import { Vector } from '../gptp/announcement.ts';
+import type { Gptp } from '../gptp/gptp.ts';
+import { IDENTITY_BYTES } from '../gptp/message.ts';
+import { Role } from '../gptp/port.ts';
+import { toPpb } from '../gptp/ratio.ts';
+import { ServoState } from '../gptp/servo.ts';
 import { print, printHex } from './print.ts';
 import type { Command } from './shell.ts';
 import type { Words } from './words.ts';

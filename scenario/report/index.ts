@@ -3,9 +3,9 @@
 import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { formatDuration } from '../../support/duration.ts';
-import type { RunRecord } from '../record.ts';
+import type { RunRecord } from './record.ts';
 import type { ScenarioResult } from '../simulate.ts';
-import { verdictOf } from '../table.ts';
+import { verdictOf } from './table.ts';
 import { chart } from './chart.ts';
 import { type Content, Html, html, note, section, table } from './html.ts';
 import { explain, missesOf, streamTable } from './streams.ts';

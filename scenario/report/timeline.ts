@@ -1,8 +1,8 @@
 // Each switch port's gates, a lane a queue, with the frames that left through them.
 
 import { formatDuration } from '../../support/duration.ts';
-import { nodeOf } from '../journeys.ts';
-import type { RunRecord } from '../record.ts';
+import { nodeOf } from '../traffic/journeys.ts';
+import type { RunRecord } from './record.ts';
 import { colourOf, type Html, html, note, percent } from './html.ts';
 
 const LANE = 11;

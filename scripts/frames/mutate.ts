@@ -1,5 +1,5 @@
 import type { Random } from '../../emulator/kernel/random.ts';
-import { padded } from '../../emulator/peers/frames.ts';
+import { padded } from '../../emulator/hosts/frames.ts';
 
 const ADDRESS_BYTES = 6;
 const HEADER_BYTES = 14;

@@ -6,7 +6,7 @@ import { ImageRunner } from '../../emulator/run/image-runner.ts';
 import { Typist } from '../../emulator/run/typist.ts';
 import { Cable, Jack } from '../../emulator/wires/ethernet.ts';
 import { ROOT, resolveApp, resolveBoard } from '../../support/built-ins.ts';
-import { readElf } from '../../support/elf.ts';
+import { readElf } from '../../support/elf/index.ts';
 import { as6802Peer, gptpPeer, networkPeer, type Peer, type Wire } from './peers.ts';
 
 interface Target {

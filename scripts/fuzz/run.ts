@@ -12,7 +12,7 @@ import { Random } from '../../emulator/kernel/random.ts';
 import { ImageRunner } from '../../emulator/run/image-runner.ts';
 import type { CpuName } from '../../hal/board.ts';
 import { resolveBoard } from '../../support/built-ins.ts';
-import { readElf } from '../../support/elf.ts';
+import { readElf } from '../../support/elf/index.ts';
 import { Generator } from './generator.ts';
 import { Guards } from './guards.ts';
 

@@ -2,7 +2,7 @@
 
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
-import { DEFAULT_BRIDGE_CONFIGURATION } from '../../firmware/tsn/bridge-configuration.ts';
+import { DEFAULT_BRIDGE_CONFIGURATION } from '../../firmware/bridge/bridge-configuration.ts';
 import { refuses } from '../support/refusal.ts';
 import { read } from './read.ts';
 

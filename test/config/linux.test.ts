@@ -1,6 +1,6 @@
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
-import { takeConfiguration, vlanTable } from '../../firmware/tsn/configuration.ts';
+import { takeConfiguration, vlanTable } from '../../firmware/bridge/configuration.ts';
 import { setConfiguration } from '../../hal/configuration.ts';
 import { refuses } from '../support/refusal.ts';
 import { read } from './read.ts';

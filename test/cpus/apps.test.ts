@@ -4,7 +4,7 @@
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { targetNames } from '../../compiler/targets/target.ts';
-import { HostPeer } from '../../emulator/peers/host.ts';
+import { HostPeer } from '../../emulator/hosts/host.ts';
 import { MS, openBench } from '../rt-bridge/bench.ts';
 import { runFirmware, startFirmware } from '../support/firmware.ts';
 

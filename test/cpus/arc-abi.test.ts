@@ -5,7 +5,7 @@ import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { linkC } from '../../compiler/build.ts';
 import { ImageRunner } from '../../emulator/run/image-runner.ts';
-import { readElf } from '../../support/elf.ts';
+import { readElf } from '../../support/elf/index.ts';
 import { arithmeticCases } from '../image/arithmetic-cases.ts';
 import { boardWith, memory } from '../image/qemu.ts';
 

@@ -6,7 +6,7 @@ import * as assert from 'uvu/assert';
 import { fetchInstruction } from '../../emulator/cpus/arcv2/instruction.ts';
 import { Undecodable } from '../../emulator/cpus/translator/emitter.ts';
 import { Random } from '../../emulator/kernel/random.ts';
-import { readElf } from '../../support/elf.ts';
+import { readElf } from '../../support/elf/index.ts';
 import { buildFirmware } from '../support/firmware.ts';
 import { scratchFile } from '../support/scratch.ts';
 

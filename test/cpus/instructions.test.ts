@@ -6,7 +6,7 @@ import { linkC } from '../../compiler/build.ts';
 import { TranslatingCpu } from '../../emulator/cpus/translator/translating-cpu.ts';
 import { Machine } from '../../emulator/kernel/machine.ts';
 import { ImageRunner } from '../../emulator/run/image-runner.ts';
-import { readElf } from '../../support/elf.ts';
+import { readElf } from '../../support/elf/index.ts';
 import { boardWith, memory } from '../image/qemu.ts';
 
 const RAM = memory('ram', 0, 0x20000, 'code', 'data');

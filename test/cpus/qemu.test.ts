@@ -6,7 +6,7 @@ import * as assert from 'uvu/assert';
 import { linkC } from '../../compiler/build.ts';
 import { Random } from '../../emulator/kernel/random.ts';
 import { ImageRunner } from '../../emulator/run/image-runner.ts';
-import { readElf } from '../../support/elf.ts';
+import { readElf } from '../../support/elf/index.ts';
 import { MACHINES, runInQemu } from '../image/qemu.ts';
 import { microblaze } from './random-microblaze.ts';
 import { ppc405 } from './random-ppc405.ts';

@@ -9,7 +9,7 @@ import { createCpu } from '../../emulator/cpus/index.ts';
 import { Machine } from '../../emulator/kernel/machine.ts';
 import { Random } from '../../emulator/kernel/random.ts';
 import { ImageRunner } from '../../emulator/run/image-runner.ts';
-import { readElf } from '../../support/elf.ts';
+import { readElf } from '../../support/elf/index.ts';
 import { boardWith, memory } from '../image/qemu.ts';
 
 const PROGRAM = fileURLToPath(new URL('programs/behaviours.c', import.meta.url));

@@ -3,7 +3,7 @@ import * as assert from 'uvu/assert';
 import { board, encapsulator, platform, products, sqrt } from '../../boards/artix-encap.ts';
 import { L23Buffer } from '../../emulator/cores/l23-encapsulator/buffer.ts';
 import { Random } from '../../emulator/kernel/random.ts';
-import { linkPartner } from '../../emulator/peers/host.ts';
+import { linkPartner } from '../../emulator/hosts/host.ts';
 import { NEGOTIATION_NS } from '../../emulator/wires/ethernet.ts';
 import { Status } from '../../hal/status.ts';
 import { sourceBoard } from '../support/source-board.ts';

@@ -8,7 +8,7 @@ import * as assert from 'uvu/assert';
 import { linkC } from '../../compiler/build.ts';
 import { loadTarget } from '../../compiler/targets/target.ts';
 import { requireCompiler } from '../../compiler/targets/toolchain.ts';
-import { MAX_ELF_BYTES, readElf } from '../../support/elf.ts';
+import { MAX_ELF_BYTES, readElf } from '../../support/elf/index.ts';
 import { InputError } from '../../support/input-error.ts';
 import { scratchFile } from '../support/scratch.ts';
 import { boardWith, memory } from './qemu.ts';

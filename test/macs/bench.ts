@@ -2,7 +2,7 @@
 
 import { fileURLToPath } from 'node:url';
 import * as assert from 'uvu/assert';
-import { linkPartner } from '../../emulator/peers/host.ts';
+import { linkPartner } from '../../emulator/hosts/host.ts';
 import { startFirmware } from '../support/firmware.ts';
 
 export const MS = 1e6;

@@ -1,6 +1,6 @@
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
-import { buildFrame } from '../../emulator/peers/frames.ts';
+import { buildFrame } from '../../emulator/hosts/frames.ts';
 import { arp, IP, patched, ping, udp } from '../net/packets.ts';
 import { pcapOf } from '../support/captures.ts';
 import { scratchFile } from '../support/scratch.ts';

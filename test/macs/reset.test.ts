@@ -3,10 +3,10 @@
 import { join } from 'node:path';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
-import { HostPeer } from '../../emulator/peers/host.ts';
+import { HostPeer } from '../../emulator/hosts/host.ts';
 import { ImageRunner } from '../../emulator/run/image-runner.ts';
 import { ROOT } from '../../support/built-ins.ts';
-import { readElf } from '../../support/elf.ts';
+import { readElf } from '../../support/elf/index.ts';
 import { buildFirmware } from '../support/firmware.ts';
 
 const FOLDER = join(ROOT, 'examples/campaigns');

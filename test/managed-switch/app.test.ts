@@ -4,7 +4,7 @@ import { readFileSync } from 'node:fs';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { readConfiguration } from '../../config/read.ts';
-import { HOST, HostPeer } from '../../emulator/peers/host.ts';
+import { HOST, HostPeer } from '../../emulator/hosts/host.ts';
 import { crc32 } from '../../firmware/storage/crc32.ts';
 import { tsfw } from '../support/cli.ts';
 import { startFirmware } from '../support/firmware.ts';

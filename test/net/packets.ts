@@ -1,7 +1,7 @@
 // What a host sends to the `ping` app, whole or damaged.
 
-import { buildFrame, ICMP, internetChecksum } from '../../emulator/peers/frames.ts';
-import { HOST } from '../../emulator/peers/host.ts';
+import { buildFrame, ICMP, internetChecksum } from '../../emulator/hosts/frames.ts';
+import { HOST } from '../../emulator/hosts/host.ts';
 
 export const BOARD = { mac: '02:00:00:00:00:01', address: '192.0.2.2' };
 /** Offsets in an untagged frame without options. */

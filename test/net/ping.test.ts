@@ -1,8 +1,8 @@
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
 import { Random } from '../../emulator/kernel/random.ts';
-import { BROADCAST_MAC, buildFrame, ICMP, padded, parseFrame } from '../../emulator/peers/frames.ts';
-import { HOST, HostPeer } from '../../emulator/peers/host.ts';
+import { BROADCAST_MAC, buildFrame, ICMP, padded, parseFrame } from '../../emulator/hosts/frames.ts';
+import { HOST, HostPeer } from '../../emulator/hosts/host.ts';
 import { pcapOf } from '../support/captures.ts';
 import { buildFirmware, startFirmware } from '../support/firmware.ts';
 import { scratchFile } from '../support/scratch.ts';

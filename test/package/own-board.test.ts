@@ -4,7 +4,7 @@ import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { loadBoard } from '../../compiler/program/load.ts';
 import { Machine } from '../../emulator/kernel/machine.ts';
-import { buildFrame, parseFrame } from '../../emulator/peers/frames.ts';
+import { buildFrame, parseFrame } from '../../emulator/hosts/frames.ts';
 import { resolveBoard } from '../../support/built-ins.ts';
 import { InputError } from '../../support/input-error.ts';
 import { answerTo, arp, ping, udp } from '../net/packets.ts';

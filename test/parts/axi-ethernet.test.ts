@@ -3,7 +3,7 @@
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { board, platform } from '../../boards/ml605.ts';
-import { linkPartner } from '../../emulator/peers/host.ts';
+import { linkPartner } from '../../emulator/hosts/host.ts';
 import { AxiEthernet } from '../../firmware/drivers/axi-ethernet/driver.ts';
 import { LinkMode, Status, sleepMicros } from '../../hal/index.ts';
 import { BOARD_ADDRESS, frameOf, hex, numberOf } from '../macs/bench.ts';

@@ -1,7 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
-import { linkPartner } from '../../emulator/peers/host.ts';
+import { linkPartner } from '../../emulator/hosts/host.ts';
 import { startFirmware } from '../support/firmware.ts';
 import { brokenRules } from '../support/registers.ts';
 

@@ -2,8 +2,8 @@
 
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
-import { buildFrame } from '../../emulator/peers/frames.ts';
-import { linkPartner } from '../../emulator/peers/host.ts';
+import { buildFrame } from '../../emulator/hosts/frames.ts';
+import { linkPartner } from '../../emulator/hosts/host.ts';
 import { DwGmacChecksums } from '../../firmware/drivers/dw-gmac/checksums.ts';
 import { DwGmacClock, NO_TIMESTAMP } from '../../firmware/drivers/dw-gmac/clock.ts';
 import * as Counter from '../../firmware/drivers/dw-gmac/counter-registers.ts';

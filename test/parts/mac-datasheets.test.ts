@@ -5,7 +5,7 @@ import * as assert from 'uvu/assert';
 import { board as bamboo } from '../../boards/bamboo.ts';
 import { board as ethmac } from '../../boards/rv-ethmac.ts';
 import { board as spartan } from '../../boards/spartan-lan9118.ts';
-import { linkPartner } from '../../emulator/peers/host.ts';
+import { linkPartner } from '../../emulator/hosts/host.ts';
 import { frameOf, hex, MS } from '../macs/bench.ts';
 import { range } from '../macs/features.ts';
 import { brokenRules, registersOf } from '../support/registers.ts';

@@ -2,7 +2,7 @@ import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { board, platform } from '../../boards/bare.ts';
 import PhyModel from '../../emulator/cores/phy/index.ts';
-import { linkPartner } from '../../emulator/peers/host.ts';
+import { linkPartner } from '../../emulator/hosts/host.ts';
 import { MdioBus } from '../../emulator/wires/mdio.ts';
 import { Pause, Phy, scanPhys } from '../../firmware/drivers/phy/driver.ts';
 import { LinkMode, readWrite, Status, sleepMicros } from '../../hal/index.ts';

@@ -2,7 +2,7 @@
 
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
-import { buildFrame, parseFrame } from '../../emulator/peers/frames.ts';
+import { buildFrame, parseFrame } from '../../emulator/hosts/frames.ts';
 import { echoOf, exercise, frameOf, hex, numberOf } from '../macs/bench.ts';
 import { GROUP, OTHER_GROUP, range, STRANGER } from '../macs/features.ts';
 import { FEATURES } from '../macs/intel-82540/targets.ts';

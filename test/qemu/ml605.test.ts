@@ -2,8 +2,8 @@
 
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
-import { buildFrame, parseFrame } from '../../emulator/peers/frames.ts';
-import { HostPeer } from '../../emulator/peers/host.ts';
+import { buildFrame, parseFrame } from '../../emulator/hosts/frames.ts';
+import { HostPeer } from '../../emulator/hosts/host.ts';
 import { countersIn, countsWith, EXERCISER, echoOf, frameOf, hex, numberOf } from '../macs/bench.ts';
 import { answerTo, arp, bytesOf, ping, udp } from '../net/packets.ts';
 import { pcapOf } from '../support/captures.ts';

@@ -1,7 +1,7 @@
 // App rt-bridge with a station on each port. A test lays out what happens when, runs the board, and then looks.
 
 import * as assert from 'uvu/assert';
-import { DEFAULT_BRIDGE_CONFIGURATION } from '../../firmware/tsn/bridge-configuration.ts';
+import { DEFAULT_BRIDGE_CONFIGURATION } from '../../firmware/bridge/bridge-configuration.ts';
 import { startFirmware } from '../support/firmware.ts';
 import { frameOf, macText, plugStations } from '../support/stations.ts';
 

@@ -8,7 +8,7 @@ import { ruleRow } from '../../firmware/drivers/rt-bridge/fdb.ts';
 import { RealTimePort } from '../../firmware/drivers/rt-bridge/real-time-port.ts';
 import { DROP_REASONS, FDB, Queue } from '../../firmware/drivers/rt-bridge/registers.ts';
 import { XilinxIntc } from '../../firmware/drivers/xilinx-intc/driver.ts';
-import { BRIDGE_LIMITS } from '../../firmware/tsn/bridge-configuration.ts';
+import { BRIDGE_LIMITS } from '../../firmware/bridge/bridge-configuration.ts';
 import { idle, LinkMode, micros, read32, Status, sleepMicros, write32 } from '../../hal/index.ts';
 import { find, testFdb, walk } from '../support/fdb-suite.ts';
 import { sourceBoard } from '../support/source-board.ts';

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
-import { DEFAULT_BRIDGE_CONFIGURATION, DEFAULT_PORT } from '../../firmware/tsn/bridge-configuration.ts';
+import { DEFAULT_BRIDGE_CONFIGURATION, DEFAULT_PORT } from '../../firmware/bridge/bridge-configuration.ts';
 import { LinkMode } from '../../hal/index.ts';
 import { scratchFile } from '../support/scratch.ts';
 import { frameOf } from '../support/stations.ts';

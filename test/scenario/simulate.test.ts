@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { ALL_MODES } from '../../emulator/wires/ethernet.ts';
-import { formatResult } from '../../scenario/table.ts';
+import { formatResult } from '../../scenario/report/table.ts';
 import { InputError } from '../../support/input-error.ts';
 import { scratchFile } from '../support/scratch.ts';
 import { repeat, runWith } from './stand-in.ts';

@@ -1,7 +1,7 @@
 import { memfs } from 'memfs';
 import { Machine } from '../../emulator/kernel/machine.ts';
 import { Jack } from '../../emulator/wires/ethernet.ts';
-import { readScenario } from '../../scenario/read.ts';
+import { readScenario } from '../../scenario/format/read.ts';
 import { simulate } from '../../scenario/simulate.ts';
 
 const BOARD = { name: 'stand-in', summary: '', cpu: 'ppc405', clockHz: 1e8, memories: [], parts: {}, console: 'uart' };

@@ -1,5 +1,5 @@
-import { fileHeader, RECORD_HEADER_BYTES, writeRecord } from '../../emulator/captures/pcap.ts';
-import { readCapture } from '../../emulator/captures/read.ts';
+import { fileHeader, RECORD_HEADER_BYTES, writeRecord } from '../../emulator/wires/captures/pcap.ts';
+import { readCapture } from '../../emulator/wires/captures/read.ts';
 
 /** A pcap file of `[timeNs, bytes]`. A third item is the length on the wire of a frame that the capture cut short. */
 export function pcapOf(frames) {

@@ -7,7 +7,7 @@ import { compile, loadSource, resolveFirmware } from '../../cli/firmware.ts';
 import { readTrap } from '../../compiler/traps.ts';
 import { ImageRunner } from '../../emulator/run/image-runner.ts';
 import { Typist } from '../../emulator/run/typist.ts';
-import { readElf } from '../../support/elf.ts';
+import { readElf } from '../../support/elf/index.ts';
 import { scratchFile } from './scratch.ts';
 
 const DEFAULT_LIMIT_NS = 10e9;

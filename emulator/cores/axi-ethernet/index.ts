@@ -5,7 +5,7 @@ import type { Field, Register } from '../../../hal/registers.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import { RegisterFile, type RegisterState } from '../../kernel/register-file.ts';
 import type { Signal } from '../../kernel/signal.ts';
-import { padded } from '../../peers/frames.ts';
+import { padded } from '../../hosts/frames.ts';
 import { FCS_BYTES, type Frame, type Jack, MIN_FRAME_BYTES } from '../../wires/ethernet.ts';
 import AxiDmaModel from '../axi-dma/index.ts';
 import type { StreamPart } from '../axi-dma/stream.ts';

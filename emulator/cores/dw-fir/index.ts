@@ -1,6 +1,6 @@
 import * as registers from '../../../firmware/drivers/dw-fir/registers.ts';
-import { checkParameters, numberOf } from '../../fabric/block.ts';
-import { DwFir } from '../../fabric/dw-fir.ts';
+import { checkParameters, numberOf } from '../../logic/block.ts';
+import { DwFir } from '../../logic/dw-fir.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import { RegisterFile } from '../../kernel/register-file.ts';
 

@@ -1,7 +1,7 @@
 import * as registers from '../../../firmware/drivers/dw-prod-sum/registers.ts';
-import { checkParameters, numberOf } from '../../fabric/block.ts';
-import { ClockDomain } from '../../fabric/domain.ts';
-import { DwProdSum } from '../../fabric/dw-prod-sum.ts';
+import { checkParameters, numberOf } from '../../logic/block.ts';
+import { ClockDomain } from '../../logic/domain.ts';
+import { DwProdSum } from '../../logic/dw-prod-sum.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import { RegisterFile } from '../../kernel/register-file.ts';
 

@@ -1,7 +1,7 @@
 import * as registers from '../../../firmware/drivers/dw-sqrt-seq/registers.ts';
-import { checkParameters } from '../../fabric/block.ts';
-import { ClockDomain } from '../../fabric/domain.ts';
-import { DwSqrtSeq } from '../../fabric/dw-sqrt-seq.ts';
+import { checkParameters } from '../../logic/block.ts';
+import { ClockDomain } from '../../logic/domain.ts';
+import { DwSqrtSeq } from '../../logic/dw-sqrt-seq.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import { RegisterFile } from '../../kernel/register-file.ts';
 

@@ -1,7 +1,7 @@
 import * as R from '../../../firmware/drivers/ksz8795/registers.ts';
 import { getU16BE, getU32BE } from '../../../hal/bytes.ts';
 import type { Alarm } from '../../kernel/clock.ts';
-import { addressAt } from '../../switch/packet-analyser.ts';
+import { addressAt } from '../rt-bridge/pipeline/packet-analyser.ts';
 import type { Chip } from './chip.ts';
 import type { ByteSpace } from './indirect.ts';
 import type { Packet } from './packet.ts';

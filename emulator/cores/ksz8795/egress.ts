@@ -2,7 +2,7 @@ import * as R from '../../../firmware/drivers/ksz8795/registers.ts';
 import { getU16BE, setU16BE } from '../../../hal/bytes.ts';
 import { LinkMode } from '../../../hal/contracts/ethernet-mac.ts';
 import type { Alarm } from '../../kernel/clock.ts';
-import { TAG_BYTES, TAG_OFFSET, TAG_TYPE } from '../../switch/packet-analyser.ts';
+import { TAG_BYTES, TAG_OFFSET, TAG_TYPE } from '../rt-bridge/pipeline/packet-analyser.ts';
 import { FCS_BYTES, type Jack, MIN_FRAME_BYTES } from '../../wires/ethernet.ts';
 import type { Chip } from './chip.ts';
 import { countedBits, rateOf } from './limits.ts';

@@ -1,5 +1,5 @@
 import * as R from '../../../firmware/drivers/ksz8795/registers.ts';
-import { addressAt, isGroupAddress, PRIORITY_SHIFT, VLAN_MASK } from '../../switch/packet-analyser.ts';
+import { addressAt, isGroupAddress, PRIORITY_SHIFT, VLAN_MASK } from '../rt-bridge/pipeline/packet-analyser.ts';
 import { type AccessList, NO_MATCH } from './acl.ts';
 import type { Chip, DropReason } from './chip.ts';
 import type { Packet } from './packet.ts';

@@ -6,7 +6,7 @@ import {
   isTagged,
   TAG_BYTES,
   TAG_OFFSET,
-} from '../../switch/packet-analyser.ts';
+} from '../rt-bridge/pipeline/packet-analyser.ts';
 
 const BROADCAST = 2 ** 48 - 1;
 const TYPE_IPV4 = 0x0800;

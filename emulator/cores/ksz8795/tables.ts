@@ -1,5 +1,5 @@
 import * as R from '../../../firmware/drivers/ksz8795/registers.ts';
-import { isGroupAddress } from '../../switch/packet-analyser.ts';
+import { isGroupAddress } from '../rt-bridge/pipeline/packet-analyser.ts';
 import type { Chip } from './chip.ts';
 import { DynamicTable } from './dynamic-table.ts';
 import { MibCounters } from './mib.ts';

@@ -1,4 +1,4 @@
-import { Block } from '../../fabric/block.ts';
+import { Block } from '../../logic/block.ts';
 
 /** A beat of AXI-Stream is one number, as in the document's test vector: the byte, and these two bits. */
 export const TLAST = 0x100;

@@ -1,6 +1,6 @@
 import { CONTROL, MAX_HEADER_BYTES } from '../../../firmware/drivers/l23-encapsulator/registers.ts';
-import type { AsyncFifo } from '../../fabric/async-fifo.ts';
-import type { DwDataSync } from '../../fabric/dw-data-sync.ts';
+import type { AsyncFifo } from '../../logic/async-fifo.ts';
+import type { DwDataSync } from '../../logic/dw-data-sync.ts';
 import { L23Buffer, TLAST } from './buffer.ts';
 import { fillIn } from './header.ts';
 

@@ -1,11 +1,11 @@
 import * as registers from '../../../firmware/drivers/l23-encapsulator/registers.ts';
 import { setU32BE } from '../../../hal/bytes.ts';
 import type { Register } from '../../../hal/registers.ts';
-import { AsyncFifo } from '../../fabric/async-fifo.ts';
-import { ClockDomain } from '../../fabric/domain.ts';
-import { DwDataSync } from '../../fabric/dw-data-sync.ts';
-import { DwGraySync } from '../../fabric/dw-gray-sync.ts';
-import { Synchronizer, type SyncParameters } from '../../fabric/synchronizer.ts';
+import { AsyncFifo } from '../../logic/async-fifo.ts';
+import { ClockDomain } from '../../logic/domain.ts';
+import { DwDataSync } from '../../logic/dw-data-sync.ts';
+import { DwGraySync } from '../../logic/dw-gray-sync.ts';
+import { Synchronizer, type SyncParameters } from '../../logic/synchronizer.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import { Oscillator } from '../../kernel/oscillator.ts';
 import type { Random } from '../../kernel/random.ts';

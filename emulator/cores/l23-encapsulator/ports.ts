@@ -1,7 +1,7 @@
 // The two MACs, each on its own byte clock. A jack deals in whole frames, so each adds one frame's time of delay.
 
-import type { AsyncFifo } from '../../fabric/async-fifo.ts';
-import type { ClockDomain } from '../../fabric/domain.ts';
+import type { AsyncFifo } from '../../logic/async-fifo.ts';
+import type { ClockDomain } from '../../logic/domain.ts';
 import { FCS_BYTES, type Frame, GAP_BYTES, type Jack, MIN_FRAME_BYTES, PREAMBLE_BYTES } from '../../wires/ethernet.ts';
 import { LINE_BYTES, TLAST, TUSER } from './buffer.ts';
 

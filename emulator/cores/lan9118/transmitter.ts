@@ -1,6 +1,6 @@
 import * as R from '../../../firmware/drivers/lan9118/registers.ts';
 import { setU32LE } from '../../../hal/bytes.ts';
-import { padded } from '../../peers/frames.ts';
+import { padded } from '../../hosts/frames.ts';
 import { type CsmaRules, IEEE_RULES, type SendOutcome } from '../../wires/csma.ts';
 import { type Jack, MIN_FRAME_BYTES } from '../../wires/ethernet.ts';
 import { MacSender } from '../../wires/mac-sender.ts';

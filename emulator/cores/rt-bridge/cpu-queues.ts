@@ -8,10 +8,10 @@ import {
 } from '../../../firmware/drivers/rt-bridge/registers.ts';
 import { setU16BE, setU32BE } from '../../../hal/bytes.ts';
 import type { Machine } from '../../kernel/machine.ts';
-import { BY_PRIORITY, Descriptor } from '../../switch/descriptor.ts';
-import { analyse, TAG_BYTES, TAG_OFFSET } from '../../switch/packet-analyser.ts';
-import type { Port } from '../../switch/port.ts';
-import type { Switch } from '../../switch/switch.ts';
+import { BY_PRIORITY, Descriptor } from './pipeline/descriptor.ts';
+import { analyse, TAG_BYTES, TAG_OFFSET } from './pipeline/packet-analyser.ts';
+import type { Port } from './pipeline/port.ts';
+import type { Switch } from './pipeline/switch.ts';
 import { Block } from './blocks.ts';
 import type { CpuBuffers } from './buffer-blocks.ts';
 

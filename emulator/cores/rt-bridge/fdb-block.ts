@@ -10,11 +10,11 @@ import {
 import type { Register } from '../../../hal/registers.ts';
 import type { AccessSize } from '../../kernel/bus.ts';
 import type { Machine } from '../../kernel/machine.ts';
-import { BY_PRIORITY } from '../../switch/descriptor.ts';
-import type { Rule, Vlan } from '../../switch/forwarding-database.ts';
-import type { Station } from '../../switch/learning-table.ts';
-import type { LookupTable, Row } from '../../switch/lookup-table.ts';
-import type { Switch } from '../../switch/switch.ts';
+import { BY_PRIORITY } from './pipeline/descriptor.ts';
+import type { Rule, Vlan } from './pipeline/forwarding-database.ts';
+import type { Station } from './pipeline/learning-table.ts';
+import type { LookupTable, Row } from './pipeline/lookup-table.ts';
+import type { Switch } from './pipeline/switch.ts';
 import { Block } from './blocks.ts';
 
 const { KEY_HIGH, KEY_LOW, MASK_HIGH, MASK_LOW, RESULT, COMMAND, STATUS } = FDB;

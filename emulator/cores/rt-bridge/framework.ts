@@ -1,6 +1,6 @@
 import { GPIO, PORT_BYTES, type RtBridgeDescription } from '../../../firmware/drivers/rt-bridge/registers.ts';
 import type { Machine } from '../../kernel/machine.ts';
-import { Switch, type SwitchDesign } from '../../switch/switch.ts';
+import { Switch, type SwitchDesign } from './pipeline/switch.ts';
 import PhyModel from '../phy/index.ts';
 import { Block } from './blocks.ts';
 import { CpuBuffers } from './buffer-blocks.ts';

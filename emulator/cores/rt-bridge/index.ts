@@ -10,12 +10,12 @@ import {
   TIME_TRIGGERED_OFFSET,
 } from '../../../firmware/drivers/rt-bridge/registers.ts';
 import type { Machine } from '../../kernel/machine.ts';
-import { AfdxGap } from '../../switch/afdx-gap.ts';
-import { CreditShaper } from '../../switch/credit-shaper.ts';
-import { FifoQueue, STRICT_PRIORITY } from '../../switch/fifo-queue.ts';
-import type { Port } from '../../switch/port.ts';
-import type { Switch } from '../../switch/switch.ts';
-import { TimeTriggeredQueue } from '../../switch/time-triggered-queue.ts';
+import { AfdxGap } from './pipeline/afdx-gap.ts';
+import { CreditShaper } from './pipeline/credit-shaper.ts';
+import { FifoQueue, STRICT_PRIORITY } from './pipeline/fifo-queue.ts';
+import type { Port } from './pipeline/port.ts';
+import type { Switch } from './pipeline/switch.ts';
+import { TimeTriggeredQueue } from './pipeline/time-triggered-queue.ts';
 import { buildFramework } from './framework.ts';
 import { mapAfdxGap, mapCreditShaper, mapTimeTriggered } from './port-blocks.ts';
 import { RT_BRIDGE_DELAYS } from './stage-delays.ts';

@@ -7,11 +7,11 @@ import {
   TIME_TRIGGERED,
 } from '../../../firmware/drivers/rt-bridge/registers.ts';
 import type { Machine } from '../../kernel/machine.ts';
-import type { AfdxGap } from '../../switch/afdx-gap.ts';
-import type { CreditShaper } from '../../switch/credit-shaper.ts';
-import type { ForwardingDatabase } from '../../switch/forwarding-database.ts';
-import type { Port } from '../../switch/port.ts';
-import type { TimeTriggeredQueue } from '../../switch/time-triggered-queue.ts';
+import type { AfdxGap } from './pipeline/afdx-gap.ts';
+import type { CreditShaper } from './pipeline/credit-shaper.ts';
+import type { ForwardingDatabase } from './pipeline/forwarding-database.ts';
+import type { Port } from './pipeline/port.ts';
+import type { TimeTriggeredQueue } from './pipeline/time-triggered-queue.ts';
 import { Block, timeNear } from './blocks.ts';
 
 /** An endpoint of the register bridge has eight registers. */

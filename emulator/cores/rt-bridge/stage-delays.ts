@@ -1,4 +1,4 @@
-import type { StageDelays } from '../../switch/fabric.ts';
+import type { StageDelays } from './pipeline/fabric.ts';
 
 /** At 100 Mbit/s. Table 6.7 measures the PHYs at the destination address, and the model at the preamble. */
 const PREAMBLE_NS = 640;

@@ -1,9 +1,9 @@
 import { ALL_GATES, CPU_QUEUE } from '../../../firmware/drivers/tsn-switch/registers.ts';
 import type { Alarm } from '../../kernel/clock.ts';
-import { DelayLine } from '../../switch/delay-line.ts';
-import { nextEdge } from '../../switch/fabric.ts';
-import type { Port } from '../../switch/port.ts';
-import { NEVER } from '../../switch/queue-arbiter.ts';
+import { DelayLine } from '../rt-bridge/pipeline/delay-line.ts';
+import { nextEdge } from '../rt-bridge/pipeline/fabric.ts';
+import type { Port } from '../rt-bridge/pipeline/port.ts';
+import { NEVER } from '../rt-bridge/pipeline/queue-arbiter.ts';
 import { GateList } from './gate-list.ts';
 import { GatePlan } from './gate-plan.ts';
 

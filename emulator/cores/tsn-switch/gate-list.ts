@@ -1,6 +1,6 @@
 import { CPU_QUEUE } from '../../../firmware/drivers/tsn-switch/registers.ts';
-import type { GateEntry } from '../../../firmware/tsn/configuration.ts';
-import { NEVER } from '../../switch/queue-arbiter.ts';
+import type { GateEntry } from '../../../firmware/bridge/configuration.ts';
+import { NEVER } from '../rt-bridge/pipeline/queue-arbiter.ts';
 
 /** The index of the last of the rising `values` that is at most `limit`, or -1. */
 function lastAtMost(values: readonly number[], limit: number): number {

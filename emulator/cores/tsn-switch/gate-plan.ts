@@ -1,4 +1,4 @@
-import { NEVER } from '../../switch/queue-arbiter.ts';
+import { NEVER } from '../rt-bridge/pipeline/queue-arbiter.ts';
 import { GateList } from './gate-list.ts';
 
 interface Phase {

@@ -1,8 +1,8 @@
-import type { Descriptor } from '../../switch/descriptor.ts';
-import { FifoQueue, type Selection } from '../../switch/fifo-queue.ts';
-import { TAG_BYTES, TAG_OFFSET } from '../../switch/packet-analyser.ts';
-import type { Port } from '../../switch/port.ts';
-import { NEVER } from '../../switch/queue-arbiter.ts';
+import type { Descriptor } from '../rt-bridge/pipeline/descriptor.ts';
+import { FifoQueue, type Selection } from '../rt-bridge/pipeline/fifo-queue.ts';
+import { TAG_BYTES, TAG_OFFSET } from '../rt-bridge/pipeline/packet-analyser.ts';
+import type { Port } from '../rt-bridge/pipeline/port.ts';
+import { NEVER } from '../rt-bridge/pipeline/queue-arbiter.ts';
 import type { GateControl } from './gate-control.ts';
 import { GatedShaper, type Reservation } from './gated-shaper.ts';
 

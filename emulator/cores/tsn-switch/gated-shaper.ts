@@ -1,5 +1,5 @@
-import { CreditShaper } from '../../switch/credit-shaper.ts';
-import type { Port } from '../../switch/port.ts';
+import { CreditShaper } from '../rt-bridge/pipeline/credit-shaper.ts';
+import type { Port } from '../rt-bridge/pipeline/port.ts';
 import type { GateControl } from './gate-control.ts';
 
 /** As the `QUEUE` registers have them. */

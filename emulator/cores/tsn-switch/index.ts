@@ -10,9 +10,9 @@ import {
   type TsnSwitchDescription,
 } from '../../../firmware/drivers/tsn-switch/registers.ts';
 import type { Machine } from '../../kernel/machine.ts';
-import type { StageDelays } from '../../switch/fabric.ts';
-import type { Port } from '../../switch/port.ts';
-import type { Switch } from '../../switch/switch.ts';
+import type { StageDelays } from '../rt-bridge/pipeline/fabric.ts';
+import type { Port } from '../rt-bridge/pipeline/port.ts';
+import type { Switch } from '../rt-bridge/pipeline/switch.ts';
 import { Block } from '../rt-bridge/blocks.ts';
 import { buildFramework } from '../rt-bridge/framework.ts';
 import { RT_BRIDGE_DELAYS } from '../rt-bridge/stage-delays.ts';

@@ -4,8 +4,8 @@ import { DROP_REASONS } from '../../drivers/rt-bridge/registers.ts';
 import { print, printAddress, printNumber, printPadded, succeeded } from '../../shell/print.ts';
 import type { Command } from '../../shell/shell.ts';
 import type { Words } from '../../shell/words.ts';
-import type { Window } from '../../tsn/bridge-configuration.ts';
-import { type SyncClient, SyncState } from '../../tsn/sync-client.ts';
+import type { Window } from '../../bridge/bridge-configuration.ts';
+import { type SyncClient, SyncState } from '../../as6802/sync-client.ts';
 import { modesUpTo, type Port } from './port.ts';
 
 const BILLION = 1_000_000_000n;

@@ -13,8 +13,8 @@ import type { EventQueue } from '../../drivers/rt-bridge/cpu-queue.ts';
 import type { RealTimePort } from '../../drivers/rt-bridge/real-time-port.ts';
 import { macAddress } from '../../net/addresses.ts';
 import { LinkMonitor } from '../../net/link.ts';
-import type { BridgeConfiguration } from '../../tsn/bridge-configuration.ts';
-import { ScheduleFeeder, type Stream } from '../../tsn/schedule-feeder.ts';
+import type { BridgeConfiguration } from '../../bridge/bridge-configuration.ts';
+import { ScheduleFeeder, type Stream } from '../../as6802/schedule-feeder.ts';
 
 /** The MACs have no half duplex, so it is not offered. */
 export function modesUpTo(megabits: i32): i32 {

@@ -5,9 +5,9 @@ import { bridge } from '../../../boards/tsn-switch.ts';
 import { CpuFrame, type EventQueue } from '../../drivers/rt-bridge/cpu-queue.ts';
 import { ruleRow } from '../../drivers/rt-bridge/fdb.ts';
 import { CPU_PORT } from '../../drivers/rt-bridge/registers.ts';
-import { BRIDGE_PRIORITY, Gptp } from '../../tsn/gptp/gptp.ts';
-import { GPTP_ADDRESS, MAX_FRAME_BYTES } from '../../tsn/gptp/message.ts';
-import { NO_TIME, type TimestampedPort } from '../../tsn/gptp/timestamped-port.ts';
+import { BRIDGE_PRIORITY, Gptp } from '../../gptp/gptp.ts';
+import { GPTP_ADDRESS, MAX_FRAME_BYTES } from '../../gptp/message.ts';
+import { NO_TIME, type TimestampedPort } from '../../gptp/timestamped-port.ts';
 import type { Port } from './port.ts';
 
 const LOCALLY_ADMINISTERED = 0x02;

@@ -1,5 +1,5 @@
 import { getU16BE, getU32BE, type i32, type i64, LinkMode, RegisterBlock, type u32 } from 'tsfw/hal';
-import type { ScheduledPort, Stream } from '../../tsn/schedule-feeder.ts';
+import type { ScheduledPort, Stream } from '../../as6802/schedule-feeder.ts';
 import { CreditShaper } from './credit-shaper.ts';
 import {
   arbiterToWireNs,

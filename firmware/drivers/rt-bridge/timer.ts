@@ -10,7 +10,7 @@ import {
   type Timebase,
   type u32,
 } from 'tsfw/hal';
-import type { AlarmClock, ClockAlarm } from '../../tsn/alarm-clock.ts';
+import type { AlarmClock, ClockAlarm } from '../../as6802/alarm-clock.ts';
 import { type BlockDescription, INCREMENT_FRACTION_BITS, TIME_FRACTION_BITS, TIMER } from './registers.ts';
 
 const NEVER: i64 = 0x7fffffffffffffffn;

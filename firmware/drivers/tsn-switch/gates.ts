@@ -1,5 +1,5 @@
 import { type GateSchedule, type GateScheduler, type i32, RegisterBlock, Status, type u8, type u32 } from 'tsfw/hal';
-import { MAX_GATE_ENTRIES, QUEUES } from '../../tsn/configuration.ts';
+import { MAX_GATE_ENTRIES, QUEUES } from '../../bridge/configuration.ts';
 import { CPU_QUEUE, GATES } from './registers.ts';
 
 const { ENTRY, STATUS } = GATES;

@@ -1,0 +1,45 @@
+import type { Board } from '../network/board.ts';
+import type { Verdict } from './bounds.ts';
+import type { BoardExpectation } from '../format/schema.ts';
+import { readStamp } from '../traffic/frames.ts';
+
+/** Holds a board's own counts against the streams' frames that went into it and did not come out. */
+export function keepAccounts(board: Board, spec: NonNullable<BoardExpectation['accounts']>): () => Verdict {
+  let [arrived, missing, dropped] = [0, 0, 0];
+  for (const jack of board.machine.ports) {
+    jack?.observe(({ bytes }, direction) => {
+      if (!readStamp(bytes)) return;
+      if (direction === 'received') arrived++;
+      missing += direction === 'received' ? 1 : -1;
+    });
+  }
+  const kinds = Object.values(board.machine.board.parts).map(({ kind }) => `${kind}/`);
+  const isExcused = (reason: string): boolean => ['', ...kinds].some((prefix) => spec.drops.includes(prefix + reason));
+  board.onDrop((_port, reason, frame) => {
+    if (isExcused(reason) && (!frame || readStamp(frame))) dropped++;
+  });
+
+  return (): Verdict => {
+    const { console: printed } = board.result();
+    const counts = [
+      ...spec.counters.map((name) => [name, lastCount(printed, name)] as const),
+      ['drops', dropped] as const,
+    ];
+    const counted = counts.reduce((sum, [, count]) => sum + count, 0);
+    const items = counts.filter(([, count]) => count > 0).map(([name, count]) => `${name} ${count}`);
+    const list = items.length > 0 ? ` (${items.join(', ')})` : '';
+    return {
+      passed: arrived > 0 && counted >= missing && counted - dropped <= missing + spec.excess,
+      detail: `${missing} of ${arrived} frames went no further, and ${counted} were counted${list}`,
+    };
+  };
+}
+
+/** The number after the last `name` that has one. A counter that was never printed is 0. */
+function lastCount(printed: string, name: string): number {
+  const numbers = printed
+    .split(name)
+    .slice(1)
+    .map((rest) => /^[ :=]+(\d+)/.exec(rest)?.[1]);
+  return Number(numbers.findLast((number) => number !== undefined) ?? 0);
+}

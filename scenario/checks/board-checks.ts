@@ -1,0 +1,173 @@
+import { formatDuration } from '../../support/duration.ts';
+import { InputError } from '../../support/input-error.ts';
+import { lookUp, suggest } from '../../support/suggest.ts';
+import { keepAccounts } from './accounts.ts';
+import type { Board } from '../network/board.ts';
+import { type Bounds, judge } from './bounds.ts';
+import type { Expectation } from './expectation.ts';
+import type { BoardExpectation } from '../format/schema.ts';
+import type { Network } from '../network/network.ts';
+import type { Recorder } from '../report/record.ts';
+import { Statistic } from '../traffic/statistic.ts';
+import { phaseError } from '../network/time-base.ts';
+
+/** Under `drops`, this stands for all reasons together. */
+const ANY_REASON = 'any';
+
+export function expectOfBoards(
+  network: Network,
+  spec: BoardExpectation,
+  expectation: Expectation,
+  recorder: Recorder | null,
+): void {
+  for (const name of spec.board) {
+    const board = lookUp('board', name, network.boards, expectation.placeOf('board'));
+    if (spec.port !== undefined && !board.machine.ports[spec.port]) {
+      throw new InputError(`Board "${name}" has no port ${spec.port}.`, { place: expectation.placeOf('port') });
+    }
+    const checks = new BoardChecks(network, board, expectation, spec.port);
+    if (spec.sync) checks.sync(spec.sync, recorder);
+    for (const [reason, wanted] of Object.entries(spec.drops ?? {})) checks.drops(reason, wanted);
+    if (spec['queue-depth']) checks.queueDepth(spec['queue-depth']);
+    for (const [gauge, wanted] of Object.entries(spec.gauges ?? {})) checks.gauge(gauge, wanted);
+    for (const text of spec.prints ?? []) checks.console('prints', text);
+    for (const text of spec['never-prints'] ?? []) checks.console('never-prints', text);
+    if (spec.violations) checks.violations(spec.violations);
+    if (spec.accounts) expectation.add(`board ${name}`, ['accounts'], keepAccounts(board, spec.accounts));
+    if (spec.exit !== undefined) checks.exit(spec.exit);
+  }
+}
+
+class BoardChecks {
+  private readonly subject: string;
+
+  constructor(
+    private readonly network: Network,
+    private readonly board: Board,
+    private readonly expectation: Expectation,
+    private readonly port: number | undefined,
+  ) {
+    this.subject = `board ${board.name}${port === undefined ? '' : ` port ${port}`}`;
+  }
+
+  sync(spec: NonNullable<BoardExpectation['sync']>, recorder: Recorder | null): void {
+    const { network, board, expectation } = this;
+    const place = expectation.placeOf('sync');
+    if (spec.to === board.name) throw new InputError(`Board "${board.name}" always agrees with itself.`, { place });
+    if (!spec.offset && !spec.jitter && !spec.error)
+      throw new InputError('Give "offset", "jitter" or "error".', { place });
+    const own = network.timeBase(board.name, place);
+    const reference = network.timeBase(spec.to, expectation.placeOf('sync', 'to'));
+    // AS6802 shares a place in the cycle, and no time of day.
+    const cycleNs = network.hosts.get(spec.to)?.spec['sync-master']?.cycle;
+    const errors = new Statistic();
+    const record = recorder?.syncSeries(board.name, spec.to);
+    const { clock } = network.timeline;
+    const sample = clock.alarm(() => {
+      const difference = own.readAt(clock.now) - reference.readAt(clock.now);
+      const errorNs = cycleNs ? phaseError(difference, cycleNs) : Number(difference);
+      errors.add(errorNs);
+      record?.(clock.now, errorNs);
+      if (expectation.span.holds(clock.now + spec.every)) sample.after(spec.every);
+    });
+    sample.at(expectation.span.fromNs);
+
+    for (const key of ['offset', 'jitter', 'error'] as const) {
+      const wanted = spec[key];
+      if (!wanted) continue;
+      expectation.add(this.subject, ['sync', key], () => {
+        const all = errors.summary;
+        const figures = all && { offset: Math.abs(all.mean), jitter: all.jitter, error: Math.max(all.max, -all.min) };
+        return judge(figures?.[key] ?? null, wanted, formatDuration);
+      });
+    }
+  }
+
+  drops(reason: string, wanted: Bounds): void {
+    const known = [...this.board.machine.probes.dropReasons];
+    const place = this.expectation.placeOf('drops', reason);
+    if (known.length === 0) throw new InputError(`No part of board "${this.board.name}" reports drops.`, { place });
+    if (reason !== ANY_REASON && !known.includes(reason)) {
+      throw new InputError(`There is no drop reason "${reason}".`, {
+        place,
+        mend: suggest(reason, [ANY_REASON, ...known]),
+      });
+    }
+    let frames = 0;
+    this.board.onDrop((port, given) => {
+      if ((reason === ANY_REASON || reason === given) && this.counts(port)) frames++;
+    });
+    this.expectation.add(this.subject, ['drops', reason], () => judge(frames, wanted, String));
+  }
+
+  queueDepth(wanted: Bounds): void {
+    let deepest: number | null = null;
+    this.board.onQueueDepth((port, _queue, frames) => {
+      if (this.counts(port)) deepest = Math.max(deepest ?? 0, frames);
+    });
+    this.expectation.add(this.subject, ['queue-depth'], () => judge(deepest, wanted, String));
+  }
+
+  gauge(name: string, wanted: Bounds): void {
+    const { expectation } = this;
+    const read = lookUp('gauge', name, this.board.machine.probes.gauges, expectation.placeOf('gauges', name));
+    const change = this.changeOf(read);
+    expectation.add(this.subject, ['gauges', name], () => judge(change(), wanted, String));
+  }
+
+  console(key: 'prints' | 'never-prints', text: string): void {
+    const wanted = Buffer.from(text).toString('latin1');
+    let tail = '';
+    let foundNs: number | null = null;
+    this.board.machine.console.listen((byte) => {
+      if (foundNs !== null || !this.counts()) return;
+      tail = (tail + String.fromCharCode(byte)).slice(-wanted.length);
+      if (tail === wanted) foundNs = this.board.machine.clock.now;
+    });
+    this.expectation.add(this.subject, [key], () => ({
+      passed: (foundNs !== null) === (key === 'prints'),
+      detail: `${JSON.stringify(text)} was ${foundNs === null ? 'not printed' : `printed at ${formatDuration(foundNs)}`}`,
+    }));
+  }
+
+  violations(wanted: Bounds): void {
+    const { diagnostics } = this.board.machine;
+    const change = this.changeOf(() =>
+      diagnostics.all.reduce((sum, { kind, count }) => sum + (kind === 'rule' ? count : 0), 0),
+    );
+    this.expectation.add(this.subject, ['violations'], () => judge(change(), wanted, String));
+  }
+
+  exit(status: number): void {
+    const { board } = this;
+    board.expectsExit = true;
+    this.expectation.add(this.subject, ['exit'], () => {
+      const { outcome } = board.island;
+      if (outcome?.kind !== 'halted')
+        return { passed: false, detail: `it did not return from main; expected ${status}` };
+      return { passed: outcome.status === status, detail: `${outcome.status}, expected ${status}` };
+    });
+  }
+
+  /** What `read` gives at the span's end, less what it gave at its start, if that is after power-up. */
+  private changeOf(read: () => number): () => number | null {
+    const { fromNs, untilNs } = this.expectation.span;
+    const { clock } = this.network.timeline;
+    let first = 0;
+    let change: number | null = null;
+    if (fromNs > 0) {
+      clock.at(fromNs, () => {
+        first = read();
+      });
+    }
+    clock.at(untilNs, () => {
+      change = read() - first;
+    });
+    return (): number | null => change;
+  }
+
+  private counts(port?: number): boolean {
+    const isAtPort = port === undefined || this.port === undefined || port === this.port;
+    return isAtPort && this.expectation.span.holds(this.board.machine.clock.now);
+  }
+}

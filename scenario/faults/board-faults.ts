@@ -1,0 +1,51 @@
+// The faults that a board's own models offer.
+
+import type { BoardFault, FaultOffer } from '../../emulator/kernel/faults.ts';
+import type { Random } from '../../emulator/kernel/random.ts';
+import { InputError } from '../../support/input-error.ts';
+import { lookUp } from '../../support/suggest.ts';
+import type { Board } from '../network/board.ts';
+import type { Context, Strike, Undo } from './faults.ts';
+
+/** `target` is `board` or `board.part`. Null means that the board cannot have the fault, which is optional. */
+export function boardFault(fault: BoardFault, target: string, context: Context): Strike | null {
+  const { network, place, random } = context;
+  const [, name, part] = /^([^.]*)(?:\.(.*))?$/s.exec(target) as RegExpExecArray;
+  const board = lookUp('board', name, network.boards, place);
+  const all = board.machine.faults.offersOf(fault);
+  if (fault === 'power-cut') {
+    if (part !== undefined) throw new InputError(`A power cut takes the whole board: write "${name}".`, { place });
+    return (): Undo => cutPower(board, all, context);
+  }
+  const offers = all.filter((offer) => part === undefined || offer.part === part);
+  if (offers.length > 0) return (): Undo => hold(offers[random.below(offers.length)], random);
+  if (context.isOptional) return null;
+  const able = [...new Set(all.map((offer) => `${name}.${offer.part}`))];
+  throw new InputError(
+    `${part === undefined ? `No part of board "${name}" can` : `"${target}" cannot`} have ${fault}.`,
+    {
+      place,
+      mend: able.length > 0 ? `These can: ${able.join(', ')}.` : 'Leave it out, or add "optional: true".',
+    },
+  );
+}
+
+/** How many faults are upon each offer. It ends with the last of them. */
+const holds = new WeakMap<FaultOffer, number>();
+
+function hold(offer: FaultOffer, random: Random): Undo {
+  holds.set(offer, (holds.get(offer) ?? 0) + 1);
+  offer.strike(random);
+  return (): void => {
+    holds.set(offer, (holds.get(offer) ?? 1) - 1);
+    if (holds.get(offer) === 0) offer.end();
+  };
+}
+
+function cutPower({ island }: Board, offers: readonly FaultOffer[], { network, random }: Context): Undo {
+  const links = network.links.filter(({ ends }) => ends.some((end) => end.island === island));
+  const undos = [...links.map((link) => link.pull()), ...offers.map((offer) => hold(offer, random))];
+  return (): void => {
+    for (const undo of undos) undo();
+  };
+}

@@ -1,0 +1,136 @@
+// Timed faults. A new kind is a key in the format and an entry in `FAULTS`, or else one that models offer.
+
+import { BOARD_FAULTS, type BoardFault } from '../../emulator/kernel/faults.ts';
+import type { Random } from '../../emulator/kernel/random.ts';
+import type { Frame } from '../../emulator/wires/ethernet.ts';
+import { InputError } from '../../support/input-error.ts';
+import { boardFault } from './board-faults.ts';
+import type { Bounds } from '../checks/bounds.ts';
+import type { FaultSpec, PlaceOf } from '../format/schema.ts';
+import type { End } from '../network/link.ts';
+import type { Network } from '../network/network.ts';
+
+type Kind = Exclude<keyof FaultSpec, 'at' | 'for' | 'every' | 'optional'>;
+export type Undo = () => void;
+/** Brings the fault on. All boards stand at the same time while it does. */
+export type Strike = () => Undo;
+
+export interface Context {
+  readonly network: Network;
+  readonly place: string;
+  /** The fault's own, from the scenario's seed. */
+  readonly random: Random;
+  /** A board that cannot have it is spared it. */
+  readonly isOptional: boolean;
+}
+
+/** Each entry looks its names up before the run, so that a wrong one is an error at once. */
+const FAULTS: { [K in Exclude<Kind, BoardFault>]: (given: NonNullable<FaultSpec[K]>, context: Context) => Strike } = {
+  unplug(end: string, { network, place }: Context): Strike {
+    const link = network.link(end, place);
+    return (): Undo => link.pull();
+  },
+
+  silence(name: string, { network, place }: Context): Strike {
+    const host = network.host(name, place);
+    return (): Undo => {
+      host.silences++;
+      return (): void => void host.silences--;
+    };
+  },
+
+  corrupt: (given: Chance, context: Context): Strike => hazard(given, context, damaged),
+
+  lose: (given: Chance, context: Context): Strike => hazard(given, context, () => null),
+
+  speed(given: { link: string; to: number }, { network, place }: Context): Strike {
+    const link = network.link(given.link, place);
+    return (): Undo => {
+      const before = link.megabits;
+      link.setSpeed(given.to);
+      return (): void => link.setSpeed(before);
+    };
+  },
+
+  drift(given: { host: string; ppm: number }, { network, place }: Context): Strike {
+    const { time, clock } = network.host(given.host, place);
+    return (): Undo => {
+      const before = time.ppm;
+      time.setPpm(clock.now, given.ppm);
+      return (): void => time.setPpm(clock.now, before);
+    };
+  },
+
+  step(given: { host: string; by: number }, { network, place }: Context): Strike {
+    const { time } = network.host(given.host, place);
+    return (): Undo => {
+      time.step(given.by);
+      return (): void => time.step(-given.by);
+    };
+  },
+};
+
+interface Chance {
+  readonly link: string;
+  readonly chance: number;
+}
+
+/** A bit really changes, so that a receiver that ignores the FCS is found out. */
+function damaged(frame: Frame): Frame {
+  if (frame.corrupt) return frame;
+  const bytes = Uint8Array.from(frame.bytes);
+  bytes[bytes.length - 1] ^= 1;
+  return { ...frame, bytes, corrupt: true };
+}
+
+function hazard(given: Chance, { network, place, random }: Context, harm: (frame: Frame) => Frame | null): Strike {
+  const link = network.link(given.link, place);
+  // Each direction draws its own, since the two ends do not run in step.
+  const draws = new Map(link.ends.map((end) => [end, random.fork(end.name)]));
+  const meet = (frame: Frame, from: End): Frame | null => (draws.get(from)?.chance(given.chance) ? harm(frame) : frame);
+  return (): Undo => link.addHazard(meet);
+}
+
+const KINDS = [...Object.keys(FAULTS), ...BOARD_FAULTS] as Kind[];
+/** These are over as soon as they have struck. */
+const MOMENTARY: readonly Kind[] = ['dma-error', 'spurious-interrupt'];
+
+export function scheduleFault(network: Network, spec: FaultSpec, index: number, placeOf: PlaceOf): void {
+  const [kind, second] = KINDS.filter((key) => spec[key] !== undefined);
+  if (!kind || second) throw new InputError(`A fault needs exactly one of ${KINDS.join(', ')}.`, { place: placeOf() });
+  if (spec.at.max >= network.scenario.duration) {
+    throw new InputError('This fault would come after the end of the run.', { place: placeOf('at') });
+  }
+  const isMomentary = MOMENTARY.includes(kind);
+  if (isMomentary && spec.for) throw new InputError(`"${kind}" is over at once.`, { place: placeOf('for') });
+  if (spec.every && !isMomentary && (spec.for?.max ?? spec.every) >= spec.every) {
+    throw new InputError('"every" needs a shorter "for".', { place: placeOf('every') });
+  }
+
+  const random = network.random.fork(`fault ${index}`);
+  const context = { network, place: placeOf(kind), random, isOptional: spec.optional };
+  const strike = isBoardFault(kind)
+    ? boardFault(kind, spec[kind] as string, context)
+    : FAULTS[kind](spec[kind] as never, context);
+  if (!strike) return;
+  const draw = ({ min, max }: Bounds): number => min + random.below(max - min + 1);
+  const { clock } = network.timeline;
+  const alarm = clock.alarm(() => {
+    const forNs = isMomentary ? 0 : spec.for ? draw(spec.for) : null;
+    const undo = strike();
+    const end = network.faults.begin({ kind, place: placeOf(), atNs: clock.now + 1, forNs });
+    if (forNs !== null) {
+      clock.after(forNs, () => {
+        undo();
+        end();
+      });
+    }
+    if (spec.every && clock.now + 1 + spec.every < network.scenario.duration) alarm.after(spec.every);
+  });
+  // Boards meet after their own events of an instant, and a frame that starts at this very one must find the fault.
+  alarm.at(draw(spec.at) - 1);
+}
+
+function isBoardFault(kind: Kind): kind is BoardFault {
+  return !Object.hasOwn(FAULTS, kind);
+}

@@ -1,0 +1,137 @@
+import fs from 'node:fs';
+import { dirname, isAbsolute, join } from 'node:path';
+import { z } from 'zod';
+import { resolveCpu } from '../../compiler/targets/target.ts';
+import { ConfigurationBuilder } from '../../config/builder.ts';
+import { type Document, documentOf, isMapping, type Path, parseYaml } from '../../config/document.ts';
+import { isFolder, readConfiguration } from '../../config/read.ts';
+import { checkVersion, validate } from '../../config/schema.ts';
+import { readFolder } from '../../config/tsnkit/folder.ts';
+import { TsnkitNetwork } from '../../config/tsnkit/network.ts';
+import type { Configuration } from '../../firmware/bridge/configuration.ts';
+import { resolveBoard } from '../../support/built-ins.ts';
+import type { FileSystem } from '../../support/files.ts';
+import { InputError } from '../../support/input-error.ts';
+import { readTextFile } from '../../support/text-file.ts';
+import { type BoardSpec, type Scenario, type ScenarioInput, scenarioSchema, tsnkitInclude } from './schema.ts';
+import { TsnkitScenario } from './tsnkit.ts';
+
+export interface ReadScenarioOptions {
+  /** Where the relative paths of a scenario that is not a file start. By default, the working folder. */
+  readonly from?: string;
+  /** For a TSNKit folder: every talker also saturates its links with best effort. */
+  readonly bestEffort?: boolean;
+  /** In place of what the scenario says of each of its boards. A board file's path starts at the working folder. */
+  readonly board?: string;
+  readonly cpu?: string;
+  readonly cached?: boolean;
+  /** As the scenario's keys of these names. */
+  readonly check?: boolean;
+  readonly strict?: boolean;
+  readonly fs?: FileSystem;
+}
+
+/** Reads a scenario file, a TSNKit folder or a scenario written in a program, with the configuration that it names. */
+export function readScenario(source: string | ScenarioInput, options: ReadScenarioOptions = {}): Scenario {
+  const { fs: files = fs } = options;
+  const { document: own, folder } = open(source, options);
+  checkVersion(own, 'a scenario');
+  const near = (path: string): string => (isAbsolute(path) ? path : join(folder, path));
+
+  const { tsnkit: include } = validate(z.looseObject({ tsnkit: tsnkitInclude.optional() }), own);
+  if (options.bestEffort && !include) {
+    throw new InputError('Best effort can be added to a TSNKit network only.', {
+      mend: 'Give a stream "saturate: true".',
+    });
+  }
+  const included =
+    include &&
+    new TsnkitScenario(
+      new TsnkitNetwork(readFolder(near(include.folder), files)),
+      { ...include, 'best-effort': include['best-effort'] || (options.bestEffort ?? false) },
+      near(include.folder),
+    );
+  const document = included ? merge(own, included) : own;
+  const scenario = validate(scenarioSchema, document);
+  for (const section of ['boards', 'hosts', 'streams'] as const) {
+    for (const name of Object.keys(scenario[section])) checkName(name, document.placeOf([section, name]));
+  }
+
+  const configurations = new Map<string, Configuration>();
+  const notes = new Set<string>();
+  for (const [name, { config }] of Object.entries(scenario.boards)) {
+    const builder = included?.builders.get(name);
+    if (config.length === 0 && !builder) continue;
+    const result = readConfiguration(config.map(near), { fs: files, builder: builder ?? new ConfigurationBuilder() });
+    configurations.set(name, result.configuration);
+    for (const note of result.notes) notes.add(note);
+  }
+  return {
+    ...scenario,
+    boards: overridden(scenario.boards, options),
+    check: options.check || scenario.check,
+    strict: options.strict || scenario.strict,
+    folder,
+    configurations,
+    notes: [...notes],
+    placeOf: (...path: Path): string => document.placeOf(path),
+  };
+}
+
+function overridden(boards: Scenario['boards'], options: ReadScenarioOptions): Scenario['boards'] {
+  const board = options.board === undefined ? undefined : resolveBoard(options.board);
+  const cpu = resolveCpu(options.cpu);
+  const override = (spec: BoardSpec): BoardSpec => ({
+    ...spec,
+    board: board ?? spec.board,
+    cpu: cpu ?? spec.cpu,
+    cached: options.cached || spec.cached,
+  });
+  return Object.fromEntries(Object.entries(boards).map(([name, spec]) => [name, override(spec)]));
+}
+
+/** A dot parts a board from its port. */
+function checkName(name: string, place: string): void {
+  if (/^[\p{L}\p{N}_/-]+$/u.test(name)) return;
+  throw new InputError(`"${name}" is not a name.`, { place, mend: 'Use letters, digits, "-", "_" and "/".' });
+}
+
+function open(
+  source: string | ScenarioInput,
+  { from = '.', fs: files }: ReadScenarioOptions,
+): { document: Document; folder: string } {
+  if (typeof source !== 'string') return { document: documentOf(source, 'scenario'), folder: from };
+  if (!isFolder(source, files))
+    return { document: parseYaml(readTextFile(source, { fs: files }), source), folder: dirname(source) };
+  return {
+    document: { value: { version: 1, tsnkit: { folder: source } }, placeOf: (): string => source },
+    folder: '.',
+  };
+}
+
+/** The scenario's own lists come first, and its settings override the folder's, item by item. */
+function merge(own: Document, included: TsnkitScenario): Document {
+  const given = own.value as Record<string, unknown>;
+  const value: Record<string, unknown> = { ...included.times, ...given };
+  for (const [section, items] of Object.entries(included.items)) {
+    const mine = given[section] ?? (Array.isArray(items) ? [] : {});
+    if (Array.isArray(mine) && Array.isArray(items)) value[section] = [...mine, ...items];
+    else if (isMapping(mine) && isMapping(items)) value[section] = mergeItems(items, mine);
+  }
+  const placeOf = (path: Path): string => {
+    const [section, key] = path;
+    const mine = given[section as string] as Record<PropertyKey, unknown> | undefined;
+    if (key === undefined || !Object.hasOwn(included.items, section) || mine?.[key] !== undefined)
+      return own.placeOf(path);
+    return included.placeOf(section, typeof key === 'number' ? key - ((mine?.length as number) ?? 0) : key);
+  };
+  return { value, placeOf };
+}
+
+function mergeItems(base: Record<string, unknown>, over: Record<string, unknown>): Record<string, unknown> {
+  const merged = Object.entries(over).map(([name, item]) => [
+    name,
+    isMapping(item) && isMapping(base[name]) ? { ...base[name], ...item } : item,
+  ]);
+  return { ...base, ...Object.fromEntries(merged) };
+}

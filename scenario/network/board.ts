@@ -1,0 +1,93 @@
+import type { Diagnostic } from '../../emulator/kernel/diagnostics.ts';
+import type { Machine } from '../../emulator/kernel/machine.ts';
+import type { Outcome, Runner } from '../../emulator/run/runner.ts';
+import { boardTime, type TimeBase } from './time-base.ts';
+import type { Island } from './timeline.ts';
+
+const KEPT_CONSOLE_BYTES = 64 * 1024;
+
+export interface DropCount {
+  readonly port: number;
+  readonly reason: string;
+  frames: number;
+}
+
+export interface BoardResult {
+  readonly name: string;
+  readonly outcome: Outcome;
+  readonly instructions: number;
+  /** The last 64 KiB of it. */
+  readonly console: string;
+  readonly drops: readonly DropCount[];
+  /** As they stood at the end. */
+  readonly gauges: Readonly<Record<string, number>>;
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+/** A board of a scenario. It shares its machine's probes among all who measure. */
+export class Board {
+  readonly machine: Machine;
+  readonly time: TimeBase | null;
+  /** An expectation judges its exit status. Otherwise any but 0 fails the run. */
+  expectsExit = false;
+  private readonly drops = new Map<string, DropCount>();
+  private readonly dropListeners: ((port: number, reason: string, frame: Uint8Array | null) => void)[] = [];
+  private readonly depthListeners: ((port: number, queue: number, frames: number) => void)[] = [];
+  private printed: number[] = [];
+
+  constructor(
+    readonly name: string,
+    private readonly runner: Runner,
+    readonly island: Island,
+  ) {
+    this.machine = runner.machine;
+    this.time = boardTime(this.machine);
+    this.machine.console.listen((byte) => {
+      if (this.printed.push(byte) > 2 * KEPT_CONSOLE_BYTES) this.printed = this.printed.slice(-KEPT_CONSOLE_BYTES);
+    });
+    this.machine.probes.onDrop = (port: number, reason: string, frame: Uint8Array | null): void => {
+      const key = `${port} ${reason}`;
+      const count = this.drops.get(key);
+      if (count) count.frames++;
+      else this.drops.set(key, { port, reason, frames: 1 });
+      for (const listener of this.dropListeners) listener(port, reason, frame);
+    };
+  }
+
+  onDrop(listener: (port: number, reason: string, frame: Uint8Array | null) => void): void {
+    this.dropListeners.push(listener);
+  }
+
+  onQueueDepth(listener: (port: number, queue: number, frames: number) => void): void {
+    this.depthListeners.push(listener);
+    this.machine.probes.onQueueDepth = (port: number, queue: number, frames: number): void => {
+      for (const each of this.depthListeners) each(port, queue, frames);
+    };
+  }
+
+  /** Why its firmware's end fails the run, if it does. */
+  get failure(): string | null {
+    const { outcome } = this.island;
+    if (outcome?.kind === 'trapped') return `trapped at ${outcome.file}:${outcome.line}: ${outcome.cause}`;
+    if (outcome?.kind === 'crashed') return `crashed${outcome.place ? ` at ${outcome.place}` : ''}: ${outcome.cause}`;
+    if (outcome?.kind === 'broke-rule') {
+      const { rule, place, part, message } = outcome.diagnostic;
+      return `broke rule ${rule}${place ? ` at ${place}` : ''}: ${part}: ${message}`;
+    }
+    const isBadExit = outcome?.kind === 'halted' && outcome.status !== 0 && !this.expectsExit;
+    return isBadExit ? `halted with status ${outcome.status}` : null;
+  }
+
+  result(): BoardResult {
+    const { probes, diagnostics } = this.machine;
+    return {
+      name: this.name,
+      outcome: this.island.outcome ?? { kind: 'time-up' },
+      instructions: this.runner.instructions,
+      console: Buffer.from(this.printed.slice(-KEPT_CONSOLE_BYTES)).toString(),
+      drops: [...this.drops.values()].sort((a, b) => a.port - b.port || a.reason.localeCompare(b.reason, 'en')),
+      gauges: Object.fromEntries([...probes.gauges].map(([name, read]) => [name, read()])),
+      diagnostics: diagnostics.all,
+    };
+  }
+}

@@ -1,0 +1,90 @@
+import type { Alarm, Clock } from '../../emulator/kernel/clock.ts';
+import { FCS_BYTES, type Frame, GAP_BYTES, Jack, PREAMBLE_BYTES } from '../../emulator/wires/ethernet.ts';
+import type { HostSpec } from '../format/schema.ts';
+import { HostTime } from './time-base.ts';
+
+/** What a frame takes of the wire beyond its own bytes. */
+export const WIRE_OVERHEAD_BYTES = PREAMBLE_BYTES + FCS_BYTES + GAP_BYTES;
+
+/** How soon a host that has no link tries again to send what has no set instant. */
+const RETRY_NS = 100_000;
+
+export interface Source {
+  /** In true time; `Infinity` when it has nothing more to send. */
+  readonly dueNs: number;
+  readonly isTimed: boolean;
+  /** The length of the frame that is due. */
+  readonly size: number;
+  /** Makes that frame, to start at once. */
+  take(nowNs: number): Uint8Array;
+  /** Lets it go by unsent. */
+  skip(nowNs: number): void;
+}
+
+/** An ideal end station with one port. It never starts a frame that would delay one of its periodic frames. */
+export class Host {
+  readonly jack: Jack;
+  readonly time: HostTime;
+  readonly sources: Source[] = [];
+  readonly listeners: ((frame: Frame) => void)[] = [];
+  /** While this is above 0, it sends nothing. */
+  silences = 0;
+  private readonly alarm: Alarm;
+  /** Without a link there is no wire to wait for. */
+  private retryAtNs = 0;
+
+  constructor(
+    readonly name: string,
+    readonly spec: HostSpec & { readonly address: string; readonly ip: string },
+    readonly clock: Clock,
+  ) {
+    this.time = new HostTime(spec.ppm);
+    this.jack = new Jack(clock);
+    this.jack.onFrame = (frame: Frame): void => {
+      for (const listener of this.listeners) listener(frame);
+    };
+    this.alarm = clock.alarm(() => this.serve());
+  }
+
+  add(source: Source): void {
+    this.sources.push(source);
+    this.wake();
+  }
+
+  /** Looks at the sources again. */
+  wake(): void {
+    this.alarm.at(this.jack.freeAtNs);
+  }
+
+  private serve(): void {
+    const { now } = this.clock;
+    const { jack } = this;
+    const timed = this.soonest(true);
+    const other = this.soonest(false);
+    const timedNs = timed?.dueNs ?? Number.POSITIVE_INFINITY;
+    const otherNs = Math.max(other?.dueNs ?? Number.POSITIVE_INFINITY, this.retryAtNs);
+    if (timed && timedNs <= now) {
+      this.send(timed);
+    } else if (other && otherNs <= now && now + (other.size + WIRE_OVERHEAD_BYTES) * jack.byteNs <= timedNs) {
+      this.send(other);
+      if (jack.freeAtNs <= now) this.retryAtNs = now + RETRY_NS;
+    } else {
+      const nextNs = otherNs > now ? Math.min(timedNs, otherNs) : timedNs;
+      if (nextNs < Number.POSITIVE_INFINITY) this.alarm.at(nextNs);
+    }
+  }
+
+  private soonest(isTimed: boolean): Source | null {
+    let soonest: Source | null = null;
+    for (const source of this.sources) {
+      if (source.isTimed === isTimed && (!soonest || source.dueNs < soonest.dueNs)) soonest = source;
+    }
+    return soonest;
+  }
+
+  private send(source: Source): void {
+    if (this.silences > 0) source.skip(this.clock.now);
+    else this.jack.send(source.take(this.clock.now));
+    this.wake();
+  }
+}

@@ -1,0 +1,162 @@
+import { numberedAddress } from '../../config/values.ts';
+import { Clock } from '../../emulator/kernel/clock.ts';
+import { Random } from '../../emulator/kernel/random.ts';
+import type { Runner } from '../../emulator/run/runner.ts';
+import { Typist } from '../../emulator/run/typist.ts';
+import { InputError } from '../../support/input-error.ts';
+import { lookUp } from '../../support/suggest.ts';
+import { Board } from './board.ts';
+import { FaultLog } from '../faults/fault-log.ts';
+import { type BoardSpec, placesUnder, type Scenario } from '../format/schema.ts';
+import { readStamp } from '../traffic/frames.ts';
+import { Host } from './host.ts';
+import { type End, Link } from './link.ts';
+import { Stream } from '../traffic/stream.ts';
+import { SyncMaster } from './sync-master.ts';
+import type { TimeBase } from './time-base.ts';
+import { type Island, Timeline } from './timeline.ts';
+
+/** A stamp has two bytes for its stream. */
+const MAX_STREAMS = 0xffff;
+const HOST_ADDRESS_PREFIX = '02:00:00:01';
+/** Hosts get 192.0.2.100 to 192.0.2.249. */
+const FIRST_HOST_IP = 100;
+const HOST_IPS = 150;
+/** How soon to look again at a board that has left input unread. */
+const TYPIST_PATIENCE_NS = 1_000_000;
+
+/** A scenario's boards, hosts, cables and streams, joined and ready to run. */
+export class Network {
+  readonly timeline = new Timeline();
+  readonly faults = new FaultLog(this.timeline.clock);
+  readonly random: Random;
+  readonly boards = new Map<string, Board>();
+  readonly hosts = new Map<string, Host>();
+  readonly streams = new Map<string, Stream>();
+  readonly links: Link[] = [];
+  /** In the order of their stamps' numbers. */
+  readonly streamList: Stream[] = [];
+  private readonly linksByEnd = new Map<string, Link>();
+  private readonly hostNumbers: ReadonlyMap<string, number>;
+
+  /** Each runner's machine has a clock of its own, and has not yet run. */
+  constructor(
+    readonly scenario: Scenario,
+    runners: ReadonlyMap<string, Runner>,
+  ) {
+    const { placeOf } = scenario;
+    this.random = new Random(scenario.seed);
+    this.hostNumbers = new Map(Object.keys(scenario.hosts).map((name, index) => [name, index]));
+    for (const [name, runner] of runners) this.addBoard(name, runner);
+    for (const index of scenario.links.keys()) this.addLink(index);
+    for (const name of this.hostNumbers.keys()) {
+      if (this.boards.has(name)) throw new InputError(`"${name}" is a board too.`, { place: placeOf('hosts', name) });
+      if (!this.hosts.has(name)) throw new InputError(`No link has host "${name}".`, { place: placeOf('hosts', name) });
+    }
+    for (const [name, spec] of Object.entries(scenario.streams)) {
+      const places = placesUnder(scenario, 'streams', name);
+      if (this.streams.size === MAX_STREAMS)
+        throw new InputError(`The limit is ${MAX_STREAMS} streams.`, { place: places() });
+      const stream = new Stream(name, this.streamList.length, spec, this, places);
+      this.streams.set(name, stream);
+      this.streamList.push(stream);
+    }
+  }
+
+  host(name: string, place: string): Host {
+    return lookUp('host', name, this.hosts, place);
+  }
+
+  /** The link that has this end. */
+  link(end: string, place: string): Link {
+    return this.linksByEnd.get(`${end}.0`) ?? lookUp('link at', end, this.linksByEnd, place);
+  }
+
+  /** The clock of a host or a board. */
+  timeBase(name: string, place: string): TimeBase {
+    const node = this.hosts.get(name) ?? this.boards.get(name);
+    const { time } =
+      node ?? lookUp('host or board', name, new Map<string, Host | Board>([...this.hosts, ...this.boards]), place);
+    if (!time) throw new InputError(`Board "${name}" has no adjustable clock.`, { place });
+    return time;
+  }
+
+  /** A clock that `host` can read at any time. Other boards run ahead of it or behind it. */
+  timeBaseFor(host: Host, name: string, place: string): TimeBase {
+    const board = this.boards.get(name);
+    if (!board || board.machine.clock === host.clock) return this.timeBase(name, place);
+    throw new InputError(`Host "${host.name}" is not plugged into board "${name}", so it cannot use its clock.`, {
+      place,
+    });
+  }
+
+  private addBoard(name: string, runner: Runner): void {
+    const { clock, probes } = runner.machine;
+    this.boards.set(name, new Board(name, runner, this.timeline.add(clock, runner)));
+    this.scheduleInput(runner, this.scenario.boards[name].input);
+    probes.onForward = (_port: number, _queue: number, frame: Uint8Array, residenceNs: number): void => {
+      const stamp = readStamp(frame);
+      if (!stamp) return;
+      for (const observer of this.streamList[stamp.stream]?.observers ?? []) observer.forwarded(stamp, residenceNs);
+    };
+  }
+
+  private scheduleInput(runner: Runner, input: BoardSpec['input']): void {
+    const { clock } = this.timeline;
+    const typist = new Typist(runner);
+    const turn = clock.alarm(() => {
+      const nextNs = Math.min(typist.step(), clock.now + TYPIST_PATIENCE_NS);
+      if (!typist.isDone) turn.at(nextNs);
+    });
+    for (const { at, line } of input) {
+      clock.at(at, () => {
+        typist.add(`${line}\n`);
+        turn.after(0);
+      });
+    }
+  }
+
+  private addLink(index: number): void {
+    const { between, delay, speed } = this.scenario.links[index];
+    const place = this.scenario.placeOf('links', index, 'between');
+    const ports = between.map((name) => (this.hostNumbers.has(name) ? null : this.portEnd(name, place)));
+    const names = between.map((name, side) => ports[side]?.name ?? name);
+    const taken = names.find((name) => this.linksByEnd.has(name) || names[0] === names[1]);
+    if (taken) throw new InputError(`${taken} has a cable in it already.`, { place });
+
+    const island = (ports[0] ?? ports[1])?.island ?? this.timeline.add(new Clock(), null);
+    const [a, b] = names.map((name, side) => ports[side] ?? this.addHost(name, island));
+    const link = new Link([a, b], delay, speed, this.timeline.clock);
+    this.links.push(link);
+    for (const name of names) this.linksByEnd.set(name, link);
+  }
+
+  /** `board` alone is its port 0. */
+  private portEnd(text: string, place: string): End {
+    const [, name, number = '0'] = /^(.*?)(?:\.(\d+))?$/s.exec(text) as RegExpExecArray;
+    if (this.hostNumbers.has(name)) throw new InputError(`A host has one port: write "${name}".`, { place });
+    if (!this.boards.has(name)) {
+      lookUp('host or board', name, new Map<string, unknown>([...this.hostNumbers, ...this.boards]), place);
+    }
+    const { machine, island } = this.boards.get(name) as Board;
+    const jack = machine.ports[Number(number)];
+    if (jack) return { name: `${name}.${Number(number)}`, jack, island };
+    const ports = machine.ports.length > 0 ? `its last is ${machine.ports.length - 1}` : 'it has no network ports';
+    throw new InputError(`Board "${name}" has no port ${number}: ${ports}.`, { place });
+  }
+
+  private addHost(name: string, island: Island): End {
+    const given = this.scenario.hosts[name];
+    const number = this.hostNumbers.get(name) as number;
+    const address = given.address ?? numberedAddress(HOST_ADDRESS_PREFIX, number + 1);
+    const ip = given.ip ?? `192.0.2.${FIRST_HOST_IP + (number % HOST_IPS)}`;
+    const host = new Host(name, { ...given, address, ip }, island.clock);
+    if (given['sync-master']) host.add(new SyncMaster(host, given['sync-master']));
+    host.listeners.push((frame) => {
+      const stamp = readStamp(frame.bytes);
+      if (stamp) this.streamList[stamp.stream]?.receive(host, frame, stamp);
+    });
+    this.hosts.set(name, host);
+    return { name, jack: host.jack, island };
+  }
+}

@@ -1,0 +1,57 @@
+import { MIN_FRAME_BYTES } from '../../emulator/wires/ethernet.ts';
+import type { SyncMasterSpec } from '../format/schema.ts';
+import { ETHERTYPE, ethernetHeader, frameWith, put } from '../traffic/frames.ts';
+import type { Host, Source } from './host.ts';
+import { Activity, PeriodicPacing } from '../traffic/pacing.ts';
+
+/** An AS6802 protocol control frame after its EtherType (the RT-Bridge thesis, Tables 2.3 and 4.4). */
+const PCF = {
+  integrationCycle: [0, 4],
+  membership: [4, 4],
+  priority: [12, 1],
+  domain: [13, 1],
+  type: [14, 1],
+  /** The whole nanoseconds of the transparent clock. Its 16 bits of fraction follow. */
+  transparentClockNs: [20, 6],
+} as const;
+const INTEGRATION_FRAME = 2;
+
+/** Sends an integration frame each cycle of its host's clock. */
+export class SyncMaster implements Source {
+  readonly isTimed = true;
+  readonly size = MIN_FRAME_BYTES;
+  private readonly header: Uint8Array;
+  private readonly pacing: PeriodicPacing;
+
+  constructor(
+    private readonly host: Host,
+    private readonly spec: SyncMasterSpec,
+  ) {
+    const always = new Activity(0, Number.POSITIVE_INFINITY);
+    this.header = ethernetHeader(spec.destination, host.spec.address, ETHERTYPE.tte);
+    this.pacing = new PeriodicPacing(host.clock, host.time, always, spec.cycle, [spec.offset % spec.cycle]);
+    this.pacing.onChange = (): void => host.wake();
+  }
+
+  get dueNs(): number {
+    return this.pacing.dueNs;
+  }
+
+  take(nowNs: number): Uint8Array {
+    const { header, spec } = this;
+    const cycle = Math.round((Number(this.host.time.readAt(this.dueNs)) - spec.offset) / spec.cycle);
+    const bytes = frameWith(header);
+    put(bytes, header.length, PCF.integrationCycle, cycle >>> 0);
+    put(bytes, header.length, PCF.membership, 1);
+    put(bytes, header.length, PCF.priority, spec.priority);
+    put(bytes, header.length, PCF.domain, spec.domain);
+    put(bytes, header.length, PCF.type, INTEGRATION_FRAME);
+    put(bytes, header.length, PCF.transparentClockNs, nowNs - this.dueNs);
+    this.skip();
+    return bytes;
+  }
+
+  skip(): void {
+    this.pacing.advance();
+  }
+}
