@@ -3,8 +3,8 @@
 import { fileURLToPath } from 'node:url';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
-import { formatResult, ImageCache } from '../scenario/index.ts';
 import { readScenario } from '../scenario/format/read.ts';
+import { formatResult, ImageCache } from '../scenario/index.ts';
 import { simulate } from '../scenario/simulate.ts';
 import { printRow } from './table.ts';
 import { secondsOf } from './usage.ts';

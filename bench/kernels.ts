@@ -2,9 +2,9 @@
 
 import { fileURLToPath } from 'node:url';
 import { buildImage } from '../compiler/build.ts';
+import { resolveBoard } from '../design/built-ins.ts';
 import { ImageRunner } from '../emulator/run/image-runner.ts';
 import type { CpuName } from '../hal/board.ts';
-import { resolveBoard } from '../support/built-ins.ts';
 import { readElf } from '../support/elf/index.ts';
 
 export const KERNELS: readonly string[] = ['ring', 'fdb', 'checksum', 'crc', 'gates', 'servo', 'richards', 'fannkuch'];

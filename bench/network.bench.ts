@@ -6,8 +6,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { buildImage } from '../compiler/build.ts';
+import { resolveApp, resolveBoard } from '../design/built-ins.ts';
 import { formatResult, runScenario, type ScenarioInput } from '../scenario/index.ts';
-import { resolveApp, resolveBoard } from '../support/built-ins.ts';
 
 const SIZES = [8, 20, 40, 80];
 

@@ -3,8 +3,8 @@
 
 import { fileURLToPath } from 'node:url';
 import { type BuildOptions, buildImage } from '../compiler/build.ts';
+import { resolveBoard } from '../design/built-ins.ts';
 import { ImageRunner } from '../emulator/run/image-runner.ts';
-import { resolveBoard } from '../support/built-ins.ts';
 import { readElf } from '../support/elf/index.ts';
 import { JSON_UDP, mixedRequests, serve } from './json-udp.ts';
 

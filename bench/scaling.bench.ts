@@ -3,9 +3,9 @@
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { ROOT, resolveApp } from '../design/built-ins.ts';
 import { fileHeader, RECORD_HEADER_BYTES, writeRecord } from '../emulator/wires/captures/pcap.ts';
 import { REPLAY_START_NS } from '../emulator/wires/captures/replay.ts';
-import { ROOT, resolveApp } from '../support/built-ins.ts';
 import { echoRequest, SHORT_PAYLOAD_BYTES } from './echo.ts';
 import { printRow } from './table.ts';
 import { tsfw, type Usage } from './usage.ts';

@@ -3,7 +3,7 @@
 import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { ROOT } from '../support/built-ins.ts';
+import { ROOT } from '../design/built-ins.ts';
 
 export interface Usage {
   readonly seconds: number;
@@ -12,7 +12,7 @@ export interface Usage {
 }
 
 /** Of Linux's process accounts. */
-const TICKS_A_SECOND = 100;
+const TICKS_PER_SECOND = 100;
 /** Not `maxRSS`, which starts from that of the parent. */
 const REPORT_PEAK = `data:text/javascript,${encodeURIComponent(
   'import fs from "node:fs"; process.on("exit", () => console.error(fs.readFileSync("/proc/self/status", "utf8")))',
@@ -23,7 +23,7 @@ export function secondsOf(pid: number = process.pid): number {
   const fields = readFileSync(`/proc/${pid}/stat`, 'utf8')
     .replace(/^.*\) /, '')
     .split(' ');
-  return fields.slice(11, 15).reduce((sum, ticks) => sum + Number(ticks), 0) / TICKS_A_SECOND;
+  return fields.slice(11, 15).reduce((sum, ticks) => sum + Number(ticks), 0) / TICKS_PER_SECOND;
 }
 
 export async function timed(action: () => unknown, pid?: number): Promise<number> {

@@ -25,12 +25,12 @@ export async function build(app: string, choices: BuildChoices): Promise<void> {
   const { output, emitC, wordBits, format = formatOfName(output) ?? 'elf' } = choices;
   if (wordBits !== undefined && format !== 'mem' && format !== 'coe') {
     throw new InputError(`Only mem and coe are made of words, and this is ${format}.`, {
-      mend: 'Leave out --word-bits.',
+      hint: 'Leave out --word-bits.',
     });
   }
   const firmware = await configured(resolveFirmware(app, choices), choices.config);
   if (emitC !== undefined && firmware.kind === 'c') {
-    throw new InputError('This is C already.', { place: app, mend: 'Leave out --emit-c.' });
+    throw new InputError('This is C already.', { place: app, hint: 'Leave out --emit-c.' });
   }
   const inputs = [firmware.app, firmware.board, choices.board, ...(choices.config ?? []), ...(firmware.link ?? [])];
   checkOutputs([output, emitC], inputs);
@@ -39,7 +39,7 @@ export async function build(app: string, choices: BuildChoices): Promise<void> {
   if (files.length > 1 && output.startsWith('/dev/')) {
     throw new InputError(`As ${format}, this image is a file for each of ${files.length} memories.`, {
       place: output,
-      mend: 'Name a file, or use hex or srec.',
+      hint: 'Name a file, or use hex or srec.',
     });
   }
   checkOutputs([...files.map(({ path }) => path), emitC], inputs);

@@ -15,7 +15,7 @@ const SEEDS_WORTH_A_PROCESS = 8;
 /** `tsfw sim --seeds`. Returns the exit status. */
 export async function campaign(path: string, allSeeds: readonly number[], choices: SimChoices): Promise<number> {
   const single = (['seed', 'report', 'console'] as const).find((key) => choices[key] !== undefined);
-  if (single) throw new InputError(`--${single} is for one run, and --seeds makes many.`, { mend: 'Leave one out.' });
+  if (single) throw new InputError(`--${single} is for one run, and --seeds makes many.`, { hint: 'Leave one out.' });
   checkOutputs([choices.stats, choices.junit], [path]);
   const { shard = { number: 1, count: 1 } } = choices;
   const seeds = allSeeds.filter((_, index) => index % shard.count === shard.number - 1);

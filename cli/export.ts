@@ -1,13 +1,13 @@
 import { mkdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { loadBoard } from '../compiler/program/load.ts';
+import { builtInNames, resolveBoard } from '../design/built-ins.ts';
 import { deviceTree } from '../design/export/device-tree.ts';
 import { EXPORT_FORMATS, type ExportFormat } from '../design/export/formats.ts';
 import { registerHeader } from '../design/export/header.ts';
 import { registerMap } from '../design/export/register-map.ts';
 import { systemView } from '../design/export/svd.ts';
 import type { BoardDescription } from '../hal/board.ts';
-import { builtInNames, resolveBoard } from '../support/built-ins.ts';
 import { snakeCase } from '../support/c-text.ts';
 import { withFileErrors } from '../support/files.ts';
 import { InputError } from '../support/input-error.ts';
@@ -66,7 +66,7 @@ async function findSubject(names: readonly string[], given: string | undefined):
   const namesBoard = names.length > 0 && (builtIn.includes(names[0].trim().toLowerCase()) || /[./\\]/.test(names[0]));
   if (given === undefined && namesBoard) return findSubject(names.slice(1), names[0]);
   if (given === undefined && names.length === 0) {
-    throw new InputError('Name a part or a board to export.', { mend: '`tsfw list` shows them.' });
+    throw new InputError('Name a part or a board to export.', { hint: '`tsfw list` shows them.' });
   }
   for (const candidate of given === undefined ? builtIn : [given]) {
     const path = resolveBoard(candidate, { note });
@@ -75,11 +75,11 @@ async function findSubject(names: readonly string[], given: string | undefined):
     if (!parts.includes(undefined)) return { path, board, parts: [...new Set(parts as string[])] };
     if (given === undefined) continue;
     throw new InputError(`Board ${board.name} has no part "${names[parts.indexOf(undefined)]}".`, {
-      mend: `Its parts are ${Object.keys(board.parts).join(', ')}.`,
+      hint: `Its parts are ${Object.keys(board.parts).join(', ')}.`,
     });
   }
   throw new InputError(`No built-in board has a part of kind "${names.join('" and one of kind "')}".`, {
-    mend: "`tsfw list` shows the kinds. For a part's own name, add --board.",
+    hint: "`tsfw list` shows the kinds. For a part's own name, add --board.",
   });
 }
 

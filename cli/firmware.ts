@@ -9,10 +9,10 @@ import { loadBoard, loadProgram } from '../compiler/program/load.ts';
 import { nameInImage } from '../compiler/program/paths.ts';
 import { resolveCpu } from '../compiler/targets/target.ts';
 import { readTrap } from '../compiler/traps.ts';
+import { builtInNames, resolveApp, resolveBoard } from '../design/built-ins.ts';
 import { ImageRunner } from '../emulator/run/image-runner.ts';
 import type { Runner, RunOptions } from '../emulator/run/runner.ts';
 import { type SourceProgram, SourceRunner } from '../emulator/run/source-runner.ts';
-import { builtInNames, resolveApp, resolveBoard } from '../support/built-ins.ts';
 import { readElf } from '../support/elf/index.ts';
 import { withFileErrors } from '../support/files.ts';
 import { InputError } from '../support/input-error.ts';
@@ -31,11 +31,11 @@ export function resolveFirmware(appName: string, choices: FirmwareChoices): Firm
     throw new InputError('This is neither an image nor a .ts or .c file.', { place: appName });
   }
   if (choices.link && kind !== 'c') {
-    throw new InputError('Only a C app can call other C.', { place: appName, mend: 'Leave out --link.' });
+    throw new InputError('Only a C app can call other C.', { place: appName, hint: 'Leave out --link.' });
   }
   const { release, debug, engine, cached } = choices;
   if (engine === 'porffor' && kind === 'c') {
-    throw new InputError('Only TypeScript can be a script.', { place: appName, mend: 'Leave out --engine.' });
+    throw new InputError('Only TypeScript can be a script.', { place: appName, hint: 'Leave out --engine.' });
   }
   return {
     kind,
@@ -66,7 +66,7 @@ export async function configured(firmware: Firmware, paths: readonly string[] = 
   if (firmware.kind !== 'typescript') {
     throw new InputError('Only a TypeScript app takes a configuration.', {
       place: firmware.app,
-      mend: 'Leave out --config.',
+      hint: 'Leave out --config.',
     });
   }
   const { configuration, notes } = (await import('../config/read.ts')).readConfiguration(paths);
@@ -76,7 +76,7 @@ export async function configured(firmware: Firmware, paths: readonly string[] = 
 
 export async function compile(firmware: Firmware): Promise<Image> {
   if (firmware.kind === 'image')
-    throw new InputError('This is already an image.', { place: firmware.app, mend: 'Name a .ts or .c file.' });
+    throw new InputError('This is already an image.', { place: firmware.app, hint: 'Name a .ts or .c file.' });
   const { buildImage } = await import('../compiler/build.ts');
   const image = await buildImage(firmware).catch((error) => explain(error, firmware));
   if (image.warnings) note(image.warnings);
@@ -99,11 +99,11 @@ export async function loadImage(firmware: Firmware, options: RunOptions = {}): P
 export async function loadSource(firmware: Firmware, options: RunOptions = {}): Promise<Runner> {
   if (firmware.cached || options.check) {
     throw new InputError('Source reaches memory without a CPU, so its accesses can be neither cached nor checked.', {
-      mend: 'Leave out --source.',
+      hint: 'Leave out --source.',
     });
   }
   if (firmware.kind !== 'typescript') {
-    throw new InputError('Only TypeScript runs as source.', { place: firmware.app, mend: 'Leave out --source.' });
+    throw new InputError('Only TypeScript runs as source.', { place: firmware.app, hint: 'Leave out --source.' });
   }
   const program = await loadProgram(firmware).catch((error) => explain(error, firmware));
   const lineOf: SourceProgram['lineOf'] = (error) => {
@@ -128,7 +128,7 @@ function explain(error: unknown, firmware: Firmware): never {
   throw new InputError(
     `Board ${basename(firmware.board, '.ts')} has no ${lack}, which ${basename(firmware.app)} needs.`,
     {
-      mend: `Choose one that has with --board: ${boards.join(', ')}.`,
+      hint: `Choose one that has with --board: ${boards.join(', ')}.`,
     },
   );
 }

@@ -1,10 +1,10 @@
 import { existsSync, lstatSync, mkdirSync, symlinkSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { resolveCpu } from '../compiler/targets/target.ts';
-import type { BoardDescription, CpuName } from '../hal/board.ts';
 import { boardSource } from '../design/board-source.ts';
-import { builtInNames, ROOT, resolveBoard } from '../support/built-ins.ts';
+import { builtInNames, ROOT, resolveBoard } from '../design/built-ins.ts';
 import { isDeviceTree } from '../design/device-tree/index.ts';
+import type { BoardDescription, CpuName } from '../hal/board.ts';
 import { withFileErrors } from '../support/files.ts';
 import { InputError } from '../support/input-error.ts';
 import { checkWritable, writeFileAtomically } from '../support/output-file.ts';
@@ -50,7 +50,7 @@ export function init(folder: string, choices: InitChoices): void {
   withFileErrors(folder, 'written', () => mkdirSync(folder, { recursive: true }));
   const taken = Object.keys(files).map(within).find(isTaken);
   if (taken) {
-    throw new InputError('This file exists, and `init` replaces none.', { place: taken, mend: 'Name a new folder.' });
+    throw new InputError('This file exists, and `init` replaces none.', { place: taken, hint: 'Name a new folder.' });
   }
   const mustLink = !canImportTsfw(resolve(folder));
   files['package.json'] = json(manifest(within('package.json'), mustLink));
@@ -70,7 +70,7 @@ function boardFile(choices: InitChoices): string {
   if (!isDeviceTree(choices.board) && dirname(path) !== join(ROOT, 'boards')) {
     throw new InputError('This is a board file already.', {
       place: choices.board,
-      mend: `Name a device tree, or one of ${builtInNames('board').join(', ')}.`,
+      hint: `Name a device tree, or one of ${builtInNames('board').join(', ')}.`,
     });
   }
   return readTextFile(path)
@@ -120,7 +120,7 @@ function readManifest(path: string): Manifest {
   } catch {
     // Refused below.
   }
-  throw new InputError('This is not a JSON object.', { place: path, mend: 'Mend it, or name a new folder.' });
+  throw new InputError('This is not a JSON object.', { place: path, hint: 'Fix it, or name a new folder.' });
 }
 
 function canImportTsfw(folder: string): boolean {

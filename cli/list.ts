@@ -1,8 +1,8 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { loadBoard } from '../compiler/program/load.ts';
+import { builtInNames, ROOT, resolveApp, resolveBoard } from '../design/built-ins.ts';
 import type { BoardDescription } from '../hal/board.ts';
-import { builtInNames, ROOT, resolveApp, resolveBoard } from '../support/built-ins.ts';
 import { readTextFile } from '../support/text-file.ts';
 import { formatTable } from './table.ts';
 

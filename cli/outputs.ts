@@ -14,7 +14,7 @@ export function checkOutputs(outputs: readonly (string | undefined)[], inputs: r
     if (identity !== null && taken.has(identity)) {
       throw new InputError('This command already reads or writes this file.', {
         place: path,
-        mend: 'Choose another name.',
+        hint: 'Choose another name.',
       });
     }
     taken.add(identity);

@@ -1,8 +1,8 @@
 import { basename, resolve } from 'node:path';
 import { summarise } from '../scenario/campaign.ts';
 import { formatResult, ImageCache, runScenario } from '../scenario/index.ts';
-import { formatJunit } from '../scenario/report/junit.ts';
 import { formatReport } from '../scenario/report/index.ts';
+import { formatJunit } from '../scenario/report/junit.ts';
 import { formatDuration } from '../support/duration.ts';
 import { InputError } from '../support/input-error.ts';
 import { writeAll, writeFileAtomically } from '../support/output-file.ts';
@@ -18,7 +18,7 @@ const MAX_LISTED_FAULTS = 40;
 export async function sim(path: string, choices: SimChoices): Promise<number> {
   if (choices.seeds) return campaign(path, choices.seeds, choices);
   const shared = (['shard', 'jobs'] as const).find((key) => choices[key] !== undefined);
-  if (shared) throw new InputError(`--${shared} shares out seeds.`, { mend: 'Add a range, such as --seeds 1..1000.' });
+  if (shared) throw new InputError(`--${shared} shares out seeds.`, { hint: 'Add a range, such as --seeds 1..1000.' });
   checkOutputs([choices.stats, choices.report, choices.junit], [path]);
   const startMs = performance.now();
   const result = await runScenario(path, {

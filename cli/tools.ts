@@ -25,13 +25,13 @@ export async function doctor(): Promise<void> {
 
 function examine(toolchain: Toolchain, cpu: string): [state: string, detail: string] {
   const path = findCompiler(toolchain);
-  const mend = `Run \`tsfw setup ${cpu}\`, or put ${toolchain.commands.join(' or ')} on PATH.`;
-  if (!path) return ['missing', mend];
+  const hint = `Run \`tsfw setup ${cpu}\`, or put ${toolchain.commands.join(' or ')} on PATH.`;
+  if (!path) return ['missing', hint];
   const { stdout } = spawnSync(path, ['-dumpversion'], { encoding: 'utf8', timeout: VERSION_LIMIT_MS });
   const [version] = /^\d+[\d.]*/.exec(stdout ?? '') ?? [];
   if (version && Number.parseInt(version, 10) >= OLDEST_GCC) return ['found', `${path} (GCC ${version})`];
   const fault = version ? `is GCC ${version}, and tsfw needs ${OLDEST_GCC} or later` : 'does not run';
-  return ['unusable', `${path} ${fault}. Take it off PATH. ${mend}`];
+  return ['unusable', `${path} ${fault}. Take it off PATH. ${hint}`];
 }
 
 /** Takes the names of CPUs, toolchains and tools, and returns the exit status. */
@@ -51,5 +51,5 @@ async function packageGroupOf(given: string): Promise<string> {
   if (cpus.includes(name)) return (await loadTarget(name)).toolchain.name;
   if (Object.hasOwn(PACKAGES, name)) return name;
   const known = [...new Set([...cpus, ...Object.keys(PACKAGES)])];
-  throw new InputError(`There is nothing named "${given}" to set up.`, { mend: suggest(name, known) });
+  throw new InputError(`There is nothing named "${given}" to set up.`, { hint: suggest(name, known) });
 }

@@ -103,8 +103,8 @@ export class Heap {
     }
     if (typeof js === 'symbol') refuse(at, 'Run-time code has no symbols.', 'Use an enum.');
     if (ArrayBuffer.isView(js) && !elementTypeOf(js)) {
-      const mend = 'Use an integer typed array, with `getU32BE` and its kin for wire formats.';
-      refuse(at, `\`${name}\` is a ${js.constructor.name}, which run-time code cannot use.`, mend);
+      const hint = 'Use an integer typed array, with `getU32BE` and its kin for wire formats.';
+      refuse(at, `\`${name}\` is a ${js.constructor.name}, which run-time code cannot use.`, hint);
     }
     return this.ref(js as object | string, name).value;
   }

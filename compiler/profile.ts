@@ -2,8 +2,8 @@
 
 import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import type { Elf } from '../support/elf/index.ts';
 import type { SourceFunction } from '../support/elf/functions.ts';
+import type { Elf } from '../support/elf/index.ts';
 import { readTextFile } from '../support/text-file.ts';
 import { packagePath } from './program/paths.ts';
 

@@ -20,15 +20,15 @@ export function showPlace({ path, line, column }: Place): string {
 }
 
 /** Stops the build: the program uses something that could not behave on the chip as it does under Node. */
-export function refuse(at: Place, cause: string, mend: string): never {
-  throw new InputError(cause, { place: showPlace(at), mend });
+export function refuse(at: Place, cause: string, hint: string): never {
+  throw new InputError(cause, { place: showPlace(at), hint });
 }
 
 /** Refuses what only a heap or a dynamic run-time could do. */
-export function refuseDynamic(at: Place, cause: string, mend: string): never {
+export function refuseDynamic(at: Place, cause: string, hint: string): never {
   return refuse(
     at,
     cause,
-    isStaticPath(at.path) ? mend : `${mend} Or build the app as a script, with --engine porffor.`,
+    isStaticPath(at.path) ? hint : `${hint} Or build the app as a script, with --engine porffor.`,
   );
 }

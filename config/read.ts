@@ -57,7 +57,7 @@ export function readConfiguration(paths: readonly string[], options: Configurati
     if (!isUnderstood) {
       throw new InputError('This file holds no configuration.', {
         place: path,
-        mend: 'Give tc or bridge lines, 802.1Q YANG data, an RT-Bridge file, or a whole TSNKit folder.',
+        hint: 'Give tc or bridge lines, 802.1Q YANG data, an RT-Bridge file, or a whole TSNKit folder.',
       });
     }
   }
@@ -84,7 +84,7 @@ function chooseSwitch({ switches }: TsnkitNetwork, node: string | undefined, fol
       : `Node ${node} is not a switch.`;
   throw new InputError(cause, {
     place: folder,
-    mend: suggest(
+    hint: suggest(
       '',
       switches.map((each) => `${folder}#${each}`),
     ),

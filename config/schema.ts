@@ -55,7 +55,7 @@ export function oneOrMore<T extends z.ZodType>(item: T): z.ZodType<z.output<T>[]
 export function choice<const Name extends string>(kind: string, names: readonly Name[]): z.ZodType<Name, Name> {
   return scalar<Name, Name>((given) => {
     const name = names.find((known) => known.toLowerCase() === given.trim().toLowerCase());
-    if (name === undefined) throw new InputError(`There is no ${kind} "${given}".`, { mend: suggest(given, names) });
+    if (name === undefined) throw new InputError(`There is no ${kind} "${given}".`, { hint: suggest(given, names) });
     return name;
   });
 }
@@ -92,8 +92,8 @@ export function validate<Schema extends z.ZodType>(schema: Schema, document: Doc
   const { issues } = result.error;
   const issue = issues.find(({ code }) => code === 'unrecognized_keys') ?? issues[0];
   const path: Path = issue.code === 'unrecognized_keys' ? [...issue.path, issue.keys[0]] : issue.path;
-  const [cause, mend] = describe(issue, document.value).split('\n');
-  throw new InputError(cause, { place: document.placeOf(path), mend });
+  const [cause, hint] = describe(issue, document.value).split('\n');
+  throw new InputError(cause, { place: document.placeOf(path), hint });
 }
 
 const FORMS: Readonly<Record<string, string>> = {

@@ -7,7 +7,7 @@ export function parseAddress(text: string, place?: string): string {
   const given = text.trim().toLowerCase();
   const bytes = /^([\da-f]{4}\.){2}[\da-f]{4}$/.test(given) ? (given.match(/\w\w/g) ?? []) : given.split(/[:-]/);
   if (bytes.length !== 6 || !bytes.every((byte) => /^[\da-f]{1,2}$/.test(byte))) {
-    throw new InputError(`"${text}" is not a MAC address.`, { place, mend: 'Write it as 02:00:00:00:00:01.' });
+    throw new InputError(`"${text}" is not a MAC address.`, { place, hint: 'Write it as 02:00:00:00:00:01.' });
   }
   return bytes.map((byte) => byte.padStart(2, '0')).join(':');
 }
@@ -31,7 +31,7 @@ export function parseRate(text: string, place?: string): number {
   if (amount === undefined || prefix + unit === '' || /^B(\/s|ps)/.test(unit)) {
     throw new InputError(`"${text}" is not a bit rate.`, {
       place,
-      mend: 'Write it as 500kbit/s, 20Mbit/s or 1Gbit/s.',
+      hint: 'Write it as 500kbit/s, 20Mbit/s or 1Gbit/s.',
     });
   }
   const power = RATE_UNITS.findIndex((known) => known.toLowerCase() === prefix.toLowerCase());
@@ -50,7 +50,7 @@ export function formatRate(bitsPerSecond: number): string {
 export function parsePort(name: string, place?: string): number {
   const [, digits] = /^(?:swp|eth)(\d{1,2})$/i.exec(name.trim()) ?? [];
   if (digits !== undefined) return Number(digits);
-  throw new InputError(`"${name}" does not name a port.`, { place, mend: 'Port N is swpN or ethN.' });
+  throw new InputError(`"${name}" does not name a port.`, { place, hint: 'Port N is swpN or ethN.' });
 }
 
 export const MAX_U32 = 2 ** 32 - 1;

@@ -13,6 +13,7 @@ export * from './contracts/mdio.ts';
 export * from './contracts/ptp-clock.ts';
 export * from './contracts/serial-port.ts';
 export * from './contracts/spi-bus.ts';
+export { increment } from './counter.ts';
 export { dmaMemory, syncForCpu, syncForDevice } from './dma.ts';
 export { afterEachInterrupt, attachInterrupt, detachInterrupt, interruptCounters, waitForEvent } from './interrupts.ts';
 export {

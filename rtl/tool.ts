@@ -13,7 +13,7 @@ export function runTool(
 ): Buffer {
   const [name] = NAMES[tool];
   const program = NAMES[tool].map((candidate) => findProgram(candidate)).find((path) => path !== undefined);
-  if (!program) throw new InputError(`This needs \`${name}\`.`, { mend: 'Run `tsfw setup aids`.' });
+  if (!program) throw new InputError(`This needs \`${name}\`.`, { hint: 'Run `tsfw setup aids`.' });
   const { status, signal, stdout, stderr, error } = spawnSync(program, args, { ...options, maxBuffer: 2 ** 30 });
   if (status === 0) return stdout;
   const said = stderr?.toString().trim() || error?.message || `it ended with ${signal ?? `status ${status}`}`;

@@ -3,9 +3,9 @@
 import { fork } from 'node:child_process';
 import type { Diagnostic } from '../emulator/kernel/diagnostics.ts';
 import type { Check } from './checks/bounds.ts';
+import { type ReadScenarioOptions, readScenario } from './format/read.ts';
 import type { Scenario, ScenarioInput } from './format/schema.ts';
 import { type BuiltImages, ImageCache } from './network/images.ts';
-import { type ReadScenarioOptions, readScenario } from './format/read.ts';
 import { type ScenarioResult, simulate } from './simulate.ts';
 
 export interface CampaignOptions extends Omit<ReadScenarioOptions, 'fs'> {

@@ -1,6 +1,6 @@
+import { type ReadScenarioOptions, readScenario } from './format/read.ts';
 import type { ScenarioInput } from './format/schema.ts';
 import { ImageCache } from './network/images.ts';
-import { type ReadScenarioOptions, readScenario } from './format/read.ts';
 import { type ScenarioResult, type SimulateOptions, simulate } from './simulate.ts';
 
 export interface RunOptions extends Omit<ReadScenarioOptions, 'fs'>, SimulateOptions {

@@ -1,17 +1,17 @@
 import type { Runner } from '../emulator/run/runner.ts';
 import { formatDuration } from '../support/duration.ts';
 import { InputError } from '../support/input-error.ts';
-import type { Board, BoardResult } from './network/board.ts';
 import { expectOfBoards } from './checks/board-checks.ts';
 import type { Check } from './checks/bounds.ts';
 import { Expectation, type PendingCheck } from './checks/expectation.ts';
+import { expectOfStreams } from './checks/stream-checks.ts';
 import type { StruckFault } from './faults/fault-log.ts';
 import { scheduleFault } from './faults/faults.ts';
 import { placesUnder, type Scenario } from './format/schema.ts';
-import { Meter, type StreamResult } from './traffic/meter.ts';
+import type { Board, BoardResult } from './network/board.ts';
 import { Network } from './network/network.ts';
 import { Recorder, type RecordOptions, type RunRecord } from './report/record.ts';
-import { expectOfStreams } from './checks/stream-checks.ts';
+import { Meter, type StreamResult } from './traffic/meter.ts';
 
 export interface SimulateOptions {
   /** Keeps frame times, gates, queue depths, sync error and drops. */

@@ -45,7 +45,7 @@ if (major < 20 || (major === 20 && minor < 6)) {
 if (!packagesMatchLock()) {
   console.error('Installing the npm packages of package-lock.json into node_modules (npm ci).');
   if (run('npm', ['ci', '--include=dev', '--no-audit', '--no-fund']) !== 0) {
-    console.error('npm ci failed. Mend what it reports, and run this command again.');
+    console.error('npm ci failed. Fix what it reports, and run this command again.');
     process.exit(1);
   }
 }

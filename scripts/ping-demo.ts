@@ -3,11 +3,11 @@
 import { buildImage, formatUsage } from '../compiler/build.ts';
 import { loadProgram } from '../compiler/program/load.ts';
 import { readTrap } from '../compiler/traps.ts';
+import { resolveApp, resolveBoard } from '../design/built-ins.ts';
 import { HostPeer, type PingReply } from '../emulator/hosts/host.ts';
 import { ImageRunner } from '../emulator/run/image-runner.ts';
 import type { Runner } from '../emulator/run/runner.ts';
 import { SourceRunner } from '../emulator/run/source-runner.ts';
-import { resolveApp, resolveBoard } from '../support/built-ins.ts';
 import { readElf } from '../support/elf/index.ts';
 
 export const DEMO_CPU = 'ppc405';

@@ -3,8 +3,8 @@
 import { join } from 'node:path';
 import { install } from '../compiler/setup/install.ts';
 import { loadTarget } from '../compiler/targets/target.ts';
+import { ROOT } from '../design/built-ins.ts';
 import { formatResult, runScenario } from '../scenario/index.ts';
-import { ROOT } from '../support/built-ins.ts';
 import { DEBIAN_PACKAGES } from './debian-packages.ts';
 import { DEMO_CPU, runPingDemo } from './ping-demo.ts';
 

@@ -11,7 +11,7 @@ import { endAllJobs, type Job, type Outcome, runJob } from './test-jobs.ts';
 const JOB_LIMIT_SECONDS = 900;
 const TIMES_FILE = 'node_modules/.cache/tsfw/test-times.json';
 /** Until a file has been timed, its length is the best guess. */
-const GUESSED_BYTES_A_SECOND = 1000;
+const GUESSED_BYTES_PER_SECOND = 1000;
 
 const CHECKS: Job[] = [
   { name: 'lint', kind: 'check', command: ['node_modules/.bin/biome', 'check', '--error-on-warnings', '.'] },
@@ -34,7 +34,7 @@ function report({ name, kind }: Job, { passed, failed, problem, seconds, output 
 
 const filters = process.argv.slice(2);
 const times = readTimes();
-const expected = (file: string): number => times[file] ?? statSync(file).size / GUESSED_BYTES_A_SECOND;
+const expected = (file: string): number => times[file] ?? statSync(file).size / GUESSED_BYTES_PER_SECOND;
 const tests = findFiles('test', '.test.ts')
   .sort((a: string, b: string): number => expected(b) - expected(a))
   .map((name: string): Job => ({ name, kind: 'tests', command: [process.execPath, '--import', 'tsx', name] }));

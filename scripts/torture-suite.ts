@@ -43,7 +43,7 @@ function suiteFolder(): string {
   const tarball =
     existsSync(SOURCE_PACKAGE) && readdirSync(SOURCE_PACKAGE).find((name) => /^gcc-12.*\.tar\.xz$/.test(name));
   if (!tarball)
-    throw new InputError("GCC's sources are not installed.", { mend: 'Install the package gcc-12-source.' });
+    throw new InputError("GCC's sources are not installed.", { hint: 'Install the package gcc-12-source.' });
   mkdirSync(dirname(folder), { recursive: true });
   const draft = mkdtempSync(`${folder}.`);
   try {

@@ -22,7 +22,7 @@ export function parseDuration(text: string, place?: string): number {
   if (unitNs === undefined) {
     throw new InputError(`"${text}" is not a duration.`, {
       place,
-      mend: 'Write a number and a unit (ns, us, ms, s, min, h or d), such as 2s or 1.5ms.',
+      hint: 'Write a number and a unit (ns, us, ms, s, min, h or d), such as 2s or 1.5ms.',
     });
   }
   const scaled = BigInt(whole + fraction) * BigInt(unitNs);

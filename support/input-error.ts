@@ -2,6 +2,8 @@ export interface InputErrorDetails {
   /** `file`, `file:line` or `file:line:column`. */
   readonly place?: string;
   /** What to do about it. */
+  readonly hint?: string;
+  /** @deprecated Use `hint`. */
   readonly mend?: string;
 }
 
@@ -10,9 +12,9 @@ export class InputError extends Error {
   override readonly name = 'InputError';
   readonly place: string | undefined;
 
-  constructor(cause: string, { place, mend }: InputErrorDetails = {}) {
+  constructor(cause: string, { place, mend, hint = mend }: InputErrorDetails = {}) {
     const prefix = place ? `${place}  ` : '';
-    super(mend ? `${prefix}${cause}\n${' '.repeat(Math.min(prefix.length, 24))}${mend}` : `${prefix}${cause}`);
+    super(hint ? `${prefix}${cause}\n${' '.repeat(Math.min(prefix.length, 24))}${hint}` : `${prefix}${cause}`);
     this.place = place;
   }
 }

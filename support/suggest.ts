@@ -19,7 +19,7 @@ export function suggest(name: string, known: readonly string[]): string {
 export function lookUp<T>(kind: string, name: string, known: ReadonlyMap<string, T>, place: string): T {
   const found = known.get(name);
   if (found !== undefined) return found;
-  throw new InputError(`There is no ${kind} "${name}".`, { place, mend: suggest(name, [...known.keys()]) });
+  throw new InputError(`There is no ${kind} "${name}".`, { place, hint: suggest(name, [...known.keys()]) });
 }
 
 /** Insertions, deletions, changes and swaps of neighbours. */

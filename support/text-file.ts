@@ -15,7 +15,7 @@ export function decodeText(bytes: Uint8Array, path: string): string {
   const encoding = encodingOf(bytes);
   const text = new TextDecoder(encoding).decode(bytes).replace(/\r\n?/g, '\n');
   if (text.includes('\0')) {
-    throw new InputError('This is not a text file.', { place: path, mend: 'If it is meant to be, save it as UTF-8.' });
+    throw new InputError('This is not a text file.', { place: path, hint: 'If it is meant to be, save it as UTF-8.' });
   }
   try {
     new TextDecoder(encoding, { fatal: true }).decode(bytes);
@@ -23,7 +23,7 @@ export function decodeText(bytes: Uint8Array, path: string): string {
     const line = text.slice(0, text.indexOf('\ufffd')).split('\n').length;
     throw new InputError(`This line is not valid ${encoding.toUpperCase()}.`, {
       place: `${path}:${line}`,
-      mend: 'Save the file as UTF-8.',
+      hint: 'Save the file as UTF-8.',
     });
   }
   return text;

@@ -54,7 +54,7 @@ static void wait_for_event(void) {
 enum { UDT = 0x02, ARHT = 0x10, LOAD = 0x20, ENIT = 0x40, ENT = 0x80, TINT = 0x100 };
 enum { CLOCK, ALARM };
 #define CLOCK_HZ 100000000
-#define TICKS_A_MICRO (CLOCK_HZ / 1000000)
+#define TICKS_PER_MICRO (CLOCK_HZ / 1000000)
 
 static u32 second_ticks, second_micros;
 static volatile bool alarm_pending;
@@ -72,7 +72,7 @@ static u32 micros(void) {
     second_ticks += CLOCK_HZ;
     second_micros += 1000000;
   }
-  u32 now = second_micros + ticks / TICKS_A_MICRO;
+  u32 now = second_micros + ticks / TICKS_PER_MICRO;
   tsfw_restore_interrupts(saved);
   return now;
 }
@@ -82,7 +82,7 @@ static bool has_passed(u32 deadline) { return (i32)(deadline - micros()) <= 0; }
 
 static void wake_after(u32 us) {
   u32 saved = tsfw_disable_interrupts();
-  run_counter(ALARM, us * TICKS_A_MICRO, UDT | ENIT);
+  run_counter(ALARM, us * TICKS_PER_MICRO, UDT | ENIT);
   alarm_pending = true;
   tsfw_restore_interrupts(saved);
 }

@@ -29,11 +29,11 @@ function commandIn(line: string, place: string): ConfMessage {
   const asWritten = parseMessage(tight, COMMANDS);
   const command = typeof asWritten === 'number' ? parseMessage(tidy, COMMANDS) : asWritten;
   if (command === ConfError.Checksum) {
-    throw new InputError('The checksum is wrong.', { place, mend: 'Correct it, or leave it out with its "*".' });
+    throw new InputError('The checksum is wrong.', { place, hint: 'Correct it, or leave it out with its "*".' });
   }
   if (typeof command !== 'number') return command;
   throw new InputError('This is not a command.', {
     place,
-    mend: 'Write $CC, $RC,ADDRESS or $WC,ADDRESS,VALUE, each number as 0x and eight hex digits. A comment starts with "--".',
+    hint: 'Write $CC, $RC,ADDRESS or $WC,ADDRESS,VALUE, each number as 0x and eight hex digits. A comment starts with "--".',
   });
 }

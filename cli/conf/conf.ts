@@ -115,7 +115,7 @@ function play(path: string): Job {
 
 function parseWord(text: string): number {
   if (/^(\d+|0x[\da-f]+)$/i.test(text) && Number(text) < ADDRESSES) return Number(text);
-  throw new InputError(`"${text}" is not a 32-bit number.`, { mend: 'Write it in decimal, or in hex after 0x.' });
+  throw new InputError(`"${text}" is not a 32-bit number.`, { hint: 'Write it in decimal, or in hex after 0x.' });
 }
 
 function parseAddress(text: string): number {

@@ -4,6 +4,7 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { formatOfFile } from '../../compiler/formats/read.ts';
+import { ROOT } from '../../design/built-ins.ts';
 import { GDB_HOST, GdbServer } from '../../emulator/debug/gdb/server.ts';
 import { TextStream } from '../../emulator/debug/text-stream.ts';
 import { recordTrace } from '../../emulator/debug/trace.ts';
@@ -11,7 +12,6 @@ import type { Vcd } from '../../emulator/debug/vcd.ts';
 import { recordWaveforms } from '../../emulator/debug/waveforms.ts';
 import { ImageRunner } from '../../emulator/run/image-runner.ts';
 import type { Runner } from '../../emulator/run/runner.ts';
-import { ROOT } from '../../support/built-ins.ts';
 import { InputError } from '../../support/input-error.ts';
 import { compile, type Firmware } from '../firmware.ts';
 import { note } from '../terminal.ts';
@@ -39,11 +39,11 @@ export class Debugging {
   async prepare(): Promise<Firmware> {
     const { firmware, choices } = this;
     if (choices.gdb === undefined) return firmware;
-    if (choices.source) throw new InputError('GDB debugs an image, not source.', { mend: 'Leave out --source.' });
+    if (choices.source) throw new InputError('GDB debugs an image, not source.', { hint: 'Leave out --source.' });
     if (firmware.kind === 'image' && formatOfFile(firmware.app) !== 'elf') {
       throw new InputError('GDB needs the symbols of an ELF image.', {
         place: firmware.app,
-        mend: 'Name that, or the app.',
+        hint: 'Name that, or the app.',
       });
     }
     this.folder = mkdtempSync(join(tmpdir(), 'tsfw-gdb-'));

@@ -14,7 +14,7 @@ export function keepEepromIn(path: string, machine: Machine, files: FileSystem =
   if (!eeprom) {
     throw new InputError(`Board ${machine.board.name} has no EEPROM.`, {
       place: '--eeprom',
-      mend: 'Board arc-switch has one.',
+      hint: 'Board arc-switch has one.',
     });
   }
   const { contents } = eeprom;
@@ -26,7 +26,7 @@ export function keepEepromIn(path: string, machine: Machine, files: FileSystem =
     const is = found.isFile() ? `This file has ${found.size} bytes` : 'This is not a regular file';
     throw new InputError(`${is}, and the EEPROM of board ${machine.board.name} has ${contents.length} bytes.`, {
       place: path,
-      mend: 'Give an image of that size, or the name of a new file for a blank EEPROM.',
+      hint: 'Give an image of that size, or the name of a new file for a blank EEPROM.',
     });
   }
   eeprom.observe(store);

@@ -1,8 +1,8 @@
-import { Recorder } from '../../emulator/wires/captures/recorder.ts';
-import { Replay } from '../../emulator/wires/captures/replay.ts';
-import type { Machine } from '../../emulator/kernel/machine.ts';
 import { linkPartner } from '../../emulator/hosts/host.ts';
 import { Tap } from '../../emulator/hosts/tap.ts';
+import type { Machine } from '../../emulator/kernel/machine.ts';
+import { Recorder } from '../../emulator/wires/captures/recorder.ts';
+import { Replay } from '../../emulator/wires/captures/replay.ts';
 import { InputError } from '../../support/input-error.ts';
 import { OutputFile } from '../../support/output-file.ts';
 import { note } from '../terminal.ts';
@@ -46,7 +46,7 @@ export class Ports {
     this.replays = parse('--replay', choices.replay).map((each) => ({ ...each, replay: new Replay(each.value) }));
     const shared = this.devices.find((tap) => this.devices.some((other) => other !== tap && other.port === tap.port));
     if (shared)
-      throw new InputError(`Port ${shared.port} is given two TAP devices.`, { mend: 'Write --tap PORT=NAME.' });
+      throw new InputError(`Port ${shared.port} is given two TAP devices.`, { hint: 'Write --tap PORT=NAME.' });
   }
 
   get inputs(): string[] {
@@ -131,7 +131,7 @@ function checkPort({ flag, port }: Attachment, { board, ports }: Machine): void 
   const numbers = Object.keys(ports);
   throw new InputError(`Board ${board.name} has no network port ${port}.`, {
     place: flag,
-    mend:
+    hint:
       numbers.length > 0
         ? `It has port${numbers.length > 1 ? 's' : ''} ${numbers.join(', ')}.`
         : 'Choose another with --board.',

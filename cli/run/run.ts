@@ -35,7 +35,7 @@ export async function run(app: string, choices: RunChoices): Promise<number> {
   const { seed, check, strict } = choices;
   const firmware = await configured(resolveFirmware(app, choices), choices.config);
   if (choices.profile && choices.source) {
-    throw new InputError('Source has no instructions to profile.', { mend: 'Leave out --source.' });
+    throw new InputError('Source has no instructions to profile.', { hint: 'Leave out --source.' });
   }
   const ports = new Ports(choices);
   checkOutputs(

@@ -41,11 +41,11 @@ function readField(evaluator: Evaluator, objects: Value, field: Named): Value {
   const declared = field.is === 'get' ? field.declared : undefined;
   const misfit = declared && cells.find(({ initial }) => isInteger(initial) && !within(initial, declared));
   if (misfit) {
-    const mend = 'Wrap it where it is made (with `>>> 0`, `| 0` or a mask), or declare a type that holds it.';
+    const hint = 'Wrap it where it is made (with `>>> 0`, `| 0` or a mask), or declare a type that holds it.';
     refuse(
       at,
       `\`${field.name}\` starts as ${misfit.initial.lo}, which does not fit its type, ${declared.name}.`,
-      mend,
+      hint,
     );
   }
   return joinAll(cells.map((cell) => evaluator.read(cell)));

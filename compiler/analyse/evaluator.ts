@@ -66,8 +66,8 @@ export class Evaluator {
   value(expr: Expr): Value {
     const value = this.evaluate(expr);
     if (value.kind === 'mixed') {
-      const mend = 'Give each variable, field and array one type, or that type and null.';
-      refuse(this.placeOf(expr), 'This can be values of different types, which have no one representation.', mend);
+      const hint = 'Give each variable, field and array one type, or that type and null.';
+      refuse(this.placeOf(expr), 'This can be values of different types, which have no one representation.', hint);
     }
     return value;
   }

@@ -30,8 +30,8 @@ function requireNumeric({ kind }: Value, wanted: Value['kind'], at: Place): 'num
 export function checkComparison(operator: Comparison, left: Value, right: Value, at: Place): void {
   if (operator === '===' || left.kind === 'none' || right.kind === 'none') return;
   if ((isInteger(left) && isInteger(right)) || (operator === '==' && left.kind === right.kind)) return;
-  const mend = operator === '==' ? 'Use `===`.' : 'Compare numbers, such as the results of `charCodeAt`.';
-  refuse(at, `\`${operator}\` cannot compare a ${left.kind} with a ${right.kind} at run time.`, mend);
+  const hint = operator === '==' ? 'Use `===`.' : 'Compare numbers, such as the results of `charCodeAt`.';
+  refuse(at, `\`${operator}\` cannot compare a ${left.kind} with a ${right.kind} at run time.`, hint);
 }
 
 export function evaluateOperation(evaluator: Evaluator, expr: Expr, operands: readonly Value[]): Value {

@@ -6,7 +6,7 @@ import { sizeOf, visitBody, visitStmts } from '../ir/walk.ts';
 
 /** In nodes of a template, where `(a + 1) & b` has eight. */
 const LARGEST_INLINED = 64;
-const LARGEST_COPIED_AN_OBJECT = 120;
+const LARGEST_COPIED_PER_OBJECT = 120;
 /** Bounds how far one-line functions that call one another can multiply. */
 const DEEPEST_INLINING = 4;
 
@@ -56,13 +56,13 @@ function asEffect(stmt: Stmt): Expr | null {
 const copied = new WeakMap<Template, boolean>();
 
 /** Whether a method gets a copy for each object that a call names exactly. */
-export function isCopiedAnObject(template: Template): boolean {
+export function isCopiedPerObject(template: Template): boolean {
   if (!copied.has(template)) {
     let loops = false;
     visitStmts(template.body, ({ is }) => {
       loops ||= is === 'loop';
     });
-    copied.set(template, template.isGeneric || (!loops && sizeOf(template.body) <= LARGEST_COPIED_AN_OBJECT));
+    copied.set(template, template.isGeneric || (!loops && sizeOf(template.body) <= LARGEST_COPIED_PER_OBJECT));
   }
   return copied.get(template) as boolean;
 }

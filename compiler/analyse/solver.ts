@@ -6,7 +6,7 @@ import { includes, isConstant, join, NEVER, UNDEFINED, type Value, widen } from 
 import { reachable } from '../ir/walk.ts';
 import type { Templates } from '../lower/templates.ts';
 import { Cell, Memory } from './memory.ts';
-import { isCopiedAnObject } from './policy.ts';
+import { isCopiedPerObject } from './policy.ts';
 import { runInstance } from './statements.ts';
 
 /** One of the functions that a call may reach: as a C function, or inlined. */
@@ -88,7 +88,7 @@ export class Solver {
 
   instanceFor(template: Template, inputs: readonly Value[]): Instance {
     const [receiver] = inputs;
-    const isExact = isConstant(receiver) && receiver.kind === 'object' && isCopiedAnObject(template);
+    const isExact = isConstant(receiver) && receiver.kind === 'object' && isCopiedPerObject(template);
     const only = isExact ? this.heap.members(receiver)[0] : null;
     const categories = inputs.map((input) => this.heap.categoryOf(input));
     const known = this.instances.get(template) ?? [];

@@ -109,7 +109,7 @@ class Exporter {
     const driver = this.drivers.find(part);
     if (driver) return driver;
     throw new InputError(`Board ${this.snapshot.program.board.name} makes no driver for part "${part}".`, {
-      mend: 'In the board file, put an object of its class in a variable with the name of the part. Or use --format header,svd,dts.',
+      hint: 'In the board file, put an object of its class in a variable with the name of the part. Or use --format header,svd,dts.',
     });
   }
 

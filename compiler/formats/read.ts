@@ -49,7 +49,7 @@ export async function readImage(path: string, board: BoardDescription, cpu: CpuN
   if (!first) {
     throw new InputError(`This image has nothing at 0x${start.toString(16)}, where board ${board.name} starts.`, {
       place: path,
-      mend: 'Name the board that it was built for with --board, and keep all the files of that build together.',
+      hint: 'Name the board that it was built for with --board, and keep all the files of that build together.',
     });
   }
   const view = new DataView(first.bytes.buffer);
@@ -74,7 +74,7 @@ function readChunks(path: string, format: Format, board: BoardDescription, bigEn
     if (chunks.some(({ address, bytes }) => address + bytes.length > memory.size)) {
       throw new InputError(`This file does not fit memory ${memory.name} of board ${board.name}.`, {
         place: file,
-        mend: 'Name the board that it was built for with --board.',
+        hint: 'Name the board that it was built for with --board.',
       });
     }
     return chunks.map(({ address, bytes }) => ({ address: memory.base + address, bytes }));

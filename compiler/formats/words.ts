@@ -12,7 +12,7 @@ export interface WordShape {
 
 /** A gap this small is written as zeros, so that most files are one run. */
 const WIDEST_GAP = 256;
-const BITS_A_DIGIT: Readonly<Record<string, number>> = { 2: 1, 16: 4 };
+const BITS_PER_DIGIT: Readonly<Record<string, number>> = { 2: 1, 16: 4 };
 
 function wordsOf(chunk: Chunk, { wordBytes, bigEndian }: WordShape): string[] {
   return Array.from(split(chunk, wordBytes), ({ bytes }) => hexDigits(bigEndian ? bytes : bytes.toReversed()));
@@ -41,10 +41,10 @@ export function readCoe(text: string, place: string, bigEndian: boolean): Chunk[
   const bare = text.replace(/;.*/g, ';');
   const [, radix = ''] = /memory_initialization_radix\s*=\s*(\d+)/i.exec(bare) ?? [];
   const vector = /memory_initialization_vector\s*=([^;@]*);/i.exec(text.replace(/^[ \t]*;[ \t]*\S.*/gm, ''));
-  if (!vector || !Object.hasOwn(BITS_A_DIGIT, radix)) {
-    const mend =
+  if (!vector || !Object.hasOwn(BITS_PER_DIGIT, radix)) {
+    const hint =
       'It needs a memory_initialization_radix of 2 or 16, and a memory_initialization_vector that ends in ";".';
-    throw new InputError('This is not a whole coe file.', { place, mend });
+    throw new InputError('This is not a whole coe file.', { place, hint });
   }
   const linesBefore = vector.input.slice(0, vector.index).replace(/.+/g, '');
   return readWords(linesBefore + vector[1].replaceAll(',', ' '), place, Number(radix), bigEndian);
@@ -66,9 +66,9 @@ function readWords(text: string, place: string, radix: number, bigEndian: boolea
       if (!token.startsWith('@')) digits = Math.max(digits, token.length);
     }
   }
-  const bits = digits * BITS_A_DIGIT[radix];
+  const bits = digits * BITS_PER_DIGIT[radix];
   if (!WORD_BITS.includes(bits)) {
-    throw new InputError(`This file's words have ${bits} bits.`, { place, mend: `Use ${WORD_BITS.join(', ')}.` });
+    throw new InputError(`This file's words have ${bits} bits.`, { place, hint: `Use ${WORD_BITS.join(', ')}.` });
   }
   const bytesOf = (word: string): Buffer => {
     const bytes = Buffer.from((radix === 2 ? BigInt(`0b${word}`).toString(16) : word).padStart(bits / 4, '0'), 'hex');

@@ -49,7 +49,7 @@ function fromStart(chunks: readonly Chunk[], memory: string, format: Format): Ui
     throw new InputError(
       `As ${format}, memory ${memory} would take ${Math.round(end / 2 ** 20)} MiB, nearly all zeros.`,
       {
-        mend: 'Use hex, srec or mem, which skip gaps, or list the end of that memory as a small one of its own.',
+        hint: 'Use hex, srec or mem, which skip gaps, or list the end of that memory as a small one of its own.',
       },
     );
   }

@@ -3,8 +3,8 @@
 import { execFile } from 'node:child_process';
 import { readFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import { ROOT } from '../../design/built-ins.ts';
 import type { BoardDescription, MemoryDescription } from '../../hal/board.ts';
-import { ROOT } from '../../support/built-ins.ts';
 import { InputError } from '../../support/input-error.ts';
 import type { Target } from '../targets/target.ts';
 import { requireCompiler } from '../targets/toolchain.ts';

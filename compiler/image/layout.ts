@@ -17,7 +17,7 @@ export function memoryFor(board: BoardDescription, role: MemoryRole): MemoryDesc
   if (found.length === 1) return found[0];
   if (found.length === 0 && role === 'dma') return memoryFor(board, 'data');
   throw new InputError(`Board ${board.name} has ${found.length} memories that hold ${role}.`, {
-    mend: `List '${role}' in the \`holds\` of exactly one.`,
+    hint: `List '${role}' in the \`holds\` of exactly one.`,
   });
 }
 
@@ -36,7 +36,7 @@ export function alignedMemory(board: BoardDescription, alignment: number, cpu: s
   if (memory) return memory;
   const boundary = `${alignment / 1024} KiB boundary`;
   throw new InputError(`${cpu} vectors start on a ${boundary}, and no memory of board ${board.name} does.`, {
-    mend: `Move a memory to a multiple of 0x${alignment.toString(16)}.`,
+    hint: `Move a memory to a multiple of 0x${alignment.toString(16)}.`,
   });
 }
 

@@ -100,7 +100,7 @@ function tooLarge(usage: Usage, board: BoardDescription): InputError {
   );
   const table = formatUsage({ ...usage, restartable: true });
   return new InputError(`The image does not fit board ${board.name}: ${excess.join(', and ')}.\n${table}`, {
-    mend: 'Shrink buffers and tables, or give the board more memory.',
+    hint: 'Shrink buffers and tables, or give the board more memory.',
   });
 }
 
@@ -111,15 +111,15 @@ function linkFailure(messages: string): InputError {
   const missing = /^(?:.*?: )?(?:(?:\.\/)*([^:\n]+:\d+)|.*): undefined reference to `(.*)'/m.exec(messages);
   if (!missing) return new InputError(`The image does not link.\n${messages}`);
   const [, place, name] = missing;
-  if (name === 'main') return new InputError('The program has no `main`.', { mend: 'Define `int main(void)`.' });
+  if (name === 'main') return new InputError('The program has no `main`.', { hint: 'Define `int main(void)`.' });
   if (SOFT_FLOAT.test(name)) {
     return new InputError(`This uses floating point (\`${name}\`), which images do not have.`, {
       place,
-      mend: 'Use integers, scaled if you need fractions.',
+      hint: 'Use integers, scaled if you need fractions.',
     });
   }
   return new InputError(`\`${name}\` is not defined.`, {
     place,
-    mend: 'Define it: images have no C library, only what tsfw.h, <string.h> and <stdlib.h> declare.',
+    hint: 'Define it: images have no C library, only what tsfw.h, <string.h> and <stdlib.h> declare.',
   });
 }

@@ -51,11 +51,11 @@ export function lowerName(context: Context, name: ts.Expression): Expr {
     const scope = context.program.snapshot.modules.get(path);
     const key = ts.getNameOfDeclaration(declaration)?.getText() ?? '';
     if (!scope || !Object.hasOwn(scope, key)) {
-      const mend = 'Use it at build time: put what is needed in a module-level `const`.';
+      const hint = 'Use it at build time: put what is needed in a module-level `const`.';
       refuseDynamic(
         at,
         `\`${text}\` is not a variable or function of the firmware, so run-time code cannot use it.`,
-        mend,
+        hint,
       );
     }
     const declared = explicit(declaredOfSymbol(symbol, context.checker));
@@ -133,8 +133,8 @@ export function lowerTarget(context: Context, expression: ts.Expression): Target
   }
   const place = isName ? lowerName(context, target) : lowerExpression(context, target);
   if (place.is !== 'local' && place.is !== 'get' && place.is !== 'load') {
-    const mend = 'Keep it in a field or a module variable.';
-    refuseDynamic(at, `\`${target.getText()}\` is fixed at build time, so run-time code cannot change it.`, mend);
+    const hint = 'Keep it in a field or a module variable.';
+    refuseDynamic(at, `\`${target.getText()}\` is fixed at build time, so run-time code cannot change it.`, hint);
   }
   const declared = isName
     ? declaredOfSymbol(symbolOf(target, context.checker), context.checker)

@@ -6,7 +6,7 @@ import { refuseDynamic } from '../refusal.ts';
 
 const Kind = ts.SyntaxKind;
 
-type Reason = readonly [cause: string, mend: string];
+type Reason = readonly [cause: string, hint: string];
 
 const REUSE = 'at module level or in a constructor, and reuse it.';
 const STATUS = 'Return a `Status`, or count the failure.';
@@ -50,9 +50,9 @@ const REASONS: Readonly<Partial<Record<ts.SyntaxKind, Reason>>> = {
 };
 
 export function refuseSyntax(node: ts.Node): never {
-  const [cause, mend] = REASONS[node.kind] ?? [
+  const [cause, hint] = REASONS[node.kind] ?? [
     `Run-time code cannot use \`${node.getText().split('\n')[0].slice(0, 40)}\`.`,
     'Do it at build time: at module level or in a constructor.',
   ];
-  return refuseDynamic(placeOf(node), cause, mend);
+  return refuseDynamic(placeOf(node), cause, hint);
 }

@@ -52,7 +52,7 @@ export function adapt(c: string): string {
     (text, [what, expected, replacement]) => {
       if (text.search(expected) >= 0) return text.replace(expected, replacement);
       throw new InputError(`Porffor's C is not as tsfw expects: it cannot find ${what}.`, {
-        mend: `Install porffor ${PORFFOR_VERSION} exactly, with \`npm ci\`.`,
+        hint: `Install porffor ${PORFFOR_VERSION} exactly, with \`npm ci\`.`,
       });
     },
     c.replace(WRAPPING, 'tsfw_wrap($1)'),

@@ -56,7 +56,7 @@ function requireMain(app: ts.SourceFile, checker: ts.TypeChecker): void {
   if (main && checker.getTypeOfSymbol(main).getCallSignatures().length > 0) return;
   throw new InputError('This app exports no `main` function.', {
     place: `${shownPath(app.fileName)}:1:1`,
-    mend: 'Add `export function main(): i32 { … }`.',
+    hint: 'Add `export function main(): i32 { … }`.',
   });
 }
 
@@ -84,7 +84,7 @@ async function bundleScript(app: string, texts: ReadonlyMap<string, string>): Pr
   }).catch(({ errors, message }: BuildFailure): never => {
     throw new InputError(`This script cannot be bundled: ${errors?.[0]?.text ?? message}.`, {
       place: shownPath(app),
-      mend: 'A script can import TypeScript and JSON files only.',
+      hint: 'A script can import TypeScript and JSON files only.',
     });
   });
   // Without the comments that name each module, the result is the same from any folder.

@@ -69,7 +69,7 @@ async function extract(into: string): Promise<void> {
     const archive = existsSync(folder) && readdirSync(folder).find((file) => name.test(file));
     if (!archive) {
       throw new InputError(`Scripts need a C library, and its source is not in ${folder}.`, {
-        mend: 'Run `tsfw setup porffor`, or install the Debian packages newlib-source and gcc-12-source.',
+        hint: 'Run `tsfw setup porffor`, or install the Debian packages newlib-source and gcc-12-source.',
       });
     }
     const options = ['-C', into, '--strip-components=1', '--wildcards'];

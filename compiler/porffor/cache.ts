@@ -19,8 +19,8 @@ export async function cached(kind: string, inputs: unknown, fill: (folder: strin
   const draft = await mkdir(parent, { recursive: true })
     .then((): Promise<string> => mkdtemp(`${folder}.`))
     .catch((): never => {
-      const mend = 'Set XDG_CACHE_HOME to a folder that can.';
-      throw new InputError('This cache cannot be written.', { place: parent, mend });
+      const hint = 'Set XDG_CACHE_HOME to a folder that can.';
+      throw new InputError('This cache cannot be written.', { place: parent, hint });
     });
   try {
     await fill(draft);

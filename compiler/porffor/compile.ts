@@ -68,6 +68,6 @@ function failure(cause: string, messages: string, app: string): InputError {
   const lines = stripVTControlCharacters(messages).trim().split('\n');
   return new InputError(`${cause}: ${lines.find((line) => /error/i.test(line)) ?? lines[0]}`, {
     place: shownPath(app),
-    mend: 'Write that part in another way, or move it to a static module.',
+    hint: 'Write that part in another way, or move it to a static module.',
   });
 }

@@ -57,8 +57,8 @@ export async function withGlue<T>(
     const [, path, line] = /^(.*?)(:\d+)?(?::\d+)?$/.exec(error.place) as string[];
     const script = [...modules, [scripts[0], app]].find(([, generated]) => shownPath(generated) === path)?.[0];
     if (script === undefined) throw error;
-    const [cause, ...mend] = error.message.slice(error.place.length).trim().split(/\n\s*/);
-    throw new InputError(cause, { place: shownPath(script) + (line ?? ''), mend: mend.join(' ') });
+    const [cause, ...hint] = error.message.slice(error.place.length).trim().split(/\n\s*/);
+    throw new InputError(cause, { place: shownPath(script) + (line ?? ''), hint: hint.join(' ') });
   } finally {
     await rm(folder, { recursive: true, force: true });
   }

@@ -31,20 +31,20 @@ const kib = (bytes: number): string => `${Math.ceil(bytes / KIB).toLocaleString(
 export function planMemory(board: BoardDescription, cpu: CpuName): ScriptMemory {
   if (isBigEndianCpu(cpu)) {
     throw new InputError(`Porffor's code works only on little-endian CPUs, and ${cpu} is big-endian.`, {
-      mend: 'Choose rv32, microblazeel or arcv2 with --cpu, or leave out --engine.',
+      hint: 'Choose rv32, microblazeel or arcv2 with --cpu, or leave out --engine.',
     });
   }
   const dma = memoryFor(board, 'dma');
   const home = board.memories.reduce((a, b) => (b.size > a.size ? b : a));
   if (home.size < LEAST_MEMORY_BYTES) {
     const cause = `A script needs a memory of ${kib(LEAST_MEMORY_BYTES)}, and the largest on board ${board.name} has ${kib(home.size)}.`;
-    throw new InputError(cause, { mend: 'Give the board more memory, or leave out --engine.' });
+    throw new InputError(cause, { hint: 'Give the board more memory, or leave out --engine.' });
   }
   const most = Math.min(MOST_HEAP_BYTES, Math.floor(home.size / 2));
   const heapBytes = board.heapBytes ?? Math.min(DEFAULT_HEAP_BYTES, most);
   if (!Number.isInteger(heapBytes) || heapBytes < LEAST_HEAP_BYTES || heapBytes > most) {
     throw new InputError(`Board ${board.name} asks for a heap of ${heapBytes} bytes.`, {
-      mend: `Make \`heapBytes\` from ${kib(LEAST_HEAP_BYTES)} to ${kib(most)}.`,
+      hint: `Make \`heapBytes\` from ${kib(LEAST_HEAP_BYTES)} to ${kib(most)}.`,
     });
   }
   const heapBase = Math.floor((home.base + home.size - heapBytes) / HEAP_ALIGNMENT) * HEAP_ALIGNMENT;
@@ -67,7 +67,7 @@ export function withScriptMemory(usage: Usage, { home, heapBytes, stackBytes, bo
     throw new InputError(
       `The script does not fit board ${board.name}: ${home.name} is ${kib(used - home.size)} too small.`,
       {
-        mend: "Lower the board's `heapBytes`, or give it more memory.",
+        hint: "Lower the board's `heapBytes`, or give it more memory.",
       },
     );
   });

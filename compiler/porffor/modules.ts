@@ -37,7 +37,7 @@ export function splitModules(program: ts.Program, { app, board }: ProgramOptions
   if (statics.has(main)) {
     throw new InputError('This app is static, or a static module imports it, so it cannot be a script.', {
       place: shownPath(app),
-      mend: 'Leave out --engine, or move what the static module needs out of the app.',
+      hint: 'Leave out --engine, or move what the static module needs out of the app.',
     });
   }
   const seen = new Set<ts.SourceFile>();

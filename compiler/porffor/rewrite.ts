@@ -16,7 +16,7 @@ import { membersOf } from './types.ts';
 const Syntax = ts.SyntaxKind;
 const POLL = 'Keep the state in an object, and poll.';
 
-const REFUSED: Readonly<Partial<Record<ts.SyntaxKind, readonly [what: string, mend: string]>>> = {
+const REFUSED: Readonly<Partial<Record<ts.SyntaxKind, readonly [what: string, hint: string]>>> = {
   [Syntax.RegularExpressionLiteral]: ['regular expressions', 'Use `split`, `indexOf`, `startsWith` or a loop.'],
   [Syntax.AsyncKeyword]: ['`async` functions', POLL],
   [Syntax.AwaitExpression]: ['`await`', POLL],
@@ -27,12 +27,12 @@ const REFUSED: Readonly<Partial<Record<ts.SyntaxKind, readonly [what: string, me
   [Syntax.Decorator]: ['decorators', 'Call the function.'],
 };
 
-export function refuseInScript(node: ts.Node, what: string, mend: string): never {
-  return refuse(placeOf(node), `A script cannot use ${what}.`, mend);
+export function refuseInScript(node: ts.Node, what: string, hint: string): never {
+  return refuse(placeOf(node), `A script cannot use ${what}.`, hint);
 }
 
 /** As `tsfw_static_trap` reads a site. */
-const LINES_A_FILE = 2 ** 20;
+const LINES_PER_FILE = 2 ** 20;
 
 export class Rewriter {
   private readonly bigints: string[] = [];
@@ -44,7 +44,7 @@ export class Rewriter {
     private readonly modules: Modules,
     readonly bindings: Bindings,
   ) {
-    this.firstSite = modules.scripts.indexOf(file) * LINES_A_FILE;
+    this.firstSite = modules.scripts.indexOf(file) * LINES_PER_FILE;
   }
 
   module(): string {

@@ -76,5 +76,5 @@ function report({ text, location, detail }: Message): never {
   if (detail instanceof InputError) throw detail;
   if (!location || location.file === '<stdin>') throw new InputError(`${text}.`);
   const at = { path: pathOfSource(location.file), line: location.line, column: location.column + 1 };
-  return refuse(at, `${text}.`, /resolve|export/.test(text) ? 'Check the import.' : 'Mend the syntax.');
+  return refuse(at, `${text}.`, /resolve|export/.test(text) ? 'Check the import.' : 'Fix the syntax.');
 }

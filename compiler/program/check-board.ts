@@ -49,6 +49,6 @@ export function checkBoard(board: unknown, path: string): BoardDescription {
   if (fault === null) return withModelPaths(board as BoardDescription, dirname(path));
   throw new InputError(`This board file ${fault}.`, {
     place: shownPath(path),
-    mend: 'Describe it with `export const board = describeBoard({ … })`.',
+    hint: 'Describe it with `export const board = describeBoard({ … })`.',
   });
 }

@@ -44,7 +44,7 @@ export function checkProgram({ app, board }: ProgramOptions, runtime: readonly s
   if (!fault) return program;
   const at = fault.file ? placeIn(fault.file, fault.start ?? 0) : { path: app, line: 1, column: 1 };
   const cause = ts.flattenDiagnosticMessageText(fault.messageText, ' ').replace(/\s+/g, ' ');
-  return refuse(at, cause, `Mend this TypeScript error (TS${fault.code}). Firmware is checked in strict mode.`);
+  return refuse(at, cause, `Fix this TypeScript error (TS${fault.code}). Firmware is checked in strict mode.`);
 }
 
 export function sourcesOf(program: ts.Program): ts.SourceFile[] {

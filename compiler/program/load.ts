@@ -82,22 +82,22 @@ export async function loadProgram(options: ProgramOptions, instrumentation?: Ins
   const hal: Hal = Object.assign({}, ...rest.slice(0, HAL.length));
   const board = checkBoard(boardModule.board, options.board);
   if (!hal.platform) {
-    const mend = 'Call `usePlatform({ interrupts, timebase, console })` at its top level.';
-    throw new InputError('This board has no platform.', { place: shownPath(options.board), mend });
+    const hint = 'Call `usePlatform({ interrupts, timebase, console })` at its top level.';
+    throw new InputError('This board has no platform.', { place: shownPath(options.board), hint });
   }
   // Each board file that is loaded installs its platform, so a stranger's shows that the app brought its own board.
   if (boardModule.platform && (boardModule.platform as Platform).console !== hal.platform.console) {
     const name = /boards\/([\w-]+)\.ts/.exec(readTextFile(options.app))?.[1];
-    const mend = name ? `Add --board ${name}.` : 'Name the board that it imports with --board.';
-    throw new InputError(`This app is for another board than ${board.name}.`, { place: shownPath(options.app), mend });
+    const hint = name ? `Add --board ${name}.` : 'Name the board that it imports with --board.';
+    throw new InputError(`This app is for another board than ${board.name}.`, { place: shownPath(options.app), hint });
   }
   if (typeof main !== 'function') {
-    const mend = 'Add `export function main(): i32 { … }`.';
-    throw new InputError('This app exports no `main` function.', { place: `${shownPath(options.app)}:1:1`, mend });
+    const hint = 'Add `export function main(): i32 { … }`.';
+    throw new InputError('This app exports no `main` function.', { place: `${shownPath(options.app)}:1:1`, hint });
   }
   if (hal.isConfigurationIgnored()) {
-    const mend = 'Leave it out, or have the top level read it with `configuration()`.';
-    throw new InputError('This app takes no configuration.', { place: shownPath(options.app), mend });
+    const hint = 'Leave it out, or have the top level read it with `configuration()`.';
+    throw new InputError('This app takes no configuration.', { place: shownPath(options.app), hint });
   }
   return {
     board,
@@ -145,8 +145,8 @@ async function evaluate(
     const at = placeOf(error);
     const place = at ? showPlace(at) : shownPath(options.app);
     if ((error as { code?: string } | null)?.code === 'NO_HARDWARE') {
-      const mend = 'Top levels and constructors run on the host. Move this into `main`, or a function that it calls.';
-      throw new InputError('This touches hardware at build time.', { place, mend });
+      const hint = 'Top levels and constructors run on the host. Move this into `main`, or a function that it calls.';
+      throw new InputError('This touches hardware at build time.', { place, hint });
     }
     throw new InputError(`At build time: ${error instanceof Error ? error.message : String(error)}`, { place });
   }

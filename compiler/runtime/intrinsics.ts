@@ -21,7 +21,7 @@ export declare function attachLine(line: i32): void;
 
 export declare function outOfRange(): never;
 /** Refuses the program, at the line that called the library. */
-export declare function refuse(cause: string, mend: string): never;
+export declare function refuse(cause: string, hint: string): never;
 /** Whether any string that `text` can be matches a regular expression. */
 export declare function mayMatch(text: string, pattern: string): boolean;
 /** Whether every array that this can be is a `Uint8Array`. */

@@ -38,7 +38,7 @@ export function targetNames(): CpuName[] {
 export async function loadTarget(cpu: string): Promise<Target> {
   const names: string[] = targetNames();
   if (!names.includes(cpu)) {
-    throw new InputError(`There is no CPU named "${cpu}".`, { mend: `Choose one of ${names.join(', ')}.` });
+    throw new InputError(`There is no CPU named "${cpu}".`, { hint: `Choose one of ${names.join(', ')}.` });
   }
   return (await import(pathToFileURL(join(TARGETS, cpu, 'index.ts')).href)).default;
 }
@@ -48,6 +48,6 @@ export function resolveCpu(name: string | undefined): CpuName | undefined {
   if (name === undefined) return undefined;
   const names = targetNames();
   const cpu = names.find((known) => known === name.trim().toLowerCase());
-  if (!cpu) throw new InputError(`There is no CPU "${name}".`, { mend: `The CPUs are ${names.join(', ')}.` });
+  if (!cpu) throw new InputError(`There is no CPU "${name}".`, { hint: `The CPUs are ${names.join(', ')}.` });
   return cpu;
 }

@@ -23,7 +23,7 @@ export function requireCompiler(toolchain: Toolchain): string {
   const compiler = findCompiler(toolchain);
   if (compiler) return compiler;
   throw new InputError(`No cross compiler for ${toolchain.name} was found.`, {
-    mend:
+    hint:
       `Put ${toolchain.commands.join(' or ')} on PATH, or run \`tsfw setup ${toolchain.name}\`. ` +
       '`run --source` needs no compiler.',
   });

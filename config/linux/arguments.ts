@@ -64,8 +64,8 @@ export class Arguments {
     return values;
   }
 
-  error(cause: string, mend?: string): InputError {
-    return new InputError(cause, { place: this.place, mend });
+  error(cause: string, hint?: string): InputError {
+    return new InputError(cause, { place: this.place, hint });
   }
 
   /** In decimal. `tc` takes hexadecimal too. */

@@ -71,7 +71,7 @@ function readFdb(args: Arguments, builder: ConfigurationBuilder, place: string):
     if (verb === 'add' && others.length > 0 && !isGroupAddress(address)) {
       throw new InputError(`${address} is on port ${others[0]} already.`, {
         place,
-        mend: 'To move it, write "replace".',
+        hint: 'To move it, write "replace".',
       });
     }
     builder.setEntry({ address, vlan, ports: verb === 'replace' ? [port] : [...others, port], queue: null }, place);

@@ -32,12 +32,12 @@ export function readCommands(text: string, file: string, builder: ConfigurationB
     } else if (CONTROL.test(program) || args.next.startsWith('()')) {
       throw new InputError(`"${program}" needs a shell, and this file is only read.`, {
         place,
-        mend: 'Write the commands out.',
+        hint: 'Write the commands out.',
       });
     } else if (STRAY_OPTION.test(program)) {
       throw new InputError(`"${program}" is outside any command.`, {
         place,
-        mend: 'End the line before it with a backslash.',
+        hint: 'End the line before it with a backslash.',
       });
     } else if (!HARMLESS.test(program)) {
       builder.note(place, `Not applied: "${program.slice(0, 40)}". Only tc and bridge commands are read.`);

@@ -66,7 +66,7 @@ export function* commandsOf(raw: string, file: string, note: (place: string, tex
 function overLimit(limit: string, place: string): InputError {
   return new InputError(`This is over the limit of ${limit}.`, {
     place,
-    mend: `A gate list holds ${MAX_GATE_ENTRIES} entries.`,
+    hint: `A gate list holds ${MAX_GATE_ENTRIES} entries.`,
   });
 }
 

@@ -98,12 +98,12 @@ function readSizeTable(args: Arguments, builder: ConfigurationBuilder): void {
 /** `parent 100:N` is Linux's queue N-1. The switch has one queue a traffic class. */
 function classOf(port: PortDraft, minor: number | null, place: string): number {
   if (!minor)
-    throw new InputError('cbs needs the queue that it shapes.', { place, mend: '"parent 100:1" is queue 0.' });
+    throw new InputError('cbs needs the queue that it shapes.', { place, hint: '"parent 100:1" is queue 0.' });
   const trafficClass = port.classOfQueue ? port.classOfQueue[minor - 1] : minor - 1;
   if (trafficClass !== undefined && trafficClass < QUEUES) return trafficClass;
   throw new InputError(`This parent is queue ${minor - 1}, which is in no traffic class of ${port.name}.`, {
     place,
-    mend: 'In "parent 100:N", N is hexadecimal and counts from 1.',
+    hint: 'In "parent 100:N", N is hexadecimal and counts from 1.',
   });
 }
 

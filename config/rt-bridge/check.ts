@@ -82,7 +82,7 @@ function checkVlans({ vlans, ports }: BridgeConfiguration, placeOf: PlaceInFiles
     if (vlan === 1 || vlans.some(({ id, members }) => id === vlan && members.includes(port))) continue;
     throw new InputError(`Port ${port} is not a member of its own VLAN, ${vlan}.`, {
       place: placeOf('ports', String(port), 'vlan'),
-      mend: 'List it under "vlans".',
+      hint: 'List it under "vlans".',
     });
   }
 }
@@ -106,7 +106,7 @@ function checkEntries(
       if (vlan !== undefined && !vlans.some(({ id }) => id === vlan)) {
         throw new InputError(`There is no VLAN ${vlan}.`, {
           place: placeOf(section, index, 'vlan'),
-          mend: 'List it under "vlans".',
+          hint: 'List it under "vlans".',
         });
       }
     }
@@ -141,7 +141,7 @@ function checkStream(
       `The frame is longer than its send window: ${takes}, and the window is ${formatDuration(send.endNs - send.startNs)}.`,
       {
         place: placeOf('send'),
-        mend: 'A window holds the preamble, the FCS and the gap too.',
+        hint: 'A window holds the preamble, the FCS and the gap too.',
       },
     );
   }
@@ -149,7 +149,7 @@ function checkStream(
   if (receive.endNs - receive.startNs > longestNs) {
     throw new InputError(`This receive window is too long: the limit is ${formatDuration(Math.max(0, longestNs))}.`, {
       place: placeOf('receive'),
-      mend: `After it and its frame, the firmware needs ${formatDuration(LIMITS.windowServiceNs)} of each cycle.`,
+      hint: `After it and its frame, the firmware needs ${formatDuration(LIMITS.windowServiceNs)} of each cycle.`,
     });
   }
 }

@@ -30,7 +30,7 @@ interface Forwarding {
 
 const FLOW_PREFIX = '03:00';
 const BEST_EFFORT_PREFIX = '03:01';
-const FLOWS_A_STREAM = MAX_FRAMES;
+const FLOWS_PER_STREAM = MAX_FRAMES;
 
 export class TsnkitNetwork {
   /** The nodes that talk or listen, or have just one link. All others are switches. */
@@ -187,7 +187,7 @@ function flowsOf(stream: TsnkitStream): Flow[] {
   return [...groups.values()].map((frames, index) => ({
     name: groups.size === 1 ? String(id) : `${id}/${index}`,
     stream,
-    address: numberedAddress(FLOW_PREFIX, index * FLOWS_A_STREAM + id),
+    address: numberedAddress(FLOW_PREFIX, index * FLOWS_PER_STREAM + id),
     priority: queueOf(route.find(({ from }) => from === talker) as TsnkitLink, frames[0]),
     frames,
     frameCount,

@@ -80,7 +80,7 @@ function rowsOf(
     if (cells.slice(width).some(Boolean)) {
       throw new InputError('This row has more cells than the header.', {
         place,
-        mend: 'Put quotes around a link or a list: "(0, 1)".',
+        hint: 'Put quotes around a link or a list: "(0, 1)".',
       });
     }
     if (cells.some(Boolean))

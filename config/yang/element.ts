@@ -110,7 +110,7 @@ export function parseXml(text: string, file: string): Element {
   if (doctype >= 0) {
     throw new InputError('A DOCTYPE is not read, since its entities could name other files.', {
       place: `${file}:${text.slice(0, doctype).split('\n').length}`,
-      mend: 'Remove it.',
+      hint: 'Remove it.',
     });
   }
   // The text is decoded already, so the declaration has nothing left to say. Its line ends stay.

@@ -99,7 +99,7 @@ function readCycle(cycle: Element): number {
   if ((numerator * SECOND_NS) % denominator === 0n) return Number((numerator * SECOND_NS) / denominator);
   throw new InputError(`A cycle of ${numerator}/${denominator} s is not a whole number of nanoseconds.`, {
     place: cycle.place,
-    mend: 'The switch counts whole nanoseconds, and a rounded cycle would drift from its neighbours.',
+    hint: 'The switch counts whole nanoseconds, and a rounded cycle would drift from its neighbours.',
   });
 }
 
@@ -118,7 +118,7 @@ function readEntries(table: Element, builder: ConfigurationBuilder): GateEntry[]
     if (operation && operation.identity !== OPERATIONS[0]) {
       const { identity, place } = operation;
       if (!OPERATIONS.includes(identity))
-        throw new InputError(`"${identity}" is no gate operation.`, { place, mend: suggest(identity, OPERATIONS) });
+        throw new InputError(`"${identity}" is no gate operation.`, { place, hint: suggest(identity, OPERATIONS) });
       if (!isNoted) builder.lacks(place, `${LACKED.preemption}, so hold and release entries only set their gates`);
       isNoted = true;
     }

@@ -32,8 +32,8 @@ export function describeTree(tree: Tree, name: string): TreeBoard {
     !consoleName && 'a UART (UART Lite, 16550 or LiteX)',
   ].filter(Boolean);
   if (!consoleName || lacks.length > 0) {
-    const mend = 'Add what it lacks, or write a board file with drivers of your own.';
-    tree.refuse([`This design lacks ${lacks.join(', and ')}.`, ...notes].join('\n  '), mend);
+    const hint = 'Add what it lacks, or write a board file with drivers of your own.';
+    tree.refuse([`This design lacks ${lacks.join(', and ')}.`, ...notes].join('\n  '), hint);
   }
   if (parts.isPolled(consoleName)) {
     notes.push(`The console, ${consoleName}, has no interrupt: on hardware, \`listenToConsole\` will hear nothing.`);

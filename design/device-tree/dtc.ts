@@ -41,13 +41,13 @@ function withIncludes(top: string): string {
       const place = `${name}:${line}`;
       if (++count > MAX_INCLUDES || bytes > MAX_BYTES) {
         const limit = `${MAX_INCLUDES} includes or ${MAX_BYTES / 2 ** 20} MiB`;
-        throw new InputError(`This tree is past the limit of ${limit}.`, { place, mend: 'Look for a loop.' });
+        throw new InputError(`This tree is past the limit of ${limit}.`, { place, hint: 'Look for a loop.' });
       }
       const folders = [dirname(path), dirname(top), join(dirname(top), 'include')];
       const found = folders.map((folder) => resolve(folder, included)).find(existsSync);
       if (found) return `\n${expand(found)}\n${mark(line)}`;
-      const mend = 'Put it beside the tree, or in an `include` folder there.';
-      throw new InputError(`There is no file "${included}" to include.`, { place, mend });
+      const hint = 'Put it beside the tree, or in an `include` folder there.';
+      throw new InputError(`There is no file "${included}" to include.`, { place, hint });
     };
     return mark(1) + text.replace(INCLUDE, include);
   };
@@ -57,7 +57,7 @@ function withIncludes(top: string): string {
 function run(name: string, args: readonly string[], input: Buffer | string, place: string): Buffer {
   const program = findProgram(name);
   if (!program) {
-    throw new InputError(`Reading this tree needs \`${name}\`.`, { place, mend: 'Run `tsfw setup dtc`.' });
+    throw new InputError(`Reading this tree needs \`${name}\`.`, { place, hint: 'Run `tsfw setup dtc`.' });
   }
   const options = { input, maxBuffer: MAX_BYTES, timeout: LIMIT_MS };
   const { status, stdout, stderr, error } = spawnSync(program, args, options);

@@ -3,10 +3,10 @@
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync } from 'node:fs';
 import { basename, dirname, extname } from 'node:path';
-import { boardSource } from '../board-source.ts';
 import { cacheFolder } from '../../support/cache-folder.ts';
 import { withFileErrors } from '../../support/files.ts';
 import { writeFileAtomically } from '../../support/output-file.ts';
+import { boardSource } from '../board-source.ts';
 import { describeTree } from './board.ts';
 import { compileTree } from './dtc.ts';
 import { parseBlob } from './tree.ts';

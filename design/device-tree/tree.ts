@@ -34,8 +34,8 @@ export class Tree {
     return this.nodes.find((node) => (node.number('phandle') ?? node.number('linux,phandle')) === handle);
   }
 
-  refuse(cause: string, mend?: string): never {
-    throw new InputError(cause, { place: this.place, mend });
+  refuse(cause: string, hint?: string): never {
+    throw new InputError(cause, { place: this.place, hint });
   }
 }
 

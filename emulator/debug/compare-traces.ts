@@ -44,8 +44,8 @@ export function compareTraces(reference: Trace, other: Trace, options: CompareOp
       ? parts.filter((part) => wanted.some((name) => isWithin(part, name)))
       : usualParts(parts, reference);
   if (compared.length === 0) {
-    const mend = names.parts.size > 0 ? `Choose with --part from ${[...names.parts].join(', ')}.` : undefined;
-    throw new InputError('These traces hold no access to compare.', { mend });
+    const hint = names.parts.size > 0 ? `Choose with --part from ${[...names.parts].join(', ')}.` : undefined;
+    throw new InputError('These traces hold no access to compare.', { hint });
   }
 
   const streamOf = (access: Access): string | null => {
@@ -92,7 +92,7 @@ function namesIn(traces: readonly Trace[]): Names {
 function known(given: string, { parts, registers }: Names): string {
   const name = given.trim().toLowerCase();
   if (registers.has(name) || [...parts].some((part) => isWithin(part, name))) return name;
-  throw new InputError(`Neither trace has an access to "${given}".`, { mend: `They have ${[...parts].join(', ')}.` });
+  throw new InputError(`Neither trace has an access to "${given}".`, { hint: `They have ${[...parts].join(', ')}.` });
 }
 
 /** A block is named after its part, as `dma.mm2s` is. */

@@ -37,7 +37,7 @@ export function readTrace(path: string, fs?: FileSystem): Trace {
   const [first] = linesOf(text);
   const [magic, version] = first?.text.toLowerCase().split(/\s+/) ?? [];
   if (magic !== TRACE_MAGIC) {
-    throw new InputError('This is not a trace.', { place: path, mend: 'Make one with `tsfw run APP --trace FILE`.' });
+    throw new InputError('This is not a trace.', { place: path, hint: 'Make one with `tsfw run APP --trace FILE`.' });
   }
   if (version !== String(TRACE_VERSION)) {
     const cause = `This trace is of version ${version ?? 'none'}, and this tsfw reads version ${TRACE_VERSION}.`;
@@ -80,8 +80,8 @@ function* linesOf(all: string): Iterable<Line> {
 function parseAccess(path: string, { line, text }: Line): Access {
   const [, part, direction, register, value, next] = ACCESS.exec(text) ?? [];
   if (!part) {
-    const mend = 'A line is TIME PART read|write REGISTER 0xVALUE, and then remarks.';
-    throw new InputError('This is not a register access.', { place: `${path}:${line}`, mend });
+    const hint = 'A line is TIME PART read|write REGISTER 0xVALUE, and then remarks.';
+    throw new InputError('This is not a register access.', { place: `${path}:${line}`, hint });
   }
   return {
     line,

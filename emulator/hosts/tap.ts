@@ -34,7 +34,7 @@ export class Tap {
   constructor(readonly name: string) {
     if (!/^\w[\w.-]{0,14}$/.test(name)) {
       throw new InputError(`"${name}" cannot name a TAP device.`, {
-        mend: 'Use up to 15 letters and digits, such as tap0.',
+        hint: 'Use up to 15 letters and digits, such as tap0.',
       });
     }
     try {
@@ -47,7 +47,7 @@ export class Tap {
     });
     if (status !== 0) {
       closeSync(this.fd);
-      if (error) throw new InputError('--tap needs perl, which was not found.', { mend: 'Install perl-base.' });
+      if (error) throw new InputError('--tap needs perl, which was not found.', { hint: 'Install perl-base.' });
       throw this.refusal(Object.entries(osConstants.errno).find(([, number]) => number === status)?.[0]);
     }
     // Without the right to do this, the device is someone else's to bring up.
@@ -89,14 +89,14 @@ export class Tap {
   private refusal(code: string | undefined): InputError {
     const { name } = this;
     if (code === 'EPERM' || code === 'EACCES') {
-      const mend = `Have it made for you: sudo ip tuntap add ${name} mode tap user "$USER"`;
-      return new InputError(`You lack the right to open or create TAP device ${name}.`, { mend });
+      const hint = `Have it made for you: sudo ip tuntap add ${name} mode tap user "$USER"`;
+      return new InputError(`You lack the right to open or create TAP device ${name}.`, { hint });
     }
     if (code === 'EBUSY') return new InputError(`TAP device ${name} is already in use.`);
     if (code === 'EINVAL')
-      return new InputError(`${name} exists, and is not a plain TAP device.`, { mend: 'Choose another name.' });
+      return new InputError(`${name} exists, and is not a plain TAP device.`, { hint: 'Choose another name.' });
     return new InputError(`TAP device ${name} cannot be opened (${code}).`, {
-      mend: `--tap needs Linux, with ${CLONE_DEVICE}.`,
+      hint: `--tap needs Linux, with ${CLONE_DEVICE}.`,
     });
   }
 }

@@ -213,7 +213,7 @@ export class Bus {
     const other = taken.find((range) => base < range.base + range.size && range.base < base + size);
     if (other) {
       throw new InputError(`${name} at ${hex(base)} overlaps ${other.name} at ${hex(other.base)}.`, {
-        mend: 'Move one of them in the board file.',
+        hint: 'Move one of them in the board file.',
       });
     }
   }

@@ -108,7 +108,7 @@ export class Machine {
     const part = this.parts.get(name);
     if (part instanceof type) return part;
     throw new InputError(`Board ${this.board.name} has no part "${name}" that is a ${type.name}.`, {
-      mend: 'In the board file, list a part before the parts that name it.',
+      hint: 'In the board file, list a part before the parts that name it.',
     });
   }
 }
@@ -122,7 +122,7 @@ async function loadModel(
   if (model !== undefined) return (await import('./user-model.ts')).loadUserModel(model);
   if (!/^[a-z0-9-]+$/.test(kind) || !existsSync(new URL(`../cores/${kind}/index.ts`, import.meta.url))) {
     throw new InputError(`Part "${name}" of board ${board.name} is a "${kind}", of which there is no model.`, {
-      mend: 'Choose a kind that `tsfw list parts` shows, or name the file of your own in its `model`.',
+      hint: 'Choose a kind that `tsfw list parts` shows, or name the file of your own in its `model`.',
     });
   }
   return (await import(`../cores/${kind}/index.ts`)).default;

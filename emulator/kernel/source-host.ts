@@ -16,7 +16,7 @@ export class Stop extends Error {
 }
 
 /** Source has no instructions to count, so each register access stands for this many cycles of work. */
-const CYCLES_AN_ACCESS = 10;
+const CYCLES_PER_ACCESS = 10;
 
 /** Stands in for the CPU. Time passes, and interrupts arrive, only when the firmware touches hardware or sleeps. */
 export class SourceHost implements Host {
@@ -40,7 +40,7 @@ export class SourceHost implements Host {
     const memory = memories.find((m) => m.holds.includes('dma')) ?? memories.find((m) => m.holds.includes('data'));
     this.bigEndian = machine.bus.bigEndian;
     this.interruptWatch = new InterruptWatch(machine, machine.cpuInterrupt);
-    this.accessNs = machine.oscillator().timeOf(CYCLES_AN_ACCESS);
+    this.accessNs = machine.oscillator().timeOf(CYCLES_PER_ACCESS);
     // Not at the very start: drivers and DMA engines may take address 0 for "none".
     this.nextAddress = (memory?.base ?? 0) + 1;
     this.dmaEnd = memory ? memory.base + memory.size : 0;
@@ -114,14 +114,14 @@ export class SourceHost implements Host {
   private place(buffer: DmaBuffer): number {
     if (buffer.dmaAlignment === undefined) {
       throw new InputError('`addressOf` was given an array that is not DMA memory.', {
-        mend: 'Create it with `dmaMemory`.',
+        hint: 'Create it with `dmaMemory`.',
       });
     }
     const address = Math.ceil(this.nextAddress / buffer.dmaAlignment) * buffer.dmaAlignment;
     this.nextAddress = address + buffer.byteLength;
     if (this.nextAddress > this.dmaEnd) {
       throw new InputError(`The firmware's DMA memory does not fit board ${this.machine.board.name}.`, {
-        mend: 'Use fewer or smaller buffers.',
+        hint: 'Use fewer or smaller buffers.',
       });
     }
     this.machine.bus.overlay(address, new Uint8Array(buffer));

@@ -31,8 +31,8 @@ export async function loadUserModel(path: string): Promise<Model<PartDescription
   guard(script)(module, (name: string) => PROVIDED[name] ?? createRequire(path)(name));
   const model = module.exports.default;
   if (typeof model !== 'function') {
-    const mend = 'Add `export default function (core: Core, description) { … }`.';
-    throw new InputError('This file exports no model.', { place, mend });
+    const hint = 'Add `export default function (core: Core, description) { … }`.';
+    throw new InputError('This file exports no model.', { place, hint });
   }
   const construct = guard(model);
   return class {

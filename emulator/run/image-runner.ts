@@ -46,7 +46,7 @@ export class ImageRunner implements Runner {
   static async create(board: BoardDescription, elf: Elf, options: ImageOptions = {}): Promise<ImageRunner> {
     const { cpu = elf.cpu, place } = options;
     if (cpu !== elf.cpu) {
-      throw new InputError(`This image is for ${elf.cpu}, not ${cpu}.`, { place, mend: 'Leave out --cpu.' });
+      throw new InputError(`This image is for ${elf.cpu}, not ${cpu}.`, { place, hint: 'Leave out --cpu.' });
     }
     const machine = await Machine.create(board, { ...options, cpu });
     const ranges = [...elf.segments, { address: elf.entry, size: 4 }];
@@ -57,7 +57,7 @@ export class ImageRunner implements Runner {
       const range = `${hex(stray.address)} to ${hex(stray.address + stray.size - 1)}`;
       throw new InputError(`This image needs memory from ${range}, which board ${board.name} does not have.`, {
         place,
-        mend: 'Name the board that it was built for with --board.',
+        hint: 'Name the board that it was built for with --board.',
       });
     }
     for (const { address, bytes } of elf.segments) machine.bus.dmaWrite(address, bytes);

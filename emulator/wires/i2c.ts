@@ -256,7 +256,7 @@ export function i2cWireOf(machine: Machine, user: string, part: string): I2cWire
   throw new InputError(
     `Part "${user}" of board ${machine.board.name} is on bus "${part}", which is no I2C controller.`,
     {
-      mend: 'In the board file, list the controller before the parts on its bus.',
+      hint: 'In the board file, list the controller before the parts on its bus.',
     },
   );
 }

@@ -8,6 +8,7 @@ import {
   disableInterrupts,
   hasPassed,
   type i32,
+  increment,
   type MacCounters,
   Ring,
   restoreInterrupts,
@@ -58,7 +59,7 @@ net.udp.bind(PORT, (frame: Uint8Array, offset: i32, length: i32): i32 => {
 
 function countDropped(): void {
   const saved = disableInterrupts();
-  dropped = (dropped + 1) >>> 0;
+  dropped = increment(dropped);
   restoreInterrupts(saved);
 }
 

@@ -3,11 +3,11 @@
 import { ethernet } from 'tsfw/board';
 import { idle, listenToConsole, Status } from 'tsfw/hal';
 import { DwGmac } from '../drivers/dw-gmac/driver.ts';
+import { DwGmacStation } from '../gptp/dw-gmac-station.ts';
 import { macAddress } from '../net/addresses.ts';
 import { LinkMonitor } from '../net/link.ts';
 import { GptpCommand } from '../shell/gptp-command.ts';
 import { Shell } from '../shell/shell.ts';
-import { DwGmacStation } from '../gptp/dw-gmac-station.ts';
 
 const MAC_ADDRESS = '02:00:00:00:00:01';
 

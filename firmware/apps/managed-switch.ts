@@ -2,15 +2,15 @@
 
 import { listenToConsole, Status } from 'tsfw/hal';
 import { board, eeprom, ethernet, i2c, mac, sensor, switchChip } from '../../boards/arc-switch.ts';
-import { Ksz8795Fdb } from '../drivers/ksz8795/fdb.ts';
-import { Ksz8795Interrupts } from '../drivers/ksz8795/interrupts.ts';
-import { Ksz8795Mib } from '../drivers/ksz8795/mib.ts';
-import { HOST_PORT, PHY_PORTS } from '../drivers/ksz8795/registers.ts';
 import { BridgeCommand } from '../bridge/bridge-command.ts';
 import { IpCommand } from '../bridge/ip-command.ts';
 import { PortCommand } from '../bridge/port-command.ts';
 import { SavedSettings } from '../bridge/saved-settings.ts';
 import { TemperatureCommand } from '../bridge/temperature-command.ts';
+import { Ksz8795Fdb } from '../drivers/ksz8795/fdb.ts';
+import { Ksz8795Interrupts } from '../drivers/ksz8795/interrupts.ts';
+import { Ksz8795Mib } from '../drivers/ksz8795/mib.ts';
+import { HOST_PORT, PHY_PORTS } from '../drivers/ksz8795/registers.ts';
 import { LinkMonitor, printLink } from '../net/link.ts';
 import { NetworkStack } from '../net/stack.ts';
 import { Reply } from '../net/udp.ts';

@@ -3,15 +3,15 @@
 
 import { attachInterrupt, idle, listenToConsole, Status } from 'tsfw/hal';
 import { bridge } from '../../boards/netfpga.ts';
+import { PCF_BYTES } from '../as6802/pcf.ts';
+import { SyncClient } from '../as6802/sync-client.ts';
+import { DEFAULT_BRIDGE_CONFIGURATION } from '../bridge/bridge-configuration.ts';
+import { takeConfiguration } from '../bridge/configuration.ts';
 import { CpuFrame } from '../drivers/rt-bridge/cpu-queue.ts';
 import { Queue } from '../drivers/rt-bridge/registers.ts';
 import { FdbCommand } from '../shell/fdb-command.ts';
 import { MdioCommand } from '../shell/mdio-command.ts';
 import { Shell } from '../shell/shell.ts';
-import { DEFAULT_BRIDGE_CONFIGURATION } from '../bridge/bridge-configuration.ts';
-import { takeConfiguration } from '../bridge/configuration.ts';
-import { PCF_BYTES } from '../as6802/pcf.ts';
-import { SyncClient } from '../as6802/sync-client.ts';
 import { bridgeCommands } from './rt-bridge/commands.ts';
 import { Port } from './rt-bridge/port.ts';
 import { Tables } from './rt-bridge/tables.ts';

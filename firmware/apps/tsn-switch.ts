@@ -2,11 +2,11 @@
 
 import { idle, listenToConsole, Status } from 'tsfw/hal';
 import { bridge } from '../../boards/tsn-switch.ts';
+import { QUEUES, takeConfiguration } from '../bridge/configuration.ts';
 import { FdbCommand } from '../shell/fdb-command.ts';
 import { GptpCommand } from '../shell/gptp-command.ts';
 import { MdioCommand } from '../shell/mdio-command.ts';
 import { Shell } from '../shell/shell.ts';
-import { QUEUES, takeConfiguration } from '../bridge/configuration.ts';
 import { GatesCommand } from './tsn-switch/gates-command.ts';
 import { Port } from './tsn-switch/port.ts';
 import { StatsCommand } from './tsn-switch/stats-command.ts';

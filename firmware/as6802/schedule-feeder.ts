@@ -1,6 +1,6 @@
 import type { i32, i64 } from 'tsfw/hal';
-import type { AlarmClock, ClockAlarm } from './alarm-clock.ts';
 import type { Window } from '../bridge/bridge-configuration.ts';
+import type { AlarmClock, ClockAlarm } from './alarm-clock.ts';
 
 /** One time-triggered frame a cycle. */
 export interface Stream {

@@ -1,6 +1,6 @@
-import type { i32, i64, u32 } from 'tsfw/hal';
-import type { AlarmClock, ClockAlarm } from './alarm-clock.ts';
+import { type i32, type i64, increment, type u32 } from 'tsfw/hal';
 import type { SyncConfiguration } from '../bridge/bridge-configuration.ts';
+import type { AlarmClock, ClockAlarm } from './alarm-clock.ts';
 import { integrationCycleOf, isIntegrationFrame, syncDomainOf, syncPriorityOf, transparentClockNs } from './pcf.ts';
 
 export enum SyncState {
@@ -70,7 +70,7 @@ export class SyncClient {
   /** Takes any frame. `departureNs` is when it left its last sender, by our clock. */
   receive(frame: Uint8Array, length: i32, departureNs: i64): void {
     if (!isIntegrationFrame(frame, length) || !this.isOurs(frame)) {
-      this.ignored = (this.ignored + 1) >>> 0;
+      this.ignored = increment(this.ignored);
       return;
     }
     const sentNs: i64 = departureNs - BigInt(transparentClockNs(frame));
@@ -83,7 +83,7 @@ export class SyncClient {
     const roundedNs = BigInt.asIntN(64, sentNs - this.lastSentNs + (this.cycleNs >> 1n));
     if (roundedNs < this.cycleNs) {
       // A second frame of one cycle: from another master, or by another path.
-      this.ignored = (this.ignored + 1) >>> 0;
+      this.ignored = increment(this.ignored);
       return;
     }
     const elapsedNs = BigInt.asIntN(64, roundedNs - (roundedNs % this.cycleNs));
@@ -126,7 +126,7 @@ export class SyncClient {
   }
 
   private accept(sentNs: i64, offsetNs: i32): void {
-    this.accepted = (this.accepted + 1) >>> 0;
+    this.accepted = increment(this.accepted);
     this.lastSentNs = sentNs;
     this.offsetNs = offsetNs;
     this.rejections = 0;
@@ -135,7 +135,7 @@ export class SyncClient {
   }
 
   private reject(): void {
-    this.rejected = (this.rejected + 1) >>> 0;
+    this.rejected = increment(this.rejected);
     this.rejections++;
     if (this.rejections >= MAX_REJECTIONS) this.giveUp();
   }
@@ -154,7 +154,7 @@ export class SyncClient {
     this.watchdog.cancel();
     this.clock.setRate(this.driftPpb);
     if (!wasSynchronised) return;
-    this.losses = (this.losses + 1) >>> 0;
+    this.losses = increment(this.losses);
     this.onChange();
   }
 }

@@ -3,6 +3,7 @@ import {
   deadlineAfter,
   hasPassed,
   type i32,
+  increment,
   Ring,
   type SerialPort,
   Status,
@@ -69,7 +70,7 @@ export abstract class Uart implements SerialPort {
 
   /** Reading a UART's status clears its overrun flag, so every read must report it here. */
   protected noteOverrun(overran: boolean): void {
-    if (this.listening && overran) this.overruns = (this.overruns + 1) >>> 0;
+    if (this.listening && overran) this.overruns = increment(this.overruns);
   }
 
   private readonly drain = (): void => {

@@ -1,11 +1,11 @@
-import { type i32, type i64, type PtpClock, Timer, type u8, type u32 } from 'tsfw/hal';
+import { type i32, type i64, increment, type PtpClock, Timer, type u8, type u32 } from 'tsfw/hal';
 import { Announcement, Vector } from './announcement.ts';
 import { At, compare, copy, IDENTITY_BYTES, Kind, kindOf } from './message.ts';
 import { GptpPort, Role } from './port.ts';
 import { since } from './ratio.ts';
 import { Servo } from './servo.ts';
 import { SyncSource } from './sync-source.ts';
-import { LOG_TICK, TICK_US, TICKS_A_SECOND } from './ticks.ts';
+import { LOG_TICK, TICK_US, TICKS_PER_SECOND } from './ticks.ts';
 import type { TimestampedPort } from './timestamped-port.ts';
 
 /** The defaults of IEEE 802.1AS, 8.6.2.1. Lower wins. */
@@ -66,7 +66,7 @@ export class Gptp {
     const kind = kindOf(frame, length);
     const lacksTime = kind < Kind.FollowUp && receivedNs < 0n;
     if (kind === Kind.None || lacksTime || compare(frame, At.SourcePort, this.identity, 0, IDENTITY_BYTES) === 0) {
-      this.ignored = (this.ignored + 1) >>> 0;
+      this.ignored = increment(this.ignored);
       return;
     }
     this.ports[port].receive(kind, frame, this.servo.toLocal(receivedNs));
@@ -123,7 +123,7 @@ export class Gptp {
   }
 
   private tick(): void {
-    this.ticks = (this.ticks + 1) % TICKS_A_SECOND;
+    this.ticks = (this.ticks + 1) % TICKS_PER_SECOND;
     for (const port of this.ports) {
       port.tick();
       if (this.ticks === 0) port.isAnnounceDue = true;

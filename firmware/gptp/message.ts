@@ -62,7 +62,7 @@ export const NO_INTERVAL = 0x7f;
 /** Corrections count 2^-16 ns. */
 export const FRACTION_BITS = 16n;
 
-const NS_A_SECOND = 1_000_000_000n;
+const NS_PER_SECOND = 1_000_000_000n;
 
 /** Of the whole frame; for an Announce, without TLVs. */
 export function lengthOf(kind: i32): i32 {
@@ -130,16 +130,16 @@ export function logIntervalOf(frame: Uint8Array): i32 {
 /** `NO_TIME` if it is no time, or past 2^32 s. */
 export function timestampOf(frame: Uint8Array): i64 {
   const ns = BigInt(getU32BE(frame, At.Timestamp + 6));
-  if (getU16BE(frame, At.Timestamp) !== 0 || ns >= NS_A_SECOND) return NO_TIME;
-  return BigInt(getU32BE(frame, At.Timestamp + 2)) * NS_A_SECOND + ns;
+  if (getU16BE(frame, At.Timestamp) !== 0 || ns >= NS_PER_SECOND) return NO_TIME;
+  return BigInt(getU32BE(frame, At.Timestamp + 2)) * NS_PER_SECOND + ns;
 }
 
 export function setTimestamp(frame: Uint8Array, ns: i64): void {
   const unsigned = BigInt.asUintN(63, ns);
-  const seconds = unsigned / NS_A_SECOND;
+  const seconds = unsigned / NS_PER_SECOND;
   setU16BE(frame, At.Timestamp, Number(seconds >> 32n));
   setU32BE(frame, At.Timestamp + 2, Number(seconds & 0xffffffffn));
-  setU32BE(frame, At.Timestamp + 6, Number(unsigned % NS_A_SECOND));
+  setU32BE(frame, At.Timestamp + 6, Number(unsigned % NS_PER_SECOND));
 }
 
 /** Its top byte is left out: what remains spans minutes, and cannot overflow a sum. */

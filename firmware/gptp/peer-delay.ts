@@ -1,4 +1,4 @@
-import type { i32, i64, u16, u32 } from 'tsfw/hal';
+import { type i32, type i64, increment, type u16, type u32 } from 'tsfw/hal';
 import {
   At,
   compare,
@@ -10,7 +10,7 @@ import {
   timestampOf,
 } from './message.ts';
 import { convert, type Ratio, ratioOf, since } from './ratio.ts';
-import { TICKS_A_SECOND } from './ticks.ts';
+import { TICKS_PER_SECOND } from './ticks.ts';
 
 const ALLOWED_LOST_RESPONSES = 3;
 /** A new neighbour is asked at every tick until it has answered this often. The delay is a mean over as many. */
@@ -68,7 +68,7 @@ export class PeerDelay {
 
   tick(): void {
     if (--this.ticksLeft > 0) return;
-    this.ticksLeft = TICKS_A_SECOND;
+    this.ticksLeft = TICKS_PER_SECOND;
     this.isDue = true;
   }
 
@@ -135,7 +135,7 @@ export class PeerDelay {
     this.lastT3 = this.t3;
     this.lastT4 = this.t4;
     this.answers = Math.min(this.answers + 1, SETTLED);
-    this.exchanges = (this.exchanges + 1) >>> 0;
+    this.exchanges = increment(this.exchanges);
     if (this.answers < SETTLED) this.ticksLeft = 0;
 
     const twice = convert(roundTripNs << FRACTION_BITS, this.ratio) - (turnaroundNs << FRACTION_BITS) - this.correction;

@@ -1,4 +1,4 @@
-import { type i32, type i64, setU16BE, type u16, type u32 } from 'tsfw/hal';
+import { type i32, type i64, increment, setU16BE, type u16, type u32 } from 'tsfw/hal';
 import { Announcement } from './announcement.ts';
 import type { Gptp } from './gptp.ts';
 import {
@@ -20,7 +20,7 @@ import {
   writeHeader,
 } from './message.ts';
 import { PeerDelay } from './peer-delay.ts';
-import { LOG_SECOND, LOG_TICK, TICKS_A_SECOND, timeoutTicks } from './ticks.ts';
+import { LOG_SECOND, LOG_TICK, TICKS_PER_SECOND, timeoutTicks } from './ticks.ts';
 import type { TimestampedPort } from './timestamped-port.ts';
 
 export enum Role {
@@ -166,7 +166,7 @@ export class GptpPort {
     if (compare(frame, At.Information, INFORMATION, 0, INFORMATION.length) !== 0 || timestampOf(frame) < 0n) return;
     sync.isOpen = false;
     this.syncTicks = timeoutTicks(this.logSyncInterval);
-    this.syncsReceived = (this.syncsReceived + 1) >>> 0;
+    this.syncsReceived = increment(this.syncsReceived);
     node.source.follow(frame, sync.localNs, this.syncCorrection, this.link);
     node.source.logInterval = this.logSyncInterval;
     node.onSync();
@@ -205,10 +205,10 @@ export class GptpPort {
     this.wire.commit(endOf(frame), isEvent);
     if (!isEvent) return;
     this.awaited = kind;
-    this.awaitedTicks = TICKS_A_SECOND;
+    this.awaitedTicks = TICKS_PER_SECOND;
   }
 
   private countFailure(): void {
-    this.sendFailures = (this.sendFailures + 1) >>> 0;
+    this.sendFailures = increment(this.sendFailures);
   }
 }

@@ -1,4 +1,4 @@
-import { type i32, type i64, type PtpClock, Status, type u32 } from 'tsfw/hal';
+import { type i32, type i64, increment, type PtpClock, Status, type u32 } from 'tsfw/hal';
 import { convert, MAX_PPB, type Ratio, ratioOf, since, toPpb } from './ratio.ts';
 
 export enum ServoState {
@@ -15,7 +15,7 @@ const STEP_NS = 1_000_000n;
 /** Each sample takes out half of the offset, and adds 1/16 of it to the trim. */
 const PROPORTIONAL_SHIFT = 1;
 const INTEGRAL_SHIFT = 4;
-const NS_A_SECOND = 1_000_000_000n;
+const NS_PER_SECOND = 1_000_000_000n;
 
 /**
  * Steers the clock, and undoes its own steering in timestamps: gPTP measures links and residence in the oscillator's
@@ -73,7 +73,7 @@ export class Servo {
     this.trimPpb = 0;
     if (!this.succeeded(this.clock.step(deltaNs))) return;
     this.anchorNs = BigInt.asIntN(64, this.anchorNs + deltaNs);
-    this.steps = (this.steps + 1) >>> 0;
+    this.steps = increment(this.steps);
   }
 
   private setRate(wantedPpb: i32): void {
@@ -83,12 +83,12 @@ export class Servo {
     this.localAnchorNs = this.toLocal(nowNs);
     this.anchorNs = nowNs;
     this.ppb = ppb;
-    this.ratio = ratioOf(BigInt(ppb), NS_A_SECOND) ?? 0;
-    this.inverse = ratioOf(-BigInt(ppb), NS_A_SECOND + BigInt(ppb)) ?? 0;
+    this.ratio = ratioOf(BigInt(ppb), NS_PER_SECOND) ?? 0;
+    this.inverse = ratioOf(-BigInt(ppb), NS_PER_SECOND + BigInt(ppb)) ?? 0;
   }
 
   private succeeded(status: Status): boolean {
-    if (status !== Status.Ok) this.failures = (this.failures + 1) >>> 0;
+    if (status !== Status.Ok) this.failures = increment(this.failures);
     return status === Status.Ok;
   }
 }

@@ -2,6 +2,7 @@ import {
   type EthernetMac,
   type EthernetPhy,
   type i32,
+  increment,
   isFullDuplex,
   LinkMode,
   megabitsOf,
@@ -44,7 +45,7 @@ export class LinkMonitor {
     if (mode === this.mode) return;
     this.mode = mode;
     const status = this.port.mac.setLink(mode);
-    if (mode === LinkMode.Down) this.losses = (this.losses + 1) >>> 0;
+    if (mode === LinkMode.Down) this.losses = increment(this.losses);
     printLink(this.number, mode);
     if (status !== Status.Ok) console.log(`port ${this.number}: the MAC cannot follow: status ${status}`);
   }

@@ -9,7 +9,7 @@ const LAST_ADDRESS = 0x77;
 const MAX_READ = 256;
 /** More than a line can hold. */
 const MAX_WRITE = 48;
-const BYTES_A_ROW = 16;
+const BYTES_PER_ROW = 16;
 
 export class I2cCommand implements Command {
   readonly name = 'i2c';
@@ -59,7 +59,7 @@ export class I2cCommand implements Command {
   private printBytes(count: i32): void {
     for (let at = 0; at < count; at++) {
       printHex(this.incoming[at], 2);
-      print(at === count - 1 || at % BYTES_A_ROW === BYTES_A_ROW - 1 ? '\n' : ' ');
+      print(at === count - 1 || at % BYTES_PER_ROW === BYTES_PER_ROW - 1 ? '\n' : ' ');
     }
   }
 }

@@ -45,7 +45,7 @@ const STEERING_PINS = ['E', 'EN', 'WR_EN', 'RD_EN'];
 export function partsOf(
   type: string,
   connections: Readonly<Record<string, readonly Bit[]>>,
-  refuse: (cause: string, mend?: string) => never,
+  refuse: (cause: string, hint?: string) => never,
 ): Parts {
   const nets = (pins: readonly string[]): number[] => pins.flatMap((pin) => connections[pin] ?? []).filter(isNet);
   const [, prefix, name = ''] = /^(\$_?)([a-z\d]+)/i.exec(type) ?? [];

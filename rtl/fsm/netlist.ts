@@ -47,7 +47,7 @@ export function readNetlist(path: string, options: { top?: string; fs?: FileSyst
   if (inner) {
     throw new InputError(`This netlist is not flattened: it has an instance of "${inner.type}".`, {
       place: path,
-      mend: RECIPE,
+      hint: RECIPE,
     });
   }
 
@@ -56,8 +56,8 @@ export function readNetlist(path: string, options: { top?: string; fs?: FileSyst
   const drivers = new Map<Bit, string>();
   const nameOf = namerOf(module);
   for (const [cell, { type, connections }] of Object.entries(module.cells)) {
-    const refuse = (cause: string, mend?: string): never => {
-      throw new InputError(`The cell "${cell}" ${cause}.`, { place: path, mend });
+    const refuse = (cause: string, hint?: string): never => {
+      throw new InputError(`The cell "${cell}" ${cause}.`, { place: path, hint });
     };
     const parts = partsOf(type, connections, refuse);
     if (parts.isOpaque) opaqueTypes.add(type);
@@ -71,7 +71,7 @@ export function readNetlist(path: string, options: { top?: string; fs?: FileSyst
   if (registers.length === 0 && opaqueTypes.size > 0) {
     throw new InputError(`None of its cells is a flip-flop of Yosys's own: it has ${[...opaqueTypes].join(', ')}.`, {
       place: path,
-      mend: `A netlist mapped to a device cannot be read. ${RECIPE}`,
+      hint: `A netlist mapped to a device cannot be read. ${RECIPE}`,
     });
   }
   return {
@@ -101,7 +101,7 @@ function parseJson(text: string, path: string): unknown {
   } catch (error) {
     const [cause, offset] = (error as Error).message.split(/(?: in JSON)? at position |, (?=\.\.\.|")/);
     const place = /^\d/.test(offset) ? placeAt(Number.parseInt(offset, 10)) : path;
-    throw new InputError(`This is not a JSON netlist: ${cause}.`, { place, mend: RECIPE });
+    throw new InputError(`This is not a JSON netlist: ${cause}.`, { place, hint: RECIPE });
   }
 }
 
@@ -111,7 +111,7 @@ function checked<T>(schema: z.ZodType<T>, value: unknown, within: readonly strin
   const [{ path, message }] = result.error.issues;
   const where = [...within, ...path].join('.') || 'the top';
   const cause = message.replace('Invalid input: ', '').replace('record', 'object').replace('undefined', 'nothing');
-  throw new InputError(`This is not a Yosys netlist: at ${where}, ${cause}.`, { place, mend: RECIPE });
+  throw new InputError(`This is not a Yosys netlist: at ${where}, ${cause}.`, { place, hint: RECIPE });
 }
 
 /** Yosys writes a number as a string of bits. */
@@ -127,10 +127,10 @@ function topOf(modules: Modules, place: string): string {
   const names = Object.keys(modules).filter((name) => !isBlackBox(modules[name]));
   const tops = names.length === 1 ? names : names.filter((name) => isSet(modules[name].attributes.top));
   if (tops.length === 1) return tops[0];
-  if (names.length === 0) throw new InputError('This netlist has no module.', { place, mend: RECIPE });
+  if (names.length === 0) throw new InputError('This netlist has no module.', { place, hint: RECIPE });
   throw new InputError('This netlist does not say which module is the top.', {
     place,
-    mend: `Choose with --top: ${names.join(', ')}.`,
+    hint: `Choose with --top: ${names.join(', ')}.`,
   });
 }
 

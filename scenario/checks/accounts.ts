@@ -1,7 +1,7 @@
-import type { Board } from '../network/board.ts';
-import type { Verdict } from './bounds.ts';
 import type { BoardExpectation } from '../format/schema.ts';
+import type { Board } from '../network/board.ts';
 import { readStamp } from '../traffic/frames.ts';
+import type { Verdict } from './bounds.ts';
 
 /** Holds a board's own counts against the streams' frames that went into it and did not come out. */
 export function keepAccounts(board: Board, spec: NonNullable<BoardExpectation['accounts']>): () => Verdict {

@@ -1,15 +1,15 @@
 import { formatDuration } from '../../support/duration.ts';
 import { InputError } from '../../support/input-error.ts';
 import { lookUp, suggest } from '../../support/suggest.ts';
-import { keepAccounts } from './accounts.ts';
-import type { Board } from '../network/board.ts';
-import { type Bounds, judge } from './bounds.ts';
-import type { Expectation } from './expectation.ts';
 import type { BoardExpectation } from '../format/schema.ts';
+import type { Board } from '../network/board.ts';
 import type { Network } from '../network/network.ts';
+import { phaseError } from '../network/time-base.ts';
 import type { Recorder } from '../report/record.ts';
 import { Statistic } from '../traffic/statistic.ts';
-import { phaseError } from '../network/time-base.ts';
+import { keepAccounts } from './accounts.ts';
+import { type Bounds, judge } from './bounds.ts';
+import type { Expectation } from './expectation.ts';
 
 /** Under `drops`, this stands for all reasons together. */
 const ANY_REASON = 'any';
@@ -90,7 +90,7 @@ class BoardChecks {
     if (reason !== ANY_REASON && !known.includes(reason)) {
       throw new InputError(`There is no drop reason "${reason}".`, {
         place,
-        mend: suggest(reason, [ANY_REASON, ...known]),
+        hint: suggest(reason, [ANY_REASON, ...known]),
       });
     }
     let frames = 0;

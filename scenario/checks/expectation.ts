@@ -1,7 +1,7 @@
 import { InputError } from '../../support/input-error.ts';
-import type { Check, Verdict } from './bounds.ts';
 import type { PlaceOf, Scenario } from '../format/schema.ts';
 import { Span } from '../traffic/statistic.ts';
+import type { Check, Verdict } from './bounds.ts';
 
 /** Gives its verdict once the run is over. */
 export type PendingCheck = () => Check;

@@ -1,6 +1,6 @@
 import type { Frame } from '../../emulator/wires/ethernet.ts';
-import type { Stamp } from '../traffic/frames.ts';
 import type { Host } from '../network/host.ts';
+import type { Stamp } from '../traffic/frames.ts';
 import type { Span } from '../traffic/statistic.ts';
 import type { StreamObserver } from '../traffic/stream.ts';
 

@@ -3,16 +3,16 @@ import type { Frame } from '../../emulator/wires/ethernet.ts';
 import { formatDuration } from '../../support/duration.ts';
 import { InputError } from '../../support/input-error.ts';
 import { lookUp } from '../../support/suggest.ts';
-import { type Bounds, judge, type Verdict } from './bounds.ts';
-import type { Expectation } from './expectation.ts';
 import type { StreamExpectation } from '../format/schema.ts';
 import type { Host } from '../network/host.ts';
-import { Meter, type StreamResult } from '../traffic/meter.ts';
 import type { Network } from '../network/network.ts';
-import { Recovery } from './recovery.ts';
+import { phaseError } from '../network/time-base.ts';
+import { Meter, type StreamResult } from '../traffic/meter.ts';
 import { Statistic } from '../traffic/statistic.ts';
 import type { Stream } from '../traffic/stream.ts';
-import { phaseError } from '../network/time-base.ts';
+import { type Bounds, judge, type Verdict } from './bounds.ts';
+import type { Expectation } from './expectation.ts';
+import { Recovery } from './recovery.ts';
 
 type Figure = readonly [
   read: (result: StreamResult) => number | Bounds | null | undefined,

@@ -25,7 +25,7 @@ export function boardFault(fault: BoardFault, target: string, context: Context):
     `${part === undefined ? `No part of board "${name}" can` : `"${target}" cannot`} have ${fault}.`,
     {
       place,
-      mend: able.length > 0 ? `These can: ${able.join(', ')}.` : 'Leave it out, or add "optional: true".',
+      hint: able.length > 0 ? `These can: ${able.join(', ')}.` : 'Leave it out, or add "optional: true".',
     },
   );
 }

@@ -4,11 +4,11 @@ import { BOARD_FAULTS, type BoardFault } from '../../emulator/kernel/faults.ts';
 import type { Random } from '../../emulator/kernel/random.ts';
 import type { Frame } from '../../emulator/wires/ethernet.ts';
 import { InputError } from '../../support/input-error.ts';
-import { boardFault } from './board-faults.ts';
 import type { Bounds } from '../checks/bounds.ts';
 import type { FaultSpec, PlaceOf } from '../format/schema.ts';
 import type { End } from '../network/link.ts';
 import type { Network } from '../network/network.ts';
+import { boardFault } from './board-faults.ts';
 
 type Kind = Exclude<keyof FaultSpec, 'at' | 'for' | 'every' | 'optional'>;
 export type Undo = () => void;

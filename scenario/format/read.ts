@@ -8,8 +8,8 @@ import { isFolder, readConfiguration } from '../../config/read.ts';
 import { checkVersion, validate } from '../../config/schema.ts';
 import { readFolder } from '../../config/tsnkit/folder.ts';
 import { TsnkitNetwork } from '../../config/tsnkit/network.ts';
+import { resolveBoard } from '../../design/built-ins.ts';
 import type { Configuration } from '../../firmware/bridge/configuration.ts';
-import { resolveBoard } from '../../support/built-ins.ts';
 import type { FileSystem } from '../../support/files.ts';
 import { InputError } from '../../support/input-error.ts';
 import { readTextFile } from '../../support/text-file.ts';
@@ -41,7 +41,7 @@ export function readScenario(source: string | ScenarioInput, options: ReadScenar
   const { tsnkit: include } = validate(z.looseObject({ tsnkit: tsnkitInclude.optional() }), own);
   if (options.bestEffort && !include) {
     throw new InputError('Best effort can be added to a TSNKit network only.', {
-      mend: 'Give a stream "saturate: true".',
+      hint: 'Give a stream "saturate: true".',
     });
   }
   const included =
@@ -93,7 +93,7 @@ function overridden(boards: Scenario['boards'], options: ReadScenarioOptions): S
 /** A dot parts a board from its port. */
 function checkName(name: string, place: string): void {
   if (/^[\p{L}\p{N}_/-]+$/u.test(name)) return;
-  throw new InputError(`"${name}" is not a name.`, { place, mend: 'Use letters, digits, "-", "_" and "/".' });
+  throw new InputError(`"${name}" is not a name.`, { place, hint: 'Use letters, digits, "-", "_" and "/".' });
 }
 
 function open(

@@ -6,8 +6,8 @@ import { firstFit } from '../../config/tsnkit/gates.ts';
 import { type Flow, leastCommonMultiple, type TsnkitNetwork } from '../../config/tsnkit/network.ts';
 import { MIN_FRAME_BYTES } from '../../emulator/wires/ethernet.ts';
 import { InputError } from '../../support/input-error.ts';
-import { DEFAULT_START_NS, type ScenarioInput, type TsnkitInclude } from './schema.ts';
 import { WIRE_OVERHEAD_BYTES } from '../network/host.ts';
+import { DEFAULT_START_NS, type ScenarioInput, type TsnkitInclude } from './schema.ts';
 
 type Section = 'boards' | 'hosts' | 'streams' | 'links' | 'expect';
 
@@ -16,7 +16,7 @@ const LONGEST_FRAME_BYTES = 1518;
 /** Priority-tagged, so that the frame is in its port's VLAN. */
 const NO_VLAN = 0;
 const MIN_RUN_NS = 10_000_000;
-const CYCLES_A_RUN = 2;
+const CYCLES_PER_RUN = 2;
 
 const ns = (time: number): string => `${time}ns`;
 
@@ -50,7 +50,7 @@ export class TsnkitScenario {
       this.builders.set(network.nameOf(node), builder);
       this.items.boards[network.nameOf(node)] = { app: include.app, board: include.board };
     }
-    const runNs = Math.max(MIN_RUN_NS, CYCLES_A_RUN * this.longestCycleNs);
+    const runNs = Math.max(MIN_RUN_NS, CYCLES_PER_RUN * this.longestCycleNs);
     this.times = { duration: ns(DEFAULT_START_NS + runNs), drain: ns(runNs) };
   }
 

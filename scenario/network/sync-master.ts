@@ -1,8 +1,8 @@
 import { MIN_FRAME_BYTES } from '../../emulator/wires/ethernet.ts';
 import type { SyncMasterSpec } from '../format/schema.ts';
 import { ETHERTYPE, ethernetHeader, frameWith, put } from '../traffic/frames.ts';
-import type { Host, Source } from './host.ts';
 import { Activity, PeriodicPacing } from '../traffic/pacing.ts';
+import type { Host, Source } from './host.ts';
 
 /** An AS6802 protocol control frame after its EtherType (the RT-Bridge thesis, Tables 2.3 and 4.4). */
 const PCF = {

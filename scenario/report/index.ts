@@ -3,12 +3,12 @@
 import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { formatDuration } from '../../support/duration.ts';
-import type { RunRecord } from './record.ts';
 import type { ScenarioResult } from '../simulate.ts';
-import { verdictOf } from './table.ts';
 import { chart } from './chart.ts';
 import { type Content, Html, html, note, section, table } from './html.ts';
+import type { RunRecord } from './record.ts';
 import { explain, missesOf, streamTable } from './streams.ts';
+import { verdictOf } from './table.ts';
 import { timeline } from './timeline.ts';
 import { topology } from './topology.ts';
 

@@ -1,12 +1,12 @@
 // The detail of a run, for drawing it. Its size is bounded, however long the run.
 
 import type { Frame } from '../../emulator/wires/ethernet.ts';
-import type { Board } from '../network/board.ts';
 import type { Scenario } from '../format/schema.ts';
-import { readStamp } from '../traffic/frames.ts';
-import { type Journey, Journeys } from '../traffic/journeys.ts';
+import type { Board } from '../network/board.ts';
 import type { End } from '../network/link.ts';
 import type { Network } from '../network/network.ts';
+import { readStamp } from '../traffic/frames.ts';
+import { type Journey, Journeys } from '../traffic/journeys.ts';
 import { Span } from '../traffic/statistic.ts';
 
 export interface RecordOptions {

@@ -1,12 +1,12 @@
 // Each stream against its limits, and where those that missed them lost their time or their frames.
 
 import { formatDuration } from '../../support/duration.ts';
+import type { ScenarioResult } from '../simulate.ts';
 import type { Journey } from '../traffic/journeys.ts';
 import type { StreamResult } from '../traffic/meter.ts';
-import type { RunRecord } from './record.ts';
-import type { ScenarioResult } from '../simulate.ts';
 import type { Summary } from '../traffic/statistic.ts';
 import { type Content, colourOf, type Html, html, percent, table } from './html.ts';
+import type { RunRecord } from './record.ts';
 
 /** A stream that failed a check. */
 export interface Miss {

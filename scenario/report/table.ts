@@ -2,8 +2,8 @@
 
 import { formatRate } from '../../config/values.ts';
 import { formatDuration } from '../../support/duration.ts';
-import type { StreamResult } from '../traffic/meter.ts';
 import type { ScenarioResult } from '../simulate.ts';
+import type { StreamResult } from '../traffic/meter.ts';
 
 /** Past this many, the checks that passed are only counted. */
 const MAX_LISTED_CHECKS = 60;

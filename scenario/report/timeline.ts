@@ -2,8 +2,8 @@
 
 import { formatDuration } from '../../support/duration.ts';
 import { nodeOf } from '../traffic/journeys.ts';
-import type { RunRecord } from './record.ts';
 import { colourOf, type Html, html, note, percent } from './html.ts';
+import type { RunRecord } from './record.ts';
 
 const LANE = 11;
 const QUEUES = 8;

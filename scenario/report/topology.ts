@@ -1,8 +1,8 @@
 // Boards stand in columns by their distance from one end of the network, each with its hosts below it.
 
 import { nodeOf } from '../traffic/journeys.ts';
-import type { RunRecord } from './record.ts';
 import { type Html, html } from './html.ts';
+import type { RunRecord } from './record.ts';
 
 const [COLUMN, ROW, BOX_WIDTH, BOX_HEIGHT, HOST_INDENT] = [140, 46, 88, 26, 22];
 const LONGEST_NAME = 12;

@@ -1,6 +1,6 @@
 import type { Frame } from '../../emulator/wires/ethernet.ts';
-import type { Stamp } from './frames.ts';
 import { type Host, WIRE_OVERHEAD_BYTES } from '../network/host.ts';
+import type { Stamp } from './frames.ts';
 import { Span, Statistic, type Summary } from './statistic.ts';
 import type { Stream, StreamObserver } from './stream.ts';
 

@@ -3,6 +3,7 @@
 import type { Frame } from '../../emulator/wires/ethernet.ts';
 import { addressBytes } from '../../firmware/bridge/configuration.ts';
 import type { StreamSpec } from '../format/schema.ts';
+import type { Host } from '../network/host.ts';
 import {
   BROADCAST,
   ECHO_HEADER_BYTES,
@@ -16,7 +17,6 @@ import {
   type Stamp,
   writeStamp,
 } from './frames.ts';
-import type { Host } from '../network/host.ts';
 import type { Framing } from './stream.ts';
 
 const ARP = {

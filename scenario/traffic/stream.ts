@@ -3,9 +3,9 @@ import type { Frame } from '../../emulator/wires/ethernet.ts';
 import { formatDuration } from '../../support/duration.ts';
 import { InputError } from '../../support/input-error.ts';
 import type { PlaceOf, StreamSpec } from '../format/schema.ts';
-import { BROADCAST, ETHERTYPE, ethernetHeader, frameWith, isIntact, type Stamp, writeStamp } from './frames.ts';
 import { type Host, type Source, WIRE_OVERHEAD_BYTES } from '../network/host.ts';
 import type { Network } from '../network/network.ts';
+import { BROADCAST, ETHERTYPE, ethernetHeader, frameWith, isIntact, type Stamp, writeStamp } from './frames.ts';
 import { Activity, type Pacing, PeriodicPacing, RatePacing } from './pacing.ts';
 import { PingFraming } from './ping.ts';
 

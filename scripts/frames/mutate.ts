@@ -1,5 +1,5 @@
-import type { Random } from '../../emulator/kernel/random.ts';
 import { padded } from '../../emulator/hosts/frames.ts';
+import type { Random } from '../../emulator/kernel/random.ts';
 
 const ADDRESS_BYTES = 6;
 const HEADER_BYTES = 14;

@@ -1,8 +1,8 @@
 // Peers that speak a protocol well enough to draw the firmware into its deeper states, and then abuse it.
 
-import type { Random } from '../../emulator/kernel/random.ts';
 import { buildFrame, ICMP, internetChecksum, type Packet, padded, words } from '../../emulator/hosts/frames.ts';
 import { HOST } from '../../emulator/hosts/host.ts';
+import type { Random } from '../../emulator/kernel/random.ts';
 import type { Frame, Jack } from '../../emulator/wires/ethernet.ts';
 import { mutate, noise, pick } from './mutate.ts';
 

@@ -1,11 +1,11 @@
 import { join } from 'node:path';
 import { buildImage } from '../../compiler/build.ts';
 import { readTrap } from '../../compiler/traps.ts';
+import { ROOT, resolveApp, resolveBoard } from '../../design/built-ins.ts';
 import { Random } from '../../emulator/kernel/random.ts';
 import { ImageRunner } from '../../emulator/run/image-runner.ts';
 import { Typist } from '../../emulator/run/typist.ts';
 import { Cable, Jack } from '../../emulator/wires/ethernet.ts';
-import { ROOT, resolveApp, resolveBoard } from '../../support/built-ins.ts';
 import { readElf } from '../../support/elf/index.ts';
 import { as6802Peer, gptpPeer, networkPeer, type Peer, type Wire } from './peers.ts';
 

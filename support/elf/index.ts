@@ -1,11 +1,11 @@
 // Reads 32-bit ELF executables of either byte order.
 
 import type { CpuName } from '../../hal/board.ts';
+import { InputError } from '../input-error.ts';
 import { type InlinedCall, readInlinedCalls } from './calls.ts';
 import { Cursor } from './cursor.ts';
 import { readFunctions, type SourceFunction } from './functions.ts';
 import { ACCESSOR_HEADERS, LineTable, type SourceLine } from './lines.ts';
-import { InputError } from '../input-error.ts';
 
 export const MAX_ELF_BYTES = 256 * 2 ** 20;
 
@@ -89,7 +89,7 @@ export function isElf(bytes: Uint8Array): boolean {
 /** `place` is the file's name, for messages. */
 export function readElf(bytes: Uint8Array, place: string = 'image'): Elf {
   const refuse = (cause: string): InputError =>
-    new InputError(cause, { place, mend: 'Make an image with `tsfw build`.' });
+    new InputError(cause, { place, hint: 'Make an image with `tsfw build`.' });
   if (!isElf(bytes)) throw refuse('This is not an ELF file.');
   if (bytes.length > MAX_ELF_BYTES) throw refuse(`An ELF file may have at most ${MAX_ELF_BYTES / 2 ** 20} MiB.`);
   try {
@@ -177,7 +177,7 @@ function parse(bytes: Uint8Array, refuse: (cause: string) => InputError): Elf {
     functionAt,
     lineAt: (address: number) => lineTable().find(address),
     callerLineAt(address: number): SourceLine | undefined {
-      // MicroBlaze's linker deletes instructions and does not mend the ranges of inlined calls: the line before serves.
+      // MicroBlaze's linker deletes instructions and does not correct the ranges of inlined calls: the line before serves.
       if (cpu.startsWith('microblaze')) return lineTable().find(address, true);
       const own = lineTable().find(address);
       if (!own || !ACCESSOR_HEADERS.test(own.file)) return own;

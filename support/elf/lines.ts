@@ -1,8 +1,8 @@
 // The line table of DWARF versions 2 to 5 (DWARF Debugging Information Format Version 5, section 6.2).
 
 import { posix } from 'node:path';
-import type { ElfSection } from './index.ts';
 import { Cursor } from './cursor.ts';
+import type { ElfSection } from './index.ts';
 
 export interface SourceLine {
   readonly file: string;

@@ -4,8 +4,8 @@ import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
+import { ROOT } from '../../design/built-ins.ts';
 import { ImageCache, runScenario } from '../../scenario/index.ts';
-import { ROOT } from '../../support/built-ins.ts';
 import { scratchFile } from '../support/scratch.ts';
 
 const BOARDS = {

@@ -4,8 +4,8 @@ import { SaxesParser } from 'saxes';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { parseSeeds, parseShard } from '../../cli/sim-choices.ts';
+import { ROOT } from '../../design/built-ins.ts';
 import { ImageCache, runCampaign, runScenario } from '../../scenario/index.ts';
-import { ROOT } from '../../support/built-ins.ts';
 import { tsfw } from '../support/cli.ts';
 import { scratchFile } from '../support/scratch.ts';
 

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { memfs } from 'memfs';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
-import { ROOT, resolveApp, resolveBoard } from '../../support/built-ins.ts';
+import { ROOT, resolveApp, resolveBoard } from '../../design/built-ins.ts';
 import { formatDuration, parseDuration } from '../../support/duration.ts';
 import { InputError } from '../../support/input-error.ts';
 import { checkWritable, OutputFile, writeFileAtomically } from '../../support/output-file.ts';

@@ -1,7 +1,7 @@
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { translate } from '../../compiler/translate.ts';
-import { resolveBoard } from '../../support/built-ins.ts';
+import { resolveBoard } from '../../design/built-ins.ts';
 import { scratchFile } from '../support/scratch.ts';
 
 const HEADER = "import * as hal from 'tsfw/hal'; const n = new Int32Array(2); function touch() { n[0] = n[1]++; }";

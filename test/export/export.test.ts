@@ -6,11 +6,11 @@ import { exportLibrary } from '../../compiler/c-export/index.ts';
 import { loadBoard } from '../../compiler/program/load.ts';
 import { loadTarget } from '../../compiler/targets/target.ts';
 import { requireCompiler } from '../../compiler/targets/toolchain.ts';
+import { builtInNames, ROOT, resolveBoard } from '../../design/built-ins.ts';
 import { deviceTree } from '../../design/export/device-tree.ts';
 import { registerHeader } from '../../design/export/header.ts';
 import { registerMap } from '../../design/export/register-map.ts';
 import { systemView } from '../../design/export/svd.ts';
-import { builtInNames, ROOT, resolveBoard } from '../../support/built-ins.ts';
 import { SCRATCH, scratchFile } from '../support/scratch.ts';
 
 const STRICT = ['-std=c99', '-Wall', '-Wextra', '-Werror'];

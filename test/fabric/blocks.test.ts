@@ -1,6 +1,9 @@
 import fc from 'fast-check';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
+import { Clock } from '../../emulator/kernel/clock.ts';
+import { Oscillator } from '../../emulator/kernel/oscillator.ts';
+import { Random } from '../../emulator/kernel/random.ts';
 import { AsyncFifo } from '../../emulator/logic/async-fifo.ts';
 import { ClockDomain } from '../../emulator/logic/domain.ts';
 import { DwDataSync } from '../../emulator/logic/dw-data-sync.ts';
@@ -9,9 +12,6 @@ import { DwGraySync } from '../../emulator/logic/dw-gray-sync.ts';
 import { DwProdSum } from '../../emulator/logic/dw-prod-sum.ts';
 import { DwSqrtSeq } from '../../emulator/logic/dw-sqrt-seq.ts';
 import { Synchronizer } from '../../emulator/logic/synchronizer.ts';
-import { Clock } from '../../emulator/kernel/clock.ts';
-import { Oscillator } from '../../emulator/kernel/oscillator.ts';
-import { Random } from '../../emulator/kernel/random.ts';
 import { refuses } from '../support/refusal.ts';
 
 const SEEDED = { seed: 1, numRuns: 60 };

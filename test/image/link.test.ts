@@ -4,7 +4,7 @@ import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { buildImage, formatUsage, linkC } from '../../compiler/build.ts';
 import { targetNames } from '../../compiler/targets/target.ts';
-import { resolveBoard } from '../../support/built-ins.ts';
+import { resolveBoard } from '../../design/built-ins.ts';
 import { readElf } from '../../support/elf/index.ts';
 import { InputError } from '../../support/input-error.ts';
 import { scratchFile } from '../support/scratch.ts';

@@ -3,9 +3,9 @@
 import { join } from 'node:path';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
+import { ROOT } from '../../design/built-ins.ts';
 import { HostPeer } from '../../emulator/hosts/host.ts';
 import { ImageRunner } from '../../emulator/run/image-runner.ts';
-import { ROOT } from '../../support/built-ins.ts';
 import { readElf } from '../../support/elf/index.ts';
 import { buildFirmware } from '../support/firmware.ts';
 

@@ -1,8 +1,8 @@
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
-import { Random } from '../../emulator/kernel/random.ts';
 import { BROADCAST_MAC, buildFrame, ICMP, padded, parseFrame } from '../../emulator/hosts/frames.ts';
 import { HOST, HostPeer } from '../../emulator/hosts/host.ts';
+import { Random } from '../../emulator/kernel/random.ts';
 import { pcapOf } from '../support/captures.ts';
 import { buildFirmware, startFirmware } from '../support/firmware.ts';
 import { scratchFile } from '../support/scratch.ts';
@@ -115,7 +115,7 @@ const UNANSWERED = [
   ['unsupported', patched(udp(), 12, 0x86, 0xdd)],
 ];
 
-/** Damages a good frame, and often mends its IP checksum so that the damage gets past the first check. */
+/** Damages a good frame, and often corrects its IP checksum so that the damage gets past the first check. */
 function fuzzed(random) {
   const body = bytesOf(4 + random.below(random.chance(0.1) ? 1400 : 60));
   const packet = [arp(), ping({ body }), udp({ payload: body }), udp({ toPort: 9 })][random.below(4)];

@@ -7,7 +7,7 @@ import * as assert from 'uvu/assert';
 import { init } from '../../cli/init.ts';
 import { loadBoard } from '../../compiler/program/load.ts';
 import { aliases } from '../../compiler/program/paths.ts';
-import { builtInNames, ROOT, resolveBoard } from '../../support/built-ins.ts';
+import { builtInNames, ROOT, resolveBoard } from '../../design/built-ins.ts';
 import { refuses } from '../support/refusal.ts';
 import { scratchFile } from '../support/scratch.ts';
 import { NPM_INSTALL, Project } from './installed.ts';

@@ -5,7 +5,7 @@ import { createHash } from 'node:crypto';
 import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, dirname, join } from 'node:path';
-import { ROOT } from '../../support/built-ins.ts';
+import { ROOT } from '../../design/built-ins.ts';
 import { SCRATCH } from '../support/scratch.ts';
 
 const INSTALLS = join(tmpdir(), `tsfw-installed-${process.getuid()}`);

@@ -2,9 +2,9 @@
 
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
-import { Machine } from '../../emulator/kernel/machine.ts';
 import { buildFrame } from '../../emulator/hosts/frames.ts';
 import { linkPartner } from '../../emulator/hosts/host.ts';
+import { Machine } from '../../emulator/kernel/machine.ts';
 import { frameOf, hex } from '../macs/bench.ts';
 import { ping, udp } from '../net/packets.ts';
 import { brokenRules, registersOf } from '../support/registers.ts';

@@ -2,7 +2,7 @@ import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { buildImage } from '../../compiler/build.ts';
 import { adapt } from '../../compiler/porffor/adapt.ts';
-import { resolveBoard } from '../../support/built-ins.ts';
+import { resolveBoard } from '../../design/built-ins.ts';
 import { tsfw } from '../support/cli.ts';
 import { scratchFile } from '../support/scratch.ts';
 

@@ -1,5 +1,5 @@
 import { fileURLToPath } from 'node:url';
-import { resolveBoard } from '../../support/built-ins.ts';
+import { resolveBoard } from '../../design/built-ins.ts';
 import { scratchFile } from '../support/scratch.ts';
 
 export const program = (name) => fileURLToPath(new URL(`programs/${name}.ts`, import.meta.url));

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
+import { checkCdc } from '../../cli/check-cdc.ts';
 import { proveByInduction, search } from '../../rtl/cdc/abc.ts';
 import { checkerOf } from '../../rtl/cdc/check.ts';
 import { buildModel } from '../../rtl/cdc/model.ts';
-import { checkCdc } from '../../cli/check-cdc.ts';
 import { tsfw } from '../support/cli.ts';
 import { refuses } from '../support/refusal.ts';
 

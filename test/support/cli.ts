@@ -1,7 +1,7 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { join } from 'node:path';
-import { ROOT } from '../../support/built-ins.ts';
+import { ROOT } from '../../design/built-ins.ts';
 import { SCRATCH } from './scratch.ts';
 
 export const TSFW = join(ROOT, 'bin/tsfw.js');

@@ -42,7 +42,7 @@ export function microblaze(byteOrder: 'big' | 'little'): Target {
       '-mno-xl-reorder',
       // The assembler takes small data only from sections named exactly .sdata and .sbss.
       ...['-mxl-gp-opt', '-fno-data-sections'],
-      // The linker deletes needless `imm` prefixes. It mends GCC's own line table for that, but not the assembler's.
+      // The linker deletes needless `imm` prefixes. It corrects GCC's own line table for that, but not the assembler's.
       '-gno-as-loc-support',
     ],
     optionFlags,
@@ -52,7 +52,7 @@ export function microblaze(byteOrder: 'big' | 'little'): Target {
       const memory = board.memories.find(({ base }: MemoryDescription): boolean => base === 0);
       if (memory) return memory;
       throw new InputError(`MicroBlaze has its vectors at address 0, where board ${board.name} has no memory.`, {
-        mend: 'Add a memory with base 0: 64 bytes are enough, and it need hold nothing else.',
+        hint: 'Add a memory with base 0: 64 bytes are enough, and it need hold nothing else.',
       });
     },
   };

@@ -2,10 +2,10 @@ import * as registers from '../../../firmware/drivers/axi-ethernet/registers.ts'
 import { getU16BE } from '../../../hal/bytes.ts';
 import { megabitsOf } from '../../../hal/contracts/ethernet-mac.ts';
 import type { Field, Register } from '../../../hal/registers.ts';
+import { padded } from '../../hosts/frames.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import { RegisterFile, type RegisterState } from '../../kernel/register-file.ts';
 import type { Signal } from '../../kernel/signal.ts';
-import { padded } from '../../hosts/frames.ts';
 import { FCS_BYTES, type Frame, type Jack, MIN_FRAME_BYTES } from '../../wires/ethernet.ts';
 import AxiDmaModel from '../axi-dma/index.ts';
 import type { StreamPart } from '../axi-dma/stream.ts';

@@ -15,7 +15,7 @@ import { serveUdp } from './udp.ts';
 
 /** Ten cycles of the core's 50 MHz. */
 const ACCESS_NS = 200;
-const BITS_A_BYTE = 10;
+const BITS_PER_BYTE = 10;
 /** Commands that find this many waiting are lost, as the protocol has no flow control. */
 const MAX_WAITING = 64;
 
@@ -56,7 +56,7 @@ export default class ConfSlaveModel {
     const shifter = new UartShifter(
       this.machine.clock,
       this.machine.serialLine(this.name),
-      (BITS_A_BYTE * 1e9) / baud,
+      (BITS_PER_BYTE * 1e9) / baud,
       {
         sent: (): void => {},
         received: (byte: number): void => lines.add(byte),

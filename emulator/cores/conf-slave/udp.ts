@@ -1,7 +1,7 @@
 import type { ConfSlaveDescription } from '../../../firmware/drivers/conf-slave/registers.ts';
 import { CONF_UDP_PORT, LineSplitter } from '../../../support/conf-protocol.ts';
-import type { Machine } from '../../kernel/machine.ts';
 import { BROADCAST_MAC, buildFrame, internetChecksum, type Packet, padded, parseFrame } from '../../hosts/frames.ts';
+import type { Machine } from '../../kernel/machine.ts';
 import type { Frame } from '../../wires/ethernet.ts';
 import { addFastEthernetPort } from '../../wires/fixed-phy.ts';
 import { HEADER_BYTES, IPV4_CHECKSUM_OFFSET } from '../../wires/packet.ts';

@@ -71,7 +71,7 @@ export default class DwDmacModel {
     const lines = [part?.transmitRequest, part?.receiveRequest];
     if (lines.every((line) => line instanceof Signal)) return lines;
     throw new InputError(`Part "${this.name}" serves "${name}", which has no DMA request lines.`, {
-      mend: 'In the board file, list the peripheral before the DMA controller.',
+      hint: 'In the board file, list the peripheral before the DMA controller.',
     });
   }
 

@@ -1,8 +1,8 @@
 import * as registers from '../../../firmware/drivers/dw-fir/registers.ts';
-import { checkParameters, numberOf } from '../../logic/block.ts';
-import { DwFir } from '../../logic/dw-fir.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import { RegisterFile } from '../../kernel/register-file.ts';
+import { checkParameters, numberOf } from '../../logic/block.ts';
+import { DwFir } from '../../logic/dw-fir.ts';
 
 const { COEF, CONTROL, DATA_IN, DATA_OUT } = registers;
 const WINDOW_BYTES = 0x1000;

@@ -191,7 +191,7 @@ function join(machine: Machine, name: string, peer: string, mdio: MdioBus): Jack
     throw new InputError(
       `Part "${name}" of board ${machine.board.name} is wired to "${peer}", which is no PHY or switch.`,
       {
-        mend: 'In the board file, list the PHY or switch first, and name it as `phy`.',
+        hint: 'In the board file, list the PHY or switch first, and name it as `phy`.',
       },
     );
   }

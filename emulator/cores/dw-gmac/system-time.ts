@@ -19,7 +19,7 @@ interface Span {
 
 const { TS_CONTROL } = R;
 const CARRY = 1n << 32n;
-const NS_A_SECOND = 1_000_000_000n;
+const NS_PER_SECOND = 1_000_000_000n;
 const STOPPED: Span = { cycle: 0, units: 0n, accumulator: 0n, addend: 0n, increment: 0n };
 /** A frame is stamped at its start but reported at its end, so recent spans are kept. */
 const SPANS_KEPT = 8;
@@ -39,7 +39,7 @@ export class SystemTime {
     regs.onRead(R.SUBSECONDS, () => this.stampAt(machine.clock.now).subseconds);
     regs.onWrite(R.SUBSEC_INC, () => this.adjust(this.units));
     regs.onWrite(TS_CONTROL, () => this.control());
-    machine.probes.readClock ??= () => (this.units * NS_A_SECOND) / this.unitsASecond;
+    machine.probes.readClock ??= () => (this.units * NS_PER_SECOND) / this.unitsASecond;
   }
 
   get isEnabled(): boolean {
@@ -47,7 +47,7 @@ export class SystemTime {
   }
 
   get unitsASecond(): bigint {
-    return this.core.regs.isSet(TS_CONTROL.TSCTRLSSR) ? NS_A_SECOND : 1n << 31n;
+    return this.core.regs.isSet(TS_CONTROL.TSCTRLSSR) ? NS_PER_SECOND : 1n << 31n;
   }
 
   get units(): bigint {

@@ -1,9 +1,9 @@
 import * as registers from '../../../firmware/drivers/dw-prod-sum/registers.ts';
+import type { Machine } from '../../kernel/machine.ts';
+import { RegisterFile } from '../../kernel/register-file.ts';
 import { checkParameters, numberOf } from '../../logic/block.ts';
 import { ClockDomain } from '../../logic/domain.ts';
 import { DwProdSum } from '../../logic/dw-prod-sum.ts';
-import type { Machine } from '../../kernel/machine.ts';
-import { RegisterFile } from '../../kernel/register-file.ts';
 
 const { A, ACCEPT, B, LAUNCH, STATUS, SUM } = registers;
 const WINDOW_BYTES = 0x1000;

@@ -1,9 +1,9 @@
 import * as registers from '../../../firmware/drivers/dw-sqrt-seq/registers.ts';
+import type { Machine } from '../../kernel/machine.ts';
+import { RegisterFile } from '../../kernel/register-file.ts';
 import { checkParameters } from '../../logic/block.ts';
 import { ClockDomain } from '../../logic/domain.ts';
 import { DwSqrtSeq } from '../../logic/dw-sqrt-seq.ts';
-import type { Machine } from '../../kernel/machine.ts';
-import { RegisterFile } from '../../kernel/register-file.ts';
 
 const { RADICAND, ROOT, STATUS } = registers;
 const WINDOW_BYTES = 0x1000;

@@ -2,8 +2,8 @@ import * as R from '../../../firmware/drivers/ksz8795/registers.ts';
 import { getU16BE, setU16BE } from '../../../hal/bytes.ts';
 import { LinkMode } from '../../../hal/contracts/ethernet-mac.ts';
 import type { Alarm } from '../../kernel/clock.ts';
-import { TAG_BYTES, TAG_OFFSET, TAG_TYPE } from '../rt-bridge/pipeline/packet-analyser.ts';
 import { FCS_BYTES, type Jack, MIN_FRAME_BYTES } from '../../wires/ethernet.ts';
+import { TAG_BYTES, TAG_OFFSET, TAG_TYPE } from '../rt-bridge/pipeline/packet-analyser.ts';
 import type { Chip } from './chip.ts';
 import { countedBits, rateOf } from './limits.ts';
 import type { MibCounters } from './mib.ts';
@@ -13,7 +13,7 @@ import type { Packet } from './packet.ts';
 const BUFFERS = 512;
 const BUFFER_BYTES = 128;
 /** The data sheet does not say how much of the memory one queue may hold. */
-const BUFFERS_A_QUEUE = BUFFERS / R.QUEUES;
+const BUFFERS_PER_QUEUE = BUFFERS / R.QUEUES;
 const PAUSE_QUANTUM_BYTES = 64;
 
 /** The frame memory that all ports share. */
@@ -59,7 +59,7 @@ export class Egress {
     const buffers = buffersOf(packet);
     const isStored = packet.references > 0;
     const lacksMemory = !isStored && this.memory.used + buffers > BUFFERS;
-    if (lacksMemory || queue.buffers + buffers > BUFFERS_A_QUEUE) {
+    if (lacksMemory || queue.buffers + buffers > BUFFERS_PER_QUEUE) {
       this.mib.add(this.port, R.Mib.TxDropped);
       this.chip.drop(this.port, 'queue-full', packet.bytes);
       return false;

@@ -61,7 +61,7 @@ export class PortPhy implements Link {
     );
   }
 
-  /** Breaks the cable, or with null mends it. */
+  /** Breaks the cable, or with null repairs it. */
   setCableFault(fault: CableFault | null): void {
     this.fault = fault;
     this.restart();
@@ -125,7 +125,7 @@ export class PortPhy implements Link {
     const state = this.cableState();
     const isBroken = state === R.CableState.Open || state === R.CableState.Short;
     const metres = isBroken ? (this.fault?.metres ?? 0) : 0;
-    const count = Math.min(MAX_COUNT, Math.round((100 * metres) / R.CENTIMETRES_A_COUNT));
+    const count = Math.min(MAX_COUNT, Math.round((100 * metres) / R.CENTIMETRES_PER_COUNT));
     regs.put(R.LINKMD.START, false, port);
     regs.put(R.LINKMD.RESULT, state, port);
     regs.put(R.LINKMD.UNDER_10_M, isBroken && metres < 10, port);

@@ -23,7 +23,7 @@ export class Tables {
   readonly dynamic: DynamicTable;
   readonly mib: MibCounters;
   private readonly statics = new Array<StaticEntry>(R.STATIC_ENTRIES).fill({ address: 0, head: 0 });
-  private readonly vlans = new Int16Array(R.VLAN_ROWS * R.VLANS_A_ROW).fill(UNWRITTEN);
+  private readonly vlans = new Int16Array(R.VLAN_ROWS * R.VLANS_PER_ROW).fill(UNWRITTEN);
   private readonly data = Buffer.alloc(R.INDIRECT_DATA.count);
   /** What the data registers show until `readyAtNs`. */
   private readonly early = Buffer.alloc(R.INDIRECT_DATA.count);
@@ -76,8 +76,8 @@ export class Tables {
       data.writeUInt16BE(this.statics[index].head, HEAD);
       data.writeUIntBE(this.statics[index].address, ADDRESS, 6);
     } else if (table === R.Table.Vlan) {
-      for (let n = 0; n < R.VLANS_A_ROW; n++) {
-        data.writeUInt16BE(Math.max(0, this.vlans[index * R.VLANS_A_ROW + n]), R.vlanOffset(n));
+      for (let n = 0; n < R.VLANS_PER_ROW; n++) {
+        data.writeUInt16BE(Math.max(0, this.vlans[index * R.VLANS_PER_ROW + n]), R.vlanOffset(n));
       }
     } else {
       data.writeUIntBE(this.mib.take(index), COUNTER, 5);
@@ -93,8 +93,8 @@ export class Tables {
       const useFid = STATIC_READ.USE_FID.of(STATIC_WRITE.USE_FID.get(written));
       this.statics[index] = { address: data.readUIntBE(ADDRESS, 6), head: (written & common) | fid | useFid };
     } else if (table === R.Table.Vlan) {
-      for (let n = 0; n < R.VLANS_A_ROW; n++) {
-        this.vlans[index * R.VLANS_A_ROW + n] = data.readUInt16BE(R.vlanOffset(n)) & VLAN_BITS;
+      for (let n = 0; n < R.VLANS_PER_ROW; n++) {
+        this.vlans[index * R.VLANS_PER_ROW + n] = data.readUInt16BE(R.vlanOffset(n)) & VLAN_BITS;
       }
     } else {
       this.chip.violation('write-to-read-only', 'the dynamic table and the MIB counters are read-only');

@@ -6,7 +6,7 @@ import { UartShifter } from '../../wires/uart.ts';
 const { RXTX, TXFULL, RXEMPTY, EV_STATUS, EV_PENDING, EV_ENABLE, TXEMPTY, RXFULL, FIFO_BYTES } = registers;
 const WINDOW_BYTES = 0x100;
 /** Start, eight data bits and stop. */
-const BITS_A_BYTE = 10;
+const BITS_PER_BYTE = 10;
 
 /** Its events are levels: one is pending for as long as its status holds. */
 export default class LitexUartModel {
@@ -17,7 +17,7 @@ export default class LitexUartModel {
     const isFull = (): boolean => shifter.outgoing.length >= FIFO_BYTES;
     const events = (): number => (isFull() ? 0 : EV_STATUS.TX.mask) | (incoming.length > 0 ? EV_STATUS.RX.mask : 0);
     const update = (): void => line.set((events() & regs.state(EV_ENABLE).value) !== 0);
-    const shifter = new UartShifter(machine.clock, machine.serialLine(name), (BITS_A_BYTE * 1e9) / baud, {
+    const shifter = new UartShifter(machine.clock, machine.serialLine(name), (BITS_PER_BYTE * 1e9) / baud, {
       sent: update,
       received: (byte: number): void => {
         if (incoming.length < FIFO_BYTES) incoming.push(byte);

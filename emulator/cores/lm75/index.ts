@@ -90,7 +90,7 @@ export default class Lm75Model extends I2cTarget {
     const { regs } = this;
     if (regs.isSet(R.CONFIG.SHUTDOWN)) return;
     const millidegrees = Math.min(Math.max(1000 * this.celsius, R.MIN_MILLIDEGREES), R.MAX_MILLIDEGREES);
-    regs.put(R.TEMP.HALF_DEGREES, Math.round(millidegrees / R.MILLIDEGREES_A_STEP));
+    regs.put(R.TEMP.HALF_DEGREES, Math.round(millidegrees / R.MILLIDEGREES_PER_STEP));
     const signed = (register: Register): number => regs.state(register).value << 16;
     const crossed = this.isHot ? signed(R.TEMP) < signed(R.THYST) : signed(R.TEMP) > signed(R.TOS);
     this.faults = crossed ? this.faults + 1 : 0;

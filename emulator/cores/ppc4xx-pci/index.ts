@@ -69,7 +69,7 @@ export default class Ppc4xxPciModel {
     const irq = description.slotIrqs[slot - 1];
     if (irq === undefined || this.slots.has(slot)) {
       throw new InputError(`Part "${name}" is in slot ${slot} of "${this.name}", which is taken or does not exist.`, {
-        mend: `Choose a free one from 1 to ${description.slotIrqs.length}.`,
+        hint: `Choose a free one from 1 to ${description.slotIrqs.length}.`,
       });
     }
     const header = new PciFunction(name, card, machine.diagnostics);

@@ -1,8 +1,8 @@
 import { BUFFER_BYTES, BUFFERS } from '../../../firmware/drivers/rt-bridge/registers.ts';
 import type { AccessSize } from '../../kernel/bus.ts';
 import type { Machine } from '../../kernel/machine.ts';
-import { type BufferPool, NO_BUFFER } from './pipeline/buffer-pool.ts';
 import { Block } from './blocks.ts';
+import { type BufferPool, NO_BUFFER } from './pipeline/buffer-pool.ts';
 
 interface Held {
   readonly bytes: Uint8Array;

@@ -8,12 +8,12 @@ import {
 } from '../../../firmware/drivers/rt-bridge/registers.ts';
 import { setU16BE, setU32BE } from '../../../hal/bytes.ts';
 import type { Machine } from '../../kernel/machine.ts';
+import { Block } from './blocks.ts';
+import type { CpuBuffers } from './buffer-blocks.ts';
 import { BY_PRIORITY, Descriptor } from './pipeline/descriptor.ts';
 import { analyse, TAG_BYTES, TAG_OFFSET } from './pipeline/packet-analyser.ts';
 import type { Port } from './pipeline/port.ts';
 import type { Switch } from './pipeline/switch.ts';
-import { Block } from './blocks.ts';
-import type { CpuBuffers } from './buffer-blocks.ts';
 
 const { SOURCE_HIGH, ADDRESSES, DESTINATION_LOW, ORIGIN, ROUTE, CLASS } = HEADER;
 /** Both FIFOs have 512 words. */

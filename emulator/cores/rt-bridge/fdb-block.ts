@@ -10,12 +10,12 @@ import {
 import type { Register } from '../../../hal/registers.ts';
 import type { AccessSize } from '../../kernel/bus.ts';
 import type { Machine } from '../../kernel/machine.ts';
+import { Block } from './blocks.ts';
 import { BY_PRIORITY } from './pipeline/descriptor.ts';
 import type { Rule, Vlan } from './pipeline/forwarding-database.ts';
 import type { Station } from './pipeline/learning-table.ts';
 import type { LookupTable, Row } from './pipeline/lookup-table.ts';
 import type { Switch } from './pipeline/switch.ts';
-import { Block } from './blocks.ts';
 
 const { KEY_HIGH, KEY_LOW, MASK_HIGH, MASK_LOW, RESULT, COMMAND, STATUS } = FDB;
 const READ_CYCLES = 3;

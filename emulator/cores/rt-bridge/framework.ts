@@ -1,6 +1,5 @@
 import { GPIO, PORT_BYTES, type RtBridgeDescription } from '../../../firmware/drivers/rt-bridge/registers.ts';
 import type { Machine } from '../../kernel/machine.ts';
-import { Switch, type SwitchDesign } from './pipeline/switch.ts';
 import PhyModel from '../phy/index.ts';
 import { Block } from './blocks.ts';
 import { CpuBuffers } from './buffer-blocks.ts';
@@ -8,6 +7,7 @@ import { mapCpuQueue, mapEventQueue } from './cpu-queues.ts';
 import { FdbBlock } from './fdb-block.ts';
 import { mapHostFifo } from './host-fifo.ts';
 import { mapMdio } from './mdio-block.ts';
+import { Switch, type SwitchDesign } from './pipeline/switch.ts';
 import { mapPort } from './port-blocks.ts';
 import { mapTimer } from './timer-block.ts';
 

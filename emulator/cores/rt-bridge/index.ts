@@ -10,13 +10,13 @@ import {
   TIME_TRIGGERED_OFFSET,
 } from '../../../firmware/drivers/rt-bridge/registers.ts';
 import type { Machine } from '../../kernel/machine.ts';
+import { buildFramework } from './framework.ts';
 import { AfdxGap } from './pipeline/afdx-gap.ts';
 import { CreditShaper } from './pipeline/credit-shaper.ts';
 import { FifoQueue, STRICT_PRIORITY } from './pipeline/fifo-queue.ts';
 import type { Port } from './pipeline/port.ts';
 import type { Switch } from './pipeline/switch.ts';
 import { TimeTriggeredQueue } from './pipeline/time-triggered-queue.ts';
-import { buildFramework } from './framework.ts';
 import { mapAfdxGap, mapCreditShaper, mapTimeTriggered } from './port-blocks.ts';
 import { RT_BRIDGE_DELAYS } from './stage-delays.ts';
 

@@ -7,12 +7,12 @@ import {
   TIME_TRIGGERED,
 } from '../../../firmware/drivers/rt-bridge/registers.ts';
 import type { Machine } from '../../kernel/machine.ts';
+import { Block, timeNear } from './blocks.ts';
 import type { AfdxGap } from './pipeline/afdx-gap.ts';
 import type { CreditShaper } from './pipeline/credit-shaper.ts';
 import type { ForwardingDatabase } from './pipeline/forwarding-database.ts';
 import type { Port } from './pipeline/port.ts';
 import type { TimeTriggeredQueue } from './pipeline/time-triggered-queue.ts';
-import { Block, timeNear } from './blocks.ts';
 
 /** An endpoint of the register bridge has eight registers. */
 const ENDPOINT_BYTES = 0x20;

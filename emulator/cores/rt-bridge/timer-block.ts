@@ -6,8 +6,8 @@ import {
 } from '../../../firmware/drivers/rt-bridge/registers.ts';
 import type { Field } from '../../../hal/registers.ts';
 import type { Machine } from '../../kernel/machine.ts';
-import type { AdjustableTimer } from './pipeline/adjustable-timer.ts';
 import { Block, TIMER_PERIOD_NS, timeNear } from './blocks.ts';
+import type { AdjustableTimer } from './pipeline/adjustable-timer.ts';
 
 const { COUNT_HIGH, COUNT_LOW, INCREMENT, INTERRUPT, INTERRUPT_ENABLE } = TIMER;
 

@@ -1,5 +1,5 @@
-import { CPU_QUEUE } from '../../../firmware/drivers/tsn-switch/registers.ts';
 import type { GateEntry } from '../../../firmware/bridge/configuration.ts';
+import { CPU_QUEUE } from '../../../firmware/drivers/tsn-switch/registers.ts';
 import { NEVER } from '../rt-bridge/pipeline/queue-arbiter.ts';
 
 /** The index of the last of the rising `values` that is at most `limit`, or -1. */

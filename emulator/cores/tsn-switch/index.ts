@@ -10,11 +10,11 @@ import {
   type TsnSwitchDescription,
 } from '../../../firmware/drivers/tsn-switch/registers.ts';
 import type { Machine } from '../../kernel/machine.ts';
+import { Block } from '../rt-bridge/blocks.ts';
+import { buildFramework } from '../rt-bridge/framework.ts';
 import type { StageDelays } from '../rt-bridge/pipeline/fabric.ts';
 import type { Port } from '../rt-bridge/pipeline/port.ts';
 import type { Switch } from '../rt-bridge/pipeline/switch.ts';
-import { Block } from '../rt-bridge/blocks.ts';
-import { buildFramework } from '../rt-bridge/framework.ts';
 import { RT_BRIDGE_DELAYS } from '../rt-bridge/stage-delays.ts';
 import { GateControl } from './gate-control.ts';
 import { GatedQueue } from './gated-queue.ts';

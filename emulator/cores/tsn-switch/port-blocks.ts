@@ -1,5 +1,5 @@
-import { GATES, GROUP_BYTES, QUEUE } from '../../../firmware/drivers/tsn-switch/registers.ts';
 import type { GateEntry } from '../../../firmware/bridge/configuration.ts';
+import { GATES, GROUP_BYTES, QUEUE } from '../../../firmware/drivers/tsn-switch/registers.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import { Block } from '../rt-bridge/blocks.ts';
 import type { GateControl } from './gate-control.ts';

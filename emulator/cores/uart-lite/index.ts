@@ -6,7 +6,7 @@ import { UartShifter } from '../../wires/uart.ts';
 const { RX, TX, STAT, CTRL, FIFO_BYTES } = registers;
 const WINDOW_BYTES = 0x1000;
 /** Start, eight data bits and stop. */
-const BITS_A_BYTE = 10;
+const BITS_PER_BYTE = 10;
 
 export default class UartLiteModel {
   private readonly shifter: UartShifter;
@@ -18,7 +18,7 @@ export default class UartLiteModel {
     const { diagnostics } = machine;
     const regs = new RegisterFile(name, registers, diagnostics);
     const line = machine.irq(irq);
-    this.shifter = new UartShifter(machine.clock, machine.serialLine(name), (BITS_A_BYTE * 1e9) / baud, {
+    this.shifter = new UartShifter(machine.clock, machine.serialLine(name), (BITS_PER_BYTE * 1e9) / baud, {
       sent: (): void => {
         if (this.interruptEnabled && this.shifter.outgoing.length === 0) line.pulse();
       },

@@ -48,7 +48,7 @@ export class GdbServer {
     if (!architecture) {
       const choices = Object.keys(ARCHITECTURES).map((name) => `--cpu ${name}`);
       throw new InputError(`--gdb does not serve ${cpuName}, which gdb-multiarch does not know.`, {
-        mend: `Put another CPU on the board, with ${choices.join(' or ')}.`,
+        hint: `Put another CPU on the board, with ${choices.join(' or ')}.`,
       });
     }
     this.target = new DebugTarget(runner);
@@ -66,7 +66,7 @@ export class GdbServer {
       await once(this.server.listen(port, GDB_HOST), 'listening');
     } catch (error) {
       const cause = errorCode(error) === 'EADDRINUSE' ? 'is in use' : `cannot be opened (${errorCode(error)})`;
-      throw new InputError(`Port ${port} ${cause}.`, { mend: 'Choose another, or let --gdb 0 pick a free one.' });
+      throw new InputError(`Port ${port} ${cause}.`, { hint: 'Choose another, or let --gdb 0 pick a free one.' });
     }
     return (this.server.address() as AddressInfo).port;
   }

@@ -84,7 +84,7 @@ export class CaptureFile {
     const name = linkType in LINK_TYPE_NAMES ? ` (${LINK_TYPE_NAMES[linkType]})` : '';
     throw new InputError(`This capture has link type ${linkType}${name}, not Ethernet.`, {
       place: this.path,
-      mend: 'Capture on one Ethernet interface.',
+      hint: 'Capture on one Ethernet interface.',
     });
   }
 
@@ -97,7 +97,7 @@ export class CaptureFile {
   truncated(): InputError {
     return new InputError(`This capture is cut off ${this.where}.`, {
       place: this.path,
-      mend: this.frames > 0 ? '`editcap IN OUT` copies the whole frames.' : undefined,
+      hint: this.frames > 0 ? '`editcap IN OUT` copies the whole frames.' : undefined,
     });
   }
 

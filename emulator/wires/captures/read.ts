@@ -14,7 +14,7 @@ export function* readCapture(path: string, files: FileSystem = fs): Generator<Ca
   if (!stats.isFile()) {
     throw new InputError('A capture is checked before it is used, so it cannot be a pipe or a device.', {
       place: path,
-      mend: 'Save it to a file first.',
+      hint: 'Save it to a file first.',
     });
   }
   const fd = withFileErrors(path, 'read', () => files.openSync(path, 'r'));
@@ -26,7 +26,7 @@ export function* readCapture(path: string, files: FileSystem = fs): Generator<Ca
     if (isPcapng(firstWord)) return yield* readPcapng(file);
     throw new InputError(`This ${stats.size === 0 ? 'empty ' : ''}file is neither pcap nor pcapng.`, {
       place: path,
-      mend: (firstWord & 0xffff) === GZIP_MAGIC ? 'It is compressed: unpack it with gunzip.' : undefined,
+      hint: (firstWord & 0xffff) === GZIP_MAGIC ? 'It is compressed: unpack it with gunzip.' : undefined,
     });
   } finally {
     files.closeSync(fd);

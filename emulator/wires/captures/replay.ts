@@ -40,7 +40,7 @@ export class Replay {
       if (latestNs > MAX_DURATION_NS) {
         throw new InputError(`Frame ${this.frames} is stamped later after the first than a run can last.`, {
           place: path,
-          mend: 'Split the capture there, or shift its times, with editcap.',
+          hint: 'Split the capture there, or shift its times, with editcap.',
         });
       }
     }

@@ -1,11 +1,11 @@
 import { type i32, isFullDuplex, LinkMode, megabitsOf } from 'tsfw/hal';
 import { bridge, phys } from '../../../boards/netfpga.ts';
+import { type SyncClient, SyncState } from '../../as6802/sync-client.ts';
+import type { Window } from '../../bridge/bridge-configuration.ts';
 import { DROP_REASONS } from '../../drivers/rt-bridge/registers.ts';
 import { print, printAddress, printNumber, printPadded, succeeded } from '../../shell/print.ts';
 import type { Command } from '../../shell/shell.ts';
 import type { Words } from '../../shell/words.ts';
-import type { Window } from '../../bridge/bridge-configuration.ts';
-import { type SyncClient, SyncState } from '../../as6802/sync-client.ts';
 import { modesUpTo, type Port } from './port.ts';
 
 const BILLION = 1_000_000_000n;

@@ -2,6 +2,7 @@ import {
   attachInterrupt,
   disableInterrupts,
   type i32,
+  increment,
   LinkMode,
   restoreInterrupts,
   type Status,
@@ -9,12 +10,12 @@ import {
   type u32,
 } from 'tsfw/hal';
 import { bridge, phys } from '../../../boards/netfpga.ts';
+import { ScheduleFeeder, type Stream } from '../../as6802/schedule-feeder.ts';
+import type { BridgeConfiguration } from '../../bridge/bridge-configuration.ts';
 import type { EventQueue } from '../../drivers/rt-bridge/cpu-queue.ts';
 import type { RealTimePort } from '../../drivers/rt-bridge/real-time-port.ts';
 import { macAddress } from '../../net/addresses.ts';
 import { LinkMonitor } from '../../net/link.ts';
-import type { BridgeConfiguration } from '../../bridge/bridge-configuration.ts';
-import { ScheduleFeeder, type Stream } from '../../as6802/schedule-feeder.ts';
 
 /** The MACs have no half duplex, so it is not offered. */
 export function modesUpTo(megabits: i32): i32 {
@@ -37,7 +38,7 @@ class Residence {
     const { events } = this;
     if (!events.take()) return;
     const ns = Number(BigInt.asUintN(32, events.egressNs - events.ingressNs));
-    this.frames = (this.frames + 1) >>> 0;
+    this.frames = increment(this.frames);
     this.shortestNs = Math.min(this.shortestNs, ns);
     this.longestNs = Math.max(this.longestNs, ns);
   }

@@ -1,10 +1,14 @@
 import { type i32, Status, type u16, type u32 } from 'tsfw/hal';
+import {
+  type BridgeConfiguration,
+  type EntryConfiguration,
+  TRAFFIC_CLASSES,
+} from '../../bridge/bridge-configuration.ts';
+import { portMask } from '../../bridge/configuration.ts';
 import { type BridgeFdb, ruleRow } from '../../drivers/rt-bridge/fdb.ts';
 import { Queue } from '../../drivers/rt-bridge/registers.ts';
 import type { Row } from '../../drivers/rt-bridge/tables.ts';
 import { macAddress } from '../../net/addresses.ts';
-import { type BridgeConfiguration, type EntryConfiguration, TRAFFIC_CLASSES } from '../../bridge/bridge-configuration.ts';
-import { portMask } from '../../bridge/configuration.ts';
 
 /** A configuration's VLANs and entries, made into rows at build time. */
 export class Tables {

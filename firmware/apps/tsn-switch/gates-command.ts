@@ -1,9 +1,9 @@
 import type { GateSchedule, i32, i64, u32 } from 'tsfw/hal';
+import { MAX_GATE_ENTRIES } from '../../bridge/configuration.ts';
 import type { TsnPort } from '../../drivers/tsn-switch/driver.ts';
 import { print, printHex, succeeded } from '../../shell/print.ts';
 import type { Command } from '../../shell/shell.ts';
 import type { Words } from '../../shell/words.ts';
-import { MAX_GATE_ENTRIES } from '../../bridge/configuration.ts';
 
 const MAX_NUMBER = 0x7fffffff;
 

@@ -1,9 +1,9 @@
 import { type GateSchedule, type i32, LinkMode, Status, type u8, type u16, type u32 } from 'tsfw/hal';
 import { bridge, phys } from '../../../boards/tsn-switch.ts';
+import { type PortConfiguration, QUEUES, type Schedule, type Shaper } from '../../bridge/configuration.ts';
 import { NO_CREDIT_LIMIT, type ShaperSettings, type TsnPort } from '../../drivers/tsn-switch/driver.ts';
 import { PHY_NS } from '../../drivers/tsn-switch/registers.ts';
 import { LinkMonitor } from '../../net/link.ts';
-import { type PortConfiguration, QUEUES, type Schedule, type Shaper } from '../../bridge/configuration.ts';
 
 /** No VLAN has this number, so frames that are put in it are dropped. */
 const NO_VLAN = 0;

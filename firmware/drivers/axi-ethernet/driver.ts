@@ -1,4 +1,4 @@
-import { type EthernetMac, type i32, LinkMode, type MacCounters, RegisterBlock, Status } from 'tsfw/hal';
+import { type EthernetMac, type i32, increment, LinkMode, type MacCounters, RegisterBlock, Status } from 'tsfw/hal';
 import { AxiDmaReceiver, AxiDmaSender, type Coalescing, isWholePacket } from '../axi-dma/driver.ts';
 import type { AxiDmaDescription } from '../axi-dma/registers.ts';
 import { AddressFilter } from './filter.ts';
@@ -76,7 +76,7 @@ export class AxiEthernet implements EthernetMac {
   }
 
   release(): void {
-    this.counters.received = (this.counters.received + 1) >>> 0;
+    this.counters.received = increment(this.counters.received);
     this.rx.recycle();
   }
 
@@ -107,7 +107,7 @@ export class AxiEthernet implements EthernetMac {
   private send(length: i32): Status {
     const fits = length >= HEADER_BYTES && length <= MAX_FRAME_BYTES;
     if (!fits || this.link === LinkMode.Down) {
-      this.counters.sendErrors = (this.counters.sendErrors + 1) >>> 0;
+      this.counters.sendErrors = increment(this.counters.sendErrors);
       return fits ? Status.LinkDown : Status.Invalid;
     }
     this.tx.send(length < MIN_FRAME_BYTES ? this.pad(length) : length);
@@ -122,14 +122,14 @@ export class AxiEthernet implements EthernetMac {
 
   private makeRoom(): boolean {
     if (!this.tx.ring.isFull || this.reclaim() || this.restartIfHalted()) return true;
-    this.counters.sendRingFull = (this.counters.sendRingFull + 1) >>> 0;
+    this.counters.sendRingFull = increment(this.counters.sendRingFull);
     this.tx.wakeOnRoom();
     return false;
   }
 
   private reclaim(): boolean {
     if (!this.tx.reclaim()) return false;
-    this.counters.sent = (this.counters.sent + 1) >>> 0;
+    this.counters.sent = increment(this.counters.sent);
     return true;
   }
 
@@ -142,7 +142,7 @@ export class AxiEthernet implements EthernetMac {
     // A frame that came between the count and the reset would be lost unseen.
     this.regs.clear(RCW1.ENABLE);
     const counters = this.readCounters();
-    counters.restarts = (counters.restarts + 1) >>> 0;
+    counters.restarts = increment(counters.restarts);
     this.counters.countFifoAsLost();
     if (this.reset() !== Status.Ok) return false;
     counters.sendErrors = (counters.sendErrors + this.tx.ring.used) >>> 0;

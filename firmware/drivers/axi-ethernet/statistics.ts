@@ -1,4 +1,4 @@
-import { delayMicros, type i32, MacCounters, type RegisterBlock, type u32 } from 'tsfw/hal';
+import { delayMicros, type i32, increment, MacCounters, type RegisterBlock, type u32 } from 'tsfw/hal';
 import type { AxiDmaReceiver } from '../axi-dma/driver.ts';
 import {
   type AxiEthernetDescription,
@@ -53,8 +53,8 @@ export class Statistics extends MacCounters {
 
   /** For a frame that the MAC took for good and the driver does not. */
   countDiscarded(): void {
-    this.lengthErrors = (this.lengthErrors + 1) >>> 0;
-    this.goodSeen = (this.goodSeen + 1) >>> 0;
+    this.lengthErrors = increment(this.lengthErrors);
+    this.goodSeen = increment(this.goodSeen);
   }
 
   /** Call with the receiver off, before a reset, which empties the receive FIFO. */

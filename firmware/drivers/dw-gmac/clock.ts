@@ -6,9 +6,11 @@ import type { DwGmac, DwGmacFeature } from './driver.ts';
 import * as R from './registers.ts';
 
 export const NO_TIMESTAMP: i64 = -1n;
-export const NS_A_SECOND = 1_000_000_000n;
+export const NS_PER_SECOND = 1_000_000_000n;
+/** @deprecated Use `NS_PER_SECOND`. */
+export const NS_A_SECOND = NS_PER_SECOND;
 /** The seconds have 32 bits. */
-export const ERA_NS = NS_A_SECOND << 32n;
+export const ERA_NS = NS_PER_SECOND << 32n;
 
 const { TS_CONTROL } = R;
 const MAX_PPB = 10_000_000;
@@ -79,7 +81,7 @@ export class DwGmacClock implements PtpClock, DwGmacFeature {
   /** Up to 1% either way, in steps of about half a part per billion. */
   setRate(ppb: i32): Status {
     if (ppb < -MAX_PPB || ppb > MAX_PPB) return Status.Invalid;
-    this.addend = this.nominalAddend + Number((BigInt(this.nominalAddend) * BigInt(ppb)) / NS_A_SECOND);
+    this.addend = this.nominalAddend + Number((BigInt(this.nominalAddend) * BigInt(ppb)) / NS_PER_SECOND);
     return this.loadAddend();
   }
 
@@ -114,8 +116,8 @@ export class DwGmacClock implements PtpClock, DwGmacFeature {
   }
 
   private update(command: Field<'read-write'>, ns: i64): Status {
-    this.regs.write(R.SECONDS_UPDATE, Number(ns / NS_A_SECOND));
-    this.regs.write(R.SUBSECONDS_UPDATE, Number(ns % NS_A_SECOND));
+    this.regs.write(R.SECONDS_UPDATE, Number(ns / NS_PER_SECOND));
+    this.regs.write(R.SUBSECONDS_UPDATE, Number(ns % NS_PER_SECOND));
     return this.command(command);
   }
 
@@ -126,5 +128,5 @@ export class DwGmacClock implements PtpClock, DwGmacFeature {
 }
 
 function toNs(seconds: u32, subseconds: u32): i64 {
-  return BigInt(seconds) * NS_A_SECOND + BigInt(subseconds);
+  return BigInt(seconds) * NS_PER_SECOND + BigInt(subseconds);
 }

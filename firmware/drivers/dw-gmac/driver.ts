@@ -9,6 +9,7 @@ import {
   getU16LE,
   getU32LE,
   type i32,
+  increment,
   isFullDuplex,
   LinkMode,
   MacCounters,
@@ -157,7 +158,7 @@ export class DwGmac implements EthernetMac {
   }
 
   release(): void {
-    this.counters.received = (this.counters.received + 1) >>> 0;
+    this.counters.received = increment(this.counters.received);
     this.recycle();
   }
 
@@ -201,8 +202,8 @@ export class DwGmac implements EthernetMac {
       if (TDES0.OWN.isSet(status)) return;
       const { LS } = this.layout.send;
       if (!LS.isSet(this.layout.isEnhanced ? status : ring.read(ring.tail, LS.register))) continue;
-      if (TDES0.ES.isSet(status)) counters.sendErrors = (counters.sendErrors + 1) >>> 0;
-      else counters.sent = (counters.sent + 1) >>> 0;
+      if (TDES0.ES.isSet(status)) counters.sendErrors = increment(counters.sendErrors);
+      else counters.sent = increment(counters.sent);
       if (this.onSendStamp !== null && (status & (TDES0.TTSS.mask | TDES0.ES.mask)) === TDES0.TTSS.mask)
         this.onSendStamp(ring.tail);
     }
@@ -217,10 +218,10 @@ export class DwGmac implements EthernetMac {
       this.receivedLength = length;
       return true;
     }
-    if (RDES0.DE.isSet(status) || RDES0.OE.isSet(status)) counters.overruns = (counters.overruns + 1) >>> 0;
-    else if (!fits || RDES0.RWT.isSet(status)) counters.lengthErrors = (counters.lengthErrors + 1) >>> 0;
-    else if ((status & DAMAGE) !== 0) counters.crcErrors = (counters.crcErrors + 1) >>> 0;
-    else counters.checksumErrors = (counters.checksumErrors + 1) >>> 0;
+    if (RDES0.DE.isSet(status) || RDES0.OE.isSet(status)) counters.overruns = increment(counters.overruns);
+    else if (!fits || RDES0.RWT.isSet(status)) counters.lengthErrors = increment(counters.lengthErrors);
+    else if ((status & DAMAGE) !== 0) counters.crcErrors = increment(counters.crcErrors);
+    else counters.checksumErrors = increment(counters.checksumErrors);
     return false;
   }
 
@@ -234,7 +235,7 @@ export class DwGmac implements EthernetMac {
   protected hasRoomFor(descriptors: i32): boolean {
     if (this.sendRing.free <= descriptors) this.collectSent();
     if (this.sendRing.free >= descriptors) return true;
-    this.counters.sendRingFull = (this.counters.sendRingFull + 1) >>> 0;
+    this.counters.sendRingFull = increment(this.counters.sendRingFull);
     this.recover();
     return false;
   }
@@ -242,7 +243,7 @@ export class DwGmac implements EthernetMac {
   protected canSend(length: i32): boolean {
     if (this.link !== LinkMode.Down && length > 0 && length <= this.maxFrameBytes) return true;
     this.nextSendFlags = 0;
-    this.counters.sendErrors = (this.counters.sendErrors + 1) >>> 0;
+    this.counters.sendErrors = increment(this.counters.sendErrors);
     return false;
   }
 
@@ -269,8 +270,8 @@ export class DwGmac implements EthernetMac {
     const counters = this.readCounters();
     // EB tells of one engine only, and both may have failed.
     const lostFrame = !this.regs.isSet(R.STATUS.EB_SENDING) || this.regs.get(R.STATUS.RS) === 0;
-    if (lostFrame) counters.overruns = (counters.overruns + 1) >>> 0;
-    counters.restarts = (counters.restarts + 1) >>> 0;
+    if (lostFrame) counters.overruns = increment(counters.overruns);
+    counters.restarts = increment(counters.restarts);
     counters.sendErrors = (counters.sendErrors + this.sendRing.used) >>> 0;
     if (this.reset() !== Status.Ok) this.hasFaulted = true;
   }

@@ -1,7 +1,7 @@
 // The GMAC's flexible pulse-per-second output. Until this is used, the pin pulses briefly at each whole second.
 
 import { type i32, type i64, type RegisterBlock, Status } from 'tsfw/hal';
-import { type DwGmacClock, ERA_NS, NS_A_SECOND } from './clock.ts';
+import { type DwGmacClock, ERA_NS, NS_PER_SECOND } from './clock.ts';
 import type { DwGmac } from './driver.ts';
 import * as R from './registers.ts';
 
@@ -55,8 +55,8 @@ export class DwGmacPps {
     if (!this.regs.isSet(R.HW_FEATURE.FLEXIBLE_PPS)) return Status.Unsupported;
     if (atNs <= this.clock.now() || atNs >= ERA_NS) return Status.Invalid;
     if (this.regs.waitClear(R.TARGET_SUBSECONDS.TRGTBUSY, COMMAND_TIMEOUT_US) !== Status.Ok) return Status.Timeout;
-    this.regs.write(R.TARGET_SECONDS, Number(atNs / NS_A_SECOND));
-    this.regs.write(R.TARGET_SUBSECONDS, Number(atNs % NS_A_SECOND));
+    this.regs.write(R.TARGET_SECONDS, Number(atNs / NS_PER_SECOND));
+    this.regs.write(R.TARGET_SUBSECONDS, Number(atNs % NS_PER_SECOND));
     return Status.Ok;
   }
 

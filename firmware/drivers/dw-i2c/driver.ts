@@ -10,6 +10,7 @@ import {
   I2C_TEN_BIT,
   type I2cBus,
   type i32,
+  increment,
   RegisterBlock,
   restoreInterrupts,
   Status,
@@ -127,7 +128,7 @@ export class DwI2c implements I2cBus {
     const late = hasPassed(deadline);
     this.service();
     if (this.result === Status.Busy && late && this.stalledAt === deadline) {
-      this.counters.timeouts = (this.counters.timeouts + 1) >>> 0;
+      this.counters.timeouts = increment(this.counters.timeouts);
       this.regs.set(R.ENABLE.ABORT);
       this.finish(Status.Timeout);
     }
@@ -138,7 +139,7 @@ export class DwI2c implements I2cBus {
   /** Clocks out a device that holds SDA low. `transfer` does this by itself. Needs a build with bus clear. */
   recover(): Status {
     if (!this.regs.isSet(R.CON.BUS_CLEAR)) return Status.Unsupported;
-    this.counters.recoveries = (this.counters.recoveries + 1) >>> 0;
+    this.counters.recoveries = increment(this.counters.recoveries);
     this.regs.write(R.ENABLE, R.ENABLE.ENABLE.mask | R.ENABLE.SDA_STUCK_RECOVERY.mask);
     const status = this.regs.waitClear(R.ENABLE.SDA_STUCK_RECOVERY, CLEAR_BYTES * this.timing.byteUs);
     if (status !== Status.Ok) return status;
@@ -151,7 +152,7 @@ export class DwI2c implements I2cBus {
     const level = this.regs.get(R.TXFLR.LEVEL);
     if (this.stopsWhenEmpty && level === 0 && this.queued > 0 && this.queued < this.commands) {
       // The core is sending STOP. More commands would start a second transfer, in the middle of the data.
-      this.counters.underruns = (this.counters.underruns + 1) >>> 0;
+      this.counters.underruns = increment(this.counters.underruns);
       this.finish(Status.HardwareFault);
       return 0;
     }
@@ -220,7 +221,7 @@ export class DwI2c implements I2cBus {
   private takeAbort(): Status {
     const source = this.regs.read(ABORT);
     this.abortSource = source;
-    this.counters.aborts = (this.counters.aborts + 1) >>> 0;
+    this.counters.aborts = increment(this.counters.aborts);
     if (ABORT.ARB_LOST.isSet(source)) return Status.ArbitrationLost;
     if ((source & NO_ANSWER) !== 0) return Status.NoDevice;
     if (ABORT.TXDATA_NOACK.isSet(source)) return Status.Refused;

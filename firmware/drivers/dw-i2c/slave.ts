@@ -1,6 +1,6 @@
 // DesignWare I2C as a slave. A controller is a master or a slave, never both.
 
-import { attachInterrupt, I2C_TEN_BIT, type i32, RegisterBlock, Status, type u16, type u32 } from 'tsfw/hal';
+import { attachInterrupt, I2C_TEN_BIT, type i32, increment, RegisterBlock, Status, type u16, type u32 } from 'tsfw/hal';
 import { STALL_US } from './driver.ts';
 import type { DwI2cPart } from './part.ts';
 import * as R from './registers.ts';
@@ -90,7 +90,7 @@ export class DwI2cSlave {
     }
     if (RAW.RX_OVER.isSet(events)) {
       this.regs.read(R.CLR_RX_OVER);
-      this.counters.overruns = (this.counters.overruns + 1) >>> 0;
+      this.counters.overruns = increment(this.counters.overruns);
     }
     // Drained after the events were read, so that every byte before a STOP is in hand.
     this.drain();
@@ -107,7 +107,7 @@ export class DwI2cSlave {
     if (RAW.TX_ABRT.isSet(events)) {
       // The FIFO takes no reply until the abort is cleared, and clearing erases its cause.
       this.abortSource = this.regs.read(R.TX_ABRT_SOURCE);
-      this.counters.aborts = (this.counters.aborts + 1) >>> 0;
+      this.counters.aborts = increment(this.counters.aborts);
       this.regs.read(R.CLR_TX_ABRT);
     }
     if (RAW.RD_REQ.isSet(events)) this.answer();

@@ -7,6 +7,7 @@ import {
   getU16BE,
   getU32BE,
   type i32,
+  increment,
   isFullDuplex,
   LinkMode,
   MacCounters,
@@ -121,7 +122,7 @@ export class Ethmac implements EthernetMac {
   }
 
   release(): void {
-    this.counters.received = (this.counters.received + 1) >>> 0;
+    this.counters.received = increment(this.counters.received);
     this.recycle();
   }
 
@@ -171,11 +172,11 @@ export class Ethmac implements EthernetMac {
     if (RX.OVERRUN.isSet(word)) {
       // The handler counts these too.
       const saved = disableInterrupts();
-      counters.overruns = (counters.overruns + 1) >>> 0;
+      counters.overruns = increment(counters.overruns);
       restoreInterrupts(saved);
     } else if (RX.SHORT.isSet(word) || length < HEADER_BYTES || length > MAX_FRAME_BYTES) {
-      counters.lengthErrors = (counters.lengthErrors + 1) >>> 0;
-    } else if ((word & DAMAGE) !== 0) counters.crcErrors = (counters.crcErrors + 1) >>> 0;
+      counters.lengthErrors = increment(counters.lengthErrors);
+    } else if ((word & DAMAGE) !== 0) counters.crcErrors = increment(counters.crcErrors);
     else return true;
     return false;
   }
@@ -188,7 +189,7 @@ export class Ethmac implements EthernetMac {
   private send(length: i32, options: u32): Status {
     const fits = length >= HEADER_BYTES && length <= MAX_FRAME_BYTES + (TX.CRC.isSet(options) ? 0 : FCS_BYTES);
     if (!fits || this.link === LinkMode.Down) {
-      this.counters.sendErrors = (this.counters.sendErrors + 1) >>> 0;
+      this.counters.sendErrors = increment(this.counters.sendErrors);
       return fits ? Status.LinkDown : Status.Invalid;
     }
     this.tx.handOver(this.tx.head, length, (BD_CONTROL.LENGTH.of(length) | options) >>> 0);
@@ -198,7 +199,7 @@ export class Ethmac implements EthernetMac {
 
   private makeRoom(): boolean {
     if (!this.tx.isFull || this.reclaim()) return true;
-    this.counters.sendRingFull = (this.counters.sendRingFull + 1) >>> 0;
+    this.counters.sendRingFull = increment(this.counters.sendRingFull);
     // Causes latch while masked, so a frame that has left since `reclaim` looked interrupts at once.
     this.regs.write(INT_MASK, RECEIVE_EVENTS | SEND_EVENTS);
     return false;
@@ -211,8 +212,8 @@ export class Ethmac implements EthernetMac {
     const word = tx.oldest;
     if (BD_CONTROL.OWN.isSet(word)) return false;
     tx.pop();
-    if ((word & SEND_ERRORS) === 0) counters.sent = (counters.sent + 1) >>> 0;
-    else counters.sendErrors = (counters.sendErrors + 1) >>> 0;
+    if ((word & SEND_ERRORS) === 0) counters.sent = increment(counters.sent);
+    else counters.sendErrors = increment(counters.sendErrors);
     counters.retries = (counters.retries + TX.RETRIES.get(word)) >>> 0;
     counters.deferrals = (counters.deferrals + TX.DEFERRED.get(word)) >>> 0;
     counters.lateCollisions = (counters.lateCollisions + TX.LATE_COLLISION.get(word)) >>> 0;

@@ -7,6 +7,7 @@ import {
   getU16LE,
   getU32LE,
   type i32,
+  increment,
   LinkMode,
   RegisterBlock,
   restoreInterrupts,
@@ -139,7 +140,7 @@ export class Intel82540 implements EthernetMac {
         this.receivedLength = length;
         return rx.buffers[rx.tail];
       }
-      if (isLast) counters.discarded = (counters.discarded + 1) >>> 0;
+      if (isLast) counters.discarded = increment(counters.discarded);
       this.isInLongFrame = !isLast;
       rx.recycle();
     }
@@ -148,7 +149,7 @@ export class Intel82540 implements EthernetMac {
   }
 
   release(): void {
-    this.counters.received = (this.counters.received + 1) >>> 0;
+    this.counters.received = increment(this.counters.received);
     this.rx.recycle();
   }
 
@@ -179,7 +180,7 @@ export class Intel82540 implements EthernetMac {
     const { tx } = this;
     const fits = length >= HEADER_BYTES && length <= longest;
     if (!fits || this.link === LinkMode.Down) {
-      this.counters.sendErrors = (this.counters.sendErrors + 1) >>> 0;
+      this.counters.sendErrors = increment(this.counters.sendErrors);
       return fits ? Status.LinkDown : Status.Invalid;
     }
     // TCTL.PSP would pad a short frame, but not in QEMU.
@@ -196,7 +197,7 @@ export class Intel82540 implements EthernetMac {
 
   private makeRoom(): boolean {
     if (!this.tx.isFull || this.reclaim() || this.restartIfAborted()) return true;
-    this.counters.sendRingFull = (this.counters.sendRingFull + 1) >>> 0;
+    this.counters.sendRingFull = increment(this.counters.sendRingFull);
     // Causes latch while masked, so a frame that has left since `reclaim` looked interrupts at once.
     this.regs.write(IMS, IMS.TXDW.mask);
     return false;
@@ -208,15 +209,15 @@ export class Intel82540 implements EthernetMac {
     const status = tx.isEmpty ? 0 : tx.oldest;
     if (!STATUS.DD.isSet(status)) return false;
     tx.pop();
-    if ((status & SEND_ERRORS) === 0) counters.sent = (counters.sent + 1) >>> 0;
-    else counters.sendErrors = (counters.sendErrors + 1) >>> 0;
+    if ((status & SEND_ERRORS) === 0) counters.sent = increment(counters.sent);
+    else counters.sendErrors = increment(counters.sendErrors);
     return true;
   }
 
   /** The chip stops after a bus error and tells nobody. Both rings keep their places, and the caller its buffers. */
   private restartIfAborted(): boolean {
     if (this.abortsSeen === this.pci.aborts || !this.isRunning) return false;
-    this.counters.restarts = (this.counters.restarts + 1) >>> 0;
+    this.counters.restarts = increment(this.counters.restarts);
     if (this.reset(true) !== Status.Ok) return false;
     this.resume();
     return true;

@@ -39,7 +39,7 @@ export class Intel82540Eeprom {
     return Status.Ok;
   }
 
-  /** Writes a word, and mends the checksum. */
+  /** Writes a word, and corrects the checksum. */
   write(word: u8, value: u16): Status {
     if (word >= CHECKSUM_WORD) return Status.Invalid;
     const status = this.program(word, value);

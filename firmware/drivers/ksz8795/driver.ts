@@ -157,7 +157,7 @@ export class Ksz8795 {
     const result = access.read(R.LINKMD, port);
     const count = (R.LINKMD.COUNT_HIGH.get(result) << 8) | access.read(R.LINKMD_COUNT, port);
     into.state = R.LINKMD.RESULT.get(result);
-    into.centimetres = count * R.CENTIMETRES_A_COUNT;
+    into.centimetres = count * R.CENTIMETRES_PER_COUNT;
 
     const tested = access.finish();
     access.writeByte(R.Space.LinkMd, GLOBAL, R.ByteOffset.LinkMdTrim, 0);

@@ -211,11 +211,11 @@ export class Ksz8795Fdb implements Fdb {
   private writeVlan(fid: i32): void {
     const { access, plan } = this;
     const vlan = plan.vlans[fid];
-    const row = Math.trunc(vlan / R.VLANS_A_ROW);
+    const row = Math.trunc(vlan / R.VLANS_PER_ROW);
     const members = plan.members[fid];
     const entry = members === 0 ? 0 : VLAN.VALID.mask | VLAN.MEMBERS.of(members) | VLAN.FID.of(fid);
     access.readTable(R.Table.Vlan, row);
-    setU16BE(access.data, R.vlanOffset(vlan % R.VLANS_A_ROW), entry);
+    setU16BE(access.data, R.vlanOffset(vlan % R.VLANS_PER_ROW), entry);
     access.writeTable(R.Table.Vlan, row);
   }
 

@@ -1,4 +1,4 @@
-import { getU32BE, type i32, Status, Timer, type u32, type u64 } from 'tsfw/hal';
+import { getU32BE, type i32, increment, Status, Timer, type u32, type u64 } from 'tsfw/hal';
 import { isPort, type Ksz8795Access } from './access.ts';
 import type { Ksz8795 } from './driver.ts';
 import * as R from './registers.ts';
@@ -56,7 +56,7 @@ export class Ksz8795Mib {
   }
 
   private pollNext(): void {
-    if (this.collect(this.nextPort) !== Status.Ok) this.failures = (this.failures + 1) >>> 0;
+    if (this.collect(this.nextPort) !== Status.Ok) this.failures = increment(this.failures);
     this.nextPort = (this.nextPort + 1) % R.PORTS;
   }
 }

@@ -11,7 +11,7 @@ const MAX_WEIGHT = R.RATIO_0.FRAMES.mask;
 const FINE_STEP_KBPS = 64;
 const COARSE_STEP_KBPS = 1000;
 /** The shortest frames that fit into one interval of the storm limit, at any speed (3.2.7). */
-const FRAMES_AN_INTERVAL = 7440;
+const FRAMES_PER_INTERVAL = 7440;
 const MAX_STORM_BLOCKS = 0x7ff;
 
 function isPriority(priority: i32): boolean {
@@ -89,7 +89,7 @@ export class Ksz8795Qos {
   limitStorms(ports: u32, percent: i32, multicast: boolean): Status {
     const { access } = this;
     if (!isPortSet(ports) || percent < 1 || percent > 100) return Status.Invalid;
-    const blocks = Math.trunc((FRAMES_AN_INTERVAL * percent) / 100);
+    const blocks = Math.trunc((FRAMES_PER_INTERVAL * percent) / 100);
     if (blocks > MAX_STORM_BLOCKS) return Status.Invalid;
     access.update(R.GLOBAL_4.STORM_HIGH, blocks >> 8);
     access.write(R.STORM_LOW, blocks & 0xff);

@@ -13,7 +13,9 @@ export const QUEUES = 4;
 export const STATIC_ENTRIES = 32;
 export const DYNAMIC_ENTRIES = 1024;
 export const VLAN_ROWS = 1024;
-export const VLANS_A_ROW = 4;
+export const VLANS_PER_ROW = 4;
+/** @deprecated Use `VLANS_PER_ROW`. */
+export const VLANS_A_ROW = VLANS_PER_ROW;
 export const FIDS = 128;
 
 const EACH_PORT = { count: PORTS, stride: 0x10 };
@@ -159,7 +161,9 @@ export const LINKMD = readWrite(
   EACH_PHY,
 );
 export const LINKMD_COUNT = readOnly(0x1b, { LOW: bits(7, 0) }, EACH_PHY);
-export const CENTIMETRES_A_COUNT = 40;
+export const CENTIMETRES_PER_COUNT = 40;
+/** @deprecated Use `CENTIMETRES_PER_COUNT`. */
+export const CENTIMETRES_A_COUNT = CENTIMETRES_PER_COUNT;
 
 export enum CableState {
   Good = 0,

@@ -8,6 +8,7 @@ import {
   getU16LE,
   getU32LE,
   type i32,
+  increment,
   isFullDuplex,
   LinkMode,
   MacCounters,
@@ -147,12 +148,12 @@ export class Lan9118 implements EthernetMac {
       if (!isFlagged) this.fifos.read(memory, length + FCS_BYTES);
       else if (this.fifos.skip(length + FCS_BYTES) !== Status.Ok) this.recover();
       if (fits && !isFlagged) {
-        counters.received = (counters.received + 1) >>> 0;
+        counters.received = increment(counters.received);
         return length;
       }
       if (fits && !RX_STATUS.RUNT.isSet(status) && !RX_STATUS.TOO_LONG.isSet(status)) {
-        counters.crcErrors = (counters.crcErrors + 1) >>> 0;
-      } else counters.lengthErrors = (counters.lengthErrors + 1) >>> 0;
+        counters.crcErrors = increment(counters.crcErrors);
+      } else counters.lengthErrors = increment(counters.lengthErrors);
     }
     return 0;
   }
@@ -164,7 +165,7 @@ export class Lan9118 implements EthernetMac {
       this.inFlight++;
       return Status.Ok;
     }
-    this.counters.sendErrors = (this.counters.sendErrors + 1) >>> 0;
+    this.counters.sendErrors = increment(this.counters.sendErrors);
     return fits ? Status.LinkDown : Status.Invalid;
   }
 
@@ -218,7 +219,7 @@ export class Lan9118 implements EthernetMac {
 
   private makeRoom(bytes: i32): boolean {
     if (this.takeStatuses() >= bytes || this.recoverIfOutOfStep()) return true;
-    this.counters.sendRingFull = (this.counters.sendRingFull + 1) >>> 0;
+    this.counters.sendRingFull = increment(this.counters.sendRingFull);
     // There may be room enough for the next caller, and nobody waits to bounce.
     if (bytes > FRAME_ROOM_BYTES) return false;
     this.bus.write(R.INT_STS, INT_EN.TDFA.mask);
@@ -232,8 +233,8 @@ export class Lan9118 implements EthernetMac {
     bus.settle(CYCLES_AFTER_WRITE.TX_FIFO_INF);
     const levels = bus.read(TX_FIFO_INF);
     for (let left = TX_FIFO_INF.STATUSES.get(levels); left > 0; left--) {
-      if (TX_STATUS.ERROR.isSet(bus.read(TX_STATUS))) counters.sendErrors = (counters.sendErrors + 1) >>> 0;
-      else counters.sent = (counters.sent + 1) >>> 0;
+      if (TX_STATUS.ERROR.isSet(bus.read(TX_STATUS))) counters.sendErrors = increment(counters.sendErrors);
+      else counters.sent = increment(counters.sent);
       this.inFlight--;
     }
     return TX_FIFO_INF.FREE_BYTES.get(levels);
@@ -246,7 +247,7 @@ export class Lan9118 implements EthernetMac {
   }
 
   private recover(): boolean {
-    this.counters.restarts = (this.counters.restarts + 1) >>> 0;
+    this.counters.restarts = increment(this.counters.restarts);
     return this.restart() === Status.Ok;
   }
 

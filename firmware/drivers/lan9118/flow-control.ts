@@ -7,7 +7,7 @@ const LONGEST_QUANTA = 0xffff;
 /** 50 µs at 100 Mbit/s. */
 const BACK_PRESSURE_DURATION = 4;
 /** What each KiB that does not send adds to the RX data FIFO. */
-const RECEIVE_BYTES_A_KIB = 960;
+const RECEIVE_BYTES_PER_KIB = 960;
 
 /** The chip pauses its partner when the RX data FIFO is two thirds full, until it is down to one third (section 7.3). */
 export class Lan9118FlowControl implements Feature {
@@ -17,7 +17,7 @@ export class Lan9118FlowControl implements Feature {
   private obeys = false;
 
   constructor(mac: Lan9118) {
-    const third = Math.floor(((16 - mac.sendKiB) * RECEIVE_BYTES_A_KIB) / LEVEL_BYTES / 3);
+    const third = Math.floor(((16 - mac.sendKiB) * RECEIVE_BYTES_PER_KIB) / LEVEL_BYTES / 3);
     this.mac = mac;
     this.marks = AFC_CFG.HIGH.of(2 * third) | AFC_CFG.LOW.of(third) | AFC_CFG.BACK_DUR.of(BACK_PRESSURE_DURATION);
     mac.features.push(this);

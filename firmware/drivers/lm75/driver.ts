@@ -30,7 +30,7 @@ export class Lm75 {
     const status = this.read(R.TEMP, 2);
     if (status !== Status.Ok) return status;
     const signed = (getU16BE(this.reply, 0) << 16) >> 16;
-    this.millidegrees = (signed >> R.TEMP.HALF_DEGREES.shift) * R.MILLIDEGREES_A_STEP;
+    this.millidegrees = (signed >> R.TEMP.HALF_DEGREES.shift) * R.MILLIDEGREES_PER_STEP;
     return Status.Ok;
   }
 
@@ -58,7 +58,7 @@ export class Lm75 {
   }
 
   private writeLimit(register: Register, millidegrees: i32): Status {
-    const steps = Math.trunc(millidegrees / R.MILLIDEGREES_A_STEP);
+    const steps = Math.trunc(millidegrees / R.MILLIDEGREES_PER_STEP);
     this.message[0] = register.offset;
     setU16BE(this.message, 1, R.TOS.HALF_DEGREES.of(steps >>> 0));
     return this.bus.transfer(this.address, this.message, 3, this.reply, 0);

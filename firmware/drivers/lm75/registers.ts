@@ -20,4 +20,6 @@ export const TOS = readWrite(3, TEMPERATURE, { reset: 0x5000 });
 export const FAULT_COUNTS = new Uint8Array([1, 2, 4, 6]);
 export const MIN_MILLIDEGREES = -55_000;
 export const MAX_MILLIDEGREES = 125_000;
-export const MILLIDEGREES_A_STEP = 500;
+export const MILLIDEGREES_PER_STEP = 500;
+/** @deprecated Use `MILLIDEGREES_PER_STEP`. */
+export const MILLIDEGREES_A_STEP = MILLIDEGREES_PER_STEP;

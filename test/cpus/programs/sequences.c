@@ -2,7 +2,7 @@
 
 #include "tsfw.h"
 
-#define STATES_A_SEQUENCE 12
+#define STATES_PER_SEQUENCE 12
 #define ALL_AGREE 0
 #define FIRST_DIFFERS 1000
 
@@ -37,7 +37,7 @@ int main(void) {
     u32 words[sizeof(State) / 4];
   } it __attribute__((aligned(32)));
   for (int i = 0; i < COUNT; i++) {
-    for (int round = 0; round < STATES_A_SEQUENCE; round++) {
+    for (int round = 0; round < STATES_PER_SEQUENCE; round++) {
       for (u32 k = 0; k < sizeof it.words / 4; k++) it.words[k] = operand();
       run_sequence(&it.state, sequences[i]);
       for (u32 k = 0; k < sizeof it.words / 4; k++) actual[i] = (actual[i] ^ actual[i] >> 15 ^ it.words[k]) * 0x85ebca6b;

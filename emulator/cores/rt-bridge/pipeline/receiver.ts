@@ -8,7 +8,7 @@ import { analyse, isTagged, TAG_BYTES } from './packet-analyser.ts';
 import { Timestamper } from './timestamper.ts';
 
 const MAX_UNTAGGED_BYTES = 1514;
-const BYTES_A_CYCLE = 8;
+const BYTES_PER_CYCLE = 8;
 
 /** A port's way in: MAC, timestamper, buffer sink and packet analyser. */
 export class Receiver {
@@ -48,7 +48,7 @@ export class Receiver {
     descriptor.ingressStamp = this.timestamper.stampAt(macStreams ? atMacNs + PREAMBLE_BYTES * link.byteNs : checkedNs);
     analyse(descriptor, this.portVlan);
 
-    const sinkCycles = (macStreams ? 0 : Math.ceil(bytes.length / BYTES_A_CYCLE)) + coreCycles.bufferSink;
+    const sinkCycles = (macStreams ? 0 : Math.ceil(bytes.length / BYTES_PER_CYCLE)) + coreCycles.bufferSink;
     const cycles = sinkCycles + coreCycles.timestamper + coreCycles.packetAnalyser;
     this.pipeline.push(descriptor, checkedNs + fabric.cyclesNs(cycles));
   }

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import { extname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { boardFileOfTree, isDeviceTree } from '../design/device-tree/index.ts';
-import { type FileSystem, withFileErrors } from './files.ts';
-import { InputError } from './input-error.ts';
+import { type FileSystem, withFileErrors } from '../support/files.ts';
+import { InputError } from '../support/input-error.ts';
+import { boardFileOfTree, isDeviceTree } from './device-tree/index.ts';
 
 /** The package's own folder. */
 export const ROOT = fileURLToPath(new URL('..', import.meta.url));
@@ -49,7 +49,7 @@ function resolveFile(kind: keyof typeof FOLDERS, given: string, options: Resolve
   const isName = !/[./\\]/.test(given);
   const found = withFileErrors(given, 'read', () => files.statSync(path, { throwIfNoEntry: !isName }));
   if (found?.isFile()) return path;
-  const mend = `The built-in ${kind}s are ${names.join(', ')}. Name one, or give the path of a file.`;
-  if (isName) throw new InputError(`There is no ${kind} "${given}".`, { mend });
-  throw new InputError(`This is ${found?.isDirectory() ? 'a folder, ' : ''}not a file.`, { place: given, mend });
+  const hint = `The built-in ${kind}s are ${names.join(', ')}. Name one, or give the path of a file.`;
+  if (isName) throw new InputError(`There is no ${kind} "${given}".`, { hint });
+  throw new InputError(`This is ${found?.isDirectory() ? 'a folder, ' : ''}not a file.`, { place: given, hint });
 }
