@@ -3,12 +3,13 @@
 import { fileURLToPath } from 'node:url';
 import { buildImage, type Image } from '../compiler/build.ts';
 import { resolveApp, resolveBoard } from '../design/built-ins.ts';
-import { BROADCAST_MAC, buildFrame, ICMP, internetChecksum, type Message, padded } from '../emulator/hosts/frames.ts';
+import { BROADCAST_MAC, buildFrame, ICMP, type Message } from '../emulator/hosts/frames.ts';
 import { HOST } from '../emulator/hosts/host.ts';
 import { Bus } from '../emulator/kernel/bus.ts';
 import { Random } from '../emulator/kernel/random.ts';
 import { ImageRunner } from '../emulator/run/image-runner.ts';
 import { Cable, Jack } from '../emulator/wires/ethernet.ts';
+import { internetChecksum, padded } from '../emulator/wires/packet.ts';
 import type { CpuName } from '../hal/board.ts';
 import { readElf } from '../support/elf/index.ts';
 

@@ -8,6 +8,7 @@ import { fileURLToPath } from 'node:url';
 import { buildImage } from '../compiler/build.ts';
 import { resolveApp, resolveBoard } from '../design/built-ins.ts';
 import { formatResult, runScenario, type ScenarioInput } from '../scenario/index.ts';
+import { printRow } from './table.ts';
 
 const SIZES = [8, 20, 40, 80];
 
@@ -55,7 +56,7 @@ async function measure(size: number, app: string): Promise<Cost> {
 async function compare(app: string): Promise<void> {
   const { elf } = await buildImage({ app: resolveApp('tsn-switch'), board: resolveBoard('tsn-switch') });
   writeFileSync(app, elf);
-  const row = (cells: readonly string[]): void => console.log(cells.map((cell) => cell.padStart(14)).join(''));
+  const row = ([name, ...cells]: readonly string[]): void => printRow(name, cells);
   console.log('One second of board time, without the build');
   row(['switches', 'CPU seconds', 'a switch', 'MiB more', 'a switch']);
   for (const size of SIZES) {

@@ -7,13 +7,14 @@ import { resolveBoard } from '../design/built-ins.ts';
 import { ImageRunner } from '../emulator/run/image-runner.ts';
 import { readElf } from '../support/elf/index.ts';
 import { JSON_UDP, mixedRequests, serve } from './json-udp.ts';
+import { printRow } from './table.ts';
 
 /** Those that are plain computation, so that one file serves both engines. */
 const KERNELS = ['crc', 'fannkuch'];
 const REQUESTS = Number(process.env.REQUESTS ?? 5000);
 
 const shown = (value: number): string => Math.round(value).toLocaleString('en-US');
-const row = (...cells: string[]): void => console.log(cells.map((cell) => cell.padStart(15)).join(''));
+const row = (name: string, ...cells: string[]): void => printRow(name, cells, 15);
 
 async function load(options: BuildOptions): Promise<ImageRunner> {
   const { board, elf } = await buildImage({ ...options, release: true });

@@ -6,6 +6,7 @@ import { formatWaveform } from '../rtl/cdc/waveform.ts';
 import { parseDuration } from '../support/duration.ts';
 import { InputError } from '../support/input-error.ts';
 import { writeAll } from '../support/output-file.ts';
+import { formatTable } from '../support/table.ts';
 import { ExitStatus, note } from './terminal.ts';
 
 export interface CdcChoices extends Omit<Design, 'depth'> {
@@ -16,8 +17,8 @@ export interface CdcChoices extends Omit<Design, 'depth'> {
 }
 
 const TITLES = { safety: 'Flag safety', liveness: 'Flag liveness', gray: 'Gray code' };
-const DEPTH_WIDTH = 7;
-const CELL_WIDTH = 20;
+const DEPTH_WIDTH = 5;
+const CELL_WIDTH = 18;
 
 /** Prints a row as each depth is done, stops at the first that is not proved, and returns the exit status. */
 export function checkCdc({ depth: depths, flaw, ratio, method, only, limit }: CdcChoices): number {
@@ -52,13 +53,7 @@ export function checkCdc({ depth: depths, flaw, ratio, method, only, limit }: Cd
 }
 
 function printRow(depth: string, cells: readonly string[]): void {
-  writeAll(
-    1,
-    `${depth.padEnd(DEPTH_WIDTH)}${cells
-      .map((cell) => cell.padEnd(CELL_WIDTH))
-      .join('')
-      .trimEnd()}\n`,
-  );
+  writeAll(1, formatTable([[depth, ...cells]], { widths: [DEPTH_WIDTH, ...cells.map(() => CELL_WIDTH)] }));
 }
 
 function printFailure(name: PropertyClass, trace: readonly Step[], depth: number): void {

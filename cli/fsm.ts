@@ -4,8 +4,8 @@ import { type Extraction, extractMachines, type StateMachine } from '../rtl/fsm/
 import { type Netlist, readNetlist } from '../rtl/fsm/netlist.ts';
 import { InputError } from '../support/input-error.ts';
 import { writeFileAtomically } from '../support/output-file.ts';
+import { formatTable } from '../support/table.ts';
 import { checkOutputs } from './outputs.ts';
-import { formatTable } from './table.ts';
 import { note } from './terminal.ts';
 
 export interface FsmChoices {

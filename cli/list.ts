@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import { loadBoard } from '../compiler/program/load.ts';
 import { builtInNames, ROOT, resolveApp, resolveBoard } from '../design/built-ins.ts';
 import type { BoardDescription } from '../hal/board.ts';
+import { formatTable } from '../support/table.ts';
 import { readTextFile } from '../support/text-file.ts';
-import { formatTable } from './table.ts';
 
 export type Topic = 'boards' | 'parts' | 'apps';
 
@@ -17,7 +17,7 @@ export async function list(topics: readonly Topic[]): Promise<void> {
       .map((kind) => [kind, ...aboutPart(kind, boards)]),
     apps: builtInNames('app').map((name) => [name, firstSentenceOf(resolveApp(name))]),
   };
-  process.stdout.write(topics.map((topic) => `${topic}:\n${formatTable(rows[topic], '  ')}`).join('\n'));
+  process.stdout.write(topics.map((topic) => `${topic}:\n${formatTable(rows[topic], { indent: '  ' })}`).join('\n'));
 }
 
 function aboutPart(kind: string, boards: readonly BoardDescription[]): string[] {

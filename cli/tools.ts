@@ -8,7 +8,7 @@ import { findCompiler, type Toolchain } from '../compiler/targets/toolchain.ts';
 import { findProgram } from '../support/find-program.ts';
 import { InputError } from '../support/input-error.ts';
 import { suggest } from '../support/suggest.ts';
-import { formatTable } from './table.ts';
+import { formatTable } from '../support/table.ts';
 import { ExitStatus, note } from './terminal.ts';
 
 /** The first with `-fcallgraph-info`, from which the stack is bounded. */

@@ -4,6 +4,7 @@ import { existsSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import type { SourceFunction } from '../support/elf/functions.ts';
 import type { Elf } from '../support/elf/index.ts';
+import { formatTable } from '../support/table.ts';
 import { readTextFile } from '../support/text-file.ts';
 import { packagePath } from './program/paths.ts';
 
@@ -61,14 +62,13 @@ export function bytesByModule(elf: Elf): Share[] {
 /** A table with a total, and no final newline. */
 export function formatShares(unit: string, shares: readonly Share[]): string {
   const total = shares.reduce((sum, { amount }) => sum + amount, 0);
-  const width = Math.max(unit.length, total.toLocaleString('en-US').length);
-  const nameWidth = Math.max(0, ...shares.map(({ name }) => name.length));
-  const row = ({ name, place, amount }: Share): string => {
-    const percent = ((100 * amount) / (total || 1)).toFixed(1);
-    return `${amount.toLocaleString('en-US').padStart(width)}  ${percent.padStart(5)}%  ${name.padEnd(nameWidth)}  ${place}`;
-  };
-  const rows = [...shares, { name: 'in all', place: '', amount: total }].map(row);
-  return [unit.padStart(width), ...rows].map((line) => line.trimEnd()).join('\n');
+  const rows = [...shares, { name: 'in all', place: '', amount: total }].map(({ name, place, amount }) => [
+    amount.toLocaleString('en-US'),
+    `${((100 * amount) / (total || 1)).toFixed(1)}%`,
+    name,
+    place,
+  ]);
+  return formatTable([[unit], ...rows], { isFigure: (column) => column < 2 }).trimEnd();
 }
 
 async function readFunctions(file: string, app: string): Promise<SourceFunction[] | undefined> {

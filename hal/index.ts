@@ -14,7 +14,21 @@ export * from './contracts/ptp-clock.ts';
 export * from './contracts/serial-port.ts';
 export * from './contracts/spi-bus.ts';
 export { increment } from './counter.ts';
+export { crc32 } from './crc32.ts';
 export { dmaMemory, syncForCpu, syncForDevice } from './dma.ts';
+export {
+  ADDRESS_BYTES,
+  EtherType,
+  FCS_BYTES,
+  GAP_BYTES,
+  HEADER_BYTES,
+  MAX_FRAME_BYTES,
+  MIN_FRAME_BYTES,
+  macAddress,
+  PREAMBLE_BYTES,
+  TAG_BYTES,
+  TYPE_OFFSET,
+} from './ethernet.ts';
 export { afterEachInterrupt, attachInterrupt, detachInterrupt, interruptCounters, waitForEvent } from './interrupts.ts';
 export {
   addressOf,

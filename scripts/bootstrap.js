@@ -37,8 +37,8 @@ function run(command, args) {
 }
 
 const [major, minor] = process.versions.node.split('.').map(Number);
-if (major < 20 || (major === 20 && minor < 6)) {
-  console.error(`tsfw needs Node 20.6 or later, and this is ${process.versions.node}.`);
+if (major < 20 || (major === 20 && minor < 15)) {
+  console.error(`tsfw needs Node 20.15 or later, and this is ${process.versions.node}.`);
   process.exit(1);
 }
 

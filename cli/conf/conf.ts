@@ -10,7 +10,7 @@ import {
 import { formatMessage, formatWord } from '../../support/conf-protocol.ts';
 import { parseDuration } from '../../support/duration.ts';
 import { InputError } from '../../support/input-error.ts';
-import { formatTable } from '../table.ts';
+import { formatTable } from '../../support/table.ts';
 import { ExitStatus, note } from '../terminal.ts';
 import { ConfClient, ConfFailure } from './client.ts';
 import { readCommandFile } from './command-file.ts';

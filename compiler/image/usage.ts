@@ -1,6 +1,7 @@
 // How much of each memory an image takes.
 
 import type { BoardDescription, MemoryDescription } from '../../hal/board.ts';
+import { formatTable } from '../../support/table.ts';
 import { type Layout, stackTop } from './layout.ts';
 import type { StackBound } from './stack.ts';
 
@@ -92,11 +93,7 @@ export function formatUsage({ memories, stack, restartable }: Usage): string {
       `${((100 * used) / size).toFixed(1)}%`,
     ]),
   ];
-  const align = (cell: string, column: number): string => {
-    const width = Math.max(...rows.map((row: string[]): number => row[column].length));
-    return column === 0 ? cell.padEnd(width) : cell.padStart(width);
-  };
-  const lines = rows.map((row: string[]): string => row.map(align).join('  ').trimEnd());
+  const lines = [formatTable(rows, { isFigure: (column) => column > 0 }).trimEnd()];
   if (stack.unbounded) lines.push(`The stack has no bound (${stack.unbounded}): its figure counts each function once.`);
   if (!restartable) lines.push('There is no room for a copy of the initial data: load the image again after a reset.');
   return lines.join('\n');

@@ -1,4 +1,4 @@
-import { existsSync, realpathSync } from 'node:fs';
+import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { basename, dirname, join, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { isMadeFromTree } from '../../design/device-tree/index.ts';
@@ -13,28 +13,23 @@ export function isInPackage(path: string, ...folders: string[]): boolean {
   return folders.some((folder) => path.startsWith(packagePath(folder) + sep));
 }
 
-/**
- * The imports that mean the same wherever the importing file is. A `*` stands for a name. All but `tsfw/board` are
- * among the package's `exports` too, for editors.
- */
+/** The package's exports that firmware can import. They mean the same wherever the importing file is. */
+const EXPORTS: Readonly<Record<string, string>> = Object.fromEntries(
+  Object.entries(JSON.parse(readFileSync(packagePath('package.json'), 'utf8')).exports).flatMap(([name, file]) =>
+    typeof file === 'string' && /^\.\/(hal|firmware|boards)\//.test(file)
+      ? [[`tsfw${name.slice(1)}`, packagePath(file)]]
+      : [],
+  ),
+);
+
 export function aliases(boardPath: string): Record<string, string> {
-  return {
-    'tsfw/hal': packagePath('hal/index.ts'),
-    'tsfw/net': packagePath('firmware/net/index.ts'),
-    'tsfw/drivers/*.ts': packagePath('firmware/drivers/*.ts'),
-    'tsfw/drivers/*': packagePath('firmware/drivers/*/driver.ts'),
-    'tsfw/boards/*': packagePath('boards/*.ts'),
-    'tsfw/board': boardPath,
-  };
+  return { ...EXPORTS, 'tsfw/board': boardPath };
 }
 
 /** The file that an import of one of the aliases means, if there is one. */
 export function resolveAlias(name: string, boardPath: string): string | undefined {
-  const aliased = aliases(boardPath);
-  if (Object.hasOwn(aliased, name)) return aliased[name];
-  const [, folder, last, ending = ''] = /^(tsfw\/\w+)\/([\w/-]+)(\.ts)?$/.exec(name) ?? [];
-  const path = aliased[`${folder}/*${ending}`]?.replace(/\*(?=[^*]*$)/, last);
-  return path !== undefined && existsSync(path) ? path : undefined;
+  if (name === 'tsfw/board') return boardPath;
+  return Object.hasOwn(EXPORTS, name) ? EXPORTS[name] : undefined;
 }
 
 /** What an image calls a source file. It is the same on every machine, so builds are repeatable. */

@@ -1,10 +1,10 @@
 // Builds and checks ARP, ping and UDP frames. It shares no code with firmware/net, so that it can witness it.
 
-import { MIN_FRAME_BYTES } from '../wires/ethernet.ts';
+import { EtherType, HEADER_BYTES, MIN_FRAME_BYTES } from '../../hal/ethernet.ts';
+import { internetChecksum, isTagged, payloadOffsetOf, typeOf } from '../wires/packet.ts';
 
 export const BROADCAST_MAC = 'ff:ff:ff:ff:ff:ff';
 
-const TYPE = { ipv4: 0x0800, arp: 0x0806, vlan: 0x8100 };
 const PROTOCOL = { icmp: 1, udp: 17 };
 export const ICMP = { echoReply: 0, unreachable: 3, echoRequest: 8 };
 const ARP_PREFIX = Buffer.from([0, 1, 8, 0, 6, 4]);
@@ -29,28 +29,24 @@ export type Message =
 
 export type Packet = Route & Message;
 
-/** A copy of a frame, filled up with zeros to `length`, and to Ethernet's minimum as a MAC does. */
-export function padded(bytes: Uint8Array, length: number = 0): Uint8Array {
-  const frame = new Uint8Array(Math.max(bytes.length, length, MIN_FRAME_BYTES));
-  frame.set(bytes);
-  return frame;
-}
-
-export function internetChecksum(bytes: Uint8Array): number {
-  let sum = 0;
-  for (const [index, byte] of bytes.entries()) sum += index % 2 === 0 ? byte << 8 : byte;
-  while (sum > 0xffff) sum = (sum & 0xffff) + (sum >>> 16);
-  return sum ^ 0xffff;
+/** `tag` is a VLAN tag's control information. */
+export function ethernetHeader(destination: string, source: string, type: number, tag?: number): Buffer {
+  const fields = tag === undefined ? words(type) : words(EtherType.Vlan, tag, type);
+  return Buffer.concat([macBytes(destination), macBytes(source), fields]);
 }
 
 /** The frame of a packet, unpadded. `ipOptions` are whole words. */
 export function buildFrame(packet: Packet, ipOptions: Uint8Array = new Uint8Array(0)): Buffer {
   const { from, to, tag } = packet;
-  const header = [macBytes(to.mac), macBytes(from.mac), tag === undefined ? words() : words(TYPE.vlan, tag)];
   if (packet.kind === 'arp') {
     const target = packet.isReply ? macBytes(to.mac) : Buffer.alloc(6);
     const addresses = [macBytes(from.mac), ipBytes(from.address), target, ipBytes(to.address)];
-    return Buffer.concat([...header, words(TYPE.arp), ARP_PREFIX, words(packet.isReply ? 2 : 1), ...addresses]);
+    return Buffer.concat([
+      ethernetHeader(to.mac, from.mac, EtherType.Arp, tag),
+      ARP_PREFIX,
+      words(packet.isReply ? 2 : 1),
+      ...addresses,
+    ]);
   }
 
   let body: Buffer;
@@ -72,23 +68,23 @@ export function buildFrame(packet: Packet, ipOptions: Uint8Array = new Uint8Arra
   );
   const ip = Buffer.concat([fields, ipBytes(from.address), ipBytes(to.address), ipOptions]);
   ip.writeUInt16BE(internetChecksum(ip), 10);
-  return Buffer.concat([...header, words(TYPE.ipv4), ip, body]);
+  return Buffer.concat([ethernetHeader(to.mac, from.mac, EtherType.Ipv4, tag), ip, body]);
 }
 
 /** A frame's packet, or null if it is of another protocol. Throws, with the reason, if it is faulty. */
 export function parseFrame(bytes: Uint8Array): Packet | null {
   const frame = Buffer.from(bytes);
   check(frame.length >= MIN_FRAME_BYTES, 'the frame is a runt');
-  const tag = frame.readUInt16BE(12) === TYPE.vlan ? { tag: frame.readUInt16BE(14) } : null;
-  const type = frame.readUInt16BE(tag ? 16 : 12);
-  const body = frame.subarray(tag ? 18 : 14);
+  const tag = isTagged(frame) ? { tag: frame.readUInt16BE(HEADER_BYTES) } : null;
+  const type = typeOf(frame);
+  const body = frame.subarray(payloadOffsetOf(frame));
   const route = (fromOffset: number, toOffset: number): Route => ({
     from: { mac: macText(frame, 6), address: body.subarray(fromOffset, fromOffset + 4).join('.') },
     to: { mac: macText(frame, 0), address: body.subarray(toOffset, toOffset + 4).join('.') },
     ...tag,
   });
-  if (type === TYPE.arp) return parseArp(route(14, 24), body);
-  return type === TYPE.ipv4 ? parseIpv4(route(12, 16), body) : null;
+  if (type === EtherType.Arp) return parseArp(route(14, 24), body);
+  return type === EtherType.Ipv4 ? parseIpv4(route(12, 16), body) : null;
 }
 
 function parseArp(route: Route, arp: Buffer): Packet {

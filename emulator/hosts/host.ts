@@ -1,4 +1,5 @@
 import { Cable, type Frame, Jack } from '../wires/ethernet.ts';
+import { padded } from '../wires/packet.ts';
 import {
   BROADCAST_MAC,
   buildFrame,
@@ -6,7 +7,6 @@ import {
   ICMP,
   type Message,
   type Packet,
-  padded,
   parseFrame,
   words,
 } from './frames.ts';

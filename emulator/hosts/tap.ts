@@ -4,7 +4,7 @@ import { constants as osConstants } from 'node:os';
 import { errorCode } from '../../support/files.ts';
 import { InputError } from '../../support/input-error.ts';
 import type { Frame, Jack } from '../wires/ethernet.ts';
-import { padded } from './frames.ts';
+import { padded } from '../wires/packet.ts';
 
 const CLONE_DEVICE = '/dev/net/tun';
 const TUNSETIFF = /^(ppc|mips)/.test(process.arch) ? 0x800454ca : 0x400454ca;

@@ -1,12 +1,13 @@
 import type { MdioBus } from '../wires/mdio.ts';
+import type { DropReason } from './drop-reasons.ts';
 
 /**
  * What a model tells whoever measures it. A model calls `machine.probes.onDrop?.(…)`, which costs nothing, arguments
  * included, while nobody listens. Each event happens at the machine's present time. Frames are without FCS.
  */
 export class Probes {
-  /** A frame was lost at `port`. `reason` is a stable name in kebab case, such as `queue-full`. */
-  onDrop: ((port: number, reason: string, frame: Uint8Array | null) => void) | null = null;
+  /** A frame was lost at `port`. */
+  onDrop: ((port: number, reason: DropReason, frame: Uint8Array | null) => void) | null = null;
   /** A frame leaves by `port`. `residenceNs` is its egress timestamp less its ingress timestamp. */
   onForward: ((port: number, queue: number, frame: Uint8Array, residenceNs: number) => void) | null = null;
   /** An egress queue now holds this many frames. */
@@ -18,9 +19,13 @@ export class Probes {
   /** By the name of the master. */
   readonly mdioBuses = new Map<string, MdioBus>();
   /** Every reason that the board's models may give `onDrop`, so that a misspelt one is an error and not a zero. */
-  readonly dropReasons = new Set<string>();
+  readonly dropReasons = new Set<DropReason>();
   /** Reads the board's adjustable clock, in whole nanoseconds. The part that has one sets this. */
   readClock: (() => bigint) | null = null;
   /** Levels and counts by name, such as `buffers-in-use`. Reading one has no side effect. */
   readonly gauges = new Map<string, () => number>();
+
+  mayDrop(reasons: readonly DropReason[]): void {
+    for (const reason of reasons) this.dropReasons.add(reason);
+  }
 }

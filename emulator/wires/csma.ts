@@ -1,8 +1,9 @@
 // The transmit side of CSMA/CD (IEEE 802.3 clause 4): defer, send, jam, back off and retry.
 
+import { FCS_BYTES, GAP_BYTES, PREAMBLE_BYTES } from '../../hal/ethernet.ts';
 import type { Alarm, Clock } from '../kernel/clock.ts';
 import type { Random } from '../kernel/random.ts';
-import { FCS_BYTES, type Frame, GAP_BYTES, PREAMBLE_BYTES } from './ethernet.ts';
+import type { Frame } from './ethernet.ts';
 import type { Tap } from './shared-wire.ts';
 
 const SLOT_BYTES = 64;

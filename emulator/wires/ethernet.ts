@@ -1,11 +1,7 @@
 import { LinkMode, megabitsOf } from '../../hal/contracts/ethernet-mac.ts';
+import { FCS_BYTES, GAP_BYTES, PREAMBLE_BYTES } from '../../hal/ethernet.ts';
 import type { Alarm, Clock } from '../kernel/clock.ts';
 
-export const PREAMBLE_BYTES = 8;
-export const FCS_BYTES = 4;
-export const GAP_BYTES = 12;
-/** Without FCS. */
-export const MIN_FRAME_BYTES = 60;
 export const ALL_MODES = 0x3f;
 /** Real PHYs take seconds; this keeps the order of events and lets runs start soon. */
 export const NEGOTIATION_NS = 100_000_000;

@@ -1,4 +1,5 @@
 import type { Alarm } from '../kernel/clock.ts';
+import type { DropReason } from '../kernel/drop-reasons.ts';
 import type { Machine } from '../kernel/machine.ts';
 import { Csma, type CsmaRules, SEND_FAILURES, type SendOutcome } from './csma.ts';
 import type { Jack } from './ethernet.ts';
@@ -28,7 +29,7 @@ export class MacSender {
     private readonly jack: Jack,
     private readonly onReady: () => void,
   ) {
-    for (const reason of SEND_FAILURES) machine.probes.dropReasons.add(reason);
+    machine.probes.mayDrop(SEND_FAILURES);
     this.lastBit = machine.clock.alarm(() => this.finish(this.outcome));
     this.pauseEnd = machine.clock.alarm(onReady);
     this.csma = new Csma(machine.clock, machine.random.fork(name));
@@ -82,7 +83,7 @@ export class MacSender {
   }
 
   /** Publishes a frame that this MAC lost, in either direction. */
-  drop(reason: string, frame: Uint8Array | null): void {
+  drop(reason: DropReason, frame: Uint8Array | null): void {
     this.machine.probes.onDrop?.(this.machine.ports.indexOf(this.jack), reason, frame);
   }
 

@@ -2,17 +2,18 @@
 
 import { crc32 } from 'node:zlib';
 import { getU16BE, getU32LE, setU32LE } from '../../hal/bytes.ts';
-import { FCS_BYTES } from './ethernet.ts';
+import {
+  ADDRESS_BYTES,
+  EtherType,
+  FCS_BYTES,
+  HEADER_BYTES,
+  MIN_FRAME_BYTES,
+  TAG_BYTES,
+  TYPE_OFFSET,
+} from '../../hal/ethernet.ts';
 
-export const ADDRESS_BYTES = 6;
-export const TYPE_OFFSET = 12;
-export const HEADER_BYTES = 14;
 /** Lower values of the type field are lengths. */
 export const FIRST_TYPE = 0x600;
-export const VLAN_TYPE = 0x8100;
-export const TAG_BYTES = 4;
-const IPV4_TYPE = 0x0800;
-const IPV6_TYPE = 0x86dd;
 const IPV4_HEADER_BYTES = 20;
 export const IPV4_CHECKSUM_OFFSET = 10;
 const IPV6_HEADER_BYTES = 40;
@@ -54,7 +55,7 @@ export function wordAt(bytes: Uint8Array, offset: number): number {
 }
 
 export function isTagged(frame: Uint8Array): boolean {
-  return wordAt(frame, TYPE_OFFSET) === VLAN_TYPE;
+  return wordAt(frame, TYPE_OFFSET) === EtherType.Vlan;
 }
 
 /** Where the Ethernet header ends. The type is just before. */
@@ -74,9 +75,9 @@ export function castOf(frame: Uint8Array): 'unicast' | 'multicast' | 'broadcast'
 /** Null if the frame is not IP. The packet's arrays are views of the frame. */
 export function packetOf(frame: Uint8Array): Packet | null {
   const type = typeOf(frame);
-  if (type !== IPV4_TYPE && type !== IPV6_TYPE) return null;
+  if (type !== EtherType.Ipv4 && type !== EtherType.Ipv6) return null;
   const bytes = frame.subarray(payloadOffsetOf(frame));
-  return type === IPV4_TYPE ? ipv4(bytes) : ipv6(bytes);
+  return type === EtherType.Ipv4 ? ipv4(bytes) : ipv6(bytes);
 }
 
 function ipv4(bytes: Uint8Array): Packet {
@@ -127,6 +128,11 @@ export function complement(total: number): number {
   return total === 0 ? 0xffff : 0xffff - (((total - 1) % 0xffff) + 1);
 }
 
+/** RFC 1071. */
+export function internetChecksum(bytes: Uint8Array): number {
+  return complement(sum(bytes));
+}
+
 export function pseudoHeaderSum({ transport, source, destination, protocol, payload }: Packet): number {
   return transport?.hasPseudoHeader ? sum(source) + sum(destination) + protocol + payload.length : 0;
 }
@@ -136,7 +142,7 @@ export function isIncomplete(packet: Packet, transport: Transport): boolean {
 }
 
 export function hasBadHeader(packet: Packet): boolean {
-  return packet.isMalformed || (packet.version === 4 && complement(sum(packet.header)) !== 0);
+  return packet.isMalformed || (packet.version === 4 && internetChecksum(packet.header) !== 0);
 }
 
 export function hasBadPayload(packet: Packet): boolean {
@@ -145,6 +151,13 @@ export function hasBadPayload(packet: Packet): boolean {
   if (isIncomplete(packet, transport)) return true;
   if (transport === UDP && packet.version === 4 && wordAt(payload, UDP.checksumOffset) === 0) return false;
   return complement(pseudoHeaderSum(packet) + sum(payload)) !== 0;
+}
+
+/** A copy of a frame, filled up with zeros to `length`, and to Ethernet's minimum as a MAC does. */
+export function padded(bytes: Uint8Array, length: number = 0): Uint8Array {
+  const frame = new Uint8Array(Math.max(bytes.length, length, MIN_FRAME_BYTES));
+  frame.set(bytes);
+  return frame;
 }
 
 /** A copy of a frame as it was on the wire. */

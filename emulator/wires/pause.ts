@@ -1,8 +1,8 @@
 // PAUSE frames (IEEE 802.3 annex 31B).
 
 import { setU16BE } from '../../hal/bytes.ts';
-import { MIN_FRAME_BYTES } from './ethernet.ts';
-import { HEADER_BYTES, TYPE_OFFSET, wordAt } from './packet.ts';
+import { HEADER_BYTES, MIN_FRAME_BYTES, TYPE_OFFSET } from '../../hal/ethernet.ts';
+import { wordAt } from './packet.ts';
 
 const PAUSE_ADDRESS = [0x01, 0x80, 0xc2, 0x00, 0x00, 0x01];
 const CONTROL_TYPE = 0x8808;

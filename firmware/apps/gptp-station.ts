@@ -1,10 +1,9 @@
 // An IEEE 802.1AS end station, on port 0 of any board whose MAC is a DesignWare GMAC.
 
 import { ethernet } from 'tsfw/board';
-import { idle, listenToConsole, Status } from 'tsfw/hal';
+import { idle, listenToConsole, macAddress, Status } from 'tsfw/hal';
 import { DwGmac } from '../drivers/dw-gmac/driver.ts';
 import { DwGmacStation } from '../gptp/dw-gmac-station.ts';
-import { macAddress } from '../net/addresses.ts';
 import { LinkMonitor } from '../net/link.ts';
 import { GptpCommand } from '../shell/gptp-command.ts';
 import { Shell } from '../shell/shell.ts';

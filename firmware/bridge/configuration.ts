@@ -124,10 +124,6 @@ export function portMask(ports: readonly number[]): number {
   return ports.reduce((mask, port) => mask | (1 << port), 0);
 }
 
-export function addressBytes(address: string): Uint8Array {
-  return Uint8Array.from(address.split(':'), (byte) => Number.parseInt(byte, 16));
-}
-
 /** The arguments of `Fdb.setVlan` for each VLAN that has members. */
 export function vlanTable({ ports }: Configuration): { vlan: number; members: number; untagged: number }[] {
   const table = new Map<number, { vlan: number; members: number; untagged: number }>();

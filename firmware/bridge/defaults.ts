@@ -1,9 +1,9 @@
 // The settings of a switch whose EEPROM holds none. Build time only.
 
-import { Status } from 'tsfw/hal';
+import { macAddress, Status } from 'tsfw/hal';
 import { FIDS, PORTS, STATIC_ENTRIES } from '../drivers/ksz8795/registers.ts';
 import { VlanPlan } from '../drivers/ksz8795/vlan-plan.ts';
-import { addressBytes, portMask, takeConfiguration, vlanTable } from './configuration.ts';
+import { portMask, takeConfiguration, vlanTable } from './configuration.ts';
 import { type Addresses, Settings } from './settings.ts';
 
 /** From this build's configuration. It refuses the build if the chip cannot hold that. */
@@ -28,7 +28,7 @@ export function defaultSettings(addresses: Addresses, capacity: number): Setting
     }
     settings.addVlan(vlan, members, untagged);
   }
-  for (const entry of staticEntries) settings.addStatic(addressBytes(entry.address), entry.vlan, portMask(entry.ports));
+  for (const entry of staticEntries) settings.addStatic(macAddress(entry.address), entry.vlan, portMask(entry.ports));
   return settings;
 }
 

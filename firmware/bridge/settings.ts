@@ -1,4 +1,5 @@
 import {
+  ADDRESS_BYTES,
   copyBytes,
   FdbEntry,
   getU16BE,
@@ -18,7 +19,6 @@ import { isHostAddress, isStationAddress } from './addresses.ts';
 /** Of the layout below, which docs/managed-switch.md describes. */
 export const SETTINGS_VERSION = 1;
 
-const ADDRESS_BYTES = 6;
 const DEFAULT_VLAN = 1;
 
 /** Big-endian. The VLANs follow, and then the static entries. */

@@ -1,7 +1,5 @@
-import type { i32, u32 } from 'tsfw/hal';
-import { crc32 } from '../storage/crc32.ts';
+import { ADDRESS_BYTES, crc32, type i32, type u32 } from 'tsfw/hal';
 
-const ADDRESS_BYTES = 6;
 const INDEX_BITS = 6;
 
 /** The 64-bit address filter of the LAN9118 and the OpenCores MAC. Groups can share a bit, so each bit counts its users. */

@@ -1,10 +1,9 @@
 // The messages of IEEE 802.1AS, 10.6 and 11.4, read and built in place. Offsets count from the start of the frame.
 
-import { getU16BE, getU32BE, type i32, type i64, setU16BE, setU32BE, type u8, type u16 } from 'tsfw/hal';
+import { EtherType, getU16BE, getU32BE, type i32, type i64, setU16BE, setU32BE, type u8, type u16 } from 'tsfw/hal';
 import { NO_TIME } from './timestamped-port.ts';
 
 export const GPTP_ADDRESS = Uint8Array.of(0x01, 0x80, 0xc2, 0x00, 0x00, 0x0e);
-const ETHERTYPE = 0x88f7;
 const MAJOR_SDO_ID = 0x10;
 const VERSION = 2;
 
@@ -84,7 +83,7 @@ export function lengthOf(kind: i32): i32 {
 
 /** Checks a frame. Any kind but `None` has all of its fields, and ends within `length`. */
 export function kindOf(frame: Uint8Array, length: i32): Kind {
-  if (length < At.Timestamp || getU16BE(frame, At.EtherType) !== ETHERTYPE) return Kind.None;
+  if (length < At.Timestamp || getU16BE(frame, At.EtherType) !== EtherType.Ptp) return Kind.None;
   if ((frame[At.Header] & 0xf0) !== MAJOR_SDO_ID || (frame[At.Version] & 0x0f) !== VERSION) return Kind.None;
   const kind = frame[At.Header] & 0x0f;
   const needed = lengthOf(kind);
@@ -103,7 +102,7 @@ export function setEnd(frame: Uint8Array, end: i32): void {
 export function writeHeader(frame: Uint8Array, kind: Kind, sequence: u16, logInterval: i32): void {
   frame.fill(0, 0, lengthOf(kind));
   frame.set(GPTP_ADDRESS);
-  setU16BE(frame, At.EtherType, ETHERTYPE);
+  setU16BE(frame, At.EtherType, EtherType.Ptp);
   frame[At.Header] = MAJOR_SDO_ID | kind;
   frame[At.Version] = VERSION;
   setEnd(frame, lengthOf(kind));

@@ -2,14 +2,6 @@
 
 import type { u32 } from 'tsfw/hal';
 
-/** The six bytes of `02:00:00:00:00:01`. */
-export function macAddress(text: string): Uint8Array {
-  if (!/^[0-9a-f]{2}([:-][0-9a-f]{2}){5}$/i.test(text)) {
-    throw new RangeError(`"${text}" is not a MAC address such as 02:00:00:00:00:01.`);
-  }
-  return Uint8Array.from(text.split(/[:-]/), (byte) => Number.parseInt(byte, 16));
-}
-
 /** `192.0.2.2` as 0xC0000202. */
 export function ipv4Address(text: string): u32 {
   const bytes = text.split('.').map(Number);

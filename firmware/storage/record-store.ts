@@ -1,6 +1,17 @@
-import { copyBytes, getU16BE, getU32BE, type i32, Status, setU16BE, setU32BE, type u16, type u32 } from 'tsfw/hal';
+import {
+  copyBytes,
+  crc32,
+  getU16BE,
+  getU32BE,
+  type i32,
+  increment,
+  Status,
+  setU16BE,
+  setU32BE,
+  type u16,
+  type u32,
+} from 'tsfw/hal';
 import type { Eeprom24c } from '../drivers/eeprom-24c/driver.ts';
-import { crc32 } from './crc32.ts';
 
 /** "TSFW". */
 const MAGIC = 0x54534657;
@@ -71,7 +82,7 @@ export class RecordStore {
     const newest = this.findNewest();
     if (newest < 0 && newest !== Status.Empty) return newest;
     const slot = newest === 0 ? 1 : 0;
-    const sequence = (this.sequence + 1) >>> 0;
+    const sequence = increment(this.sequence);
     const end = Offset.Payload + length;
     setU32BE(record, Offset.Magic, MAGIC);
     setU16BE(record, Offset.Version, version);

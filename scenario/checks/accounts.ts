@@ -1,3 +1,4 @@
+import { currentDropName } from '../../emulator/kernel/drop-reasons.ts';
 import type { BoardExpectation } from '../format/schema.ts';
 import type { Board } from '../network/board.ts';
 import { readStamp } from '../traffic/frames.ts';
@@ -14,7 +15,8 @@ export function keepAccounts(board: Board, spec: NonNullable<BoardExpectation['a
     });
   }
   const kinds = Object.values(board.machine.board.parts).map(({ kind }) => `${kind}/`);
-  const isExcused = (reason: string): boolean => ['', ...kinds].some((prefix) => spec.drops.includes(prefix + reason));
+  const excused = spec.drops.map(currentDropName);
+  const isExcused = (reason: string): boolean => ['', ...kinds].some((prefix) => excused.includes(prefix + reason));
   board.onDrop((_port, reason, frame) => {
     if (isExcused(reason) && (!frame || readStamp(frame))) dropped++;
   });

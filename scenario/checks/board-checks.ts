@@ -1,3 +1,4 @@
+import { currentDropName } from '../../emulator/kernel/drop-reasons.ts';
 import { formatDuration } from '../../support/duration.ts';
 import { InputError } from '../../support/input-error.ts';
 import { lookUp, suggest } from '../../support/suggest.ts';
@@ -83,12 +84,13 @@ class BoardChecks {
     }
   }
 
-  drops(reason: string, wanted: Bounds): void {
-    const known = [...this.board.machine.probes.dropReasons];
-    const place = this.expectation.placeOf('drops', reason);
+  drops(written: string, wanted: Bounds): void {
+    const reason = currentDropName(written);
+    const known: string[] = [...this.board.machine.probes.dropReasons];
+    const place = this.expectation.placeOf('drops', written);
     if (known.length === 0) throw new InputError(`No part of board "${this.board.name}" reports drops.`, { place });
     if (reason !== ANY_REASON && !known.includes(reason)) {
-      throw new InputError(`There is no drop reason "${reason}".`, {
+      throw new InputError(`There is no drop reason "${written}".`, {
         place,
         hint: suggest(reason, [ANY_REASON, ...known]),
       });
@@ -97,7 +99,7 @@ class BoardChecks {
     this.board.onDrop((port, given) => {
       if ((reason === ANY_REASON || reason === given) && this.counts(port)) frames++;
     });
-    this.expectation.add(this.subject, ['drops', reason], () => judge(frames, wanted, String));
+    this.expectation.add(this.subject, ['drops', written], () => judge(frames, wanted, String));
   }
 
   queueDepth(wanted: Bounds): void {

@@ -19,8 +19,8 @@ import {
 } from '../../config/schema.ts';
 import { MAX_U32, parseRate } from '../../config/values.ts';
 import { BOARD_FAULTS, type BoardFault } from '../../emulator/kernel/faults.ts';
-import { MIN_FRAME_BYTES } from '../../emulator/wires/ethernet.ts';
 import type { Configuration } from '../../firmware/bridge/configuration.ts';
+import { MIN_FRAME_BYTES } from '../../hal/ethernet.ts';
 import { parseDuration } from '../../support/duration.ts';
 import { InputError } from '../../support/input-error.ts';
 import { atMost, type Bounds, exactly, isPercentage, percentage, range } from '../checks/bounds.ts';

@@ -4,15 +4,13 @@ import { ConfigurationBuilder } from '../../config/builder.ts';
 import { MAX_FRAMES, type TsnkitLink } from '../../config/tsnkit/folder.ts';
 import { firstFit } from '../../config/tsnkit/gates.ts';
 import { type Flow, leastCommonMultiple, type TsnkitNetwork } from '../../config/tsnkit/network.ts';
-import { MIN_FRAME_BYTES } from '../../emulator/wires/ethernet.ts';
+import { MAX_FRAME_BYTES, MIN_FRAME_BYTES } from '../../hal/ethernet.ts';
 import { InputError } from '../../support/input-error.ts';
 import { WIRE_OVERHEAD_BYTES } from '../network/host.ts';
 import { DEFAULT_START_NS, type ScenarioInput, type TsnkitInclude } from './schema.ts';
 
 type Section = 'boards' | 'hosts' | 'streams' | 'links' | 'expect';
 
-/** With a VLAN tag. */
-const LONGEST_FRAME_BYTES = 1518;
 /** Priority-tagged, so that the frame is in its port's VLAN. */
 const NO_VLAN = 0;
 const MIN_RUN_NS = 10_000_000;
@@ -73,8 +71,8 @@ export class TsnkitScenario {
     const { network, items } = this;
     const { id, talker, listeners, wireBytes, deadlineNs, jitterNs, place } = flow.stream;
     const size = wireBytes - WIRE_OVERHEAD_BYTES;
-    if (size < MIN_FRAME_BYTES || size > LONGEST_FRAME_BYTES) {
-      const [min, max] = [MIN_FRAME_BYTES, LONGEST_FRAME_BYTES].map((bytes) => bytes + WIRE_OVERHEAD_BYTES);
+    if (size < MIN_FRAME_BYTES || size > MAX_FRAME_BYTES) {
+      const [min, max] = [MIN_FRAME_BYTES, MAX_FRAME_BYTES].map((bytes) => bytes + WIRE_OVERHEAD_BYTES);
       throw new InputError(
         `Stream ${id} has size ${wireBytes}, and an Ethernet frame takes ${min} to ${max} bytes of the wire.`,
         { place },
@@ -141,7 +139,7 @@ export class TsnkitScenario {
         destination: address,
         vlan: NO_VLAN,
         priority,
-        size: { min: MIN_FRAME_BYTES, max: LONGEST_FRAME_BYTES },
+        size: { min: MIN_FRAME_BYTES, max: MAX_FRAME_BYTES },
         saturate: true,
       };
     }

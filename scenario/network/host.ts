@@ -1,5 +1,6 @@
 import type { Alarm, Clock } from '../../emulator/kernel/clock.ts';
-import { FCS_BYTES, type Frame, GAP_BYTES, Jack, PREAMBLE_BYTES } from '../../emulator/wires/ethernet.ts';
+import { type Frame, Jack } from '../../emulator/wires/ethernet.ts';
+import { FCS_BYTES, GAP_BYTES, PREAMBLE_BYTES } from '../../hal/ethernet.ts';
 import type { HostSpec } from '../format/schema.ts';
 import { HostTime } from './time-base.ts';
 

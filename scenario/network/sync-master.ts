@@ -1,6 +1,8 @@
-import { MIN_FRAME_BYTES } from '../../emulator/wires/ethernet.ts';
+import { ethernetHeader } from '../../emulator/hosts/frames.ts';
+import { padded } from '../../emulator/wires/packet.ts';
+import { EtherType, MIN_FRAME_BYTES } from '../../hal/ethernet.ts';
 import type { SyncMasterSpec } from '../format/schema.ts';
-import { ETHERTYPE, ethernetHeader, frameWith, put } from '../traffic/frames.ts';
+import { put } from '../traffic/frames.ts';
 import { Activity, PeriodicPacing } from '../traffic/pacing.ts';
 import type { Host, Source } from './host.ts';
 
@@ -28,7 +30,7 @@ export class SyncMaster implements Source {
     private readonly spec: SyncMasterSpec,
   ) {
     const always = new Activity(0, Number.POSITIVE_INFINITY);
-    this.header = ethernetHeader(spec.destination, host.spec.address, ETHERTYPE.tte);
+    this.header = ethernetHeader(spec.destination, host.spec.address, EtherType.TtEthernet);
     this.pacing = new PeriodicPacing(host.clock, host.time, always, spec.cycle, [spec.offset % spec.cycle]);
     this.pacing.onChange = (): void => host.wake();
   }
@@ -40,7 +42,7 @@ export class SyncMaster implements Source {
   take(nowNs: number): Uint8Array {
     const { header, spec } = this;
     const cycle = Math.round((Number(this.host.time.readAt(this.dueNs)) - spec.offset) / spec.cycle);
-    const bytes = frameWith(header);
+    const bytes = padded(header);
     put(bytes, header.length, PCF.integrationCycle, cycle >>> 0);
     put(bytes, header.length, PCF.membership, 1);
     put(bytes, header.length, PCF.priority, spec.priority);

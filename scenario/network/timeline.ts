@@ -1,6 +1,7 @@
 import { type Alarm, Clock } from '../../emulator/kernel/clock.ts';
 import type { Outcome, Runner } from '../../emulator/run/runner.ts';
-import { FCS_BYTES, type Jack, MIN_FRAME_BYTES, PREAMBLE_BYTES } from '../../emulator/wires/ethernet.ts';
+import type { Jack } from '../../emulator/wires/ethernet.ts';
+import { FCS_BYTES, MIN_FRAME_BYTES, PREAMBLE_BYTES } from '../../hal/ethernet.ts';
 
 const SHORTEST_FRAME_BYTES = PREAMBLE_BYTES + MIN_FRAME_BYTES + FCS_BYTES;
 /** At 1 Gbit/s: nothing that one island does reaches another sooner. */

@@ -2,6 +2,7 @@
 
 import { formatRate } from '../../config/values.ts';
 import { formatDuration } from '../../support/duration.ts';
+import { formatTable } from '../../support/table.ts';
 import type { ScenarioResult } from '../simulate.ts';
 import type { StreamResult } from '../traffic/meter.ts';
 
@@ -54,11 +55,5 @@ function streamRow({ name, from, to, sent, received, lost, latency, bitsPerSecon
 
 /** The first `names` columns are set to the left, and the figures after them to the right. */
 function table(header: readonly string[], rows: readonly string[][], names: number): string {
-  if (rows.length === 0) return '';
-  const widths = header.map((title, column) =>
-    rows.reduce((width, row) => Math.max(width, row[column].length), title.length),
-  );
-  const line = (row: readonly string[]): string =>
-    row.map((cell, i) => (i < names ? cell.padEnd(widths[i]) : cell.padStart(widths[i]))).join('  ');
-  return [header, ...rows].map(line).join('\n');
+  return rows.length === 0 ? '' : formatTable([header, ...rows], { isFigure: (column) => column >= names }).trimEnd();
 }

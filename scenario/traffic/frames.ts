@@ -1,19 +1,12 @@
 // The frames that hosts send. A stream's frame carries a stamp, so its receiver needs no list of what was sent.
 
-import { MIN_FRAME_BYTES } from '../../emulator/wires/ethernet.ts';
-import { addressBytes } from '../../firmware/bridge/configuration.ts';
+import { payloadOffsetOf } from '../../emulator/wires/packet.ts';
 import { MAX_FRAME_BYTES } from '../format/schema.ts';
 
-/** `localExperiment` is the one that IEEE 802 sets aside for that. */
-export const ETHERTYPE = { ipv4: 0x0800, arp: 0x0806, vlan: 0x8100, localExperiment: 0x88b5, tte: 0x891d } as const;
-export const BROADCAST = 'ff:ff:ff:ff:ff:ff';
 /** An IPv4 header without options, and an ICMP echo header. */
 export const ECHO_HEADER_BYTES = 28;
 export const STAMP_BYTES = 18;
 
-const SOURCE = 6;
-const TYPE = 12;
-const TAG_BYTES = 4;
 const PRIORITY_SHIFT = 13;
 
 /** A big-endian field: its offset and its length in bytes. */
@@ -35,36 +28,9 @@ export function get(bytes: Uint8Array, base: number, [offset, length]: Field): n
   return value;
 }
 
-export interface Tag {
-  readonly vlan?: number;
-  readonly priority?: number;
-}
-
-/** It has a VLAN tag if either part of one is given. */
-export function ethernetHeader(destination: string, source: string, ethertype: number, tag: Tag = {}): Uint8Array {
-  const isTagged = tag.vlan !== undefined || tag.priority !== undefined;
-  const control = ((tag.priority ?? 0) << PRIORITY_SHIFT) | (tag.vlan ?? 0);
-  const words = isTagged ? [ETHERTYPE.vlan, control, ethertype] : [ethertype];
-  const header = new Uint8Array(TYPE + 2 * words.length);
-  header.set(addressBytes(destination));
-  header.set(addressBytes(source), SOURCE);
-  for (const [i, word] of words.entries()) put(header, TYPE, [2 * i, 2], word);
-  return header;
-}
-
-export function frameWith(header: Uint8Array, size: number = MIN_FRAME_BYTES): Uint8Array {
-  const bytes = new Uint8Array(size);
-  bytes.set(header);
-  return bytes;
-}
-
-/** Where what follows the EtherType starts. */
-export function payloadOffset(bytes: Uint8Array): number {
-  return TYPE + 2 + (get(bytes, TYPE, [0, 2]) === ETHERTYPE.vlan ? TAG_BYTES : 0);
-}
-
-export function ethertypeOf(bytes: Uint8Array): number {
-  return get(bytes, payloadOffset(bytes), [-2, 2]);
+/** The control information of a stream's VLAN tag. It has one if either part is given. */
+export function tagOf({ vlan, priority }: { readonly vlan?: number; readonly priority?: number }): number | undefined {
+  return vlan === undefined && priority === undefined ? undefined : ((priority ?? 0) << PRIORITY_SHIFT) | (vlan ?? 0);
 }
 
 export interface Stamp {
@@ -88,7 +54,7 @@ export function writeStamp(bytes: Uint8Array, at: number, { stream, sequence, se
 }
 
 function stampOffset(bytes: Uint8Array): number {
-  const payload = payloadOffset(bytes);
+  const payload = payloadOffsetOf(bytes);
   if (get(bytes, payload, STAMP.magic) === MAGIC) return payload;
   return get(bytes, payload + ECHO_HEADER_BYTES, STAMP.magic) === MAGIC ? payload + ECHO_HEADER_BYTES : -1;
 }

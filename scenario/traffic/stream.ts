@@ -1,11 +1,14 @@
+import { BROADCAST_MAC, ethernetHeader } from '../../emulator/hosts/frames.ts';
 import type { Random } from '../../emulator/kernel/random.ts';
 import type { Frame } from '../../emulator/wires/ethernet.ts';
+import { padded } from '../../emulator/wires/packet.ts';
+import { EtherType } from '../../hal/ethernet.ts';
 import { formatDuration } from '../../support/duration.ts';
 import { InputError } from '../../support/input-error.ts';
 import type { PlaceOf, StreamSpec } from '../format/schema.ts';
 import { type Host, type Source, WIRE_OVERHEAD_BYTES } from '../network/host.ts';
 import type { Network } from '../network/network.ts';
-import { BROADCAST, ETHERTYPE, ethernetHeader, frameWith, isIntact, type Stamp, writeStamp } from './frames.ts';
+import { isIntact, type Stamp, tagOf, writeStamp } from './frames.ts';
 import { Activity, type Pacing, PeriodicPacing, RatePacing } from './pacing.ts';
 import { PingFraming } from './ping.ts';
 
@@ -110,11 +113,11 @@ export class Stream implements Source {
 
   private plainFraming(): Framing {
     const { spec, receivers } = this;
-    const destination = spec.destination ?? (receivers.length === 1 ? receivers[0].spec.address : BROADCAST);
+    const destination = spec.destination ?? (receivers.length === 1 ? receivers[0].spec.address : BROADCAST_MAC);
     const source = spec.source ?? this.sender.spec.address;
-    const header = ethernetHeader(destination, source, spec.ethertype ?? ETHERTYPE.localExperiment, spec);
+    const header = ethernetHeader(destination, source, spec.ethertype ?? EtherType.LocalExperimental, tagOf(spec));
     const build = (size: number, stamp: Stamp): Uint8Array => {
-      const bytes = frameWith(header, size);
+      const bytes = padded(header, size);
       writeStamp(bytes, header.length, stamp);
       return bytes;
     };

@@ -1,8 +1,7 @@
-import { padded } from '../../emulator/hosts/frames.ts';
 import type { Random } from '../../emulator/kernel/random.ts';
+import { padded } from '../../emulator/wires/packet.ts';
+import { ADDRESS_BYTES, HEADER_BYTES } from '../../hal/ethernet.ts';
 
-const ADDRESS_BYTES = 6;
-const HEADER_BYTES = 14;
 /** Past the longest tagged frame. */
 const LONGEST_BYTES = 1540;
 /** Most of what a parser decides on lies this near the start. */

@@ -1,9 +1,10 @@
 // Peers that speak a protocol well enough to draw the firmware into its deeper states, and then abuse it.
 
-import { buildFrame, ICMP, internetChecksum, type Packet, padded, words } from '../../emulator/hosts/frames.ts';
+import { buildFrame, ICMP, type Packet, words } from '../../emulator/hosts/frames.ts';
 import { HOST } from '../../emulator/hosts/host.ts';
 import type { Random } from '../../emulator/kernel/random.ts';
 import type { Frame, Jack } from '../../emulator/wires/ethernet.ts';
+import { internetChecksum, padded } from '../../emulator/wires/packet.ts';
 import { mutate, noise, pick } from './mutate.ts';
 
 export interface Peer {

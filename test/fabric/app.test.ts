@@ -1,7 +1,8 @@
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
-import { buildFrame, padded } from '../../emulator/hosts/frames.ts';
+import { buildFrame } from '../../emulator/hosts/frames.ts';
 import { HOST, linkPartner } from '../../emulator/hosts/host.ts';
+import { padded } from '../../emulator/wires/packet.ts';
 import { pcapOf } from '../support/captures.ts';
 import { buildFirmware, startFirmware } from '../support/firmware.ts';
 import { inNamespace } from '../support/namespace.ts';

@@ -10,7 +10,7 @@ import { Ksz8795Interrupts } from '../../firmware/drivers/ksz8795/interrupts.ts'
 import { Ksz8795Qos, WHOLE_PORT } from '../../firmware/drivers/ksz8795/qos.ts';
 import { Authentication, PowerMode, Traffic, WakeEvent } from '../../firmware/drivers/ksz8795/registers.ts';
 import { appendTailTag, sourcePortOf, tagFor } from '../../firmware/drivers/ksz8795/tail-tag.ts';
-import { macAddress } from '../../firmware/net/addresses.ts';
+import { macAddress } from '../../hal/ethernet.ts';
 
 const OWN = macAddress('02:00:00:00:00:01');
 const RULES = accessList([

@@ -5,7 +5,7 @@ import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { readConfiguration } from '../../config/read.ts';
 import { HOST, HostPeer } from '../../emulator/hosts/host.ts';
-import { crc32 } from '../../firmware/storage/crc32.ts';
+import { crc32 } from '../../hal/crc32.ts';
 import { tsfw } from '../support/cli.ts';
 import { startFirmware } from '../support/firmware.ts';
 import { scratchFile } from '../support/scratch.ts';

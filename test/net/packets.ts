@@ -1,7 +1,8 @@
 // What a host sends to the `ping` app, whole or damaged.
 
-import { buildFrame, ICMP, internetChecksum } from '../../emulator/hosts/frames.ts';
+import { buildFrame, ICMP } from '../../emulator/hosts/frames.ts';
 import { HOST } from '../../emulator/hosts/host.ts';
+import { internetChecksum } from '../../emulator/wires/packet.ts';
 
 export const BOARD = { mac: '02:00:00:00:00:01', address: '192.0.2.2' };
 /** Offsets in an untagged frame without options. */

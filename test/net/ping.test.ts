@@ -1,8 +1,9 @@
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
-import { BROADCAST_MAC, buildFrame, ICMP, padded, parseFrame } from '../../emulator/hosts/frames.ts';
+import { BROADCAST_MAC, buildFrame, ICMP, parseFrame } from '../../emulator/hosts/frames.ts';
 import { HOST, HostPeer } from '../../emulator/hosts/host.ts';
 import { Random } from '../../emulator/kernel/random.ts';
+import { padded } from '../../emulator/wires/packet.ts';
 import { pcapOf } from '../support/captures.ts';
 import { buildFirmware, startFirmware } from '../support/firmware.ts';
 import { scratchFile } from '../support/scratch.ts';

@@ -1,12 +1,14 @@
 import * as registers from '../../../firmware/drivers/axi-ethernet/registers.ts';
 import { getU16BE } from '../../../hal/bytes.ts';
 import { megabitsOf } from '../../../hal/contracts/ethernet-mac.ts';
+import { EtherType, FCS_BYTES, MIN_FRAME_BYTES, TAG_BYTES } from '../../../hal/ethernet.ts';
 import type { Field, Register } from '../../../hal/registers.ts';
-import { padded } from '../../hosts/frames.ts';
+import type { DropReason } from '../../kernel/drop-reasons.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import { RegisterFile, type RegisterState } from '../../kernel/register-file.ts';
 import type { Signal } from '../../kernel/signal.ts';
-import { FCS_BYTES, type Frame, type Jack, MIN_FRAME_BYTES } from '../../wires/ethernet.ts';
+import type { Frame, Jack } from '../../wires/ethernet.ts';
+import { padded } from '../../wires/packet.ts';
 import AxiDmaModel from '../axi-dma/index.ts';
 import type { StreamPart } from '../axi-dma/stream.ts';
 import PhyModel from '../phy/index.ts';
@@ -18,18 +20,24 @@ const { APP0, APP2, APP4 } = registers.APP;
 
 const WINDOW_BYTES = 0x40000;
 const MAX_UNTAGGED_BYTES = 1514;
-const TAG_BYTES = 4;
 const TYPE_OFFSET = 12;
-const VLAN_TYPE = 0x8100;
 /** What APP0.TAG holds in a receive descriptor. */
 const RECEIVE_STATUS = 5;
 /** By the value of EMMC.SPEED. */
 const MEGABITS = [10, 100, 1000];
 /** Firmware polls the PHY, so it may take this long to follow a new speed. */
 const SPEED_GRACE_NS = 1e9;
-const DROP_REASONS = [
-  ...['receiver-off', 'too-short', 'too-long', 'bad-fcs', 'receive-fifo-full'],
-  ...['transmitter-off', 'frame-too-long', 'link-down', 'wrong-speed', 'filtered'],
+const DROP_REASONS: readonly DropReason[] = [
+  'receiver-off',
+  'too-short',
+  'too-long',
+  'bad-fcs',
+  'receive-fifo-full',
+  'transmitter-off',
+  'frame-too-long',
+  'link-down',
+  'wrong-speed',
+  'filtered',
 ];
 
 const UNMODELLED: readonly (readonly [Register, number, string])[] = [
@@ -58,7 +66,7 @@ export default class AxiEthernetModel implements StreamPart {
     private readonly name: string,
     description: registers.AxiEthernetDescription,
   ) {
-    for (const reason of DROP_REASONS) machine.probes.dropReasons.add(reason);
+    machine.probes.mayDrop(DROP_REASONS);
     const phy = machine.part(description.phy, PhyModel);
     const regs = new RegisterFile(name, registers, machine.diagnostics);
     this.regs = regs;
@@ -135,7 +143,9 @@ export default class AxiEthernetModel implements StreamPart {
   /** `control` is TC or RCW1, which have these bits in the same places. */
   private longest(frame: Uint8Array, control: number): number {
     if (TC.JUMBO.isSet(control)) return this.fifoBytes;
-    return MAX_UNTAGGED_BYTES + (TC.VLAN.isSet(control) && getU16BE(frame, TYPE_OFFSET) === VLAN_TYPE ? TAG_BYTES : 0);
+    return (
+      MAX_UNTAGGED_BYTES + (TC.VLAN.isSet(control) && getU16BE(frame, TYPE_OFFSET) === EtherType.Vlan ? TAG_BYTES : 0)
+    );
   }
 
   private transmit(frame: Uint8Array): void {
@@ -175,13 +185,13 @@ export default class AxiEthernetModel implements StreamPart {
     this.dma.wake();
   }
 
-  private reject(counter: Register, reason: string, frame: Uint8Array): void {
+  private reject(counter: Register, reason: DropReason, frame: Uint8Array): void {
     this.count(counter, 1);
     this.raise(IS.REJECTED);
     this.drop(reason, frame);
   }
 
-  private refuse(rule: string, message: string, frame: Uint8Array): void {
+  private refuse(rule: DropReason, message: string, frame: Uint8Array): void {
     this.machine.diagnostics.violation(this.name, rule, message);
     this.drop(rule, frame);
   }
@@ -193,7 +203,7 @@ export default class AxiEthernetModel implements StreamPart {
     else this.refuse('wrong-speed', `the link runs at ${megabits} Mbit/s, and EMMC.SPEED does not`, frame);
   }
 
-  private drop(reason: string, frame: Uint8Array): void {
+  private drop(reason: DropReason, frame: Uint8Array): void {
     this.machine.probes.onDrop?.(this.machine.ports.indexOf(this.jack), reason, frame);
   }
 

@@ -4,6 +4,7 @@ import type { DwGmacPart } from '../../../firmware/drivers/dw-gmac/part.ts';
 import * as R from '../../../firmware/drivers/dw-gmac/registers.ts';
 import { isFullDuplex, megabitsOf } from '../../../hal/contracts/ethernet-mac.ts';
 import type { Field } from '../../../hal/registers.ts';
+import type { DropReason } from '../../kernel/drop-reasons.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import { RegisterFile } from '../../kernel/register-file.ts';
 import type { Signal } from '../../kernel/signal.ts';
@@ -75,7 +76,7 @@ export class Core {
     this.irq.set((status.value & enabled & SUMMARIES) !== 0 || this.macInterrupts() !== 0);
   }
 
-  drop(reason: string, frame: Uint8Array): void {
+  drop(reason: DropReason, frame: Uint8Array): void {
     const { probes, ports } = this.machine;
     probes.onDrop?.(ports.indexOf(this.jack), reason, frame);
   }

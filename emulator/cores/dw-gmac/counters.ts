@@ -1,8 +1,8 @@
 import * as C from '../../../firmware/drivers/dw-gmac/counter-registers.ts';
 import * as R from '../../../firmware/drivers/dw-gmac/registers.ts';
+import { FCS_BYTES, MIN_FRAME_BYTES } from '../../../hal/ethernet.ts';
 import type { Register } from '../../../hal/registers.ts';
 import type { RegisterState } from '../../kernel/register-file.ts';
-import { FCS_BYTES, MIN_FRAME_BYTES } from '../../wires/ethernet.ts';
 import { castOf, isTagged } from '../../wires/packet.ts';
 import type { Core } from './core.ts';
 

@@ -1,19 +1,10 @@
 import { crc32 } from 'node:zlib';
 import { RDES0, RDES4 } from '../../../firmware/drivers/dw-gmac/descriptors.ts';
 import * as R from '../../../firmware/drivers/dw-gmac/registers.ts';
+import { ADDRESS_BYTES, EtherType, HEADER_BYTES, TYPE_OFFSET } from '../../../hal/ethernet.ts';
 import type { Field } from '../../../hal/registers.ts';
 import type { RegisterFile, RegisterState } from '../../kernel/register-file.ts';
-import {
-  ADDRESS_BYTES,
-  castOf,
-  HEADER_BYTES,
-  type Packet,
-  TCP,
-  TYPE_OFFSET,
-  UDP,
-  VLAN_TYPE,
-  wordAt,
-} from '../../wires/packet.ts';
+import { castOf, type Packet, TCP, UDP, wordAt } from '../../wires/packet.ts';
 import type { Core } from './core.ts';
 
 const FILTER = R.FRAME_FILTER;
@@ -144,7 +135,7 @@ export class Filters {
 
   private hasTag(frame: Uint8Array): boolean {
     const type = wordAt(frame, TYPE_OFFSET);
-    return type === VLAN_TYPE || (type === SERVICE_VLAN_TYPE && this.regs.isSet(R.VLAN_TAG.ESVL));
+    return type === EtherType.Vlan || (type === SERVICE_VLAN_TYPE && this.regs.isSet(R.VLAN_TAG.ESVL));
   }
 
   private passesVlan(frame: Uint8Array): boolean {

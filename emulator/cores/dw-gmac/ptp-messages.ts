@@ -2,10 +2,10 @@
 
 import { RDES4 } from '../../../firmware/drivers/dw-gmac/descriptors.ts';
 import { TS_CONTROL } from '../../../firmware/drivers/dw-gmac/registers.ts';
+import { EtherType } from '../../../hal/ethernet.ts';
 import type { RegisterFile } from '../../kernel/register-file.ts';
 import { type Packet, payloadOffsetOf, typeOf, UDP, wordAt } from '../../wires/packet.ts';
 
-const PTP_TYPE = 0x88f7;
 const PTP_PORTS = [319, 320];
 const VERSION_1_CONTROL_OFFSET = 32;
 
@@ -41,7 +41,7 @@ const BY_VERSION_1_CONTROL = [Sync, DelayReq, FollowUp, DelayResp, Message.Manag
 
 /** The PTP bits of RDES4: zero for other frames, and for carriers and versions that are switched off. */
 export function ptpStatusOf(regs: RegisterFile, frame: Uint8Array, packet: Packet | null): number {
-  const isDirect = typeOf(frame) === PTP_TYPE;
+  const isDirect = typeOf(frame) === EtherType.Ptp;
   if (!isDirect && !(packet?.transport === UDP && PTP_PORTS.includes(wordAt(packet.payload, 2)))) return 0;
   const overIp = packet?.version === 6 ? TS_CONTROL.TSIPV6ENA : TS_CONTROL.TSIPV4ENA;
   const message = packet ? packet.payload.subarray(UDP.headerBytes) : frame.subarray(payloadOffsetOf(frame));

@@ -3,6 +3,7 @@ import { BUFFER1, BUFFER2, RDES0, RDES4 } from '../../../firmware/drivers/dw-gma
 import * as R from '../../../firmware/drivers/dw-gmac/registers.ts';
 import type { Field } from '../../../hal/registers.ts';
 import type { Alarm } from '../../kernel/clock.ts';
+import type { DropReason } from '../../kernel/drop-reasons.ts';
 import { type Core, FIFO_BYTES } from './core.ts';
 import type { Counters } from './counters.ts';
 import { DescriptorList, type Direction } from './descriptor-list.ts';
@@ -26,8 +27,6 @@ enum State {
 const WATCHDOG_UNIT_CYCLES = 256;
 /** What fills the byte lanes of a bus word that the frame does not. */
 const DUMMY_LANES = new Uint8Array(16);
-const NO_DESCRIPTOR = 'no-descriptor';
-const FIFO_OVERFLOW = 'fifo-overflow';
 
 /** A frame in the receive FIFO, with what its last descriptor will say. */
 export interface Arrival {
@@ -54,8 +53,7 @@ export class ReceiveDma {
     const { regs, machine } = core;
     this.list = new DescriptorList(core, RECEIVING, core.layout.receive);
     this.watchdog = machine.clock.alarm(() => core.raise(R.STATUS.RI));
-    for (const reason of [NO_DESCRIPTOR, FIFO_OVERFLOW, 'receiver-off', 'wrong-speed', 'reset'])
-      machine.probes.dropReasons.add(reason);
+    machine.probes.mayDrop(['no-buffer', 'receive-fifo-full', 'receiver-off', 'wrong-speed', 'reset']);
     regs.onRead(R.RX_POLL, () => 0);
     regs.onWrite(R.RX_POLL, () => this.resume());
     regs.onRead(R.MISSED, () => {
@@ -78,7 +76,7 @@ export class ReceiveDma {
     const streams = !regs.isSet(R.OP_MODE.RSF) && this.fifo.length === 0 && this.list.isRunning;
     if (!streams && this.level + arrival.bytes.length > FIFO_BYTES) {
       this.counters.add(C.RX_FIFO_OVERFLOWS);
-      this.miss(arrival, FIFO_OVERFLOW, R.MISSED.FIFO_OVERFLOW, R.MISSED.FIFO_OVERFLOW_WRAPPED);
+      this.miss(arrival, 'receive-fifo-full', R.MISSED.FIFO_OVERFLOW, R.MISSED.FIFO_OVERFLOW_WRAPPED);
       this.core.raise(R.STATUS.OVF);
       return;
     }
@@ -97,7 +95,7 @@ export class ReceiveDma {
       const arrival = fifo.shift() as Arrival;
       this.level -= arrival.bytes.length;
       if (hasDescriptor) this.scatter(arrival);
-      else this.miss(arrival, NO_DESCRIPTOR, R.MISSED.NO_DESCRIPTOR, R.MISSED.NO_DESCRIPTOR_WRAPPED);
+      else this.miss(arrival, 'no-buffer', R.MISSED.NO_DESCRIPTOR, R.MISSED.NO_DESCRIPTOR_WRAPPED);
     }
     this.onLevel();
   }
@@ -111,7 +109,7 @@ export class ReceiveDma {
     return isOurs;
   }
 
-  private miss({ bytes }: Arrival, reason: string, count: Field, wrapped: Field): void {
+  private miss({ bytes }: Arrival, reason: DropReason, count: Field, wrapped: Field): void {
     const { regs } = this.core;
     regs.put(count, regs.get(count) + 1);
     if (regs.get(count) === 0) regs.put(wrapped, true);

@@ -3,8 +3,9 @@ import * as C from '../../../firmware/drivers/dw-gmac/counter-registers.ts';
 import { RDES0, RDES4 } from '../../../firmware/drivers/dw-gmac/descriptors.ts';
 import * as R from '../../../firmware/drivers/dw-gmac/registers.ts';
 import { setU32LE } from '../../../hal/bytes.ts';
+import { FCS_BYTES, MIN_FRAME_BYTES, PREAMBLE_BYTES, TAG_BYTES } from '../../../hal/ethernet.ts';
 import type { RegisterFile } from '../../kernel/register-file.ts';
-import { FCS_BYTES, type Frame, MIN_FRAME_BYTES, PREAMBLE_BYTES } from '../../wires/ethernet.ts';
+import type { Frame } from '../../wires/ethernet.ts';
 import {
   FIRST_TYPE,
   hasBadHeader,
@@ -13,7 +14,6 @@ import {
   type Packet,
   packetOf,
   payloadOffsetOf,
-  TAG_BYTES,
   typeOf,
 } from '../../wires/packet.ts';
 import { isControl, pauseQuantaOf } from '../../wires/pause.ts';

@@ -4,10 +4,11 @@ import { BUFFER1, BUFFER2, Insertion, TDES0 } from '../../../firmware/drivers/dw
 import * as R from '../../../firmware/drivers/dw-gmac/registers.ts';
 import { getU32LE } from '../../../hal/bytes.ts';
 import { LinkMode } from '../../../hal/contracts/ethernet-mac.ts';
+import { FCS_BYTES, GAP_BYTES, MIN_FRAME_BYTES, PREAMBLE_BYTES } from '../../../hal/ethernet.ts';
 import type { Alarm } from '../../kernel/clock.ts';
 import { hex } from '../../kernel/diagnostics.ts';
 import type { Survey } from '../../kernel/ownership.ts';
-import { FCS_BYTES, type Frame, GAP_BYTES, MIN_FRAME_BYTES, PREAMBLE_BYTES } from '../../wires/ethernet.ts';
+import type { Frame } from '../../wires/ethernet.ts';
 import { isTagged } from '../../wires/packet.ts';
 import { pauseFrame, QUANTUM_BYTES } from '../../wires/pause.ts';
 import { insertChecksums } from './checksums.ts';

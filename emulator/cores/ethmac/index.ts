@@ -1,4 +1,5 @@
 import * as R from '../../../firmware/drivers/ethmac/registers.ts';
+import type { DropReason } from '../../kernel/drop-reasons.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import type { Survey } from '../../kernel/ownership.ts';
 import type { Frame } from '../../wires/ethernet.ts';
@@ -12,7 +13,7 @@ const { MODER, BD_CONTROL, BD_POINTER, TX_BD_NUM } = R;
 
 const WINDOW_BYTES = 0x800;
 const RUNNING = MODER.RXEN.mask | MODER.TXEN.mask;
-const DROP_REASONS = ['receiver-off', 'no-descriptor', 'too-short', 'frame-too-long', 'dma-error'];
+const DROP_REASONS: readonly DropReason[] = ['receiver-off', 'no-buffer', 'too-short', 'frame-too-long', 'dma-error'];
 
 export default class EthmacModel {
   readonly mdio: MiiMaster;
@@ -21,7 +22,7 @@ export default class EthmacModel {
   private readonly receiver: Receiver;
 
   constructor(machine: Machine, name: string, description: R.EthmacDescription) {
-    for (const reason of DROP_REASONS) machine.probes.dropReasons.add(reason);
+    machine.probes.mayDrop(DROP_REASONS);
     const phy = machine.part(description.phy, PhyModel);
     this.core = new Core(machine, name, description.irq);
     const { regs } = this.core;

@@ -1,5 +1,5 @@
 import * as R from '../../../firmware/drivers/ethmac/registers.ts';
-import { FCS_BYTES } from '../../wires/ethernet.ts';
+import { FCS_BYTES } from '../../../hal/ethernet.ts';
 import type { MacSender } from '../../wires/mac-sender.ts';
 import { castOf, hashBinOf, withFcs } from '../../wires/packet.ts';
 import { isControl, pauseQuantaOf } from '../../wires/pause.ts';
@@ -42,7 +42,7 @@ export class Receiver {
     if (!BD_CONTROL.OWN.isSet(core.controlOf(this.index))) {
       // The core decides this before it has seen the address.
       core.raise(INT_SOURCE.BUSY);
-      if (isWanted) sender.drop('no-descriptor', bytes);
+      if (isWanted) sender.drop('no-buffer', bytes);
     } else if (isWanted && isShort && !regs.isSet(MODER.RECSMALL)) sender.drop('too-short', bytes);
     else if (isWanted) {
       const kind = RX.MISS.of(Number(!matches)) | RX.CONTROL_FRAME.of(Number(quanta !== null));

@@ -1,6 +1,8 @@
 import * as R from '../../../firmware/drivers/ethmac/registers.ts';
+import { FCS_BYTES } from '../../../hal/ethernet.ts';
+import type { DropReason } from '../../kernel/drop-reasons.ts';
 import type { CsmaRules, SendOutcome } from '../../wires/csma.ts';
-import { FCS_BYTES, type Jack } from '../../wires/ethernet.ts';
+import type { Jack } from '../../wires/ethernet.ts';
 import { MacSender } from '../../wires/mac-sender.ts';
 import { withoutFcs } from '../../wires/packet.ts';
 import type { Core } from './core.ts';
@@ -86,7 +88,7 @@ export class Transmitter {
     };
   }
 
-  private giveUp(reason: string, frame: Uint8Array, status: number): void {
+  private giveUp(reason: DropReason, frame: Uint8Array, status: number): void {
     this.sender.drop(reason, frame);
     this.sender.skip(() => this.complete(status, status !== 0));
   }

@@ -1,9 +1,10 @@
 import * as R from '../../../firmware/drivers/intel-82540/registers.ts';
+import { FCS_BYTES } from '../../../hal/ethernet.ts';
 import type { Field } from '../../../hal/registers.ts';
 import type { Alarm } from '../../kernel/clock.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import { RegisterFile } from '../../kernel/register-file.ts';
-import { FCS_BYTES, type Jack } from '../../wires/ethernet.ts';
+import type { Jack } from '../../wires/ethernet.ts';
 import { castOf } from '../../wires/packet.ts';
 import type { Slot } from '../ppc4xx-pci/index.ts';
 

@@ -1,8 +1,9 @@
 import { MTA, RAH, RAL, RCTL, VET, VFTA } from '../../../firmware/drivers/intel-82540/registers.ts';
 import { getU16LE, getU32LE } from '../../../hal/bytes.ts';
+import { HEADER_BYTES, TYPE_OFFSET } from '../../../hal/ethernet.ts';
 import type { Register } from '../../../hal/registers.ts';
 import type { RegisterFile } from '../../kernel/register-file.ts';
-import { castOf, HEADER_BYTES, TYPE_OFFSET, wordAt } from '../../wires/packet.ts';
+import { castOf, wordAt } from '../../wires/packet.ts';
 
 /** By the value of RCTL.MO. */
 const HASH_SHIFTS = [4, 3, 2, 0];

@@ -1,8 +1,9 @@
 import * as R from '../../../firmware/drivers/intel-82540/registers.ts';
 import { getU16LE, getU32LE } from '../../../hal/bytes.ts';
 import { isFullDuplex } from '../../../hal/contracts/ethernet-mac.ts';
+import { TYPE_OFFSET } from '../../../hal/ethernet.ts';
 import type { MacSender } from '../../wires/mac-sender.ts';
-import { TYPE_OFFSET, wordAt } from '../../wires/packet.ts';
+import { wordAt } from '../../wires/packet.ts';
 import { pauseQuantaOf } from '../../wires/pause.ts';
 import type { Core } from './core.ts';
 

@@ -2,6 +2,7 @@ import * as R from '../../../firmware/drivers/intel-82540/registers.ts';
 import { isFullDuplex, LinkMode, megabitsOf } from '../../../hal/contracts/ethernet-mac.ts';
 import type { AccessSize, Device } from '../../kernel/bus.ts';
 import type { Alarm } from '../../kernel/clock.ts';
+import type { DropReason } from '../../kernel/drop-reasons.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import type { Frame } from '../../wires/ethernet.ts';
 import { MdioBus } from '../../wires/mdio.ts';
@@ -19,9 +20,15 @@ const RING_BYTES = 0x30;
 const CLASS_AND_REVISION = 0x02000003;
 const RESET_NS = 1000;
 const MDC_HZ = 2_500_000;
-const DROP_REASONS = [
-  ...['receiver-off', 'too-short', 'too-long', 'bad-fcs', 'receive-fifo-full'],
-  ...['dma-error', 'bad-context', 'reset'],
+const DROP_REASONS: readonly DropReason[] = [
+  'receiver-off',
+  'too-short',
+  'too-long',
+  'bad-fcs',
+  'receive-fifo-full',
+  'dma-error',
+  'bad-context',
+  'reset',
 ];
 
 export default class Intel82540Model implements Device {
@@ -35,7 +42,7 @@ export default class Intel82540Model implements Device {
   private resetEndNs = 0;
 
   constructor(machine: Machine, name: string, description: R.Intel82540Description) {
-    for (const reason of DROP_REASONS) machine.probes.dropReasons.add(reason);
+    machine.probes.mayDrop(DROP_REASONS);
     const card = { id: R.PCI_ID, classAndRevision: CLASS_AND_REVISION, memory: { bytes: WINDOW_BYTES, device: this } };
     const slot = machine.part(description.bus, Ppc4xxPciModel).plug(name, description.slot, card);
     this.phy = machine.part(description.phy, PhyModel);

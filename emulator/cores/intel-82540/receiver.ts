@@ -1,8 +1,10 @@
 import { ADDRESS, RX } from '../../../firmware/drivers/intel-82540/descriptors.ts';
 import { CTRL, IMS, PBA, RCTL, RXCSUM, Statistic } from '../../../firmware/drivers/intel-82540/registers.ts';
+import { FCS_BYTES, MIN_FRAME_BYTES, TAG_BYTES, TYPE_OFFSET } from '../../../hal/ethernet.ts';
 import type { Alarm } from '../../kernel/clock.ts';
+import type { DropReason } from '../../kernel/drop-reasons.ts';
 import type { Survey } from '../../kernel/ownership.ts';
-import { FCS_BYTES, type Frame, MIN_FRAME_BYTES } from '../../wires/ethernet.ts';
+import type { Frame } from '../../wires/ethernet.ts';
 import type { MacSender } from '../../wires/mac-sender.ts';
 import * as packets from '../../wires/packet.ts';
 import type { Core } from './core.ts';
@@ -11,7 +13,6 @@ import { FlowControl } from './flow-control.ts';
 import { Ring, wordOf } from './ring.ts';
 
 const { STATUS, SIZE } = RX;
-const { TYPE_OFFSET, TAG_BYTES } = packets;
 
 /** Without FCS. */
 const LONGEST_BYTES = { normal: 1518, long: 16380 };
@@ -92,7 +93,7 @@ export class Receiver {
     return (2048 >> regs.get(RCTL.BSIZE)) * (regs.isSet(RCTL.BSEX) ? 16 : 1);
   }
 
-  private flawOf({ length }: Uint8Array, corrupt: boolean): { statistic: Statistic; reason: string } | null {
+  private flawOf({ length }: Uint8Array, corrupt: boolean): { statistic: Statistic; reason: DropReason } | null {
     if (length < MIN_FRAME_BYTES) {
       return { statistic: corrupt ? Statistic.Fragments : Statistic.Undersize, reason: 'too-short' };
     }

@@ -1,13 +1,13 @@
 import { DATA, DESCRIPTOR_BYTES, LEGACY } from '../../../firmware/drivers/intel-82540/descriptors.ts';
 import { CTRL, IMS, Statistic, TCTL, VET } from '../../../firmware/drivers/intel-82540/registers.ts';
 import { isFullDuplex } from '../../../hal/contracts/ethernet-mac.ts';
-import { padded, words } from '../../hosts/frames.ts';
+import { FCS_BYTES, MIN_FRAME_BYTES, TYPE_OFFSET } from '../../../hal/ethernet.ts';
+import { words } from '../../hosts/frames.ts';
 import type { Alarm } from '../../kernel/clock.ts';
 import type { Survey } from '../../kernel/ownership.ts';
 import { type CsmaRules, IEEE_RULES, type SendOutcome } from '../../wires/csma.ts';
-import { FCS_BYTES, MIN_FRAME_BYTES } from '../../wires/ethernet.ts';
 import { MacSender } from '../../wires/mac-sender.ts';
-import { TYPE_OFFSET, withoutFcs } from '../../wires/packet.ts';
+import { padded, withoutFcs } from '../../wires/packet.ts';
 import type { Core } from './core.ts';
 import { insertChecksum, insertChecksums, segmentsOf } from './offload.ts';
 import { fieldOf, Ring, wordOf } from './ring.ts';

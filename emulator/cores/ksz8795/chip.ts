@@ -1,9 +1,10 @@
 import * as R from '../../../firmware/drivers/ksz8795/registers.ts';
 import type { Clock } from '../../kernel/clock.ts';
+import type { DropReason } from '../../kernel/drop-reasons.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import { RegisterFile, type RegisterState } from '../../kernel/register-file.ts';
 
-const DROP_REASONS = [
+const DROP_REASONS: readonly DropReason[] = [
   'switch-stopped',
   'bad-fcs',
   'bad-length',
@@ -16,9 +17,7 @@ const DROP_REASONS = [
   'rate-limit',
   'queue-full',
   'link-down',
-] as const;
-
-export type DropReason = (typeof DROP_REASONS)[number];
+];
 
 const SLEEP_UNIT_NS = 20e6;
 
@@ -49,7 +48,7 @@ export class Chip {
   ) {
     this.clock = machine.clock;
     this.regs = new RegisterFile(name, R, machine.diagnostics, 1);
-    for (const reason of DROP_REASONS) machine.probes.dropReasons.add(reason);
+    machine.probes.mayDrop(DROP_REASONS);
     this.resetRegisters();
   }
 

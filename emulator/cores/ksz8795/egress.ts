@@ -1,9 +1,9 @@
 import * as R from '../../../firmware/drivers/ksz8795/registers.ts';
 import { getU16BE, setU16BE } from '../../../hal/bytes.ts';
 import { LinkMode } from '../../../hal/contracts/ethernet-mac.ts';
+import { EtherType, FCS_BYTES, MIN_FRAME_BYTES, TAG_BYTES, TYPE_OFFSET } from '../../../hal/ethernet.ts';
 import type { Alarm } from '../../kernel/clock.ts';
-import { FCS_BYTES, type Jack, MIN_FRAME_BYTES } from '../../wires/ethernet.ts';
-import { TAG_BYTES, TAG_OFFSET, TAG_TYPE } from '../rt-bridge/pipeline/packet-analyser.ts';
+import type { Jack } from '../../wires/ethernet.ts';
 import type { Chip } from './chip.ts';
 import { countedBits, rateOf } from './limits.ts';
 import type { MibCounters } from './mib.ts';
@@ -166,17 +166,17 @@ export class Egress {
     const { bytes, isTagged, tag } = packet;
     const tags = this.leavesTagged(packet);
     const hasTail = this.port === R.HOST_PORT && this.chip.regs.isSet(R.GLOBAL_10.TAIL_TAG);
-    const keepsTag = tags === isTagged && (!tags || tag === getU16BE(bytes, TAG_OFFSET + 2));
+    const keepsTag = tags === isTagged && (!tags || tag === getU16BE(bytes, TYPE_OFFSET + 2));
     if (keepsTag && !hasTail && (bytes.length >= MIN_FRAME_BYTES || packet.isCorrupt)) return bytes;
 
-    const rest = bytes.subarray(TAG_OFFSET + (isTagged ? TAG_BYTES : 0));
-    const restOffset = TAG_OFFSET + (tags ? TAG_BYTES : 0);
+    const rest = bytes.subarray(TYPE_OFFSET + (isTagged ? TAG_BYTES : 0));
+    const restOffset = TYPE_OFFSET + (tags ? TAG_BYTES : 0);
     const frame = new Uint8Array(Math.max(MIN_FRAME_BYTES, restOffset + rest.length) + Number(hasTail));
-    frame.set(bytes.subarray(0, TAG_OFFSET));
+    frame.set(bytes.subarray(0, TYPE_OFFSET));
     frame.set(rest, restOffset);
     if (tags) {
-      setU16BE(frame, TAG_OFFSET, TAG_TYPE);
-      setU16BE(frame, TAG_OFFSET + 2, tag);
+      setU16BE(frame, TYPE_OFFSET, EtherType.Vlan);
+      setU16BE(frame, TYPE_OFFSET + 2, tag);
     }
     if (hasTail) frame[frame.length - 1] = R.LAYOUT.TAIL_TO_HOST.PORT.of(packet.port);
     return frame;

@@ -1,7 +1,9 @@
 import * as R from '../../../firmware/drivers/ksz8795/registers.ts';
 import { megabitsOf } from '../../../hal/contracts/ethernet-mac.ts';
-import { FCS_BYTES, GAP_BYTES, type Jack, PREAMBLE_BYTES } from '../../wires/ethernet.ts';
-import type { Chip, DropReason } from './chip.ts';
+import { FCS_BYTES, GAP_BYTES, PREAMBLE_BYTES } from '../../../hal/ethernet.ts';
+import type { DropReason } from '../../kernel/drop-reasons.ts';
+import type { Jack } from '../../wires/ethernet.ts';
+import type { Chip } from './chip.ts';
 import type { Packet } from './packet.ts';
 
 const INGRESS_PERIODS_NS = [16e6, 64e6, 256e6, 256e6];

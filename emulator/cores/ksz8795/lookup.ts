@@ -1,7 +1,8 @@
 import * as R from '../../../firmware/drivers/ksz8795/registers.ts';
+import type { DropReason } from '../../kernel/drop-reasons.ts';
 import { addressAt, isGroupAddress, PRIORITY_SHIFT, VLAN_MASK } from '../rt-bridge/pipeline/packet-analyser.ts';
 import { type AccessList, NO_MATCH } from './acl.ts';
-import type { Chip, DropReason } from './chip.ts';
+import type { Chip } from './chip.ts';
 import type { Packet } from './packet.ts';
 import type { Tables } from './tables.ts';
 

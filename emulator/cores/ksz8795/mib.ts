@@ -1,6 +1,6 @@
 import * as R from '../../../firmware/drivers/ksz8795/registers.ts';
+import { FCS_BYTES } from '../../../hal/ethernet.ts';
 import { hex } from '../../kernel/diagnostics.ts';
-import { FCS_BYTES } from '../../wires/ethernet.ts';
 import type { Chip } from './chip.ts';
 import type { Packet } from './packet.ts';
 

@@ -1,16 +1,8 @@
 import { getU16BE } from '../../../hal/bytes.ts';
-import {
-  ADDRESS_BYTES,
-  addressAt,
-  isGroupAddress,
-  isTagged,
-  TAG_BYTES,
-  TAG_OFFSET,
-} from '../rt-bridge/pipeline/packet-analyser.ts';
+import { ADDRESS_BYTES, EtherType, TAG_BYTES, TYPE_OFFSET } from '../../../hal/ethernet.ts';
+import { addressAt, isGroupAddress, isTagged } from '../rt-bridge/pipeline/packet-analyser.ts';
 
 const BROADCAST = 2 ** 48 - 1;
-const TYPE_IPV4 = 0x0800;
-const TYPE_IPV6 = 0x86dd;
 const IPV6_HEADER_BYTES = 40;
 const FRAGMENT_OFFSET_MASK = 0x1fff;
 /** The LLC and SNAP header before an EtherType, read as one number. */
@@ -58,15 +50,15 @@ export class Packet {
     this.isGroup = isGroupAddress(this.destination);
     this.isBroadcast = this.destination === BROADCAST;
     this.isTagged = isTagged(bytes);
-    this.tag = this.isTagged ? getU16BE(bytes, TAG_OFFSET + 2) : 0;
-    this.payload = TAG_OFFSET + (this.isTagged ? TAG_BYTES : 0) + 2;
+    this.tag = this.isTagged ? getU16BE(bytes, TYPE_OFFSET + 2) : 0;
+    this.payload = TYPE_OFFSET + (this.isTagged ? TAG_BYTES : 0) + 2;
     this.type = getU16BE(bytes, this.payload - 2);
     const isSnap = this.type <= MAX_LENGTH_FIELD && addressAt(bytes, this.payload) === SNAP;
     this.ip = this.payload + (isSnap ? SNAP_BYTES : 0);
     const protocol = getU16BE(bytes, this.ip - 2);
     const version = bytes[this.ip] >> 4;
     this.ipVersion =
-      (protocol === TYPE_IPV4 && version === 4) || (protocol === TYPE_IPV6 && version === 6) ? version : 0;
+      (protocol === EtherType.Ipv4 && version === 4) || (protocol === EtherType.Ipv6 && version === 6) ? version : 0;
   }
 
   get dscp(): number {

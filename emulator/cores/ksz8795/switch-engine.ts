@@ -1,8 +1,10 @@
 import * as R from '../../../firmware/drivers/ksz8795/registers.ts';
 import { getU16BE } from '../../../hal/bytes.ts';
-import { FCS_BYTES, type Frame, type Jack, MIN_FRAME_BYTES } from '../../wires/ethernet.ts';
+import { FCS_BYTES, MIN_FRAME_BYTES } from '../../../hal/ethernet.ts';
+import type { DropReason } from '../../kernel/drop-reasons.ts';
+import type { Frame, Jack } from '../../wires/ethernet.ts';
 import type { AccessList } from './acl.ts';
-import type { Chip, DropReason } from './chip.ts';
+import type { Chip } from './chip.ts';
 import { Egress, FrameMemory } from './egress.ts';
 import { IngressLimits } from './limits.ts';
 import { Lookup, type Verdict } from './lookup.ts';

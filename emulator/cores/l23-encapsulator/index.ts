@@ -43,7 +43,7 @@ export default class EncapsulatorModel {
     this.busClock = new ClockDomain(machine.clock, machine.oscillator());
     this.coreClock = new ClockDomain(machine.clock, machine.oscillator(CORE_HZ));
     this.addDataplane(this.addReceiver(inputPort), this.addTransmitter(outputPort));
-    for (const reason of ['overflow', 'bad-frame', 'link-down']) machine.probes.dropReasons.add(reason);
+    machine.probes.mayDrop(['receive-fifo-full', 'bad-frame', 'link-down']);
     machine.bus.map(name, base, WINDOW_BYTES, this.regs);
   }
 
@@ -54,7 +54,7 @@ export default class EncapsulatorModel {
     new Receiver(addFastEthernetPort(this.machine, port), domain, fifo, (fate, bytes) => {
       received.increment();
       if (fate === 'stored') return;
-      (fate === 'overflow' ? overflows : bad).increment();
+      (fate === 'receive-fifo-full' ? overflows : bad).increment();
       this.machine.probes.onDrop?.(port, fate, bytes);
     });
     return fifo;

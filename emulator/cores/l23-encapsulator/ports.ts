@@ -1,13 +1,14 @@
 // The two MACs, each on its own byte clock. A jack deals in whole frames, so each adds one frame's time of delay.
 
+import { FCS_BYTES, GAP_BYTES, MIN_FRAME_BYTES, PREAMBLE_BYTES } from '../../../hal/ethernet.ts';
 import type { AsyncFifo } from '../../logic/async-fifo.ts';
 import type { ClockDomain } from '../../logic/domain.ts';
-import { FCS_BYTES, type Frame, GAP_BYTES, type Jack, MIN_FRAME_BYTES, PREAMBLE_BYTES } from '../../wires/ethernet.ts';
+import type { Frame, Jack } from '../../wires/ethernet.ts';
 import { LINE_BYTES, TLAST, TUSER } from './buffer.ts';
 
 const IDLE_CYCLES = FCS_BYTES + GAP_BYTES + PREAMBLE_BYTES;
 
-export type Fate = 'stored' | 'overflow' | 'bad-frame';
+export type Fate = 'stored' | 'receive-fifo-full' | 'bad-frame';
 
 /** The wire cannot wait. A frame that meets a full FIFO is ended with `tuser`, so that the buffer forgets it. */
 export class Receiver {
@@ -52,7 +53,7 @@ export class Receiver {
     if (!this.hasOverflowed) this.push(isLast ? byte | TLAST | (isBad ? TUSER : 0) : byte);
     if (!isLast) return;
     if (isBad) this.onFrame('bad-frame', bytes);
-    else this.onFrame(this.hasOverflowed ? 'overflow' : 'stored', bytes);
+    else this.onFrame(this.hasOverflowed ? 'receive-fifo-full' : 'stored', bytes);
     this.frames.shift();
     this.hasOverflowed = false;
     this.at = -IDLE_CYCLES;

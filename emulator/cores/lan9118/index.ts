@@ -1,5 +1,6 @@
 import * as R from '../../../firmware/drivers/lan9118/registers.ts';
 import type { Alarm } from '../../kernel/clock.ts';
+import type { DropReason } from '../../kernel/drop-reasons.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import type { Frame } from '../../wires/ethernet.ts';
 import { Core } from './core.ts';
@@ -17,7 +18,14 @@ const WINDOW_BYTES = 0x100;
 const RESET_NS = 2000;
 const FREE_RUN_HZ = 25_000_000;
 const TIMER_STEP_NS = 100_000;
-const DROP_REASONS = ['receiver-off', 'too-short', 'receive-fifo-full', 'fifo-error', 'asleep', 'reset'];
+const DROP_REASONS: readonly DropReason[] = [
+  'receiver-off',
+  'too-short',
+  'receive-fifo-full',
+  'fifo-error',
+  'asleep',
+  'reset',
+];
 const RESETTING = {
   rule: 'access-during-reset',
   why: 'during a reset',
@@ -38,7 +46,7 @@ export default class Lan9118Model {
   private readonly timer: Alarm;
 
   constructor(machine: Machine, name: string, { base, irq, port, width = 32 }: R.Lan9118Description) {
-    for (const reason of DROP_REASONS) machine.probes.dropReasons.add(reason);
+    machine.probes.mayDrop(DROP_REASONS);
     const core = new Core(machine, name, irq);
     const { regs, mac } = core;
     const { clock } = machine;

@@ -1,9 +1,9 @@
 import * as R from '../../../firmware/drivers/lan9118/registers.ts';
 import { getU32LE } from '../../../hal/bytes.ts';
+import { MIN_FRAME_BYTES, TAG_BYTES, TYPE_OFFSET } from '../../../hal/ethernet.ts';
 import type { Alarm } from '../../kernel/clock.ts';
-import { MIN_FRAME_BYTES } from '../../wires/ethernet.ts';
 import type { MacSender } from '../../wires/mac-sender.ts';
-import { castOf, FIRST_TYPE, TAG_BYTES, TYPE_OFFSET, withFcs, wordAt } from '../../wires/packet.ts';
+import { castOf, FIRST_TYPE, withFcs, wordAt } from '../../wires/packet.ts';
 import { isControl, pauseQuantaOf } from '../../wires/pause.ts';
 import type { Core } from './core.ts';
 import { passesFilter } from './filter.ts';

@@ -1,10 +1,10 @@
 import * as R from '../../../firmware/drivers/lan9118/registers.ts';
 import { setU32LE } from '../../../hal/bytes.ts';
-import { padded } from '../../hosts/frames.ts';
+import { MIN_FRAME_BYTES } from '../../../hal/ethernet.ts';
 import { type CsmaRules, IEEE_RULES, type SendOutcome } from '../../wires/csma.ts';
-import { type Jack, MIN_FRAME_BYTES } from '../../wires/ethernet.ts';
+import type { Jack } from '../../wires/ethernet.ts';
 import { MacSender } from '../../wires/mac-sender.ts';
-import { withoutFcs } from '../../wires/packet.ts';
+import { padded, withoutFcs } from '../../wires/packet.ts';
 import type { Core } from './core.ts';
 
 const { TX_CFG, TX_STATUS, TX_FIFO_INF, FIFO_INT, INT_EN } = R;

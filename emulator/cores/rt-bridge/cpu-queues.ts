@@ -7,11 +7,12 @@ import {
   SEND_HEADER_OFFSET,
 } from '../../../firmware/drivers/rt-bridge/registers.ts';
 import { setU16BE, setU32BE } from '../../../hal/bytes.ts';
+import { TAG_BYTES, TYPE_OFFSET } from '../../../hal/ethernet.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import { Block } from './blocks.ts';
 import type { CpuBuffers } from './buffer-blocks.ts';
 import { BY_PRIORITY, Descriptor } from './pipeline/descriptor.ts';
-import { analyse, TAG_BYTES, TAG_OFFSET } from './pipeline/packet-analyser.ts';
+import { analyse } from './pipeline/packet-analyser.ts';
 import type { Port } from './pipeline/port.ts';
 import type { Switch } from './pipeline/switch.ts';
 
@@ -71,7 +72,7 @@ export function mapCpuQueue(
 ): void {
   const incoming = new Block(machine, name, at.base, { ...HEADER, ...FIFO }, SEND_HEADER_OFFSET);
   const push = fifoOf<Descriptor>(incoming, at.irq, HEADERS, (frame) => {
-    const contents = frame.bytes.subarray(TAG_OFFSET + (frame.tagged ? TAG_BYTES : 0));
+    const contents = frame.bytes.subarray(TYPE_OFFSET + (frame.tagged ? TAG_BYTES : 0));
     buffers.give(frame.buffer, contents);
     showHeader(incoming, frame, contents.length);
     incoming.putTime(HEADER.INGRESS_HIGH, HEADER.INGRESS_LOW, frame.ingressStamp + core.fabric.timer.offsetNs);
@@ -115,12 +116,12 @@ function showHeader(block: Block, frame: Descriptor, length: number): void {
 }
 
 function readHeader(block: Block, contents: Uint8Array, core: Switch): Descriptor {
-  const bytes = new Uint8Array(TAG_OFFSET + contents.length);
+  const bytes = new Uint8Array(TYPE_OFFSET + contents.length);
   setU16BE(bytes, 0, block.get(ADDRESSES.DESTINATION_HIGH));
   setU32BE(bytes, 2, block.valueIn(DESTINATION_LOW));
   setU32BE(bytes, 6, block.valueIn(SOURCE_HIGH));
   setU16BE(bytes, 10, block.get(ADDRESSES.SOURCE_LOW));
-  bytes.set(contents, TAG_OFFSET);
+  bytes.set(contents, TYPE_OFFSET);
 
   const frame = new Descriptor(bytes, core.cpuPort, block.get(ROUTE.BUFFER));
   analyse(frame, block.get(ORIGIN.VLAN));

@@ -1,4 +1,5 @@
 import { GPIO, PORT_BYTES, type RtBridgeDescription } from '../../../firmware/drivers/rt-bridge/registers.ts';
+import type { DropReason } from '../../kernel/drop-reasons.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import PhyModel from '../phy/index.ts';
 import { Block } from './blocks.ts';
@@ -20,7 +21,7 @@ export function buildFramework(
   name: string,
   description: RtBridgeDescription,
   design: SwitchDesign,
-  dropReasons: readonly string[],
+  dropReasons: readonly DropReason[],
 ): Switch {
   const phys = description.phys.map((phy) => machine.part(phy, PhyModel));
   const jacks = phys.map(({ jack }) => jack);

@@ -6,6 +6,7 @@ import {
   PORT,
   TIME_TRIGGERED,
 } from '../../../firmware/drivers/rt-bridge/registers.ts';
+import type { DropReason } from '../../kernel/drop-reasons.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import { Block, timeNear } from './blocks.ts';
 import type { AfdxGap } from './pipeline/afdx-gap.ts';
@@ -24,7 +25,7 @@ export function mapPort(
   base: number,
   port: Port,
   fdb: ForwardingDatabase,
-  dropReasons: readonly string[],
+  dropReasons: readonly DropReason[],
 ): void {
   const block = new Block(machine, name, base, PORT, CREDIT_SHAPER_OFFSET);
   const { link, receiver, transmitter } = port;
@@ -55,7 +56,7 @@ export function mapPort(
   block.onRead(PORT.RECEIVED, () => receiver.received);
   block.onRead(PORT.SENT, () => transmitter.sent);
   block.onRead(PORT.DROPS, (index) => port.fabric.dropsAt(link.port, dropReasons[index]));
-  for (const reason of dropReasons) machine.probes.dropReasons.add(reason);
+  machine.probes.mayDrop(dropReasons);
 }
 
 export function mapCreditShaper(machine: Machine, name: string, base: number, port: Port, shaper: CreditShaper): void {

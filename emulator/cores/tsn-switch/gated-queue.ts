@@ -1,12 +1,11 @@
+import { HEADER_BYTES, TAG_BYTES } from '../../../hal/ethernet.ts';
 import type { Descriptor } from '../rt-bridge/pipeline/descriptor.ts';
 import { FifoQueue, type Selection } from '../rt-bridge/pipeline/fifo-queue.ts';
-import { TAG_BYTES, TAG_OFFSET } from '../rt-bridge/pipeline/packet-analyser.ts';
 import type { Port } from '../rt-bridge/pipeline/port.ts';
 import { NEVER } from '../rt-bridge/pipeline/queue-arbiter.ts';
 import type { GateControl } from './gate-control.ts';
 import { GatedShaper, type Reservation } from './gated-shaper.ts';
 
-const HEADER_BYTES = TAG_OFFSET + 2;
 /** How long a frame may wait for a list that has room for it: the bridge transit delay of IEEE 802.1Q, 6.5.6. */
 const MAX_TRANSIT_NS = 1e9;
 /**

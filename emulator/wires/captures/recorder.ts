@@ -1,4 +1,5 @@
-import { FCS_BYTES, type Frame, type Jack, PREAMBLE_BYTES } from '../ethernet.ts';
+import { FCS_BYTES, PREAMBLE_BYTES } from '../../../hal/ethernet.ts';
+import type { Frame, Jack } from '../ethernet.ts';
 import { MAX_FRAME_BYTES } from './capture-file.ts';
 import { fileHeader, RECORD_HEADER_BYTES, writeRecord } from './pcap.ts';
 

@@ -2,8 +2,8 @@ import fs from 'node:fs';
 import { MAX_DURATION_NS } from '../../../support/duration.ts';
 import type { FileSystem } from '../../../support/files.ts';
 import { InputError } from '../../../support/input-error.ts';
-import { padded } from '../../hosts/frames.ts';
 import type { Jack } from '../ethernet.ts';
+import { padded } from '../packet.ts';
 import type { CapturedFrame } from './capture-file.ts';
 import { readCapture } from './read.ts';
 

@@ -1,4 +1,4 @@
-import { copyBytes, getU16BE, type i32, setU16BE, setU32BE } from 'tsfw/hal';
+import { copyBytes, EtherType, getU16BE, type i32, setU16BE, setU32BE } from 'tsfw/hal';
 import { encapsulator } from '../../../boards/artix-encap.ts';
 import { MAX_HEADER_BYTES } from '../../drivers/l23-encapsulator/registers.ts';
 import { print, printHex, succeeded } from '../../shell/print.ts';
@@ -7,7 +7,6 @@ import type { Words } from '../../shell/words.ts';
 
 const MAC_BYTES = 6;
 const TYPE_AT = 12;
-const IPV4_TYPE = 0x0800;
 const IPV4_AT = 14;
 const PROTOCOL_AT = IPV4_AT + 9;
 const SOURCE_AT = IPV4_AT + 12;
@@ -73,7 +72,7 @@ function readVxlan(words: Words): i32 {
   setU32BE(draft, VXLAN_AT + 4, (words.number('a VNI', 0, LAST_VNI) << 8) >>> 0);
   readEndpoint(words, MAC_BYTES, SOURCE_AT);
   readEndpoint(words, 0, DESTINATION_AT);
-  setU16BE(draft, TYPE_AT, IPV4_TYPE);
+  setU16BE(draft, TYPE_AT, EtherType.Ipv4);
   draft[IPV4_AT] = PLAIN_IPV4;
   setU16BE(draft, IPV4_AT + 6, DONT_FRAGMENT);
   draft[PROTOCOL_AT - 1] = TTL;
@@ -98,7 +97,7 @@ function readEndpoint(words: Words, macAt: i32, addressAt: i32): void {
 
 /** If the header holds IPv4 right after Ethernet, and perhaps UDP after that, the core is to fill in their lengths. */
 function setHeader(length: i32): i32 {
-  const hasIpv4 = length >= UDP_AT && getU16BE(draft, TYPE_AT) === IPV4_TYPE && draft[IPV4_AT] === PLAIN_IPV4;
+  const hasIpv4 = length >= UDP_AT && getU16BE(draft, TYPE_AT) === EtherType.Ipv4 && draft[IPV4_AT] === PLAIN_IPV4;
   const hasUdp = hasIpv4 && length >= UDP_AT + UDP_BYTES && draft[PROTOCOL_AT] === UDP_PROTOCOL;
   return encapsulator.setHeader(draft, length, hasIpv4 ? IPV4_AT : 0, hasUdp ? UDP_AT : 0);
 }

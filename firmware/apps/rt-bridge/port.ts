@@ -4,6 +4,7 @@ import {
   type i32,
   increment,
   LinkMode,
+  macAddress,
   restoreInterrupts,
   type Status,
   type u16,
@@ -14,7 +15,6 @@ import { ScheduleFeeder, type Stream } from '../../as6802/schedule-feeder.ts';
 import type { BridgeConfiguration } from '../../bridge/bridge-configuration.ts';
 import type { EventQueue } from '../../drivers/rt-bridge/cpu-queue.ts';
 import type { RealTimePort } from '../../drivers/rt-bridge/real-time-port.ts';
-import { macAddress } from '../../net/addresses.ts';
 import { LinkMonitor } from '../../net/link.ts';
 
 /** The MACs have no half duplex, so it is not offered. */

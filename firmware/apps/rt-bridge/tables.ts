@@ -1,4 +1,4 @@
-import { type i32, Status, type u16, type u32 } from 'tsfw/hal';
+import { type i32, macAddress, Status, type u16, type u32 } from 'tsfw/hal';
 import {
   type BridgeConfiguration,
   type EntryConfiguration,
@@ -8,7 +8,6 @@ import { portMask } from '../../bridge/configuration.ts';
 import { type BridgeFdb, ruleRow } from '../../drivers/rt-bridge/fdb.ts';
 import { Queue } from '../../drivers/rt-bridge/registers.ts';
 import type { Row } from '../../drivers/rt-bridge/tables.ts';
-import { macAddress } from '../../net/addresses.ts';
 
 /** A configuration's VLANs and entries, made into rows at build time. */
 export class Tables {

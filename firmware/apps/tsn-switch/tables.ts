@@ -1,9 +1,8 @@
-import { Status, type u16, type u32 } from 'tsfw/hal';
+import { macAddress, Status, type u16, type u32 } from 'tsfw/hal';
 import { type Configuration, portMask, vlanTable } from '../../bridge/configuration.ts';
 import { type BridgeFdb, ruleRow } from '../../drivers/rt-bridge/fdb.ts';
 import type { Row } from '../../drivers/rt-bridge/tables.ts';
 import { TABLE_ROWS } from '../../drivers/tsn-switch/registers.ts';
-import { macAddress } from '../../net/addresses.ts';
 
 const AGEING_SECONDS = 300;
 /** One row keeps link-local frames from being forwarded, and one leads gPTP to the CPU. */

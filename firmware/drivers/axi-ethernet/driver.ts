@@ -1,14 +1,23 @@
-import { type EthernetMac, type i32, increment, LinkMode, type MacCounters, RegisterBlock, Status } from 'tsfw/hal';
+import {
+  type EthernetMac,
+  HEADER_BYTES,
+  type i32,
+  increment,
+  LinkMode,
+  MAX_FRAME_BYTES,
+  type MacCounters,
+  MIN_FRAME_BYTES,
+  RegisterBlock,
+  Status,
+} from 'tsfw/hal';
 import { AxiDmaReceiver, AxiDmaSender, type Coalescing, isWholePacket } from '../axi-dma/driver.ts';
 import type { AxiDmaDescription } from '../axi-dma/registers.ts';
 import { AddressFilter } from './filter.ts';
 import { AxiEthernetMdio } from './mdio.ts';
-import { APP, type AxiEthernetDescription, EMMC, FCC, MIN_FRAME_BYTES, RAF, RCW1, Speed, TC } from './registers.ts';
+import { APP, type AxiEthernetDescription, EMMC, FCC, RAF, RCW1, Speed, TC } from './registers.ts';
 import { Statistics } from './statistics.ts';
 
 // Lengths are without FCS. The longest frame has a VLAN tag.
-const HEADER_BYTES = 14;
-const MAX_FRAME_BYTES = 1518;
 const BUFFER_BYTES = 1536;
 
 export interface AxiEthernetOptions {

@@ -1,6 +1,6 @@
 // Xilinx AXI Ethernet: a full-duplex MAC for 10, 100 and 1000 Mbit/s, whose frames an AXI DMA moves.
 
-import { bit, bits, type i32, readOnly, readWrite, type u32 } from 'tsfw/hal';
+import { bit, bits, type i32, MIN_FRAME_BYTES, readOnly, readWrite, type u32 } from 'tsfw/hal';
 
 export interface AxiEthernetDescription {
   readonly base: u32;
@@ -14,8 +14,8 @@ export interface AxiEthernetDescription {
   readonly phy: string;
 }
 
-/** Without FCS. */
-export const MIN_FRAME_BYTES = 60;
+/** @deprecated Import it from `tsfw/hal`. */
+export { MIN_FRAME_BYTES };
 
 export const RAF = readWrite(0x000, {
   DROP_MULTICAST: bit(1),

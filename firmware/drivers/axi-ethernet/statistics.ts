@@ -1,9 +1,8 @@
-import { delayMicros, type i32, increment, MacCounters, type RegisterBlock, type u32 } from 'tsfw/hal';
+import { delayMicros, type i32, increment, MacCounters, MIN_FRAME_BYTES, type RegisterBlock, type u32 } from 'tsfw/hal';
 import type { AxiDmaReceiver } from '../axi-dma/driver.ts';
 import {
   type AxiEthernetDescription,
   IS,
-  MIN_FRAME_BYTES,
   RX_FCS_ERRORS,
   RX_FRAGMENTS,
   RX_GOOD,

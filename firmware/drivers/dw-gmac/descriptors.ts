@@ -1,11 +1,12 @@
 // DMA descriptors: little-endian words. A core is built for either the normal or the enhanced layout.
 
-import { bit, bits, type Field, readWrite } from 'tsfw/hal';
+import { bit, bits, FCS_BYTES, type Field, readWrite } from 'tsfw/hal';
 
 export const SHORT_DESCRIPTOR_BYTES = 16;
 /** With BUS_MODE.ATDS. Words 4 to 7 exist only then. */
 export const LONG_DESCRIPTOR_BYTES = 32;
-export const FCS_BYTES = 4;
+/** @deprecated Import it from `tsfw/hal`. */
+export { FCS_BYTES };
 
 export const TDES0 = readWrite(0, {
   UF: bit(1),

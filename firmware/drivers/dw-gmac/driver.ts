@@ -6,6 +6,7 @@ import {
   detachInterrupt,
   dmaBarrier,
   type EthernetMac,
+  FCS_BYTES,
   getU16LE,
   getU32LE,
   type i32,
@@ -13,13 +14,14 @@ import {
   isFullDuplex,
   LinkMode,
   MacCounters,
+  MIN_FRAME_BYTES,
   megabitsOf,
   RegisterBlock,
   Status,
   syncForCpu,
   type u32,
 } from 'tsfw/hal';
-import { FCS_BYTES, type Layout, layoutOf, RDES0, TDES0 } from './descriptors.ts';
+import { type Layout, layoutOf, RDES0, TDES0 } from './descriptors.ts';
 import { DwGmacMdio } from './mdio.ts';
 import type { DwGmacPart } from './part.ts';
 import * as R from './registers.ts';
@@ -46,7 +48,6 @@ export class DwGmacCounters extends MacCounters {
   checksumErrors: u32 = 0;
 }
 
-const MIN_FRAME_BYTES = 60;
 const RESET_TIMEOUT_US = 100_000;
 /** The longest frame at 10 Mbit/s. */
 const DRAIN_TIMEOUT_US = 10_000;

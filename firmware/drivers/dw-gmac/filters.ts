@@ -1,11 +1,20 @@
 // The GMAC's address and VLAN filters. Settings are kept here too, because a reset erases the core's.
 
-import { type Field, getU16LE, getU32LE, type i32, type RegisterBlock, Status, type u16, type u32 } from 'tsfw/hal';
+import {
+  ADDRESS_BYTES,
+  type Field,
+  getU16LE,
+  getU32LE,
+  type i32,
+  type RegisterBlock,
+  Status,
+  type u16,
+  type u32,
+} from 'tsfw/hal';
 import type { DwGmac, DwGmacFeature } from './driver.ts';
 import * as R from './registers.ts';
 
 const FILTER = R.FRAME_FILTER;
-const ADDRESS_BYTES = 6;
 const CRC_POLYNOMIAL = 0xedb88320;
 const VLAN_BITS = 12;
 const VLAN_HASH_BITS = 4;

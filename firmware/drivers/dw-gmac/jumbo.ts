@@ -1,5 +1,5 @@
-import { copyBytes, dmaBarrier, dmaMemory, type i32, Status, syncForCpu, type u32 } from 'tsfw/hal';
-import { FCS_BYTES, RDES0 } from './descriptors.ts';
+import { copyBytes, dmaBarrier, dmaMemory, FCS_BYTES, type i32, Status, syncForCpu, type u32 } from 'tsfw/hal';
+import { RDES0 } from './descriptors.ts';
 import { DwGmac, type DwGmacFeature, type DwGmacOptions } from './driver.ts';
 import type { DwGmacPart } from './part.ts';
 import * as R from './registers.ts';

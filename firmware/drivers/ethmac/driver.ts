@@ -4,20 +4,23 @@ import {
   disableInterrupts,
   dmaBarrier,
   type EthernetMac,
+  FCS_BYTES,
   getU16BE,
   getU32BE,
+  HEADER_BYTES,
   type i32,
   increment,
   isFullDuplex,
   LinkMode,
+  MAX_FRAME_BYTES,
   MacCounters,
+  MIN_FRAME_BYTES,
   RegisterBlock,
   restoreInterrupts,
   Status,
   syncForCpu,
   type u32,
 } from 'tsfw/hal';
-import { FCS_BYTES, HEADER_BYTES, MAX_FRAME_BYTES, MIN_FRAME_BYTES } from '../frame-sizes.ts';
 import { EthmacMdio } from './mdio.ts';
 import * as R from './registers.ts';
 import { BUFFER_BYTES, EthmacRing } from './ring.ts';

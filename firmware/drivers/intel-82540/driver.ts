@@ -4,11 +4,15 @@ import {
   disableInterrupts,
   dmaBarrier,
   type EthernetMac,
+  FCS_BYTES,
   getU16LE,
   getU32LE,
+  HEADER_BYTES,
   type i32,
   increment,
   LinkMode,
+  MAX_FRAME_BYTES,
+  MIN_FRAME_BYTES,
   RegisterBlock,
   restoreInterrupts,
   Status,
@@ -17,7 +21,6 @@ import {
   type u32,
   type Word,
 } from 'tsfw/hal';
-import { FCS_BYTES, HEADER_BYTES, MAX_FRAME_BYTES, MIN_FRAME_BYTES } from '../frame-sizes.ts';
 import type { Ppc4xxPci } from '../ppc4xx-pci/driver.ts';
 import { LEGACY, LONGEST_BUFFER_BYTES, RX } from './descriptors.ts';
 import { Intel82540Mdio } from './mdio.ts';

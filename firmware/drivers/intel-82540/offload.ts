@@ -1,12 +1,21 @@
-import { getU16BE, type i32, Status, setU16BE, type u16, type u32 } from 'tsfw/hal';
+import {
+  EtherType,
+  getU16BE,
+  HEADER_BYTES,
+  type i32,
+  MIN_FRAME_BYTES,
+  Status,
+  setU16BE,
+  TAG_BYTES,
+  type u16,
+  type u32,
+} from 'tsfw/hal';
 import { fold } from '../../net/checksum.ts';
-import { HEADER_BYTES, MIN_FRAME_BYTES } from '../frame-sizes.ts';
 import { CONTEXT, DATA, LEGACY, LONGEST_BUFFER_BYTES, RX } from './descriptors.ts';
 import type { Feature, Intel82540 } from './driver.ts';
 import { CTRL, RXCSUM } from './registers.ts';
 import { SLOT } from './rings.ts';
 
-const TYPE = { IPV4: 0x0800, VLAN: 0x8100, TAG_BYTES: 4 };
 const IP = { LENGTH: 2, PROTOCOL: 9, CHECKSUM: 10, ADDRESSES: 12, HEADER_BYTES: 20 };
 const TCP = { PROTOCOL: 6, DATA_OFFSET: 12, CHECKSUM: 16, HEADER_BYTES: 20 };
 const UDP = { PROTOCOL: 17, CHECKSUM: 6, HEADER_BYTES: 8 };
@@ -63,7 +72,7 @@ export class Intel82540Offload implements Feature {
   /** The chip inserts the tag. It does so only with `stripsTags`, as one bit turns both on. */
   commitTagged(length: i32, tag: u16): Status {
     if (!this.stripsTags) return Status.Unsupported;
-    const longest = this.mac.maxFrameBytes - TYPE.TAG_BYTES;
+    const longest = this.mac.maxFrameBytes - TAG_BYTES;
     return this.mac.send(length, longest, LEGACY.COMMAND.VLE.mask, LEGACY.STATUS.TAG.of(tag));
   }
 
@@ -106,12 +115,12 @@ export class Intel82540Offload implements Feature {
 
   private parse(length: i32): boolean {
     const { frame } = this;
-    const ip = HEADER_BYTES + (getU16BE(frame, HEADER_BYTES - 2) === TYPE.VLAN ? TYPE.TAG_BYTES : 0);
+    const ip = HEADER_BYTES + (getU16BE(frame, HEADER_BYTES - 2) === EtherType.Vlan ? TAG_BYTES : 0);
     const protocol = frame[ip + IP.PROTOCOL];
     this.ip = ip;
     this.transport = ip + 4 * (frame[ip] & 0xf);
     this.isTcp = protocol === TCP.PROTOCOL;
-    const isIpv4 = getU16BE(frame, ip - 2) === TYPE.IPV4 && this.transport >= ip + IP.HEADER_BYTES;
+    const isIpv4 = getU16BE(frame, ip - 2) === EtherType.Ipv4 && this.transport >= ip + IP.HEADER_BYTES;
     return isIpv4 && (this.isTcp || protocol === UDP.PROTOCOL) && length <= frame.length;
   }
 

@@ -1,9 +1,8 @@
-import { copyBytes, getU16BE, type i32, Status, setU16BE, type u32 } from 'tsfw/hal';
+import { ADDRESS_BYTES, copyBytes, getU16BE, type i32, Status, setU16BE, type u32 } from 'tsfw/hal';
 import type { Ksz8795Access } from './access.ts';
 import { DataOffset, LAYOUT, STATIC_ENTRIES, Table } from './registers.ts';
 
 const { STATIC_READ, STATIC_WRITE } = LAYOUT;
-const ADDRESS_BYTES = 6;
 
 /** In place of a FID: the entry serves every VLAN. */
 export const ANY_FID = -1;

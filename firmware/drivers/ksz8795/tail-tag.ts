@@ -1,10 +1,9 @@
 // The byte that ends each frame on the host port while tail tags are on (section 3.6.4).
 
-import { type i32, Status, type u8, type u32 } from 'tsfw/hal';
+import { type i32, MIN_FRAME_BYTES, Status, type u8, type u32 } from 'tsfw/hal';
 import { LAYOUT } from './registers.ts';
 
 const { TAIL_FROM_HOST, TAIL_TO_HOST } = LAYOUT;
-const MIN_FRAME_BYTES = 60;
 
 /** The tag that leaves the choice of ports to the tables. */
 export const LOOK_UP: u8 = TAIL_FROM_HOST.LOOK_UP.mask;

@@ -5,17 +5,21 @@ import {
   detachInterrupt,
   dmaMemory,
   type EthernetMac,
+  EtherType,
+  FCS_BYTES,
   getU16LE,
   getU32LE,
+  HEADER_BYTES,
   type i32,
   increment,
   isFullDuplex,
   LinkMode,
+  MAX_FRAME_BYTES,
   MacCounters,
+  MIN_FRAME_BYTES,
   Status,
   type u32,
 } from 'tsfw/hal';
-import { FCS_BYTES, HEADER_BYTES, MAX_FRAME_BYTES, MIN_FRAME_BYTES } from '../frame-sizes.ts';
 import { Lan9118Bus } from './bus.ts';
 import { Fifos, type Framing } from './fifos.ts';
 import { Lan9118Mdio } from './mdio.ts';
@@ -33,7 +37,6 @@ export const FRAME_ROOM_BYTES = 2048;
 const WHOLE_FRAME = R.TX_CMD.A.FIRST.mask | R.TX_CMD.A.LAST.mask;
 const OUT_OF_STEP = INT_EN.TXE.mask | INT_EN.RXE.mask;
 const ON_RECEIVE = INT_EN.RSFL.mask | OUT_OF_STEP;
-const VLAN_TYPE = 0x8100;
 const WAKE_TIMEOUT_US = 100_000;
 /** At 10 Mbit/s. */
 const LONGEST_FRAME_US = 1250;
@@ -297,7 +300,7 @@ export class Lan9118 implements EthernetMac {
     this.unmask(ON_RECEIVE);
     let status = bus.writeMac(MAC.ADDRL, this.addressLow);
     if (status === Status.Ok) status = bus.writeMac(MAC.ADDRH, this.addressHigh);
-    if (status === Status.Ok) status = bus.writeMac(MAC.VLAN1, VLAN_TYPE);
+    if (status === Status.Ok) status = bus.writeMac(MAC.VLAN1, EtherType.Vlan);
     for (const feature of this.features) if (status === Status.Ok) status = feature.apply();
     return status === Status.Ok ? this.applyControl() : status;
   }

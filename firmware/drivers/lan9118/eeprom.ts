@@ -1,11 +1,10 @@
-import { type i32, Status, type u8 } from 'tsfw/hal';
+import { ADDRESS_BYTES, type i32, Status, type u8 } from 'tsfw/hal';
 import type { Lan9118Bus } from './bus.ts';
 import type { Lan9118 } from './driver.ts';
 import { E2P_CMD, E2P_DATA, EEPROM_BYTES, EEPROM_SIGNATURE, EepromOp } from './registers.ts';
 
 /** The chip itself gives up after 30 ms. */
 const COMMAND_TIMEOUT_US = 50_000;
-const ADDRESS_BYTES = 6;
 
 /** The 128 bytes beside the chip (section 5.1.3). It needs the chip awake, but not started. */
 export class Lan9118Eeprom {

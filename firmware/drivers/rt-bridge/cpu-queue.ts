@@ -7,6 +7,8 @@ import {
   Status,
   setU16BE,
   setU32BE,
+  TAG_BYTES,
+  TYPE_OFFSET,
   type u16,
   type u32,
 } from 'tsfw/hal';
@@ -15,9 +17,6 @@ import { type BlockDescription, CPU_SEND, EVENT, FIFO, HEADER, SEND_HEADER_OFFSE
 import type { BridgeTimer } from './timer.ts';
 
 const { ADDRESSES, ORIGIN, ROUTE, CLASS } = HEADER;
-/** The header holds the addresses, and the buffer what follows them and the tag. */
-const ADDRESS_BYTES = 12;
-const TAG_BYTES = 4;
 const MIN_BYTES = 14;
 const MAX_BYTES = 1514;
 
@@ -74,10 +73,10 @@ export class CpuQueue {
     into.timestampNs = this.timer.widen(regs.read(HEADER.INGRESS_HIGH), regs.read(HEADER.INGRESS_LOW));
 
     const route = regs.read(ROUTE);
-    const length = ADDRESS_BYTES + ROUTE.LENGTH.get(route);
+    const length = TYPE_OFFSET + ROUTE.LENGTH.get(route);
     into.wireLength = regs.isSet(CLASS.TAGGED) ? length + TAG_BYTES : length;
     into.length = Math.min(length, into.bytes.length);
-    this.buffers.read(ROUTE.BUFFER.get(route), into.bytes, ADDRESS_BYTES, into.length - ADDRESS_BYTES);
+    this.buffers.read(ROUTE.BUFFER.get(route), into.bytes, TYPE_OFFSET, into.length - TYPE_OFFSET);
     this.buffers.release(ROUTE.BUFFER.get(route));
     return true;
   }
@@ -91,14 +90,14 @@ export class CpuQueue {
     if (length < MIN_BYTES || length > Math.min(MAX_BYTES, bytes.length)) return Status.Invalid;
     const buffer = this.buffers.allocate();
     if (buffer < 0) return buffer;
-    this.buffers.write(buffer, bytes, ADDRESS_BYTES, length - ADDRESS_BYTES);
+    this.buffers.write(buffer, bytes, TYPE_OFFSET, length - TYPE_OFFSET);
 
     const regs = this.outgoing;
     regs.write(HEADER.SOURCE_HIGH, getU32BE(bytes, 6));
     regs.write(ADDRESSES, ADDRESSES.SOURCE_LOW.of(getU16BE(bytes, 10)) | getU16BE(bytes, 0));
     regs.write(HEADER.DESTINATION_LOW, getU32BE(bytes, 2));
     regs.write(ORIGIN, ORIGIN.BYPASS_FDB.mask);
-    const contents = ROUTE.LENGTH.of(length - ADDRESS_BYTES) | ROUTE.BUFFER.of(buffer);
+    const contents = ROUTE.LENGTH.of(length - TYPE_OFFSET) | ROUTE.BUFFER.of(buffer);
     regs.write(ROUTE, ROUTE.OUT_PORTS.of(ports) | (wantsEvent ? ROUTE.EVENT.mask : 0) | contents);
     regs.write(CLASS, CLASS.QUEUE.of(queue));
     const packetId = regs.get(CPU_SEND.PACKET_ID.VALUE);

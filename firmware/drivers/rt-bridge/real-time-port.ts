@@ -1,4 +1,4 @@
-import { getU16BE, getU32BE, type i32, type i64, LinkMode, RegisterBlock, type u32 } from 'tsfw/hal';
+import { getU16BE, getU32BE, type i32, type i64, LinkMode, PREAMBLE_BYTES, RegisterBlock, type u32 } from 'tsfw/hal';
 import type { ScheduledPort, Stream } from '../../as6802/schedule-feeder.ts';
 import { CreditShaper } from './credit-shaper.ts';
 import {
@@ -23,7 +23,6 @@ import {
 import { writeTime } from './timer.ts';
 
 const { START_HIGH, START_LOW, END_HIGH, END_LOW, WINDOW } = TIME_TRIGGERED;
-const PREAMBLE_BYTES = 8;
 const ALL_BEST_EFFORT = 0x11111111 * Queue.BestEffort;
 
 /** A port with the RT-Bridge's four traffic classes (section 4.4.6). Its times are those on the wire. */

@@ -3,7 +3,7 @@
 import { type i32, setU32LE, sleepMicros } from 'tsfw/hal';
 import { mac } from '../../../boards/rv-ethmac.ts';
 import { EthmacSettings } from '../../../firmware/drivers/ethmac/settings.ts';
-import { crc32 } from '../../../firmware/storage/crc32.ts';
+import { crc32 } from '../../../hal/crc32.ts';
 import { exercise, reserve, send } from '../exerciser.ts';
 import { bytesOf, is } from '../keys.ts';
 

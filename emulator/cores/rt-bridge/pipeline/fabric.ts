@@ -1,4 +1,5 @@
 import type { Clock } from '../../../kernel/clock.ts';
+import type { DropReason } from '../../../kernel/drop-reasons.ts';
 import type { Oscillator } from '../../../kernel/oscillator.ts';
 import type { Probes } from '../../../kernel/probes.ts';
 import { AdjustableTimer } from './adjustable-timer.ts';
@@ -62,19 +63,19 @@ export class Fabric {
   }
 
   /** Records the loss of a frame that holds no buffer. */
-  countDrop(port: number, reason: string, frame: Uint8Array): void {
+  countDrop(port: number, reason: DropReason, frame: Uint8Array): void {
     this.drops[port] ??= new Map();
     this.drops[port].set(reason, this.dropsAt(port, reason) + 1);
     this.probes.onDrop?.(port, reason, frame);
   }
 
   /** Gives up one reference to a frame, and records why. */
-  drop(port: number, reason: string, descriptor: Descriptor): void {
+  drop(port: number, reason: DropReason, descriptor: Descriptor): void {
     this.buffers.release(descriptor.buffer);
     this.countDrop(port, reason, descriptor.bytes);
   }
 
-  dropsAt(port: number, reason: string): number {
+  dropsAt(port: number, reason: DropReason): number {
     return this.drops[port]?.get(reason) ?? 0;
   }
 }

@@ -1,3 +1,4 @@
+import type { DropReason } from '../../../kernel/drop-reasons.ts';
 import type { Descriptor } from './descriptor.ts';
 import type { Port } from './port.ts';
 import { NEVER, type TrafficClass } from './queue-arbiter.ts';
@@ -61,7 +62,7 @@ export class FifoQueue implements TrafficClass {
     this.port.transmitter.send(this.takeHead(), this.queue);
   }
 
-  dropOldest(reason: string): boolean {
+  dropOldest(reason: DropReason): boolean {
     if (this.frames.length === 0) return false;
     this.port.drop(reason, this.takeHead());
     return true;

@@ -1,3 +1,4 @@
+import type { DropReason } from '../../../kernel/drop-reasons.ts';
 import { BY_PRIORITY, type Descriptor } from './descriptor.ts';
 import { LearningTable } from './learning-table.ts';
 import { LookupTable } from './lookup-table.ts';
@@ -53,7 +54,7 @@ export class ForwardingDatabase {
   }
 
   /** Learns the source, and fills in where the frame goes and how. Returns why it goes nowhere, or null. */
-  route(frame: Descriptor): string | null {
+  route(frame: Descriptor): DropReason | null {
     const vlan = this.vlans.match(frame.vlan, 0)?.result;
     frame.untaggedPorts = frame.vlan === 0 ? EVERY_PORT : (vlan?.untagged ?? 0);
     if (frame.bypassesFdb) return frame.outPorts === 0 ? 'filtered' : null;

@@ -1,5 +1,6 @@
+import { FCS_BYTES, GAP_BYTES, PREAMBLE_BYTES } from '../../../../hal/ethernet.ts';
 import { Oscillator } from '../../../kernel/oscillator.ts';
-import { FCS_BYTES, GAP_BYTES, type Jack, PREAMBLE_BYTES } from '../../../wires/ethernet.ts';
+import type { Jack } from '../../../wires/ethernet.ts';
 import type { Descriptor } from './descriptor.ts';
 import { egressLength } from './vlan-tagger.ts';
 

@@ -1,16 +1,12 @@
 import { getU16BE, getU32BE } from '../../../../hal/bytes.ts';
+import { ADDRESS_BYTES, EtherType, TYPE_OFFSET } from '../../../../hal/ethernet.ts';
 import type { Descriptor } from './descriptor.ts';
 
-export const ADDRESS_BYTES = 6;
-/** Where the tag is, or else the EtherType. */
-export const TAG_OFFSET = 2 * ADDRESS_BYTES;
-export const TAG_BYTES = 4;
-export const TAG_TYPE = 0x8100;
 export const PRIORITY_SHIFT = 13;
 export const VLAN_MASK = 0xfff;
 
 export function isTagged(frame: Uint8Array): boolean {
-  return getU16BE(frame, TAG_OFFSET) === TAG_TYPE;
+  return getU16BE(frame, TYPE_OFFSET) === EtherType.Vlan;
 }
 
 export function isGroupAddress(address: number): boolean {
@@ -23,7 +19,7 @@ export function analyse(descriptor: Descriptor, portVlan: number): void {
   descriptor.destination = addressAt(bytes, 0);
   descriptor.source = addressAt(bytes, ADDRESS_BYTES);
   descriptor.tagged = isTagged(bytes);
-  const tag = descriptor.tagged ? getU16BE(bytes, TAG_OFFSET + 2) : 0;
+  const tag = descriptor.tagged ? getU16BE(bytes, TYPE_OFFSET + 2) : 0;
   descriptor.vlan = tag & VLAN_MASK || portVlan;
   descriptor.priority = tag >> PRIORITY_SHIFT;
 }

@@ -1,3 +1,4 @@
+import type { DropReason } from '../../../kernel/drop-reasons.ts';
 import type { Jack } from '../../../wires/ethernet.ts';
 import { BY_PRIORITY, type Descriptor } from './descriptor.ts';
 import type { Fabric } from './fabric.ts';
@@ -39,7 +40,7 @@ export class Port {
     this.arbiter.choose();
   }
 
-  drop(reason: string, descriptor: Descriptor): void {
+  drop(reason: DropReason, descriptor: Descriptor): void {
     this.fabric.drop(this.link.port, reason, descriptor);
   }
 

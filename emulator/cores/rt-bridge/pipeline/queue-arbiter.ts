@@ -1,4 +1,5 @@
 import type { Alarm, Clock } from '../../../kernel/clock.ts';
+import type { DropReason } from '../../../kernel/drop-reasons.ts';
 import type { Descriptor } from './descriptor.ts';
 
 export const NEVER = Number.POSITIVE_INFINITY;
@@ -18,7 +19,7 @@ export interface TrafficClass {
   /** The port is its own from now until `endNs`. */
   grant(endNs: number): void;
   /** Drops the frame that has waited longest. False if there is none. */
-  dropOldest(reason: string): boolean;
+  dropOldest(reason: DropReason): boolean;
 }
 
 /** Gives the port to the most urgent class that is ready, looking ahead so that it delays none that reserves. */

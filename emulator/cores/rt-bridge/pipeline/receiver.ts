@@ -1,10 +1,12 @@
-import { type Frame, MIN_FRAME_BYTES, PREAMBLE_BYTES } from '../../../wires/ethernet.ts';
+import { MIN_FRAME_BYTES, PREAMBLE_BYTES, TAG_BYTES } from '../../../../hal/ethernet.ts';
+import type { DropReason } from '../../../kernel/drop-reasons.ts';
+import type { Frame } from '../../../wires/ethernet.ts';
 import { NO_BUFFER } from './buffer-pool.ts';
 import { DelayLine } from './delay-line.ts';
 import { Descriptor } from './descriptor.ts';
 import { type Fabric, nextEdge } from './fabric.ts';
 import type { Link } from './link.ts';
-import { analyse, isTagged, TAG_BYTES } from './packet-analyser.ts';
+import { analyse, isTagged } from './packet-analyser.ts';
 import { Timestamper } from './timestamper.ts';
 
 const MAX_UNTAGGED_BYTES = 1514;
@@ -53,7 +55,7 @@ export class Receiver {
     this.pipeline.push(descriptor, checkedNs + fabric.cyclesNs(cycles));
   }
 
-  private faultOf({ bytes, corrupt }: Frame): string | null {
+  private faultOf({ bytes, corrupt }: Frame): DropReason | null {
     if (!this.link.isUp) return 'link-down';
     if (corrupt) return 'bad-fcs';
     const longest = MAX_UNTAGGED_BYTES + (isTagged(bytes) ? TAG_BYTES : 0);

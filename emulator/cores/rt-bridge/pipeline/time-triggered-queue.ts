@@ -1,3 +1,4 @@
+import type { DropReason } from '../../../kernel/drop-reasons.ts';
 import type { Descriptor } from './descriptor.ts';
 import type { Port } from './port.ts';
 import { NEVER, type TrafficClass } from './queue-arbiter.ts';
@@ -94,13 +95,13 @@ export class TimeTriggeredQueue implements TrafficClass {
     }
   }
 
-  dropOldest(reason: string): boolean {
+  dropOldest(reason: DropReason): boolean {
     const cell = this.cells.findIndex((frame) => frame !== null);
     if (cell >= 0) this.port.drop(reason, this.store(cell, null) as Descriptor);
     return cell >= 0;
   }
 
-  private dispatch(cell: number, endNs: number, reasonIfUnfit: string = 'missed-slot'): void {
+  private dispatch(cell: number, endNs: number, reasonIfUnfit: DropReason = 'missed-slot'): void {
     const frame = this.store(cell, null) as Descriptor;
     this.open = null;
     if (this.fits(frame, endNs)) this.port.transmitter.send(frame, this.queue);
@@ -122,7 +123,7 @@ export class TimeTriggeredQueue implements TrafficClass {
   }
 }
 
-function faultOf(frame: Descriptor, arrival: number, window: ReceiveWindow): string | null {
+function faultOf(frame: Descriptor, arrival: number, window: ReceiveWindow): DropReason | null {
   if (((window.inPorts >> frame.inPort) & 1) === 0) return 'wrong-port';
   if (frame.bytes.length !== window.length) return 'wrong-length';
   return arrival < window.start || arrival > window.end ? 'wrong-time' : null;

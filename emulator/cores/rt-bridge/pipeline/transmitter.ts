@@ -1,4 +1,4 @@
-import { PREAMBLE_BYTES } from '../../../wires/ethernet.ts';
+import { PREAMBLE_BYTES } from '../../../../hal/ethernet.ts';
 import { DelayLine } from './delay-line.ts';
 import type { Descriptor } from './descriptor.ts';
 import { type Fabric, nextEdge } from './fabric.ts';

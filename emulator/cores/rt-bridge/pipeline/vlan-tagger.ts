@@ -1,7 +1,7 @@
 import { getU16BE, setU16BE } from '../../../../hal/bytes.ts';
-import { MIN_FRAME_BYTES } from '../../../wires/ethernet.ts';
+import { EtherType, MIN_FRAME_BYTES, TAG_BYTES, TYPE_OFFSET } from '../../../../hal/ethernet.ts';
 import type { Descriptor } from './descriptor.ts';
-import { PRIORITY_SHIFT, TAG_BYTES, TAG_OFFSET, TAG_TYPE, VLAN_MASK } from './packet-analyser.ts';
+import { PRIORITY_SHIFT, VLAN_MASK } from './packet-analyser.ts';
 
 const DROP_ELIGIBLE = 0x1000;
 
@@ -19,15 +19,15 @@ export function egressLength(descriptor: Descriptor, port: number): number {
 export function egressBytes(descriptor: Descriptor, port: number): Uint8Array {
   const { bytes, tagged, vlan } = descriptor;
   const tags = leavesTagged(descriptor, port);
-  const oldTag = tagged ? getU16BE(bytes, TAG_OFFSET + 2) : 0;
+  const oldTag = tagged ? getU16BE(bytes, TYPE_OFFSET + 2) : 0;
   if (tags === tagged && (!tags || (oldTag & VLAN_MASK) === vlan) && bytes.length >= MIN_FRAME_BYTES) return bytes;
 
   const frame = new Uint8Array(egressLength(descriptor, port));
-  frame.set(bytes.subarray(0, TAG_OFFSET));
-  frame.set(bytes.subarray(TAG_OFFSET + (tagged ? TAG_BYTES : 0)), TAG_OFFSET + (tags ? TAG_BYTES : 0));
+  frame.set(bytes.subarray(0, TYPE_OFFSET));
+  frame.set(bytes.subarray(TYPE_OFFSET + (tagged ? TAG_BYTES : 0)), TYPE_OFFSET + (tags ? TAG_BYTES : 0));
   if (tags) {
-    setU16BE(frame, TAG_OFFSET, TAG_TYPE);
-    setU16BE(frame, TAG_OFFSET + 2, (descriptor.priority << PRIORITY_SHIFT) | (oldTag & DROP_ELIGIBLE) | vlan);
+    setU16BE(frame, TYPE_OFFSET, EtherType.Vlan);
+    setU16BE(frame, TYPE_OFFSET + 2, (descriptor.priority << PRIORITY_SHIFT) | (oldTag & DROP_ELIGIBLE) | vlan);
   }
   return frame;
 }

@@ -1,4 +1,4 @@
-import type { i32, u32 } from 'tsfw/hal';
+import type { i32, u32 } from './types.ts';
 
 const POLYNOMIAL = 0xedb88320;
 

@@ -1,0 +1,19 @@
+export interface TableOptions {
+  readonly indent?: string;
+  /** Whether a column holds figures, which are set to the right. */
+  readonly isFigure?: (column: number) => boolean;
+  /** The least width of each column, for a table that is printed a row at a time. */
+  readonly widths?: readonly number[];
+}
+
+/** Rows as lines in aligned columns. Each line ends in a newline. */
+export function formatTable(rows: readonly (readonly string[])[], options: TableOptions = {}): string {
+  const { indent = '', isFigure } = options;
+  const widths = [...(options.widths ?? [])];
+  for (const row of rows) {
+    for (const [column, cell] of row.entries()) widths[column] = Math.max(widths[column] ?? 0, cell.length);
+  }
+  const align = (cell: string, column: number): string =>
+    isFigure?.(column) ? cell.padStart(widths[column]) : cell.padEnd(widths[column]);
+  return rows.map((row) => `${indent}${row.map(align).join('  ').trimEnd()}\n`).join('');
+}
