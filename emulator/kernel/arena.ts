@@ -1,3 +1,5 @@
+/// <reference path="./webassembly.d.ts" />
+
 const PAGE_BYTES = 0x10000;
 export const STATE_BYTES = 3 * PAGE_BYTES;
 /** One byte of the code map stands for 2^this bytes of the arena. */

@@ -36,6 +36,12 @@ export class Memory {
     return address >= this.base && address + length <= this.base + this.bytes.length;
   }
 
+  store(offset: number, size: AccessSize, value: number, bigEndian: boolean): void {
+    if (size === 4) this.view.setUint32(offset, value, !bigEndian);
+    else if (size === 2) this.view.setUint16(offset, value, !bigEndian);
+    else this.bytes[offset] = value;
+  }
+
   /** Whether these are the bytes at `address`. */
   holds(address: number, bytes: Uint8Array): boolean {
     const offset = address - this.base;
@@ -183,10 +189,7 @@ export class Bus {
   }
 
   writeMemory(memory: Memory, address: number, size: AccessSize, value: number): void {
-    const offset = address - memory.base;
-    if (size === 4) memory.view.setUint32(offset, value, !this.bigEndian);
-    else if (size === 2) memory.view.setUint16(offset, value, !this.bigEndian);
-    else memory.bytes[offset] = value;
+    memory.store(address - memory.base, size, value, this.bigEndian);
     this.onMemoryWrite?.(memory, address, size);
   }
 

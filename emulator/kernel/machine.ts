@@ -2,22 +2,24 @@ import { existsSync } from 'node:fs';
 import { type BoardDescription, type CpuName, isBigEndianCpu, type PartDescription } from '../../hal/board.ts';
 import { InputError } from '../../support/input-error.ts';
 import type { Jack } from '../wires/ethernet.ts';
+import { PinGroup } from '../wires/pins.ts';
 import { SerialLine } from '../wires/serial.ts';
 import { Bus } from './bus.ts';
 import { Clock } from './clock.ts';
-import { Diagnostics } from './diagnostics.ts';
+import { buildPart } from './core.ts';
+import { Diagnostics, hex } from './diagnostics.ts';
 import { Faults } from './faults.ts';
 import { InterruptLine } from './interrupt-line.ts';
 import { Oscillator } from './oscillator.ts';
 import type { Owner } from './ownership.ts';
 import { Probes } from './probes.ts';
 import { Random } from './random.ts';
+import { type Reset, Resets } from './resets.ts';
 
-/**
- * The default export of `emulator/cores/<kind>/index.ts`. Its constructor maps its registers and joins its
- * wires. `Description` is the part's entry in the board file.
- */
-export type Model<Description = never> = new (machine: Machine, name: string, description: Description) => object;
+/** A built-in model is a function on `tsfw/model`, or a class like this, which can reach the whole machine. */
+type ModelClass = new (machine: Machine, name: string, description: PartDescription) => object;
+
+const MAX_PINS = 32;
 
 export interface MachineOptions {
   /** In place of the board's own. */
@@ -47,6 +49,10 @@ export class Machine {
   readonly faults = new Faults();
   /** The bus masters, by the name of the part. */
   readonly owners = new Map<string, Owner>();
+  /** By their names. */
+  readonly pins = new Map<string, PinGroup>();
+  readonly resets: Resets;
+  private resetCause: string | null = null;
   private readonly ppm: number;
   private readonly irqLines = new Map<number, InterruptLine>();
   private readonly serialLines = new Map<string, SerialLine>();
@@ -60,14 +66,14 @@ export class Machine {
     this.random = new Random(options.seed ?? 1);
     this.ppm = options.ppm ?? 0;
     this.diagnostics = new Diagnostics(this.clock);
+    this.resets = new Resets(this.clock, (reset) => this.reset(reset));
     this.bus = new Bus(isBigEndianCpu(this.cpuName), this.diagnostics, board.memories, options.isShortLived);
   }
 
   static async create(board: BoardDescription, options: MachineOptions = {}): Promise<Machine> {
     const machine = new Machine(board, options);
     for (const [name, description] of Object.entries(board.parts)) {
-      const Part = await loadModel(board, name, description);
-      machine.parts.set(name, new Part(machine, name, description));
+      machine.parts.set(name, await createPart(machine, name, description));
     }
     return machine;
   }
@@ -103,6 +109,45 @@ export class Machine {
     return this.serialLines.get(part) as SerialLine;
   }
 
+  /** The pins of that name, which `part` joins. */
+  pinGroup(part: string, name: string, width: number): PinGroup {
+    const group = this.pins.get(name);
+    if (group?.width === width) return group;
+    if (group || !Number.isInteger(width) || width < 1 || width > MAX_PINS) {
+      const why = group ? `an earlier part gives them ${group.width}` : `a group has 1 to ${MAX_PINS}`;
+      throw new InputError(`Part "${part}" of board ${this.board.name} gives "${name}" ${width} pins, but ${why}.`);
+    }
+    const report = (pins: number): void =>
+      this.diagnostics.violation(
+        part,
+        'pin-contention',
+        `pins ${hex(pins, 1)} of ${name} are driven both high and low`,
+      );
+    this.pins.set(name, new PinGroup(width, report));
+    return this.pins.get(name) as PinGroup;
+  }
+
+  /** `reset` runs when the board is reset, with the name of the part that did it, and at a power cut, with null. */
+  onReset(part: string, reset: (cause: string | null) => void): void {
+    this.faults.offer('power-cut', part, () => reset(this.resetCause));
+  }
+
+  /** Resets the parts, as the shortest of power cuts would. Memories keep their contents. */
+  reset(reset: Reset): void {
+    const offers = this.faults.offersOf('power-cut').filter(({ part }) => this.hasResetInput(part));
+    this.resetCause = reset.part;
+    for (const { strike } of offers) strike(this.random);
+    for (const { end } of offers) end();
+    this.resetCause = null;
+    this.resets.note(reset);
+  }
+
+  /** The CPU is its runner's business, and the reset line does not reach the chips on an I2C bus. */
+  private hasResetInput(part: string): boolean {
+    const { bus, address } = this.board.parts[part] ?? {};
+    return part !== 'cpu' && (bus === undefined || address === undefined);
+  }
+
   /** The model of a part that is already built. */
   part<T extends object>(name: string, type: abstract new (...parameters: never[]) => T): T {
     const part = this.parts.get(name);
@@ -113,17 +158,19 @@ export class Machine {
   }
 }
 
-async function loadModel(
-  board: BoardDescription,
-  name: string,
-  part: PartDescription,
-): Promise<Model<PartDescription>> {
-  const { kind, model } = part;
-  if (model !== undefined) return (await import('./user-model.ts')).loadUserModel(model);
+async function createPart(machine: Machine, name: string, description: PartDescription): Promise<object> {
+  const { board } = machine;
+  const { kind, model } = description;
+  if (model !== undefined) {
+    const { loadUserModel } = await import('./user-model.ts');
+    return buildPart(machine, name, description, ...(await loadUserModel(model)));
+  }
   if (!/^[a-z0-9-]+$/.test(kind) || !existsSync(new URL(`../cores/${kind}/index.ts`, import.meta.url))) {
     throw new InputError(`Part "${name}" of board ${board.name} is a "${kind}", of which there is no model.`, {
       hint: 'Choose a kind that `tsfw list parts` shows, or name the file of your own in its `model`.',
     });
   }
-  return (await import(`../cores/${kind}/index.ts`)).default;
+  const built = (await import(`../cores/${kind}/index.ts`)).default;
+  const isClass = Object.getOwnPropertyDescriptor(built, 'prototype')?.writable === false;
+  return isClass ? new (built as ModelClass)(machine, name, description) : buildPart(machine, name, description, built);
 }

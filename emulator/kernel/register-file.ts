@@ -1,5 +1,6 @@
 import { type Field, Register } from '../../hal/registers.ts';
 import type { AccessSize, Device } from './bus.ts';
+import type { DeviceMemory } from './device-memory.ts';
 import { type Diagnostics, hex } from './diagnostics.ts';
 
 /** One register of a model. `value` is what the part holds; the model sets it freely. */
@@ -42,6 +43,8 @@ export class RegisterState {
  * and names come from there, and the model adds behaviour with `onRead` and `onWrite`.
  */
 export class RegisterFile implements Device {
+  /** RAMs that share the window, and take the addresses that no register has. */
+  readonly memories: { readonly offset: number; readonly memory: DeviceMemory }[] = [];
   /** By offset. V8 indexes these directly unless the registers are far apart. */
   private readonly readable: (RegisterState | undefined)[] = [];
   private readonly writable: (RegisterState | undefined)[] = [];
@@ -100,8 +103,9 @@ export class RegisterFile implements Device {
   }
 
   read(offset: number, size: AccessSize): number {
-    const state = this.reach(offset, size, false);
-    if (!state) return 0;
+    const state = this.readable[offset];
+    if (!state) return this.reachBetween(offset, size, null);
+    if (size !== this.accessSize) this.reportSize(state, size);
     const value = state.onRead ? state.onRead(state.index) >>> 0 : state.value;
     state.unseenReadOnly &= ~value;
     this.diagnostics.onRegister?.(this, state, false, value);
@@ -109,8 +113,12 @@ export class RegisterFile implements Device {
   }
 
   write(offset: number, size: AccessSize, value: number): void {
-    const state = this.reach(offset, size, true);
-    if (!state) return;
+    const state = this.writable[offset];
+    if (!state) {
+      this.reachBetween(offset, size, value);
+      return;
+    }
+    if (size !== this.accessSize) this.reportSize(state, size);
     this.diagnostics.onRegister?.(this, state, true, value);
     // Writing reserved bits back as they were read is how a read-modify-write preserves them.
     const stray = value & state.reserved & ~state.value;
@@ -124,19 +132,26 @@ export class RegisterFile implements Device {
     state.take(value);
   }
 
-  private reach(offset: number, size: AccessSize, isWrite: boolean): RegisterState | undefined {
-    const state = this.stateAt(offset, isWrite);
-    if (state) {
-      if (size !== this.accessSize) {
-        this.violation('access-size', `${state.name} takes ${8 * this.accessSize}-bit accesses, not ${8 * size}-bit`);
-      }
-      return state;
+  private reportSize({ name }: RegisterState, size: AccessSize): void {
+    this.violation('access-size', `${name} takes ${8 * this.accessSize}-bit accesses, not ${8 * size}-bit`);
+  }
+
+  /** An access that no register takes. `written` is null for a read. */
+  private reachBetween(offset: number, size: AccessSize, written: number | null): number {
+    const other = this.stateAt(offset, written === null);
+    if (other) {
+      if (written === null) this.violation('read-of-write-only', `${other.name} is write-only`);
+      else this.violation('write-to-read-only', `${other.name} is read-only`);
+      return 0;
     }
-    const other = this.stateAt(offset, !isWrite);
-    if (!other) this.diagnostics.unmodelled(this.part, `no register is modelled at offset ${hex(offset, 3)}`);
-    else if (isWrite) this.violation('write-to-read-only', `${other.name} is read-only`);
-    else this.violation('read-of-write-only', `${other.name} is write-only`);
-    return undefined;
+    for (const { offset: start, memory } of this.memories) {
+      if (offset < start || offset >= start + memory.bytes.length) continue;
+      if (written === null) return memory.read(offset - start, size);
+      memory.write(offset - start, size, written);
+      return 0;
+    }
+    this.diagnostics.unmodelled(this.part, `no register is modelled at offset ${hex(offset, 3)}`);
+    return 0;
   }
 
   private violation(rule: string, message: string): void {

@@ -1,76 +1,39 @@
 // Models in users' own files, written on `tsfw/model`.
 
+import { Console } from 'node:console';
 import { createRequire, SourceMap, type SourceMapping } from 'node:module';
 import { relative } from 'node:path';
 import { runInThisContext } from 'node:vm';
 import { type BuildFailure, build, type Plugin } from 'esbuild';
 import type { PartDescription } from '../../hal/board.ts';
 import * as hal from '../../hal/index.ts';
-import { Register } from '../../hal/registers.ts';
 import { InputError } from '../../support/input-error.ts';
 import { readTextFile } from '../../support/text-file.ts';
-import type { Core, Registers, Model as UserModel } from '../model.ts';
-import type { Machine, Model } from './machine.ts';
-import { RegisterFile } from './register-file.ts';
+import * as modelInterface from '../model.ts';
+import type { Guard } from './core.ts';
 
-/** Makes what a function of the user's throws into an `InputError` at its line. */
-type Guard = <Parameters extends unknown[], Result>(
-  action: (...parameters: Parameters) => Result,
-) => (...parameters: Parameters) => Result;
+type Model = modelInterface.Model<PartDescription>;
 
 const SCRIPT_NAME = 'tsfw-model.js';
 /** The model's registers must be of the emulator's own `Register` class, so the HAL is not bundled again. */
-const PROVIDED: Readonly<Record<string, object>> = { 'tsfw/hal': hal, 'tsfw/model': {} };
+const PROVIDED: Readonly<Record<string, object>> = { 'tsfw/hal': hal, 'tsfw/model': modelInterface };
 
-export async function loadUserModel(path: string): Promise<Model<PartDescription>> {
+/** The guard makes what the user's code throws into an `InputError` at its line. */
+export async function loadUserModel(path: string): Promise<[Model, Guard]> {
   const place = relative('.', path);
   const [sourceMap, code] = await bundle(path, place);
   const guard = guardFor(sourceMap, place);
-  const module = { exports: {} as { default?: UserModel<PartDescription> } };
-  const script = runInThisContext(`(module, require) => {\n${code}\n}`, { filename: SCRIPT_NAME, lineOffset: -1 });
-  guard(script)(module, (name: string) => PROVIDED[name] ?? createRequire(path)(name));
+  const module = { exports: {} as { default?: Model } };
+  const script = `(console => (module, require) => {\n${code}\n})`;
+  // Standard output is the board's console and nothing else.
+  const run = runInThisContext(script, { filename: SCRIPT_NAME, lineOffset: -1 })(new Console(process.stderr));
+  guard(run)(module, (name: string) => PROVIDED[name] ?? createRequire(path)(name));
   const model = module.exports.default;
   if (typeof model !== 'function') {
     const hint = 'Add `export default function (core: Core, description) { … }`.';
     throw new InputError('This file exports no model.', { place, hint });
   }
-  const construct = guard(model);
-  return class {
-    constructor(machine: Machine, name: string, description: PartDescription) {
-      construct(coreOf(machine, name, description, guard), description);
-    }
-  };
-}
-
-function coreOf(machine: Machine, name: string, { base, irq }: PartDescription, guard: Guard): Core {
-  const { bus, clock, diagnostics } = machine;
-  const line = machine.irq(irq);
-  return {
-    get nowNs(): number {
-      return clock.now;
-    },
-    mapRegisters(description: Readonly<Record<string, unknown>>): Registers {
-      const registers = Object.values(description).filter((value) => value instanceof Register);
-      if (base === undefined) throw new Error(`part "${name}" has no \`base\` for its registers`);
-      if (registers.length === 0) throw new Error('`mapRegisters` was given no registers');
-      const file = new RegisterFile(name, description, diagnostics);
-      const size = Math.max(...registers.map(({ offset, count, stride }) => offset + (count - 1) * stride + 4));
-      bus.map(name, base, size, file);
-      return {
-        get: (field, index) => file.get(field, index),
-        isSet: (field, index) => file.isSet(field, index),
-        put: (field, value, index) => file.put(field, value, index),
-        onRead: (register, read) => file.onRead(register, guard(read)),
-        onWrite: (register, wrote) => file.onWrite(register, guard(wrote)),
-        reset: () => file.reset(),
-      };
-    },
-    setInterrupt: (level) => line.set(level),
-    alarm: (fire) => clock.alarm(guard(fire)),
-    readMemory: (address, into) => bus.dmaRead(address, into),
-    writeMemory: (address, bytes) => bus.dmaWrite(address, bytes),
-    violation: (rule, message) => diagnostics.violation(name, rule, message),
-  };
+  return [model, guard];
 }
 
 async function bundle(path: string, place: string): Promise<string[]> {

@@ -1,6 +1,5 @@
-import { InputError } from '../../support/input-error.ts';
 import type { Alarm, Clock } from '../kernel/clock.ts';
-import type { Machine } from '../kernel/machine.ts';
+import { type Parts, wireOf } from './wire-of.ts';
 
 /** What an undriven, pulled-up SDA reads as. */
 export const RELEASED = 0xff;
@@ -250,13 +249,6 @@ function dominant(a: I2cStep, b: I2cStep): I2cStep {
 }
 
 /** The wire of an earlier part that has an `i2c` one. */
-export function i2cWireOf(machine: Machine, user: string, part: string): I2cWire {
-  const wire = (machine.parts.get(part) as { i2c?: unknown } | undefined)?.i2c;
-  if (wire instanceof I2cWire) return wire;
-  throw new InputError(
-    `Part "${user}" of board ${machine.board.name} is on bus "${part}", which is no I2C controller.`,
-    {
-      hint: 'In the board file, list the controller before the parts on its bus.',
-    },
-  );
+export function i2cWireOf(machine: Parts, user: string, part: string): I2cWire {
+  return wireOf(machine, user, part, I2cWire, 'I2C');
 }

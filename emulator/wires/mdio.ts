@@ -41,7 +41,7 @@ export class MdioBus {
   }
 
   read(address: number, register: number): number {
-    const value = this.devices.get(address)?.read(register) ?? MDIO_UNDRIVEN;
+    const value = this.ask(address, register) ?? MDIO_UNDRIVEN;
     this.report(false, address, register, value);
     return value;
   }
@@ -51,7 +51,12 @@ export class MdioBus {
     this.report(true, address, register, value);
   }
 
-  private report(isWrite: boolean, address: number, register: number, value: number): void {
+  /** The first half of `read`, for a master that needs the answer before the frame ends. Null if no device is there. */
+  ask(address: number, register: number): number | null {
+    return this.devices.get(address)?.read(register) ?? null;
+  }
+
+  report(isWrite: boolean, address: number, register: number, value: number): void {
     const { bits, mdcHz } = this;
     this.onFrame?.({ isWrite, address, register, value, isAnswered: this.devices.has(address), bits, mdcHz });
   }

@@ -1,3 +1,5 @@
+import { type Parts, wireOf } from './wire-of.ts';
+
 /** What hangs on one select line. Bytes travel most significant bit first. */
 export interface SpiDevice {
   /** The fastest clock that it takes. */
@@ -72,4 +74,9 @@ export class SpiWire {
     for (const observer of this.observers) observer({ kind: 'byte', startNs, endNs, mode, mosi, miso });
     return miso;
   }
+}
+
+/** The wire of an earlier part that is an SPI controller. */
+export function spiWireOf(machine: Parts, user: string, part: string): SpiWire {
+  return wireOf(machine, user, part, SpiWire, 'SPI');
 }

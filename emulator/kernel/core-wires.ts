@@ -1,0 +1,170 @@
+// The wires of `tsfw/model`, made from the emulator's own.
+
+import type { Ethernet, EthernetOptions, I2cController, I2cDevice, SpiController, Wires } from '../model/wires.ts';
+import { Jack } from '../wires/ethernet.ts';
+import { addFastEthernetPort } from '../wires/fixed-phy.ts';
+import { type I2cSteps, type I2cTransaction, I2cWire, i2cWireOf } from '../wires/i2c.ts';
+import { offerI2cFaults } from '../wires/i2c-faults.ts';
+import { I2cTarget } from '../wires/i2c-target.ts';
+import { MacSender } from '../wires/mac-sender.ts';
+import { MdioBus } from '../wires/mdio.ts';
+import { MdioStation } from '../wires/mdio-master.ts';
+import { attachPhys, jackTo } from '../wires/phy-side.ts';
+import { SpiWire, spiWireOf } from '../wires/spi.ts';
+import { UartShifter } from '../wires/uart.ts';
+import type { Guard, Site } from './core.ts';
+
+const BITS_PER_BYTE = 8;
+
+export function wiresOf(site: Site): Wires {
+  const { machine, name, guard, shared } = site;
+  const { clock } = machine;
+  return {
+    ethernet: (options) => ethernetOf(site, options),
+    phy({ port, address, read, write, onLink }) {
+      const jack = new Jack(clock);
+      if (onLink) jack.onLink(guard(onLink));
+      machine.ports[port] = jack;
+      Object.assign(shared, { jack, address, read: guard(read), write: guard(write) });
+      return jack;
+    },
+    mdio(...phys) {
+      const bus = new MdioBus();
+      for (const phy of phys) attachPhys(machine, name, phy, bus);
+      const { mdioBuses } = machine.probes;
+      mdioBuses.set(mdioBuses.has(name) ? `${name}${mdioBuses.size}` : name, bus);
+      const station = new MdioStation(clock, bus, site.violation);
+      const transfer = station.transfer.bind(station);
+      station.transfer = (frame, done): void => transfer(frame, guard(done));
+      return station;
+    },
+    i2cController: (sharedWith) => i2cControllerOf(site, sharedWith),
+    i2cDevice(controller, device) {
+      const wire = i2cWireOf(machine, name, controller);
+      wire.attach(new ModelTarget(device, guard));
+      return { resume: () => wire.resume() };
+    },
+    spiController: () => spiControllerOf(site),
+    spiDevice(controller, line, device) {
+      spiWireOf(machine, name, controller).attach(line, {
+        maxHz: device.maxHz,
+        modes: device.modes,
+        select: guard((isSelected) => device.select(isSelected)),
+        exchange: guard((byte) => device.exchange(byte)),
+      });
+    },
+    serial({ byteNs, sent, received, hasUnread }) {
+      const line = machine.serialLine(name);
+      line.hasUnread = guard(hasUnread);
+      return new UartShifter(clock, line, byteNs, { sent: guard(sent), received: guard(received) });
+    },
+    pins(group, width, { pulledUp = 0, onChange } = {}) {
+      const pins = machine.pinGroup(name, group, width);
+      pins.pullUp(pulledUp);
+      if (onChange) pins.listen(guard(onChange));
+      return pins.connect();
+    },
+  };
+}
+
+function ethernetOf({ machine, name, guard }: Site, options: EthernetOptions): Ethernet {
+  const { phy, dropReasons = [], receive, onReady = () => {}, onLink, csmaRules } = options;
+  const jack = typeof phy === 'number' ? addFastEthernetPort(machine, phy) : jackTo(machine, name, phy);
+  const sender = new MacSender(machine, name, jack, guard(onReady));
+  machine.probes.mayDrop(dropReasons);
+  jack.onFrame = guard(receive);
+  if (onLink) jack.onLink(guard(onLink));
+  if (csmaRules) sender.rules = guard(csmaRules);
+  return {
+    get link() {
+      return jack.link;
+    },
+    get byteNs() {
+      return jack.byteNs;
+    },
+    get freeAtNs() {
+      return jack.freeAtNs;
+    },
+    get isSending() {
+      return sender.isSending;
+    },
+    get isPaused() {
+      return sender.isPaused;
+    },
+    get isReady() {
+      return sender.isReady;
+    },
+    send(bytes, done = () => {}, hasBadFcs = false) {
+      if (sender.isSending) throw new Error('`send` was called before the last frame was done');
+      sender.send(bytes, hasBadFcs, guard(done));
+    },
+    skip: (done) => sender.skip(guard(done)),
+    sendPause: (source, quanta) => sender.sendPause(source, quanta),
+    obeyPause: (quanta) => sender.obeyPause(quanta),
+    drop: (reason, frame) => sender.drop(reason, frame),
+    reset: () => sender.reset(),
+  };
+}
+
+function i2cControllerOf({ machine, name, guard, shared }: Site, sharedWith: string | undefined): I2cController {
+  const wire = sharedWith === undefined ? new I2cWire(machine.clock) : i2cWireOf(machine, name, sharedWith);
+  if (sharedWith === undefined) offerI2cFaults(machine.faults, name, wire);
+  shared.i2c = wire;
+  const requested = new WeakMap<I2cTransaction, I2cTransaction>();
+  return {
+    get isDataHeld() {
+      return wire.isDataHeld;
+    },
+    request(transaction) {
+      const steps = guardSteps(transaction.steps, guard);
+      const guarded = { ...transaction, steps, onArbitrationLost: guard(() => transaction.onArbitrationLost()) };
+      requested.set(transaction, guarded);
+      wire.request(guarded);
+    },
+    withdraw: (transaction) => wire.withdraw(requested.get(transaction) ?? transaction),
+    resume: () => wire.resume(),
+    clear: (periodNs, done) => wire.clear(periodNs, guard(done)),
+  };
+}
+
+function* guardSteps(steps: I2cSteps, guard: Guard): I2cSteps {
+  const next = guard((result: number) => steps.next(result).value);
+  for (let step = next(0); step; )
+    step = next(yield step.kind === 'hold' ? { ...step, until: guard(step.until) } : step);
+}
+
+class ModelTarget extends I2cTarget {
+  protected readonly select: I2cDevice['select'];
+  protected readonly write: I2cDevice['write'];
+  protected readonly read: I2cDevice['read'];
+  private readonly onStop: () => void;
+
+  constructor(device: I2cDevice, guard: Guard) {
+    super();
+    this.select = guard((address, isRead) => device.select(address, isRead));
+    this.write = guard((byte) => device.write(byte));
+    this.read = guard(() => device.read());
+    this.onStop = guard(() => device.stop?.());
+  }
+
+  override stop(): void {
+    super.stop();
+    this.onStop();
+  }
+}
+
+function spiControllerOf({ machine, shared, violation }: Site): SpiController {
+  const { clock } = machine;
+  const wire = new SpiWire();
+  shared.wire = wire;
+  return {
+    select: (lines) => wire.select(lines >>> 0, clock.now),
+    exchange(byte, mode, sckHz) {
+      for (const { maxHz, modes } of wire.selected) {
+        if (sckHz > maxHz) violation('clock-too-fast', `SCK is ${sckHz} Hz; the slave takes ${maxHz} Hz`);
+        if (!modes.includes(mode)) violation('clock-mode', `the slave does not take SPI mode ${mode}`);
+      }
+      return wire.exchange(byte, mode, clock.now - machine.oscillator(sckHz).timeOf(BITS_PER_BYTE), clock.now);
+    },
+  };
+}

@@ -1,0 +1,119 @@
+// Gives a model that is written on `tsfw/model` its view of the machine.
+
+import type { PartDescription } from '../../hal/board.ts';
+import { Register } from '../../hal/registers.ts';
+import type { Core, MemoryOptions, Model, RegisterDescriptions, Registers, WindowOptions } from '../model/core.ts';
+import { wiresOf } from './core-wires.ts';
+import { DeviceMemory } from './device-memory.ts';
+import type { Machine } from './machine.ts';
+import { RegisterFile } from './register-file.ts';
+
+/** Wraps each function that a model hands over. A user's exceptions become errors at their line in this way. */
+export type Guard = <Parameters extends unknown[], Result>(
+  action: (...parameters: Parameters) => Result,
+) => (...parameters: Parameters) => Result;
+
+/** One part, while its model is being built. */
+export interface Site {
+  readonly machine: Machine;
+  readonly name: string;
+  readonly guard: Guard;
+  /** What other parts find in `machine.parts`, such as the bus of a controller. */
+  readonly shared: Record<string, unknown>;
+  readonly violation: Core['violation'];
+}
+
+const UNGUARDED: Guard = (action) => action;
+
+/** Runs a model, and returns the part: what the model returned, with the wires that other parts can join. */
+export function buildPart(
+  machine: Machine,
+  name: string,
+  description: PartDescription,
+  model: Model<PartDescription>,
+  guard: Guard = UNGUARDED,
+): object {
+  const violation = (rule: string, message: string): void => machine.diagnostics.violation(name, rule, message);
+  const site = { machine, name, guard, shared: {}, violation };
+  const returned: unknown = guard(model)(coreOf(site, description), description);
+  return Object.assign(typeof returned === 'object' && returned !== null ? returned : {}, site.shared);
+}
+
+/** Every member is bound, so a model may take them apart. */
+function coreOf(site: Site, description: PartDescription): Core {
+  const { machine, name, guard, violation } = site;
+  const { bus, clock, diagnostics, faults, probes } = machine;
+  const line = machine.irq(description.irq);
+  const windows: { base: number; size: number; file: RegisterFile }[] = [];
+
+  const fileOf = (registers: RegisterDescriptions, options: WindowOptions): RegisterFile =>
+    new RegisterFile(options.name ? `${name}.${options.name}` : name, registers, diagnostics, options.accessBytes);
+
+  const mapRegisters = (registers: RegisterDescriptions, options: WindowOptions = {}): Registers => {
+    const { base = description.base, accessBytes = 4 } = options;
+    const ends = Object.values(registers)
+      .filter((value) => value instanceof Register)
+      .map(({ offset, count, stride }) => offset + (count - 1) * stride + accessBytes);
+    if (base === undefined) throw new Error(`part "${name}" has no \`base\` for its registers`);
+    if (ends.length === 0) throw new Error('`mapRegisters` was given no registers');
+    const window = { base, size: options.size ?? Math.max(...ends), file: fileOf(registers, options) };
+    bus.map(name, base, window.size, window.file, options.byteOrder);
+    windows.push(window);
+    return registersOf(window.file, guard);
+  };
+
+  const mapMemory = (options: MemoryOptions): Uint8Array => {
+    const { base, size, onAccess } = options;
+    const memory = new DeviceMemory(bus, { ...options, onAccess: onAccess && guard(onAccess) }, violation);
+    const around = windows.find((window) => base >= window.base && base + size <= window.base + window.size);
+    if (around) around.file.memories.push({ offset: base - around.base, memory });
+    else bus.map(name, base, size, memory);
+    return memory.bytes;
+  };
+
+  return {
+    ...wiresOf(site),
+    name,
+    isBigEndian: bus.bigEndian,
+    random: machine.random.fork(`${name} model`),
+    get nowNs(): number {
+      return clock.now;
+    },
+    alarm: (fire) => clock.alarm(guard(fire)),
+    oscillator: (hz) => machine.oscillator(hz),
+    mapRegisters,
+    createRegisters: (registers, options = {}) => registersOf(fileOf(registers, options), guard),
+    mapMemory,
+    setInterrupt: (level) => line.set(level),
+    interrupt: (number) => machine.irq(number),
+    readMemory: (address, into) => bus.dmaRead(address, into),
+    writeMemory: (address, bytes) => bus.dmaWrite(address, bytes),
+    ownsMemory: (claimAll) => void machine.owners.set(name, guard(claimAll)),
+    onReset: (reset) => machine.onReset(name, guard(reset)),
+    resetAlarm: () => machine.resets.alarmOf(name),
+    violation,
+    unmodelled: (what) => diagnostics.unmodelled(name, what),
+    offerFault: (fault, begin, end) => faults.offer(fault, name, guard(begin), end && guard(end)),
+    gauge: (gauge, read) => void probes.gauges.set(gauge, guard(read)),
+    adjustableClock: (read) => {
+      probes.readClock = guard(read);
+    },
+  };
+}
+
+function registersOf(file: RegisterFile, guard: Guard): Registers {
+  return {
+    get: (field, index) => file.get(field, index),
+    isSet: (field, index) => file.isSet(field, index),
+    put: (field, value, index) => file.put(field, value, index),
+    getWord: (register, index) => file.state(register, index).value,
+    putWord: (register, value, index) => {
+      file.state(register, index).value = value >>> 0;
+    },
+    onRead: (register, read) => file.onRead(register, guard(read)),
+    onWrite: (register, wrote) => file.onWrite(register, guard(wrote)),
+    read: (offset) => file.read(offset, file.accessSize),
+    write: (offset, value) => file.write(offset, file.accessSize, value),
+    reset: () => file.reset(),
+  };
+}

@@ -1,0 +1,69 @@
+import type { Pins } from '../model/wires.ts';
+
+interface Driver {
+  high: number;
+  low: number;
+}
+
+/** Up to 32 pins under one name. Pin n is bit n. */
+export class PinGroup {
+  levels = 0;
+  readonly mask: number;
+  /** How a scenario or a test drives the pins. */
+  readonly outside: Pins;
+  private pulledUp = 0;
+  private contended = 0;
+  private readonly drivers: Driver[] = [];
+  private readonly listeners: ((levels: number, previous: number) => void)[] = [];
+
+  /** `onContention` hears of pins that have just come to be driven both ways. Such a pin reads low. */
+  constructor(
+    readonly width: number,
+    private readonly onContention: (pins: number) => void,
+  ) {
+    this.mask = 2 ** width - 1;
+    this.outside = this.connect();
+  }
+
+  /** The levels that the pins have while nothing drives them. */
+  get idleLevels(): number {
+    return this.pulledUp;
+  }
+
+  listen(listener: (levels: number, previous: number) => void): void {
+    this.listeners.push(listener);
+  }
+
+  pullUp(pins: number): void {
+    this.pulledUp = ((this.pulledUp | pins) & this.mask) >>> 0;
+    this.settle();
+  }
+
+  /** Adds a driver, which starts with every pin released. */
+  connect(): Pins {
+    const group = this;
+    const driver = { high: 0, low: 0 };
+    this.drivers.push(driver);
+    return {
+      get levels(): number {
+        return group.levels;
+      },
+      drive(levels: number, outputs: number = group.mask): void {
+        driver.high = levels & outputs & group.mask;
+        driver.low = ~levels & outputs & group.mask;
+        group.settle();
+      },
+    };
+  }
+
+  private settle(): void {
+    const high = this.drivers.reduce((pins, driver) => pins | driver.high, 0);
+    const low = this.drivers.reduce((pins, driver) => pins | driver.low, 0);
+    const newlyContended = high & low & ~this.contended;
+    this.contended = high & low;
+    if (newlyContended !== 0) this.onContention(newlyContended >>> 0);
+    const previous = this.levels;
+    this.levels = ((high | this.pulledUp) & ~low) >>> 0;
+    if (this.levels !== previous) for (const listener of this.listeners) listener(this.levels, previous);
+  }
+}
