@@ -2,8 +2,8 @@
 
 import { fileURLToPath } from 'node:url';
 import { HostPeer } from '../emulator/hosts/host.ts';
-import { ImageRunner } from '../emulator/run/image-runner.ts';
-import type { Outcome, Runner } from '../emulator/run/runner.ts';
+import { ImageRunner } from '../emulator/kernel/image-runner.ts';
+import type { Outcome, Runner } from '../emulator/kernel/runner.ts';
 
 export const JSON_UDP: string = fileURLToPath(new URL('../examples/json-udp/app.ts', import.meta.url));
 

@@ -3,7 +3,7 @@
 import { fileURLToPath } from 'node:url';
 import { buildImage } from '../compiler/build.ts';
 import { resolveBoard } from '../design/built-ins.ts';
-import { ImageRunner } from '../emulator/run/image-runner.ts';
+import { ImageRunner } from '../emulator/kernel/image-runner.ts';
 import type { CpuName } from '../hal/board.ts';
 import { readElf } from '../support/elf/index.ts';
 

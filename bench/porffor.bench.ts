@@ -4,7 +4,7 @@
 import { fileURLToPath } from 'node:url';
 import { type BuildOptions, buildImage } from '../compiler/build.ts';
 import { resolveBoard } from '../design/built-ins.ts';
-import { ImageRunner } from '../emulator/run/image-runner.ts';
+import { ImageRunner } from '../emulator/kernel/image-runner.ts';
 import { readElf } from '../support/elf/index.ts';
 import { JSON_UDP, mixedRequests, serve } from './json-udp.ts';
 import { printRow } from './table.ts';

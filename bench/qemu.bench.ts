@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { type Image, linkC } from '../compiler/build.ts';
 import { translate } from '../compiler/translate.ts';
 import { resolveApp, resolveBoard } from '../design/built-ins.ts';
-import { ImageRunner } from '../emulator/run/image-runner.ts';
+import { ImageRunner } from '../emulator/kernel/image-runner.ts';
 import type { MemoryDescription } from '../hal/board.ts';
 import { type Qemu, withQemu } from '../scripts/qemu.ts';
 import { readElf } from '../support/elf/index.ts';

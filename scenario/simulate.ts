@@ -1,4 +1,4 @@
-import type { Runner } from '../emulator/run/runner.ts';
+import type { Runner } from '../emulator/kernel/runner.ts';
 import { formatDuration } from '../support/duration.ts';
 import { InputError } from '../support/input-error.ts';
 import { expectOfBoards } from './checks/board-checks.ts';

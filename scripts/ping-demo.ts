@@ -5,9 +5,9 @@ import { loadProgram } from '../compiler/program/load.ts';
 import { readTrap } from '../compiler/traps.ts';
 import { resolveApp, resolveBoard } from '../design/built-ins.ts';
 import { HostPeer, type PingReply } from '../emulator/hosts/host.ts';
-import { ImageRunner } from '../emulator/run/image-runner.ts';
-import type { Runner } from '../emulator/run/runner.ts';
-import { SourceRunner } from '../emulator/run/source-runner.ts';
+import { ImageRunner } from '../emulator/kernel/image-runner.ts';
+import type { Runner } from '../emulator/kernel/runner.ts';
+import { SourceRunner } from '../emulator/kernel/source-runner.ts';
 import { readElf } from '../support/elf/index.ts';
 
 export const DEMO_CPU = 'ppc405';

@@ -1,8 +1,8 @@
 import { constants } from 'node:os';
 import { formatShares, instructionsByFunction } from '../../compiler/profile.ts';
 import type { Diagnostic } from '../../emulator/kernel/diagnostics.ts';
-import { ImageRunner } from '../../emulator/run/image-runner.ts';
-import { exitStatusOf, type Runner } from '../../emulator/run/runner.ts';
+import { ImageRunner } from '../../emulator/kernel/image-runner.ts';
+import { exitStatusOf, type Runner } from '../../emulator/kernel/runner.ts';
 import { formatDuration, MAX_DURATION_NS } from '../../support/duration.ts';
 import { InputError } from '../../support/input-error.ts';
 import { writeFileAtomically } from '../../support/output-file.ts';

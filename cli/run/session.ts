@@ -1,8 +1,8 @@
 import { setImmediate } from 'node:timers/promises';
 import { runInNewContext } from 'node:vm';
-import { ImageRunner } from '../../emulator/run/image-runner.ts';
-import type { Outcome, Runner } from '../../emulator/run/runner.ts';
-import { Typist } from '../../emulator/run/typist.ts';
+import { ConsoleInput } from '../../emulator/kernel/console-input.ts';
+import { ImageRunner } from '../../emulator/kernel/image-runner.ts';
+import type { Outcome, Runner } from '../../emulator/kernel/runner.ts';
 import { MAX_DURATION_NS } from '../../support/duration.ts';
 import { errorCode } from '../../support/files.ts';
 import { sleep } from '../../support/sleep.ts';
@@ -31,7 +31,7 @@ const TURN_MS = 20;
 export class Session {
   readonly output: ConsoleOutput;
   private readonly input = new ConsoleInput();
-  private readonly typist: Typist;
+  private readonly consoleInput: ConsoleInput;
   private readonly untilNs: number;
   /** Board time follows the wall clock. */
   private readonly isLive: boolean;
@@ -45,7 +45,7 @@ export class Session {
     choices: SessionChoices,
   ) {
     this.output = new ConsoleOutput(runner.machine.console);
-    this.typist = new Typist(runner, choices.inputAt);
+    this.consoleInput = new ConsoleInput(runner, choices.inputAt);
     this.untilNs = choices.for ?? Number.POSITIVE_INFINITY;
     this.isLive = ports.hasTap || (this.input.isTerminal && choices.for === undefined && ports.inputs.length === 0);
   }
@@ -117,26 +117,26 @@ export class Session {
 
   /** Returns the board time of the next pause. */
   private pause(): number {
-    const { runner, input, typist } = this;
+    const { runner, input, consoleInput } = this;
     const { clock } = runner.machine;
     if (this.mustStop) return clock.now;
-    const typed = typist.isDone ? input.read() : null;
-    if (typed) typist.add(typed);
-    const typistNs = typist.step();
+    const typed = consoleInput.isDone ? input.read() : null;
+    if (typed) consoleInput.add(typed);
+    const inputNs = consoleInput.step();
 
-    const isStill = runner.isAsleep && Math.min(clock.nextEventAt, typistNs) === Number.POSITIVE_INFINITY;
-    const awaitsInput = input.isOpen && typist.isDone && this.untilNs === Number.POSITIVE_INFINITY;
+    const isStill = runner.isAsleep && Math.min(clock.nextEventAt, inputNs) === Number.POSITIVE_INFINITY;
+    const awaitsInput = input.isOpen && consoleInput.isDone && this.untilNs === Number.POSITIVE_INFINITY;
     if (isStill && !awaitsInput && !this.ports.hasTap) return Number.POSITIVE_INFINITY;
     if (!this.isLive && !isStill) {
       // Racing through idle days would use up board time before a slow pipe has had its say.
       if (awaitsInput && runner.isAsleep && clock.nextEventAt - clock.now > LONG_IDLE_NS) sleep(TURN_MS);
-      return Math.min(typistNs, Math.max(clock.now + SLICE_NS, runner.isAsleep ? clock.nextEventAt : 0));
+      return Math.min(inputNs, Math.max(clock.now + SLICE_NS, runner.isAsleep ? clock.nextEventAt : 0));
     }
 
     if (this.isLive) this.keepPace();
     else sleep(KEYBOARD_SLICE_NS / 1e6);
     this.ports.pollTaps();
-    return Math.min(typistNs, clock.now + (this.ports.hasTap ? SLICE_NS : KEYBOARD_SLICE_NS));
+    return Math.min(inputNs, clock.now + (this.ports.hasTap ? SLICE_NS : KEYBOARD_SLICE_NS));
   }
 
   /** Waits until the wall clock has caught up with the board. A board that is behind runs flat out. */

@@ -1,6 +1,6 @@
 import type { Diagnostic } from '../../emulator/kernel/diagnostics.ts';
 import type { Machine } from '../../emulator/kernel/machine.ts';
-import type { Outcome, Runner } from '../../emulator/run/runner.ts';
+import type { Outcome, Runner } from '../../emulator/kernel/runner.ts';
 import { boardTime, type TimeBase } from './time-base.ts';
 import type { Island } from './timeline.ts';
 

@@ -1,8 +1,8 @@
 import { numberedAddress } from '../../config/values.ts';
 import { Clock } from '../../emulator/kernel/clock.ts';
+import { ConsoleInput } from '../../emulator/kernel/console-input.ts';
 import { Random } from '../../emulator/kernel/random.ts';
-import type { Runner } from '../../emulator/run/runner.ts';
-import { Typist } from '../../emulator/run/typist.ts';
+import type { Runner } from '../../emulator/kernel/runner.ts';
 import { InputError } from '../../support/input-error.ts';
 import { lookUp } from '../../support/suggest.ts';
 import { FaultLog } from '../faults/fault-log.ts';
@@ -23,7 +23,7 @@ const HOST_ADDRESS_PREFIX = '02:00:00:01';
 const FIRST_HOST_IP = 100;
 const HOST_IPS = 150;
 /** How soon to look again at a board that has left input unread. */
-const TYPIST_PATIENCE_NS = 1_000_000;
+const INPUT_PATIENCE_NS = 1_000_000;
 
 /** A scenario's boards, hosts, cables and streams, joined and ready to run. */
 export class Network {
@@ -103,14 +103,14 @@ export class Network {
 
   private scheduleInput(runner: Runner, input: BoardSpec['input']): void {
     const { clock } = this.timeline;
-    const typist = new Typist(runner);
+    const consoleInput = new ConsoleInput(runner);
     const turn = clock.alarm(() => {
-      const nextNs = Math.min(typist.step(), clock.now + TYPIST_PATIENCE_NS);
-      if (!typist.isDone) turn.at(nextNs);
+      const nextNs = Math.min(consoleInput.step(), clock.now + INPUT_PATIENCE_NS);
+      if (!consoleInput.isDone) turn.at(nextNs);
     });
     for (const { at, line } of input) {
       clock.at(at, () => {
-        typist.add(`${line}\n`);
+        consoleInput.add(`${line}\n`);
         turn.after(0);
       });
     }

@@ -1,5 +1,5 @@
 import { type Alarm, Clock } from '../../emulator/kernel/clock.ts';
-import type { Outcome, Runner } from '../../emulator/run/runner.ts';
+import type { Outcome, Runner } from '../../emulator/kernel/runner.ts';
 import type { Jack } from '../../emulator/wires/ethernet.ts';
 import { FCS_BYTES, MIN_FRAME_BYTES, PREAMBLE_BYTES } from '../../hal/ethernet.ts';
 

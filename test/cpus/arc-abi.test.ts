@@ -4,7 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { linkC } from '../../compiler/build.ts';
-import { ImageRunner } from '../../emulator/run/image-runner.ts';
+import { ImageRunner } from '../../emulator/kernel/image-runner.ts';
 import { readElf } from '../../support/elf/index.ts';
 import { arithmeticCases } from '../image/arithmetic-cases.ts';
 import { boardWith, memory } from '../image/qemu.ts';

@@ -4,8 +4,8 @@ import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { linkC } from '../../compiler/build.ts';
 import { TranslatingCpu } from '../../emulator/cpus/translator/translating-cpu.ts';
+import { ImageRunner } from '../../emulator/kernel/image-runner.ts';
 import { Machine } from '../../emulator/kernel/machine.ts';
-import { ImageRunner } from '../../emulator/run/image-runner.ts';
 import { readElf } from '../../support/elf/index.ts';
 import { boardWith, memory } from '../image/qemu.ts';
 

@@ -6,9 +6,9 @@ import * as assert from 'uvu/assert';
 import { linkC } from '../../compiler/build.ts';
 import { targetNames } from '../../compiler/targets/target.ts';
 import { createCpu } from '../../emulator/cpus/index.ts';
+import { ImageRunner } from '../../emulator/kernel/image-runner.ts';
 import { Machine } from '../../emulator/kernel/machine.ts';
 import { Random } from '../../emulator/kernel/random.ts';
-import { ImageRunner } from '../../emulator/run/image-runner.ts';
 import { readElf } from '../../support/elf/index.ts';
 import { boardWith, memory } from '../image/qemu.ts';
 

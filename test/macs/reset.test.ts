@@ -5,7 +5,7 @@ import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { ROOT } from '../../design/built-ins.ts';
 import { HostPeer } from '../../emulator/hosts/host.ts';
-import { ImageRunner } from '../../emulator/run/image-runner.ts';
+import { ImageRunner } from '../../emulator/kernel/image-runner.ts';
 import { readElf } from '../../support/elf/index.ts';
 import { buildFirmware } from '../support/firmware.ts';
 

@@ -7,7 +7,7 @@ import { readImage } from '../../compiler/formats/read.ts';
 import { imageFiles } from '../../compiler/formats/write.ts';
 import { loadTarget } from '../../compiler/targets/target.ts';
 import { findCompiler } from '../../compiler/targets/toolchain.ts';
-import { ImageRunner } from '../../emulator/run/image-runner.ts';
+import { ImageRunner } from '../../emulator/kernel/image-runner.ts';
 import { InputError } from '../../support/input-error.ts';
 import { writeFileAtomically } from '../../support/output-file.ts';
 import { boardWith, memory } from '../image/qemu.ts';

@@ -2,7 +2,7 @@
 
 import type { CpuMonitor } from '../../cpus/cpu.ts';
 import type { AccessSize } from '../../kernel/bus.ts';
-import type { ImageRunner } from '../../run/image-runner.ts';
+import type { ImageRunner } from '../../kernel/image-runner.ts';
 
 /** By GDB's numbers. */
 export enum StopSignal {

@@ -1,5 +1,5 @@
-import type { Diagnostic } from '../kernel/diagnostics.ts';
-import type { Machine, MachineOptions } from '../kernel/machine.ts';
+import type { Diagnostic } from './diagnostics.ts';
+import type { Machine, MachineOptions } from './machine.ts';
 
 export interface RunOptions extends MachineOptions {
   /** Checks the rules about memory too: ownership, barriers and caches. A board with `cached` memory always does. */

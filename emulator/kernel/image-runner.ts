@@ -5,10 +5,10 @@ import { MemoryWatch } from '../checks/memory-watch.ts';
 import { Reporter } from '../checks/reporter.ts';
 import type { Cpu } from '../cpus/cpu.ts';
 import { createCpu } from '../cpus/index.ts';
-import type { Bus } from '../kernel/bus.ts';
-import { type Diagnostic, hex } from '../kernel/diagnostics.ts';
-import { Machine } from '../kernel/machine.ts';
+import type { Bus } from './bus.ts';
 import { offerCpuFaults } from './cpu-faults.ts';
+import { type Diagnostic, hex } from './diagnostics.ts';
+import { Machine } from './machine.ts';
 import type { Outcome, Pause, Runner, RunOptions, Trap } from './runner.ts';
 
 export interface ImageOptions extends RunOptions {

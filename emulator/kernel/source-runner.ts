@@ -1,9 +1,9 @@
 import type { BoardDescription } from '../../hal/board.ts';
 import type { Host } from '../../hal/host.ts';
-import type { Diagnostic } from '../kernel/diagnostics.ts';
-import { Machine } from '../kernel/machine.ts';
-import { SourceHost, Stop } from '../kernel/source-host.ts';
+import type { Diagnostic } from './diagnostics.ts';
+import { Machine } from './machine.ts';
 import type { Outcome, Pause, Runner, RunOptions } from './runner.ts';
+import { SourceHost, Stop } from './source-host.ts';
 
 /** A program whose top levels have run. */
 export interface SourceProgram {

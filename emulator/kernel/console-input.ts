@@ -1,14 +1,14 @@
 import type { Runner } from './runner.ts';
 
-/** How often a typist with something to type looks at the board. */
-const GLANCE_NS = 100_000;
+/** How often the board is checked while there is something to type. */
+const CHECK_INTERVAL_NS = 100_000;
 /** Firmware that polls is taken to be ready once it has been silent this long. */
 const SILENCE_NS = 2_000_000;
 /** A busy board is typed at after this long in any case. */
-const PATIENCE_NS = 100_000_000;
+const LONGEST_WAIT_NS = 100_000_000;
 
 /** Types at a board's console no faster than the firmware reads, so that a long script loses nothing. */
-export class Typist {
+export class ConsoleInput {
   private queue: Uint8Array = new Uint8Array(0);
   private typedAtNs = 0;
   private printedAtNs = 0;
@@ -41,12 +41,12 @@ export class Typist {
     if (clock.now < this.startNs) return this.startNs;
 
     const isPolling = !this.hasSlept && clock.now - Math.max(this.typedAtNs, this.printedAtNs) >= SILENCE_NS;
-    const isReady = isAsleep || isPolling || clock.now - this.typedAtNs >= PATIENCE_NS;
+    const isReady = isAsleep || isPolling || clock.now - this.typedAtNs >= LONGEST_WAIT_NS;
     if (isReady && !console.hasInput && !console.hasUnread()) {
       console.type(this.queue.subarray(0, 1));
       this.queue = this.queue.subarray(1);
       this.typedAtNs = clock.now;
     }
-    return clock.now + GLANCE_NS;
+    return clock.now + CHECK_INTERVAL_NS;
   }
 }

@@ -1,8 +1,8 @@
 // The faults that need no particular part.
 
 import type { Cpu } from '../cpus/cpu.ts';
-import type { BoardFault } from '../kernel/faults.ts';
-import type { Machine } from '../kernel/machine.ts';
+import type { BoardFault } from './faults.ts';
+import type { Machine } from './machine.ts';
 
 /** Long enough for any CPU to take the interrupt, and too short for its handler to find a cause. */
 const GLITCH_CYCLES = 4;
