@@ -1,8 +1,8 @@
 import { setImmediate } from 'node:timers/promises';
 import { runInNewContext } from 'node:vm';
-import { ConsoleInput } from '../../emulator/kernel/console-input.ts';
 import { ImageRunner } from '../../emulator/kernel/image-runner.ts';
 import type { Outcome, Runner } from '../../emulator/kernel/runner.ts';
+import { ScriptedInput } from '../../emulator/kernel/scripted-input.ts';
 import { MAX_DURATION_NS } from '../../support/duration.ts';
 import { errorCode } from '../../support/files.ts';
 import { sleep } from '../../support/sleep.ts';
@@ -31,7 +31,7 @@ const TURN_MS = 20;
 export class Session {
   readonly output: ConsoleOutput;
   private readonly input = new ConsoleInput();
-  private readonly consoleInput: ConsoleInput;
+  private readonly script: ScriptedInput;
   private readonly untilNs: number;
   /** Board time follows the wall clock. */
   private readonly isLive: boolean;
@@ -45,7 +45,7 @@ export class Session {
     choices: SessionChoices,
   ) {
     this.output = new ConsoleOutput(runner.machine.console);
-    this.consoleInput = new ConsoleInput(runner, choices.inputAt);
+    this.script = new ScriptedInput(runner, choices.inputAt);
     this.untilNs = choices.for ?? Number.POSITIVE_INFINITY;
     this.isLive = ports.hasTap || (this.input.isTerminal && choices.for === undefined && ports.inputs.length === 0);
   }
@@ -117,15 +117,15 @@ export class Session {
 
   /** Returns the board time of the next pause. */
   private pause(): number {
-    const { runner, input, consoleInput } = this;
+    const { runner, input, script } = this;
     const { clock } = runner.machine;
     if (this.mustStop) return clock.now;
-    const typed = consoleInput.isDone ? input.read() : null;
-    if (typed) consoleInput.add(typed);
-    const inputNs = consoleInput.step();
+    const typed = script.isDone ? input.read() : null;
+    if (typed) script.add(typed);
+    const inputNs = script.step();
 
     const isStill = runner.isAsleep && Math.min(clock.nextEventAt, inputNs) === Number.POSITIVE_INFINITY;
-    const awaitsInput = input.isOpen && consoleInput.isDone && this.untilNs === Number.POSITIVE_INFINITY;
+    const awaitsInput = input.isOpen && script.isDone && this.untilNs === Number.POSITIVE_INFINITY;
     if (isStill && !awaitsInput && !this.ports.hasTap) return Number.POSITIVE_INFINITY;
     if (!this.isLive && !isStill) {
       // Racing through idle days would use up board time before a slow pipe has had its say.

@@ -1,8 +1,8 @@
 import { numberedAddress } from '../../config/values.ts';
 import { Clock } from '../../emulator/kernel/clock.ts';
-import { ConsoleInput } from '../../emulator/kernel/console-input.ts';
 import { Random } from '../../emulator/kernel/random.ts';
 import type { Runner } from '../../emulator/kernel/runner.ts';
+import { ScriptedInput } from '../../emulator/kernel/scripted-input.ts';
 import { InputError } from '../../support/input-error.ts';
 import { lookUp } from '../../support/suggest.ts';
 import { FaultLog } from '../faults/fault-log.ts';
@@ -103,14 +103,14 @@ export class Network {
 
   private scheduleInput(runner: Runner, input: BoardSpec['input']): void {
     const { clock } = this.timeline;
-    const consoleInput = new ConsoleInput(runner);
+    const script = new ScriptedInput(runner);
     const turn = clock.alarm(() => {
-      const nextNs = Math.min(consoleInput.step(), clock.now + INPUT_PATIENCE_NS);
-      if (!consoleInput.isDone) turn.at(nextNs);
+      const nextNs = Math.min(script.step(), clock.now + INPUT_PATIENCE_NS);
+      if (!script.isDone) turn.at(nextNs);
     });
     for (const { at, line } of input) {
       clock.at(at, () => {
-        consoleInput.add(`${line}\n`);
+        script.add(`${line}\n`);
         turn.after(0);
       });
     }

@@ -2,9 +2,9 @@ import { join } from 'node:path';
 import { buildImage } from '../../compiler/build.ts';
 import { readTrap } from '../../compiler/traps.ts';
 import { ROOT, resolveApp, resolveBoard } from '../../design/built-ins.ts';
-import { ConsoleInput } from '../../emulator/kernel/console-input.ts';
 import { ImageRunner } from '../../emulator/kernel/image-runner.ts';
 import { Random } from '../../emulator/kernel/random.ts';
+import { ScriptedInput } from '../../emulator/kernel/scripted-input.ts';
 import { Cable, Jack } from '../../emulator/wires/ethernet.ts';
 import { readElf } from '../../support/elf/index.ts';
 import { as6802Peer, gptpPeer, networkPeer, type Peer, type Wire } from './peers.ts';
@@ -79,9 +79,9 @@ export async function fuzzFrames(
     while (tally.damaged < count) talker.turn();
     const printed: number[] = [];
     console.listen((byte) => printed.push(byte));
-    const consoleInput = new ConsoleInput(runner);
-    consoleInput.add(`${query}\n`);
-    runner.run(clock.now + ANSWER_NS, () => Math.min(consoleInput.step(), clock.now + ANSWER_NS));
+    const script = new ScriptedInput(runner);
+    script.add(`${query}\n`);
+    runner.run(clock.now + ANSWER_NS, () => Math.min(script.step(), clock.now + ANSWER_NS));
     const answer = Buffer.from(printed).toString();
     return { ...tally, failure: answer === '' ? 'the console no longer answers' : null, answer };
   } catch (error) {

@@ -5,8 +5,8 @@
 import { createHash } from 'node:crypto';
 import { compile, loadSource, resolveFirmware } from '../../cli/firmware.ts';
 import { readTrap } from '../../compiler/traps.ts';
-import { ConsoleInput } from '../../emulator/kernel/console-input.ts';
 import { ImageRunner } from '../../emulator/kernel/image-runner.ts';
+import { ScriptedInput } from '../../emulator/kernel/scripted-input.ts';
 import { readElf } from '../../support/elf/index.ts';
 import { scratchFile } from './scratch.ts';
 
@@ -32,20 +32,20 @@ export function buildFirmware(app, options = {}) {
 export async function startFirmware(app, options = {}) {
   const runner = await runnerOf(app, options);
   const { machine } = runner;
-  const consoleInput = new ConsoleInput(runner);
+  const script = new ScriptedInput(runner);
   const printed = [];
   machine.console.listen((byte) => printed.push(byte));
   return {
     runner,
     machine,
     text: () => Buffer.from(printed).toString(),
-    type: (text) => consoleInput.add(text),
+    type: (text) => script.add(text),
     /** Runs until `isDone()`, the firmware's end, or `limitNs` more of board time. Source runs only once. */
     until(isDone, limitNs = DEFAULT_LIMIT_NS) {
       const { clock } = machine;
       return runner.run(clock.now + limitNs, () => {
         if (isDone()) return clock.now;
-        return Math.min(consoleInput.step(), Math.max(clock.now + GLANCE_NS, runner.isAsleep ? clock.nextEventAt : 0));
+        return Math.min(script.step(), Math.max(clock.now + GLANCE_NS, runner.isAsleep ? clock.nextEventAt : 0));
       });
     },
   };

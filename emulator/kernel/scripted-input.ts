@@ -8,7 +8,7 @@ const SILENCE_NS = 2_000_000;
 const LONGEST_WAIT_NS = 100_000_000;
 
 /** Types at a board's console no faster than the firmware reads, so that a long script loses nothing. */
-export class ConsoleInput {
+export class ScriptedInput {
   private queue: Uint8Array = new Uint8Array(0);
   private typedAtNs = 0;
   private printedAtNs = 0;
