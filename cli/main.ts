@@ -25,7 +25,7 @@ export async function main(args: readonly string[]): Promise<number> {
   }
 }
 
-async function createProgram(): Promise<Command> {
+export async function createProgram(): Promise<Command> {
   const { description, version } = JSON.parse(readFileSync(new URL('../package.json', import.meta.url), 'utf8'));
   const program = new Command('tsfw').description(description).version(version).exitOverride();
   program.showHelpAfterError('Add --help to see the choices and an example.');

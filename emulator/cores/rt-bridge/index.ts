@@ -9,6 +9,7 @@ import {
   SEND_FIFO_SLOTS,
   TIME_TRIGGERED_OFFSET,
 } from '../../../firmware/drivers/rt-bridge/registers.ts';
+import type { DropReason } from '../../kernel/drop-reasons.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import { buildFramework } from './framework.ts';
 import { AfdxGap } from './pipeline/afdx-gap.ts';
@@ -32,7 +33,7 @@ export default class RtBridgeModel {
 
   constructor(machine: Machine, name: string, description: RtBridgeDescription) {
     const design = { clockHz: description.clockHz, delays: RT_BRIDGE_DELAYS, buffers: BUFFERS, tables: TABLES };
-    this.core = buildFramework(machine, name, description, design, DROP_REASONS);
+    this.core = buildFramework(machine, name, description, design, DROP_REASONS as DropReason[]);
     const schedules = this.core.ports.map((port, index) =>
       addClasses(machine, `${name} port ${index}`, description.registerBridge + index * PORT_BYTES, port),
     );

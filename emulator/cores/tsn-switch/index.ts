@@ -9,6 +9,7 @@ import {
   TABLE_ROWS,
   type TsnSwitchDescription,
 } from '../../../firmware/drivers/tsn-switch/registers.ts';
+import type { DropReason } from '../../kernel/drop-reasons.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import { Block } from '../rt-bridge/blocks.ts';
 import { buildFramework } from '../rt-bridge/framework.ts';
@@ -37,7 +38,7 @@ export default class TsnSwitchModel {
 
   constructor(machine: Machine, name: string, description: TsnSwitchDescription) {
     const design = { clockHz: description.clockHz, delays: DELAYS, buffers: BUFFERS, tables: TABLE_ROWS };
-    this.core = buildFramework(machine, name, description, design, DROP_REASONS);
+    this.core = buildFramework(machine, name, description, design, DROP_REASONS as DropReason[]);
     this.core.ports.forEach((port, index) => {
       addClasses(machine, `${name} port ${index}`, description.registerBridge + index * PORT_BYTES, port);
     });

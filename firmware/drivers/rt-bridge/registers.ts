@@ -152,7 +152,7 @@ export const DROP_REASONS = [
   'overwritten',
   'window-too-short',
   'missed-slot',
-] as const;
+];
 
 /** Counters wrap at 2^32. */
 export const PORT = {

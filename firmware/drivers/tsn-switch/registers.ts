@@ -26,7 +26,7 @@ export const DROP_REASONS = [
   'buffer-threshold',
   'max-sdu',
   'no-window',
-] as const;
+];
 
 export const IDENTITY = {
   /** 32 bits that differ from chip to chip. */
