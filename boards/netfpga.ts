@@ -14,8 +14,8 @@ export const board = describeBoard({
   clockHz: 250_000_000,
   memories: [
     // Published as 0xFFF00000, where it would not hold the reset vector.
-    { name: 'iocm', base: 0xffff0000, size: 64 * KIB, holds: ['code'] },
-    { name: 'docm', base: 0x40c08000, size: 32 * KIB, holds: ['data'] },
+    { name: 'iocm', base: 0xffff0000, size: 64 * KIB, holds: ['code'], fetchOnly: true },
+    { name: 'docm', base: 0x40c08000, size: 32 * KIB, holds: ['constants', 'data'] },
     { name: 'plb', base: 0x00000000, size: 32 * KIB, holds: ['dma'] },
   ],
   parts: {

@@ -5,6 +5,7 @@ export interface Host {
   write(address: number, size: 1 | 2 | 4, value: number): void;
   /** The bus address of DMA memory. */
   addressOf(bytes: Uint8Array): number;
+  cycles(): number;
   barrier(): void;
   flushCache(address: number, length: number): void;
   invalidateCache(address: number, length: number): void;

@@ -29,17 +29,29 @@ export {
   TAG_BYTES,
   TYPE_OFFSET,
 } from './ethernet.ts';
-export { afterEachInterrupt, attachInterrupt, detachInterrupt, interruptCounters, waitForEvent } from './interrupts.ts';
+export {
+  afterEachInterrupt,
+  attachInterrupt,
+  detachInterrupt,
+  interruptCounters,
+  isPolled,
+  polledLine,
+  waitForEvent,
+} from './interrupts.ts';
 export {
   addressOf,
   copyBytes,
   disableInterrupts,
   dmaBarrier,
+  interruptEntry,
   isBigEndian,
   loadWord,
   read8,
   read16,
   read32,
+  readAux,
+  readCsr,
+  readCycles,
   readDcr,
   readSpr,
   restoreInterrupts,
@@ -48,10 +60,12 @@ export {
   write8,
   write16,
   write32,
+  writeAux,
+  writeCsr,
   writeDcr,
   writeSpr,
 } from './intrinsics.ts';
-export { type InterruptController, type Timebase, usePlatform } from './platform.ts';
+export { hasTimebase, type InterruptController, type Timebase, usePlatform } from './platform.ts';
 export { RegisterBlock, type Word } from './register-block.ts';
 export { bit, bits, type Field, type Register, readOnly, readWrite, writeOnly } from './registers.ts';
 export { DescriptorRing, Ring } from './ring.ts';

@@ -1,9 +1,11 @@
 import { disableInterrupts, restoreInterrupts, waitForInterrupt } from './intrinsics.ts';
-import { platform } from './platform.ts';
+import { hasController, hasTimebase, platform } from './platform.ts';
 import type { i32 } from './types.ts';
 
 const LINES = 32;
+const NO_LINE = 0x7fffffff;
 
+/** The controller's lines, and then those from `polledLine`. */
 const handlers: ((() => void) | null)[] = new Array(LINES).fill(null);
 
 export const interruptCounters = {
@@ -16,15 +18,57 @@ export const interruptCounters = {
 let woken = false;
 let followUp: (() => void) | null = null;
 
+/** The polled lines that have had a handler lie in this range. On a board with none, all polling folds away. */
+let firstPolled: i32 = NO_LINE;
+let endOfPolled: i32 = 0;
+
+/** A line for a part whose interrupt is not wired. Build time only. */
+export function polledLine(): i32 {
+  return handlers.push(null) - 1;
+}
+
+/** Whether a line's handler is called in turn, with or without a cause, because its interrupt cannot reach the CPU. */
+export function isPolled(line: i32): boolean {
+  return !hasController || line >= LINES;
+}
+
 /** Sets a line's handler and enables it. Handlers run with interrupts disabled. Run time only. */
 export function attachInterrupt(line: i32, handler: () => void): void {
   handlers[line] = handler;
-  platform.interrupts.enable(line);
+  if (isPolled(line)) {
+    firstPolled = Math.min(firstPolled, line);
+    endOfPolled = Math.max(endOfPolled, line + 1);
+  } else {
+    platform.interrupts.enable(line);
+  }
 }
 
 export function detachInterrupt(line: i32): void {
-  platform.interrupts.disable(line);
+  if (!isPolled(line)) platform.interrupts.disable(line);
   handlers[line] = null;
+}
+
+/** An image starts with none anyway, but firmware that runs as source may start many times in one process. */
+export function forgetPolledHandlers(): void {
+  for (let line = firstPolled; line < endOfPolled; line++) handlers[line] = null;
+  firstPolled = NO_LINE;
+  endOfPolled = 0;
+}
+
+/** Whether the CPU must stay awake, because something can happen that raises no interrupt. */
+export function isPolling(): boolean {
+  return endOfPolled > 0 || (!hasController && hasTimebase());
+}
+
+/** Calls the handler of each polled line once. */
+export function pollHandlers(): void {
+  const saved = disableInterrupts();
+  for (let line = firstPolled; line < endOfPolled; line++) {
+    const handler = isPolled(line) ? handlers[line] : null;
+    if (handler !== null) handler();
+  }
+  if (followUp !== null) followUp();
+  restoreInterrupts(saved);
 }
 
 /** Runs `work` after each handler, as part of the interrupt: for polling that must not wait for `main`. */
@@ -51,8 +95,15 @@ export function dispatchInterrupt(): void {
   woken = true;
 }
 
-/** Sleeps until an interrupt, unless one has come since the last call: so a poll-then-sleep loop misses none. */
+/**
+ * Sleeps until an interrupt, unless one has come since the last call: so a poll-then-sleep loop misses none.
+ * While any line is polled, it polls once and returns.
+ */
 export function waitForEvent(): void {
+  if (isPolling()) {
+    pollHandlers();
+    return;
+  }
   const saved = disableInterrupts();
   if (!woken) waitForInterrupt();
   woken = false;

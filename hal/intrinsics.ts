@@ -27,11 +27,13 @@ export function write32(address: u32, value: u32): void {
   host().write(address, 4, value);
 }
 
-/** Where a CPU without the PowerPC's instructions for them finds these registers, a word each, as a bus bridge maps them. */
+/** Where one CPU finds another's control registers, a word each, as a bus bridge would map them. */
 export const DCR_WINDOW = 0xef000000;
 export const SPR_WINDOW = 0xef001000;
+export const CSR_WINDOW = 0xef004000;
+export const AUX_WINDOW = 0xef008000;
 
-/** A PowerPC device control register. `number` must be a constant, here and in the next three. */
+/** A PowerPC device control register. `number` must be a constant, here and for the next two kinds. */
 export function readDcr(number: u16): u32 {
   return read32(DCR_WINDOW + 4 * number);
 }
@@ -47,6 +49,34 @@ export function readSpr(number: u16): u32 {
 
 export function writeSpr(number: u16, value: u32): void {
   write32(SPR_WINDOW + 4 * number, value);
+}
+
+/** A RISC-V control and status register. */
+export function readCsr(number: u16): u32 {
+  return read32(CSR_WINDOW + 4 * number);
+}
+
+export function writeCsr(number: u16, value: u32): void {
+  write32(CSR_WINDOW + 4 * number, value);
+}
+
+/** An ARC auxiliary register. */
+export function readAux(number: u16): u32 {
+  return read32(AUX_WINDOW + 4 * number);
+}
+
+export function writeAux(number: u16, value: u32): void {
+  write32(AUX_WINDOW + 4 * number, value);
+}
+
+/** The CPU's own count of cycles, wrapping at 2^32. An image that calls it links only for a CPU that has one. */
+export function readCycles(): u32 {
+  return host().cycles();
+}
+
+/** Where start-up code takes interrupts, for a controller that tells the CPU where to go. */
+export function interruptEntry(): u32 {
+  return 0;
 }
 
 export function isBigEndian(): boolean {
@@ -120,6 +150,11 @@ export function enableInterrupts(): void {
  */
 export function waitForInterrupt(): void {
   host().waitForInterrupt();
+}
+
+/** Stops the build if run-time code can reach it. Both texts must be constants. */
+export function refuse(cause: string, hint: string): never {
+  throw new Error(`${cause} ${hint}`);
 }
 
 export function halt(status: i32): never {

@@ -1,5 +1,6 @@
-import { disableInterrupts, restoreInterrupts, waitForInterrupt } from './intrinsics.ts';
-import { platform } from './platform.ts';
+import { isPolling, pollHandlers } from './interrupts.ts';
+import { disableInterrupts, enableInterrupts, restoreInterrupts, waitForInterrupt } from './intrinsics.ts';
+import { hasController, platform } from './platform.ts';
 import type { i32, u32 } from './types.ts';
 
 /** An instant on the wrapping microsecond clock. Good for 35 minutes either side of it. */
@@ -37,9 +38,14 @@ export function delayMicros(us: i32): void {
 export function sleepMicros(us: i32): void {
   const deadline = deadlineAfter(us);
   const saved = disableInterrupts();
-  for (let left = microsUntil(deadline); left > 0; left = microsUntil(deadline)) {
-    platform.timebase.wakeAfter(left);
-    waitForInterrupt();
+  if (isPolling()) {
+    if (hasController) enableInterrupts();
+    while (!hasPassed(deadline)) pollHandlers();
+  } else {
+    for (let left = microsUntil(deadline); left > 0; left = microsUntil(deadline)) {
+      platform.timebase.wakeAfter(left);
+      waitForInterrupt();
+    }
   }
   restoreInterrupts(saved);
 }

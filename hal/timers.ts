@@ -1,4 +1,4 @@
-import { waitForEvent } from './interrupts.ts';
+import { isPolling, pollHandlers, waitForEvent } from './interrupts.ts';
 import { platform } from './platform.ts';
 import { type Deadline, deadlineAfter, micros, microsUntil } from './time.ts';
 import type { i32 } from './types.ts';
@@ -65,15 +65,17 @@ export class Timer {
 
   /** Fires the soonest timer if it is due, and says whether it did. Otherwise asks to be woken for it. */
   static poll(): boolean {
+    // A busy main loop calls this and never `idle`.
+    if (isPolling()) pollHandlers();
     const timer = soonest;
     return !(wakeRequested && platform.timebase.isWaiting) && timer !== null && Timer.fireIfDue(timer);
   }
 
   private static fireIfDue(timer: Timer): boolean {
     const left = microsUntil(timer.due);
-    wakeRequested = left > 0;
+    wakeRequested = left > 0 && !isPolling();
     if (left > 0) {
-      platform.timebase.wakeAfter(left);
+      if (!isPolling()) platform.timebase.wakeAfter(left);
       return false;
     }
     if (timer.periodUs <= 0) timer.stop();

@@ -71,12 +71,13 @@ export class Gcc {
   constructor(target: Target, board: BoardDescription) {
     this.path = requireCompiler(target.toolchain);
     this.target = { ...target, flags: [...target.flags, ...(target.optionFlags?.(board) ?? [])] };
+    const dma = memoryFor(board, 'dma');
     this.flags = [
       ...CODE_FLAGS,
       ...this.target.flags,
       ...HEADER_FLAGS,
       ...['-I', target.folder],
-      `-DTSFW_DMA_CACHED=${memoryFor(board, 'dma').cached ? 1 : 0}`,
+      `-DTSFW_DMA_CACHED=${(target.caches?.(board, dma) ?? dma.cached) ? 1 : 0}`,
       `-DTSFW_CACHED_REGIONS=0x${cachedRegions(board).toString(16)}`,
       `-fdebug-prefix-map=${dirname(dirname(this.path))}/lib/=`,
       `-ffile-prefix-map=${ROOT}=`,

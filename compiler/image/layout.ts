@@ -8,13 +8,17 @@ export interface Layout extends Readonly<Record<MemoryRole, MemoryDescription>> 
   readonly vectors: MemoryDescription;
   /** The CPU's reset stub and the memory that it ends, if the board has memory there. */
   readonly reset?: { readonly address: number; readonly size: number; readonly memory: MemoryDescription };
-  /** Start-up copies initial values from an image in code memory, so a second reset needs no reload. */
+  /** Start-up copies initial values from an image beside the constants, so a second reset needs no reload. */
   readonly restartable: boolean;
 }
 
 export function memoryFor(board: BoardDescription, role: MemoryRole): MemoryDescription {
   const found = board.memories.filter(({ holds }: MemoryDescription): boolean => holds.includes(role));
   if (found.length === 1) return found[0];
+  if (found.length === 0 && role === 'constants') {
+    const code = memoryFor(board, 'code');
+    return code.fetchOnly ? memoryFor(board, 'data') : code;
+  }
   if (found.length === 0 && role === 'dma') return memoryFor(board, 'data');
   throw new InputError(`Board ${board.name} has ${found.length} memories that hold ${role}.`, {
     hint: `List '${role}' in the \`holds\` of exactly one.`,
@@ -48,6 +52,7 @@ export function planLayout(board: BoardDescription, target: Target): Layout {
   );
   return {
     code: memoryFor(board, 'code'),
+    constants: memoryFor(board, 'constants'),
     data: memoryFor(board, 'data'),
     dma: memoryFor(board, 'dma'),
     vectors: target.vectorMemory(board),

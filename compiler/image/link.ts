@@ -112,6 +112,12 @@ function linkFailure(messages: string): InputError {
   if (!missing) return new InputError(`The image does not link.\n${messages}`);
   const [, place, name] = missing;
   if (name === 'main') return new InputError('The program has no `main`.', { hint: 'Define `int main(void)`.' });
+  if (name === 'tsfw_read_cycles') {
+    return new InputError("This reads the CPU's cycle counter, and this board's CPU has none.", {
+      place,
+      hint: 'Only a PowerPC 405 and an RV32 with `counters` have one. Give the board a timer as its `timebase`.',
+    });
+  }
   if (SOFT_FLOAT.test(name)) {
     return new InputError(`This uses floating point (\`${name}\`), which images do not have.`, {
       place,

@@ -15,8 +15,8 @@ function hex(value: number): string {
  * Each stretch has its own segment, or the linker would join some across memories.
  */
 export function linkerScript(layout: Layout): string {
-  const { vectors, code, data, dma, reset, restartable } = layout;
-  const memories = [...new Set([vectors, code, data, dma])];
+  const { vectors, code, constants, data, dma, reset, restartable } = layout;
+  const memories = [...new Set([vectors, code, constants, data, dma])];
   const next = (memory: MemoryDescription): string => `tsfw_next_${memories.indexOf(memory)}`;
   const start = (memory: MemoryDescription): string =>
     `${next(memory)} = ${hex(memory.base === 0 && memory !== vectors ? NULL_GUARD_BYTES : memory.base)};`;
@@ -27,10 +27,10 @@ export function linkerScript(layout: Layout): string {
   const bounded = (name: string, inputs: string): string =>
     `ALIGN(4) { tsfw_${name}_start = .; *(${inputs}) . = ALIGN(4); tsfw_${name}_end = .; }`;
 
-  const inCode = `
-  .text : ALIGN(4) { *(.text .text.*) } :code
-  .rodata : ALIGN(4) { *(.rodata .rodata.* .srodata .srodata.*) } :code
-  .sdata2 : ALIGN(4) { *(.sdata2 .sdata2.* .sbss2 .sbss2.*) . = ALIGN(4); } :code
+  const segment = constants === code ? 'code' : 'constants';
+  const inConstants = `
+  .rodata : ALIGN(4) { *(.rodata .rodata.* .srodata .srodata.*) } :${segment}
+  .sdata2 : ALIGN(4) { *(.sdata2 .sdata2.* .sbss2 .sbss2.*) . = ALIGN(4); } :${segment}
   . = ALIGN(4);
   ${image('data')}
   ${image('sdata')}`;
@@ -43,11 +43,12 @@ export function linkerScript(layout: Layout): string {
   .bss (NOLOAD) : AT(ADDR(.bss)) ALIGN(4) { *(.bss .bss.[!.]* COMMON) . = ALIGN(4); tsfw_bss_end = .; } :bss`;
 
   return `ENTRY(_start)
-PHDRS { vectors PT_LOAD; code PT_LOAD; data PT_LOAD; sdata PT_LOAD; bss PT_LOAD; dma PT_LOAD;${reset ? ' reset PT_LOAD;' : ''} }
+PHDRS { vectors PT_LOAD; code PT_LOAD;${constants === code ? '' : ' constants PT_LOAD;'} data PT_LOAD; sdata PT_LOAD; bss PT_LOAD; dma PT_LOAD;${reset ? ' reset PT_LOAD;' : ''} }
 SECTIONS {
   ${memories.map(start).join('\n  ')}
   ${within(vectors, '\n  .vectors : { KEEP(*(.vectors)) KEEP(*(SORT(.vectors.*))) } :vectors')}
-  ${within(code, inCode)}
+  ${within(code, '\n  .text : ALIGN(4) { *(.text .text.*) } :code')}
+  ${within(constants, inConstants)}
   ${within(data, inData)}
   ${within(dma, inDma)}
   ${reset ? `.reset ${hex(reset.address)} : AT(${hex(reset.address)}) { KEEP(*(.reset)) } :reset` : ''}

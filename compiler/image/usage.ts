@@ -49,7 +49,11 @@ export function measureUsage(map: string, board: BoardDescription, layout: Layou
   const memories = board.memories.map((memory: MemoryDescription): MemoryUsage => {
     const here = (owner: MemoryDescription | undefined, ...names: string[]): string[] =>
       owner === memory ? names : [];
-    const code = [...here(layout.vectors, '.vectors'), ...here(layout.code, '.text', '.rodata', '.sdata2')];
+    const code = [
+      ...here(layout.vectors, '.vectors'),
+      ...here(layout.code, '.text'),
+      ...here(layout.constants, '.rodata', '.sdata2'),
+    ];
     const data = here(layout.data, '.data', '.sdata', '.sbss', '.bss');
     const dma = here(layout.dma, '.dma');
     const end = (names: string[]): number =>
@@ -61,7 +65,7 @@ export function measureUsage(map: string, board: BoardDescription, layout: Layou
           return section?.size ? ((section.address - memory.base) >>> 0) + section.size : 0;
         }),
       );
-    const image = layout.restartable ? size(...here(layout.code, '.data', '.sdata')) : 0;
+    const image = layout.restartable ? size(...here(layout.constants, '.data', '.sdata')) : 0;
     const reset = size(...here(layout.reset?.memory, '.reset'));
     const holdsStack = memory === layout.data;
     const fromTop = holdsStack ? stack.bytes + memory.base + memory.size - stackTop(layout) : reset;

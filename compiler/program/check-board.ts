@@ -2,8 +2,7 @@ import { dirname, resolve } from 'node:path';
 import type { BoardDescription, MemoryDescription } from '../../hal/board.ts';
 import { InputError } from '../../support/input-error.ts';
 import { shownPath } from '../refusal.ts';
-
-const OLDEST_MICROBLAZE = 7;
+import { cpuFaultOf } from './check-cpu.ts';
 
 function isAddress(value: unknown): value is number {
   return Number.isInteger(value) && (value as number) >= 0 && (value as number) < 2 ** 32;
@@ -28,11 +27,8 @@ function faultOf(board: Partial<BoardDescription>): string | null {
   if (bad) return `needs a \`kind\`, and a \`base\` within 4 GiB, for part "${bad[0]}"`;
   const unfiled = Object.entries(parts ?? {}).find(([, { model = '' }]) => typeof model !== 'string');
   if (unfiled) return `needs the \`model\` of part "${unfiled[0]}" to be the path of a file`;
-  const { version = OLDEST_MICROBLAZE, multiplier = 0 } = board.microblaze ?? {};
-  if (!(version >= OLDEST_MICROBLAZE) || ![0, 32, 64].includes(multiplier)) {
-    return `needs a MicroBlaze of \`version\` ${OLDEST_MICROBLAZE} or later, with a \`multiplier\` of 0, 32 or 64`;
-  }
-  return console !== undefined && parts?.[console] ? null : 'needs `console` to name one of its `parts`';
+  if (console === undefined || !parts?.[console]) return 'needs `console` to name one of its `parts`';
+  return cpuFaultOf(board as BoardDescription);
 }
 
 function withModelPaths(board: BoardDescription, folder: string): BoardDescription {

@@ -85,6 +85,10 @@ export async function loadProgram(options: ProgramOptions, instrumentation?: Ins
     const hint = 'Call `usePlatform({ interrupts, timebase, console })` at its top level.';
     throw new InputError('This board has no platform.', { place: shownPath(options.board), hint });
   }
+  if (hal.hasController && board.cpu === 'rv32' && board.rv32?.core === 'picorv32') {
+    const hint = 'Leave `interrupts` out of `usePlatform`: every handler is then polled.';
+    throw new InputError('tsfw takes no interrupts on a PicoRV32.', { place: shownPath(options.board), hint });
+  }
   // Each board file that is loaded installs its platform, so a stranger's shows that the app brought its own board.
   if (boardModule.platform && (boardModule.platform as Platform).console !== hal.platform.console) {
     const name = /boards\/([\w-]+)\.ts/.exec(readTextFile(options.app))?.[1];

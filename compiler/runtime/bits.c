@@ -23,7 +23,7 @@ HELPER i64 __ashrdi3(i64 value, int count) {
   return join(top >> count, (u32)value >> count | (u32)top << 1 << (31 - count));
 }
 
-#ifndef TSFW_OWN_MULDI3
+#if TSFW_MULTIPLIER_BITS == 64
 HELPER u64 __muldi3(u64 a, u64 b) { return (u64)(u32)a * (u32)b + join(high(a) * (u32)b + (u32)a * high(b), 0); }
 #endif
 

@@ -23,6 +23,8 @@ __attribute__((noreturn)) void tsfw_start(void) {
   clear(tsfw_bss_start, tsfw_bss_end);
   clear(tsfw_dma_start, tsfw_dma_end);
   tsfw_flush_cache((u32)tsfw_dma_start, (u32)tsfw_dma_end - (u32)tsfw_dma_start);
+  /* A device may be shown this memory before the program has written to it. */
+  tsfw_barrier();
   tsfw_halt(main());
 }
 

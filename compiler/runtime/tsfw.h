@@ -9,6 +9,7 @@
  *   void tsfw_wait_for_interrupt(void)   call it with interrupts off; it returns with them off
  *   u32  tsfw_stack_pointer(void)
  *   void tsfw_flush_line(u32), tsfw_invalidate_line(u32), and TSFW_CACHE_LINE_BYTES
+ * and it may define the macros that have defaults below.
  */
 #ifndef TSFW_H
 #define TSFW_H
@@ -44,6 +45,25 @@ typedef unsigned long tsfw_word;
 #define TSFW_DMA __attribute__((section(".bss..dma")))
 
 #include "cpu.h"
+#include "bridged-registers.h"
+
+/* Follows each write to a register, on a CPU that could let a later access pass it. */
+#ifndef tsfw_order_registers
+#define tsfw_order_registers() ((void)0)
+#endif
+
+#ifndef TSFW_CACHE_WRITES_BACK
+#define TSFW_CACHE_WRITES_BACK 1
+#endif
+
+/* Nothing defines this function, so a program that needs a cycle counter links only for a CPU that has one. */
+#ifndef tsfw_read_cycles
+u32 tsfw_read_cycles(void);
+#endif
+
+#ifndef tsfw_interrupt_entry
+#define tsfw_interrupt_entry() 0u
+#endif
 
 /* The lowest address that the stack may use. */
 extern char tsfw_stack_limit[];
@@ -57,9 +77,9 @@ __attribute__((noreturn)) void tsfw_halt(int status);
 #define tsfw_read8(address) ((u8)(*(volatile u8 *)(u32)(address)))
 #define tsfw_read16(address) ((u16)(*(volatile u16 *)(u32)(address)))
 #define tsfw_read32(address) ((u32)(*(volatile tsfw_word *)(u32)(address)))
-#define tsfw_write8(address, value) ((void)(*(volatile u8 *)(u32)(address) = (u8)(value)))
-#define tsfw_write16(address, value) ((void)(*(volatile u16 *)(u32)(address) = (u16)(value)))
-#define tsfw_write32(address, value) ((void)(*(volatile tsfw_word *)(u32)(address) = (u32)(value)))
+#define tsfw_write8(address, value) ((void)(*(volatile u8 *)(u32)(address) = (u8)(value)), tsfw_order_registers())
+#define tsfw_write16(address, value) ((void)(*(volatile u16 *)(u32)(address) = (u16)(value)), tsfw_order_registers())
+#define tsfw_write32(address, value) ((void)(*(volatile tsfw_word *)(u32)(address) = (u32)(value)), tsfw_order_registers())
 
 TSFW_INLINE u32 tsfw_address_of(u8 *memory) { return (u32)memory; }
 
@@ -72,7 +92,7 @@ void tsfw_flush_lines(u32 address, i32 length);
 void tsfw_invalidate_lines(u32 address, i32 length);
 
 TSFW_INLINE void tsfw_flush_cache(u32 address, i32 length) {
-  if (TSFW_DMA_CACHED) tsfw_flush_lines(address, length);
+  if (TSFW_DMA_CACHED && TSFW_CACHE_WRITES_BACK) tsfw_flush_lines(address, length);
 }
 
 TSFW_INLINE void tsfw_invalidate_cache(u32 address, i32 length) {

@@ -1,7 +1,5 @@
-import { existsSync, readdirSync } from 'node:fs';
-import { join } from 'node:path';
-import { fileURLToPath, pathToFileURL } from 'node:url';
 import type { BoardDescription, CpuName, MemoryDescription } from '../../hal/board.ts';
+import { CPU_NAMES } from '../../hal/cpus.ts';
 import { InputError } from '../../support/input-error.ts';
 import type { Toolchain } from './toolchain.ts';
 
@@ -14,6 +12,8 @@ export interface Target {
   readonly flags: readonly string[];
   /** For a CPU whose options are the board's choice: further flags for compiling. */
   optionFlags?(board: BoardDescription): string[];
+  /** Whether the data cache is on over a memory. By default the board says so, with `cached`. */
+  caches?(board: BoardDescription, memory: MemoryDescription): boolean;
   readonly linkFlags: readonly string[];
   /** For a CPU whose small-data area soon fills: a program that overflows it is compiled again with this flag. */
   readonly withoutSmallData?: string;
@@ -27,12 +27,8 @@ export interface Target {
   readonly resetStub?: { readonly address: number; readonly size: number };
 }
 
-const TARGETS = fileURLToPath(new URL('.', import.meta.url));
-
 export function targetNames(): CpuName[] {
-  return readdirSync(TARGETS)
-    .filter((name: string): boolean => existsSync(join(TARGETS, name, 'index.ts')))
-    .sort() as CpuName[];
+  return [...CPU_NAMES];
 }
 
 export async function loadTarget(cpu: string): Promise<Target> {
@@ -40,7 +36,7 @@ export async function loadTarget(cpu: string): Promise<Target> {
   if (!names.includes(cpu)) {
     throw new InputError(`There is no CPU named "${cpu}".`, { hint: `Choose one of ${names.join(', ')}.` });
   }
-  return (await import(pathToFileURL(join(TARGETS, cpu, 'index.ts')).href)).default;
+  return (await import(`./${cpu}/index.ts`)).default;
 }
 
 /** The CPU that a user names, in any case. */

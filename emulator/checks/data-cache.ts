@@ -20,7 +20,7 @@ export class Line {
 }
 
 /**
- * A write-back cache over one memory, which the devices do not see. It is as unkind as a real one can be: it keeps a
+ * A cache over one memory, which the devices do not see. It is as unkind as a real one can be: it keeps a
  * line for as long as that does harm, and evicts a dirty one just after a device has written to it.
  */
 export class DataCache {
@@ -30,6 +30,7 @@ export class DataCache {
 
   constructor(
     readonly memory: Memory,
+    readonly writesBack: boolean,
     private readonly writeBuffer: WriteBuffer,
     private readonly reporter: Reporter,
   ) {}
@@ -58,6 +59,18 @@ export class DataCache {
       line.lost &= ~mask;
       line.writer = site;
     }
+  }
+
+  /** In place of `store`, after the bytes have changed. A write-through cache brings no line in for a store. */
+  writeThrough(address: number, length: number): void {
+    for (let at = address; at < address + length; at++) {
+      const line = this.lineAt(at);
+      if (line?.isPresent) line.bytes[at - line.base] = this.memory.bytes[at - this.memory.base];
+    }
+  }
+
+  maintainAll(action: CacheAction): void {
+    for (const { base } of this.lines.values()) this.maintain(action, base);
   }
 
   maintain(action: CacheAction, address: number): void {
@@ -116,10 +129,6 @@ export class DataCache {
         line.dirty = 0;
       }
     }
-  }
-
-  clear(): void {
-    this.lines.clear();
   }
 
   private fill(base: number): Line {

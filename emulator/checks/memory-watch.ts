@@ -1,9 +1,11 @@
+import { type CachePolicy, cachePolicyOf } from '../../hal/board.ts';
+import { rv32Features } from '../../hal/cpus.ts';
 import type { AccessSize, Bus, BusWatch, CacheAction, Memory } from '../kernel/bus.ts';
 import { hex } from '../kernel/diagnostics.ts';
 import type { Machine } from '../kernel/machine.ts';
 import { DataCache, type Line } from './data-cache.ts';
 import { type Claim, describeClaim, Holdings } from './holdings.ts';
-import { LINE_BYTES, lineOf, maskOf, overlaps, type Range } from './ranges.ts';
+import { LINE_BYTES, lineOf, maskOf, overlaps, type Range, type Site } from './ranges.ts';
 import type { Reporter } from './reporter.ts';
 import { WriteBuffer } from './write-buffer.ts';
 
@@ -12,6 +14,23 @@ const WRITE_DELAY_CYCLES = 256;
 /** A driver sets OWN and then flushes. This is how long it has for that, interrupts included. */
 const FLUSH_PATIENCE_NS = 1_000_000;
 
+/** By the index of each memory, as the CPU comes out of reset. */
+function cachePolicies({ board, cpuName }: Machine): (CachePolicy | null)[] {
+  const fromReset = cpuName === 'arcv2' && board.arc?.dataCache ? 'write-back' : null;
+  return board.memories.map((memory) => cachePolicyOf(board, cpuName, memory) ?? fromReset);
+}
+
+/** PicoRV32 has no barrier instruction, and needs none. */
+function ordersStores({ board, cpuName }: Machine): boolean {
+  return board.orderedStores ?? (cpuName === 'rv32' && rv32Features(board.rv32).family === 'picorv32');
+}
+
+/** Whether a run needs the watch even if it is not checked. A cache that the CPU brings shows only beside DMA. */
+export function showsCache(machine: Machine): boolean {
+  const { board, owners } = machine;
+  return cachePolicies(machine).some((policy, index) => policy && (board.memories[index].cached || owners.size > 0));
+}
+
 /**
  * Stands between the CPU, the bus masters and memory in a checked run. It gives the CPU a write buffer and caches,
  * and judges each hand-over: the store or the register write after which a part owns more than it did.
@@ -19,24 +38,24 @@ const FLUSH_PATIENCE_NS = 1_000_000;
 export class MemoryWatch implements BusWatch {
   private readonly bus: Bus;
   private readonly writeBuffer: WriteBuffer;
-  private readonly caches: DataCache[];
+  private caches: DataCache[];
   private readonly holdings: Holdings[];
   /** Those that the register write in progress may have given something to. */
   private unjudged: Holdings[] = [];
   /** Dirty lines with a store that hands something over, and what reports that it never got out. */
   private readonly unflushed = new Map<Line, () => void>();
+  /** The last write to a register, until a barrier. Only a PowerPC lets a later read pass it. */
+  private unordered: { readonly address: number; readonly site: Site } | null = null;
 
   constructor(
     private readonly machine: Machine,
     private readonly reporter: Reporter,
   ) {
-    const { bus, board, clock, owners } = machine;
+    const { bus, clock, owners } = machine;
     this.bus = bus;
-    this.writeBuffer = new WriteBuffer(clock, machine.oscillator().timeOf(WRITE_DELAY_CYCLES));
-    this.caches = bus.memories
-      .filter((_, index) => board.memories[index].cached)
-      .map((memory) => new DataCache(memory, this.writeBuffer, reporter));
-    for (const cache of this.caches) cache.onSettled = (line, isWritten): void => this.settle(line, isWritten);
+    const delayCycles = ordersStores(machine) ? 0 : WRITE_DELAY_CYCLES;
+    this.writeBuffer = new WriteBuffer(clock, machine.oscillator().timeOf(delayCycles));
+    this.caches = this.makeCaches();
     this.holdings = [...owners].map(([part, owner]) => new Holdings(part, owner, (at, into) => this.peek(at, into)));
   }
 
@@ -45,6 +64,8 @@ export class MemoryWatch implements BusWatch {
     if (memory) {
       for (const holdings of this.holdings) if (holdings.isNear(address)) this.judgeLoad(holdings, address, size);
       this.cacheOf(memory)?.load(address, size);
+    } else if (this.unordered) {
+      this.judgeRegisterRead(address, this.unordered);
     }
     return this.bus.read(address, size);
   }
@@ -52,6 +73,7 @@ export class MemoryWatch implements BusWatch {
   store(address: number, size: AccessSize, value: number): void {
     const memory = this.bus.memoryAt(address, size);
     if (!memory) {
+      if (this.machine.cpuName === 'ppc405') this.unordered = { address, site: this.reporter.site };
       this.writeRegister(address, size, value);
       return;
     }
@@ -60,11 +82,12 @@ export class MemoryWatch implements BusWatch {
     for (const holdings of this.holdings) {
       if (!holdings.isNear(address)) continue;
       isNear = true;
-      this.judgeStore(holdings, address, size, cache !== null);
+      this.judgeStore(holdings, address, size, cache?.writesBack === true);
     }
-    if (cache) cache.store(address, size, this.reporter.site);
+    if (cache?.writesBack) cache.store(address, size, this.reporter.site);
     else this.writeBuffer.add(memory, address, size, this.reporter.site);
     this.bus.write(address, size, value);
+    if (cache?.writesBack === false) cache.writeThrough(address, size);
     if (!isNear) return;
     for (const holdings of this.holdings) {
       if (holdings.looksAt(address, size)) this.judgeHandOver(holdings, { address, length: size });
@@ -73,11 +96,22 @@ export class MemoryWatch implements BusWatch {
 
   barrier(): void {
     this.writeBuffer.drain();
+    this.unordered = null;
   }
 
   maintainCache(action: CacheAction, address: number): void {
     const memory = this.bus.memoryAt(address, 1);
     if (memory) this.cacheOf(memory)?.maintain(action, address);
+  }
+
+  maintainWholeCache(action: CacheAction): void {
+    for (const cache of this.caches) cache.maintainAll(action);
+  }
+
+  disableResetCache(): void {
+    const marked = this.bus.memories.filter((_, index) => this.machine.board.memories[index].cached);
+    for (const cache of this.caches) if (!marked.includes(cache.memory)) cache.maintainAll('invalidate');
+    this.caches = this.caches.filter(({ memory }) => marked.includes(memory));
   }
 
   dmaRead(memory: Memory, address: number, into: Uint8Array): void {
@@ -106,8 +140,26 @@ export class MemoryWatch implements BusWatch {
   reset(): void {
     this.writeBuffer.drain();
     this.unflushed.clear();
-    for (const cache of this.caches) cache.clear();
+    this.caches = this.makeCaches();
     this.expireHoldings();
+  }
+
+  private makeCaches(): DataCache[] {
+    return cachePolicies(this.machine).flatMap((policy, index) => {
+      if (policy === null) return [];
+      const cache = new DataCache(this.bus.memories[index], policy === 'write-back', this.writeBuffer, this.reporter);
+      cache.onSettled = (line, isWritten): void => this.settle(line, isWritten);
+      return cache;
+    });
+  }
+
+  /** Accesses to one address keep their order, and those to different parts seldom depend on it. */
+  private judgeRegisterRead(address: number, write: { address: number; site: Site }): void {
+    const part = this.bus.windowAt(address)?.name;
+    this.unordered = null;
+    if (!part || address === write.address || part !== this.bus.windowAt(write.address)?.name) return;
+    const what = `this read may pass the write at ${this.reporter.name(write.site)}, as no \`eieio\` or \`sync\` parts them`;
+    this.reporter.report(part, 'missing-barrier', what);
   }
 
   private cacheOf(memory: Memory): DataCache | null {

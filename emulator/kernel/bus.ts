@@ -70,6 +70,9 @@ export interface BusWatch {
   store(address: number, size: AccessSize, value: number): void;
   barrier(): void;
   maintainCache(action: CacheAction, address: number): void;
+  maintainWholeCache(action: CacheAction): void;
+  /** Ends the caching that the CPU does by itself from reset. That of memories marked `cached` goes on. */
+  disableResetCache(): void;
   dmaRead(memory: Memory, address: number, into: Uint8Array): void;
   dmaWrite(memory: Memory, address: number, bytes: Uint8Array): void;
 }

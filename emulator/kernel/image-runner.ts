@@ -1,7 +1,7 @@
 import type { BoardDescription } from '../../hal/board.ts';
 import type { Elf } from '../../support/elf/index.ts';
 import { InputError } from '../../support/input-error.ts';
-import { MemoryWatch } from '../checks/memory-watch.ts';
+import { MemoryWatch, showsCache } from '../checks/memory-watch.ts';
 import { Reporter } from '../checks/reporter.ts';
 import type { Cpu } from '../cpus/cpu.ts';
 import { createCpu } from '../cpus/index.ts';
@@ -62,7 +62,7 @@ export class ImageRunner implements Runner {
     }
     for (const { address, bytes } of elf.segments) machine.bus.dmaWrite(address, bytes);
     const reporter = new Reporter(elf, machine.diagnostics);
-    const isChecked = options.check || options.strict || board.memories.some(({ cached }) => cached);
+    const isChecked = options.check || options.strict || showsCache(machine);
     const watch = isChecked ? new MemoryWatch(machine, reporter) : null;
     machine.bus.watch = watch;
     return new ImageRunner(machine, await createCpu(machine), elf, reporter, watch, options);

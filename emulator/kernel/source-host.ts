@@ -57,6 +57,11 @@ export class SourceHost implements Host {
     this.finishAccess();
   }
 
+  cycles(): number {
+    this.finishAccess();
+    return this.machine.oscillator().cyclesAt(this.machine.clock.now) % 2 ** 32;
+  }
+
   addressOf(bytes: Uint8Array): number {
     const buffer = bytes.buffer as DmaBuffer;
     return (this.addresses.get(buffer) ?? this.place(buffer)) + bytes.byteOffset;

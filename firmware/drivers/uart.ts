@@ -2,8 +2,11 @@ import {
   attachInterrupt,
   deadlineAfter,
   hasPassed,
+  hasTimebase,
   type i32,
   increment,
+  isPolled,
+  polledLine,
   Ring,
   type SerialPort,
   Status,
@@ -16,6 +19,8 @@ const BUFFER_BYTES = 256;
 const LONGEST_WAIT_BITS = 17 * 12;
 /** QEMU's UARTs wait for the host's terminal. */
 const WAIT_MARGIN_US = 250_000;
+/** No bus reads a status register more often than this. */
+const MOST_READS_PER_MICRO = 100;
 
 /** What every UART driver shares: waiting to send, and buffered input. Without a call to `listen`, that folds away. */
 export abstract class Uart implements SerialPort {
@@ -27,9 +32,9 @@ export abstract class Uart implements SerialPort {
   private readonly irq: i32;
   private readonly timeoutUs: i32;
 
-  constructor(irq: i32, baud: u32) {
+  constructor(irq: i32 | undefined, baud: u32) {
     if (!(baud >= 50)) throw new RangeError(`A baud rate of ${baud}: it must be 50 or more.`);
-    this.irq = irq;
+    this.irq = irq ?? polledLine();
     this.timeoutUs = Math.ceil((LONGEST_WAIT_BITS * 1e6) / baud) + WAIT_MARGIN_US;
   }
 
@@ -53,6 +58,7 @@ export abstract class Uart implements SerialPort {
 
   read(): i32 {
     if (!this.listening) return this.hasInput() ? this.take() : Status.Empty;
+    if (isPolled(this.irq)) this.drain();
     if (this.queue.isEmpty) return Status.Empty;
     const byte = this.buffer[this.queue.tail];
     this.queue.pop();
@@ -82,6 +88,13 @@ export abstract class Uart implements SerialPort {
   };
 
   private waitFor(allSent: boolean): boolean {
+    if (!hasTimebase()) {
+      // On a board with no timer, a count of the reads stands for the time.
+      for (let reads = this.timeoutUs * MOST_READS_PER_MICRO; reads > 0; reads--) {
+        if (allSent ? this.hasSentAll() : this.hasRoom()) return true;
+      }
+      return false;
+    }
     const deadline = deadlineAfter(this.timeoutUs);
     for (;;) {
       const late = hasPassed(deadline);

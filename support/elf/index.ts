@@ -1,6 +1,6 @@
 // Reads 32-bit ELF executables of either byte order.
 
-import type { CpuName } from '../../hal/board.ts';
+import { type CpuName, cpuOfElf } from '../../hal/cpus.ts';
 import { InputError } from '../input-error.ts';
 import { type InlinedCall, readInlinedCalls } from './calls.ts';
 import { Cursor } from './cursor.ts';
@@ -26,15 +26,6 @@ const SHF_ALLOC = 2;
 const STT_FUNC = 2;
 const STT_SECTION = 3;
 const SHN_UNDEF = 0;
-
-/** By `e_machine` and byte order. 0xbaab is MicroBlaze's number in older Xilinx tools. */
-const CPUS: Readonly<Record<number, { readonly big?: CpuName; readonly little?: CpuName }>> = {
-  20: { big: 'ppc405' },
-  189: { big: 'microblaze', little: 'microblazeel' },
-  195: { little: 'arcv2' },
-  243: { little: 'rv32' },
-  47787: { big: 'microblaze', little: 'microblazeel' },
-};
 
 export interface ElfSegment {
   /** Where a loader puts it: the physical address. */
@@ -116,7 +107,7 @@ function parse(bytes: Uint8Array, refuse: (cause: string) => InputError): Elf {
     (): number => header.u16(),
   );
   const order = bigEndian ? 'big' : 'little';
-  const cpu = CPUS[machine]?.[order];
+  const cpu = cpuOfElf(machine, order === 'big');
   if (!cpu) throw refuse(`This ELF file is for another CPU (machine ${machine}, ${order}-endian).`);
   if (type !== ET_EXEC) throw refuse('This ELF file is an object file or a shared library, not a linked program.');
 

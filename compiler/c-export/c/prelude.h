@@ -30,6 +30,15 @@ typedef u32 __attribute__((may_alias)) tsfw_word;
 #define tsfw_write_dcr(number, value) tsfw_hook_write32(0xef000000u + 4 * (number), value)
 #define tsfw_read_spr(number) tsfw_hook_read32(0xef001000u + 4 * (number))
 #define tsfw_write_spr(number, value) tsfw_hook_write32(0xef001000u + 4 * (number), value)
+#define tsfw_read_csr(number) tsfw_hook_read32(0xef004000u + 4 * (number))
+#define tsfw_write_csr(number, value) tsfw_hook_write32(0xef004000u + 4 * (number), value)
+#define tsfw_read_aux(number) tsfw_hook_read32(0xef008000u + 4 * (number))
+#define tsfw_write_aux(number, value) tsfw_hook_write32(0xef008000u + 4 * (number), value)
+#define tsfw_read_cycles() tsfw_read_csr(0xc00)
+/* Define this as the address of your interrupt entry, if the controller is built for fast interrupts. */
+#ifndef tsfw_interrupt_entry
+#define tsfw_interrupt_entry() 0x10u
+#endif
 #define tsfw_address_of tsfw_hook_dma_address
 #define tsfw_barrier tsfw_hook_barrier
 #define tsfw_flush_cache tsfw_hook_flush_cache

@@ -2,8 +2,9 @@
 
 /* In the operands of `clri`, `seti` and `sleep`. */
 #define TSFW_ARC_IE 0x10
+/* The priority of every interrupt, on a core with more than one. Priority 0 may switch to another bank of registers. */
+#define TSFW_ARC_PRIORITY 1
 
-#define TSFW_AUX_DC_CTRL 0x48
 #define TSFW_AUX_DC_IVDL 0x4a
 #define TSFW_AUX_DC_FLDL 0x4c
 
@@ -15,8 +16,6 @@
 #define TSFW_NEAR_ZERO __attribute__((section(".sbss")))
 
 #ifndef __ASSEMBLER__
-
-#include "bridged-registers.h"
 
 TSFW_INLINE u32 tsfw_swap32(u32 value) { return __builtin_bswap32(value); }
 
@@ -34,6 +33,11 @@ TSFW_INLINE void tsfw_flush_line(u32 address) { __asm__ volatile("sr %0, [%1]" :
 
 TSFW_INLINE void tsfw_invalidate_line(u32 address) { __asm__ volatile("sr %0, [%1]" ::"r"(address), "i"(TSFW_AUX_DC_IVDL) : "memory"); }
 
+#define tsfw_read_aux(number) \
+  __extension__({ u32 moved; __asm__ volatile("lr %0, [%1]" : "=r"(moved) : "ir"(number) : "memory"); moved; })
+#define tsfw_write_aux(number, value) \
+  __extension__({ __asm__ volatile("sr %1, [%0]" ::"ir"(number), "r"((u32)(value)) : "memory"); })
+
 TSFW_INLINE u32 tsfw_disable_interrupts(void) {
   u32 before;
   __asm__ volatile("clri %0" : "=r"(before)::"memory");
@@ -43,7 +47,7 @@ TSFW_INLINE u32 tsfw_disable_interrupts(void) {
 TSFW_INLINE void tsfw_enable_interrupts(void) { __asm__ volatile("seti" ::: "memory"); }
 
 /* One instruction enables interrupts and sleeps, so none is lost. */
-TSFW_INLINE void tsfw_wait_for_interrupt(void) { __asm__ volatile("sleep %0\n\tclri" ::"i"(TSFW_ARC_IE) : "memory"); }
+TSFW_INLINE void tsfw_wait_for_interrupt(void) { __asm__ volatile("sleep %0\n\tclri" ::"i"(TSFW_ARC_IE | TSFW_ARC_PRIORITY) : "memory"); }
 
 TSFW_INLINE u32 tsfw_stack_pointer(void) {
   u32 pointer;

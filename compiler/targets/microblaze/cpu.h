@@ -8,13 +8,7 @@
 /* The shortest line that the core can be built with. */
 #define TSFW_CACHE_LINE_BYTES 16
 
-#if TSFW_MB_MULTIPLIER < 64
-#define TSFW_OWN_MULDI3
-#endif
-
 #ifndef __ASSEMBLER__
-
-#include "bridged-registers.h"
 
 /* GCC's own use of `swapb` is turned off: see index.ts. */
 TSFW_INLINE u32 tsfw_swap32(u32 value) {
@@ -62,6 +56,8 @@ TSFW_INLINE void tsfw_enable_interrupts(void) {
   __asm__ volatile("mfs %0, rmsr\n\tori %0, %0, %1\n\tmts rmsr, %0" : "=r"(msr) : "i"(TSFW_MSR_IE) : "memory");
 }
 #endif
+
+#define tsfw_interrupt_entry() (TSFW_MB_BASE_VECTORS + 0x10u)
 
 void tsfw_spin(void);
 

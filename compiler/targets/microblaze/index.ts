@@ -1,7 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import type { BoardDescription, MemoryDescription } from '../../../hal/board.ts';
+import { CPUS, microBlazeFeatures } from '../../../hal/cpus.ts';
 import { InputError } from '../../../support/input-error.ts';
-import { microBlazeFeatures } from '../../../support/microblaze.ts';
 import type { Target } from '../target.ts';
 
 const folder = fileURLToPath(new URL('.', import.meta.url));
@@ -10,8 +10,7 @@ const folder = fileURLToPath(new URL('.', import.meta.url));
 function optionFlags(board: BoardDescription): string[] {
   const core = microBlazeFeatures(board.microblaze);
   const macros = {
-    MULTIPLIER: core.multiplier,
-    DIVIDER: core.divider,
+    BASE_VECTORS: core.baseVectors,
     REORDER: core.reorder,
     MSR_INSTRUCTIONS: core.msrInstructions,
     MBAR: core.memoryBarrier,
@@ -24,6 +23,8 @@ function optionFlags(board: BoardDescription): string[] {
     core.multiplier > 0 ? '-mno-xl-soft-mul' : '-mxl-soft-mul',
     ...(core.multiplier === 64 ? ['-mxl-multiply-high'] : []),
     core.divider ? '-mno-xl-soft-div' : '-mxl-soft-div',
+    `-DTSFW_MULTIPLIER_BITS=${core.multiplier}`,
+    `-DTSFW_DIVIDER=${Number(core.divider)}`,
     ...Object.entries(macros).map(([name, value]): string => `-DTSFW_MB_${name}=${Number(value)}`),
   ];
 }
@@ -31,7 +32,7 @@ function optionFlags(board: BoardDescription): string[] {
 export function microblaze(byteOrder: 'big' | 'little'): Target {
   return {
     toolchain: {
-      name: 'microblaze',
+      name: CPUS.microblaze.toolchain,
       commands: ['mb-gcc', 'microblaze-xilinx-elf-gcc'],
       build: { script: `${folder}build-toolchain.sh`, folder: 'microblaze-1' },
     },
@@ -49,11 +50,16 @@ export function microblaze(byteOrder: 'big' | 'little'): Target {
     linkFlags: [],
     interruptFrameBytes: 80,
     vectorMemory(board: BoardDescription): MemoryDescription {
-      const memory = board.memories.find(({ base }: MemoryDescription): boolean => base === 0);
+      const { baseVectors } = microBlazeFeatures(board.microblaze);
+      const address = baseVectors === 0 ? '0' : `0x${baseVectors.toString(16)}`;
+      const memory = board.memories.find(({ base }: MemoryDescription): boolean => base === baseVectors);
       if (memory) return memory;
-      throw new InputError(`MicroBlaze has its vectors at address 0, where board ${board.name} has no memory.`, {
-        hint: 'Add a memory with base 0: 64 bytes are enough, and it need hold nothing else.',
-      });
+      throw new InputError(
+        `MicroBlaze has its vectors at address ${address}, where board ${board.name} has no memory.`,
+        {
+          hint: `Add a memory with base ${address}: 64 bytes are enough, and it need hold nothing else. Or set \`microblaze.baseVectors\`.`,
+        },
+      );
     },
   };
 }

@@ -14,6 +14,9 @@ TSFW_INLINE u16 tsfw_swap16(u16 value) { return __builtin_bswap16(value); }
 
 TSFW_INLINE void tsfw_barrier(void) { __asm__ volatile("sync" ::: "memory"); }
 
+/* A load may pass a store to another address that is still queued. Nothing passes a load, which the CPU waits for. */
+#define tsfw_order_registers() __extension__({ __asm__ volatile("eieio"); })
+
 TSFW_INLINE void tsfw_flush_line(u32 address) { __asm__ volatile("dcbf 0, %0" ::"r"(address) : "memory"); }
 
 TSFW_INLINE void tsfw_invalidate_line(u32 address) { __asm__ volatile("dcbi 0, %0" ::"r"(address) : "memory"); }
@@ -43,6 +46,7 @@ TSFW_INLINE void tsfw_wait_for_interrupt(void) {
 #define tsfw_write_dcr(number, value) TSFW_MOVE_TO("mtdcr", number, value)
 #define tsfw_read_spr(number) TSFW_MOVE_FROM("mfspr", number)
 #define tsfw_write_spr(number, value) TSFW_MOVE_TO("mtspr", number, value)
+#define tsfw_read_cycles() TSFW_MOVE_FROM("mftb", 268)
 
 TSFW_INLINE u32 tsfw_stack_pointer(void) {
   u32 pointer;

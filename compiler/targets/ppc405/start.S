@@ -2,18 +2,24 @@
  * PowerPC 405: vectors, reset, interrupt entry and halt.
  *
  * The table stops after the program exception: the later vectors serve the MMU, the CPU's own timers, `sc` and
- * debug events, which stay off, and would cost 6 KiB. The gaps hold zeros, which raise the program exception.
+ * debug events, which are off, and would cost 6 KiB. The gaps hold zeros, which raise the program exception.
  */
 
 #include "tsfw.h"
 
 #define SPR_IVPR 0x03f
+#define SPR_440_TCR 0x154
 #define SPR_IVOR(n) (0x190 + (n))
+#define SPR_CCR0 0x3b3
 #define SPR_EVPR 0x3d6
+#define SPR_TSR 0x3d8
+#define SPR_TCR 0x3da
 #define SPR_DCCR 0x3fa
 #define SPR_ICCR 0x3fb
 #define PVR_440EP 0x4222
 #define PVR_VIRTEX5_440 0x7ff2
+#define PVR_XILINX_405 0x2001
+#define CCR0_ERRATUM_213 0x50000000
 #define CACHE_WAY_BYTES 0x2000
 
 #define MACHINE_CHECK 0x200
@@ -56,8 +62,18 @@ _start:
 	cmplwi	4, PVR_VIRTEX5_440
 	beq	.Lbook_e
 	mtspr	SPR_EVPR, 3
+	/* A boot loader may have left the timers running, and they have no vectors here. */
+	mtspr	SPR_TCR, 0
+	li	3, -1
+	mtspr	SPR_TSR, 3
 #if TSFW_CACHED_REGIONS
-	iccci	0, 0
+	/* The Virtex-4 FX's data cache corrupts data without these bits. Linux sets them on every Xilinx 405. */
+	cmplwi	4, PVR_XILINX_405
+	bne	2f
+	mfspr	3, SPR_CCR0
+	oris	3, 3, CCR0_ERRATUM_213@h
+	mtspr	SPR_CCR0, 3
+2:	iccci	0, 0
 	li	3, CACHE_WAY_BYTES
 1:	addic.	3, 3, -TSFW_CACHE_LINE_BYTES
 	dccci	0, 3
@@ -75,6 +91,7 @@ _start:
 /* The 440, which QEMU's boards have, runs the same code but has a register for each vector. */
 .Lbook_e:
 	mtspr	SPR_IVPR, 3
+	mtspr	SPR_440_TCR, 0
 	li	3, PROGRAM
 	.irp	n, 0, 1, 2, 3, 5, 6, 7, 8, 13, 14
 	mtspr	SPR_IVOR(\n), 3

@@ -16,7 +16,14 @@
 	.globl	_start
 	.type	_start, @function
 _start:
+#if TSFW_RV_INTERRUPTS
 	csrci	mstatus, TSFW_MSTATUS_MIE
+#endif
+#if TSFW_RV_HART_ID
+	/* A boot loader sends every hart here, and there is one stack. */
+	csrr	t0, mhartid
+	bnez	t0, park
+#endif
 	/* Or the linker would load gp relative to itself. */
 	.option	push
 	.option	norelax
@@ -24,21 +31,31 @@ _start:
 	.option	pop
 	la	sp, tsfw_stack_top - 32
 	andi	sp, sp, -16
-	la	t0, trap_entry
+#if TSFW_RV_INTERRUPTS
+	la	t0, tsfw_trap_entry
 	csrw	mtvec, t0
-#ifdef TSFW_MACHINE_TIMER
+#if TSFW_RV_MACHINE_TIMER
 	li	t0, TSFW_MIE_MEIE | TSFW_MIE_MTIE
 #else
 	li	t0, TSFW_MIE_MEIE
 #endif
 	csrw	mie, t0
+#endif
 	tail	tsfw_start
+#if TSFW_RV_HART_ID
+park:
+	csrw	mie, zero
+1:	wfi
+	j	1b
+#endif
 	.size	_start, . - _start
 
+#if TSFW_RV_INTERRUPTS
 /* Handlers run with interrupts off, so mepc and mstatus stay as they are. */
 	.balign	4
-	.type	trap_entry, @function
-trap_entry:
+	.globl	tsfw_trap_entry
+	.type	tsfw_trap_entry, @function
+tsfw_trap_entry:
 	addi	sp, sp, -INTERRUPT_FRAME
 	each_caller_saved sw
 	csrr	a0, mcause
@@ -47,16 +64,19 @@ trap_entry:
 	each_caller_saved lw
 	addi	sp, sp, INTERRUPT_FRAME
 	mret
-	.size	trap_entry, . - trap_entry
+	.size	tsfw_trap_entry, . - tsfw_trap_entry
 
 /* mepc, mcause and mtval are left as they were, for a debugger. */
 unexpected_exception:
 	li	a0, TSFW_STATUS_EXCEPTION
+#endif
 
 	.globl	tsfw_halt
 	.type	tsfw_halt, @function
 tsfw_halt:
+#if TSFW_RV_INTERRUPTS
 	csrci	mstatus, TSFW_MSTATUS_MIE
+#endif
 	slti	zero, a0, 0	/* Tells the emulator that the loop is a halt, with its status in a0. */
 #ifdef __riscv_compressed
 	c.j	.

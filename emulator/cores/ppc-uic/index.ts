@@ -1,9 +1,9 @@
 import * as registers from '../../../firmware/drivers/ppc-uic/registers.ts';
 import { DCR_WINDOW } from '../../../hal/intrinsics.ts';
+import { numberedRegisters } from '../../kernel/control-registers.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import { RegisterFile, type RegisterState } from '../../kernel/register-file.ts';
 import { Signal } from '../../kernel/signal.ts';
-import { numberedRegisters } from './numbered.ts';
 
 const { SR, SRS, ER, CR, PR, TR, MSR, maskOf } = registers;
 const INPUTS = 32;

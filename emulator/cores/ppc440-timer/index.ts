@@ -1,9 +1,9 @@
 import * as registers from '../../../firmware/drivers/ppc440-timer/registers.ts';
 import { SPR_WINDOW } from '../../../hal/intrinsics.ts';
+import { mapControlRegisters } from '../../kernel/control-registers.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import { RegisterFile } from '../../kernel/register-file.ts';
 import PpcUicModel from '../ppc-uic/index.ts';
-import { numberedRegisters } from '../ppc-uic/numbered.ts';
 
 const { DEC, TBL, TSR, TCR } = registers;
 
@@ -30,9 +30,7 @@ export default class Ppc440TimerModel {
     });
     regs.onWrite(TSR, driveLine);
     regs.onWrite(TCR, driveLine);
-    for (const { offset } of [DEC, TBL, TSR, TCR]) {
-      machine.bus.map(name, SPR_WINDOW + 4 * offset, 4, numberedRegisters(regs, offset));
-    }
+    mapControlRegisters(machine.bus, SPR_WINDOW, regs);
     machine.faults.offer('power-cut', name, () => {
       regs.reset();
       expiry.cancel();

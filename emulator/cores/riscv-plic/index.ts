@@ -39,6 +39,11 @@ export default class RiscvPlicModel {
       });
     }
     machine.bus.map(name, base, WINDOW_BYTES, regs);
+    machine.onReset(name, () => {
+      regs.reset();
+      this.pending = this.claimed = 0;
+      this.update();
+    });
   }
 
   /** Of equals, the lowest number. 0 if there is none above the threshold. */

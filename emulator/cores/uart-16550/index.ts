@@ -1,4 +1,5 @@
 import * as registers from '../../../firmware/drivers/uart-16550/registers.ts';
+import { rv32Features } from '../../../hal/cpus.ts';
 import type { AccessSize, Device } from '../../kernel/bus.ts';
 import type { Alarm } from '../../kernel/clock.ts';
 import type { Machine } from '../../kernel/machine.ts';
@@ -6,8 +7,9 @@ import { RegisterFile } from '../../kernel/register-file.ts';
 import type { Signal } from '../../kernel/signal.ts';
 import { UartShifter } from '../../wires/uart.ts';
 
-const { RBR, THR, IER, IIR, FCR, LCR, MCR, LSR, DIVISOR, Cause, FIFO_BYTES, OVERSAMPLING } = registers;
+const { RBR, THR, IER, IIR, FCR, LCR, MCR, LSR, DIVISOR, DESIGNWARE, Cause, FIFO_BYTES, OVERSAMPLING } = registers;
 const REGISTERS = 8;
+const LANES = 4;
 const TRIGGER_LEVELS = [1, 4, 8, 14];
 /** Input below the trigger level interrupts after this many quiet byte times. */
 const TIMEOUT_BYTES = 4;
@@ -27,16 +29,27 @@ export default class Uart16550Model implements Device {
   private overran = false;
   private timedOut = false;
   private thrEmptied = false;
+  /** A DesignWare core has ignored a write to LCR. */
+  private wasBusy = false;
+  /** The CPU selects every byte of a word in each read, and the registers lie a byte apart. */
+  private readonly readsNeighbours: boolean;
 
   constructor(
     private readonly machine: Machine,
     private readonly name: string,
     private readonly description: registers.Uart16550Description,
   ) {
-    const { base, irq, baud, spacing = 1, width = 8 } = description;
+    const { base, irq, baud, spacing = 1, width = 8, designWare } = description;
     const size = (width / 8) as AccessSize;
-    this.regs = new RegisterFile(name, registers, machine.diagnostics, size);
+    this.regs = new RegisterFile(
+      name,
+      designWare ? { ...registers, ...DESIGNWARE } : registers,
+      machine.diagnostics,
+      size,
+    );
     this.divisor = new RegisterFile(name, DIVISOR, machine.diagnostics, size);
+    const isVexRiscv = machine.cpuName === 'rv32' && rv32Features(machine.board.rv32).family === 'vexriscv';
+    this.readsNeighbours = isVexRiscv && spacing === 1;
     this.line = machine.irq(irq);
     this.shifter = new UartShifter(machine.clock, machine.serialLine(name), 10e9 / baud, {
       sent: (): void => this.noteThrEmpty(this.shifter.outgoing.length === 1),
@@ -61,24 +74,43 @@ export default class Uart16550Model implements Device {
       if (MCR.LOOP.isSet(written)) machine.diagnostics.unmodelled(name, 'loopback');
     });
     regs.onRead(LSR, () => this.takeStatus());
-    machine.bus.map(name, base, REGISTERS * spacing, this);
+    if (designWare) {
+      regs.onRead(DESIGNWARE.USR, () => {
+        this.wasBusy = false;
+        return Number(this.isBusy);
+      });
+    }
+    machine.bus.map(name, base, (designWare ? DESIGNWARE.USR.offset + 1 : REGISTERS) * spacing, this);
   }
 
   read(offset: number, size: AccessSize): number {
     const register = offset / (this.description.spacing ?? 1);
     const value = this.bankOf(register).read(register, size);
+    if (this.readsNeighbours) {
+      this.violation('ambiguous-read', 'VexRiscv reads whole words, so this reads the three registers beside it too');
+      const first = register - (register % LANES);
+      for (let other = first; other < first + LANES; other++)
+        if (other !== register) this.bankOf(other).read(other, size);
+    }
     this.driveLine();
     return value;
   }
 
   write(offset: number, size: AccessSize, value: number): void {
     const register = offset / (this.description.spacing ?? 1);
-    this.bankOf(register).write(register, size, value);
+    const bank = this.bankOf(register);
+    if (this.description.designWare && this.isBusy && (register === LCR.offset || bank === this.divisor)) {
+      this.wasBusy ||= register === LCR.offset;
+    } else bank.write(register, size, value);
     this.driveLine();
   }
 
   private bankOf(register: number): RegisterFile {
     return register <= DIVISOR.DLM.offset && this.regs.isSet(LCR.DLAB) ? this.divisor : this.regs;
+  }
+
+  private get isBusy(): boolean {
+    return this.shifter.outgoing.length > 0 || this.incoming.length > 0;
   }
 
   private get depth(): number {
@@ -97,7 +129,8 @@ export default class Uart16550Model implements Device {
       if (this.incoming.length >= Math.min(this.depth, TRIGGER_LEVELS[this.regs.get(FCR.TRIGGER)])) return Cause.RxData;
       if (this.timedOut) return Cause.RxTimeout;
     }
-    return IER.THR_EMPTY.isSet(enabled) && this.thrEmptied ? Cause.ThrEmpty : Cause.None;
+    if (IER.THR_EMPTY.isSet(enabled) && this.thrEmptied) return Cause.ThrEmpty;
+    return this.wasBusy ? Cause.Busy : Cause.None;
   }
 
   private driveLine(): void {

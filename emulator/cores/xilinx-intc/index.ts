@@ -2,11 +2,13 @@ import * as registers from '../../../firmware/drivers/xilinx-intc/registers.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import { RegisterFile, type RegisterState } from '../../kernel/register-file.ts';
 
-const { ISR, IPR, IER, IAR, SIE, CIE, IVR, MER } = registers;
+const { ISR, IPR, IER, IAR, SIE, CIE, IVR, MER, FAST } = registers;
 const INPUTS = 32;
 const WINDOW_BYTES = 0x1000;
 
 export default class XilinxIntcModel {
+  private readonly regs: RegisterFile;
+  private readonly isFast: boolean;
   private readonly requests: RegisterState;
   private readonly enables: RegisterState;
   private readonly master: RegisterState;
@@ -19,14 +21,16 @@ export default class XilinxIntcModel {
     name: string,
     description: registers.XilinxIntcDescription,
   ) {
-    const regs = new RegisterFile(name, registers, machine.diagnostics);
+    this.isFast = description.fast ?? false;
+    const regs = new RegisterFile(name, this.isFast ? { ...registers, ...FAST } : registers, machine.diagnostics);
+    this.regs = regs;
     this.requests = regs.state(ISR);
     this.enables = regs.state(IER);
     this.master = regs.state(MER);
     this.edges = registers.edgeMaskOf(description);
 
     regs.onRead(IPR, () => this.pending);
-    regs.onRead(IVR, () => 31 - Math.clz32(this.pending & -this.pending));
+    regs.onRead(IVR, () => this.mostUrgent);
     regs.onWrite(ISR, (written, previous) => {
       if (this.inputsOn) machine.diagnostics.violation(name, 'isr-write-ignored', 'ISR is read-only once HIE is set');
       this.latch(this.inputsOn ? previous : previous | written);
@@ -39,6 +43,11 @@ export default class XilinxIntcModel {
       this.master.value |= previous & MER.HIE.mask;
       this.latch(this.requests.value);
     });
+    if (this.isFast) {
+      regs.onWrite(FAST.IMR, (written) => {
+        if (written !== 0) machine.diagnostics.unmodelled(name, 'inputs that the CPU acknowledges by itself (IMR)');
+      });
+    }
 
     for (let input = 0; input < INPUTS; input++) machine.irq(input).listen((level) => this.sense(1 << input, level));
     machine.bus.map(name, description.base, WINDOW_BYTES, regs);
@@ -46,6 +55,17 @@ export default class XilinxIntcModel {
       regs.reset();
       this.latch(0);
     });
+  }
+
+  /** Where the board's controller sends the CPU for the present interrupt. Null unless it is a fast one. */
+  static vectorSource(machine: Machine): (() => number) | null {
+    const intc = [...machine.parts.values()].find((part) => part instanceof XilinxIntcModel);
+    return intc?.isFast ? (): number => intc.regs.state(FAST.IVAR, Math.max(0, intc.mostUrgent)).value : null;
+  }
+
+  /** -1 if none is pending. */
+  private get mostUrgent(): number {
+    return 31 - Math.clz32(this.pending & -this.pending);
   }
 
   private get pending(): number {

@@ -1,4 +1,5 @@
 import * as registers from '../../../firmware/drivers/xilinx-timer/registers.ts';
+import type { Device } from '../../kernel/bus.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import { RegisterFile } from '../../kernel/register-file.ts';
 import { Counter } from './counter.ts';
@@ -8,7 +9,7 @@ const WINDOW_BYTES = 0x1000;
 const UNMODELLED = TCSR.MDT.mask | TCSR.PWMA.mask | TCSR.CASC.mask;
 
 export default class XilinxTimerModel {
-  constructor(machine: Machine, name: string, { base, irq, clockHz }: registers.XilinxTimerDescription) {
+  constructor(machine: Machine, name: string, { base, irq, clockHz, oneTimerOnly }: registers.XilinxTimerDescription) {
     const regs = new RegisterFile(name, registers, machine.diagnostics);
     const line = machine.irq(irq);
     const oscillator = machine.oscillator(clockHz);
@@ -28,7 +29,16 @@ export default class XilinxTimerModel {
       counters[index].follow();
       driveLine();
     });
-    machine.bus.map(name, base, WINDOW_BYTES, regs);
+    const isAbsent = (offset: number): boolean => {
+      if (offset < TCSR.stride) return false;
+      machine.diagnostics.violation(name, 'absent-counter', 'the second counter was used, and the timer has only one');
+      return true;
+    };
+    const firstOnly: Device = {
+      read: (offset, size): number => (isAbsent(offset) ? 0 : regs.read(offset, size)),
+      write: (offset, size, value): void => (isAbsent(offset) ? undefined : regs.write(offset, size, value)),
+    };
+    machine.bus.map(name, base, WINDOW_BYTES, oneTimerOnly ? firstOnly : regs);
     machine.faults.offer('power-cut', name, () => {
       regs.reset();
       for (const counter of counters) counter.follow();

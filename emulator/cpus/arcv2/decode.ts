@@ -1,5 +1,6 @@
 // Units: an instruction, with its delay slot and the end of a zero-overhead loop.
 
+import { type ArcFeatures, arcFeatures } from '../../../hal/cpus.ts';
 import type { Emitter } from '../translator/emitter.ts';
 import { constant, sum } from '../translator/expressions.ts';
 import type { Expression } from '../translator/unit.ts';
@@ -43,7 +44,7 @@ const PLAIN: Readonly<Record<string, (emit: Emitter, instruction: Instruction) =
 };
 
 /** Does all but the branch, if there is one, and returns that. */
-type Control = (emit: Emitter, instruction: Instruction) => Branch | null;
+type Control = (emit: Emitter, instruction: Instruction, core: ArcFeatures) => Branch | null;
 
 function branch(links: boolean): Control {
   return (_, instruction) => ({ target: instruction.operands[0], condition: conditionOf(instruction), links });
@@ -88,8 +89,8 @@ const CONTROL: Readonly<Record<string, Control>> = {
     leave(emit, instruction);
     return Number(instruction.operands[0]) & FRAME.RETURN ? { target: BLINK, condition: null } : null;
   },
-  rtie: (emit) => {
-    leaveInterrupt(emit);
+  rtie: (emit, _instruction, core) => {
+    leaveInterrupt(emit, core);
     return { target: ILINK, condition: null };
   },
   trap,
@@ -142,13 +143,13 @@ function closeLoop(emit: Emitter, hasBranched: Expression): void {
   emit.jump('lp_start', `${isAtEnd} && ${LP_COUNT} !== 0`);
 }
 
-export function decode(emit: Emitter): void {
+export function decode(emit: Emitter, core: ArcFeatures = arcFeatures()): void {
   const instruction = fetchInstruction(emit);
   // It would be a conditional branch to itself, which no compiler emits: the CPU has run off into empty memory.
   if (instruction.word === 0) emit.illegal(0, 'empty memory in place of an instruction');
   const control = CONTROL[instruction.name];
   if (!control) execute(emit, instruction);
-  const jump = control?.(emit, instruction);
+  const jump = control?.(emit, instruction, core);
   const hasBranched = jump ? takeBranch(emit, jump, instruction.modifiers.includes('d')) : '0';
   if (emit.endsAtLandmark && hasBranched !== null) closeLoop(emit, hasBranched);
 }

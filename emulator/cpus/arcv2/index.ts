@@ -1,111 +1,156 @@
+import { ICAUSE } from '../../../firmware/drivers/arc-intc/registers.ts';
+import { CONTROL, COUNT, LIMIT } from '../../../firmware/drivers/arc-timer/registers.ts';
+import { type ArcFeatures, arcFeatures } from '../../../hal/cpus.ts';
+import { AUX_WINDOW } from '../../../hal/intrinsics.ts';
+import type { Register } from '../../../hal/registers.ts';
+import ArcIntcModel from '../../cores/arc-intc/index.ts';
+import { InterruptUnit } from '../../cores/arc-intc/unit.ts';
+import ArcTimerModel from '../../cores/arc-timer/index.ts';
+import { Timer } from '../../cores/arc-timer/timer.ts';
+import { readControl, writeControl } from '../../kernel/control-registers.ts';
 import { hex } from '../../kernel/diagnostics.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import { Signal } from '../../kernel/signal.ts';
-import type { InstructionSet } from '../translator/emitter.ts';
+import { instructionSetsOf } from '../translator/emitter.ts';
 import { TranslatingCpu } from '../translator/translating-cpu.ts';
 import { decode } from './decode.ts';
-import { AUX, FLAG_SHIFTS, ILINK, REGISTERS, STATUS } from './registers.ts';
-import { CONTROL, TIMER, Timer } from './timer.ts';
+import { AUX, BANKED, FLAG_SHIFTS, ILINK, otherBankOf, REGISTERS, SP, STATUS } from './registers.ts';
 
-const INSTRUCTION_SET: InstructionSet = {
-  registers: REGISTERS,
-  stackPointer: 'r28',
+const instructionSetFor = instructionSetsOf((core: ArcFeatures) => ({
+  registers: core.registerBanks === 2 ? [...REGISTERS, ...BANKED.map(otherBankOf)] : REGISTERS,
+  stackPointer: SP,
   linkRegister: 'r31',
   codeAlignment: 2,
   allowsMisalignedData: false,
   wakesWhileMasked: false,
-  decode,
-};
+  decode: (emit) => decode(emit, core),
+}));
 
-const [STATE, SAVED_STATE, ACTIVE, RETURN_ADDRESS] = ['status', 'status_p0', 'active', ILINK].map((name) =>
-  REGISTERS.indexOf(name),
-);
-const FLAGS = Object.entries(FLAG_SHIFTS).map(([name, shift]) => ({ index: REGISTERS.indexOf(name), shift }));
-const ZERO = REGISTERS.indexOf('zero');
-const TIMER_BASES = [AUX.COUNT0, AUX.COUNT1];
-/** Timer 0 has this vector, Timer 1 the next, and the board's controller the one after. */
-const FIRST_INTERRUPT = 16;
+const indexOf = (name: string): number => REGISTERS.indexOf(name);
+const [STATE, SAVED_STATE, ACTIVE, RETURN_ADDRESS, STACK, ZERO] = [
+  'status',
+  'status_p0',
+  'active',
+  ILINK,
+  SP,
+  'zero',
+].map(indexOf);
+const FLAGS = Object.entries(FLAG_SHIFTS).map(([name, shift]) => ({ index: indexOf(name), shift }));
 const VECTOR_BASE_BITS = ~0x3ff;
+/** Auxiliary registers from here up are an extension's, and have no place in the window. */
+const AUX_WINDOW_REGISTERS = 0x1000;
+/** Version 4, with the fields for its size left at 0. */
+const D_CACHE_BUILD = 4;
+const DC_CTRL_DISABLE = 1;
 
-/** An ARC EM in kernel mode. Every interrupt keeps its priority from reset, 0, and so is a fast one. */
+/** An ARC EM in kernel mode. Unless its interrupt unit is the board's controller, that controller has vector 18. */
 export default class Arcv2 extends TranslatingCpu {
+  private readonly core: ArcFeatures;
   private readonly timers: readonly Timer[];
-  private readonly interrupts: readonly { readonly line: Signal; isEnabled: boolean }[];
+  private readonly unit: InterruptUnit;
   private vectorBase = 0;
-  private selected = 0;
-  private cause = 0;
   private cacheControl = 0;
+  /** The vector that was last taken at each priority. */
+  private readonly causes: number[] = [];
 
   constructor(machine: Machine) {
-    super(machine, INSTRUCTION_SET, new Signal());
-    this.timers = TIMER_BASES.map(() => new Timer(machine.clock, machine.oscillator()));
-    const lines = [...this.timers.map((timer) => timer.interrupt), machine.cpuInterrupt];
-    this.interrupts = lines.map((line) => ({ line, isEnabled: true }));
-    for (const line of lines) line.listen(() => this.updateRequest());
+    const core = arcFeatures(machine.board.arc);
+    super(machine, instructionSetFor(core), new Signal());
+    const parts = [...machine.parts.values()];
+    const controller = parts.find((part) => part instanceof ArcIntcModel);
+    const listed = parts.find((part) => part instanceof ArcTimerModel);
+    const unmodelled = (what: string): void => this.reportUnmodelled(what);
+    this.core = core;
+    this.timers = listed?.timers ?? [0, 1].map(() => new Timer(machine.clock, machine.oscillator(), unmodelled));
+    const lines = [this.timers[0].interrupt, this.timers[1]?.interrupt, machine.cpuInterrupt];
+    this.unit = controller?.unit ?? new InterruptUnit(core, (line) => lines[line]);
+    if (controller && !listed) {
+      for (const [line, { interrupt }] of this.timers.entries())
+        interrupt.listen((level) => machine.irq(line).set(level));
+    }
+    (controller ? machine.cpuInterrupt : this.unit.request).listen((level) => this.request.set(level));
   }
 
   override reset(entry: number): void {
     super.reset(entry);
-    this.vectorBase = this.selected = this.cause = this.cacheControl = 0;
+    this.vectorBase = this.cacheControl = 0;
     for (const timer of this.timers) timer.reset();
-    for (const interrupt of this.interrupts) interrupt.isEnabled = true;
-    this.updateRequest();
+    this.unit.reset();
   }
 
   readAuxiliary(number: number): number {
-    const [timer, offset] = this.timerAt(number);
-    const interrupt = this.interrupts[this.selected - FIRST_INTERRUPT];
-    if (timer) return timer.read(offset);
+    const { bus, board } = this.machine;
+    const active = this.registers[ACTIVE];
+    if (number === ICAUSE.offset) return active === 0 ? 0 : this.causes[31 - Math.clz32(active & -active)];
     if (number === AUX.INT_VECTOR_BASE) return this.vectorBase;
-    if (number === AUX.ICAUSE) return this.registers[ACTIVE] === 0 ? 0 : this.cause;
-    if (number === AUX.IRQ_SELECT) return this.selected;
-    if (number === AUX.IRQ_ENABLE) return interrupt?.isEnabled ? 1 : 0;
-    if (number === AUX.IRQ_PENDING) return interrupt?.line.level ? 1 : 0;
+    if (number === AUX.AUX_IRQ_CTRL) return 0;
     if (number === AUX.DC_CTRL) return this.cacheControl;
-    this.reportUnmodelled(`reading auxiliary register ${hex(number, 3)}`);
-    return 0;
+    if (number === AUX.D_CACHE_BUILD) {
+      return this.core.dataCache || board.memories.some(({ cached }) => cached) ? D_CACHE_BUILD : 0;
+    }
+    const listed = number >>> 0 < AUX_WINDOW_REGISTERS ? readControl(bus, AUX_WINDOW, number) : null;
+    const [timer, register] = this.timerAt(number) ?? [];
+    const value = listed ?? (register && timer?.read(register)) ?? this.unit.read(number);
+    if (value === null) this.reportUnmodelled(`reading auxiliary register ${hex(number, 3)}`);
+    return value ?? 0;
   }
 
   writeAuxiliary(number: number, value: number): void {
-    const [timer, offset] = this.timerAt(number);
-    const interrupt = this.interrupts[this.selected - FIRST_INTERRUPT];
-    if (timer && offset === TIMER.CONTROL && value & CONTROL.W) this.reportUnmodelled("a timer's watchdog reset");
-    if (timer) timer.write(offset, value);
+    const { bus } = this.machine;
+    if (number >>> 0 < AUX_WINDOW_REGISTERS && writeControl(bus, AUX_WINDOW, number, value)) return;
+    const [timer, register] = this.timerAt(number) ?? [];
+    if (register) timer?.write(register, value);
     else if (number === AUX.INT_VECTOR_BASE) this.vectorBase = value & VECTOR_BASE_BITS;
-    else if (number === AUX.IRQ_SELECT) this.selected = value & 0xff;
-    else if (number === AUX.IRQ_ENABLE && interrupt) interrupt.isEnabled = (value & 1) !== 0;
-    else if (number === AUX.DC_CTRL) this.cacheControl = value;
-    else this.reportUnmodelled(`writing auxiliary register ${hex(number, 3)}`);
-    this.updateRequest();
+    else if (number === AUX.DC_FLSH) bus.watch?.maintainWholeCache('clean');
+    else if (number === AUX.DC_IVDC) bus.watch?.maintainWholeCache('invalidate');
+    else if (number === AUX.DC_CTRL) {
+      this.cacheControl = value;
+      if (value & DC_CTRL_DISABLE) bus.watch?.disableResetCache();
+    } else if (number === AUX.AUX_IRQ_CTRL) {
+      if (value !== 0) this.reportUnmodelled("the core's own saving of registers at an interrupt");
+    } else if (!this.unit.write(number, value)) this.reportUnmodelled(`writing auxiliary register ${hex(number, 3)}`);
   }
 
   protected enterInterrupt(pc: number): number | null {
-    const { registers } = this;
-    if (!(registers[STATE] & STATUS.IE) || registers[ACTIVE] !== 0) return null;
-    this.cause = FIRST_INTERRUPT + this.firstRequest;
+    const { registers, core } = this;
+    const interrupt = this.unit.mostUrgent;
+    if (!interrupt || !(registers[STATE] & STATUS.IE)) return null;
+    const { priority, vector } = interrupt;
+    const isOutranked = (registers[ACTIVE] & ((2 << priority) - 1)) !== 0;
+    if (isOutranked || priority > (registers[STATE] & STATUS.E) >> 1) return null;
+
+    const status = FLAGS.reduce((all, { index, shift }) => all | (registers[index] << shift), registers[STATE]);
+    if (priority === 0 && core.fastInterrupts) {
+      registers[SAVED_STATE] = status;
+      if (core.registerBanks === 2) this.swapBanks();
+    } else {
+      for (const word of [status, pc]) {
+        registers[STACK] -= 4;
+        this.storeOnBus(registers[STACK] >>> 0, 4, word >>> 0);
+      }
+    }
+    this.causes[priority] = vector;
     registers[RETURN_ADDRESS] = pc;
-    registers[SAVED_STATE] = FLAGS.reduce(
-      (all, { index, shift }) => all | (registers[index] << shift),
-      registers[STATE],
-    );
     registers[STATE] |= STATUS.L;
     // Z says whether the core was in user mode.
     registers[ZERO] = 0;
-    registers[ACTIVE] = 1;
-    return this.machine.bus.read((this.vectorBase + 4 * this.cause) >>> 0, 4);
+    registers[ACTIVE] |= 1 << priority;
+    return this.machine.bus.read((this.vectorBase + 4 * vector) >>> 0, 4);
   }
 
-  private timerAt(number: number): [Timer | undefined, number] {
-    const index = TIMER_BASES.findIndex((base) => number >= base && number <= base + TIMER.LIMIT);
-    return [this.timers[index], number - TIMER_BASES[index]];
+  private swapBanks(): void {
+    const { registers } = this;
+    for (const [place, name] of BANKED.entries()) {
+      const [near, far] = [indexOf(name), REGISTERS.length + place];
+      [registers[near], registers[far]] = [registers[far], registers[near]];
+    }
   }
 
-  /** The lowest number wins. -1 if there is none. */
-  private get firstRequest(): number {
-    return this.interrupts.findIndex(({ line, isEnabled }) => isEnabled && line.level);
-  }
-
-  private updateRequest(): void {
-    this.request.set(this.firstRequest >= 0);
+  private timerAt(number: number): [Timer, Register] | undefined {
+    for (const [index, timer] of this.timers.entries()) {
+      const register = [COUNT, CONTROL, LIMIT].find(({ offset, stride }) => number === offset + index * stride);
+      if (register) return [timer, register];
+    }
+    return undefined;
   }
 }

@@ -14,6 +14,14 @@ export const REGISTERS = [
   ...['status', 'status_p0', 'active', 'lp_start', 'lp_end'],
 ];
 
+/** What a second bank of registers duplicates. */
+export const BANKED = numbered('r', 32).filter((name) => name !== ILINK);
+
+/** The name of a register's twin in the bank that is not in use. */
+export function otherBankOf(name: string): string {
+  return `other_${name}`;
+}
+
 /** E is the lowest priority that may interrupt; L turns zero-overhead loops off. */
 export const STATUS = { H: 0x1, E: 0x1e, L: 0x1000, IE: 1 << 31 };
 
@@ -23,17 +31,15 @@ export const AUX = {
   PC: 0x006,
   STATUS32: 0x00a,
   STATUS32_P0: 0x00b,
-  COUNT0: 0x021,
+  AUX_IRQ_CTRL: 0x00e,
   INT_VECTOR_BASE: 0x025,
   AUX_IRQ_ACT: 0x043,
+  DC_IVDC: 0x047,
   DC_CTRL: 0x048,
   DC_IVDL: 0x04a,
+  DC_FLSH: 0x04b,
   DC_FLDL: 0x04c,
-  COUNT1: 0x100,
-  ICAUSE: 0x40a,
-  IRQ_SELECT: 0x40b,
-  IRQ_ENABLE: 0x40c,
-  IRQ_PENDING: 0x416,
+  D_CACHE_BUILD: 0x072,
 };
 
 /** In the order of their codes. */

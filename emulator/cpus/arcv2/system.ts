@@ -1,10 +1,11 @@
 // STATUS32, the auxiliary registers and sleep.
 
+import type { ArcFeatures } from '../../../hal/cpus.ts';
 import type { Emitter } from '../translator/emitter.ts';
 import { constant } from '../translator/expressions.ts';
 import type { Expression } from '../translator/unit.ts';
 import { assign, expressionOf, type Instruction, type Operand } from './instruction.ts';
-import { AUX, FLAG_SHIFTS, STATUS } from './registers.ts';
+import { AUX, BANKED, FLAG_SHIFTS, ILINK, otherBankOf, SP, STATUS } from './registers.ts';
 
 const FLAGS = Object.entries(FLAG_SHIFTS);
 const STATUS32 = `(status | ${FLAGS.map(([name, shift]) => `${name} << ${shift}`).join(' | ')})`;
@@ -19,11 +20,28 @@ function setFlags(emit: Emitter, value: Expression): void {
   for (const [name, shift] of FLAGS) emit.set(name, `${value} >> ${shift} & 1`);
 }
 
-/** All of `rtie` but its jump. */
-export function leaveInterrupt(emit: Emitter): void {
-  emit.set('active', '0');
-  setFlags(emit, 'status_p0');
-  setStatus(emit, 'status_p0', STATUS.IE | STATUS.L | STATUS.E);
+/** All of `rtie` but its jump. A fast interrupt keeps its return state in registers, and the others on the stack. */
+export function leaveInterrupt(emit: Emitter, { fastInterrupts, registerBanks }: ArcFeatures): void {
+  // Outside an interrupt, `rtie` would end an exception, which is not modelled.
+  const isOnStack = emit.hold(fastInterrupts ? 'active !== 0 && (active & 1) === 0' : 'active !== 0');
+  const restore = (status: Expression): void => {
+    setFlags(emit, status);
+    setStatus(emit, status, STATUS.IE | STATUS.L | STATUS.E);
+  };
+  emit.when(isOnStack, () => {
+    emit.set(ILINK, emit.load(SP, 4));
+    restore(emit.load(`(${SP} + 4)`, 4));
+    emit.set(SP, `${SP} + 8`);
+  });
+  emit.when(`${isOnStack} === 0`, () => {
+    restore('status_p0');
+    for (const name of registerBanks === 2 ? BANKED : []) {
+      const held = emit.hold(name);
+      emit.set(name, otherBankOf(name));
+      emit.set(otherBankOf(name), held);
+    }
+  });
+  emit.set('active', 'active & (active - 1)');
 }
 
 /** `flag` and `kflag`. With bit 0 set, they halt the core: r0 is then the exit status. */

@@ -1,39 +1,36 @@
-import type { MicroBlazeOptions } from '../../../hal/board.ts';
-import { microBlazeFeatures } from '../../../support/microblaze.ts';
+import { type MicroBlazeFeatures, microBlazeFeatures } from '../../../hal/cpus.ts';
+import XilinxIntcModel from '../../cores/xilinx-intc/index.ts';
 import type { Machine } from '../../kernel/machine.ts';
-import type { InstructionSet } from '../translator/emitter.ts';
+import { instructionSetsOf } from '../translator/emitter.ts';
 import { TranslatingCpu } from '../translator/translating-cpu.ts';
 import { decode } from './decode.ts';
 import { admitterFor } from './options.ts';
 import { INTERRUPT_BITS, MSR, REGISTERS } from './registers.ts';
 
-const COMMON: Omit<InstructionSet, 'decode'> = {
-  registers: REGISTERS,
-  stackPointer: 'r1',
-  linkRegister: 'r15',
-  codeAlignment: 4,
-  allowsMisalignedData: false,
-  wakesWhileMasked: true,
-};
-
-/** Cores with the same options get the same object, so that they share translated code. */
-const instructionSets = new Map<string, InstructionSet>();
-
-function instructionSetFor(options: MicroBlazeOptions | undefined): InstructionSet {
-  const core = microBlazeFeatures(options);
-  const key = JSON.stringify(core);
+const instructionSetFor = instructionSetsOf((core: MicroBlazeFeatures) => {
   const admit = admitterFor(core);
-  if (!instructionSets.has(key)) instructionSets.set(key, { ...COMMON, decode: (emit) => decode(emit, admit) });
-  return instructionSets.get(key) as InstructionSet;
-}
+  return {
+    registers: REGISTERS,
+    stackPointer: 'r1',
+    linkRegister: 'r15',
+    codeAlignment: 4,
+    allowsMisalignedData: false,
+    wakesWhileMasked: true,
+    decode: (emit) => decode(emit, admit),
+  };
+});
 
 const INTERRUPT_VECTOR = 0x10;
 const [RETURN_ADDRESS, STATUS, RESERVED] = ['r14', 'msr', 'reserved'].map((name) => REGISTERS.indexOf(name));
 
 /** A MicroBlaze with the board's integer options, and without MMU, FPU, stream links or hardware exceptions. */
 export default class MicroBlaze extends TranslatingCpu {
+  private readonly vector: () => number;
+
   constructor(machine: Machine) {
-    super(machine, instructionSetFor(machine.board.microblaze));
+    const core = microBlazeFeatures(machine.board.microblaze);
+    super(machine, instructionSetFor(core));
+    this.vector = XilinxIntcModel.vectorSource(machine) ?? ((): number => core.baseVectors + INTERRUPT_VECTOR);
   }
 
   protected enterInterrupt(pc: number): number | null {
@@ -42,6 +39,6 @@ export default class MicroBlaze extends TranslatingCpu {
     registers[RETURN_ADDRESS] = pc;
     registers[STATUS] &= ~MSR.IE;
     registers[RESERVED] = 0;
-    return INTERRUPT_VECTOR;
+    return this.vector();
   }
 }

@@ -1,6 +1,6 @@
 // The instructions that a core has only if it is built with them.
 
-import type { MicroBlazeFeatures } from '../../../support/microblaze.ts';
+import type { MicroBlazeFeatures } from '../../../hal/cpus.ts';
 import type { Emitter } from '../translator/emitter.ts';
 
 interface Optional {

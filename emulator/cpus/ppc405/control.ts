@@ -139,8 +139,6 @@ function writeState(emit: Emitter, value: Expression): void {
 }
 
 const SPR = { XER: 0x001, TBL_READ: 0x10c, TBU_READ: 0x10d, TBL_WRITE: 0x11c, TBU_WRITE: 0x11d, PVR: 0x11f };
-/** The 405 of a Virtex-II Pro. */
-const PROCESSOR_VERSION = 0x20010820;
 
 function specialNumber({ ra, rb }: Instruction): number {
   return (rb << 5) | ra;
@@ -158,7 +156,7 @@ function writePart(i: Instruction, window: number): void {
 function readSpecial(i: Instruction): Expression {
   const number = specialNumber(i);
   if (number === SPR.XER) return 'so << 31 | ov << 30 | ca << 29 | byteCount';
-  if (number === SPR.PVR) return constant(PROCESSOR_VERSION);
+  if (number === SPR.PVR) return i.emit.call('readVersion');
   if (number === SPR.TBL_READ) return i.emit.call('readTimeBase', '0');
   if (number === SPR.TBU_READ) return i.emit.call('readTimeBase', '1');
   return PLAIN_SPRS.get(number) ?? readPart(i, SPR_WINDOW);
@@ -168,6 +166,7 @@ function writeSpecial(i: Instruction): void {
   const { emit, d } = i;
   const number = specialNumber(i);
   const plain = PLAIN_SPRS.get(number);
+  if (plain === 'dccr') emit.call('enableDataCache', d, 'ccr0');
   if (plain) emit.set(plain, d);
   else if (number === SPR.TBL_WRITE) emit.call('writeTimeBase', '0', d);
   else if (number === SPR.TBU_WRITE) emit.call('writeTimeBase', '1', d);

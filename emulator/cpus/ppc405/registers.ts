@@ -37,7 +37,7 @@ export const MSR = { WE: 0x40000, CE: 0x20000, EE: 0x8000, PR: 0x4000, ME: 0x100
 export const MSR_KEPT = MSR.CE | MSR.ME | MSR.DE;
 
 /** Offsets from the upper half of EVPR. */
-export const VECTOR = { EXTERNAL: 0x500, SYSTEM_CALL: 0xc00 };
+export const VECTOR = { EXTERNAL: 0x500, SYSTEM_CALL: 0xc00, INTERVAL_TIMER: 0x1000 };
 
 /** Bits of a field of CR. */
 export const CR = { LT: 8, GT: 4, EQ: 2 };

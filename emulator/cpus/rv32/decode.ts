@@ -1,11 +1,14 @@
+import { type Rv32Features, rv32Features } from '../../../hal/cpus.ts';
 import type { AccessSize } from '../../kernel/bus.ts';
 import type { Emitter } from '../translator/emitter.ts';
 import { constant, flag, product, productHigh, quotient, remainder, sum, unsigned } from '../translator/expressions.ts';
 import type { Expression } from '../translator/unit.ts';
 import { expand } from './compressed.ts';
-import { ALTERNATE, type Fields, fieldsOf, OPCODE, OPERATION } from './instruction.ts';
+import { ALTERNATE, type Fields, fieldsOf, MISC_MEM, MULTIPLY, OPCODE, OPERATION } from './instruction.ts';
+import { lacking } from './options.ts';
 import { register, setRegister } from './registers.ts';
 import { system } from './system.ts';
+import { isShortWindow, skipWaitForRequest } from './vexriscv.ts';
 
 /** False if the instruction is illegal. */
 type Decoder = (emit: Emitter, fields: Fields) => boolean;
@@ -13,6 +16,7 @@ type Binary = (a: Expression, b: Expression) => Expression;
 
 /** `slti zero, a0, 0`, a hint that the manual leaves for custom use, then `c.j .` or `j .`. */
 const HALT = [0x00052013, 0xa001, 0x0000006f];
+const WFI = 0x10500073;
 
 const DECODERS: Readonly<Record<number, Decoder>> = {
   [OPCODE.LOAD]: load,
@@ -28,7 +32,7 @@ const DECODERS: Readonly<Record<number, Decoder>> = {
   [OPCODE.SYSTEM]: system,
 };
 
-export function decode(emit: Emitter, hasCompressed: boolean = true): void {
+export function decode(emit: Emitter, core: Rv32Features = rv32Features()): void {
   const half = emit.fetch(2);
   const isCompressed = (half & 3) !== 3;
   const word = isCompressed ? half : half | (emit.fetch(2) << 16);
@@ -38,11 +42,17 @@ export function decode(emit: Emitter, hasCompressed: boolean = true): void {
     return;
   }
   if (word === 0) emit.illegal(word, 'empty memory in place of an instruction');
-  if (isCompressed && !hasCompressed) {
-    emit.illegal(word, "a compressed instruction, which this board's RV32 is built without");
-  }
   const fields = isCompressed ? expand(half) : fieldsOf(word);
+  const absent = isCompressed && !core.compressed ? 'a compressed instruction' : fields && lacking(core, fields);
+  if (absent) emit.illegal(word, `${absent}, which this board's RV32 is built without`);
+  if (word === WFI && !core.sleeps) return;
   if (!fields || !DECODERS[fields.opcode]?.(emit, fields)) emit.illegal(word);
+  if (core.family !== 'vexriscv' || fields.opcode !== OPCODE.SYSTEM) return;
+  skipWaitForRequest(emit, fields);
+  if (isShortWindow(emit, fields)) {
+    emit.nextInstruction();
+    decode(emit, core);
+  }
 }
 
 /** By `funct7`, then `funct3`. */
@@ -59,7 +69,7 @@ const OPERATIONS: Readonly<Record<number, Readonly<Record<number, Binary>>>> = {
   ],
   [ALTERNATE]: { [OPERATION.ADD]: (a, b) => `${a} - ${b}`, [OPERATION.SRL]: (a, b) => `${a} >> ${b}` },
   // The M extension. Division by zero does not trap.
-  1: [
+  [MULTIPLY]: [
     product,
     productHigh,
     (a, b) => productHigh(a, unsigned(b)),
@@ -110,14 +120,16 @@ function store(emit: Emitter, fields: Fields): boolean {
   return size !== undefined;
 }
 
-const CBO = 2;
 const CACHE_ACTIONS = ['invalidate', 'clean', 'flush'] as const;
 
-/** `fence`, `fence.i`, and Zicbom's `cbo.inval`, `cbo.clean` and `cbo.flush`. */
+/** `fence`, `fence.i`, Zicbom's `cbo.inval`, `cbo.clean` and `cbo.flush`, and VexRiscv's invalidate. */
 function order(emit: Emitter, { rd, rs1, funct3, immediate }: Fields): boolean {
-  if (funct3 < CBO) emit.barrier();
-  else if (funct3 === CBO && rd === 0 && CACHE_ACTIONS[immediate]) {
+  if (funct3 < MISC_MEM.CBO) emit.barrier();
+  else if (funct3 === MISC_MEM.CBO && rd === 0 && CACHE_ACTIONS[immediate]) {
     emit.maintainCache(CACHE_ACTIONS[immediate], register(rs1));
+  } else if (funct3 === MISC_MEM.VEXRISCV_INVALIDATE && rd === 0) {
+    if (rs1 === 0) emit.call('maintainWholeCache');
+    else emit.maintainCache('invalidate', register(rs1));
   } else return false;
   return true;
 }

@@ -1,39 +1,46 @@
+import { type Rv32Features, rv32Features } from '../../../hal/cpus.ts';
+import { CSR_WINDOW } from '../../../hal/intrinsics.ts';
 import RiscvTimer from '../../cores/riscv-timer/index.ts';
+import XilinxIntcModel from '../../cores/xilinx-intc/index.ts';
+import { readControl, writeControl } from '../../kernel/control-registers.ts';
 import { hex } from '../../kernel/diagnostics.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import { Signal } from '../../kernel/signal.ts';
 import { WideCounter } from '../../kernel/wide-counter.ts';
-import type { InstructionSet } from '../translator/emitter.ts';
+import { instructionSetsOf } from '../translator/emitter.ts';
 import { TranslatingCpu } from '../translator/translating-cpu.ts';
 import { decode } from './decode.ts';
-import { CAUSE, CSR, MSTATUS, MTVEC, REGISTERS } from './registers.ts';
+import { CAUSE, CSR, CSR_HIGH, MSTATUS, MTVEC, REGISTERS } from './registers.ts';
 
-const INSTRUCTION_SET: InstructionSet = {
+const instructionSetFor = instructionSetsOf((core: Rv32Features) => ({
   registers: REGISTERS,
   stackPointer: 'x2',
   linkRegister: 'x1',
   codeAlignment: 2,
   allowsMisalignedData: false,
   wakesWhileMasked: true,
-  decode,
-};
-const WITHOUT_COMPRESSED: InstructionSet = { ...INSTRUCTION_SET, decode: (emit) => decode(emit, false) };
+  decode: (emit) => decode(emit, core),
+}));
 
 const [STATUS, VECTORS, EPC, MCAUSE, TVAL] = ['mstatus', 'mtvec', 'mepc', 'mcause', 'mtval'].map((name) =>
   REGISTERS.indexOf(name),
 );
-/** 32 bits, with I, M and C. */
-const MISA = 0x40001104;
+const MISA = { RV32I: 0x40000100, M: 0x1000, C: 0x4 };
 const [EXTERNAL, TIMER] = [1 << CAUSE.EXTERNAL, 1 << CAUSE.TIMER];
 
-/** An RV32IMC hart with machine mode alone. The board's `riscv-timer`, if it has one, is its machine timer. */
+/** One RV32 hart with the board's options, and machine mode alone. The board's `riscv-timer`, if it has one, is its machine timer. */
 export default class Rv32 extends TranslatingCpu {
   private enabled = 0;
+  private readonly extensions: number;
+  private readonly fastVector: (() => number) | null;
   private readonly timer: RiscvTimer | undefined;
   private readonly counters: Readonly<Record<number, WideCounter>>;
 
   constructor(machine: Machine) {
-    super(machine, machine.board.rv32?.compressed === false ? WITHOUT_COMPRESSED : INSTRUCTION_SET, new Signal());
+    const core = rv32Features(machine.board.rv32);
+    super(machine, instructionSetFor(core), new Signal());
+    this.extensions = MISA.RV32I | (core.divider ? MISA.M : 0) | (core.compressed ? MISA.C : 0);
+    this.fastVector = XilinxIntcModel.vectorSource(machine);
     this.timer = [...machine.parts.values()].find((part) => part instanceof RiscvTimer);
     for (const line of [machine.cpuInterrupt, this.timer?.interrupt]) line?.listen(() => this.updateRequest());
     const cycles = new WideCounter(() => this.cycles);
@@ -53,21 +60,34 @@ export default class Rv32 extends TranslatingCpu {
   }
 
   readCsr(number: number): number {
-    const counter = this.counters[number & ~CSR.HIGH];
-    if (counter) return counter.read((number & CSR.HIGH) !== 0);
+    const counter = this.counters[number & ~CSR_HIGH];
+    if (counter) return counter.read((number & CSR_HIGH) !== 0);
     if (number === CSR.MIE) return this.enabled;
     if (number === CSR.MIP) return this.pending;
-    if (number === CSR.MISA) return MISA;
-    if (number < CSR.MVENDORID || number > CSR.MHARTID) this.reportUnmodelled(`CSR ${hex(number, 3)}`);
-    return 0;
+    if (number === CSR.MISA) return this.extensions;
+    if (number >= CSR.MVENDORID && number <= CSR.MHARTID) return 0;
+    const value = readControl(this.machine.bus, CSR_WINDOW, number);
+    if (value === null) this.reportUnmodelled(`CSR ${hex(number, 3)}`);
+    return value ?? 0;
   }
 
   /** Each write follows a read, which reports a register that is not modelled. */
   writeCsr(number: number, value: number): void {
-    this.counters[number & ~CSR.HIGH]?.write((number & CSR.HIGH) !== 0, value);
+    this.counters[number & ~CSR_HIGH]?.write((number & CSR_HIGH) !== 0, value);
+    writeControl(this.machine.bus, CSR_WINDOW, number, value);
     if (number !== CSR.MIE) return;
     this.enabled = value & (EXTERNAL | TIMER);
     this.updateRequest();
+  }
+
+  /** The loop that follows would turn until `mip` shows something. */
+  awaitRequest(): void {
+    const sources = this.timer ? EXTERNAL | TIMER : EXTERNAL;
+    if (this.pending === 0 && (this.enabled & sources) === sources) this.sleep();
+  }
+
+  maintainWholeCache(): void {
+    this.machine.bus.watch?.maintainWholeCache('invalidate');
   }
 
   protected enterInterrupt(pc: number): number | null {
@@ -78,6 +98,8 @@ export default class Rv32 extends TranslatingCpu {
     registers[MCAUSE] = CAUSE.INTERRUPT | cause;
     registers[TVAL] = 0;
     registers[STATUS] = MSTATUS.MPIE;
+    // MicroBlaze V then ignores mtvec.
+    if (this.fastVector && cause === CAUSE.EXTERNAL) return this.fastVector();
     return (registers[VECTORS] & MTVEC.BASE) + (registers[VECTORS] & MTVEC.VECTORED ? 4 * cause : 0);
   }
 

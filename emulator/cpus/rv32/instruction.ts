@@ -77,3 +77,7 @@ export function fieldsOf(word: number): Fields {
 /** `funct3` of the integer operations, and the `funct7` that turns `add` into `sub` and `srl` into `sra`. */
 export const OPERATION = { ADD: 0, SLL: 1, XOR: 4, SRL: 5, OR: 6, AND: 7 };
 export const ALTERNATE = 0x20;
+/** `funct7` of the M extension. */
+export const MULTIPLY = 1;
+/** `funct3` under that opcode, above the two fences. */
+export const MISC_MEM = { CBO: 2, VEXRISCV_INVALIDATE: 5 };

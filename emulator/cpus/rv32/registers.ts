@@ -26,11 +26,11 @@ export const CSR = {
   INSTRET: 0xc02,
   MVENDORID: 0xf11,
   MHARTID: 0xf14,
-  /** Added to a counter's number for its upper half. */
-  HIGH: 0x80,
-  /** No register from here up can be written. */
-  READ_ONLY: 0xc00,
 };
+/** Added to a counter's number for its upper half. */
+export const CSR_HIGH = 0x80;
+/** No register from here up can be written. */
+export const FIRST_READ_ONLY_CSR = 0xc00;
 
 /** MPP always reads as machine mode, the only one. */
 export const MSTATUS = { MIE: 0x8, MPIE: 0x80, MPP: 0x1800 };

@@ -4,7 +4,7 @@ import type { Emitter } from '../translator/emitter.ts';
 import { constant } from '../translator/expressions.ts';
 import type { Expression } from '../translator/unit.ts';
 import type { Fields } from './instruction.ts';
-import { CAUSE, CSR, MSTATUS, MTVEC, PLAIN_CSRS, register, setRegister } from './registers.ts';
+import { CAUSE, FIRST_READ_ONLY_CSR, MSTATUS, MTVEC, PLAIN_CSRS, register, setRegister } from './registers.ts';
 
 const IS_UNMASKED = `(mstatus & ${MSTATUS.MIE}) !== 0`;
 
@@ -38,13 +38,21 @@ function returnFromTrap(emit: Emitter): void {
   emit.jump('mepc');
 }
 
-const CSR_FORM = { WRITE: 1, SET: 2, OPERATION: 3, IMMEDIATE: 4 };
+export const CSR_FORM = { WRITE: 1, SET: 2, CLEAR: 3, OPERATION: 3, IMMEDIATE: 4 };
 
-function accessCsr(emit: Emitter, { rd, rs1, funct3, immediate }: Fields): boolean {
-  const number = immediate & 0xfff;
+export function csrAccessOf({ rs1, funct3, immediate }: Fields): {
+  number: number;
+  operation: number;
+  writes: boolean;
+} {
   const operation = funct3 & CSR_FORM.OPERATION;
-  const writes = operation === CSR_FORM.WRITE || rs1 !== 0;
-  if (operation === 0 || (writes && number >= CSR.READ_ONLY)) return false;
+  return { number: immediate & 0xfff, operation, writes: operation === CSR_FORM.WRITE || rs1 !== 0 };
+}
+
+function accessCsr(emit: Emitter, fields: Fields): boolean {
+  const { rd, rs1, funct3 } = fields;
+  const { number, operation, writes } = csrAccessOf(fields);
+  if (operation === 0 || (writes && number >= FIRST_READ_ONLY_CSR)) return false;
   const before = readCsr(emit, number);
   const operand = funct3 & CSR_FORM.IMMEDIATE ? constant(rs1) : register(rs1);
   const changed = operation === CSR_FORM.SET ? `(${before} | ${operand})` : `(${before} & ~${operand})`;

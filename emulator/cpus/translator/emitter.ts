@@ -22,6 +22,18 @@ export interface InstructionSet {
   decode(emit: Emitter): void;
 }
 
+/** For a CPU with options. Cores with equal options get the same object, so that they share translated code. */
+export function instructionSetsOf<Options>(
+  make: (options: Options) => InstructionSet,
+): (options: Options) => InstructionSet {
+  const made = new Map<string, InstructionSet>();
+  return (options) => {
+    const key = JSON.stringify(options);
+    if (!made.has(key)) made.set(key, make(options));
+    return made.get(key) as InstructionSet;
+  };
+}
+
 /** The CPU has reached something that it cannot execute. */
 export class Undecodable extends Error {}
 

@@ -1,5 +1,5 @@
 import { InterruptWatch } from '../../checks/interrupt-watch.ts';
-import type { Bus, CacheAction, Memory } from '../../kernel/bus.ts';
+import type { AccessSize, Bus, CacheAction, Memory } from '../../kernel/bus.ts';
 import type { Clock } from '../../kernel/clock.ts';
 import { hex } from '../../kernel/diagnostics.ts';
 import type { Machine } from '../../kernel/machine.ts';
@@ -48,6 +48,8 @@ export abstract class TranslatingCpu implements Cpu, Host {
   private readonly oscillator: Oscillator;
   private readonly interruptWatch: InterruptWatch;
   private readonly code: CodeView;
+  /** The memories that answer no load or store. */
+  private readonly fetchOnly: readonly Memory[];
   private address = 0;
   /** The cycle, counted from power-up, on which the present burst ends. */
   private burstEnd = 0;
@@ -68,6 +70,7 @@ export abstract class TranslatingCpu implements Cpu, Host {
     this.clock = machine.clock;
     this.oscillator = machine.oscillator();
     this.request = request;
+    this.fetchOnly = this.bus.memories.filter((_, index) => machine.board.memories[index]?.fetchOnly);
     this.interruptWatch = new InterruptWatch(machine, request);
     this.slots = new Int32Array(this.bus.arena.buffer, 0, SLOT.FIRST_LINK);
     this.registers = this.slots.subarray(SLOT.FIRST_REGISTER, SLOT.FIRST_REGISTER + instructionSet.registers.length);
@@ -155,7 +158,8 @@ export abstract class TranslatingCpu implements Cpu, Host {
       value = bus.readMemory(memory, address, size);
     } else {
       const at = this.beginAccess(access, left, address);
-      value = bus.watch ? bus.watch.load(at, size) : bus.read(at, size);
+      if (this.isFetchOnly(at, 'read')) value = 0;
+      else value = bus.watch ? bus.watch.load(at, size) : bus.read(at, size);
     }
     this.lookRound();
     const unused = access.isSigned ? 32 - 8 * size : 0;
@@ -169,8 +173,7 @@ export abstract class TranslatingCpu implements Cpu, Host {
     const value = (signedValue << (32 - 8 * size)) >>> (32 - 8 * size);
     const memory = this.memoryFor(access, address);
     if (memory) bus.writeMemory(memory, address, size, value);
-    else if (bus.watch) bus.watch.store(this.beginAccess(access, left, address), size, value);
-    else bus.write(this.beginAccess(access, left, address), size, value);
+    else this.storeOnBus(this.beginAccess(access, left, address), size, value);
     this.lookRound();
   }
 
@@ -228,6 +231,24 @@ export abstract class TranslatingCpu implements Cpu, Host {
 
   reportUnmodelled(what: string): void {
     this.machine.diagnostics.unmodelled('cpu', `${what} is not modelled`);
+  }
+
+  /** A store that goes past the translator's own paths: to a device, in a checked run, or by the CPU's own doing. */
+  protected storeOnBus(address: number, size: AccessSize, value: number): void {
+    const { bus } = this;
+    if (this.isFetchOnly(address, 'written')) return;
+    if (bus.watch) bus.watch.store(address, size, value);
+    else bus.write(address, size, value);
+  }
+
+  private isFetchOnly(address: number, how: string): boolean {
+    for (const memory of this.fetchOnly) {
+      if (!memory.contains(address, 1)) continue;
+      const what = `${hex(address)} was ${how}, and only instruction fetches reach ${memory.name}`;
+      this.machine.diagnostics.violation('cpu', 'fetch-only-memory', what);
+      return true;
+    }
+    return false;
   }
 
   /** Follows whatever may have set an event. */
@@ -351,7 +372,7 @@ export abstract class TranslatingCpu implements Cpu, Host {
     if (watch === null && (isAligned || this.instructionSet.allowsMisalignedData)) {
       for (let index = 0; index < memories.length; index++) {
         const memory = memories[index];
-        if (!memory.contains(address, size)) continue;
+        if (!memory.contains(address, size) || this.fetchOnly.includes(memory)) continue;
         const isDirect = isAligned && index < MAX_MEMORIES && !(isStore && this.code.map.isNear(memory, address, size));
         this.code.cache.noteReach(access, isDirect ? 1 << index : NEEDS_HOST);
         return memory;

@@ -4,7 +4,7 @@ import { bit, bits, type i32, readOnly, readWrite, type u32 } from 'tsfw/hal';
 
 export interface LitexUartDescription {
   readonly base: u32;
-  readonly irq: i32;
+  readonly irq?: i32;
   readonly baud: u32;
 }
 

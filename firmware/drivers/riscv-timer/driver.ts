@@ -14,13 +14,19 @@ import { LOWER, MTIME, MTIMECMP, type RiscvTimerDescription, UPPER } from './reg
 export const TIMER_LINE = 0;
 
 const SECOND_US = 1_000_000n;
+const LONGEST_ALARM_US = 2 ** 22;
 const NEVER = 0xffffffffffffffffn;
 
 export class RiscvTimer implements Timebase {
   isWaiting = false;
   private readonly regs: RegisterBlock;
   private readonly clockHz: u64;
-  private origin: u64 = 0n;
+  /** Fixed-point factors, because a division of 64 bits takes a soft CPU hundreds of cycles. */
+  private readonly microsPerTickQ32: u64;
+  private readonly ticksPerMicroQ22: u32;
+  /** When the present second began, on the timer and in microseconds. */
+  private secondTicks: u64 = 0n;
+  private secondMicros: u32 = 0;
   private alarm: u64 = NEVER;
 
   constructor({ base, clockHz }: RiscvTimerDescription) {
@@ -29,22 +35,35 @@ export class RiscvTimer implements Timebase {
     }
     this.regs = new RegisterBlock(base);
     this.clockHz = BigInt(clockHz);
+    this.microsPerTickQ32 = BigInt(Math.ceil((2 ** 32 * 1e6) / clockHz));
+    this.ticksPerMicroQ22 = Math.ceil((2 ** 22 * clockHz) / 1e6);
   }
 
   start(): void {
-    this.origin = this.ticks();
+    this.secondTicks = this.ticks();
+    this.secondMicros = 0;
     this.setAlarm(NEVER);
     attachInterrupt(TIMER_LINE, this.onAlarm);
   }
 
   micros(): u32 {
-    const ticks = BigInt.asUintN(64, this.ticks() - this.origin);
-    const seconds = BigInt.asUintN(32, ticks / this.clockHz);
-    return Number(BigInt.asUintN(32, seconds * SECOND_US + ((ticks % this.clockHz) * SECOND_US) / this.clockHz));
+    const saved = disableInterrupts();
+    let ticks = BigInt.asUintN(64, this.ticks() - this.secondTicks);
+    if (ticks >= this.clockHz) {
+      const seconds = ticks / this.clockHz;
+      this.secondTicks = BigInt.asUintN(64, this.secondTicks + seconds * this.clockHz);
+      this.secondMicros = Number(BigInt.asUintN(32, BigInt(this.secondMicros) + seconds * SECOND_US));
+      ticks %= this.clockHz;
+    }
+    const part = BigInt.asUintN(64, BigInt.asUintN(32, ticks) * this.microsPerTickQ32) >> 32n;
+    const now = (this.secondMicros + Number(part)) >>> 0;
+    restoreInterrupts(saved);
+    return now;
   }
 
   wakeAfter(us: i32): void {
-    const ticks = (BigInt(Math.max(1, us)) * this.clockHz) / SECOND_US + 1n;
+    // The factor is rounded up, which makes a long wait late. So that is cut short, and the caller asks again.
+    const ticks = ((BigInt(Math.max(1, Math.min(us, LONGEST_ALARM_US))) * BigInt(this.ticksPerMicroQ22)) >> 22n) + 1n;
     const saved = disableInterrupts();
     this.setAlarm(BigInt.asUintN(64, this.ticks() + ticks));
     restoreInterrupts(saved);

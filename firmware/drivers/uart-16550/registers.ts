@@ -5,13 +5,15 @@ import { bit, bits, type i32, readOnly, readWrite, type u32, writeOnly } from 't
 export interface Uart16550Description {
   /** The address of register 0. In the Xilinx core, that is 0x1000 above the core's base. */
   readonly base: u32;
-  readonly irq: i32;
+  readonly irq?: i32;
   readonly clockHz: u32;
   readonly baud: u32;
   /** Bytes from one register to the next; the default is 1. */
   readonly spacing?: 1 | 4;
   /** Bits in one access; the default is 8. */
   readonly width?: 8 | 32;
+  /** Synopsys's DW_apb_uart, which takes no new LCR or divisor while it is busy. */
+  readonly designWare?: boolean;
 }
 
 export const FIFO_BYTES = 16;
@@ -49,11 +51,16 @@ export const SCR = readWrite(7, { DATA: bits(7, 0) });
 
 export const DIVISOR = { DLL: readWrite(0, { DATA: bits(7, 0) }), DLM: readWrite(1, { DATA: bits(7, 0) }) };
 
+/** Only the DesignWare core has this. It is busy while it sends, and while it holds input. Reading ends `Cause.Busy`. */
+export const DESIGNWARE = { USR: readOnly(31, { BUSY: bit(0) }) };
+
 /** Values of IIR.CAUSE, most urgent first. */
 export enum Cause {
   LineStatus = 0x6,
   RxData = 0x4,
   RxTimeout = 0xc,
   ThrEmpty = 0x2,
+  /** LCR of a DesignWare core was written while it was busy. No bit of IER masks this. */
+  Busy = 0x7,
   None = 0x1,
 }

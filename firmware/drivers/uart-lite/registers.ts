@@ -4,7 +4,7 @@ import { bit, bits, type i32, readOnly, type u32, writeOnly } from 'tsfw/hal';
 
 export interface UartLiteDescription {
   readonly base: u32;
-  readonly irq: i32;
+  readonly irq?: i32;
   readonly baud: u32;
 }
 

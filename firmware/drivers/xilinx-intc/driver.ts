@@ -1,20 +1,27 @@
-import { type InterruptController, type i32, RegisterBlock, type u32 } from 'tsfw/hal';
-import { CIE, edgeMaskOf, IAR, IER, IVR, MER, SIE, type XilinxIntcDescription } from './registers.ts';
+import { type InterruptController, type i32, interruptEntry, RegisterBlock, type u32 } from 'tsfw/hal';
+import { CIE, edgeMaskOf, FAST, IAR, IER, IVR, MER, SIE, type XilinxIntcDescription } from './registers.ts';
 
 const ALL_INPUTS = 0xffffffff;
 
 export class XilinxIntc implements InterruptController {
   private readonly regs: RegisterBlock;
   private readonly edges: u32;
+  private readonly isFast: boolean;
 
   constructor(description: XilinxIntcDescription) {
     this.regs = new RegisterBlock(description.base);
     this.edges = edgeMaskOf(description);
+    this.isFast = description.fast ?? false;
   }
 
   start(): void {
     this.regs.write(IER, 0);
     this.regs.write(IAR, ALL_INPUTS);
+    if (this.isFast) {
+      // Every input is served as an ordinary one, at the one entry.
+      this.regs.write(FAST.IMR, 0);
+      for (let input = 0; input < FAST.IVAR.count; input++) this.regs.writeAt(FAST.IVAR, input, interruptEntry());
+    }
     this.regs.write(MER, MER.ME.mask | MER.HIE.mask);
   }
 

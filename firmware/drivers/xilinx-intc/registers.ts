@@ -6,6 +6,8 @@ export interface XilinxIntcDescription {
   readonly base: u32;
   /** The inputs that the core was built to take on a rising edge. The others are active high. */
   readonly edgeInputs?: readonly i32[];
+  /** C_HAS_FAST: the CPU takes each interrupt's address from the controller, for ordinary inputs too. */
+  readonly fast?: boolean;
 }
 
 export function edgeMaskOf({ edgeInputs = [] }: XilinxIntcDescription): u32 {
@@ -26,3 +28,11 @@ export const CIE = writeOnly(0x14);
 export const IVR = readOnly(0x18, {}, { reset: 0xffffffff });
 /** ME turns the output on, and HIE the inputs, until reset. */
 export const MER = readWrite(0x1c, { ME: bit(0), HIE: bit(1) });
+
+/** Only a controller that is built with C_HAS_FAST has these. */
+export const FAST = {
+  /** A 1 lets the CPU acknowledge that input by itself. */
+  IMR: readWrite(0x20),
+  /** Where the CPU goes for each input. */
+  IVAR: readWrite(0x100, {}, { count: 32, reset: 0x10 }),
+};

@@ -4,8 +4,10 @@ import { bit, type i32, readOnly, readWrite, type u32 } from 'tsfw/hal';
 
 export interface XilinxTimerDescription {
   readonly base: u32;
-  readonly irq: i32;
+  readonly irq?: i32;
   readonly clockHz: u32;
+  /** C_ONE_TIMER_ONLY: the second counter is left out. The driver then has no alarm, and is polled. */
+  readonly oneTimerOnly?: boolean;
 }
 
 const EACH_COUNTER = { count: 2, stride: 0x10 };

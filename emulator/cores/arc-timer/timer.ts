@@ -1,19 +1,15 @@
+import { CONTROL, COUNT, LIMIT } from '../../../firmware/drivers/arc-timer/registers.ts';
+import type { Register } from '../../../hal/registers.ts';
 import type { Alarm, Clock } from '../../kernel/clock.ts';
 import type { Oscillator } from '../../kernel/oscillator.ts';
 import { Signal } from '../../kernel/signal.ts';
-
-/** Offsets from a timer's first auxiliary register. */
-export const TIMER = { COUNT: 0, CONTROL: 1, LIMIT: 2 };
-/** Interrupt enable, count only while not halted, watchdog, and interrupt pending. */
-export const CONTROL = { IE: 0x1, NH: 0x2, W: 0x4, IP: 0x8 };
-const RESET_LIMIT = 0x00ffffff;
 
 /** Timer 0 or Timer 1. It counts cycles up to LIMIT, and on the next starts again from 0 and sets IP. */
 export class Timer {
   readonly interrupt = new Signal();
   private readonly alarm: Alarm;
   private control = 0;
-  private limit = RESET_LIMIT;
+  private limit = LIMIT.reset;
   /** The count, as it was on cycle `since`. */
   private count = 0;
   private since = 0;
@@ -21,26 +17,28 @@ export class Timer {
   constructor(
     private readonly clock: Clock,
     private readonly oscillator: Oscillator,
+    private readonly unmodelled: (what: string) => void,
   ) {
     this.alarm = clock.alarm(() => this.catchUp());
   }
 
   reset(): void {
-    this.write(TIMER.LIMIT, RESET_LIMIT);
-    this.write(TIMER.COUNT, 0);
-    this.write(TIMER.CONTROL, 0);
+    this.write(LIMIT, LIMIT.reset);
+    this.write(COUNT, 0);
+    this.write(CONTROL, 0);
   }
 
-  read(offset: number): number {
+  read(register: Register): number {
     this.catchUp();
-    return [this.count, this.control, this.limit][offset];
+    return register === COUNT ? this.count : register === CONTROL ? this.control : this.limit;
   }
 
-  write(offset: number, value: number): void {
+  write(register: Register, value: number): void {
     this.catchUp();
-    if (offset === TIMER.COUNT) this.count = value >>> 0;
-    else if (offset === TIMER.LIMIT) this.limit = value >>> 0;
-    else this.control = value & (CONTROL.IE | CONTROL.NH | CONTROL.W | CONTROL.IP);
+    if (register === CONTROL && CONTROL.W.isSet(value)) this.unmodelled("a timer's watchdog reset");
+    if (register === COUNT) this.count = value >>> 0;
+    else if (register === LIMIT) this.limit = value >>> 0;
+    else this.control = value & (CONTROL.IE.mask | CONTROL.NH.mask | CONTROL.W.mask | CONTROL.IP.mask);
     this.drive();
   }
 
@@ -55,14 +53,14 @@ export class Timer {
     this.count = beyond < 0 ? (this.count + now - this.since) >>> 0 : beyond % (this.limit + 1);
     this.since = now;
     if (beyond < 0) return;
-    this.control |= CONTROL.IP;
+    this.control |= CONTROL.IP.mask;
     this.drive();
   }
 
   private drive(): void {
-    const state = this.control & (CONTROL.IE | CONTROL.IP);
-    this.interrupt.set(state === (CONTROL.IE | CONTROL.IP));
-    if (state === CONTROL.IE) this.alarm.at(this.oscillator.timeOf(this.since + this.cyclesToRestart));
+    const state = this.control & (CONTROL.IE.mask | CONTROL.IP.mask);
+    this.interrupt.set(state === (CONTROL.IE.mask | CONTROL.IP.mask));
+    if (state === CONTROL.IE.mask) this.alarm.at(this.oscillator.timeOf(this.since + this.cyclesToRestart));
     else this.alarm.cancel();
   }
 }

@@ -2,7 +2,7 @@
 
 #include "helper.h"
 
-#if TSFW_MB_MULTIPLIER == 0
+#if TSFW_MULTIPLIER_BITS == 0
 HELPER u32 __mulsi3(u32 a, u32 b) {
   u32 product = 0, often = a < b ? a : b, addend = a < b ? b : a;
   for (; often != 0; often >>= 1, addend <<= 1) {
@@ -12,7 +12,7 @@ HELPER u32 __mulsi3(u32 a, u32 b) {
 }
 #endif
 
-#if TSFW_MB_MULTIPLIER < 64
+#if TSFW_MULTIPLIER_BITS < 64
 /* The low words are multiplied by halves, as a product of 64 bits would be a call of this very function. */
 HELPER u64 __muldi3(u64 a, u64 b) {
   u32 a0 = a & 0xffff, a1 = (u32)a >> 16, b0 = b & 0xffff, b1 = (u32)b >> 16;
@@ -24,8 +24,8 @@ HELPER u64 __muldi3(u64 a, u64 b) {
 }
 #endif
 
-#if !TSFW_MB_DIVIDER
-/* Leaves the remainder in *rest. A zero divisor gives 0, as it does in the divider. */
+#if !TSFW_DIVIDER
+/* Leaves the remainder in *rest. A zero divisor gives 0, as it does in MicroBlaze's divider. */
 TSFW_INLINE u32 divide(u32 *rest, u32 divisor) {
   u32 quotient = 0, bit = divisor != 0;
   while (bit != 0 && divisor <= *rest >> 1) divisor <<= 1, bit <<= 1;
