@@ -65,15 +65,21 @@ export class Timer {
 
   /** Fires the soonest timer if it is due, and says whether it did. Otherwise asks to be woken for it. */
   static poll(): boolean {
-    // A busy main loop calls this and never `idle`.
-    if (isPolling()) pollHandlers();
     const timer = soonest;
-    return !(wakeRequested && platform.timebase.isWaiting) && timer !== null && Timer.fireIfDue(timer);
+    return isPolling()
+      ? Timer.pollAll()
+      : !(wakeRequested && platform.timebase.isWaiting) && timer !== null && Timer.fireIfDue(timer);
+  }
+
+  /** The polled handlers run from here too, because a busy main loop never reaches `idle`. */
+  private static pollAll(): boolean {
+    pollHandlers();
+    return soonest !== null && Timer.fireIfDue(soonest);
   }
 
   private static fireIfDue(timer: Timer): boolean {
     const left = microsUntil(timer.due);
-    wakeRequested = left > 0 && !isPolling();
+    wakeRequested = left > 0;
     if (left > 0) {
       if (!isPolling()) platform.timebase.wakeAfter(left);
       return false;
