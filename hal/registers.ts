@@ -14,7 +14,11 @@ export interface Bits {
   readonly access?: FieldAccess;
 }
 
+/** What a read does besides giving a value, by CMSIS-SVD's names. A debugger does not read such a register unasked. */
+export type ReadAction = 'clear' | 'modify';
+
 export interface RegisterOptions {
+  readonly readAction?: ReadAction;
   readonly reset?: u32;
   /** For a run of like registers: how many, and how many bytes apart (default 4). */
   readonly count?: i32;
@@ -57,6 +61,7 @@ export class Field<A extends Access = Access> {
 export class Register<A extends Access = Access> {
   readonly offset: u32;
   readonly access: A;
+  readonly readAction: ReadAction | undefined;
   readonly reset: u32;
   readonly count: i32;
   readonly stride: i32;
@@ -67,6 +72,7 @@ export class Register<A extends Access = Access> {
   constructor(offset: u32, access: A, fields: Record<string, Bits>, options: RegisterOptions) {
     this.offset = offset;
     this.access = access;
+    this.readAction = options.readAction;
     this.reset = options.reset ?? 0;
     this.count = options.count ?? 1;
     this.stride = options.stride ?? 4;

@@ -3,15 +3,15 @@
 import { execFile } from 'node:child_process';
 import { readFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { ROOT } from '../../design/built-ins.ts';
 import type { BoardDescription, MemoryDescription } from '../../hal/board.ts';
 import { InputError } from '../../support/input-error.ts';
+import { packagePath } from '../program/paths.ts';
 import type { Target } from '../targets/target.ts';
 import { requireCompiler } from '../targets/toolchain.ts';
 import { memoryFor } from './layout.ts';
 import type { CompiledUnit } from './stack.ts';
 
-export const RUNTIME = join(ROOT, 'compiler', 'runtime');
+export const RUNTIME = packagePath('compiler/runtime');
 
 const CODE_FLAGS = [
   '-std=gnu11',
@@ -80,7 +80,7 @@ export class Gcc {
       `-DTSFW_DMA_CACHED=${(target.caches?.(board, dma) ?? dma.cached) ? 1 : 0}`,
       `-DTSFW_CACHED_REGIONS=0x${cachedRegions(board).toString(16)}`,
       `-fdebug-prefix-map=${dirname(dirname(this.path))}/lib/=`,
-      `-ffile-prefix-map=${ROOT}=`,
+      `-ffile-prefix-map=${packagePath('./')}=`,
     ];
   }
 

@@ -10,7 +10,8 @@ const BITS_PER_BYTE = 10;
 
 /** Its events are levels: one is pending for as long as its status holds. */
 export default class LitexUartModel {
-  constructor(machine: Machine, name: string, { base, irq, baud }: registers.LitexUartDescription) {
+  constructor(machine: Machine, name: string, description: registers.LitexUartDescription) {
+    const { base, irq, baud, hasTxEmpty = true } = description;
     const regs = new RegisterFile(name, registers, machine.diagnostics);
     const line = machine.irq(irq);
     const incoming: number[] = [];
@@ -28,8 +29,8 @@ export default class LitexUartModel {
 
     regs.onRead(RXTX, () => incoming[0] ?? 0);
     regs.onRead(TXFULL, () => Number(isFull()));
-    regs.onRead(TXEMPTY, () => Number(shifter.outgoing.length === 0));
-    regs.onRead(RXFULL, () => Number(incoming.length === FIFO_BYTES));
+    regs.onRead(TXEMPTY, () => Number(hasTxEmpty && shifter.outgoing.length === 0));
+    regs.onRead(RXFULL, () => Number(hasTxEmpty && incoming.length === FIFO_BYTES));
     regs.onRead(RXEMPTY, () => Number(incoming.length === 0));
     regs.onRead(EV_STATUS, events);
     regs.onRead(EV_PENDING, events);

@@ -85,17 +85,21 @@ export const VLAN_TAG = readWrite(0x01c, {
 export const VERSION = readOnly(0x020, { CORE: bits(7, 0), VENDOR: bits(15, 8) }, { reset: 0x1037 });
 export const DEBUG = readOnly(0x024, { RXFSTS: bits(9, 8), TPESTS: bit(16), TXPAUSED: bit(19), TXFSTS: bit(24) });
 /** Reading clears the four events. */
-export const LPI_CTRL = readWrite(0x030, {
-  TLPIEN: bit(0, 'read-only'),
-  TLPIEX: bit(1, 'read-only'),
-  RLPIEN: bit(2, 'read-only'),
-  RLPIEX: bit(3, 'read-only'),
-  TLPIST: bit(8, 'read-only'),
-  RLPIST: bit(9, 'read-only'),
-  LPIEN: bit(16),
-  PLS: bit(17),
-  LPITXA: bit(19),
-});
+export const LPI_CTRL = readWrite(
+  0x030,
+  {
+    TLPIEN: bit(0, 'read-only'),
+    TLPIEX: bit(1, 'read-only'),
+    RLPIEN: bit(2, 'read-only'),
+    RLPIEX: bit(3, 'read-only'),
+    TLPIST: bit(8, 'read-only'),
+    RLPIST: bit(9, 'read-only'),
+    LPIEN: bit(16),
+    PLS: bit(17),
+    LPITXA: bit(19),
+  },
+  { readAction: 'modify' },
+);
 /** The wake time in microseconds, and in milliseconds how long the link must have been up. */
 export const LPI_TIMERS = readWrite(0x034, { TWT: bits(15, 0), LST: bits(25, 16) }, { reset: 0x03e80000 });
 export const INT_STATUS = readOnly(0x038, { MMC: bit(4), MMC_RX: bit(5), MMC_TX: bit(6), TS: bit(9), LPI: bit(10) });
@@ -187,7 +191,7 @@ export const ADDEND = readWrite(0x718);
 export const TARGET_SECONDS = readWrite(0x71c);
 export const TARGET_SUBSECONDS = readWrite(0x720, { TTSLO: bits(30, 0), TRGTBUSY: bit(31, 'read-only') });
 /** Clears on reading. */
-export const TS_STATUS = readOnly(0x728, { TSTARGT: bit(1), TSTRGTERR: bit(3) });
+export const TS_STATUS = readOnly(0x728, { TSTARGT: bit(1), TSTRGTERR: bit(3) }, { readAction: 'clear' });
 export const PPS_CONTROL = readWrite(0x72c, { PPSCMD: bits(3, 0), PPSEN: bit(4), TRGTMODSEL: bits(6, 5) });
 /** In steps of the clock, less one. */
 export const PPS_INTERVAL = readWrite(0x760);
@@ -282,12 +286,16 @@ export const OP_MODE = readWrite(0x1018, {
 /** Bits as in STATUS. */
 export const INT_ENABLE = readWrite(0x101c, { SOURCES: bits(16, 0) });
 /** Clears on reading. */
-export const MISSED = readOnly(0x1020, {
-  NO_DESCRIPTOR: bits(15, 0),
-  NO_DESCRIPTOR_WRAPPED: bit(16),
-  FIFO_OVERFLOW: bits(27, 17),
-  FIFO_OVERFLOW_WRAPPED: bit(28),
-});
+export const MISSED = readOnly(
+  0x1020,
+  {
+    NO_DESCRIPTOR: bits(15, 0),
+    NO_DESCRIPTOR_WRAPPED: bit(16),
+    FIFO_OVERFLOW: bits(27, 17),
+    FIFO_OVERFLOW_WRAPPED: bit(28),
+  },
+  { readAction: 'clear' },
+);
 export const RX_WATCHDOG = readWrite(0x1024, { RIWT: bits(7, 0) });
 export const AXI_BUS_MODE = readWrite(0x1028);
 export const AXI_STATUS = readOnly(0x102c, { BUSY: bits(1, 0) });

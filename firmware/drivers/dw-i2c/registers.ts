@@ -36,7 +36,11 @@ export const TAR = readWrite(
   { reset: 0x1055 },
 );
 export const SAR = readWrite(0x08, { ADDRESS: bits(9, 0) }, { reset: 0x55 });
-export const DATA_CMD = readWrite(0x10, { DAT: bits(7, 0), READ: bit(8), STOP: bit(9), RESTART: bit(10) });
+export const DATA_CMD = readWrite(
+  0x10,
+  { DAT: bits(7, 0), READ: bit(8), STOP: bit(9), RESTART: bit(10) },
+  { readAction: 'modify' },
+);
 
 const COUNT = { COUNT: bits(15, 0) };
 export const SS_SCL_HCNT = readWrite(0x14, COUNT, { reset: 0x190 });
@@ -66,17 +70,17 @@ export const RX_TL = readWrite(0x38, { LEVEL: bits(7, 0) });
 export const TX_TL = readWrite(0x3c, { LEVEL: bits(7, 0) });
 
 // Reading one of these clears its interrupt.
-export const CLR_INTR = readOnly(0x40);
-export const CLR_RX_UNDER = readOnly(0x44);
-export const CLR_RX_OVER = readOnly(0x48);
-export const CLR_TX_OVER = readOnly(0x4c);
-export const CLR_RD_REQ = readOnly(0x50);
-export const CLR_TX_ABRT = readOnly(0x54);
-export const CLR_RX_DONE = readOnly(0x58);
-export const CLR_ACTIVITY = readOnly(0x5c);
-export const CLR_STOP_DET = readOnly(0x60);
-export const CLR_START_DET = readOnly(0x64);
-export const CLR_GEN_CALL = readOnly(0x68);
+export const CLR_INTR = readOnly(0x40, {}, { readAction: 'clear' });
+export const CLR_RX_UNDER = readOnly(0x44, {}, { readAction: 'clear' });
+export const CLR_RX_OVER = readOnly(0x48, {}, { readAction: 'clear' });
+export const CLR_TX_OVER = readOnly(0x4c, {}, { readAction: 'clear' });
+export const CLR_RD_REQ = readOnly(0x50, {}, { readAction: 'clear' });
+export const CLR_TX_ABRT = readOnly(0x54, {}, { readAction: 'clear' });
+export const CLR_RX_DONE = readOnly(0x58, {}, { readAction: 'clear' });
+export const CLR_ACTIVITY = readOnly(0x5c, {}, { readAction: 'clear' });
+export const CLR_STOP_DET = readOnly(0x60, {}, { readAction: 'clear' });
+export const CLR_START_DET = readOnly(0x64, {}, { readAction: 'clear' });
+export const CLR_GEN_CALL = readOnly(0x68, {}, { readAction: 'clear' });
 
 export const ENABLE = readWrite(0x6c, { ENABLE: bit(0), ABORT: bit(1), SDA_STUCK_RECOVERY: bit(3) });
 export const STATUS = readOnly(0x70, {

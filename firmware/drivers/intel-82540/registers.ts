@@ -116,7 +116,7 @@ const CAUSES = {
   OTHERS: bits(16, 10),
 };
 /** Reading it clears it. */
-export const ICR = readWrite(0x00c0);
+export const ICR = readWrite(0x00c0, {}, { readAction: 'clear' });
 /** The least time between interrupts, in units of 256 ns. */
 export const ITR = readWrite(0x00c4, { INTERVAL: bits(15, 0) });
 export const ICS = writeOnly(0x00c8, CAUSES);
@@ -175,7 +175,7 @@ export const RING = {
 };
 
 /** Reading one clears it. Each count of bytes has its upper half in the next. */
-export const STATISTICS = readOnly(0x4000, {}, { count: 64 });
+export const STATISTICS = readOnly(0x4000, {}, { readAction: 'clear', count: 64 });
 export enum Statistic {
   CrcErrors = 0,
   Missed = 4,

@@ -14,31 +14,39 @@ export interface Lan9118Description {
 export const PHY_ADDRESS = 1;
 
 /** In a data word the earliest byte is in bits 7:0. Each data port answers at eight addresses. */
-export const RX_DATA = readOnly(0x00, {}, { count: 8 });
+export const RX_DATA = readOnly(0x00, {}, { readAction: 'modify', count: 8 });
 export const TX_DATA = writeOnly(0x20, {}, { count: 8 });
-export const RX_STATUS = readOnly(0x40, {
-  BAD_FCS: bit(1),
-  IS_TYPE: bit(5),
-  TOO_LONG: bit(7),
-  MULTICAST: bit(10),
-  RUNT: bit(11),
-  BROADCAST: bit(13),
-  ERROR: bit(15),
-  /** With the FCS. */
-  LENGTH: bits(29, 16),
-  FAILED_FILTER: bit(30),
-});
+export const RX_STATUS = readOnly(
+  0x40,
+  {
+    BAD_FCS: bit(1),
+    IS_TYPE: bit(5),
+    TOO_LONG: bit(7),
+    MULTICAST: bit(10),
+    RUNT: bit(11),
+    BROADCAST: bit(13),
+    ERROR: bit(15),
+    /** With the FCS. */
+    LENGTH: bits(29, 16),
+    FAILED_FILTER: bit(30),
+  },
+  { readAction: 'modify' },
+);
 export const RX_STATUS_PEEK = readOnly(0x44);
-export const TX_STATUS = readOnly(0x48, {
-  DEFERRED: bit(0),
-  DEFERRED_TOO_LONG: bit(2),
-  COLLISIONS: bits(6, 3),
-  RETRY_LIMIT: bit(8),
-  LATE_COLLISION: bit(9),
-  NO_CARRIER: bit(10),
-  ERROR: bit(15),
-  TAG: bits(31, 16),
-});
+export const TX_STATUS = readOnly(
+  0x48,
+  {
+    DEFERRED: bit(0),
+    DEFERRED_TOO_LONG: bit(2),
+    COLLISIONS: bits(6, 3),
+    RETRY_LIMIT: bit(8),
+    LATE_COLLISION: bit(9),
+    NO_CARRIER: bit(10),
+    ERROR: bit(15),
+    TAG: bits(31, 16),
+  },
+  { readAction: 'modify' },
+);
 export const TX_STATUS_PEEK = readOnly(0x4c);
 
 /** The two words before each buffer in the TX data FIFO. An alignment of 0, 1 or 2 is 4, 16 or 32 bytes. */
@@ -158,7 +166,7 @@ export const GPT_CNT = readOnly(0x90, {}, { reset: 0xffff });
 export const WORD_SWAP = readWrite(0x98);
 export const FREE_RUN = readOnly(0x9c);
 /** Reading it clears it. */
-export const RX_DROP = readOnly(0xa0);
+export const RX_DROP = readOnly(0xa0, {}, { readAction: 'clear' });
 export const MAC_CSR_CMD = readWrite(0xa4, { INDEX: bits(7, 0), READ: bit(30), BUSY: bit(31) });
 export const MAC_CSR_DATA = readWrite(0xa8);
 export const AFC_CFG = readWrite(0xac, {
@@ -261,7 +269,7 @@ export function wakeCrcOf(bytes: Iterable<number>): number {
 export const PHY = {
   MODE: readWrite(17, { ENERGYON: bit(1, 'read-only'), EDPWRDOWN: bit(13) }),
   /** Reading it clears it. */
-  CAUSES: readOnly(29, { LINK_DOWN: bit(4), NEGOTIATED: bit(6), ENERGY: bit(7) }),
+  CAUSES: readOnly(29, { LINK_DOWN: bit(4), NEGOTIATED: bit(6), ENERGY: bit(7) }, { readAction: 'clear' }),
   MASK: readWrite(30, { CAUSES: bits(7, 1) }),
   SPECIAL: readOnly(31, { IS_10: bit(2), IS_100: bit(3), FULL_DUPLEX: bit(4), NEGOTIATED: bit(12) }),
 };

@@ -4,10 +4,12 @@ import { EV_ENABLE, EV_PENDING, type LitexUartDescription, RXEMPTY, RXTX, TXEMPT
 
 export class LitexUart extends Uart {
   private readonly regs: RegisterBlock;
+  private readonly hasTxEmpty: boolean;
 
-  constructor({ base, irq, baud }: LitexUartDescription) {
+  constructor({ base, irq, baud, hasTxEmpty = true }: LitexUartDescription) {
     super(irq, baud);
     this.regs = new RegisterBlock(base);
+    this.hasTxEmpty = hasTxEmpty;
   }
 
   start(): void {
@@ -19,7 +21,7 @@ export class LitexUart extends Uart {
   }
 
   protected hasSentAll(): boolean {
-    return this.regs.isSet(TXEMPTY.EMPTY);
+    return this.hasTxEmpty ? this.regs.isSet(TXEMPTY.EMPTY) : this.hasRoom();
   }
 
   protected hasInput(): boolean {

@@ -6,6 +6,8 @@ export interface LitexUartDescription {
   readonly base: u32;
   readonly irq?: i32;
   readonly baud: u32;
+  /** False for a design from before LiteX had TXEMPTY and RXFULL. A flush then waits only for room. */
+  readonly hasTxEmpty?: boolean;
 }
 
 export const FIFO_BYTES = 16;

@@ -30,16 +30,20 @@ export const BMCR = readWrite(0, {
 
 // The MODES fields hold, from their lowest bit up, half and full duplex of each speed: the order of `LinkMode`.
 
-export const BMSR = readOnly(1, {
-  EXTENDED_REGISTERS: bit(0),
-  /** After a drop it reads 0 once, even if the link is back. */
-  LINK: bit(2),
-  AN_ABLE: bit(3),
-  AN_COMPLETE: bit(5),
-  /** Register 15 exists, as it does in every gigabit PHY. */
-  EXTENDED_STATUS: bit(8),
-  MODES: bits(14, 11),
-});
+export const BMSR = readOnly(
+  1,
+  {
+    EXTENDED_REGISTERS: bit(0),
+    /** After a drop it reads 0 once, even if the link is back. */
+    LINK: bit(2),
+    AN_ABLE: bit(3),
+    AN_COMPLETE: bit(5),
+    /** Register 15 exists, as it does in every gigabit PHY. */
+    EXTENDED_STATUS: bit(8),
+    MODES: bits(14, 11),
+  },
+  { readAction: 'modify' },
+);
 export const PHYID1 = readOnly(2);
 export const PHYID2 = readOnly(3);
 

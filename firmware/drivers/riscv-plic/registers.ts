@@ -15,4 +15,4 @@ export const PENDING = readOnly(0x1000);
 export const ENABLE = readWrite(0x2000);
 export const THRESHOLD = readWrite(0x200000);
 /** A read takes the most urgent source, or gives 0. That source is then held back until its number is written here. */
-export const CLAIM = readWrite(0x200004);
+export const CLAIM = readWrite(0x200004, {}, { readAction: 'modify' });

@@ -48,7 +48,7 @@ export enum Queue {
 
 export const TIMER = {
   /** Reading it latches COUNT_LOW. */
-  COUNT_HIGH: readOnly(0x00),
+  COUNT_HIGH: readOnly(0x00, {}, { readAction: 'modify' }),
   COUNT_LOW: readOnly(0x04),
   /** Q8.24 nanoseconds a cycle. The counter keeps the eight bits that it does not show. */
   INCREMENT: readWrite(0x08),
@@ -206,7 +206,7 @@ export const TIME_TRIGGERED = {
 
 export const BUFFERS = {
   /** Reading it takes a buffer, with one reference. */
-  ALLOCATE: readOnly(0x00, { VALID: bit(31), ID: bits(10, 0) }),
+  ALLOCATE: readOnly(0x00, { VALID: bit(31), ID: bits(10, 0) }, { readAction: 'modify' }),
   RETAIN: writeOnly(0x04, { ID: bits(10, 0) }),
   RELEASE: writeOnly(0x08, { ID: bits(10, 0) }),
   FREE: readOnly(0x0c),
@@ -278,7 +278,7 @@ export const GPIO = {
 /** The STDIO and the configuration FIFO: 512 words each way between the CPU and the host PC, a byte in each. */
 export const HOST_FIFO_WORDS = 512;
 export const HOST_FIFO = {
-  RECEIVE: readOnly(0x00),
+  RECEIVE: readOnly(0x00, {}, { readAction: 'modify' }),
   SEND: writeOnly(0x04),
   STATUS: readOnly(0x08, { RECEIVED: bit(0), SEND_FULL: bit(1), SEND_EMPTY: bit(2) }),
   /** It drives the interrupt line. */

@@ -20,10 +20,10 @@ export const FIFO_BYTES = 16;
 /** Ticks of the divided clock in one bit. */
 export const OVERSAMPLING = 16;
 
-export const RBR = readOnly(0, { DATA: bits(7, 0) });
+export const RBR = readOnly(0, { DATA: bits(7, 0) }, { readAction: 'modify' });
 export const THR = writeOnly(0, { DATA: bits(7, 0) });
 export const IER = readWrite(1, { RX_DATA: bit(0), THR_EMPTY: bit(1), LINE_STATUS: bit(2), MODEM_STATUS: bit(3) });
-export const IIR = readOnly(2, { CAUSE: bits(3, 0), FIFOS: bits(7, 6) });
+export const IIR = readOnly(2, { CAUSE: bits(3, 0), FIFOS: bits(7, 6) }, { readAction: 'modify' });
 export const FCR = writeOnly(2, {
   ENABLE: bit(0),
   RESET_RX: bit(1),
@@ -44,15 +44,19 @@ export const LCR = readWrite(3, {
 });
 export const MCR = readWrite(4, { DTR: bit(0), RTS: bit(1), OUT1: bit(2), OUT2: bit(3), LOOP: bit(4) });
 /** Reading it clears the error bits. */
-export const LSR = readOnly(5, { DATA_READY: bit(0), OVERRUN: bit(1), THR_EMPTY: bit(5), TX_EMPTY: bit(6) });
+export const LSR = readOnly(
+  5,
+  { DATA_READY: bit(0), OVERRUN: bit(1), THR_EMPTY: bit(5), TX_EMPTY: bit(6) },
+  { readAction: 'modify' },
+);
 /** Clear to send, data set ready and carrier detect are on. */
-export const MSR = readOnly(6, {}, { reset: 0xb0 });
+export const MSR = readOnly(6, {}, { readAction: 'modify', reset: 0xb0 });
 export const SCR = readWrite(7, { DATA: bits(7, 0) });
 
 export const DIVISOR = { DLL: readWrite(0, { DATA: bits(7, 0) }), DLM: readWrite(1, { DATA: bits(7, 0) }) };
 
 /** Only the DesignWare core has this. It is busy while it sends, and while it holds input. Reading ends `Cause.Busy`. */
-export const DESIGNWARE = { USR: readOnly(31, { BUSY: bit(0) }) };
+export const DESIGNWARE = { USR: readOnly(31, { BUSY: bit(0) }, { readAction: 'modify' }) };
 
 /** Values of IIR.CAUSE, most urgent first. */
 export enum Cause {
