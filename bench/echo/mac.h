@@ -55,7 +55,7 @@ static void describe(volatile struct descriptor *d, u8 *buffer, u32 length, u32 
 
 static void hand_over(volatile struct channel *channel, volatile struct descriptor *last) {
   tsfw_barrier();
-  channel->tail = (u32)last;
+  PUT(channel->tail, (u32)last);
 }
 
 static u32 count_waiting(void) {
@@ -92,49 +92,49 @@ static void mac_update_counters(void) {
   for (u32 deadline = deadline_after(FIFO_DRAIN_US); !has_passed(deadline);) {}
   i32 may_still_come = count_waiting() == SLOTS - 1 ? FIFO_FRAMES : 0;
   count_lost(missing_of(good) - may_still_come);
-  if (missing_of(MAC(RX_GOOD)) == 0) MAC(IS) = RX_FIFO_OVERRUN;
+  if (missing_of(MAC(RX_GOOD)) == 0) PUT(MAC(IS), RX_FIFO_OVERRUN);
 }
 
-static void on_received(void) { S2MM->status = S2MM->status; }
+static void on_received(void) { PUT(S2MM->status, S2MM->status); }
 
 static void on_sent(void) {
-  MM2S->control &= ~IOC_IRQ_EN;
-  MM2S->status = MM2S->status;
+  PUT(MM2S->control, MM2S->control & ~IOC_IRQ_EN);
+  PUT(MM2S->status, MM2S->status);
 }
 
 static void apply_speed(void) {
-  if (mac_link != DOWN) MAC(EMMC) = (MAC(EMMC) & 0xffffff) | (mac_link == FULL_1000 ? 2u : mac_link == FULL_100) << 30;
+  if (mac_link != DOWN) PUT(MAC(EMMC), (MAC(EMMC) & 0xffffff) | (mac_link == FULL_1000 ? 2u : mac_link == FULL_100) << 30);
 }
 
 static int reset_channel(volatile struct channel *channel) {
-  channel->control = RESET | EACH_PACKET;
+  PUT(channel->control, RESET | EACH_PACKET);
   return wait_until(&channel->control, RESET, 0, 10000);
 }
 
 static int mac_reset(void) { return reset_channel(MM2S) ?: reset_channel(S2MM); }
 
 static void mac_resume(void) {
-  MAC(UAW0) = own_mac[0] | own_mac[1] << 8 | own_mac[2] << 16 | own_mac[3] << 24;
-  MAC(UAW1) = own_mac[4] | own_mac[5] << 8;
+  PUT(MAC(UAW0), own_mac[0] | own_mac[1] << 8 | own_mac[2] << 16 | own_mac[3] << 24);
+  PUT(MAC(UAW1), own_mac[4] | own_mac[5] << 8);
   for (int filter = 0; filter < 4; filter++) {
-    MAC(FMI) = filter;
-    MAC(AF0) = 0;
-    MAC(AF1) = 0;
+    PUT(MAC(FMI), filter);
+    PUT(MAC(AF0), 0);
+    PUT(MAC(AF1), 0);
   }
   seen.crc_errors = MAC(RX_FCS_ERRORS);
   seen.length_errors = read_length_errors();
   seen.good += missing_of(MAC(RX_GOOD));
   apply_speed();
-  MAC(RAF) = 0;
-  MAC(FCC) = 0;
-  MAC(TC) = ENABLE | VLAN;
-  MAC(RCW1) = ENABLE | VLAN | SKIP_LENGTH_CHECK;
+  PUT(MAC(RAF), 0);
+  PUT(MAC(FCC), 0);
+  PUT(MAC(TC), ENABLE | VLAN);
+  PUT(MAC(RCW1), ENABLE | VLAN | SKIP_LENGTH_CHECK);
   tx_tail = tx_head;
-  MM2S->current = (u32)&tx_ring[tx_head];
-  MM2S->control = EACH_PACKET | ERR_IRQ_EN | RUN;
+  PUT(MM2S->current, (u32)&tx_ring[tx_head]);
+  PUT(MM2S->control, EACH_PACKET | ERR_IRQ_EN | RUN);
   u32 waiting = count_waiting();
-  S2MM->current = (u32)&rx_ring[(rx_tail + waiting) % SLOTS];
-  S2MM->control = EACH_PACKET | IOC_IRQ_EN | ERR_IRQ_EN | RUN;
+  PUT(S2MM->current, (u32)&rx_ring[(rx_tail + waiting) % SLOTS]);
+  PUT(S2MM->control, EACH_PACKET | IOC_IRQ_EN | ERR_IRQ_EN | RUN);
   if (waiting < SLOTS - 1) hand_over(S2MM, &rx_ring[(rx_tail - 2) % SLOTS]);
 }
 
@@ -201,7 +201,7 @@ static void mac_release(void) {
 static void mac_bounce(u8 *frame, u32 length) {
   if (AFTER(tx_head) == tx_tail && !reclaim() && !restart_if_halted()) {
     counters.send_ring_full++;
-    MM2S->control |= IOC_IRQ_EN;
+    PUT(MM2S->control, MM2S->control | IOC_IRQ_EN);
   } else if (mac_link == DOWN) {
     counters.send_errors++;
   } else {

@@ -9,10 +9,10 @@ enum { PHY_RESET = 0x8000, AN_ENABLE = 0x1000, RESTART_AN = 0x200, LINK = 4, AN_
 static u32 advertised, phy_link;
 
 static int mdio_transfer(u32 op, u32 reg, u32 value) {
-  MAC(MDIO_MC) = MDIO_ENABLE | MDIO_DIVIDER;
+  PUT(MAC(MDIO_MC), MDIO_ENABLE | MDIO_DIVIDER);
   if (wait_until(&MAC(MDIO_MCR), MDIO_READY, MDIO_READY, 1000) != OK) return TIMEOUT;
-  MAC(MDIO_MWD) = value;
-  MAC(MDIO_MCR) = PHY_ADDRESS << 24 | reg << 16 | op << 14 | MDIO_INITIATE;
+  PUT(MAC(MDIO_MWD), value);
+  PUT(MAC(MDIO_MCR), PHY_ADDRESS << 24 | reg << 16 | op << 14 | MDIO_INITIATE);
   return wait_until(&MAC(MDIO_MCR), MDIO_READY, MDIO_READY, 1000);
 }
 

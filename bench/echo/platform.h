@@ -2,6 +2,8 @@
 #include "tsfw.h"
 
 #define REG(address) (*(volatile tsfw_word *)(address))
+/* With the barrier that `tsfw_write32` has. */
+#define PUT(reg, value) ((reg) = (value), tsfw_order_registers())
 
 enum { OK = 0, TIMEOUT = -1, NO_DEVICE = -3, UNSUPPORTED = -8 };
 enum { IRQ_RECEIVE = 0, IRQ_SEND = 1, IRQ_TIMER = 2, IRQ_UART = 5 };
@@ -20,7 +22,7 @@ u32 spurious_interrupts, unhandled_interrupts;
 
 static void attach(int line, void (*handler)(void)) {
   handlers[line] = handler;
-  INTC_SIE = 1u << line;
+  PUT(INTC_SIE, 1u << line);
 }
 
 void tsfw_interrupt(void) {
@@ -30,14 +32,14 @@ void tsfw_interrupt(void) {
     return;
   }
   u32 bit = 1u << line;
-  if (bit & INTC_EDGES) INTC_IAR = bit;
+  if (bit & INTC_EDGES) PUT(INTC_IAR, bit);
   if (handlers[line]) {
     handlers[line]();
   } else {
     unhandled_interrupts++;
-    INTC_CIE = bit;
+    PUT(INTC_CIE, bit);
   }
-  INTC_IAR = bit & ~INTC_EDGES;
+  PUT(INTC_IAR, bit & ~INTC_EDGES);
   woken = true;
 }
 
@@ -60,9 +62,9 @@ static u32 second_ticks, second_micros;
 static volatile bool alarm_pending;
 
 static void run_counter(int counter, u32 from, u32 mode) {
-  TIMER_TLR(counter) = from;
-  TIMER_TCSR(counter) = LOAD | TINT;
-  TIMER_TCSR(counter) = ENT | mode;
+  PUT(TIMER_TLR(counter), from);
+  PUT(TIMER_TCSR(counter), LOAD | TINT);
+  PUT(TIMER_TCSR(counter), ENT | mode);
 }
 
 static u32 micros(void) {
@@ -138,7 +140,7 @@ static void on_input(void) {
 static int get_char(void) { return input_head == input_tail ? -1 : input[input_tail++]; }
 
 static void put_char(char c) {
-  if (uart_status() & THR_EMPTY || uart_wait(THR_EMPTY)) UART(THR) = c;
+  if (uart_status() & THR_EMPTY || uart_wait(THR_EMPTY)) PUT(UART(THR), c);
 }
 
 static void print(const char *text) {
@@ -154,19 +156,19 @@ static void print_number(u32 value) {
 }
 
 static void platform_start(void) {
-  INTC_IER = 0;
-  INTC_IAR = ~0u;
-  INTC_MER = 3;
+  PUT(INTC_IER, 0);
+  PUT(INTC_IAR, ~0u);
+  PUT(INTC_MER, 3);
   run_counter(CLOCK, 0, ARHT);
   run_counter(ALARM, 1u << 31, UDT | ENIT);
   attach(IRQ_TIMER, on_alarm);
-  UART(LCR) = DLAB;
-  UART(DLL) = CLOCK_HZ / 16 / 115200;
-  UART(DLM) = 0;
-  UART(LCR) = EIGHT_BITS;
-  UART(FCR) = FIFO_ENABLE;
-  UART(MCR) = DTR_RTS_OUT2;
-  UART(IER) = RX_DATA;
+  PUT(UART(LCR), DLAB);
+  PUT(UART(DLL), CLOCK_HZ / 16 / 115200);
+  PUT(UART(DLM), 0);
+  PUT(UART(LCR), EIGHT_BITS);
+  PUT(UART(FCR), FIFO_ENABLE);
+  PUT(UART(MCR), DTR_RTS_OUT2);
+  PUT(UART(IER), RX_DATA);
   on_input();
   attach(IRQ_UART, on_input);
   tsfw_enable_interrupts();

@@ -15,7 +15,7 @@ import {
   UNDEFINED,
   type Value,
 } from '../ir/value.ts';
-import { refuse, refuseDynamic } from '../refusal.ts';
+import { LibraryRefusal, refuse, refuseDynamic } from '../refusal.ts';
 import { Evaluator } from './evaluator.ts';
 import { inlineBody } from './policy.ts';
 import { Frame, type Target } from './solver.ts';
@@ -142,7 +142,7 @@ function call(
     refuse(at, `\`${expr.name}\` is not a function.`, 'Call a function.');
   const candidates = solver.heap.members(callees);
   const results: Value[] = [];
-  const targets = candidates.map((callee): Target => {
+  const enter = (callee: Ref): Target => {
     const template = solver.templates.of(callee, expr.name, at);
     const receiver = !template.receiver
       ? UNDEFINED
@@ -164,7 +164,11 @@ function call(
     if (evaluator.isRecording) solver.call(instance, target, inputs);
     results.push(evaluator.read(target.result));
     return { callee, receiver, instance: target };
-  });
-  scope.frame.calls.set(expr, targets);
+  };
+  try {
+    scope.frame.calls.set(expr, candidates.map(enter));
+  } catch (error) {
+    throw error instanceof LibraryRefusal ? error.from(at) : error;
+  }
   return joinAll(results);
 }

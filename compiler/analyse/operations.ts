@@ -5,7 +5,7 @@ import { INTRINSICS } from '../ir/intrinsics.ts';
 import type { Comparison, Expr, ExprOf } from '../ir/nodes.ts';
 import { calculate, rangeOfBits, wrapRange } from '../ir/range.ts';
 import { integers, isInteger, isNever, NEVER, present, truth, type Value } from '../ir/value.ts';
-import { type Place, refuse, refuseDynamic } from '../refusal.ts';
+import { LibraryRefusal, type Place, refuse, refuseDynamic } from '../refusal.ts';
 import type { Evaluator } from './evaluator.ts';
 import { fitted, passing } from './facts.ts';
 
@@ -65,7 +65,7 @@ function evaluateIntrinsic(evaluator: Evaluator, expr: ExprOf<'intrinsic'>, oper
     case 'outOfRange':
       return NEVER;
     case 'refuse':
-      return refuse(at, firsts[0].js as string, seconds[0].js as string);
+      throw new LibraryRefusal(at, firsts[0].js as string, seconds[0].js as string);
     case 'mayMatch':
       return truth(firsts.some(({ js }) => new RegExp(seconds[0].js as string).test(js as string)));
     case 'isBytes':
