@@ -10,7 +10,7 @@ const { runSeed } = await import('./campaign.ts');
 const { ImageCache } = await import('./network/images.ts');
 const { readScenario } = await import('./format/read.ts');
 
-const [briefing] = (await messages.next()).value;
-const scenario = readScenario(briefing.source, briefing.options);
-const images = new ImageCache().adopt(briefing.images);
+const [setup] = (await messages.next()).value;
+const scenario = readScenario(setup.source, setup.options);
+const images = new ImageCache().adopt(setup.images);
 for await (const [seed] of messages) process.send?.(await runSeed(scenario, seed, images), () => {});

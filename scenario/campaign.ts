@@ -29,7 +29,7 @@ export interface SeedResult {
 }
 
 /** What a worker is told first. After that it is sent a seed at a time. */
-export interface Briefing {
+export interface WorkerSetup {
   readonly source: string | ScenarioInput;
   readonly options: Omit<ReadScenarioOptions, 'fs'>;
   readonly images: BuiltImages;
@@ -59,8 +59,8 @@ export async function runCampaign(
     await work(runHere);
     return results;
   }
-  const briefing = { source, options, images: await images.built() };
-  const workers = Array.from({ length: count }, () => startWorker(briefing));
+  const setup = { source, options, images: await images.built() };
+  const workers = Array.from({ length: count }, () => startWorker(setup));
   try {
     await Promise.all(workers.map(({ run }) => work(run)));
   } finally {
@@ -88,9 +88,9 @@ export function summarise({ seed, checks, boards, streams, faults }: ScenarioRes
   };
 }
 
-function startWorker(briefing: Briefing): { run: (seed: number) => Promise<SeedResult>; stop: () => void } {
+function startWorker(setup: WorkerSetup): { run: (seed: number) => Promise<SeedResult>; stop: () => void } {
   const child = fork(new URL('campaign-worker.js', import.meta.url), { execArgv: [], serialization: 'advanced' });
-  child.send(briefing);
+  child.send(setup);
   const run = (seed: number): Promise<SeedResult> =>
     new Promise((resolve, reject) => {
       const fail = (): void => reject(new Error(`The process that ran seed ${seed} ended without a result.`));

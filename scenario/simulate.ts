@@ -86,7 +86,7 @@ export function simulate(
 }
 
 /** Throws what `simulate` would for a wrong name, port or gauge. The runners need no firmware, and are used up. */
-export function rehearse(scenario: Scenario, runners: ReadonlyMap<string, Runner>): void {
+export function validate(scenario: Scenario, runners: ReadonlyMap<string, Runner>): void {
   arm(new Network(scenario, runners), null);
 }
 

@@ -28,6 +28,9 @@ const BOARD: BoardDescription = {
 /** What a program may ask for with `dg-require-effective-target` that a bare 32-bit CPU lacks. */
 const LACKING = ['c99_runtime', 'dfp', 'fileio', 'int128', 'mmap'];
 
+/** GCC calls these by itself, so the run time must have them. */
+const OUR_HELPER = /^`(mem(cpy|move|set|cmp)|__\w+[sd]i[234])`/;
+
 /** `unlinkable`: it needs a C library or floating point. `skipped`: its own directives say that it is not for us. */
 export type Verdict = 'passed' | 'failed' | 'skipped' | 'unlinkable';
 
@@ -98,7 +101,7 @@ export async function runProgram(name: string, cpu: CpuName): Promise<Result> {
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     const lack = /`\w+` is not defined|uses floating point|\S+\.h: No such file/.exec(error.message);
-    if (lack) return { verdict: 'unlinkable', reason: lack[0] };
+    if (lack && !OUR_HELPER.test(lack[0])) return { verdict: 'unlinkable', reason: lack[0] };
     failure = error.message;
   }
   return failure === undefined ? { verdict: 'passed' } : { verdict: 'failed', reason: failure };

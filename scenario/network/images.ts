@@ -16,7 +16,7 @@ import { type Elf, MAX_ELF_BYTES, readElf } from '../../support/elf/index.ts';
 import { readBinaryFile } from '../../support/files.ts';
 import { InputError } from '../../support/input-error.ts';
 import type { Scenario } from '../format/schema.ts';
-import { rehearse } from '../simulate.ts';
+import { validate } from '../simulate.ts';
 
 interface Image {
   readonly board: BoardDescription;
@@ -38,7 +38,7 @@ export class ImageCache {
   async load(scenario: Scenario, isShortLived: boolean = false): Promise<Map<string, Runner>> {
     const builds = Object.keys(scenario.boards).map((name) => ({ name, options: buildOptionsOf(scenario, name) }));
     // A slip in the file should not have to wait for the compiler.
-    if (builds.some(({ options }) => !this.images.has(keyOf(options)))) rehearse(scenario, await emptyBoards(builds));
+    if (builds.some(({ options }) => !this.images.has(keyOf(options)))) validate(scenario, await emptyBoards(builds));
     const waiting = [...builds];
     // GCC runs beside the compiler, so a few builds at once keep the cores busy.
     const work = async (): Promise<void> => {

@@ -147,11 +147,11 @@ test('a hardware loop can end at code that was hot before the loop was set up', 
     if (opcode === BRANCH_BELOW_1000) emit.jump(0, 'total < 1000');
     if (opcode === HALT) emit.halt('total');
     if (opcode === LOOP_ONCE) {
-      emit.call('markLandmark', '2');
+      emit.call('markLoopEnd', '2');
       emit.set('rounds', 'total === 1000 ? 500 : 0');
       emit.jump(0, 'rounds > 0');
     }
-    if (emit.endsAtLandmark) {
+    if (emit.endsLoop) {
       emit.set('rounds', 'rounds - 1');
       emit.jump(0, 'rounds > 0');
     }

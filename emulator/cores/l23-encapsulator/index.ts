@@ -51,11 +51,11 @@ export default class EncapsulatorModel {
     const domain = this.byteClock();
     const fifo = new AsyncFifo(FIFO_DEPTH, domain, this.coreClock, this.random, this.crossing);
     const [received, overflows, bad] = [RECEIVED, OVERFLOWS, BAD_FRAMES].map((register) => this.counter(register));
-    new Receiver(addFastEthernetPort(this.machine, port), domain, fifo, (fate, bytes) => {
+    new Receiver(addFastEthernetPort(this.machine, port), domain, fifo, (outcome, bytes) => {
       received.increment();
-      if (fate === 'stored') return;
-      (fate === 'receive-fifo-full' ? overflows : bad).increment();
-      this.machine.probes.onDrop?.(port, fate, bytes);
+      if (outcome === 'stored') return;
+      (outcome === 'receive-fifo-full' ? overflows : bad).increment();
+      this.machine.probes.onDrop?.(port, outcome, bytes);
     });
     return fifo;
   }

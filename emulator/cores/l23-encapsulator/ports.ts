@@ -8,7 +8,7 @@ import { LINE_BYTES, TLAST, TUSER } from './buffer.ts';
 
 const IDLE_CYCLES = FCS_BYTES + GAP_BYTES + PREAMBLE_BYTES;
 
-export type Fate = 'stored' | 'receive-fifo-full' | 'bad-frame';
+export type FrameOutcome = 'stored' | 'receive-fifo-full' | 'bad-frame';
 
 /** The wire cannot wait. A frame that meets a full FIFO is ended with `tuser`, so that the buffer forgets it. */
 export class Receiver {
@@ -24,7 +24,7 @@ export class Receiver {
     jack: Jack,
     domain: ClockDomain,
     private readonly fifo: AsyncFifo,
-    private readonly onFrame: (fate: Fate, bytes: Uint8Array) => void,
+    private readonly onFrame: (outcome: FrameOutcome, bytes: Uint8Array) => void,
   ) {
     jack.onFrame = (frame: Frame): void => {
       if (frame.bytes.length > 0) this.frames.push(frame);

@@ -151,5 +151,5 @@ export function decode(emit: Emitter, core: ArcFeatures = arcFeatures()): void {
   if (!control) execute(emit, instruction);
   const jump = control?.(emit, instruction, core);
   const hasBranched = jump ? takeBranch(emit, jump, instruction.modifiers.includes('d')) : '0';
-  if (emit.endsAtLandmark && hasBranched !== null) closeLoop(emit, hasBranched);
+  if (emit.endsLoop && hasBranched !== null) closeLoop(emit, hasBranched);
 }

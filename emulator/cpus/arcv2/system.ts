@@ -75,8 +75,8 @@ export function sleep(emit: Emitter, { operands }: Instruction): void {
 }
 
 export function setLoopEnd(emit: Emitter, address: Expression): void {
-  // Whatever LP_END holds is a landmark already.
-  emit.when(`lp_end !== ${address}`, () => emit.call('markLandmark', address));
+  // Whatever LP_END holds is marked already.
+  emit.when(`lp_end !== ${address}`, () => emit.call('markLoopEnd', address));
   emit.set('lp_end', address);
 }
 

@@ -23,7 +23,7 @@ export class CodeCache {
   private readonly lookup: (Unit | null)[] = new Array(LOOKUP_SLOTS).fill(null);
   /** The halfwords that units were decoded from. */
   private readonly halfwords = new Set<number>();
-  private readonly landmarks = new Set<number>();
+  private readonly loopEnds = new Set<number>();
   private readonly slots: ReadonlyMap<string, number>;
   /** Units that are on their way to being hot, in the order in which they became so. */
   private warm: Unit[] = [];
@@ -98,9 +98,9 @@ export class CodeCache {
     this.dropRegionsOf(access.unit);
   }
 
-  addLandmark(address: number): void {
-    if (this.landmarks.has(address)) return;
-    this.landmarks.add(address);
+  addLoopEnd(address: number): void {
+    if (this.loopEnds.has(address)) return;
+    this.loopEnds.add(address);
     for (const unit of this.units.values()) {
       if (unit.end !== address) continue;
       this.dropRegionsOf(unit);
@@ -125,7 +125,7 @@ export class CodeCache {
     if (address % this.instructionSet.codeAlignment !== 0) {
       throw new Undecodable(`a jump to ${hex(address)}, which is misaligned`);
     }
-    const emitter = new Emitter(address, bus, this.landmarks, this.slots);
+    const emitter = new Emitter(address, bus, this.loopEnds, this.slots);
     this.instructionSet.decode(emitter);
     const unit = emitter.finish(this.instructionSet);
     this.units.set(address, unit);

@@ -18,7 +18,7 @@ export class CodeView {
   private chain: Chain | null = null;
   /** Of the cache, when the chain was last known to have no stale link. */
   private generation = 0;
-  private readonly landmarks = new Set<number>();
+  private readonly loopEnds = new Set<number>();
 
   constructor(
     private readonly instructionSet: InstructionSet,
@@ -34,7 +34,7 @@ export class CodeView {
     if (!this.isStale && this.checked === this.cache.history.length) return;
     if (this.isStale || !this.cache.matches(this.bus, this.checked)) {
       this.cache = CodeCache.for(this.instructionSet, this.bus);
-      for (const address of this.landmarks) this.cache.addLandmark(address);
+      for (const address of this.loopEnds) this.cache.addLoopEnd(address);
       this.chain?.unlinkAll();
       this.chain = null;
       this.map.clear();
@@ -61,10 +61,10 @@ export class CodeView {
   }
 
   /** Returns whether it is new. */
-  addLandmark(address: number): boolean {
-    if (this.landmarks.has(address)) return false;
-    this.landmarks.add(address);
-    this.cache.addLandmark(address);
+  addLoopEnd(address: number): boolean {
+    if (this.loopEnds.has(address)) return false;
+    this.loopEnds.add(address);
+    this.cache.addLoopEnd(address);
     return true;
   }
 

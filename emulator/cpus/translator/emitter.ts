@@ -55,7 +55,7 @@ export class Emitter {
   constructor(
     address: number,
     private readonly bus: Bus,
-    private readonly landmarks: ReadonlySet<number>,
+    private readonly loopEnds: ReadonlySet<number>,
     private readonly slots: ReadonlyMap<string, number>,
   ) {
     this.unit = new Unit(address);
@@ -68,9 +68,9 @@ export class Emitter {
     return this.unit.end;
   }
 
-  /** Whether `end` is an address that was passed to `markLandmark`. */
-  get endsAtLandmark(): boolean {
-    return this.landmarks.has(this.end);
+  /** Whether `end` is an address that was passed to `markLoopEnd`. */
+  get endsLoop(): boolean {
+    return this.loopEnds.has(this.end);
   }
 
   /** Takes the next bytes of code, in the bus's byte order. */

@@ -161,7 +161,7 @@ export abstract class TranslatingCpu implements Cpu, Host {
       if (this.isFetchOnly(at, 'read')) value = 0;
       else value = bus.watch ? bus.watch.load(at, size) : bus.read(at, size);
     }
-    this.lookRound();
+    this.checkForEvents();
     const unused = access.isSigned ? 32 - 8 * size : 0;
     return (value << unused) >> unused;
   }
@@ -174,7 +174,7 @@ export abstract class TranslatingCpu implements Cpu, Host {
     const memory = this.memoryFor(access, address);
     if (memory) bus.writeMemory(memory, address, size, value);
     else this.storeOnBus(this.beginAccess(access, left, address), size, value);
-    this.lookRound();
+    this.checkForEvents();
   }
 
   call(call: Call, left: number, first: number, second: number, third: number): number {
@@ -182,7 +182,7 @@ export abstract class TranslatingCpu implements Cpu, Host {
     if (pc !== null) this.synchronise(pc, left);
     call.method ??= Reflect.get(this, call.name) as NonNullable<Call['method']>;
     const result = text === null ? call.method.call(this, first, second, third) : call.method.call(this, text, first);
-    this.lookRound();
+    this.checkForEvents();
     return result | 0;
   }
 
@@ -224,9 +224,9 @@ export abstract class TranslatingCpu implements Cpu, Host {
     this.stopAs('crashed');
   }
 
-  /** From now on, a unit that ends at `address` is decoded with `endsAtLandmark` set: the end of a hardware loop. */
-  markLandmark(address: number): void {
-    if (this.code.addLandmark(address)) this.mustStop = true;
+  /** From now on, a unit that ends at `address` is decoded with `endsLoop` set: the end of a hardware loop. */
+  markLoopEnd(address: number): void {
+    if (this.code.addLoopEnd(address)) this.mustStop = true;
   }
 
   reportUnmodelled(what: string): void {
@@ -252,7 +252,7 @@ export abstract class TranslatingCpu implements Cpu, Host {
   }
 
   /** Follows whatever may have set an event. */
-  private lookRound(): void {
+  private checkForEvents(): void {
     this.mustStop ||= this.clock.nextEventAt < this.horizonNs;
     this.slots[SLOT.STOP] = this.mustStop ? 1 : 0;
   }
