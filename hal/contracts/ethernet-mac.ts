@@ -41,11 +41,35 @@ export class MacCounters {
   restarts: u32 = 0;
 }
 
+/** Which frames a MAC takes, besides broadcasts and its own. Call these after `start`; a restart keeps the settings. */
+export interface MulticastFilter {
+  /** Join each group once. A filter may be a hash, so other groups may arrive too. `Full`: the filter has no room. */
+  join(group: Uint8Array): Status;
+  /** Undoes one `join`. `NotFound`: the filter does not hold the group. */
+  leave(group: Uint8Array): Status;
+  /** Takes every frame. Turning it off restores the groups. */
+  setPromiscuous(on: boolean): Status;
+}
+
+/** IEEE 802.3 annex 31B flow control. It is off until it is set, and a restart keeps the setting. */
+export interface PauseControl {
+  /** Takes what the PHY negotiated: whether the MAC may send PAUSE frames, and whether it must obey them. */
+  setPause(maySend: boolean, obeys: boolean): Status;
+}
+
+/** An optional part of a MAC's driver. Only the features that an app creates are in its image. */
+export interface MacFeature {
+  /** Writes the feature's registers. The driver calls this after each reset of the MAC. */
+  configure(): Status;
+}
+
 /** Frames are read and built in the MAC's own buffers, without FCS. Traffic wakes `idle`. */
 export interface EthernetMac {
   readonly mdio: Mdio;
   /** The `LinkMode`s that the MAC can run, ORed. */
   readonly abilities: i32;
+  /** The longest frame that it sends and receives. Left out, it is `MAX_FRAME_BYTES`. */
+  readonly maxFrameBytes?: i32;
   /** Resets the hardware and opens it for frames to the six bytes of `address`, and broadcasts. */
   start(address: Uint8Array): Status;
   /** Follows the PHY. */
@@ -56,16 +80,22 @@ export interface EthernetMac {
   /** The length of the frame that `receive` returned. */
   readonly receivedLength: i32;
   release(): void;
-  /** Sends the received buffer back out, as edited in place, and releases it either way. */
+  /** Sends the received frame in place, as the caller has edited it, and releases the buffer either way. */
   bounce(length: i32): Status;
 
-  /** A buffer to build a frame in, or null if there is no room. Once granted, `commit` cannot fail. */
+  /** A buffer to build a frame in, or null if there is no room. It is the caller's until `commit`. */
   reserve(): Uint8Array | null;
-  /** Sends the reserved buffer, padded to the minimum length. */
+  /** Sends the reserved buffer, padded to the minimum length. A bad length or a dead link counts in `sendErrors`. */
   commit(length: i32): void;
 
   /** Brings the counters up to date with the hardware's. */
   readCounters(): MacCounters;
+
+  // These are for build time only, and a MAC leaves out what its hardware lacks. Each `use` adds the feature to the
+  // image, and gives the same object every time.
+  useMulticastFilter?(): MulticastFilter;
+  usePauseControl?(): PauseControl;
+  addFeature?(feature: MacFeature): void;
 }
 
 /** A PHY, as its MAC's user sees it. */

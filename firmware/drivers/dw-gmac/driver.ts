@@ -62,6 +62,7 @@ const DAMAGE = RDES0.CE.mask | RDES0.RE.mask;
 export class DwGmac implements EthernetMac {
   readonly mdio: DwGmacMdio;
   readonly abilities: i32 = LinkMode.Half10 | LinkMode.Full10 | LinkMode.Half100 | LinkMode.Full100 | LinkMode.Full1000;
+  readonly maxFrameBytes: i32;
   receivedLength: i32 = 0;
 
   // The rest of the public fields are for features.
@@ -80,7 +81,6 @@ export class DwGmac implements EthernetMac {
   onSendStamp: ((slot: i32) => void) | null = null;
 
   protected readonly counters = new DwGmacCounters();
-  protected readonly maxFrameBytes: i32;
   /** Set by the handler. Only a reset gets the engine going again. */
   private hasFaulted = false;
   private readonly busMode: u32;
