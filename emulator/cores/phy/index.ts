@@ -40,7 +40,7 @@ export default class PhyModel implements MdioDevice {
   constructor(
     private readonly machine: Machine,
     private readonly name: string,
-    { address, port, id = DEFAULT_ID, abilities = ALL_MODES }: registers.PhyDescription,
+    { address = 1, port, id = DEFAULT_ID, abilities = ALL_MODES }: registers.PhyDescription,
     vendorRegisters: Readonly<Record<string, unknown>> = {},
   ) {
     this.address = address;

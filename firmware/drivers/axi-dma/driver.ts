@@ -1,4 +1,4 @@
-import { dmaBarrier, type i32, syncForCpu, syncForDevice, type u32 } from 'tsfw/hal';
+import { dmaBarrier, type i32, polledLine, syncForCpu, syncForDevice, type u32 } from 'tsfw/hal';
 import { Channel } from './channel.ts';
 import { type AxiDmaDescription, DELAY_UNIT_CYCLES, DESCRIPTOR, DMACR, MM2S, S2MM } from './registers.ts';
 
@@ -10,7 +10,7 @@ const ERRORS = STATUS.INT_ERR.mask | STATUS.SLV_ERR.mask | STATUS.DEC_ERR.mask;
 /** Memory to stream. Sent descriptors are taken back when their room is needed, so sending costs no interrupt. */
 export class AxiDmaSender extends Channel {
   constructor({ base, sendIrq }: AxiDmaDescription, slots: i32, bufferBytes: i32) {
-    super(base + MM2S, sendIrq, slots, bufferBytes);
+    super(base + MM2S, sendIrq ?? polledLine(), slots, bufferBytes);
   }
 
   /** What `send` will send. */
@@ -64,7 +64,7 @@ export class AxiDmaReceiver extends Channel {
   private readonly control: u32;
 
   constructor(description: AxiDmaDescription, slots: i32, bufferBytes: i32, coalescing?: Coalescing) {
-    super(description.base + S2MM, description.receiveIrq, slots, bufferBytes);
+    super(description.base + S2MM, description.receiveIrq ?? polledLine(), slots, bufferBytes);
     const timing = coalescing ? coalescingBits(coalescing, description.clockHz) : DMACR.THRESHOLD.of(1);
     this.control = (timing | DMACR.IOC_IRQ_EN.mask) >>> 0;
   }

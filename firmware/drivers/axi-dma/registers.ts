@@ -4,9 +4,12 @@ import { bit, bits, type i32, readWrite, type u32 } from 'tsfw/hal';
 
 export interface AxiDmaDescription {
   readonly base: u32;
-  readonly sendIrq: i32;
-  readonly receiveIrq: i32;
+  /** A channel whose line is not wired is polled. */
+  readonly sendIrq?: i32;
+  readonly receiveIrq?: i32;
   readonly clockHz: u32;
+  /** From 32, the default, to 64. */
+  readonly addressBits?: i32;
 }
 
 /** Where each channel's registers begin: memory to stream, and stream to memory. */

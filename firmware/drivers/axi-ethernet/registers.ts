@@ -1,10 +1,12 @@
 // Xilinx AXI Ethernet: a full-duplex MAC for 10, 100 and 1000 Mbit/s, whose frames an AXI DMA moves.
 
 import { bit, bits, type i32, MIN_FRAME_BYTES, readOnly, readWrite, type u32 } from 'tsfw/hal';
+import type { PhyMode } from '../phy/registers.ts';
 
 export interface AxiEthernetDescription {
   readonly base: u32;
-  readonly irq: i32;
+  /** The driver does not use it. */
+  readonly irq?: i32;
   /** Of the bus, from which the MDIO clock is divided. */
   readonly clockHz: u32;
   /** Of the frame memory in each direction. */
@@ -12,6 +14,12 @@ export interface AxiEthernetDescription {
   /** The names of its AXI DMA and its PHY on the board. */
   readonly dma: string;
   readonly phy: string;
+  /** The default is GMII. MII has no gigabit, and 1000BASE-X nothing else. */
+  readonly phyMode?: PhyMode;
+  /** Parts that the core can be built without. Each is present by default. */
+  readonly frameBuffer?: boolean;
+  readonly frameFilter?: boolean;
+  readonly statistics?: boolean;
 }
 
 /** @deprecated Import it from `tsfw/hal`. */

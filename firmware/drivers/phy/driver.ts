@@ -26,6 +26,7 @@ import {
   MmdFunction,
   PHYID1,
   PHYID2,
+  type PhyWiring,
   SELECTOR_IEEE_802_3,
 } from './registers.ts';
 
@@ -38,9 +39,7 @@ export enum Pause {
   Either = 3,
 }
 
-export interface PhyOptions {
-  /** Without one, `start` takes the first PHY on the bus. */
-  readonly address?: i32;
+export interface PhyOptions extends PhyWiring {
   readonly pause?: Pause;
 }
 

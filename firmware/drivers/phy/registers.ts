@@ -2,15 +2,53 @@
 
 import { bit, bits, type i32, readOnly, readWrite } from 'tsfw/hal';
 
-export interface PhyDescription {
-  /** On the MDIO bus, from 0 to 31. */
-  readonly address: i32;
+/** How a MAC is wired to its PHY, as in a device tree's `phy-mode`. An RGMII suffix names the clocks that the PHY delays. */
+export const PHY_MODES = [
+  'mii',
+  'rmii',
+  'gmii',
+  'rgmii',
+  'rgmii-id',
+  'rgmii-rxid',
+  'rgmii-txid',
+  'sgmii',
+  '1000base-x',
+] as const;
+export type PhyMode = (typeof PHY_MODES)[number];
+
+export type PhyChip =
+  '88e1111' | '88e1116r' | '88e1510' | 'dp83848' | 'dp83867' | 'ksz9031' | 'lan8720' | 'rtl8211e' | 'rtl8211f';
+
+/** What the driver and the model both know of a PHY's place on the board. */
+export interface PhyWiring {
+  /** On the MDIO bus, from 0 to 31. Without one, the driver takes the first PHY that answers. */
+  readonly address?: i32;
+  /** Without one, the PHY stays as its pins strap it, and no vendor's register is set. */
+  readonly phyMode?: PhyMode;
+  /** The chip that is fitted. Without one, the image can set up every chip that has the `phyMode`. */
+  readonly chip?: PhyChip;
+  /** The MDIO address of the MAC's own PCS, for SGMII and 1000BASE-X. */
+  readonly pcsAddress?: i32;
+  /** The highest speed to offer: 10, 100 or 1000. */
+  readonly maxMegabits?: i32;
+  /** A DP83867's RGMII delays, from 250 to 4000 in steps of 250. The default is 2000, which is all that the others have. */
+  readonly rxDelayPs?: i32;
+  readonly txDelayPs?: i32;
+  /** A DP83867 supplies the MAC's 625 MHz SGMII clock ("6-wire mode"). */
+  readonly sgmiiClock?: boolean;
+  /** A DP83867's RX_CTRL pin is strapped to mode 1 or 2, which selects a test mode. */
+  readonly rxCtrlStrapQuirk?: boolean;
+}
+
+export interface PhyDescription extends PhyWiring {
   /** For the model: the board's network port that its socket is. */
   readonly port?: i32;
-  /** For the model: registers 2 and 3 as one word. */
+  /** For the model: registers 2 and 3 as one word. A known chip's id selects its model. */
   readonly id?: number;
-  /** For the model: the `LinkMode`s that it has, ORed. The default is all of them. */
+  /** For the model: the `LinkMode`s that it has, ORed. The default is all that the chip has. */
   readonly abilities?: i32;
+  /** For the model: the mode that the chip's pins select at a hardware reset. */
+  readonly strappedMode?: PhyMode;
 }
 
 export const BMCR = readWrite(0, {
