@@ -36,6 +36,21 @@ export function recordWaveforms(machine: Machine, sink: TextSink): Vcd {
     for (const { line } of interruptsOf(description)) follow(`${name}_irq${line}`, machine.irq(line));
   }
 
+  for (const [name, group] of machine.pins) {
+    const isHigh = (pin: number): boolean => ((group.levels >>> pin) & 1) === 1;
+    const pins = Array.from({ length: group.width }, (_, pin) => vcd.wire(`${name}_${pin}`, isHigh(pin)));
+    group.watch(() => {
+      for (const [pin, drive] of pins.entries()) drive(clock.now, isHigh(pin));
+    });
+  }
+  if (machine.resets.hasSource) {
+    const drive = vcd.wire('board_reset', false);
+    machine.resets.listen(({ timeNs }) => {
+      drive(timeNs, true);
+      drive(timeNs, false);
+    });
+  }
+
   if (probes.gatedPorts.size > 0) {
     const gatesOf = (port: number): ReturnType<Vcd['wire']>[] =>
       Array.from({ length: GATES }, (_, queue) => vcd.wire(`port${port}_gate${queue}`, true));

@@ -58,9 +58,10 @@ export function wiresOf(site: Site): Wires {
       line.hasUnread = guard(hasUnread);
       return new UartShifter(clock, line, byteNs, { sent: guard(sent), received: guard(received) });
     },
-    pins(group, width, { pulledUp = 0, onChange } = {}) {
+    pins(group, width, { pulledUp = 0, activeLow = false, onChange } = {}) {
       const pins = machine.pinGroup(name, group, width);
-      pins.pullUp(pulledUp);
+      pins.isActiveLow ||= activeLow;
+      pins.pullUp(activeLow ? pins.mask : pulledUp);
       if (onChange) pins.listen(guard(onChange));
       return pins.connect();
     },
@@ -112,6 +113,9 @@ function i2cControllerOf({ machine, name, guard, shared }: Site, sharedWith: str
   shared.i2c = wire;
   const requested = new WeakMap<I2cTransaction, I2cTransaction>();
   return {
+    get isBusy() {
+      return wire.isBusy;
+    },
     get isDataHeld() {
       return wire.isDataHeld;
     },

@@ -1,17 +1,24 @@
+import { formatDuration } from '../../support/duration.ts';
 import type { Alarm, Clock } from './clock.ts';
+
+export interface Trap {
+  readonly file: string;
+  readonly line: number;
+  readonly cause: string;
+}
 
 export interface Reset {
   readonly timeNs: number;
   /** The part whose reset output did it. */
   readonly part: string;
+  /** The trap that the firmware had stopped at, if it had. */
+  readonly trap?: Trap;
 }
 
 /** The board's reset line, which parts such as a watchdog drive. */
 export class Resets {
   /** Whoever runs the firmware sets this. It must stop the CPU, and then call the machine's `reset`. */
   onRequest: (reset: Reset) => void;
-  /** How many have been carried out. */
-  count = 0;
   private readonly listeners: ((reset: Reset) => void)[] = [];
   private readonly alarms: Alarm[] = [];
 
@@ -20,6 +27,10 @@ export class Resets {
     onRequest: (reset: Reset) => void,
   ) {
     this.onRequest = onRequest;
+  }
+
+  get hasSource(): boolean {
+    return this.alarms.length > 0;
   }
 
   /** When the board will be reset unless the firmware acts, or `Infinity`. */
@@ -39,7 +50,12 @@ export class Resets {
 
   /** For the machine. */
   note(reset: Reset): void {
-    this.count++;
     for (const listener of this.listeners) listener(reset);
   }
+}
+
+/** Such as `reset by watchdog at 1.2s`. */
+export function describeReset({ part, timeNs, trap }: Reset): string {
+  const after = trap ? `, after a trap at ${trap.file}:${trap.line}: ${trap.cause}` : '';
+  return `reset by ${part} at ${formatDuration(timeNs)}${after}`;
 }

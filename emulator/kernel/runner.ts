@@ -1,17 +1,12 @@
 import type { Diagnostic } from './diagnostics.ts';
 import type { Machine, MachineOptions } from './machine.ts';
+import type { Trap } from './resets.ts';
 
 export interface RunOptions extends MachineOptions {
   /** Checks the rules about memory too: ownership, barriers and caches. A board with `cached` memory always does. */
   readonly check?: boolean;
   /** As `check`, and the first broken rule ends the run. */
   readonly strict?: boolean;
-}
-
-export interface Trap {
-  readonly file: string;
-  readonly line: number;
-  readonly cause: string;
 }
 
 /** Why a run ended. */

@@ -113,6 +113,8 @@ export interface MdioTransfer {
 
 /** Scenarios can inject `i2c-nak` and `i2c-stuck` on its bus. */
 export interface I2cController {
+  /** Some master has sent START, and not yet STOP. */
+  readonly isBusy: boolean;
   /** A device holds SDA low. */
   readonly isDataHeld: boolean;
   /** Sends START as soon as the bus is free, and then takes the transaction's steps. */
@@ -168,12 +170,16 @@ export interface Serial {
 export interface PinOptions {
   /** The pins that are high while nothing drives them. The others are then low. */
   readonly pulledUp?: number;
+  /** All are pulled up, and scenarios take a low pin for 1: a pressed button, or a lit LED. */
+  readonly activeLow?: boolean;
   readonly onChange?: (levels: number, previous: number) => void;
 }
 
 /** Pin n is bit n. Driving a pin against another driver breaks rule `pin-contention`. */
 export interface Pins {
   readonly levels: number;
+  /** A scenario, a waveform or a test follows these pins. */
+  readonly isWatched: boolean;
   /** Drives the pins of `outputs`, by default all, and releases the others. */
   drive(levels: number, outputs?: number): void;
 }

@@ -78,6 +78,10 @@ export class I2cWire {
     });
   }
 
+  get isBusy(): boolean {
+    return this.contenders.length > 0;
+  }
+
   get isDataHeld(): boolean {
     return this.dataHeldPulses > 0;
   }

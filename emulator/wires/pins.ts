@@ -9,11 +9,13 @@ interface Driver {
 export class PinGroup {
   levels = 0;
   readonly mask: number;
+  isActiveLow = false;
+  private isWatched = false;
   /** How a scenario or a test drives the pins. */
-  readonly outside: Pins;
+  private readonly outside = { high: 0, low: 0 };
   private pulledUp = 0;
   private contended = 0;
-  private readonly drivers: Driver[] = [];
+  private readonly drivers: Driver[] = [this.outside];
   private readonly listeners: ((levels: number, previous: number) => void)[] = [];
 
   /** `onContention` hears of pins that have just come to be driven both ways. Such a pin reads low. */
@@ -22,12 +24,27 @@ export class PinGroup {
     private readonly onContention: (pins: number) => void,
   ) {
     this.mask = 2 ** width - 1;
-    this.outside = this.connect();
   }
 
-  /** The levels that the pins have while nothing drives them. */
-  get idleLevels(): number {
-    return this.pulledUp;
+  /** As firmware and scenarios see the pins: 1 is active. */
+  get values(): number {
+    return this.isActiveLow ? (~this.levels & this.mask) >>> 0 : this.levels;
+  }
+
+  /** Drives these pins from outside the board, or with null, lets go of them. The others stay as they are. */
+  apply(pins: number, values: number | null): void {
+    const { outside } = this;
+    const levels = this.isActiveLow ? ~(values ?? 0) : (values ?? 0);
+    const driven = values === null ? 0 : pins & this.mask;
+    outside.high = (outside.high & ~pins) | (levels & driven);
+    outside.low = (outside.low & ~pins) | (~levels & driven);
+    this.settle();
+  }
+
+  /** For whoever is outside the board. Parts `listen`. */
+  watch(listener: () => void): void {
+    this.isWatched = true;
+    this.listen(listener);
   }
 
   listen(listener: (levels: number, previous: number) => void): void {
@@ -47,6 +64,9 @@ export class PinGroup {
     return {
       get levels(): number {
         return group.levels;
+      },
+      get isWatched(): boolean {
+        return group.isWatched;
       },
       drive(levels: number, outputs: number = group.mask): void {
         driver.high = levels & outputs & group.mask;
