@@ -2,6 +2,7 @@ import { constants } from 'node:os';
 import { formatShares, instructionsByFunction } from '../../compiler/profile.ts';
 import type { Diagnostic } from '../../emulator/kernel/diagnostics.ts';
 import { ImageRunner } from '../../emulator/kernel/image-runner.ts';
+import { describeReset } from '../../emulator/kernel/resets.ts';
 import { exitStatusOf, type Runner } from '../../emulator/kernel/runner.ts';
 import { formatDuration, MAX_DURATION_NS } from '../../support/duration.ts';
 import { InputError } from '../../support/input-error.ts';
@@ -44,9 +45,10 @@ export async function run(app: string, choices: RunChoices): Promise<number> {
   );
   const debugging = new Debugging(firmware, choices);
   const runner = await (choices.source ? loadSource : loadImage)(await debugging.prepare(), { seed, check, strict });
-  const { clock, console, diagnostics } = runner.machine;
+  const { clock, console, diagnostics, resets } = runner.machine;
   if (choices.profile && runner instanceof ImageRunner) runner.cpu.profile = new Map();
   diagnostics.listen((diagnostic) => note(describeDiagnostic(diagnostic)));
+  resets.listen((reset) => note(`The board was ${describeReset(reset)}.`));
 
   let status: number = ExitStatus.Failure;
   try {
@@ -55,6 +57,7 @@ export async function run(app: string, choices: RunChoices): Promise<number> {
     await debugging.attach(runner);
     const session = new Session(runner, ports, debugging, choices);
     let ending = await session.run();
+    if (ending.kind === 'time-up' && runner.trap) ending = { kind: 'trapped', ...runner.trap };
     const boardNs = clock.now;
     ports.stopReplays();
     if (ending.kind === 'halted' || ending.kind === 'trapped' || ending.kind === 'crashed') {

@@ -9,7 +9,8 @@ import type { Bus } from './bus.ts';
 import { offerCpuFaults } from './cpu-faults.ts';
 import { type Diagnostic, hex } from './diagnostics.ts';
 import { Machine } from './machine.ts';
-import type { Outcome, Pause, Runner, RunOptions, Trap } from './runner.ts';
+import type { Reset, Trap } from './resets.ts';
+import type { Outcome, Pause, Runner, RunOptions } from './runner.ts';
 
 export interface ImageOptions extends RunOptions {
   /** The image's file, for messages. */
@@ -23,6 +24,8 @@ const STACK_LIMITS = ['tsfw_stack_limit', '_stack_end', '__stack_limit', '__Stac
 
 /** A compiled image on a CPU model. */
 export class ImageRunner implements Runner {
+  trap: Trap | null = null;
+  private reset: Reset | null = null;
   private fatal: Diagnostic | null = null;
   private earlierInstructions = 0;
 
@@ -37,7 +40,8 @@ export class ImageRunner implements Runner {
     reporter.follow(cpu);
     machine.diagnostics.locate = (): string => this.place;
     if (options.strict) machine.diagnostics.listen((diagnostic) => this.stopFor(diagnostic));
-    offerCpuFaults(machine, cpu, () => this.restart());
+    offerCpuFaults(machine, cpu, () => this.restart(true));
+    machine.resets.onRequest = (reset: Reset): void => this.stopForReset(reset);
     cpu.stackLimit = STACK_LIMITS.map(elf.addressOf).find((address) => address !== undefined) ?? 0;
     cpu.reset(elf.entry);
   }
@@ -74,7 +78,7 @@ export class ImageRunner implements Runner {
 
   get isAsleep(): boolean {
     const { isStalled, isSpinning, state } = this.cpu;
-    return isStalled || isSpinning || (state === 'sleeping' && !this.machine.cpuInterrupt.level);
+    return this.trap !== null || isStalled || isSpinning || (state === 'sleeping' && !this.machine.cpuInterrupt.level);
   }
 
   /** The source line that the CPU is at, or without debug information, the address. */
@@ -84,17 +88,43 @@ export class ImageRunner implements Runner {
 
   run(untilNs: number = Number.POSITIVE_INFINITY, pause?: Pause): Outcome {
     const { cpu, machine } = this;
-    while (cpu.state === 'running' || cpu.state === 'sleeping') {
+    while (this.goesOn()) {
       const limitNs = machine.clock.now < untilNs && pause ? Math.min(untilNs, pause()) : untilNs;
       if (limitNs <= machine.clock.now) return { kind: 'time-up' };
-      cpu.run(limitNs);
+      if (this.trap) machine.clock.advanceTo(Math.min(limitNs, machine.resets.dueAtNs));
+      else cpu.run(limitNs);
       const isWaiting = cpu.state === 'sleeping' || cpu.isSpinning;
       if (limitNs === Number.POSITIVE_INFINITY && isWaiting) return { kind: 'asleep-for-ever' };
     }
     if (this.fatal) return { kind: 'broke-rule', diagnostic: this.fatal };
     if (cpu.state === 'crashed') return { kind: 'crashed', cause: cpu.crash ?? '', place: this.place };
-    const trap = this.options.readTrap?.(this.elf.addressOf, machine.bus);
+    const trap = this.readTrap();
     return trap ? { kind: 'trapped', ...trap } : { kind: 'halted', status: cpu.exitStatus };
+  }
+
+  /** Carries out a reset that has been asked for. False once the firmware has ended for good. */
+  private goesOn(): boolean {
+    const { cpu, machine, reset } = this;
+    if (this.fatal) return false;
+    if (reset) {
+      machine.reset({ ...reset, trap: this.readTrap() ?? undefined });
+      this.restart(false);
+    }
+    if (cpu.state === 'running' || cpu.state === 'sleeping') return true;
+    const awaitsReset = cpu.state === 'halted' && Number.isFinite(machine.resets.dueAtNs);
+    this.trap = awaitsReset ? (this.trap ?? this.readTrap()) : null;
+    return this.trap !== null;
+  }
+
+  private readTrap(): Trap | null {
+    return this.options.readTrap?.(this.elf.addressOf, this.machine.bus) ?? null;
+  }
+
+  /** Firmware that has returned from `main` or crashed has ended the run, and stays as it is. */
+  private stopForReset(reset: Reset): void {
+    if (!this.trap && this.cpu.state !== 'running' && this.cpu.state !== 'sleeping') return;
+    this.reset ??= reset;
+    this.cpu.fail('the board is being reset');
   }
 
   private stopFor(diagnostic: Diagnostic): void {
@@ -103,10 +133,17 @@ export class ImageRunner implements Runner {
     this.cpu.fail(diagnostic.message);
   }
 
-  /** The power is back, and the image is loaded anew. */
-  private restart(): void {
+  /** After a power cut the image is loaded anew. After a reset, memory is as the firmware left it. */
+  private restart(isLoaded: boolean): void {
+    const { elf, machine } = this;
+    this.reset = this.trap = null;
     this.watch?.reset();
-    for (const { address, bytes } of this.elf.segments) this.machine.bus.dmaWrite(address, bytes);
+    const data = elf.addressOf('tsfw_data_start');
+    if (isLoaded) for (const { address, bytes } of elf.segments) machine.bus.dmaWrite(address, bytes);
+    else if (data !== undefined && data === elf.addressOf('tsfw_data_image')) {
+      const what = 'the image has no room for a copy of its initial data, so it starts again with the data that it left';
+      machine.diagnostics.violation('cpu', 'not-restartable', what, null);
+    }
     this.earlierInstructions = this.instructions;
     this.cpu.reset(this.elf.entry);
   }

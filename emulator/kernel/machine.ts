@@ -161,6 +161,8 @@ export class Machine {
 async function createPart(machine: Machine, name: string, description: PartDescription): Promise<object> {
   const { board } = machine;
   const { kind, model } = description;
+  // A bench gives the model itself.
+  if (typeof model === 'function') return buildPart(machine, name, description, model);
   if (model !== undefined) {
     const { loadUserModel } = await import('./user-model.ts');
     return buildPart(machine, name, description, ...(await loadUserModel(model)));

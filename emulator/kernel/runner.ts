@@ -33,6 +33,8 @@ export interface Runner {
   /** Executed so far. Source has none. */
   readonly instructions: number;
   readonly isAsleep: boolean;
+  /** The trap that the firmware has stopped at, while the run goes on because a watchdog will reset the board. */
+  readonly trap?: Trap | null;
   /** Runs until board time `untilNs`, or the firmware's end. An image can then be run on; source cannot. */
   run(untilNs?: number, pause?: Pause): Outcome;
 }

@@ -2,6 +2,7 @@ import type { BoardDescription } from '../../hal/board.ts';
 import type { Host } from '../../hal/host.ts';
 import type { Diagnostic } from './diagnostics.ts';
 import { Machine } from './machine.ts';
+import type { Reset, Trap } from './resets.ts';
 import type { Outcome, Pause, Runner, RunOptions } from './runner.ts';
 import { SourceHost, Stop } from './source-host.ts';
 
@@ -11,6 +12,9 @@ export interface SourceProgram {
   bindHost(host: Host | null): void;
   boot(): number;
   dispatchInterrupt(): void;
+  recoverFromTrap(): void;
+  /** The same program, with its top levels run afresh. */
+  reload(): Omit<SourceProgram, 'lineOf'>;
   /** The innermost line of firmware in an error's stack. */
   lineOf(error: unknown): { readonly file: string; readonly line: number } | null;
 }
@@ -21,18 +25,24 @@ const STACK_FRAMES = 40;
 /** The firmware's TypeScript under Node, against the same models as an image. */
 export class SourceRunner implements Runner {
   readonly instructions = 0;
+  trap: Trap | null = null;
   private readonly host: SourceHost;
   private hasRun = false;
+  private reset: Reset | null = null;
   private fatal: Diagnostic | null = null;
 
   private constructor(
     readonly machine: Machine,
-    private readonly program: SourceProgram,
+    private program: SourceProgram,
   ) {
-    this.host = new SourceHost(machine, program.dispatchInterrupt);
+    this.host = new SourceHost(machine, () => this.program.dispatchInterrupt());
     machine.diagnostics.locate = (): string | null => {
       const source = program.lineOf(new Error());
       return source && `${source.file}:${source.line}`;
+    };
+    machine.resets.onRequest = (reset: Reset): void => {
+      this.reset ??= reset;
+      this.host.limitNs = machine.clock.now;
     };
   }
 
@@ -43,30 +53,46 @@ export class SourceRunner implements Runner {
   }
 
   get isAsleep(): boolean {
-    return this.host.isAsleep && !this.machine.cpuInterrupt.level;
+    return this.host.isAsleep && (this.trap !== null || !this.machine.cpuInterrupt.level);
   }
 
   run(untilNs: number = Number.POSITIVE_INFINITY, pause?: Pause): Outcome {
-    const { host, program } = this;
+    const { host, machine } = this;
     if (this.hasRun) throw new Error('Source lives on the JavaScript stack, so it runs once. Use `pause`.');
     this.hasRun = true;
     host.onLimit = (): void => {
-      if (this.fatal) return;
-      host.limitNs = this.machine.clock.now < untilNs && pause ? Math.min(untilNs, pause()) : untilNs;
+      if (this.fatal || this.reset) return;
+      host.limitNs = machine.clock.now < untilNs && pause ? Math.min(untilNs, pause()) : untilNs;
     };
-    host.onLimit();
+    for (;;) {
+      host.onLimit();
+      const outcome = this.boot();
+      if (this.fatal) return { kind: 'broke-rule', diagnostic: this.fatal };
+      if (!this.reset) return outcome;
+      machine.reset({ ...this.reset, trap: this.trap ?? undefined });
+      this.reset = this.trap = null;
+      host.reset();
+      this.program = { ...this.program, ...this.program.reload() };
+    }
+  }
 
+  /** One life of the firmware, from reset. */
+  private boot(): Outcome {
+    const { host, program } = this;
     const { stackTraceLimit } = Error;
     Error.stackTraceLimit = STACK_FRAMES;
     program.bindHost(host);
     try {
-      return { kind: 'halted', status: program.boot() };
+      try {
+        return { kind: 'halted', status: program.boot() };
+      } catch (error) {
+        if (this.fatal || error instanceof Stop || !isFromFirmware(error)) throw error;
+        return this.stopAtTrap(error);
+      }
     } catch (error) {
       if (this.fatal) return { kind: 'broke-rule', diagnostic: this.fatal };
-      if (error instanceof Stop)
-        return error.reason === 'halted' ? { kind: 'halted', status: error.status } : { kind: error.reason };
-      if (!isFromFirmware(error)) throw error;
-      return this.trap(error);
+      if (!(error instanceof Stop)) throw error;
+      return error.reason === 'halted' ? { kind: 'halted', status: error.status } : { kind: error.reason };
     } finally {
       program.bindHost(null);
       Error.stackTraceLimit = stackTraceLimit;
@@ -79,12 +105,17 @@ export class SourceRunner implements Runner {
     this.host.limitNs = this.machine.clock.now;
   }
 
-  /** Ends as an image does: what the console still holds, and then the trap's line. */
-  private trap(error: unknown): Outcome {
-    const { file, line } = this.program.lineOf(error) ?? { file: 'firmware', line: 0 };
+  /** Does as an image does: sends what the console still holds and then the trap's line, and waits for any reset. */
+  private stopAtTrap(error: unknown): Outcome {
+    const { host, machine, program } = this;
+    const { file, line } = program.lineOf(error) ?? { file: 'firmware', line: 0 };
     const cause = error instanceof Error ? error.message : String(error);
-    this.machine.console.drain();
-    for (const byte of Buffer.from(`trap: ${file}:${line}: ${cause}\n`)) this.machine.console.emit(byte);
+    machine.console.drain();
+    for (const byte of Buffer.from(`trap: ${file}:${line}: ${cause}\n`)) machine.console.emit(byte);
+    this.trap = { file, line, cause };
+    host.setInterruptsEnabled(false);
+    program.recoverFromTrap();
+    while (Number.isFinite(machine.resets.dueAtNs)) host.sleepUntil(machine.resets.dueAtNs);
     return { kind: 'trapped', file, line, cause };
   }
 }

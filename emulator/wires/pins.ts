@@ -1,3 +1,5 @@
+import { InputError } from '../../support/input-error.ts';
+import { lookUp } from '../../support/suggest.ts';
 import type { Pins } from '../model/wires.ts';
 
 interface Driver {
@@ -86,4 +88,41 @@ export class PinGroup {
     this.levels = ((high | this.pulledUp) & ~low) >>> 0;
     if (this.levels !== previous) for (const listener of this.listeners) listener(this.levels, previous);
   }
+}
+
+/** A whole group or one pin of it, as seen from outside the board. A value of 1 is an active pin. */
+export interface PinSelection {
+  readonly group: PinGroup;
+  readonly values: number;
+  /** Throws unless `values` fits. */
+  check(values: number): void;
+  /** Null lets go. */
+  apply(values: number | null): void;
+}
+
+/** `name` is that of a group, such as `leds`, or of one pin, such as `leds.2`. */
+export function selectPins(groups: ReadonlyMap<string, PinGroup>, name: string, place: string): PinSelection {
+  if (groups.size === 0) throw new InputError('No part of this board has pins.', { place });
+  const [, groupName, pin] = (groups.has(name) ? null : /^(.*)\.(\d+)$/s.exec(name)) ?? [name, name];
+  const group = lookUp('group of pins', groupName, groups, place);
+  const shift = Number(pin ?? 0);
+  if (shift >= group.width) {
+    throw new InputError(`There is no pin "${name}": the last is ${groupName}.${group.width - 1}.`, { place });
+  }
+  const mask = pin === undefined ? group.mask : 1;
+  const check = (values: number): void => {
+    if (Number.isInteger(values) && values >= 0 && values <= mask) return;
+    throw new InputError(`"${name}" takes a value from 0 to ${mask}, not ${values}.`, { place });
+  };
+  return {
+    group,
+    get values(): number {
+      return ((group.values >>> shift) & mask) >>> 0;
+    },
+    check,
+    apply(values: number | null): void {
+      if (values !== null) check(values);
+      group.apply(mask << shift, values === null ? null : values << shift);
+    },
+  };
 }

@@ -11,6 +11,7 @@ import { Statistic } from '../traffic/statistic.ts';
 import { keepAccounts } from './accounts.ts';
 import { type Bounds, judge } from './bounds.ts';
 import type { Expectation } from './expectation.ts';
+import { expectOfPins, expectResets } from './pin-checks.ts';
 
 /** Under `drops`, this stands for all reasons together. */
 const ANY_REASON = 'any';
@@ -36,6 +37,8 @@ export function expectOfBoards(
     if (spec.violations) checks.violations(spec.violations);
     if (spec.accounts) expectation.add(`board ${name}`, ['accounts'], keepAccounts(board, spec.accounts));
     if (spec.exit !== undefined) checks.exit(spec.exit);
+    expectOfPins(board, spec, expectation);
+    if (spec.resets) expectResets(board, spec.resets, expectation);
   }
 }
 

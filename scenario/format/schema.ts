@@ -52,6 +52,21 @@ const speed = scalar((given) => {
 const frameSize = integer(MIN_FRAME_BYTES, MAX_FRAME_BYTES);
 const someText = text.refine((given) => given !== '', 'It must not be empty.');
 
+const pinValues = z.record(z.string(), integer(0, MAX_U32));
+
+const input = mapping({
+  at: duration,
+  line: text.optional(),
+  press: text.optional(),
+  pins: pinValues.optional(),
+  for: period.optional(),
+})
+  .refine(
+    ({ line, press, pins }) => [line, press, pins].filter((given) => given !== undefined).length === 1,
+    'Give one of "line", "press" and "pins".',
+  )
+  .refine((given) => given.line === undefined || given.for === undefined, '"for" goes with "press" or "pins".');
+
 const board = mapping({
   app: text,
   board: text.default('bare'),
@@ -60,7 +75,7 @@ const board = mapping({
   cached: flag.default(false),
   config: oneOrMore(text).default([]),
   ppm: ppm.default(0),
-  input: z.array(mapping({ at: duration, line: text })).default([]),
+  input: z.array(input).default([]),
 });
 
 const syncMaster = mapping({
@@ -185,6 +200,9 @@ const boardExpectation = mapping({
     excess: count.default(0),
   }).optional(),
   exit: integer(0, 255).optional(),
+  pins: pinValues.optional(),
+  changes: z.record(z.string(), exactly(count)).optional(),
+  resets: exactly(count).optional(),
 });
 
 export const tsnkitInclude = mapping({

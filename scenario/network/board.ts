@@ -1,5 +1,6 @@
 import type { Diagnostic } from '../../emulator/kernel/diagnostics.ts';
 import type { Machine } from '../../emulator/kernel/machine.ts';
+import { describeReset, type Reset } from '../../emulator/kernel/resets.ts';
 import type { Outcome, Runner } from '../../emulator/kernel/runner.ts';
 import { boardTime, type TimeBase } from './time-base.ts';
 import type { Island } from './timeline.ts';
@@ -30,6 +31,9 @@ export class Board {
   readonly time: TimeBase | null;
   /** An expectation judges its exit status. Otherwise any but 0 fails the run. */
   expectsExit = false;
+  /** An expectation counts its resets. Otherwise the first fails the run. */
+  expectsResets = false;
+  private firstReset: Reset | null = null;
   private readonly drops = new Map<string, DropCount>();
   private readonly dropListeners: ((port: number, reason: string, frame: Uint8Array | null) => void)[] = [];
   private readonly depthListeners: ((port: number, queue: number, frames: number) => void)[] = [];
@@ -44,6 +48,9 @@ export class Board {
     this.time = boardTime(this.machine);
     this.machine.console.listen((byte) => {
       if (this.printed.push(byte) > 2 * KEPT_CONSOLE_BYTES) this.printed = this.printed.slice(-KEPT_CONSOLE_BYTES);
+    });
+    this.machine.resets.listen((reset) => {
+      this.firstReset ??= reset;
     });
     this.machine.probes.onDrop = (port: number, reason: string, frame: Uint8Array | null): void => {
       const key = `${port} ${reason}`;
@@ -68,7 +75,9 @@ export class Board {
   /** Why its firmware's end fails the run, if it does. */
   get failure(): string | null {
     const { outcome } = this.island;
-    if (outcome?.kind === 'trapped') return `trapped at ${outcome.file}:${outcome.line}: ${outcome.cause}`;
+    if (this.firstReset && !this.expectsResets) return describeReset(this.firstReset);
+    const trap = outcome?.kind === 'trapped' ? outcome : !this.expectsResets && this.runner.trap;
+    if (trap) return `trapped at ${trap.file}:${trap.line}: ${trap.cause}`;
     if (outcome?.kind === 'crashed') return `crashed${outcome.place ? ` at ${outcome.place}` : ''}: ${outcome.cause}`;
     if (outcome?.kind === 'broke-rule') {
       const { rule, place, part, message } = outcome.diagnostic;

@@ -6,12 +6,13 @@ import { ScriptedInput } from '../../emulator/kernel/scripted-input.ts';
 import { InputError } from '../../support/input-error.ts';
 import { lookUp } from '../../support/suggest.ts';
 import { FaultLog } from '../faults/fault-log.ts';
-import { type BoardSpec, placesUnder, type Scenario } from '../format/schema.ts';
+import { placesUnder, type Scenario } from '../format/schema.ts';
 import { readStamp } from '../traffic/frames.ts';
 import { Stream } from '../traffic/stream.ts';
 import { Board } from './board.ts';
 import { Host } from './host.ts';
 import { type End, Link } from './link.ts';
+import { schedulePins } from './pin-input.ts';
 import { SyncMaster } from './sync-master.ts';
 import type { TimeBase } from './time-base.ts';
 import { type Island, Timeline } from './timeline.ts';
@@ -93,7 +94,7 @@ export class Network {
   private addBoard(name: string, runner: Runner): void {
     const { clock, probes } = runner.machine;
     this.boards.set(name, new Board(name, runner, this.timeline.add(clock, runner)));
-    this.scheduleInput(runner, this.scenario.boards[name].input);
+    this.scheduleInput(name, runner);
     probes.onForward = (_port: number, _queue: number, frame: Uint8Array, residenceNs: number): void => {
       const stamp = readStamp(frame);
       if (!stamp) return;
@@ -101,14 +102,17 @@ export class Network {
     };
   }
 
-  private scheduleInput(runner: Runner, input: BoardSpec['input']): void {
+  private scheduleInput(name: string, runner: Runner): void {
     const { clock } = this.timeline;
     const script = new ScriptedInput(runner);
     const turn = clock.alarm(() => {
       const nextNs = Math.min(script.step(), clock.now + INPUT_PATIENCE_NS);
       if (!script.isDone) turn.at(nextNs);
     });
-    for (const { at, line } of input) {
+    for (const [index, item] of this.scenario.boards[name].input.entries()) {
+      const { at, line } = item;
+      schedulePins(clock, runner.machine, item, placesUnder(this.scenario, 'boards', name, 'input', index));
+      if (line === undefined) continue;
       clock.at(at, () => {
         script.add(`${line}\n`);
         turn.after(0);

@@ -4,7 +4,7 @@ import type { Machine } from '../../kernel/machine.ts';
 import type { Signal } from '../../kernel/signal.ts';
 import type { Jack } from '../../wires/ethernet.ts';
 import type { MdioBus } from '../../wires/mdio.ts';
-import XilinxSpiModel from '../xilinx-spi/index.ts';
+import { spiWireOf } from '../../wires/spi.ts';
 import { AccessList } from './acl.ts';
 import { Chip } from './chip.ts';
 import { HostLink } from './host-link.ts';
@@ -90,7 +90,7 @@ export default class Ksz8795Model {
     this.engine = new SwitchEngine(chip, this.tables, [...this.phys, this.host], lists);
     this.hostJack.onFrame = (frame): void => void this.engine.receive(R.HOST_PORT, frame);
     this.hookRegisters();
-    machine.part(bus, XilinxSpiModel).wire.attach(select, new SpiSlave(chip, () => this.wake()));
+    spiWireOf(machine, name, bus).attach(select, new SpiSlave(chip, () => this.wake()));
     machine.faults.offer('power-cut', name, () => this.wake());
   }
 
