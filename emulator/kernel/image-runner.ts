@@ -94,7 +94,7 @@ export class ImageRunner implements Runner {
       if (this.trap) machine.clock.advanceTo(Math.min(limitNs, machine.resets.dueAtNs));
       else cpu.run(limitNs);
       const isWaiting = cpu.state === 'sleeping' || cpu.isSpinning;
-      if (limitNs === Number.POSITIVE_INFINITY && isWaiting) return { kind: 'asleep-for-ever' };
+      if (limitNs === Number.POSITIVE_INFINITY && isWaiting && !this.reset) return { kind: 'asleep-for-ever' };
     }
     if (this.fatal) return { kind: 'broke-rule', diagnostic: this.fatal };
     if (cpu.state === 'crashed') return { kind: 'crashed', cause: cpu.crash ?? '', place: this.place };

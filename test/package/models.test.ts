@@ -1,0 +1,27 @@
+// The example of docs/models.md, in a project that `npm init` began as CommonJS.
+
+import { readFileSync } from 'node:fs';
+import { test } from 'uvu';
+import * as assert from 'uvu/assert';
+import { Project } from './installed.ts';
+
+const page = readFileSync(new URL('../../docs/models.md', import.meta.url), 'utf8');
+const project = new Project('models');
+
+test.before(() => {
+  project.write('package.json', '{ "name": "mine", "type": "commonjs" }');
+  project.ok('tsfw init');
+  for (const [, path, body] of page.matchAll(/^```ts file=(\S+)\n(.*?)^```$/gms)) project.write(path, body);
+});
+
+test('the bench runs the driver against its model, and names the line of its bug', () => {
+  const [, command, output] = /^```console\n\$ (.*?)\n(.*?)^```$/ms.exec(page);
+  assert.is(project.ok(command).stdout, output);
+});
+
+test('the example, and a test that imports tsfw/sim, pass the type check', () => {
+  project.write('unit.ts', "import { runScenario } from 'tsfw/sim';\nawait runScenario('test.yaml');\n");
+  assert.is(project.shell('tsc').stdout, '');
+});
+
+test.run();
