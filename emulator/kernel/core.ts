@@ -62,6 +62,7 @@ function coreOf(site: Site, description: PartDescription): Core {
     if (base === undefined) throw new Error(`part "${name}" has no \`base\` for its registers`);
     if (ends.length === 0) throw new Error('`mapRegisters` was given no registers');
     const window = { base, size: options.size ?? Math.max(...ends), file: fileOf(registers, options) };
+    window.file.takesNarrowAccess = options.takesNarrowAccess === true && !bus.bigEndian;
     bus.map(name, base, window.size, window.file, options.byteOrder);
     windows.push(window);
     return registersOf(window.file, guard);

@@ -45,6 +45,8 @@ export class RegisterState {
 export class RegisterFile implements Device {
   /** RAMs that share the window, and take the addresses that no register has. */
   readonly memories: { readonly offset: number; readonly memory: DeviceMemory }[] = [];
+  /** A narrower access reaches the low bits of a register, and breaks no rule. */
+  takesNarrowAccess = false;
   /** By offset. V8 indexes these directly unless the registers are far apart. */
   private readonly readable: (RegisterState | undefined)[] = [];
   private readonly writable: (RegisterState | undefined)[] = [];
@@ -109,7 +111,7 @@ export class RegisterFile implements Device {
     const value = state.onRead ? state.onRead(state.index) >>> 0 : state.value;
     state.unseenReadOnly &= ~value;
     this.diagnostics.onRegister?.(this, state, false, value);
-    return value;
+    return size < this.accessSize ? value & ((1 << (8 * size)) - 1) : value;
   }
 
   write(offset: number, size: AccessSize, value: number): void {
@@ -133,6 +135,7 @@ export class RegisterFile implements Device {
   }
 
   private reportSize({ name }: RegisterState, size: AccessSize): void {
+    if (this.takesNarrowAccess && size < this.accessSize) return;
     this.violation('access-size', `${name} takes ${8 * this.accessSize}-bit accesses, not ${8 * size}-bit`);
   }
 

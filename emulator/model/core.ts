@@ -84,6 +84,8 @@ export interface WindowOptions extends RegisterOptions {
   readonly base?: number;
   /** By default, the window ends with its last register. */
   readonly size?: number;
+  /** A little-endian CPU may reach the low bits of a register with a narrower access, as AXI4-Lite allows. */
+  readonly takesNarrowAccess?: boolean;
   /** A window with a fixed order looks swapped to a CPU of the other order. */
   readonly byteOrder?: ByteOrder;
 }

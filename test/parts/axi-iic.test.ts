@@ -1,7 +1,7 @@
 import { createBench } from 'tsfw/bench';
 import { AxiIic } from 'tsfw/drivers/axi-iic';
 import { Eeprom24c } from 'tsfw/drivers/eeprom-24c';
-import { attachInterrupt, delayMicros, I2C_TEN_BIT, read32, Status, write32 } from 'tsfw/hal';
+import { attachInterrupt, delayMicros, I2C_TEN_BIT, read8, read32, Status, write8, write16, write32 } from 'tsfw/hal';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { Recorder, remoteMaster, watchI2c } from '../support/i2c.ts';
@@ -70,6 +70,14 @@ test('the model reports a late count, misuse of the FIFOs, and the mode that it 
   push(...new Array(17).fill(0));
   const rules = ['late-read-count', 'rx-fifo-empty', 'reset-key', 'not-modelled', 'tx-fifo-full'];
   assert.equal(bench.violations.map(({ rule }) => rule), rules);
+});
+
+test("the model takes U-Boot's 8- and 16-bit accesses", async () => {
+  const { bench, bus } = await setUp();
+  write8(base + 0x100, 1);
+  for (const word of [0x143, 0x201]) write16(base + 0x108, word);
+  bench.advance(MS);
+  assert.equal([read8(base + 0x10c), read8(base + 0x104), bus.text(), bench.violations], [1, 0xc0, 'S 43+ 01- P', []]);
 });
 
 test('each shape of transfer is right on the bus', async () => {

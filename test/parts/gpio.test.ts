@@ -20,7 +20,7 @@ test('AXI GPIO: TRI makes inputs, the channels are 8 bytes apart, and reset give
   write32(base + 0x4, 0xf0);
   bench.setPins('gpio.6', 1);
   write32(base + 0x8, 2);
-  assert.equal([bench.readPins('gpio'), read32(base), bench.readPins('gpio2'), rulesOf(bench)], [0x4f, 0x40, 2, []]);
+  assert.equal([bench.readPins('gpio'), read32(base), bench.readPins('gpio2'), rulesOf(bench)], [0x4f, 0x4f, 2, []]);
   bench.setPins('gpio.0', 0);
   assert.equal(rulesOf(bench), ['pin-contention']);
 });

@@ -29,8 +29,8 @@ export default function axiGpio(core: Core, { channels }: R.AxiGpioDescription):
     return index < channels.length;
   };
 
-  // It is not known whether outputs read back, so here they do not.
-  regs.onRead(DATA, (index) => (isBuilt(index) ? groups[index].levels & inputsOf(index) : 0));
+  // Outputs read back, as Xilinx's `XGpio_DiscreteSet` expects.
+  regs.onRead(DATA, (index) => (isBuilt(index) ? groups[index].levels : 0));
   for (const register of [DATA, TRI]) regs.onWrite(register, (_, __, index) => isBuilt(index) && drive(index));
   regs.onWrite(ISR, (written, previous) => {
     regs.put(ISR.CHANNELS, written ^ previous);

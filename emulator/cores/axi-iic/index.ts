@@ -8,7 +8,7 @@ const READ = 1;
 
 /** The master in dynamic mode. */
 export default function axiIic(core: Core, { clockHz, busHz = 100_000 }: R.AxiIicDescription): void {
-  const regs = core.mapRegisters(R, { size: WINDOW_BYTES });
+  const regs = core.mapRegisters(R, { size: WINDOW_BYTES, takesNarrowAccess: true });
   const bus = core.i2cController();
   const words: number[] = [];
   const received: number[] = [];

@@ -4,6 +4,8 @@ import { type Eeprom24cPart, type Geometry, geometryOf } from './registers.ts';
 /** Twice the slowest write cycle in the family. */
 const WRITE_TIMEOUT_US = 20_000;
 const POLL_US = 250;
+/** Some controllers cannot read a whole page of 256 bytes at once. */
+const MAX_READ_BYTES = 128;
 
 /** A 24C01 to 24CM02 serial EEPROM. */
 export class Eeprom24c {
@@ -30,7 +32,7 @@ export class Eeprom24c {
   read(offset: i32, into: Uint8Array, length: i32): Status {
     if (!this.holds(offset, into, length)) return Status.Invalid;
     for (let done = 0; done < length; ) {
-      const count = this.restOfPage(offset + done, length - done);
+      const count = this.restOfPage(offset + done, Math.min(length - done, MAX_READ_BYTES));
       const status = this.exchange(offset + done, 0, count);
       if (status !== Status.Ok) return status;
       copyBytes(into, done, this.page, 0, count);
