@@ -29,6 +29,9 @@ export interface Program {
   /** Starts the platform, runs `main` and returns the exit status. */
   boot(): number;
   dispatchInterrupt(): void;
+  recoverFromTrap(): void;
+  /** The same program with its top levels run afresh, as after a reset. It takes this one's place. */
+  reload(): Program;
   /** The innermost line of firmware, outside the HAL, in an error's stack. */
   placeOf(error: unknown): Place | null;
 }
@@ -47,6 +50,8 @@ type Module = Record<string, unknown>;
 interface Evaluated {
   readonly modules: Module[];
   readonly placeOf: Program['placeOf'];
+  /** Runs the top levels again, and gives new modules. */
+  readonly again: () => Module[];
 }
 
 const HAL = [
@@ -55,6 +60,7 @@ const HAL = [
   'hal/interrupts.ts',
   'hal/console.ts',
   'hal/platform.ts',
+  'hal/reset.ts',
   'compiler/runtime/entry.ts',
 ];
 
@@ -63,6 +69,7 @@ type Hal = typeof import('../../hal/configuration.ts') &
   typeof import('../../hal/interrupts.ts') &
   typeof import('../../hal/console.ts') &
   typeof import('../../hal/platform.ts') &
+  typeof import('../../hal/reset.ts') &
   typeof import('../runtime/entry.ts');
 
 export async function loadBoard(path: string): Promise<BoardDescription> {
@@ -77,9 +84,10 @@ export async function loadProgram(options: ProgramOptions, instrumentation?: Ins
     return running;
   };
   const paths = [options.board, options.app, ...HAL.map(packagePath), ...(instrumentation?.modules ?? [])];
-  const { modules, placeOf } = await evaluate(paths, options, print, instrumentation);
-  const [boardModule, { main }, ...rest] = modules;
-  const hal: Hal = Object.assign({}, ...rest.slice(0, HAL.length));
+  const { modules, placeOf, again } = await evaluate(paths, options, print, instrumentation);
+  const [boardModule, { main }] = modules;
+  const halOf = ([, , ...rest]: Module[]): Hal => Object.assign({}, ...rest.slice(0, HAL.length));
+  let hal = halOf(modules);
   const board = checkBoard(boardModule.board, options.board);
   if (!hal.platform) {
     const hint = 'Call `usePlatform({ interrupts, timebase, console })` at its top level.';
@@ -103,17 +111,24 @@ export async function loadProgram(options: ProgramOptions, instrumentation?: Ins
     const hint = 'Leave it out, or have the top level read it with `configuration()`.';
     throw new InputError('This app takes no configuration.', { place: shownPath(options.app), hint });
   }
-  return {
+  const programOf = (main: Program['main']): Program => ({
     board,
-    main: main as Program['main'],
+    main,
     bindHost(host: Host | null): void {
       running = host !== null;
       hal.bindHost(host);
     },
-    boot: () => hal.boot(main as Program['main']),
+    boot: () => hal.boot(main),
     dispatchInterrupt: hal.dispatchInterrupt,
+    recoverFromTrap: hal.recoverFromTrap,
+    reload(): Program {
+      const fresh = again();
+      hal = halOf(fresh);
+      return programOf(fresh[1].main as Program['main']);
+    },
     placeOf,
-  };
+  });
+  return programOf(main as Program['main']);
 }
 
 const SCRIPT_NAME = 'tsfw-program.js';
@@ -142,9 +157,19 @@ async function evaluate(
     const line = `${format(...values.map((value) => (value === 0 ? 0 : value)))}\n`;
     if (!print(line)) process.stderr.write(line);
   };
+  const script = `(async ($tsfw, console) => { 'use strict';\n${code}\n})`;
+  const run = (given: typeof hooks): Promise<void> =>
+    runInThisContext(script, { filename: SCRIPT_NAME, lineOffset: -1 })(given, { ...console, log });
+  const again = (): Module[] => {
+    const fresh = { ...hooks, configuration: structuredClone(options.configuration ?? null), modules: [] };
+    // Unless it awaits something, the script has ended by the time that it returns its promise.
+    run(fresh).catch(() => {});
+    if (fresh.modules.length > 0) return fresh.modules;
+    const message = 'The board was reset, and source cannot start again if a top level awaits something, or fails.';
+    throw new InputError(message, { place: shownPath(options.app), hint: 'Leave out --source.' });
+  };
   try {
-    const script = `(async ($tsfw, console) => { 'use strict';\n${code}\n})`;
-    await runInThisContext(script, { filename: SCRIPT_NAME, lineOffset: -1 })(hooks, { ...console, log });
+    await run(hooks);
   } catch (error) {
     const at = placeOf(error);
     const place = at ? showPlace(at) : shownPath(options.app);
@@ -154,7 +179,7 @@ async function evaluate(
     }
     throw new InputError(`At build time: ${error instanceof Error ? error.message : String(error)}`, { place });
   }
-  return { modules: hooks.modules, placeOf };
+  return { modules: hooks.modules, placeOf, again };
 }
 
 function locator(sourceMap: string): Program['placeOf'] {

@@ -3,6 +3,7 @@
 import { stopPlatform } from '../../hal/boot.ts';
 import { writeConsole } from '../../hal/console.ts';
 import { disableInterrupts } from '../../hal/intrinsics.ts';
+import { recoverFromTrap } from '../../hal/reset.ts';
 import type { i32, u8, u32, u64 } from '../../hal/types.ts';
 import * as intrinsic from './intrinsics.ts';
 
@@ -141,4 +142,5 @@ export function reportTrap(file: string, line: i32, cause: string): void {
   disableInterrupts();
   console.log(`trap: ${file}:${line}: ${cause}`);
   stopPlatform();
+  recoverFromTrap();
 }

@@ -34,7 +34,10 @@ export function benchPlatform(machine: Machine, host: SourceHost): BenchPlatform
     },
   };
   const nothing = (): void => {};
-  const write = (byte: number): void => void process.stdout.write(Uint8Array.of(byte));
+  const write = (byte: number): Status => {
+    process.stdout.write(Uint8Array.of(byte));
+    return Status.Ok;
+  };
   const console = { start: nothing, listen: nothing, flush: nothing, write, read: () => Status.Empty };
   return { interrupts: controllerOf(machine), timebase, console, wake };
 }

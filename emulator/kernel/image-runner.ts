@@ -141,7 +141,8 @@ export class ImageRunner implements Runner {
     const data = elf.addressOf('tsfw_data_start');
     if (isLoaded) for (const { address, bytes } of elf.segments) machine.bus.dmaWrite(address, bytes);
     else if (data !== undefined && data === elf.addressOf('tsfw_data_image')) {
-      const what = 'the image has no room for a copy of its initial data, so it starts again with the data that it left';
+      const what =
+        'the image has no room for a copy of its initial data, so it starts again with the data that it left';
       machine.diagnostics.violation('cpu', 'not-restartable', what, null);
     }
     this.earlierInstructions = this.instructions;

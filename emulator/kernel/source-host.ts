@@ -27,7 +27,8 @@ export class SourceHost implements Host {
   isAsleep = false;
   private interruptsEnabled = false;
   private readonly accessNs: number;
-  private readonly addresses = new WeakMap<ArrayBufferLike, number>();
+  private addresses = new WeakMap<ArrayBufferLike, number>();
+  private readonly firstAddress: number;
   private nextAddress: number;
   private readonly dmaEnd: number;
   private readonly interruptWatch: InterruptWatch;
@@ -42,7 +43,7 @@ export class SourceHost implements Host {
     this.interruptWatch = new InterruptWatch(machine, machine.cpuInterrupt);
     this.accessNs = machine.oscillator().timeOf(CYCLES_PER_ACCESS);
     // Not at the very start: drivers and DMA engines may take address 0 for "none".
-    this.nextAddress = (memory?.base ?? 0) + 1;
+    this.nextAddress = this.firstAddress = (memory?.base ?? 0) + 1;
     this.dmaEnd = memory ? memory.base + memory.size : 0;
   }
 
@@ -89,6 +90,21 @@ export class SourceHost implements Host {
     }
     this.isAsleep = false;
     this.setInterruptsEnabled(this.setInterruptsEnabled(true));
+  }
+
+  /** Lets time pass towards `timeNs` with no interrupt taken, as for a CPU that has halted. */
+  sleepUntil(timeNs: number): void {
+    this.isAsleep = true;
+    this.advanceTo(timeNs);
+  }
+
+  /** For firmware that starts again, with new DMA memory. */
+  reset(): void {
+    const { bus, board } = this.machine;
+    this.interruptsEnabled = this.isAsleep = false;
+    this.addresses = new WeakMap();
+    this.nextAddress = this.firstAddress;
+    bus.memories.splice(0, bus.memories.length - board.memories.length);
   }
 
   halt(status: number): never {

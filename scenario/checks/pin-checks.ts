@@ -16,7 +16,13 @@ export function expectOfPins(board: Board, spec: BoardExpectation, expectation: 
 }
 
 /** The pins must have the value throughout the span, or else only at its end. */
-function expectValue(board: Board, name: string, wanted: number, isThroughout: boolean, expectation: Expectation): void {
+function expectValue(
+  board: Board,
+  name: string,
+  wanted: number,
+  isThroughout: boolean,
+  expectation: Expectation,
+): void {
   const { clock, pins: groups } = board.machine;
   const { span } = expectation;
   const pins = selectPins(groups, name, expectation.placeOf('pins', name));

@@ -19,11 +19,17 @@ const rulesOf = (bench) => bench.violations.map(({ rule }) => rule);
 const mine = (model, options) => ({ kind: 'mine', model, base, ...options });
 
 test('a RAM may lie between registers, in either byte order, and keeps its access rules', async () => {
-  for (const [cpu, word] of [['rv32', 0x04030201], ['microblaze', 0x01020304]]) {
+  for (const [cpu, word] of [
+    ['rv32', 0x04030201],
+    ['microblaze', 0x01020304],
+  ]) {
     const accesses = [];
     const model = (core) => {
       core.mapRegisters({ LAST: readWrite(0xfc, {}, { reset: 7 }) });
-      core.mapRegisters({ FAR: readWrite(0, {}, { reset: 0x1234 }) }, { base: base + 0x1000, accessBytes: 2, byteOrder: 'big' });
+      core.mapRegisters(
+        { FAR: readWrite(0, {}, { reset: 0x1234 }) },
+        { base: base + 0x1000, accessBytes: 2, byteOrder: 'big' },
+      );
       core.mapMemory({ name: 'the ROM', base: base + 0x100, size: 4, isReadOnly: true }).set([1, 2, 3, 4]);
       const onAccess = (...access) => accesses.push(access);
       return core.mapMemory({ name: 'the buffer', base, size: 0x100, accessBytes: [4], onAccess });
@@ -31,7 +37,17 @@ test('a RAM may lie between registers, in either byte order, and keeps its acces
     const bench = await createBench({ mine: mine(model) }, { cpu });
     write32(base + 8, read32(base + 0x100));
     assert.equal([...bench.model('mine').subarray(8, 12)], [1, 2, 3, 4]);
-    assert.equal([read32(base + 8), read32(base + 0xfc), accesses], [word, 7, [[8, true], [8, false]]]);
+    assert.equal(
+      [read32(base + 8), read32(base + 0xfc), accesses],
+      [
+        word,
+        7,
+        [
+          [8, true],
+          [8, false],
+        ],
+      ],
+    );
     assert.equal([read16(base + 0x1000), rulesOf(bench)], [cpu === 'rv32' ? 0x3412 : 0x1234, []]);
     read8(base);
     write8(base + 0x100, 9);
@@ -69,19 +85,36 @@ test("a MAC's frames take their wire time at the PHY's speed, and one without a 
   bench.port().send(new Uint8Array(64), true);
   bench.advance(MS);
   assert.equal([tookNs, bench.port().sent], [(8 + 100 + 4) * 80, [new Uint8Array(100).fill(3)]]);
-  assert.equal(received.map(({ bytes, corrupt }) => [bytes.length, corrupt]), [[64, true]]);
+  assert.equal(
+    received.map(({ bytes, corrupt }) => [bytes.length, corrupt]),
+    [[64, true]],
+  );
 });
 
 test('a framed MDIO transfer takes 64 clocks', async () => {
   const { bench, core, mdio } = await macAndPhy();
   const ends = [];
-  for (const frame of [{ address: 5, register: 4, value: 0x1e1 }, { address: 5, register: 4 }, { address: 6, register: 4 }]) {
+  for (const frame of [
+    { address: 5, register: 4, value: 0x1e1 },
+    { address: 5, register: 4 },
+    { address: 6, register: 4 },
+  ]) {
     const startNs = core.nowNs;
     mdio.transfer({ ...frame, mdcHz: 2_500_000 }, (value) => ends.push([value, core.nowNs - startNs]));
     assert.ok(mdio.isBusy);
     bench.advance(MS);
   }
-  assert.equal([ends, rulesOf(bench)], [[[0x1e1, 25_600], [0x1e1, 25_600], [0xffff, 25_600]], []]);
+  assert.equal(
+    [ends, rulesOf(bench)],
+    [
+      [
+        [0x1e1, 25_600],
+        [0x1e1, 25_600],
+        [0xffff, 25_600],
+      ],
+      [],
+    ],
+  );
 });
 
 /** `bits` has 0, 1, and z for a released line. Returns what the line was before each rising edge. */
@@ -116,13 +149,16 @@ test('each way of breaking clause 22 is reported', async () => {
     ['mdio-too-fast', (wires) => bang(wires, PREAMBLE, 0)],
     ['mdio-too-fast', ({ mdio }) => mdio.transfer({ address: 5, register: 0, mdcHz: 2_600_000 }, () => {})],
     ['mdio-setup', ({ mdio }) => mdio.drive(true, false)],
-    ['mdio-read-too-soon', (wires) => {
-      bang(wires, PREAMBLE + READ.slice(0, -18));
-      wires.mdio.drive(false, null);
-      wires.bench.advance(200);
-      wires.mdio.drive(true, null);
-      wires.mdio.sample();
-    }],
+    [
+      'mdio-read-too-soon',
+      (wires) => {
+        bang(wires, PREAMBLE + READ.slice(0, -18));
+        wires.mdio.drive(false, null);
+        wires.bench.advance(200);
+        wires.mdio.drive(true, null);
+        wires.mdio.sample();
+      },
+    ],
   ]) {
     const wires = await macAndPhy();
     act(wires);
@@ -135,12 +171,20 @@ test('an SPI device, pins that two parts share, a pulse and a fault', async () =
   const inverter = (core) => {
     const ready = core.pins('ready', 1);
     let flip = 0xff;
-    core.offerFault('dma-error', () => (flip = 0), () => (flip = 0xff));
+    core.offerFault(
+      'dma-error',
+      () => (flip = 0),
+      () => (flip = 0xff),
+    );
     const select = (isSelected) => ready.drive(Number(!isSelected));
     core.spiDevice('spi', 0, { maxHz: 10_000_000, modes: [0], select, exchange: (byte) => byte ^ flip });
   };
   const watcher = (core) => core.pins('ready', 1, { onChange: (levels) => levels && core.interrupt(9).pulse() });
-  const bench = await createBench({ spi, chip: { kind: 'chip', model: inverter }, watcher: { kind: 'watcher', model: watcher } });
+  const bench = await createBench({
+    spi,
+    chip: { kind: 'chip', model: inverter },
+    watcher: { kind: 'watcher', model: watcher },
+  });
   let interrupts = 0;
   attachInterrupt(9, () => interrupts++);
   const exchange = () => {
@@ -155,12 +199,15 @@ test('an SPI device, pins that two parts share, a pulse and a fault', async () =
 });
 
 test("a checked run holds firmware to the memory that a user's model claims", async () => {
-  scratchFile('owner/model.ts', `import { writeOnly } from 'tsfw/hal';
+  scratchFile(
+    'owner/model.ts',
+    `import { writeOnly } from 'tsfw/hal';
     const ADDRESS = writeOnly(0);
     export default (core) => {
       const regs = core.mapRegisters({ ADDRESS });
       core.ownsMemory((survey) => regs.getWord(ADDRESS) && survey.claim('source', regs.getWord(ADDRESS), 64));
-    };`);
+    };`,
+  );
   const text = readFileSync(new URL('../../boards/bare.ts', import.meta.url), 'utf8')
     .replace(/'\.\.\/firmware\/drivers\/([\w-]+)\/driver\.ts'/g, "'tsfw/drivers/$1'")
     .replace('parts: {', `parts: { mine: { kind: 'mine', model: './model.ts', base: ${base} },`);
@@ -172,7 +219,10 @@ test("a checked run holds firmware to the memory that a user's model claims", as
 });
 
 const machineWith = (body, parts = {}) => {
-  const model = scratchFile('model.ts', `import { readWrite } from 'tsfw/hal';\nimport { hex } from 'tsfw/model';\nexport default (core) => {\n${body}\n};`);
+  const model = scratchFile(
+    'model.ts',
+    `import { readWrite } from 'tsfw/hal';\nimport { hex } from 'tsfw/model';\nexport default (core) => {\n${body}\n};`,
+  );
   return Machine.create({ ...bare, parts: { ...parts, mine: mine(model) } });
 };
 
@@ -180,7 +230,9 @@ test("an exception in a wire's callback is reported at the model's line", async 
   const atLine = /model.ts:4 {2}In the model: missing is not defined/;
   const mac = await machineWith('core.ethernet({ phy: 0, receive: () => missing });');
   refuses(() => mac.ports[0].deliver({ bytes: new Uint8Array(60) }), atLine);
-  const master = await machineWith('core.i2cController().request({ lowNs: 1, highNs: 1, steps: (function* () { missing; })() });');
+  const master = await machineWith(
+    'core.i2cController().request({ lowNs: 1, highNs: 1, steps: (function* () { missing; })() });',
+  );
   refuses(() => master.clock.advanceTo(MS), atLine);
   const error = await machineWith("core.i2cDevice('nobody', {});").catch((error) => error);
   assert.match(error.message, 'Part "mine" of board bare is on bus "nobody", which is no I2C controller.');
@@ -190,18 +242,24 @@ test("a model's console is standard error, and a reset that it cannot follow is 
   const { write } = process.stderr;
   const written = [];
   process.stderr.write = (text) => written.push(text);
-  const body = "console.log(hex(255, 2)); core.mapRegisters({ A: readWrite(0) });";
+  const body = 'console.log(hex(255, 2)); core.mapRegisters({ A: readWrite(0) });';
   const machine = await machineWith(body).finally(() => (process.stderr.write = write));
   assert.equal(written, ['0xff\n']);
   machine.reset({ part: 'watchdog', timeNs: 0 });
-  assert.equal(machine.diagnostics.all.map(({ part, kind }) => [part, kind]), [['mine', 'unmodelled']]);
+  assert.equal(
+    machine.diagnostics.all.map(({ part, kind }) => [part, kind]),
+    [['mine', 'unmodelled']],
+  );
 });
 
 test("a built-in model that is written on `tsfw/model` reaches nothing that a user's could not", () => {
   const files = findFiles('emulator/cores', '.ts').map((file) => [file, readFileSync(file, 'utf8')]);
   const onInterface = files.filter(([, text]) => text.includes("from 'tsfw/model'"));
   assert.ok(onInterface.length >= 8);
-  assert.equal(onInterface.filter(([, text]) => /from '\.\.\/\.\.\/(kernel|wires|checks)\//.test(text)).map(([file]) => file), []);
+  assert.equal(
+    onInterface.filter(([, text]) => /from '\.\.\/\.\.\/(kernel|wires|checks)\//.test(text)).map(([file]) => file),
+    [],
+  );
 });
 
 test.run();

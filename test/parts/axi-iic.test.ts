@@ -30,15 +30,27 @@ const push = (...words) => {
 
 test("the model follows Linux's sequence for a write and then a read, given in literal words", async () => {
   const { bench, bus } = await setUp();
-  assert.equal([0x020, 0x104, 0x13c, 0x140].map((offset) => read32(base + offset)), [0xd0, 0xc0, 117, 117]);
-  for (const [offset, value] of [[0x040, 0xa], [0x120, 15], [0x100, 2], [0x100, 1]]) write32(base + offset, value);
+  assert.equal(
+    [0x020, 0x104, 0x13c, 0x140].map((offset) => read32(base + offset)),
+    [0xd0, 0xc0, 117, 117],
+  );
+  for (const [offset, value] of [
+    [0x040, 0xa],
+    [0x120, 15],
+    [0x100, 2],
+    [0x100, 1],
+  ])
+    write32(base + offset, value);
   push(0x100 + 2 * 0x21);
   assert.is(read32(base + 0x104) & 4, 0, 'the bus is not busy the moment that an address is pushed');
   push(0x5a, 0x101 + 2 * 0x21, 0x200 + 3);
   bench.advance(MS);
   assert.is(bus.text(), 'S 42+ 5a+ S 43+ 01+ 02+ 03- P');
   assert.equal([read32(base + 0x020) & 0x1f, read32(base + 0x118), read32(base + 0x104)], [0x12, 2, 0x80]);
-  assert.equal([0, 0, 0].map(() => read32(base + 0x10c)), [1, 2, 3]);
+  assert.equal(
+    [0, 0, 0].map(() => read32(base + 0x10c)),
+    [1, 2, 3],
+  );
   const { startNs, endNs } = bus.events.find(({ kind }) => kind === 'byte');
   assert.equal([endNs - startNs, bench.violations], [8 * 2500, []]);
 });
@@ -49,7 +61,13 @@ test('ISR toggles, "bus free" clears only on a busy bus, and a full receive FIFO
   assert.is(read32(base + 0x020), 0xd1);
   let interrupts = 0;
   attachInterrupt(2, () => write32(base + 0x01c, interrupts++));
-  for (const [offset, value] of [[0x120, 1], [0x100, 1], [0x028, 8], [0x01c, 0x80000000]]) write32(base + offset, value);
+  for (const [offset, value] of [
+    [0x120, 1],
+    [0x100, 1],
+    [0x028, 8],
+    [0x01c, 0x80000000],
+  ])
+    write32(base + offset, value);
   push(0x143, 0x204);
   bench.advance(MS);
   write32(base + 0x020, 0x11);
@@ -69,7 +87,10 @@ test('the model reports a late count, misuse of the FIFOs, and the mode that it 
   write32(base + 0x100, 4);
   push(...new Array(17).fill(0));
   const rules = ['late-read-count', 'rx-fifo-empty', 'reset-key', 'not-modelled', 'tx-fifo-full'];
-  assert.equal(bench.violations.map(({ rule }) => rule), rules);
+  assert.equal(
+    bench.violations.map(({ rule }) => rule),
+    rules,
+  );
 });
 
 test("the model takes U-Boot's 8- and 16-bit accesses", async () => {
@@ -132,9 +153,15 @@ test('long interrupts, at any moment, spoil no transfer', async () => {
   attachInterrupt(5, () => delayMicros(500));
   for (let delayNs = 0; delayNs < 60_000; delayNs += delayNs < 3000 ? 100 : 3000, seed += 20) {
     device.next = seed;
-    for (const [bytes, length] of [[[], 0], [[], 20]]) {
+    for (const [bytes, length] of [
+      [[], 0],
+      [[], 20],
+    ]) {
       bench.model('pest').after(delayNs);
-      assert.equal(transfer(0x21, bytes, length), Array.from({ length }, (_, index) => (seed + index) & 0xff));
+      assert.equal(
+        transfer(0x21, bytes, length),
+        Array.from({ length }, (_, index) => (seed + index) & 0xff),
+      );
     }
   }
   assert.equal(bench.violations, []);

@@ -76,7 +76,10 @@ test('LiteX: an input block starts with `in`, and has ev_enable at 0x14', async 
   const bench = await createBench({ gpio: part });
   new LitexGpio(part).onChange(() => {});
   bench.setPins('gpio', 5);
-  assert.equal([0x0, 0x4, 0x14].map((offset) => read32(base + offset)), [5, 0xf, 0xf]);
+  assert.equal(
+    [0x0, 0x4, 0x14].map((offset) => read32(base + offset)),
+    [5, 0xf, 0xf],
+  );
 });
 
 test("LiteX: the LED chaser runs until the firmware's first write", async () => {

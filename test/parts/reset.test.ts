@@ -16,7 +16,9 @@ const base = 0x41a00000;
 /** Its period is 1.024 ms. */
 const part = { kind: 'axi-watchdog', base, irq: 4, clockHz: 1_000_000, interval: 10 };
 const US = 1000;
-const [board, lives] = ['small-parts', 'lives'].map((name) => fileURLToPath(new URL(`programs/${name}.ts`, import.meta.url)));
+const [board, lives] = ['small-parts', 'lives'].map((name) =>
+  fileURLToPath(new URL(`programs/${name}.ts`, import.meta.url)),
+);
 const exampleOf = (page) => {
   const text = readFileSync(new URL(`../../docs/parts/${page}.md`, import.meta.url), 'utf8');
   return scratchFile(`${page}.ts`, /```ts\n(.*?)```/s.exec(text)[1]);
@@ -78,9 +80,24 @@ for (const options of [{ source: true }, { cpu: 'rv32', check: true }, { cpu: 'm
     vcd.end();
     const life = (number, byWatchdog) => `life ${number}: ${byWatchdog} 7 0 -12500`;
     const trap = 'trap: lives.ts:24: index out of range';
-    const lines = [life(0, false), life(1, false), life(2, true), trap, life(3, true), trap, life(4, false), life(5, true)];
+    const lines = [
+      life(0, false),
+      life(1, false),
+      life(2, true),
+      trap,
+      life(3, true),
+      trap,
+      life(4, false),
+      life(5, true),
+    ];
     assert.equal(text().trim().split(/\r?\n/), lines);
-    assert.equal(resets, [['ctrl', undefined], ['watchdog', undefined], ['watchdog', 24], ['ctrl', 24], ['watchdog', undefined]]);
+    assert.equal(resets, [
+      ['ctrl', undefined],
+      ['watchdog', undefined],
+      ['watchdog', 24],
+      ['ctrl', 24],
+      ['watchdog', undefined],
+    ]);
     assert.equal(machine.diagnostics.all, []);
     const rises = (wire) => dump.split(`\n1${new RegExp(`wire 1 (\\S+) ${wire} `).exec(dump)[1]}\n`).length - 1;
     assert.equal(['board_reset', 'leds_0', 'leds_2', 'leds_3'].map(rises), [5, 3, 3, 0]);
@@ -89,7 +106,10 @@ for (const options of [{ source: true }, { cpu: 'rv32', check: true }, { cpu: 'm
 
 const images = new ImageCache();
 async function verdicts(dut, expect, more = {}) {
-  const { checks } = await runScenario({ version: 1, duration: '400ms', boards: { dut: { board, ...dut } }, expect, ...more }, { images });
+  const { checks } = await runScenario(
+    { version: 1, duration: '400ms', boards: { dut: { board, ...dut } }, expect, ...more },
+    { images },
+  );
   return checks.map(({ passed, detail }) => `${passed ? 'ok' : 'FAIL'} ${detail}`);
 }
 
@@ -105,7 +125,10 @@ test("a scenario presses a button, and expects the LED that the manual's app lig
     { board: 'dut', until: '40ms', pins: { 'leds.1': 1 }, changes: { leds: { min: 1 } } },
   ];
   const found = await verdicts({ app: exampleOf('gpio'), input }, expect);
-  assert.equal(found.slice(0, 6).map((line) => line.slice(0, 4)), ['ok 1', 'ok 0', 'ok 1', 'ok 2', 'ok 3', 'ok 0']);
+  assert.equal(
+    found.slice(0, 6).map((line) => line.slice(0, 4)),
+    ['ok 1', 'ok 0', 'ok 1', 'ok 2', 'ok 3', 'ok 0'],
+  );
   assert.match(found[6], /^FAIL 0 at 150\.0\d*ms, expected 2$/);
   assert.equal(found.slice(7), ['FAIL 0 at 40ms, expected 1', 'FAIL 0, expected at least 1: 1 under']);
 });
@@ -117,7 +140,9 @@ test('a wrong pin or value is refused at its place', async () => {
     [{ pins: { 'buttons.0': 2 } }, /"buttons.0" takes a value from 0 to 1, not 2/],
     [{}, /Give one of "line", "press" and "pins"/],
   ]) {
-    const error = await verdicts({ app: exampleOf('gpio'), input: [{ at: '1ms', ...item }] }, []).catch((error) => error);
+    const error = await verdicts({ app: exampleOf('gpio'), input: [{ at: '1ms', ...item }] }, []).catch(
+      (error) => error,
+    );
     assert.match(error.message, pattern);
   }
 });
@@ -127,7 +152,9 @@ test("a reset fails a scenario unless it is expected, and the manual's app outli
   const faults = [{ at: '100ms', for: '50ms', starve: 'dut' }];
   assert.equal(await verdicts({ app }, [{ board: 'dut', resets: 0 }]), ['ok 0, expected 0']);
   assert.match((await verdicts({ app }, [], { faults }))[0], /^FAIL reset by watchdog at 11\d/);
-  const found = await verdicts({ app }, [{ board: 'dut', prints: 'the watchdog reset the board', resets: 1 }], { faults });
+  const found = await verdicts({ app }, [{ board: 'dut', prints: 'the watchdog reset the board', resets: 1 }], {
+    faults,
+  });
   assert.match(found.join('\n'), /^ok .* was printed at 15\d.*\nok 1, expected 1; first reset by watchdog at 11\d/);
 });
 

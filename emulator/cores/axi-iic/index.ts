@@ -93,7 +93,8 @@ export default function axiIic(core: Core, { clockHz, busHz = 100_000 }: R.AxiIi
 
   /** Returns the word that gave the count. */
   function* read(): I2cSteps<number> {
-    if (words.length === 0) core.violation('late-read-count', "a read's count was not in TX_FIFO when its address ended");
+    if (words.length === 0)
+      core.violation('late-read-count', "a read's count was not in TX_FIFO when its address ended");
     const word = yield* nextWord();
     const count = TX_FIFO.DATA.get(word);
     if (count === 0) core.violation('empty-read', 'a read takes 1 to 255 bytes');
@@ -116,7 +117,9 @@ export default function axiIic(core: Core, { clockHz, busHz = 100_000 }: R.AxiIi
     update();
   }
 
-  regs.onWrite(R.SOFTR, (key) => (key === R.RESET_KEY ? reset() : core.violation('reset-key', 'SOFTR takes only 0x0a')));
+  regs.onWrite(R.SOFTR, (key) =>
+    key === R.RESET_KEY ? reset() : core.violation('reset-key', 'SOFTR takes only 0x0a'),
+  );
   regs.onWrite(CR, () => {
     if (regs.isSet(CR.MSMS) || regs.isSet(CR.RSTA)) core.unmodelled('START and STOP through CR; use dynamic mode');
     if (regs.isSet(CR.TX_FIFO_RESET)) words.length = 0;

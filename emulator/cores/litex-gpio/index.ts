@@ -31,7 +31,7 @@ export default function litexGpio(core: Core, description: LitexGpioDescription)
   let pattern = 0;
   const stepNs = CHASE_NS / (2 * width);
   const chase = core.alarm(() => {
-    pattern = ((pattern << 1) | (~pattern >>> (width - 1)) & 1) & mask;
+    pattern = ((pattern << 1) | ((~pattern >>> (width - 1)) & 1)) & mask;
     pins.drive(pattern);
     // A pattern that nobody sees would only keep an idle board from ever being still.
     if (pins.isWatched) chase.after(stepNs);

@@ -73,7 +73,8 @@ export class AxiIic implements I2cBus {
 
   private exchange(address: u16, write: Uint8Array, writeLength: i32, read: Uint8Array, readLength: i32): Status {
     const isTenBit = address > MAX_ADDRESS;
-    const header = START.mask | DATA.of((isTenBit ? TEN_BIT_PREFIX | ((address & MAX_TEN_BIT_ADDRESS) >> 8) : address) * 2);
+    const header =
+      START.mask | DATA.of((isTenBit ? TEN_BIT_PREFIX | ((address & MAX_TEN_BIT_ADDRESS) >> 8) : address) * 2);
     const stop = readLength === 0 ? STOP.mask : 0;
     const stopAfterAddress = writeLength === 0 ? stop : 0;
     let status = Status.Ok;

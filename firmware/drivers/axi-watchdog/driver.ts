@@ -17,7 +17,9 @@ export class AxiWatchdog implements Watchdog, BoardReset {
 
   constructor({ base, clockHz, interval, enableOnce }: R.AxiWatchdogDescription) {
     if (!Number.isInteger(interval) || interval < R.MIN_INTERVAL || interval > R.MAX_INTERVAL) {
-      throw new RangeError(`A watchdog's \`interval\` is from ${R.MIN_INTERVAL} to ${R.MAX_INTERVAL}, not ${interval}.`);
+      throw new RangeError(
+        `A watchdog's \`interval\` is from ${R.MIN_INTERVAL} to ${R.MAX_INTERVAL}, not ${interval}.`,
+      );
     }
     this.regs = new RegisterBlock(base);
     this.periodUs = Math.min(Math.floor((2 ** interval * 1e6) / clockHz), LONGEST_PERIOD_US);
