@@ -54,7 +54,7 @@ export class Resets {
   }
 }
 
-/** Such as `reset by watchdog at 1.2s`. */
+/** Such as `reset by watchdog at 1.2 s`. */
 export function describeReset({ part, timeNs, trap }: Reset): string {
   const after = trap ? `, after a trap at ${trap.file}:${trap.line}: ${trap.cause}` : '';
   return `reset by ${part} at ${formatDuration(timeNs)}${after}`;

@@ -95,6 +95,7 @@ test('the model reports a late count, misuse of the FIFOs, and the mode that it 
 
 test("the model takes U-Boot's 8- and 16-bit accesses", async () => {
   const { bench, bus } = await setUp();
+  write8(base + 0x120, 15);
   write8(base + 0x100, 1);
   for (const word of [0x143, 0x201]) write16(base + 0x108, word);
   bench.advance(MS);

@@ -79,7 +79,7 @@ for (const options of [{ source: true }, { cpu: 'rv32', check: true }, { cpu: 'm
     machine.console.drain();
     vcd.end();
     const life = (number, byWatchdog) => `life ${number}: ${byWatchdog} 7 0 -12500`;
-    const trap = 'trap: lives.ts:24: index out of range';
+    const trap = 'trap: test/parts/programs/lives.ts:24: index out of range';
     const lines = [
       life(0, false),
       life(1, false),
@@ -129,8 +129,8 @@ test("a scenario presses a button, and expects the LED that the manual's app lig
     found.slice(0, 6).map((line) => line.slice(0, 4)),
     ['ok 1', 'ok 0', 'ok 1', 'ok 2', 'ok 3', 'ok 0'],
   );
-  assert.match(found[6], /^FAIL 0 at 150\.0\d*ms, expected 2$/);
-  assert.equal(found.slice(7), ['FAIL 0 at 40ms, expected 1', 'FAIL 0, expected at least 1: 1 under']);
+  assert.match(found[6], /^FAIL 0 at 150\.0\d* ms, expected 2$/);
+  assert.equal(found.slice(7), ['FAIL 0 at 40 ms, expected 1', 'FAIL 0, expected at least 1: 1 under']);
 });
 
 test('a wrong pin or value is refused at its place', async () => {
