@@ -38,7 +38,7 @@ export function benchPlatform(machine: Machine, host: SourceHost): BenchPlatform
     process.stdout.write(Uint8Array.of(byte));
     return Status.Ok;
   };
-  const console = { start: nothing, listen: nothing, flush: nothing, write, read: () => Status.Empty };
+  const console = { start: nothing, listen: nothing, flush: () => Status.Ok, write, read: () => Status.Empty };
   return { interrupts: controllerOf(machine), timebase, console, wake };
 }
 
