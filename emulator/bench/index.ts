@@ -117,7 +117,7 @@ export async function createBench(
     injectFault(fault) {
       const offers = machine.faults.offersOf(fault);
       if (offers.length === 0) throw new InputError(`No part on this bench can have ${fault}.`);
-      for (const { strike } of offers) strike(machine.random);
+      for (const { inject } of offers) inject(machine.random);
       return (): void => {
         for (const { end } of offers) end();
       };

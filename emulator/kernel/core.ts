@@ -36,11 +36,6 @@ export function buildPart(
   const violation = (rule: string, message: string): void => machine.diagnostics.violation(name, rule, message);
   const site = { machine, name, guard, shared: {}, violation };
   const returned: unknown = guard(model)(coreOf(site, description), description);
-  if (guard !== UNGUARDED && !machine.faults.offersOf('power-cut').some(({ part }) => part === name)) {
-    const isOnBus = machine.bus.windows.some((window) => window.name === name);
-    const what = 'the board was reset, and this model has no `onReset`';
-    if (isOnBus) machine.resets.listen(() => machine.diagnostics.unmodelled(name, what));
-  }
   return Object.assign(typeof returned === 'object' && returned !== null ? returned : {}, site.shared);
 }
 

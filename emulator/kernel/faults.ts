@@ -19,7 +19,7 @@ export interface FaultOffer {
   readonly fault: BoardFault;
   readonly part: string;
   /** Any choice is drawn from `random`. */
-  readonly strike: (random: Random) => void;
+  readonly inject: (random: Random) => void;
   readonly end: () => void;
 }
 
@@ -30,8 +30,8 @@ export interface FaultOffer {
 export class Faults {
   private readonly offers: FaultOffer[] = [];
 
-  offer(fault: BoardFault, part: string, strike: FaultOffer['strike'], end: () => void = () => {}): void {
-    this.offers.push({ fault, part, strike, end });
+  offer(fault: BoardFault, part: string, inject: FaultOffer['inject'], end: () => void = () => {}): void {
+    this.offers.push({ fault, part, inject, end });
   }
 
   offersOf(fault: BoardFault): FaultOffer[] {

@@ -136,10 +136,14 @@ export class Machine {
   reset(reset: Reset): void {
     const offers = this.faults.offersOf('power-cut').filter(({ part }) => this.hasResetInput(part));
     this.resetCause = reset.part;
-    for (const { strike } of offers) strike(this.random);
+    for (const { inject } of offers) inject(this.random);
     for (const { end } of offers) end();
     this.resetCause = null;
     this.resets.note(reset);
+    for (const { name } of this.bus.windows) {
+      if (!this.parts.has(name) || offers.some(({ part }) => part === name)) continue;
+      this.diagnostics.unmodelled(name, 'a reset of the board, since this model has no `onReset`');
+    }
   }
 
   /** The CPU is its runner's business, and the reset line does not reach the chips on an I2C bus. */

@@ -5,10 +5,10 @@ import type { Random } from '../../emulator/kernel/random.ts';
 import { InputError } from '../../support/input-error.ts';
 import { lookUp } from '../../support/suggest.ts';
 import type { Board } from '../network/board.ts';
-import type { Context, Strike, Undo } from './faults.ts';
+import type { Context, Inject, Undo } from './faults.ts';
 
 /** `target` is `board` or `board.part`. Null means that the board cannot have the fault, which is optional. */
-export function boardFault(fault: BoardFault, target: string, context: Context): Strike | null {
+export function boardFault(fault: BoardFault, target: string, context: Context): Inject | null {
   const { network, place, random } = context;
   const [, name, part] = /^([^.]*)(?:\.(.*))?$/s.exec(target) as RegExpExecArray;
   const board = lookUp('board', name, network.boards, place);
@@ -35,7 +35,7 @@ const holds = new WeakMap<FaultOffer, number>();
 
 function hold(offer: FaultOffer, random: Random): Undo {
   holds.set(offer, (holds.get(offer) ?? 0) + 1);
-  offer.strike(random);
+  offer.inject(random);
   return (): void => {
     holds.set(offer, (holds.get(offer) ?? 1) - 1);
     if (holds.get(offer) === 0) offer.end();

@@ -13,7 +13,7 @@ import { boardFault } from './board-faults.ts';
 type Kind = Exclude<keyof FaultSpec, 'at' | 'for' | 'every' | 'optional'>;
 export type Undo = () => void;
 /** Brings the fault on. All boards stand at the same time while it does. */
-export type Strike = () => Undo;
+export type Inject = () => Undo;
 
 export interface Context {
   readonly network: Network;
@@ -25,13 +25,13 @@ export interface Context {
 }
 
 /** Each entry looks its names up before the run, so that a wrong one is an error at once. */
-const FAULTS: { [K in Exclude<Kind, BoardFault>]: (given: NonNullable<FaultSpec[K]>, context: Context) => Strike } = {
-  unplug(end: string, { network, place }: Context): Strike {
+const FAULTS: { [K in Exclude<Kind, BoardFault>]: (given: NonNullable<FaultSpec[K]>, context: Context) => Inject } = {
+  unplug(end: string, { network, place }: Context): Inject {
     const link = network.link(end, place);
     return (): Undo => link.pull();
   },
 
-  silence(name: string, { network, place }: Context): Strike {
+  silence(name: string, { network, place }: Context): Inject {
     const host = network.host(name, place);
     return (): Undo => {
       host.silences++;
@@ -39,11 +39,11 @@ const FAULTS: { [K in Exclude<Kind, BoardFault>]: (given: NonNullable<FaultSpec[
     };
   },
 
-  corrupt: (given: Chance, context: Context): Strike => hazard(given, context, damaged),
+  corrupt: (given: Chance, context: Context): Inject => hazard(given, context, damaged),
 
-  lose: (given: Chance, context: Context): Strike => hazard(given, context, () => null),
+  lose: (given: Chance, context: Context): Inject => hazard(given, context, () => null),
 
-  speed(given: { link: string; to: number }, { network, place }: Context): Strike {
+  speed(given: { link: string; to: number }, { network, place }: Context): Inject {
     const link = network.link(given.link, place);
     return (): Undo => {
       const before = link.megabits;
@@ -52,7 +52,7 @@ const FAULTS: { [K in Exclude<Kind, BoardFault>]: (given: NonNullable<FaultSpec[
     };
   },
 
-  drift(given: { host: string; ppm: number }, { network, place }: Context): Strike {
+  drift(given: { host: string; ppm: number }, { network, place }: Context): Inject {
     const { time, clock } = network.host(given.host, place);
     return (): Undo => {
       const before = time.ppm;
@@ -61,7 +61,7 @@ const FAULTS: { [K in Exclude<Kind, BoardFault>]: (given: NonNullable<FaultSpec[
     };
   },
 
-  step(given: { host: string; by: number }, { network, place }: Context): Strike {
+  step(given: { host: string; by: number }, { network, place }: Context): Inject {
     const { time } = network.host(given.host, place);
     return (): Undo => {
       time.step(given.by);
@@ -83,7 +83,7 @@ function damaged(frame: Frame): Frame {
   return { ...frame, bytes, corrupt: true };
 }
 
-function hazard(given: Chance, { network, place, random }: Context, harm: (frame: Frame) => Frame | null): Strike {
+function hazard(given: Chance, { network, place, random }: Context, harm: (frame: Frame) => Frame | null): Inject {
   const link = network.link(given.link, place);
   // Each direction draws its own, since the two ends do not run in step.
   const draws = new Map(link.ends.map((end) => [end, random.fork(end.name)]));
@@ -109,15 +109,15 @@ export function scheduleFault(network: Network, spec: FaultSpec, index: number, 
 
   const random = network.random.fork(`fault ${index}`);
   const context = { network, place: placeOf(kind), random, isOptional: spec.optional };
-  const strike = isBoardFault(kind)
+  const inject = isBoardFault(kind)
     ? boardFault(kind, spec[kind] as string, context)
     : FAULTS[kind](spec[kind] as never, context);
-  if (!strike) return;
+  if (!inject) return;
   const draw = ({ min, max }: Bounds): number => min + random.below(max - min + 1);
   const { clock } = network.timeline;
   const alarm = clock.alarm(() => {
     const forNs = isMomentary ? 0 : spec.for ? draw(spec.for) : null;
-    const undo = strike();
+    const undo = inject();
     const end = network.faults.begin({ kind, place: placeOf(), atNs: clock.now + 1, forNs });
     if (forNs !== null) {
       clock.after(forNs, () => {

@@ -38,7 +38,7 @@ for (const [board, name, field, lines] of [
           clock.after(500, () => run.machine.irq(line).force(null));
         }
       };
-      for (const { strike } of faults.offersOf('dma-error')) strike(random);
+      for (const { inject } of faults.offersOf('dma-error')) inject(random);
     });
     for (let ms = 1; ms <= 400; ms += 20) {
       clock.at(LINK_UP_NS + ms * 1e6, () => host.ping('192.0.2.2', () => replies.push(ms)));

@@ -94,6 +94,7 @@ export default class AxiEthernetModel implements StreamPart {
         if (register.fields.RESET?.isSet(written)) regs.state(register).value = register.reset;
       });
     }
+    machine.onReset(name, () => this.reset());
     machine.bus.map(name, description.base, WINDOW_BYTES, regs);
   }
 

@@ -37,6 +37,11 @@ export default class RiscvTimerModel {
       compare();
     });
     compare();
+    machine.onReset(name, () => {
+      regs.reset();
+      for (const isUpper of [false, true]) this.time.write(isUpper, 0);
+      compare();
+    });
     machine.bus.map(name, base, WINDOW_BYTES, regs);
   }
 }

@@ -80,6 +80,14 @@ export default class Uart16550Model implements Device {
         return Number(this.isBusy);
       });
     }
+    machine.onReset(name, () => {
+      for (const bank of [regs, this.divisor]) bank.reset();
+      this.shifter.discardOutgoing();
+      this.quiet.cancel();
+      this.baud = this.incoming.length = 0;
+      this.overran = this.timedOut = this.thrEmptied = this.wasBusy = false;
+      this.driveLine();
+    });
     machine.bus.map(name, base, (designWare ? DESIGNWARE.USR.offset + 1 : REGISTERS) * spacing, this);
   }
 
