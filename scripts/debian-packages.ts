@@ -15,6 +15,7 @@ export const DEBIAN_PACKAGES: Readonly<Record<string, readonly string[]>> = {
     'iproute2',
     'iputils-ping',
     'libc6-dev',
+    'iverilog',
     'linuxptp',
     'qemu-system-arm',
     'qemu-system-misc',

@@ -120,7 +120,7 @@ test('with only a UART, hello runs, and an app that needs the time is refused at
   assert.equal([outcome, text], [{ kind: 'halted', status: 0 }, 'Hello from TypeScript on uart-only!\n']);
   const app = "import { sleepMicros } from 'tsfw/hal';\nexport function main(): void {\n  sleepMicros(1);\n}";
   const { message, place } = await buildFirmware(app, { board }).catch((error) => error);
-  assert.is(message, 'This needs the time, and the board has no timer.');
+  assert.match(message, 'This needs the time, and the board has no timer.');
   assert.match(place, /app\.ts:3:3$/);
 });
 

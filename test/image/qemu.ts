@@ -55,12 +55,12 @@ function romOf(elf) {
 }
 
 /** Resolves to the status that the image halts with. `watch` sees the function that the CPU is in, at each look. */
-export async function runInQemu(name, image, watch = (_function, _send) => {}) {
+export async function runInQemu(name, image, watch = (_function, _send) => {}, moreFlags = []) {
   const { program, fromRom, flags = [] } = MACHINES[name];
   const elf = readElf(image.elf);
   const file = scratchFile(name, fromRom ? romOf(elf) : image.elf);
   const options = '-display none -nic none -serial stdio -chardev socket,id=m,fd=3 -mon m,mode=control'.split(' ');
-  const qemu = spawn(program, ['-M', name, ...flags, ...options, fromRom ? '-bios' : '-kernel', file], {
+  const qemu = spawn(program, ['-M', name, ...flags, ...moreFlags, ...options, fromRom ? '-bios' : '-kernel', file], {
     stdio: ['pipe', 'ignore', 'pipe', 'pipe'],
   });
   let replies = '';

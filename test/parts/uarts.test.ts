@@ -11,6 +11,7 @@ const BASE = 0x84000000;
 const LITE = { kind: 'uart-lite', base: BASE, irq: 3, baud: 115_200 };
 const BYTE_WIDE = { kind: 'uart-16550', base: BASE, irq: 5, baud: 115_200, clockHz: 1_843_200 };
 const WORD_WIDE = { ...BYTE_WIDE, spacing: 4, width: 32 };
+const DESIGNWARE = { ...WORD_WIDE, designWare: true };
 const BYTE_NS = 86_806;
 
 const boardWith = (uart) => ({ ...bare, parts: { ...bare.parts, uart } });
@@ -26,6 +27,7 @@ for (const [name, Driver, part] of [
   ['UART Lite', UartLite, LITE],
   ['byte-wide 16550', Uart16550, BYTE_WIDE],
   ['word-wide 16550', Uart16550, WORD_WIDE],
+  ['DesignWare 16550', Uart16550, DESIGNWARE],
 ]) {
   const behaviour = (title, body) =>
     test(`${name}: ${title}`, async () => {
@@ -127,6 +129,41 @@ test('a 16550 without its divisor or its FIFO is reported, and an unreachable ba
   for (let i = 0; i < 3; i++) write(0, 65);
   assert.equal(brokenRules(machine), ['wrong-baud-rate', 'tx-fifo-full']);
   for (const baud of [100_000, 1e6]) assert.throws(() => new Uart16550({ ...BYTE_WIDE, baud }), /cannot make/);
+});
+
+test('a UART that never has room is a timeout on a board with no timer too', async () => {
+  const { machine } = await sourceBoard(bare, { console: platform.console });
+  const uart = new UartLite({ ...LITE, base: 0x90000000 });
+  // Tens of millions of looks would take long under Node.
+  uart.timeoutUs = 10;
+  machine.bus.map('stuck', 0x90000000, 16, { read: () => 0x08, write: () => assert.unreachable() });
+  assert.is(uart.write(65), Status.Timeout);
+  assert.ok(machine.clock.now >= 10_000);
+});
+
+test('a busy DesignWare UART ignores LCR and interrupts until USR is read, and the driver waits for it', async () => {
+  const startWhileBusy = async (part) => {
+    const { machine } = await sourceBoard(boardWith(DESIGNWARE), { ...platform, console: new Uart16550(DESIGNWARE) });
+    const read = (register) => machine.bus.read(BASE + 4 * register, 4);
+    // A boot loader has left seven data bits, input that nobody read, and output on its way.
+    machine.bus.write(BASE + 4 * 3, 4, 0x02);
+    machine.console.type('x');
+    sleepMicros(200);
+    machine.bus.write(BASE, 4, 65);
+    new Uart16550(part).start();
+    return [read(3), read(2) & 0xf, machine.irq(5).level, read(31), machine.irq(5).level];
+  };
+  assert.equal(await startWhileBusy(WORD_WIDE), [0x02, 0x7, true, 1, false]);
+  assert.equal(await startWhileBusy(DESIGNWARE), [0x03, 0x1, false, 0, false]);
+});
+
+test('on VexRiscv, a read of a byte-wide 16550 takes the input in the register beside it', async () => {
+  const board = { ...boardWith(BYTE_WIDE), cpu: 'rv32', rv32: { core: 'vexriscv' } };
+  const { machine, read, wait } = await registersOf(board, BASE, 1);
+  machine.console.type('x');
+  wait(2 * BYTE_NS);
+  assert.equal([read(5), read(3), read(5)], [0x61, 0, 0x60]);
+  assert.equal(brokenRules(machine), ['ambiguous-read']);
 });
 
 test.run();
