@@ -10,6 +10,8 @@ export interface CpuDescriptor {
   readonly toolchain: string;
   /** The Debian packages that hold the compiler, or that building it needs. */
   readonly packages: string[];
+  /** Its architecture, if gdb-multiarch knows it. */
+  readonly gdb?: string;
 }
 
 const MICROBLAZE = {
@@ -20,9 +22,21 @@ const MICROBLAZE = {
 
 /** Each name is a folder of `compiler/targets` and of `emulator/cpus`. */
 export const CPUS = {
-  ppc405: { bigEndian: true, elfMachines: [20], toolchain: 'powerpc', packages: ['gcc-powerpc-linux-gnu'] },
+  ppc405: {
+    bigEndian: true,
+    elfMachines: [20],
+    toolchain: 'powerpc',
+    packages: ['gcc-powerpc-linux-gnu'],
+    gdb: 'powerpc:common',
+  },
   arcv2: { bigEndian: false, elfMachines: [195], toolchain: 'arc', packages: ['gcc-arc-linux-gnu'] },
-  rv32: { bigEndian: false, elfMachines: [243], toolchain: 'riscv', packages: ['gcc-riscv64-unknown-elf'] },
+  rv32: {
+    bigEndian: false,
+    elfMachines: [243],
+    toolchain: 'riscv',
+    packages: ['gcc-riscv64-unknown-elf'],
+    gdb: 'riscv:rv32',
+  },
   microblaze: { bigEndian: true, ...MICROBLAZE },
   microblazeel: { bigEndian: false, ...MICROBLAZE },
 } satisfies Record<string, CpuDescriptor>;
@@ -30,6 +44,11 @@ export const CPUS = {
 export type CpuName = keyof typeof CPUS;
 
 export const CPU_NAMES = Object.keys(CPUS).sort() as CpuName[];
+
+export function gdbArchitectureOf(cpu: CpuName): string | undefined {
+  const { gdb }: CpuDescriptor = CPUS[cpu];
+  return gdb;
+}
 
 export function cpuOfElf(machine: number, isBigEndian: boolean): CpuName | undefined {
   return CPU_NAMES.find((name) => CPUS[name].bigEndian === isBigEndian && CPUS[name].elfMachines.includes(machine));

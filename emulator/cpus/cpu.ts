@@ -8,6 +8,17 @@ export interface CpuMonitor {
   stopsFor(address: number, size: number, isStore: boolean): boolean;
 }
 
+/** Where the CPU keeps a register's bits: the name of each piece, its lowest bit and its width. */
+export type RegisterPiece = readonly [name: string, shift: number, bits: number];
+
+/** The registers as GDB knows them (GDB manual, "Standard Target Features"). */
+export interface GdbRegisters {
+  /** The names of each feature's registers, in the order of their numbers. */
+  readonly features: Readonly<Record<string, readonly string[]>>;
+  /** The registers that the CPU does not keep whole, under the same name. */
+  readonly pieces?: Readonly<Record<string, readonly RegisterPiece[]>>;
+}
+
 /**
  * A CPU model. It executes one instruction a cycle of the board's clock, brings the machine's clock up to its own
  * time before each register access, and takes `machine.cpuInterrupt`.
@@ -17,6 +28,8 @@ export interface Cpu {
   /** In the order of `registerNames`. Like `pc` and `monitor`, they may change only between runs. */
   readonly registers: Int32Array;
   readonly registerNames: readonly string[];
+  /** For a CPU whose descriptor names an architecture of GDB's. */
+  readonly gdbRegisters?: GdbRegisters;
   monitor: CpuMonitor | null;
   /** While this is set, it counts the instructions executed at each address, and the CPU is slower. */
   profile: Map<number, number> | null;

@@ -15,7 +15,10 @@ import { brokenRules } from '../support/registers.ts';
 import { sourceBoard } from '../support/source-board.ts';
 
 const start = (parts, platform) =>
-  sourceBoard(design('timers', 'rv32', { ...parts, uart: uart() }), { ...platform, console: new LitexUart(uart()) });
+  sourceBoard(design('timers', 'rv32', { ...parts, uart: uart() }, { clockHz: 1e9 }), {
+    ...platform,
+    console: new LitexUart(uart()),
+  });
 
 test('the machine timer keeps time and wakes on time, at any clock rate and over any gap', async () => {
   const rates = fc.oneof(fc.constantFrom(32_768, 1e6, 1e9), fc.integer({ min: 1e6, max: 1e9 }));
@@ -27,8 +30,8 @@ test('the machine timer keeps time and wakes on time, at any clock rate and over
     };
     const timebase = new RiscvTimer(parts.timer);
     const { clock } = (await start(parts, { interrupts: new RiscvPlic(parts.plic, timebase), timebase })).machine;
-    // Two ticks, and the register accesses on the way, each of which stands for ten cycles.
-    const slackUs = 2e6 / clockHz + 8;
+    // The reading and the deadline are each rounded to a microsecond and a tick, and an alarm is set a tick late.
+    const slackUs = 3e6 / clockHz + 2;
     for (const us of gapsUs) {
       clock.advanceTo(clock.now + 1000 * us);
       assert.ok(Math.abs((micros() - clock.now / 1000) | 0) <= slackUs);

@@ -8,7 +8,7 @@ import type { InstructionSet } from '../translator/emitter.ts';
 import { TranslatingCpu } from '../translator/translating-cpu.ts';
 import { decode } from './decode.ts';
 import { IntervalTimer } from './interval-timer.ts';
-import { MSR, MSR_KEPT, REGISTERS, VECTOR } from './registers.ts';
+import { GDB_REGISTERS, MSR, MSR_KEPT, REGISTERS, VECTOR } from './registers.ts';
 
 const INSTRUCTION_SET: InstructionSet = {
   registers: REGISTERS,
@@ -28,6 +28,7 @@ const CCR0_ERRATUM_213 = 0x50000000;
 
 /** A PowerPC 405 in real mode and supervisor state, without its MMU, fixed interval timer, watchdog or debug unit. */
 export default class Ppc405 extends TranslatingCpu {
+  readonly gdbRegisters = GDB_REGISTERS;
   private readonly timeBase = new WideCounter(() => this.cycles);
   private readonly timer: IntervalTimer;
 

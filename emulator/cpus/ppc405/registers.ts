@@ -1,3 +1,4 @@
+import type { GdbRegisters } from '../cpu.ts';
 import { numbered } from '../translator/expressions.ts';
 
 /** Special-purpose registers that only hold what is written to them, by number. */
@@ -41,3 +42,19 @@ export const VECTOR = { EXTERNAL: 0x500, SYSTEM_CALL: 0xc00, INTERVAL_TIMER: 0x1
 
 /** Bits of a field of CR. */
 export const CR = { LT: 8, GT: 4, EQ: 2 };
+
+export const GDB_REGISTERS: GdbRegisters = {
+  features: {
+    'org.gnu.gdb.power.core': [...numbered('r', 32), 'pc', 'msr', 'cr', 'lr', 'ctr', 'xer'],
+    'tsfw.ppc405': ['srr0', 'srr1', 'evpr'],
+  },
+  pieces: {
+    cr: numbered('cr', 8).map((name, field) => [name, 28 - 4 * field, 4]),
+    xer: [
+      ['so', 31, 1],
+      ['ov', 30, 1],
+      ['ca', 29, 1],
+      ['byteCount', 0, 7],
+    ],
+  },
+};

@@ -10,7 +10,7 @@ import { WideCounter } from '../../kernel/wide-counter.ts';
 import { instructionSetsOf } from '../translator/emitter.ts';
 import { TranslatingCpu } from '../translator/translating-cpu.ts';
 import { decode } from './decode.ts';
-import { CAUSE, CSR, CSR_HIGH, MSTATUS, MTVEC, REGISTERS } from './registers.ts';
+import { CAUSE, CSR, CSR_HIGH, GDB_REGISTERS, MSTATUS, MTVEC, REGISTERS } from './registers.ts';
 
 const instructionSetFor = instructionSetsOf((core: Rv32Features) => ({
   registers: REGISTERS,
@@ -30,6 +30,7 @@ const [EXTERNAL, TIMER] = [1 << CAUSE.EXTERNAL, 1 << CAUSE.TIMER];
 
 /** One RV32 hart with the board's options, and machine mode alone. The board's `riscv-timer`, if it has one, is its machine timer. */
 export default class Rv32 extends TranslatingCpu {
+  readonly gdbRegisters = GDB_REGISTERS;
   private enabled = 0;
   private readonly extensions: number;
   private readonly fastVector: (() => number) | null;

@@ -1,3 +1,4 @@
+import type { GdbRegisters } from '../cpu.ts';
 import type { Emitter } from '../translator/emitter.ts';
 import { numbered } from '../translator/expressions.ts';
 import type { Expression } from '../translator/unit.ts';
@@ -46,3 +47,11 @@ export function register(number: number): Expression {
 export function setRegister(emit: Emitter, number: number, value: Expression): void {
   if (number !== 0) emit.set(`x${number}`, value);
 }
+
+export const GDB_REGISTERS: GdbRegisters = {
+  features: {
+    'org.gnu.gdb.riscv.cpu': [...numbered('x', 32), 'pc'],
+    'org.gnu.gdb.riscv.csr': ['mstatus', 'mtvec', 'mscratch', 'mepc', 'mcause', 'mtval'],
+  },
+  pieces: { x0: [] },
+};

@@ -1,46 +1,10 @@
-// Each CPU's registers as GDB knows them (GDB manual, "Standard Target Features").
+// A CPU's registers, as GDB reads and writes them.
 
-import type { CpuName } from '../../../hal/board.ts';
-import type { Cpu } from '../../cpus/cpu.ts';
-import { numbered } from '../../cpus/translator/expressions.ts';
+import type { Cpu, GdbRegisters, RegisterPiece } from '../../cpus/cpu.ts';
 
-/** Where the CPU keeps a register's bits: the name of each piece, its lowest bit and its width. */
-type Piece = readonly [name: string, shift: number, bits: number];
-
-export interface Architecture {
+export interface Architecture extends GdbRegisters {
   readonly name: string;
-  /** The names of each feature's registers, in the order of their numbers. */
-  readonly features: Readonly<Record<string, readonly string[]>>;
-  /** The registers that the CPU does not keep whole, under the same name. */
-  readonly pieces?: Readonly<Record<string, readonly Piece[]>>;
 }
-
-export const ARCHITECTURES: Partial<Record<CpuName, Architecture>> = {
-  ppc405: {
-    name: 'powerpc:common',
-    features: {
-      'org.gnu.gdb.power.core': [...numbered('r', 32), 'pc', 'msr', 'cr', 'lr', 'ctr', 'xer'],
-      'tsfw.ppc405': ['srr0', 'srr1', 'evpr'],
-    },
-    pieces: {
-      cr: numbered('cr', 8).map((name, field) => [name, 28 - 4 * field, 4]),
-      xer: [
-        ['so', 31, 1],
-        ['ov', 30, 1],
-        ['ca', 29, 1],
-        ['byteCount', 0, 7],
-      ],
-    },
-  },
-  rv32: {
-    name: 'riscv:rv32',
-    features: {
-      'org.gnu.gdb.riscv.cpu': [...numbered('x', 32), 'pc'],
-      'org.gnu.gdb.riscv.csr': ['mstatus', 'mtvec', 'mscratch', 'mepc', 'mcause', 'mtval'],
-    },
-    pieces: { x0: [] },
-  },
-};
 
 export class RegisterSet {
   readonly names: readonly string[];
@@ -66,7 +30,7 @@ export class RegisterSet {
   read(name: string): number {
     const { pc, registers, registerNames } = this.cpu;
     if (name === 'pc') return pc;
-    const add = (word: number, [piece, shift]: Piece): number =>
+    const add = (word: number, [piece, shift]: RegisterPiece): number =>
       word | (registers[registerNames.indexOf(piece)] << shift);
     return this.piecesOf(name).reduce(add, 0) >>> 0;
   }
@@ -79,7 +43,7 @@ export class RegisterSet {
     }
   }
 
-  private piecesOf(name: string): readonly Piece[] {
+  private piecesOf(name: string): readonly RegisterPiece[] {
     return this.architecture.pieces?.[name] ?? [[name, 0, 32]];
   }
 }

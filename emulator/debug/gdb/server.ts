@@ -2,12 +2,13 @@
 
 import { once } from 'node:events';
 import { type AddressInfo, createServer, type Socket } from 'node:net';
+import { CPU_NAMES, gdbArchitectureOf } from '../../../hal/cpus.ts';
 import { errorCode } from '../../../support/files.ts';
 import { InputError } from '../../../support/input-error.ts';
 import type { ImageRunner } from '../../kernel/image-runner.ts';
 import type { Outcome } from '../../kernel/runner.ts';
 import { Commands, hexText, MAX_PACKET_BYTES, stopReply } from './commands.ts';
-import { ARCHITECTURES, RegisterSet } from './registers.ts';
+import { RegisterSet } from './registers.ts';
 import { DebugTarget, StopSignal } from './target.ts';
 
 export const GDB_HOST = '127.0.0.1';
@@ -44,15 +45,16 @@ export class GdbServer {
   /** `elfPath` is where the debugger can read the image. */
   constructor(runner: ImageRunner, elfPath: string) {
     const { cpuName } = runner.machine;
-    const architecture = ARCHITECTURES[cpuName];
-    if (!architecture) {
-      const choices = Object.keys(ARCHITECTURES).map((name) => `--cpu ${name}`);
+    const { gdbRegisters } = runner.cpu;
+    const name = gdbArchitectureOf(cpuName);
+    if (!name || !gdbRegisters) {
+      const choices = CPU_NAMES.filter(gdbArchitectureOf).map((cpu) => `--cpu ${cpu}`);
       throw new InputError(`--gdb does not serve ${cpuName}, which gdb-multiarch does not know.`, {
         hint: `Put another CPU on the board, with ${choices.join(' or ')}.`,
       });
     }
     this.target = new DebugTarget(runner);
-    this.commands = new Commands(this.target, new RegisterSet(runner.cpu, architecture), elfPath);
+    this.commands = new Commands(this.target, new RegisterSet(runner.cpu, { name, ...gdbRegisters }), elfPath);
   }
 
   /** The CPU must not run. */
