@@ -62,7 +62,10 @@ function arcFault(board: BoardDescription): string | null {
   if (registerBanks !== 1 && !(registerBanks === 2 && fastInterrupts && priorities > 1)) {
     return 'needs an ARC with 1 of `registerBanks`, or with 2, `fastInterrupts` and at least 2 `priorities`';
   }
-  if (!findPart(board, ({ kind }) => kind === 'arc-intc')) return null;
+  if (!findPart(board, ({ kind }) => kind === 'arc-intc')) {
+    const unheard = findPart(board, ({ kind, timers }) => kind === 'arc-timer' && timers !== 1);
+    return unheard ? `needs an \`arc-intc\` for the alarm of part "${unheard}", or \`timers: 1\`` : null;
+  }
   const last = Math.min(interrupts, ARC_LINES.end) - 1;
   const stray = findPart(board, ({ irq }) => irq !== undefined && !isWithin(irq, ARC_LINES.first, last));
   return stray

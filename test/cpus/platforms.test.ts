@@ -135,6 +135,7 @@ test('a board that its CPU could not run is refused, with the cause', async () =
     ['rv32', { uart: packed }, vexriscv, 'reads four at once'],
     ['arcv2', { ...arcParts(2), uart: uart({ irq: 40 }) }, {}, 'its ARC vector less 16'],
     ['arcv2', {}, { arc: { registerBanks: 2, priorities: 1 } }, '`registerBanks`'],
+    ['arcv2', { timer: arcTimer() }, {}, 'needs an `arc-intc`'],
     ['ppc405', {}, { memories: fetchOnly }, "it can hold only 'code'"],
   ];
   for (const [index, [cpu, parts, more, cause]] of cases.entries()) {

@@ -31,7 +31,8 @@ test('the machine timer keeps time and wakes on time, at any clock rate and over
     const timebase = new RiscvTimer(parts.timer);
     const { clock } = (await start(parts, { interrupts: new RiscvPlic(parts.plic, timebase), timebase })).machine;
     // The reading and the deadline are each rounded to a microsecond and a tick, and an alarm is set a tick late.
-    const slackUs = 3e6 / clockHz + 2;
+    // The register accesses on the way take a further half microsecond at most.
+    const slackUs = 3e6 / clockHz + 2.5;
     for (const us of gapsUs) {
       clock.advanceTo(clock.now + 1000 * us);
       assert.ok(Math.abs((micros() - clock.now / 1000) | 0) <= slackUs);

@@ -5,7 +5,7 @@ import { RegisterFile } from '../../kernel/register-file.ts';
 const { PRIORITY, PENDING, ENABLE, THRESHOLD, CLAIM, SOURCES } = registers;
 const WINDOW_BYTES = 0x400000;
 
-/** Every source is a level. */
+/** Every source is a level. Line 0 is no source: it carries the machine timer to a CPU that has no input for it. */
 export default class RiscvPlicModel {
   private readonly regs: RegisterFile;
   private levels = 0;
@@ -38,6 +38,7 @@ export default class RiscvPlicModel {
         this.update();
       });
     }
+    machine.irq(0).listen(() => this.update());
     machine.bus.map(name, base, WINDOW_BYTES, regs);
     machine.onReset(name, () => {
       regs.reset();
@@ -61,6 +62,6 @@ export default class RiscvPlicModel {
 
   private update(): void {
     this.pending |= this.levels & ~this.claimed;
-    this.machine.cpuInterrupt.set(this.mostUrgent() !== 0);
+    this.machine.cpuInterrupt.set(this.mostUrgent() !== 0 || this.machine.irq(0).level);
   }
 }

@@ -11,6 +11,9 @@ export default class RiscvTimerModel {
   /** High while `mtime` is at least `mtimecmp`. */
   readonly interrupt = new Signal();
   readonly time: WideCounter;
+  /** An RV32's model calls this, and listens to `interrupt` itself. Source, and other CPUs, get it through the PLIC's unused line 0. */
+  readonly wireToCpu: () => void;
+  private isWiredToCpu = false;
 
   constructor(machine: Machine, name: string, { base, irq, clockHz }: registers.RiscvTimerDescription) {
     const { clock } = machine;
@@ -18,7 +21,16 @@ export default class RiscvTimerModel {
     const oscillator = machine.oscillator(clockHz);
     const alarm = clock.alarm(() => this.interrupt.set(true));
     const line = machine.irq(irq);
-    this.interrupt.listen((level) => line.set(level));
+    const hasPlic = Object.values(machine.board.parts).some(({ kind }) => kind === 'riscv-plic');
+    const bypass = machine.irq(hasPlic ? 0 : undefined);
+    this.interrupt.listen((level) => {
+      line.set(level);
+      bypass.set(level && !this.isWiredToCpu);
+    });
+    this.wireToCpu = (): void => {
+      this.isWiredToCpu = true;
+      bypass.set(false);
+    };
     this.time = new WideCounter(() => oscillator.cyclesAt(clock.now));
 
     const compare = (): void => {

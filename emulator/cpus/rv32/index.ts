@@ -43,6 +43,7 @@ export default class Rv32 extends TranslatingCpu {
     this.extensions = MISA.RV32I | (core.divider ? MISA.M : 0) | (core.compressed ? MISA.C : 0);
     this.fastVector = XilinxIntcModel.vectorSource(machine);
     this.timer = [...machine.parts.values()].find((part) => part instanceof RiscvTimer);
+    this.timer?.wireToCpu();
     for (const line of [machine.cpuInterrupt, this.timer?.interrupt]) line?.listen(() => this.updateRequest());
     const cycles = new WideCounter(() => this.cycles);
     const instructions = new WideCounter(() => this.instructions);
