@@ -1,10 +1,8 @@
 import { existsSync, lstatSync, mkdirSync, symlinkSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { resolveCpu } from '../compiler/targets/target.ts';
-import { boardSource } from '../design/board-source.ts';
 import { builtInNames, ROOT, resolveBoard } from '../design/built-ins.ts';
-import { isDeviceTree } from '../design/device-tree/index.ts';
-import type { BoardDescription, CpuName } from '../hal/board.ts';
+import { isDesign } from '../design/import.ts';
 import { withFileErrors } from '../support/files.ts';
 import { InputError } from '../support/input-error.ts';
 import { checkWritable, writeFileAtomically } from '../support/output-file.ts';
@@ -40,7 +38,6 @@ const TSCONFIG = {
 
 export function init(folder: string, choices: InitChoices): void {
   const within = (name: string): string => join(folder, name);
-  const template = (name: string): string => readTextFile(join(ROOT, 'cli/template', name));
   const files: Record<string, string> = {
     'app.ts': template('app.ts'),
     'board.ts': boardFile(choices),
@@ -63,38 +60,28 @@ export function init(folder: string, choices: InitChoices): void {
   note('`npm start` runs the app, `npm test` tests it, and `npm run build` makes its image.');
 }
 
-function boardFile(choices: InitChoices): string {
-  const cpu = resolveCpu(choices.cpu);
-  if (choices.board === undefined) return boardSource(smallBoard(cpu ?? 'ppc405'));
-  const path = resolveBoard(choices.board, { note });
-  if (!isDeviceTree(choices.board) && dirname(path) !== join(ROOT, 'boards')) {
-    throw new InputError('This is a board file already.', {
-      place: choices.board,
-      hint: `Name a device tree, or one of ${builtInNames('board').join(', ')}.`,
-    });
-  }
-  return readTextFile(path)
-    .replace(/'\.\.\/firmware\/drivers\/([\w-]+)\/[\w-]+\.ts'/g, "'tsfw/drivers/$1'")
-    .replace(/^ {2}cpu: '\w+'/m, (line) => (cpu ? `  cpu: '${cpu}'` : line));
+function template(name: string): string {
+  return readTextFile(join(ROOT, 'cli/template', name));
 }
 
-/** The least that a board can have. Its block RAM holds the CPU's reset address. */
-function smallBoard(cpu: CpuName): BoardDescription {
-  const clockHz = 100_000_000;
-  const size = 0x10000;
-  return {
-    name: 'my-board',
-    summary: 'Block RAM, an interrupt controller, a timer and a UART',
-    cpu,
-    clockHz,
-    memories: [{ name: 'bram', base: cpu === 'ppc405' ? 2 ** 32 - size : 0, size, holds: ['code', 'data'] }],
-    parts: {
-      intc: { kind: 'xilinx-intc', base: 0x41200000, edgeInputs: [1] },
-      timer: { kind: 'xilinx-timer', base: 0x41c00000, irq: 0, clockHz },
-      uart: { kind: 'uart-lite', base: 0x40600000, irq: 1, baud: 115_200 },
-    },
-    console: 'uart',
-  };
+function boardFile(choices: InitChoices): string {
+  const cpu = resolveCpu(choices.cpu);
+  const text = choices.board === undefined ? template('board.ts') : copyOfBoard(choices.board);
+  if (!cpu) return text;
+  // The template's block RAM holds a PowerPC's reset address. The others start at 0.
+  const moved = choices.board === undefined && cpu !== 'ppc405' ? text.replace('0xffff0000', '0x0') : text;
+  return moved.replace(/^ {2}cpu: '\w+'/m, `  cpu: '${cpu}'`);
+}
+
+function copyOfBoard(given: string): string {
+  const path = resolveBoard(given, { note });
+  if (!isDesign(given) && dirname(path) !== join(ROOT, 'boards')) {
+    throw new InputError('This is a board file already.', {
+      place: given,
+      hint: `Name a design's .xsa, .hwh, .dts, .dtb or csr.json, or one of ${builtInNames('board').join(', ')}.`,
+    });
+  }
+  return readTextFile(path).replace(/'\.\.\/firmware\/drivers\/([\w-]+)\/[\w-]+\.ts'/g, "'tsfw/drivers/$1'");
 }
 
 /** What the folder's package.json says is kept, but for the test script with which `npm init` fills the gap. */

@@ -32,7 +32,7 @@ export function addFirmwareOptions(command: Command): Command {
   return command
     .option(
       '--board <board>',
-      `${builtInNames('board').join(', ')}, or the path of a board file or device tree`,
+      `${builtInNames('board').join(', ')}, a board file, or a design's .xsa, .hwh, .dts, .dtb or csr.json`,
       'bare',
     )
     .option('--cpu <cpu>', "another CPU in place of the board's own")

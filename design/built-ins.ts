@@ -3,7 +3,7 @@ import { extname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { type FileSystem, withFileErrors } from '../support/files.ts';
 import { InputError } from '../support/input-error.ts';
-import { boardFileOfTree, isDeviceTree } from './device-tree/index.ts';
+import { importDesign, isDesign } from './import.ts';
 
 /** The package's own folder. */
 export const ROOT = fileURLToPath(new URL('..', import.meta.url));
@@ -14,7 +14,7 @@ export interface ResolveOptions {
   /** What a relative path starts from; by default, the working folder. */
   readonly from?: string;
   readonly fs?: FileSystem;
-  /** Hears what is left out of a device tree, or assumed about it. */
+  /** Hears what is found in a design, and what is left out or assumed. */
   readonly note?: (line: string) => void;
 }
 
@@ -29,12 +29,15 @@ export function resolveApp(nameOrPath: string, options: ResolveOptions = {}): st
   return resolveFile('app', nameOrPath, options);
 }
 
-/** The absolute path of a built-in board, of the user's board file, or of one made from the user's device tree. */
+/** The absolute path of a built-in board, of the user's board file, or of one made from the user's design. */
 export function resolveBoard(nameOrPath: string, options: ResolveOptions = {}): string {
   const path = resolveFile('board', nameOrPath, options);
-  if (isDeviceTree(path)) return boardFileOfTree(path, nameOrPath, options.note);
+  if (isDesign(path)) return importDesign(path, nameOrPath, options.note);
   if (extname(path) !== '.ts') {
-    throw new InputError('A board file is a .ts file, or a device tree: .dts or .dtb.', { place: nameOrPath });
+    throw new InputError('This is neither a board file nor a design.', {
+      place: nameOrPath,
+      hint: "Name a .ts file, Vivado's .xsa or .hwh, a device tree's top .dts or its .dtb, or LiteX's csr.json.",
+    });
   }
   return path;
 }

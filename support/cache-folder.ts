@@ -1,6 +1,9 @@
 import { homedir } from 'node:os';
 import { isAbsolute, join } from 'node:path';
 
+/** The folder of the cache for board files that are made from users' designs. Each lies in a folder of its own there. */
+export const IMPORTED_BOARDS = 'imported-boards';
+
 /** A path inside tsfw's folder of the user's cache. The XDG specification says to ignore a relative setting. */
 export function cacheFolder(...names: string[]): string {
   const chosen = process.env.XDG_CACHE_HOME;

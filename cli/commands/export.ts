@@ -8,7 +8,7 @@ export default function addExport(program: Command): void {
     .command('export')
     .description('write a C register header, CMSIS-SVD, a device tree, and the drivers as a C library')
     .argument('[parts...]', "a board's parts, by name or by kind; with none, or with the board's name, all of them")
-    .option('--board <board>', 'a built-in board, a board file or a device tree; by default, one that has the kind')
+    .option('--board <board>', 'a built-in board, a board file or a design; by default, one that has the kind')
     .option('--format <formats>', `some of ${EXPORT_FORMATS.join(', ')}, with commas; by default, all`, parseFormats)
     .option('--release', 'drop the check that a value fits its variable')
     .requiredOption('-o, --output <folder>', 'where the files go; it is made if it is new')

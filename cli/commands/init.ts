@@ -7,10 +7,13 @@ export default function addInit(program: Command): void {
     .command('init')
     .description('start a project: an app, a board file, a test and editor types')
     .argument('[folder]', 'where to put it', '.')
-    .option('--board <board>', 'make the board file from a built-in board or a device tree')
+    .option(
+      '--board <board>',
+      'make the board file from a built-in board, or from a design: .xsa, .hwh, .dts, .dtb or csr.json',
+    )
     .option('--cpu <cpu>', "the board's CPU")
     .action(async (folder: string, choices: InitChoices): Promise<void> => {
       (await import('../init.ts')).init(folder, choices);
     });
-  addExamples(command, 'tsfw init', 'tsfw init blink --cpu rv32', 'tsfw init --board system-top.dts');
+  addExamples(command, 'tsfw init', 'tsfw init blink --cpu rv32', 'tsfw init --board system_wrapper.xsa');
 }

@@ -1,9 +1,8 @@
 // Registers as C macros.
 
-import { hex } from '../../emulator/kernel/diagnostics.ts';
 import type { BoardDescription } from '../../hal/board.ts';
 import type { Register } from '../../hal/registers.ts';
-import { comment, guarded, macroCase } from '../../support/c-text.ts';
+import { comment, guarded, hex, macroCase } from '../../support/c-text.ts';
 import { interruptsOf } from '../../support/interrupt-lines.ts';
 import { type Block, registersIn } from './register-map.ts';
 

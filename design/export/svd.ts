@@ -1,9 +1,9 @@
 // Registers as a CMSIS System View Description, version 1.3.
 
-import { hex } from '../../emulator/kernel/diagnostics.ts';
 import type { BoardDescription } from '../../hal/board.ts';
+import { CPUS } from '../../hal/cpus.ts';
 import type { Field, Register } from '../../hal/registers.ts';
-import { macroCase } from '../../support/c-text.ts';
+import { hex, macroCase } from '../../support/c-text.ts';
 import { interruptsOf } from '../../support/interrupt-lines.ts';
 import type { Block } from './register-map.ts';
 
@@ -18,6 +18,7 @@ export function systemView(name: string, board: BoardDescription, blocks: readon
     ['name', macroCase(name)],
     ['version', '1'],
     ['description', `${board.name}: ${board.summary}`],
+    ['cpu', cpu(board)],
     ['addressUnitBits', 8],
     ['width', 32],
     ['peripherals', listed.map((block) => peripheral(board, block, isFirstOfPart(block)))],
@@ -26,6 +27,19 @@ export function systemView(name: string, board: BoardDescription, blocks: readon
   return ['<?xml version="1.0" encoding="utf-8"?>', '<device schemaVersion="1.3">', ...lines, '</device>', ''].join(
     '\n',
   );
+}
+
+/** The schema knows only Arm's cores by name, and requires the rest. A debugger takes the byte order from here. */
+function cpu(board: BoardDescription): Element[] {
+  return [
+    ['name', 'other'],
+    ['revision', 'r0p0'],
+    ['endian', CPUS[board.cpu].bigEndian ? 'big' : 'little'],
+    ['mpuPresent', 'false'],
+    ['fpuPresent', 'false'],
+    ['nvicPrioBits', 2],
+    ['vendorSystickConfig', 'true'],
+  ];
 }
 
 function peripheral(board: BoardDescription, block: Block, hasInterrupts: boolean): Element {
@@ -63,7 +77,7 @@ function peripheral(board: BoardDescription, block: Block, hasInterrupts: boolea
 }
 
 function register({ registers, spacing }: Block, name: string, one: Register): Element {
-  const { offset, count, stride, access, reset } = one;
+  const { offset, count, stride, access, reset, readAction } = one;
   const [firstName, first] = registers.find(([, other]) => other.offset === offset) ?? [name, one];
   const fields = Object.entries(one.fields).map(([name, bits]) => field(name, bits));
   const only = (condition: boolean, ...elements: Element[]): Element[] => (condition ? elements : []);
@@ -76,6 +90,7 @@ function register({ registers, spacing }: Block, name: string, one: Register): E
       ['addressOffset', hex(offset * spacing, 3)],
       ['access', access],
       ['resetValue', hex(reset)],
+      ...only(readAction !== undefined, ['readAction', readAction ?? '']),
       ...only(fields.length > 0, ['fields', fields]),
     ],
   ];

@@ -1,3 +1,4 @@
+import { hex } from '../../support/c-text.ts';
 import type { Clock } from './clock.ts';
 import type { RegisterFile, RegisterState } from './register-file.ts';
 
@@ -61,6 +62,4 @@ export class Diagnostics {
   }
 }
 
-export function hex(value: number, digits: number = 8): string {
-  return `0x${(value >>> 0).toString(16).padStart(digits, '0')}`;
-}
+export { hex };

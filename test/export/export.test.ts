@@ -80,8 +80,19 @@ test('the header and the SVD have the addresses and fields of the data sheets', 
   assert.is(found[`${status}/fields/IOC_IRQ/modifiedWriteValues`], 'oneToClear');
 });
 
+test('the SVD tells a debugger the byte order, and which registers it must not read unasked', async () => {
+  const of = async (name) => readXml((await descriptions(await loadBoard(resolveBoard(name)))).svd);
+  const [little, big] = [await of('ml605'), await of('spartan-lan9118')];
+  assert.equal([little['ML605/other/endian'], big['SPARTAN_LAN9118/other/endian']], ['little', 'big']);
+  const changed = Object.entries(big).filter(([path]) => path.endsWith('/readAction'));
+  assert.equal(
+    changed.map(([path, action]) => `${path.split('/').at(-2)} ${action}`),
+    ['RX modify', 'STAT modify', 'RX_DATA_%s modify', 'RX_STATUS modify', 'TX_STATUS modify', 'RX_DROP clear'],
+  );
+});
+
 test('an exported device tree reads back as the same parts', async () => {
-  for (const name of ['ml605', 'rv-ethmac']) {
+  for (const name of ['ml605', 'rv-ethmac', 'spartan-lan9118']) {
     const board = await loadBoard(resolveBoard(name));
     const back = await loadBoard(resolveBoard((await descriptions(board)).tree));
     const essence = ({ cpu, clockHz, console, memories, parts }) => ({

@@ -3,26 +3,38 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
-import { errorCode, readBinaryFile } from '../../support/files.ts';
-import { findProgram } from '../../support/find-program.ts';
-import { InputError } from '../../support/input-error.ts';
-import { readTextFile } from '../../support/text-file.ts';
+import { errorCode } from '../../../support/files.ts';
+import { findProgram } from '../../../support/find-program.ts';
+import { InputError } from '../../../support/input-error.ts';
+import { readTextFile } from '../../../support/text-file.ts';
+import { checkSize } from './tree.ts';
 
 const MAX_BYTES = 16 * 2 ** 20;
 const MAX_INCLUDES = 256;
-const LIMIT_MS = 60_000;
+const LIMIT_MS = 20_000;
 
 const STRING_OR_COMMENT = /"(?:[^"\\\n]|\\.)*"|\/\/.*|\/\*[\s\S]*?(?:\*\/|$)/g;
 const INCLUDE = /(?:^[ \t]*#[ \t]*include|\/include\/)[ \t]*["<]([^">\n]+)[">]/gm;
 const DIRECTIVE = /^[ \t]*#[ \t]*(?:define|if|ifdef|ifndef)\s/m;
 const CPP_FLAGS = ['-nostdinc', '-undef', '-w', '-D__DTS__', '-x', 'assembler-with-cpp', '-'];
 
-/** The flattened tree of a `.dts` or `.dtb` file, with its labels where it has any. */
+/** The flattened tree of a `.dts` file, with its labels. */
 export function compileTree(path: string, place: string): Buffer {
-  if (/\.dtb$/i.test(path)) return run('dtc', ['-q', '-I', 'dtb', '-O', 'dtb'], readBinaryFile(path), place);
   const text = withIncludes(path);
-  const source = DIRECTIVE.test(text) ? run('cpp', CPP_FLAGS, text, place) : text;
+  const source = DIRECTIVE.test(text) ? run('cpp', CPP_FLAGS, text, place).toString() : text;
+  checkSource(source, place);
   return run('dtc', ['-q', '-@', '-I', 'dts', '-O', 'dtb'], source, place);
+}
+
+/** The time that `dtc` takes grows with the square of a tree's size, so the limits are checked before it runs. */
+function checkSource(source: string, place: string): void {
+  let nodes = 0;
+  const statements = [0];
+  for (const [mark] of source.replace(STRING_OR_COMMENT, '').matchAll(/[{};]/g)) {
+    if (mark === '{') checkSize(++nodes, statements.push(0) - 1, 0, place);
+    else if (mark === ';') checkSize(0, 0, ++statements[statements.length - 1], place);
+    else if (statements.length > 1) statements.pop();
+  }
 }
 
 /** Includes are read here, so that any encoding will do. Line marks keep the places in messages right. */
@@ -54,7 +66,7 @@ function withIncludes(top: string): string {
   return expand(top);
 }
 
-function run(name: string, args: readonly string[], input: Buffer | string, place: string): Buffer {
+function run(name: string, args: readonly string[], input: string, place: string): Buffer {
   const program = findProgram(name);
   if (!program) {
     throw new InputError(`Reading this tree needs \`${name}\`.`, { place, hint: 'Run `tsfw setup dtc`.' });
@@ -64,6 +76,8 @@ function run(name: string, args: readonly string[], input: Buffer | string, plac
   if (status === 0) return stdout;
   const said = stderr?.toString().trim().split('\n').slice(0, 5).join('\n');
   const isStopped = ['ENOBUFS', 'ETIMEDOUT'].includes(errorCode(error) ?? '');
-  const cause = isStopped ? ' It is too large.' : said && `\n${said}`;
+  const cause = isStopped
+    ? ` It takes more than ${MAX_BYTES / 2 ** 20} MiB or ${LIMIT_MS / 1000} s.`
+    : said && `\n${said}`;
   throw new InputError(`This is not a valid device tree.${cause ?? ''}`, { place });
 }

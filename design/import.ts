@@ -1,0 +1,71 @@
+// A user's design becomes a board file, so that all the rest of tsfw sees only board files.
+
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync } from 'node:fs';
+import { basename, dirname, extname } from 'node:path';
+import { hex } from '../support/c-text.ts';
+import { cacheFolder, IMPORTED_BOARDS } from '../support/cache-folder.ts';
+import { withFileErrors } from '../support/files.ts';
+import { writeFileAtomically } from '../support/output-file.ts';
+import { type BoundDesign, bindDesign } from './board/bind.ts';
+import { unwiredLines } from './board/draft.ts';
+import { boardSource, printable } from './board/source.ts';
+import type { Design } from './description.ts';
+import { readDeviceTree } from './readers/device-tree/index.ts';
+import { readLitex } from './readers/litex.ts';
+import { readArchive, readHandoff } from './readers/vivado/index.ts';
+
+const READERS = new Map<string, (path: string, place: string) => Design>([
+  ['.xsa', readArchive],
+  ['.hdf', readArchive],
+  ['.hwh', readHandoff],
+  ['.dts', readDeviceTree],
+  ['.dtb', readDeviceTree],
+  ['.json', readLitex],
+]);
+
+const MIB = 2 ** 20;
+
+export function isDesign(path: string): boolean {
+  return READERS.has(extname(path).toLowerCase());
+}
+
+/** The path of a board file, in the cache, that says what the design says. `note` hears each line of the report. */
+export function importDesign(path: string, place: string, note?: (line: string) => void): string {
+  const name = basename(path, extname(path));
+  const read = READERS.get(extname(path).toLowerCase()) ?? readDeviceTree;
+  const bound = bindDesign(read(path, place), name, place);
+  for (const line of [...findings(bound), ...bound.notes]) note?.(`${place}  ${printable(line)}`);
+
+  const text = boardSource(bound);
+  const file = cacheFolder(IMPORTED_BOARDS, createHash('sha256').update(text).digest('hex').slice(0, 20), `${name}.ts`);
+  if (!existsSync(file)) {
+    withFileErrors(file, 'written', () => mkdirSync(dirname(file), { recursive: true }));
+    writeFileAtomically(file, text);
+  }
+  return file;
+}
+
+function rounded(value: number): number {
+  return Number(value.toFixed(3));
+}
+
+function findings({ board, draft }: BoundDesign): string[] {
+  const memories = board.memories.map(({ base, size, holds }) => {
+    const amount = size < MIB ? `${rounded(size / 1024)} KiB` : `${rounded(size / MIB)} MiB`;
+    return `${amount} at ${hex(base, 1)}${holds.length > 0 ? ` (${holds.join(', ')})` : ''}`;
+  });
+  const parts = Object.entries(board.parts).map(([name, part]) => {
+    const facts = [
+      part.kind,
+      name === board.console && `console, ${part.baud} baud`,
+      unwiredLines(part).length > 0 && 'polled',
+    ];
+    return `${name} (${facts.filter(Boolean).join(', ')})`;
+  });
+  return [
+    `CPU: ${draft.cpu.title}, at ${rounded(board.clockHz / 1e6)} MHz`,
+    `Memory: ${memories.join(', ')}`,
+    `Parts: ${parts.join(', ')}`,
+  ];
+}

@@ -1,0 +1,78 @@
+// MACs, but for AXI Ethernet and LiteEth.
+
+import type { DwGmacPart } from '../../firmware/drivers/dw-gmac/part.ts';
+import type { Lan9118Description } from '../../firmware/drivers/lan9118/registers.ts';
+import { CPUS } from '../../hal/cpus.ts';
+import type { Draft } from '../board/draft.ts';
+import type { Core } from '../description.ts';
+import { type Binding, checkSwitches, leaveOut } from './binding.ts';
+import { linkOf } from './link.ts';
+
+/** The clocks from which a GMAC can make MDC. */
+const GMAC_CLOCK_HZ = { min: 20e6, max: 300e6 };
+/** The first version of the GMAC that is built with enhanced descriptors unless its tree says otherwise. */
+const ENHANCED_SINCE = 3.5;
+const LAN9118_PHY_ADDRESS = 1;
+
+export const ethmac: Binding = {
+  kind: 'ethmac',
+  node: 'ethernet',
+  compatible: 'opencores,ethoc',
+  bind(core: Core, board: Draft): void {
+    // Its driver reads the registers in the CPU's own byte order.
+    checkSwitches(core, { refused: [CPUS[board.cpu.options.cpu].bigEndian ? 'little-endian' : 'big-endian'] });
+    board.addDmaEngine(core);
+    const link = linkOf(core, board);
+    const irq = board.lineOf(core.interrupts[0]);
+    const part = board.add(this, core, { base: core.base, irq, clockHz: board.clockOf(core), phy: link.name });
+    link.addPort(part, 'Ethmac', [board.withLines(part)]);
+  },
+};
+
+export const dwGmac: Binding<DwGmacPart> = {
+  kind: 'dw-gmac',
+  node: 'ethernet',
+  compatible: 'snps,dwmac',
+  matches: /^snps,(arc-)?dwmac(-3\.\w+)?$/,
+  bind(core: Core, board: Draft): void {
+    if (core.is(/^snps,dw(mac-[45]\.|c-qos|xgmac)/))
+      leaveOut('it is an EQOS or an XGMAC, whose registers differ from a GMAC');
+    const clockHz = board.clockOf(core);
+    if (clockHz < GMAC_CLOCK_HZ.min || clockHz > GMAC_CLOCK_HZ.max) leaveOut('its clock is not from 20 to 300 MHz');
+    board.addDmaEngine(core);
+    const link = linkOf(core, board);
+    const [, version = ENHANCED_SINCE] = /dwmac-(3\.\d+)/.exec(core.compatible.join()) ?? [];
+    const part = board.add(this, core, {
+      base: core.base,
+      irq: board.lineOf(core.interrupts[0]),
+      clockHz,
+      descriptors: Number(version) < ENHANCED_SINCE ? 'normal' : undefined,
+      hashBins: core.number('snps,multicast-filter-bins') === 256 ? undefined : 64,
+      phy: link.name,
+    });
+    link.addPort(part, 'DwGmac', [board.withLines(part)]);
+  },
+  properties: ({ descriptors, hashBins = 256 }) => ({
+    compatible: [descriptors === 'normal' ? 'snps,dwmac-3.40a' : 'snps,dwmac-3.70a', 'snps,dwmac'],
+    'interrupt-names': 'macirq',
+    'snps,multicast-filter-bins': hashBins,
+  }),
+};
+
+export const lan9118: Binding<Lan9118Description> = {
+  kind: 'lan9118',
+  node: 'ethernet',
+  compatible: 'smsc,lan9115',
+  matches: /^smsc,lan9(11[5-8]|22[01])$/,
+  bind(core: Core, board: Draft): void {
+    checkSwitches(core, { refused: ['reg-shift', 'smsc,force-external-phy'] });
+    // By its binding, the bus has 16 bits unless the tree says 32.
+    const width = core.number('reg-io-width') === 4 ? 32 : 16;
+    const irq = board.lineOf(core.interrupts[0]);
+    const part = board.add(this, core, { base: core.base, irq, width, port: board.ports.length });
+    const mac = board.driver(part, 'Lan9118', { parameters: [board.withLines(part)], as: 'mac' });
+    const made = `new ${board.use('Phy', 'drivers/phy')}(${mac}.mdio, { address: ${LAN9118_PHY_ADDRESS} })`;
+    board.ports.push({ mac, phy: board.export(board.exportName(`${mac}Phy`, 'phy'), made) });
+  },
+  properties: ({ width = 32 }) => ({ 'reg-io-width': width / 8 }),
+};

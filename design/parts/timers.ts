@@ -1,0 +1,93 @@
+// Timers, watchdogs and reset.
+
+import type { XilinxTimerDescription } from '../../firmware/drivers/xilinx-timer/registers.ts';
+import type { Draft } from '../board/draft.ts';
+import type { Core } from '../description.ts';
+import { type Binding, checkSwitches, leaveOut } from './binding.ts';
+import { checkCsrs } from './csrs.ts';
+
+/** A timer that can wake the CPU is the better timebase. A PLIC's driver works with the machine timer alone. */
+const RANK = { POLLED: 0, WAKES: 1, MACHINE_TIMER: 2 };
+const DEFAULT_WATCHDOG_INTERVAL = 30;
+
+export const xilinxTimer: Binding<XilinxTimerDescription> = {
+  kind: 'xilinx-timer',
+  node: 'timer',
+  compatible: 'xlnx,xps-timer-1.00.a',
+  matches: /^xlnx,(xps|axi|opb)-timer/,
+  bind(core: Core, board: Draft): void {
+    const width = core.number('xlnx,count-width') ?? 32;
+    if (width !== 32) leaveOut(`its counters have ${width} bits, not 32`);
+    const irq = board.lineOf(core.interrupts[0]);
+    const oneTimerOnly = core.flag('xlnx,one-timer-only') || undefined;
+    const part = board.add(this, core, { base: core.base, irq, clockHz: board.clockOf(core), oneTimerOnly });
+    const rank = irq === undefined || oneTimerOnly ? RANK.POLLED : RANK.WAKES;
+    board.offers.push({ role: 'timebase', driver: board.driver(part, 'XilinxTimer'), part, rank });
+  },
+  properties: ({ oneTimerOnly = false }) => ({ 'xlnx,one-timer-only': Number(oneTimerOnly), 'xlnx,count-width': 32 }),
+};
+
+export const riscvTimer: Binding = {
+  kind: 'riscv-timer',
+  node: 'timer',
+  compatible: 'riscv,clint0',
+  matches: /^(riscv|sifive),clint0$/,
+  bind(core: Core, board: Draft): void {
+    if (board.controller) leaveOut('its driver works with a PLIC, and with no other interrupt controller');
+    const clockHz = board.cpu.core.number('timebase-frequency') || board.clockOf(core);
+    const part = board.add(this, core, { base: core.base, clockHz });
+    board.offers.push({ role: 'timebase', driver: board.driver(part, 'RiscvTimer'), part, rank: RANK.MACHINE_TIMER });
+  },
+};
+
+/** A tree has a node for each of the core's two timers. */
+export const arcTimer: Binding<{ timers?: number }> = {
+  kind: 'arc-timer',
+  node: 'timer',
+  compatible: 'snps,arc-timer',
+  on: 'cpu',
+  bind(core: Core, board: Draft): void {
+    const nodes = board.view.cores.filter((other) => board.bindingOf(other) === this);
+    board.taken.push(...nodes);
+    const timers = nodes.length > 1 || core.number('tsfw,timers') === 2 ? 2 : 1;
+    const part = board.add(this, core, { clockHz: board.clockOf(core), timers });
+    const rank = timers > 1 ? RANK.WAKES : RANK.POLLED;
+    board.offers.push({ role: 'timebase', driver: board.driver(part, 'ArcTimer'), part, rank });
+  },
+  properties: ({ timers = 2 }) => ({ 'tsfw,timers': timers }),
+};
+
+export const axiWatchdog: Binding<{ interval: number; enableOnce?: boolean }> = {
+  kind: 'axi-watchdog',
+  node: 'watchdog',
+  compatible: 'xlnx,xps-timebase-wdt-1.00.a',
+  matches: /^xlnx,(xps|axi)-timebase-wdt/,
+  bind(core: Core, board: Draft): void {
+    checkSwitches(core, { refused: ['xlnx,enable-window-wdt'] });
+    const part = board.add(this, core, {
+      base: core.base,
+      irq: board.lineOf(
+        core.interrupts.find(({ name }) => name === 'wdt_interrupt') ?? core.interrupts.find(({ name }) => !name),
+      ),
+      clockHz: board.clockOf(core),
+      interval: core.number('xlnx,wdt-interval') ?? DEFAULT_WATCHDOG_INTERVAL,
+      enableOnce: core.flag('xlnx,wdt-enable-once') || undefined,
+    });
+    const driver = board.driver(part, 'AxiWatchdog', { as: 'watchdog' });
+    if (board.isFree('boardReset')) board.export('boardReset', driver);
+  },
+  properties: ({ interval, enableOnce = false }) => ({
+    'xlnx,wdt-interval': interval,
+    'xlnx,wdt-enable-once': Number(enableOnce),
+  }),
+};
+
+export const litexCtrl: Binding = {
+  kind: 'litex-ctrl',
+  node: 'soc-controller',
+  compatible: 'litex,soc-controller',
+  bind(core: Core, board: Draft): void {
+    checkCsrs(core, { reset: 0x0, scratch: 0x4, bus_errors: 0x8 });
+    board.driver(board.add(this, core, { base: core.base }), 'LitexCtrl', { as: 'boardReset' });
+  },
+};

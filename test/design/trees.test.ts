@@ -1,0 +1,333 @@
+import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { test } from 'uvu';
+import * as assert from 'uvu/assert';
+import { resolveBoard } from '../../design/built-ins.ts';
+import { runFirmware } from '../support/firmware.ts';
+import { refuses } from '../support/refusal.ts';
+import { scratchFile } from '../support/scratch.ts';
+import { assertAnswersPing, imported, NODES, tree, treeWith } from './support.ts';
+
+const FOLDER = fileURLToPath(new URL('vitis', import.meta.url));
+const VITIS = `${FOLDER}/system-top.dts`;
+
+/** The Vitis design, changed by more device-tree source. */
+function changed(source) {
+  return scratchFile('changed.dts', `#include "${VITIS}"\n${source}`);
+}
+
+async function assertSaysHello(board) {
+  assert.match(
+    (await runFirmware('hello', { board: resolveBoard(board), strict: true })).text,
+    'Hello from TypeScript on design!',
+  );
+}
+
+test("a design's memories, addresses, interrupts, clocks and options come from its tree", async () => {
+  const clockHz = 50e6;
+  const absent = { barrelShifter: false, divider: false, patternCompare: false, reorder: false, sleep: false };
+  const [dma, phy] = ['axi_ethernet_0_dma', 'phy0'];
+  const { source, found, ...board } = await imported(VITIS);
+  assert.equal(board, {
+    name: 'system-top',
+    summary: 'A MicroBlaze with no optional unit',
+    cpu: 'microblazeel',
+    microblaze: { version: 11, multiplier: 0, msrInstructions: false, ...absent },
+    clockHz: 125e6,
+    memories: [
+      { name: 'local', base: 0, size: 0x20000, holds: ['code', 'data'] },
+      { name: 'ram', base: 0x80000000, size: 0x1000000, holds: ['dma'] },
+    ],
+    parts: {
+      microblaze_0_axi_intc: { kind: 'xilinx-intc', base: 0x41200000, edgeInputs: [1, 5] },
+      mdm_1: { kind: 'uart-lite', base: 0x41400000, baud: 115_200 },
+      [dma]: { kind: 'axi-dma', base: 0x41e00000, sendIrq: 3, receiveIrq: 2, clockHz },
+      [phy]: { kind: 'phy', address: 3, port: 0 },
+      axi_ethernet_0: { kind: 'axi-ethernet', base: 0x40c00000, irq: 4, clockHz, fifoBytes: 0x8000, dma, phy },
+      axi_timer_0: { kind: 'xilinx-timer', base: 0x41c00000, irq: 0, clockHz },
+      axi_timer_1: { kind: 'xilinx-timer', base: 0x41c10000, clockHz: 125e6 },
+      axi_uartlite_0: { kind: 'uart-lite', base: 0x40600000, irq: 1, baud: 921_600 },
+      axi_gpio_0: { kind: 'axi-gpio', base: 0x40000000, channels: [{ width: 32 }] },
+    },
+    console: 'axi_uartlite_0',
+    notes: [],
+  });
+  assert.match(source, 'timebase: axi_timer_0, console: axi_uartlite_0');
+  assert.match(found[2], 'axi_timer_1 (xilinx-timer, polled)');
+});
+
+test('ping, built for that core, answers on it', () => assertAnswersPing(VITIS));
+
+test("Linux's form of AXI Ethernet, an OpenCores MAC and a 16550 console are understood", async () => {
+  const board = await imported(
+    changed(`
+      / { model = "It's \\"quoted\\"\\n\${x}"; chosen { stdout-path = "/amba_pl/serial@44a00000:9600n8"; }; };
+      /delete-node/ &axi_ethernet_0_dma;
+      &axi_ethernet_0 {
+        /delete-property/ axistream-connected;
+        /delete-property/ interrupt-names;
+        reg = <0x40c00000 0x40000 0x41e00000 0x10000>;
+        interrupts = <3 2 2 2 4 2>;
+      };
+      &amba_pl {
+        serial@44a00000 { compatible = "ns16550a"; reg = <0x44a00000 0x10000>; reg-offset = <0x1003>; reg-shift = <2>; };
+        ethernet@45000000 {
+          compatible = "opencores,ethoc";
+          reg = <0x45000000 0x1000>;
+          interrupts-extended = <&microblaze_0_axi_intc 9 2>;
+          mdio { phy { reg = <1>; }; };
+        };
+      };`),
+  );
+  const { dma, axi_ethernet_0: mac, uart, ethmac, phy } = board.parts;
+  assert.equal([board.summary, board.console], ['It\'s "quoted"\n${x}', 'uart']);
+  assert.equal([dma.base, dma.sendIrq, dma.receiveIrq, mac.irq], [0x41e00000, 3, 2, 4]);
+  assert.equal([uart.base, uart.spacing, uart.width, uart.baud], [0x44a01003, 4, 8, 9600]);
+  assert.equal([ethmac.irq, phy], [9, { kind: 'phy', address: 1, port: 1 }]);
+  assert.match(board.found[2], 'uart (uart-16550, console, 9600 baud, polled)');
+  assert.match(board.source, 'EthernetPort[] = [{ mac, phy }, { mac: ethmac, phy: phy_2 }]');
+});
+
+test('a tree reads the same as a blob, and in UTF-16 with CRLF', async () => {
+  const { parts } = await imported(VITIS);
+  const cpp = 'cpp -P -undef -x assembler-with-cpp';
+  const script = `${cpp} system-top.dts | sed "s,^/include/,#include," | ${cpp} | dtc -q -@ -O dtb`;
+  const blob = scratchFile('blob.DTB', execFileSync('sh', ['-c', script], { cwd: FOLDER }));
+  assert.equal((await imported(blob)).parts, parts);
+  for (const name of ['system-top.dts', 'pl.dtsi', 'system-user.dtsi']) {
+    const text = readFileSync(`${FOLDER}/${name}`, 'utf8');
+    scratchFile(`windows/${name}`, Buffer.from(`\ufeff${text.replaceAll('\n', '\r\n')}`, 'utf16le'));
+  }
+  assert.equal((await imported(scratchFile('windows/system-top.dts'))).parts, parts);
+});
+
+test('a tree that cannot serve is refused with the reason', () => {
+  for (const [source, message] of [
+    ['/ {\n oops };', /not a valid device tree.\n.*changed.dts:3.* syntax error/],
+    ['#include <gone.h>', /changed.dts:2 {2}There is no file "gone.h"/],
+    ['#include "changed.dts"', /past the limit of 256 includes/],
+    [`/ { ${'a { '.repeat(70)}${'}; '.repeat(70)} };`, /past the limit .* 64 deep/],
+    ['&microblaze_0 { compatible = "arm,cortex-a9"; };', /cannot build for this design's arm,cortex-a9/],
+    ['&microblaze_0 { xlnx,base-vectors = <0x1000>; };', /vectors at 0x1000, where no memory starts/],
+    ['&microblaze_0 { xlnx,data-size = <64>; };', /microblaze_0, is built with 64 bits/],
+    ['&microblaze_0 { compatible = "riscv"; riscv,isa = "rv64imac"; };', /is an rv64imac/],
+    ['&microblaze_0 { compatible = "riscv"; riscv,isa = "rv32ec"; };', /is an rv32ec/],
+    ['&axi_uartlite_0 { status = "disabled"; }; &mdm_1 { xlnx,use-uart = <0>; };', /lacks a UART.*use-uart.*mdm_1/s],
+  ]) {
+    refuses(() => resolveBoard(changed(source)), message);
+  }
+});
+
+test('a MAC whose DMA cannot work is left out, and its DMA is not called unknown', async () => {
+  for (const [source, reason] of [
+    ['/delete-node/ &mig_7series_0;', /DMA, which cannot reach local memory/],
+    ['&axi_ethernet_0_dma { xlnx,include-sg = <0>; };', /without `xlnx,include-sg`/],
+  ]) {
+    const { parts, notes } = await imported(changed(source));
+    assert.equal([parts.axi_ethernet_0, parts.axi_ethernet_0_dma, parts.phy0], [undefined, undefined, undefined]);
+    assert.match(notes[0], reason);
+    assert.match(notes[1], /^Left out, as .*none uses it: axi_ethernet_0_dma/);
+  }
+});
+
+test('vectors go where the CPU is built to have them', async () => {
+  const { microblaze } = await imported(changed('&microblaze_0 { xlnx,base-vectors = <0 0x80000000>; };'));
+  assert.is(microblaze.baseVectors, 0x80000000);
+});
+
+test("a memory is read with Vitis's 64-bit cells, under a parent that asks for 32", async () => {
+  const { memories } = await imported(treeWith('', '&ddr { reg = <0 0x80000000 0 0x8000000>; };'));
+  assert.equal([memories[1].base, memories[1].size], [0x80000000, 0x8000000]);
+});
+
+test("a system device tree's address map says which parts the CPU has, and where", async () => {
+  const { memories, parts, notes } = await imported(
+    treeWith(
+      `lmb: memory@1 { device_type = "memory"; reg = <0 0x8000>; };
+       other: serial@e0000000 { compatible = "cdns,uart-r1p8"; reg = <0xe0000000 0x1000>; };
+       cpus-a9 { cpu { compatible = "arm,cortex-a9"; }; };
+       chosen { stdout-path = &other; };`,
+      '/ { cpus { address-map = <0 &lmb 0 0x8000>, <0x50600000 &uart 0x40600000 0x1000>; }; };',
+    ),
+  );
+  assert.equal(
+    [memories.map(({ size }) => size), Object.keys(parts), parts.uart.base],
+    [[0x8000], ['uart'], 0x50600000],
+  );
+  assert.is(notes[0], 'The console is uart, since other is not on the board.');
+});
+
+test('a design with only a UART runs hello', async () => {
+  const path = tree([NODES.local, NODES.uart]);
+  assert.equal((await imported(path)).notes, ['There is no timer, so an app that needs the time will not build.']);
+  await assertSaysHello(path);
+});
+
+test('a timer with no interrupt, or with one counter, is polled', async () => {
+  const timerOf = async (change) => (await imported(treeWith('', `&timer { ${change} };`))).parts.timer;
+  const timer = { kind: 'xilinx-timer', base: 0x41c00000, clockHz: 100e6 };
+  assert.equal(await timerOf('/delete-property/ interrupts;'), timer);
+  assert.equal(await timerOf('xlnx,one-timer-only = <1>;'), { ...timer, irq: 0, oneTimerOnly: true });
+});
+
+test('a MicroBlaze V without a multiplier gets an image without one, and a fast controller its vectors', async () => {
+  const options = 'xlnx,use-muldiv = <0>; xlnx,use-compression = <0>; xlnx,use-interrupt = <2>;';
+  const path = treeWith('', `&cpu { compatible = "xlnx,microblaze_riscv"; ${options} };`);
+  const { rv32, parts } = await imported(path);
+  assert.equal([rv32, parts.intc.fast], [{ multiplier: false, compressed: false, counters: false }, true]);
+  const app = `import { micros, sleepMicros } from 'tsfw/hal';
+    export function main(): number { sleepMicros(5000); return (micros() / 1000) | 0; }`;
+  assert.equal((await runFirmware(app, { board: resolveBoard(path), strict: true })).outcome.status, 5);
+});
+
+test('a RISC-V is as its ISA says, and what a tree leaves open is told', async () => {
+  const riscV = (properties, more = '') => imported(treeWith(more, `&cpu { compatible = "riscv"; ${properties} };`));
+  for (const [properties, rv32] of [
+    ['riscv,isa = "rv32i2p0_mac_zicsr";', { multiplier: true, compressed: true }],
+    ['riscv,isa = "rv32i_zicsr_zmmul";', { multiplier: true, divider: false, compressed: false }],
+    ['riscv,isa-base = "rv32i"; riscv,isa-extensions = "i", "c", "zicsr";', { multiplier: false, compressed: true }],
+  ]) {
+    assert.equal((await riscV(properties)).rv32, rv32);
+  }
+  const mac = 'ethernet@45000000 { compatible = "opencores,ethoc"; reg = <0x45000000 0x1000>; };';
+  assert.match((await riscV('d-cache-size = <4096>;', mac)).notes[0], 'has a data cache, and no Zicbom');
+  assert.is((await riscV('d-cache-size = <4096>; riscv,isa = "rv32im_zicbom";', mac)).memories[1].cached, true);
+  assert.match((await riscV('', 'cpus-1 { cpu { compatible = "riscv"; }; };')).notes[0], 'Of the 2 harts');
+  assert.match(
+    (await imported(treeWith('', '&cpu { compatible = "amd,mbv32", "riscv"; };'))).notes[0],
+    'xlnx,has-fast',
+  );
+});
+
+test("an ARC's own interrupt controller and timer are used, with a DesignWare UART", async () => {
+  const path = tree(
+    [
+      NODES.ddr,
+      'core: intc { compatible = "snps,archs-intc"; interrupt-controller; #interrupt-cells = <1>; };',
+      'timer0 { compatible = "snps,arc-timer"; interrupts = <16>; };',
+      'pll: pll { assigned-clock-rates = <96000000>; };',
+      'half: half { clocks = <&pll>; clock-mult = <1>; clock-div = <2>; };',
+      `serial@f0000000 {
+        compatible = "snps,dw-apb-uart"; reg = <0xf0000000 0x100>; reg-shift = <2>; reg-io-width = <4>;
+        interrupt-parent = <&core>; interrupts = <24>; clocks = <&half>;
+      };`,
+    ],
+    '&cpu { compatible = "snps,archs38"; };',
+  );
+  const { parts, notes } = await imported(path);
+  assert.equal(
+    [parts.core, parts.timer, notes],
+    [{ kind: 'arc-intc' }, { kind: 'arc-timer', clockHz: 100e6, timers: 1 }, []],
+  );
+  assert.equal([parts.uart.irq, parts.uart.designWare, parts.uart.clockHz], [8, true, 48e6]);
+  await assertSaysHello(path);
+});
+
+/** The Vitis design's MAC and its PHY, with more properties. */
+async function linked(mac, phy = '') {
+  const board = await imported(changed(`&phy0 { ${phy} }; &axi_ethernet_0 { ${mac} };`));
+  const { axi_ethernet_0: part, axi_ethernet_0_dma: dma } = board.parts;
+  return { ...board, part, dma, link: board.parts[part?.phy], driver: /const phy = new (\w+)/.exec(board.source)?.[1] };
+}
+const NO_PHY = '/delete-property/ phy-handle; /delete-node/ mdio;';
+const FIXED = `${NO_PHY} fixed-link { speed = <1000>; full-duplex; };`;
+
+test("a MAC's interface, its PCS and its PHY's delays are honoured", async () => {
+  const phy = { kind: 'phy', address: 3, port: 0 };
+  for (const [mac, ownProperties, link, driver] of [
+    [
+      'phy-mode = "sgmii"; xlnx,phyaddr = <1>;',
+      'ti,6-wire-mode;',
+      { ...phy, phyMode: 'sgmii', pcsAddress: 1, sgmiiClock: true },
+      'Phy',
+    ],
+    [
+      'phy-mode = "rgmii-id";',
+      'ti,rx-internal-delay = <8>; ti,tx-internal-delay = <10>; compatible = "ethernet-phy-id2000.a231";',
+      { ...phy, phyMode: 'rgmii-id', id: 0x2000a231, rxDelayPs: 2250, txDelayPs: 2750 },
+      'Phy',
+    ],
+    ['xlnx,phy-type = <3>; max-speed = <100>;', '', { ...phy, maxMegabits: 100 }, 'Phy'],
+    ['xlnx,phy-type = <0>;', '', { ...phy, phyMode: 'mii' }, 'Phy'],
+    [NO_PHY, '', { kind: 'phy', port: 0 }, 'Phy'],
+    [FIXED, '', { kind: 'fixed-link', port: 0, megabits: 1000 }, 'FixedLink'],
+  ]) {
+    const board = await linked(mac, ownProperties);
+    assert.equal([board.link, board.driver, board.notes], [link, driver, []], mac);
+  }
+  const { part, dma } = await linked('xlnx,eth-hasnobuf; xlnx,addrwidth = /bits/ 8 <64>;');
+  assert.equal([part.frameBuffer, dma.addressBits], [false, 64]);
+});
+
+test('what a link asks for and does not get is named', async () => {
+  for (const [mac, phy, note] of [
+    ['phy-mode = "2500base-x";', '', /Left out, as its `phy-mode` is 2500base-x/],
+    ['phy-mode = "sgmii";', '', /Left out, as it has no `pcs-handle` or `xlnx,phyaddr`/],
+    [`${NO_PHY} fixed-link { speed = <2500>; };`, '', /Left out, as the `speed` of its `fixed-link`/],
+    ['', 'rxc-skew-ps = <60>; ti,fifo-depth = <1>;', /The driver of phy0 does not apply its rxc-skew-ps\./],
+  ]) {
+    assert.match((await linked(mac, phy)).notes[0], note);
+  }
+});
+
+test('ping answers over a fixed link', () => assertAnswersPing(changed(`&axi_ethernet_0 { ${FIXED} };`)));
+
+test('ping answers over SGMII, with 64-bit DMA and no frame buffer', () => {
+  const mac = 'phy-mode = "sgmii"; xlnx,phyaddr = <1>; xlnx,eth-hasnobuf; xlnx,addrwidth = <64>;';
+  return assertAnswersPing(changed(`&axi_ethernet_0 { ${mac} }; &phy0 { ti,6-wire-mode; };`));
+});
+
+const BUSES = `
+  spi@44a00000 { compatible = "xlnx,axi-quad-spi-3.2"; reg = <0x44a00000 0x1000>; fifo-size = <16>; xlnx,sck-ratio = <4>; };
+  i2c@44b00000 {
+    compatible = "snps,designware-i2c"; reg = <0x44b00000 0x100>; interrupts = <3 2>; clock-frequency = <400000>;
+    #address-cells = <1>; #size-cells = <0>;
+    eeprom@50 { compatible = "microchip,24lc64"; reg = <0x50>; pagesize = <32>; };
+    sensor@48 { compatible = "national,lm75"; reg = <0x48>; };
+    mux@74 {
+      compatible = "nxp,pca9548"; reg = <0x74>; #address-cells = <1>; #size-cells = <0>;
+      i2c@3 { reg = <3>; #address-cells = <1>; #size-cells = <0>; eeprom@54 { compatible = "at,24c08"; reg = <0x54>; }; };
+    };
+  };
+  iic: i2c@40800000 { compatible = "xlnx,xps-iic-2.00.a"; reg = <0x40800000 0x1000>; clock-frequency = <50000000>; };
+  watchdog@41a00000 { compatible = "xlnx,xps-timebase-wdt-1.00.a"; reg = <0x41a00000 0x1000>; xlnx,wdt-interval = <27>; };
+  led_8bits: gpio@40000000 {
+    compatible = "xlnx,xps-gpio-1.00.a"; reg = <0x40000000 0x1000>; xlnx,gpio-width = <8>; xlnx,all-outputs = <1>;
+  };`;
+
+test('buses, their chips, pins and a watchdog are imported, and an app reaches them by their usual names', async () => {
+  const { parts, notes } = await imported(treeWith(BUSES));
+  assert.equal([parts.spi.sckHz, parts.i2c.clockHz, parts.i2c.busHz], [25e6, 100e6, 400_000]);
+  assert.equal([parts.iic.clockHz, parts.iic.busHz, parts.watchdog.interval], [50e6, 100_000, 27]);
+  assert.equal(parts.eeprom, { kind: 'eeprom-24c', bus: 'i2c', address: 0x50, bytes: 8192, pageBytes: 32 });
+  assert.equal(notes, [
+    'Unknown part, left out: mux@74 (nxp,pca9548) at 0x74',
+    'Left out, as it is behind mux@74, which has no driver: eeprom@54 (at,24c08) at 0x54',
+  ]);
+  const app = `import { eeprom, leds, sensor } from 'tsfw/board';
+    const byte = new Uint8Array(1);
+    export function main(): number {
+      leds.write(0x5a);
+      console.log(eeprom.read(8191, byte, 1), byte[0], sensor.measure(), sensor.millidegrees, leds.read());
+      return 0;
+    }`;
+  assert.is(
+    (await runFirmware(app, { board: resolveBoard(treeWith(BUSES)), strict: true })).text,
+    '0 255 0 25000 90\n',
+  );
+});
+
+test('a GMAC and a LAN9118 are network ports, and ping answers on a PHY that the tree does not name', async () => {
+  const path = treeWith(`
+    ethernet@44c00000 { compatible = "snps,dwmac"; reg = <0x44c00000 0x2000>; interrupts = <4 2>; };
+    ethernet@44d00000 { compatible = "smsc,lan9118"; reg = <0x44d00000 0x100>; interrupts = <5 2>; };`);
+  const { parts, notes } = await imported(path);
+  assert.equal(
+    [parts.gmac.irq, parts.lan9118, notes],
+    [4, { kind: 'lan9118', base: 0x44d00000, irq: 5, width: 16, port: 1 }, []],
+  );
+  await assertAnswersPing(path);
+});
+
+test.run();
