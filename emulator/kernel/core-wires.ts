@@ -9,7 +9,7 @@ import { I2cTarget } from '../wires/i2c-target.ts';
 import { MacSender } from '../wires/mac-sender.ts';
 import { MdioBus } from '../wires/mdio.ts';
 import { MdioStation } from '../wires/mdio-master.ts';
-import { attachPhys, jackTo } from '../wires/phy-side.ts';
+import { attachPhys, holdPhyInReset, jackTo } from '../wires/phy-side.ts';
 import { SpiWire, spiWireOf } from '../wires/spi.ts';
 import { UartShifter } from '../wires/uart.ts';
 import type { Guard, Site } from './core.ts';
@@ -103,6 +103,9 @@ function ethernetOf({ machine, name, guard }: Site, options: EthernetOptions): E
     sendPause: (source, quanta) => sender.sendPause(source, quanta),
     obeyPause: (quanta) => sender.obeyPause(quanta),
     drop: (reason, frame) => sender.drop(reason, frame),
+    holdPhyInReset(isHeld) {
+      if (typeof phy === 'string') holdPhyInReset(machine, name, phy, isHeld);
+    },
     reset: () => sender.reset(),
   };
 }

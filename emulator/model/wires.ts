@@ -65,6 +65,8 @@ export interface Ethernet {
   obeyPause(quanta: number): void;
   /** Counts a frame that the MAC lost, in either direction. */
   drop(reason: DropReason, frame: Uint8Array | null): void;
+  /** Drives the PHY's reset pin. */
+  holdPhyInReset(isHeld: boolean): void;
   /** Ends any pause, and forgets the present frame without calling its `done`. */
   reset(): void;
 }

@@ -8,6 +8,7 @@ import type { MdioBus, MdioDevice } from './mdio.ts';
 interface PhyPart extends MdioDevice {
   readonly jack: Jack;
   readonly address: number;
+  holdInReset?(isHeld: boolean): void;
 }
 
 interface SwitchPart {
@@ -40,4 +41,10 @@ export function attachPhys(machine: Machine, mac: string, peer: string, bus: Mdi
   const part = peerOf(machine, mac, peer);
   if ('hostJack' in part) part.attachPhys?.(bus);
   else bus.attach(part.address, part);
+}
+
+/** Drives the PHY's reset pin, if its model has one. */
+export function holdPhyInReset(machine: Machine, mac: string, peer: string, isHeld: boolean): void {
+  const part = peerOf(machine, mac, peer);
+  if (!('hostJack' in part)) part.holdInReset?.(isHeld);
 }

@@ -86,6 +86,12 @@ export default class PhyModel implements MdioDevice {
     else this.regs.write(register, ACCESS_BYTES, value);
   }
 
+  /** The reset pin. While it is held, the PHY has no link and does not answer. */
+  holdInReset(isHeld: boolean): void {
+    if (isHeld) this.fail('absent');
+    else this.powerUp();
+  }
+
   /** Puts every register back to its default, as the reset pin does, and negotiates anew. */
   powerUp(): void {
     this.fault = null;
