@@ -9,7 +9,7 @@ const { SLOT_FRAME_BYTES } = description;
 /** A slot has the whole words of its longest frame, and nothing behind them. */
 const SLOT_BYTES = 4 * Math.ceil(SLOT_FRAME_BYTES / 4);
 /** What the receiver's clock crossing replays after a reset depends on the traffic before it. */
-const STALE_BYTES = 16;
+const STALE_BYTES = 4;
 
 interface Entry {
   readonly slot: number;

@@ -5,8 +5,8 @@ import { EVENT, STROBE } from '../litex-registers.ts';
 import { type LitexTimerDescription, registersOf, type TimerRegisters } from './registers.ts';
 
 const ALL_ONES = 0xffffffff;
-/** The first fills the instruction cache. */
-const MEASUREMENTS = 2;
+/** The shortest counts, as a cache miss can lengthen any of them. */
+const MEASUREMENTS = 16;
 
 /**
  * The time comes from the uptime counter if the design has one. Otherwise the one counter is both clock and alarm: it
@@ -31,13 +31,14 @@ export class LitexTimer extends CounterTimebase {
     regs.write(csrs.EV_ENABLE, 0);
     regs.writeWide(csrs.LOAD, ALL_ONES);
     regs.writeWide(csrs.RELOAD, ALL_ONES);
+    this.restartTicks = ALL_ONES;
     for (let measured = 0; measured < MEASUREMENTS; measured++) {
       regs.write(csrs.EN, 0);
       // These three writes lie as far apart as those of a restart.
       regs.write(csrs.EN, 1);
       regs.write(csrs.EV_ENABLE, 0);
       regs.write(csrs.UPDATE_VALUE, STROBE);
-      this.restartTicks = ALL_ONES - regs.readWide(csrs.VALUE);
+      this.restartTicks = Math.min(this.restartTicks, ALL_ONES - regs.readWide(csrs.VALUE));
     }
     return this.readCounter();
   }
