@@ -1,53 +1,11 @@
-// Follows docs/tutorial.md, block by block:
-//   ```LANGUAGE file=PATH   is written to that file; a `diff` is applied to it, a hunk between each `@@`
-//   ```console              each `$` command must succeed, unless `$ echo $?` follows, and must print the lines below it
-//                           among its output. `…` stands for any text.
-
-import { readFileSync } from 'node:fs';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
+import { followPage } from './follow-page.ts';
 import { Project } from './installed.ts';
 
-const page = readFileSync(new URL('../../docs/tutorial.md', import.meta.url), 'utf8');
 const project = new Project('tutorial');
-
-function patch(path, diff) {
-  let text = project.read(path);
-  for (const hunk of diff.split(/^@@\n/m)) {
-    const without = (sign) => hunk.replace(new RegExp(`^\\${sign}.*\n`, 'gm'), '').replace(/^./gm, '');
-    assert.ok(text.includes(without('+')), `${path} lacks:\n${without('+')}`);
-    text = text.replace(without('+'), () => without('-'));
-  }
-  project.write(path, text);
-}
-
-function runSession(session) {
-  const steps = session.split(/^\$ /m).slice(1);
-  for (const [index, step] of steps.entries()) {
-    const [command, ...lines] = step.trimEnd().split('\n');
-    if (command === 'echo $?') continue;
-    const [, expectedStatus = '0'] = /^echo \$\?\n(\d+)/.exec(steps[index + 1] ?? '') ?? [];
-    const { status, stdout } = project.shell(`exec 2>&1; ${command}`);
-    assert.is(status, Number(expectedStatus), `${command}\n${stdout}`);
-    for (const line of lines) {
-      const pattern = line.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&').replaceAll('…', '.*');
-      assert.ok(new RegExp(`^${pattern}$`, 'm').test(stdout), `${command} did not print "${line}":\n${stdout}`);
-    }
-  }
-}
-
-for (const section of page.split(/^## /m).slice(1)) {
-  const blocks = [...section.matchAll(/^```(\w*)(?: file=(\S+))?\n([\s\S]*?)^```$/gm)];
-  test(`the tutorial works as written: ${section.split('\n')[0]}`, () => {
-    assert.ok(blocks.length > 0, 'The section has nothing to do.');
-    for (const [, language, path, body] of blocks) {
-      if (language === 'console') runSession(body);
-      else if (!path) assert.unreachable(`A ${language} block names no file.`);
-      else if (language === 'diff') patch(path, body);
-      else project.write(path, body);
-    }
-  });
-}
+followPage('tutorial.md', project);
+followPage('tsn-tutorial.md', new Project('tsn-tutorial'));
 
 test("an editor finds the types of every import, and no error in the tutorial's files", () => {
   project.write('more.ts', "export { board } from 'tsfw/boards/ml605';\nexport { NetworkStack } from 'tsfw/net';\n");
