@@ -5,13 +5,14 @@ import * as axiEthernet from './axi-ethernet.ts';
 import type { Binding } from './binding.ts';
 import * as buses from './buses.ts';
 import * as interrupts from './interrupts.ts';
+import * as liteEth from './liteeth.ts';
 import * as macs from './macs.ts';
 import * as phys from './phys.ts';
 import * as pins from './pins.ts';
 import * as timers from './timers.ts';
 import * as uarts from './uarts.ts';
 
-const BINDINGS = [axiEthernet, buses, interrupts, macs, phys, pins, timers, uarts].flatMap((file) =>
+const BINDINGS = [axiEthernet, buses, interrupts, liteEth, macs, phys, pins, timers, uarts].flatMap((file) =>
   Object.values<Binding>(file),
 );
 

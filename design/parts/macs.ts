@@ -1,5 +1,6 @@
 // MACs, but for AXI Ethernet and LiteEth.
 
+import type { AxiEthernetLiteDescription } from '../../firmware/drivers/axi-ethernetlite/registers.ts';
 import type { DwGmacPart } from '../../firmware/drivers/dw-gmac/part.ts';
 import type { Lan9118Description } from '../../firmware/drivers/lan9118/registers.ts';
 import { CPUS } from '../../hal/cpus.ts';
@@ -13,6 +14,39 @@ const GMAC_CLOCK_HZ = { min: 20e6, max: 300e6 };
 /** The first version of the GMAC that is built with enhanced descriptors unless its tree says otherwise. */
 const ENHANCED_SINCE = 3.5;
 const LAN9118_PHY_ADDRESS = 1;
+
+export const axiEthernetLite: Binding<AxiEthernetLiteDescription> = {
+  kind: 'axi-ethernetlite',
+  node: 'ethernet',
+  compatible: 'xlnx,xps-ethernetlite-3.00.a',
+  matches: /^xlnx,(xps|axi|opb)-ethernetlite/,
+  bind(core: Core, board: Draft): void {
+    const hasPhy = core.links.has('phy-handle') || core.descendants.some(({ address }) => address !== undefined);
+    const isBeforeMdio = /(xps|opb)-ethernetlite-[12]\./.test(core.compatible[0]) && !hasPhy;
+    const mdio = core.flag('xlnx,include-mdio') ?? core.flag('xlnx,has-mdio') ?? !isBeforeMdio;
+    const isHalfDuplex = core.flag('xlnx,duplex') === false;
+    const link = linkOf(core, board, { builtMode: 'mii', unmanagedMegabits: mdio ? undefined : 100, isHalfDuplex });
+    // Its request is a pulse, of which an input that takes levels could lose one.
+    const line = board.lineOf(core.interrupts[0]);
+    const edges = board.controller && board.partOf(board.controller.core)?.description.edgeInputs;
+    const part = board.add(this, core, {
+      base: core.base,
+      irq: Array.isArray(edges) && !edges.includes(line) ? undefined : line,
+      phy: link.name,
+      txPingPong: core.flag('xlnx,tx-ping-pong') || undefined,
+      rxPingPong: core.flag('xlnx,rx-ping-pong') || undefined,
+      mdio: mdio && undefined,
+      duplex: isHalfDuplex ? 'half' : undefined,
+    });
+    link.addPort(part, 'AxiEthernetLite');
+  },
+  properties: ({ txPingPong = false, rxPingPong = false, mdio = true, duplex }) => ({
+    'xlnx,tx-ping-pong': Number(txPingPong),
+    'xlnx,rx-ping-pong': Number(rxPingPong),
+    'xlnx,include-mdio': Number(mdio),
+    'xlnx,duplex': Number(duplex !== 'half'),
+  }),
+};
 
 export const ethmac: Binding = {
   kind: 'ethmac',

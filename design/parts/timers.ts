@@ -4,7 +4,7 @@ import type { XilinxTimerDescription } from '../../firmware/drivers/xilinx-timer
 import type { Draft } from '../board/draft.ts';
 import type { Core } from '../description.ts';
 import { type Binding, checkSwitches, leaveOut } from './binding.ts';
-import { checkCsrs } from './csrs.ts';
+import { checkCsrs, csrOptions } from './csrs.ts';
 
 /** A timer that can wake the CPU is the better timebase. A PLIC's driver works with the machine timer alone. */
 const RANK = { POLLED: 0, WAKES: 1, MACHINE_TIMER: 2 };
@@ -37,6 +37,22 @@ export const riscvTimer: Binding = {
     const clockHz = board.cpu.core.number('timebase-frequency') || board.clockOf(core);
     const part = board.add(this, core, { base: core.base, clockHz });
     board.offers.push({ role: 'timebase', driver: board.driver(part, 'RiscvTimer'), part, rank: RANK.MACHINE_TIMER });
+  },
+};
+
+export const litexTimer: Binding = {
+  kind: 'litex-timer',
+  node: 'timer',
+  compatible: 'litex,timer0',
+  matches: /^litex,timer0?$/,
+  bind(core: Core, board: Draft): void {
+    const bits = (core.registers?.get('load')?.words ?? 1) * (core.number('litex,csr-data-width') ?? 32);
+    if (bits !== 32) leaveOut(`its counter has ${bits} bits, not 32`);
+    const irq = board.lineOf(core.interrupts[0]);
+    const layout = csrOptions(core, ['ev_pending', 'ev_enable']);
+    const part = board.add(this, core, { base: core.base, irq, clockHz: board.clockOf(core), ...layout });
+    const rank = irq === undefined ? RANK.POLLED : RANK.WAKES;
+    board.offers.push({ role: 'timebase', driver: board.driver(part, 'LitexTimer'), part, rank });
   },
 };
 

@@ -278,6 +278,24 @@ test('ping answers over SGMII, with 64-bit DMA and no frame buffer', () => {
   return assertAnswersPing(changed(`&axi_ethernet_0 { ${mac} }; &phy0 { ti,6-wire-mode; };`));
 });
 
+test('Ethernet Lite is imported with its buffers, and answers ping', async () => {
+  const lite = (compatible, more) => `ethernet@40e00000 {
+    compatible = "${compatible}", "xlnx,xps-ethernetlite-1.00.a"; reg = <0x40e00000 0x10000>; interrupts = <2 0>; ${more}
+  };`;
+  const path = treeWith(
+    lite('xlnx,axi-ethernetlite-3.0', 'xlnx,rx-ping-pong = <1>;'),
+    '&intc { xlnx,kind-of-intr = <4>; };',
+  );
+  const part = { kind: 'axi-ethernetlite', base: 0x40e00000 };
+  assert.equal((await imported(path)).parts.ethernetlite, { ...part, irq: 2, phy: 'phy', rxPingPong: true });
+  await assertAnswersPing(path);
+
+  // This version has no MDIO, and here its pulse goes to an input that takes levels.
+  const { parts } = await imported(treeWith(lite('xlnx,xps-ethernetlite-2.00.a', 'xlnx,duplex = <0>;')));
+  assert.equal(parts.ethernetlite, { ...part, phy: 'link', mdio: false, duplex: 'half' });
+  assert.equal(parts.link, { kind: 'fixed-link', port: 0, megabits: 100, halfDuplex: true });
+});
+
 const BUSES = `
   spi@44a00000 { compatible = "xlnx,axi-quad-spi-3.2"; reg = <0x44a00000 0x1000>; fifo-size = <16>; xlnx,sck-ratio = <4>; };
   i2c@44b00000 {
