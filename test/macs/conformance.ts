@@ -65,6 +65,18 @@ const BEHAVIOURS = {
     assert.equal([sent, sent + overruns + sendRingFull], [numbers.length, 1000]);
   },
 
+  *'under overload, every frame that reaches the app is whole, and the rest are counted'(bench) {
+    const frames = range(1200).map((n) => frameOf(n, 60 + ((n * n) % 131)));
+    const whole = new Set(frames.map(echoOf).map(hex));
+    yield* bench.press('w');
+    for (const frame of frames) bench.peer.send(frame);
+    const echoed = (yield* bench.collect()).map(hex);
+    assert.is(echoed.filter((echo) => !whole.delete(echo)).length, 0, 'frames that are corrupt or repeated');
+    const { received, sent, overruns, sendRingFull } = yield* bench.counters();
+    assert.ok(overruns > 0, 'the MAC was overloaded');
+    assert.equal([sent, sent + sendRingFull, received + overruns], [echoed.length, received, frames.length]);
+  },
+
   *'a sender that outruns the wire is woken when there is room, and loses nothing'(bench) {
     yield* bench.expect(/link up, 10 /, () => bench.peer.setOffer({ modes: LinkMode.Full10, negotiates: true }));
     const times = [];

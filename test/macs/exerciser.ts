@@ -1,8 +1,8 @@
 // Firmware for the conformance suite. It echoes frames on port 0, and obeys keys; a line `done` follows each.
 
 import { ethernet } from 'tsfw/board';
-import { type i32, idle, LinkMode, listenToConsole, readConsole, Status, setU16BE } from 'tsfw/hal';
-import { LinkMonitor } from '../../firmware/net/link.ts';
+import { delayMicros, type i32, idle, LinkMode, listenToConsole, readConsole, Status, setU16BE } from 'tsfw/hal';
+import { LinkMonitor } from 'tsfw/net';
 
 const ADDRESS = Uint8Array.of(2, 0, 0, 0, 0, 1);
 /** How every frame that it sends begins. */
@@ -13,8 +13,11 @@ const link = new LinkMonitor(ethernet[0]);
 enum Echo {
   InPlace,
   ByCopy,
+  Slowly,
   Stalled,
 }
+/** Longer than a short frame takes on the wire, and no multiple of it. */
+const SLOW_US = 37;
 let echo = Echo.InPlace;
 
 const noFurtherKeys = (_: i32): void => {};
@@ -44,6 +47,7 @@ function start(): boolean {
 function obey(key: i32): void {
   if (key === 'e'.charCodeAt(0)) echo = Echo.InPlace;
   if (key === 'y'.charCodeAt(0)) echo = Echo.ByCopy;
+  if (key === 'w'.charCodeAt(0)) echo = Echo.Slowly;
   if (key === 's'.charCodeAt(0)) echo = Echo.Stalled;
   if (key === 'b'.charCodeAt(0)) for (let number = 0; number < 100; number++) send(number, 1000);
   if (key === 't'.charCodeAt(0)) send(0, 20);
@@ -63,7 +67,8 @@ function echoFrame(): boolean {
   if (frame === null) return false;
   const length = mac.receivedLength;
   frame.set(TO_PEER);
-  if (echo === Echo.InPlace) {
+  if (echo === Echo.Slowly) delayMicros(SLOW_US);
+  if (echo !== Echo.ByCopy) {
     mac.bounce(length);
     return true;
   }

@@ -1,80 +1,47 @@
+import type { Core, MdioMaster, Registers } from 'tsfw/model';
 import * as R from '../../../firmware/drivers/ethmac/registers.ts';
-import { BMSR } from '../../../firmware/drivers/phy/registers.ts';
-import type { Alarm } from '../../kernel/clock.ts';
-import type { Machine } from '../../kernel/machine.ts';
-import type { RegisterFile } from '../../kernel/register-file.ts';
-import { MDIO_FRAME_BITS, MdioBus } from '../../wires/mdio.ts';
 
 const { MIIMODER, MIICOMMAND, MIIADDRESS, MIITX_DATA, MIIRX_DATA, MIISTATUS } = R;
-const PREAMBLE_BITS = 32;
+/** LINKFAIL follows this bit of this PHY register. */
+const BMSR = 1;
+const BMSR_LINK = 1 << 2;
 
-export class MiiMaster {
-  readonly bus = new MdioBus();
-  private readonly frameEnd: Alarm;
-  private isWriting = false;
+export function addMiiMaster(core: Core, regs: Registers, phy: string, clockHz: number): MdioMaster {
+  const mdio = core.mdio(phy);
 
-  constructor(
-    private readonly machine: Machine,
-    private readonly name: string,
-    private readonly regs: RegisterFile,
-    private readonly clockHz: number,
-  ) {
-    machine.probes.mdioBuses.set(name, this.bus);
-    this.frameEnd = machine.clock.alarm(() => this.finish());
-    regs.onWrite(MIICOMMAND, (written) => this.command(written));
-    for (const register of [MIIMODER, MIIADDRESS, MIITX_DATA]) {
-      regs.onWrite(register, () => this.checkIdle(`${regs.state(register).name} was written`));
-    }
-    regs.onRead(MIIRX_DATA, () => {
-      if (!regs.isSet(MIICOMMAND.SCANSTAT) || regs.isSet(MIISTATUS.NVALID)) this.checkIdle('MIIRX_DATA was read');
-      return regs.get(MIIRX_DATA.DATA);
+  const checkIdle = (what: string): boolean => {
+    if (mdio.isBusy) core.violation('mdio-busy', `${what} while MIISTATUS.BUSY`);
+    return !mdio.isBusy;
+  };
+
+  const transfer = (value?: number): void => {
+    const register = regs.get(MIIADDRESS.RGAD);
+    const mdcHz = clockHz / Math.max(2, regs.get(MIIMODER.CLKDIV) & ~1);
+    const skipsPreamble = regs.isSet(MIIMODER.MIINOPRE);
+    mdio.transfer({ address: regs.get(MIIADDRESS.FIAD), register, value, mdcHz, skipsPreamble }, (read) => {
+      if (value === undefined) {
+        regs.put(MIIRX_DATA.DATA, read);
+        regs.put(MIISTATUS.NVALID, false);
+        if (register === BMSR) regs.put(MIISTATUS.LINKFAIL, (read & BMSR_LINK) === 0);
+      }
+      if (regs.isSet(MIICOMMAND.SCANSTAT)) transfer();
+      else regs.put(MIISTATUS.BUSY, false);
     });
-  }
+  };
 
-  reset(): void {
-    this.frameEnd.cancel();
-  }
-
-  private command(written: number): void {
-    const { regs } = this;
-    regs.state(MIICOMMAND).value &= MIICOMMAND.SCANSTAT.mask;
-    if (written === 0 || !this.checkIdle('a command was given')) return;
-    this.isWriting = MIICOMMAND.WCTRLDATA.isSet(written);
+  regs.onWrite(MIICOMMAND, (written) => {
+    regs.putWord(MIICOMMAND, written & MIICOMMAND.SCANSTAT.mask);
+    if (written === 0 || !checkIdle('a command was given')) return;
     regs.put(MIISTATUS.NVALID, MIICOMMAND.SCANSTAT.isSet(written));
     regs.put(MIISTATUS.BUSY, true);
-    this.begin();
+    transfer(MIICOMMAND.WCTRLDATA.isSet(written) ? regs.get(MIITX_DATA.DATA) : undefined);
+  });
+  for (const [name, register] of Object.entries({ MIIMODER, MIIADDRESS, MIITX_DATA })) {
+    regs.onWrite(register, () => checkIdle(`${name} was written`));
   }
-
-  private begin(): void {
-    const hz = this.clockHz / Math.max(2, this.regs.get(MIIMODER.CLKDIV) & ~1);
-    if (hz > R.MAX_MDC_HZ) {
-      this.machine.diagnostics.violation(
-        this.name,
-        'mdio-too-fast',
-        `CLKDIV gives ${Math.round(hz)} Hz, above 2.5 MHz`,
-      );
-    }
-    this.frameEnd.after(this.bus.begin(hz, MDIO_FRAME_BITS - PREAMBLE_BITS * this.regs.get(MIIMODER.MIINOPRE)));
-  }
-
-  private finish(): void {
-    const { regs, bus } = this;
-    const phy = regs.get(MIIADDRESS.FIAD);
-    const register = regs.get(MIIADDRESS.RGAD);
-    if (this.isWriting) bus.write(phy, register, regs.get(MIITX_DATA.DATA));
-    else {
-      const value = bus.read(phy, register);
-      regs.put(MIIRX_DATA.DATA, value);
-      regs.put(MIISTATUS.NVALID, false);
-      if (register === BMSR.offset) regs.put(MIISTATUS.LINKFAIL, !BMSR.LINK.isSet(value));
-    }
-    this.isWriting = false;
-    if (regs.isSet(MIICOMMAND.SCANSTAT)) this.begin();
-    else regs.put(MIISTATUS.BUSY, false);
-  }
-
-  private checkIdle(what: string): boolean {
-    if (this.frameEnd.isSet) this.machine.diagnostics.violation(this.name, 'mdio-busy', `${what} while MIISTATUS.BUSY`);
-    return !this.frameEnd.isSet;
-  }
+  regs.onRead(MIIRX_DATA, () => {
+    if (!regs.isSet(MIICOMMAND.SCANSTAT) || regs.isSet(MIISTATUS.NVALID)) checkIdle('MIIRX_DATA was read');
+    return regs.get(MIIRX_DATA.DATA);
+  });
+  return mdio;
 }

@@ -1,73 +1,92 @@
+import { FCS_BYTES, PREAMBLE_BYTES } from 'tsfw/hal';
+import { castOf, type Ethernet, type Frame, hashBinOf, isControl, pauseQuantaOf, withFcs } from 'tsfw/model';
 import * as R from '../../../firmware/drivers/ethmac/registers.ts';
-import { FCS_BYTES } from '../../../hal/ethernet.ts';
-import type { MacSender } from '../../wires/mac-sender.ts';
-import { castOf, hashBinOf, withFcs } from '../../wires/packet.ts';
-import { isControl, pauseQuantaOf } from '../../wires/pause.ts';
-import type { Core } from './core.ts';
+import type { Descriptors } from './descriptors.ts';
 
 const { MODER, BD_CONTROL, INT_SOURCE, PACKETLEN, CTRLMODER } = R;
 const { RX } = R.BD;
 const ERRORS = RX.OVERRUN.mask | RX.TOO_LONG.mask | RX.BAD_CRC.mask;
 
 export class Receiver {
-  /** The descriptor that the next frame goes to. */
-  index = 0;
   failsNext = false;
+  /** The descriptor that the next frame goes to. */
+  private index = 0;
+  private enabledAtNs = 0;
+  /** When the firmware last freed the descriptor that the core was waiting for. */
+  private freedAtNs = 0;
 
   constructor(
-    private readonly core: Core,
-    private readonly sender: MacSender,
+    private readonly descriptors: Descriptors,
+    private readonly wire: Ethernet,
   ) {}
 
-  get first(): number {
-    return this.core.regs.get(R.TX_BD_NUM.COUNT);
+  rewind(): void {
+    this.index = this.descriptors.firstReceiving % R.DESCRIPTORS;
+    this.enabledAtNs = this.descriptors.core.nowNs;
   }
 
-  receive(bytes: Uint8Array, corrupt: boolean): void {
-    const { core, sender } = this;
-    const { regs } = core;
-    if (!regs.isSet(MODER.RXEN) || this.first === R.DESCRIPTORS) {
-      sender.drop('receiver-off', bytes);
+  noteWrite(index: number): void {
+    if (index === this.index) this.freedAtNs = this.descriptors.core.nowNs;
+  }
+
+  receive(frame: Frame): void {
+    const { descriptors, wire } = this;
+    const { regs, ownAddress } = descriptors;
+    const { bytes, corrupt } = frame;
+    // RXEN takes effect between frames.
+    if (!regs.isSet(MODER.RXEN) || this.enabledAtNs > frame.startNs || descriptors.firstReceiving === R.DESCRIPTORS) {
+      wire.drop('receiver-off', bytes);
       return;
     }
-    const address = core.ownAddress;
-    const quanta = !corrupt && isControl(bytes) ? pauseQuantaOf(bytes, address) : null;
+    const quanta = !corrupt && isControl(bytes) ? pauseQuantaOf(bytes, ownAddress) : null;
     if (quanta !== null && regs.isSet(CTRLMODER.RXFLOW)) {
-      sender.obeyPause(quanta);
-      core.raise(INT_SOURCE.RXC);
+      wire.obeyPause(quanta);
+      descriptors.raise(INT_SOURCE.RXC);
     }
-    const matches = quanta !== null || this.matches(bytes, address);
+    const matches = quanta !== null || this.matches(bytes, ownAddress);
     const isWanted = quanta === null ? matches || regs.isSet(MODER.PRO) : regs.isSet(CTRLMODER.PASSALL);
     const isShort = bytes.length + FCS_BYTES < regs.get(PACKETLEN.MINFL);
-    if (!BD_CONTROL.OWN.isSet(core.controlOf(this.index))) {
+    const missedBytes = this.missedBytesOf(frame);
+    if (missedBytes > 0) {
       // The core decides this before it has seen the address.
-      core.raise(INT_SOURCE.BUSY);
-      if (isWanted) sender.drop('no-buffer', bytes);
-    } else if (isWanted && isShort && !regs.isSet(MODER.RECSMALL)) sender.drop('too-short', bytes);
-    else if (isWanted) {
-      const kind = RX.MISS.of(Number(!matches)) | RX.CONTROL_FRAME.of(Number(quanta !== null));
-      this.store(bytes, corrupt, kind | RX.SHORT.of(Number(isShort)));
+      descriptors.raise(INT_SOURCE.BUSY);
+      if (isWanted) wire.drop('no-buffer', bytes);
     }
+    if (!isWanted || missedBytes >= bytes.length + FCS_BYTES) return;
+    if (isShort && !regs.isSet(MODER.RECSMALL)) {
+      if (missedBytes === 0) wire.drop('too-short', bytes);
+      return;
+    }
+    const kind = RX.MISS.of(Number(!matches)) | RX.CONTROL_FRAME.of(Number(quanta !== null));
+    this.store(frame, missedBytes, kind | RX.SHORT.of(Number(isShort)));
+  }
+
+  /** The core takes each byte that arrives while it has an empty descriptor, even if it missed the bytes before. */
+  private missedBytesOf({ bytes, startNs }: Frame): number {
+    if (!BD_CONTROL.OWN.isSet(this.descriptors.controlOf(this.index))) return bytes.length + FCS_BYTES;
+    if (this.freedAtNs <= startNs) return 0;
+    return Math.max(0, Math.floor((this.freedAtNs - startNs) / this.wire.byteNs) - PREAMBLE_BYTES);
   }
 
   private matches(frame: Uint8Array, address: number[]): boolean {
-    const { regs } = this.core;
+    const { regs } = this.descriptors;
     const cast = castOf(frame);
     if (cast === 'unicast') return address.every((byte, index) => frame[index] === byte);
     if (cast === 'broadcast' && !regs.isSet(MODER.BRO)) return true;
     const bin = hashBinOf(frame);
-    return ((regs.state(R.HASH, bin >> 5).value >>> (bin & 31)) & 1) !== 0;
+    return ((regs.getWord(R.HASH, bin >> 5) >>> (bin & 31)) & 1) !== 0;
   }
 
-  private store(bytes: Uint8Array, corrupt: boolean, kind: number): void {
-    const { core, index } = this;
-    const { regs } = core;
+  /** What was not missed goes to the start of the buffer. The length and the status are those of the whole frame. */
+  private store({ bytes, corrupt }: Frame, missedBytes: number, kind: number): void {
+    const { descriptors, index } = this;
+    const { core, regs } = descriptors;
     const whole = withFcs(bytes, corrupt);
-    const stored = whole.subarray(0, regs.isSet(MODER.HUGEN) ? BD_CONTROL.LENGTH.get(-1) : regs.get(PACKETLEN.MAXFL));
-    const isCut = stored.length < whole.length;
-    const isWritten = !this.failsNext && core.machine.bus.dmaWrite(core.pointerOf(index), stored);
-    if (!isWritten && !this.failsNext) core.unmapped(index);
-    if (!isWritten) this.sender.drop('dma-error', bytes);
+    const kept = whole.subarray(0, regs.isSet(MODER.HUGEN) ? BD_CONTROL.LENGTH.get(-1) : regs.get(PACKETLEN.MAXFL));
+    const isCut = kept.length < whole.length;
+    const isWritten = !this.failsNext && core.writeMemory(descriptors.pointerOf(index), kept.subarray(missedBytes));
+    if (!isWritten && !this.failsNext) descriptors.reportUnmapped(index);
+    if (!isWritten && missedBytes === 0) this.wire.drop('dma-error', bytes);
     this.failsNext = false;
     const status =
       kind |
@@ -75,6 +94,7 @@ export class Receiver {
       RX.TOO_LONG.of(Number(isCut)) |
       RX.BAD_CRC.of(Number(corrupt || isCut));
     const good = RX.CONTROL_FRAME.isSet(kind) && regs.isSet(CTRLMODER.RXFLOW) ? INT_SOURCE.RXC : INT_SOURCE.RXB;
-    this.index = core.complete(index, this.first, stored.length, status, status & ERRORS ? INT_SOURCE.RXE : good);
+    const event = status & ERRORS ? INT_SOURCE.RXE : good;
+    this.index = descriptors.complete(index, descriptors.firstReceiving, kept.length, status, event);
   }
 }

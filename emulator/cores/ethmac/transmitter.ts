@@ -1,11 +1,15 @@
+import { FCS_BYTES } from 'tsfw/hal';
+import {
+  type CsmaRules,
+  type DropReason,
+  type Ethernet,
+  type Frame,
+  type Registers,
+  type SendOutcome,
+  withoutFcs,
+} from 'tsfw/model';
 import * as R from '../../../firmware/drivers/ethmac/registers.ts';
-import { FCS_BYTES } from '../../../hal/ethernet.ts';
-import type { DropReason } from '../../kernel/drop-reasons.ts';
-import type { CsmaRules, SendOutcome } from '../../wires/csma.ts';
-import type { Jack } from '../../wires/ethernet.ts';
-import { MacSender } from '../../wires/mac-sender.ts';
-import { withoutFcs } from '../../wires/packet.ts';
-import type { Core } from './core.ts';
+import type { Descriptors } from './descriptors.ts';
 
 const { MODER, BD_CONTROL, INT_SOURCE, PACKETLEN, COLLCONF, TXCTRL } = R;
 const { TX } = R.BD;
@@ -15,41 +19,51 @@ const GAP_LATENCY_NIBBLES = 6;
 const LONGEST_DEFERRAL_NIBBLES = 6071;
 const BACK_OFF_DOUBLINGS = 10;
 
+export function csmaRulesOf(regs: Registers): CsmaRules | null {
+  if (regs.isSet(MODER.FULLD)) return null;
+  return {
+    gapBytes: (regs.get(R.IPGR2.GAP) + GAP_LATENCY_NIBBLES) / 2,
+    listeningBytes: regs.get(R.IPGR1.GAP) / 2,
+    lateAfterBytes: regs.get(COLLCONF.COLLVALID) + 1,
+    retries: regs.get(COLLCONF.MAXRET),
+    doublings: regs.isSet(MODER.NOBCKOF) ? 0 : BACK_OFF_DOUBLINGS,
+    longestDeferralBytes: regs.isSet(MODER.EXDFREN) ? Number.POSITIVE_INFINITY : LONGEST_DEFERRAL_NIBBLES / 2,
+  };
+}
+
 export class Transmitter {
-  readonly sender: MacSender;
-  /** The descriptor that the core polls or is sending. */
-  index = 0;
   failsNext = false;
+  /** The descriptor that the core polls or is sending. */
+  private index = 0;
 
   constructor(
-    private readonly core: Core,
-    jack: Jack,
-    private readonly loopBack: (bytes: Uint8Array, corrupt: boolean) => void,
+    private readonly descriptors: Descriptors,
+    private readonly wire: Ethernet,
+    private readonly loopBack: (frame: Frame) => void,
   ) {
-    const { regs } = core;
-    this.sender = new MacSender(core.machine, core.name, jack, () => this.poll());
-    this.sender.rules = (): CsmaRules | null => (regs.isSet(MODER.FULLD) ? null : this.rules());
+    const { core, regs } = descriptors;
+    const pauseSent = core.alarm(() => {
+      regs.put(TXCTRL.TXPAUSERQ, false);
+      descriptors.raise(INT_SOURCE.TXC);
+    });
     regs.onWrite(TXCTRL, () => {
       if (!regs.isSet(TXCTRL.TXPAUSERQ) || !regs.isSet(R.CTRLMODER.TXFLOW)) return;
-      this.sender.sendPause(core.ownAddress, regs.get(TXCTRL.TXPAUSETV));
-      core.machine.clock.at(jack.freeAtNs, () => {
-        regs.put(TXCTRL.TXPAUSERQ, false);
-        core.raise(INT_SOURCE.TXC);
-      });
+      wire.sendPause(descriptors.ownAddress, regs.get(TXCTRL.TXPAUSETV));
+      pauseSent.at(Math.max(core.nowNs, wire.freeAtNs));
     });
   }
 
   /** A frame that is under way loses its descriptor. */
   rewind(): void {
-    this.sender.reset();
+    this.wire.reset();
     this.index = 0;
   }
 
   poll(): void {
-    const { core, sender, index } = this;
-    const { regs } = core;
-    const word = core.controlOf(index);
-    if (!sender.isReady || !BD_CONTROL.OWN.isSet(word)) return;
+    const { descriptors, wire, index } = this;
+    const { core, regs } = descriptors;
+    const word = descriptors.controlOf(index);
+    if (!wire.isReady || !BD_CONTROL.OWN.isSet(word)) return;
     if (!regs.isSet(MODER.TXEN) || !regs.isSet(R.TX_BD_NUM.COUNT)) return;
     const length = BD_CONTROL.LENGTH.get(word);
     if (length <= FCS_BYTES) {
@@ -59,9 +73,9 @@ export class Transmitter {
     const addsCrc = TX.CRC.isSet(word) || regs.isSet(MODER.CRCEN);
     const pads = TX.PAD.isSet(word) || regs.isSet(MODER.PAD);
     const bytes = new Uint8Array(Math.max(length, pads ? regs.get(PACKETLEN.MINFL) - FCS_BYTES : 0));
-    const isMapped = core.machine.bus.dmaRead(core.pointerOf(index), bytes.subarray(0, length));
+    const isMapped = core.readMemory(descriptors.pointerOf(index), bytes.subarray(0, length));
     const [frame, corrupt] = addsCrc ? [bytes, false] : withoutFcs(bytes);
-    if (!isMapped) core.unmapped(index);
+    if (!isMapped) descriptors.reportUnmapped(index);
     if (!isMapped || this.failsNext) {
       this.failsNext = false;
       this.giveUp('dma-error', frame, TX.UNDERRUN.mask);
@@ -69,41 +83,29 @@ export class Transmitter {
       core.violation('frame-too-long', `descriptor ${index} has ${length} bytes, and the core aborts at MAXFL`);
       this.giveUp('frame-too-long', frame, 0);
     } else if (regs.isSet(MODER.LOOPBCK)) {
-      sender.skip(() => {
+      wire.skip(() => {
         this.complete(0, false);
-        this.loopBack(frame, corrupt);
+        this.loopBack({ bytes: frame, corrupt, startNs: core.nowNs, endNs: core.nowNs });
       });
-    } else sender.send(frame, corrupt, (outcome) => this.report(outcome));
-  }
-
-  private rules(): CsmaRules {
-    const { regs } = this.core;
-    return {
-      gapBytes: (regs.get(R.IPGR2.GAP) + GAP_LATENCY_NIBBLES) / 2,
-      listeningBytes: regs.get(R.IPGR1.GAP) / 2,
-      lateAfterBytes: regs.get(COLLCONF.COLLVALID) + 1,
-      retries: regs.get(COLLCONF.MAXRET),
-      doublings: regs.isSet(MODER.NOBCKOF) ? 0 : BACK_OFF_DOUBLINGS,
-      longestDeferralBytes: regs.isSet(MODER.EXDFREN) ? Number.POSITIVE_INFINITY : LONGEST_DEFERRAL_NIBBLES / 2,
-    };
+    } else wire.send(frame, (outcome) => this.report(outcome), corrupt);
   }
 
   private giveUp(reason: DropReason, frame: Uint8Array, status: number): void {
-    this.sender.drop(reason, frame);
-    this.sender.skip(() => this.complete(status, status !== 0));
+    this.wire.drop(reason, frame);
+    this.wire.skip(() => this.complete(status, status !== 0));
   }
 
   private report({ failure, collisions, deferred }: SendOutcome): void {
     const errors =
       TX.LATE_COLLISION.of(Number(failure === 'late-collision')) |
       TX.RETRY_LIMIT.of(Number(failure === 'retry-limit')) |
-      TX.CARRIER_LOST.of(Number(failure === 'link-down' && !this.core.regs.isSet(MODER.FULLD)));
+      TX.CARRIER_LOST.of(Number(failure === 'link-down' && !this.descriptors.regs.isSet(MODER.FULLD)));
     const retries = Math.max(0, collisions - Number(errors !== 0));
     this.complete(errors | TX.RETRIES.of(retries) | TX.DEFERRED.of(Number(deferred)), errors !== 0);
   }
 
   private complete(status: number, failed: boolean): void {
-    const length = BD_CONTROL.LENGTH.get(this.core.controlOf(this.index));
-    this.index = this.core.complete(this.index, 0, length, status, failed ? INT_SOURCE.TXE : INT_SOURCE.TXB);
+    const length = BD_CONTROL.LENGTH.get(this.descriptors.controlOf(this.index));
+    this.index = this.descriptors.complete(this.index, 0, length, status, failed ? INT_SOURCE.TXE : INT_SOURCE.TXB);
   }
 }

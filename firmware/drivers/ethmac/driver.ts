@@ -1,3 +1,5 @@
+// The OpenCores Ethernet MAC. Sections are those of its specification, doc/eth_speci in the core's repository.
+
 import {
   attachInterrupt,
   delayMicros,
@@ -14,6 +16,7 @@ import {
   LinkMode,
   MAX_FRAME_BYTES,
   MacCounters,
+  type MacFeature,
   MIN_FRAME_BYTES,
   RegisterBlock,
   restoreInterrupts,
@@ -21,9 +24,12 @@ import {
   syncForCpu,
   type u32,
 } from 'tsfw/hal';
+import { configureAll } from '../mac-features.ts';
 import { EthmacMdio } from './mdio.ts';
+import { EthmacReceiveRing } from './receive-ring.ts';
 import * as R from './registers.ts';
 import { BUFFER_BYTES, EthmacRing } from './ring.ts';
+import { EthmacSettings } from './settings.ts';
 
 const { MODER, INT_SOURCE, INT_MASK, BD_CONTROL } = R;
 const { TX, RX } = R.BD;
@@ -33,11 +39,11 @@ const RECEIVE_EVENTS = INT_MASK.RXB.mask | INT_MASK.RXE.mask | INT_MASK.BUSY.mas
 const SEND_EVENTS = INT_MASK.TXB.mask | INT_MASK.TXE.mask;
 const SEND_ERRORS = TX.UNDERRUN.mask | TX.RETRY_LIMIT.mask | TX.LATE_COLLISION.mask | TX.CARRIER_LOST.mask;
 const DAMAGE = RX.BAD_CRC.mask | RX.DRIBBLE.mask | RX.INVALID_SYMBOL.mask | RX.LATE_COLLISION.mask;
-/** The longest frame at 10 Mbit/s. */
+/** The longest frame takes this long at 10 Mbit/s. */
 const LONGEST_FRAME_US = 1240;
 
 export interface EthmacOptions {
-  /** Powers of two, 128 in all at most. The defaults are 16 and 8. The send ring holds one frame fewer. */
+  /** Both are powers of two, and at most 128 together. The defaults are 16 and 8. The send ring holds one frame fewer. */
   readonly receiveSlots?: i32;
   readonly sendSlots?: i32;
 }
@@ -52,15 +58,17 @@ export class EthmacCounters extends MacCounters {
   retryLimits: u32 = 0;
 }
 
-/** The handler only counts overruns. All work on the rings is done in the caller's context. */
+/** The handler only notes overruns. All work on the rings is done in the caller's context. */
 export class Ethmac implements EthernetMac {
   readonly abilities: i32 = LinkMode.Half10 | LinkMode.Full10 | LinkMode.Half100 | LinkMode.Full100;
+  readonly maxFrameBytes: i32 = MAX_FRAME_BYTES;
   readonly regs: RegisterBlock;
   readonly mdio: EthmacMdio;
   receivedLength: i32 = 0;
   private readonly irq: i32;
   private readonly tx: EthmacRing;
-  private readonly rx: EthmacRing;
+  private readonly rx: EthmacReceiveRing;
+  private readonly features: MacFeature[] = [];
   private readonly counters = new EthmacCounters();
   private link: LinkMode = LinkMode.Down;
 
@@ -72,31 +80,59 @@ export class Ethmac implements EthernetMac {
     this.mdio = new EthmacMdio(this.regs, clockHz);
     this.irq = irq;
     this.tx = new EthmacRing(this.regs, 0, sendSlots);
-    this.rx = new EthmacRing(this.regs, sendSlots, receiveSlots);
+    this.rx = new EthmacReceiveRing(this.regs, sendSlots, receiveSlots);
   }
 
-  /** The core has no software reset, so this writes every register that matters. */
+  useMulticastFilter(): EthmacSettings {
+    const settings = this.features.find((feature) => feature instanceof EthmacSettings) ?? new EthmacSettings(this);
+    if (!this.features.includes(settings)) this.addFeature(settings);
+    return settings;
+  }
+
+  usePauseControl(): EthmacSettings {
+    return this.useMulticastFilter();
+  }
+
+  addFeature(feature: MacFeature): void {
+    this.features.push(feature);
+  }
+
+  /** Section 4.1: only the bus can reset the core, so this writes every register that matters. */
   start(address: Uint8Array): Status {
-    const { regs, rx } = this;
+    const { regs } = this;
     this.stop();
+    // Sections 3.17 to 3.20 and 3.10: the station's address, no groups and no flow control.
     regs.write(R.MAC_ADDR1, getU16BE(address, 0));
     regs.write(R.MAC_ADDR0, getU32BE(address, 2));
-    regs.writeAt(R.HASH, 0, 0);
-    regs.writeAt(R.HASH, 1, 0);
+    for (let half = 0; half < R.HASH.count; half++) regs.writeAt(R.HASH, half, 0);
     regs.write(R.CTRLMODER, 0);
+    // Section 3.7: both limits count the FCS.
     regs.write(R.PACKETLEN, R.PACKETLEN.MINFL.of(MIN_FRAME_BYTES + FCS_BYTES) | R.PACKETLEN.MAXFL.of(BUFFER_BYTES));
+    // Section 4.2.2: the sending descriptors come first, and the receiving ones follow.
     regs.write(R.TX_BD_NUM, this.tx.slots);
     this.tx.clear();
-    rx.reset();
-    for (let slot = 0; slot < rx.slots; slot++) rx.handOver(slot, BUFFER_BYTES, 0);
+    this.rx.open();
+    // Sections 3.2 and 3.3: old events are cleared, and only the receiver's interrupt for now.
     regs.write(INT_SOURCE, RECEIVE_EVENTS | SEND_EVENTS);
     regs.write(INT_MASK, RECEIVE_EVENTS);
     attachInterrupt(this.irq, this.onInterrupt);
-    // A frame that is given up for deferring would look like one that was sent.
+    // Section 3.1: without EXDFREN, a frame that is given up for deferring would look like one that was sent.
     regs.write(MODER, RUNNING | MODER.EXDFREN.mask);
-    return this.setLink(this.link);
+    const status = configureAll(this.features);
+    return status === Status.Ok ? this.setLink(this.link) : status;
   }
 
+  /** A frame that has begun is finished, and its descriptor written, even after the enables are cleared. */
+  private stop(): void {
+    const wasRunning = (this.regs.read(MODER) & RUNNING) !== 0;
+    this.regs.write(MODER, 0);
+    if (!wasRunning) return;
+    delayMicros(LONGEST_FRAME_US);
+    const counters = this.readCounters();
+    counters.sendErrors = (counters.sendErrors + this.tx.used) >>> 0;
+  }
+
+  /** Sections 3.1 and 3.4: the duplex mode, and the gap that goes with it. */
   setLink(mode: LinkMode): Status {
     this.link = (mode & this.abilities) !== 0 ? mode : LinkMode.Down;
     const isFull = isFullDuplex(this.link);
@@ -107,6 +143,7 @@ export class Ethmac implements EthernetMac {
     return this.link === mode ? Status.Ok : Status.Unsupported;
   }
 
+  /** Section 4.2.4. */
   receive(): Uint8Array | null {
     const { rx } = this;
     for (let word = rx.oldest; !BD_CONTROL.OWN.isSet(word); word = rx.oldest) {
@@ -115,18 +152,19 @@ export class Ethmac implements EthernetMac {
         const buffer = rx.buffers[rx.tail];
         // The buffer must not be read ahead of OWN, nor from what the cache kept of its last frame.
         dmaBarrier();
-        syncForCpu(buffer, length);
+        syncForCpu(buffer, length + FCS_BYTES);
         this.receivedLength = length;
-        return buffer;
+        // A tail has raised BUSY, so it is among the overruns already.
+        if (!rx.holdsTail(length)) return buffer;
       }
-      this.recycle();
+      rx.recycle();
     }
     return null;
   }
 
   release(): void {
     this.counters.received = increment(this.counters.received);
-    this.recycle();
+    this.rx.recycle();
   }
 
   bounce(length: i32): Status {
@@ -160,16 +198,7 @@ export class Ethmac implements EthernetMac {
     return this.counters;
   }
 
-  /** A frame that has begun is finished, and its descriptor written, even after the enables are cleared. */
-  private stop(): void {
-    const wasRunning = (this.regs.read(MODER) & RUNNING) !== 0;
-    this.regs.write(MODER, 0);
-    if (!wasRunning) return;
-    delayMicros(LONGEST_FRAME_US);
-    const counters = this.readCounters();
-    counters.sendErrors = (counters.sendErrors + this.tx.used) >>> 0;
-  }
-
+  /** Judges a frame by its descriptor (section 4.2.2.2), and counts a bad one. */
   private isGood(word: u32, length: i32): boolean {
     const { counters } = this;
     if (RX.OVERRUN.isSet(word)) {
@@ -184,11 +213,7 @@ export class Ethmac implements EthernetMac {
     return false;
   }
 
-  private recycle(): void {
-    this.rx.handOver(this.rx.tail, BUFFER_BYTES, 0);
-    this.rx.pop();
-  }
-
+  /** Section 4.2.3. */
   private send(length: i32, options: u32): Status {
     const fits = length >= HEADER_BYTES && length <= MAX_FRAME_BYTES + (TX.CRC.isSet(options) ? 0 : FCS_BYTES);
     if (!fits || this.link === LinkMode.Down) {
@@ -229,6 +254,8 @@ export class Ethmac implements EthernetMac {
     const events = this.regs.read(INT_SOURCE);
     this.regs.write(INT_SOURCE, events);
     this.regs.write(INT_MASK, RECEIVE_EVENTS);
-    this.counters.overruns = (this.counters.overruns + INT_SOURCE.BUSY.get(events)) >>> 0;
+    if (!INT_SOURCE.BUSY.isSet(events)) return;
+    this.counters.overruns = increment(this.counters.overruns);
+    this.rx.hasOverrun = true;
   };
 }

@@ -2,9 +2,8 @@ import { type i32, type Mdio, type RegisterBlock, Status, type u8, type u16, typ
 import { MAX_MDC_HZ, MIIADDRESS, MIICOMMAND, MIIMODER, MIIRX_DATA, MIISTATUS, MIITX_DATA } from './registers.ts';
 
 const FRAME_TIMEOUT_US = 1000;
-/** Of a PHY's address and of a register's number. */
-const LARGEST_FIELD = 31;
 
+/** Sections 3.11 to 3.16. */
 export class EthmacMdio implements Mdio {
   private readonly regs: RegisterBlock;
   private readonly divider: u32;
@@ -45,7 +44,7 @@ export class EthmacMdio implements Mdio {
 
   /** Ends a scan first: the core samples the address all through a transfer. */
   private select(phy: u8, register: u8): Status {
-    if (phy > LARGEST_FIELD || register > LARGEST_FIELD) return Status.Invalid;
+    if ((phy | register) >> MIIADDRESS.FIAD.width !== 0) return Status.Invalid;
     if (this.run(0) !== Status.Ok) return Status.Timeout;
     this.regs.write(MIIMODER, this.divider);
     this.regs.write(MIIADDRESS, MIIADDRESS.FIAD.of(phy) | MIIADDRESS.RGAD.of(register));

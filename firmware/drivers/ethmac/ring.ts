@@ -10,7 +10,7 @@ import {
 } from 'tsfw/hal';
 import { BD_CONTROL, BD_POINTER } from './registers.ts';
 
-/** PACKETLEN.MAXFL. A descriptor holds no size: the core stores up to this much. */
+/** A descriptor holds no size (section 4.2.2.2), so the core stores up to PACKETLEN.MAXFL, which is set to this. */
 export const BUFFER_BYTES = 1536;
 
 /** A run of the core's descriptors, each with a buffer in memory. */
@@ -33,7 +33,11 @@ export class EthmacRing extends Ring {
   }
 
   get oldest(): u32 {
-    return this.regs.readAt(BD_CONTROL, this.first + this.tail);
+    return this.controlOf(this.tail);
+  }
+
+  protected controlOf(slot: i32): u32 {
+    return this.regs.readAt(BD_CONTROL, this.first + slot);
   }
 
   /** Gives the core a slot, of whose buffer the CPU may have written `length` bytes. */
@@ -41,7 +45,7 @@ export class EthmacRing extends Ring {
     const wrap = slot === this.slots - 1 ? BD_CONTROL.WRAP.mask : 0;
     syncForDevice(this.buffers[slot], length);
     this.regs.writeAt(BD_POINTER, this.first + slot, addressOf(this.buffers[slot]));
-    // The core polls, and fetches the pointer and the buffer as soon as it sees OWN.
+    // Section 4.2.3: the core polls, and fetches the pointer and the buffer as soon as it sees OWN.
     dmaBarrier();
     this.regs.writeAt(BD_CONTROL, this.first + slot, control | wrap | BD_CONTROL.OWN.mask | BD_CONTROL.IRQ.mask);
   }
