@@ -67,6 +67,7 @@ export {
   writeDcr,
   writeSpr,
 } from './intrinsics.ts';
+export { foldSum, ipv4Address } from './ipv4.ts';
 export { hasTimebase, type InterruptController, type Timebase, usePlatform } from './platform.ts';
 export { RegisterBlock, type Word } from './register-block.ts';
 export { bit, bits, type Field, type Register, readOnly, readWrite, writeOnly } from './registers.ts';

@@ -1,6 +1,14 @@
 import { ADDRESS_BYTES, crc32, type i32, type u32 } from 'tsfw/hal';
 
 const INDEX_BITS = 6;
+export const BINS_PER_WORD = 32;
+
+/** One register of a hash filter, from the number of addresses in each bin. */
+export function hashWord(users: Uint16Array, index: i32): u32 {
+  let word = 0;
+  for (let bit = 0; bit < BINS_PER_WORD; bit++) if (users[BINS_PER_WORD * index + bit] > 0) word |= 1 << bit;
+  return word >>> 0;
+}
 
 /** The 64-bit address filter of the LAN9118 and the OpenCores MAC. Groups can share a bit, so each bit counts its users. */
 export class MulticastHash {
@@ -20,9 +28,7 @@ export class MulticastHash {
 
   /** Bits 31:0 for a `half` of 0, and 63:32 for 1. */
   word(half: i32): u32 {
-    let word = 0;
-    for (let bit = 0; bit < 32; bit++) if (this.users[32 * half + bit] > 0) word |= 1 << bit;
-    return word >>> 0;
+    return hashWord(this.users, half);
   }
 }
 

@@ -1,15 +1,6 @@
 // Addresses from text. Build time only.
 
-import type { u32 } from 'tsfw/hal';
-
-/** `192.0.2.2` as 0xC0000202. */
-export function ipv4Address(text: string): u32 {
-  const bytes = text.split('.').map(Number);
-  if (!/^\d+(\.\d+){3}$/.test(text) || bytes.some((byte) => byte > 255)) {
-    throw new RangeError(`"${text}" is not an IPv4 address such as 192.0.2.2.`);
-  }
-  return bytes.reduce((address, byte) => address * 256 + byte);
-}
+import { ipv4Address, type u32 } from 'tsfw/hal';
 
 /** The address and the netmask of `192.0.2.2/24`. */
 export function ipv4Subnet(text: string): { address: u32; netmask: u32 } {

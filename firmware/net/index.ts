@@ -1,6 +1,6 @@
 // `tsfw/net`: the IPv4 host.
 
-export { ipv4Address } from './addresses.ts';
+export { ipv4Address } from 'tsfw/hal';
 export { NO_REPLY } from './counters.ts';
 export { LinkMonitor } from './link.ts';
 export { NetworkStack } from './stack.ts';

@@ -1,5 +1,5 @@
-import { type EthernetMac, macAddress, type u32 } from 'tsfw/hal';
-import { ipv4Address, ipv4Subnet } from './addresses.ts';
+import { type EthernetMac, ipv4Address, macAddress, type u32 } from 'tsfw/hal';
+import { ipv4Subnet } from './addresses.ts';
 import { NetCounters } from './counters.ts';
 
 export interface StationOptions {

@@ -1,10 +1,12 @@
 // What every EthernetMac must do, seen from the wire and the console, so that it serves source and images alike.
 
+import { fileURLToPath } from 'node:url';
 import * as assert from 'uvu/assert';
 import { LinkMode } from '../../hal/index.ts';
 import { countsWith, echoOf, exercise, frameOf, hex, MS, numberOf } from './bench.ts';
+import { answer, GROUP, OTHER_GROUP, obeysPause, offerPause, passing, range, STRANGER } from './features.ts';
 
-const range = (count) => [...Array(count).keys()];
+const OPTIONS_APP = fileURLToPath(new URL('options-app.ts', import.meta.url));
 const LENGTHS = [60, 61, 62, 63, 64, 127, 1000, 1513, 1514];
 
 const BEHAVIOURS = {
@@ -109,10 +111,75 @@ const BEHAVIOURS = {
 
   *'it can be started again while it runs'(bench) {
     yield* bench.echoes(range(3).map((n) => frameOf(n)));
-    yield* bench.expect(/link up.*\n/, () => bench.machine.console.type('r'));
+    yield* restart(bench);
     yield* bench.echoes(range(40).map((n) => frameOf(n)));
   },
 };
+
+const restart = (bench) => bench.expect(/link up.*\n/, () => bench.machine.console.type('r'));
+
+/** Rows for the contract's optional members. Each runs if the MAC has what it `needs`, and lacks what it `lacks`. */
+const OPTIONS = [
+  {
+    title: 'it offers the features that its test names',
+    *script(bench, has) {
+      assert.is(yield* answer(bench, 'H'), `${has.includes('filter')} ${has.includes('pause')}`);
+    },
+  },
+  {
+    title: 'a frame of `maxFrameBytes` comes back, and a longer one is counted',
+    *script(bench) {
+      const longest = Number(yield* answer(bench, 'M'));
+      bench.peer.send(frameOf(1, longest + 1, { tagged: true }));
+      yield* bench.echoes([frameOf(2, longest, { tagged: true })]);
+      assert.equal(yield* bench.counters(), countsWith({ received: 1, sent: 1, lengthErrors: 1 }));
+    },
+  },
+  {
+    title: 'without a filter, every group is received',
+    lacks: 'filter',
+    *script(bench) {
+      assert.is(yield* passing(bench, GROUP, OTHER_GROUP), '11');
+    },
+  },
+  {
+    title: 'groups are joined and left one by one, and a restart keeps them',
+    needs: 'filter',
+    *script(bench) {
+      const passed = () => passing(bench, GROUP, OTHER_GROUP, STRANGER);
+      assert.is(yield* passed(), '000');
+      assert.equal([yield* answer(bench, 'J'), yield* passed()], ['Ok', '100']);
+      assert.equal([yield* answer(bench, 'K'), yield* passed()], ['Ok', '110']);
+      assert.equal([yield* answer(bench, 'L'), yield* passed()], ['Ok', '010']);
+      assert.equal([yield* answer(bench, 'L'), yield* passed()], ['NotFound', '010']);
+      yield* restart(bench);
+      assert.is(yield* passed(), '010');
+    },
+  },
+  {
+    title: 'promiscuous mode takes every frame, across a restart too, and ends with the groups as they were',
+    needs: 'filter',
+    *script(bench) {
+      const passed = () => passing(bench, GROUP, OTHER_GROUP, STRANGER);
+      yield* bench.press('J');
+      assert.equal([yield* answer(bench, 'P'), yield* passed()], ['Ok', '111']);
+      yield* restart(bench);
+      assert.is(yield* passed(), '111');
+      assert.equal([yield* answer(bench, 'Q'), yield* passed()], ['Ok', '100']);
+    },
+  },
+  {
+    title: 'a PAUSE frame is obeyed once that is set, and after a restart',
+    needs: 'pause',
+    *script(bench) {
+      yield* offerPause(bench);
+      assert.is(yield* answer(bench, 'X'), 'Ok');
+      yield* obeysPause(bench);
+      yield* restart(bench);
+      yield* obeysPause(bench);
+    },
+  },
+];
 
 function survives(fault, expectedRestarts) {
   return function* (bench) {
@@ -120,6 +187,8 @@ function survives(fault, expectedRestarts) {
     fault(bench.machine);
     bench.peer.send(frameOf(5));
     yield 10 * MS;
+    // On some MACs, a restart resets the PHY too.
+    if (bench.machine.ports[0].link === LinkMode.Down) yield* bench.expect(/link up.*\n/);
     assert.equal(yield* bench.collect(), []);
     yield* bench.echoes(range(40).map((n) => frameOf(n, 300)));
     const { restarts, sent, overruns, sendErrors } = yield* bench.counters();
@@ -129,6 +198,8 @@ function survives(fault, expectedRestarts) {
 
 /**
  * Adds the suite to a uvu `test`. `target` names `board` and either `cpu` or `source: true`.
+ * With `has`, a list of `'filter'` and `'pause'` that may be empty, the optional members are tested too.
+ * `skips` matches the titles of rows that cannot apply, such as a change of speed on a fixed link.
  * Each of `faults` takes the machine, and arms a fault that costs the next frame and that many `restarts`.
  */
 export function macConformance(test, target, faults = {}, restarts = 1) {
@@ -138,7 +209,12 @@ export function macConformance(test, target, faults = {}, restarts = 1) {
     survives(fault, restarts),
   ]);
   for (const [title, script] of [...Object.entries(BEHAVIOURS), ...recoveries]) {
-    test(`${prefix}: ${title}`, () => exercise(target, script));
+    if (!target.skips?.test(title)) test(`${prefix}: ${title}`, () => exercise(target, script));
+  }
+  const { has } = target;
+  for (const { title, needs, lacks, script } of has ? OPTIONS : []) {
+    if ((needs && !has.includes(needs)) || has.includes(lacks)) continue;
+    test(`${prefix}: ${title}`, () => exercise({ ...target, app: OPTIONS_APP }, (bench) => script(bench, has)));
   }
 }
 

@@ -5,7 +5,7 @@ import { BUS_ERRORS, macConformance } from './conformance.ts';
 const board = fileURLToPath(new URL('dw-gmac-board.ts', import.meta.url));
 
 for (const [name, target] of Object.entries({
-  'a chain of enhanced descriptors': { cpu: 'microblaze' },
+  'a chain of enhanced descriptors': { cpu: 'microblaze', has: ['filter', 'pause'] },
   'the same, little-endian': { cpu: 'rv32' },
   'a ring of normal descriptors on a 64-bit bus': {
     source: true,

@@ -19,7 +19,7 @@ const SLOT_NS = 64 * BYTE_NS;
 // A bus error costs a frame, and the core carries on.
 for (const cpu of ['microblaze', 'rv32'])
   macConformance(test, { board: 'rv-ethmac', source: true, cpu }, BUS_ERRORS, 0);
-macConformance(test, { board: 'rv-ethmac' }, BUS_ERRORS, 0);
+macConformance(test, { board: 'rv-ethmac', has: ['filter', 'pause'] }, BUS_ERRORS, 0);
 macConformance(test, { board: cached, cpu: 'ppc405' }, BUS_ERRORS, 0);
 
 feature('groups hash to bits 31, 33 and 62, and the filter goes by them', function* (bench) {

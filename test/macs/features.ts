@@ -24,9 +24,13 @@ export function* passing(bench, ...destinations) {
   return destinations.map((_, index) => Number(passed.includes(index))).join('');
 }
 
+export function* offerPause(bench) {
+  yield* bench.expect(/link up.*\n/, () => bench.peer.setOffer({ modes: ALL_MODES, negotiates: true, pause: 1 }));
+}
+
 /** Negotiates flow control, which the key `X` then turns on. */
 export function* agreeToPause(bench) {
-  yield* bench.expect(/link up.*\n/, () => bench.peer.setOffer({ modes: ALL_MODES, negotiates: true, pause: 1 }));
+  yield* offerPause(bench);
   yield* bench.press('X');
 }
 

@@ -15,7 +15,7 @@ const feature = (title, script) => test(title, () => exercise(FEATURES, script))
 const registerOf = ({ machine }, offset) => machine.parts.get('mac').read(offset, 4);
 
 for (const cpu of ['ppc405', 'rv32']) macConformance(test, { board: 'bamboo', source: true, cpu }, BUS_ERRORS);
-macConformance(test, { board: 'bamboo' }, BUS_ERRORS);
+macConformance(test, { board: 'bamboo', has: ['filter', 'pause'] }, BUS_ERRORS);
 macConformance(test, { board: BOARD, cpu: 'microblazeel', configuration: { cached: true } }, BUS_ERRORS);
 
 feature('PCI enumeration finds the bridge and the card', function* (bench) {

@@ -11,7 +11,7 @@ const feature = (title, script) => test(title, () => exercise({ app, board, chec
 
 for (const cpu of ['microblaze', 'rv32'])
   macConformance(test, { board: 'spartan-lan9118', source: true, cpu }, BUS_ERRORS);
-macConformance(test, { board: 'spartan-lan9118' }, BUS_ERRORS);
+macConformance(test, { board: 'spartan-lan9118', has: ['filter', 'pause'] }, BUS_ERRORS);
 macConformance(test, { board, cpu: 'rv32' }, BUS_ERRORS);
 
 feature('each filter mode admits what table 5.2 says, even after a restart', function* (bench) {

@@ -2,9 +2,9 @@
 
 import { ethernet } from 'tsfw/board';
 import { type i32, listenToConsole, readConsole } from 'tsfw/hal';
-import { ipv4Address } from '../../firmware/net/addresses.ts';
 import { LinkMonitor } from '../../firmware/net/link.ts';
 import { NetworkStack } from '../../firmware/net/stack.ts';
+import { ipv4Address } from '../../hal/index.ts';
 
 const link = new LinkMonitor(ethernet[0]);
 const net = new NetworkStack(ethernet[0].mac, {

@@ -101,7 +101,7 @@ export class Transmitter {
         this.finish(packet, 0);
         this.loopBack(frame, corrupt);
       });
-    } else sender.send(frame, corrupt, (outcome) => this.finish(packet, statusOf(outcome)));
+    } else sender.send(frame, corrupt, (outcome) => this.finish(packet, statusOf(outcome, mac.isSet(CR.FDPX))));
   }
 
   private get freeBytes(): number {
@@ -195,13 +195,15 @@ export class Transmitter {
   }
 }
 
-function statusOf({ failure, collisions, deferred }: SendOutcome): number {
+function statusOf({ failure, collisions, deferred }: SendOutcome, isFullDuplex: boolean): number {
   const causes = {
     'link-down': TX_STATUS.NO_CARRIER,
     'late-collision': TX_STATUS.LATE_COLLISION,
     'retry-limit': TX_STATUS.RETRY_LIMIT,
     'deferred-too-long': TX_STATUS.DEFERRED_TOO_LONG,
   };
-  const errors = failure ? causes[failure].mask | TX_STATUS.ERROR.mask : 0;
+  // The carrier bits mean nothing in full duplex, where the chip may set them on a good frame. The model always does.
+  const flags = (failure ? causes[failure].mask : 0) | TX_STATUS.NO_CARRIER.of(Number(isFullDuplex));
+  const errors = flags | TX_STATUS.ERROR.of(Number(flags !== 0));
   return errors | TX_STATUS.COLLISIONS.of(collisions) | TX_STATUS.DEFERRED.of(Number(deferred));
 }

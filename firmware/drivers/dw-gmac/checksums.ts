@@ -1,17 +1,17 @@
-import { Status } from 'tsfw/hal';
+import { type MacFeature, Status } from 'tsfw/hal';
 import { Insertion, RDES0, RDES4 } from './descriptors.ts';
-import type { DwGmac, DwGmacFeature } from './driver.ts';
+import type { DwGmac } from './driver.ts';
 import * as R from './registers.ts';
 
 const SHORT_RESULT = RDES0.FT.mask | RDES0.IPC_OR_STAMPED.mask | RDES0.PCE_OR_EXTENDED.mask;
 
 /** Checksum offload for IPv4, TCP, UDP and ICMP. Received frames that fail are dropped, and counted. */
-export class DwGmacChecksums implements DwGmacFeature {
+export class DwGmacChecksums implements MacFeature {
   private readonly mac: DwGmac;
 
   constructor(mac: DwGmac) {
     this.mac = mac;
-    mac.features.push(this);
+    mac.addFeature(this);
   }
 
   configure(): Status {

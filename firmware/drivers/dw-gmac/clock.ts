@@ -1,8 +1,17 @@
 // The GMAC's IEEE 1588 clock, and the timestamps that it gives frames.
 
-import { type Field, type i32, type i64, type PtpClock, type RegisterBlock, Status, type u32 } from 'tsfw/hal';
+import {
+  type Field,
+  type i32,
+  type i64,
+  type MacFeature,
+  type PtpClock,
+  type RegisterBlock,
+  Status,
+  type u32,
+} from 'tsfw/hal';
 import { RDES0, STAMP_SECONDS, STAMP_SUBSECONDS } from './descriptors.ts';
-import type { DwGmac, DwGmacFeature } from './driver.ts';
+import type { DwGmac } from './driver.ts';
 import * as R from './registers.ts';
 
 export const NO_TIMESTAMP: i64 = -1n;
@@ -21,7 +30,7 @@ const COMMAND_TIMEOUT_US = 1000;
 const RUNNING = TS_CONTROL.TSENA.mask | TS_CONTROL.TSCFUPDT.mask | TS_CONTROL.TSCTRLSSR.mask | TS_CONTROL.TSENALL.mask;
 
 /** Starts at 0 with the MAC, and again if a bus error makes the driver reset the core. Needs enhanced descriptors. */
-export class DwGmacClock implements PtpClock, DwGmacFeature {
+export class DwGmacClock implements PtpClock, MacFeature {
   /** The clock's resolution. */
   readonly stepNs: i32;
   /** Makes the accumulator carry once a step, on a perfect oscillator. */
@@ -43,7 +52,7 @@ export class DwGmacClock implements PtpClock, DwGmacFeature {
     this.stepNs = stepNs;
     this.nominalAddend = Number(ERA_NS / BigInt(Math.round(hz * stepNs)));
     this.addend = this.nominalAddend;
-    mac.features.push(this);
+    mac.addFeature(this);
     mac.onSendStamp = (slot: i32): void => {
       this.sentAt = toNs(mac.sendRing.read(slot, STAMP_SECONDS), mac.sendRing.read(slot, STAMP_SUBSECONDS));
     };

@@ -1,4 +1,5 @@
 // DesignWare GMAC, after the "Ethernet Media Access Controller" chapter of the Cyclone V Device Handbook.
+// Its sections have no numbers, so they are cited by their titles.
 // Filters, pause, checksums, EEE, the IEEE 1588 clock and jumbo frames are in files of their own.
 
 import {
@@ -13,35 +14,36 @@ import {
   increment,
   isFullDuplex,
   LinkMode,
+  MAX_FRAME_BYTES,
   MacCounters,
+  type MacFeature,
   MIN_FRAME_BYTES,
-  megabitsOf,
   RegisterBlock,
   Status,
   syncForCpu,
   type u32,
 } from 'tsfw/hal';
+import { configureAll } from '../mac-features.ts';
 import { type Layout, layoutOf, RDES0, TDES0 } from './descriptors.ts';
+import { DwGmacFilters } from './filters.ts';
+import { DwGmacFlowControl } from './flow-control.ts';
 import { DwGmacMdio } from './mdio.ts';
 import type { DwGmacPart } from './part.ts';
 import * as R from './registers.ts';
 import { BUFFER_BYTES, DESCRIPTOR_STRIDE, ReceiveRing, SendRing } from './rings.ts';
 
 export interface DwGmacOptions {
-  /** Powers of two, 4 or more. The defaults are 16 and 8. */
+  /** Both are powers of two, 4 or more. The defaults are 16 and 8. */
   readonly receiveSlots?: i32;
   readonly sendSlots?: i32;
   /** The default is a chain, which works whatever the core's bus width. A ring needs the part's `busBytes`. */
   readonly list?: 'chain' | 'ring';
-  /** Without FCS. The default is 1518. Up to 1532 leaves room for a switch's tag. */
+  /** This leaves out the FCS. The default is 1518. Up to 1532 leaves room for a switch's tag. */
   readonly maxFrameBytes?: i32;
 }
 
-/** An optional part of the driver. It adds itself to `features` at build time. */
-export interface DwGmacFeature {
-  /** Programs the core. Called after each reset and each change of link, while no frame moves. */
-  configure(): Status;
-}
+/** @deprecated Use `MacFeature`. The GMAC also configures its features at each change of link, while no frame moves. */
+export interface DwGmacFeature extends MacFeature {}
 
 export class DwGmacCounters extends MacCounters {
   /** Frames dropped by checksum offload. */
@@ -49,9 +51,10 @@ export class DwGmacCounters extends MacCounters {
 }
 
 const RESET_TIMEOUT_US = 100_000;
-/** The longest frame at 10 Mbit/s. */
+/** This covers the longest frame at 10 Mbit/s. */
 const DRAIN_TIMEOUT_US = 10_000;
 const BURST_BEATS = 8;
+const DEFAULT_BUS_BYTES = 4;
 
 const INTERRUPTS = R.STATUS.NIS.mask | R.STATUS.RI.mask | R.STATUS.TI.mask | R.STATUS.AIS.mask | R.STATUS.FBI.mask;
 const MAC_EVENTS = R.INT_MASK.LINK.mask | R.INT_MASK.PMT.mask | R.INT_MASK.TS.mask | R.INT_MASK.LPI.mask;
@@ -71,17 +74,17 @@ export class DwGmac implements EthernetMac {
   readonly layout: Layout;
   readonly receiveRing: ReceiveRing;
   readonly sendRing: SendRing;
-  readonly features: DwGmacFeature[] = [];
-  /** Store-and-forward, which checksum insertion needs. */
+  readonly features: MacFeature[] = [];
+  /** Checksum insertion needs store-and-forward. */
   readonly storesWholeFrames: boolean = true;
   link: LinkMode = LinkMode.Down;
-  /** Descriptor bits for the next frame alone. */
+  /** These descriptor bits apply to the next frame alone. */
   nextSendFlags: u32 = 0;
-  /** Hears of each sent descriptor that holds a timestamp. */
+  /** This is called for each sent descriptor that holds a timestamp. */
   onSendStamp: ((slot: i32) => void) | null = null;
 
   protected readonly counters = new DwGmacCounters();
-  /** Set by the handler. Only a reset gets the engine going again. */
+  /** The handler sets this. Only a reset gets the engine going again. */
   private hasFaulted = false;
   private readonly busMode: u32;
   private addressLow: u32 = 0;
@@ -89,7 +92,7 @@ export class DwGmac implements EthernetMac {
 
   /** `longestFrame` is for subclasses. */
   constructor(part: DwGmacPart, options: DwGmacOptions = {}, longestFrame: i32 = BUFFER_BYTES - FCS_BYTES) {
-    const { receiveSlots = 16, sendSlots = 8, list = 'chain', maxFrameBytes = 1518 } = options;
+    const { receiveSlots = 16, sendSlots = 8, list = 'chain', maxFrameBytes = MAX_FRAME_BYTES } = options;
     if (maxFrameBytes > longestFrame) {
       throw new RangeError(`Frames of ${maxFrameBytes} bytes: DwGmac takes up to 1532, and DwGmacJumbo up to 9018.`);
     }
@@ -101,8 +104,20 @@ export class DwGmac implements EthernetMac {
     this.sendRing = new SendRing(sendSlots, this.layout, list === 'chain');
     this.maxFrameBytes = maxFrameBytes;
     const { PBL, DSL, ATDS } = R.BUS_MODE;
-    const skipped = (DESCRIPTOR_STRIDE - this.layout.bytes) / (part.busBytes ?? 4);
+    const skipped = (DESCRIPTOR_STRIDE - this.layout.bytes) / (part.busBytes ?? DEFAULT_BUS_BYTES);
     this.busMode = PBL.of(BURST_BEATS) | DSL.of(skipped) | ATDS.of(Number(this.layout.isEnhanced));
+  }
+
+  useMulticastFilter(): DwGmacFilters {
+    return this.features.find((feature) => feature instanceof DwGmacFilters) ?? new DwGmacFilters(this);
+  }
+
+  usePauseControl(): DwGmacFlowControl {
+    return this.features.find((feature) => feature instanceof DwGmacFlowControl) ?? new DwGmacFlowControl(this);
+  }
+
+  addFeature(feature: MacFeature): void {
+    this.features.push(feature);
   }
 
   /** `Timeout` usually means that the PHY supplies no clock. `Unsupported`: the core has the other descriptors. */
@@ -113,36 +128,67 @@ export class DwGmac implements EthernetMac {
     return this.reset();
   }
 
-  /** Speed and duplex may change only while no frame moves ("Stopping and Starting Transmission"). */
+  private reset(): Status {
+    const { regs } = this;
+    // An interrupt that is already on its way must not write to the core in its reset.
+    detachInterrupt(this.part.irq);
+    // "Initializing DMA", steps 1 to 3: reset the core, and wait for its last transfers to end.
+    regs.write(R.BUS_MODE, R.BUS_MODE.SWR.mask);
+    let status = regs.waitClear(R.BUS_MODE.SWR, RESET_TIMEOUT_US);
+    if (status === Status.Ok) status = regs.waitClear(R.AXI_STATUS.BUSY, RESET_TIMEOUT_US);
+    this.hasFaulted = false;
+    // The rings are emptied even if the reset hangs, so that no old frame is taken from them.
+    this.sendRing.open();
+    this.receiveRing.open();
+    if (status !== Status.Ok) return status;
+    if (regs.isSet(R.HW_FEATURE.ENHANCED) !== this.layout.isEnhanced) return Status.Unsupported;
+    // Steps 4 and 8: the bursts, the descriptors' spacing and the two lists.
+    regs.write(R.BUS_MODE, this.busMode);
+    regs.write(R.RX_LIST, this.receiveRing.addressOf(0));
+    regs.write(R.TX_LIST, this.sendRing.addressOf(0));
+    // Step 9: bad and short frames are let through to be counted, as not every build has counters of its own.
+    regs.write(R.OP_MODE, R.OP_MODE.FEF.mask | R.OP_MODE.FUF.mask | (this.storesWholeFrames ? STORE_AND_FORWARD : 0));
+    // Step 11, and step 7 of "Initializing MAC": the MAC's own events bypass INT_ENABLE, so they are masked.
+    regs.write(R.INT_ENABLE, INTERRUPTS);
+    regs.write(R.INT_MASK, MAC_EVENTS);
+    regs.write(R.MMC_RX_MASK, R.MMC_RX_MASK.ALL.mask);
+    regs.write(R.MMC_TX_MASK, R.MMC_TX_MASK.ALL.mask);
+    regs.write(R.MMC_IPC_MASK, R.MMC_IPC_MASK.FRAMES.mask | R.MMC_IPC_MASK.OCTETS.mask);
+    // "Initializing MAC", step 3: the reset erased the address. Writing its low word latches both.
+    regs.writeAt(R.ADDR_HIGH, 0, this.addressHigh | R.ADDR_HIGH.AE.mask);
+    regs.writeAt(R.ADDR_LOW, 0, this.addressLow);
+    attachInterrupt(this.part.irq, this.acknowledge);
+    return this.setLink(this.link);
+  }
+
+  /** Speed and duplex may change only while no frame moves. */
   setLink(mode: LinkMode): Status {
     if ((mode & ~this.abilities) !== 0) return Status.Unsupported;
     const { PS, FES, DM, TE, RE, TWO_K } = R.CONFIG;
+    // "Stopping and Starting Transmission", steps 1 to 3. A transmitter that has lost its clock never drains.
     this.regs.clear(R.OP_MODE.ST);
-    // A transmitter that has lost its clock never drains.
     if (this.regs.waitClear(R.DEBUG.TXFSTS, DRAIN_TIMEOUT_US) !== Status.Ok) {
       this.regs.set(R.OP_MODE.FTF);
       if (this.regs.waitClear(R.OP_MODE.FTF, DRAIN_TIMEOUT_US) !== Status.Ok) this.hasFaulted = true;
     }
     this.regs.write(R.CONFIG, this.regs.read(R.CONFIG) & ~(TE.mask | RE.mask));
+    // "Initializing MAC", step 8: the port, the speed and the duplex mode. The features do steps 4 to 6.
     this.link = mode;
-    const megabits = megabitsOf(mode);
-    const speed = megabits === 1000 ? 0 : PS.mask | (megabits === 100 ? FES.mask : 0);
+    const speed = mode === LinkMode.Full1000 ? 0 : PS.mask | (mode >= LinkMode.Half100 ? FES.mask : 0);
     this.regs.write(R.CONFIG, TWO_K.mask | speed | (isFullDuplex(mode) ? DM.mask : 0));
-    for (const feature of this.features) {
-      const status = feature.configure();
-      if (status !== Status.Ok) return status;
-    }
-    if (mode === LinkMode.Down) return Status.Ok;
-    // The engines fetch their first descriptors as soon as they start.
+    const status = configureAll(this.features);
+    if (status !== Status.Ok || mode === LinkMode.Down) return status;
+    // Step 6 of stopping and starting: the engines go first, and fetch their descriptors at once.
     dmaBarrier();
     this.regs.write(R.OP_MODE, this.regs.read(R.OP_MODE) | R.OP_MODE.ST.mask | R.OP_MODE.SR.mask);
     this.regs.write(R.CONFIG, this.regs.read(R.CONFIG) | TE.mask | RE.mask);
     return Status.Ok;
   }
 
+  /** "Performing Normal Receive and Transmit Operation". */
   receive(): Uint8Array | null {
     const ring = this.receiveRing;
-    // Bounded, so that a flood of bad frames cannot keep the caller here.
+    // The loop is bounded, so that a flood of bad frames cannot keep the caller here.
     for (let looked = 0; looked < ring.slots; looked++) {
       const status = ring.statusOf(ring.tail);
       if (RDES0.OWN.isSet(status)) break;
@@ -275,38 +321,6 @@ export class DwGmac implements EthernetMac {
     counters.restarts = increment(counters.restarts);
     counters.sendErrors = (counters.sendErrors + this.sendRing.used) >>> 0;
     if (this.reset() !== Status.Ok) this.hasFaulted = true;
-  }
-
-  /** "Initializing DMA" and "Initializing MAC". */
-  private reset(): Status {
-    const { regs } = this;
-    // An interrupt that is already on its way must not write to the core in its reset.
-    detachInterrupt(this.part.irq);
-    regs.write(R.BUS_MODE, R.BUS_MODE.SWR.mask);
-    const status = regs.waitClear(R.BUS_MODE.SWR, RESET_TIMEOUT_US);
-    this.hasFaulted = false;
-    // Even if the reset hangs, so that nothing is taken from the old rings.
-    this.sendRing.open();
-    this.receiveRing.open();
-    if (status !== Status.Ok || regs.waitClear(R.AXI_STATUS.BUSY, RESET_TIMEOUT_US) !== Status.Ok)
-      return Status.Timeout;
-    if (regs.isSet(R.HW_FEATURE.ENHANCED) !== this.layout.isEnhanced) return Status.Unsupported;
-    regs.write(R.BUS_MODE, this.busMode);
-    regs.write(R.RX_LIST, this.receiveRing.addressOf(0));
-    regs.write(R.TX_LIST, this.sendRing.addressOf(0));
-    // Bad and short frames are let through to be counted: not every build has counters of its own.
-    regs.write(R.OP_MODE, R.OP_MODE.FEF.mask | R.OP_MODE.FUF.mask | (this.storesWholeFrames ? STORE_AND_FORWARD : 0));
-    regs.write(R.INT_ENABLE, INTERRUPTS);
-    // The MAC's own events bypass INT_ENABLE.
-    regs.write(R.INT_MASK, MAC_EVENTS);
-    regs.write(R.MMC_RX_MASK, R.MMC_RX_MASK.ALL.mask);
-    regs.write(R.MMC_TX_MASK, R.MMC_TX_MASK.ALL.mask);
-    regs.write(R.MMC_IPC_MASK, R.MMC_IPC_MASK.FRAMES.mask | R.MMC_IPC_MASK.OCTETS.mask);
-    // The reset erased the address. Writing its low word latches both.
-    regs.writeAt(R.ADDR_HIGH, 0, this.addressHigh | R.ADDR_HIGH.AE.mask);
-    regs.writeAt(R.ADDR_LOW, 0, this.addressLow);
-    attachInterrupt(this.part.irq, this.acknowledge);
-    return this.setLink(this.link);
   }
 
   /** The interrupt's work is to wake the main loop. */

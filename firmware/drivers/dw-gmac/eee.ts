@@ -1,8 +1,8 @@
 // Energy-Efficient Ethernet (IEEE 802.3az).
 
-import { type i32, LinkMode, Status, Timer } from 'tsfw/hal';
+import { type i32, LinkMode, type MacFeature, Status, Timer } from 'tsfw/hal';
 import type { Phy } from '../phy/driver.ts';
-import type { DwGmac, DwGmacFeature } from './driver.ts';
+import type { DwGmac } from './driver.ts';
 import { HW_FEATURE, LPI_CTRL, LPI_TIMERS } from './registers.ts';
 
 const NEGOTIATION_MMD = 7;
@@ -17,7 +17,7 @@ const WAKE_1000_US = 17;
 const LINK_SETTLING_MS = 1000;
 
 /** Puts the transmitter to sleep when it has nothing to send. A frame wakes it, and waits out the wake time. */
-export class DwGmacEee implements DwGmacFeature {
+export class DwGmacEee implements MacFeature {
   /** Both ends advertised EEE for the present link. */
   isAgreed = false;
   private readonly mac: DwGmac;
@@ -30,7 +30,7 @@ export class DwGmacEee implements DwGmacFeature {
     this.mac = mac;
     this.phy = phy;
     this.idleUs = idleUs;
-    mac.features.push(this);
+    mac.addFeature(this);
   }
 
   /** Call after the PHY's `start`. The link negotiates anew. */

@@ -2,22 +2,27 @@
 
 import {
   ADDRESS_BYTES,
+  crc32,
   type Field,
   getU16LE,
   getU32LE,
   type i32,
+  type MacFeature,
+  type MulticastFilter,
   type RegisterBlock,
   Status,
   type u16,
   type u32,
 } from 'tsfw/hal';
-import type { DwGmac, DwGmacFeature } from './driver.ts';
+import { BINS_PER_WORD, hashWord } from '../multicast-hash.ts';
+import type { DwGmac } from './driver.ts';
 import * as R from './registers.ts';
 
 const FILTER = R.FRAME_FILTER;
 const CRC_POLYNOMIAL = 0xedb88320;
 const VLAN_BITS = 12;
 const VLAN_HASH_BITS = 4;
+const DEFAULT_BINS = 256;
 const MAX_VLAN = 4094;
 /** These belong to the layer 3 and 4 filters. */
 const IP_BITS = FILTER.IPFE.mask | FILTER.DNTU.mask;
@@ -36,13 +41,14 @@ function binOf(crc: i32, count: i32): i32 {
   return bin;
 }
 
-export class DwGmacFilters implements DwGmacFeature {
+export class DwGmacFilters implements MulticastFilter, MacFeature {
   private readonly regs: RegisterBlock;
   private readonly hashBits: i32;
-  /** By entry. Entry 0 is the station's own address, which the MAC's driver sets. */
+  /** These are by entry. Entry 0 is the station's own address, which the MAC's driver sets. */
   private readonly highs: Uint32Array;
   private readonly lows: Uint32Array;
-  private readonly hash: Uint32Array;
+  /** By bin: how many addresses were added to it. */
+  private readonly users: Uint16Array;
   private mode: u32 = FILTER.HPF.mask;
   private vlanTag: u32 = 0;
   private vlanHash: u32 = 0;
@@ -51,17 +57,30 @@ export class DwGmacFilters implements DwGmacFeature {
   constructor(mac: DwGmac, entries: i32 = R.LOW_ADDRESSES) {
     if (!(entries >= 1 && entries <= R.ADDRESSES))
       throw new RangeError(`A GMAC has 1 to 128 addresses, not ${entries}.`);
-    const bins = mac.part.hashBins ?? 256;
+    const bins = mac.part.hashBins ?? DEFAULT_BINS;
     this.regs = mac.regs;
     this.hashBits = Math.log2(bins);
     this.highs = new Uint32Array(entries);
     this.lows = new Uint32Array(entries);
-    this.hash = new Uint32Array(bins / 32);
-    mac.features.push(this);
+    this.users = new Uint16Array(bins);
+    mac.addFeature(this);
   }
 
   configure(): Status {
     for (let entry = 1; entry < this.highs.length; entry++) this.writeEntry(entry);
+    this.writeTables();
+    return Status.Ok;
+  }
+
+  join(group: Uint8Array): Status {
+    this.addToHash(group);
+    return Status.Ok;
+  }
+
+  leave(group: Uint8Array): Status {
+    const bin = this.binOfAddress(group);
+    if (this.users[bin] === 0) return Status.NotFound;
+    this.users[bin]--;
     this.writeTables();
     return Status.Ok;
   }
@@ -91,15 +110,12 @@ export class DwGmacFilters implements DwGmacFeature {
 
   /** Lets in frames to this address, and to the others that share its bin. It takes no entry. */
   addToHash(address: Uint8Array): void {
-    let crc = -1;
-    for (let i = 0; i < ADDRESS_BYTES; i++) crc = addToCrc(crc, address[i], 8);
-    const bin = binOf(crc, this.hashBits);
-    this.hash[bin >> 5] |= 1 << (bin & 31);
+    this.users[this.binOfAddress(address)]++;
     this.turn((address[0] & 1) !== 0 ? FILTER.HMC : FILTER.HUC, true);
   }
 
   clearHash(): void {
-    this.hash.fill(0);
+    this.users.fill(0);
     this.writeTables();
   }
 
@@ -120,8 +136,9 @@ export class DwGmacFilters implements DwGmacFeature {
   }
 
   /** Switches the address filters off. The VLAN and IP filters stay. */
-  setPromiscuous(on: boolean): void {
+  setPromiscuous(on: boolean): Status {
     this.turn(FILTER.PR, on);
+    return Status.Ok;
   }
 
   setAllMulticast(on: boolean): void {
@@ -142,7 +159,7 @@ export class DwGmacFilters implements DwGmacFeature {
     const high = (R.ADDR_HIGH.AE.mask | role | R.ADDR_HIGH.MBC.of(ignoredBytes) | getU16LE(address, 4)) >>> 0;
     const isPlain = role === 0 && ignoredBytes === 0;
     let free = 0;
-    // From the top, which keeps the few entries that can mask or match a source for those that need it.
+    // The search goes from the top, which keeps the few entries that can mask or match a source for those that need it.
     for (let entry = this.highs.length - 1; entry > 0; entry--) {
       if (this.highs[entry] === high && this.holds(entry, address)) return Status.Ok;
       if (free === 0 && this.highs[entry] === 0 && (isPlain || entry < R.MASKABLE_ADDRESSES)) free = entry;
@@ -153,6 +170,10 @@ export class DwGmacFilters implements DwGmacFeature {
     this.writeEntry(free);
     this.writeTables();
     return Status.Ok;
+  }
+
+  private binOfAddress(address: Uint8Array): i32 {
+    return binOf(~crc32(address, ADDRESS_BYTES), this.hashBits);
   }
 
   private holds(entry: i32, address: Uint8Array): boolean {
@@ -178,12 +199,12 @@ export class DwGmacFilters implements DwGmacFeature {
   }
 
   private writeTables(): void {
-    const { regs, hash } = this;
-    if (hash.length === R.HASH.count) {
-      for (let word = 0; word < hash.length; word++) regs.writeAt(R.HASH, word, hash[word]);
+    const { regs, users } = this;
+    if (users.length === R.HASH.count * BINS_PER_WORD) {
+      for (let word = 0; word < R.HASH.count; word++) regs.writeAt(R.HASH, word, hashWord(users, word));
     } else {
-      regs.write(R.HASH_LOW, hash[0]);
-      regs.write(R.HASH_HIGH, hash[1]);
+      regs.write(R.HASH_LOW, hashWord(users, 0));
+      regs.write(R.HASH_HIGH, hashWord(users, 1));
     }
     regs.write(R.VLAN_TAG, this.vlanTag);
     regs.write(R.VLAN_HASH, this.vlanHash);

@@ -1,5 +1,5 @@
-import { type i32, isFullDuplex, Status, type u16 } from 'tsfw/hal';
-import type { DwGmac, DwGmacFeature } from './driver.ts';
+import { type i32, isFullDuplex, type MacFeature, type PauseControl, Status, type u16 } from 'tsfw/hal';
+import type { DwGmac } from './driver.ts';
 import * as R from './registers.ts';
 
 /** What the link's negotiation allows. A `Phy` is one. */
@@ -11,27 +11,39 @@ export interface PauseAgreement {
 const { FLOW_CTRL, OP_MODE } = R;
 /** The longest frame at 10 Mbit/s may be ahead of the PAUSE. */
 const SEND_TIMEOUT_US = 10_000;
-/** Of a 4 KiB FIFO: pause with 3 KiB left, which holds the frames already on their way, and resume when it is empty. */
+/** The FIFO has 4 KiB. It pauses with room left for the frames already on their way, and resumes when it is empty. */
 const PAUSE_WITH_KIB_LEFT: i32 = 3;
 const RESUME_WITH_KIB_LEFT: i32 = 4;
 /** It is repeated while needed and cancelled afterwards, so it may as well be the longest. */
 const AUTOMATIC_QUANTA = 0xffff;
 
 /** PAUSE frames. With this, a full receive ring holds the partner back and loses nothing. */
-export class DwGmacFlowControl implements DwGmacFeature {
+export class DwGmacFlowControl implements PauseControl, MacFeature {
   private readonly mac: DwGmac;
-  private readonly agreement: PauseAgreement;
+  private readonly agreement: PauseAgreement | null;
+  private maySend = false;
+  private obeys = false;
 
-  constructor(mac: DwGmac, agreement: PauseAgreement) {
+  /** With an `agreement`, each change of link takes the setting from it. Without one, call `setPause`. */
+  constructor(mac: DwGmac, agreement: PauseAgreement | null = null) {
     this.mac = mac;
     this.agreement = agreement;
-    mac.features.push(this);
+    mac.addFeature(this);
   }
 
   configure(): Status {
+    const { agreement } = this;
+    if (agreement === null || !isFullDuplex(this.mac.link)) return this.setPause(this.maySend, this.obeys);
+    return this.setPause(agreement.maySendPause(), agreement.mustObeyPause());
+  }
+
+  /** "Initializing MAC", step 6, and "Initializing DMA", step 9. */
+  setPause(maySend: boolean, mustObey: boolean): Status {
     const { regs, link } = this.mac;
-    const sends = isFullDuplex(link) && this.agreement.maySendPause() ? 1 : 0;
-    const obeys = isFullDuplex(link) && this.agreement.mustObeyPause() ? 1 : 0;
+    this.maySend = maySend;
+    this.obeys = mustObey;
+    const sends = isFullDuplex(link) && maySend ? 1 : 0;
+    const obeys = isFullDuplex(link) && mustObey ? 1 : 0;
     regs.write(FLOW_CTRL, FLOW_CTRL.PT.of(AUTOMATIC_QUANTA) | FLOW_CTRL.TFE.of(sends) | FLOW_CTRL.RFE.of(obeys));
     regs.update(OP_MODE.RFA, PAUSE_WITH_KIB_LEFT - 1);
     regs.update(OP_MODE.RFD, RESUME_WITH_KIB_LEFT - 1);

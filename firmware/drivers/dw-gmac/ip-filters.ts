@@ -1,7 +1,7 @@
 // The GMAC's four layer 3 and 4 filters.
 
-import { getU32BE, type i32, type RegisterBlock, Status, type u16, type u32 } from 'tsfw/hal';
-import type { DwGmac, DwGmacFeature } from './driver.ts';
+import { getU32BE, type i32, type MacFeature, type RegisterBlock, Status, type u16, type u32 } from 'tsfw/hal';
+import type { DwGmac } from './driver.ts';
 import * as R from './registers.ts';
 
 const CONTROL = R.L3_L4_CONTROL;
@@ -73,14 +73,14 @@ export class IpRule {
 }
 
 /** While any rule is set, TCP and UDP packets that match none are dropped. Other frames pass. */
-export class DwGmacIpFilters implements DwGmacFeature {
+export class DwGmacIpFilters implements MacFeature {
   private readonly regs: RegisterBlock;
   private readonly rules: (IpRule | null)[] = new Array(R.IP_FILTERS).fill(null);
   private dropsOtherIp = false;
 
   constructor(mac: DwGmac) {
     this.regs = mac.regs;
-    mac.features.push(this);
+    mac.addFeature(this);
   }
 
   /** Null clears the filter. */

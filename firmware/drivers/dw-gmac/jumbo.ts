@@ -1,6 +1,16 @@
-import { copyBytes, dmaBarrier, dmaMemory, FCS_BYTES, type i32, Status, syncForCpu, type u32 } from 'tsfw/hal';
+import {
+  copyBytes,
+  dmaBarrier,
+  dmaMemory,
+  FCS_BYTES,
+  type i32,
+  type MacFeature,
+  Status,
+  syncForCpu,
+  type u32,
+} from 'tsfw/hal';
 import { RDES0 } from './descriptors.ts';
-import { DwGmac, type DwGmacFeature, type DwGmacOptions } from './driver.ts';
+import { DwGmac, type DwGmacOptions } from './driver.ts';
 import type { DwGmacPart } from './part.ts';
 import * as R from './registers.ts';
 import { BUFFER_BYTES } from './rings.ts';
@@ -9,27 +19,27 @@ import { BUFFER_BYTES } from './rings.ts';
 const JUMBO_BYTES = 9018;
 
 /** A GMAC whose frames may span descriptors. Each is copied once, between the ring's buffers and one long one. */
-export class DwGmacJumbo extends DwGmac implements DwGmacFeature {
+export class DwGmacJumbo extends DwGmac implements MacFeature {
   /** A jumbo frame is longer than the FIFOs, so it has to stream through them. */
   override readonly storesWholeFrames: boolean = false;
   private readonly incoming: Uint8Array;
   private readonly outgoing: Uint8Array;
-  private readonly segmentsAFrame: i32;
+  private readonly segmentsPerFrame: i32;
   /** Bytes of the frame's earlier descriptors that are in `incoming`. */
   private gathered: i32 = 0;
 
   constructor(part: DwGmacPart, options: DwGmacOptions = {}) {
     super(part, { receiveSlots: 32, sendSlots: 16, maxFrameBytes: JUMBO_BYTES, ...options }, JUMBO_BYTES);
-    this.segmentsAFrame = Math.ceil((this.maxFrameBytes + FCS_BYTES) / BUFFER_BYTES);
-    if (Math.min(this.sendRing.slots, this.receiveRing.slots) <= this.segmentsAFrame) {
+    this.segmentsPerFrame = Math.ceil((this.maxFrameBytes + FCS_BYTES) / BUFFER_BYTES);
+    if (Math.min(this.sendRing.slots, this.receiveRing.slots) <= this.segmentsPerFrame) {
       throw new RangeError(
-        `Frames of ${this.maxFrameBytes} bytes need rings of more than ${this.segmentsAFrame} slots.`,
+        `Frames of ${this.maxFrameBytes} bytes need rings of more than ${this.segmentsPerFrame} slots.`,
       );
     }
     // DMA memory only for its alignment, which lets checksums load whole words.
-    this.incoming = dmaMemory(this.segmentsAFrame * BUFFER_BYTES);
+    this.incoming = dmaMemory(this.segmentsPerFrame * BUFFER_BYTES);
     this.outgoing = dmaMemory(this.maxFrameBytes);
-    this.features.push(this);
+    this.addFeature(this);
   }
 
   configure(): Status {
@@ -60,14 +70,14 @@ export class DwGmacJumbo extends DwGmac implements DwGmacFeature {
   }
 
   override bounce(length: i32): Status {
-    const hasRoom = this.hasRoomFor(this.segmentsAFrame);
+    const hasRoom = this.hasRoomFor(this.segmentsPerFrame);
     if (hasRoom) this.scatter(this.incoming, length);
     this.release();
     return hasRoom ? Status.Ok : Status.Full;
   }
 
   override reserve(): Uint8Array | null {
-    return this.hasRoomFor(this.segmentsAFrame) ? this.outgoing : null;
+    return this.hasRoomFor(this.segmentsPerFrame) ? this.outgoing : null;
   }
 
   override commit(length: i32): void {
@@ -88,7 +98,7 @@ export class DwGmacJumbo extends DwGmac implements DwGmacFeature {
     const { FS, LS, IC } = this.layout.send;
     const first = ring.head;
     let firstWord: u32 = 0;
-    const flags = this.takeSendFlags(2 * this.segmentsAFrame);
+    const flags = this.takeSendFlags(2 * this.segmentsPerFrame);
     for (let done = 0; done < length; done += BUFFER_BYTES) {
       const count = Math.min(BUFFER_BYTES, length - done);
       const opening = done === 0 ? FS.mask | (flags & ~IC.mask) : 0;

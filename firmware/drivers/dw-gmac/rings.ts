@@ -1,17 +1,20 @@
 import { addressOf, DescriptorRing, dmaBarrier, type i32, syncForCpu, syncForDevice, type u32 } from 'tsfw/hal';
 import { BUFFER1, BUFFER2, DES1, type Layout, type ListFields, RDES0, TDES0 } from './descriptors.ts';
 
-/** A cache line each, so that writing one descriptor back cannot undo the engine's work on its neighbour. */
+/** Each descriptor has a cache line to itself, so that writing it back cannot undo the engine's work on a neighbour. */
 export const DESCRIPTOR_STRIDE = 64;
 /** Receive sizes must divide by the bus width. */
 export const BUFFER_BYTES = 1536;
+/** "Initializing DMA", step 7, asks for three descriptors, and a ring's size is a power of two. */
+const MIN_SLOTS = 4;
 
 abstract class GmacRing extends DescriptorRing {
   protected readonly layout: Layout;
   private readonly isChained: boolean;
 
   constructor(slots: i32, layout: Layout, isChained: boolean) {
-    if (slots < 4) throw new RangeError(`A GMAC ring of ${slots} slots: the DMA engine needs three, so use 4 or more.`);
+    if (slots < MIN_SLOTS)
+      throw new RangeError(`A GMAC ring of ${slots} slots: the DMA engine needs three, so use 4 or more.`);
     super({ slots, descriptorBytes: DESCRIPTOR_STRIDE, byteOrder: 'little', bufferBytes: BUFFER_BYTES });
     this.layout = layout;
     this.isChained = isChained;

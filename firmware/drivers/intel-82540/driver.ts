@@ -1,3 +1,5 @@
+// The Intel 82540EM. Sections are those of the 8254x family's Software Developer's Manual.
+
 import {
   attachInterrupt,
   delayMicros,
@@ -12,6 +14,7 @@ import {
   increment,
   LinkMode,
   MAX_FRAME_BYTES,
+  type MacFeature,
   MIN_FRAME_BYTES,
   RegisterBlock,
   restoreInterrupts,
@@ -21,8 +24,11 @@ import {
   type u32,
   type Word,
 } from 'tsfw/hal';
+import { configureAll } from '../mac-features.ts';
 import type { Ppc4xxPci } from '../ppc4xx-pci/driver.ts';
 import { LEGACY, LONGEST_BUFFER_BYTES, RX } from './descriptors.ts';
+import { Intel82540Filter } from './filter.ts';
+import { Intel82540FlowControl } from './flow-control.ts';
 import { Intel82540Mdio } from './mdio.ts';
 import * as R from './registers.ts';
 import { ReceiveRing, SendRing } from './rings.ts';
@@ -37,18 +43,25 @@ const WHOLE_FRAME = COMMAND.EOP.mask | COMMAND.IFCS.mask | COMMAND.RS.mask;
 const SEND_ERRORS = STATUS.EC.mask | STATUS.LC.mask | STATUS.TU.mask;
 /** The chip must not be touched while it resets, and then reloads its settings from the EEPROM. */
 const RESET_US = 5000;
+const UNTOUCHABLE_US = 1;
+/** With BSEX, this BSIZE would mean the smallest buffer, and each step down doubles it. */
+const EXTENDED_SIZE_BASE = 4;
+// Section 14.5 gives these for copper. The standard's 16 attempts are the first and 15 retries.
+const GAP = 10;
+const MAX_RETRIES = 15;
+const COLLISION_DISTANCE = 64;
 
 export interface Intel82540Options {
-  /** Powers of two; the defaults are 32 and 16. The rings hold four frames and one frame fewer. */
+  /** Both are powers of two, and the defaults are 32 and 16. The rings hold four frames and one frame fewer. */
   readonly receiveSlots?: i32;
   readonly sendSlots?: i32;
-  /** Without FCS. More than the default of 1518 turns jumbo frames on. */
+  /** This leaves out the FCS. More than the default of 1518 turns jumbo frames on. */
   readonly maxFrameBytes?: i32;
   /** The most that is handed over at once for TCP segmentation, headers included. */
   readonly maxBurstBytes?: i32;
 }
 
-/** Something optional, with registers of its own to set after each reset. */
+/** @deprecated Implement `MacFeature`, and pass it to `addFeature`. */
 export interface Feature {
   apply(): void;
 }
@@ -63,11 +76,13 @@ export class Intel82540 implements EthernetMac {
   readonly regs: RegisterBlock;
   readonly rx: ReceiveRing;
   readonly tx: SendRing;
+  /** @deprecated Use `addFeature`. */
   readonly features: Feature[] = [];
   readonly maxFrameBytes: i32;
-  /** What every frame's descriptor asks for. */
+  /** Every frame's descriptor asks for this. */
   sendCommand: u32 = WHOLE_FRAME;
 
+  private readonly added: MacFeature[] = [];
   private readonly pci: Ppc4xxPci;
   private readonly index: i32;
   private readonly counters: Statistics;
@@ -90,7 +105,7 @@ export class Intel82540 implements EthernetMac {
     const needed = Math.max(SMALLEST_BUFFER_BYTES, maxFrameBytes + FCS_BYTES, maxBurstBytes);
     const doublings = Math.ceil(Math.log2(needed / SMALLEST_BUFFER_BYTES));
     this.sizeBits =
-      (doublings > 0 ? RCTL.BSEX.mask | RCTL.BSIZE.of(4 - doublings) : 0) |
+      (doublings > 0 ? RCTL.BSEX.mask | RCTL.BSIZE.of(EXTENDED_SIZE_BASE - doublings) : 0) |
       (maxFrameBytes > MAX_FRAME_BYTES ? RCTL.LPE.mask : 0);
     this.maxFrameBytes = maxFrameBytes;
     this.pci = pci;
@@ -100,6 +115,18 @@ export class Intel82540 implements EthernetMac {
     this.counters = new Statistics(this.regs);
     this.rx = new ReceiveRing(base, receiveSlots, SMALLEST_BUFFER_BYTES << doublings);
     this.tx = new SendRing(base, sendSlots, SMALLEST_BUFFER_BYTES << doublings);
+  }
+
+  useMulticastFilter(): Intel82540Filter {
+    return this.added.find((feature) => feature instanceof Intel82540Filter) ?? new Intel82540Filter(this);
+  }
+
+  usePauseControl(): Intel82540FlowControl {
+    return this.added.find((feature) => feature instanceof Intel82540FlowControl) ?? new Intel82540FlowControl(this);
+  }
+
+  addFeature(feature: MacFeature): void {
+    this.added.push(feature);
   }
 
   /** Finds the card and maps it. `start` does this too: call it yourself only to read the EEPROM first. */
@@ -120,8 +147,49 @@ export class Intel82540 implements EthernetMac {
     this.addressHigh = getU16LE(address, 4);
     this.isInLongFrame = false;
     this.rx.fill();
-    this.resume();
-    return Status.Ok;
+    return this.configure();
+  }
+
+  /** Section 14.7. What the chip still holds is lost, and counted. */
+  private reset(keepsFrames: boolean): Status {
+    const { regs, counters } = this;
+    this.abortsSeen = this.pci.aborts;
+    regs.write(IMC, ALL_CAUSES);
+    regs.write(RCTL, 0);
+    regs.write(TCTL, 0);
+    this.readCounters();
+    counters.countFifoAsLost(keepsFrames ? this.rx.countWaiting() : 0);
+    counters.sendErrors = (counters.sendErrors + this.tx.used) >>> 0;
+    // Nothing may touch the chip for a microsecond, not even an interrupt that was already on its way.
+    const saved = disableInterrupts();
+    regs.write(CTRL, CTRL.RST.mask);
+    delayMicros(UNTOUCHABLE_US);
+    restoreInterrupts(saved);
+    sleepMicros(RESET_US);
+    return regs.isSet(CTRL.RST) ? Status.Timeout : Status.Ok;
+  }
+
+  private configure(): Status {
+    const { regs } = this;
+    // Section 14.3: the link may come up, at the speed that the PHY has found.
+    regs.write(CTRL, CTRL.SLU.mask | CTRL.ASDE.mask);
+    // Section 14.4: the station's address, no groups, and the ring. The receiver is enabled last.
+    regs.writeAt(R.RAL, 0, this.addressLow);
+    regs.writeAt(R.RAH, 0, this.addressHigh | R.RAH.AV.mask);
+    for (let index = 0; index < R.MTA.count; index++) regs.writeAt(R.MTA, index, 0);
+    this.rx.resume();
+    regs.write(RCTL, RCTL.BAM.mask | RCTL.SECRC.mask | RCTL.DPF.mask | this.sizeBits);
+    // Section 14.5: the ring, the gap and the rules for collisions.
+    this.tx.resume();
+    regs.write(TIPG, TIPG.IPGT.of(GAP) | TIPG.IPGR1.of(GAP) | TIPG.IPGR2.of(GAP));
+    regs.write(TCTL, TCTL.EN.mask | TCTL.PSP.mask | TCTL.CT.of(MAX_RETRIES) | TCTL.COLD.of(COLLISION_DISTANCE));
+    const status = configureAll(this.added);
+    for (const feature of this.features) feature.apply();
+    // Section 3.2.7.1: the receive timer's interrupt announces frames.
+    regs.write(IMS, IMS.RXT0.mask);
+    regs.set(RCTL.EN);
+    this.isRunning = true;
+    return status;
   }
 
   /** The MAC takes speed and duplex from its own PHY. */
@@ -130,6 +198,7 @@ export class Intel82540 implements EthernetMac {
     return this.link === mode ? Status.Ok : Status.Unsupported;
   }
 
+  /** Section 3.2.3.1: DD marks a descriptor that is filled, and EOP the last of a frame. */
   receive(): Uint8Array | null {
     const { rx, counters } = this;
     for (let status = rx.statusOf(rx.tail); RX.STATUS.DD.isSet(status); status = rx.statusOf(rx.tail)) {
@@ -178,7 +247,7 @@ export class Intel82540 implements EthernetMac {
     this.send(length, this.maxFrameBytes, 0, 0);
   }
 
-  /** Sends the reserved buffer, with further bits for the last two words of its descriptor. */
+  /** Sends the reserved buffer, with further bits for the last two words of its descriptor (section 3.3.3). */
   send(length: i32, longest: i32, command: Word, options: Word): Status {
     const { tx } = this;
     const fits = length >= HEADER_BYTES && length <= longest;
@@ -206,7 +275,7 @@ export class Intel82540 implements EthernetMac {
     return false;
   }
 
-  /** Takes back the oldest slot if the chip is done with it, and says whether it did. */
+  /** Takes back the oldest slot if the chip is done with it (section 3.3.3.2), and says whether it did. */
   private reclaim(): boolean {
     const { tx, counters } = this;
     const status = tx.isEmpty ? 0 : tx.oldest;
@@ -221,45 +290,7 @@ export class Intel82540 implements EthernetMac {
   private restartIfAborted(): boolean {
     if (this.abortsSeen === this.pci.aborts || !this.isRunning) return false;
     this.counters.restarts = increment(this.counters.restarts);
-    if (this.reset(true) !== Status.Ok) return false;
-    this.resume();
-    return true;
-  }
-
-  private reset(keepsFrames: boolean): Status {
-    const { regs, counters } = this;
-    this.abortsSeen = this.pci.aborts;
-    regs.write(IMC, ALL_CAUSES);
-    regs.write(RCTL, 0);
-    regs.write(TCTL, 0);
-    this.readCounters();
-    counters.countFifoAsLost(keepsFrames ? this.rx.countWaiting() : 0);
-    counters.sendErrors = (counters.sendErrors + this.tx.used) >>> 0;
-    // Nothing may touch the chip for a microsecond, not even an interrupt that was already on its way.
-    const saved = disableInterrupts();
-    regs.write(CTRL, CTRL.RST.mask);
-    delayMicros(1);
-    restoreInterrupts(saved);
-    sleepMicros(RESET_US);
-    return regs.isSet(CTRL.RST) ? Status.Timeout : Status.Ok;
-  }
-
-  /** Sections 14.3 to 14.5. */
-  private resume(): void {
-    const { regs } = this;
-    regs.write(CTRL, CTRL.SLU.mask | CTRL.ASDE.mask);
-    regs.writeAt(R.RAL, 0, this.addressLow);
-    regs.writeAt(R.RAH, 0, this.addressHigh | R.RAH.AV.mask);
-    for (let index = 0; index < R.MTA.count; index++) regs.writeAt(R.MTA, index, 0);
-    this.rx.resume();
-    this.tx.resume();
-    regs.write(TIPG, TIPG.IPGT.of(10) | TIPG.IPGR1.of(10) | TIPG.IPGR2.of(10));
-    regs.write(TCTL, TCTL.EN.mask | TCTL.PSP.mask | TCTL.CT.of(15) | TCTL.COLD.of(64));
-    regs.write(RCTL, RCTL.BAM.mask | RCTL.SECRC.mask | RCTL.DPF.mask | this.sizeBits);
-    for (const feature of this.features) feature.apply();
-    regs.write(IMS, IMS.RXT0.mask);
-    regs.set(RCTL.EN);
-    this.isRunning = true;
+    return this.reset(true) === Status.Ok && this.configure() === Status.Ok;
   }
 
   private readonly onInterrupt = (): void => {

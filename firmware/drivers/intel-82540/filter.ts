@@ -1,24 +1,35 @@
-import { getU16LE, getU32LE, type i32, type RegisterBlock, Status, type u16 } from 'tsfw/hal';
-import type { Feature, Intel82540 } from './driver.ts';
+import {
+  getU16LE,
+  getU32LE,
+  type i32,
+  type MacFeature,
+  type MulticastFilter,
+  type RegisterBlock,
+  Status,
+  type u16,
+} from 'tsfw/hal';
+import { BINS_PER_WORD, hashWord } from '../multicast-hash.ts';
+import type { Intel82540 } from './driver.ts';
 import { MTA, RAH, RAL, RCTL, VFTA } from './registers.ts';
 
 const LARGEST_VLAN = 4095;
 /** With RCTL.MO at 0, the hash is the top twelve bits of the last two bytes. */
 const HASH_SHIFT = 4;
 
-/** Further addresses, multicast groups and VLANs. Build it beside the MAC, and change it after the MAC's `start`. */
-export class Intel82540Filter implements Feature {
+/** Further addresses, multicast groups and VLANs (section 3.2.1). Build it beside the MAC, and change it after the MAC's `start`. */
+export class Intel82540Filter implements MulticastFilter, MacFeature {
   private readonly regs: RegisterBlock;
   // Entry 0 is the MAC's own.
   private readonly lows = new Uint32Array(RAL.count);
   private readonly highs = new Uint32Array(RAH.count);
-  private readonly groups = new Uint32Array(MTA.count);
+  /** By bit of the multicast table: how many groups were joined. */
+  private readonly users = new Uint16Array(MTA.count * BINS_PER_WORD);
   private readonly vlans = new Uint32Array(VFTA.count);
   private modes: i32 = 0;
 
   constructor(mac: Intel82540) {
     this.regs = mac.regs;
-    mac.features.push(this);
+    mac.addFeature(this);
   }
 
   /** Takes one of fifteen exact entries, for a unicast or a multicast address. */
@@ -40,39 +51,56 @@ export class Intel82540Filter implements Feature {
     return Status.Ok;
   }
 
-  /** Any number of groups. The table is a hash, so others may come too, and groups can only be left all together. */
-  join(group: Uint8Array): void {
-    const hash = getU16LE(group, 4) >> HASH_SHIFT;
-    this.groups[hash >> 5] |= 1 << (hash & 31);
-    this.regs.writeAt(MTA, hash >> 5, this.groups[hash >> 5]);
+  join(group: Uint8Array): Status {
+    return this.count(group, 1);
+  }
+
+  leave(group: Uint8Array): Status {
+    return this.count(group, -1);
   }
 
   leaveAll(): void {
-    this.groups.fill(0);
+    this.users.fill(0);
     this.apply();
   }
 
   /** From the first call on, a tagged frame passes only if its VLAN is allowed. */
   allowVlan(id: u16, allowed: boolean): Status {
     if (id > LARGEST_VLAN) return Status.Invalid;
-    if (allowed) this.vlans[id >> 5] |= 1 << (id & 31);
-    else this.vlans[id >> 5] &= ~(1 << (id & 31));
-    this.regs.writeAt(VFTA, id >> 5, this.vlans[id >> 5]);
+    const index = Math.trunc(id / BINS_PER_WORD);
+    const bit = 1 << (id % BINS_PER_WORD);
+    this.vlans[index] = allowed ? this.vlans[index] | bit : this.vlans[index] & ~bit;
+    this.regs.writeAt(VFTA, index, this.vlans[index]);
     this.setModes(RCTL.VFE.mask, RCTL.VFE.mask);
     return Status.Ok;
   }
 
-  setPromiscuous(unicast: boolean, multicast: boolean): void {
+  setPromiscuous(unicast: boolean, multicast: boolean = unicast): Status {
     this.setModes(RCTL.UPE.mask | RCTL.MPE.mask, (unicast ? RCTL.UPE.mask : 0) | (multicast ? RCTL.MPE.mask : 0));
+    return Status.Ok;
+  }
+
+  configure(): Status {
+    this.apply();
+    return Status.Ok;
   }
 
   apply(): void {
     for (let entry = 1; entry < RAL.count; entry++) this.writeEntry(entry);
     for (let index = 0; index < MTA.count; index++) {
-      this.regs.writeAt(MTA, index, this.groups[index]);
+      this.regs.writeAt(MTA, index, hashWord(this.users, index));
       this.regs.writeAt(VFTA, index, this.vlans[index]);
     }
     this.setModes(0, 0);
+  }
+
+  private count(group: Uint8Array, change: i32): Status {
+    const bin = getU16LE(group, 4) >> HASH_SHIFT;
+    if (this.users[bin] + change < 0) return Status.NotFound;
+    this.users[bin] += change;
+    const index = Math.trunc(bin / BINS_PER_WORD);
+    this.regs.writeAt(MTA, index, hashWord(this.users, index));
+    return Status.Ok;
   }
 
   private setModes(mask: i32, modes: i32): void {

@@ -1,30 +1,35 @@
-import type { RegisterBlock } from 'tsfw/hal';
-import type { Feature, Intel82540 } from './driver.ts';
+import { type MacFeature, type PauseControl, type RegisterBlock, Status } from 'tsfw/hal';
+import type { Intel82540 } from './driver.ts';
 import { CTRL, FCAH, FCAL, FCRTH, FCRTL, FCT, FCTTV, PAUSE } from './registers.ts';
 
-/** Of the 48 KiB receive FIFO. Above the high mark there is room for the longest frame and the partner's delay. */
+/** The receive FIFO has 48 KiB. Above the high mark there is room for the longest frame and the partner's delay. */
 const HIGH_BYTES = 28 * 1024;
 const LOW_BYTES = 16 * 1024;
 const LONGEST_QUANTA = 0xffff;
 
 /** The chip pauses its partner while its receive FIFO is filling, and lets it go on once that has drained. */
-export class Intel82540FlowControl implements Feature {
+export class Intel82540FlowControl implements PauseControl, MacFeature {
   private readonly regs: RegisterBlock;
   private maySend = false;
   private obeys = false;
 
   constructor(mac: Intel82540) {
     this.regs = mac.regs;
-    mac.features.push(this);
+    mac.addFeature(this);
   }
 
-  /** Takes what the PHY negotiated: its `maySendPause()` and `mustObeyPause()`. */
-  setPause(maySend: boolean, obeys: boolean): void {
+  setPause(maySend: boolean, obeys: boolean): Status {
     this.maySend = maySend;
     this.obeys = obeys;
-    this.apply();
+    return this.configure();
   }
 
+  configure(): Status {
+    this.apply();
+    return Status.Ok;
+  }
+
+  /** Section 14.3. */
   apply(): void {
     const { regs } = this;
     regs.write(FCAL, PAUSE.ADDRESS_LOW);

@@ -2,8 +2,6 @@ import { type i32, type Mdio, type RegisterBlock, Status, type u8, type u16 } fr
 import { MDIC, MdiOp } from './registers.ts';
 
 const FRAME_TIMEOUT_US = 2000;
-/** Of a PHY's address and of a register's number. */
-const LARGEST_FIELD = 31;
 const NO_ANSWER = 0xffff;
 
 export class Intel82540Mdio implements Mdio {
@@ -25,7 +23,7 @@ export class Intel82540Mdio implements Mdio {
   }
 
   private transfer(op: MdiOp, phy: u8, register: u8, value: u16): Status {
-    if (phy > LARGEST_FIELD || register > LARGEST_FIELD) return Status.Invalid;
+    if ((phy | register) >> MDIC.PHY.width !== 0) return Status.Invalid;
     this.regs.write(MDIC, MDIC.OP.of(op) | MDIC.PHY.of(phy) | MDIC.REGISTER.of(register) | value);
     return this.regs.waitSet(MDIC.READY, FRAME_TIMEOUT_US);
   }

@@ -1,20 +1,20 @@
-import type { u32 } from 'tsfw/hal';
+import { type MacFeature, Status, type u32 } from 'tsfw/hal';
 import { LEGACY } from './descriptors.ts';
-import type { Feature, Intel82540 } from './driver.ts';
+import type { Intel82540 } from './driver.ts';
 import { DELAY_UNIT_NS, ITR, ITR_UNIT_NS, RING } from './registers.ts';
 
-/** Microseconds. Whatever is left out is off. */
+/** Each of these is off by default. */
 export interface Moderation {
-  /** Interrupts once no frame has come or left for this long, */
+  /** The chip interrupts once no frame has come or left for this long. */
   readonly quietUs?: number;
-  /** but no later than this after the first. */
+  /** It interrupts no later than this after the first frame. */
   readonly longestUs?: number;
   /** The least time between two interrupts, whatever their cause. */
   readonly intervalUs?: number;
 }
 
 /** Fewer interrupts for more delay (sections 3.2.7 and 3.4.3). Building it beside the MAC is all that it takes. */
-export class Intel82540Moderation implements Feature {
+export class Intel82540Moderation implements MacFeature {
   private readonly mac: Intel82540;
   private readonly quiet: u32;
   private readonly longest: u32;
@@ -26,7 +26,12 @@ export class Intel82540Moderation implements Feature {
     this.longest = unitsOf('longestUs', longestUs, DELAY_UNIT_NS);
     this.interval = unitsOf('intervalUs', intervalUs, ITR_UNIT_NS);
     if (this.quiet > 0) mac.sendCommand = (mac.sendCommand | LEGACY.COMMAND.IDE.mask) >>> 0;
-    mac.features.push(this);
+    mac.addFeature(this);
+  }
+
+  configure(): Status {
+    this.apply();
+    return Status.Ok;
   }
 
   apply(): void {
@@ -39,8 +44,10 @@ export class Intel82540Moderation implements Feature {
   }
 }
 
+const MOST_UNITS = 0xffff;
+
 function unitsOf(name: string, us: number, unitNs: number): u32 {
   const units = Math.ceil((us * 1000) / unitNs);
-  if (units >= 0 && units <= 0xffff) return units;
-  throw new RangeError(`${name} is ${us}, and an 82540EM takes 0 to ${Math.floor((0xffff * unitNs) / 1000)}.`);
+  if (units >= 0 && units <= MOST_UNITS) return units;
+  throw new RangeError(`${name} is ${us}, and an 82540EM takes 0 to ${Math.floor((MOST_UNITS * unitNs) / 1000)}.`);
 }

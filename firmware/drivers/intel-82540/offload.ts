@@ -1,8 +1,10 @@
 import {
   EtherType,
+  foldSum,
   getU16BE,
   HEADER_BYTES,
   type i32,
+  type MacFeature,
   MIN_FRAME_BYTES,
   Status,
   setU16BE,
@@ -10,12 +12,15 @@ import {
   type u16,
   type u32,
 } from 'tsfw/hal';
-import { fold } from '../../net/checksum.ts';
 import { CONTEXT, DATA, LEGACY, LONGEST_BUFFER_BYTES, RX } from './descriptors.ts';
-import type { Feature, Intel82540 } from './driver.ts';
+import type { Intel82540 } from './driver.ts';
 import { CTRL, RXCSUM } from './registers.ts';
 import { SLOT } from './rings.ts';
 
+/** IP and TCP count their headers in words of this many bytes, in four bits. */
+const WORD_BYTES = 4;
+const NIBBLE = { BITS: 4, MASK: 0xf };
+const TYPE_BYTES = 2;
 const IP = { LENGTH: 2, PROTOCOL: 9, CHECKSUM: 10, ADDRESSES: 12, HEADER_BYTES: 20 };
 const TCP = { PROTOCOL: 6, DATA_OFFSET: 12, CHECKSUM: 16, HEADER_BYTES: 20 };
 const UDP = { PROTOCOL: 17, CHECKSUM: 6, HEADER_BYTES: 8 };
@@ -35,7 +40,7 @@ export enum Checksums {
  * Checksums, TCP segmentation and VLAN tags, for IPv4. Each `commit…` sends the buffer from the MAC's `reserve`.
  * After `Status.Invalid` nothing was sent, and the buffer is still the caller's.
  */
-export class Intel82540Offload implements Feature {
+export class Intel82540Offload implements MacFeature {
   private readonly mac: Intel82540;
   private readonly stripsTags: boolean;
   // Where `parse` found the headers.
@@ -46,7 +51,12 @@ export class Intel82540Offload implements Feature {
   constructor(mac: Intel82540, { stripsTags = false }: { stripsTags?: boolean } = {}) {
     this.mac = mac;
     this.stripsTags = stripsTags;
-    mac.features.push(this);
+    mac.addFeature(this);
+  }
+
+  configure(): Status {
+    this.apply();
+    return Status.Ok;
   }
 
   apply(): void {
@@ -54,7 +64,7 @@ export class Intel82540Offload implements Feature {
     if (this.stripsTags) this.mac.regs.set(CTRL.VME);
   }
 
-  /** Of the frame that `receive` returned. */
+  /** What the chip found in the frame that `receive` returned (section 3.2.9). */
   get checksums(): Checksums {
     const status = this.receivedStatus;
     if (RX.STATUS.IXSM.isSet(status)) return Checksums.Unchecked;
@@ -91,7 +101,7 @@ export class Intel82540Offload implements Feature {
   commitSegmented(length: i32, mss: i32): Status {
     const { mac, frame } = this;
     if (!this.parse(length) || !this.isTcp) return Status.Invalid;
-    const headers = this.transport + 4 * (frame[this.transport + TCP.DATA_OFFSET] >> 4);
+    const headers = this.transport + WORD_BYTES * (frame[this.transport + TCP.DATA_OFFSET] >> NIBBLE.BITS);
     const isSound = headers >= this.transport + TCP.HEADER_BYTES && headers <= length;
     if (!isSound || mss < 1 || headers + mss > mac.maxFrameBytes) return Status.Invalid;
     if (length - headers <= mss || length < MIN_FRAME_BYTES) {
@@ -115,12 +125,12 @@ export class Intel82540Offload implements Feature {
 
   private parse(length: i32): boolean {
     const { frame } = this;
-    const ip = HEADER_BYTES + (getU16BE(frame, HEADER_BYTES - 2) === EtherType.Vlan ? TAG_BYTES : 0);
+    const ip = HEADER_BYTES + (getU16BE(frame, HEADER_BYTES - TYPE_BYTES) === EtherType.Vlan ? TAG_BYTES : 0);
     const protocol = frame[ip + IP.PROTOCOL];
     this.ip = ip;
-    this.transport = ip + 4 * (frame[ip] & 0xf);
+    this.transport = ip + WORD_BYTES * (frame[ip] & NIBBLE.MASK);
     this.isTcp = protocol === TCP.PROTOCOL;
-    const isIpv4 = getU16BE(frame, ip - 2) === EtherType.Ipv4 && this.transport >= ip + IP.HEADER_BYTES;
+    const isIpv4 = getU16BE(frame, ip - TYPE_BYTES) === EtherType.Ipv4 && this.transport >= ip + IP.HEADER_BYTES;
     return isIpv4 && (this.isTcp || protocol === UDP.PROTOCOL) && length <= frame.length;
   }
 
@@ -131,7 +141,7 @@ export class Intel82540Offload implements Feature {
     const checksum = transport + (this.isTcp ? TCP.CHECKSUM : UDP.CHECKSUM);
     let sum = frame[ip + IP.PROTOCOL] + transportBytes;
     for (let at = ip + IP.ADDRESSES; at < ip + IP.HEADER_BYTES; at += 2) sum += getU16BE(frame, at);
-    setU16BE(frame, checksum, fold(sum));
+    setU16BE(frame, checksum, foldSum(sum));
     setU16BE(frame, ip + IP.CHECKSUM, 0);
 
     const { START, OFFSET, END } = CONTEXT.IP;

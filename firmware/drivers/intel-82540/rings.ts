@@ -25,7 +25,7 @@ function open(regs: RegisterBlock, ring: DescriptorRing, descriptors: i32, head:
   regs.write(RING.HEAD, head);
 }
 
-/** The oldest frame is at `tail`. The line before its own is the gap that tells a full ring from an empty one. */
+/** Section 3.2.6. The oldest frame is at `tail`, and the line before its own tells a full ring from an empty one. */
 export class ReceiveRing extends DescriptorRing {
   readonly regs: RegisterBlock;
 
@@ -58,7 +58,7 @@ export class ReceiveRing extends DescriptorRing {
     return this.read(slot, RX.STATUS);
   }
 
-  /** Is done with the oldest frame. */
+  /** Gives up the oldest frame. */
   recycle(): void {
     this.pop();
     if (this.tail % LINE !== 0) return;
@@ -102,7 +102,7 @@ export const SLOT = {
   STATUS: readWrite(FRAME_AT + LEGACY.STATUS.offset),
 };
 
-/** A slot is a line of descriptors, and holds one frame. A context sends nothing, and is harmless to a legacy frame. */
+/** Section 3.4. A slot is a line of descriptors with one frame. A context sends nothing, and harms no legacy frame. */
 export class SendRing extends DescriptorRing {
   readonly regs: RegisterBlock;
 

@@ -1,7 +1,6 @@
 // Turns rules into the bytes of table 4-21. Build time only.
 
-import { type Field, macAddress, setU16BE, setU32BE } from 'tsfw/hal';
-import { ipv4Address } from '../../net/addresses.ts';
+import { type Field, ipv4Address, macAddress, setU16BE, setU32BE } from 'tsfw/hal';
 import * as R from './registers.ts';
 
 const { ACL_FIRST, ACL_MODE, ACL_TRANSPORT, ACL_ACTION, ACL_COUNTER } = R.LAYOUT;

@@ -1,3 +1,5 @@
+// The SMSC LAN9118. Sections are those of the family's Programmer Reference Guide.
+
 import {
   attachInterrupt,
   copyBytes,
@@ -16,12 +18,16 @@ import {
   LinkMode,
   MAX_FRAME_BYTES,
   MacCounters,
+  type MacFeature,
   MIN_FRAME_BYTES,
   Status,
   type u32,
 } from 'tsfw/hal';
+import { configureAll } from '../mac-features.ts';
 import { Lan9118Bus } from './bus.ts';
 import { Fifos, type Framing } from './fifos.ts';
+import { Lan9118Filter } from './filter.ts';
+import { Lan9118FlowControl } from './flow-control.ts';
 import { Lan9118Mdio } from './mdio.ts';
 import * as R from './registers.ts';
 
@@ -30,24 +36,36 @@ export { PHY_ADDRESS } from './registers.ts';
 const { MAC, INT_EN, INT_CFG, HW_CFG, RX_STATUS, TX_STATUS, TX_FIFO_INF, RX_FIFO_INF } = R;
 const { CYCLES_AFTER_READ, CYCLES_AFTER_WRITE } = R;
 
-/** The longest frame with its FCS, behind the largest offset. */
+/** This holds the longest frame with its FCS, behind the largest offset. */
 const BUFFER_BYTES = 1568;
-/** The most of the TX data FIFO that one frame takes, however it is cut up. */
+/** No frame takes more of the TX data FIFO than this, however it is cut up. */
 export const FRAME_ROOM_BYTES = 2048;
 const WHOLE_FRAME = R.TX_CMD.A.FIRST.mask | R.TX_CMD.A.LAST.mask;
 const OUT_OF_STEP = INT_EN.TXE.mask | INT_EN.RXE.mask;
 const ON_RECEIVE = INT_EN.RSFL.mask | OUT_OF_STEP;
 const WAKE_TIMEOUT_US = 100_000;
-/** At 10 Mbit/s. */
+/** The longest frame takes this long at 10 Mbit/s. */
 const LONGEST_FRAME_US = 1250;
 const RESET_TIMEOUT_US = 10_000;
+/** The chip must not be read for this long after it is woken or reset. */
+const SETTLE_US = 1;
+const SEND_KIB = { MIN: 5, MAX: 14 };
+const WORD_BYTES = 4;
+/** Section 6.2: two command words go before each buffer. */
+const COMMAND_BYTES = 2 * WORD_BYTES;
+/** These are errors in either duplex mode. In full duplex, the chip may flag a missing carrier on a good frame. */
+const SEND_FAILURES =
+  TX_STATUS.UNDERRUN.mask |
+  TX_STATUS.DEFERRED_TOO_LONG.mask |
+  TX_STATUS.RETRY_LIMIT.mask |
+  TX_STATUS.LATE_COLLISION.mask;
 
 export interface Lan9118Options extends Framing {
   /** How much of the chip's 16 KiB sends: 5, the default, to 14. */
   readonly sendKiB?: i32;
 }
 
-/** Something optional, with registers of its own to set after each reset. */
+/** @deprecated Implement `MacFeature`, and pass it to `addFeature`. */
 export interface Feature {
   apply(): Status;
 }
@@ -56,17 +74,20 @@ export interface Feature {
 export class Lan9118 implements EthernetMac {
   readonly abilities: i32 = LinkMode.Half10 | LinkMode.Full10 | LinkMode.Half100 | LinkMode.Full100;
   readonly mdio: Lan9118Mdio;
+  readonly maxFrameBytes: i32 = MAX_FRAME_BYTES;
   receivedLength: i32 = 0;
 
   // These serve the features in the files beside this one.
   readonly bus: Lan9118Bus;
   readonly fifos: Fifos;
+  /** @deprecated Use `addFeature`. */
   readonly features: Feature[] = [];
   readonly irq: i32;
   readonly sendKiB: i32;
-  /** MAC_CR's filter bits. Its reset leaves it promiscuous. */
+  /** These are MAC_CR's filter bits (section 5.5), which a reset leaves promiscuous. */
   filterMode: u32 = 0;
 
+  private readonly added: MacFeature[] = [];
   private readonly received = dmaMemory(BUFFER_BYTES);
   private readonly outgoing = dmaMemory(BUFFER_BYTES);
   private readonly counters = new MacCounters();
@@ -75,18 +96,32 @@ export class Lan9118 implements EthernetMac {
   private link: LinkMode = LinkMode.Down;
   private isRunning = false;
   private isHolding = false;
-  /** INT_EN. */
+  /** This is a copy of INT_EN. */
   private enabled: i32 = 0;
-  /** Frames in the TX data FIFO, or whose status is still to be read. */
+  /** So many frames are in the TX data FIFO, or have a status that is still to be read. */
   private inFlight: i32 = 0;
 
   constructor(description: R.Lan9118Description, options: Lan9118Options = {}) {
-    this.sendKiB = options.sendKiB ?? 5;
-    if (!(this.sendKiB >= 5 && this.sendKiB <= 14)) throw new RangeError(`sendKiB is ${this.sendKiB}, not 5 to 14.`);
+    this.sendKiB = options.sendKiB ?? SEND_KIB.MIN;
+    if (!(this.sendKiB >= SEND_KIB.MIN && this.sendKiB <= SEND_KIB.MAX)) {
+      throw new RangeError(`sendKiB is ${this.sendKiB}, not 5 to 14.`);
+    }
     this.irq = description.irq;
     this.bus = new Lan9118Bus(description);
     this.fifos = new Fifos(this.bus, options);
     this.mdio = new Lan9118Mdio(this.bus);
+  }
+
+  useMulticastFilter(): Lan9118Filter {
+    return this.added.find((feature) => feature instanceof Lan9118Filter) ?? new Lan9118Filter(this);
+  }
+
+  usePauseControl(): Lan9118FlowControl {
+    return this.added.find((feature) => feature instanceof Lan9118FlowControl) ?? new Lan9118FlowControl(this);
+  }
+
+  addFeature(feature: MacFeature): void {
+    this.added.push(feature);
   }
 
   start(address: Uint8Array): Status {
@@ -96,7 +131,80 @@ export class Lan9118 implements EthernetMac {
     return this.restart();
   }
 
+  /** Whatever is in the FIFOs is lost, and counted. */
+  private restart(): Status {
+    const { bus, counters } = this;
+    let status = this.wake();
+    if (status !== Status.Ok) return status;
+    // Section 5.1: this register's fixed value shows that the chip is there, and wired in the right byte order.
+    if (bus.read(R.BYTE_TEST) !== R.BYTE_TEST.reset) return Status.NoDevice;
+    this.unmask(0);
+    if (this.isRunning) {
+      // Section 5.3: the frame on the wire is finished first, so that it is not counted as lost.
+      bus.write(R.TX_CFG, R.TX_CFG.TX_ON.mask | R.TX_CFG.STOP_TX.mask);
+      bus.waitFor(R.TX_CFG.TX_ON, false, LONGEST_FRAME_US);
+      this.readCounters();
+      counters.overruns = (counters.overruns + this.countWaiting()) >>> 0;
+      counters.sendErrors = (counters.sendErrors + this.inFlight) >>> 0;
+    }
+    this.inFlight = 0;
+    status = this.reset();
+    if (status === Status.Ok) status = this.configure();
+    this.isRunning = status === Status.Ok;
+    return status;
+  }
+
+  /** Brings the chip out of any power state (section 5.1.1). Until it is READY, not even BYTE_TEST may be read. */
+  wake(): Status {
+    this.bus.write(R.BYTE_TEST, 0);
+    delayMicros(SETTLE_US);
+    return this.bus.waitFor(R.PMT_CTRL.READY, true, WAKE_TIMEOUT_US);
+  }
+
+  /** Section 5.1.1. */
+  private reset(): Status {
+    const { bus } = this;
+    // An interrupt that is already on its way must not write to the chip in its reset.
+    detachInterrupt(this.irq);
+    bus.write(HW_CFG, HW_CFG.SRST.mask);
+    delayMicros(SETTLE_US);
+    if (bus.waitFor(HW_CFG.SRST, false, RESET_TIMEOUT_US) !== Status.Ok) return Status.Timeout;
+    if (HW_CFG.SRST_TO.isSet(bus.read(HW_CFG))) return Status.HardwareFault;
+    // The chip goes on to load an address from its EEPROM, which would overwrite ours (section 5.1.3.3).
+    return bus.waitFor(R.E2P_CMD.BUSY, false, RESET_TIMEOUT_US);
+  }
+
+  private configure(): Status {
+    const { bus } = this;
+    // Sections 5.1.2 and 6.3: the FIFOs' sizes, and how much room wakes a waiting sender.
+    bus.write(HW_CFG, HW_CFG.STORE_AND_FORWARD.mask | HW_CFG.TX_KIB.of(this.sendKiB));
+    bus.write(R.FIFO_INT, R.FIFO_INT.TX_ROOM.of(Math.trunc(FRAME_ROOM_BYTES / R.LEVEL_BYTES)));
+    this.fifos.configure();
+    // Section 5.2: the pin, and then the causes.
+    bus.write(INT_CFG, INT_CFG.ENABLE.mask | INT_CFG.ACTIVE_HIGH.mask | INT_CFG.PUSH_PULL.mask);
+    attachInterrupt(this.irq, this.onInterrupt);
+    this.unmask(ON_RECEIVE);
+    // Section 5.3: sending needs TX_ON here, and TXEN in MAC_CR.
+    bus.write(R.TX_CFG, R.TX_CFG.TX_ON.mask);
+    // Section 5.1.3: the station's address. Naming the tag's type lets a tagged frame be four bytes longer.
+    let status = bus.writeMac(MAC.ADDRL, this.addressLow);
+    if (status === Status.Ok) status = bus.writeMac(MAC.ADDRH, this.addressHigh);
+    if (status === Status.Ok) status = bus.writeMac(MAC.VLAN1, EtherType.Vlan);
+    if (status === Status.Ok) status = configureAll(this.added);
+    for (const feature of this.features) if (status === Status.Ok) status = feature.apply();
+    return status === Status.Ok ? this.applyControl() : status;
+  }
+
+  /** Sections 5.3 to 5.5: writes MAC_CR, which starts the transmitter and the receiver. */
+  applyControl(): Status {
+    // Runts are taken to be counted, except on a shared wire, where each collision leaves one.
+    const duplex = isFullDuplex(this.link) ? MAC.CR.FDPX.mask | MAC.CR.PASSBAD.mask : MAC.CR.RCVOWN.mask;
+    return this.bus.writeMac(MAC.CR, this.filterMode | duplex | MAC.CR.TXEN.mask | MAC.CR.RXEN.mask);
+  }
+
   setLink(mode: LinkMode): Status {
+    // The frames that have left are judged by the mode that they left in.
+    if (this.isRunning) this.takeStatuses();
     this.link = (mode & this.abilities) !== 0 ? mode : LinkMode.Down;
     return this.link === mode ? this.applyControl() : Status.Unsupported;
   }
@@ -117,9 +225,8 @@ export class Lan9118 implements EthernetMac {
   bounce(length: i32): Status {
     this.release();
     // A buffer may be reserved meanwhile, and its room must stay.
-    return this.makeRoom(FRAME_ROOM_BYTES + 4 * this.fifos.wordsOf(Math.max(length, MIN_FRAME_BYTES)) + 8)
-      ? this.send(this.received, length)
-      : Status.Full;
+    const bytes = COMMAND_BYTES + WORD_BYTES * this.fifos.wordsOf(Math.max(length, MIN_FRAME_BYTES));
+    return this.makeRoom(FRAME_ROOM_BYTES + bytes) ? this.send(this.received, length) : Status.Full;
   }
 
   reserve(): Uint8Array | null {
@@ -139,7 +246,7 @@ export class Lan9118 implements EthernetMac {
     return counters;
   }
 
-  /** Copies the oldest good frame out of the chip. Returns its length, or 0. */
+  /** Copies the oldest good frame out of the chip (section 7.1). Returns its length, or 0. */
   readFrame(memory: Uint8Array): i32 {
     const { counters } = this;
     while (this.isRunning && (this.countWaiting() > 0 || this.listen())) {
@@ -170,19 +277,6 @@ export class Lan9118 implements EthernetMac {
     }
     this.counters.sendErrors = increment(this.counters.sendErrors);
     return fits ? Status.LinkDown : Status.Invalid;
-  }
-
-  applyControl(): Status {
-    // Runts are taken to be counted, except on a shared wire, where each collision leaves one.
-    const duplex = isFullDuplex(this.link) ? MAC.CR.FDPX.mask | MAC.CR.PASSBAD.mask : MAC.CR.RCVOWN.mask;
-    return this.bus.writeMac(MAC.CR, this.filterMode | duplex | MAC.CR.TXEN.mask | MAC.CR.RXEN.mask);
-  }
-
-  /** Brings the chip out of any power state (section 5.1.1). Until it is READY, not even BYTE_TEST may be read. */
-  wake(): Status {
-    this.bus.write(R.BYTE_TEST, 0);
-    delayMicros(1);
-    return this.bus.waitFor(R.PMT_CTRL.READY, true, WAKE_TIMEOUT_US);
   }
 
   /** Sets INT_EN. The handler may clear it at any time, so the copy goes first. */
@@ -230,13 +324,14 @@ export class Lan9118 implements EthernetMac {
     return false;
   }
 
-  /** Empties the TX status FIFO, which stalls the transmitter when full. Returns the room in the TX data FIFO. */
+  /** Empties the TX status FIFO, which stalls sending when full (section 6.4). Returns the data FIFO's free bytes. */
   private takeStatuses(): i32 {
     const { bus, counters } = this;
     bus.settle(CYCLES_AFTER_WRITE.TX_FIFO_INF);
     const levels = bus.read(TX_FIFO_INF);
     for (let left = TX_FIFO_INF.STATUSES.get(levels); left > 0; left--) {
-      if (TX_STATUS.ERROR.isSet(bus.read(TX_STATUS))) counters.sendErrors = increment(counters.sendErrors);
+      const errors = isFullDuplex(this.link) ? SEND_FAILURES : TX_STATUS.ERROR.mask;
+      if ((bus.read(TX_STATUS) & errors) !== 0) counters.sendErrors = increment(counters.sendErrors);
       else counters.sent = increment(counters.sent);
       this.inFlight--;
     }
@@ -252,56 +347,5 @@ export class Lan9118 implements EthernetMac {
   private recover(): boolean {
     this.counters.restarts = increment(this.counters.restarts);
     return this.restart() === Status.Ok;
-  }
-
-  /** Whatever is in the FIFOs is lost, and counted. */
-  private restart(): Status {
-    const { bus, counters } = this;
-
-    let status = this.wake();
-    if (status !== Status.Ok) return status;
-    if (bus.read(R.BYTE_TEST) !== R.BYTE_TEST.reset) return Status.NoDevice;
-    this.unmask(0);
-    if (this.isRunning) {
-      // The frame on the wire gets there, so it must not be counted as lost. The reset follows in any case.
-      bus.write(R.TX_CFG, R.TX_CFG.TX_ON.mask | R.TX_CFG.STOP_TX.mask);
-      bus.waitFor(R.TX_CFG.TX_ON, false, LONGEST_FRAME_US);
-      this.readCounters();
-      counters.overruns = (counters.overruns + this.countWaiting()) >>> 0;
-      counters.sendErrors = (counters.sendErrors + this.inFlight) >>> 0;
-    }
-    this.inFlight = 0;
-    status = this.reset();
-    if (status === Status.Ok) status = this.configure();
-    this.isRunning = status === Status.Ok;
-    return status;
-  }
-
-  private reset(): Status {
-    const { bus } = this;
-    // An interrupt that is already on its way must not write to the chip in its reset.
-    detachInterrupt(this.irq);
-    bus.write(HW_CFG, HW_CFG.SRST.mask);
-    delayMicros(1);
-    if (bus.waitFor(HW_CFG.SRST, false, RESET_TIMEOUT_US) !== Status.Ok) return Status.Timeout;
-    if (HW_CFG.SRST_TO.isSet(bus.read(HW_CFG))) return Status.HardwareFault;
-    // The chip goes on to load an address from its EEPROM, which would overwrite ours (section 5.1.3.3).
-    return bus.waitFor(R.E2P_CMD.BUSY, false, RESET_TIMEOUT_US);
-  }
-
-  private configure(): Status {
-    const { bus } = this;
-    bus.write(HW_CFG, HW_CFG.STORE_AND_FORWARD.mask | HW_CFG.TX_KIB.of(this.sendKiB));
-    bus.write(R.FIFO_INT, R.FIFO_INT.TX_ROOM.of(Math.trunc(FRAME_ROOM_BYTES / R.LEVEL_BYTES)));
-    bus.write(INT_CFG, INT_CFG.ENABLE.mask | INT_CFG.ACTIVE_HIGH.mask | INT_CFG.PUSH_PULL.mask);
-    bus.write(R.TX_CFG, R.TX_CFG.TX_ON.mask);
-    this.fifos.configure();
-    attachInterrupt(this.irq, this.onInterrupt);
-    this.unmask(ON_RECEIVE);
-    let status = bus.writeMac(MAC.ADDRL, this.addressLow);
-    if (status === Status.Ok) status = bus.writeMac(MAC.ADDRH, this.addressHigh);
-    if (status === Status.Ok) status = bus.writeMac(MAC.VLAN1, EtherType.Vlan);
-    for (const feature of this.features) if (status === Status.Ok) status = feature.apply();
-    return status === Status.Ok ? this.applyControl() : status;
   }
 }

@@ -1,6 +1,6 @@
-import { Status } from 'tsfw/hal';
+import { type MacFeature, type MulticastFilter, Status } from 'tsfw/hal';
 import { MulticastHash } from '../multicast-hash.ts';
-import type { Feature, Lan9118 } from './driver.ts';
+import type { Lan9118 } from './driver.ts';
 import { MAC } from './registers.ts';
 
 const { HPFILT, HO, INVFILT, PRMS, MCPAS } = MAC.CR;
@@ -33,22 +33,29 @@ const BITS_BY_MODE = Uint32Array.of(
 );
 
 /** Build it beside the MAC, and change it after the MAC's `start`. It begins in `HashGroups`, with no groups. */
-export class Lan9118Filter implements Feature {
+export class Lan9118Filter implements MulticastFilter, MacFeature {
   private readonly mac: Lan9118;
   private readonly hash = new MulticastHash();
+  private mode = FilterMode.HashGroups;
 
   constructor(mac: Lan9118) {
     this.mac = mac;
     mac.filterMode = BITS_BY_MODE[FilterMode.HashGroups];
-    mac.features.push(this);
+    mac.addFeature(this);
   }
 
   setMode(mode: FilterMode): Status {
-    this.mac.filterMode = BITS_BY_MODE[mode];
+    this.mode = mode;
+    return this.setPromiscuous(false);
+  }
+
+  /** Section 5.5.2. Turning it off goes back to the last `setMode`. */
+  setPromiscuous(on: boolean): Status {
+    this.mac.filterMode = BITS_BY_MODE[on ? FilterMode.Promiscuous : this.mode];
     return this.mac.applyControl();
   }
 
-  /** Adds an address to the hash. Others that share its bit come too. */
+  /** Adds an address to the hash (section 5.5.1). Others that share its bit come too. */
   join(address: Uint8Array): Status {
     this.hash.add(address);
     return this.apply();
@@ -56,6 +63,10 @@ export class Lan9118Filter implements Feature {
 
   leave(address: Uint8Array): Status {
     return this.hash.remove(address) ? this.apply() : Status.NotFound;
+  }
+
+  configure(): Status {
+    return this.apply();
   }
 
   apply(): Status {

@@ -4,8 +4,6 @@ import { MAC } from './registers.ts';
 
 const { MII_ACC, MII_DATA } = MAC;
 const FRAME_TIMEOUT_US = 1000;
-/** Of a PHY's address and of a register's number. */
-const LARGEST_FIELD = 31;
 
 /** The PHY is two steps away: behind MII_ACC, which is behind MAC_CSR_CMD (section 5.8). */
 export class Lan9118Mdio implements Mdio {
@@ -26,7 +24,7 @@ export class Lan9118Mdio implements Mdio {
   }
 
   private transfer(phy: u8, register: u8, direction: i32): Status {
-    if (phy > LARGEST_FIELD || register > LARGEST_FIELD) return Status.Invalid;
+    if ((phy | register) >> MII_ACC.PHY.width !== 0) return Status.Invalid;
     const command = MII_ACC.PHY.of(phy) | MII_ACC.REGISTER.of(register) | direction | MII_ACC.BUSY.mask;
     if (this.bus.writeMac(MII_ACC, command) !== Status.Ok) return Status.Timeout;
     const deadline = deadlineAfter(FRAME_TIMEOUT_US);

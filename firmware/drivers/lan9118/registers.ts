@@ -37,6 +37,7 @@ export const TX_STATUS = readOnly(
   0x48,
   {
     DEFERRED: bit(0),
+    UNDERRUN: bit(1),
     DEFERRED_TOO_LONG: bit(2),
     COLLISIONS: bits(6, 3),
     RETRY_LIMIT: bit(8),
