@@ -53,7 +53,8 @@ const CASES = {
     ],
     'a trap that does not hold does nothing': ['li 3, -1; twlti 3, -1; twllti 3, 5', -1],
     'a trap that holds is a crash': ['li 3, -1; twlgti 3, 5', /^a trap instruction at 0x/],
-    'the interval timer is reported': ['mtpit 3', /^special register 0x3db is not modelled$/],
+    'the interval timer counts cycles down': ['li 3, 100; mtpit 3; nop; mfpit 3', 98],
+    'a debug register is reported': ['mtspr 0x3f2, 3', /^special register 0x3f2 is not modelled$/],
   },
   rv32: {
     'cycle and instret count instructions': ['rdcycle a1; rdinstret a2; nop; rdinstret a0; sub a0, a0, a1', 3],
@@ -114,7 +115,7 @@ const CASES = {
       /^an instruction that a delay slot cannot hold, 0x00007ee0/,
     ],
     'trap_s is a crash': ['trap_s 5', /^a trap instruction at 0x/],
-    'interrupt priorities are reported': ['sr 1, [irq_priority]', /^writing auxiliary register 0x206 is not modelled$/],
+    'a software interrupt is reported': ['sr 1, [0x201]', /^writing auxiliary register 0x201 is not modelled$/],
   },
 };
 const JUMPS = { microblaze: 'brai', ppc405: 'b', rv32: 'j', arcv2: 'j' };
