@@ -46,3 +46,4 @@ export const switchChip = new Ksz8795(new XilinxSpi(board.parts.spi, board.parts
 export const mac = new DwGmac(board.parts.mac);
 /** The one MAC reaches all four network ports through the switch. */
 export const ethernet: readonly EthernetPort[] = [{ mac, phy: new Ksz8795HostPhy(switchChip) }];
+export const ethernetSwitch = switchChip.asSwitch({ irq: board.parts.switch.irq, mac });

@@ -41,6 +41,7 @@ export const board = describeBoard({
 const { phy0, phy1, phy2, phy3 } = board.parts;
 export const bridge = new TsnSwitch(board.parts.bridge);
 export const phys = [phy0, phy1, phy2, phy3].map(({ address }) => new Phy(bridge.mdio, { address }));
+export const ethernetSwitch = bridge.asSwitch(phys);
 
 export const platform = {
   interrupts: new XilinxIntc(board.parts.intc),

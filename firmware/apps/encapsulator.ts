@@ -1,10 +1,9 @@
 // Puts a header from the console before each frame from port 0 to port 1. Its shell drives the board's other cores too.
 
 import { type i32, idle, listenToConsole } from 'tsfw/hal';
-import { encapsulator } from '../../boards/artix-encap.ts';
-import { succeeded } from '../shell/print.ts';
-import { Shell } from '../shell/shell.ts';
+import { Shell, succeeded } from 'tsfw/shell';
 import { dotCommand, firCommand, sqrtCommand } from './encapsulator/arithmetic.ts';
+import { encapsulator } from './encapsulator/cores.ts';
 import { headerCommand } from './encapsulator/header.ts';
 import { coresCommand, forwardCommand, statsCommand } from './encapsulator/status.ts';
 

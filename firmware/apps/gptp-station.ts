@@ -1,32 +1,30 @@
-// An IEEE 802.1AS end station, on port 0 of any board whose MAC is a DesignWare GMAC.
+// An IEEE 802.1AS end station, on port 0 of any board whose MAC takes timestamps.
 
 import { ethernet } from 'tsfw/board';
-import { idle, listenToConsole, macAddress, Status } from 'tsfw/hal';
-import { DwGmac } from '../drivers/dw-gmac/driver.ts';
-import { DwGmacStation } from '../gptp/dw-gmac-station.ts';
-import { LinkMonitor } from '../net/link.ts';
-import { GptpCommand } from '../shell/gptp-command.ts';
-import { Shell } from '../shell/shell.ts';
+import { Gptp, GptpCommand, timestampsOf } from 'tsfw/gptp';
+import { idle, listenToConsole, macAddress, Status, Timer } from 'tsfw/hal';
+import { LinkMonitor } from 'tsfw/net';
+import { Shell } from 'tsfw/shell';
 
-const MAC_ADDRESS = '02:00:00:00:00:01';
-
+const address = macAddress('02:00:00:00:00:01');
 const { mac } = ethernet[0];
-if (!(mac instanceof DwGmac)) throw new Error('gptp-station needs a board with a DesignWare GMAC, such as arc-switch.');
 const link = new LinkMonitor(ethernet[0]);
-const station = new DwGmacStation(mac, macAddress(MAC_ADDRESS));
-const shell = new Shell([new GptpCommand(station.gptp)]);
+const gptp = new Gptp(timestampsOf(mac, address));
+const shell = new Shell([new GptpCommand(gptp)]);
 
 export function main(): number {
   listenToConsole();
-  let status = station.start();
+  let status = mac.start(address);
+  if (status === Status.Ok) status = gptp.start();
   if (status === Status.Ok) status = link.start();
   if (status !== Status.Ok) {
-    console.log(`gptp-station: port 0 did not start: status ${status}`);
+    console.log(`gptp-station: port 0 did not start: ${Status[status]}`);
     return 1;
   }
   console.log('gptp-station: started; "help" lists the commands');
   for (;;) {
     shell.poll();
-    if (!station.poll()) idle();
+    if (gptp.poll()) Timer.poll();
+    else idle();
   }
 }

@@ -1,29 +1,4 @@
-import type { i32, i64 } from 'tsfw/hal';
-import type { Window } from '../bridge/bridge-configuration.ts';
-import type { AlarmClock, ClockAlarm } from './alarm-clock.ts';
-
-/** One time-triggered frame a cycle. */
-export interface Stream {
-  readonly address: Uint8Array;
-  readonly length: i32;
-  readonly inPort: i32;
-  readonly receive: Window;
-  readonly send: Window;
-}
-
-/** Hardware that knows no cycle: it has one receive window for each cell, and a FIFO of send slots. */
-export interface ScheduledPort {
-  /** The timestamp of a frame that comes by this port, less the arrival of its destination address. */
-  stampOffsetNs(length: i32): i32;
-  /** How long after that arrival it has surely been checked against its window. */
-  checkedAfterNs(length: i32): i32;
-  /** The times are timestamps. */
-  setWindow(cell: i32, stream: Stream, startNs: i64, endNs: i64): void;
-  readonly freeSlots: i32;
-  pushSlot(cell: i32, startNs: i64, endNs: i64): void;
-  /** Forgets windows, slots and frames. */
-  flush(): void;
-}
+import type { AlarmClock, ClockAlarm, i32, i64, ScheduledPort, Stream } from 'tsfw/hal';
 
 /** The first slot must be known before the longest frame at the lowest speed could run into it. */
 const NOTICE_NS = 1_300_000n;
@@ -31,7 +6,7 @@ const NOTICE_NS = 1_300_000n;
 class Cell {
   readonly stream: Stream;
   readonly ingress: ScheduledPort;
-  /** Of the cycle that the hardware's window is in. */
+  /** The start of the cycle that the hardware's window is in. */
   cycleStartNs: i64 = 0n;
   /** When no frame of that window can still be on its way. */
   spentNs: i64 = 0n;
@@ -52,7 +27,7 @@ export class ScheduleFeeder {
   private readonly alarm: ClockAlarm;
   private readonly port: ScheduledPort;
   private readonly cycleNs: i64;
-  /** In order of sending. */
+  /** The cells are in order of sending. */
   private readonly cells: readonly Cell[];
   /** The next slot to queue. */
   private nextCell: i32 = 0;

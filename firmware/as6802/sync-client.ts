@@ -1,7 +1,17 @@
-import { type i32, type i64, increment, type u32 } from 'tsfw/hal';
-import type { SyncConfiguration } from '../bridge/bridge-configuration.ts';
-import type { AlarmClock, ClockAlarm } from './alarm-clock.ts';
+import { type AlarmClock, type ClockAlarm, type i32, type i64, increment, type u32 } from 'tsfw/hal';
 import { integrationCycleOf, isIntegrationFrame, syncDomainOf, syncPriorityOf, transparentClockNs } from './pcf.ts';
+
+export interface SyncConfiguration {
+  /** The period of the integration frames, and so of the schedule. */
+  readonly cycleNs: number;
+  /** When in the cycle the master starts an integration frame. */
+  readonly dispatchNs: number;
+  /** Integration frames of another domain or priority are ignored. Without one, any is taken. */
+  readonly domain?: number;
+  readonly priority?: number;
+  /** The schedule stops after this many cycles without an integration frame. */
+  readonly holdoverCycles: number;
+}
 
 export enum SyncState {
   Searching,

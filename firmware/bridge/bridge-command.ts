@@ -1,25 +1,28 @@
-import type { Ksz8795Fdb } from '../drivers/ksz8795/fdb.ts';
+import type { Switch } from 'tsfw/hal';
 import type { Command } from '../shell/shell.ts';
 import type { Words } from '../shell/words.ts';
 import { BridgeFdb, Verb } from './bridge-fdb.ts';
-import { BridgeOptions } from './bridge-options.ts';
+import { BridgeLine } from './bridge-line.ts';
 import { BridgeVlan } from './bridge-vlan.ts';
 
 /** The `bridge fdb` and `bridge vlan` of Linux, with the meaning that they have in a `--config` file. */
 export class BridgeCommand implements Command {
   readonly name = 'bridge';
-  readonly help = [
-    'bridge fdb|vlan [show]               list addresses, or VLANs; swp4 is the switch itself',
-    'bridge fdb add|append|replace|del ADDRESS dev swpN [vlan ID] [master] [static]',
-    'bridge vlan add|del dev swpN vid ID[-ID] [pvid] [untagged]',
-  ];
-  private readonly options = new BridgeOptions();
+  readonly help: readonly string[];
+  private readonly line: BridgeLine;
   private readonly fdb: BridgeFdb;
   private readonly vlan: BridgeVlan;
 
-  constructor(fdb: Ksz8795Fdb) {
-    this.fdb = new BridgeFdb(fdb);
-    this.vlan = new BridgeVlan(fdb);
+  constructor(chip: Switch) {
+    const host = chip.fdb.portCount > chip.ports.length ? `; swp${chip.ports.length} is the switch itself` : '';
+    this.help = [
+      `bridge fdb|vlan [show]               list addresses, or VLANs${host}`,
+      'bridge fdb add|append|replace|del ADDRESS dev swpN [vlan ID] [master] [static]',
+      'bridge vlan add|del dev swpN vid ID[-ID] [pvid] [untagged]',
+    ];
+    this.line = new BridgeLine(chip);
+    this.fdb = new BridgeFdb(chip);
+    this.vlan = new BridgeVlan(chip);
   }
 
   run(words: Words): void {
@@ -37,14 +40,14 @@ export class BridgeCommand implements Command {
   }
 
   private changeFdb(verb: Verb, words: Words): void {
-    if (this.options.readFdbLine(words)) this.fdb.change(verb, this.options);
+    if (this.line.readFdbLine(words)) this.fdb.change(verb, this.line);
   }
 
   private runVlan(words: Words): void {
     if (words.take('add')) {
-      if (this.options.readVlanLine(words)) this.vlan.add(this.options);
+      if (this.line.readVlanLine(words)) this.vlan.add(this.line);
     } else if (takeDelete(words)) {
-      if (this.options.readVlanLine(words)) this.vlan.remove(this.options);
+      if (this.line.readVlanLine(words)) this.vlan.remove(this.line);
     } else if (takeShow(words, 'show, add or del')) {
       this.vlan.show();
     }

@@ -1,4 +1,9 @@
-// What app `rt-bridge` takes, as `takeConfiguration(4, ['RT-Bridge tables']).rtBridge`: plain data, already checked.
+// The feature 'RT-Bridge tables' of a configuration: plain data, already checked.
+
+import type { Window } from 'tsfw/hal';
+import type { SyncConfiguration } from '../as6802/sync-client.ts';
+
+export type { SyncConfiguration, Window };
 
 export const BRIDGE_LIMITS = {
   /** Network ports count from 0. */
@@ -43,7 +48,7 @@ export interface PortConfiguration {
   readonly idleSlopeBitsPerSecond: number;
   /** From the start of one frame of the AFDX queue to the start of the next. */
   readonly gapNs: number;
-  /** Of the cable. It is added to the transparent clock of frames that arrive by it. */
+  /** The cable's delay. It is added to the transparent clock of frames that arrive by it. */
   readonly wireDelayNs: number;
 }
 
@@ -73,14 +78,8 @@ export interface EntryConfiguration {
   readonly timestamps?: boolean;
 }
 
-/** Offsets into the cycle, with 0 <= startNs < endNs <= cycleNs. */
-export interface Window {
-  readonly startNs: number;
-  readonly endNs: number;
-}
-
 /**
- * One time-triggered frame a cycle. Its address belongs to no other stream. It takes a static entry for every VLAN,
+ * One time-triggered frame per cycle. Its address belongs to no other stream. It takes a static entry for every VLAN,
  * which `staticEntries` must neither list nor crowd out.
  */
 export interface StreamConfiguration {
@@ -93,18 +92,6 @@ export interface StreamConfiguration {
   readonly receive: Window;
   /** The preamble starts at its start, and the port sends nothing else until its end. Those of a port do not overlap. */
   readonly send: Window;
-}
-
-export interface SyncConfiguration {
-  /** Of the integration frames, and so of the schedule. */
-  readonly cycleNs: number;
-  /** When in the cycle the master starts an integration frame. */
-  readonly dispatchNs: number;
-  /** Integration frames of another domain or priority are ignored. Without one, any is taken. */
-  readonly domain?: number;
-  readonly priority?: number;
-  /** The schedule stops after this many cycles without an integration frame. */
-  readonly holdoverCycles: number;
 }
 
 export interface BridgeConfiguration {

@@ -1,8 +1,6 @@
-import { FdbEntry, type i32, Status, type u16, type u32, VlanEntry } from 'tsfw/hal';
-import type { Ksz8795Fdb } from '../drivers/ksz8795/fdb.ts';
-import { PORTS, STATIC_ENTRIES } from '../drivers/ksz8795/registers.ts';
+import { FdbEntry, type i32, Status, type Switch, type SwitchFdb, type u16, type u32, VlanEntry } from 'tsfw/hal';
 import { print, printAddress, printNumber, succeeded } from '../shell/print.ts';
-import type { BridgeOptions } from './bridge-options.ts';
+import type { BridgeLine } from './bridge-line.ts';
 
 export enum Verb {
   /** Refuses an individual address that is on another port. */
@@ -14,28 +12,30 @@ export enum Verb {
 
 /** `bridge fdb`. Without a VLAN, a line is for every VLAN of its port. A line that fails changes nothing. */
 export class BridgeFdb {
-  private readonly fdb: Ksz8795Fdb;
+  private readonly fdb: SwitchFdb;
+  private readonly capacity: i32;
   private readonly entry = new FdbEntry();
   private readonly vlanEntry = new VlanEntry();
 
-  constructor(fdb: Ksz8795Fdb) {
+  constructor({ fdb, limits }: Switch) {
     this.fdb = fdb;
+    this.capacity = limits.staticEntries;
   }
 
   show(): void {
     const { fdb, entry } = this;
     let cursor = fdb.next(0, entry);
     for (; cursor >= 0; cursor = fdb.next(cursor, entry)) {
-      for (let port = 0; port < PORTS; port++) if (((entry.ports >>> port) & 1) !== 0) this.printEntry(port);
+      for (let port = 0; port < fdb.portCount; port++) if (((entry.ports >>> port) & 1) !== 0) this.printEntry(port);
     }
     if (cursor !== Status.NotFound) succeeded(cursor);
   }
 
-  change(verb: Verb, options: BridgeOptions): void {
-    if (!this.check(verb, options)) return;
-    const { address } = options;
-    const bit = 1 << options.port;
-    for (let vlan = this.nextVlan(0, options); vlan !== 0; vlan = this.nextVlan(vlan, options)) {
+  change(verb: Verb, line: BridgeLine): void {
+    if (!this.check(verb, line)) return;
+    const { address } = line;
+    const bit = 1 << line.port;
+    for (let vlan = this.nextVlan(0, line); vlan !== 0; vlan = this.nextVlan(vlan, line)) {
       const before = this.staticPorts(address, vlan);
       if (verb === Verb.Delete && (Math.max(before, 0) & bit) === 0) continue;
       const others = verb === Verb.Replace ? 0 : Math.max(before, 0) & ~bit;
@@ -45,13 +45,13 @@ export class BridgeFdb {
   }
 
   /** Finds out, before anything changes, whether all of it can. */
-  private check(verb: Verb, options: BridgeOptions): boolean {
-    const { address } = options;
-    const bit = 1 << options.port;
+  private check(verb: Verb, line: BridgeLine): boolean {
+    const { address } = line;
+    const bit = 1 << line.port;
     let added = 0;
     let isOnPort = false;
-    if (this.nextVlan(0, options) === 0) return refuse('that port is in no VLAN');
-    for (let vlan = this.nextVlan(0, options); vlan !== 0; vlan = this.nextVlan(vlan, options)) {
+    if (this.nextVlan(0, line) === 0) return refuse('that port is in no VLAN');
+    for (let vlan = this.nextVlan(0, line); vlan !== 0; vlan = this.nextVlan(vlan, line)) {
       const ports = this.staticPorts(address, vlan);
       if (ports < 0) added++;
       else if (verb === Verb.Add && (ports & ~bit) !== 0 && (address[0] & 1) === 0) {
@@ -59,11 +59,11 @@ export class BridgeFdb {
       } else if ((ports & bit) !== 0) isOnPort = true;
     }
     if (verb === Verb.Delete) return isOnPort || succeeded(Status.NotFound);
-    return this.countStatic() + added <= STATIC_ENTRIES || succeeded(Status.Full);
+    return this.countStatic() + added <= this.capacity || succeeded(Status.Full);
   }
 
   /** The line's next VLAN, or 0. */
-  private nextVlan(after: u16, { port, firstVlan }: BridgeOptions): u16 {
+  private nextVlan(after: u16, { port, firstVlan }: BridgeLine): u16 {
     const { vlanEntry } = this;
     if (firstVlan !== 0) return after === 0 ? firstVlan : 0;
     for (let vlan = after; this.fdb.nextVlan(vlan, vlanEntry) === Status.Ok; vlan = vlanEntry.vlan) {

@@ -1,25 +1,25 @@
-import { type i32, Status, type u16, VlanEntry } from 'tsfw/hal';
-import type { Ksz8795Fdb } from '../drivers/ksz8795/fdb.ts';
-import { FIDS, PORTS } from '../drivers/ksz8795/registers.ts';
+import { type i32, Status, type Switch, type SwitchFdb, type u16, VlanEntry } from 'tsfw/hal';
 import { print, printNumber, succeeded } from '../shell/print.ts';
-import type { BridgeOptions } from './bridge-options.ts';
+import type { BridgeLine } from './bridge-line.ts';
 
 /** `bridge vlan`. A line that fails changes nothing. */
 export class BridgeVlan {
-  private readonly fdb: Ksz8795Fdb;
+  private readonly fdb: SwitchFdb;
   private readonly entry = new VlanEntry();
   /** What each VLAN of a range was before. The table is full before a range outgrows these. */
-  private readonly oldMembers = new Uint8Array(FIDS + 1);
-  private readonly oldUntagged = new Uint8Array(FIDS + 1);
+  private readonly oldMembers: Uint32Array;
+  private readonly oldUntagged: Uint32Array;
 
-  constructor(fdb: Ksz8795Fdb) {
+  constructor({ fdb, limits }: Switch) {
     this.fdb = fdb;
+    this.oldMembers = new Uint32Array(limits.vlans + 1);
+    this.oldUntagged = new Uint32Array(limits.vlans + 1);
   }
 
   show(): void {
     const { fdb, entry } = this;
     console.log('port  vlan-id');
-    for (let port = 0; port < PORTS; port++) {
+    for (let port = 0; port < fdb.portCount; port++) {
       for (let after: u16 = 0; fdb.nextVlan(after, entry) === Status.Ok; after = entry.vlan) {
         if (((entry.members >>> port) & 1) === 0) continue;
         print('swp');
@@ -33,9 +33,9 @@ export class BridgeVlan {
   }
 
   /** As on Linux, adding a VLAN again replaces its flags. */
-  add(options: BridgeOptions): void {
+  add(line: BridgeLine): void {
     const { fdb, entry } = this;
-    const { port, firstVlan, lastVlan, isPvid, isUntagged } = options;
+    const { port, firstVlan, lastVlan, isPvid, isUntagged } = line;
     if (isPvid && firstVlan !== lastVlan) {
       console.log('error: a range of VLANs cannot be the pvid');
       return;
@@ -54,18 +54,18 @@ export class BridgeVlan {
       return;
     }
     if (isPvid) succeeded(fdb.setPortVlan(port, firstVlan));
-    else this.dropPvid(options);
+    else this.dropPvid(line);
   }
 
-  remove(options: BridgeOptions): void {
+  remove(line: BridgeLine): void {
     const { entry } = this;
-    const others = ~(1 << options.port);
-    for (let vlan = options.firstVlan; vlan <= options.lastVlan; vlan++) {
+    const others = ~(1 << line.port);
+    for (let vlan = line.firstVlan; vlan <= line.lastVlan; vlan++) {
       this.load(vlan);
       if ((entry.members & ~others) === 0) continue;
       if (!succeeded(this.fdb.setVlan(vlan, entry.members & others, entry.untagged & others))) return;
     }
-    this.dropPvid(options);
+    this.dropPvid(line);
   }
 
   private load(vlan: u16): void {
@@ -74,7 +74,7 @@ export class BridgeVlan {
     this.fdb.getVlan(vlan, this.entry);
   }
 
-  private dropPvid({ port, firstVlan, lastVlan }: BridgeOptions): void {
+  private dropPvid({ port, firstVlan, lastVlan }: BridgeLine): void {
     const pvid = this.fdb.portVlan(port);
     if (pvid >= firstVlan && pvid <= lastVlan) succeeded(this.fdb.clearPortVlan(port));
   }

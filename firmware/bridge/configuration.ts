@@ -1,7 +1,7 @@
 // The one form in which an app gets its configuration, whatever files it came from. It is plain data, already
 // checked, and is what `tsfw config` prints. All of this file runs at build time.
 
-import { configuration } from 'tsfw/hal';
+import { configuration, type SwitchFeature, type SwitchLimits } from 'tsfw/hal';
 import type { BridgeConfiguration } from './bridge-configuration.ts';
 
 export const QUEUES = 8;
@@ -80,7 +80,7 @@ export function defaultPort(port: number): PortConfiguration {
   return { name: `swp${port}`, port, ...queues, pvid: DEFAULT_VLAN, vlans };
 }
 
-const isAsked = {
+const isAsked: Record<SwitchFeature, (given: Configuration) => boolean> = {
   'priority maps': ({ ports }: Configuration): boolean => ports.some((port) => port.priorityMap !== null),
   'gate schedules': ({ ports }: Configuration): boolean => ports.some((port) => port.schedule !== null),
   'max-SDU limits': ({ ports }: Configuration): boolean => ports.some((port) => port.maxSdu !== null),
@@ -91,9 +91,7 @@ const isAsked = {
   'RT-Bridge tables': ({ rtBridge }: Configuration): boolean => rtBridge !== null,
 };
 
-export type Feature = keyof typeof isAsked;
-
-function hasDefaultVlan({ pvid, vlans }: PortConfiguration): boolean {
+export function hasDefaultVlan({ pvid, vlans }: PortConfiguration): boolean {
   return pvid === DEFAULT_VLAN && vlans.length === 1 && vlans[0].untagged;
 }
 
@@ -101,9 +99,9 @@ function hasDefaultVlan({ pvid, vlans }: PortConfiguration): boolean {
  * This build's configuration, with `ports[n]` filled in for each of the switch's ports. It refuses the build if the
  * configuration asks for another port, or for a feature that the app does not list, so nothing is silently dropped.
  */
-export function takeConfiguration(portCount: number, features: readonly Feature[]): Configuration {
+export function takeConfiguration(portCount: number, features: readonly SwitchFeature[]): Configuration {
   const given = (configuration() as Configuration | null) ?? NOTHING;
-  const lacking = (Object.keys(isAsked) as Feature[]).filter(
+  const lacking = (Object.keys(isAsked) as SwitchFeature[]).filter(
     (name) => !features.includes(name) && isAsked[name](given),
   );
   if (lacking.length > 0) throw new Error(`The configuration has ${lacking.join(' and ')}, which this app cannot use.`);
@@ -136,4 +134,8 @@ export function vlanTable({ ports }: Configuration): { vlan: number; members: nu
     }
   }
   return [...table.values()].sort((a, b) => a.vlan - b.vlan);
+}
+
+export function checkRoom({ name }: SwitchLimits, count: number, room: number, what: string): void {
+  if (count > room) throw new Error(`The configuration has ${count} ${what}, and ${name} holds ${room}.`);
 }

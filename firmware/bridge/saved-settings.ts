@@ -1,12 +1,10 @@
-import { Status } from 'tsfw/hal';
-import type { Eeprom24c } from '../drivers/eeprom-24c/driver.ts';
-import type { Ksz8795Fdb } from '../drivers/ksz8795/fdb.ts';
+import { Status, type Storage, type SwitchFdb } from 'tsfw/hal';
 import { succeeded } from '../shell/print.ts';
 import type { Command } from '../shell/shell.ts';
 import type { Words } from '../shell/words.ts';
 import { RecordStore } from '../storage/record-store.ts';
-import { defaultSettings } from './defaults.ts';
 import { type Addresses, SETTINGS_VERSION, Settings } from './settings.ts';
+import type { Tables } from './tables.ts';
 
 const SLOT_BYTES = 1024;
 
@@ -18,24 +16,23 @@ export class SavedSettings implements Command {
     'save erase                           go back to the defaults at the next start',
   ];
   private readonly addresses: Addresses;
-  private readonly fdb: Ksz8795Fdb;
+  private readonly fdb: SwitchFdb;
   private readonly store: RecordStore;
   private readonly settings: Settings;
-  private readonly defaults: Settings;
+  private readonly tables: Tables;
 
-  /** What `addresses` hold at build time is their default. */
-  constructor(eeprom: Eeprom24c, addresses: Addresses, fdb: Ksz8795Fdb) {
+  /** The defaults are `tables`, and what `addresses` hold at build time. */
+  constructor(eeprom: Storage, addresses: Addresses, fdb: SwitchFdb, tables: Tables) {
     this.addresses = addresses;
     this.fdb = fdb;
     this.store = new RecordStore(eeprom, SLOT_BYTES);
     this.settings = new Settings(this.store.capacity);
-    this.defaults = defaultSettings(addresses, this.store.capacity);
+    this.tables = tables;
   }
 
   /** Puts the saved settings in force, or else the defaults, and says which. Only the switch can make it fail. */
   restore(): Status {
-    if (this.restoreSaved()) return Status.Ok;
-    return this.defaults.applyTables(this.fdb);
+    return this.restoreSaved() ? Status.Ok : this.tables.load();
   }
 
   run(words: Words): void {
@@ -44,9 +41,13 @@ export class SavedSettings implements Command {
     if (!words.finish()) return;
     if (erases) {
       if (succeeded(store.erase())) console.log('erased');
-    } else if (succeeded(settings.capture(this.addresses, this.fdb))) {
-      if (succeeded(store.save(SETTINGS_VERSION, settings.bytes, settings.length))) console.log('saved');
+      return;
     }
+    const status = settings.capture(this.addresses, this.fdb, this.tables);
+    if (status === Status.Full)
+      console.log(`error: the settings take more than the ${store.capacity} bytes of a record`);
+    else if (succeeded(status) && succeeded(store.save(SETTINGS_VERSION, settings.bytes, settings.length)))
+      console.log('saved');
   }
 
   private restoreSaved(): boolean {
@@ -57,7 +58,7 @@ export class SavedSettings implements Command {
     if (status !== Status.Ok) return useDefaults('the EEPROM cannot be read');
     if (store.version !== SETTINGS_VERSION)
       return useDefaults('the EEPROM holds a version that this firmware does not know');
-    if (!settings.isSound(store.length) || settings.applyTables(this.fdb) !== Status.Ok) {
+    if (!settings.isSound(store.length) || settings.applyTables(this.fdb, this.tables) !== Status.Ok) {
       return useDefaults('the EEPROM holds settings that this switch cannot have');
     }
     settings.applyAddresses(this.addresses);

@@ -6,20 +6,21 @@ import {
   getU32BE,
   type i32,
   Status,
+  type SwitchFdb,
   setU16BE,
   setU32BE,
-  type u16,
   type u32,
   VlanEntry,
 } from 'tsfw/hal';
-import type { Ksz8795Fdb } from '../drivers/ksz8795/fdb.ts';
-import { PORTS } from '../drivers/ksz8795/registers.ts';
 import { isHostAddress, isStationAddress } from './addresses.ts';
+import type { Tables } from './tables.ts';
 
-/** Of the layout below, which docs/managed-switch.md describes. */
+/** The version of the layout below, which docs/switch.md describes. */
 export const SETTINGS_VERSION = 1;
-
-const DEFAULT_VLAN = 1;
+/** The layout has a PVID for each of this many ports. */
+export const MAX_SAVED_PORTS = 5;
+/** Each count is one byte. */
+const MAX_ROWS = 0xff;
 
 /** Big-endian. The VLANs follow, and then the static entries. */
 enum Offset {
@@ -52,7 +53,7 @@ export interface Addresses {
   netmask: u32;
 }
 
-/** All that a managed switch remembers, as the bytes that are saved. */
+/** All that a switch remembers, as the bytes that are saved. */
 export class Settings {
   readonly bytes: Uint8Array;
   private readonly vlan = new VlanEntry();
@@ -73,47 +74,16 @@ export class Settings {
     return length === this.length && isUsable && isStationAddress(bytes);
   }
 
-  /** Starts anew. Then come `setPortVlan` for each port, every `addVlan`, and every `addStatic`, in that order. */
-  begin({ macAddress, address, netmask }: Addresses): void {
-    this.bytes.fill(0);
-    copyBytes(this.bytes, Offset.MacAddress, macAddress, 0, ADDRESS_BYTES);
-    setU32BE(this.bytes, Offset.Address, address);
-    setU32BE(this.bytes, Offset.Netmask, netmask);
-  }
-
-  setPortVlan(port: i32, vlan: u16): void {
-    setU16BE(this.bytes, Offset.PortVlans + 2 * port, vlan);
-  }
-
-  addVlan(vlan: u16, members: u32, untagged: u32): void {
-    const at = this.length;
-    setU16BE(this.bytes, at + VlanRow.Vlan, vlan);
-    this.bytes[at + VlanRow.Members] = members;
-    this.bytes[at + VlanRow.Untagged] = untagged;
-    this.bytes[Offset.VlanCount] += 1;
-  }
-
-  addStatic(address: Uint8Array, vlan: u16, ports: u32): void {
-    const at = this.length;
-    copyBytes(this.bytes, at + StaticRow.Address, address, 0, ADDRESS_BYTES);
-    setU16BE(this.bytes, at + StaticRow.Vlan, vlan);
-    this.bytes[at + StaticRow.Ports] = ports;
-    this.bytes[Offset.StaticCount] += 1;
-  }
-
-  /** Takes down what is in force. */
-  capture(addresses: Addresses, fdb: Ksz8795Fdb): Status {
-    const { vlan, entry } = this;
-    this.begin(addresses);
-    for (let port = 0; port < PORTS; port++) this.setPortVlan(port, fdb.portVlan(port));
-    for (let after: u16 = 0; fdb.nextVlan(after, vlan) === Status.Ok; after = vlan.vlan) {
-      this.addVlan(vlan.vlan, vlan.members, vlan.untagged);
-    }
-    let cursor = fdb.next(0, entry);
-    for (; cursor >= 0 && entry.isStatic; cursor = fdb.next(cursor, entry)) {
-      this.addStatic(entry.address, entry.vlan, entry.ports);
-    }
-    return cursor >= 0 || cursor === Status.NotFound ? Status.Ok : cursor;
+  /** Takes down what is in force, but for the entries that belong to the build. `Full` if that is too much. */
+  capture({ macAddress, address, netmask }: Addresses, fdb: SwitchFdb, tables: Tables): Status {
+    const { bytes } = this;
+    bytes.fill(0);
+    copyBytes(bytes, Offset.MacAddress, macAddress, 0, ADDRESS_BYTES);
+    setU32BE(bytes, Offset.Address, address);
+    setU32BE(bytes, Offset.Netmask, netmask);
+    for (let port = 0; port < fdb.portCount; port++) setU16BE(bytes, Offset.PortVlans + 2 * port, fdb.portVlan(port));
+    const status = this.captureVlans(fdb);
+    return status === Status.Ok ? this.captureEntries(fdb, tables) : status;
   }
 
   applyAddresses(to: Addresses): void {
@@ -122,13 +92,11 @@ export class Settings {
     to.netmask = getU32BE(this.bytes, Offset.Netmask);
   }
 
-  /** Replaces all that is in the tables. */
-  applyTables(fdb: Ksz8795Fdb): Status {
+  /** Replaces all that is in the tables, but for the entries that belong to the build. */
+  applyTables(fdb: SwitchFdb, tables: Tables): Status {
     const { bytes, entry } = this;
-    let status = fdb.start();
-    // From no VLANs at all, every step towards a set that the chip can tag is one that it can tag too.
-    if (status === Status.Ok) status = fdb.setVlan(DEFAULT_VLAN, 0, 0);
-    for (let port = 0; port < PORTS && status === Status.Ok; port++) {
+    let status = tables.loadRules();
+    for (let port = 0; port < fdb.portCount && status === Status.Ok; port++) {
       const vlan = getU16BE(bytes, Offset.PortVlans + 2 * port);
       status = vlan === 0 ? fdb.clearPortVlan(port) : fdb.setPortVlan(port, vlan);
     }
@@ -144,6 +112,41 @@ export class Settings {
       status = fdb.add(entry.address, getU16BE(bytes, at + StaticRow.Vlan), bytes[at + StaticRow.Ports]);
     }
     return status;
+  }
+
+  private captureVlans(fdb: SwitchFdb): Status {
+    const { bytes, vlan } = this;
+    let status = fdb.nextVlan(0, vlan);
+    for (; status === Status.Ok; status = fdb.nextVlan(vlan.vlan, vlan)) {
+      const at = this.append(Offset.VlanCount, VlanRow.Bytes);
+      if (at < 0) return at;
+      setU16BE(bytes, at + VlanRow.Vlan, vlan.vlan);
+      bytes[at + VlanRow.Members] = vlan.members;
+      bytes[at + VlanRow.Untagged] = vlan.untagged;
+    }
+    return status === Status.NotFound ? Status.Ok : status;
+  }
+
+  private captureEntries(fdb: SwitchFdb, tables: Tables): Status {
+    const { bytes, entry } = this;
+    let cursor = fdb.next(0, entry);
+    for (; cursor >= 0 && entry.isStatic; cursor = fdb.next(cursor, entry)) {
+      if (tables.isBuiltIn(entry)) continue;
+      const at = this.append(Offset.StaticCount, StaticRow.Bytes);
+      if (at < 0) return at;
+      copyBytes(bytes, at + StaticRow.Address, entry.address, 0, ADDRESS_BYTES);
+      setU16BE(bytes, at + StaticRow.Vlan, entry.vlan);
+      bytes[at + StaticRow.Ports] = entry.ports;
+    }
+    return cursor >= 0 || cursor === Status.NotFound ? Status.Ok : cursor;
+  }
+
+  /** Counts one more row, and returns where it goes, or `Full`. */
+  private append(count: Offset, rowBytes: i32): i32 {
+    const at = this.length;
+    if (this.bytes[count] === MAX_ROWS || at + rowBytes > this.bytes.length) return Status.Full;
+    this.bytes[count] += 1;
+    return at;
   }
 
   private staticAt(index: i32): i32 {

@@ -1,4 +1,4 @@
-import type { Lm75 } from '../drivers/lm75/driver.ts';
+import type { TemperatureSensor } from 'tsfw/hal';
 import { succeeded } from '../shell/print.ts';
 import type { Command } from '../shell/shell.ts';
 import type { Words } from '../shell/words.ts';
@@ -6,9 +6,9 @@ import type { Words } from '../shell/words.ts';
 export class TemperatureCommand implements Command {
   readonly name = 'temp';
   readonly help = ["temp                                 show the board's temperature"];
-  private readonly sensor: Lm75;
+  private readonly sensor: TemperatureSensor;
 
-  constructor(sensor: Lm75) {
+  constructor(sensor: TemperatureSensor) {
     this.sensor = sensor;
   }
 

@@ -14,6 +14,8 @@ import {
 /** A priority vector's fields, in the order in which they decide (IEEE 802.1AS, 10.3.4). Lower is better. */
 export enum Vector {
   Priority1 = 0,
+  ClockClass = 1,
+  ClockAccuracy = 2,
   Grandmaster = 6,
   StepsRemoved = 14,
   Sender = 16,
@@ -22,8 +24,11 @@ export enum Vector {
 
 /** As priority 1: the clock cannot be a grandmaster. */
 export const NEVER_MASTER = 255;
-/** Class 248, accuracy unknown, the default variance, and priority 2. */
-const OWN_QUALITY = Uint8Array.of(248, 0xfe, 0x43, 0x6a, 248);
+/** clockClass (8.6.2.2): the default, and that of a clock which cannot be a grandmaster. */
+const DEFAULT_CLASS = 248;
+const SLAVE_ONLY_CLASS = 255;
+/** clockAccuracy (unknown), the default offsetScaledLogVariance, and priority2. */
+const OWN_QUALITY = Uint8Array.of(0xfe, 0x43, 0x6a, 248);
 const INTERNAL_OSCILLATOR = 0xa0;
 const PATH_TRACE = 8;
 
@@ -41,7 +46,7 @@ export class Announcement {
     return getU16BE(this.vector, Vector.StepsRemoved);
   }
 
-  get hasGrandmaster(): boolean {
+  get gmPresent(): boolean {
     return this.vector[Vector.Priority1] !== NEVER_MASTER;
   }
 
@@ -57,7 +62,8 @@ export class Announcement {
   describe(identity: Uint8Array, priority1: u8): void {
     this.vector.fill(0);
     this.vector[Vector.Priority1] = priority1;
-    this.vector.set(OWN_QUALITY, Vector.Priority1 + 1);
+    this.vector[Vector.ClockClass] = priority1 === NEVER_MASTER ? SLAVE_ONLY_CLASS : DEFAULT_CLASS;
+    this.vector.set(OWN_QUALITY, Vector.ClockAccuracy);
     this.vector.set(identity, Vector.Grandmaster);
     this.path.set(identity);
     this.pathBytes = IDENTITY_BYTES;
@@ -66,16 +72,16 @@ export class Announcement {
     this.timeSource = INTERNAL_OSCILLATOR;
   }
 
-  /** Makes it what the clock `identity` passes on, having heard `heard`. */
-  relay(heard: Announcement, identity: Uint8Array): void {
-    this.vector.set(heard.vector);
-    setU16BE(this.vector, Vector.StepsRemoved, heard.stepsRemoved + 1);
-    copy(this.path, 0, heard.path, 0, heard.pathBytes);
-    this.path.set(identity, heard.pathBytes);
-    this.pathBytes = heard.pathBytes + IDENTITY_BYTES;
-    this.timeFlags = heard.timeFlags;
-    this.utcOffset = heard.utcOffset;
-    this.timeSource = heard.timeSource;
+  /** Makes it what the clock `identity` passes on, having received `portPriority`. */
+  relay(portPriority: Announcement, identity: Uint8Array): void {
+    this.vector.set(portPriority.vector);
+    setU16BE(this.vector, Vector.StepsRemoved, portPriority.stepsRemoved + 1);
+    copy(this.path, 0, portPriority.path, 0, portPriority.pathBytes);
+    this.path.set(identity, portPriority.pathBytes);
+    this.pathBytes = portPriority.pathBytes + IDENTITY_BYTES;
+    this.timeFlags = portPriority.timeFlags;
+    this.utcOffset = portPriority.utcOffset;
+    this.timeSource = portPriority.timeSource;
   }
 
   /** False if the message has been through the clock `identity` already, or has come too far (10.3.11.2.1). */

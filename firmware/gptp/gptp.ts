@@ -1,21 +1,44 @@
-import { type i32, type i64, increment, type PtpClock, Timer, type u8, type u32 } from 'tsfw/hal';
+import {
+  type CpuPorts,
+  type i32,
+  type i64,
+  increment,
+  type PtpHardware,
+  Status,
+  Timer,
+  type TimestampingMac,
+  type u8,
+  type u32,
+} from 'tsfw/hal';
 import { Announcement, Vector } from './announcement.ts';
-import { At, compare, copy, IDENTITY_BYTES, Kind, kindOf } from './message.ts';
-import { GptpPort, Role } from './port.ts';
+import { LOG_TICK, LONGEST_TICKS, TICK_US } from './interval.ts';
+import { At, compare, copy, GPTP_ADDRESS, IDENTITY_BYTES, MessageType, messageTypeOf } from './message.ts';
+import { GptpPort, PortState } from './port.ts';
 import { since } from './ratio.ts';
 import { Servo } from './servo.ts';
 import { SyncSource } from './sync-source.ts';
-import { LOG_TICK, TICK_US, TICKS_PER_SECOND } from './ticks.ts';
-import type { TimestampedPort } from './timestamped-port.ts';
 
 /** The defaults of IEEE 802.1AS, 8.6.2.1. Lower wins. */
 export const BRIDGE_PRIORITY = 246;
-export const STATION_PRIORITY = 248;
+const STATION_PRIORITY = 248;
 const NO_PORT = -1;
+
+export interface GptpOptions {
+  /** The lowest becomes grandmaster, and 255 never does. The default is 248, or in a `Bridge` 246. */
+  readonly priority1?: u8;
+  /** A link with a longer delay, in nanoseconds, is not used. The default is 0, which is no limit. */
+  readonly meanLinkDelayThresh?: i32;
+}
+
+/** A MAC as an end station's one port, with this address. gPTP then has the MAC to itself. Build time only. */
+export function timestampsOf(mac: TimestampingMac, address: Uint8Array): PtpHardware {
+  if (mac.useTimestamps) return mac.useTimestamps(address);
+  throw new Error('gPTP needs a MAC that takes timestamps, such as a DesignWare GMAC.');
+}
 
 /**
  * A time-aware system of IEEE 802.1AS, in domain 0: with one port an end station, with more a bridge. It runs in the
- * main loop, which hands it each frame and calls `poll` before it sleeps.
+ * main loop, which calls `poll` before it sleeps.
  */
 export class Gptp {
   readonly identity = new Uint8Array(IDENTITY_BYTES);
@@ -23,7 +46,7 @@ export class Gptp {
   readonly servo: Servo;
   readonly source = new SyncSource();
   /** What its master ports announce. */
-  readonly offered = new Announcement();
+  readonly masterPriority = new Announcement();
   priority1: u8;
   /** The port that leads to the grandmaster, or -1 if that is this clock. */
   slavePort: i32 = NO_PORT;
@@ -31,106 +54,148 @@ export class Gptp {
   ignored: u32 = 0;
   /** Hears when the grandmaster, or the way to it, has changed. */
   onChange: (() => void) | null = null;
-  private readonly wires: readonly TimestampedPort[];
-  /** `offered`'s vector as it last was, up to the sender. */
-  private readonly previous = new Uint8Array(Vector.Sender);
+  private readonly cpu: CpuPorts;
+  /** `masterPriority`'s vector as it last was, up to the sender. */
+  private readonly lastGmPriority = new Uint8Array(Vector.Sender);
   private readonly timer = new Timer(() => this.tick());
   private ticks: i32 = 0;
 
-  constructor(clock: PtpClock, wires: readonly TimestampedPort[], priority1: u8) {
+  constructor(
+    { clock, cpu }: PtpHardware,
+    { priority1 = STATION_PRIORITY, meanLinkDelayThresh = 0 }: GptpOptions = {},
+  ) {
+    if (clock === null || cpu === null) throw new Error('gPTP needs hardware with a clock and timestamped ports.');
     this.servo = new Servo(clock);
-    this.wires = wires;
-    this.ports = wires.map((wire) => new GptpPort(this, wire));
+    this.cpu = cpu;
+    this.ports = cpu.ports.map((hardware) => new GptpPort(this, hardware));
     this.priority1 = priority1;
+    for (const { link } of this.ports) link.meanLinkDelayThresh = meanLinkDelayThresh;
+  }
+
+  /** Whether the clock follows another: it has a master, and has been set by it. */
+  get isSynchronised(): boolean {
+    return !this.isGrandmaster && this.source.isCurrent;
   }
 
   get isGrandmaster(): boolean {
     return this.slavePort === NO_PORT;
   }
 
-  /** The clock's identity is port 0's address, with FF FE in its middle. */
-  start(): void {
+  /** Start the hardware first. The clock's identity is port 0's address, with FF FE in its middle. */
+  start(): Status {
     const { identity } = this;
-    copy(identity, 0, this.wires[0].address, 0, 3);
+    const { address } = this.cpu.ports[0];
+    const status = this.cpu.trap(GPTP_ADDRESS);
+    if (status !== Status.Ok) return status;
+    copy(identity, 0, address, 0, 3);
     identity[3] = 0xff;
     identity[4] = 0xfe;
-    copy(identity, 5, this.wires[0].address, 3, 3);
+    copy(identity, 5, address, 3, 3);
     for (let index = 0; index < this.ports.length; index++) this.ports[index].start(index);
-    this.offered.describe(identity, this.priority1);
-    copy(this.previous, 0, this.offered.vector, 0, Vector.Sender);
+    this.masterPriority.describe(identity, this.priority1);
+    copy(this.lastGmPriority, 0, this.masterPriority.vector, 0, Vector.Sender);
     this.timer.startPeriodic(TICK_US);
+    return Status.Ok;
   }
 
-  /** Any frame, with the clock's reading as it came by `port`. */
-  receive(port: i32, frame: Uint8Array, length: i32, receivedNs: i64): void {
-    const kind = kindOf(frame, length);
-    const lacksTime = kind < Kind.FollowUp && receivedNs < 0n;
-    if (kind === Kind.None || lacksTime || compare(frame, At.SourcePort, this.identity, 0, IDENTITY_BYTES) === 0) {
+  /** The clock's reading, in nanoseconds. */
+  now(): i64 {
+    return this.servo.clock.now();
+  }
+
+  /** Sends what is due and takes one frame, so that a flood leaves timers their turn. Sleep only if it returns false. */
+  poll(): boolean {
+    const { cpu } = this;
+    const frame = cpu.receive();
+    if (frame !== null) {
+      this.receive(cpu.receivedPort, frame, cpu.receivedLength, cpu.receivedAt);
+      cpu.release();
+    }
+    for (const port of this.ports) port.send();
+    return frame !== null;
+  }
+
+  private receive(port: i32, frame: Uint8Array, length: i32, receivedNs: i64): void {
+    const kind = messageTypeOf(frame, length);
+    const lacksTime = kind < MessageType.FollowUp && receivedNs < 0n;
+    if (
+      kind === MessageType.None ||
+      lacksTime ||
+      compare(frame, At.SourcePort, this.identity, 0, IDENTITY_BYTES) === 0
+    ) {
       this.ignored = increment(this.ignored);
       return;
     }
     this.ports[port].receive(kind, frame, this.servo.toLocal(receivedNs));
   }
 
-  poll(): void {
-    for (const port of this.ports) port.send();
-  }
-
   /** For the slave port, once `source` is up to date. */
   onSync(): void {
     const { servo, source } = this;
     const nowNs = servo.clock.now();
-    servo.sample(since(nowNs, source.timeAt(servo.toLocal(nowNs))), source.ratio, source.logInterval);
+    servo.sample(since(nowNs, source.timeAt(servo.toLocal(nowNs))), source.rateRatio, source.logInterval);
     this.passOnSync();
   }
 
   /** The best master clock algorithm (10.3.13). */
   select(): void {
-    const { offered, ports, previous } = this;
-    offered.describe(this.identity, this.priority1);
-    let best = offered;
+    const { masterPriority, ports, lastGmPriority } = this;
+    masterPriority.describe(this.identity, this.priority1);
+    let best = masterPriority;
     let slavePort = NO_PORT;
     for (let index = 0; index < ports.length; index++) {
-      const { link, heard, heardTicks } = ports[index];
-      if (!link.isCapable || heardTicks === 0 || !heard.isBetterThan(best)) continue;
-      best = heard;
+      const { link, portPriority, announceReceiptTicks } = ports[index];
+      if (!link.asCapable || announceReceiptTicks === 0 || !portPriority.isBetterThan(best)) continue;
+      best = portPriority;
       slavePort = index;
     }
-    if (slavePort !== NO_PORT) offered.relay(best, this.identity);
+    if (slavePort !== NO_PORT) masterPriority.relay(best, this.identity);
 
-    const isNews = compare(offered.vector, 0, previous, 0, Vector.Sender) !== 0;
-    const isOther = compare(offered.vector, Vector.Grandmaster, previous, Vector.Grandmaster, IDENTITY_BYTES) !== 0;
+    const newInfo = compare(masterPriority.vector, 0, lastGmPriority, 0, Vector.Sender) !== 0;
+    const isOther =
+      compare(masterPriority.vector, Vector.Grandmaster, lastGmPriority, Vector.Grandmaster, IDENTITY_BYTES) !== 0;
     const hasMoved = isOther || slavePort !== this.slavePort;
-    copy(previous, 0, offered.vector, 0, Vector.Sender);
+    copy(lastGmPriority, 0, masterPriority.vector, 0, Vector.Sender);
     this.slavePort = slavePort;
     for (let index = 0; index < ports.length; index++) {
-      ports[index].setRole(index === slavePort ? Role.Slave : this.roleOf(ports[index]));
-      if (isNews) ports[index].isAnnounceDue = true;
+      ports[index].setState(index === slavePort ? PortState.Slave : this.stateOf(ports[index]));
+      if (newInfo) ports[index].isAnnounceDue = true;
     }
     if (!hasMoved) return;
+    this.source.isCurrent = false;
     this.servo.hold();
     if (this.onChange !== null) this.onChange();
   }
 
-  private roleOf(port: GptpPort): Role {
-    if (!port.link.isCapable) return Role.Disabled;
-    this.offered.vector.set(port.identity, Vector.Sender);
-    return port.heardTicks > 0 && port.heard.isBetterThan(this.offered) ? Role.Passive : Role.Master;
+  private stateOf(port: GptpPort): PortState {
+    if (!port.link.asCapable) return PortState.Disabled;
+    this.masterPriority.vector.set(port.identity, Vector.Sender);
+    return port.announceReceiptTicks > 0 && port.portPriority.isBetterThan(this.masterPriority)
+      ? PortState.Passive
+      : PortState.Master;
   }
 
   private passOnSync(): void {
-    for (const port of this.ports) port.isSyncDue = port.role === Role.Master;
+    for (const port of this.ports) if (!port.syncInterval.isRequested) port.isSyncDue = port.state === PortState.Master;
   }
 
   private tick(): void {
-    this.ticks = (this.ticks + 1) % TICKS_PER_SECOND;
+    const ticks = (this.ticks + 1) % LONGEST_TICKS;
+    this.ticks = ticks;
     for (const port of this.ports) {
       port.tick();
-      if (this.ticks === 0) port.isAnnounceDue = true;
+      if (port.announceInterval.isDue(ticks)) port.isAnnounceDue = true;
     }
     this.select();
-    if (!this.isGrandmaster || !this.offered.hasGrandmaster) return;
-    this.source.logInterval = LOG_TICK;
-    this.passOnSync();
+    const isSource = this.isGrandmaster && this.masterPriority.gmPresent;
+    if (isSource) {
+      this.source.logInterval = LOG_TICK;
+      this.passOnSync();
+    }
+    // A port whose neighbour has asked for an interval keeps to it, however often the grandmaster's Sync comes.
+    for (const port of this.ports) {
+      if (!port.syncInterval.isDue(ticks) || !port.syncInterval.isRequested) continue;
+      port.isSyncDue = port.state === PortState.Master && (isSource || this.isSynchronised);
+    }
   }
 }

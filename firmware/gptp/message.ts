@@ -1,13 +1,24 @@
 // The messages of IEEE 802.1AS, 10.6 and 11.4, read and built in place. Offsets count from the start of the frame.
 
-import { EtherType, getU16BE, getU32BE, type i32, type i64, setU16BE, setU32BE, type u8, type u16 } from 'tsfw/hal';
-import { NO_TIME } from './timestamped-port.ts';
+import {
+  EtherType,
+  getU16BE,
+  getU32BE,
+  type i32,
+  type i64,
+  NO_TIME,
+  setU16BE,
+  setU32BE,
+  type u8,
+  type u16,
+} from 'tsfw/hal';
+import { LOG_LONGEST } from './interval.ts';
 
 export const GPTP_ADDRESS = Uint8Array.of(0x01, 0x80, 0xc2, 0x00, 0x00, 0x0e);
 const MAJOR_SDO_ID = 0x10;
 const VERSION = 2;
 
-export enum Kind {
+export enum MessageType {
   /** Not gPTP, or cut short, or of a kind that is not used here. */
   None = -1,
   Sync = 0x0,
@@ -16,6 +27,7 @@ export enum Kind {
   FollowUp = 0x8,
   PdelayRespFollowUp = 0xa,
   Announce = 0xb,
+  Signaling = 0xc,
 }
 
 export const At = {
@@ -44,6 +56,9 @@ export const At = {
   Priority: 61,
   TimeSource: 77,
   Tlvs: 78,
+  /** Signaling. */
+  TargetPort: 48,
+  SignalingTlvs: 58,
 } as const;
 
 export const TWO_STEP = 0x02;
@@ -52,7 +67,6 @@ export const PORT_IDENTITY_BYTES = 10;
 export const TLV_HEADER_BYTES = 4;
 /** The most clocks in a path trace. */
 export const MAX_PATH = 128;
-export const MAX_FRAME_BYTES = At.Tlvs + TLV_HEADER_BYTES + MAX_PATH * IDENTITY_BYTES;
 /** The Follow_Up information TLV, up to its values. */
 export const INFORMATION = Uint8Array.of(0x00, 0x03, 0x00, 0x1c, 0x00, 0x80, 0xc2, 0x00, 0x00, 0x01);
 /** gmTimeBaseIndicator, lastGmPhaseChange and scaledLastGmFreqChange. */
@@ -63,31 +77,35 @@ export const FRACTION_BITS = 16n;
 
 const NS_PER_SECOND = 1_000_000_000n;
 
-/** Of the whole frame; for an Announce, without TLVs. */
+/** The length of the whole frame, without the TLVs of an Announce or a Signaling message. */
 export function lengthOf(kind: i32): i32 {
   switch (kind) {
-    case Kind.Sync:
+    case MessageType.Sync:
       return At.Header + 44;
-    case Kind.FollowUp:
+    case MessageType.FollowUp:
       return At.Header + 76;
-    case Kind.PdelayReq:
-    case Kind.PdelayResp:
-    case Kind.PdelayRespFollowUp:
+    case MessageType.PdelayReq:
+    case MessageType.PdelayResp:
+    case MessageType.PdelayRespFollowUp:
       return At.Header + 54;
-    case Kind.Announce:
+    case MessageType.Announce:
       return At.Tlvs;
+    case MessageType.Signaling:
+      return At.SignalingTlvs;
     default:
       return 0;
   }
 }
 
 /** Checks a frame. Any kind but `None` has all of its fields, and ends within `length`. */
-export function kindOf(frame: Uint8Array, length: i32): Kind {
-  if (length < At.Timestamp || getU16BE(frame, At.EtherType) !== EtherType.Ptp) return Kind.None;
-  if ((frame[At.Header] & 0xf0) !== MAJOR_SDO_ID || (frame[At.Version] & 0x0f) !== VERSION) return Kind.None;
+export function messageTypeOf(frame: Uint8Array, length: i32): MessageType {
+  if (length < At.Timestamp || getU16BE(frame, At.EtherType) !== EtherType.Ptp) return MessageType.None;
+  if ((frame[At.Header] & 0xf0) !== MAJOR_SDO_ID || (frame[At.Version] & 0x0f) !== VERSION) return MessageType.None;
   const kind = frame[At.Header] & 0x0f;
   const needed = lengthOf(kind);
-  return frame[At.Domain] === 0 && needed > 0 && needed <= endOf(frame) && endOf(frame) <= length ? kind : Kind.None;
+  return frame[At.Domain] === 0 && needed > 0 && needed <= endOf(frame) && endOf(frame) <= length
+    ? kind
+    : MessageType.None;
 }
 
 export function endOf(frame: Uint8Array): i32 {
@@ -99,22 +117,22 @@ export function setEnd(frame: Uint8Array, end: i32): void {
 }
 
 /** Writes a message's headers, all but the sender's address and port, and clears its body. */
-export function writeHeader(frame: Uint8Array, kind: Kind, sequence: u16, logInterval: i32): void {
+export function writeHeader(frame: Uint8Array, kind: MessageType, sequence: u16, logInterval: i32): void {
   frame.fill(0, 0, lengthOf(kind));
   frame.set(GPTP_ADDRESS);
   setU16BE(frame, At.EtherType, EtherType.Ptp);
   frame[At.Header] = MAJOR_SDO_ID | kind;
   frame[At.Version] = VERSION;
   setEnd(frame, lengthOf(kind));
-  frame[At.Flags] = kind === Kind.Sync || kind === Kind.PdelayResp ? TWO_STEP : 0;
+  frame[At.Flags] = kind === MessageType.Sync || kind === MessageType.PdelayResp ? TWO_STEP : 0;
   setU16BE(frame, At.Sequence, sequence);
   frame[At.Control] = controlOf(kind);
   frame[At.LogInterval] = logInterval;
 }
 
-function controlOf(kind: Kind): u8 {
-  if (kind === Kind.Sync) return 0;
-  return kind === Kind.FollowUp ? 2 : 5;
+function controlOf(kind: MessageType): u8 {
+  if (kind === MessageType.Sync) return 0;
+  return kind === MessageType.FollowUp ? 2 : 5;
 }
 
 export function sequenceOf(frame: Uint8Array): u16 {
@@ -123,7 +141,7 @@ export function sequenceOf(frame: Uint8Array): u16 {
 
 /** The sender's interval as a power of two seconds, kept within 2^-7 and 2^4. */
 export function logIntervalOf(frame: Uint8Array): i32 {
-  return Math.max(-7, Math.min(4, (frame[At.LogInterval] << 24) >> 24));
+  return Math.max(-7, Math.min(LOG_LONGEST, (frame[At.LogInterval] << 24) >> 24));
 }
 
 /** `NO_TIME` if it is no time, or past 2^32 s. */

@@ -1,4 +1,5 @@
 import { type i32, type i64, increment, type u16, type u32 } from 'tsfw/hal';
+import { LOG_SECOND, MessageInterval } from './interval.ts';
 import {
   At,
   compare,
@@ -10,8 +11,9 @@ import {
   timestampOf,
 } from './message.ts';
 import { convert, type Ratio, ratioOf, since } from './ratio.ts';
-import { TICKS_PER_SECOND } from './ticks.ts';
 
+/** The standard's meanLinkDelayThresh for 100BASE-TX and 1000BASE-T. */
+export const MEAN_LINK_DELAY_THRESH_NS = 800;
 const ALLOWED_LOST_RESPONSES = 3;
 /** A new neighbour is asked at every tick until it has answered this often. The delay is a mean over as many. */
 const SETTLED = 8;
@@ -28,19 +30,20 @@ enum Part {
 
 /** The asking side of the peer delay mechanism (IEEE 802.1AS, 11.2.19). Its own times are local. */
 export class PeerDelay {
-  /** In 2^-16 ns of the neighbour's clock. */
-  scaledDelay: i64 = 0n;
+  /** It counts 2^-16 ns of the neighbour's clock. */
+  scaledMeanLinkDelay: i64 = 0n;
   /** The neighbour's rate over ours. */
-  ratio: Ratio = 0;
+  neighborRateRatio: Ratio = 0;
   /** A link that is longer has something in it that does not speak gPTP. 0 is no limit. */
-  thresholdNs: i32 = 0;
+  meanLinkDelayThresh: i32 = 0;
   exchanges: u32 = 0;
   sequence: u16 = 0;
   isDue = false;
+  readonly interval = new MessageInterval(LOG_SECOND);
   private readonly neighbour = new Uint8Array(PORT_IDENTITY_BYTES);
-  /** With this neighbour, up to `SETTLED`. */
+  /** The exchanges with this neighbour, up to `SETTLED`. */
   private answers: i32 = 0;
-  private unanswered: i32 = 0;
+  private lostResponses: i32 = 0;
   private ticksLeft: i32 = 0;
   private parts: i32 = Part.All;
   private t1: i64 = 0n;
@@ -51,36 +54,41 @@ export class PeerDelay {
   private lastT3: i64 = 0n;
   private lastT4: i64 = 0n;
 
-  /** asCapable. The rate ratio takes two answers. */
-  get isCapable(): boolean {
-    return this.answers >= 2 && (this.thresholdNs === 0 || this.delayNs <= BigInt(this.thresholdNs));
+  /** The rate ratio takes two answers. */
+  get asCapable(): boolean {
+    return (
+      this.answers >= 2 && (this.meanLinkDelayThresh === 0 || this.meanLinkDelayNs <= BigInt(this.meanLinkDelayThresh))
+    );
   }
 
-  get delayNs(): i64 {
-    return this.scaledDelay >> FRACTION_BITS;
+  get meanLinkDelayNs(): i64 {
+    return this.scaledMeanLinkDelay >> FRACTION_BITS;
   }
 
   reset(): void {
     this.answers = 0;
-    this.ratio = 0;
+    this.neighborRateRatio = 0;
     this.ticksLeft = 0;
   }
 
   tick(): void {
-    if (--this.ticksLeft > 0) return;
-    this.ticksLeft = TICKS_PER_SECOND;
-    this.isDue = true;
+    const { interval } = this;
+    // A shorter interval does not wait for the end of a longer one.
+    this.ticksLeft = Math.min(this.ticksLeft, interval.periodTicks) - 1;
+    if (this.ticksLeft > 0) return;
+    this.ticksLeft = interval.periodTicks;
+    this.isDue = !interval.isStopped;
   }
 
   /** The neighbour has shown that it speaks gPTP, so there is no need to wait for the next turn. */
-  hurry(): void {
+  requestSoon(): void {
     if (this.answers === 0) this.ticksLeft = 0;
   }
 
   /** A request is about to leave, with the new `sequence`. */
   begin(): void {
-    this.unanswered = this.parts === Part.All ? 0 : Math.min(this.unanswered, ALLOWED_LOST_RESPONSES) + 1;
-    if (this.unanswered > ALLOWED_LOST_RESPONSES) this.answers = 0;
+    this.lostResponses = this.parts === Part.All ? 0 : Math.min(this.lostResponses, ALLOWED_LOST_RESPONSES) + 1;
+    if (this.lostResponses > ALLOWED_LOST_RESPONSES) this.answers = 0;
     this.sequence = (this.sequence + 1) & 0xffff;
     this.parts = 0;
     this.isDue = false;
@@ -97,7 +105,7 @@ export class PeerDelay {
     if (!this.isFromNeighbour(frame)) {
       copy(this.neighbour, 0, frame, At.SourcePort, PORT_IDENTITY_BYTES);
       this.answers = 0;
-      this.ratio = 0;
+      this.neighborRateRatio = 0;
     }
     if ((this.parts & Part.Response) !== 0) return;
     this.t2 = timestampOf(frame);
@@ -130,7 +138,7 @@ export class PeerDelay {
     if (roundTripNs < 0n || roundTripNs > LONGEST_NS || turnaroundNs < 0n || turnaroundNs > LONGEST_NS) return;
     if (this.answers > 0) {
       const spanNs = since(this.t4, this.lastT4);
-      this.ratio = ratioOf(since(since(this.t3, this.lastT3), spanNs), spanNs) ?? this.ratio;
+      this.neighborRateRatio = ratioOf(since(since(this.t3, this.lastT3), spanNs), spanNs) ?? this.neighborRateRatio;
     }
     this.lastT3 = this.t3;
     this.lastT4 = this.t4;
@@ -138,9 +146,10 @@ export class PeerDelay {
     this.exchanges = increment(this.exchanges);
     if (this.answers < SETTLED) this.ticksLeft = 0;
 
-    const twice = convert(roundTripNs << FRACTION_BITS, this.ratio) - (turnaroundNs << FRACTION_BITS) - this.correction;
+    const twice =
+      convert(roundTripNs << FRACTION_BITS, this.neighborRateRatio) - (turnaroundNs << FRACTION_BITS) - this.correction;
     // The first answer came without a rate ratio, so the second replaces it.
     const weight = BigInt(Math.max(1, this.answers - 1));
-    this.scaledDelay += since(BigInt.asIntN(64, twice) >> 1n, this.scaledDelay) / weight;
+    this.scaledMeanLinkDelay += since(BigInt.asIntN(64, twice) >> 1n, this.scaledMeanLinkDelay) / weight;
   }
 }

@@ -1,6 +1,7 @@
-import { type i32, type i64, increment, setU16BE, type u16, type u32 } from 'tsfw/hal';
+import { type i32, type i64, increment, Status, setU16BE, type TimestampedPort, type u16, type u32 } from 'tsfw/hal';
 import { Announcement } from './announcement.ts';
 import type { Gptp } from './gptp.ts';
+import { IntervalRequest, LOG_SECOND, LOG_TICK, MessageInterval, TICKS_PER_SECOND, timeoutTicks } from './interval.ts';
 import {
   At,
   compare,
@@ -9,8 +10,8 @@ import {
   endOf,
   IDENTITY_BYTES,
   INFORMATION,
-  Kind,
   logIntervalOf,
+  MessageType,
   NO_INTERVAL,
   PORT_IDENTITY_BYTES,
   sequenceOf,
@@ -20,10 +21,9 @@ import {
   writeHeader,
 } from './message.ts';
 import { PeerDelay } from './peer-delay.ts';
-import { LOG_SECOND, LOG_TICK, TICKS_PER_SECOND, timeoutTicks } from './ticks.ts';
-import type { TimestampedPort } from './timestamped-port.ts';
+import { findRequest, Request, requestedInterval, writeRequest } from './signaling.ts';
 
-export enum Role {
+export enum PortState {
   /** It has no link, or no neighbour that speaks gPTP. */
   Disabled,
   Master,
@@ -33,7 +33,7 @@ export enum Role {
 }
 
 /** The first of two messages that belong together. */
-class Opening {
+class PendingMessage {
   isOpen = false;
   sequence: u16 = 0;
   localNs: i64 = 0n;
@@ -49,33 +49,36 @@ class Opening {
 
 /** One port's side of every exchange. Hardware stamps one frame at a time, so event messages take turns. */
 export class GptpPort {
-  role = Role.Disabled;
+  state = PortState.Disabled;
   readonly identity = new Uint8Array(PORT_IDENTITY_BYTES);
   readonly link = new PeerDelay();
-  /** The neighbour's last word, for `heardTicks` more. */
-  readonly heard = new Announcement();
-  heardTicks: i32 = 0;
+  /** The neighbour's last Announce, which counts for `announceReceiptTicks` more. */
+  readonly portPriority = new Announcement();
+  announceReceiptTicks: i32 = 0;
   isSyncDue = false;
   isAnnounceDue = false;
+  readonly syncInterval = new MessageInterval(LOG_TICK);
+  readonly announceInterval = new MessageInterval(LOG_SECOND);
   syncsReceived: u32 = 0;
   /** Messages that found no buffer, or whose transmit timestamp never came. */
   sendFailures: u32 = 0;
   private readonly node: Gptp;
-  private readonly wire: TimestampedPort;
-  private readonly request = new Opening();
-  private readonly sync = new Opening();
+  private readonly hardware: TimestampedPort;
+  private readonly request = new PendingMessage();
+  private readonly sync = new PendingMessage();
   private syncCorrection: i64 = 0n;
   private logSyncInterval: i32 = LOG_TICK;
-  private syncTicks: i32 = 0;
+  private syncReceiptTicks: i32 = 0;
   private syncSequence: u16 = 0;
   private announceSequence: u16 = 0;
+  private signalingSequence: u16 = 0;
   /** The message whose transmit timestamp is to come. */
-  private awaited = Kind.None;
+  private awaited = MessageType.None;
   private awaitedTicks: i32 = 0;
 
-  constructor(node: Gptp, wire: TimestampedPort) {
+  constructor(node: Gptp, hardware: TimestampedPort) {
     this.node = node;
-    this.wire = wire;
+    this.hardware = hardware;
   }
 
   /** Port numbers on the wire count from 1. */
@@ -84,45 +87,68 @@ export class GptpPort {
     setU16BE(this.identity, IDENTITY_BYTES, index + 1);
   }
 
-  setRole(role: Role): void {
-    if (role !== this.role) {
-      this.syncTicks = timeoutTicks(this.logSyncInterval);
+  setState(state: PortState): void {
+    if (state !== this.state) {
+      this.syncReceiptTicks = timeoutTicks(this.logSyncInterval);
       this.isSyncDue = false;
       this.isAnnounceDue = true;
     }
     // A neighbour that announces something worse has yet to hear of the better.
-    if (role === Role.Master && this.heardTicks > 0) this.isAnnounceDue = true;
-    if (role === Role.Master || role === Role.Disabled) this.heardTicks = 0;
-    this.role = role;
+    if (state === PortState.Master && this.announceReceiptTicks > 0) this.isAnnounceDue = true;
+    if (state === PortState.Master || state === PortState.Disabled) this.announceReceiptTicks = 0;
+    this.state = state;
+  }
+
+  /** logMessageInterval. Unless the neighbour has asked for another, a Sync is passed on as each one comes. */
+  private get currentLogSyncInterval(): i32 {
+    return this.syncInterval.isRequested ? this.syncInterval.current : this.node.source.logInterval;
+  }
+
+  /** Asks the neighbour to send at other intervals. Each is a power of two seconds, or an `IntervalRequest`. */
+  requestIntervals(linkDelay: i32, timeSync: i32, announce: i32): Status {
+    if (!this.hardware.isUp) return Status.LinkDown;
+    this.signalingSequence = (this.signalingSequence + 1) & 0xffff;
+    const frame = this.begin(MessageType.Signaling, this.signalingSequence, NO_INTERVAL);
+    if (frame === null) return Status.Busy;
+    writeRequest(frame, linkDelay, timeSync, announce);
+    this.hardware.commit(endOf(frame), false);
+    return Status.Ok;
   }
 
   tick(): void {
-    if (this.wire.isUp) this.link.tick();
-    else this.link.reset();
-    if (this.heardTicks > 0) this.heardTicks--;
-    if (this.role === Role.Slave && this.heard.hasGrandmaster && --this.syncTicks <= 0) this.heardTicks = 0;
-    if (this.awaited !== Kind.None && --this.awaitedTicks <= 0) {
-      this.awaited = Kind.None;
+    if (this.hardware.isUp) {
+      this.link.tick();
+    } else {
+      this.link.reset();
+      this.setIntervals(IntervalRequest.Initial, IntervalRequest.Initial, IntervalRequest.Initial);
+    }
+    if (this.announceReceiptTicks > 0) this.announceReceiptTicks--;
+    if (this.state === PortState.Slave && this.portPriority.gmPresent && --this.syncReceiptTicks <= 0)
+      this.announceReceiptTicks = 0;
+    if (this.awaited !== MessageType.None && --this.awaitedTicks <= 0) {
+      this.awaited = MessageType.None;
       this.countFailure();
     }
   }
 
-  /** `frame` has passed `kindOf`, and if it is an event message, came at `localNs`. */
-  receive(kind: Kind, frame: Uint8Array, localNs: i64): void {
+  /** `frame` has passed `messageTypeOf`, and if it is an event message, came at `localNs`. */
+  receive(kind: MessageType, frame: Uint8Array, localNs: i64): void {
     const { link } = this;
-    if (kind === Kind.PdelayReq) {
+    if (kind === MessageType.PdelayReq) {
       // The last request's follow-up still needs it.
-      if (this.awaited !== Kind.PdelayResp) this.request.take(frame, localNs);
-      link.hurry();
-    } else if (kind === Kind.PdelayResp || kind === Kind.PdelayRespFollowUp) {
+      if (this.awaited !== MessageType.PdelayResp) this.request.take(frame, localNs);
+      link.requestSoon();
+    } else if (kind === MessageType.PdelayResp || kind === MessageType.PdelayRespFollowUp) {
       if (compare(frame, At.RequestingPort, this.identity, 0, PORT_IDENTITY_BYTES) !== 0) return;
-      if (kind === Kind.PdelayResp) link.onResponse(frame, localNs);
+      if (kind === MessageType.PdelayResp) link.onResponse(frame, localNs);
       else link.onFollowUp(frame);
-    } else if (kind === Kind.Announce) {
-      const isQualified = link.isCapable && this.heard.read(frame, this.node.identity);
-      this.heardTicks = isQualified ? timeoutTicks(logIntervalOf(frame)) : 0;
+    } else if (kind === MessageType.Announce) {
+      const isQualified = link.asCapable && this.portPriority.read(frame, this.node.identity);
+      this.announceReceiptTicks = isQualified ? timeoutTicks(logIntervalOf(frame)) : 0;
       this.node.select();
-    } else if (kind === Kind.FollowUp) {
+    } else if (kind === MessageType.Signaling) {
+      this.onSignaling(frame);
+    } else if (kind === MessageType.FollowUp) {
       this.onFollowUp(frame);
     } else if ((frame[At.Flags] & TWO_STEP) !== 0) {
       this.sync.take(frame, localNs);
@@ -133,76 +159,102 @@ export class GptpPort {
 
   /** Sends whatever is due and can go. */
   send(): void {
-    const { node, link, request } = this;
-    if (this.awaited !== Kind.None) {
-      const sentNs = this.wire.takeSentAt();
+    const { link, request } = this;
+    if (this.awaited !== MessageType.None) {
+      const sentNs = this.hardware.takeSentAt();
       if (sentNs < 0n) return;
       this.onSent(this.awaited, sentNs);
-      this.awaited = Kind.None;
+      this.awaited = MessageType.None;
     }
-    if (this.isAnnounceDue && this.role === Role.Master) {
+    if (this.isAnnounceDue && this.state === PortState.Master && !this.announceInterval.isStopped) {
       this.announceSequence = (this.announceSequence + 1) & 0xffff;
-      this.transmit(Kind.Announce, this.announceSequence, LOG_SECOND, 0n);
+      this.transmit(MessageType.Announce, this.announceSequence, this.announceInterval.current, 0n);
     }
     this.isAnnounceDue = false;
     if (request.isOpen) {
       request.isOpen = false;
-      this.transmit(Kind.PdelayResp, request.sequence, NO_INTERVAL, request.localNs);
+      this.transmit(MessageType.PdelayResp, request.sequence, NO_INTERVAL, request.localNs);
     } else if (this.isSyncDue) {
       this.isSyncDue = false;
       this.syncSequence = (this.syncSequence + 1) & 0xffff;
-      this.transmit(Kind.Sync, this.syncSequence, node.source.logInterval, 0n);
+      this.transmit(MessageType.Sync, this.syncSequence, this.currentLogSyncInterval, 0n);
     } else if (link.isDue) {
       link.begin();
-      this.transmit(Kind.PdelayReq, link.sequence, LOG_SECOND, 0n);
+      this.transmit(MessageType.PdelayReq, link.sequence, link.interval.current, 0n);
     }
+  }
+
+  private onSignaling(frame: Uint8Array): void {
+    const request = findRequest(frame, this.identity);
+    if (request < 0) return;
+    this.setIntervals(
+      requestedInterval(frame, request, Request.LinkDelayInterval),
+      requestedInterval(frame, request, Request.TimeSyncInterval),
+      requestedInterval(frame, request, Request.AnnounceInterval),
+    );
+  }
+
+  private setIntervals(linkDelay: i32, timeSync: i32, announce: i32): void {
+    this.link.interval.request(linkDelay);
+    this.syncInterval.request(timeSync);
+    this.announceInterval.request(announce);
   }
 
   private onFollowUp(frame: Uint8Array): void {
     const { sync, node } = this;
-    if (!sync.isOpen || this.role !== Role.Slave || sequenceOf(frame) !== sync.sequence) return;
-    if (compare(frame, At.SourcePort, sync.sender, 0, PORT_IDENTITY_BYTES) !== 0 || !this.heard.isFrom(sync.sender))
+    if (!sync.isOpen || this.state !== PortState.Slave || sequenceOf(frame) !== sync.sequence) return;
+    if (
+      compare(frame, At.SourcePort, sync.sender, 0, PORT_IDENTITY_BYTES) !== 0 ||
+      !this.portPriority.isFrom(sync.sender)
+    )
       return;
     if (compare(frame, At.Information, INFORMATION, 0, INFORMATION.length) !== 0 || timestampOf(frame) < 0n) return;
     sync.isOpen = false;
-    this.syncTicks = timeoutTicks(this.logSyncInterval);
+    this.syncReceiptTicks = timeoutTicks(this.logSyncInterval);
     this.syncsReceived = increment(this.syncsReceived);
     node.source.follow(frame, sync.localNs, this.syncCorrection, this.link);
     node.source.logInterval = this.logSyncInterval;
     node.onSync();
   }
 
-  private onSent(kind: Kind, clockNs: i64): void {
+  private onSent(kind: MessageType, clockNs: i64): void {
     const { servo, source } = this.node;
     const localNs = servo.toLocal(clockNs);
-    if (kind === Kind.PdelayReq) {
+    if (kind === MessageType.PdelayReq) {
       this.link.onSent(localNs);
-    } else if (kind === Kind.PdelayResp) {
-      this.transmit(Kind.PdelayRespFollowUp, this.request.sequence, NO_INTERVAL, localNs);
-    } else if (this.role === Role.Master) {
-      if (this.node.isGrandmaster) source.lead(clockNs, localNs, servo.ratio);
-      this.transmit(Kind.FollowUp, this.syncSequence, source.logInterval, localNs);
+    } else if (kind === MessageType.PdelayResp) {
+      this.transmit(MessageType.PdelayRespFollowUp, this.request.sequence, NO_INTERVAL, localNs);
+    } else if (this.state === PortState.Master) {
+      if (this.node.isGrandmaster) source.setAsGrandmaster(clockNs, localNs, servo.ratio);
+      this.transmit(MessageType.FollowUp, this.syncSequence, this.currentLogSyncInterval, localNs);
     }
   }
 
-  /** `localNs` is the time that the message tells of, if it tells of one. */
-  private transmit(kind: Kind, sequence: u16, logInterval: i32, localNs: i64): void {
-    const frame = this.wire.reserve();
+  /** Reserves a frame and writes its headers. */
+  private begin(kind: MessageType, sequence: u16, logInterval: i32): Uint8Array | null {
+    const frame = this.hardware.reserve();
     if (frame === null) {
       this.countFailure();
-      return;
+      return null;
     }
     writeHeader(frame, kind, sequence, logInterval);
-    frame.set(this.wire.address, At.Source);
+    frame.set(this.hardware.address, At.Source);
     frame.set(this.identity, At.SourcePort);
-    if (kind === Kind.Announce) this.node.offered.write(frame);
-    if (kind === Kind.FollowUp) this.node.source.write(frame, localNs);
-    if (kind === Kind.PdelayResp || kind === Kind.PdelayRespFollowUp) {
+    return frame;
+  }
+
+  /** `localNs` is the time that the message reports, if it reports one. */
+  private transmit(kind: MessageType, sequence: u16, logInterval: i32, localNs: i64): void {
+    const frame = this.begin(kind, sequence, logInterval);
+    if (frame === null) return;
+    if (kind === MessageType.Announce) this.node.masterPriority.write(frame);
+    if (kind === MessageType.FollowUp) this.node.source.write(frame, localNs);
+    if (kind === MessageType.PdelayResp || kind === MessageType.PdelayRespFollowUp) {
       setTimestamp(frame, localNs);
       frame.set(this.request.sender, At.RequestingPort);
     }
-    const isEvent = kind < Kind.FollowUp;
-    this.wire.commit(endOf(frame), isEvent);
+    const isEvent = kind < MessageType.FollowUp;
+    this.hardware.commit(endOf(frame), isEvent);
     if (!isEvent) return;
     this.awaited = kind;
     this.awaitedTicks = TICKS_PER_SECOND;

@@ -1,4 +1,4 @@
-// Ratios of two clocks' rates, as Follow_Up carries them: the ratio less one, in units of 2^-41.
+// Ratios of two clocks' rates, as Follow_Up carries them: the ratio minus one, in units of 2^-41.
 
 import type { i32, i64 } from 'tsfw/hal';
 
@@ -18,7 +18,7 @@ export function chain(first: Ratio, second: Ratio): Ratio {
   return Number(sum < -MAX_RATIO ? -MAX_RATIO : sum > MAX_RATIO ? MAX_RATIO : sum);
 }
 
-/** Of a clock that gains `gainNs` in `spanNs`. Null if no oscillator is that far off, or the span is many seconds. */
+/** The ratio of a clock that gains `gainNs` in `spanNs`. Null if no oscillator is that far off, or the span is many seconds. */
 export function ratioOf(gainNs: i64, spanNs: i64): Ratio | null {
   if (spanNs <= 0n || gainNs <= -(1n << 22n) || gainNs >= 1n << 22n) return null;
   const ratio = (gainNs << 41n) / spanNs;

@@ -23,7 +23,7 @@ const NS_PER_SECOND = 1_000_000_000n;
  */
 export class Servo {
   state = ServoState.Free;
-  /** The clock less the grandmaster's, at the last sample. */
+  /** The clock's time minus the grandmaster's, at the last sample. */
   offsetNs: i64 = 0n;
   ppb: i32 = 0;
   /** The clock's rate over the oscillator's. */

@@ -73,6 +73,8 @@ function explain(status: i32): string {
       return 'the checksum is wrong';
     case Status.Refused:
       return 'the device refused the data';
+    case Status.LinkDown:
+      return 'the link is down';
     default:
       return 'the hardware reported a fault';
   }

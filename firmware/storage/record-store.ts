@@ -6,12 +6,12 @@ import {
   type i32,
   increment,
   Status,
+  type Storage,
   setU16BE,
   setU32BE,
   type u16,
   type u32,
 } from 'tsfw/hal';
-import type { Eeprom24c } from '../drivers/eeprom-24c/driver.ts';
 
 /** "TSFW". */
 const MAGIC = 0x54534657;
@@ -33,19 +33,19 @@ enum Offset {
  * does not hold the newest good record, and a load takes the newest whose checksum is right.
  */
 export class RecordStore {
-  /** Of the record that was last loaded. */
+  /** These describe the record that was last loaded. */
   version: u16 = 0;
   length: i32 = 0;
   /** Whether the last look found a slot that was neither blank nor good. */
   foundDamage = false;
-  private readonly eeprom: Eeprom24c;
+  private readonly eeprom: Storage;
   private readonly slotBytes: i32;
   private readonly record: Uint8Array;
-  /** Of the newest good record. */
+  /** The number of the newest good record. */
   private sequence: u32 = 0;
 
   /** The slots are the first 2 × `slotBytes` of the EEPROM. */
-  constructor(eeprom: Eeprom24c, slotBytes: i32) {
+  constructor(eeprom: Storage, slotBytes: i32) {
     // A page that is torn must not take part of the other slot with it.
     if (slotBytes % eeprom.pageBytes !== 0 || SLOTS * slotBytes > eeprom.bytes) {
       throw new RangeError(

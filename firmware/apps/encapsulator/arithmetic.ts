@@ -1,11 +1,9 @@
 import type { i32 } from 'tsfw/hal';
-import { board, fir, products, sqrt } from '../../../boards/artix-encap.ts';
-import { succeeded } from '../../shell/print.ts';
-import type { Command } from '../../shell/shell.ts';
-import type { Words } from '../../shell/words.ts';
+import { type Command, succeeded, type Words } from 'tsfw/shell';
+import { fir, optionsOf, products, sqrt } from './cores.ts';
 
-const { coefWidth, dataInWidth } = board.parts.fir;
-const { aWidth, bWidth, numInputs } = board.parts.products;
+const { coefWidth, dataInWidth } = optionsOf('dw-fir');
+const { aWidth, bWidth, numInputs } = optionsOf('dw-prod-sum');
 const LARGEST_I32 = 0x7fffffff;
 
 const values = new Int32Array(fir.order);

@@ -1,9 +1,6 @@
 import { copyBytes, EtherType, getU16BE, type i32, setU16BE, setU32BE } from 'tsfw/hal';
-import { encapsulator } from '../../../boards/artix-encap.ts';
-import { MAX_HEADER_BYTES } from '../../drivers/l23-encapsulator/registers.ts';
-import { print, printHex, succeeded } from '../../shell/print.ts';
-import type { Command } from '../../shell/shell.ts';
-import type { Words } from '../../shell/words.ts';
+import { type Command, print, printHex, succeeded, type Words } from 'tsfw/shell';
+import { encapsulator } from './cores.ts';
 
 const MAC_BYTES = 6;
 const TYPE_AT = 12;
@@ -27,8 +24,8 @@ const LAST_VNI = 0xffffff;
 const FIRST_DYNAMIC_PORT = 49152;
 
 /** The header in use, and the one being typed, which takes its place only if the whole line is good. */
-const header = new Uint8Array(MAX_HEADER_BYTES);
-const draft = new Uint8Array(MAX_HEADER_BYTES);
+const header = new Uint8Array(encapsulator.maxHeaderBytes);
+const draft = new Uint8Array(encapsulator.maxHeaderBytes);
 let headerBytes: i32 = 0;
 const mac = new Uint8Array(MAC_BYTES);
 const octets = new Int32Array(4);

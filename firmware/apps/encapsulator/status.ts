@@ -1,9 +1,6 @@
-import { type i32, Status, type u32 } from 'tsfw/hal';
-import { encapsulator, rom } from '../../../boards/artix-encap.ts';
-import { CORE_TYPES } from '../../drivers/conf-slave/registers.ts';
-import { print, printHex, succeeded } from '../../shell/print.ts';
-import type { Command } from '../../shell/shell.ts';
-import type { Words } from '../../shell/words.ts';
+import { type i32, Status } from 'tsfw/hal';
+import { type Command, print, printHex, succeeded, type Words } from 'tsfw/shell';
+import { encapsulator, rom } from './cores.ts';
 
 export const forwardCommand: Command = {
   name: 'forward',
@@ -34,12 +31,7 @@ export const coresCommand: Command = {
       printHex(rom.entry.low, 8);
       print('-');
       printHex(rom.entry.high, 8);
-      console.log(` ${kindOf(rom.entry.type)} ${rom.entry.instance}`);
+      console.log(` ${rom.entryKind} ${rom.entry.instance}`);
     }
   },
 };
-
-function kindOf(type: u32): string {
-  for (const core of CORE_TYPES) if (core.type === type) return core.kind;
-  return 'unknown';
-}

@@ -3,6 +3,7 @@ import {
   ADDR_HIGH,
   ADDR_LOW,
   CORE,
+  CORE_TYPES,
   type ConfSlaveDescription,
   END_OF_TABLE,
   IRQ_MASK,
@@ -23,6 +24,12 @@ export class DiscoveryRom {
 
   constructor({ base }: ConfSlaveDescription) {
     this.regs = new RegisterBlock(base);
+  }
+
+  /** The kind of part that `entry` describes, or "unknown". */
+  get entryKind(): string {
+    for (const { type, kind } of CORE_TYPES) if (type === this.entry.type) return kind;
+    return 'unknown';
   }
 
   /** `NotFound` past the end of the table. */

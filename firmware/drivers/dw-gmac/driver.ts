@@ -18,6 +18,7 @@ import {
   MacCounters,
   type MacFeature,
   MIN_FRAME_BYTES,
+  type PtpHardware,
   RegisterBlock,
   Status,
   syncForCpu,
@@ -31,6 +32,7 @@ import { DwGmacMdio } from './mdio.ts';
 import type { DwGmacPart } from './part.ts';
 import * as R from './registers.ts';
 import { BUFFER_BYTES, DESCRIPTOR_STRIDE, ReceiveRing, SendRing } from './rings.ts';
+import { DwGmacTimestamps } from './timestamps.ts';
 
 export interface DwGmacOptions {
   /** Both are powers of two, 4 or more. The defaults are 16 and 8. */
@@ -110,6 +112,10 @@ export class DwGmac implements EthernetMac {
 
   useMulticastFilter(): DwGmacFilters {
     return this.features.find((feature) => feature instanceof DwGmacFilters) ?? new DwGmacFilters(this);
+  }
+
+  useTimestamps(address: Uint8Array): PtpHardware {
+    return new DwGmacTimestamps(this, address);
   }
 
   usePauseControl(): DwGmacFlowControl {

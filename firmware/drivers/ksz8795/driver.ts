@@ -1,9 +1,20 @@
 // Microchip KSZ8795CLX: a switch with four 10/100 PHYs and a host port. Sections are those of its data sheet.
 
-import { type i32, LinkMode, type SpiBus, Status, sleepMicros, type u32 } from 'tsfw/hal';
+import {
+  type CableReport,
+  type i32,
+  LinkMode,
+  type SpiBus,
+  Status,
+  type Switch,
+  sleepMicros,
+  type u32,
+} from 'tsfw/hal';
 import { BUSY_TIMEOUT_US, GLOBAL, isPhyPort, isPort, isPortSet, Ksz8795Access } from './access.ts';
 import * as R from './registers.ts';
+import { Ksz8795Switch, type Ksz8795Wiring } from './switch.ts';
 
+export { CableReport } from 'tsfw/hal';
 export { Ksz8795HostPhy } from './host-phy.ts';
 
 /** The data sheet gives no time for the wake-up. */
@@ -18,18 +29,17 @@ export enum PortState {
   Forwarding,
 }
 
-export class CableReport {
-  state = R.CableState.Good;
-  /** To an open or a short. */
-  centimetres: u32 = 0;
-}
-
 /** The chip and its ports. Its tables, QoS, ACLs, counters and interrupts have classes of their own, on `access`. */
 export class Ksz8795 {
   readonly access: Ksz8795Access;
 
   constructor(spi: SpiBus) {
     this.access = new Ksz8795Access(spi);
+  }
+
+  /** The chip behind the `Switch` contract. Build time only. */
+  asSwitch(wiring: Ksz8795Wiring = {}): Switch {
+    return new Ksz8795Switch(this, wiring);
   }
 
   /** Resets the chip into a plain learning switch without VLANs. */
@@ -58,6 +68,16 @@ export class Ksz8795 {
     if (access.finish() !== Status.Ok || !isUp) return LinkMode.Down;
     const half = R.STATUS_1.SPEED_100.isSet(status) ? LinkMode.Half100 : LinkMode.Half10;
     return half << R.STATUS_1.FULL_DUPLEX.get(status);
+  }
+
+  /** Offers those of the `LinkMode`s that a network port has, which drops its link. */
+  negotiate(port: i32, abilities: i32): Status {
+    const modes = abilities & R.ADVERTISE.MODES.mask;
+    if (!isPhyPort(port)) return Status.Invalid;
+    if (modes === 0) return Status.Unsupported;
+    this.access.update(R.ADVERTISE.MODES, modes, port);
+    this.access.turn(R.PORT_10.RESTART, true, port);
+    return this.access.finish();
   }
 
   /** Sets the host port's speed and duplex. Gigabit needs the chip strapped for GMII or RGMII. */

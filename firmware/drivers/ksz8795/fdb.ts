@@ -1,10 +1,10 @@
 import {
   copyBytes,
-  type Fdb,
   type FdbEntry,
   getU32BE,
   type i32,
   Status,
+  type SwitchFdb,
   setU16BE,
   type u16,
   type u32,
@@ -26,7 +26,7 @@ function isVlan(vlan: u16): boolean {
 }
 
 /** The static, dynamic and VLAN tables (sections 4.4 to 4.6). Port 4 is the host. Each VLAN learns on its own. */
-export class Ksz8795Fdb implements Fdb {
+export class Ksz8795Fdb implements SwitchFdb {
   readonly portCount: i32 = R.PORTS;
   private readonly chip: Ksz8795;
   private readonly access: Ksz8795Access;
@@ -57,6 +57,11 @@ export class Ksz8795Fdb implements Fdb {
     access.turn(R.GLOBAL_4.REPLACE_NULL_VID, true);
     access.turn(R.GLOBAL_3.VLAN, true);
     return this.flush(R.ALL_PORTS);
+  }
+
+  clear(): Status {
+    const status = this.start();
+    return status === Status.Ok ? this.setVlan(DEFAULT_VLAN, 0, 0) : status;
   }
 
   add(address: Uint8Array, vlan: u16, ports: u32): Status {
@@ -135,7 +140,6 @@ export class Ksz8795Fdb implements Fdb {
     return Status.Ok;
   }
 
-  /** The lowest VLAN above `after` that has members, or `NotFound`. */
   nextVlan(after: u16, into: VlanEntry): Status {
     let lowest: u16 = LAST_VLAN + 1;
     for (let fid = 0; fid < R.FIDS; fid++) {
@@ -149,12 +153,10 @@ export class Ksz8795Fdb implements Fdb {
     return isVlan(vlan) ? this.changePortVlan(port, vlan) : Status.Invalid;
   }
 
-  /** Makes a port drop the frames that arrive untagged. */
   clearPortVlan(port: i32): Status {
     return this.changePortVlan(port, 0);
   }
 
-  /** 0 after `clearPortVlan`. */
   portVlan(port: i32): u16 {
     return this.plan.portVlans[port];
   }

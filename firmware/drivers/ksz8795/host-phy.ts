@@ -5,16 +5,19 @@ import { PHY_PORTS } from './registers.ts';
 /** The whole switch, seen as the PHY of the MAC on its host port. The link is up while any network port's is. */
 export class Ksz8795HostPhy implements EthernetPhy {
   private readonly chip: Ksz8795;
+  private readonly resetsChip: boolean;
   private mode = LinkMode.Down;
 
-  constructor(chip: Ksz8795) {
+  /** Pass false if something else starts the chip. */
+  constructor(chip: Ksz8795, resetsChip: boolean = true) {
     this.chip = chip;
+    this.resetsChip = resetsChip;
   }
 
   /** Resets the switch, and runs its host port in the best mode that both ends have. */
   start(abilities: i32): Status {
     this.mode = LinkMode.Down;
-    const started = this.chip.start();
+    const started = this.resetsChip ? this.chip.start() : Status.Ok;
     if (started !== Status.Ok) return started;
     for (let mode: LinkMode = LinkMode.Full1000; mode !== LinkMode.Down; mode >>= 1) {
       if ((abilities & mode) === 0 || this.chip.setHostLink(mode) !== Status.Ok) continue;

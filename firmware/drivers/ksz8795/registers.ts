@@ -165,13 +165,8 @@ export const CENTIMETRES_PER_COUNT = 40;
 /** @deprecated Use `CENTIMETRES_PER_COUNT`. */
 export const CENTIMETRES_A_COUNT = CENTIMETRES_PER_COUNT;
 
-export enum CableState {
-  Good = 0,
-  Open = 1,
-  Short = 2,
-  /** The partner would not fall silent. */
-  TestFailed = 3,
-}
+/** The values of `LINKMD.RESULT`. */
+export { CableState } from 'tsfw/hal';
 
 export const PORT_9 = readWrite(
   0x1c,

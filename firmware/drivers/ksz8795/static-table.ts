@@ -15,7 +15,7 @@ export function holdsAddress(data: Uint8Array, address: Uint8Array): boolean {
 
 /** The 32 static entries (section 4.4). Failures stay in `access`. */
 export class StaticTable {
-  /** Of the entry that was last loaded, whose address is in `access.data`. */
+  /** These describe the entry that was last loaded, whose address is in `access.data`. */
   fid: i32 = ANY_FID;
   ports: u32 = 0;
   private overrides = false;

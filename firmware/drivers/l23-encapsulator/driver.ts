@@ -21,6 +21,7 @@ const IPV4_BYTES = 20;
 const UDP_BYTES = 8;
 
 export class Encapsulator {
+  readonly maxHeaderBytes: i32 = MAX_HEADER_BYTES;
   /** As of the last `readCounters`. They wrap. */
   readonly counters: Record<'received' | 'sent' | 'overflows' | 'bad' | 'sentBytes', u32> = {
     received: 0,

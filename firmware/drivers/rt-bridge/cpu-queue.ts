@@ -1,8 +1,11 @@
 import {
+  ADDRESS_BYTES,
   getU16BE,
   getU32BE,
+  HEADER_BYTES,
   type i32,
   type i64,
+  MAX_FRAME_BYTES,
   RegisterBlock,
   Status,
   setU16BE,
@@ -17,13 +20,15 @@ import { type BlockDescription, CPU_SEND, EVENT, FIFO, HEADER, SEND_HEADER_OFFSE
 import type { BridgeTimer } from './timer.ts';
 
 const { ADDRESSES, ORIGIN, ROUTE, CLASS } = HEADER;
-const MIN_BYTES = 14;
-const MAX_BYTES = 1514;
+/** The header holds each address as a word and a half-word, which lie at these places of the frame (Table 4.2). */
+const DESTINATION_LOW_AT = 2;
+const SOURCE_HIGH_AT = ADDRESS_BYTES;
+const SOURCE_LOW_AT = ADDRESS_BYTES + 4;
 
 /** A frame for the CPU or from it, without a VLAN tag. */
 export class CpuFrame {
   readonly bytes: Uint8Array;
-  /** Of what `bytes` holds. A received frame that is longer than `bytes` is cut off. */
+  /** How much of `bytes` counts. A received frame that is longer than `bytes` is cut off. */
   length: i32 = 0;
   /** The rest describes a received frame. */
   wireLength: i32 = 0;
@@ -64,9 +69,9 @@ export class CpuQueue {
     regs.write(FIFO.POP, 0);
     const addresses = regs.read(ADDRESSES);
     setU16BE(into.bytes, 0, ADDRESSES.DESTINATION_HIGH.get(addresses));
-    setU32BE(into.bytes, 2, regs.read(HEADER.DESTINATION_LOW));
-    setU32BE(into.bytes, 6, regs.read(HEADER.SOURCE_HIGH));
-    setU16BE(into.bytes, 10, ADDRESSES.SOURCE_LOW.get(addresses));
+    setU32BE(into.bytes, DESTINATION_LOW_AT, regs.read(HEADER.DESTINATION_LOW));
+    setU32BE(into.bytes, SOURCE_HIGH_AT, regs.read(HEADER.SOURCE_HIGH));
+    setU16BE(into.bytes, SOURCE_LOW_AT, ADDRESSES.SOURCE_LOW.get(addresses));
     const origin = regs.read(ORIGIN);
     into.port = ORIGIN.IN_PORT.get(origin);
     into.vlan = ORIGIN.VLAN.get(origin);
@@ -86,16 +91,23 @@ export class CpuQueue {
    * carry, or a negative `Status`. Call it from the main loop or from handlers, not from both.
    */
   send(frame: CpuFrame, ports: u32, queue: i32, wantsEvent: boolean): i32 {
-    const { bytes, length } = frame;
-    if (length < MIN_BYTES || length > Math.min(MAX_BYTES, bytes.length)) return Status.Invalid;
     const buffer = this.buffers.allocate();
-    if (buffer < 0) return buffer;
+    return buffer < 0 ? buffer : this.sendIn(buffer, frame, ports, queue, wantsEvent);
+  }
+
+  /** `send`, in a buffer that the caller has allocated and now gives up. */
+  sendIn(buffer: i32, frame: CpuFrame, ports: u32, queue: i32, wantsEvent: boolean): i32 {
+    const { bytes, length } = frame;
+    if (length < HEADER_BYTES || length > Math.min(MAX_FRAME_BYTES - TAG_BYTES, bytes.length)) {
+      this.buffers.release(buffer);
+      return Status.Invalid;
+    }
     this.buffers.write(buffer, bytes, TYPE_OFFSET, length - TYPE_OFFSET);
 
     const regs = this.outgoing;
-    regs.write(HEADER.SOURCE_HIGH, getU32BE(bytes, 6));
-    regs.write(ADDRESSES, ADDRESSES.SOURCE_LOW.of(getU16BE(bytes, 10)) | getU16BE(bytes, 0));
-    regs.write(HEADER.DESTINATION_LOW, getU32BE(bytes, 2));
+    regs.write(HEADER.SOURCE_HIGH, getU32BE(bytes, SOURCE_HIGH_AT));
+    regs.write(ADDRESSES, ADDRESSES.SOURCE_LOW.of(getU16BE(bytes, SOURCE_LOW_AT)) | getU16BE(bytes, 0));
+    regs.write(HEADER.DESTINATION_LOW, getU32BE(bytes, DESTINATION_LOW_AT));
     regs.write(ORIGIN, ORIGIN.BYPASS_FDB.mask);
     const contents = ROUTE.LENGTH.of(length - TYPE_OFFSET) | ROUTE.BUFFER.of(buffer);
     regs.write(ROUTE, ROUTE.OUT_PORTS.of(ports) | (wantsEvent ? ROUTE.EVENT.mask : 0) | contents);

@@ -1,4 +1,4 @@
-import type { u32 } from 'tsfw/hal';
+import type { Switch, SwitchPhy, u32 } from 'tsfw/hal';
 import { Buffers } from './buffers.ts';
 import { CpuQueue, EventQueue } from './cpu-queue.ts';
 import { BridgeFdb } from './fdb.ts';
@@ -6,10 +6,12 @@ import { Gpio } from './gpio.ts';
 import { HostFifo } from './host-fifo.ts';
 import { BridgeMdio } from './mdio.ts';
 import type { SwitchPort } from './port.ts';
+import { RealTimePort } from './real-time-port.ts';
+import { RealTimeSwitch } from './real-time-switch.ts';
 import { PORT_BYTES, type RtBridgeDescription } from './registers.ts';
 import { BridgeTimer } from './timer.ts';
 
-export { RealTimePort } from './real-time-port.ts';
+export { RealTimePort };
 
 /** The drivers of the RT-Bridge's blocks. `Port` drives a port with the traffic classes that this design has. */
 export class RtBridge<Port extends SwitchPort> {
@@ -35,5 +37,13 @@ export class RtBridge<Port extends SwitchPort> {
     this.gpio = new Gpio(description.gpio);
     this.stdioFifo = new HostFifo(description.stdioFifo);
     this.configurationFifo = new HostFifo(description.configurationFifo);
+  }
+
+  /** The core behind the `Switch` contract, with the PHY of each port. Build time only. */
+  asSwitch(phys: readonly SwitchPhy[]): Switch {
+    if (!this.ports.every((port) => port instanceof RealTimePort)) {
+      throw new TypeError('An RT-Bridge is a Switch only if its ports are RealTimePorts.');
+    }
+    return new RealTimeSwitch(this as RtBridge<SwitchPort> as RtBridge<RealTimePort>, phys);
   }
 }

@@ -1,19 +1,24 @@
 import {
-  type Fdb,
   type FdbEntry,
+  type ForwardingRule,
   type i32,
   RegisterBlock,
+  type RuleTable,
   Status,
+  type SwitchFdb,
   Timer,
   type u16,
   type u32,
   type VlanEntry,
 } from 'tsfw/hal';
 import type { SwitchPort } from './port.ts';
-import { FDB, Operation, RULE_ROW, STATION_ROW, Table, VLAN_ROW } from './registers.ts';
+import { CPU_PORT, FDB, Operation, RULE_ROW, STATION_ROW, Table, VLAN_ROW } from './registers.ts';
 import { ANY_VLAN, Row, SortedTable, TableWindow } from './tables.ts';
 
 const LAST_VLAN = 4094;
+const LAST_QUEUE = RULE_ROW.QUEUE.get(RULE_ROW.QUEUE.mask);
+/** No VLAN has this number, so frames that are put in it are dropped. */
+const NO_VLAN = 0;
 const WHOLE_ADDRESS = new Uint8Array(6).fill(0xff);
 const NO_ADDRESS = new Uint8Array(6);
 /** A station is forgotten after four or five sweeps, so between one ageing time and a quarter more. */
@@ -40,14 +45,28 @@ export interface Rule {
 /** A row for `staticRules` or `dynamicRules`. Build time only. */
 export function ruleRow({ address, mask = WHOLE_ADDRESS, vlan = ANY_VLAN, forward, queue, ...rule }: Rule): Row {
   const row = new Row();
-  row.setKey(address, mask, vlan);
-  row.result =
-    RULE_ROW.FORWARD.of(forward) |
-    RULE_ROW.DEFER.of(rule.defer ?? 0) |
-    (queue === undefined ? 0 : RULE_ROW.USE_QUEUE.mask | RULE_ROW.QUEUE.of(queue)) |
-    (rule.transparentClock ? RULE_ROW.TRANSPARENT_CLOCK.mask : 0) |
-    (rule.event ? RULE_ROW.EVENT.mask : 0);
+  setRule(row, {
+    address,
+    mask,
+    vlan,
+    ports: forward,
+    deferredPorts: rule.defer ?? 0,
+    queue: queue ?? -1,
+    updatesTransparentClock: rule.transparentClock ?? false,
+    takesTimestamps: rule.event ?? false,
+    isDynamic: false,
+  });
   return row;
+}
+
+function setRule(row: Row, rule: ForwardingRule): void {
+  row.setKey(rule.address, rule.mask, rule.vlan);
+  row.result =
+    RULE_ROW.FORWARD.of(rule.ports) |
+    RULE_ROW.DEFER.of(rule.deferredPorts) |
+    (rule.queue < 0 ? 0 : RULE_ROW.USE_QUEUE.mask | RULE_ROW.QUEUE.of(rule.queue)) |
+    (rule.updatesTransparentClock ? RULE_ROW.TRANSPARENT_CLOCK.mask : 0) |
+    (rule.takesTimestamps ? RULE_ROW.EVENT.mask : 0);
 }
 
 /** No bridge may forward 01:80:C2:00:00:00 to 0F (IEEE 802.1Q, 8.6.3). It is the last row, so any other overrides it. */
@@ -58,7 +77,7 @@ const LINK_LOCAL = ruleRow({
 });
 
 /** The four tables (section 4.3.1). The hardware learns; the driver only has it sweep. */
-export class BridgeFdb implements Fdb {
+export class BridgeFdb implements SwitchFdb, RuleTable {
   readonly portCount: i32;
   readonly staticRules: SortedTable;
   /** For what registration protocols decide. It is consulted where no static rule applies. */
@@ -95,8 +114,12 @@ export class BridgeFdb implements Fdb {
     return this.regs.read(FDB.STATIONS_REFUSED);
   }
 
-  /** Empties the tables. Until a VLAN is set, nothing is forwarded. */
+  /** The same as `clear`. */
   start(): Status {
+    return this.clear();
+  }
+
+  clear(): Status {
     let status = this.vlans.clear();
     if (status === Status.Ok) status = this.staticRules.clear();
     if (status === Status.Ok) status = this.dynamicRules.clear();
@@ -112,10 +135,20 @@ export class BridgeFdb implements Fdb {
   }
 
   add(address: Uint8Array, vlan: u16, ports: u32): Status {
-    if (vlan > LAST_VLAN || !this.exist(ports)) return Status.Invalid;
-    this.row.setKey(address, WHOLE_ADDRESS, vlan);
-    this.row.result = RULE_ROW.FORWARD.of(ports);
-    return this.staticRules.put(this.row);
+    return vlan > LAST_VLAN || !this.exist(ports) ? Status.Invalid : this.put(address, vlan, ports);
+  }
+
+  /** Sends an address to the CPU queue alone, from every VLAN. */
+  trap(address: Uint8Array): Status {
+    return this.put(address, ANY_VLAN, 1 << CPU_PORT);
+  }
+
+  /** A rule's ports may include the CPU's. */
+  addRule(rule: ForwardingRule): Status {
+    const isPortSet = (rule.ports | rule.deferredPorts) >>> (CPU_PORT + 1) === 0;
+    if (rule.vlan > LAST_VLAN || !isPortSet || rule.queue > LAST_QUEUE) return Status.Invalid;
+    setRule(this.row, rule);
+    return (rule.isDynamic ? this.dynamicRules : this.staticRules).put(this.row);
   }
 
   remove(address: Uint8Array, vlan: u16): Status {
@@ -181,10 +214,38 @@ export class BridgeFdb implements Fdb {
     return Status.Ok;
   }
 
+  nextVlan(after: u16, into: VlanEntry): Status {
+    let lowest: u16 = LAST_VLAN + 1;
+    for (let index = 0; index < this.vlans.used; index++) {
+      const status = this.vlans.read(index, this.row);
+      if (status !== Status.Ok) return status;
+      if (this.row.vlan > after && this.row.vlan < lowest) lowest = this.row.vlan;
+    }
+    return isVlan(lowest) ? this.getVlan(lowest, into) : Status.NotFound;
+  }
+
   setPortVlan(port: i32, vlan: u16): Status {
-    if (port < 0 || port >= this.portCount || !isVlan(vlan)) return Status.Invalid;
+    return isVlan(vlan) ? this.changePortVlan(port, vlan) : Status.Invalid;
+  }
+
+  clearPortVlan(port: i32): Status {
+    return this.changePortVlan(port, NO_VLAN);
+  }
+
+  portVlan(port: i32): u16 {
+    return this.ports[port].vlan;
+  }
+
+  private changePortVlan(port: i32, vlan: u16): Status {
+    if (port < 0 || port >= this.portCount) return Status.Invalid;
     this.ports[port].setVlan(vlan);
     return Status.Ok;
+  }
+
+  private put(address: Uint8Array, vlan: u16, ports: u32): Status {
+    this.row.setKey(address, WHOLE_ADDRESS, vlan);
+    this.row.result = RULE_ROW.FORWARD.of(ports);
+    return this.staticRules.put(this.row);
   }
 
   private exist(ports: u32): boolean {

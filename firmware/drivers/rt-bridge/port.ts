@@ -1,11 +1,13 @@
 import { type i32, LinkMode, megabitsOf, RegisterBlock, type u16, type u32 } from 'tsfw/hal';
 import { PORT } from './registers.ts';
 
+const BYTE_NS_AT_1_MBIT = 8000;
+
 /** A port's MAC, timestampers and counters. */
 export class SwitchPort {
   readonly base: u32;
   /** How long a byte takes on the link; on the last one, while there is none. */
-  byteNs: i32 = 80;
+  byteNs: i32 = BYTE_NS_AT_1_MBIT / 100;
   private readonly regs: RegisterBlock;
 
   constructor(base: u32) {
@@ -25,7 +27,7 @@ export class SwitchPort {
     return this.regs.get(PORT.VLAN.ID);
   }
 
-  /** By index into `DROP_REASONS`. */
+  /** `reason` is an index into `DROP_REASONS`. */
   drops(reason: i32): u32 {
     return this.regs.readAt(PORT.DROPS, reason);
   }
@@ -34,7 +36,7 @@ export class SwitchPort {
     this.regs.write(PORT.VLAN, PORT.VLAN.ID.of(vlan));
   }
 
-  /** The queue of each priority, four bits each, priority 0 lowest. */
+  /** The queue of each priority, in `PRIORITY_MAP_BITS` each, priority 0 lowest. */
   setPriorityMap(map: u32): void {
     this.regs.write(PORT.PRIORITY_MAP, map);
   }
@@ -50,7 +52,7 @@ export class SwitchPort {
   prepare(mode: LinkMode): void {
     this.regs.write(PORT.CONTROL, 0);
     if (mode === LinkMode.Down) return;
-    this.byteNs = Math.trunc(8000 / megabitsOf(mode));
+    this.byteNs = Math.trunc(BYTE_NS_AT_1_MBIT / megabitsOf(mode));
     this.regs.write(PORT.BYTE_TIME, this.byteNs);
   }
 

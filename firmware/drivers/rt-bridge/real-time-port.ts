@@ -1,5 +1,15 @@
-import { getU16BE, getU32BE, type i32, type i64, LinkMode, PREAMBLE_BYTES, RegisterBlock, type u32 } from 'tsfw/hal';
-import type { ScheduledPort, Stream } from '../../as6802/schedule-feeder.ts';
+import {
+  getU16BE,
+  getU32BE,
+  type i32,
+  type i64,
+  LinkMode,
+  PREAMBLE_BYTES,
+  RegisterBlock,
+  type ScheduledPort,
+  type Stream,
+  type u32,
+} from 'tsfw/hal';
 import { CreditShaper } from './credit-shaper.ts';
 import {
   arbiterToWireNs,
@@ -23,6 +33,7 @@ import {
 import { writeTime } from './timer.ts';
 
 const { START_HIGH, START_LOW, END_HIGH, END_LOW, WINDOW } = TIME_TRIGGERED;
+/** A priority map that has the same queue in each of its eight fields. */
 const ALL_BEST_EFFORT = 0x11111111 * Queue.BestEffort;
 
 /** A port with the RT-Bridge's four traffic classes (section 4.4.6). Its times are those on the wire. */

@@ -1,4 +1,4 @@
-// The RT-Bridge's registers, one group a block. Its thesis gives the blocks' addresses (Table 4.10) and no offsets,
+// The RT-Bridge's registers, one group per block. Its thesis gives the blocks' addresses (Table 4.10) and no offsets,
 // so every layout here is ours, except the GPIO's, which is Xilinx's.
 //
 // A time is Q48.16 nanoseconds in a HIGH and a LOW register. Write HIGH first: writing LOW takes both.
@@ -11,7 +11,7 @@ export interface BlockDescription {
 }
 
 export interface RtBridgeDescription {
-  /** Of the core. */
+  /** The core's clock. */
   readonly clockHz: u32;
   readonly timer: BlockDescription;
   readonly fdb: u32;
@@ -19,7 +19,7 @@ export interface RtBridgeDescription {
   readonly bufferControl: u32;
   readonly bufferData: u32;
   readonly cpuQueue: BlockDescription;
-  /** One a port. */
+  /** One per port. */
   readonly eventQueues: readonly BlockDescription[];
   readonly mdio: u32;
   /** The names of the PHY parts, port 0 first. */
@@ -32,12 +32,13 @@ export interface RtBridgeDescription {
 export const PORTS = 4;
 export const CPU_PORT = 4;
 export const BUFFER_BYTES = 2048;
-/** Of the header RAM of a port's time-triggered queue. */
+/** The size of the header RAM of a port's time-triggered queue. */
 export const CELLS = 16;
 export const SEND_FIFO_SLOTS = 16;
 export const TIME_FRACTION_BITS = 16;
 export const INCREMENT_FRACTION_BITS = 24;
 export const GAP_UNIT_NS = 8;
+export const PRIORITY_MAP_BITS = 4;
 
 export enum Queue {
   TimeTriggered = 0,
@@ -50,7 +51,7 @@ export const TIMER = {
   /** Reading it latches COUNT_LOW. */
   COUNT_HIGH: readOnly(0x00, {}, { readAction: 'modify' }),
   COUNT_LOW: readOnly(0x04),
-  /** Q8.24 nanoseconds a cycle. The counter keeps the eight bits that it does not show. */
+  /** Q8.24 nanoseconds per cycle. The counter keeps the eight bits that it does not show. */
   INCREMENT: readWrite(0x08),
   /** Bits 63 to 48 of the next step. The counter keeps them for gate lists, and does not show them. */
   STEP_TOP: writeOnly(0x0c, { VALUE: bits(15, 0) }),
@@ -97,7 +98,7 @@ export const FDB = {
   RESULT: readWrite(0x10),
   COMMAND: writeOnly(0x14, { OPERATION: bits(22, 20), TABLE: bits(17, 16), INDEX: bits(15, 0) }),
   STATUS: readOnly(0x18, { BUSY: bit(0) }),
-  /** One a `Table`. */
+  /** One per `Table`. */
   ROWS: readOnly(0x20, {}, { count: 4 }),
   STATIONS: readOnly(0x30),
   STATION_MOVES: readOnly(0x34),
@@ -161,7 +162,7 @@ export const PORT = {
   /** It sets the MAC's speed, and the arbiter reckons with it. */
   BYTE_TIME: readWrite(0x04, { NS: bits(9, 0) }),
   VLAN: readWrite(0x08, { ID: bits(11, 0) }, { reset: 1 }),
-  /** Four bits a priority, priority 0 lowest: its queue. */
+  /** Four bits per priority, priority 0 lowest: its queue. */
   PRIORITY_MAP: readWrite(0x0c),
   /** Signed nanoseconds, added to the timestamps and to transparent clocks. */
   INGRESS_CORRECTION: readWrite(0x10),
@@ -172,7 +173,7 @@ export const PORT = {
   DROPS: readOnly(0x40, {}, { count: 16 }),
 };
 
-/** Bytes a second, both positive (section 4.4.4). */
+/** Bytes per second, both positive (section 4.4.4). */
 export const CREDIT_SHAPER = {
   IDLE_SLOPE_HIGH: writeOnly(0x00, { VALUE: bits(18, 0) }),
   IDLE_SLOPE_LOW: writeOnly(0x04),
@@ -211,7 +212,7 @@ export const BUFFERS = {
   RELEASE: writeOnly(0x08, { ID: bits(10, 0) }),
   FREE: readOnly(0x0c),
   TOTAL: readOnly(0x10),
-  /** One a queue: it sheds frames while fewer buffers than this are free. */
+  /** One per queue: it sheds frames while fewer buffers than this are free. */
   THRESHOLD: readWrite(0x20, { BUFFERS: bits(11, 0) }, { count: 8 }),
 };
 

@@ -2,7 +2,7 @@ import { getU16BE, getU32BE, type i32, RegisterBlock, Status, setU16BE, setU32BE
 import { ANY_ROW, FDB, Operation, type Table } from './registers.ts';
 
 const { KEY_HIGH, COMMAND } = FDB;
-/** The longest operation takes a cycle a row. */
+/** The longest operation takes one cycle per row. */
 const TIMEOUT_US = 2000;
 
 /** As an entry's VLAN: it serves them all. */
@@ -49,7 +49,8 @@ export class Row {
 
 function bitsIn(word: u32): i32 {
   let count = 0;
-  for (let bit = 0; bit < 32; bit++) count += (word >>> bit) & 1;
+  // Each turn clears the lowest bit that is set.
+  for (let rest = word; rest !== 0; rest = (rest & (rest - 1)) >>> 0) count++;
   return count;
 }
 
@@ -165,8 +166,13 @@ export class SortedTable extends TableWindow {
     return this.erase(this.used);
   }
 
-  /** Or a negative `Status`. */
+  /** The index of the row with this key and mask, or a negative `Status`. */
   private indexOf(row: Row): i32 {
+    // Such a row would match its own key, so the CAM can rule it out without a search.
+    this.moving.keyHigh = row.keyHigh;
+    this.moving.keyLow = row.keyLow;
+    const matched = this.match(this.moving);
+    if (matched !== Status.Ok) return matched;
     for (let index = 0; index < this.used; index++) {
       const status = this.read(index, this.moving);
       if (status !== Status.Ok) return status;

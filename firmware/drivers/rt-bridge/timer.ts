@@ -1,5 +1,7 @@
 import {
+  type AlarmClock,
   attachInterrupt,
+  type ClockAlarm,
   disableInterrupts,
   type i32,
   type i64,
@@ -10,7 +12,6 @@ import {
   type Timebase,
   type u32,
 } from 'tsfw/hal';
-import type { AlarmClock, ClockAlarm } from '../../as6802/alarm-clock.ts';
 import { type BlockDescription, INCREMENT_FRACTION_BITS, TIME_FRACTION_BITS, TIMER } from './registers.ts';
 
 const NEVER: i64 = 0x7fffffffffffffffn;

@@ -1,21 +1,19 @@
-import { type i32, RegisterBlock, type u16, type u32 } from 'tsfw/hal';
+import {
+  type i32,
+  RegisterBlock,
+  type ShaperSettings,
+  type Switch,
+  type SwitchPhy,
+  type u16,
+  type u32,
+} from 'tsfw/hal';
 import { RtBridge } from '../rt-bridge/driver.ts';
 import { SwitchPort } from '../rt-bridge/port.ts';
+import { GatedSwitch } from './gated-switch.ts';
 import { Gates } from './gates.ts';
 import { GATES_OFFSET, IDENTITY, QUEUE, QUEUES_OFFSET, type TsnSwitchDescription } from './registers.ts';
 
-export const NO_CREDIT_LIMIT: u32 = 0xffffffff;
-
-/** An IEEE 802.1Qav shaper. Slopes are in bytes a second, and credits in bytes. All are positive. */
-export interface ShaperSettings {
-  readonly queue: i32;
-  /** Over the whole cycle: the core scales it by the time that the gate is open. */
-  readonly idleSlope: u32;
-  /** 0 follows the link's speed. */
-  readonly sendSlope: u32;
-  readonly highCredit: u32;
-  readonly lowCredit: u32;
-}
+export { NO_CREDIT_LIMIT, type ShaperSettings } from 'tsfw/hal';
 
 /** A port with eight queues, their shapers and their gates. */
 export class TsnPort extends SwitchPort {
@@ -58,5 +56,9 @@ export class TsnSwitch extends RtBridge<TsnPort> {
 
   get serialNumber(): u32 {
     return this.identity.read(IDENTITY.SERIAL);
+  }
+
+  override asSwitch(phys: readonly SwitchPhy[]): Switch {
+    return new GatedSwitch(this, phys);
   }
 }

@@ -1,14 +1,22 @@
-import { type GateSchedule, type GateScheduler, type i32, RegisterBlock, Status, type u8, type u32 } from 'tsfw/hal';
-import { MAX_GATE_ENTRIES, QUEUES } from '../../bridge/configuration.ts';
-import { CPU_QUEUE, GATES } from './registers.ts';
+import {
+  type GateSchedule,
+  type GateState,
+  type i32,
+  RegisterBlock,
+  Status,
+  type SwitchGates,
+  type u8,
+  type u32,
+} from 'tsfw/hal';
+import { CPU_QUEUE, GATE_ENTRIES, GATES, QUEUES } from './registers.ts';
 
 const { ENTRY, STATUS } = GATES;
-/** At 1 Gbit/s, an Announce that has crossed 16 bridges. */
+/** A window this long holds, at 1 Gbit/s, an Announce that has crossed 16 bridges. */
 const USEFUL_INTERVAL_NS = 2000;
 
 /** A port's gates. The core follows steps of the clock by itself. */
-export class Gates implements GateScheduler {
-  readonly maxEntries: i32 = MAX_GATE_ENTRIES;
+export class Gates implements SwitchGates {
+  readonly maxEntries: i32 = GATE_ENTRIES;
   private readonly regs: RegisterBlock;
 
   constructor(base: u32) {
@@ -27,13 +35,21 @@ export class Gates implements GateScheduler {
     return this.regs.get(STATUS.OPEN) & 0xff;
   }
 
-  /** Of the list that runs. */
+  /** This and `entryCount` describe the list that runs. */
   get cycleTimeNs(): u32 {
     return this.regs.read(GATES.RUNNING_CYCLE);
   }
 
   get entryCount(): u32 {
     return this.regs.read(GATES.RUNNING_LENGTH);
+  }
+
+  readState(into: GateState): Status {
+    const { isRunning } = this;
+    into.open = this.open;
+    into.entryCount = isRunning ? this.entryCount : 0;
+    into.cycleTimeNs = isRunning ? this.cycleTimeNs : 0;
+    return Status.Ok;
   }
 
   setSchedule(schedule: GateSchedule): Status {
@@ -44,6 +60,7 @@ export class Gates implements GateScheduler {
     if (schedule.cycleTimeNs === 0 || baseTimeNs < 0n) return Status.Invalid;
 
     const host = hostQueue(schedule);
+    // No entry may be written while a list is pending, so any such list is withdrawn first.
     regs.write(GATES.CONTROL, 0);
     for (let index = 0; index < entryCount; index++) {
       const cpuGate = ((gates[index] >> host) & 1) << CPU_QUEUE;

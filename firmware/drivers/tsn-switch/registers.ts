@@ -8,6 +8,8 @@ export interface TsnSwitchDescription extends RtBridgeDescription {
 }
 
 export const TABLE_ROWS = { vlans: 256, staticRules: 512, dynamicRules: 16, stations: 4096 };
+export const QUEUES = 8;
+export const GATE_ENTRIES = 1024;
 /** The CPU's frames have a queue and a gate of their own, above the eight. */
 export const CPU_QUEUE = 8;
 export const ALL_GATES = 0x1ff;
@@ -38,7 +40,7 @@ export const QUEUES_OFFSET = 0x80;
 export const GATES_OFFSET = 0xc0;
 export const GROUP_BYTES = 0x40;
 
-/** Slopes are in bytes a second, and credits in bytes. All are positive. */
+/** Slopes are in bytes per second, and credits in bytes. All are positive. */
 export const QUEUE = {
   /** The shaper's settings wait here for SHAPER. A send slope of 0 is what the idle slope leaves of the link. */
   IDLE_SLOPE: writeOnly(0x00),
@@ -46,7 +48,7 @@ export const QUEUE = {
   HIGH_CREDIT: writeOnly(0x08),
   LOW_CREDIT: writeOnly(0x0c),
   SHAPER: writeOnly(0x10, { ENABLE: bit(3), QUEUE: bits(2, 0) }),
-  /** One a queue: the most bytes after the EtherType, or 0 for no limit. */
+  /** One per queue: the most bytes after the EtherType, or 0 for no limit. */
   MAX_SDU: readWrite(0x20, { BYTES: bits(15, 0) }, { count: 8 }),
 };
 
@@ -64,7 +66,7 @@ export const GATES = {
   /** Forgets both lists, and sets the gates. */
   HOLD: writeOnly(0x1c, { OPEN: bits(8, 0) }),
   STATUS: readOnly(0x20, { RUNNING: bit(17), PENDING: bit(16), OPEN: bits(8, 0) }),
-  /** Of the operational list. */
+  /** These two describe the operational list. */
   RUNNING_CYCLE: readOnly(0x24),
   RUNNING_LENGTH: readOnly(0x28),
 };

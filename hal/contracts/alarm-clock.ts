@@ -1,4 +1,5 @@
-import type { i64, PtpClock } from 'tsfw/hal';
+import type { i64 } from '../types.ts';
+import type { PtpClock } from './ptp-clock.ts';
 
 /** Calls back, from the clock's interrupt handler, once the clock has reached a time. */
 export interface ClockAlarm {

@@ -1,12 +1,11 @@
-import type { i32, u16 } from 'tsfw/hal';
-import { PORTS } from '../drivers/ksz8795/registers.ts';
+import type { i32, Switch, u16 } from 'tsfw/hal';
 import type { Words } from '../shell/words.ts';
 
 const LAST_VLAN = 4094;
 const NO_PORT = -1;
 
 /** The rest of a `bridge` line. As on Linux, its words come in any order. */
-export class BridgeOptions {
+export class BridgeLine {
   port: i32 = NO_PORT;
   /** Both 0 if the line names no VLAN. */
   firstVlan: u16 = 0;
@@ -15,6 +14,14 @@ export class BridgeOptions {
   isUntagged = false;
   readonly address = new Uint8Array(6);
   private readonly numbers = new Int32Array(2);
+  private readonly portCount: i32;
+  private readonly portChoices: string;
+
+  constructor({ fdb, ports }: Switch) {
+    const host = fdb.portCount > ports.length ? `, or swp${ports.length} for the switch itself` : '';
+    this.portCount = fdb.portCount;
+    this.portChoices = `a port from swp0 to swp${ports.length - 1}${host}`;
+  }
 
   /** Returns whether the line was good. */
   readVlanLine(words: Words): boolean {
@@ -62,11 +69,11 @@ export class BridgeOptions {
   private takeCommon(words: Words): boolean {
     const { numbers } = this;
     if (!words.take('dev')) return words.take('master') || words.take('self');
-    if ((words.fits('swp#', numbers) || words.fits('eth#', numbers)) && numbers[0] < PORTS) {
+    if ((words.fits('swp#', numbers) || words.fits('eth#', numbers)) && numbers[0] < this.portCount) {
       this.port = numbers[0];
       words.skip();
     } else {
-      words.expected('a port from swp0 to swp3, or swp4 for the switch itself');
+      words.expected(this.portChoices);
     }
     return true;
   }

@@ -1,10 +1,18 @@
-import type { GateSchedule, i32, i64, u32 } from 'tsfw/hal';
-import { MAX_GATE_ENTRIES } from '../../bridge/configuration.ts';
-import type { TsnPort } from '../../drivers/tsn-switch/driver.ts';
-import { print, printHex, succeeded } from '../../shell/print.ts';
-import type { Command } from '../../shell/shell.ts';
-import type { Words } from '../../shell/words.ts';
+import {
+  type GateSchedule,
+  GateState,
+  type i32,
+  type i64,
+  Status,
+  type Switch,
+  type SwitchGates,
+  type u32,
+} from 'tsfw/hal';
+import { print, printHex, succeeded } from '../shell/print.ts';
+import type { Command } from '../shell/shell.ts';
+import type { Words } from '../shell/words.ts';
 
+const ALL_OPEN = 0xff;
 const MAX_NUMBER = 0x7fffffff;
 
 /** Shows the gates, and builds a list to load while the switch runs. */
@@ -22,12 +30,17 @@ export class GatesCommand implements Command, GateSchedule {
   cycleTimeNs: u32 = 0;
   cycleExtensionNs: u32 = 0;
   entryCount: i32 = 0;
-  readonly gates = new Uint8Array(MAX_GATE_ENTRIES);
-  readonly intervalsNs = new Uint32Array(MAX_GATE_ENTRIES);
-  private readonly ports: readonly TsnPort[];
+  readonly gates: Uint8Array;
+  readonly intervalsNs: Uint32Array;
+  private readonly chip: Switch;
+  private readonly ports: readonly (SwitchGates | null)[];
+  private readonly state = new GateState();
 
-  constructor(ports: readonly TsnPort[]) {
-    this.ports = ports;
+  constructor(chip: Switch) {
+    this.chip = chip;
+    this.ports = chip.ports.map(({ gates }) => gates);
+    this.gates = new Uint8Array(Math.max(...this.ports.map((gates) => gates?.maxEntries ?? 0)));
+    this.intervalsNs = new Uint32Array(this.gates.length);
   }
 
   run(words: Words): void {
@@ -40,14 +53,16 @@ export class GatesCommand implements Command, GateSchedule {
   }
 
   private show(): void {
+    const { state } = this;
     for (let port = 0; port < this.ports.length; port++) {
-      const { gates } = this.ports[port];
+      const gates = this.ports[port];
+      if (gates === null || !succeeded(gates.readState(state))) continue;
       print('port ');
       printHex(port, 1);
       print(': open 0x');
-      printHex(gates.open, 2);
+      printHex(state.open, 2);
       if (gates.isPending) print(', a list is pending');
-      if (gates.isRunning) console.log(`, running ${gates.entryCount} entries in ${gates.cycleTimeNs} ns`);
+      if (state.entryCount > 0) console.log(`, running ${state.entryCount} entries in ${state.cycleTimeNs} ns`);
       else console.log(', no list runs');
     }
     console.log(`draft: ${this.entryCount} entries`);
@@ -56,11 +71,11 @@ export class GatesCommand implements Command, GateSchedule {
   private add(words: Words): void {
     let count = this.entryCount;
     do {
-      if (count === MAX_GATE_ENTRIES) {
-        console.log(`error: the switch holds ${MAX_GATE_ENTRIES} entries`);
+      if (count === this.gates.length) {
+        console.log(`error: the switch holds ${count} entries`);
         return;
       }
-      this.gates[count] = words.number('a mask', 0, 0xff);
+      this.gates[count] = words.number('a mask', 0, ALL_OPEN);
       this.intervalsNs[count++] = words.number('nanoseconds', 1, MAX_NUMBER);
     } while (words.hasMore);
     if (words.finish()) this.entryCount = count;
@@ -71,7 +86,7 @@ export class GatesCommand implements Command, GateSchedule {
   }
 
   private load(words: Words): void {
-    const { gates } = this.port(words);
+    const gates = this.port(words);
     let cycleNs = 0n;
     for (let index = 0; index < this.entryCount; index++) cycleNs += BigInt(this.intervalsNs[index]);
     this.baseTimeNs = 0n;
@@ -89,16 +104,18 @@ export class GatesCommand implements Command, GateSchedule {
       console.log('error: the cycle is 2^32 ns or longer');
     } else {
       this.cycleTimeNs = Number(cycleNs);
-      succeeded(gates.setSchedule(this));
+      if (succeeded(gates === null ? Status.Unsupported : gates.setSchedule(this))) succeeded(this.chip.apply());
     }
   }
 
   private stop(words: Words): void {
-    const { gates } = this.port(words);
-    if (words.finish()) gates.hold(0xff);
+    const gates = this.port(words);
+    if (!words.finish() || gates === null) return;
+    gates.hold(ALL_OPEN);
+    succeeded(this.chip.apply());
   }
 
-  private port(words: Words): TsnPort {
+  private port(words: Words): SwitchGates | null {
     return this.ports[words.number('a port', 0, this.ports.length - 1)];
   }
 }

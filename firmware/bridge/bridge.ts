@@ -1,0 +1,209 @@
+import {
+  type EthernetPort,
+  type i32,
+  idle,
+  ipv4Address,
+  listenToConsole,
+  macAddress,
+  Status,
+  type Switch,
+  Timer,
+} from 'tsfw/hal';
+import { GptpCommand } from '../gptp/command.ts';
+import { BRIDGE_PRIORITY, Gptp, type GptpOptions } from '../gptp/gptp.ts';
+import { LinkMonitor, NetworkStack, Reply } from '../net/index.ts';
+import { FdbCommand } from '../shell/fdb-command.ts';
+import { I2cCommand } from '../shell/i2c-command.ts';
+import { MdioCommand } from '../shell/mdio-command.ts';
+import { print } from '../shell/print.ts';
+import { type Command, Shell } from '../shell/shell.ts';
+import { type SwitchBoard, switchOf } from './board.ts';
+import { BridgeCommand } from './bridge-command.ts';
+import { DEFAULT_BRIDGE_CONFIGURATION } from './bridge-configuration.ts';
+import { hasDefaultVlan, takeConfiguration } from './configuration.ts';
+import { GatesCommand } from './gates-command.ts';
+import { IpCommand } from './ip-command.ts';
+import { Port } from './port.ts';
+import { PortCommand, PortsCommand } from './port-commands.ts';
+import { type QueueSettings, queueSettingsOf } from './queue-settings.ts';
+import { SavedSettings } from './saved-settings.ts';
+import { type Addresses, MAX_SAVED_PORTS } from './settings.ts';
+import { StatsCommand } from './stats-command.ts';
+import { Tables } from './tables.ts';
+import { TemperatureCommand } from './temperature-command.ts';
+import { TimeTriggeredMode } from './time-triggered.ts';
+import { scheduleCommand, timeCommand } from './time-triggered-commands.ts';
+
+const MAC_ADDRESS = '02:00:00:00:00:01';
+const IP_ADDRESS = '192.0.2.2';
+const ECHO_PORT = 7;
+
+export type CommandName =
+  | 'ports'
+  | 'port'
+  | 'stats'
+  | 'bridge'
+  | 'fdb'
+  | 'ip'
+  | 'gates'
+  | 'gptp'
+  | 'time'
+  | 'schedule'
+  | 'mdio'
+  | 'i2c'
+  | 'temp'
+  | 'save';
+
+export interface BridgeOptions {
+  /** What the console calls the app. */
+  readonly name?: string;
+  /**
+   * The shell's commands, in the order of `help`. The default is all that the board can serve. `gptp`, `ip` and `save`
+   * also bring their service: gPTP, the switch's own address, and saved settings.
+   */
+  readonly commands?: readonly CommandName[];
+  /** The app's own commands, which follow those. */
+  readonly ownCommands?: readonly Command[];
+  readonly gptp?: GptpOptions;
+  /** The board to suggest if this one will not do. */
+  readonly usualBoard?: string;
+}
+
+/** The firmware of a switch, for any `Switch`. What the board lacks, or the app does not ask for, is not in the image. */
+export class Bridge {
+  readonly chip: Switch;
+  readonly gptp: Gptp | null;
+  /** The switch's own IP host, on which an app can bind ports. */
+  readonly net: NetworkStack | null;
+  private readonly name: string;
+  private readonly ports: readonly Port[];
+  private readonly tables: Tables;
+  private readonly queueSettings: readonly QueueSettings[];
+  private readonly timeTriggered: TimeTriggeredMode | null;
+  private readonly hostLink: LinkMonitor | null;
+  private readonly ip: IpCommand | null;
+  private readonly saved: SavedSettings | null;
+  private readonly shell: Shell;
+  /** It takes the lines of the chip's `commandLine`, and answers on the console. */
+  private readonly secondShell: Shell;
+
+  constructor(board: SwitchBoard, options: BridgeOptions = {}) {
+    const { name = 'switch', commands, ownCommands = [], usualBoard } = options;
+    const chip = switchOf(board, usualBoard);
+    const { fdb, timeTriggered, diagnostics, mdio } = chip;
+    const wants = (command: CommandName): boolean => commands?.includes(command) ?? true;
+    const given = takeConfiguration(fdb.portCount, chip.limits.features);
+    if (given.rtBridge !== null && !given.ports.every(hasDefaultVlan)) {
+      throw new Error(
+        "The configuration has an RT-Bridge file and other VLANs. Give the VLANs in that file's `vlans`.",
+      );
+    }
+    const rtBridge = timeTriggered && (given.rtBridge ?? DEFAULT_BRIDGE_CONFIGURATION);
+    const host = wants('ip') ? chip.host : null;
+    const eeprom = wants('save') && fdb.portCount <= MAX_SAVED_PORTS ? board.eeprom : undefined;
+    const hasGptp = wants('gptp') && chip.clock !== null && chip.cpu !== null;
+
+    this.name = name;
+    this.chip = chip;
+    this.tables = new Tables(chip, { ...given, rtBridge }, hasGptp ? 1 : 0);
+    this.queueSettings = queueSettingsOf(chip, given);
+    this.timeTriggered = timeTriggered && rtBridge && new TimeTriggeredMode(chip, timeTriggered, rtBridge);
+    this.ports = chip.ports.map((_, number) => new Port(chip, number, this.timeTriggered?.schedules[number]));
+    this.gptp = hasGptp ? new Gptp(chip, { priority1: BRIDGE_PRIORITY, ...options.gptp }) : null;
+    this.net = host && echoingHost(host);
+    this.hostLink = host && new LinkMonitor(host, chip.ports.length);
+    this.ip = this.net && this.hostLink && new IpCommand(this.net, this.hostLink);
+    this.saved = eeprom ? new SavedSettings(eeprom, this.net?.station ?? unusedAddresses(), fdb, this.tables) : null;
+
+    const available: Record<CommandName, Command | null | undefined> = {
+      ports: new PortsCommand(chip, this.ports),
+      port: diagnostics && new PortCommand(chip, diagnostics, this.ports),
+      stats: new StatsCommand(chip, this.ports),
+      bridge: new BridgeCommand(chip),
+      fdb: new FdbCommand(fdb),
+      ip: this.ip,
+      gates: chip.ports.some(({ gates }) => gates !== null) ? new GatesCommand(chip) : null,
+      gptp: this.gptp && new GptpCommand(this.gptp),
+      time: this.timeTriggered && timeCommand(this.timeTriggered),
+      schedule: this.timeTriggered && scheduleCommand(this.timeTriggered),
+      mdio: mdio && new MdioCommand(mdio),
+      i2c: board.i2c && new I2cCommand(board.i2c),
+      temp: board.sensor && new TemperatureCommand(board.sensor),
+      save: this.saved,
+    };
+    const lacking = commands?.filter((command) => !available[command]) ?? [];
+    if (lacking.length > 0) {
+      const hint = usualBoard ? `Add --board ${usualBoard}, or run app \`switch\`.` : 'Leave that out of `commands`.';
+      throw new Error(`Board ${board.board.name} lacks the hardware for ${name}'s ${lacking.join(', ')}. ${hint}`);
+    }
+    const chosen = (commands?.map((command) => available[command]) ?? Object.values(available)).flatMap((c) => c ?? []);
+    this.shell = new Shell([...chosen, ...ownCommands]);
+    this.secondShell = new Shell([...chosen, ...ownCommands]);
+  }
+
+  /** An app's whole `main`. It returns only if the hardware does not start. */
+  run(): i32 {
+    const status = this.start();
+    if (status !== Status.Ok) {
+      console.log(`${this.name}: the switch did not start: ${Status[status]}`);
+      return 1;
+    }
+    print(this.name);
+    print(': ');
+    if (this.ip !== null) this.ip.show();
+    else console.log('started; "help" lists the commands');
+    for (;;) {
+      if (this.poll()) Timer.poll();
+      else idle();
+    }
+  }
+
+  start(): Status {
+    const { chip, hostLink, saved, timeTriggered, gptp, net } = this;
+    listenToConsole();
+    // The chip comes first, since it supplies the host MAC's clock. That MAC comes last: its address is a setting.
+    let status = chip.start();
+    if (status === Status.Ok && hostLink !== null) status = hostLink.start();
+    if (status === Status.Ok) status = saved === null ? this.tables.load() : saved.restore();
+    for (const settings of this.queueSettings) if (status === Status.Ok) status = settings.stage();
+    if (status === Status.Ok) status = chip.apply();
+    if (status !== Status.Ok) return status;
+
+    for (const settings of this.queueSettings) settings.reportWaiting();
+    if (timeTriggered !== null) timeTriggered.start();
+    if (chip.commandLine !== null) chip.commandLine.listen();
+    for (const port of this.ports) if (status === Status.Ok) status = port.start();
+    if (status === Status.Ok && gptp !== null) status = gptp.start();
+    return status === Status.Ok && net !== null ? net.start() : status;
+  }
+
+  /** One turn of the main loop. It says whether more work may be waiting: call `idle` only if not. */
+  poll(): boolean {
+    const { chip, timeTriggered, gptp, net } = this;
+    if (timeTriggered !== null) timeTriggered.report();
+    this.shell.poll();
+    const key = chip.commandLine === null ? Status.Empty : chip.commandLine.read();
+    if (key >= 0) this.secondShell.press(key);
+    const changes = chip.linkEvents === null ? 0 : chip.linkEvents.takeLinkChanges();
+    if (changes !== 0) for (const port of this.ports) if (((changes >>> port.number) & 1) !== 0) port.followChange();
+    let isBusy = key >= 0;
+    if (net?.poll()) isBusy = true;
+    if (gptp?.poll()) isBusy = true;
+    return isBusy;
+  }
+}
+
+function echoingHost({ mac }: EthernetPort): NetworkStack {
+  const net = new NetworkStack(mac, { macAddress: MAC_ADDRESS, address: `${IP_ADDRESS}/24` });
+  net.udp.bind(ECHO_PORT, () => Reply.Echo);
+  return net;
+}
+
+/** The saved format has addresses even for a switch that has none. */
+function unusedAddresses(): Addresses {
+  return {
+    macAddress: macAddress(MAC_ADDRESS),
+    address: ipv4Address(IP_ADDRESS),
+    netmask: ipv4Address('255.255.255.0'),
+  };
+}

@@ -1,0 +1,111 @@
+// A configuration's queues and gates: checked against the chip's limits at build time, and loaded at start-up.
+
+import {
+  type GateSchedule,
+  type i32,
+  NO_CREDIT_LIMIT,
+  type PortQueues,
+  type ShaperSettings,
+  Status,
+  type Switch,
+  type SwitchGates,
+  type u8,
+  type u32,
+} from 'tsfw/hal';
+import { type Configuration, checkRoom, type PortConfiguration, type Schedule, type Shaper } from './configuration.ts';
+
+const BYTES_PER_KILOBIT = 125;
+
+/** One for each port whose queues or gates are configured. */
+export function queueSettingsOf(chip: Switch, { ports, staticEntries }: Configuration): QueueSettings[] {
+  const { limits } = chip;
+  const entries = ports.reduce((sum, { schedule }) => sum + (schedule?.entries.length ?? 0), 0);
+  const queues = [
+    ...staticEntries.flatMap(({ queue }) => queue ?? []),
+    ...ports.flatMap(({ priorityMap, shapers, maxSdu }) => [
+      ...(priorityMap ?? []),
+      ...shapers.map(({ queue }) => queue),
+      ...(maxSdu ?? []).flatMap((bytes, queue) => (bytes > 0 ? queue : [])),
+    ]),
+  ];
+  checkRoom(limits, entries, limits.gateEntries, 'gate entries');
+  checkRoom(limits, Math.max(-1, ...queues) + 1, limits.queues, 'queues per port');
+  return ports
+    .filter(({ priorityMap, maxSdu, shapers, schedule }) => priorityMap || maxSdu || schedule || shapers.length > 0)
+    .map((port) => new QueueSettings(chip, port));
+}
+
+export class QueueSettings {
+  private readonly port: i32;
+  private readonly queues: PortQueues | null;
+  private readonly gates: SwitchGates | null;
+  private readonly priorityMap: Uint8Array | null;
+  private readonly maxSdu: Uint16Array;
+  private readonly shapers: readonly ShaperSettings[];
+  private readonly initialGates: u8;
+  private readonly schedule: GateSchedule | null;
+
+  constructor({ ports, limits }: Switch, { port, priorityMap, maxSdu, shapers, schedule }: PortConfiguration) {
+    this.port = port;
+    this.queues = ports[port]?.queues ?? null;
+    this.gates = ports[port]?.gates ?? null;
+    if (this.queues === null && (priorityMap || maxSdu || shapers.length > 0)) {
+      throw new Error(`The configuration sets the queues of port ${port}, which ${limits.name} cannot.`);
+    }
+    checkRoom(limits, schedule?.entries.length ?? 0, this.gates?.maxEntries ?? 0, `gate entries on port ${port}`);
+    this.priorityMap = priorityMap && Uint8Array.from(priorityMap);
+    this.maxSdu = Uint16Array.from(maxSdu ?? [], (bytes) => Math.min(bytes, 0xffff));
+    this.shapers = shapers.map(settingsOf);
+    this.initialGates = schedule?.initialGates ?? 0;
+    this.schedule = schedule && listOf(schedule);
+  }
+
+  /** The switch's `apply` must follow. */
+  stage(): Status {
+    const { queues, gates, schedule } = this;
+    const status = queues === null ? Status.Ok : this.stageQueues(queues);
+    if (status !== Status.Ok || gates === null || schedule === null) return status;
+    gates.hold(this.initialGates);
+    return gates.setSchedule(schedule);
+  }
+
+  /** A base time from a real clock lies far ahead, which would look like a fault. */
+  reportWaiting(): void {
+    const { gates, schedule } = this;
+    if (gates === null || schedule === null || !gates.isPending) return;
+    console.log(`port ${this.port}: the gate list waits until the clock reads ${schedule.baseTimeNs} ns`);
+  }
+
+  private stageQueues(queues: PortQueues): Status {
+    const { priorityMap, maxSdu } = this;
+    let status = priorityMap === null ? Status.Ok : queues.setPriorityMap(priorityMap);
+    for (let queue = 0; queue < maxSdu.length; queue++) {
+      if (status === Status.Ok && maxSdu[queue] > 0) status = queues.setMaxSdu(queue, maxSdu[queue]);
+    }
+    for (const shaper of this.shapers) if (status === Status.Ok) status = queues.setShaper(shaper);
+    return status;
+  }
+}
+
+function listOf({ baseTimeNs, cycleTimeNs, cycleExtensionNs, entries }: Schedule): GateSchedule {
+  return {
+    baseTimeNs: BigInt(baseTimeNs),
+    cycleTimeNs,
+    cycleExtensionNs,
+    entryCount: entries.length,
+    gates: Uint8Array.from(entries, ({ gates }) => gates),
+    intervalsNs: Uint32Array.from(entries, ({ intervalNs }) => Math.min(intervalNs, cycleTimeNs)),
+  };
+}
+
+function settingsOf({ queue, idleSlopeKbps, sendSlopeKbps, hiCreditBytes, loCreditBytes }: Shaper): ShaperSettings {
+  const bytesPerSecond = (kbps: number): u32 => Math.min(Math.abs(kbps) * BYTES_PER_KILOBIT, 0xffffffff);
+  return {
+    queue,
+    idleSlope: bytesPerSecond(idleSlopeKbps),
+    sendSlope: bytesPerSecond(sendSlopeKbps ?? 0),
+    // Lines for cards that ignore the limits often give them as 0, which would switch the shaper off.
+    highCredit: Math.abs(hiCreditBytes || NO_CREDIT_LIMIT),
+    lowCredit: Math.abs(loCreditBytes || NO_CREDIT_LIMIT),
+  };
+}

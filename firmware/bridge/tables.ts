@@ -1,0 +1,151 @@
+// A configuration's VLANs and static entries: checked against the chip's limits at build time, and loaded at start-up.
+
+import {
+  ADDRESS_BYTES,
+  type FdbEntry,
+  type ForwardingRule,
+  type i32,
+  macAddress,
+  type RuleTable,
+  Status,
+  type Switch,
+  type SwitchFdb,
+  type SwitchLimits,
+  type u16,
+  type u32,
+} from 'tsfw/hal';
+import { type BridgeConfiguration, type EntryConfiguration, TRAFFIC_CLASSES } from './bridge-configuration.ts';
+import { type Configuration, checkRoom, hasDefaultVlan, portMask, vlanTable } from './configuration.ts';
+
+const WHOLE_ADDRESS = new Uint8Array(ADDRESS_BYTES).fill(0xff);
+
+interface Vlan {
+  readonly vlan: u16;
+  readonly members: u32;
+  readonly untagged: u32;
+}
+
+interface Entry {
+  readonly address: Uint8Array;
+  readonly vlan: u16;
+  readonly ports: u32;
+}
+
+export class Tables {
+  private readonly fdb: SwitchFdb;
+  private readonly ruleTable: RuleTable | null;
+  private readonly portVlans: Uint16Array;
+  private readonly vlans: readonly Vlan[];
+  private readonly entries: readonly Entry[];
+  /** The entries that name a queue or a traffic class, which neither the shell nor saved settings can express. */
+  private readonly rules: readonly ForwardingRule[];
+
+  /** `traps` is how many static entries the app's protocols take for themselves. */
+  constructor(chip: Switch, given: Configuration, traps: i32) {
+    const { ports, staticEntries, rtBridge } = given;
+    const ownVlans = rtBridge !== null && ports.every(hasDefaultVlan) ? rtBridge : null;
+    this.fdb = chip.fdb;
+    this.ruleTable = chip.rules;
+    this.portVlans = Uint16Array.from(ownVlans?.ports.map(({ vlan }) => vlan) ?? ports.map(({ pvid }) => pvid ?? 0));
+    this.vlans =
+      ownVlans?.vlans.map(({ id, members, untagged }) => ({
+        vlan: id,
+        members: portMask(members),
+        untagged: portMask(untagged),
+      })) ?? vlanTable(given);
+    this.entries = staticEntries
+      .filter(({ queue }) => queue === null)
+      .map(({ address, vlan, ports }) => ({ address: macAddress(address), vlan, ports: portMask(ports) }));
+    this.rules = [
+      ...(rtBridge === null ? [] : rulesOf(rtBridge)),
+      ...staticEntries.flatMap((entry) => (entry.queue === null ? [] : ruleOf(entry, entry.queue))),
+    ];
+
+    const { limits } = chip;
+    const statics = [...this.entries, ...this.rules.filter(({ isDynamic }) => !isDynamic)];
+    const named = new Set([...this.vlans, ...this.entries].map(({ vlan }) => vlan).filter((vlan) => vlan !== 0));
+    checkRoom(limits, named.size, limits.vlans, 'VLANs');
+    checkRoom(limits, statics.length, limits.staticEntries - traps, 'static entries');
+    if (limits.untagsByPort) checkTagging(limits, this.vlans);
+  }
+
+  /** Replaces all that is in the tables. */
+  load(): Status {
+    const { fdb, portVlans } = this;
+    let status = this.loadRules();
+    for (let port = 0; port < portVlans.length && status === Status.Ok; port++) {
+      status = portVlans[port] === 0 ? fdb.clearPortVlan(port) : fdb.setPortVlan(port, portVlans[port]);
+    }
+    // From no VLANs at all, every step towards a set that the chip can tag is one that it can tag too.
+    for (const { vlan, members, untagged } of this.vlans) {
+      if (status === Status.Ok) status = fdb.setVlan(vlan, members, untagged);
+    }
+    for (const { address, vlan, ports } of this.entries) {
+      if (status === Status.Ok) status = fdb.add(address, vlan, ports);
+    }
+    return status;
+  }
+
+  /** Empties the tables, and loads the rules alone. */
+  loadRules(): Status {
+    const { ruleTable } = this;
+    let status = this.fdb.clear();
+    for (const rule of this.rules) {
+      if (status === Status.Ok) status = ruleTable === null ? Status.Unsupported : ruleTable.addRule(rule);
+    }
+    return status;
+  }
+
+  /** Whether an entry is put back at every start: a rule, or a protocol's trap. */
+  isBuiltIn(entry: FdbEntry): boolean {
+    if (entry.ports >>> this.fdb.portCount !== 0) return true;
+    for (const { address, mask, vlan, ports } of this.rules) {
+      let isSame = vlan === entry.vlan && ports === entry.ports;
+      for (let i = 0; isSame && i < ADDRESS_BYTES; i++) isSame = (address[i] & mask[i]) === entry.address[i];
+      if (isSame) return true;
+    }
+    return false;
+  }
+}
+
+function rulesOf({ streams, staticEntries, dynamicEntries }: BridgeConfiguration): ForwardingRule[] {
+  const classed = (entry: EntryConfiguration, isDynamic: boolean): ForwardingRule =>
+    ruleOf(entry, TRAFFIC_CLASSES.indexOf(entry.trafficClass), isDynamic);
+  return [
+    ...streams.map(({ address, outPorts }) =>
+      classed({ address, ports: outPorts, trafficClass: 'time-triggered' }, false),
+    ),
+    ...staticEntries.map((entry) => classed(entry, false)),
+    ...dynamicEntries.map((entry) => classed(entry, true)),
+  ];
+}
+
+function ruleOf(entry: Omit<EntryConfiguration, 'trafficClass'>, queue: i32, isDynamic = false): ForwardingRule {
+  return {
+    address: macAddress(entry.address),
+    mask: entry.mask === undefined ? WHOLE_ADDRESS : macAddress(entry.mask),
+    vlan: entry.vlan ?? 0,
+    ports: portMask(entry.ports),
+    deferredPorts: portMask(entry.deferredPorts ?? []),
+    queue,
+    updatesTransparentClock: entry.transparentClock ?? false,
+    takesTimestamps: entry.timestamps ?? false,
+    isDynamic,
+  };
+}
+
+/** A port that keeps some VLAN's tags keeps all, so it can be untagged only in VLANs whose frames never have one. */
+function checkTagging({ name }: SwitchLimits, vlans: readonly Vlan[]): void {
+  let keepingPorts = 0;
+  let removingPorts = 0;
+  for (const { vlan, members, untagged } of vlans) {
+    if (members === untagged) continue;
+    keepingPorts |= members & ~untagged;
+    removingPorts |= untagged;
+    if ((keepingPorts & removingPorts) === 0) continue;
+    throw new Error(
+      `With VLAN ${vlan}, a port would have to remove one VLAN's tags and keep another's, which ${name} cannot. ` +
+        'A port with tagged VLANs may be untagged only in VLANs that are tagged on no port.',
+    );
+  }
+}

@@ -1,0 +1,136 @@
+import {
+  attachInterrupt,
+  type i32,
+  type i64,
+  increment,
+  LinkMode,
+  MIN_FRAME_BYTES,
+  type ResidenceTimes,
+  Status,
+  type SwitchLimits,
+  type SwitchPhy,
+  type TimeTriggeredCore,
+  type u32,
+} from 'tsfw/hal';
+import { CorePort, CoreSwitch } from './core-switch.ts';
+import { CpuFrame, type EventQueue } from './cpu-queue.ts';
+import type { RtBridge } from './driver.ts';
+import type { HostFifo } from './host-fifo.ts';
+import type { RealTimePort } from './real-time-port.ts';
+import { DROP_REASONS, Queue } from './registers.ts';
+import type { BridgeTimer } from './timer.ts';
+
+/** Each class leaves this many buffers more to the more urgent ones, so every time-triggered cell can have one. */
+const BUFFER_RESERVE = 128;
+const SYNC_PIN = 0;
+
+/** The RT-Bridge's core as a `Switch`. Its four traffic classes are chosen by rule, and not by priority. */
+export class RealTimeSwitch extends CoreSwitch<RealTimePort> {
+  readonly limits: SwitchLimits = {
+    name: 'the RT-Bridge',
+    features: ['VLANs', 'static entries', 'RT-Bridge tables'],
+    vlans: 32,
+    // The last of the 128 rows filters the link-local addresses.
+    staticEntries: 127,
+    queues: 0,
+    gateEntries: 0,
+    untagsByPort: false,
+  };
+  readonly dropReasons = DROP_REASONS;
+  readonly ports: readonly Port[];
+  /** The CPU queue belongs to the time-triggered mode. */
+  readonly cpu = null;
+  readonly timeTriggered: TimeTriggered;
+  readonly commandLine: HostFifo;
+
+  constructor(core: RtBridge<RealTimePort>, phys: readonly SwitchPhy[]) {
+    super(core, phys);
+    this.ports = core.ports.map((block, port) => new Port(block, phys[port]));
+    this.timeTriggered = new TimeTriggered(core);
+    this.commandLine = core.configurationFifo;
+  }
+
+  protected startQueues(): void {
+    for (let queue = Queue.TimeTriggered; queue <= Queue.BestEffort; queue++) {
+      this.core.buffers.setThreshold(queue, queue * BUFFER_RESERVE);
+    }
+    for (const port of this.core.ports) port.start(0, 0, 0);
+    this.timeTriggered.start();
+  }
+}
+
+class Port extends CorePort<RealTimePort> {
+  /** The MACs have no half duplex. */
+  readonly abilities: i32 = LinkMode.Full10 | LinkMode.Full100;
+  readonly queues = null;
+  readonly gates = null;
+
+  setLink(mode: LinkMode): Status {
+    this.block.setLink(mode);
+    return Status.Ok;
+  }
+}
+
+class TimeTriggered implements TimeTriggeredCore {
+  readonly clock: BridgeTimer;
+  readonly ports: readonly RealTimePort[];
+  readonly residenceTimes: readonly Residence[];
+  onFrame: ((frame: Uint8Array, length: i32, departureNs: i64) => void) | null = null;
+  private readonly core: RtBridge<RealTimePort>;
+  private readonly frame = new CpuFrame(MIN_FRAME_BYTES);
+  private readonly onInterrupt = (): void => this.takeFrame();
+
+  constructor(core: RtBridge<RealTimePort>) {
+    this.core = core;
+    this.clock = core.timer;
+    this.ports = core.ports;
+    this.residenceTimes = core.eventQueues.map((events) => new Residence(events));
+  }
+
+  start(): void {
+    this.showSync(false);
+    attachInterrupt(this.core.cpuQueue.irq, this.onInterrupt);
+    for (const { events, onInterrupt } of this.residenceTimes) attachInterrupt(events.irq, onInterrupt);
+  }
+
+  setAgeing(seconds: i32): void {
+    this.core.fdb.setAgeing(seconds);
+  }
+
+  showSync(isSynchronised: boolean): void {
+    this.core.gpio.drive(SYNC_PIN, isSynchronised);
+  }
+
+  /** It takes one frame per interrupt, so that a flood of them cannot hold off the timer's handler. */
+  private takeFrame(): void {
+    const { frame, onFrame } = this;
+    if (!this.core.cpuQueue.receive(frame) || onFrame === null) return;
+    onFrame(frame.bytes, frame.length, this.ports[frame.port].departureNs(frame.timestampNs, frame.wireLength));
+  }
+}
+
+/** Sums up a port's transmit events (Table 4.3). */
+class Residence implements ResidenceTimes {
+  frames: u32 = 0;
+  shortestNs: u32 = 0xffffffff;
+  longestNs: u32 = 0;
+  readonly events: EventQueue;
+  readonly onInterrupt = (): void => this.takeEvent();
+
+  constructor(events: EventQueue) {
+    this.events = events;
+  }
+
+  get eventsLost(): u32 {
+    return this.events.overruns;
+  }
+
+  private takeEvent(): void {
+    const { events } = this;
+    if (!events.take()) return;
+    const ns = Number(BigInt.asUintN(32, events.egressNs - events.ingressNs));
+    this.frames = increment(this.frames);
+    this.shortestNs = Math.min(this.shortestNs, ns);
+    this.longestNs = Math.max(this.longestNs, ns);
+  }
+}
