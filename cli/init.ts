@@ -50,7 +50,8 @@ export function init(folder: string, choices: InitChoices): void {
     throw new InputError('This file exists, and `init` replaces none.', { place: taken, hint: 'Name a new folder.' });
   }
   const mustLink = !canImportTsfw(resolve(folder));
-  files['package.json'] = json(manifest(within('package.json'), mustLink));
+  const merged = manifest(within('package.json'), mustLink);
+  files['package.json'] = json(merged);
   if (!isTaken(within('.gitignore'))) files['.gitignore'] = 'node_modules/\n*.elf\n';
 
   for (const name of Object.keys(files)) checkWritable(within(name));
@@ -58,6 +59,9 @@ export function init(folder: string, choices: InitChoices): void {
   if (mustLink) link(within('node_modules'));
   note(`Wrote ${Object.keys(files).join(', ')}${folder === '.' ? '' : ` in ${folder}`}.`);
   note('`npm start` runs the app, `npm test` tests it, and `npm run build` makes its image.');
+  if (merged.type !== 'module') {
+    note('Tests that import tsfw/sim or tsfw/bench need a package of ES modules: run `npm pkg set type=module`.');
+  }
 }
 
 function template(name: string): string {
@@ -85,7 +89,7 @@ function copyOfBoard(given: string): string {
 }
 
 /** What the folder's package.json says is kept, but for the test script with which `npm init` fills the gap. */
-function manifest(path: string, mustLink: boolean): object {
+function manifest(path: string, mustLink: boolean): Record<string, unknown> {
   const name = basename(dirname(resolve(path))).replace(/[^\w.-]+/g, '-');
   const old = existsSync(path) ? readManifest(path) : {};
   const scripts = Object.entries(old.scripts ?? {}).filter(([, script]) => !/no test specified/.test(script));

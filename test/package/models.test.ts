@@ -1,4 +1,4 @@
-// The example of docs/models.md, in a project that `npm init` began as CommonJS.
+// The example of docs/models.md, in a project that `npm init` began as CommonJS, so that `tsfw init` must warn.
 
 import { readFileSync } from 'node:fs';
 import { test } from 'uvu';
@@ -10,7 +10,7 @@ const project = new Project('models');
 
 test.before(() => {
   project.write('package.json', '{ "name": "mine", "type": "commonjs" }');
-  project.ok('tsfw init');
+  project.ok(/`(npm pkg .*)`/.exec(project.ok('tsfw init').stderr)[1]);
   for (const [, path, body] of page.matchAll(/^```ts file=(\S+)\n(.*?)^```$/gms)) project.write(path, body);
 });
 

@@ -10,6 +10,7 @@ import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { recordWaveforms } from '../../emulator/debug/waveforms.ts';
 import { startFirmware } from '../support/firmware.ts';
+import { refuses } from '../support/refusal.ts';
 import { scratchFile } from '../support/scratch.ts';
 
 const base = 0x41a00000;
@@ -103,6 +104,24 @@ for (const options of [{ source: true }, { cpu: 'rv32', check: true }, { cpu: 'm
     assert.equal(['board_reset', 'leds_0', 'leds_2', 'leds_3'].map(rises), [5, 3, 3, 0]);
   });
 }
+
+const resetting = (top, first = '') => `import { boardReset } from 'tsfw/board';
+  ${top}
+  export function main(): void { ${first} boardReset.reset(); }`;
+
+test('an image that cannot restore its data, and source that cannot start again, say so at a reset', async () => {
+  const app = resetting(
+    'const big = new Uint8Array(40_000).fill(1);',
+    'for (let i = 0; i < 40_000; i++) big[i] += big[0];',
+  );
+  const { runner, machine } = await startFirmware(app, { board, strict: true });
+  assert.equal(
+    [runner.run(1e8).kind, machine.diagnostics.all.map(({ rule }) => rule)],
+    ['broke-rule', ['not-restartable']],
+  );
+  const source = await startFirmware(resetting('await 0;'), { board, source: true });
+  refuses(() => source.runner.run(1e8), /source cannot start again if a top level awaits/);
+});
 
 const images = new ImageCache();
 async function verdicts(dut, expect, more = {}) {

@@ -55,7 +55,7 @@ export const SR = readOnly(0x104, {
 });
 /** After the address of a read, DATA is the number of bytes to read. */
 export const TX_FIFO = writeOnly(0x108, { DATA: bits(7, 0), START: bit(8), STOP: bit(9) });
-export const RX_FIFO = readOnly(0x10c, { DATA: bits(7, 0) });
+export const RX_FIFO = readOnly(0x10c, { DATA: bits(7, 0) }, { readAction: 'modify' });
 export const ADR = readWrite(0x110, { ADDRESS: bits(7, 1) });
 /** The entries less one, so 0 is none or one. */
 export const TX_FIFO_OCY = readOnly(0x114);
