@@ -13,6 +13,7 @@ import { builtInNames, resolveApp, resolveBoard } from '../design/built-ins.ts';
 import { ImageRunner } from '../emulator/kernel/image-runner.ts';
 import type { Runner, RunOptions } from '../emulator/kernel/runner.ts';
 import { type SourceProgram, SourceRunner } from '../emulator/kernel/source-runner.ts';
+import { isImported } from '../support/cache-folder.ts';
 import { readElf } from '../support/elf/index.ts';
 import { withFileErrors } from '../support/files.ts';
 import { InputError } from '../support/input-error.ts';
@@ -128,7 +129,9 @@ function explain(error: unknown, firmware: Firmware): never {
   throw new InputError(
     `Board ${basename(firmware.board, '.ts')} has no ${lack}, which ${basename(firmware.app)} needs.`,
     {
-      hint: `Choose one that has with --board: ${boards.join(', ')}.`,
+      hint: isImported(firmware.board)
+        ? 'The lines above say what the design has, and what was left out.'
+        : `Choose one that has with --board: ${boards.join(', ')}.`,
     },
   );
 }

@@ -1,7 +1,7 @@
 // Options that commands share. This file is loaded for every command, so it imports nothing heavy.
 
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { builtInNames } from '../design/built-ins.ts';
+import { builtInNames } from '../design/built-in-names.ts';
 
 /** What chooses the firmware, as the user typed it. */
 export interface FirmwareChoices {

@@ -1,14 +1,11 @@
 import fs from 'node:fs';
 import { extname, join, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { type FileSystem, withFileErrors } from '../support/files.ts';
 import { InputError } from '../support/input-error.ts';
+import { builtInNames, FOLDERS, ROOT } from './built-in-names.ts';
 import { importDesign, isDesign } from './import.ts';
 
-/** The package's own folder. */
-export const ROOT = fileURLToPath(new URL('..', import.meta.url));
-
-const FOLDERS = { app: join(ROOT, 'firmware/apps'), board: join(ROOT, 'boards') };
+export { builtInNames, ROOT };
 
 export interface ResolveOptions {
   /** What a relative path starts from; by default, the working folder. */
@@ -16,12 +13,6 @@ export interface ResolveOptions {
   readonly fs?: FileSystem;
   /** Hears what is found in a design, and what is left out or assumed. */
   readonly note?: (line: string) => void;
-}
-
-/** The names of the apps or boards that come with tsfw. */
-export function builtInNames(kind: keyof typeof FOLDERS, files: FileSystem = fs): string[] {
-  const names = files.readdirSync(FOLDERS[kind]).filter((name) => name.endsWith('.ts'));
-  return names.map((name) => name.slice(0, -'.ts'.length)).sort();
 }
 
 /** The absolute path of a built-in app, or of the user's file. */

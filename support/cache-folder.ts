@@ -1,8 +1,12 @@
 import { homedir } from 'node:os';
-import { isAbsolute, join } from 'node:path';
+import { basename, dirname, isAbsolute, join } from 'node:path';
 
 /** The folder of the cache for board files that are made from users' designs. Each lies in a folder of its own there. */
 export const IMPORTED_BOARDS = 'imported-boards';
+
+export function isImported(boardFile: string): boolean {
+  return basename(dirname(dirname(boardFile))) === IMPORTED_BOARDS;
+}
 
 /** A path inside tsfw's folder of the user's cache. The XDG specification says to ignore a relative setting. */
 export function cacheFolder(...names: string[]): string {

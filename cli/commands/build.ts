@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import { FORMATS, WORD_BITS } from '../../compiler/formats/names.ts';
-import { builtInNames } from '../../design/built-ins.ts';
+import { builtInNames } from '../../design/built-in-names.ts';
 import type { BuildChoices } from '../build.ts';
 import { addExamples, addFirmwareOptions } from '../options.ts';
 

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { builtInNames } from '../../design/built-ins.ts';
+import { builtInNames } from '../../design/built-in-names.ts';
 import { parseDuration } from '../../support/duration.ts';
 import { addCheckOptions, addExamples, addFirmwareOptions, collect, parsePort, parseSeed } from '../options.ts';
 import type { RunChoices } from '../run/run.ts';

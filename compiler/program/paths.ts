@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { basename, dirname, join, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { IMPORTED_BOARDS } from '../../support/cache-folder.ts';
+import { isImported } from '../../support/cache-folder.ts';
 
 const PACKAGE_ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
@@ -35,9 +35,8 @@ export function resolveAlias(name: string, boardPath: string): string | undefine
 /** What an image calls a source file. It is the same on every machine, so builds are repeatable. */
 export function nameInImage(path: string, appPath: string): string {
   const isOurs = (file: string): boolean => file.startsWith(PACKAGE_ROOT);
-  const isImported = basename(dirname(dirname(path))) === IMPORTED_BOARDS;
   // From a built-in app, the way to a user's file depends on where both are kept.
-  if (isImported || (isOurs(appPath) && !isOurs(path))) return basename(path);
+  if (isImported(path) || (isOurs(appPath) && !isOurs(path))) return basename(path);
   return relative(isOurs(path) ? PACKAGE_ROOT : dirname(appPath), path).replaceAll(sep, '/');
 }
 

@@ -37,7 +37,7 @@ export function bindDesign(design: Design, name: string, place: string): BoundDe
   if (view.cores.length + view.memories.length > MAX_CORES)
     refuse(`This design is past the limit of ${MAX_CORES} cores.`);
   const draft = new Draft(cpu, view, distinctMemories(view, refuse), bindingOfCore);
-  for (const role of ['controller', undefined, 'helper']) {
+  for (const role of ['controller', 'bus', undefined, 'helper']) {
     for (const core of view.cores) {
       const binding = bindingOfCore(core);
       if (binding?.role === role && (binding?.on ?? 'cpu') === 'cpu') draft.bind(core);

@@ -7,6 +7,7 @@ import type { Cpu } from '../parts/cpus.ts';
 
 export interface Part {
   readonly name: string;
+  readonly binding: Binding;
   readonly description: PartDescription;
   readonly core: Core | undefined;
   /** The expression of its entry in the board file. */
@@ -106,7 +107,7 @@ export class Draft {
   add(binding: Binding, core: Core | undefined, options: object): Part {
     const stem = core?.label?.replace(/\W/g, '_').replace(/^[\d_]+/, '') || shortName(binding);
     const name = unique(stem, (wanted) => this.parts.some((part) => part.name === wanted));
-    const part = { name, core, description: { kind: binding.kind, ...options }, entry: `board.parts.${name}` };
+    const part = { name, binding, core, description: { kind: binding.kind, ...options }, entry: `board.parts.${name}` };
     this.parts.push(part);
     return part;
   }
@@ -155,6 +156,10 @@ export class Draft {
     if (!this.controller || interrupt?.controller !== this.controller.core) return undefined;
     const line = interrupt.line - (this.bindingOf(interrupt.controller)?.firstInput ?? 0);
     return line >= this.controller.firstLine && line < LINES ? line : undefined;
+  }
+
+  get nextPort(): number {
+    return this.parts.reduce((sum, { binding }) => sum + (binding.sockets ?? 0), 0);
   }
 
   clockOf(core: Core): number {

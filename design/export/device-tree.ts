@@ -1,8 +1,8 @@
 // A board as a device tree's source.
 
+import { interruptsOf } from '../../emulator/kernel/interrupt-line.ts';
 import type { BoardDescription, PartDescription } from '../../hal/board.ts';
 import { comment, hex } from '../../support/c-text.ts';
-import { interruptsOf } from '../../support/interrupt-lines.ts';
 import type { Properties, Property } from '../parts/binding.ts';
 import { cpuProperties } from '../parts/cpus.ts';
 import { bindingOfKind } from '../parts/index.ts';
@@ -37,6 +37,15 @@ export function deviceTree(board: BoardDescription, wanted: readonly string[], r
     return ranges.some(({ part }) => part === name) ? undefined : parts.find((other) => other === bus);
   };
 
+  // A switch names the MAC on its host port, where a board has the MAC name the switch.
+  const hostPorts = (name: string): Node[] => {
+    const number = bindingOfKind(board.parts[name].kind)?.hostPort;
+    const mac = parts.find((other) => board.parts[other].phy === name);
+    if (number === undefined || !mac) return [];
+    const port = { name: `port@${number}`, properties: { reg: [number], ethernet: { part: mac } } };
+    return [{ name: 'ethernet-ports', properties: NUMBERED, children: [port] }];
+  };
+
   const nodeOf = (name: string): Node => {
     const part = board.parts[name];
     const { node, properties } = bindingOf(part);
@@ -65,7 +74,11 @@ export function deviceTree(board: BoardDescription, wanted: readonly string[], r
         'phy-handle': link && board.parts[link].kind === 'phy' ? { part: link } : undefined,
         ...(isBus ? NUMBERED : {}),
       },
-      children: [...others, ...(phys.length > 0 ? [{ name: 'mdio', properties: NUMBERED, children: phys }] : [])],
+      children: [
+        ...others,
+        ...hostPorts(name),
+        ...(phys.length > 0 ? [{ name: 'mdio', properties: NUMBERED, children: phys }] : []),
+      ],
     };
   };
 

@@ -48,7 +48,8 @@ export const axiEthernet: Binding<AxiEthernetDescription> = {
     const part = board.add(this, core, {
       base: core.base,
       ...(irq !== undefined && { irq }),
-      clockHz: board.clockOf(core),
+      // Xilinx's trees may say 100 MHz whatever the bus has. MDC is divided from this, so the higher figure is safe.
+      clockHz: Math.max(board.clockOf(core), engine?.clockHz ?? 0),
       fifoBytes: (frameBuffer && (Number(kibibytes) * 1024 || core.number('xlnx,rxmem'))) || DEFAULT_FIFO_BYTES,
       dma: dma.name,
       phy: link.name,

@@ -20,10 +20,15 @@ export interface Binding<Options = never> {
   readonly matches?: RegExp;
   /** Where it sits, if not at an address of the CPU's bus. */
   readonly on?: 'cpu' | 'i2c' | 'spi' | 'mdio';
-  /** An interrupt controller is bound before the other cores. A `helper` is bound after them, if none has taken it. */
-  readonly role?: 'controller' | 'helper';
+  /** Interrupt controllers are bound first, then buses, then the other cores, and last any `helper` that none took. */
+  readonly role?: 'controller' | 'bus' | 'helper';
   /** An interrupt controller's number, in a tree, for the input that is `irq` 0. */
   readonly firstInput?: number;
+  /** How many of the board's network ports are its own. */
+  readonly sockets?: number;
+  /** A switch's port for a MAC, and the expression of the driver that serves that MAC as its PHY. */
+  readonly hostPort?: number;
+  hostPhy?(part: Part, board: Draft): string;
   /** Adds the part and its driver, or calls `leaveOut`. `bus` is the controller that it sits behind. */
   bind(core: Core, board: Draft, bus: Part): void;
   /** What its node has besides `compatible`, `reg`, `interrupts` and `clock-frequency`. */

@@ -81,6 +81,7 @@ export const xilinxSpi: Binding<{ sckHz: number }> = {
   node: 'spi',
   compatible: 'xlnx,xps-spi-2.00.a',
   matches: /^xlnx,((xps|axi)-spi|axi-quad-spi)/,
+  role: 'bus',
   bind(core: Core, board: Draft): void {
     checkSwitches(core, { needed: ['xlnx,master-mode', 'xlnx,fifo-exist'], refused: ['xlnx,xip-mode'] });
     const fifoBytes = core.number('xlnx,fifo-depth') ?? core.number('fifo-size') ?? SPI_FIFO_BYTES;

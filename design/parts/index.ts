@@ -9,10 +9,11 @@ import * as liteEth from './liteeth.ts';
 import * as macs from './macs.ts';
 import * as phys from './phys.ts';
 import * as pins from './pins.ts';
+import * as switches from './switches.ts';
 import * as timers from './timers.ts';
 import * as uarts from './uarts.ts';
 
-const BINDINGS = [axiEthernet, buses, interrupts, liteEth, macs, phys, pins, timers, uarts].flatMap((file) =>
+const BINDINGS = [axiEthernet, buses, interrupts, liteEth, macs, phys, pins, switches, timers, uarts].flatMap((file) =>
   Object.values<Binding>(file),
 );
 

@@ -1,4 +1,4 @@
-// What is at the other end of a MAC: a PHY, the MAC's own PCS, or a fixed link.
+// What is at the other end of a MAC: a PHY, the MAC's own PCS, a fixed link, or a switch.
 
 import type { PhyMode } from '../../firmware/drivers/phy/registers.ts';
 import type { PartDescription } from '../../hal/board.ts';
@@ -42,60 +42,79 @@ export interface Link {
   addPort(mac: Part, className: string, parameters?: readonly string[]): void;
 }
 
+/** A MAC's interface, and the address of its PCS if it goes through one. */
+interface Wiring {
+  readonly phyMode: PhyMode | undefined;
+  readonly pcsAddress: number | undefined;
+}
+
+/** A part at the other end of a MAC, and the expression of its driver, given that of the MAC's MDIO. */
+type FarEnd = readonly [part: Part, driver: (mdio: string) => string];
+
 /** Adds the part that must come before a MAC. */
 export function linkOf(mac: Core, board: Draft, facts: MacFacts = {}): Link {
-  const stated = statedMode(mac);
-  const phyMode = stated ?? facts.builtMode;
-  const isSerial = phyMode !== undefined && IS_SERIAL[phyMode];
-  if (isSerial && !facts.hasPcs) leaveOut(`its \`phy-mode\` is ${phyMode}, and its driver sets up no PCS`);
-  if (mac.parameters.has('fixed-link'))
-    leaveOut('its `fixed-link` is a property, and not a node as the binding now has it');
-  const fixed = mac.links.get('fixed-link');
-
-  // With no PHY beyond it, an older tree names the PCS as the PHY.
-  const endsAtPcs = isSerial && (phyMode === '1000base-x' || !!fixed || mac.text('managed') === 'in-band-status');
-  const named = mac.links.get('phy-handle');
-  const pcs = mac.links.get('pcs-handle') ?? (endsAtPcs ? named : undefined);
-  const pcsAddress = isSerial ? (pcs?.address ?? mac.number('xlnx,phyaddr')) : undefined;
-  if (isSerial && pcsAddress === undefined) leaveOut('it has no `pcs-handle` or `xlnx,phyaddr`, which gives its PCS');
-  if (pcs) board.taken.push(pcs);
-  const isPhy = ({ address }: Core): boolean => address !== undefined && address !== pcsAddress;
-  const node = [...(named ? [named] : []), ...(endsAtPcs ? [] : mac.descendants)].find(isPhy);
-
-  const port = board.ports.length;
-  let part: Part;
-  if (fixed || facts.unmanagedMegabits) {
-    const megabits = fixed?.number('speed') ?? facts.unmanagedMegabits ?? 0;
-    if (!SPEEDS.includes(megabits)) leaveOut('the `speed` of its `fixed-link` is not 10, 100 or 1000');
-    if (!fixed) board.notes.push(`${mac.name} has no MDIO, so its link is taken to be up at ${megabits} Mbit/s.`);
-    if (node) board.taken.push(node);
-    const halfDuplex = (fixed ? !fixed.flag('full-duplex') : facts.isHalfDuplex) || undefined;
-    part = board.add(fixedLink, undefined, { port, megabits, halfDuplex, ...(isSerial && { phyMode, pcsAddress }) });
-  } else {
-    if (node) checkPhy(node, mac, board);
-    part = board.add(phy, node, {
-      address: node?.address,
-      port,
-      // A core that is built for RGMII does not say which end delays the clocks, so the PHY stays as it is strapped.
-      phyMode: stated ?? (phyMode === 'rgmii' ? undefined : phyMode),
-      pcsAddress,
-      maxMegabits: [node, mac].map((core) => core?.number('max-speed')).find((speed) => SPEEDS.includes(speed ?? 0)),
-      ...(node && phyOptions(node, board)),
-    });
-  }
-
+  const phyMode = statedMode(mac) ?? facts.builtMode;
+  const wiring = { phyMode, pcsAddress: phyMode && IS_SERIAL[phyMode] ? pcsOf(mac, board, phyMode, facts) : undefined };
+  const [part, driver] = switchOf(mac, board) ?? fixedLinkOf(mac, board, wiring, facts) ?? phyOf(mac, board, wiring);
   const addPort = (macPart: Part, className: string, parameters?: readonly string[]): void => {
-    const driver = board.driver(macPart, className, { parameters, as: 'mac' });
-    // The type checker refuses an entry that has none of the driver's options.
-    const isBare = ['address', 'phyMode', 'maxMegabits'].every((option) => part.description[option] === undefined);
-    const managed = isBare ? `${driver}.mdio` : `${driver}.mdio, ${part.entry}`;
-    const made =
-      part.description.kind === fixedLink.kind && !isSerial
-        ? `new ${board.use('FixedLink', 'drivers/fixed-link')}(${part.entry})`
-        : `new ${board.use(endsAtPcs && (fixed || !node) ? 'Pcs' : 'Phy', 'drivers/phy')}(${managed})`;
-    board.ports.push({ mac: driver, phy: board.export(board.exportName(part.name, 'phy'), made) });
+    const name = board.driver(macPart, className, { parameters, as: 'mac' });
+    board.ports.push({ mac: name, phy: board.export(board.exportName(part.name, 'phy'), driver(`${name}.mdio`)) });
   };
   return { name: part.name, phyMode, addPort };
+}
+
+function pcsOf(mac: Core, board: Draft, phyMode: PhyMode, { hasPcs }: MacFacts): number {
+  if (!hasPcs) leaveOut(`its \`phy-mode\` is ${phyMode}, and its driver sets up no PCS`);
+  // With no PHY beyond it, an older tree names the PCS as the PHY.
+  const pcs = mac.links.get('pcs-handle') ?? (endsAtPcs(mac, phyMode) ? mac.links.get('phy-handle') : undefined);
+  if (pcs) board.taken.push(pcs);
+  return pcs?.address ?? mac.number('xlnx,phyaddr') ?? leaveOut('it has no `pcs-handle` or `xlnx,phyaddr` for its PCS');
+}
+
+function endsAtPcs(mac: Core, phyMode: PhyMode | undefined): boolean {
+  return phyMode === '1000base-x' || (phyMode === 'sgmii' && mac.text('managed') === 'in-band-status');
+}
+
+/** The switch's bus has the same descendants, and comes before it. */
+function switchOf(mac: Core, board: Draft): FarEnd | undefined {
+  const chip = board.parts.findLast(({ core }) => core?.descendants.some(({ links }) => links.get('ethernet') === mac));
+  const driver = chip?.binding.hostPhy?.(chip, board);
+  return chip && driver ? [chip, (): string => driver] : undefined;
+}
+
+function fixedLinkOf(mac: Core, board: Draft, wiring: Wiring, facts: MacFacts): FarEnd | undefined {
+  if (mac.parameters.has('fixed-link')) leaveOut('its `fixed-link` is a property, and not a node as it now should be');
+  const node = mac.links.get('fixed-link');
+  if (!node && !facts.unmanagedMegabits) return undefined;
+  const megabits = node?.number('speed') ?? facts.unmanagedMegabits ?? 0;
+  if (!SPEEDS.includes(megabits)) leaveOut('the `speed` of its `fixed-link` is not 10, 100 or 1000');
+  if (!node) board.notes.push(`${mac.name} has no MDIO, so its link is taken to be up at ${megabits} Mbit/s.`);
+  const halfDuplex = (node ? !node.flag('full-duplex') : facts.isHalfDuplex) || undefined;
+  const hasPcs = wiring.pcsAddress !== undefined;
+  const part = board.add(fixedLink, undefined, { port: board.nextPort, megabits, halfDuplex, ...(hasPcs && wiring) });
+  if (hasPcs) return [part, (mdio): string => `new ${board.use('Pcs', 'drivers/phy')}(${mdio}, ${part.entry})`];
+  return [part, (): string => `new ${board.use('FixedLink', 'drivers/fixed-link')}(${part.entry})`];
+}
+
+function phyOf(mac: Core, board: Draft, { phyMode, pcsAddress }: Wiring): FarEnd {
+  const isPcsAlone = endsAtPcs(mac, phyMode);
+  const candidates = [mac.links.get('phy-handle'), ...(isPcsAlone ? [] : mac.descendants)];
+  const node = candidates.find((core) => core?.address !== undefined && core.address !== pcsAddress);
+  if (node) checkPhy(node, mac, board);
+  const wiring = {
+    address: node?.address,
+    // A core that is built for RGMII does not say which end delays the clocks, so the PHY stays as it is strapped.
+    phyMode: phyMode === 'rgmii' ? statedMode(mac) : phyMode,
+    pcsAddress,
+    maxMegabits: [node, mac].map((core) => core?.number('max-speed')).find((speed) => SPEEDS.includes(speed ?? 0)),
+  };
+  const part = board.add(phy, node, { port: board.nextPort, ...wiring, ...(node && phyOptions(node, board)) });
+  // The type checker refuses an entry that has none of the driver's options.
+  const options = Object.values(wiring).some((value) => value !== undefined) ? `, ${part.entry}` : '';
+  return [
+    part,
+    (mdio): string => `new ${board.use(isPcsAlone && !node ? 'Pcs' : 'Phy', 'drivers/phy')}(${mdio}${options})`,
+  ];
 }
 
 /** What a MAC's node says of the part that it names as its `phy`. */

@@ -98,12 +98,13 @@ export const lan9118: Binding<Lan9118Description> = {
   node: 'ethernet',
   compatible: 'smsc,lan9115',
   matches: /^smsc,lan9(11[5-8]|22[01])$/,
+  sockets: 1,
   bind(core: Core, board: Draft): void {
     checkSwitches(core, { refused: ['reg-shift', 'smsc,force-external-phy'] });
     // By its binding, the bus has 16 bits unless the tree says 32.
     const width = core.number('reg-io-width') === 4 ? 32 : 16;
     const irq = board.lineOf(core.interrupts[0]);
-    const part = board.add(this, core, { base: core.base, irq, width, port: board.ports.length });
+    const part = board.add(this, core, { base: core.base, irq, width, port: board.nextPort });
     const mac = board.driver(part, 'Lan9118', { parameters: [board.withLines(part)], as: 'mac' });
     const made = `new ${board.use('Phy', 'drivers/phy')}(${mac}.mdio, { address: ${LAN9118_PHY_ADDRESS} })`;
     board.ports.push({ mac, phy: board.export(board.exportName(`${mac}Phy`, 'phy'), made) });

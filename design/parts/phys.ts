@@ -10,6 +10,7 @@ export const phy: Binding<PhyDescription> = {
   compatible: 'ethernet-phy-ieee802.3-c22',
   matches: /^ethernet-phy-/,
   on: 'mdio',
+  sockets: 1,
   bind: () => leaveOut('no MAC names it'),
   properties: ({ rxDelayPs, txDelayPs, sgmiiClock, rxCtrlStrapQuirk }) => ({
     'rx-internal-delay-ps': rxDelayPs,
@@ -24,6 +25,7 @@ export const fixedLink: Binding<FixedLinkDescription> = {
   node: 'fixed-link',
   compatible: 'fixed-link',
   on: 'mdio',
+  sockets: 1,
   bind: () => leaveOut('no MAC names it'),
   properties: ({ megabits, halfDuplex }) => ({ compatible: undefined, speed: megabits, 'full-duplex': !halfDuplex }),
 };

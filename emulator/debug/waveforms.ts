@@ -1,7 +1,7 @@
 // The buses are modelled a byte or a frame at a time. This draws the edges that each stands for.
 
-import { interruptsOf } from '../../support/interrupt-lines.ts';
 import type { Clock } from '../kernel/clock.ts';
+import { interruptsOf } from '../kernel/interrupt-line.ts';
 import type { Machine } from '../kernel/machine.ts';
 import type { Signal } from '../kernel/signal.ts';
 import { type I2cEvent, I2cWire } from '../wires/i2c.ts';

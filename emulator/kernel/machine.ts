@@ -9,7 +9,7 @@ import { Clock } from './clock.ts';
 import { buildPart } from './core.ts';
 import { Diagnostics, hex } from './diagnostics.ts';
 import { Faults } from './faults.ts';
-import { InterruptLine } from './interrupt-line.ts';
+import { InterruptLine, interruptsOf } from './interrupt-line.ts';
 import { Oscillator } from './oscillator.ts';
 import type { Owner } from './ownership.ts';
 import { Probes } from './probes.ts';
@@ -85,9 +85,9 @@ export class Machine {
   /** Each input of the interrupt controller that the board file gives to a part. */
   get interruptSources(): { part: string; number: number; line: InterruptLine }[] {
     return Object.entries(this.board.parts).flatMap(([part, description]) =>
-      Object.entries(description).flatMap(([key, number]) =>
-        /irq$/i.test(key) && typeof number === 'number' ? { part, number, line: this.irq(number) } : [],
-      ),
+      interruptsOf(description)
+        .filter(({ name }) => Object.hasOwn(description, name))
+        .map(({ line }) => ({ part, number: line, line: this.irq(line) })),
     );
   }
 

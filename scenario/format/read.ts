@@ -9,6 +9,7 @@ import { checkVersion, validate } from '../../config/schema.ts';
 import { readFolder } from '../../config/tsnkit/folder.ts';
 import { TsnkitNetwork } from '../../config/tsnkit/network.ts';
 import { resolveBoard } from '../../design/built-ins.ts';
+import { isDesign } from '../../design/import.ts';
 import type { Configuration } from '../../firmware/bridge/configuration.ts';
 import type { FileSystem } from '../../support/files.ts';
 import { InputError } from '../../support/input-error.ts';
@@ -66,9 +67,10 @@ export function readScenario(source: string | ScenarioInput, options: ReadScenar
     configurations.set(name, result.configuration);
     for (const note of result.notes) notes.add(note);
   }
+  const boards = overridden(scenario.boards, options, folder, (line) => notes.add(line));
   return {
     ...scenario,
-    boards: overridden(scenario.boards, options),
+    boards,
     check: options.check || scenario.check,
     strict: options.strict || scenario.strict,
     folder,
@@ -78,12 +80,18 @@ export function readScenario(source: string | ScenarioInput, options: ReadScenar
   };
 }
 
-function overridden(boards: Scenario['boards'], options: ReadScenarioOptions): Scenario['boards'] {
-  const board = options.board === undefined ? undefined : resolveBoard(options.board);
+/** A design is imported here, so that its report is among the notes, and a campaign reads it only once. */
+function overridden(
+  boards: Scenario['boards'],
+  options: ReadScenarioOptions,
+  from: string,
+  note: (line: string) => void,
+): Scenario['boards'] {
+  const board = options.board === undefined ? undefined : resolveBoard(options.board, { note });
   const cpu = resolveCpu(options.cpu);
   const override = (spec: BoardSpec): BoardSpec => ({
     ...spec,
-    board: board ?? spec.board,
+    board: board ?? (isDesign(spec.board) ? resolveBoard(spec.board, { from, note }) : spec.board),
     cpu: cpu ?? spec.cpu,
     cached: options.cached || spec.cached,
   });

@@ -36,6 +36,7 @@ export async function assertAnswersPing(board) {
     ],
   });
   assert.ok(result.passed, formatResult(result));
+  assert.match(result.notes[0], 'CPU: ');
 }
 
 export const NODES = {

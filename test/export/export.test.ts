@@ -91,20 +91,32 @@ test('the SVD tells a debugger the byte order, and which registers it must not r
   );
 });
 
+const KEPT = [
+  'kind',
+  'base',
+  'irq',
+  'sendIrq',
+  'clockHz',
+  'baud',
+  'address',
+  'phy',
+  'dma',
+  'bus',
+  'buffers',
+  'phyMode',
+];
+
 test('an exported device tree reads back as the same parts', async () => {
-  for (const name of ['ml605', 'rv-ethmac', 'spartan-lan9118']) {
+  for (const name of ['ml605', 'rv-ethmac', 'spartan-lan9118', 'arc-switch', 'arty', 'litex']) {
     const board = await loadBoard(resolveBoard(name));
     const back = await loadBoard(resolveBoard((await descriptions(board)).tree));
     const essence = ({ cpu, clockHz, console, memories, parts }) => ({
-      facts: [cpu, clockHz, console, memories.map(({ base, size }) => [base, size])],
+      facts: [cpu, clockHz, console, memories.map(({ base, size }) => [base, size]).sort()],
       parts: Object.fromEntries(
-        Object.entries(parts).map(([name, part]) => [
-          name,
-          ['kind', 'base', 'irq', 'sendIrq', 'clockHz', 'baud', 'address', 'phy', 'dma'].map((key) => part[key]),
-        ]),
+        Object.entries(parts).map(([name, part]) => [name, KEPT.map((key) => part[key]).join()]),
       ),
     });
-    assert.equal(essence(back), essence(board));
+    assert.equal(essence(back), essence(board), name);
   }
 });
 
