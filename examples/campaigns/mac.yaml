@@ -62,4 +62,13 @@ expect:
       counters: lost
       # A MAC cannot count what it loses before its driver has heard of a change of link, or while it restarts.
       # The OpenCores MAC flags that it had no descriptor, but not for how many frames.
-      drops: [link-down, wrong-speed, receiver-off, filtered, reset, ethmac/no-buffer]
+      # Ethernet Lite has no counters.
+      drops:
+        - link-down
+        - wrong-speed
+        - receiver-off
+        - filtered
+        - reset
+        - ethmac/no-buffer
+        - axi-ethernetlite/no-buffer
+        - axi-ethernetlite/bad-fcs

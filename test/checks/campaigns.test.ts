@@ -12,7 +12,15 @@ import { scratchFile } from '../support/scratch.ts';
 const FOLDER = join(ROOT, 'examples/campaigns');
 const images = new ImageCache();
 
-for (const board of ['ml605', join(FOLDER, 'gmac-board.ts'), 'bamboo', 'spartan-lan9118', 'rv-ethmac']) {
+for (const board of [
+  'ml605',
+  join(FOLDER, 'gmac-board.ts'),
+  'bamboo',
+  'spartan-lan9118',
+  'rv-ethmac',
+  'arty',
+  'litex',
+]) {
   test(`the MAC of ${board.split('/').pop()} comes through every fault, cached and strict`, async () => {
     const results = await runCampaign(join(FOLDER, 'mac.yaml'), [1, 2, 3, 4], { board, cached: true, images });
     assert.equal(

@@ -38,8 +38,15 @@ export function countersIn(text) {
 class Bench {
   arrived = [];
 
-  constructor(run) {
+  /** How many frames the MAC's model has dropped, by reason. */
+  drops = {};
+
+  constructor(run, recount = (counts) => counts) {
     this.run = run;
+    this.recount = recount;
+    run.machine.probes.onDrop = (_, reason) => {
+      this.drops[reason] = (this.drops[reason] ?? 0) + 1;
+    };
     this.machine = run.machine;
     this.peer = linkPartner(run.machine.ports[0]);
     this.peer.onFrame = ({ bytes, corrupt }) => {
@@ -64,7 +71,7 @@ class Bench {
   }
 
   *counters() {
-    return countersIn(yield* this.press('c'));
+    return this.recount(countersIn(yield* this.press('c')), this.drops);
   }
 
   /** What has arrived since the last call, once the wire is quiet. */
@@ -87,10 +94,13 @@ class Bench {
 
 export const hex = (bytes) => Buffer.from(bytes).toString('hex');
 
-/** `target` is what `startFirmware` takes: `board`, `cpu`, `source`; and `app`, one that adds keys. The script starts once the link is up. */
+/**
+ * `target` is what `startFirmware` takes: `board`, `cpu`, `source`; and `app`, one that adds keys. For a MAC that lacks
+ * some counters, `recount(counts, drops)` supplies them from its model's drops. The script starts once the link is up.
+ */
 export async function exercise(target, script) {
   const run = await startFirmware(target.app ?? EXERCISER, target);
-  const bench = new Bench(run);
+  const bench = new Bench(run, target.recount);
   const { clock, diagnostics } = run.machine;
   const steps = (function* () {
     yield* bench.expect(/link up.*\n/);

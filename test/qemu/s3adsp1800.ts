@@ -1,6 +1,8 @@
-// The platform parts of QEMU's petalogix-s3adsp1800: big-endian, with a UART Lite and a timer at 62 MHz.
+// QEMU's petalogix-s3adsp1800: big-endian, with a UART Lite, a timer at 62 MHz, and an Ethernet Lite with no MDIO.
 
-import { describeBoard, usePlatform } from 'tsfw/hal';
+import { describeBoard, type EthernetPort, usePlatform } from 'tsfw/hal';
+import { AxiEthernetLite } from '../../firmware/drivers/axi-ethernetlite/driver.ts';
+import { FixedLink } from '../../firmware/drivers/fixed-link/driver.ts';
 import { UartLite } from '../../firmware/drivers/uart-lite/driver.ts';
 import { XilinxIntc } from '../../firmware/drivers/xilinx-intc/driver.ts';
 import { XilinxTimer } from '../../firmware/drivers/xilinx-timer/driver.ts';
@@ -9,7 +11,7 @@ const clockHz = 62_000_000;
 
 export const board = describeBoard({
   name: 's3adsp1800',
-  summary: "The platform parts of QEMU's petalogix-s3adsp1800",
+  summary: "QEMU's petalogix-s3adsp1800",
   cpu: 'microblaze',
   clockHz,
   memories: [{ name: 'local', base: 0, size: 128 * 1024, holds: ['code', 'data'] }],
@@ -17,6 +19,8 @@ export const board = describeBoard({
     intc: { kind: 'xilinx-intc', base: 0x81800000, edgeInputs: [1, 3] },
     timer: { kind: 'xilinx-timer', base: 0x83c00000, irq: 0, clockHz },
     uart: { kind: 'uart-lite', base: 0x84000000, irq: 3, baud: 115_200 },
+    phy: { kind: 'fixed-link', port: 0, megabits: 100 },
+    mac: { kind: 'axi-ethernetlite', base: 0x81000000, irq: 1, phy: 'phy', mdio: false },
   },
   console: 'uart',
 });
@@ -26,3 +30,7 @@ usePlatform({
   timebase: new XilinxTimer(board.parts.timer),
   console: new UartLite(board.parts.uart),
 });
+
+export const ethernet: readonly EthernetPort[] = [
+  { mac: new AxiEthernetLite(board.parts.mac), phy: new FixedLink(board.parts.phy) },
+];

@@ -11,6 +11,7 @@ import {
   MAX_FRAME_BYTES,
   type MacCounters,
   MIN_FRAME_BYTES,
+  type MulticastFilter,
   polledLine,
   RegisterBlock,
   restoreInterrupts,
@@ -27,6 +28,13 @@ const { TX_CONTROL, RX_CONTROL } = R;
 const PING = 0;
 const PONG = 1;
 const UNKNOWN = -1;
+
+/** Without this, an app would take it that the core receives every group. */
+const NO_GROUPS: MulticastFilter = {
+  join: (): Status => Status.Unsupported,
+  leave: (): Status => Status.NotFound,
+  setPromiscuous: (on: boolean): Status => (on ? Status.Unsupported : Status.Ok),
+};
 
 /** The core has no reset, no enable and no counters. It takes only broadcasts and frames to its own address. */
 export class AxiEthernetLite extends CopyingMac implements EthernetMac {
@@ -52,6 +60,10 @@ export class AxiEthernetLite extends CopyingMac implements EthernetMac {
     this.hasTxPong = Boolean(txPingPong);
     this.hasRxPong = Boolean(rxPingPong);
     this.mdio = new AxiEthernetLiteMdio(this.regs, mdio);
+  }
+
+  useMulticastFilter(): MulticastFilter {
+    return NO_GROUPS;
   }
 
   start(address: Uint8Array): Status {
