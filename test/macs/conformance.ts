@@ -36,9 +36,11 @@ const BEHAVIOURS = {
   },
 
   *'cut-off, oversized and corrupt frames are counted, and never delivered'(bench) {
-    bench.peer.send(frameOf(1, 59));
-    bench.peer.send(frameOf(2, 2000));
-    bench.peer.send(frameOf(3, 1519, { tagged: true }));
+    // One at a time, so that a MAC with one buffer sees them all.
+    for (const frame of [frameOf(1, 59), frameOf(2, 2000), frameOf(3, 1519, { tagged: true })]) {
+      bench.peer.send(frame);
+      yield 2 * MS;
+    }
     bench.peer.send(frameOf(4, 100), true);
     yield 5 * MS;
     yield* bench.echoes([frameOf(5)]);

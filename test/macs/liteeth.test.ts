@@ -17,8 +17,7 @@ function recount(counts, drops) {
 macConformance(test, { board: fileURLToPath(new URL('lite/narrow-bus.ts', import.meta.url)), recount });
 
 // The default design cannot keep back a corrupt frame, so the test after this takes the place of that row.
-const allButCorruptFrames = (title, run) => title.includes('corrupt frames are counted') || test(title, run);
-macConformance(allButCorruptFrames, { board: 'litex', has: ['filter'], recount });
+macConformance(test, { board: 'litex', skips: /corrupt frames are counted/, has: ['filter'], recount });
 
 test('on litex, frames of a bad length are counted, and one with a bad FCS is delivered as on the Verilog', () =>
   exercise({ board: 'litex' }, function* (bench) {
