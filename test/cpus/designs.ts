@@ -30,7 +30,7 @@ export function design(name, cpu, parts, more = {}) {
 
 /** The path of a file that makes a driver for each part. `countsCycles` takes the time from the CPU. */
 export function boardFile(board, { countsCycles = false } = {}) {
-  const lines = ["import { describeBoard, polledLine, usePlatform } from 'tsfw/hal';"];
+  const lines = ["import { describeBoard, usePlatform } from 'tsfw/hal';"];
   const use = (name, kind) => lines.push(`import { ${name} } from 'tsfw/drivers/${kind}';`) && name;
   const platform = Object.entries(board.parts).flatMap(([part, { kind }]) => {
     const [name, role] = DRIVERS[kind] ?? [];
@@ -40,7 +40,7 @@ export function boardFile(board, { countsCycles = false } = {}) {
   if (countsCycles) platform.push(`timebase: new ${use('CycleCounter', 'cycle-counter')}(board.clockHz)`);
   const { mac } = board.parts;
   const network = mac && [
-    `const mac = new ${use('Ethmac', 'ethmac')}({ ...board.parts.mac, irq: ${mac.irq ?? 'polledLine()'} });`,
+    `const mac = new ${use('Ethmac', 'ethmac')}(board.parts.mac);`,
     `export const ethernet = [{ mac, phy: new ${use('Phy', 'phy')}(mac.mdio, board.parts.phy) }];`,
   ];
   lines.push(`export const board = describeBoard(${JSON.stringify(board)});`, `usePlatform({ ${platform} });`);

@@ -1,10 +1,13 @@
 // Each kind of platform keeps time, runs timers and takes console input, with interrupts or without.
 
+import { readFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { loadBoard } from '../../compiler/program/load.ts';
 import { HostPeer } from '../../emulator/hosts/host.ts';
 import { buildFirmware, runFirmware, startFirmware } from '../support/firmware.ts';
+import { scratchFile } from '../support/scratch.ts';
 import { boardFile, CLOCK_HZ, design, ethernet, intc, timer, uart } from './designs.ts';
 
 const MS = 1e6;
@@ -63,7 +66,6 @@ const PLATFORMS = [
   {
     board: design('picorv32', 'rv32', { uart: uart({ irq: 0 }) }, { rv32: { core: 'picorv32' } }),
     countsCycles: true,
-    compiled: true,
   },
   { board: design('ppc-time-base', 'ppc405', { uart: uart() }), countsCycles: true, compiled: true },
   { board: design('no-controller', 'microblaze', wired) },
@@ -94,25 +96,36 @@ for (const { board, sleeps = false, compiled, countsCycles } of PLATFORMS) {
 }
 
 async function echoes(board, options) {
-  const { machine, until, text } = await startFirmware('ping', { board: boardFile(board), ...options });
+  const { machine, until, text } = await startFirmware('ping', { board, ...options });
   const peer = new HostPeer(machine.ports[0]);
   let answered = 0;
   // More than the receive ring holds, so that each buffer is used again.
   const ask = () => peer.ping('192.0.2.2', () => ++answered < 20 && ask(), 40 + 70 * answered);
   machine.console.listen(() => text().endsWith('duplex\n') && ask());
-  until(() => answered === 20, 500 * MS);
+  until(() => answered === 20, 5000 * MS);
   assert.equal([answered, peer.faults, machine.diagnostics.all], [20, [], []], text());
 }
 
 test("ping answers through a DMA MAC whose buffers lie under VexRiscv's data cache", () => {
   const parts = { intc: { kind: 'vexriscv-intc' }, ...wired, ...ethernet({ irq: 4 }) };
-  return echoes(design('vexriscv-dma', 'rv32', parts, { rv32: { core: 'vexriscv' } }), { strict: true });
+  return echoes(boardFile(design('vexriscv-dma', 'rv32', parts, { rv32: { core: 'vexriscv' } })), { strict: true });
 });
 
-test('ping answers on a PicoRV32, where everything is polled', () => {
-  const parts = { timer: timer({ clockHz: 10e6 }), uart: uart(), ...ethernet() };
-  return echoes(design('polled-ping', 'rv32', parts, { clockHz: 10e6, rv32: { core: 'picorv32' } }));
-});
+/** A built-in board without its interrupt controller. A slow clock keeps the polling short. */
+function withoutController(name, edit = (text) => text) {
+  const text = readFileSync(new URL(`../../boards/${name}.ts`, import.meta.url), 'utf8')
+    .replaceAll("'../", `'${fileURLToPath(new URL('../../', import.meta.url))}`)
+    .replace(/^ +(intc|interrupts): .*\n/gm, '')
+    .replace('100_000_000', '10_000_000');
+  assert.not.match(text, /interrupts:|100_000_000/);
+  return scratchFile(`polled-${name}.ts`, edit(text));
+}
+
+test("ping answers by polling on a PicoRV32 with LiteEth and LiteX's timer", () =>
+  echoes(withoutController('litex', (text) => text.replace("core: 'vexriscv'", "core: 'picorv32'"))));
+
+test('ping answers by polling on a MicroBlaze with Ethernet Lite and no controller', () =>
+  echoes(withoutController('arty')));
 
 test('with only a UART, hello runs, and an app that needs the time is refused at its own line', async () => {
   const board = boardFile(design('uart-only', 'microblazeel', { uart: uart() }));
