@@ -14,6 +14,7 @@ import {
   UNDEFINED_BIT,
   type Value,
 } from './ir/value.ts';
+import { isClass } from './objects.ts';
 import type { Scope } from './program/snapshot.ts';
 import { type Place, refuse } from './refusal.ts';
 
@@ -58,7 +59,7 @@ function kindOf(js: object | string): RefKind {
   if (typeof js === 'string') return 'string';
   if (Array.isArray(js) || elementTypeOf(js)) return 'array';
   // A class is only the holder of its static members.
-  return typeof js === 'function' && !/^class\b/.test(Function.prototype.toString.call(js)) ? 'function' : 'object';
+  return typeof js === 'function' && !isClass(js) ? 'function' : 'object';
 }
 
 export class Heap {

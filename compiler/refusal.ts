@@ -1,6 +1,6 @@
 import { isAbsolute, relative } from 'node:path';
 import { InputError } from '../support/input-error.ts';
-import { isInPackage, isStaticPath } from './program/paths.ts';
+import { isInPackage, isStaticPath, isUsersPath } from './program/paths.ts';
 
 export interface Place {
   /** Absolute. */
@@ -19,26 +19,28 @@ export function showPlace({ path, line, column }: Place): string {
   return `${shownPath(path)}:${line}:${column}`;
 }
 
-/** Stops the build: the program uses something that could not behave on the chip as it does under Node. */
-export function refuse(at: Place, cause: string, hint: string): never {
-  throw new InputError(cause, { place: showPlace(at), hint });
+/** The program uses something that could not behave on the chip as it does under Node. */
+export class Refusal extends InputError {
+  constructor(
+    readonly at: Place,
+    private readonly reason: string,
+    private readonly hint: string,
+    /** A library raised it on purpose, so its own line would tell the user nothing. */
+    private readonly isDeliberate: boolean = false,
+  ) {
+    super(reason, { place: showPlace(at), hint });
+  }
+
+  /** A refusal in a library passes up through the calls that led there, to the user's innermost line. */
+  from(caller: Place | null): Refusal {
+    if (!caller || isUsersPath(this.at.path) || !isUsersPath(caller.path)) return this;
+    const isPlain = this.isDeliberate || isInPackage(this.at.path, 'hal', 'compiler');
+    return new Refusal(caller, isPlain ? this.reason : `This call reaches ${this.place}. ${this.reason}`, this.hint);
+  }
 }
 
-/** A refusal by tsfw's own firmware. It passes up through the calls that led there, to the user's innermost line. */
-export class LibraryRefusal extends InputError {
-  constructor(
-    private readonly at: Place,
-    private readonly reason: string,
-    private readonly advice: string,
-  ) {
-    super(reason, { place: showPlace(at), hint: advice });
-  }
-
-  from(caller: Place): LibraryRefusal {
-    const { path } = this.at;
-    const isOurs = isInPackage(path, 'hal', 'compiler', 'firmware') && !isInPackage(path, 'firmware/apps');
-    return isOurs ? new LibraryRefusal(caller, this.reason, this.advice) : this;
-  }
+export function refuse(at: Place, cause: string, hint: string): never {
+  throw new Refusal(at, cause, hint);
 }
 
 /** Refuses what only a heap or a dynamic run-time could do. */
@@ -48,4 +50,30 @@ export function refuseDynamic(at: Place, cause: string, hint: string): never {
     cause,
     isStaticPath(at.path) ? hint : `${hint} Or build the app as a script, with --engine porffor.`,
   );
+}
+
+const MOST_SHOWN = 50;
+
+/** Gathers refusals, so that one build reports them all. */
+export class Refusals {
+  private readonly byMessage = new Map<string, Refusal>();
+
+  /** Takes what a `catch` caught. Any other error is thrown again. */
+  add(error: unknown, caller: Place | null = null): Refusal {
+    if (!(error instanceof Refusal)) throw error;
+    const refusal = error.from(caller);
+    this.byMessage.set(refusal.message, refusal);
+    return refusal;
+  }
+
+  /** Stops the build if there are any. */
+  report(): void {
+    const all = [...this.byMessage.values()].sort(
+      ({ at: a }, { at: b }) => a.path.localeCompare(b.path) || a.line - b.line || a.column - b.column,
+    );
+    if (all.length === 0) return;
+    const lines = all.slice(0, MOST_SHOWN).map(({ message }) => message);
+    if (all.length > MOST_SHOWN) lines.push(`There are ${all.length - MOST_SHOWN} more.`);
+    throw Object.assign(new InputError(lines.join('\n')), { place: all[0].place });
+  }
 }

@@ -1,8 +1,9 @@
-// TypeScript to C: the passes, in order.
+// TypeScript to C: check, snapshot, analyse, run the passes and emit.
 
 import type { BoardDescription, CpuName } from '../hal/board.ts';
 import { isBigEndianCpu } from '../hal/board.ts';
 import { type Instance, Solver } from './analyse/solver.ts';
+import type { Coverage } from './coverage.ts';
 import { emitImage, type Roots } from './emit/image.ts';
 import type { Unit } from './emit/unit.ts';
 import type { Ref } from './heap.ts';
@@ -10,7 +11,6 @@ import { I32 } from './ir/range.ts';
 import { integers, joinAll, type Value } from './ir/value.ts';
 import { LIBRARY, Templates } from './lower/templates.ts';
 import { routinesOf } from './passes/routines.ts';
-import { markShared } from './passes/shared.ts';
 import { checkProgram, sourcesOf } from './program/check.ts';
 import type { ProgramOptions } from './program/load.ts';
 import { nameInImage, packagePath, realPaths } from './program/paths.ts';
@@ -25,6 +25,8 @@ export interface TranslateOptions extends ProgramOptions {
   readonly release?: boolean;
   /** Keeps a C function for each of the firmware's own, however short. */
   readonly debug?: boolean;
+  /** Gains what the translation uses. */
+  readonly coverage?: Coverage;
 }
 
 export interface Translation {
@@ -52,7 +54,12 @@ async function runPasses(options: TranslateOptions, linkage?: Linkage): Promise<
   const { board, main, dispatchInterrupt } = snapshot.program;
   const fileName = (path: string): string => linkage?.fileName(path) ?? nameInImage(path, options.app);
 
-  const templates = new Templates(checked.getTypeChecker(), snapshot, isBigEndianCpu(options.cpu ?? board.cpu));
+  const templates = new Templates(
+    checked.getTypeChecker(),
+    snapshot,
+    isBigEndianCpu(options.cpu ?? board.cpu),
+    options.coverage,
+  );
   const { heap } = templates;
   const solver = new Solver(templates, options.release ?? false, options.debug);
   const start = { path: options.app, line: 1, column: 1 };
@@ -72,13 +79,16 @@ async function runPasses(options: TranslateOptions, linkage?: Linkage): Promise<
   ];
   solver.solve();
 
-  const routines = routinesOf(solver, instances, linkage ? 'linkage' : 'image');
+  const routines = routinesOf(
+    solver,
+    { all: instances, interrupt: instances[1], reportTrap: instances[2] },
+    linkage ? 'linkage' : 'image',
+  );
   const roots: Roots = {
     main: routines[0],
     interrupt: routines[1],
     reportTrap: routines[2],
     exported: routines.slice(3),
   };
-  markShared(solver, [roots.main, ...roots.exported], roots.interrupt);
   return { c: emitImage(solver, roots, fileName, linkage?.entryPoints.bind(linkage)), board };
 }

@@ -7,6 +7,8 @@ export const TRAP_CAUSES = {
   INEXACT: 'result too large to be exact',
   SHIFT: 'shift count out of range',
   STACK: 'stack overflow',
+  /** The error's message takes the place of these words. */
+  THROWN: 'uncaught error',
 } as const;
 
 export type TrapCause = keyof typeof TRAP_CAUSES;

@@ -2,8 +2,9 @@
 
 import { elementTypeOf, type Ref } from '../heap.ts';
 import { type Expr, type ExprOf, GETTER, INSTANCE_OF, SETTER } from '../ir/nodes.ts';
-import { within, wrapRange } from '../ir/range.ts';
+import { contains, within, wrapRange } from '../ir/range.ts';
 import {
+  integer,
   integers,
   isInteger,
   isNever,
@@ -15,12 +16,19 @@ import {
   UNDEFINED,
   type Value,
 } from '../ir/value.ts';
-import { LibraryRefusal, refuse, refuseDynamic } from '../refusal.ts';
+import { indexer, type Key } from '../lower/accessors.ts';
+import { chainOf, isReadOnly, requireAccepted } from '../objects.ts';
+import { isUsersPath } from '../program/paths.ts';
+import { type Place, Refusal, refuse, refuseDynamic } from '../refusal.ts';
 import { Evaluator } from './evaluator.ts';
 import { inlineBody } from './policy.ts';
 import { Frame, type Target } from './solver.ts';
 
 type Named = Expr & { readonly name: string };
+
+const INTEGER = /^(0|-?[1-9]\d*)$/;
+/** Each key costs a test, and a level of the compiler's own stack. */
+const MOST_KEYS = 512;
 
 /** Those of the objects whose field `name` may hold something within `value`. */
 export function holders(evaluator: Evaluator, objects: Value, field: Named, value: Value): Value {
@@ -59,8 +67,11 @@ export function evaluateAccess(evaluator: Evaluator, expr: Expr, operands: reado
   if (isNever(owner)) return NEVER;
   const hasLength = owner.kind === 'array' || owner.kind === 'string';
   if (hasLength && (expr.is === 'length' || (expr.is === 'get' && expr.name === 'length'))) {
+    for (const ref of solver.heap.members(owner)) requireAccepted(ref, at);
     return integers('number', solver.heap.lengths(owner));
   }
+  const isKeyed = owner.kind === 'object' && (expr.is === 'store' || (expr.is === 'load' && !expr.isIterated));
+  if (isKeyed) return evaluateKeyed(evaluator, expr, owner, operands);
   if (expr.is !== 'get' && expr.is !== 'set') return evaluateElement(evaluator, expr, owner, operands);
 
   if (isInteger(owner)) {
@@ -74,7 +85,7 @@ export function evaluateAccess(evaluator: Evaluator, expr: Expr, operands: reado
       'Keep a count beside it.',
     );
   }
-  if (solver.memory.hasAccessor(owner, expr.name)) {
+  if (solver.memory.hasAccessor(owner, { ...expr, at })) {
     const accessor = { ...expr, name: (expr.is === 'get' ? GETTER : SETTER) + expr.name };
     const result = call(evaluator, expr, readField(evaluator, owner, accessor), accessor, [
       owner,
@@ -83,8 +94,44 @@ export function evaluateAccess(evaluator: Evaluator, expr: Expr, operands: reado
     return expr.is === 'set' && !isNever(result) ? UNDEFINED : result;
   }
   if (expr.is === 'get') return readField(evaluator, owner, expr);
-  for (const ref of solver.heap.members(owner)) evaluator.write(solver.memory.slot(ref, expr.name, at), operands[1]);
+  for (const ref of solver.heap.members(owner)) {
+    // A numeric key is compared with the keys that there were at build time.
+    if (INTEGER.test(expr.name) && !(expr.name in (ref.js as object))) {
+      refuse(
+        at,
+        `\`${ref.name}\` has no key ${expr.name}, and cannot gain one.`,
+        'Give it a first value at build time.',
+      );
+    }
+    evaluator.write(solver.memory.slot(ref, expr.name, at), operands[1]);
+  }
   return UNDEFINED;
+}
+
+/** `object[key]`. All the strings that there can be are known, and so are the object's numeric keys. */
+function evaluateKeyed(
+  evaluator: Evaluator,
+  expr: ExprOf<'load' | 'store'>,
+  owner: Value,
+  [, given, ...stored]: readonly Value[],
+): Value {
+  const { heap, templates } = evaluator.scope.solver;
+  const at = evaluator.placeOf(expr);
+  const key = present(given);
+  if (isNever(key)) return NEVER;
+  if (key.kind !== 'string' && key.kind !== 'number')
+    refuse(at, `This key is a ${key.kind}.`, 'Use a string or a number.');
+  let keys = heap.members(key).map(({ value, js }): Key => [value, js as string]);
+  if (key.kind === 'number') {
+    for (const ref of heap.members(owner)) requireAccepted(ref, at);
+    const names = new Set(heap.members(owner).flatMap(({ js }) => chainOf(js).flatMap(Object.getOwnPropertyNames)));
+    const numeric = [...names].filter((name) => INTEGER.test(name) && contains(key, BigInt(name)));
+    keys = numeric.map((name) => [integer('number', BigInt(name)), name]);
+  }
+  if (keys.length > MOST_KEYS) refuse(at, `This can be any of ${keys.length} keys.`, 'Use an array or a `Map`.');
+  const id = JSON.stringify([expr.is, key.kind, keys.map(([, name]) => name)]);
+  const callee = templates.synthetic(id, () => indexer(expr.is, keys, at));
+  return call(evaluator, expr, callee.value, null, [owner, key, ...stored]);
 }
 
 function evaluateElement(
@@ -106,17 +153,27 @@ function evaluateElement(
   if (index.hi < 0n || index.lo >= heap.lengths(owner).hi) return NEVER;
   for (const ref of arrays) {
     const cell = memory.elements(ref, at);
-    if (expr.is === 'load') evaluator.read(cell);
-    else evaluator.write(cell, asElement(ref, stored));
+    if (expr.is === 'store') evaluator.write(cell, asElement(ref, expr, stored, at));
+    else evaluator.read(cell);
   }
-  return expr.is === 'load' ? joinAll(arrays.map((ref) => memory.element(ref, index, at))) : UNDEFINED;
+  if (expr.is === 'load') return joinAll(arrays.map((ref) => memory.element(ref, index, at)));
+  return stored.kind === 'none' && elementTypeOf(arrays[0].js) ? NEVER : UNDEFINED;
 }
 
 /** A typed array keeps the low bits. */
-function asElement(array: Ref, value: Value): Value {
+function asElement(array: Ref, store: ExprOf<'store'>, value: Value, at: Place): Value {
   const type = elementTypeOf(array.js);
-  if (!type) return value;
-  return integers(type.kind, value.nulls === 0 ? wrapRange(value, type.bits, type.lo < 0n) : type);
+  const name = `\`${array.name}\``;
+  if (!type) {
+    if (store.isWrapped) refuse(at, `${name} is a plain array, but its type is a typed one.`, 'Correct the type.');
+    if (isReadOnly(array)) refuse(at, `${name} is frozen or has read-only elements.`, 'Store into a copy.');
+    return value;
+  }
+  if (value.kind === 'none') return NEVER;
+  if (value.kind !== type.kind) {
+    refuse(at, `${name} holds ${type.kind}s, and this is a ${value.kind}.`, 'Convert with `Number()` or `BigInt()`.');
+  }
+  return integers(type.kind, wrapRange(value, type.bits, type.lo < 0n));
 }
 
 export function evaluateCall(evaluator: Evaluator, expr: ExprOf<'call'>, [callee, ...inputs]: readonly Value[]): Value {
@@ -130,7 +187,7 @@ export function evaluateCall(evaluator: Evaluator, expr: ExprOf<'call'>, [callee
 /** `method` is the field that the function came from, if it is the receiver's: each target then gets only its own objects. */
 function call(
   evaluator: Evaluator,
-  expr: Named,
+  expr: Expr,
   callees: Value,
   method: Named | null,
   [objects, ...given]: readonly Value[],
@@ -138,12 +195,14 @@ function call(
   const { scope } = evaluator;
   const { solver, instance } = scope;
   const at = evaluator.placeOf(expr);
+  const name = 'name' in expr ? expr.name : '';
+  const origin = isUsersPath(at.path) ? at : scope.origin;
   if (callees.kind !== 'function' && callees.kind !== 'none')
-    refuse(at, `\`${expr.name}\` is not a function.`, 'Call a function.');
+    refuse(at, `\`${name}\` is not a function.`, 'Call a function.');
   const candidates = solver.heap.members(callees);
   const results: Value[] = [];
   const enter = (callee: Ref): Target => {
-    const template = solver.templates.of(callee, expr.name, at);
+    const template = solver.templates.of(callee, name, at);
     const receiver = !template.receiver
       ? UNDEFINED
       : method
@@ -155,20 +214,25 @@ function call(
     if (body) {
       const frame = new Frame();
       const callers = [...scope.callers, template];
-      const inner = new Evaluator({ solver, instance, frame, callers, site: template.isLibrary ? at : null }, inputs);
+      const inner = new Evaluator(
+        { solver, instance, frame, callers, origin, site: template.isLibrary ? at : null },
+        inputs,
+      );
       inner.isRecording = evaluator.isRecording;
       results.push(inner.evaluate(body));
       return { callee, receiver, template, body, frame };
     }
     const target = solver.instanceFor(template, inputs);
+    target.origin ??= origin;
     if (evaluator.isRecording) solver.call(instance, target, inputs);
     results.push(evaluator.read(target.result));
+    if (target.failure && isNever(target.result.value)) throw target.failure;
     return { callee, receiver, instance: target };
   };
   try {
     scope.frame.calls.set(expr, candidates.map(enter));
   } catch (error) {
-    throw error instanceof LibraryRefusal ? error.from(at) : error;
+    throw error instanceof Refusal ? error.from(at) : error;
   }
   return joinAll(results);
 }

@@ -1,4 +1,6 @@
 // Runs expressions on sets of values, and follows what their tests say about local variables.
+//
+// Invariant: whatever an expression can yield under Node is within the value found for it, unless a check traps first.
 
 import { effectsOf } from '../ir/effects.ts';
 import type { Expr, ExprOf, Template } from '../ir/nodes.ts';
@@ -15,7 +17,7 @@ import {
   type Value,
   withRange,
 } from '../ir/value.ts';
-import { type Place, refuse } from '../refusal.ts';
+import { type Place, type Refusal, refuse } from '../refusal.ts';
 import { evaluateAccess, evaluateCall, holders } from './access.ts';
 import { constrain, truthPart } from './facts.ts';
 import { copy, type Locals, type State, union } from './locals.ts';
@@ -32,6 +34,8 @@ export interface Scope {
   readonly callers: readonly Template[];
   /** In inlined library code, the call that a fault is laid to. */
   readonly site: Place | null;
+  /** The user's innermost line on the way here. */
+  readonly origin: Place | null;
 }
 
 export class Evaluator {
@@ -40,6 +44,8 @@ export class Evaluator {
   isRecording = true;
   /** All that each variable was given. */
   assignments: Locals = new Map();
+  /** The latest refusal here. What its statement would have set is missing from the state. */
+  failure: Refusal | null = null;
 
   /** `inputs` are the receiver and the arguments. */
   constructor(
@@ -123,7 +129,7 @@ export class Evaluator {
     return isNever(narrowed) ? null : state.set(expr.variable, narrowed);
   }
 
-  private valueOf(expr: Expr): Value {
+  valueOf(expr: Expr): Value {
     return this.scope.frame.values.get(expr) ?? NEVER;
   }
 
@@ -173,7 +179,7 @@ export class Evaluator {
     const [left, right] = test.operands;
     const values = [this.value(left), this.value(right)] as const;
     if (this.state === null) return [null, null];
-    checkComparison(test.operator, ...values, this.placeOf(test));
+    checkComparison(this, test, ...values);
     const leftStillHolds = effectsOf(right).assigns.every(({ temporary }) => temporary);
     const assume = (outcome: boolean): State => {
       const [a, b] = constrain(test.operator, outcome, ...values);
@@ -187,7 +193,10 @@ export class Evaluator {
     switch (expr.is) {
       case 'const':
         return expr.value;
+      case 'refused':
+        throw expr.refusal;
       case 'local':
+        if (this.failure && !state.has(expr.variable)) throw this.failure;
         return (
           state.get(expr.variable) ??
           refuse(this.placeOf(expr), `\`${expr.variable.name}\` is read before it is set.`, 'Give it a first value.')

@@ -20,7 +20,7 @@ export function union(a: State, b: State): State {
   return both;
 }
 
-/** For the variables of `base` alone: any others are set afresh on each lap of a loop. */
+/** For the variables of `base` alone. Every declaration sets its variable, so any others are set afresh on each lap. */
 export function combine(base: Locals, other: State, merge: (a: Value, b: Value) => Value): Locals {
   return new Map([...base].map(([variable, value]) => [variable, merge(value, other?.get(variable) ?? NEVER)]));
 }

@@ -2,10 +2,21 @@
 
 import { dmaAlignmentOf, elementTypeOf, type Ref } from '../heap.ts';
 import { INTRINSICS } from '../ir/intrinsics.ts';
-import type { Comparison, Expr, ExprOf } from '../ir/nodes.ts';
+import type { Expr, ExprOf } from '../ir/nodes.ts';
 import { calculate, rangeOfBits, wrapRange } from '../ir/range.ts';
-import { integers, isInteger, isNever, NEVER, present, truth, type Value } from '../ir/value.ts';
-import { LibraryRefusal, type Place, refuse, refuseDynamic } from '../refusal.ts';
+import {
+  integers,
+  isConstant,
+  isInteger,
+  isNever,
+  meet,
+  NEVER,
+  present,
+  truth,
+  UNDEFINED_BIT,
+  type Value,
+} from '../ir/value.ts';
+import { type Place, Refusal, refuse, refuseDynamic } from '../refusal.ts';
 import type { Evaluator } from './evaluator.ts';
 import { fitted, passing } from './facts.ts';
 
@@ -27,7 +38,14 @@ function requireNumeric({ kind }: Value, wanted: Value['kind'], at: Place): 'num
   );
 }
 
-export function checkComparison(operator: Comparison, left: Value, right: Value, at: Place): void {
+export function checkComparison(evaluator: Evaluator, test: ExprOf<'compare'>, left: Value, right: Value): void {
+  const { heap, templates } = evaluator.scope.solver;
+  const { operator } = test;
+  const at = evaluator.placeOf(test);
+  if (left.kind === 'function' && heap.members(meet(left, right)).some((ref) => templates.isMadeAfresh(ref))) {
+    const cause = 'These can be functions made at run time by the same code, which compiled code cannot tell apart.';
+    refuse(at, cause, 'Make the function at module level or in a constructor.');
+  }
   if (operator === '===' || left.kind === 'none' || right.kind === 'none') return;
   if ((isInteger(left) && isInteger(right)) || (operator === '==' && left.kind === right.kind)) return;
   const hint = operator === '==' ? 'Use `===`.' : 'Compare numbers, such as the results of `charCodeAt`.';
@@ -37,6 +55,7 @@ export function checkComparison(operator: Comparison, left: Value, right: Value,
 export function evaluateOperation(evaluator: Evaluator, expr: Expr, operands: readonly Value[]): Value {
   if (expr.is === 'fit') return fitted(operands[0], expr.declared, evaluator.scope.solver.release);
   if (expr.is === 'intrinsic') return evaluateIntrinsic(evaluator, expr, operands);
+  if (expr.is === 'trap') return NEVER;
   const at = evaluator.placeOf(expr);
   const [first, second] = operands.map(present);
   if (isNever(first) || (second && isNever(second))) return NEVER;
@@ -50,8 +69,19 @@ export function evaluateOperation(evaluator: Evaluator, expr: Expr, operands: re
       return integers(expr.kind, first);
     case 'check':
       return passing(expr, first);
-    case 'typeof':
-      return truth((first.kind === 'array' ? 'object' : first.kind) === expr.name);
+    case 'typeof': {
+      const refs = evaluator.scope.solver.heap.members(first);
+      const types = refs.map(({ js, kind }) => (kind === 'function' ? kind : typeof js));
+      const [outcome, other] = new Set((isInteger(first) ? [first.kind] : types).map((type) => type === expr.name));
+      if (other !== undefined) refuse(at, 'This can be a class or an object.', 'Keep the two apart.');
+      return truth(outcome);
+    }
+    case 'fraction':
+      return refuse(
+        at,
+        '`/` can give a fraction, and run-time code has no floating point.',
+        'Divide under `Math.trunc(a / b)`, `(a / b) | 0` or `(a / b) >>> 0`.',
+      );
     default:
       throw new Error(`a template cannot hold a ${expr.is} node`);
   }
@@ -65,11 +95,17 @@ function evaluateIntrinsic(evaluator: Evaluator, expr: ExprOf<'intrinsic'>, oper
     case 'outOfRange':
       return NEVER;
     case 'refuse':
-      throw new LibraryRefusal(at, firsts[0].js as string, seconds[0].js as string);
+      throw new Refusal(at, firsts[0].js as string, seconds[0].js as string, true);
     case 'mayMatch':
       return truth(firsts.some(({ js }) => new RegExp(seconds[0].js as string).test(js as string)));
     case 'isBytes':
       return truth(firsts.every(({ js }) => elementTypeOf(js)?.name === 'u8'));
+    case 'isOne':
+      return truth(isConstant(operands[0]));
+    case 'mayBeUndefined':
+      return truth((operands[0].nulls & UNDEFINED_BIT) !== 0);
+    case 'mayHaveHoles':
+      return truth(firsts.some(({ js }) => Array.isArray(js) && js.filter(() => true).length < js.length));
     case 'mayOverlap':
       return truth(firsts.some((a) => seconds.some((b) => a !== b && bufferOf(a) === bufferOf(b))));
   }

@@ -29,7 +29,7 @@ export function inlineBody(template: Template, callers: readonly Template[]): Ex
 function prints(body: readonly Stmt[]): boolean {
   let found = false;
   visitBody(body, (expr) => {
-    found ||= expr.is === 'call' && expr.name === 'printText';
+    found ||= expr.is === 'call' && expr.role === 'printer';
   });
   return found;
 }

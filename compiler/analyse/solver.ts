@@ -1,10 +1,13 @@
 // The whole-program analysis. It runs functions on sets of values until no field, parameter or result can grow.
+//
+// Invariant: it ends at a fixed point, with each instance's frame made from the final value of every cell that it read.
 
 import type { Heap, Ref } from '../heap.ts';
 import type { Expr, Stmt, Template } from '../ir/nodes.ts';
 import { includes, isConstant, join, NEVER, UNDEFINED, type Value, widen } from '../ir/value.ts';
 import { reachable } from '../ir/walk.ts';
 import type { Templates } from '../lower/templates.ts';
+import { type Place, type Refusal, Refusals } from '../refusal.ts';
 import { Cell, Memory } from './memory.ts';
 import { isCopiedPerObject } from './policy.ts';
 import { runInstance } from './statements.ts';
@@ -34,6 +37,10 @@ export class Instance {
   /** How often it has made each cell grow. */
   readonly growths = new Map<Cell, number>();
   isRunning = false;
+  /** The user's innermost line on the way to its first call. */
+  origin: Place | null = null;
+  /** Why one of its results is not known. */
+  failure: Refusal | null = null;
 
   constructor(
     readonly template: Template,
@@ -50,6 +57,7 @@ const NARROWING_ROUNDS = 6;
 export class Solver {
   readonly heap: Heap;
   readonly memory: Memory;
+  readonly refusals = new Refusals();
   private readonly instances = new Map<Template, Instance[]>();
   private readonly readers = new Map<Cell, Set<Instance>>();
   private readonly stale = new Set<Instance>();
@@ -83,7 +91,15 @@ export class Solver {
       for (const instance of this.stale) this.run(instance);
       if (round === NARROWING_ROUNDS || !this.recount()) break;
     }
-    this.memory.verify();
+    this.memory.verify(this.refusals);
+    this.refusals.report();
+  }
+
+  /** Lets an instance's callers go on without its result, to whatever else they will be refused for. */
+  fail(instance: Instance, refusal: Refusal): void {
+    if (instance.failure) return;
+    instance.failure = refusal;
+    this.change(instance.result, instance.result.written);
   }
 
   instanceFor(template: Template, inputs: readonly Value[]): Instance {

@@ -1,10 +1,12 @@
 // Runs statements on sets of values.
 
 import { effectsOf } from '../ir/effects.ts';
-import type { Label, Stmt, StmtOf } from '../ir/nodes.ts';
-import { contains } from '../ir/range.ts';
-import { includes, integer, isNever, join, meet, NEVER, widen } from '../ir/value.ts';
+import type { Case, Expr, Label, Stmt, StmtOf } from '../ir/nodes.ts';
+import { contains, I32 } from '../ir/range.ts';
+import { includes, integer, integers, isNever, join, meet, NEVER, type Value, widen } from '../ir/value.ts';
+import type { Refusal } from '../refusal.ts';
 import { Evaluator } from './evaluator.ts';
+import { constrain } from './facts.ts';
 import { combine, copy, type Locals, type State, union } from './locals.ts';
 import type { Instance, Solver } from './solver.ts';
 
@@ -13,7 +15,8 @@ export function runInstance(solver: Solver, instance: Instance): void {
   const inputs = instance.inputs.map((cell) => solver.read(instance, cell));
   // Nothing has called it yet, or nothing does any more.
   if (inputs.some(isNever)) return;
-  const evaluator = new Evaluator({ solver, instance, frame: instance.frame, callers: [template], site: null }, inputs);
+  const { frame, origin } = instance;
+  const evaluator = new Evaluator({ solver, instance, frame, callers: [template], site: null, origin }, inputs);
   new Runner(evaluator).block(template.body);
 }
 
@@ -33,6 +36,29 @@ class Runner {
     }
   }
 
+  /** Null if `expr` is refused. The analysis then goes on without what it sets, to find any further refusals. */
+  private attempt<T>(expr: Expr, evaluate: (expr: Expr) => T): T | null {
+    const { evaluator } = this;
+    const before = evaluator.state;
+    try {
+      return evaluate(expr);
+    } catch (error) {
+      evaluator.failure = evaluator.scope.solver.refusals.add(error, evaluator.scope.origin);
+      for (const variable of effectsOf(expr).assigns) before?.delete(variable);
+      evaluator.state = before;
+      return null;
+    }
+  }
+
+  private perform(expr: Expr): void {
+    this.attempt(expr, (it) => this.evaluator.evaluate(it));
+  }
+
+  private branch(test: Expr): [State, State] {
+    const { evaluator } = this;
+    return this.attempt(test, (it) => evaluator.branch(it)) ?? [evaluator.state, copy(evaluator.state)];
+  }
+
   private from(state: State, body: readonly Stmt[]): State {
     this.evaluator.state = state;
     this.block(body);
@@ -50,19 +76,23 @@ class Runner {
     const { evaluator } = this;
     switch (stmt.is) {
       case 'do':
-        evaluator.evaluate(stmt.expr);
+        this.perform(stmt.expr);
         // Temporaries die with their statement; forgetting them keeps states small.
         if (stmt.expr.is === 'seq') {
           for (const variable of effectsOf(stmt.expr).assigns)
             if (variable.temporary) evaluator.state?.delete(variable);
         }
         break;
-      case 'return':
-        evaluator.write(evaluator.scope.instance.result, evaluator.value(stmt.expr));
+      case 'return': {
+        const { solver, instance } = evaluator.scope;
+        const result = this.attempt(stmt.expr, (it) => evaluator.value(it));
+        if (result) evaluator.write(instance.result, result);
+        else solver.fail(instance, evaluator.failure as Refusal);
         evaluator.state = null;
         break;
+      }
       case 'if': {
-        const [yes, no] = evaluator.branch(stmt.expr);
+        const [yes, no] = this.branch(stmt.expr);
         evaluator.state = union(this.from(yes, stmt.yes), this.from(no, stmt.no));
         break;
       }
@@ -83,19 +113,31 @@ class Runner {
 
   private runSwitch({ expr, cases, label }: StmtOf<'switch'>): void {
     const { evaluator } = this;
-    const subject = evaluator.value(expr);
+    const subject = this.attempt(expr, (it) => evaluator.value(it)) ?? integers('number', I32);
     const entry = evaluator.state;
     const isPossible = (match: bigint | 'default'): match is bigint =>
       match !== 'default' && subject.kind === 'number' && contains(subject, match);
     const matches = cases.flatMap((arm) => arm.matches);
     const isCovered = subject.nulls === 0 && BigInt(matches.filter(isPossible).length) > subject.hi - subject.lo;
-    const unmatched = isCovered ? null : copy(entry);
+    // What is compared with the cases, if a match says something about it.
+    const isByValue = cases.some(({ equals }) => equals) && expr.operands[0]?.is === 'assign';
+    const compared = isByValue ? expr.operands[0].operands[0] : expr;
+    const constantOf = ({ equals }: Case, match: bigint): Value => (isByValue && equals) || integer('number', match);
+    const constants = cases.flatMap((arm) => arm.matches.filter(isPossible).map((match) => constantOf(arm, match)));
+    // A range loses members only at its ends, so they are taken in order from each.
+    constants.sort((a, b) => Number(a.lo - b.lo));
+    const rest = [...constants, ...constants.toReversed()].reduce(
+      (value, constant) => constrain('===', false, value, constant)[0],
+      evaluator.valueOf(compared),
+    );
+    const narrow = (value: Value): State =>
+      evaluator.failure ? copy(entry) : evaluator.narrow(copy(entry), compared, value);
+    const unmatched = isCovered ? null : narrow(rest);
     let falling: State = null;
     for (const arm of cases) {
       for (const match of arm.matches) {
         if (match === 'default') falling = union(falling, unmatched);
-        else if (isPossible(match))
-          falling = union(falling, evaluator.narrow(copy(entry), expr, integer('number', match)));
+        else if (isPossible(match)) falling = union(falling, narrow(constantOf(arm, match)));
       }
       falling = this.from(falling, arm.body);
     }
@@ -106,11 +148,11 @@ class Runner {
   private lap({ expr, testsFirst, body, step, label }: StmtOf<'loop'>, head: Locals): State {
     const { evaluator } = this;
     evaluator.state = copy(head);
-    let [again, done] = testsFirst ? evaluator.branch(expr) : [evaluator.state, null];
+    let [again, done] = testsFirst ? this.branch(expr) : [evaluator.state, null];
     evaluator.state = this.land('continue', label, this.from(again, body));
-    evaluator.evaluate(step);
+    this.perform(step);
     again = evaluator.state;
-    if (!testsFirst) [again, done] = evaluator.branch(expr);
+    if (!testsFirst) [again, done] = this.branch(expr);
     evaluator.state = this.land('break', label, done);
     return again;
   }

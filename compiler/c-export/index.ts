@@ -9,7 +9,6 @@ import { I32 } from '../ir/range.ts';
 import { integers, isConstant } from '../ir/value.ts';
 import { LIBRARY, Templates } from '../lower/templates.ts';
 import { routinesOf } from '../passes/routines.ts';
-import { markShared } from '../passes/shared.ts';
 import { checkProgram } from '../program/check.ts';
 import type { ProgramOptions } from '../program/load.ts';
 import { nameInImage, packagePath, realPaths } from '../program/paths.ts';
@@ -127,8 +126,7 @@ class Exporter {
     const entries = all.filter((entry) => !isIdle(entry));
 
     const instances = [handler, ...entries.flatMap(rootsOf)];
-    const routines = routinesOf(solver, instances, 'library');
-    markShared(solver, routines.slice(1), routines[0]);
+    const routines = routinesOf(solver, { all: instances, interrupt: handler }, 'library');
     const names = new Names();
     const constants = [...shapes.definitions.values()]
       .flat()

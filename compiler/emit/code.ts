@@ -98,7 +98,13 @@ export function literal(value: bigint, type: IntType, label?: string): Int {
   const constant = (type.signed ? BigInt.asIntN : BigInt.asUintN)(type.bits, value);
   const { text, binding } =
     type.bits === 128 ? code(`((${type.name})${wideInitialiser(constant)})`) : spell(constant, type);
-  return { text: label ? `${text} /* ${label} */` : text, binding, type, constant, label };
+  return {
+    text: label && !/[^ -~]|\*\/|\/\*|\?\?/.test(label) ? `${text} /* ${label} */` : text,
+    binding,
+    type,
+    constant,
+    label,
+  };
 }
 
 export function typed({ text, binding }: Code, type: IntType): Int {

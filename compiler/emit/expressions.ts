@@ -100,8 +100,10 @@ export class Expressions {
           return this.assignment(this.field(expr), second);
         case 'store':
           return this.store(expr, third);
-        case 'trap':
-          return call('tsfw_trap', this.site(expr.cause, expr.at));
+        case 'trap': {
+          const site = this.site(expr.cause, expr.at);
+          return first ? call('THROW', this.value(first, first.value), site) : call('tsfw_trap', site);
+        }
         case 'cond': {
           const [yes, no] = [second, third].map((arm) => comma(this.effects(arm), code('(void)0', Binding.Unary)));
           return choice(this.test(first), yes, no);
@@ -202,7 +204,9 @@ export class Expressions {
               ? this.integers.lowBits(operand, 32)
               : this.value(operand, operand.value),
         );
-        return { code: call(name, ...given), as: value };
+        // Words are volatile anyway.
+        const isFenced = expr.volatile && value.kind === 'none' && expr.name !== 'storeWordAt';
+        return { code: isFenced ? call('FENCED', call(name, ...given)) : call(name, ...given), as: value };
       }
       default:
         return { code: this.boolean(expr, false), as: BOOLEAN };

@@ -1,11 +1,15 @@
 // Decides what is stored, and beside what. Objects that can meet in one variable form a family and share a struct,
 // whose members are only the fields that some access still needs. Plain arrays that can meet share an element type.
+//
+// Invariant: a field that can change is stored in one place, whichever access reaches it.
 
+import type { Cell } from '../analyse/memory.ts';
 import type { Solver } from '../analyse/solver.ts';
 import type { Heap, Ref } from '../heap.ts';
 import type { Expr, ExprOf, Routine, Variable } from '../ir/nodes.ts';
 import { join, joinAll, NEVER, setKey, type Value } from '../ir/value.ts';
 import { visitBody } from '../ir/walk.ts';
+import { Partition } from '../partition.ts';
 import type { Place } from '../refusal.ts';
 
 export interface Member {
@@ -38,7 +42,9 @@ export class Layout {
   /** The objects that lie in an array, and where. */
   readonly homes = new Map<Ref, { readonly array: Ref; readonly index: number }>();
   private readonly heap: Heap;
-  private readonly parents = new Map<Ref, Ref>();
+  private readonly relatives = new Partition<Ref>();
+  /** The keys of members that must be one, because they have a changing field in common. */
+  private sameMembers = new Partition<string>();
   private readonly united = new Set<string>();
   private readonly sites = new Map<string, Site>();
   private families = new Map<Ref, Map<string, Member>>();
@@ -65,11 +71,7 @@ export class Layout {
   }
 
   familyOf(ref: Ref): Ref {
-    const parent = this.parents.get(ref);
-    if (!parent) return ref;
-    const root = this.familyOf(parent);
-    this.parents.set(ref, root);
-    return root;
+    return this.relatives.find(ref);
   }
 
   membersOf(ref: Ref): Member[] {
@@ -119,16 +121,15 @@ export class Layout {
   }
 
   /** Unrelated classes in one family may use one name for different things. */
-  private keyOf({ field, value }: Site): string {
-    return field === ELEMENTS ? field : `${field} ${this.heap.categoryOf(value)}`;
+  private keyOf({ owners, field, value }: Site): string {
+    const family = this.familyOf(this.heap.members(owners)[0]).id;
+    return field === ELEMENTS ? field : this.sameMembers.find(`${family} ${field} ${this.heap.categoryOf(value)}`);
   }
 
   private unite(value: Value): void {
     if ((value.kind !== 'object' && value.kind !== 'array') || this.united.has(setKey(value))) return;
     this.united.add(setKey(value));
-    const [first, ...others] = this.heap.members(value);
-    const root = this.familyOf(first);
-    for (const other of others) if (this.familyOf(other) !== root) this.parents.set(this.familyOf(other), root);
+    this.relatives.unite(this.heap.members(value));
   }
 
   /** An array that always holds the same distinct objects becomes an array of structs. */
@@ -146,6 +147,17 @@ export class Layout {
 
   private group(): void {
     this.families = new Map();
+    this.sameMembers = new Partition();
+    const keys = new Map<Cell, string>();
+    for (const site of this.sites.values()) {
+      if (site.field === ELEMENTS) continue;
+      const key = this.keyOf(site);
+      for (const owner of this.heap.members(site.owners)) {
+        const cell = this.solver.memory.slot(owner, site.field, site.at);
+        if (!keys.has(cell)) keys.set(cell, key);
+        else if (cell.isWritten) this.sameMembers.unite([keys.get(cell) as string, key]);
+      }
+    }
     for (const site of this.sites.values()) {
       const owners = this.heap.members(site.owners);
       const family = this.familyOf(owners[0]);

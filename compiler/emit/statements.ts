@@ -26,9 +26,7 @@ function indent(lines: readonly Line[]): Line[] {
  */
 function isKeptApart(routine: Routine): boolean {
   return (
-    routine.inlining === 'never' ||
-    routine.name === 'main' ||
-    calleesOf(routine).some(({ name }) => name === 'printText')
+    routine.inlining === 'never' || routine.role === 'main' || calleesOf(routine).some(({ role }) => role === 'printer')
   );
 }
 

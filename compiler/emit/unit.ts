@@ -95,8 +95,8 @@ export class Unit {
   trapTables(): string[] {
     const files = [...this.trapFiles.names];
     const causes = [...this.trapCauses];
-    const table = (name: string, texts: string[]): string =>
-      `static const char *const ${name}[] = {\n  ${texts.map(stringLiteral).join(',\n  ')}\n};`;
+    const table = (name: string, texts: string[], isFixed: boolean = true): string =>
+      `static const char *${isFixed ? 'const ' : ''}${name}[] = {\n  ${texts.map(stringLiteral).join(',\n  ')}\n};`;
     return [
       `enum { ${files.map(([, name]) => `FILE_${name}`).join(', ')} };`,
       `enum { ${causes.map((cause) => `TRAP_${cause}`).join(', ')} };`,
@@ -107,6 +107,7 @@ export class Unit {
       table(
         'tsfw_trap_causes',
         causes.map((cause) => TRAP_CAUSES[cause]),
+        !this.trapCauses.has('THROWN'),
       ),
     ];
   }

@@ -1,7 +1,7 @@
 // The intermediate form. Lowering makes a template of each function, in which only constants have a `value`.
 // Specialising makes a copy for each use, in which every node has one, and the later passes rewrite those copies.
 
-import type { Place } from '../refusal.ts';
+import type { Place, Refusal } from '../refusal.ts';
 import type { TrapCause } from '../traps.ts';
 import type { ArithmeticOperator, Range } from './range.ts';
 import type { Value } from './value.ts';
@@ -19,14 +19,20 @@ export interface Declared extends Range {
 }
 
 // Prefixes for fields that no object has in JavaScript. They make each question about an object's class a field
-// like any other, which folds to a constant or is stored only where objects of several classes meet.
+// like any other, which folds to a constant or is stored only where objects of several classes meet. The NUL keeps
+// them apart from the program's own keys.
 
 /** Before a property's name: the function that reads it. */
-export const GETTER = 'get:';
+export const GETTER = '\0get:';
 /** Before a property's name: the function that writes it. */
-export const SETTER = 'set:';
+export const SETTER = '\0set:';
 /** Before the number of a class on the heap: whether the object is one. */
-export const INSTANCE_OF = 'is:';
+export const INSTANCE_OF = '\0is:';
+/** Before a function's number and a member: what `super` reaches in that function. */
+export const SUPER = '\0super:';
+
+/** Marks the few functions that tuning treats specially. No pass knows a function by its name. */
+export type Role = 'main' | 'clock' | 'printer';
 
 export type Comparison = '<' | '<=' | '>' | '>=' | '===' | '==';
 
@@ -42,16 +48,21 @@ interface ElementAccess {
 export type Operation =
   | { readonly is: 'const'; readonly label?: string }
   | { readonly is: 'local'; readonly variable: Variable }
-  /** value. Like `set` and `store`, it yields nothing. */
-  | { readonly is: 'assign'; readonly variable: Variable }
+  /** value. Like `set` and `store`, it yields nothing. `isUnset`: the undefined of a declaration with no value. */
+  | { readonly is: 'assign'; readonly variable: Variable; readonly isUnset?: boolean }
   /** object. A module's variables are the fields of an object that stands for the module. */
   | { readonly is: 'get'; readonly name: string; readonly declared?: Declared; readonly volatile?: boolean }
   /** object, value */
   | { readonly is: 'set'; readonly name: string; readonly volatile?: boolean }
-  /** array, index. `isAdjacent`: one of several bytes that are put together. */
-  | ({ readonly is: 'load'; readonly inBounds?: boolean; readonly isAdjacent?: boolean } & ElementAccess)
-  /** array, index, value */
-  | ({ readonly is: 'store' } & ElementAccess)
+  /** array, index. `isAdjacent`: one of several bytes that are put together. `isIterated`: it cannot be a key. */
+  | ({
+      readonly is: 'load';
+      readonly inBounds?: boolean;
+      readonly isAdjacent?: boolean;
+      readonly isIterated?: boolean;
+    } & ElementAccess)
+  /** array, index, value. `isWrapped`: lowering took the array for a typed one. */
+  | ({ readonly is: 'store'; readonly isWrapped?: boolean } & ElementAccess)
   /** array or string */
   | { readonly is: 'length' }
   /** left, right. Exact, whatever the size of the result. */
@@ -78,13 +89,16 @@ export type Operation =
   | { readonly is: 'fit'; readonly declared: Declared }
   /** value, and for `INDEX` the length. Yields the value or traps. `wrapped`: the source goes on to wrap it. */
   | { readonly is: 'check'; readonly cause: TrapCause; readonly range?: Range; readonly wrapped?: boolean }
+  /** for `THROWN`, the message */
   | { readonly is: 'trap'; readonly cause: TrapCause }
-  /** callee, receiver, arguments…. Specialising leaves `invoke`s or the callee's body. */
-  | { readonly is: 'call'; readonly name: string }
+  /** What lowering could not take. It stops the build if the analysis reaches it. */
+  | { readonly is: 'refused'; readonly refusal: Refusal }
+  /** callee, receiver, arguments…. Specialising leaves `invoke`s or the callee's body. `name` is for messages. */
+  | { readonly is: 'call'; readonly name: string; readonly role?: Role }
   /** an argument for each parameter. `prints`: all that the call does is to print this. */
   | { readonly is: 'invoke'; readonly routine: Routine; readonly prints?: string }
   /** arguments. `isFromEven`: a `moveBytes` between even addresses. */
-  | { readonly is: 'intrinsic'; readonly name: string; readonly isFromEven?: boolean };
+  | { readonly is: 'intrinsic'; readonly name: string; readonly isFromEven?: boolean; readonly volatile?: boolean };
 
 export type Expr = Operation & { readonly operands: readonly Expr[]; readonly value: Value; readonly at: Place };
 
@@ -97,6 +111,8 @@ export interface Label {
 
 export interface Case {
   readonly matches: readonly (bigint | 'default')[];
+  /** Where the switch is on the position of the case that matches: the constant that this one compares with. */
+  readonly equals?: Value;
   readonly body: readonly Stmt[];
 }
 
@@ -130,6 +146,7 @@ export interface Template {
   readonly isLibrary: boolean;
   /** A method of a generic class, whose objects may hold different kinds of value. */
   readonly isGeneric: boolean;
+  readonly role?: Role;
 }
 
 /** One specialisation of a template: a C function. */
@@ -140,6 +157,7 @@ export interface Routine {
   parameters: ReadonlyMap<Variable, Value>;
   readonly result: Value;
   body: readonly Stmt[];
+  readonly role?: Role;
   /** Otherwise GCC decides. */
   readonly inlining?: 'never' | 'always';
   /** Its speed does not matter. */

@@ -1,19 +1,20 @@
 // Calls, the built-ins that look like calls, and chains such as `a?.b.c()`.
 
-import { cond, constant, inspect, node, nothing, share } from '../ir/build.ts';
-import type { Expr } from '../ir/nodes.ts';
+import { cond, inspect, node, nothing, share, whole } from '../ir/build.ts';
+import { type Expr, SUPER } from '../ir/nodes.ts';
 import { placeOf } from '../program/check.ts';
 import { packagePath } from '../program/paths.ts';
-import { bare, isFunctionNode, symbolOf } from '../program/syntax.ts';
+import { bare, symbolOf } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
 import { refuse, refuseDynamic } from '../refusal.ts';
+import { BUILT_INS } from './accepted.ts';
 import { builtInName } from './constants.ts';
 import type { Context } from './context.ts';
 import { declaredOfSymbol } from './declared.ts';
 import { isNullish, lowerExpression, lowerTest, toNumber } from './expressions.ts';
 import { fit, multiply32, truncated, wrap } from './operators.ts';
 import { lowerPrint } from './print.ts';
-import { type Access, isAccess, isQualifiedName, lowerAccess } from './references.ts';
+import { type Access, isAccess, isQualifiedName, keyOf, lowerAccess } from './references.ts';
 import { refuseSyntax } from './unsupported.ts';
 
 const PRIMITIVES = packagePath('compiler/runtime/intrinsics.ts');
@@ -52,6 +53,7 @@ export function lowerChain(context: Context, link: Link, rest: (value: Expr) => 
 
 /** Lowers what stands to the left of a link. */
 function lowerHead(context: Context, link: Link, rest: (head: Expr) => Expr): Expr {
+  if (link.questionDotToken) context.accept(link.questionDotToken);
   const next = (head: Expr): Expr => optional(link, head, rest);
   let head = link.expression;
   while (ts.isNonNullExpression(head)) head = head.expression as ts.LeftHandSideExpression;
@@ -79,57 +81,64 @@ function lowerArguments(context: Context, call: ts.CallExpression): Expr[] {
 
 function callSuper(context: Context, access: Access, call: ts.CallExpression | null): Expr {
   const at = placeOf(access);
-  const member = symbolOf(access, context.checker)?.declarations?.find(
-    (declaration) => isFunctionNode(declaration) && (call ? ts.isMethodDeclaration : ts.isGetAccessor)(declaration),
-  );
-  if (!member || !isFunctionNode(member)) refuseSyntax(access.expression);
-  const callee = constant(context.program.functionOf(member).value, at);
+  context.accept(access.expression);
+  const member = keyOf(context, access) ?? refuseSyntax(access.expression);
+  const name = `${SUPER}${context.outermost.itself.id} ${call ? 'value' : 'get'} ${member}`;
+  const callee = node({ is: 'get', name }, [context.self(at)], at);
   const operands = [callee, context.self(at), ...(call ? lowerArguments(context, call) : [])];
   return node({ is: 'call', name: access.getText() }, operands, at);
 }
 
 function lowerBuiltIn(context: Context, name: string, call: ts.CallExpression): Expr {
   const at = placeOf(call);
-  if (name === 'console.log') return lowerPrint(context, call);
-  if (name === 'Boolean' && call.arguments.length === 1) return lowerTest(context, call.arguments[0]);
-  const unsupported = (): never =>
+  if (!BUILT_INS.has(name)) {
     refuseDynamic(
       at,
       `\`${name}\` is not part of run-time code, which has no heap and no floating point.`,
       'Call it at build time, and keep its results in a constant or a table.',
     );
-  if (!/^(Math\.\w+|BigInt(\.\w+)?|Number)$/.test(name) || call.arguments.length === 0) unsupported();
+  }
+  context.accept(call, name);
+  if (name === 'console.log') return lowerPrint(context, call.arguments, at);
+  const count = /^BigInt\.|imul/.test(name) ? 2 : /min|max/.test(name) ? Math.max(call.arguments.length, 1) : 1;
+  if (call.arguments.length !== count)
+    refuse(at, `\`${name}\` takes ${count === 1 ? 'an argument' : 'two arguments'}.`, 'Correct the call.');
+  if (name === 'Boolean') return lowerTest(context, call.arguments[0]);
   const operands = call.arguments.map((argument) => lowerExpression(context, argument));
   const [first, second] = operands;
   const member = name.split('.')[1];
   switch (name) {
     case 'Math.trunc':
-      return truncated(first);
+      return asNumber(truncated(first));
     case 'Math.floor':
     case 'Math.ceil':
-      return first.is === 'fraction' ? context.callLibrary(`${member}Divide`, first.operands, at) : first;
+      return first.is === 'fraction' ? context.callLibrary(`${member}Divide`, first.operands, at) : asNumber(first);
     case 'Math.imul':
       return multiply32(first, second, at);
     case 'Math.min':
     case 'Math.max':
-      return operands.reduce((a, b) => context.callLibrary(member, [a, b], at));
+      return operands.map(asNumber).reduce((a, b) => context.callLibrary(member, [a, b], at));
     case 'Math.abs':
     case 'Math.sign':
     case 'Math.clz32':
-      return context.callLibrary(member, [first], at);
+      return context.callLibrary(member, [asNumber(first)], at);
     case 'Number':
       return toNumber(first);
     case 'BigInt':
       return node({ is: 'convert', kind: 'bigint' }, [first], at);
-    case 'BigInt.asIntN':
-    case 'BigInt.asUintN': {
+    default: {
       const bits = context.program.constants.of(call.arguments[0]);
       if (typeof bits !== 'number' || !Number.isInteger(bits) || bits < 1 || bits > 128) {
         refuse(at, `The width in \`${name}\` must be a constant from 1 to 128.`, 'Use a mask for any other width.');
       }
       return wrap('bigint', bits, member === 'asIntN', second);
     }
-    default:
-      return unsupported();
   }
+}
+
+/** `Math` would convert any other kind of value, so the analysis is to refuse it. */
+function asNumber(value: Expr): Expr {
+  const isNumber =
+    value.is === 'wrap' || value.is === 'arithmetic' || value.is === 'check' || value.value.kind === 'number';
+  return isNumber ? value : node({ is: 'arithmetic', operator: '+' }, [value, whole('number', 0, value.at)], value.at);
 }

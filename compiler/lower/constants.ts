@@ -1,7 +1,7 @@
 // Evaluates constant expressions as JavaScript would, fractions included: `CLOCK_HZ / 1e6` needs no run-time float.
 
 import type { Snapshot } from '../program/snapshot.ts';
-import { bare, isTopLevel, symbolOf } from '../program/syntax.ts';
+import { bare, isConst, isNamespaceName, isTopLevel, ownSymbolOf, symbolOf } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
 
 export type Constant = number | bigint | string;
@@ -31,7 +31,8 @@ export function builtInName(callee: ts.Expression, checker: ts.TypeChecker): str
   const node = bare(callee);
   const root = ts.isPropertyAccessExpression(node) ? node.expression : node;
   if (!ts.isIdentifier(root)) return undefined;
-  const declarations = symbolOf(root, checker)?.declarations ?? [];
+  // An import is declared in its own file, so no package can pass for a global.
+  const declarations = ownSymbolOf(root, checker)?.declarations ?? [];
   if (!declarations.every((declaration) => declaration.getSourceFile().isDeclarationFile)) return undefined;
   return ts.isPropertyAccessExpression(node) ? `${root.text}.${node.name.text}` : root.text;
 }
@@ -103,11 +104,9 @@ export class Constants {
         ? asConstant(Reflect.get(globalThis[owner], name ?? ''))
         : undefined;
     }
-    // Only a name for the enum, with no effects, may stand before the dot.
-    if (ts.isEnumMember(declaration)) return isName(node) ? this.checker.getConstantValue(declaration) : undefined;
-    if (!(symbol.flags & ts.SymbolFlags.Variable) || !(ts.getCombinedNodeFlags(declaration) & ts.NodeFlags.Const)) {
-      return undefined;
-    }
+    if (ts.isPropertyAccessExpression(node) && !isNamespaceName(node.expression, this.checker)) return undefined;
+    if (ts.isEnumMember(declaration)) return this.checker.getConstantValue(declaration);
+    if (!(symbol.flags & ts.SymbolFlags.Variable) || !isConst(declaration)) return undefined;
     if (isTopLevel(declaration)) {
       const name = ts.getNameOfDeclaration(declaration)?.getText() ?? '';
       return asConstant(this.snapshot.modules.get(declaration.getSourceFile().fileName)?.[name]);
@@ -116,8 +115,4 @@ export class Constants {
       ? this.of(declaration.initializer)
       : undefined;
   }
-}
-
-function isName(node: ts.Expression): boolean {
-  return ts.isIdentifier(node) || (ts.isPropertyAccessExpression(node) && isName(node.expression));
 }

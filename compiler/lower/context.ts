@@ -1,13 +1,17 @@
+import type { Coverage } from '../coverage.ts';
 import type { Heap, Ref } from '../heap.ts';
 import { constant, local, node, nothing } from '../ir/build.ts';
-import type { Expr, Variable } from '../ir/nodes.ts';
+import type { Expr, Role, Variable } from '../ir/nodes.ts';
+import { placeOf } from '../program/check.ts';
 import type { Scope, Snapshot } from '../program/snapshot.ts';
-import { bare, type FunctionNode, symbolOf, THIS } from '../program/syntax.ts';
+import { bare, type FunctionNode, isInside, symbolOf, THIS } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
 import type { Place } from '../refusal.ts';
+import { constructOf } from './accepted.ts';
 import type { Constants } from './constants.ts';
 import { isBigintType } from './declared.ts';
 import type { Numeric } from './operators.ts';
+import { refuseSyntax } from './unsupported.ts';
 
 /** What lowering knows of the whole program. */
 export interface Surroundings {
@@ -17,24 +21,63 @@ export interface Surroundings {
   readonly constants: Constants;
   /** A function of the run-time library. */
   library(name: string): Ref;
-  /** A function that exists in the source only, as it is made at run time. */
-  functionOf(declaration: FunctionNode): Ref;
+  roleOf(callable: Ref): Role | undefined;
+  readonly coverage?: Coverage;
+}
+
+/** A function that is made at run time, inside another. */
+export class Nested {
+  constructor(
+    readonly declaration: FunctionNode,
+    readonly outer: Context,
+  ) {}
+}
+
+export function nameOf(declaration: FunctionNode): string {
+  const named = declaration.name ? declaration : declaration.parent;
+  const name = ts.getNameOfDeclaration(named as ts.Declaration)?.getText() ?? 'callback';
+  const owner = named.parent && ts.isClassLike(named.parent) ? named.parent.name?.text : undefined;
+  const role = ts.isSetAccessor(declaration) ? 'set_' : '';
+  return owner ? `${owner}_${role}${name}` : role + name;
 }
 
 /** The state of lowering one function. */
 export class Context {
   readonly checker: ts.TypeChecker;
   receiver: Variable | null = null;
+  /** What the outermost function captured, if it is a closure made at build time. */
+  readonly captured: Scope;
+  private readonly outer: Context | null;
   private readonly variables = new Map<ts.Symbol, Variable>();
+  private readonly nested = new Map<FunctionNode, Nested>();
 
   constructor(
     readonly program: Surroundings,
     readonly itself: Ref,
     readonly declaration: FunctionNode,
-    /** What the function captured, if it is a closure made at build time. */
-    readonly captured: Scope,
   ) {
     this.checker = program.checker;
+    this.outer = itself.js instanceof Nested ? itself.js.outer : null;
+    this.captured = this.outer?.captured ?? program.snapshot.capturesOf(itself.js as object);
+  }
+
+  /** The function from build time that this one is, or stands in. */
+  get outermost(): Context {
+    return this.outer?.outermost ?? this;
+  }
+
+  /** Refuses a construct that is not in the accepted list. */
+  accept(node: ts.Node, construct: string = constructOf(node) ?? refuseSyntax(node)): void {
+    const { coverage } = this.program;
+    if (coverage?.counts({ at: placeOf(node) })) coverage.add(construct);
+  }
+
+  /** A function that this one, or one around it, makes at run time. */
+  functionOf(declaration: FunctionNode): Ref {
+    if (declaration === this.declaration) return this.itself;
+    if (this.outer && !isInside(declaration, this.declaration)) return this.outer.functionOf(declaration);
+    if (!this.nested.has(declaration)) this.nested.set(declaration, new Nested(declaration, this));
+    return this.program.heap.ref(this.nested.get(declaration) as Nested, nameOf(declaration), 'function');
   }
 
   variable(symbol: ts.Symbol): Variable {
@@ -54,7 +97,9 @@ export class Context {
   }
 
   callLibrary(name: string, operands: readonly Expr[], at: Place): Expr {
-    return node({ is: 'call', name }, [constant(this.program.library(name).value, at), nothing(at), ...operands], at);
+    const callee = this.program.library(name);
+    const role = this.program.roleOf(callee);
+    return node({ is: 'call', name, role }, [constant(callee.value, at), nothing(at), ...operands], at);
   }
 
   /** Which of JavaScript's two arithmetics an operand belongs to. */

@@ -3,21 +3,24 @@ import { type Comparison, type Expr, INSTANCE_OF } from '../ir/nodes.ts';
 import { NULL } from '../ir/value.ts';
 import { mapResults } from '../ir/walk.ts';
 import { placeOf } from '../program/check.ts';
-import { bare, capturedBy, isFunctionNode, symbolOf } from '../program/syntax.ts';
+import { bare, capturedBy, isFunctionNode, symbolOf, THIS } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
-import { refuse, refuseDynamic } from '../refusal.ts';
+import { refuse } from '../refusal.ts';
 import { lowerChain } from './calls.ts';
 import type { Context } from './context.ts';
 import { exact, operate } from './operators.ts';
 import { isAccess, isQualifiedName, lowerName, lowerTarget, refuseCapture } from './references.ts';
-import { refuseSyntax } from './unsupported.ts';
+import { deferred, refuseSyntax } from './unsupported.ts';
 
 const Kind = ts.SyntaxKind;
 
 const LONGEST_LABEL = 60;
 
 export function lowerExpression(context: Context, expression: ts.Expression): Expr {
-  const source = bare(expression);
+  return deferred(expression, () => lowerValue(context, bare(expression)));
+}
+
+function lowerValue(context: Context, source: ts.Expression): Expr {
   const at = placeOf(source);
   const known = context.program.constants.of(source);
   if (known !== undefined) {
@@ -27,6 +30,7 @@ export function lowerExpression(context: Context, expression: ts.Expression): Ex
     const value = context.constant(known, isWorthQuoting ? text : '', at);
     return ts.isIdentifier(source) ? checkedConstant(context, source, value) : value;
   }
+  context.accept(source);
   if (ts.isIdentifier(source) || isQualifiedName(context, source)) return lowerName(context, source);
   if (isAccess(source) || ts.isCallExpression(source)) return lowerChain(context, source);
   if (ts.isBinaryExpression(source)) return lowerBinary(context, source);
@@ -37,10 +41,9 @@ export function lowerExpression(context: Context, expression: ts.Expression): Ex
   }
   if (ts.isVoidExpression(source)) return seq([lowerEffect(context, source.expression)], nothing(at));
   if (isFunctionNode(source)) {
-    for (const name of capturedBy(source, context.checker).values()) {
-      if (!symbolOf(name, context.checker)?.declarations?.some(isFunctionNode)) refuseCapture(name);
-    }
-    return constant(context.program.functionOf(source).value, at);
+    const self = capturedBy(source, context.checker).get(THIS);
+    if (self) refuseCapture(self);
+    return constant(context.functionOf(source).value, at);
   }
   if (source.kind === Kind.TrueKeyword || source.kind === Kind.FalseKeyword) {
     return boolean(source.kind === Kind.TrueKeyword, at);
@@ -68,6 +71,7 @@ export function lowerTest(context: Context, expression: ts.Expression): Expr {
   const source = bare(expression);
   const operator = ts.isBinaryExpression(source) ? source.operatorToken.getText() : '';
   if (ts.isBinaryExpression(source) && (operator === '&&' || operator === '||')) {
+    context.accept(source);
     const operands = [lowerTest(context, source.left), lowerTest(context, source.right)];
     return node({ is: operator === '&&' ? 'and' : 'or' }, operands, placeOf(source));
   }
@@ -77,8 +81,7 @@ export function lowerTest(context: Context, expression: ts.Expression): Expr {
 function truthy(value: Expr): Expr {
   // Testing each arm on its own keeps what the choice between them says.
   if (value.is === 'cond' || value.is === 'seq') return mapResults(value, truthy);
-  const isBoolean = value.is === 'compare' || value.is === 'not' || value.is === 'and' || value.is === 'or';
-  return isBoolean ? value : node({ is: 'truthy' }, [value], value.at);
+  return isBoolean(value) ? value : node({ is: 'truthy' }, [value], value.at);
 }
 
 export function isNullish(value: Expr): Expr {
@@ -88,12 +91,16 @@ export function isNullish(value: Expr): Expr {
 /** For its effects alone, which spares the temporaries that its value would need. */
 export function lowerEffect(context: Context, expression: ts.Expression): Expr {
   const source = bare(expression);
-  if (ts.isPrefixUnaryExpression(source) || ts.isPostfixUnaryExpression(source))
-    return lowerUnary(context, source, false);
-  if (!ts.isBinaryExpression(source)) return lowerExpression(context, source);
-  const operator = source.operatorToken.getText();
-  if (operator === ',') return seq([lowerEffect(context, source.left)], lowerEffect(context, source.right));
-  return isAssignment(source) ? lowerAssignment(context, source, false) : lowerExpression(context, source);
+  const isUnary = ts.isPrefixUnaryExpression(source) || ts.isPostfixUnaryExpression(source);
+  const isComma = ts.isBinaryExpression(source) && source.operatorToken.kind === Kind.CommaToken;
+  if (!isUnary && !isComma && !(ts.isBinaryExpression(source) && isAssignment(source)))
+    return lowerExpression(context, source);
+  return deferred(source, () => {
+    context.accept(source);
+    if (!ts.isBinaryExpression(source)) return lowerUnary(context, source, false);
+    if (!isComma) return lowerAssignment(context, source, false);
+    return seq([lowerEffect(context, source.left)], lowerEffect(context, source.right));
+  });
 }
 
 function isAssignment({ operatorToken }: ts.BinaryExpression): boolean {
@@ -105,23 +112,16 @@ function lowerBinary(context: Context, source: ts.BinaryExpression): Expr {
   const at = placeOf(source.operatorToken);
   if (isAssignment(source)) return lowerAssignment(context, source, true);
   if (operator === ',') return seq([lowerEffect(context, source.left)], lowerExpression(context, source.right));
-  if (operator === 'in')
-    refuseDynamic(
-      at,
-      '`in` looks up names, which objects lose at run time.',
-      'Use `instanceof`, or a field that says the kind.',
-    );
   if (/^(!|=)==?$/.test(operator)) {
     const equal = lowerEquality(context, source, operator.length === 3 ? '===' : '==');
     return operator[0] === '!' ? not(equal) : equal;
   }
-  const isLogical = operator === '&&' || operator === '||';
-  if (isLogical && isBoolean(context, source.left) && isBoolean(context, source.right))
-    return lowerTest(context, source);
+  if (operator === '&&' || operator === '||')
+    return lowerLogical(context, operator, source.left, lowerExpression(context, source.right));
 
   const left = lowerExpression(context, source.left);
   const right = lowerExpression(context, source.right);
-  if (isLogical || operator === '??') return inspect(left, (read) => shortCircuit(operator, read, right));
+  if (operator === '??') return inspect(left, (read) => shortCircuit(operator, read, right));
   if (operator === 'instanceof') return instanceOf(context, left, right);
   if (/^[<>]=?$/.test(operator)) return node({ is: 'compare', operator: operator as Comparison }, [left, right], at);
   return operate(operator, context.numeric(source), left, right, at);
@@ -130,16 +130,33 @@ function lowerBinary(context: Context, source: ts.BinaryExpression): Expr {
 function instanceOf(context: Context, value: Expr, type: Expr): Expr {
   const { heap } = context.program;
   const [holder] = heap.members((type.is === 'get' ? type.operands[0] : type).value);
-  const js = holder && (type.is === 'get' ? Reflect.get(holder.js as object, type.name) : holder.js);
+  const js = holder && (type.is === 'get' ? Object.getOwnPropertyDescriptor(holder.js, type.name)?.value : holder.js);
   if (typeof js !== 'function') refuse(type.at, '`instanceof` needs the name of a class.', 'Name the class itself.');
+  if (js[Symbol.hasInstance] !== Function.prototype[Symbol.hasInstance]) {
+    refuse(type.at, 'This class redefines `instanceof`, which run-time code cannot follow.', 'Call a static method.');
+  }
   const name = `${INSTANCE_OF}${heap.ref(js, js.name).id}`;
-  return inspect(value, (read) =>
+  const test = inspect(value, (read) =>
     cond(isNullish(read), boolean(false, type.at), node({ is: 'get', name }, [read], type.at)),
   );
+  return seq([context.callLibrary('requireOneClass', [type], type.at)], test);
 }
 
-function isBoolean(context: Context, expression: ts.Expression): boolean {
-  return (context.checker.getTypeAtLocation(expression).flags & ts.TypeFlags.BooleanLike) !== 0;
+/** `a && b && c` is taken as `a && (b && c)`, so that what each test says still holds for all that follows it. */
+function lowerLogical(context: Context, operator: '&&' | '||', first: ts.Expression, right: Expr): Expr {
+  const source = bare(first);
+  if (ts.isBinaryExpression(source) && source.operatorToken.getText() === operator) {
+    return lowerLogical(context, operator, source.left, lowerLogical(context, operator, source.right, right));
+  }
+  const left = lowerExpression(context, source);
+  if (!isBoolean(left)) return inspect(left, (read) => shortCircuit(operator, read, right));
+  if (isBoolean(right)) return node({ is: operator === '&&' ? 'and' : 'or' }, [left, right], left.at);
+  return operator === '&&' ? cond(left, right, boolean(false, left.at)) : cond(left, boolean(true, left.at), right);
+}
+
+/** By its form alone. A type that says `boolean` may hide undefined, or anything that came from JSON. */
+function isBoolean({ is }: Expr): boolean {
+  return is === 'compare' || is === 'not' || is === 'and' || is === 'or' || is === 'truthy';
 }
 
 function shortCircuit(operator: string, left: Expr, right: Expr): Expr {
@@ -159,6 +176,7 @@ function lowerEquality(context: Context, source: ts.BinaryExpression, operator: 
       at,
     );
   }
+  context.accept(asked);
   return inspect(lowerExpression(context, asked.expression), (read) => {
     const nullish = name === 'object' ? constant(NULL, at) : nothing(at);
     const mayMatch = name === 'object' || name === 'undefined';
@@ -218,12 +236,4 @@ function lowerUnary(
 
 export function toNumber(value: Expr): Expr {
   return exact('number', node({ is: 'convert', kind: 'number' }, [value], value.at));
-}
-
-export function refuseFraction({ at }: Expr): never {
-  return refuse(
-    at,
-    '`/` can give a fraction, and run-time code has no floating point.',
-    'Divide under `Math.trunc(a / b)`, `(a / b) | 0` or `(a / b) >>> 0`.',
-  );
 }

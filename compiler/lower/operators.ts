@@ -4,7 +4,7 @@ import { node, whole } from '../ir/build.ts';
 import type { Declared, Expr } from '../ir/nodes.ts';
 import { type ArithmeticOperator, EXACT_NUMBERS, I32, I128, isModular } from '../ir/range.ts';
 import { mapResults, withOperands } from '../ir/walk.ts';
-import { type Place, refuse } from '../refusal.ts';
+import type { Place } from '../refusal.ts';
 
 export type Numeric = 'number' | 'bigint';
 
@@ -89,13 +89,6 @@ function bigintOperator(operator: string, left: Expr, right: Expr, at: Place): E
 
 /** `operator` is the token of an arithmetic, bitwise or shift operator. */
 export function operate(operator: string, kind: Numeric, left: Expr, right: Expr, at: Place): Expr {
-  if (operator === '**') {
-    refuse(
-      at,
-      '`**` works on constants only.',
-      'For a power of two, shift. Otherwise multiply in a loop, or use a table.',
-    );
-  }
   if (operator === '+' || operator === '-' || operator === '*')
     return exact(kind, arithmetic(operator, left, right, at));
   if (operator === '%') return divide('%', left, right, at);

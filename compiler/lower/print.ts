@@ -1,14 +1,16 @@
 // `console.log` builds no string: its arguments are evaluated first, as in JavaScript, then printed piece by piece.
 
-import { cond, hold, nothing, seq, whole } from '../ir/build.ts';
+import { cond, hold, node, nothing, seq, whole } from '../ir/build.ts';
 import type { Expr } from '../ir/nodes.ts';
 import { placeOf } from '../program/check.ts';
 import { bare } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
 import { type Place, refuse } from '../refusal.ts';
+import { lowerChain } from './calls.ts';
 import { builtInName } from './constants.ts';
 import type { Context } from './context.ts';
-import { lowerExpression, lowerTest } from './expressions.ts';
+import { isNullish, lowerExpression, lowerTest } from './expressions.ts';
+import { isAccess } from './references.ts';
 
 /** Literal text, or a call that prints. */
 type Piece = string | Expr;
@@ -18,17 +20,25 @@ interface Format {
   readonly width: (() => Expr) | null;
   readonly fill: string;
   readonly upperCase: boolean;
+  /** The innermost method so far. */
+  readonly method: ts.PropertyAccessExpression | null;
 }
 
-const PLAIN: Format = { width: null, fill: ' ', upperCase: false };
+const PLAIN: Format = { width: null, fill: ' ', upperCase: false, method: null };
 
-export function lowerPrint(context: Context, call: ts.CallExpression): Expr {
-  const printer = new Printer(context, placeOf(call));
-  const pieces = call.arguments.flatMap((argument, index) => {
-    printer.isFormat = index === 0 && call.arguments.length > 1;
+export function lowerPrint(context: Context, values: readonly ts.Expression[], at: Place): Expr {
+  const printer = new Printer(context, at);
+  const pieces = values.flatMap((argument, index) => {
+    printer.isFormat = index === 0 && values.length > 1;
     return [index > 0 ? ' ' : '', ...printer.pieces(argument, 'printArgument')];
   });
   return seq(printer.setup, printer.print([...pieces, '\n']));
+}
+
+function isSurelyText(source: ts.Expression): boolean {
+  if (ts.isStringLiteralLike(source) || ts.isTemplateExpression(source)) return true;
+  const isSum = ts.isBinaryExpression(source) && source.operatorToken.kind === ts.SyntaxKind.PlusToken;
+  return isSum && [source.left, source.right].map(bare).some(isSurelyText);
 }
 
 class Printer {
@@ -63,7 +73,10 @@ class Printer {
       return [this.literal(source.head.text), ...spans];
     }
     if (ts.isBinaryExpression(source) && source.operatorToken.kind === ts.SyntaxKind.PlusToken && this.isText(source)) {
-      return [...this.pieces(source.left), ...this.pieces(source.right)];
+      // `+` joins only if a side really is a string, whatever its type says.
+      const sides = [source.left, source.right];
+      const text = sides.some((side) => isSurelyText(bare(side))) ? undefined : sides.find((side) => this.isText(side));
+      return sides.flatMap((side) => this.pieces(side, side === text ? 'printString' : 'printValue'));
     }
     if (ts.isConditionalExpression(source)) return [this.choice(source, printer)];
     const formatted = this.formatted(source, PLAIN);
@@ -88,35 +101,45 @@ class Printer {
   /** `n.toString(16).toUpperCase().padStart(2, '0')`, read from the outside in. Null if `source` is none of that. */
   private formatted(source: ts.Expression, format: Format): Expr | null {
     const callee = ts.isCallExpression(source) ? bare(source.expression) : null;
-    const finish = (operand: ts.Expression, radix: number): Expr => {
-      const value = this.keep(lowerExpression(this.context, operand));
+    const finish = (operand: ts.Expression, radix: number, method: ts.PropertyAccessExpression | null): Expr => {
+      const present = (value: Expr): Expr => (method ? node({ is: 'check', cause: 'NULL' }, [value], this.at) : value);
+      // A `?.` that finds nothing skips the whole of the formatting.
+      const isOptional = method !== null && ts.isOptionalChain(method);
+      const isLink = isOptional && !method.questionDotToken && (isAccess(operand) || ts.isCallExpression(operand));
+      const given = isLink ? lowerChain(this.context, operand, present) : lowerExpression(this.context, operand);
+      const value = this.keep(isOptional ? given : present(given));
+      const outer = this.setup;
+      this.setup = [];
       const width = format.width?.() ?? whole('number', 0, this.at);
+      const unlessMissing = (missing: Expr, expr: Expr): Expr =>
+        isOptional ? cond(isNullish(value), missing, expr) : expr;
+      this.setup = [...outer, unlessMissing(nothing(this.at), seq(this.setup, nothing(this.at)))];
       const [base, fill, ten] = [radix, format.fill.charCodeAt(0), (format.upperCase ? 'A' : 'a').charCodeAt(0)].map(
         (code) => whole('number', code, this.at),
       );
-      return this.call('printFormatted', value, base, width, fill, ten);
+      return unlessMissing(this.print(['undefined']), this.call('printFormatted', value, base, width, fill, ten));
     };
     if (callee && ts.isCallExpression(source)) {
       const [first, second] = source.arguments;
-      if (first && builtInName(callee, this.context.checker) === 'String') return finish(first, 10);
+      if (first && builtInName(callee, this.context.checker) === 'String') return finish(first, 10, null);
       if (ts.isPropertyAccessExpression(callee) && this.isBuiltInMethod(callee)) {
         const inner = bare(callee.expression);
         const method = callee.name.text;
-        if (method === 'toString') return finish(inner, first ? this.radix(first) : 10);
+        if (method === 'toString') return finish(inner, first ? this.radix(first) : 10, callee);
         if (method === 'toUpperCase') {
-          return this.formatted(inner, { ...format, upperCase: true });
+          return this.formatted(inner, { ...format, upperCase: true, method: callee });
         }
         if ((method === 'padStart' || method === 'padEnd') && !format.width) {
           const fill = second ? this.fill(second) : ' ';
           const width = (): Expr => this.keep(this.call(`${method}Width`, lowerExpression(this.context, first)));
-          const padded = { ...format, width, fill: format.upperCase ? fill.toUpperCase() : fill };
+          const padded = { ...format, width, method: callee, fill: format.upperCase ? fill.toUpperCase() : fill };
           return this.formatted(inner, padded);
         }
       }
     }
     if (format === PLAIN) return null;
     const isOneValue = ts.isTemplateExpression(source) && /^`\$\{[^}]*}`$/.test(source.getText());
-    return finish(isOneValue ? source.templateSpans[0].expression : source, 10);
+    return finish(isOneValue ? source.templateSpans[0].expression : source, 10, isOneValue ? null : format.method);
   }
 
   private radix(argument: ts.Expression): number {

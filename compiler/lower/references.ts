@@ -1,11 +1,23 @@
 // Names, fields and elements: whatever can be read, and may be assigned.
 
-import { assign, cond, constant, hold, local, node, nothing, share, whole } from '../ir/build.ts';
+import { assign, constant, hold, local, node, nothing } from '../ir/build.ts';
 import type { Declared, Expr } from '../ir/nodes.ts';
 import { placeOf } from '../program/check.ts';
-import { bare, isFunctionNode, isInside, isTopLevel, propertyKey, symbolOf } from '../program/syntax.ts';
+import type { Scope } from '../program/snapshot.ts';
+import {
+  bare,
+  DEFAULT,
+  isFunctionNode,
+  isInside,
+  isNamespaceName,
+  isTopLevel,
+  namespaceHolding,
+  ownSymbolOf,
+  propertyKey,
+  symbolOf,
+} from '../program/syntax.ts';
 import ts from '../program/typescript.js';
-import { refuse, refuseDynamic } from '../refusal.ts';
+import { refuseDynamic } from '../refusal.ts';
 import type { Context } from './context.ts';
 import { declaredOfSymbol, declaredOfType, isBigintType, isTypedArrayType } from './declared.ts';
 import { lowerExpression } from './expressions.ts';
@@ -28,9 +40,29 @@ export function isAccess(node: ts.Node): node is Access {
 
 /** Whether this is `m.x` after `import * as m`, which names a variable and reads no field. */
 export function isQualifiedName(context: Context, access: ts.Expression): boolean {
-  if (!ts.isPropertyAccessExpression(access)) return false;
+  if (!ts.isPropertyAccessExpression(access) || !isNamespaceName(access.expression, context.checker)) return false;
   const owner = symbolOf(access.expression, context.checker)?.valueDeclaration;
-  return owner !== undefined && ts.isSourceFile(owner);
+  return owner !== undefined && ts.isSourceFile(owner) && variableOf(context, access) !== null;
+}
+
+function declarationOf(symbol: ts.Symbol | undefined): ts.Declaration | undefined {
+  return symbol?.declarations?.find(isFunctionNode) ?? symbol?.valueDeclaration ?? symbol?.declarations?.[0];
+}
+
+/** The module that keeps what a name stands for, and its key there. */
+function variableOf(context: Context, name: ts.Expression): [Scope, string] | null {
+  const keptIn = (file: ts.SourceFile, key: string): [Scope, string] | null => {
+    const scope = context.program.snapshot.modules.get(file.fileName);
+    return scope && Object.hasOwn(scope, key) ? [scope, key] : null;
+  };
+  const declaration = declarationOf(symbolOf(name, context.checker));
+  if (declaration && isTopLevel(declaration) && !ts.isSourceFile(declaration)) {
+    const own = ts.isExportAssignment(declaration) ? undefined : (declaration as ts.NamedDeclaration).name;
+    const variable = keptIn(declaration.getSourceFile(), own?.getText() ?? DEFAULT);
+    if (variable) return variable;
+  }
+  const isImport = ts.isIdentifier(name) && (ownSymbolOf(name, context.checker)?.flags ?? 0) & ts.SymbolFlags.Alias;
+  return isImport ? keptIn(name.getSourceFile(), name.text) : null;
 }
 
 /** A value must fit its type from the start, but only if the type was spelled out. */
@@ -42,32 +74,29 @@ export function lowerName(context: Context, name: ts.Expression): Expr {
   const at = placeOf(name);
   const text = name.getText();
   const symbol = symbolOf(name, context.checker);
-  const declaration = symbol?.declarations?.find(isFunctionNode) ?? symbol?.valueDeclaration;
+  const declaration = declarationOf(symbol);
   if (text === 'undefined' && !declaration) return nothing(at);
-  if (!symbol || !declaration) refuse(at, `Run-time code cannot use \`${text}\`.`, 'Pass what it needs as parameters.');
-
-  if (isTopLevel(declaration) || declaration.getSourceFile() !== name.getSourceFile()) {
-    const path = declaration.getSourceFile().fileName;
-    const scope = context.program.snapshot.modules.get(path);
-    const key = ts.getNameOfDeclaration(declaration)?.getText() ?? '';
-    if (!scope || !Object.hasOwn(scope, key)) {
-      const hint = 'Use it at build time: put what is needed in a module-level `const`.';
-      refuseDynamic(
-        at,
-        `\`${text}\` is not a variable or function of the firmware, so run-time code cannot use it.`,
-        hint,
-      );
-    }
+  const variable = variableOf(context, name);
+  if (variable) {
     const declared = explicit(declaredOfSymbol(symbol, context.checker));
-    return node({ is: 'get', name: key, declared }, [constant(context.program.heap.ref(scope, '').value, at)], at);
+    return node(
+      { is: 'get', name: variable[1], declared },
+      [constant(context.program.heap.ref(variable[0], '').value, at)],
+      at,
+    );
   }
-  if (Object.hasOwn(context.captured, text) && !isInside(declaration, context.declaration)) {
-    return context.constant(context.captured[text], text, at);
+  if (!symbol || !declaration || isTopLevel(declaration) || declaration.getSourceFile() !== name.getSourceFile()) {
+    const cause = `\`${text}\` is not a variable or function of the firmware, so run-time code cannot use it.`;
+    refuseDynamic(at, cause, 'Use it at build time: put what is needed in a module-level `const`.');
   }
-  if (isFunctionNode(declaration)) {
-    const isSelf = declaration === context.declaration;
-    return constant((isSelf ? context.itself : context.program.functionOf(declaration)).value, at);
+  if (!isInside(declaration, context.outermost.declaration)) {
+    const namespace = namespaceHolding(declaration)?.name.text;
+    const key = namespace ?? text;
+    if (!Object.hasOwn(context.captured, key)) refuseCapture(name);
+    const captured = context.constant(context.captured[key], key, at);
+    return namespace ? node({ is: 'get', name: text }, [captured], at) : captured;
   }
+  if (isFunctionNode(declaration)) return constant(context.functionOf(declaration).value, at);
   if (isInside(declaration, context.declaration)) return local(context.variable(symbol), at);
   return refuseCapture(name);
 }
@@ -106,22 +135,7 @@ export function lowerAccess(context: Context, access: Access, object: Expr): Exp
     return node({ is: 'get', name, declared: explicit(declaredOfAccess(context, access)) }, [object], at);
   }
   const index = lowerExpression(context, (access as ts.ElementAccessExpression).argumentExpression);
-  const owner = symbolOf(access.expression, context.checker)?.valueDeclaration;
-  if (owner && ts.isEnumDeclaration(owner)) return enumName(context, owner, index);
   return node({ is: 'load' }, [object, index], at);
-}
-
-/** `Status[code]`. Of members with one value, the last gives the name. */
-function enumName(context: Context, declaration: ts.EnumDeclaration, code: Expr): Expr {
-  const { at } = code;
-  return share(code, (read) =>
-    declaration.members.reduce((otherwise: Expr, member) => {
-      const value = context.checker.getConstantValue(member);
-      if (typeof value !== 'number') return otherwise;
-      const matches = node({ is: 'compare', operator: '===' }, [read, whole('number', value, at)], at);
-      return cond(matches, context.constant(symbolOf(member.name, context.checker)?.name, '', at), otherwise);
-    }, nothing(at)),
-  );
 }
 
 export function lowerTarget(context: Context, expression: ts.Expression): Target {
@@ -132,6 +146,7 @@ export function lowerTarget(context: Context, expression: ts.Expression): Target
     refuseDynamic(at, 'This assignment builds an array or an object to take apart.', 'Assign one variable at a time.');
   }
   const place = isName ? lowerName(context, target) : lowerExpression(context, target);
+  if (place.is === 'refused') throw place.refusal;
   if (place.is !== 'local' && place.is !== 'get' && place.is !== 'load') {
     const hint = 'Keep it in a field or a module variable.';
     refuseDynamic(at, `\`${target.getText()}\` is fixed at build time, so run-time code cannot change it.`, hint);
@@ -152,7 +167,11 @@ export function lowerTarget(context: Context, expression: ts.Expression): Target
     },
     write(value: Expr): Expr {
       if (place.is === 'local') return assign(place.variable, value, at);
-      return node(place.is === 'get' ? { is: 'set', name: place.name } : { is: 'store' }, [...operands, value], at);
+      return node(
+        place.is === 'get' ? { is: 'set', name: place.name } : { is: 'store', isWrapped: element !== undefined },
+        [...operands, value],
+        at,
+      );
     },
   };
 }

@@ -1,46 +1,15 @@
 import { assign, boolean, cond, hold, local, node, nothing, perform, seq, temporary, whole } from '../ir/build.ts';
 import type { Case, Declared, Expr, Label, Stmt } from '../ir/nodes.ts';
 import { placeOf } from '../program/check.ts';
-import { symbolOf } from '../program/syntax.ts';
+import { isInside } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
+import { bind, unset } from './bindings.ts';
 import type { Context } from './context.ts';
-import { declaredOfSymbol } from './declared.ts';
 import { lowerEffect, lowerExpression, lowerTest } from './expressions.ts';
 import { fit, operate } from './operators.ts';
 import { lowerTarget } from './references.ts';
-import { refuseSyntax } from './unsupported.ts';
-
-/** Gives a value to a name, or to each name of a pattern. */
-export function bind(context: Context, name: ts.BindingName, value: Expr, isChecked: boolean = false): Expr[] {
-  const at = placeOf(name);
-  if (ts.isIdentifier(name)) {
-    const symbol = symbolOf(name, context.checker) as ts.Symbol;
-    const declared = isChecked ? null : declaredOfSymbol(symbol, context.checker);
-    return [assign(context.variable(symbol), fit(value, declared, at), at)];
-  }
-  const [save, owner] = hold(value);
-  const parts = name.elements.flatMap((element, index) => {
-    if (ts.isOmittedExpression(element)) return [];
-    if (element.dotDotDotToken) refuseSyntax(element.dotDotDotToken);
-    const key = element.propertyName ?? element.name;
-    const part = ts.isArrayBindingPattern(name)
-      ? node({ is: 'load' }, [owner, whole('number', index, at)], at)
-      : node(
-          { is: 'get', name: ts.isIdentifier(key) || ts.isStringLiteral(key) ? key.text : refuseSyntax(key) },
-          [owner],
-          at,
-        );
-    const [keep, read] = hold(part);
-    return [keep, ...bind(context, element.name, withDefault(context, read, element.initializer))];
-  });
-  return [save, ...parts];
-}
-
-export function withDefault(context: Context, read: Expr, initializer: ts.Expression | undefined): Expr {
-  if (!initializer) return read;
-  const isMissing = node({ is: 'compare', operator: '===' }, [read, nothing(read.at)], read.at);
-  return cond(isMissing, lowerExpression(context, initializer), read);
-}
+import { lowerThrow } from './throw.ts';
+import { refused, refuseSyntax } from './unsupported.ts';
 
 export class StatementLowering {
   private readonly labels = new Map<ts.Node, Label>();
@@ -51,12 +20,26 @@ export class StatementLowering {
   ) {}
 
   lower(source: ts.Statement): Stmt[] {
+    try {
+      this.context.accept(source);
+      return this.lowerAccepted(source);
+    } catch (error) {
+      return [perform(refused(error, source))];
+    }
+  }
+
+  private lowerAccepted(source: ts.Statement): Stmt[] {
     const { context } = this;
     const at = placeOf(source);
     if (ts.isBlock(source)) return source.statements.flatMap((statement) => this.lower(statement));
     if (ts.isExpressionStatement(source)) return [{ is: 'do', expr: lowerEffect(context, source.expression), at }];
     if (ts.isVariableStatement(source)) return this.declare(source.declarationList);
-    if (ts.isReturnStatement(source)) return [this.lowerReturn(source.expression, source)];
+    if (ts.isReturnStatement(source)) return this.leave(source, this.lowerReturn(source.expression, source));
+    if (ts.isThrowStatement(source)) return [perform(lowerThrow(context, source))];
+    if (ts.isTryStatement(source)) {
+      if (source.catchClause) refuseSyntax(source.catchClause);
+      return [...this.lower(source.tryBlock), ...this.lowerFinally(source)];
+    }
     if (ts.isIfStatement(source)) {
       const expr = lowerTest(context, source.expression);
       const yes = this.lower(source.thenStatement);
@@ -73,16 +56,33 @@ export class StatementLowering {
       return this.labels.has(source) ? [{ is: 'block', label: this.labelOf(source), body, at }] : body;
     }
     if (ts.isBreakOrContinueStatement(source)) {
-      return [{ is: ts.isBreakStatement(source) ? 'break' : 'continue', label: this.labelOf(targetOf(source)), at }];
+      const target = targetOf(source);
+      return this.leave(
+        source,
+        { is: ts.isBreakStatement(source) ? 'break' : 'continue', label: this.labelOf(target), at },
+        target,
+      );
     }
-    const leavesNoCode =
-      ts.isEmptyStatement(source) ||
-      ts.isDebuggerStatement(source) ||
-      ts.isFunctionDeclaration(source) ||
-      ts.isEnumDeclaration(source) ||
-      ts.isTypeAliasDeclaration(source) ||
-      ts.isInterfaceDeclaration(source);
-    return leavesNoCode ? [] : refuseSyntax(source);
+    // The other accepted statements leave no code.
+    return [];
+  }
+
+  /** A jump, after a copy of each `finally` on its way. A trap runs none. */
+  private leave(source: ts.Node, jump: Stmt, target: ts.Node = this.context.declaration): Stmt[] {
+    const finallies: Stmt[] = [];
+    for (let inner = source; inner !== target; inner = inner.parent) {
+      const { parent } = inner;
+      if (ts.isTryStatement(parent) && parent.tryBlock === inner) finallies.push(...this.lowerFinally(parent));
+    }
+    if (jump.is !== 'return' || finallies.length === 0) return [...finallies, jump];
+    const result = { name: 'result', temporary: false };
+    return [perform(assign(result, jump.expr)), ...finallies, { ...jump, expr: local(result, jump.at) }];
+  }
+
+  private lowerFinally({ finallyBlock }: ts.TryStatement): Stmt[] {
+    // Each copy needs labels of its own.
+    for (const source of this.labels.keys()) if (isInside(source, finallyBlock as ts.Block)) this.labels.delete(source);
+    return this.lower(finallyBlock as ts.Block);
   }
 
   lowerReturn(value: ts.Expression | undefined, source: ts.Node): Stmt {
@@ -92,13 +92,9 @@ export class StatementLowering {
 
   private declare(list: ts.VariableDeclarationList): Stmt[] {
     if (list.flags & ts.NodeFlags.Using) refuseSyntax(list);
-    return list.declarations.flatMap(({ name, initializer, exclamationToken }) => {
+    return list.declarations.flatMap(({ name, initializer }) => {
       if (initializer) return bind(this.context, name, lowerExpression(this.context, initializer)).map(perform);
-      // The checker proves that a variable is set before it is read, unless its type or a `!` says otherwise.
-      const type = this.context.checker.getTypeAtLocation(name);
-      const mayBeUnset = this.context.checker.isTypeAssignableTo(this.context.checker.getUndefinedType(), type);
-      const isSetAfresh = (mayBeUnset || exclamationToken) && list.flags & ts.NodeFlags.Let;
-      return isSetAfresh ? bind(this.context, name, nothing(placeOf(name)), true).map(perform) : [];
+      return list.flags & ts.NodeFlags.Let ? [perform(unset(this.context, name as ts.Identifier))] : [];
     });
   }
 
@@ -136,7 +132,7 @@ export class StatementLowering {
     const [save, array] = hold(lowerExpression(context, source.expression), 'items');
     const counter = temporary('i');
     const index = local(counter, at);
-    const element = node({ is: 'load', inBounds: true }, [array, index], at);
+    const element = node({ is: 'load', inBounds: true, isIterated: true }, [array, index], at);
     let take: Expr[];
     if (ts.isVariableDeclarationList(initializer)) {
       const [{ name, type }] = initializer.declarations;
@@ -159,11 +155,13 @@ export class StatementLowering {
     const values = tests.map(({ expression }) => context.program.constants.of(expression));
     const isDirect = values.every((value) => Number.isSafeInteger(value));
     let expr = lowerExpression(context, source.expression);
+    const compared = isDirect ? [] : tests.map(({ expression }) => lowerExpression(context, expression));
+    const isConstant = compared.every(({ is }) => is === 'const');
     if (!isDirect || tests.length === 0) {
       const [save, subject] = hold(expr, 'subject');
-      const position = tests.reduceRight(
-        (otherwise: Expr, { expression }, index) => {
-          const matches = node({ is: 'compare', operator: '===' }, [subject, lowerExpression(context, expression)], at);
+      const position = compared.reduceRight(
+        (otherwise: Expr, value, index) => {
+          const matches = node({ is: 'compare', operator: '===' }, [subject, value], at);
           return cond(matches, whole('number', index, at), otherwise);
         },
         whole('number', -1, at),
@@ -174,7 +172,7 @@ export class StatementLowering {
       const body = clause.statements.flatMap((statement) => this.lower(statement));
       if (!ts.isCaseClause(clause)) return { matches: ['default'], body };
       const index = tests.indexOf(clause);
-      if (!isDirect) return { matches: [BigInt(index)], body };
+      if (!isDirect) return { matches: [BigInt(index)], body, equals: isConstant ? compared[index].value : undefined };
       return { matches: values.indexOf(values[index]) === index ? [BigInt(values[index] as number)] : [], body };
     });
     return { is: 'switch', label: this.labelOf(source), expr, cases, at };

@@ -1,22 +1,29 @@
 // Finds the source of each function that run-time code calls, and lowers it to a template.
+//
+// Invariant: a template does what its source does, or traps. The checker's types only choose among lowerings that the
+// analysis then verifies, or add checks.
 
+import { types } from 'node:util';
+import type { Platform } from '../../hal/platform.ts';
+import type { Coverage } from '../coverage.ts';
 import { Heap, type Ref } from '../heap.ts';
 import { boolean, local, node, nothing, perform, temporary } from '../ir/build.ts';
 import { INTRINSICS } from '../ir/intrinsics.ts';
-import type { Expr, Stmt, Template, Variable } from '../ir/nodes.ts';
-import { mapBody, visitBody } from '../ir/walk.ts';
+import type { Expr, Role, Template, Variable } from '../ir/nodes.ts';
+import { mapBody } from '../ir/walk.ts';
+import { requireAccepted } from '../objects.ts';
 import { placeOf } from '../program/check.ts';
 import { isInPackage, packagePath } from '../program/paths.ts';
 import type { Snapshot } from '../program/snapshot.ts';
 import { type FunctionNode, symbolOf } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
 import { type Place, refuseDynamic } from '../refusal.ts';
+import { bind, hoistedVariables, withDefault } from './bindings.ts';
 import { Constants } from './constants.ts';
-import { Context, type Surroundings } from './context.ts';
+import { Context, Nested, nameOf, type Surroundings } from './context.ts';
 import { declaredOfType } from './declared.ts';
-import { refuseFraction } from './expressions.ts';
 import { fit } from './operators.ts';
-import { bind, StatementLowering, withDefault } from './statements.ts';
+import { StatementLowering } from './statements.ts';
 import { refuseSyntax } from './unsupported.ts';
 
 const HAL_INTRINSICS = packagePath('hal/intrinsics.ts');
@@ -30,8 +37,8 @@ export class Templates implements Surroundings {
   readonly heap: Heap;
   readonly constants: Constants;
   private readonly lowered = new Map<Ref, Template>();
-  private readonly sourceOnly = new Set<object>();
-  private readonly fieldAccessors = new Map<string, Ref>();
+  private readonly synthetics = new Map<string, Ref>();
+  private readonly roles: ReadonlyMap<unknown, Role>;
   private readonly exports: Readonly<Record<string, unknown>>;
 
   constructor(
@@ -39,34 +46,46 @@ export class Templates implements Surroundings {
     readonly snapshot: Snapshot,
     /** Null leaves it to the C compiler. */
     readonly bigEndian: boolean | null,
+    readonly coverage?: Coverage,
   ) {
     this.heap = new Heap(snapshot.modules.values());
     this.constants = new Constants(checker, snapshot);
     this.exports = Object.assign({}, ...LIBRARY.map((path) => snapshot.modules.get(path)));
+    const platform = snapshot.modules.get(packagePath('hal/platform.ts'))?.platform as Platform | undefined;
+    this.roles = new Map<unknown, Role>([
+      [snapshot.program.main, 'main'],
+      [platform?.timebase?.micros, 'clock'],
+      [this.exports.printText, 'printer'],
+    ]);
   }
 
   library(name: string): Ref {
     return this.heap.ref(this.exports[name] as object, name);
   }
 
-  functionOf(declaration: FunctionNode): Ref {
-    this.sourceOnly.add(declaration);
-    return this.heap.ref(declaration, nameOf(declaration), 'function');
+  roleOf({ js }: Ref): Role | undefined {
+    return this.roles.get(js);
   }
 
-  /** A getter or setter for a plain field, for where other objects have real ones under its name. */
-  fieldAccessor(kind: 'get' | 'set', name: string, at: Place): Ref {
-    const key = `${kind}_${name}`;
-    if (!this.fieldAccessors.has(key)) {
-      const [receiver, value] = [temporary('self'), temporary('value')];
-      const operands = kind === 'get' ? [local(receiver, at)] : [local(receiver, at), local(value, at)];
-      const body: Stmt[] = [{ is: 'return', expr: node({ is: kind, name }, operands, at), at }];
-      const parameters = kind === 'get' ? [] : [value];
-      const ref = this.heap.ref({}, key, 'function');
-      this.lowered.set(ref, { name: key, at, receiver, parameters, body, isLibrary: true, isGeneric: false });
-      this.fieldAccessors.set(key, ref);
+  /** Whether this stands for a new function each time that its text is reached. What `main` makes once is not. */
+  isMadeAfresh({ js }: Ref): boolean {
+    if (!(js instanceof Nested)) return false;
+    const around = ts.findAncestor(
+      js.declaration.parent,
+      (it) => ts.isFunctionLike(it) || ts.isIterationStatement(it, false),
+    );
+    return this.roleOf(js.outer.itself) !== 'main' || around !== js.outer.declaration;
+  }
+
+  /** A function without source. One is made for each `key`. */
+  synthetic(key: string, make: () => Template): Ref {
+    if (!this.synthetics.has(key)) {
+      const template = make();
+      const ref = this.heap.ref({}, template.name, 'function');
+      this.lowered.set(ref, template);
+      this.synthetics.set(key, ref);
     }
-    return this.fieldAccessors.get(key) as Ref;
+    return this.synthetics.get(key) as Ref;
   }
 
   /** `name` and `at` are those of a call, for the refusal if the function has no source. */
@@ -74,7 +93,8 @@ export class Templates implements Surroundings {
     let template = this.lowered.get(callee);
     if (!template) {
       const js = callee.js as object;
-      const declaration = this.sourceOnly.has(js) ? (js as FunctionNode) : this.snapshot.declarationOf(js);
+      const declaration = js instanceof Nested ? js.declaration : this.snapshot.declarationOf(js);
+      if (types.isProxy(js)) requireAccepted(callee, at);
       if (!declaration && (js as { name?: string }).name?.startsWith('bound ')) {
         refuseDynamic(
           at,
@@ -122,19 +142,20 @@ export class Templates implements Surroundings {
     const modifier =
       declaration.asteriskToken ?? declaration.modifiers?.find(({ kind }) => kind === ts.SyntaxKind.AsyncKeyword);
     if (modifier) refuseSyntax(modifier);
-    const context = new Context(this, callee, declaration, this.snapshot.capturesOf(callee.js as object));
+    const context = new Context(this, callee, declaration);
     const prologue: Expr[] = [];
+    if (ts.isMethodDeclaration(declaration) && isInPackage(at.path, 'compiler'))
+      this.coverage?.add(standInName(declaration));
     const parameters = declaration.parameters
       .filter(({ name }) => name.getText() !== 'this')
       .map((parameter) => lowerParameter(context, parameter, prologue));
     const result = declaration.type ? declaredOfType(checker.getTypeFromTypeNode(declaration.type)) : null;
     const statements = new StatementLowering(context, result);
     const source = declaration.body;
-    const body = prologue
+    const body = [...prologue, ...hoistedVariables(context)]
       .map(perform)
       .concat(ts.isBlock(source) ? statements.lower(source) : [statements.lowerReturn(source, source)]);
     if (body.at(-1)?.is !== 'return') body.push({ is: 'return', expr: fit(nothing(at), result), at });
-    visitBody(body, (expr) => expr.is === 'fraction' && refuseFraction(expr));
     return {
       name: nameOf(declaration),
       at,
@@ -144,6 +165,7 @@ export class Templates implements Surroundings {
       body: mapBody(body, (expr) => ({ ...expr })),
       isLibrary: isInPackage(at.path, 'hal', 'compiler'),
       isGeneric: ts.isClassLike(declaration.parent) && declaration.parent.typeParameters !== undefined,
+      role: this.roleOf(callee),
     };
   }
 }
@@ -157,10 +179,7 @@ function lowerParameter(context: Context, parameter: ts.ParameterDeclaration, pr
   return given;
 }
 
-function nameOf(declaration: FunctionNode): string {
-  const named = declaration.name ? declaration : declaration.parent;
-  const name = ts.getNameOfDeclaration(named as ts.Declaration)?.getText() ?? 'callback';
-  const owner = ts.isClassLike(named.parent) ? named.parent.name?.text : undefined;
-  const role = ts.isSetAccessor(declaration) ? 'set_' : '';
-  return owner ? `${owner}_${role}${name}` : role + name;
+/** `arrayMethods.fill`, and so on. */
+function standInName(method: ts.MethodDeclaration): string {
+  return `${(method.parent.parent as ts.VariableDeclaration).name?.getText()}.${method.name.getText()}`;
 }

@@ -1,15 +1,20 @@
 // The syntax that run-time code may not use: why not, and what to write instead.
 
+import { node as irNode } from '../ir/build.ts';
+import type { Expr } from '../ir/nodes.ts';
 import { placeOf } from '../program/check.ts';
 import ts from '../program/typescript.js';
-import { refuseDynamic } from '../refusal.ts';
+import { Refusal, refuseDynamic } from '../refusal.ts';
 
 const Kind = ts.SyntaxKind;
 
 type Reason = readonly [cause: string, hint: string];
 
 const REUSE = 'at module level or in a constructor, and reuse it.';
-const STATUS = 'Return a `Status`, or count the failure.';
+const POWER: Reason = [
+  '`**` works on constants only.',
+  'For a power of two, shift. Otherwise multiply in a loop, or use a table.',
+];
 const WAIT = 'Poll, or use a `Timer` or an interrupt handler.';
 const SPREAD: Reason = ['`...` builds an array, and run-time code has no heap.', 'Pass an array that exists already.'];
 
@@ -28,8 +33,16 @@ const REASONS: Readonly<Partial<Record<ts.SyntaxKind, Reason>>> = {
     'Put the template directly inside `console.log`.',
   ],
   [Kind.RegularExpressionLiteral]: ['Regular expressions need a heap.', 'Compare characters in a loop.'],
-  [Kind.ThrowStatement]: ['`throw` needs exceptions, which run-time code does not have.', STATUS],
-  [Kind.TryStatement]: ['`try` needs exceptions, which run-time code does not have.', STATUS],
+  [Kind.CatchClause]: [
+    '`throw` is a trap, so there is nothing to `catch`.',
+    'Return a `Status`, or count the failure.',
+  ],
+  [Kind.InKeyword]: [
+    '`in` looks up names, which objects lose at run time.',
+    'Use `instanceof`, or a field that says the kind.',
+  ],
+  [Kind.AsteriskAsteriskToken]: POWER,
+  [Kind.AsteriskAsteriskEqualsToken]: POWER,
   [Kind.AwaitExpression]: ['`await` needs promises, and run-time code has no heap.', WAIT],
   [Kind.AsyncKeyword]: ['An `async` function makes a promise, and run-time code has no heap.', WAIT],
   [Kind.AsteriskToken]: ['A generator allocates, and run-time code has no heap.', 'Keep its state in an object.'],
@@ -49,7 +62,22 @@ const REASONS: Readonly<Partial<Record<ts.SyntaxKind, Reason>>> = {
   [Kind.SuperKeyword]: ['`super` works only to reach a method or a getter.', 'Use `this`.'],
 };
 
-export function refuseSyntax(node: ts.Node): never {
+/** What cannot be lowered is refused only if it can run, and does not hide the refusals that come after it. */
+export function deferred(source: ts.Node, lower: () => Expr): Expr {
+  try {
+    return lower();
+  } catch (error) {
+    return refused(error, source);
+  }
+}
+
+export function refused(error: unknown, source: ts.Node): Expr {
+  if (!(error instanceof Refusal)) throw error;
+  return irNode({ is: 'refused', refusal: error }, [], placeOf(source));
+}
+
+export function refuseSyntax(whole: ts.Node): never {
+  const node = ts.isBinaryExpression(whole) ? whole.operatorToken : whole;
   const [cause, hint] = REASONS[node.kind] ?? [
     `Run-time code cannot use \`${node.getText().split('\n')[0].slice(0, 40)}\`.`,
     'Do it at build time: at module level or in a constructor.',

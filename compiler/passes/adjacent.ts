@@ -1,4 +1,6 @@
 // Marks the loads in `(bytes[i] << 8) | bytes[i + 1]`. Emitted from one pointer, GCC can make them one wider load.
+//
+// Invariant: it only marks. The pointer that the marked loads share stays inside their array.
 
 import { elementTypeOf, type Heap } from '../heap.ts';
 import { whole } from '../ir/build.ts';

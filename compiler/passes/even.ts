@@ -1,5 +1,8 @@
 // Marks the bytes that are reached from an even address. Two of them can then be one halfword access, also on a CPU
 // that needs those aligned.
+//
+// Invariant: a holder counts as even only if its first value and all that flows into it are. Byte arrays start on a word
+// boundary, so a view is aligned if its offset is.
 
 import type { Solver } from '../analyse/solver.ts';
 import { dmaAlignmentOf } from '../heap.ts';
@@ -7,15 +10,17 @@ import type { Expr, Routine } from '../ir/nodes.ts';
 import { isConstant, type Value } from '../ir/value.ts';
 import { mapBody } from '../ir/walk.ts';
 import { splitOffset } from './adjacent.ts';
-import { flowsOf, type Holder } from './flows.ts';
+import { Flows, type Holder } from './flows.ts';
 
 /** `roots` are called from outside, with anything. If `isOpen`, that may be arrays too, which lie anywhere. */
 export function markEvenBytes(
-  { heap, memory }: Solver,
+  solver: Solver,
   routines: readonly Routine[],
   roots: readonly Routine[],
   isOpen: boolean,
 ): void {
+  const { heap } = solver;
+  const fields = new Flows(solver, routines);
   const mayBeOdd = new Set<Holder>(roots.flatMap(({ parameters }) => [...parameters.keys()]));
   const isEvenValue = (value: Value): boolean => isConstant(value) && value.lo % 2n === 0n;
   const isEven = (expr: Expr): boolean => {
@@ -28,10 +33,7 @@ export function markEvenBytes(
       case 'invoke':
         return !mayBeOdd.has(expr.routine);
       case 'get':
-        return (
-          !mayBeOdd.has(expr.name) &&
-          heap.members(operands[0].value).every((ref) => isEvenValue(memory.slot(ref, expr.name, expr.at).initial))
-        );
+        return !mayBeOdd.has(fields.fieldOf(expr)) && fields.cellsOf(expr).every(({ initial }) => isEvenValue(initial));
       case 'wrap':
       case 'check':
         return isEven(operands[0]);
@@ -48,7 +50,7 @@ export function markEvenBytes(
     }
   };
 
-  let flows = routines.flatMap(flowsOf);
+  let flows = fields.all;
   for (let known = -1; known !== mayBeOdd.size; ) {
     known = mayBeOdd.size;
     for (const [holder, value] of flows) if (value.value.kind !== 'number' || !isEven(value)) mayBeOdd.add(holder);

@@ -1,5 +1,7 @@
 // Turns sequences and choices back into statements wherever it can. It runs after the order of operands is fixed,
 // when no operand minds another's effects going first.
+//
+// Invariant: an effect moves only out of an operand that is sure to be evaluated, so each runs as often as before.
 
 import { not, unseq } from '../ir/build.ts';
 import { discard } from '../ir/effects.ts';

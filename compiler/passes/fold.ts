@@ -1,7 +1,11 @@
 // Makes a typed copy of an expression: constants folded, calls made direct or inlined, and only the checks left
 // that the analysis could not prove.
+//
+// Invariant: the copy has the effects of the original in the same order, and each node's value is one that the
+// analysis found for it. A check goes only if that value passes it.
 
-import type { Frame, Target } from '../analyse/solver.ts';
+import type { Frame, Instance, Target } from '../analyse/solver.ts';
+import { elementTypeOf } from '../heap.ts';
 import { assign, cond, constant, hold, local, node, not, nothing, seq, share, unseq } from '../ir/build.ts';
 import { discard, diverge, effectsOf } from '../ir/effects.ts';
 import { type Expr, type ExprOf, GETTER, SETTER, type Variable } from '../ir/nodes.ts';
@@ -15,7 +19,8 @@ export class Folder {
   private readonly variables = new Map<Variable, Variable>();
 
   constructor(
-    private readonly specialiser: Specialiser,
+    readonly specialiser: Specialiser,
+    readonly instance: Instance,
     readonly frame: Frame,
     /** In inlined library code, the caller's place. */
     private readonly site: Place | null,
@@ -53,7 +58,7 @@ export class Folder {
       case 'seq':
         return seq(given.slice(0, -1).flatMap(discard), given[given.length - 1]);
       case 'assign':
-        return assign(this.variable(source.variable), first, at);
+        return { ...assign(this.variable(source.variable), first, at), ...(source.isUnset && { isUnset: true }) };
       case 'not':
         return not(first);
       case 'truthy':
@@ -68,7 +73,12 @@ export class Folder {
         if (source.operator === '===' || source.operator === '==')
           return this.equality(source, first, second, value, at);
     }
-    const stored = source.is === 'set' || source.is === 'store' ? given.length - 1 : -1;
+    // The analysis has answered a question, whose operands may well be null.
+    if (source.is === 'intrinsic' && value.kind === 'boolean' && isConstant(value)) {
+      return seq(given.flatMap(discard), constant(value, at));
+    }
+    const isTyped = source.is === 'store' && elementTypeOf(this.specialiser.solver.heap.members(first.value)[0]?.js);
+    const stored = source.is === 'set' || (source.is === 'store' && !isTyped) ? given.length - 1 : -1;
     const operands = given.map((operand, i) => (i === stored ? operand : typed.nonNull(operand, at)));
     return typed.cutShort(operands) ?? this.operation(source, operands, value, at);
   }
@@ -93,6 +103,16 @@ export class Folder {
     if (live.length === 0) return test;
     if (isConstant(test.value)) return seq(discard(test), live[0]);
     const [, last] = unseq(live[0]);
+    // `a && b` on booleans comes here as `a ? b : false`.
+    const isFixed = (arm: Expr, known: bigint): boolean => arm.is === 'const' && arm.value.lo === known;
+    if (
+      source.is === 'cond' &&
+      live.length === 2 &&
+      live.every((arm) => arm.value.kind === 'boolean' && arm.value.nulls === 0)
+    ) {
+      if (isFixed(live[1], 0n) && live[0].is !== 'const') return node({ is: 'and' }, [test, live[0]], at, value);
+      if (isFixed(live[0], 1n) && live[1].is !== 'const') return node({ is: 'or' }, [test, live[1]], at, value);
+    }
     const changesNothing =
       source.is !== 'cond' &&
       live[0] === last &&
@@ -152,18 +172,18 @@ export class Folder {
       case 'set':
         return this.field(source, plain);
       case 'load':
-      case 'store':
+      case 'store': {
+        const [keyed] = this.frame.calls.get(source) ?? [];
+        if (keyed) return this.call(source, constant(keyed.callee.value, at), operands, at);
         if (isNever(value)) return typed.trap(operands, 'INDEX', at);
         if (source.is === 'load' && source.inBounds) return plain;
         return share(first, (array) => ({
           ...plain,
           operands: [array, typed.checkIndex(second, this.length(array), at), ...operands.slice(2)],
         }));
+      }
       case 'intrinsic':
-        if (source.name === 'outOfRange') return typed.trap([], 'INDEX', at);
-        return isConstant(value) && value.kind === 'boolean'
-          ? seq(operands.flatMap(discard), constant(value, at))
-          : plain;
+        return source.name === 'outOfRange' ? typed.trap([], 'INDEX', at) : plain;
       default:
         return plain;
     }
@@ -224,7 +244,7 @@ export class Folder {
       const routine = this.specialiser.routineOf(instance);
       return typed.folded(node({ is: 'invoke', routine }, passed, at, routine.result));
     }
-    const inner = new Folder(this.specialiser, target.frame, template.isLibrary ? at : null);
+    const inner = new Folder(this.specialiser, this.instance, target.frame, template.isLibrary ? at : null);
     const { assigns } = effectsOf(target.body);
     const bindings = [template.receiver, ...template.parameters].flatMap((parameter, i) =>
       parameter && (inputs[i].is !== 'const' || assigns.includes(parameter))

@@ -1,5 +1,7 @@
 // Makes one halfword access of two bytes at an even address, with a swap where their order is not the CPU's.
 // `swaps.ts` then removes most of those.
+//
+// Invariant: only bytes that `even.ts` has marked are joined, and only where no other access can come between the two.
 
 import { hold, node, nothing, perform, seq, whole } from '../ir/build.ts';
 import { isPure } from '../ir/effects.ts';

@@ -1,5 +1,7 @@
 // GCC seldom inlines a function that has a loop and several callers, yet around a short loop the call, and the registers
 // that are saved for it, can cost as much as the work. So the call that seems the most frequent gets a copy.
+//
+// Invariant: the copy has the very body of the original, which calls nothing and so cannot recurse.
 
 import type { Expr, Routine, Stmt } from '../ir/nodes.ts';
 import { calleesOf, isChoice, mapBody, sizeOf, statementsIn } from '../ir/walk.ts';

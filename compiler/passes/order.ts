@@ -1,4 +1,6 @@
 // JavaScript evaluates operands left to right, and C in any order. Where it matters, the earlier go into temporaries.
+//
+// Invariant: afterwards, no operand's effects conflict with those of a later operand of the same node.
 
 import { hold, seq } from '../ir/build.ts';
 import { conflict, effectsOf, isPure, ownEffects } from '../ir/effects.ts';

@@ -1,4 +1,6 @@
 // Makes one text of the neighbouring pieces of a `console.log` that turn out to be constant.
+//
+// Invariant: only calls that do nothing but print a constant, in statements side by side, are joined.
 
 import type { Heap } from '../heap.ts';
 import { constant, perform } from '../ir/build.ts';

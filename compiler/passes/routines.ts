@@ -1,6 +1,8 @@
+// The passes between the analysis and the C, in order. Each states at its head what it relies on and keeps.
+
 import type { Instance, Solver } from '../analyse/solver.ts';
 import type { Routine } from '../ir/nodes.ts';
-import { calleesOf, reachable } from '../ir/walk.ts';
+import { calleesOf, reachable, visitBody } from '../ir/walk.ts';
 import { markAdjacentBytes } from './adjacent.ts';
 import { markEvenBytes } from './even.ts';
 import { flatten } from './flatten.ts';
@@ -8,6 +10,7 @@ import { joinHalves } from './halves.ts';
 import { inlineHotCalls } from './hot-calls.ts';
 import { fixOrder } from './order.ts';
 import { joinPrints } from './prints.ts';
+import { markShared } from './shared.ts';
 import { markSlow } from './slow.ts';
 import { Specialiser } from './specialise.ts';
 import { removeSwaps } from './swaps.ts';
@@ -17,28 +20,80 @@ import { removeTemporaries } from './temporaries.ts';
 /** What the C is for. Other code calls into the last two, and people read the last. */
 export type Use = 'image' | 'linkage' | 'library';
 
-/** Specialises and tidies the roots of a finished analysis, and all that they call. */
-export function routinesOf(solver: Solver, roots: readonly Instance[], use: Use): Routine[] {
+/** What start-up code, the CPU or other C calls. */
+export interface Entries {
+  readonly all: readonly Instance[];
+  readonly interrupt: Instance;
+  /** Runs only after a trap, with interrupts disabled. */
+  readonly reportTrap?: Instance;
+}
+
+interface Job {
+  readonly solver: Solver;
+  readonly use: Use;
+  readonly roots: readonly Routine[];
+  readonly interrupt: Routine;
+  /** The roots that an interrupt can break into. */
+  readonly mains: readonly Routine[];
+}
+
+type Pass = (routines: readonly Routine[], job: Job) => void;
+
+function each(pass: (routine: Routine, solver: Solver) => void): Pass {
+  return (routines, { solver }) => {
+    for (const routine of routines) pass(routine, solver);
+  };
+}
+
+/** Only where the byte order is known. */
+function ordered(pass: Pass): Pass {
+  return (routines, job) => job.solver.templates.bigEndian !== null && pass(routines, job);
+}
+
+/** Not for C that people will read or debug. */
+function tuning(pass: Pass): Pass {
+  return (routines, job) => job.use !== 'library' && !job.solver.keepsCalls && pass(routines, job);
+}
+
+export const PASSES: Readonly<Record<string, Pass>> = {
+  temporaries: each(removeTemporaries),
+  order: each(fixOrder),
+  flatten: each(flatten),
+  adjacent: each((routine, { heap }) => markAdjacentBytes(routine, heap)),
+  even: (routines, { solver, roots, use }) => markEvenBytes(solver, routines, roots, use !== 'image'),
+  halves: ordered(each((routine, { templates }) => joinHalves(routine, templates.bigEndian === true))),
+  swaps: ordered((routines, { solver, roots }) => removeSwaps(solver, routines, roots)),
+  prints: tuning(each((routine, { heap }) => joinPrints(routine, heap))),
+  tables: tuning((routines, { solver }) => switchOnTables(solver, routines)),
+  slow: tuning((routines, { roots }) => markSlow(routines, roots)),
+  'hot-calls': tuning((routines, { roots }) => inlineHotCalls(routines, roots)),
+  shared: (_, { solver, mains, interrupt }) => markShared(solver, mains, interrupt),
+};
+
+/** Specialises the roots of a finished analysis, and all that they call, and runs the passes over them. */
+export function routinesOf(solver: Solver, entries: Entries, use: Use): Routine[] {
   const specialiser = new Specialiser(solver);
-  const routines = roots.map((instance) => specialiser.routineOf(instance));
-  const all = [...reachable(routines, calleesOf)];
-  for (const routine of all) {
-    removeTemporaries(routine);
-    fixOrder(routine);
-    flatten(routine);
-    markAdjacentBytes(routine, solver.heap);
+  const roots = entries.all.map((instance) => specialiser.routineOf(instance));
+  solver.refusals.report();
+  const mains = roots.filter((_, i) => entries.all[i] !== entries.interrupt && entries.all[i] !== entries.reportTrap);
+  const job: Job = { solver, use, roots, mains, interrupt: specialiser.routineOf(entries.interrupt) };
+  const { coverage } = solver.templates;
+  for (const [name, pass] of Object.entries(PASSES)) {
+    const routines = [...reachable(roots, calleesOf)];
+    const own = coverage && !coverage.has(`pass ${name}`) ? routines.filter(coverage.counts) : [];
+    const before = own.map(fingerprint).join();
+    pass(routines, job);
+    if (own.map(fingerprint).join() !== before) coverage?.add(`pass ${name}`);
   }
-  markEvenBytes(solver, all, routines, use !== 'image');
-  const { bigEndian } = solver.templates;
-  if (bigEndian !== null) {
-    for (const routine of all) joinHalves(routine, bigEndian);
-    removeSwaps(solver, all, routines);
-  }
-  if (use === 'library' || solver.keepsCalls) return routines;
-  for (const routine of all) joinPrints(routine, solver.heap);
-  switchOnTables(solver, all);
-  const split = [...reachable(routines, calleesOf)];
-  markSlow(split, routines);
-  inlineHotCalls(split, routines);
-  return routines;
+  return roots;
+}
+
+/** Differs once a pass has changed the routine. */
+function fingerprint({ body, isSlow }: Routine): string {
+  const parts: unknown[] = [isSlow, body.length];
+  visitBody(body, (expr) => {
+    const marks = Object.entries(expr).filter(([, value]) => value === true);
+    parts.push(expr.is, marks, expr.is === 'invoke' && expr.routine.name);
+  });
+  return parts.join();
 }

@@ -1,4 +1,6 @@
 // Marks the routines whose speed does not matter, so that GCC makes them small.
+//
+// Invariant: it only marks, and a mark changes nothing but GCC's level of optimisation.
 
 import { ownEffects } from '../ir/effects.ts';
 import type { Expr, Routine, Stmt } from '../ir/nodes.ts';
@@ -23,9 +25,8 @@ export function markSlow(all: readonly Routine[], roots: readonly Routine[]): vo
   const setUp = reachable(calleesOf({ body: beforeLoops }), calleesOf);
 
   const slow = new Set(all.filter(({ at }) => at.path === PRINTING));
-  // `micros` is the method of the HAL's `Timebase`.
   const waits = (loop: Stmt): boolean =>
-    calleesOf({ body: [loop] }).some((callee) => slow.has(callee) || /[._]micros$/.test(callee.name));
+    calleesOf({ body: [loop] }).some((callee) => slow.has(callee) || callee.role === 'clock');
   const isSlow = (routine: Routine): boolean => {
     const own = loops.get(routine) ?? [];
     if (own.some((loop) => sizeOf([loop]) > LARGEST_SLOW_LOOP)) return false;

@@ -1,11 +1,13 @@
 // Makes a typed routine of each instance that the analysis reached, without the statements that it did not.
+//
+// Invariant: only statements that no run can reach are left out, and a variable is set before any read of it.
 
 import type { Instance, Solver } from '../analyse/solver.ts';
 import { assign, boolean, local, nothing, perform, temporary, unseq } from '../ir/build.ts';
 import type { Case, Routine, Stmt, Variable } from '../ir/nodes.ts';
 import { contains } from '../ir/range.ts';
-import { isConstant, isNever, type Value } from '../ir/value.ts';
-import { visitBody } from '../ir/walk.ts';
+import { isConstant, isNever, UNDEFINED_BIT, type Value } from '../ir/value.ts';
+import { mapBody, visitBody } from '../ir/walk.ts';
 import { Folder } from './fold.ts';
 import { narrowed } from './typed.ts';
 
@@ -18,7 +20,7 @@ export class Specialiser {
     const known = this.routines.get(instance);
     if (known) return known;
     const { template, only } = instance;
-    const folder = new Folder(this, instance.frame, null);
+    const folder = new Folder(this, instance, instance.frame, null);
     const parameters = new Map<Variable, Value>();
     const prologue: Stmt[] = [];
     const assigned = new Set<Variable>();
@@ -34,15 +36,38 @@ export class Specialiser {
       if (given !== variable) prologue.push(perform(assign(variable, narrowed(local(given, at), value))));
     }
     const name = only ? `${only.name}.${template.name.replace(/^[^_]*_/, '')}` : template.name;
-    const routine: Routine = { name, at: template.at, parameters, result: instance.result.value, body: [] };
+    const routine: Routine = {
+      name,
+      at: template.at,
+      parameters,
+      result: instance.result.value,
+      body: [],
+      role: template.role,
+    };
     this.routines.set(instance, routine);
-    routine.body = [...prologue, ...specialiseBlock(folder, template.body)];
+    routine.body = withoutUnsets([...prologue, ...specialiseBlock(folder, template.body)]);
     return routine;
   }
 }
 
+/** A variable that is never seen to be undefined needs no room for that. */
+function withoutUnsets(body: readonly Stmt[]): Stmt[] {
+  const nullable = new Set<Variable>();
+  visitBody(body, (expr) => expr.is === 'local' && expr.value.nulls & UNDEFINED_BIT && nullable.add(expr.variable));
+  return mapBody(body, (expr) =>
+    expr.is === 'assign' && expr.isUnset && !nullable.has(expr.variable) ? nothing(expr.at) : expr,
+  );
+}
+
 function specialiseBlock(folder: Folder, body: readonly Stmt[]): Stmt[] {
-  return body.flatMap((stmt) => (folder.frame.reached.has(stmt) ? specialise(folder, stmt) : []));
+  return body.flatMap((stmt) => {
+    try {
+      return folder.frame.reached.has(stmt) ? specialise(folder, stmt) : [];
+    } catch (error) {
+      folder.specialiser.solver.refusals.add(error, folder.instance.origin);
+      return [];
+    }
+  });
 }
 
 function specialise(folder: Folder, stmt: Stmt): Stmt[] {

@@ -1,14 +1,18 @@
 // Removes byte swaps. A number that comes from a wire format, and is only compared or sent on, can stay in the wire's
 // byte order: so can the variables, parameters and fields that hold it.
+//
+// Invariant: a holder is swapped in every write and every read of it, or in none. Fields that one access can reach
+// are one holder, and only those that start as zero are taken.
 
+import type { Cell } from '../analyse/memory.ts';
 import type { Solver } from '../analyse/solver.ts';
 import { constant, node, whole } from '../ir/build.ts';
-import type { Expr, ExprOf, Routine, Stmt, Variable } from '../ir/nodes.ts';
+import type { Expr, Routine, Stmt, Variable } from '../ir/nodes.ts';
 import { within } from '../ir/range.ts';
 import { isWith, liftEffects } from '../ir/shapes.ts';
 import { includes, unsignedOf, type Value } from '../ir/value.ts';
 import { mapBlocks, mapBody, visitBody, withOperands } from '../ir/walk.ts';
-import { flowsOf, type Holder } from './flows.ts';
+import { Flows, type Holder } from './flows.ts';
 import { arithmetic } from './typed.ts';
 
 type Bits = 16 | 32;
@@ -22,21 +26,21 @@ export function swapped(expr: Expr, bits: Bits): Expr {
 /** `roots` are called from outside, so their parameters stay as they are. */
 export function removeSwaps(solver: Solver, routines: readonly Routine[], roots: readonly Routine[]): void {
   for (const routine of routines) routine.body = mapBody(routine.body, (expr) => liftEffects(expr, joinSwaps));
-  const flows = routines.flatMap(flowsOf);
+  const flows = new Flows(solver, routines);
   const fixed = new Set<Holder>([...routines, ...roots.flatMap(({ parameters }) => [...parameters.keys()])]);
   const fields = new Map<Holder, Bits | null>();
   for (const { body } of routines) {
     visitBody(body, (expr) => {
       if (expr.is !== 'get' && expr.is !== 'set') return;
-      const bits = widthOfField(solver, expr);
-      fields.set(expr.name, fields.has(expr.name) && fields.get(expr.name) !== bits ? null : bits);
+      const [field, bits] = [flows.fieldOf(expr), widthOfField(flows.cellsOf(expr))];
+      fields.set(field, fields.has(field) && fields.get(field) !== bits ? null : bits);
     });
   }
 
   for (;;) {
-    const rewriter = new Rewriter(fields);
+    const rewriter = new Rewriter(flows, fields);
     // A debugger would show such variables the wrong way round.
-    const failed = solver.keepsCalls ? [] : rewriter.choose(flows.filter(([holder]) => !fixed.has(holder)));
+    const failed = solver.keepsCalls ? [] : rewriter.choose(flows.all.filter(([holder]) => !fixed.has(holder)));
     const bodies = failed.length === 0 ? routines.map(({ body }) => rewriter.block(body)) : [];
     const unfit = [...failed, ...rewriter.unprofitable];
     for (const holder of unfit) fixed.add(holder);
@@ -50,8 +54,7 @@ export function removeSwaps(solver: Solver, routines: readonly Routine[], roots:
 }
 
 /** Its type must have room for any order of the bytes, and its first value must be the same in both. */
-function widthOfField({ heap, memory }: Solver, { operands, name, at }: ExprOf<'get' | 'set'>): Bits | null {
-  const slots = heap.members(operands[0].value).map((ref) => memory.slot(ref, name, at));
+function widthOfField(slots: readonly Cell[]): Bits | null {
   if (slots.some(({ initial }) => initial.kind !== 'number' || initial.lo !== 0n)) return null;
   const isWhole = (bits: Bits): boolean =>
     slots.every(({ value }) => includes(value, unsignedOf(bits)) && includes(unsignedOf(bits), value));
@@ -79,10 +82,6 @@ function joinSwaps(expr: Expr): Expr {
   return swapped(arithmetic('|', shifted.operands[0].operands[0], upper, at), 32);
 }
 
-function holderRead(expr: Expr): Holder | null {
-  return expr.is === 'local' ? expr.variable : expr.is === 'get' ? expr.name : null;
-}
-
 class Rewriter {
   /** The holders that keep their numbers swapped. */
   private readonly widths = new Map<Holder | null, Bits>();
@@ -90,7 +89,10 @@ class Rewriter {
   private readonly costs = new Map<Holder, number>();
 
   /** `fields` has the one width, if any, at which each field may be swapped. */
-  constructor(private readonly fields: ReadonlyMap<Holder, Bits | null>) {}
+  constructor(
+    private readonly flows: Flows,
+    private readonly fields: ReadonlyMap<Holder, Bits | null>,
+  ) {}
 
   /** Takes each holder that is given something swapped. Returns those of them that are given anything else too. */
   choose(flows: readonly (readonly [Holder, Expr])[]): Holder[] {
@@ -125,10 +127,14 @@ class Rewriter {
     });
   }
 
+  private holderRead(expr: Expr): Holder | null {
+    return expr.is === 'local' ? expr.variable : expr.is === 'get' ? this.flows.fieldOf(expr) : null;
+  }
+
   private rewrite(expr: Expr): Expr {
     const { operands, at } = expr;
     const [first] = operands;
-    const own = this.widths.get(holderRead(expr));
+    const own = this.widths.get(this.holderRead(expr));
     if (own) return this.knownAs(swapped(this.read(expr, own, 1), own), expr);
     for (const bits of WIDTHS) {
       const isEquality = expr.is === 'compare' && expr.operator[0] === '=';
@@ -142,7 +148,8 @@ class Rewriter {
     }
     if (isSwap(expr, 16) && isWith(first, '&', 0xffffn)) return this.rewrite(withOperands(expr, [first.operands[0]]));
     const parameters: (Variable | null)[] = expr.is === 'invoke' ? [...expr.routine.parameters.keys()] : [];
-    const targets = expr.is === 'assign' ? [expr.variable] : expr.is === 'set' ? [null, expr.name] : parameters;
+    const targets =
+      expr.is === 'assign' ? [expr.variable] : expr.is === 'set' ? [null, this.flows.fieldOf(expr)] : parameters;
     return withOperands(
       expr,
       operands.map((operand, index) => {
@@ -163,7 +170,7 @@ class Rewriter {
     const [first] = expr.operands;
     if (expr.is === 'const') return bits === 32 || within(expr.value, unsignedOf(bits));
     if (isSwap(expr, bits)) return !this.canUndo(first, bits);
-    if (this.widths.get(holderRead(expr)) === bits) return true;
+    if (this.widths.get(this.holderRead(expr)) === bits) return true;
     if (expr.is !== 'arithmetic' || expr.value.kind !== 'number') return false;
     if (bits === 16 && this.isHalfOfWord(expr)) return true;
     return '&|^'.includes(expr.operator) && expr.operands.every((operand) => this.canUndoLowBits(operand, bits));
@@ -200,7 +207,7 @@ class Rewriter {
 
   /** What a swapped holder holds. */
   private read(expr: Expr, bits: Bits, cost: number): Expr {
-    const holder = holderRead(expr) as Holder;
+    const holder = this.holderRead(expr) as Holder;
     this.costs.set(holder, (this.costs.get(holder) ?? 0) + cost);
     return { ...expr, operands: expr.operands.map((operand) => this.rewrite(operand)), value: unsignedOf(bits) };
   }

@@ -1,5 +1,8 @@
 // A table of functions that is only ever filled at constant places, as that of interrupt handlers is, has one function
 // for each. So what follows a look-up becomes a choice by the index, in whose arms the call is direct.
+//
+// Invariant: every store that can reach the table is counted, so a place has the one function found for it or is empty.
+// Which of the two is still tested at run time.
 
 import type { Solver } from '../analyse/solver.ts';
 import type { Heap } from '../heap.ts';

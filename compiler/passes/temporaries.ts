@@ -1,4 +1,6 @@
 // Removes assignments that nothing reads, and puts temporaries back where they are used, so that the C reads well.
+//
+// Invariant: a value moves only past effects that it does not conflict with, and into a choice only if it is pure.
 
 import { nothing, seq } from '../ir/build.ts';
 import { conflict, discard, effectsOf, isPure } from '../ir/effects.ts';

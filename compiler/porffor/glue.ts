@@ -54,11 +54,14 @@ export async function withGlue<T>(
     return await use({ app, modules });
   } catch (error) {
     if (!(error instanceof InputError) || error.place === undefined) throw error;
-    const [, path, line] = /^(.*?)(:\d+)?(?::\d+)?$/.exec(error.place) as string[];
-    const script = [...modules, [scripts[0], app]].find(([, generated]) => shownPath(generated) === path)?.[0];
-    if (script === undefined) throw error;
-    const [cause, ...hint] = error.message.slice(error.place.length).trim().split(/\n\s*/);
-    throw new InputError(cause, { place: shownPath(script) + (line ?? ''), hint: hint.join(' ') });
+    const scriptsByPath = new Map([...modules, [scripts[0], app]].map(([script, path]) => [shownPath(path), script]));
+    // A binding stands on the line of its use, but not in its column.
+    const inScript = (text: string): string =>
+      text.replace(/^(.*?)(:\d+)?(?::\d+)?(?= {2}|$)/gm, (place, path, line = '') => {
+        const script = scriptsByPath.get(path);
+        return script === undefined ? place : shownPath(script) + line;
+      });
+    throw Object.assign(new InputError(inScript(error.message)), { place: inScript(error.place) });
   } finally {
     await rm(folder, { recursive: true, force: true });
   }

@@ -16,10 +16,12 @@ export interface Bundle {
   readonly sourceMap: string;
 }
 
-/** Gives a TypeScript file's text, if it is not to be read as it is. It must keep every line where it was. */
+/** Gives a module's text, if it is not to be read as it is. It must keep every line where it was. */
 export type Rewrite = (path: string) => string | undefined;
 
 const ROOT = resolve('/');
+/** What stands for `import.meta` in each module that uses it. */
+const META = '$importMeta';
 
 export function pathOfSource(source: string): string {
   return resolve(ROOT, source);
@@ -41,6 +43,9 @@ export async function bundle(entry: string, boardPath: string, rewrite?: Rewrite
       logLevel: 'silent',
       // A tsconfig.json near the app must not change what its code means.
       tsconfigRaw: {},
+      // Classes and functions whose names clash are renamed, which their `name` must not show.
+      keepNames: true,
+      define: { 'import.meta': META },
       plugins: [sources(boardPath, rewrite)],
     });
     return { sourceMap: outputFiles[0].text, code: outputFiles[1].text };
@@ -55,7 +60,8 @@ function sources(boardPath: string, rewrite: Rewrite | undefined): Plugin {
   return {
     name: 'tsfw',
     setup({ onResolve, onLoad }): void {
-      onResolve({ filter: /^[^./]/ }, ({ path }) => {
+      onResolve({ filter: /^[^./]/ }, ({ path, importer }) => {
+        if (path === META) return { path: importer, namespace: 'meta' };
         const aliased = resolveAlias(path, boardPath);
         if (aliased !== undefined) return { path: aliased };
         return isBuiltin(path) ? { path, namespace: 'node' } : undefined;
@@ -63,10 +69,14 @@ function sources(boardPath: string, rewrite: Rewrite | undefined): Plugin {
       onLoad({ filter: /./, namespace: 'node' }, ({ path }) => ({
         contents: `module.exports = $tsfw.require(${JSON.stringify(path)})`,
       }));
-      onLoad({ filter: /\.m?ts$/i }, ({ path }) => {
-        const meta = JSON.stringify({ url: pathToFileURL(path), filename: path, dirname: dirname(path) });
+      onLoad({ filter: /./, namespace: 'meta' }, ({ path }) => ({
+        loader: 'json',
+        contents: JSON.stringify({ url: pathToFileURL(path), filename: path, dirname: dirname(path) }),
+      }));
+      onLoad({ filter: /\.(m?ts|[mc]?js)$/i }, ({ path }) => {
         const text = rewrite?.(path) ?? readTextFile(path);
-        return { loader: 'ts', contents: text.replace(/\bimport\.meta(?=\.)/g, () => `Object(${meta})`) };
+        const meta = /\bimport\.meta\b/.test(text) ? `\n;import ${META} from '${META}';` : '';
+        return { loader: /ts$/i.test(path) ? 'ts' : 'js', contents: text + meta };
       });
     },
   };

@@ -3,7 +3,7 @@
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
 import { readTextFile } from '../../support/text-file.ts';
-import { type Place, refuse } from '../refusal.ts';
+import { type Place, Refusal, Refusals } from '../refusal.ts';
 import type { ProgramOptions } from './load.ts';
 import { aliases, isInPackage, packagePath } from './paths.ts';
 import ts from './typescript.js';
@@ -31,20 +31,24 @@ export function checkProgram({ app, board }: ProgramOptions, runtime: readonly s
   const roots = [app, board, ...runtime];
   // Node's own types take longer to read than all the rest, so only a program that needs them gets them.
   let program = createProgram([...roots, CONSOLE_FILE], board, false);
-  let fault = firstFault(program, app);
+  let faults = faultsOf(program, app);
   if (
-    fault &&
+    faults.length > 0 &&
     sourcesOf(program).some(({ text }) =>
       /\b(node:|process\b|Buffer\b|URL\b|Text(En|De)coder|import\.meta|structuredClone)/.test(text),
     )
   ) {
     program = createProgram(roots, board, true);
-    fault = firstFault(program, app);
+    faults = faultsOf(program, app);
   }
-  if (!fault) return program;
-  const at = fault.file ? placeIn(fault.file, fault.start ?? 0) : { path: app, line: 1, column: 1 };
-  const cause = ts.flattenDiagnosticMessageText(fault.messageText, ' ').replace(/\s+/g, ' ');
-  return refuse(at, cause, `Fix this TypeScript error (TS${fault.code}). Firmware is checked in strict mode.`);
+  const refusals = new Refusals();
+  for (const { file, start, messageText, code } of faults) {
+    const at = file ? placeIn(file, start ?? 0) : { path: app, line: 1, column: 1 };
+    const cause = ts.flattenDiagnosticMessageText(messageText, ' ').replace(/\s+/g, ' ');
+    refusals.add(new Refusal(at, cause, `Fix this TypeScript error (TS${code}). Firmware is checked in strict mode.`));
+  }
+  refusals.report();
+  return program;
 }
 
 export function sourcesOf(program: ts.Program): ts.SourceFile[] {
@@ -52,15 +56,15 @@ export function sourcesOf(program: ts.Program): ts.SourceFile[] {
 }
 
 /** The package's own firmware is checked by its tests, and not again at every build. */
-function firstFault(program: ts.Program, app: string): ts.Diagnostic | undefined {
+function faultsOf(program: ts.Program, app: string): ts.Diagnostic[] {
   const sources = sourcesOf(program);
   const theirs = sources.filter(
     ({ fileName }) => fileName === app || !isInPackage(fileName, 'hal', 'firmware', 'boards', 'compiler'),
   );
-  return (
-    sources.flatMap((file) => program.getSyntacticDiagnostics(file))[0] ??
-    theirs.flatMap((file) => program.getSemanticDiagnostics(file)).find(({ code }) => !HARMLESS.has(code))
-  );
+  // What follows a syntax error in its file is seldom understood rightly.
+  const unparsed = sources.flatMap((file) => program.getSyntacticDiagnostics(file).slice(0, 1));
+  if (unparsed.length > 0) return unparsed;
+  return theirs.flatMap((file) => program.getSemanticDiagnostics(file)).filter(({ code }) => !HARMLESS.has(code));
 }
 
 function createProgram(roots: readonly string[], board: string, withNode: boolean): ts.Program {

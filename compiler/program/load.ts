@@ -11,7 +11,7 @@ import { readTextFile } from '../../support/text-file.ts';
 import { type Place, shownPath, showPlace } from '../refusal.ts';
 import { bundle, pathOfSource, type Rewrite } from './bundle.ts';
 import { checkBoard } from './check-board.ts';
-import { isInPackage, packagePath } from './paths.ts';
+import { isInPackage, isUsersPath, packagePath } from './paths.ts';
 
 export interface ProgramOptions {
   /** The absolute path of a `.ts` file. */
@@ -99,7 +99,7 @@ export async function loadProgram(options: ProgramOptions, instrumentation?: Ins
   }
   // Each board file that is loaded installs its platform, so a stranger's shows that the app brought its own board.
   if (boardModule.platform && (boardModule.platform as Platform).console !== hal.platform.console) {
-    const name = /boards\/([\w-]+)\.ts/.exec(readTextFile(options.app))?.[1];
+    const name = /boards\/([\w-]+)/.exec(readTextFile(options.app))?.[1];
     const hint = name ? `Add --board ${name}.` : 'Name the board that it imports with --board.';
     throw new InputError(`This app is for another board than ${board.name}.`, { place: shownPath(options.app), hint });
   }
@@ -132,6 +132,8 @@ export async function loadProgram(options: ProgramOptions, instrumentation?: Ins
 }
 
 const SCRIPT_NAME = 'tsfw-program.js';
+/** Enough to reach the user's line from deep inside a library. */
+const STACK_FRAMES = 100;
 
 /** `print` takes a line of `console.log` if the board is running. At build time, lines go to standard error. */
 async function evaluate(
@@ -145,7 +147,8 @@ async function evaluate(
     .map((path, index) => `import * as m${index} from ${JSON.stringify(path)};`)
     .concat(`$tsfw.modules = [${paths.map((_, index) => `m${index + 1}`)}];`);
   const { code, sourceMap } = await bundle(entry.join('\n'), options.board, instrumentation?.rewrite);
-  const placeOf = locator(sourceMap);
+  const placesOf = locator(sourceMap);
+  const placeOf = (error: unknown): Place | null => placesOf(error)[0] ?? null;
   const hooks = {
     ...instrumentation?.hooks,
     require: createRequire(options.app),
@@ -168,23 +171,29 @@ async function evaluate(
     const message = 'The board was reset, and source cannot start again if a top level awaits something, or fails.';
     throw new InputError(message, { place: shownPath(options.app), hint: 'Leave out --source.' });
   };
+  const { stackTraceLimit } = Error;
   try {
+    Error.stackTraceLimit = STACK_FRAMES;
     await run(hooks);
   } catch (error) {
-    const at = placeOf(error);
+    const at = placesOf(error).find(({ path }) => isUsersPath(path)) ?? placeOf(error);
     const place = at ? showPlace(at) : shownPath(options.app);
     if ((error as { code?: string } | null)?.code === 'NO_HARDWARE') {
       const hint = 'Top levels and constructors run on the host. Move this into `main`, or a function that it calls.';
       throw new InputError('This touches hardware at build time.', { place, hint });
     }
     throw new InputError(`At build time: ${error instanceof Error ? error.message : String(error)}`, { place });
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
   }
   return { modules: hooks.modules, placeOf, again };
 }
 
-function locator(sourceMap: string): Program['placeOf'] {
+/** The lines of firmware in an error's stack, outside the HAL, innermost first. */
+function locator(sourceMap: string): (error: unknown) => Place[] {
   let map: SourceMap | undefined;
-  return (error: unknown): Place | null => {
+  return (error: unknown): Place[] => {
+    const places: Place[] = [];
     map ??= new SourceMap(JSON.parse(sourceMap));
     const stack = error instanceof Error ? (error.stack ?? '') : '';
     for (const [, line, column] of stack.matchAll(new RegExp(`${SCRIPT_NAME}:(\\d+):(\\d+)`, 'g'))) {
@@ -192,8 +201,8 @@ function locator(sourceMap: string): Program['placeOf'] {
       if (found.originalSource === undefined) continue;
       const path = pathOfSource(decodeURI(found.originalSource));
       if (isInPackage(path, 'hal', 'compiler')) continue;
-      return { path, line: (found.originalLine ?? 0) + 1, column: (found.originalColumn ?? 0) + 1 };
+      places.push({ path, line: (found.originalLine ?? 0) + 1, column: (found.originalColumn ?? 0) + 1 });
     }
-    return null;
+    return places;
   };
 }

@@ -10,7 +10,7 @@ export function packagePath(name: string): string {
 }
 
 export function isInPackage(path: string, ...folders: string[]): boolean {
-  return folders.some((folder) => path.startsWith(packagePath(folder) + sep));
+  return path.startsWith(PACKAGE_ROOT) && folders.some((folder) => path.startsWith(packagePath(folder) + sep));
 }
 
 /** The package's exports that firmware can import. They mean the same wherever the importing file is. */
@@ -46,8 +46,17 @@ export function realPaths<Options extends { readonly app: string; readonly board
   return { ...options, app: real(options.app), board: real(options.board) };
 }
 
+function isOurLibrary(path: string): boolean {
+  return isInPackage(path, 'hal', 'firmware', 'boards', 'compiler') && !isInPackage(path, 'firmware/apps');
+}
+
+/** Whether a file is one that the user would edit: an app or their own module, and no part of a library. */
+export function isUsersPath(path: string): boolean {
+  const rest = path.startsWith(PACKAGE_ROOT) ? path.slice(PACKAGE_ROOT.length) : path;
+  return !isOurLibrary(path) && !rest.split(sep).includes('node_modules');
+}
+
 /** Whether a module is compiled statically with any engine: tsfw's own, apart from its apps, or one named `*.static.ts`. */
 export function isStaticPath(path: string): boolean {
-  const isOurs = isInPackage(path, 'hal', 'firmware', 'boards', 'compiler') && !isInPackage(path, 'firmware/apps');
-  return isOurs || /\.static\.m?ts$/i.test(path);
+  return isOurLibrary(path) || /\.static\.m?ts$/i.test(path);
 }

@@ -26,5 +26,10 @@ export declare function refuse(cause: string, hint: string): never;
 export declare function mayMatch(text: string, pattern: string): boolean;
 /** Whether every array that this can be is a `Uint8Array`. */
 export declare function isBytes(array: unknown): array is Uint8Array;
+/** Whether this is always the same value. */
+export declare function isOne(value: unknown): boolean;
+export declare function mayBeUndefined(value: unknown): boolean;
+/** Whether any array that this can be had elements missing at build time, as `new Array(4)` has. */
+export declare function mayHaveHoles(array: unknown): boolean;
 /** Whether two different arrays among these can be views of one buffer. */
 export declare function mayOverlap(a: unknown, b: unknown): boolean;

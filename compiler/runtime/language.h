@@ -23,6 +23,12 @@ __attribute__((noreturn, cold, noinline)) void tsfw_trap(u32 site);
 /* An access to something that an interrupt handler uses too. */
 #define SHARED(place) (*(volatile __typeof__(place) *)&(place))
 
+/* A copy or a fill of such a thing, which GCC must neither move nor drop. */
+#define FENCED(call) __extension__({ __asm__ volatile("" ::: "memory"); call; __asm__ volatile("" ::: "memory"); })
+
+/* A trap whose cause is an error's message. */
+#define THROW(message, site) (tsfw_trap_causes[TRAP_THROWN] = (message), tsfw_trap(site))
+
 /* The margin is for the calls that do not recurse, an interrupt, and the report itself. */
 #define CHECK_STACK(site) \
   if (tsfw_stack_pointer() < (u32)tsfw_stack_limit + 1024) tsfw_trap(site)

@@ -32,6 +32,11 @@ export function ceilDivide<T extends number>(a: T, b: T): T {
   return (Math.trunc(a / b) + (a < 0 === b < 0 && a % b !== 0 ? 1 : 0)) as T;
 }
 
+export function requireOneClass<T>(type: T): void {
+  if (!intrinsic.isOne(type))
+    intrinsic.refuse('`instanceof` needs a class that never changes.', 'Name the class itself.');
+}
+
 // These three replace their namesakes in the HAL's intrinsics.
 
 export function loadWord(memory: Uint8Array, index: i32): u32 {
@@ -72,6 +77,24 @@ function search<T>(array: readonly T[], value: T, start: i32): i32 {
   return -1;
 }
 
+/** JavaScript skips holes, which compiled code cannot tell from undefined. */
+function refuseHoles(): never {
+  return intrinsic.refuse('This array has holes, which this method would skip.', 'Fill it at build time, with `fill`.');
+}
+
+function searchPresent<T>(array: readonly T[], value: T, start: i32): i32 {
+  return intrinsic.mayHaveHoles(array) && intrinsic.mayBeUndefined(value) ? refuseHoles() : search(array, value, start);
+}
+
+/** A `Buffer` would take a string, and keeps the low bits of a number. */
+function byteOf<T>(value: T): i32 {
+  return typeof value === 'number'
+    ? value & 0xff
+    : intrinsic.refuse('At run time, the methods of a `Buffer` take numbers only.', "Pass a byte: 0x20 for ' '.");
+}
+
+// Each table has the stand-ins for one family of objects.ts. They are taken only where an object has the real built-in.
+
 export const arrayMethods = {
   fill<T>(this: T[], value: T, start: i32 = 0, end: i32 = this.length): T[] {
     fillRange(this, value, clamp(start, this.length), clamp(end, this.length));
@@ -86,11 +109,27 @@ export const arrayMethods = {
   },
 
   indexOf<T>(this: T[], value: T, start: i32 = 0): i32 {
-    return search(this, value, clamp(start, this.length));
+    return searchPresent(this, value, clamp(start, this.length));
   },
 
   includes<T>(this: T[], value: T, start: i32 = 0): boolean {
     return search(this, value, clamp(start, this.length)) >= 0;
+  },
+};
+
+export const bufferMethods = {
+  fill<T>(this: number[], value: T, start: i32 = 0, end: i32 = this.length): number[] {
+    if (start < 0 || end < 0 || end > this.length) intrinsic.outOfRange();
+    fillRange(this, byteOf(value), start, end);
+    return this;
+  },
+
+  indexOf<T>(this: number[], value: T, start: i32 = 0): i32 {
+    return search(this, byteOf(value), clamp(start, this.length));
+  },
+
+  includes<T>(this: number[], value: T, start: i32 = 0): boolean {
+    return search(this, byteOf(value), clamp(start, this.length)) >= 0;
   },
 };
 

@@ -125,6 +125,12 @@ export function printValue<T>(value: T): void {
   printFormatted(value, 10, 0, SPACE, LOWER_A);
 }
 
+/** One side of a `+`. */
+export function printString<T>(value: T): void {
+  if (typeof value === 'string' || value == null) printValue(value);
+  else intrinsic.refuse('The type of this says `string`, and its value is none.', 'Use a template string.');
+}
+
 /** As `console.log` spells an argument of its own. */
 export function printArgument<T>(value: T): void {
   printValue(value);

@@ -3,11 +3,12 @@ import * as assert from 'uvu/assert';
 import { translate } from '../../compiler/translate.ts';
 import { resolveBoard } from '../../design/built-ins.ts';
 import { scratchFile } from '../support/scratch.ts';
+import { refuseAll } from './against-node.ts';
 
 const HEADER = "import * as hal from 'tsfw/hal'; const n = new Int32Array(2); function touch() { n[0] = n[1]++; }";
 
-// `»` marks where the message must point. Each case is module-level code, the body of main, and the message.
-const CASES = [
+// `»` marks where the message must point. Each case is module-level code, the body of a function, and the message.
+const TOGETHER = [
   ['class A {}', 'const a = »new A();', /`new` allocates.*\n.*module level or in a constructor/],
   ['', 'const a = »[1, 2];', /array literal allocates/],
   ['', 'const a = »{ b: 1 };', /object literal allocates/],
@@ -17,20 +18,18 @@ const CASES = [
     'f();',
     /fixed at build time.*\n.*field/,
   ],
-  ['', 'if (n[0] > 99) »throw 1;', /`throw`.*\n.*Status/],
-  ['', '»try { touch(); } catch {}', /`try`/],
+  ['', 'try { touch(); } »catch {}', /nothing to `catch`/],
   ['»async function f() {}', 'f();', /`async`/],
   ['function»* f() {}', 'f();', /generator/],
   ['function f(»...all: number[]) {}', 'f(1);', /builds an array/],
   ['const o = { a: 1 };', '»for (const key in o) touch();', /`for…in`/],
-  ['', 'return n[0] »/ 2;', /fraction.*\n.*Math\.trunc/],
-  ['', 'return (n[0] »/ 2 + 1) | 0;', /fraction/],
-  ['', 'return n[0] * »0.5;', /is 0\.5, and run-time code has no floating point/],
-  ['const o = { gain: 1.5 };', 'return o.»gain;', /`o\.gain` is 1\.5/],
-  ['const f = new Float32Array(1);', 'return »f[0];', /Float32Array/],
-  ['', 'return »Math.sqrt(n[0]);', /`Math\.sqrt`.*\n.*table/],
-  ['', 'return n[0] »** 2;', /`\*\*`.*\n.*shift/],
-  ['', 'return (n[0] »* 16777619) >>> 0;', /2\^53.*\n.*Math\.imul/],
+  ['', 'n[1] + n[0] »/ 2;', /fraction.*\n.*Math\.trunc/],
+  ['', 'n[1] = (n[0] »/ 2 + 1) | 0;', /fraction/],
+  ['', 'n[0] * »0.5;', /is 0\.5, and run-time code has no floating point/],
+  ['const o = { gain: 1.5 };', 'void o.»gain;', /`o\.gain` is 1\.5/],
+  ['const f = new Float32Array(1);', 'void »f[0];', /Float32Array/],
+  ['', 'void »Math.sqrt(n[0]);', /`Math\.sqrt`.*\n.*table/],
+  ['', 'n[0] »** 2;', /`\*\*`.*\n.*shift/],
   ['const list = [1];', 'list.»push(2);', /`push` is built into JavaScript/],
   ['const list = [1];', '»list.length = 0;', /size is fixed/],
   ['const map = new Map<number, number>();', 'map.»set(1, 2);', /`set` is built into JavaScript/],
@@ -41,14 +40,24 @@ const CASES = [
   ['', '»console.log(n);', /one by one/],
   ['', "»console.log('%d', 1);", /format/],
   ['let v: number | string = 1;', "v = 'a'; if (n[0]) v = 2; console.log(»v);", /different types/],
+  ['const MASK: hal.u32 = 1 << 31;', 'console.log(»MASK);', /starts as -2147483648, which does not fit its type, u32/],
+  ['const b = new Uint8Array(n.buffer);', 'console.log(»b[0]);', /byte order/],
+  ['const b = new Uint8Array(4);', 'hal.»addressOf(b);', /not DMA memory.*\n.*dmaMemory/],
+];
+
+refuseAll(
+  'together',
+  TOGETHER.map(([top, body, message]) => [`${HEADER} ${top}`, `touch(); ${body}`, message]),
+);
+
+// These stop a build before the analysis, or show only after it.
+const CASES = [
+  ['', 'return (n[0] »* 16777619) >>> 0;', /2\^53.*\n.*Math\.imul/],
   [
     'let v: object | null | undefined;',
     'if (n[0]) v = null; return v »=== null ? 1 : 0;',
     /null or undefined.*\n.*== null/,
   ],
-  ['const MASK: hal.u32 = 1 << 31;', 'console.log(»MASK);', /starts as -2147483648, which does not fit its type, u32/],
-  ['const b = new Uint8Array(n.buffer);', 'console.log(»b[0]);', /byte order/],
-  ['const b = new Uint8Array(4);', 'hal.»addressOf(b);', /not DMA memory.*\n.*dmaMemory/],
   ['const id = hal.»read32(0);', '', /touches hardware at build time.*\n.*`main`/],
   ['const ring = »new hal.Ring(3);', '', /At build time: A ring of 3 slots/],
   ['', "const »a: number = 'one';", /not assignable.*\n.*TS2322/],
@@ -73,6 +82,40 @@ for (const [i, [top, body, message]] of CASES.entries()) {
     assert.match(error.place, new RegExp(`refused${i}\\.ts:${line + 1}:${lines[line].indexOf('»') + 1}$`));
   });
 }
+
+test('a build reports every refusal of a function, and none that only follows from another', async () => {
+  const lines = [
+    HEADER,
+    'function half(): number { return n[0] / 2; }',
+    'export function main() { touch();',
+    'const text = JSON.stringify(1); console.log(text.length);',
+    'if (Math.random() > 0) n[0] ** 2;',
+    'else for (const key of Object.keys(n)) /a/;',
+    'const part = half(); console.log(part);',
+    'Date.now(); }',
+  ];
+  const { message } = await refusalOf('many.ts', lines.join('\n'));
+  assert.equal(message.match(/(?<=many\.ts:)\d+/g), ['2', '4', '5', '5', '6', '6', '8']);
+});
+
+test('a build reports every type error', async () => {
+  const { message } = await refusalOf('types.ts', "const a: number = '';\nconst b: string = 1;");
+  assert.equal(message.match(/(?<=types\.ts:)\d+/g), ['1', '2']);
+});
+
+test("a fault inside a library is laid to the user's own line", async () => {
+  scratchFile(
+    'node_modules/halves/index.ts',
+    'export function half(n: number) { const m = n; return m / 2; }\nexport function must() { throw new Error("no"); }',
+  );
+  const refused = await refusalOf(
+    'reaches.ts',
+    "import { half } from 'halves/index.ts';\nexport function main() { half(3); }",
+  );
+  assert.match(refused.message, /reaches\.ts:2:26 +This call reaches \S*halves\/index\.ts:1:\d+\. `\/` can give/);
+  const thrown = await refusalOf('throws.ts', "import { must } from 'halves/index.ts';\nmust();");
+  assert.match(thrown.message, /throws\.ts:2:1 +At build time: no/);
+});
 
 test('refuses an app without main', async () => {
   assert.match((await refusalOf('empty.ts', 'export const a = 1;')).message, /exports no `main`/);

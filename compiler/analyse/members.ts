@@ -1,0 +1,119 @@
+// What each member of a build-time object holds when run time starts.
+
+import type { Heap, Ref } from '../heap.ts';
+import { GETTER, INSTANCE_OF, SETTER, SUPER } from '../ir/nodes.ts';
+import type { Value } from '../ir/value.ts';
+import { fieldAccessor, readOnlySetter } from '../lower/accessors.ts';
+import type { Templates } from '../lower/templates.ts';
+import { chainOf, familyOfBuiltIn, homesOf, requireAccepted, sourceOf } from '../objects.ts';
+import { type Place, refuse, refuseDynamic } from '../refusal.ts';
+
+/** A member whose value was copied from elsewhere, which is right only if run-time code never changes it there. */
+export interface Copy {
+  readonly name: string;
+  readonly at: Place;
+  /** Whether writing this field could change the member. */
+  dependsOn(owner: Ref, field: string): boolean;
+}
+
+/** How the bundler gives a namespace its members. */
+const EXPORT_GETTER = /^\(\) => (?:([\w$]+)|from\[key])$/;
+
+export class Members {
+  readonly copies: Copy[] = [];
+  private readonly heap: Heap;
+
+  constructor(private readonly templates: Templates) {
+    this.heap = templates.heap;
+  }
+
+  /** Whether reading it, or writing it, runs code. */
+  isAccessor(ref: Ref, name: string, role: 'get' | 'set', at: Place): boolean {
+    const property = this.lookUp(ref, name, at);
+    if (property?.get ?? property?.set) return true;
+    return role === 'set' && (property?.writable === false || !(property?.isOwn || Object.isExtensible(ref.js)));
+  }
+
+  initialOf(ref: Ref, name: string, at: Place): Value {
+    const { heap } = this;
+    if (name.startsWith(INSTANCE_OF)) {
+      requireAccepted(ref, at);
+      const type = heap.byId(Number(name.slice(INSTANCE_OF.length))).js as new () => object;
+      return heap.valueOf(ref.js instanceof type, name, at);
+    }
+    if (name.startsWith(SUPER)) return this.superOf(ref, name.slice(SUPER.length), at);
+    if (name.startsWith(GETTER)) return this.accessorOf(ref, name.slice(GETTER.length), 'get', at);
+    if (name.startsWith(SETTER)) return this.accessorOf(ref, name.slice(SETTER.length), 'set', at);
+    if (ref.kind === 'function' || name === 'prototype' || name === '__proto__') {
+      refuseDynamic(
+        at,
+        `Run-time code cannot use \`${name}\` of a function or a class.`,
+        'Call the function directly.',
+      );
+    }
+    const value = this.lookUp(ref, name, at)?.value;
+    const standIn = this.standIn(name, value);
+    return heap.valueOf(standIn ?? value, standIn || heap.isModule(ref) ? name : `${ref.name}.${name}`, at);
+  }
+
+  /** The run-time library's function for a built-in method or getter. */
+  private standIn(name: string, callable: unknown): unknown {
+    const family = typeof callable === 'function' && familyOfBuiltIn(name, callable);
+    const methods = family ? (this.templates.library(`${family}Methods`).js as Record<string, unknown>) : {};
+    return Object.hasOwn(methods, name) ? methods[name] : undefined;
+  }
+
+  private accessorOf(ref: Ref, name: string, role: 'get' | 'set', at: Place): Value {
+    const { heap, templates } = this;
+    const property = this.lookUp(ref, name, at);
+    if (property?.get ?? property?.set) {
+      return heap.valueOf(this.standIn(name, property?.[role]) ?? property?.[role], name, at);
+    }
+    if (!this.isAccessor(ref, name, role, at)) {
+      return templates.synthetic(`${role}_${name}`, () => fieldAccessor(role, name, at)).value;
+    }
+    const message = heap.ref(`\`${name}\` is read-only`, '').value;
+    return templates.synthetic(`read-only ${name}`, () => readOnlySetter(message, at)).value;
+  }
+
+  /** `wanted` is the number of the function that says `super`, then `get` or `value`, then the member's name. */
+  private superOf(ref: Ref, wanted: string, at: Place): Value {
+    const [, id, role, name] = /^(\d+) (\w+) (.*)$/s.exec(wanted) as string[];
+    requireAccepted(ref, at);
+    const homes = homesOf(ref.js, this.heap.byId(Number(id)).js as object);
+    if (homes.length !== 1) {
+      refuse(at, `The class that this \`super\` belongs to is not clear for \`${ref.name}\`.`, 'Use it in a method.');
+    }
+    const found = this.inherited(chainOf(homes[0]).slice(1), name, at)?.[role as 'get' | 'value'];
+    if (typeof found !== 'function') refuse(at, '`super` works only to call a method or a getter.', 'Use `this`.');
+    return this.heap.valueOf(this.standIn(name, found) ?? found, name, at);
+  }
+
+  private lookUp(ref: Ref, name: string, at: Place): (PropertyDescriptor & { isOwn?: boolean }) | undefined {
+    const { js } = ref;
+    requireAccepted(ref, at);
+    const privates = this.templates.snapshot.privateFields(js, name);
+    if (privates.length > 1) refuse(at, `\`${ref.name}\` has this field from one class twice.`, 'Apply a mixin once.');
+    if (privates.length > 0) return { value: privates[0], writable: true, isOwn: true };
+    // A view's extent never changes, so its getters are as good as fields.
+    if (ArrayBuffer.isView(js) && (name === 'byteLength' || name === 'byteOffset')) return { value: js[name] };
+    const own = Object.getOwnPropertyDescriptor(js, name);
+    if (!own) return this.inherited(chainOf(js).slice(1), name, at);
+    const [isExport, variable = name] = (own.get && !own.set && EXPORT_GETTER.exec(sourceOf(own.get))) || [];
+    if (!isExport) return { ...own, isOwn: true };
+    // The bundler may have added digits to the variable's name.
+    const value = Reflect.get(js as object, name);
+    const dependsOn = (owner: Ref, field: string): boolean =>
+      variable.startsWith(field) && Object.is(Reflect.get(owner.js as object, field), value);
+    this.copies.push({ name, at, dependsOn });
+    return { value, writable: false };
+  }
+
+  private inherited(chain: readonly object[], name: string, at: Place): PropertyDescriptor | undefined {
+    const found = chain.findIndex((owner) => Object.hasOwn(owner, name));
+    const passed: readonly unknown[] = found < 0 ? chain : chain.slice(0, found + 1);
+    const property = found < 0 ? undefined : Object.getOwnPropertyDescriptor(chain[found], name);
+    this.copies.push({ name, at, dependsOn: (owner, field) => field === name && passed.includes(owner.js) });
+    return property;
+  }
+}

@@ -1,0 +1,70 @@
+// Declarations and patterns. Invariant: a variable is set where it is declared, and a `var` where its function starts.
+
+import { assign, cond, hold, node, nothing, whole } from '../ir/build.ts';
+import type { Expr } from '../ir/nodes.ts';
+import { placeOf } from '../program/check.ts';
+import { symbolOf } from '../program/syntax.ts';
+import ts from '../program/typescript.js';
+import type { Context } from './context.ts';
+import { declaredOfSymbol } from './declared.ts';
+import { lowerExpression } from './expressions.ts';
+import { fit } from './operators.ts';
+import { refuseSyntax } from './unsupported.ts';
+
+/** Gives a value to a name, or to each name of a pattern. */
+export function bind(context: Context, name: ts.BindingName, value: Expr, isChecked: boolean = false): Expr[] {
+  const at = placeOf(name);
+  if (ts.isIdentifier(name)) {
+    const symbol = symbolOf(name, context.checker) as ts.Symbol;
+    const declared = isChecked ? null : declaredOfSymbol(symbol, context.checker);
+    return [assign(context.variable(symbol), fit(value, declared, at), at)];
+  }
+  context.accept(name);
+  const [save, owner] = hold(value);
+  const parts = name.elements.flatMap((element, index) => {
+    if (ts.isOmittedExpression(element)) return [];
+    if (element.dotDotDotToken) refuseSyntax(element.dotDotDotToken);
+    const key = element.propertyName ?? element.name;
+    const part = ts.isArrayBindingPattern(name)
+      ? node({ is: 'load', isIterated: true }, [owner, whole('number', index, at)], at)
+      : node(
+          { is: 'get', name: ts.isIdentifier(key) || ts.isStringLiteral(key) ? key.text : refuseSyntax(key) },
+          [owner],
+          at,
+        );
+    const [keep, read] = hold(part);
+    return [keep, ...bind(context, element.name, withDefault(context, read, element.initializer))];
+  });
+  return [save, ...parts];
+}
+
+export function withDefault(context: Context, read: Expr, initializer: ts.Expression | undefined): Expr {
+  if (!initializer) return read;
+  const isMissing = node({ is: 'compare', operator: '===' }, [read, nothing(read.at)], read.at);
+  return cond(isMissing, lowerExpression(context, initializer), read);
+}
+
+/** A variable that is declared without a value. */
+export function unset(context: Context, name: ts.Identifier): Expr {
+  const variable = context.variable(symbolOf(name, context.checker) as ts.Symbol);
+  return node({ is: 'assign', variable, isUnset: true }, [nothing(placeOf(name))], placeOf(name));
+}
+
+/** Each `var` of the function exists from its start. */
+export function hoistedVariables(context: Context): Expr[] {
+  const names = new Map<ts.Symbol, ts.Identifier>();
+  const visit = (source: ts.Node): void => {
+    const isVariable = ts.isVariableDeclaration(source) || ts.isBindingElement(source);
+    if (isVariable && ts.isIdentifier(source.name) && !(ts.getCombinedNodeFlags(source) & ts.NodeFlags.BlockScoped)) {
+      const symbol = symbolOf(source.name, context.checker);
+      const isParameter = symbol?.declarations?.some(
+        (it) => ts.findAncestor(it, ts.isParameter)?.parent === context.declaration,
+      );
+      if (symbol && !isParameter) names.set(symbol, source.name);
+    }
+    if (!ts.isExpression(source) && !ts.isFunctionLike(source) && !ts.isClassLike(source))
+      ts.forEachChild(source, visit);
+  };
+  visit(context.declaration.body);
+  return [...names.values()].map((name) => unset(context, name));
+}

@@ -1,0 +1,119 @@
+// The build-time objects that run-time code may look into, and how their members are found. All others are refused.
+// What an object is, and what its members are, is asked of the object itself and never of the checker.
+
+import { types } from 'node:util';
+import type { Ref } from './heap.ts';
+import { type Place, refuse } from './refusal.ts';
+
+const TypedArrayPrototype: object = Object.getPrototypeOf(Uint8Array.prototype);
+
+/** What an array must not redefine, because compiled code reads its elements and length directly. */
+const ARRAY_BASICS = ['length', 'byteLength', 'byteOffset', 'buffer', Symbol.iterator];
+
+function hasArrayBasics(js: object): boolean {
+  const heirs = chainOf(js).filter((owner) => owner !== Array.prototype && owner !== TypedArrayPrototype);
+  const hasGetter = (key: string): boolean => Object.getOwnPropertyDescriptor(js, key)?.get !== undefined;
+  if (Array.isArray(js) && Object.keys(js).some(hasGetter)) return false;
+  return heirs.every((owner) =>
+    ARRAY_BASICS.every((key) => !Object.hasOwn(owner, key) || (key === 'length' && Array.isArray(owner))),
+  );
+}
+
+const ACCEPTED: Readonly<Record<Ref['kind'], (js: object) => boolean>> = {
+  string: () => true,
+  function: () => true,
+  // Plain arrays and integer typed arrays, `Buffer`s and subclasses.
+  array: hasArrayBasics,
+  // Whatever keeps its members as ordinary properties: literals, instances, classes, enums and namespaces.
+  object: (js) => !types.isArgumentsObject(js) && !types.isBoxedPrimitive(js) && !types.isExternal(js),
+};
+
+const accepted = new WeakSet<Ref>();
+
+export function requireAccepted(ref: Ref, at: Place): void {
+  const { js, kind, name } = ref;
+  if (accepted.has(ref)) return;
+  if (chainOf(js).some(types.isProxy)) {
+    refuse(at, `\`${name}\` is a \`Proxy\`, whose traps run-time code cannot run.`, 'Copy it into a plain object.');
+  }
+  if (ACCEPTED[kind](js as object)) return void accepted.add(ref);
+  const cause = kind === 'array' ? 'redefines its elements, length, buffer or iterator' : 'is not an ordinary object';
+  refuse(at, `\`${name}\` ${cause}, so run-time code cannot use it.`, `Copy it into a plain ${kind}.`);
+}
+
+const readOnly = new WeakMap<Ref, boolean>();
+
+/** Whether a store to some element of a plain array would throw. */
+export function isReadOnly(array: Ref): boolean {
+  const js = array.js as unknown[];
+  if (!readOnly.has(array)) {
+    const isFixed = (index: number): boolean =>
+      !(Object.getOwnPropertyDescriptor(js, index)?.writable ?? Object.isExtensible(js));
+    readOnly.set(array, [...js.keys()].some(isFixed));
+  }
+  return readOnly.get(array) as boolean;
+}
+
+/** An object and all that it inherits from. */
+export function chainOf(js: object | string): object[] {
+  const chain: object[] = [];
+  for (let owner = Object(js); owner !== null; owner = Object.getPrototypeOf(owner)) chain.push(owner);
+  return chain;
+}
+
+/** The members of JavaScript's own objects that the compiler stands in for, as they were before any top level ran. */
+const BUILT_INS = Object.entries({
+  array: [Array.prototype, TypedArrayPrototype],
+  buffer: [Buffer.prototype],
+  string: [String.prototype],
+}).map(([family, owners]) => ({ family, members: owners.map((owner) => Object.getOwnPropertyDescriptors(owner)) }));
+
+/** Which table of runtime/library.ts has the stand-in for a method or getter, if it is JavaScript's own. */
+export function familyOfBuiltIn(name: string, callable: unknown): string | undefined {
+  const has = (members: PropertyDescriptorMap): boolean =>
+    Object.hasOwn(members, name) && (members[name].get ?? members[name].value) === callable;
+  return BUILT_INS.find(({ members }) => members.some(has))?.family;
+}
+
+const INLINE = (
+  [
+    ['Math', Math, Object.getOwnPropertyNames(Math).filter((name) => name !== 'random')],
+    ['BigInt', BigInt, ['asIntN', 'asUintN']],
+    ['globalThis', globalThis, ['Math', 'BigInt', 'Number', 'Boolean', 'String']],
+    ['Number.prototype', Number.prototype, ['toString']],
+    ['BigInt.prototype', BigInt.prototype, ['toString']],
+    ['String.prototype', String.prototype, ['padStart', 'padEnd', 'toUpperCase', 'toString']],
+    ['Array.prototype', Array.prototype, [Symbol.iterator]],
+    ['TypedArray.prototype', TypedArrayPrototype, [Symbol.iterator]],
+  ] as [string, object, PropertyKey[]][]
+).flatMap(([name, owner, keys]) => keys.map((key) => ({ name, owner, key, value: Reflect.get(owner, key) })));
+
+/** Puts back the built-ins that compile to instructions, and names those that top levels had replaced. */
+export function restoreBuiltIns(): string[] {
+  const replaced = INLINE.filter(({ owner, key, value }) => Reflect.get(owner, key) !== value);
+  for (const { owner, key, value } of replaced) Reflect.set(owner, key, value);
+  return replaced.map(({ name, key }) => `${name}.${key.toString()}`);
+}
+
+export function isClass(js: unknown): boolean {
+  return typeof js === 'function' && /^class\b/.test(sourceOf(js));
+}
+
+export function sourceOf(callable: object): string {
+  return Function.prototype.toString.call(callable);
+}
+
+/** The objects in the chain of `js` where `super` may start in `method`: those of the class in whose text it stands. */
+export function homesOf(js: object | string, method: object): object[] {
+  const text = sourceOf(method);
+  const homes = chainOf(js).filter((owner) => {
+    const type = typeof owner === 'function' ? owner : Object.getOwnPropertyDescriptor(owner, 'constructor')?.value;
+    return isClass(type) && sourceOf(type).includes(text);
+  });
+  // A mixin that is applied twice gives two classes with one text.
+  const owns = (owner: object): boolean =>
+    Object.values(Object.getOwnPropertyDescriptors(owner)).some(({ value, get, set }) =>
+      [value, get, set].includes(method),
+    );
+  return homes.length > 1 ? homes.filter(owns) : homes;
+}
