@@ -20,7 +20,7 @@ export const board = describeBoard({
     intc: { kind: 'xilinx-intc', base: 0x81800000, edgeInputs: [2] },
     timer: { kind: 'xilinx-timer', base: 0x83c00000, irq: 2, clockHz },
     uart: { kind: 'uart-16550', base: 0x83e01000, irq: 5, clockHz, baud: 115_200, spacing: 4, width: 32 },
-    phy: { kind: 'phy', address: 7, port: 0 },
+    phy: { kind: 'phy', address: 7, port: 0, phyMode: 'gmii', chip: '88e1111' },
     dma: { kind: 'axi-dma', base: 0x84600000, sendIrq: 1, receiveIrq: 0, clockHz },
     mac: { kind: 'axi-ethernet', base: 0x82780000, irq: 3, clockHz, fifoBytes: 4096, dma: 'dma', phy: 'phy' },
   },

@@ -5,7 +5,7 @@
 enum { RAF = 0x000, IS = 0x00c, RX_RUNTS = 0x210, RX_FRAGMENTS = 0x218, RX_OVERSIZE = 0x250, RX_GOOD = 0x290 };
 enum { RX_FCS_ERRORS = 0x298, RCW1 = 0x404, TC = 0x408, FCC = 0x40c, EMMC = 0x410 };
 enum { UAW0 = 0x700, UAW1 = 0x704, FMI = 0x708, AF0 = 0x710, AF1 = 0x714 };
-enum { RX_FIFO_OVERRUN = 0x10, SKIP_LENGTH_CHECK = 1 << 25, VLAN = 1 << 27, ENABLE = 1 << 28 };
+enum { RX_FIFO_OVERRUN = 0x10, PHY_RESET_DONE = 0x100, SKIP_LENGTH_CHECK = 1 << 25, VLAN = 1 << 27, ENABLE = 1 << 28 };
 
 struct channel { tsfw_word control, status, current, current_high, tail; };
 #define MM2S ((volatile struct channel *)0x84600000)
@@ -111,7 +111,9 @@ static int reset_channel(volatile struct channel *channel) {
   return wait_until(&channel->control, RESET, 0, 10000);
 }
 
-static int mac_reset(void) { return reset_channel(MM2S) ?: reset_channel(S2MM); }
+static int mac_reset(void) {
+  return reset_channel(MM2S) ?: reset_channel(S2MM) ?: wait_until(&MAC(IS), PHY_RESET_DONE, PHY_RESET_DONE, 200000);
+}
 
 static void mac_resume(void) {
   PUT(MAC(UAW0), own_mac[0] | own_mac[1] << 8 | own_mac[2] << 16 | own_mac[3] << 24);

@@ -6,7 +6,8 @@ enum { PHY_ADDRESS = 7, NO_ANSWER = 0xffff };
 enum { BMCR = 0, BMSR = 1, ANAR = 4, ANLPAR = 5, GBCR = 9, GBSR = 10, ESTATUS = 15 };
 enum { PHY_RESET = 0x8000, AN_ENABLE = 0x1000, RESTART_AN = 0x200, LINK = 4, AN_COMPLETE = 0x20, EXTENDED = 0x100 };
 
-static u32 advertised, phy_link;
+static u32 advertised, phy_link, phy_offer;
+static bool has_gigabit, phy_lost;
 
 static int mdio_transfer(u32 op, u32 reg, u32 value) {
   PUT(MAC(MDIO_MC), MDIO_ENABLE | MDIO_DIVIDER);
@@ -30,7 +31,18 @@ static int phy_reset(void) {
   }
 }
 
-static int phy_start(void) {
+/* A bit for each mode that is offered, and for each kind of pause that is not. A reset sets more of them. */
+static u32 read_offer(void) {
+  u32 page = (phy_read(ANAR) ^ 0xc00) & 0xde0;
+  return has_gigabit ? page | (phy_read(GBCR) & 0x300) << 16 : page;
+}
+
+static int phy_set_up(void) {
+  if (phy_lost) {
+    int control = phy_read(BMCR);
+    if (control < 0) return control;
+    if (control & PHY_RESET) return control == NO_ANSWER ? NO_DEVICE : TIMEOUT;
+  }
   int status = phy_reset() ?: phy_read(BMSR);
   if (status < 0) return status;
   if (status == NO_ANSWER) return NO_DEVICE;
@@ -40,8 +52,17 @@ static int phy_start(void) {
   advertised = own & FULL_DUPLEX;
   if (!advertised) return UNSUPPORTED;
   status = phy_write(ANAR, 1 | (advertised & 15) << 5);
-  if (status == OK && own >= HALF_1000) status = phy_write(GBCR, advertised >> 4 << 8);
-  return status ?: phy_write(BMCR, AN_ENABLE | RESTART_AN);
+  has_gigabit = own >= HALF_1000;
+  if (status == OK && has_gigabit) status = phy_write(GBCR, advertised >> 4 << 8);
+  status = status ?: phy_write(BMCR, AN_ENABLE | RESTART_AN);
+  phy_offer = read_offer();
+  return status;
+}
+
+static int phy_start(void) {
+  int status = phy_set_up();
+  phy_lost = status != OK;
+  return status;
 }
 
 static u32 negotiated_mode(void) {
@@ -52,10 +73,18 @@ static u32 negotiated_mode(void) {
   return modes ? 1u << (31 - __builtin_clz(modes)) : DOWN;
 }
 
-static u32 phy_poll(void) {
-  if (phy_link == DOWN) phy_read(BMSR);
+static u32 read_link(void) {
+  bool was_down = phy_link == DOWN;
+  if (was_down) phy_read(BMSR);
   int status = phy_read(BMSR);
-  if (status < 0 || status == NO_ANSWER || !(status & LINK)) phy_link = DOWN;
-  else if (phy_link == DOWN && status & AN_COMPLETE) phy_link = negotiated_mode();
+  if (status < 0) return DOWN;
+  phy_lost = status == NO_ANSWER || ((was_down || !(status & LINK)) && read_offer() & ~phy_offer);
+  if (phy_lost || !(status & LINK)) return DOWN;
+  return was_down && status & AN_COMPLETE ? negotiated_mode() : phy_link;
+}
+
+static u32 phy_poll(void) {
+  phy_link = phy_lost ? DOWN : read_link();
+  if (phy_lost) phy_start();
   return phy_link;
 }

@@ -13,6 +13,7 @@ static const char *const fate_names[FATES] = {
   "net broadcast", "net unsupported",
 };
 static u32 link_mode, link_losses, link_due;
+static int phy_status;
 
 static void print_count(const char *name, u32 count) {
   if (count == 0) return;
@@ -40,7 +41,18 @@ static void print_counters(void) {
   while (get_char() >= 0) {}
 }
 
+static void start_phy(void) {
+  int status = phy_start();
+  if (status != OK && status != phy_status) {
+    print("port 0 did not start: ");
+    print(status == NO_DEVICE ? "no PHY answers at MDIO address 7" : status == TIMEOUT ? "Timeout" : "Unsupported");
+    print("; still trying\n");
+  }
+  phy_status = status;
+}
+
 static void follow_link(void) {
+  if (phy_status != OK) return start_phy();
   u32 mode = phy_poll();
   if (mode == link_mode) return;
   link_mode = mode;
@@ -53,7 +65,7 @@ static void follow_link(void) {
   }
   print("port 0: link up, ");
   print_number(mode >= HALF_1000 ? 1000 : mode >= HALF_100 ? 100 : 10);
-  print(mac_link ? " Mbit/s, full duplex\n" : " Mbit/s, half duplex\nport 0: the MAC cannot follow: status -8\n");
+  print(mac_link ? " Mbit/s, full duplex\n" : " Mbit/s, half duplex\nport 0: the MAC cannot follow: Unsupported\n");
 }
 
 /* Polls the link if that is due, and says whether it was. Otherwise asks to be woken for it. */
@@ -80,14 +92,12 @@ static __attribute__((noinline, noreturn)) void serve(void) {
 
 int main(void) {
   platform_start();
-  int status = mac_start() ?: phy_start();
-  if (status != OK) {
-    print("ping: port 0 did not start: status -");
-    print_number(-status);
-    print("\n");
+  if (mac_start() != OK) {
+    print("ping: the MAC did not start: Timeout\n");
     uart_wait(TX_EMPTY);
     return 1;
   }
+  start_phy();
   link_due = deadline_after(LINK_POLL_US);
   print("ping: 192.0.2.2/24 at 02:00:00:00:00:01, UDP echo on port 7\n");
   serve();

@@ -33,7 +33,7 @@ export function wiresOf(site: Site): Wires {
       for (const phy of phys) attachPhys(machine, name, phy, bus);
       const { mdioBuses } = machine.probes;
       mdioBuses.set(mdioBuses.has(name) ? `${name}${mdioBuses.size}` : name, bus);
-      const station = new MdioStation(clock, bus, site.violation);
+      const station = new MdioStation(clock, bus, site.violation, machine.diagnostics);
       const transfer = station.transfer.bind(station);
       station.transfer = (frame, done): void => transfer(frame, guard(done));
       return station;

@@ -44,13 +44,29 @@ export class Diagnostics {
     this.report({ kind: 'rule', rule, part, message, place, timeNs: this.clock.now, count: 1 });
   }
 
-  unmodelled(part: string, message: string): void {
+  /** Findings about different `subject`s stay apart, even if one line causes them all. */
+  unmodelled(part: string, message: string, subject: string = ''): void {
     const place = this.locate();
-    this.report({ kind: 'unmodelled', rule: 'not-modelled', part, message, place, timeNs: this.clock.now, count: 1 });
+    const timeNs = this.clock.now;
+    this.report({ kind: 'unmodelled', rule: 'not-modelled', part, message, place, timeNs, count: 1 }, subject);
   }
 
-  private report(diagnostic: Diagnostic): void {
-    const where = this.found.size < MAX_DISTINCT ? (diagnostic.place ?? diagnostic.message) : '';
+  /** Gives an action for later, whose findings are blamed on the line that the firmware is at now. */
+  fromHere(action: () => void): () => void {
+    const place = this.locate();
+    return (): void => {
+      const { locate } = this;
+      this.locate = (): string | null => place;
+      try {
+        action();
+      } finally {
+        this.locate = locate;
+      }
+    };
+  }
+
+  private report(diagnostic: Diagnostic, subject: string = ''): void {
+    const where = this.found.size < MAX_DISTINCT ? `${subject} ${diagnostic.place ?? diagnostic.message}` : '';
     const key = `${diagnostic.part} ${diagnostic.rule} ${where}`;
     const earlier = this.found.get(key);
     if (earlier) {

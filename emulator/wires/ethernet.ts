@@ -74,9 +74,13 @@ export class Jack {
     const endNs = startNs + (PREAMBLE_BYTES + bytes.length + FCS_BYTES) * this.byteNs;
     const frame = { bytes, startNs, endNs, corrupt };
     this.freeAtNs = endNs + GAP_BYTES * this.byteNs;
+    this.launch(frame);
+    return frame;
+  }
+
+  protected launch(frame: Frame): void {
     this.noteSent(frame);
     this.cable?.carry(this, frame);
-    return frame;
   }
 
   /** For a shared wire too, where a frame counts as sent only once it has got through. */

@@ -1,8 +1,9 @@
 // The station management side of IEEE 802.3 clause 22, a frame or an edge at a time.
 
 import type { Alarm, Clock } from '../kernel/clock.ts';
+import type { Diagnostics } from '../kernel/diagnostics.ts';
 import type { MdioMaster, MdioTransfer } from '../model/wires.ts';
-import { MDIO_FRAME_BITS, MDIO_UNDRIVEN, type MdioBus } from './mdio.ts';
+import { blamingCaller, MDIO_FRAME_BITS, MDIO_UNDRIVEN, type MdioBus } from './mdio.ts';
 
 /** 22.2.2.13. */
 const MAX_MDC_HZ = 2_500_000;
@@ -42,6 +43,7 @@ export class MdioStation implements MdioMaster {
     private readonly clock: Clock,
     private readonly bus: MdioBus,
     private readonly violation: (rule: string, message: string) => void,
+    private readonly diagnostics: Diagnostics,
   ) {
     this.frameEnd = clock.alarm(() => this.finish());
   }
@@ -52,10 +54,10 @@ export class MdioStation implements MdioMaster {
 
   transfer({ address, register, value, mdcHz, skipsPreamble }: MdioTransfer, done: (value: number) => void): void {
     if (mdcHz > MAX_MDC_HZ) this.violation('mdio-too-fast', `MDC is ${Math.round(mdcHz)} Hz, above 2.5 MHz`);
-    this.finish = (): void => {
+    this.finish = blamingCaller(this.diagnostics, { register, isWrite: value !== undefined }, () => {
       if (value !== undefined) this.bus.write(address, register, value);
       done(value ?? this.bus.read(address, register));
-    };
+    });
     this.frameEnd.after(this.bus.begin(mdcHz, skipsPreamble ? BODY_BITS : MDIO_FRAME_BITS));
   }
 

@@ -17,12 +17,12 @@ net.udp.bind(ECHO_PORT, () => Reply.Echo);
 
 export function main(): number {
   listenToConsole();
-  let status = net.start();
-  if (status === Status.Ok) status = link.start();
+  const status = net.start();
   if (status !== Status.Ok) {
-    console.log(`ping: port 0 did not start: status ${status}`);
+    console.log(`ping: the MAC did not start: ${Status[status]}`);
     return 1;
   }
+  link.start();
   console.log(`ping: ${ADDRESS} at ${MAC_ADDRESS}, UDP echo on port ${ECHO_PORT}`);
 
   for (;;) {

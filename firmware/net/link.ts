@@ -26,28 +26,48 @@ export class LinkMonitor {
   losses: u32 = 0;
   private readonly port: LinkEnds;
   private readonly number: i32;
+  private readonly explain: (status: Status) => string | null;
   private readonly timer = new Timer(() => this.poll());
+  /** What the PHY's last start gave. */
+  private status: Status = Status.Ok;
 
   constructor(port: LinkEnds, number: i32 = 0) {
+    const phy = port.phy as Required<EthernetPhy>;
     this.port = port;
     this.number = number;
+    this.explain = port.phy.explain ? (status) => phy.explain(status) : () => null;
   }
 
-  /** Start the MAC first: the PHY is reached through it. */
+  /** Start the MAC first: the PHY is reached through it. If the PHY does not start, it says why, and keeps trying. */
   start(): Status {
+    this.startPhy();
+    this.timer.startPeriodic(POLL_US);
+    return this.status;
+  }
+
+  private startPhy(): void {
     const status = this.port.phy.start(this.port.mac.abilities);
-    if (status === Status.Ok) this.timer.startPeriodic(POLL_US);
-    return status;
+    const cause = this.explain(status);
+    if (status === Status.Ok) {
+      if (cause !== null) console.log(`port ${this.number}: ${cause}`);
+    } else if (status !== this.status) {
+      console.log(`port ${this.number} did not start: ${cause ?? Status[status]}; still trying`);
+    }
+    this.status = status;
   }
 
   private poll(): void {
+    if (this.status !== Status.Ok) {
+      this.startPhy();
+      return;
+    }
     const mode = this.port.phy.poll();
     if (mode === this.mode) return;
     this.mode = mode;
     const status = this.port.mac.setLink(mode);
     if (mode === LinkMode.Down) this.losses = increment(this.losses);
     printLink(this.number, mode);
-    if (status !== Status.Ok) console.log(`port ${this.number}: the MAC cannot follow: status ${status}`);
+    if (status !== Status.Ok) console.log(`port ${this.number}: the MAC cannot follow: ${Status[status]}`);
   }
 }
 

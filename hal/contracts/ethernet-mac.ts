@@ -104,6 +104,8 @@ export interface EthernetPhy {
   start(abilities: i32): Status;
   /** The link as it is now. A drop since the last call is reported once, even if the link is back. */
   poll(): LinkMode;
+  /** The cause of what `start` returned, in words, or a warning if that was `Ok`. Null if there is nothing to add. */
+  explain?(status: Status): string | null;
 }
 
 /** A board with network ports exports them as `ethernet`, port 0 first. */

@@ -6,7 +6,8 @@ const FAULTS = {
   'a bus error in sending': (machine) => machine.parts.get('dma').sender.failNext(),
 };
 
-for (const cpu of ['microblazeel', 'microblaze']) macConformance(test, { board: 'ml605', source: true, cpu }, FAULTS);
+for (const cpu of ['microblazeel', 'microblaze'])
+  macConformance(test, { board: 'ml605', source: true, cpu, has: ['filter'] }, FAULTS);
 for (const cpu of ['microblazeel', 'microblaze', 'ppc405']) macConformance(test, { board: 'ml605', cpu }, FAULTS);
 
 test.run();

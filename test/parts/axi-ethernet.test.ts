@@ -14,13 +14,22 @@ const [MAC, MM2S, S2MM, RAM] = [0x82780000, 0x84600000, 0x84600030, 0x50000000];
 const [SOF, EOF, COMPLETE] = [1 << 27, 1 << 26, 2 ** 31];
 const group = (last) => Uint8Array.of(1, 0, 0x5e, 0, 0, last);
 
+/** The ml605 with further options for some of its parts. */
+function builtWith(options = {}) {
+  const parts = Object.entries(board.parts).map(([name, part]) => [name, { ...part, ...options[name] }]);
+  return { ...board, parts: Object.fromEntries(parts) };
+}
+
+/** Each reset of the DMA resets the PHY too. */
+const renegotiation = () => sleepMicros(101_000);
+
 /** The driver, running on a gigabit link. */
-async function driven(options) {
-  const { machine } = await sourceBoard(board, platform);
+async function driven(options, parts, { mac: told, dma } = board.parts) {
+  const { machine } = await sourceBoard(builtWith(parts), platform);
   const peer = linkPartner(machine.ports[0]);
-  const mac = new AxiEthernet(board.parts.mac, board.parts.dma, options);
+  const mac = new AxiEthernet(told, dma, options);
   mac.start(Uint8Array.from(BOARD_ADDRESS));
-  sleepMicros(101_000);
+  renegotiation();
   mac.setLink(LinkMode.Full1000);
   const deliver = (...frames) => {
     for (const frame of frames) peer.send(frame);
@@ -33,8 +42,8 @@ async function driven(options) {
 }
 
 /** The models alone, on a gigabit link. `chain` writes descriptors from the start of RAM, each with a buffer. */
-async function bare() {
-  const bench = await registersOf(board);
+async function bare(parts) {
+  const bench = await registersOf(builtWith(parts));
   const peer = linkPartner(bench.machine.ports[0]);
   const sent = [];
   peer.onFrame = ({ bytes }) => sent.push(hex(bytes));
@@ -71,6 +80,7 @@ test('four multicast groups and promiscuous mode widen the filter, and outlast a
   assert.is(filter.join(Uint8Array.from(BOARD_ADDRESS)), Status.Invalid);
   machine.parts.get('dma').receiver.failNext();
   deliver(frameOf(0));
+  renegotiation();
   assert.equal([deliver(...frames), mac.readCounters().restarts], [[1, 3, 4], 1]);
   filter.setPromiscuous(true);
   assert.equal([deliver(...frames), brokenRules(machine)], [[1, 2, 3, 4, 5, 6], []]);
@@ -98,6 +108,7 @@ test('a restart keeps the frames that were waiting, and the one that the caller 
   mac.commit(60);
   sleepMicros(100);
   assert.ok(mac.reserve());
+  renegotiation();
   assert.equal([numberOf(held), mac.release(), deliver(frameOf(4))], [1, undefined, [2, 3, 4]]);
   const { restarts, sendErrors, overruns } = mac.readCounters();
   assert.equal([restarts, sendErrors, overruns, brokenRules(machine)], [1, 1, 0, []]);
@@ -209,6 +220,46 @@ test('each other misuse is reported by its own rule', async () => {
     run(MM2S, 0);
     assert.equal(brokenRules(machine), rule.split(' ', 1));
   }
+});
+
+test('after a reset of the DMA, the MAC loses writes and the PHY is held for 5 ms', async () => {
+  const { machine, read, write, wait, peer } = await bare();
+  write(MM2S, 4);
+  write(S2MM, 4);
+  wait(4_999_000);
+  assert.equal([read(MAC + 0x00c) & 0x180, peer.link, machine.parts.get('phy').read(0)], [0, LinkMode.Down, 0xffff]);
+  assert.equal(brokenRules(machine), []);
+  write(MAC + 0x700, 2);
+  wait(1000);
+  assert.equal([read(MAC + 0x00c) & 0x180, read(MAC + 0x700), read(MAC + 0x708)], [0x180, 0, 2 ** 31]);
+  assert.equal([machine.parts.get('phy').read(0), brokenRules(machine)], [0x1140, ['write-during-reset']]);
+});
+
+test('a driver that is not told how the core is built receives nothing, and one that is told does', async () => {
+  for (const [parts, rules] of [
+    [{ dma: { addressBits: 64 } }, ['half-written-address']],
+    [{ mac: { frameBuffer: false } }, []],
+  ]) {
+    const untold = await driven({}, parts);
+    assert.equal([untold.deliver(frameOf(1)), [...new Set(brokenRules(untold.machine))]], [[], rules]);
+    const told = await driven({}, parts, builtWith(parts).parts);
+    assert.equal([told.deliver(frameOf(1)), brokenRules(told.machine)], [[1], []]);
+  }
+});
+
+test('a core that is built for MII offers no gigabit, and passes none', async () => {
+  const parts = { mac: { phyMode: 'mii' } };
+  const { machine, mac, deliver } = await driven({}, parts, builtWith(parts).parts);
+  sleepMicros(1_000_000);
+  assert.equal([mac.abilities, deliver(frameOf(1)), brokenRules(machine)], [0x0a, [], ['wrong-interface']]);
+});
+
+test('without its counters, the core still tells that it overran', async () => {
+  const parts = { mac: { statistics: false } };
+  const { peer, mac, deliver } = await driven({}, parts, builtWith(parts).parts);
+  for (let n = 0; n < 200; n++) peer.send(frameOf(n, 100));
+  sleepMicros(1000);
+  assert.equal([deliver().length > 0, mac.readCounters().overruns, mac.readCounters().overruns], [true, 1, 1]);
 });
 
 test.run();

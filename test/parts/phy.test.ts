@@ -1,29 +1,16 @@
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
-import { board, platform } from '../../boards/bare.ts';
-import PhyModel from '../../emulator/cores/phy/index.ts';
-import { linkPartner } from '../../emulator/hosts/host.ts';
-import { MdioBus } from '../../emulator/wires/mdio.ts';
 import { Pause, Phy, scanPhys } from '../../firmware/drivers/phy/driver.ts';
-import { LinkMode, readWrite, Status, sleepMicros } from '../../hal/index.ts';
+import { LinkMode, readWrite, Status } from '../../hal/index.ts';
 import { brokenRules } from '../support/registers.ts';
-import { sourceBoard } from '../support/source-board.ts';
+import { phyBench, settle } from './phy-bench.ts';
 
 const { Down, Half10, Full10, Half100, Full100, Full1000 } = LinkMode;
 const [ALL, FAST] = [0x3f, 0x0f];
-const settle = () => sleepMicros(150_000);
 
-/** A PHY at address 9 with a cable, on a bus whose frames take 26 µs. */
 async function bench({ abilities, pause, vendorRegisters } = {}) {
-  const { machine } = await sourceBoard(board, platform);
-  const model = new PhyModel(machine, 'phy', { address: 9, id: 0x81234567, abilities }, vendorRegisters);
-  const bus = new MdioBus();
-  bus.attach(9, model);
-  const mdio = {
-    read: (...request) => sleepMicros(26) ?? bus.read(...request),
-    write: (...request) => sleepMicros(26) ?? bus.write(...request) ?? Status.Ok,
-  };
-  return { machine, model, bus, mdio, partner: linkPartner(model.jack), phy: new Phy(mdio, { pause }) };
+  const parts = await phyBench({ address: 9, id: 0x81234567, abilities }, vendorRegisters);
+  return { ...parts, phy: new Phy(parts.mdio, { pause }) };
 }
 
 test('the registers hold the values of IEEE 802.3', async () => {

@@ -9,8 +9,9 @@ import { RegisterFile, type RegisterState } from '../../kernel/register-file.ts'
 import type { Signal } from '../../kernel/signal.ts';
 import { NOTHING_CONNECTED, type StreamPart } from './stream.ts';
 
-const { DMACR, DMASR, CURDESC, TAILDESC, DESCRIPTOR, DESCRIPTOR_BYTES, DELAY_UNIT_CYCLES } = registers;
-const { NEXT, BUFFER, CONTROL, STATUS } = DESCRIPTOR;
+const { DMACR, DMASR, CURDESC, CURDESC_MSB, TAILDESC, TAILDESC_MSB, DESCRIPTOR, DESCRIPTOR_BYTES, DELAY_UNIT_CYCLES } =
+  registers;
+const { NEXT, NEXT_MSB, BUFFER, BUFFER_MSB, CONTROL, STATUS } = DESCRIPTOR;
 
 /** The end of a descriptor is software's. */
 const HARDWARE_BYTES = 0x34;
@@ -37,6 +38,8 @@ export abstract class Channel {
   private next = 0;
   /** From a write of TAILDESC until that descriptor is done. */
   private hasDescriptors = false;
+  /** With wide addresses, a pointer whose lower half is written waits here for its upper half. */
+  private readonly halves = new Map<'CURDESC' | 'TAILDESC', () => void>();
   private failed = false;
   private failsNext = false;
   private packetsLeft = 1;
@@ -46,6 +49,7 @@ export abstract class Channel {
     private readonly name: string,
     private readonly line: Signal,
     private readonly cycleNs: number,
+    private readonly isWide: boolean,
     onReset: () => void,
   ) {
     this.regs = new RegisterFile(name, registers, machine.diagnostics);
@@ -60,8 +64,13 @@ export abstract class Channel {
     regs.onWrite(DMACR, (written, previous) => (DMACR.RESET.isSet(written) ? onReset() : this.follow(previous)));
     regs.onRead(DMASR, () => (this.status.value & ~DMASR.THRESHOLD.mask) | DMASR.THRESHOLD.of(this.packetsLeft));
     regs.onWrite(DMASR, () => this.driveLine());
-    regs.onWrite(CURDESC, (written, previous) => this.setCurrent(written, previous));
-    regs.onWrite(TAILDESC, (written) => this.setTail(written));
+    regs.onWrite(CURDESC, (written, previous) => this.writeLower('CURDESC', () => this.setCurrent(written, previous)));
+    regs.onWrite(TAILDESC, (written, previous) => {
+      this.tail.value = previous;
+      this.writeLower('TAILDESC', () => this.setTail(written));
+    });
+    regs.onWrite(CURDESC_MSB, (written) => this.writeUpper('CURDESC', CURDESC_MSB, written));
+    regs.onWrite(TAILDESC_MSB, (written) => this.writeUpper('TAILDESC', TAILDESC_MSB, written));
   }
 
   /** Whether there is data to move, given a descriptor. */
@@ -76,6 +85,7 @@ export abstract class Channel {
     this.regs.reset();
     this.moved.cancel();
     this.quiet.cancel();
+    this.halves.clear();
     this.next = 0;
     this.hasDescriptors = false;
     this.failed = false;
@@ -142,6 +152,27 @@ export abstract class Channel {
     this.driveLine();
   }
 
+  private writeLower(pointer: 'CURDESC' | 'TAILDESC', take: () => void): void {
+    if (!this.isWide) {
+      take();
+      return;
+    }
+    // Either pointer's last value should have been completed by now.
+    for (const waiting of this.halves.keys()) {
+      this.violation('half-written-address', `${waiting} counts only once ${waiting}_MSB is written, even as 0`);
+    }
+    this.halves.set(pointer, take);
+  }
+
+  /** On a 32-bit engine the upper halves read 0, which is how Linux tells the two apart. */
+  private writeUpper(pointer: 'CURDESC' | 'TAILDESC', upper: Register, written: number): void {
+    if (!this.isWide) this.regs.state(upper).value = 0;
+    const take = this.halves.get(pointer);
+    this.halves.delete(pointer);
+    if (take && written !== 0) this.refuse(DMASR.SG_DEC_ERR, 'dma-unmapped', 'has an address above 4 GiB');
+    else take?.();
+  }
+
   private setCurrent(written: number, previous: number): void {
     if (this.isHalted) this.next = this.aligned(written);
     else {
@@ -178,6 +209,8 @@ export abstract class Channel {
     } else if (!CONTROL.LENGTH.isSet(this.word(CONTROL))) {
       this.writeBack(STATUS.INT_ERR.mask);
       this.refuse(DMASR.DMA_INT_ERR, 'empty-descriptor', 'has a length of 0');
+    } else if (this.isWide && (this.word(NEXT_MSB) | this.word(BUFFER_MSB)) !== 0) {
+      this.refuse(DMASR.DMA_DEC_ERR, 'dma-unmapped', 'points above 4 GiB');
     } else if (this.word(BUFFER) % STREAM_BYTES !== 0) {
       this.violation('dma-misaligned', `the buffer at ${hex(this.word(BUFFER))} needs the realignment engine`);
     }

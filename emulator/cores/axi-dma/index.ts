@@ -1,4 +1,10 @@
-import { type AxiDmaDescription, DMACR, MM2S, S2MM } from '../../../firmware/drivers/axi-dma/registers.ts';
+import {
+  type AxiDmaDescription,
+  DMACR,
+  hasWideAddresses,
+  MM2S,
+  S2MM,
+} from '../../../firmware/drivers/axi-dma/registers.ts';
 import type { AccessSize, Device } from '../../kernel/bus.ts';
 import type { Alarm } from '../../kernel/clock.ts';
 import type { Machine } from '../../kernel/machine.ts';
@@ -16,9 +22,10 @@ export default class AxiDmaModel implements Device {
   constructor(
     private readonly machine: Machine,
     private readonly name: string,
-    { base, sendIrq, receiveIrq, clockHz }: AxiDmaDescription,
+    { base, sendIrq, receiveIrq, clockHz, addressBits }: AxiDmaDescription,
   ) {
     const cycleNs = machine.oscillator(clockHz).periodNs;
+    const isWide = hasWideAddresses(addressBits);
     const reset = (): void => {
       this.sender.reset();
       this.receiver.reset();
@@ -26,8 +33,8 @@ export default class AxiDmaModel implements Device {
       this.showReset(true);
       this.resetDone.after(RESET_CYCLES * cycleNs);
     };
-    this.sender = new Sender(machine, `${name}.mm2s`, machine.irq(sendIrq), cycleNs, reset);
-    this.receiver = new Receiver(machine, `${name}.s2mm`, machine.irq(receiveIrq), cycleNs, reset);
+    this.sender = new Sender(machine, `${name}.mm2s`, machine.irq(sendIrq), cycleNs, isWide, reset);
+    this.receiver = new Receiver(machine, `${name}.s2mm`, machine.irq(receiveIrq), cycleNs, isWide, reset);
     this.resetDone = machine.clock.alarm(() => this.showReset(false));
     machine.bus.map(name, base, WINDOW_BYTES, this);
     machine.owners.set(name, (survey) => {
@@ -54,6 +61,8 @@ export default class AxiDmaModel implements Device {
 
   write(offset: number, size: AccessSize, value: number): void {
     if (this.resetDone.isSet) {
+      // To ask the other channel for the reset that is running loses nothing.
+      if (offset % S2MM === DMACR.offset && DMACR.RESET.isSet(value)) return;
       this.machine.diagnostics.violation(this.name, 'write-during-reset', 'a write is lost until DMACR.RESET reads 0');
     } else if (offset < S2MM) this.sender.regs.write(offset - MM2S, size, value);
     else this.receiver.regs.write(offset - S2MM, size, value);

@@ -1,14 +1,18 @@
 import * as registers from '../../../firmware/drivers/axi-ethernet/registers.ts';
+import { linkModesOf } from '../../../firmware/drivers/phy/registers.ts';
 import { getU16BE } from '../../../hal/bytes.ts';
 import { megabitsOf } from '../../../hal/contracts/ethernet-mac.ts';
 import { EtherType, FCS_BYTES, MIN_FRAME_BYTES, TAG_BYTES } from '../../../hal/ethernet.ts';
 import type { Field, Register } from '../../../hal/registers.ts';
+import type { AccessSize, Device } from '../../kernel/bus.ts';
+import type { Alarm } from '../../kernel/clock.ts';
 import type { DropReason } from '../../kernel/drop-reasons.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import { RegisterFile, type RegisterState } from '../../kernel/register-file.ts';
 import type { Signal } from '../../kernel/signal.ts';
 import type { Frame, Jack } from '../../wires/ethernet.ts';
 import { padded } from '../../wires/packet.ts';
+import { attachPhys, jackTo } from '../../wires/phy-side.ts';
 import AxiDmaModel from '../axi-dma/index.ts';
 import type { StreamPart } from '../axi-dma/stream.ts';
 import PhyModel from '../phy/index.ts';
@@ -27,6 +31,11 @@ const RECEIVE_STATUS = 5;
 const MEGABITS = [10, 100, 1000];
 /** Firmware polls the PHY, so it may take this long to follow a new speed. */
 const SPEED_GRACE_NS = 1e9;
+const PHY_RESET_NS = registers.PHY_RESET_US * 1000;
+/** A transceiver's clock settles after the PHY's reset is over. */
+const TRANSCEIVER_NS = 2_000_000;
+/** The registers of each part that the core can be built without, from the first to past the last. */
+const OPTIONAL_PARTS = { frameBuffer: [0, 0x200], statistics: [0x200, 0x400], frameFilter: [0x700, 0x800] } as const;
 const DROP_REASONS: readonly DropReason[] = [
   'receiver-off',
   'too-short',
@@ -37,7 +46,9 @@ const DROP_REASONS: readonly DropReason[] = [
   'frame-too-long',
   'link-down',
   'wrong-speed',
+  'wrong-interface',
   'filtered',
+  'reset',
 ];
 
 const UNMODELLED: readonly (readonly [Register, number, string])[] = [
@@ -47,7 +58,7 @@ const UNMODELLED: readonly (readonly [Register, number, string])[] = [
   [TC, TC.FCS.mask | TC.ADJUST_GAP.mask, 'an FCS from software, and an adjusted gap'],
 ];
 
-export default class AxiEthernetModel implements StreamPart {
+export default class AxiEthernetModel implements StreamPart, Device {
   readonly mdio: MdioMaster;
   private readonly regs: RegisterFile;
   private readonly filter: AddressFilter;
@@ -58,16 +69,29 @@ export default class AxiEthernetModel implements StreamPart {
   private readonly enables: RegisterState;
   private readonly fifo: Uint8Array[] = [];
   private readonly fifoBytes: number;
+  private readonly phy: PhyModel | null;
+  private readonly missing: (readonly [number, number])[];
+  private readonly phyReleased: Alarm;
+  private readonly ready: Alarm;
   private queuedBytes = 0;
   private linkChangedNs = 0;
 
   constructor(
     private readonly machine: Machine,
     private readonly name: string,
-    description: registers.AxiEthernetDescription,
+    private readonly description: registers.AxiEthernetDescription,
   ) {
     machine.probes.mayDrop(DROP_REASONS);
-    const phy = machine.part(description.phy, PhyModel);
+    const phy = machine.parts.get(description.phy);
+    this.phy = phy instanceof PhyModel ? phy : null;
+    this.missing = Object.entries(OPTIONAL_PARTS).flatMap(([part, range]) =>
+      description[part as keyof typeof OPTIONAL_PARTS] === false ? [range] : [],
+    );
+    this.phyReleased = machine.clock.alarm(() => {
+      this.phy?.holdInReset(false);
+      this.raise(IS.PHY_RESET_DONE);
+    });
+    this.ready = machine.clock.alarm(() => this.raise(IS.TRANSCEIVER_READY));
     const regs = new RegisterFile(name, registers, machine.diagnostics);
     this.regs = regs;
     this.fifoBytes = description.fifoBytes;
@@ -75,11 +99,12 @@ export default class AxiEthernetModel implements StreamPart {
     this.enables = regs.state(IE);
     this.filter = new AddressFilter(regs);
     this.mdio = new MdioMaster(machine, name, regs, description.clockHz);
-    this.mdio.bus.attach(phy.address, phy);
+    if (this.phy) this.phy.attachPhys(this.mdio.bus);
+    else attachPhys(machine, name, description.phy, this.mdio.bus);
     this.line = machine.irq(description.irq);
     this.dma = machine.part(description.dma, AxiDmaModel);
     this.dma.connect(this);
-    this.jack = phy.jack;
+    this.jack = jackTo(machine, name, description.phy);
     this.jack.onFrame = (frame: Frame): void => this.receive(frame);
     this.jack.onLink(() => {
       this.linkChangedNs = machine.clock.now;
@@ -95,7 +120,19 @@ export default class AxiEthernetModel implements StreamPart {
       });
     }
     machine.onReset(name, () => this.reset());
-    machine.bus.map(name, description.base, WINDOW_BYTES, regs);
+    machine.bus.map(name, description.base, WINDOW_BYTES, this);
+  }
+
+  read(offset: number, size: AccessSize): number {
+    return this.isBuilt(offset) ? this.regs.read(offset, size) : 0;
+  }
+
+  write(offset: number, size: AccessSize, value: number): void {
+    if (this.ready.isSet) {
+      const flag = this.phyReleased.isSet ? 'PHY_RESET_DONE' : 'TRANSCEIVER_READY';
+      const message = `after a reset of the DMA, a write is lost until IS.${flag} is set`;
+      this.machine.diagnostics.violation(this.name, 'write-during-reset', message);
+    } else if (this.isBuilt(offset)) this.regs.write(offset, size, value);
   }
 
   reset(): void {
@@ -104,6 +141,15 @@ export default class AxiEthernetModel implements StreamPart {
     this.mdio.reset();
     this.fifo.length = 0;
     this.queuedBytes = 0;
+    this.phy?.pcs?.reset();
+    this.phy?.holdInReset(true);
+    this.phyReleased.after(PHY_RESET_NS);
+    // Without the frame buffer there is no flag to wait for, and U-Boot does not wait.
+    const { frameBuffer = true, phyMode } = this.description;
+    if (frameBuffer) {
+      this.events.value &= ~(IS.PHY_RESET_DONE.mask | IS.TRANSCEIVER_READY.mask);
+      this.ready.after(PHY_RESET_NS + (phyMode === 'sgmii' || phyMode === '1000base-x' ? TRANSCEIVER_NS : 0));
+    }
     this.driveLine();
   }
 
@@ -132,13 +178,22 @@ export default class AxiEthernetModel implements StreamPart {
     const frame = this.fifo.shift() as Uint8Array;
     const group = isBroadcast(frame) ? APP2.BROADCAST : APP2.MULTICAST;
     this.queuedBytes -= frame.length;
+    if (this.description.frameBuffer === false) return;
     descriptor.setUint32(APP0.offset, APP0.TAG.of(RECEIVE_STATUS), true);
     descriptor.setUint32(APP2.offset, APP2.GOOD_FRAME.mask | (isGroup(frame) ? group.mask : 0), true);
     descriptor.setUint32(APP4.offset, frame.length, true);
   }
 
+  private isBuilt(offset: number): boolean {
+    return !this.missing.some(([first, end]) => offset >= first && offset < end);
+  }
+
+  private get hasLinkSpeed(): boolean {
+    return (linkModesOf({ phyMode: this.description.phyMode }) & this.jack.link) !== 0;
+  }
+
   private get isAtLinkSpeed(): boolean {
-    return MEGABITS[this.regs.get(EMMC.SPEED)] === megabitsOf(this.jack.link);
+    return this.hasLinkSpeed && MEGABITS[this.regs.get(EMMC.SPEED)] === megabitsOf(this.jack.link);
   }
 
   /** `control` is TC or RCW1, which have these bits in the same places. */
@@ -158,13 +213,14 @@ export default class AxiEthernetModel implements StreamPart {
 
   private receive({ bytes, corrupt }: Frame): void {
     const control = this.regs.state(RCW1).value;
-    if (!RCW1.ENABLE.isSet(control)) this.drop('receiver-off', bytes);
+    if (this.ready.isSet) this.drop('reset', bytes);
+    else if (!RCW1.ENABLE.isSet(control)) this.drop('receiver-off', bytes);
     else if (!this.isAtLinkSpeed) this.dropOffSpeed(bytes);
     else if (bytes.length < MIN_FRAME_BYTES)
       this.reject(corrupt ? registers.RX_FRAGMENTS : registers.RX_RUNTS, 'too-short', bytes);
     else if (corrupt) this.reject(registers.RX_FCS_ERRORS, 'bad-fcs', bytes);
     else if (bytes.length > this.longest(bytes, control)) this.reject(registers.RX_OVERSIZE, 'too-long', bytes);
-    else if (this.filter.accepts(bytes)) this.store(bytes);
+    else if (this.description.frameFilter === false || this.filter.accepts(bytes)) this.store(bytes);
     else {
       this.raise(IS.REJECTED);
       this.drop('filtered', bytes);
@@ -201,7 +257,9 @@ export default class AxiEthernetModel implements StreamPart {
     const megabits = megabitsOf(this.jack.link);
     if (megabits === 0) this.drop('link-down', frame);
     else if (this.machine.clock.now - this.linkChangedNs < SPEED_GRACE_NS) this.drop('wrong-speed', frame);
-    else this.refuse('wrong-speed', `the link runs at ${megabits} Mbit/s, and EMMC.SPEED does not`, frame);
+    else if (this.hasLinkSpeed)
+      this.refuse('wrong-speed', `the link runs at ${megabits} Mbit/s, and EMMC.SPEED does not`, frame);
+    else this.refuse('wrong-interface', `${this.description.phyMode} cannot carry ${megabits} Mbit/s`, frame);
   }
 
   private drop(reason: DropReason, frame: Uint8Array): void {

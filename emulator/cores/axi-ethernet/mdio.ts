@@ -3,11 +3,12 @@ import type { Register } from '../../../hal/registers.ts';
 import type { Alarm } from '../../kernel/clock.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import type { RegisterFile } from '../../kernel/register-file.ts';
-import { MdioBus } from '../../wires/mdio.ts';
+import { blamingCaller, MdioBus } from '../../wires/mdio.ts';
 
 export class MdioMaster {
   readonly bus = new MdioBus();
   private readonly frameEnd: Alarm;
+  private onFrameEnd = (): void => {};
 
   constructor(
     private readonly machine: Machine,
@@ -16,7 +17,7 @@ export class MdioMaster {
     private readonly clockHz: number,
   ) {
     machine.probes.mdioBuses.set(name, this.bus);
-    this.frameEnd = machine.clock.alarm(() => this.finish());
+    this.frameEnd = machine.clock.alarm(() => this.onFrameEnd());
     regs.onWrite(MCR, (written, previous) => {
       if (this.frameEnd.isSet) this.refuse('MCR', MCR, previous);
       else if (MCR.INITIATE.isSet(written)) this.begin();
@@ -45,6 +46,8 @@ export class MdioMaster {
     const hz = this.clockHz / (2 * (regs.get(MC.DIVIDER) + 1));
     if (hz > MAX_MDC_HZ) this.violation('mdio-too-fast', `MC.DIVIDER gives ${Math.round(hz)} Hz, above 2.5 MHz`);
     regs.put(MCR.READY, false);
+    const access = { register: regs.get(MCR.REGISTER), isWrite: regs.get(MCR.OP) === MdioOp.Write };
+    this.onFrameEnd = blamingCaller(this.machine.diagnostics, access, () => this.finish());
     this.frameEnd.after(this.bus.begin(hz));
   }
 

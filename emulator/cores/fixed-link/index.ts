@@ -1,17 +1,11 @@
 import { type FixedLinkDescription, fixedModeOf } from '../../../firmware/drivers/fixed-link/registers.ts';
 import type { Machine } from '../../kernel/machine.ts';
-import { MDIO_UNDRIVEN } from '../../wires/mdio.ts';
 import PhyModel from '../phy/index.ts';
 
-/** To its MAC, a fixed link is a PHY that has one mode and does not answer on MDIO. */
+/** To its MAC, a fixed link is a PHY that has one mode, and that neither MDIO nor a reset pin reaches. */
 export default class FixedLinkModel extends PhyModel {
   constructor(machine: Machine, name: string, description: FixedLinkDescription) {
-    super(machine, name, { port: description.port, abilities: fixedModeOf(description) });
+    const { port, phyMode, pcsAddress } = description;
+    super(machine, name, { port, phyMode, pcsAddress, abilities: fixedModeOf(description), isFixed: true });
   }
-
-  override read(): number {
-    return MDIO_UNDRIVEN;
-  }
-
-  override write(): void {}
 }

@@ -1,13 +1,12 @@
 import { MMD_CONTROL, MMD_DATA, MmdFunction } from '../../../firmware/drivers/phy/registers.ts';
-import { hex } from '../../kernel/diagnostics.ts';
 import type { RegisterFile } from '../../kernel/register-file.ts';
+import { mmd, type VendorSpace } from './vendor-space.ts';
 
 const DEVICES = 32;
 
 export interface MmdRegister {
   value: number;
   readonly reset: number;
-  readonly onWrite?: (value: number) => void;
 }
 
 /** A PHY's clause 45 registers, behind its registers 13 and 14 (IEEE 802.3 annex 22D). */
@@ -18,15 +17,15 @@ export class MmdSpace {
 
   constructor(
     private readonly regs: RegisterFile,
-    private readonly onUnmodelled: (message: string) => void,
+    private readonly vendor: VendorSpace,
   ) {
     regs.onRead(MMD_DATA, () => this.read());
     regs.onWrite(MMD_DATA, (written) => this.write(written));
   }
 
   /** Adds a register that stores what is written to it. */
-  define(device: number, address: number, reset: number = 0, onWrite?: (value: number) => void): MmdRegister {
-    const register = { value: reset, reset, onWrite };
+  define(device: number, address: number, reset: number = 0): MmdRegister {
+    const register = { value: reset, reset };
     this.registers.set(keyOf(device, address), register);
     return register;
   }
@@ -40,7 +39,8 @@ export class MmdSpace {
     const device = this.regs.get(MMD_CONTROL.DEVICE);
     const action = this.regs.get(MMD_CONTROL.FUNCTION);
     if (action === MmdFunction.Address) return this.addresses[device];
-    return this.select(device, action === MmdFunction.DataThenIncrement)?.value ?? 0;
+    const address = this.take(device, action === MmdFunction.DataThenIncrement);
+    return this.registers.get(keyOf(device, address))?.value ?? this.vendor.read(mmd(device), address);
   }
 
   private write(value: number): void {
@@ -50,18 +50,14 @@ export class MmdSpace {
       this.addresses[device] = value;
       return;
     }
-    const register = this.select(device, action !== MmdFunction.Data);
-    if (!register) return;
-    register.value = value;
-    register.onWrite?.(value);
+    const address = this.take(device, action !== MmdFunction.Data);
+    const register = this.registers.get(keyOf(device, address));
+    if (register) register.value = value;
+    else this.vendor.write(mmd(device), address, value);
   }
 
-  private select(device: number, increments: boolean): MmdRegister | undefined {
-    const address = this.addresses[device];
-    if (increments) this.addresses[device]++;
-    const register = this.registers.get(keyOf(device, address));
-    if (!register) this.onUnmodelled(`no register is modelled at ${hex(address, 4)} of MMD ${device}`);
-    return register;
+  private take(device: number, increments: boolean): number {
+    return increments ? this.addresses[device]++ : this.addresses[device];
   }
 }
 

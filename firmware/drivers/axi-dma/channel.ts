@@ -9,7 +9,17 @@ import {
   type Status,
   type u32,
 } from 'tsfw/hal';
-import { CURDESC, DESCRIPTOR, DESCRIPTOR_BYTES, DMACR, DMASR, TAILDESC } from './registers.ts';
+import {
+  CURDESC,
+  CURDESC_MSB,
+  DESCRIPTOR,
+  DESCRIPTOR_BYTES,
+  DMACR,
+  DMASR,
+  hasWideAddresses,
+  TAILDESC,
+  TAILDESC_MSB,
+} from './registers.ts';
 
 const { NEXT, BUFFER, CONTROL, STATUS } = DESCRIPTOR;
 
@@ -24,8 +34,10 @@ export abstract class Channel {
   readonly ring: DescriptorRing;
   protected readonly regs: RegisterBlock;
   private readonly irq: i32;
+  private readonly isWide: boolean;
 
-  constructor(base: u32, irq: i32, slots: i32, bufferBytes: i32) {
+  constructor(base: u32, irq: i32, slots: i32, bufferBytes: i32, addressBits?: i32) {
+    this.isWide = hasWideAddresses(addressBits);
     this.ring = new DescriptorRing({ slots, bufferBytes, descriptorBytes: DESCRIPTOR_BYTES, byteOrder: 'little' });
     this.regs = new RegisterBlock(base);
     this.irq = irq;
@@ -53,7 +65,7 @@ export abstract class Channel {
     this.chainDescriptors();
   }
 
-  /** They look complete, so an engine that strays into one stops there. */
+  /** PG021, "Scatter Gather Descriptor". They look complete, so an engine that strays into one stops there. */
   private chainDescriptors(): void {
     const { ring } = this;
     for (let slot = 0; slot < ring.slots; slot++) {
@@ -63,8 +75,11 @@ export abstract class Channel {
     }
   }
 
+  /** CURDESC can be written only while the channel is halted, so it comes before RS. */
   protected run(first: i32, control: u32, handler: () => void): void {
     this.regs.write(CURDESC, this.ring.addressOf(first));
+    // An engine with wider addresses needs their upper halves written, even though they are zero.
+    if (this.isWide) this.regs.write(CURDESC_MSB, 0);
     this.regs.write(DMACR, control | DMACR.ERR_IRQ_EN.mask | DMACR.RS.mask);
     attachInterrupt(this.irq, handler);
   }
@@ -84,11 +99,12 @@ export abstract class Channel {
     ring.syncForDevice(slot);
   }
 
-  /** Gives the engine every descriptor up to and including this one. */
+  /** Gives the engine every descriptor up to and including this one (PG021, "MM2S_TAILDESC"). */
   protected handOver(slot: i32): void {
     // The engine may fetch the descriptor and its buffer as soon as TAILDESC moves.
     dmaBarrier();
     this.regs.write(TAILDESC, this.ring.addressOf(slot));
+    if (this.isWide) this.regs.write(TAILDESC_MSB, 0);
   }
 
   /** The whole word goes back because QEMU stores the IDLE and HALTED bits that are written. */

@@ -4,13 +4,14 @@ import { type AxiDmaDescription, DELAY_UNIT_CYCLES, DESCRIPTOR, DMACR, MM2S, S2M
 
 const { CONTROL, STATUS } = DESCRIPTOR;
 
+const EACH_PACKET = DMACR.THRESHOLD.of(1);
 const WHOLE_PACKET = STATUS.SOF.mask | STATUS.EOF.mask;
 const ERRORS = STATUS.INT_ERR.mask | STATUS.SLV_ERR.mask | STATUS.DEC_ERR.mask;
 
 /** Memory to stream. Sent descriptors are taken back when their room is needed, so sending costs no interrupt. */
 export class AxiDmaSender extends Channel {
-  constructor({ base, sendIrq }: AxiDmaDescription, slots: i32, bufferBytes: i32) {
-    super(base + MM2S, sendIrq ?? polledLine(), slots, bufferBytes);
+  constructor({ base, sendIrq, addressBits }: AxiDmaDescription, slots: i32, bufferBytes: i32) {
+    super(base + MM2S, sendIrq ?? polledLine(), slots, bufferBytes, addressBits);
   }
 
   /** What `send` will send. */
@@ -21,7 +22,7 @@ export class AxiDmaSender extends Channel {
   /** Starts after a reset. Packets that were waiting are given up, since one of them may have caused the error. */
   resume(): void {
     this.ring.tail = this.ring.head;
-    this.run(this.ring.head, DMACR.THRESHOLD.of(1), this.onInterrupt);
+    this.run(this.ring.head, EACH_PACKET, this.onInterrupt);
   }
 
   send(length: i32): void {
@@ -64,8 +65,8 @@ export class AxiDmaReceiver extends Channel {
   private readonly control: u32;
 
   constructor(description: AxiDmaDescription, slots: i32, bufferBytes: i32, coalescing?: Coalescing) {
-    super(description.base + S2MM, description.receiveIrq ?? polledLine(), slots, bufferBytes);
-    const timing = coalescing ? coalescingBits(coalescing, description.clockHz) : DMACR.THRESHOLD.of(1);
+    super(description.base + S2MM, description.receiveIrq ?? polledLine(), slots, bufferBytes, description.addressBits);
+    const timing = coalescing ? coalescingBits(coalescing, description.clockHz) : EACH_PACKET;
     this.control = (timing | DMACR.IOC_IRQ_EN.mask) >>> 0;
   }
 
@@ -117,6 +118,7 @@ export class AxiDmaReceiver extends Channel {
   recycle(): void {
     const spare = this.ring.head;
     this.ring.pop();
+    // PG021, "S2MM_TAILDESC": COMPLETE is cleared before the tail moves.
     this.offer();
     this.handOver(spare);
   }
@@ -140,8 +142,9 @@ export function isWholePacket(status: u32): boolean {
 function coalescingBits({ packets, quietUs }: Coalescing, clockHz: u32): u32 {
   const unitUs = (DELAY_UNIT_CYCLES * 1e6) / clockHz;
   const delay = Math.ceil(quietUs / unitUs);
-  if (!(packets >= 1 && packets <= 0xff && delay >= 1 && delay <= 0xff)) {
-    throw new RangeError(`Coalescing takes 1 to 255 packets and 1 to ${Math.floor(0xff * unitUs)} quiet microseconds.`);
+  const most = 2 ** DMACR.DELAY.width - 1;
+  if (!(packets >= 1 && packets <= most && delay >= 1 && delay <= most)) {
+    throw new RangeError(`Coalescing takes 1 to 255 packets and 1 to ${Math.floor(most * unitUs)} quiet microseconds.`);
   }
   return DMACR.THRESHOLD.of(packets) | DMACR.DELAY.of(delay) | DMACR.DLY_IRQ_EN.mask;
 }

@@ -1,4 +1,4 @@
-// Xilinx AXI DMA, built with scatter-gather. Each of its two channels has these registers.
+// Xilinx AXI DMA, built with scatter-gather (AMD's product guide PG021). Each of its two channels has these registers.
 
 import { bit, bits, type i32, readWrite, type u32 } from 'tsfw/hal';
 
@@ -10,6 +10,11 @@ export interface AxiDmaDescription {
   readonly clockHz: u32;
   /** From 32, the default, to 64. */
   readonly addressBits?: i32;
+}
+
+export function hasWideAddresses(addressBits: i32 = 32): boolean {
+  if (Number.isInteger(addressBits) && addressBits >= 32 && addressBits <= 64) return addressBits > 32;
+  throw new RangeError(`An AXI DMA with ${addressBits} address bits: it must have from 32 to 64.`);
 }
 
 /** Where each channel's registers begin: memory to stream, and stream to memory. */
@@ -65,7 +70,7 @@ export const DMASR = readWrite(
 /** The first descriptor to work on. Writable only while halted. */
 export const CURDESC = readWrite(0x08);
 export const CURDESC_MSB = readWrite(0x0c);
-/** The last descriptor that the engine may work on. Writing it starts the work. */
+/** The last descriptor that the engine may work on. Writing it, or with wide addresses its upper half, starts the work. */
 export const TAILDESC = readWrite(0x10);
 export const TAILDESC_MSB = readWrite(0x14);
 
@@ -75,7 +80,9 @@ export const DESCRIPTOR_BYTES = 64;
 /** A descriptor's words, which are little-endian on every CPU. */
 export const DESCRIPTOR = {
   NEXT: readWrite(0x00),
+  NEXT_MSB: readWrite(0x04),
   BUFFER: readWrite(0x08),
+  BUFFER_MSB: readWrite(0x0c),
   /** SOF and EOF mark the first and last buffer of a packet to send. */
   CONTROL: readWrite(0x18, { LENGTH: bits(22, 0), EOF: bit(26), SOF: bit(27) }),
   /** Here they mark those of a received packet. */

@@ -1,4 +1,5 @@
 import {
+  delayMicros,
   type EthernetMac,
   HEADER_BYTES,
   type i32,
@@ -7,18 +8,23 @@ import {
   MAX_FRAME_BYTES,
   type MacCounters,
   MIN_FRAME_BYTES,
+  type MulticastFilter,
   RegisterBlock,
   Status,
 } from 'tsfw/hal';
 import { AxiDmaReceiver, AxiDmaSender, type Coalescing, isWholePacket } from '../axi-dma/driver.ts';
-import type { AxiDmaDescription } from '../axi-dma/registers.ts';
+import { type AxiDmaDescription, DESCRIPTOR } from '../axi-dma/registers.ts';
+import { checkWiring, linkModesOf } from '../phy/registers.ts';
 import { AddressFilter } from './filter.ts';
 import { AxiEthernetMdio } from './mdio.ts';
-import { APP, type AxiEthernetDescription, EMMC, FCC, RAF, RCW1, Speed, TC } from './registers.ts';
+import { APP, type AxiEthernetDescription, EMMC, FCC, IS, PHY_RESET_US, RAF, RCW1, Speed, TC } from './registers.ts';
 import { Statistics } from './statistics.ts';
 
-// Lengths are without FCS. The longest frame has a VLAN tag.
+/** The longest frame, in whole cache lines. */
 const BUFFER_BYTES = 1536;
+const FULL_DUPLEX_MODES = LinkMode.Full10 | LinkMode.Full100 | LinkMode.Full1000;
+/** As long as U-Boot waits for a transceiver's clock to settle. */
+const READY_TIMEOUT_US = 200_000;
 
 export interface AxiEthernetOptions {
   /** Powers of two; the default is 16. A ring holds one frame fewer. */
@@ -30,7 +36,7 @@ export interface AxiEthernetOptions {
 
 /** Interrupts only wake the CPU. All work on the rings is done in the caller's context, so nothing needs a lock. */
 export class AxiEthernet implements EthernetMac {
-  readonly abilities: i32 = LinkMode.Full10 | LinkMode.Full100 | LinkMode.Full1000;
+  readonly abilities: i32;
   readonly mdio: AxiEthernetMdio;
   readonly filter: AddressFilter;
   receivedLength: i32 = 0;
@@ -38,10 +44,19 @@ export class AxiEthernet implements EthernetMac {
   private readonly rx: AxiDmaReceiver;
   private readonly tx: AxiDmaSender;
   private readonly counters: Statistics;
+  private readonly hasFrameBuffer: boolean;
+  private readonly hasFrameFilter: boolean;
+  private readonly hasPcs: boolean;
   private started = false;
   private link: LinkMode = LinkMode.Down;
 
   constructor(mac: AxiEthernetDescription, dma: AxiDmaDescription, options: AxiEthernetOptions = {}) {
+    const { phyMode, frameBuffer = true, frameFilter = true } = mac;
+    checkWiring({ phyMode });
+    this.abilities = FULL_DUPLEX_MODES & linkModesOf({ phyMode });
+    this.hasFrameBuffer = frameBuffer;
+    this.hasFrameFilter = frameFilter;
+    this.hasPcs = phyMode === 'sgmii' || phyMode === '1000base-x';
     this.regs = new RegisterBlock(mac.base);
     this.mdio = new AxiEthernetMdio(this.regs, mac.clockHz);
     this.filter = new AddressFilter(this.regs);
@@ -61,6 +76,48 @@ export class AxiEthernet implements EthernetMac {
     return Status.Ok;
   }
 
+  /** Either channel's reset takes the other channel, the MAC and the PHY with it. */
+  private reset(): Status {
+    this.tx.ignoreInterrupts();
+    this.rx.ignoreInterrupts();
+    let status = this.tx.reset();
+    // QEMU resets one channel only. Elsewhere the second reset would lose frames, so a restart leaves it out.
+    if (status === Status.Ok && !(this.started && this.rx.isHalted)) status = this.rx.reset();
+    return status === Status.Ok ? this.waitUntilReady() : status;
+  }
+
+  /**
+   * The MAC stays in reset for longer than the DMA, and loses what is written to it until then.
+   * Linux's xilinx_axienet_main.c waits for the first flag, and U-Boot's xilinx_axi_emac.c for the second.
+   */
+  private waitUntilReady(): Status {
+    // IS belongs to the frame buffer.
+    if (!this.hasFrameBuffer) {
+      delayMicros(PHY_RESET_US);
+      return Status.Ok;
+    }
+    const status = this.regs.waitSet(IS.PHY_RESET_DONE, READY_TIMEOUT_US);
+    return status === Status.Ok && this.hasPcs ? this.regs.waitSet(IS.TRANSCEIVER_READY, READY_TIMEOUT_US) : status;
+  }
+
+  /** The MAC comes first, so that no frame moves under the settings of its reset. */
+  private resume(): void {
+    this.counters.rebase();
+    this.applySpeed();
+    // No frame is dropped for its kind of address, no tag is changed, and flow control is off.
+    if (this.hasFrameBuffer) this.regs.write(RAF, 0);
+    this.regs.write(FCC, 0);
+    // Tagged frames may be four bytes longer. The core adds and removes the FCS.
+    this.regs.write(TC, TC.ENABLE.mask | TC.VLAN.mask);
+    this.regs.write(RCW1, RCW1.ENABLE.mask | RCW1.VLAN.mask | RCW1.SKIP_LENGTH_CHECK.mask);
+    this.tx.resume();
+    this.rx.resume();
+  }
+
+  useMulticastFilter(): MulticastFilter {
+    return this.filter;
+  }
+
   /** The core has no half duplex, so such a link is treated as down. */
   setLink(mode: LinkMode): Status {
     this.link = (mode & this.abilities) !== 0 ? mode : LinkMode.Down;
@@ -68,16 +125,25 @@ export class AxiEthernet implements EthernetMac {
     return this.link === mode ? Status.Ok : Status.Unsupported;
   }
 
+  private applySpeed(): void {
+    if (this.link === LinkMode.Down) return;
+    const belowGigabit = this.link === LinkMode.Full100 ? Speed.Mbit100 : Speed.Mbit10;
+    this.regs.update(EMMC.SPEED, this.link === LinkMode.Full1000 ? Speed.Mbit1000 : belowGigabit);
+  }
+
   receive(): Uint8Array | null {
     const { rx } = this;
     for (let status = rx.poll(); status !== 0; status = rx.poll()) {
-      // QEMU leaves the length in the status word at 0, and lets frames of any length through.
-      const length = APP.APP4.LENGTH.get(rx.ring.read(rx.ring.tail, APP.APP4));
+      // The frame buffer gives the length in APP4. QEMU gives it only there, and lets frames of any length through.
+      const length = this.hasFrameBuffer
+        ? APP.APP4.LENGTH.get(rx.ring.read(rx.ring.tail, APP.APP4))
+        : DESCRIPTOR.STATUS.LENGTH.get(status);
       if (isWholePacket(status) && length >= HEADER_BYTES && length <= MAX_FRAME_BYTES) {
         this.receivedLength = length;
-        return rx.open(length);
-      }
-      this.counters.countDiscarded();
+        const frame = rx.open(length);
+        if (this.hasFrameFilter || this.filter.accepts(frame)) return frame;
+        this.counters.countFiltered();
+      } else this.counters.countDiscarded();
       rx.recycle();
     }
     this.restartIfHalted();
@@ -146,7 +212,10 @@ export class AxiEthernet implements EthernetMac {
     return (this.rx.isHalted || this.tx.isHalted) && this.started && this.restart();
   }
 
-  /** Both rings keep their places, so a buffer that the caller holds stays the caller's. */
+  /**
+   * Both rings keep their places, so a buffer that the caller holds stays the caller's.
+   * The PHY is reset too. Its driver sees that at its next poll, and negotiates again.
+   */
   private restart(): boolean {
     // A frame that came between the count and the reset would be lost unseen.
     this.regs.clear(RCW1.ENABLE);
@@ -158,31 +227,5 @@ export class AxiEthernet implements EthernetMac {
     this.filter.apply();
     this.resume();
     return true;
-  }
-
-  /** Either channel's reset takes the other channel and the MAC with it, except in QEMU. A second loses frames. */
-  private reset(): Status {
-    this.tx.ignoreInterrupts();
-    this.rx.ignoreInterrupts();
-    const status = this.tx.reset();
-    return status === Status.Ok && !(this.started && this.rx.isHalted) ? this.rx.reset() : status;
-  }
-
-  /** The MAC comes first, so that no frame moves under the settings of its reset. */
-  private resume(): void {
-    this.counters.rebase();
-    this.applySpeed();
-    this.regs.write(RAF, 0);
-    this.regs.write(FCC, 0);
-    this.regs.write(TC, TC.ENABLE.mask | TC.VLAN.mask);
-    this.regs.write(RCW1, RCW1.ENABLE.mask | RCW1.VLAN.mask | RCW1.SKIP_LENGTH_CHECK.mask);
-    this.tx.resume();
-    this.rx.resume();
-  }
-
-  private applySpeed(): void {
-    if (this.link === LinkMode.Down) return;
-    const belowGigabit = this.link === LinkMode.Full100 ? Speed.Mbit100 : Speed.Mbit10;
-    this.regs.update(EMMC.SPEED, this.link === LinkMode.Full1000 ? Speed.Mbit1000 : belowGigabit);
   }
 }

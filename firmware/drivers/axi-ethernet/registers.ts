@@ -50,6 +50,8 @@ export const IS = readWrite(
   },
   { reset: 0x1c0 },
 );
+/** How long the core holds the PHY's reset pin after a reset of the DMA. */
+export const PHY_RESET_US = 5000;
 /** IS and IE. */
 export const IP = readOnly(0x010);
 export const IE = readWrite(0x014, { EVENTS: bits(8, 0) });
@@ -117,7 +119,8 @@ export enum MdioOp {
 /** The unicast address. Its first byte on the wire is the lowest of UAW0. */
 export const UAW0 = readWrite(0x700);
 export const UAW1 = readWrite(0x704, { ADDRESS: bits(15, 0) });
-export const FMI = readWrite(0x708, { INDEX: bits(1, 0), PROMISCUOUS: bit(31) });
+/** U-Boot never writes it, and does not write the address again after a reset, so it must come up promiscuous. */
+export const FMI = readWrite(0x708, { INDEX: bits(1, 0), PROMISCUOUS: bit(31) }, { reset: 0x80000000 });
 /** The multicast address that FMI.INDEX selects, packed like the unicast one. */
 export const AF0 = readWrite(0x710);
 export const AF1 = readWrite(0x714, { ADDRESS: bits(15, 0) });

@@ -14,6 +14,8 @@ import {
 export class Statistics extends MacCounters {
   private readonly regs: RegisterBlock;
   private readonly rx: AxiDmaReceiver;
+  private readonly hasCounters: boolean;
+  private readonly hasOverrunFlag: boolean;
   private readonly fifoFrames: i32;
   private readonly fifoDrainUs: i32;
   // How much of each hardware counter has been carried over. Good frames that were `received` come on top.
@@ -22,8 +24,11 @@ export class Statistics extends MacCounters {
   private goodSeen: u32 = 0;
   private goodAtReset: u32 = 0;
 
-  constructor(regs: RegisterBlock, rx: AxiDmaReceiver, { fifoBytes, clockHz }: AxiEthernetDescription) {
+  constructor(regs: RegisterBlock, rx: AxiDmaReceiver, description: AxiEthernetDescription) {
     super();
+    const { fifoBytes, clockHz, statistics = true, frameBuffer = true } = description;
+    this.hasCounters = statistics;
+    this.hasOverrunFlag = frameBuffer;
     this.regs = regs;
     this.rx = rx;
     this.fifoFrames = Math.floor(fifoBytes / MIN_FRAME_BYTES);
@@ -33,6 +38,7 @@ export class Statistics extends MacCounters {
 
   /** Call after a reset. It turns the receiver on, so counters that it cleared may already have moved. */
   rebase(): void {
+    if (!this.hasCounters) return;
     const good = this.regs.read(RX_GOOD);
     const wereCleared = good < this.goodAtReset;
     this.crcErrorsSeen = wereCleared ? 0 : this.regs.read(RX_FCS_ERRORS);
@@ -41,23 +47,41 @@ export class Statistics extends MacCounters {
   }
 
   update(): void {
+    if (this.hasCounters) this.carryOver();
+    else if (this.hasOverrunFlag && this.regs.isSet(IS.RX_FIFO_OVERRUN)) {
+      // The flag does not tell how many frames were lost.
+      this.regs.write(IS, IS.RX_FIFO_OVERRUN.mask);
+      this.overruns = increment(this.overruns);
+    }
+  }
+
+  private carryOver(): void {
     const crcErrors = this.regs.read(RX_FCS_ERRORS);
     const lengthErrors = this.readLengthErrors();
     this.crcErrors = (this.crcErrors + crcErrors - this.crcErrorsSeen) >>> 0;
     this.lengthErrors = (this.lengthErrors + lengthErrors - this.lengthErrorsSeen) >>> 0;
     this.crcErrorsSeen = crcErrors;
     this.lengthErrorsSeen = lengthErrors;
-    if (this.regs.isSet(IS.RX_FIFO_OVERRUN)) this.countOverruns();
+    const mayHaveLost = this.hasOverrunFlag
+      ? this.regs.isSet(IS.RX_FIFO_OVERRUN)
+      : this.missingOf(this.regs.read(RX_GOOD)) > 0;
+    if (mayHaveLost) this.countOverruns();
   }
 
   /** For a frame that the MAC took for good and the driver does not. */
   countDiscarded(): void {
     this.lengthErrors = increment(this.lengthErrors);
+    this.countFiltered();
+  }
+
+  /** For a good frame that is not for this station. */
+  countFiltered(): void {
     this.goodSeen = increment(this.goodSeen);
   }
 
   /** Call with the receiver off, before a reset, which empties the receive FIFO. */
   countFifoAsLost(): void {
+    if (!this.hasCounters) return;
     delayMicros(this.fifoDrainUs);
     this.goodAtReset = this.regs.read(RX_GOOD);
     this.countLost(this.missingOf(this.goodAtReset));
@@ -72,7 +96,8 @@ export class Statistics extends MacCounters {
     delayMicros(this.fifoDrainUs);
     const mayStillCome = this.rx.countWaiting() === this.rx.ring.used ? this.fifoFrames : 0;
     this.countLost(this.missingOf(good) - mayStillCome);
-    if (this.missingOf(this.regs.read(RX_GOOD)) === 0) this.regs.write(IS, IS.RX_FIFO_OVERRUN.mask);
+    if (this.hasOverrunFlag && this.missingOf(this.regs.read(RX_GOOD)) === 0)
+      this.regs.write(IS, IS.RX_FIFO_OVERRUN.mask);
   }
 
   private countLost(frames: i32): void {

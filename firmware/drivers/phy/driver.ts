@@ -12,7 +12,9 @@ import {
   type u16,
   type u32,
 } from 'tsfw/hal';
+import { Pcs } from './pcs.ts';
 import {
+  ADDRESSES,
   ANAR,
   ANLPAR,
   BMCR,
@@ -21,14 +23,19 @@ import {
   GBCR,
   GBSR,
   GIGABIT_SHIFT,
+  linkModesOf,
   MMD_CONTROL,
   MMD_DATA,
   MmdFunction,
+  NO_ANSWER,
   PHYID1,
   PHYID2,
   type PhyWiring,
   SELECTOR_IEEE_802_3,
 } from './registers.ts';
+import { type VendorSetUp, vendorSetUpFor } from './vendor.ts';
+
+export { Pcs, type PcsOptions } from './pcs.ts';
 
 /** Flow control, as advertised (IEEE 802.3 annex 28B). */
 export enum Pause {
@@ -43,11 +50,11 @@ export interface PhyOptions extends PhyWiring {
   readonly pause?: Pause;
 }
 
-const ADDRESSES = 32;
 /** Clause 22.2.4.1.1. */
 const RESET_TIMEOUT_US = 500_000;
-/** What the pulled-up line reads when no PHY drives it. */
-const NO_ANSWER = 0xffff;
+const REGISTER_BITS = 16;
+/** As an offer, it has every bit that a reset could set, so no reset is ever seen. */
+const UNWATCHED = -1;
 
 /** The first address from `from` on at which a PHY answers, or a negative `Status`. */
 export function scanPhys(mdio: Mdio, from: u8 = 0): i32 {
@@ -59,35 +66,82 @@ export function scanPhys(mdio: Mdio, from: u8 = 0): i32 {
   return Status.NoDevice;
 }
 
-/** Any twisted-pair PHY, through the standard registers alone. */
+/** Any twisted-pair PHY. Given a `phyMode`, it also sets the vendor's registers of the chips that it knows. */
 export class Phy implements EthernetPhy {
   /** After `start`, where the PHY was found. */
   address: u8;
-  private readonly mdio: Mdio;
+  readonly mdio: Mdio;
   private readonly scans: boolean;
-  private readonly pause: Pause;
+  /** The address of the PCS, which a scan passes over. */
+  private readonly skipped: i32;
+  private readonly carried: i32;
+  private readonly vendor: VendorSetUp | null;
+  private readonly pcs: Pcs | null;
+  private readonly absence: string;
+  private pause: Pause;
+  /** The `LinkMode`s that were asked for, and those of them that the PHY has. */
+  private wanted: i32 = 0;
   private advertised: i32 = 0;
+  /** What `readOffer` gave once the PHY was set up. */
+  private offer: i32 = UNWATCHED;
+  /** The last set-up failed, or the PHY has since been absent or reset. */
+  private isLost = false;
+  private isPcsAtFault = false;
+  private hasGigabit = false;
   private forced: LinkMode = LinkMode.Down;
   private link: LinkMode = LinkMode.Down;
 
-  constructor(mdio: Mdio, { address, pause = Pause.None }: PhyOptions = {}) {
-    if (address !== undefined && !(Number.isInteger(address) && address >= 0 && address < ADDRESSES)) {
-      throw new RangeError(`A PHY address of ${address}: it must be from 0 to 31.`);
-    }
+  constructor(mdio: Mdio, options: PhyOptions = {}) {
+    const { address, pcsAddress, phyMode, pause = Pause.None } = options;
+    if (phyMode === '1000base-x') throw new TypeError('1000BASE-X has only a PCS: use `new Pcs(mac.mdio, …)`.');
+    this.vendor = vendorSetUpFor(this, options);
+    this.pcs = pcsAddress === undefined ? null : new Pcs(mdio, options);
     this.mdio = mdio;
     this.address = address ?? 0;
     this.scans = address === undefined;
+    this.skipped = pcsAddress ?? -1;
+    this.carried = linkModesOf(options);
     this.pause = pause;
+    this.absence = `no PHY answers at ${address === undefined ? 'any MDIO address' : `MDIO address ${address}`}`;
   }
 
+  /** The first call waits up to 500 ms for a PHY that is silent or in reset. After a failure, calls do not wait. */
   start(abilities: i32): Status {
+    this.wanted = abilities;
+    let status = this.find();
+    if (status === Status.Ok) status = this.reset();
+    if (status === Status.Ok && this.vendor !== null) {
+      status = this.vendor.apply();
+      if (this.vendor.plan.lacksAsymmetricPause) this.pause &= Pause.Symmetric;
+    }
+    if (status === Status.Ok) status = this.negotiate(abilities);
+    if (this.pcs !== null) {
+      this.isPcsAtFault = status === Status.Ok;
+      if (status === Status.Ok) status = this.pcs.start(abilities);
+    }
+    this.isLost = status !== Status.Ok;
+    return status;
+  }
+
+  private find(): Status {
     if (this.scans) {
-      const found = scanPhys(this.mdio);
+      // Xilinx's PCS answers at address 0 as well as at its own.
+      let found = scanPhys(this.mdio, this.pcs === null ? 0 : 1);
+      if (this.pcs !== null && found >= 0 && found === this.skipped) found = scanPhys(this.mdio, found + 1);
       if (found < 0) return found;
       this.address = found;
     }
-    const status = this.reset();
-    return status === Status.Ok ? this.negotiate(abilities) : status;
+    if (!this.isLost) return Status.Ok;
+    const control = this.read(BMCR);
+    if (control < 0) return control;
+    if (control === NO_ANSWER) return Status.NoDevice;
+    return BMCR.RESET.isSet(control) ? Status.Timeout : Status.Ok;
+  }
+
+  explain(status: Status): string | null {
+    if (status === Status.Ok) return this.vendor === null ? null : this.vendor.plan.warning;
+    if (this.pcs !== null && this.isPcsAtFault) return this.pcs.explain(status);
+    return status === Status.NoDevice ? this.absence : null;
   }
 
   reset(): Status {
@@ -108,17 +162,21 @@ export class Phy implements EthernetPhy {
   negotiate(abilities: i32): Status {
     const own = this.readAbilities();
     if (own < 0) return own;
-    const modes = own & abilities;
+    const modes = own & abilities & this.carried;
     if (modes === 0) return Status.Unsupported;
+    this.wanted = abilities;
     this.advertised = modes;
     this.forced = LinkMode.Down;
-    let status = this.write(
-      ANAR,
-      ANAR.SELECTOR.of(SELECTOR_IEEE_802_3) | ANAR.MODES.of(modes) | ANAR.PAUSE.of(this.pause),
-    );
-    if (status === Status.Ok && own >= LinkMode.Half1000)
-      status = this.write(GBCR, GBCR.MODES.of(modes >> GIGABIT_SHIFT));
-    return status === Status.Ok ? this.write(BMCR, BMCR.AN_ENABLE.mask | BMCR.RESTART_AN.mask) : status;
+    // Clause 28.2.4.1.3: the base page.
+    const page = ANAR.SELECTOR.of(SELECTOR_IEEE_802_3) | ANAR.MODES.of(modes) | ANAR.PAUSE.of(this.pause);
+    let status = this.write(ANAR, page);
+    // Clause 40.5.1.1: a gigabit PHY offers 1000BASE-T from reset, so this is written even to offer none.
+    this.hasGigabit = own >= LinkMode.Half1000;
+    if (status === Status.Ok && this.hasGigabit) status = this.write(GBCR, GBCR.MODES.of(modes >> GIGABIT_SHIFT));
+    // Clause 22.2.4.1.7. The same write ends isolation and power-down, which straps can select.
+    if (status === Status.Ok) status = this.write(BMCR, BMCR.AN_ENABLE.mask | BMCR.RESTART_AN.mask);
+    this.offer = this.readOffer();
+    return status;
   }
 
   /** Turns negotiation off. 1000BASE-T cannot do without it: `negotiate` that one mode instead. */
@@ -126,20 +184,57 @@ export class Phy implements EthernetPhy {
     if (mode <= LinkMode.Down || mode >= LinkMode.Half1000 || (mode & (mode - 1)) !== 0) return Status.Invalid;
     const own = this.readAbilities();
     if (own < 0) return own;
-    if ((own & mode) === 0) return Status.Unsupported;
+    if ((own & mode & this.carried) === 0) return Status.Unsupported;
     this.forced = mode;
     const speed = mode >= LinkMode.Half100 ? BMCR.SPEED_100.mask : 0;
     return this.write(BMCR, speed | (isFullDuplex(mode) ? BMCR.FULL_DUPLEX.mask : 0));
   }
 
+  /** Also sets the PHY up again once it has been absent or reset. */
   poll(): LinkMode {
-    // While the link is down, the latched bit tells of a drop that was already reported.
-    if (this.link === LinkMode.Down) this.read(BMSR);
+    this.link = this.isLost ? LinkMode.Down : this.readLink();
+    if (this.isLost) this.restore();
+    if (this.pcs === null || this.pcs.poll() === this.link) return this.link;
+    // Over SGMII, the link is of no use until the PCS has heard of it.
+    if (this.link !== LinkMode.Down && this.vendor !== null) this.vendor.run(this.vendor.plan.restartSgmii);
+    return LinkMode.Down;
+  }
+
+  private readLink(): LinkMode {
+    const wasDown = this.link === LinkMode.Down;
+    // Clause 22.2.4.2.13: while the link is down, the latched bit tells of a drop that was already reported.
+    if (wasDown) this.read(BMSR);
     const status = this.read(BMSR);
-    if (status < 0 || status === NO_ANSWER || !BMSR.LINK.isSet(status)) this.link = LinkMode.Down;
-    else if (this.forced !== LinkMode.Down) this.link = this.forced;
-    else if (this.link === LinkMode.Down && BMSR.AN_COMPLETE.isSet(status)) this.link = this.readNegotiatedMode();
-    return this.link;
+    if (status < 0) return LinkMode.Down;
+    const isUp = BMSR.LINK.isSet(status);
+    // A reset drops the link, so one that stayed up needs no check.
+    const isLost = status === NO_ANSWER || ((wasDown || !isUp) && this.wasReset()) || this.isLockedUp();
+    this.isLost = isLost && this.wanted !== 0;
+    if (isLost || !isUp) return LinkMode.Down;
+    if (this.forced !== LinkMode.Down) return this.forced;
+    return wasDown && BMSR.AN_COMPLETE.isSet(status) ? this.readNegotiatedMode() : this.link;
+  }
+
+  /** Someone who narrows the offer by hand is left alone: only a reset brings back what was withdrawn. */
+  private wasReset(): boolean {
+    if ((this.readOffer() & ~this.offer) !== 0) return true;
+    if (this.forced !== LinkMode.Down && BMCR.AN_ENABLE.isSet(this.read(BMCR) & NO_ANSWER)) return true;
+    return this.vendor !== null && !this.vendor.isIntact();
+  }
+
+  /** A bit for each mode that is offered, and for each kind of pause that is not. */
+  private readOffer(): i32 {
+    const page = (this.read(ANAR) ^ ANAR.PAUSE.mask) & (ANAR.MODES.mask | ANAR.PAUSE.mask);
+    return this.hasGigabit ? page | ((this.read(GBCR) & GBCR.MODES.mask) << REGISTER_BITS) : page;
+  }
+
+  private isLockedUp(): boolean {
+    return this.vendor === null ? false : this.vendor.isLockedUp();
+  }
+
+  private restore(): void {
+    const { forced } = this;
+    if (this.start(this.wanted) === Status.Ok && forced !== LinkMode.Down) this.force(forced);
   }
 
   /** Whether the MAC may send pause frames on the present link (table 28B-3). */
@@ -156,7 +251,7 @@ export class Phy implements EthernetPhy {
   readId(): u32 {
     const high = this.read(PHYID1);
     const low = this.read(PHYID2);
-    return high < 0 || low < 0 || (high & low) === NO_ANSWER ? 0 : ((high << 16) | low) >>> 0;
+    return high < 0 || low < 0 || (high & low) === NO_ANSWER ? 0 : ((high << REGISTER_BITS) | low) >>> 0;
   }
 
   /** A clause 45 register's value, or a negative `Status`. */
@@ -179,6 +274,7 @@ export class Phy implements EthernetPhy {
     return this.mdio.write(this.address, register.offset, value);
   }
 
+  /** Annex 22D.2. */
   private selectMmd(device: u8, register: u16): Status {
     if (device > MMD_CONTROL.DEVICE.mask) return Status.Invalid;
     let status = this.write(MMD_CONTROL, MMD_CONTROL.FUNCTION.of(MmdFunction.Address) | device);
