@@ -42,6 +42,7 @@ const WELL_KNOWN = [
   'watchdog',
   'boardReset',
   'switchChip',
+  'ethernetSwitch',
 ] as const;
 export type WellKnown = (typeof WELL_KNOWN)[number];
 

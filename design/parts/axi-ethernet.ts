@@ -34,7 +34,8 @@ export const axiEthernet: Binding<AxiEthernetDescription> = {
   compatible: 'xlnx,axi-ethernet-1.00.a',
   matches: /^xlnx,axi-ethernet-\d/,
   bind(core: Core, board: Draft): void {
-    if (core.text('xlnx,speed-1-2p5') === '2p5G') leaveOut('it is built for 2.5 Gbit/s');
+    if (core.text('xlnx,speed-1-2p5') === '2p5G' || core.number('xlnx,speed-1-2p5') === 2500)
+      leaveOut('it is built for 2.5 Gbit/s');
     const frameBuffer = !core.flag('xlnx,eth-hasnobuf') && core.flag('xlnx,processor-mode') !== false;
     // With no frame buffer, timestamps would lie in the frames' data.
     if (!frameBuffer) checkSwitches(core, { refused: ['xlnx,enable-1588', 'xlnx,eth-hasptp'] });
@@ -45,6 +46,8 @@ export const axiEthernet: Binding<AxiEthernetDescription> = {
     const link = linkOf(core, board, { builtMode: builtMode(core), hasPcs: true });
     const [, kibibytes] = /^(\d+)k$/i.exec(core.text('xlnx,rxmem') ?? '') ?? [];
     const irq = board.lineOf(named(core.interrupts, /^interrupt$/, engine ? 0 : 2));
+    // Vitis, which alone writes an `ip-name`, leaves out a switch that is off.
+    const has = (name: string): boolean => core.flag(`xlnx,${name}`) ?? !core.parameters.has('xlnx,ip-name');
     const part = board.add(this, core, {
       base: core.base,
       ...(irq !== undefined && { irq }),
@@ -55,8 +58,8 @@ export const axiEthernet: Binding<AxiEthernetDescription> = {
       phy: link.name,
       phyMode: link.phyMode,
       frameBuffer: frameBuffer && undefined,
-      frameFilter: core.flag('xlnx,frame-filter') && undefined,
-      statistics: (core.flag('xlnx,statistics-counters') ?? core.flag('xlnx,stats')) && undefined,
+      frameFilter: has('frame-filter') && undefined,
+      statistics: (core.flag('xlnx,stats') ?? has('statistics-counters')) && undefined,
     });
     link.addPort(part, 'AxiEthernet', [part.entry, dma.entry]);
   },

@@ -26,9 +26,10 @@ export interface Binding<Options = never> {
   readonly firstInput?: number;
   /** How many of the board's network ports are its own. */
   readonly sockets?: number;
-  /** A switch's port for a MAC, and the expression of the driver that serves that MAC as its PHY. */
+  /** A switch's port for a MAC. */
   readonly hostPort?: number;
-  hostPhy?(part: Part, board: Draft): string;
+  /** Exports the switch once its MAC has a driver, and returns the expression that serves that MAC as its PHY. */
+  readonly hostPhy?: (part: Part, mac: string, board: Draft) => string;
   /** Adds the part and its driver, or calls `leaveOut`. `bus` is the controller that it sits behind. */
   bind(core: Core, board: Draft, bus: Part): void;
   /** What its node has besides `compatible`, `reg`, `interrupts` and `clock-frequency`. */

@@ -13,6 +13,8 @@ const EEPROM = /^(?:[\w-]+,)?(?:at)?24[a-z]*?(m?)(\d+)$/;
 /** An EEPROM's name gives its kilobits. */
 const KILOBIT_BYTES = 128;
 const LARGEST_EEPROM_BYTES = 262_144;
+/** Up to this size an offset is one byte, and beyond it two. Its higher bits go in the bus address. */
+const LARGEST_SHORT_EEPROM_BYTES = 2048;
 
 export const axiIic: Binding<{ busHz?: number }> = {
   kind: 'axi-iic',
@@ -48,6 +50,9 @@ export const eeprom24c: Binding<Eeprom24cPart> = {
     if (!Number.isInteger(Math.log2(bytes / KILOBIT_BYTES)) || bytes < KILOBIT_BYTES || bytes > LARGEST_EEPROM_BYTES) {
       leaveOut(`its driver knows no EEPROM of ${bytes} bytes`);
     }
+    const addresses = Math.ceil(bytes / (bytes <= LARGEST_SHORT_EEPROM_BYTES ? 2 ** 8 : 2 ** 16));
+    if ((core.address ?? 0) % addresses !== 0)
+      leaveOut(`its ${addresses} bus addresses do not start at a multiple of ${addresses}`);
     const part = board.add(this, core, {
       bus: bus.name,
       address: core.address,

@@ -48,8 +48,8 @@ interface Wiring {
   readonly pcsAddress: number | undefined;
 }
 
-/** A part at the other end of a MAC, and the expression of its driver, given that of the MAC's MDIO. */
-type FarEnd = readonly [part: Part, driver: (mdio: string) => string];
+/** A part at the other end of a MAC, and the expression of its driver, given the name of the MAC's. */
+type FarEnd = readonly [part: Part, driver: (mac: string) => string];
 
 /** Adds the part that must come before a MAC. */
 export function linkOf(mac: Core, board: Draft, facts: MacFacts = {}): Link {
@@ -58,7 +58,8 @@ export function linkOf(mac: Core, board: Draft, facts: MacFacts = {}): Link {
   const [part, driver] = switchOf(mac, board) ?? fixedLinkOf(mac, board, wiring, facts) ?? phyOf(mac, board, wiring);
   const addPort = (macPart: Part, className: string, parameters?: readonly string[]): void => {
     const name = board.driver(macPart, className, { parameters, as: 'mac' });
-    board.ports.push({ mac: name, phy: board.export(board.exportName(part.name, 'phy'), driver(`${name}.mdio`)) });
+    const made = driver(name);
+    board.ports.push({ mac: name, phy: board.export(board.exportName(part.name, 'phy'), made) });
   };
   return { name: part.name, phyMode, addPort };
 }
@@ -78,8 +79,8 @@ function endsAtPcs(mac: Core, phyMode: PhyMode | undefined): boolean {
 /** The switch's bus has the same descendants, and comes before it. */
 function switchOf(mac: Core, board: Draft): FarEnd | undefined {
   const chip = board.parts.findLast(({ core }) => core?.descendants.some(({ links }) => links.get('ethernet') === mac));
-  const driver = chip?.binding.hostPhy?.(chip, board);
-  return chip && driver ? [chip, (): string => driver] : undefined;
+  const { hostPhy } = chip?.binding ?? {};
+  return chip && hostPhy && [chip, (name): string => hostPhy(chip, name, board)];
 }
 
 function fixedLinkOf(mac: Core, board: Draft, wiring: Wiring, facts: MacFacts): FarEnd | undefined {
@@ -92,7 +93,7 @@ function fixedLinkOf(mac: Core, board: Draft, wiring: Wiring, facts: MacFacts): 
   const halfDuplex = (node ? !node.flag('full-duplex') : facts.isHalfDuplex) || undefined;
   const hasPcs = wiring.pcsAddress !== undefined;
   const part = board.add(fixedLink, undefined, { port: board.nextPort, megabits, halfDuplex, ...(hasPcs && wiring) });
-  if (hasPcs) return [part, (mdio): string => `new ${board.use('Pcs', 'drivers/phy')}(${mdio}, ${part.entry})`];
+  if (hasPcs) return [part, (name): string => `new ${board.use('Pcs', 'drivers/phy')}(${name}.mdio, ${part.entry})`];
   return [part, (): string => `new ${board.use('FixedLink', 'drivers/fixed-link')}(${part.entry})`];
 }
 
@@ -103,8 +104,8 @@ function phyOf(mac: Core, board: Draft, { phyMode, pcsAddress }: Wiring): FarEnd
   if (node) checkPhy(node, mac, board);
   const wiring = {
     address: node?.address,
-    // A core that is built for RGMII does not say which end delays the clocks, so the PHY stays as it is strapped.
-    phyMode: phyMode === 'rgmii' ? statedMode(mac) : phyMode,
+    // Tools write `rgmii` for the core's pins. Only beside a PHY's node does it mean that the PHY delays no clock.
+    phyMode: phyMode === 'rgmii' ? node && statedMode(mac) : phyMode,
     pcsAddress,
     maxMegabits: [node, mac].map((core) => core?.number('max-speed')).find((speed) => SPEEDS.includes(speed ?? 0)),
   };
@@ -113,7 +114,7 @@ function phyOf(mac: Core, board: Draft, { phyMode, pcsAddress }: Wiring): FarEnd
   const options = Object.values(wiring).some((value) => value !== undefined) ? `, ${part.entry}` : '';
   return [
     part,
-    (mdio): string => `new ${board.use(isPcsAlone && !node ? 'Pcs' : 'Phy', 'drivers/phy')}(${mdio}${options})`,
+    (name): string => `new ${board.use(isPcsAlone && !node ? 'Pcs' : 'Phy', 'drivers/phy')}(${name}.mdio${options})`,
   ];
 }
 

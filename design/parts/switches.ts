@@ -17,8 +17,12 @@ export const ksz8795: Binding = {
     const part = board.add(this, core, { bus: bus.name, select: core.address, ...(irq !== undefined && { irq }) });
     board.driver(part, 'Ksz8795', { parameters: [slaveOf(bus, core, board)], as: 'switchChip' });
   },
-  hostPhy: (part: Part, board: Draft): string =>
-    `new ${board.use('Ksz8795HostPhy', 'drivers/ksz8795/host-phy.ts')}(${board.driverOf(part)})`,
+  hostPhy(part: Part, mac: string, board: Draft): string {
+    const chip = board.driverOf(part);
+    const irq = part.description.irq === undefined ? '' : `irq: ${part.entry}.irq, `;
+    board.export(board.exportName('chip', 'ethernetSwitch'), `${chip}.asSwitch({ ${irq}mac: ${mac} })`);
+    return `new ${board.use('Ksz8795HostPhy', 'drivers/ksz8795/host-phy.ts')}(${chip})`;
+  },
 };
 
 function slaveOf(bus: Part, chip: Core, board: Draft): string {

@@ -13,6 +13,9 @@ const DEBUG_MODULE = /^xlnx,mdm/;
 const RANK = { JTAG: 0, PINS: 1, CHOSEN: 2 };
 /** Where Xilinx's 16550 has its registers. */
 const XILINX_16550_OFFSET = 0x1000;
+/** A 16550's divisor is whole, and its driver allows it to miss the rate by this much. */
+const BAUD_TOLERANCE = 0.025;
+const CLOCKS_PER_BIT = 16;
 
 export const uartLite: Binding<{ baud: number }> = {
   kind: 'uart-lite',
@@ -49,11 +52,17 @@ export const uart16550: Binding<Uart16550Description> = {
     const isWide = spacing === 4 && (core.number('reg-io-width') === 4 || isXilinx);
     const externalHz = core.flag('xlnx,has-external-xin') && core.number('xlnx,external-xin-clk-hz');
     const { console } = board.view;
+    const clockHz = externalHz || board.clockOf(core);
+    const baud = (console?.core === core && console.baud) || core.number('current-speed') || DEFAULT_BAUD;
+    const divisor = clockHz / CLOCKS_PER_BIT / baud;
+    if (!(Math.abs(divisor / Math.round(divisor) - 1) <= BAUD_TOLERANCE)) {
+      leaveOut(`it cannot make ${baud} baud from its clock of ${clockHz} Hz`);
+    }
     const part = board.add(this, core, {
       base: core.base + (isWide ? offset - (offset % 4) : offset),
       irq: board.lineOf(core.interrupts[0]),
-      clockHz: externalHz || board.clockOf(core),
-      baud: (console?.core === core && console.baud) || core.number('current-speed') || DEFAULT_BAUD,
+      clockHz,
+      baud,
       spacing,
       width: isWide ? 32 : 8,
       designWare: core.is(/^snps,dw-apb-uart/) || undefined,

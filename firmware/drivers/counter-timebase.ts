@@ -31,14 +31,15 @@ export abstract class CounterTimebase implements Timebase {
   private secondMicros: u32 = 0;
 
   constructor(clockHz: u32, irq?: i32) {
-    if (!Number.isInteger(clockHz) || clockHz < 2e6 || clockHz > 1e9) {
-      throw new RangeError(`A timer clock of ${clockHz} Hz: it must be a whole number from 2 MHz to 1 GHz.`);
+    if (!Number.isInteger(clockHz) || clockHz < 1e6 || clockHz > 1e9) {
+      throw new RangeError(`A timer clock of ${clockHz} Hz: it must be a whole number from 1 MHz to 1 GHz.`);
     }
     this.irq = irq ?? polledLine();
     this.clockHz = clockHz;
-    this.microsPerTickQ32 = Math.ceil((2 ** 32 * SECOND_US) / clockHz);
+    // At 1 MHz, as in LiteX's simulator, the factor is capped, and the time is a microsecond behind within each second.
+    this.microsPerTickQ32 = Math.min(Math.ceil((2 ** 32 * SECOND_US) / clockHz), 2 ** 32 - 1);
     this.ticksPerMicroQ22 = Math.ceil((2 ** 22 * clockHz) / SECOND_US);
-    this.longestAlarmUs = Math.floor((HALF_TURN_TICKS * SECOND_US) / clockHz);
+    this.longestAlarmUs = Math.floor(((HALF_TURN_TICKS - 1) * SECOND_US) / clockHz);
   }
 
   /** Returns the count that it starts from. */

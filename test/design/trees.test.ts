@@ -250,7 +250,8 @@ test("a MAC's interface, its PCS and its PHY's delays are honoured", async () =>
     ],
     ['xlnx,phy-type = <3>; max-speed = <100>;', '', { ...phy, maxMegabits: 100 }, 'Phy'],
     ['xlnx,phy-type = <0>;', '', { ...phy, phyMode: 'mii' }, 'Phy'],
-    [NO_PHY, '', { kind: 'phy', port: 0 }, 'Phy'],
+    ['phy-mode = "rgmii";', '', { ...phy, phyMode: 'rgmii' }, 'Phy'],
+    [`phy-mode = "rgmii"; ${NO_PHY}`, '', { kind: 'phy', port: 0 }, 'Phy'],
     [FIXED, '', { kind: 'fixed-link', port: 0, megabits: 1000 }, 'FixedLink'],
   ]) {
     const board = await linked(mac, ownProperties);
@@ -258,11 +259,16 @@ test("a MAC's interface, its PCS and its PHY's delays are honoured", async () =>
   }
   const { part, dma } = await linked('xlnx,eth-hasnobuf; xlnx,addrwidth = /bits/ 8 <64>;');
   assert.equal([part.frameBuffer, dma.addressBits], [false, 64]);
+  const vitis = await linked(
+    'xlnx,ip-name = "axi_ethernet"; xlnx,frame-filter; clock-frequency = <75000000 125000000>;',
+  );
+  assert.equal([vitis.part.frameFilter, vitis.part.statistics, vitis.part.clockHz], [undefined, false, 75e6]);
 });
 
 test('what a link asks for and does not get is named', async () => {
   for (const [mac, phy, note] of [
     ['phy-mode = "2500base-x";', '', /Left out, as its `phy-mode` is 2500base-x/],
+    ['xlnx,speed-1-2p5 = <2500>;', '', /Left out, as it is built for 2.5 Gbit/],
     ['phy-mode = "sgmii";', '', /Left out, as it has no `pcs-handle` or `xlnx,phyaddr`/],
     [`${NO_PHY} fixed-link { speed = <2500>; };`, '', /Left out, as the `speed` of its `fixed-link`/],
     ['', 'rxc-skew-ps = <60>; ti,fifo-depth = <1>;', /The driver of phy0 does not apply its rxc-skew-ps\./],
@@ -334,6 +340,34 @@ test('buses, their chips, pins and a watchdog are imported, and an app reaches t
     (await runFirmware(app, { board: resolveBoard(treeWith(BUSES)), strict: true })).text,
     '0 255 0 25000 90\n',
   );
+});
+
+test('a part whose driver would refuse its options is left out, and the rest serves', async () => {
+  const { notes } = await imported(
+    treeWith(
+      `${BUSES} serial@44e00000 { compatible = "ns16550a"; reg = <0x44e00000 0x100>; clock-frequency = <2403200>; };`,
+      `&iic { #address-cells = <1>; #size-cells = <0>; eeprom@57 { compatible = "atmel,24c04"; reg = <0x57>; }; };
+       / { spi@44a00000 { bits-per-word = <16>; }; };`,
+    ),
+  );
+  assert.match(
+    notes.join('\n'),
+    /have 16 bits.*: spi@.*2 bus addresses.*: eeprom@57.*cannot make 115200 baud.*: serial@/s,
+  );
+});
+
+test("a switch on SPI is the PHY of the MAC that its host port names, and the board's Switch", async () => {
+  const path = treeWith(
+    `${BUSES} gmac: ethernet@44c00000 { compatible = "snps,dwmac"; reg = <0x44c00000 0x2000>; interrupts = <4 2>; };`,
+    `/ { spi@44a00000 {
+      #address-cells = <1>; #size-cells = <0>;
+      switch: switch@1 { compatible = "microchip,ksz8795"; reg = <1>; ports { cpu { ethernet = <&gmac>; }; }; };
+    }; };`,
+  );
+  const { parts, source } = await imported(path);
+  assert.equal([parts.switch, parts.gmac.phy], [{ kind: 'ksz8795', bus: 'spi', select: 1 }, 'switch']);
+  assert.match(source, 'export const ethernetSwitch = switchChip.asSwitch({ mac: mac });');
+  await assertAnswersPing(path);
 });
 
 test('a GMAC and a LAN9118 are network ports, and ping answers on a PHY that the tree does not name', async () => {

@@ -122,9 +122,17 @@ test('the clock never steps back, and skips no microsecond, at the turn of a sec
   assert.equal([...new Set(readings.slice(1).map((now, i) => now - readings[i]))].sort(), [0, 1]);
 });
 
+test('a clock of 1 MHz keeps time', async () => {
+  const { machine } = await withTimerAt(1_000_000);
+  for (const us of [500_000, 999_000, 1_001_000, 60_250_000]) {
+    machine.clock.advanceTo(us * 1000);
+    assert.ok(Math.abs(micros() - us) <= 2);
+  }
+});
+
 test('a clock rate that the timer cannot serve is refused at build time', () => {
-  for (const clockHz of [0, 1e6, 2e9, 62.5, undefined]) {
-    assert.throws(() => new XilinxTimer({ ...board.parts.timer, clockHz }), /2 MHz to 1 GHz/);
+  for (const clockHz of [0, 999_999, 2e9, 62.5, undefined]) {
+    assert.throws(() => new XilinxTimer({ ...board.parts.timer, clockHz }), /1 MHz to 1 GHz/);
   }
 });
 

@@ -131,7 +131,8 @@ class Tree implements Design {
 
   /** Its own figure, its first clock's, or its bus's. */
   private clockOf(node: TreeNode): number | undefined {
-    const own = node.number('clock-frequency') ?? 0;
+    // Vitis gives a cell for each of a core's clocks, that of its registers first.
+    const own = node.cells('clock-frequency').find((hz) => hz > 0) ?? 0;
     const isOfScl = node.name.startsWith('i2c') && own <= MAX_SCL_HZ;
     const fed = this.rateOf(this.reference(node, 'clocks'));
     return (isOfScl ? 0 : own) || fed || node.number('xlnx,freq') || this.coreOf(node.parent)?.clockHz;
