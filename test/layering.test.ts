@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { posix } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { test } from 'uvu';
@@ -20,7 +20,15 @@ const FOLDERS = [
   'scripts',
   'bench',
 ];
-const ALIASES = { 'tsfw/hal': 'hal/index.ts', 'tsfw/board': 'boards/' };
+const { exports } = JSON.parse(readFileSync(new URL('../package.json', import.meta.url), 'utf8'));
+const LIBRARIES = ['as6802', 'bridge', 'gptp', 'net', 'shell', 'storage'];
+const LIBRARY = `firmware/(${LIBRARIES.join('|')})/`;
+
+/** The file that a package's name stands for, if it is one of ours. */
+function fileOf(name) {
+  const file = exports[name.replace(/^tsfw/, '.')];
+  return typeof file === 'string' ? posix.normalize(file) : `package:${name}`;
+}
 
 /** The files of a driver that only describe the hardware. */
 const DESCRIPTION = 'firmware/drivers/.*[/-](registers|descriptors)\\.ts$';
@@ -28,20 +36,29 @@ const DESCRIPTION = 'firmware/drivers/.*[/-](registers|descriptors)\\.ts$';
 /** An import of a `target` by a file that matches `from` must match `only`, and must not match `never`. */
 const RULES = [
   { says: 'hal imports nothing', from: /^hal\//, only: /^hal\// },
-  { says: 'firmware imports hal', from: /^firmware\/(?!apps\/)/, only: /^(hal|firmware(?!\/apps))\// },
-  { says: 'apps import hal, firmware and their board', from: /^firmware\/apps\//, only: /^(hal|firmware|boards)\// },
-  { says: 'boards import hal and firmware', from: /^boards\//, only: /^(hal|firmware(?!\/apps)|boards)\// },
+  { says: 'drivers import only hal and drivers', from: /^firmware\/drivers\//, only: /^(hal|firmware\/drivers)\// },
+  {
+    says: 'libraries import only hal and libraries',
+    from: new RegExp(`^${LIBRARY}`),
+    only: new RegExp(`^(hal/|${LIBRARY})`),
+  },
+  {
+    says: 'apps import only hal, libraries and tsfw/board',
+    from: /^firmware\/apps\//,
+    only: new RegExp(`^(hal/|${LIBRARY}|firmware/apps/|package:tsfw/board$)`),
+  },
+  { says: 'boards import only hal and drivers', from: /^boards\//, only: /^(hal|firmware\/drivers|boards)\// },
   { says: 'support serves every layer', from: /^support\//, only: /^(support|hal|package:)/ },
   { says: 'the compiler needs no emulator', from: /^compiler\//, never: /^emulator\// },
   { says: 'scenarios sit above all but cli', from: /^(config|compiler|emulator)\//, never: /^scenario\// },
   { says: 'the RTL tools stand apart', from: /^rtl\//, only: /^(rtl|support|package:)/ },
   { says: 'only cli imports the RTL tools', from: /^(?!rtl|cli|bench)/, never: /^rtl\// },
-  { says: 'nothing imports cli', from: /^(?!cli\/)/, never: /^cli\// },
+  { says: 'only the API report imports cli', from: /^(?!cli\/|scripts\/api\.ts)/, never: /^cli\// },
   { says: 'the product imports no development code', from: /^(?!scripts|bench)/, never: /^(test|scripts|bench)\// },
   {
     says: "the emulator never imports a driver's logic, not even through its registers",
     from: new RegExp(`^emulator/|^${DESCRIPTION}`),
-    never: new RegExp(`^boards/|^(?!${DESCRIPTION})firmware/`),
+    never: new RegExp(`^boards/|^package:tsfw/board$|^(?!${DESCRIPTION})firmware/`),
     typesAreFree: true,
   },
 ];
@@ -50,7 +67,7 @@ function importsOf(file, text) {
   const pattern = /^(?:import|export)( type)? (?:[\w$\s{},*]*from )?'([^']+)'|\bimport\(\s*['`]([^'`]+)/gm;
   return [...text.matchAll(pattern)].map(([, type, written, loaded]) => {
     const name = written ?? loaded;
-    const target = name.startsWith('.') ? posix.join(posix.dirname(file), name) : (ALIASES[name] ?? `package:${name}`);
+    const target = name.startsWith('.') ? posix.join(posix.dirname(file), name) : fileOf(name);
     return { target, typeOnly: type !== undefined };
   });
 }
@@ -73,11 +90,24 @@ test('every import follows the directions of the architecture', () => {
   );
 });
 
+test('firmware has no folder that the rules miss, and tsfw/hal names each of its exports', () => {
+  const path = (name) => new URL(`../${name}`, import.meta.url);
+  assert.equal(readdirSync(path('firmware')).sort(), [...LIBRARIES, 'apps', 'drivers'].sort());
+  assert.not.match(readFileSync(path('hal/index.ts'), 'utf8'), /^export (type )?\*/m);
+});
+
 test('each way of importing against the grain is caught', () => {
   for (const [file, text] of [
     ['hal/a.ts', "import { readFileSync } from 'node:fs';"],
     ['firmware/net/a.ts', "import {\n  board,\n} from 'tsfw/board';"],
     ['firmware/apps/a.ts', "export * from '../../support/a.ts';"],
+    ['firmware/drivers/a/driver.ts', "import type { Gptp } from '../../gptp/gptp.ts';"],
+    ['firmware/drivers/a/driver.ts', "import { Shell } from 'tsfw/shell';"],
+    ['firmware/bridge/a.ts', "import type { Phy } from '../drivers/phy/driver.ts';"],
+    ['firmware/apps/a.ts', "import { Phy } from 'tsfw/drivers/phy';"],
+    ['firmware/apps/a.ts', "import { board } from '../../boards/bare.ts';"],
+    ['firmware/apps/a.ts', "import { board } from 'tsfw/boards/bare';"],
+    ['boards/a.ts', "import { Shell } from 'tsfw/shell';"],
     ['boards/a.ts', "import '../emulator/kernel/bus.ts';"],
     ['support/a.ts', "import type { Bus } from '../emulator/kernel/bus.ts';"],
     ['compiler/a.ts', "const bus = await import('../emulator/kernel/bus.ts');"],

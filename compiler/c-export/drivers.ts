@@ -37,7 +37,10 @@ export class Drivers {
       }
     }
     const scopes = [...snapshot.modules].filter(([path]) => !isInPackage(path, 'hal', 'firmware', 'compiler'));
-    const variables = scopes.flatMap(([, scope]) => Object.entries(scope));
+    // A board's `ethernetSwitch` only presents its other drivers to the firmware's bridge.
+    const variables = scopes
+      .flatMap(([, scope]) => Object.entries(scope))
+      .filter(([name]) => name !== 'ethernetSwitch');
     this.named = variables.flatMap(([name, object]) => (this.isDriver(object) ? { name, object } : []));
     const roots = scopes.flatMap(([, scope]) => objectsIn(scope));
     this.all = [...reachable(roots, objectsIn)].filter((object) => this.isDriver(object));

@@ -1,5 +1,8 @@
 # Section 6.2 of the RT-Bridge thesis: how long a frame takes through the idle bridge.
-# The limits are the measured means of Table 6.8 (wire to wire) and Table 6.9 (between the timestamps).
+# The targets are the measured means of Table 6.8 (wire to wire) and Table 6.9 (between the timestamps). The thesis
+# gives no tolerances. From 200 bytes up, ours is 30 ns: under two cycles of the core. For the two shortest frames the
+# thesis's own estimate falls short of its measurement, by 246 and 176 ns and by 150 and 96 ns, and the model has the
+# same cycle counts. Their tolerances are those shortfalls, rounded up to 10 ns. The jitter is Table 6.8's largest.
 version: 1
 title: Forwarding latency
 duration: 700ms
@@ -25,19 +28,19 @@ expect:
     mean-latency: { near: 9511ns, within: 250ns }
     mean-residence: { near: 10734ns, within: 180ns }
   - stream: avb-100
-    mean-latency: { near: 12700ns, within: 250ns }
-    mean-residence: { near: 10734ns, within: 180ns }
+    mean-latency: { near: 12700ns, within: 150ns }
+    mean-residence: { near: 10734ns, within: 100ns }
   - stream: [avb-200, afdx-200, best-effort-200]
-    mean-latency: { near: 20790ns, within: 250ns }
-    mean-residence: { near: 10814ns, within: 180ns }
+    mean-latency: { near: 20790ns, within: 30ns }
+    mean-residence: { near: 10814ns, within: 30ns }
   - stream: avb-500
-    mean-latency: { near: 45400ns, within: 250ns }
-    mean-residence: { near: 11422ns, within: 180ns }
+    mean-latency: { near: 45400ns, within: 30ns }
+    mean-residence: { near: 11422ns, within: 30ns }
   - stream: avb-1000
-    mean-latency: { near: 86390ns, within: 250ns }
-    mean-residence: { near: 12414ns, within: 180ns }
+    mean-latency: { near: 86390ns, within: 30ns }
+    mean-residence: { near: 12414ns, within: 30ns }
   - stream: avb-1500
-    mean-latency: { near: 127400ns, within: 250ns }
-    mean-residence: { near: 13422ns, within: 180ns }
+    mean-latency: { near: 127400ns, within: 30ns }
+    mean-residence: { near: 13422ns, within: 30ns }
   - { stream: [avb-60, avb-100, avb-200, avb-500, avb-1000, avb-1500], received: 100, jitter: 100ns }
   - { board: bridge, violations: 0 }

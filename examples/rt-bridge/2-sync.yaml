@@ -1,6 +1,7 @@
 # Section 6.3 of the RT-Bridge thesis: the bridge's clock against its master's, over 500 cycles.
 # Bridge "fast" runs 200 ppm faster than its master. Bridge "slow" runs 200 ppm slower than its own, and "behind" hears
 # that master only through it, so it depends on the transparent clock as well.
+# The limits are the offset and the jitter that the thesis measured.
 version: 1
 title: Synchronisation with oscillators 100 ppm off
 duration: 5.5s

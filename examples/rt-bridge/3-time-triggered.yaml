@@ -1,5 +1,6 @@
 # Section 6.4 of the RT-Bridge thesis, on its schedule (Table 6.2): frames that arrive from 3.1 to 3.2 ms of each cycle
 # leave at 3.3 ms. For a second the bridge is otherwise idle; then best effort saturates the same port.
+# The limits of the slots are what the thesis measured. The 98 Mbit/s, which shows that the port is full, is ours.
 version: 1
 title: Time-triggered frames keep their slot
 duration: 2.5s

@@ -1,4 +1,5 @@
 # Each shaped class is offered three times its share or more, on a port that best effort saturates.
+# The thesis gives no figures for these, so the limits are ours.
 version: 1
 title: The credit shaper and the AFDX gap under overload
 duration: 1.5s

@@ -1,5 +1,6 @@
 # Ten minutes of board time. The master falls silent twice, and comes back the second time with a step and another rate.
 # Every 20 s for 100 ms, two stations overload the port of the time-triggered stream, one of them with broadcasts.
+# The limits of the slots are those of experiment 3 under load. The rest are ours.
 version: 1
 title: Ten minutes, a lost master and bursts of overload
 duration: 10min

@@ -3,7 +3,6 @@
 
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Random } from '../../emulator/kernel/random.ts';
 
 const SWITCHES = 8;
 const STREAMS = 50;
@@ -14,7 +13,7 @@ const GRID_NS = 200;
 /** Allowed beyond the planned delivery. */
 const MARGIN_NS = 1000;
 
-const random = new Random(1);
+let state = mix(1);
 const taken = new Map<string, [from: number, until: number][]>();
 const files = {
   'ring_task.csv': ['stream,src,dst,size,period,deadline,jitter'],
@@ -25,23 +24,36 @@ const files = {
   'ring-ROUTE.csv': ['stream,link'],
 };
 
+/** MurmurHash3's finaliser. */
+function mix(value: number): number {
+  const a = Math.imul(value ^ (value >>> 16), 0x85ebca6b);
+  const b = Math.imul(a ^ (a >>> 13), 0xc2b2ae35);
+  return (b ^ (b >>> 16)) >>> 0;
+}
+
+/** A random integer from 0 to `limit` - 1. The sequence is the same in every run. */
+function below(limit: number): number {
+  state = (state + 0x9e3779b9) >>> 0;
+  return Math.floor((mix(state) / 2 ** 32) * limit);
+}
+
 function linkName(from: number, to: number): string {
   return `"(${from}, ${to})"`;
 }
 
 /** Up to half-way round, either way. */
 function pickRoute(): number[] {
-  const first = random.below(SWITCHES);
-  const step = random.chance(0.5) ? 1 : SWITCHES - 1;
-  const along = Array.from({ length: 2 + random.below(SWITCHES / 2) }, (_, hop) => (first + hop * step) % SWITCHES);
+  const first = below(SWITCHES);
+  const step = below(2) === 0 ? 1 : SWITCHES - 1;
+  const along = Array.from({ length: 2 + below(SWITCHES / 2) }, (_, hop) => (first + hop * step) % SWITCHES);
   return [SWITCHES + first, ...along, SWITCHES + along[along.length - 1]];
 }
 
 function addStream(id: number): void {
   const nodes = pickRoute();
   const links = nodes.slice(1).map((node, hop) => linkName(nodes[hop], node));
-  const size = 100 * (1 + random.below(15));
-  const periodNs = CYCLE_NS >> random.below(3);
+  const size = 100 * (1 + below(15));
+  const periodNs = CYCLE_NS >> below(3);
   const hopNs = 8 * size + CABLE_NS + PROCESSING_NS;
   const windowsAt = (offsetNs: number, hop: number): [number, number][] =>
     Array.from({ length: CYCLE_NS / periodNs }, (_, frame) => {
@@ -54,14 +66,14 @@ function addStream(id: number): void {
     );
 
   let offsetNs: number;
-  do offsetNs = GRID_NS * random.below((periodNs - links.length * hopNs) / GRID_NS);
+  do offsetNs = GRID_NS * below((periodNs - links.length * hopNs) / GRID_NS);
   while (collides(offsetNs));
 
   const deadlineNs = links.length * hopNs - PROCESSING_NS + MARGIN_NS;
   files['ring_task.csv'].push(`${id},${nodes[0]},[${nodes.at(-1)}],${size},${periodNs},${deadlineNs},0`);
   files['ring-OFFSET.csv'].push(`${id},0,${offsetNs}`);
   links.forEach((link, hop) => {
-    const queue = 2 + random.below(6);
+    const queue = 2 + below(6);
     const windows = windowsAt(offsetNs, hop);
     taken.set(link, [...(taken.get(link) ?? []), ...windows]);
     for (const [from, until] of windows) files['ring-GCL.csv'].push(`${link},${queue},${from},${until},${CYCLE_NS}`);

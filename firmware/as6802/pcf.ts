@@ -1,11 +1,9 @@
 // The protocol control frames of SAE AS6802, without a VLAN tag.
 
-import { getU16BE, getU32BE, type i32, type u8, type u32 } from 'tsfw/hal';
-import { TYPE } from '../net/ethernet.ts';
+import { EtherType, getU16BE, getU32BE, type i32, TYPE_OFFSET, type u8, type u32 } from 'tsfw/hal';
 
 export const PCF_BYTES = 42;
 
-const TYPE_PCF = 0x891d;
 const INTEGRATION_CYCLE = 14;
 const SYNC_PRIORITY = 26;
 const SYNC_DOMAIN = 27;
@@ -20,7 +18,7 @@ const TOO_LONG = 0x8000;
 
 /** The other functions may be used only on a frame that passed this. */
 export function isIntegrationFrame(frame: Uint8Array, length: i32): boolean {
-  if (length < PCF_BYTES || getU16BE(frame, TYPE) !== TYPE_PCF) return false;
+  if (length < PCF_BYTES || getU16BE(frame, TYPE_OFFSET) !== EtherType.TtEthernet) return false;
   return (frame[KIND] & KIND_MASK) === KIND_INTEGRATION && getU32BE(frame, TRANSPARENT_CLOCK) < TOO_LONG;
 }
 

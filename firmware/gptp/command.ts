@@ -4,7 +4,7 @@ import type { Command } from '../shell/shell.ts';
 import type { Words } from '../shell/words.ts';
 import { Vector } from './announcement.ts';
 import type { Gptp } from './gptp.ts';
-import { IntervalRequest } from './interval.ts';
+import { IntervalRequest, LOG_TICK } from './interval.ts';
 import { IDENTITY_BYTES } from './message.ts';
 import { MEAN_LINK_DELAY_THRESH_NS } from './peer-delay.ts';
 import { PortState } from './port.ts';
@@ -82,6 +82,8 @@ export class GptpCommand implements Command {
         `offset ${servo.offsetNs} ns, rate ${servo.ppb} ppb, ${servo.steps} steps, ${servo.failures} refused`,
       );
     }
+    const { logInterval } = this.gptp.source;
+    if (this.gptp.isSynchronised && logInterval !== LOG_TICK) console.log(`a Sync comes every 2^${logInterval} s`);
     for (let index = 0; index < ports.length; index++) {
       const { state, link, syncsReceived, sendFailures } = ports[index];
       console.log(

@@ -1,5 +1,6 @@
 // The forms that are XML, JSON or YAML: 802.1Q YANG data, and the RT-Bridge's file.
 
+import { readFileSync } from 'node:fs';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { DEFAULT_BRIDGE_CONFIGURATION } from '../../firmware/bridge/bridge-configuration.ts';
@@ -196,6 +197,12 @@ test('an RT-Bridge file that cannot work is refused at its line', () => {
   ]) {
     refuses(() => read(text), pattern);
   }
+});
+
+test('the default file in the manual is the default', () => {
+  const page = readFileSync(new URL('../../docs/configuration.md', import.meta.url), 'utf8');
+  const [, text] = /```yaml\n(version: 1\nsync.*?)```/s.exec(page);
+  assert.equal(JSON.parse(JSON.stringify(read(text).rtBridge)), DEFAULT_BRIDGE_CONFIGURATION);
 });
 
 test.run();

@@ -3,17 +3,9 @@ import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { Ksz8795Fdb } from '../../firmware/drivers/ksz8795/fdb.ts';
 import { Status, VlanEntry } from '../../hal/index.ts';
-import { find, testFdb, walk } from '../support/fdb-suite.ts';
+import { find, walk } from '../support/fdb-suite.ts';
 import { mac } from '../support/stations.ts';
-import { A, B, EVERYONE, hexOf, ok, openChip, startedChip } from './bench.ts';
-
-testFdb('the KSZ8795', async () => {
-  const { machine, chip } = await openChip();
-  const fdb = new Ksz8795Fdb(chip);
-  ok(chip.start());
-  ok(fdb.start());
-  return { machine, fdb };
-});
+import { A, B, EVERYONE, hexOf, ok, startedChip } from './bench.ts';
 
 async function startedFdb() {
   const bench = await startedChip();

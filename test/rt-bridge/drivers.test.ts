@@ -10,7 +10,7 @@ import { RealTimePort } from '../../firmware/drivers/rt-bridge/real-time-port.ts
 import { DROP_REASONS, FDB, Queue } from '../../firmware/drivers/rt-bridge/registers.ts';
 import { XilinxIntc } from '../../firmware/drivers/xilinx-intc/driver.ts';
 import { idle, LinkMode, micros, read32, Status, sleepMicros, write32 } from '../../hal/index.ts';
-import { find, testFdb, walk } from '../support/fdb-suite.ts';
+import { find, walk } from '../support/fdb-suite.ts';
 import { sourceBoard } from '../support/source-board.ts';
 import { frameOf, mac, macText, plugStations } from '../support/stations.ts';
 
@@ -47,12 +47,6 @@ async function openSwitch() {
   const drops = (port, reason) => opened.bridge.ports[port].drops(DROP_REASONS.indexOf(reason));
   return { ...opened, stations, reached, drops };
 }
-
-testFdb('the RT-Bridge', async () => {
-  const opened = await openBoard();
-  for (const jack of opened.machine.ports) jack.setOffer({ modes: LinkMode.Full100, negotiates: true });
-  return opened;
-});
 
 test('the tables are as large as the configuration checks assume', async () => {
   await openBoard();

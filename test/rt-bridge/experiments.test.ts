@@ -17,7 +17,7 @@ async function passes(scenario) {
 }
 
 for (const name of ['1-latency', '2-sync', '3-time-triggered', '4-shapers']) {
-  test(`experiment ${name} meets its published limits`, () => passes(`${folder}${name}.yaml`));
+  test(`experiment ${name} keeps within the limits of its file`, () => passes(`${folder}${name}.yaml`));
 }
 
 test('experiment 5-endurance holds with its minutes cut to seconds', () => {

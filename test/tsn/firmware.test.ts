@@ -15,7 +15,7 @@ import { inNamespace } from '../support/namespace.ts';
 import { scratchFile } from '../support/scratch.ts';
 import { frameOf, plugStations } from '../support/stations.ts';
 import { tshark } from '../support/tshark.ts';
-import { playMaster } from './neighbour.ts';
+import { intervalRequest, playMaster } from './neighbour.ts';
 
 const MS = 1_000_000;
 const [A, B] = ['02:00:00:00:00:0a', '02:00:00:00:00:09'];
@@ -27,7 +27,7 @@ test.before(async () => {
   scratchFile('switch.elf', (await buildFirmware('tsn-switch', { board: 'tsn-switch' })).elf);
 });
 
-async function boot(options) {
+async function boot({ cableNs, ...options } = {}) {
   const run = await startFirmware('tsn-switch', { board: 'tsn-switch', ...options });
   const { machine } = run;
   const runTo = (ns) => {
@@ -40,7 +40,7 @@ async function boot(options) {
     runTo(machine.clock.now + 50 * MS);
     return run.text().slice(before);
   };
-  return { machine, stations: plugStations(machine), runTo, ask };
+  return { machine, stations: plugStations(machine, cableNs), runTo, ask };
 }
 
 async function passes(scenario) {
@@ -122,7 +122,54 @@ test('damaged gPTP messages cause no trap, and sound ones then bring the clock b
   assert.ok(Math.abs(Number(errorNs)) < 100_000, `${errorNs} ns`);
 });
 
-test('seven hops settle within 100 ns of the grandmaster, and recover from its loss', () => {
+test('a port sends at the intervals that its neighbour asks for, until its link drops', async () => {
+  const { machine, stations, runTo } = await boot();
+  const [SYNC, PDELAY_REQ, ANNOUNCE] = [0x10, 0x12, 0x1b];
+  playMaster(stations[0]);
+  for (const port of [1, 2]) playMaster(stations[port], { isSilent: true });
+  /** For each kind of message in the next two seconds, the intervals that they name and how many there are. */
+  const sent = (port, afterNs) => {
+    const fromNs = machine.clock.now + afterNs;
+    runTo(fromNs + 2000 * MS);
+    const heard = stations[port].heard.filter(({ startNs }) => startNs >= fromNs);
+    return [PDELAY_REQ, SYNC, ANNOUNCE].map((kind) => {
+      const logs = heard.flatMap(({ bytes }) => (bytes[14] === kind ? (bytes[47] << 24) >> 24 : []));
+      return `${logs.length} of ${[...new Set(logs)]}`;
+    });
+  };
+  const initial = ['2 of 0', '16 of -3', '2 of 0'];
+  runTo(2060 * MS);
+  stations[1].jack.send(intervalRequest(-1, 0, -7));
+  assert.equal(sent(1, 0).slice(1), ['5 of 0', '16 of -3'], 'three Syncs come at the old rate, and name the new');
+  assert.equal(sent(1, 0), ['4 of -1', '2 of 0', '16 of -3']);
+  assert.equal(sent(2, -2000 * MS), initial);
+  stations[1].jack.send(intervalRequest(-128, 127, 126));
+  stations[1].jack.send(intervalRequest(127, 127, 127).fill(7, 48, 56));
+  assert.equal(sent(1, 500 * MS), ['4 of -1', '0 of ', '2 of 0']);
+  stations[1].cable.setPlugged(false);
+  machine.clock.after(400 * MS, () => stations[1].cable.setPlugged(true));
+  assert.equal(sent(1, 2500 * MS), initial);
+});
+
+test('tshark reads the interval request, and the clock class of a clock that cannot be grandmaster', async () => {
+  const { stations, runTo, ask } = await boot({ cableNs: 900 });
+  playMaster(stations[0], { isSilent: true });
+  assert.match(ask('gptp request 0 sync 1'), 'the link is down');
+  runTo(1500 * MS);
+  ask('gptp priority 255\ngptp request 0 sync -2\ngptp request 0 announce initial\ngptp request 0 sync 9');
+  runTo(2000 * MS);
+  assert.match(ask('gptp'), 'port 0: master');
+  ask('gptp threshold standard');
+  runTo(2300 * MS);
+  assert.match(ask('gptp'), 'port 0: disabled');
+  const capture = scratchFile('own.pcap', pcapOf(stations[0].heard.map(({ startNs, bytes }) => [startNs, bytes])));
+  const intervals = ['linkdelay', 'timesync', 'announce'].map((name) => `ptp.as.sig.tlv.${name}interval`);
+  const fields = ['ptp.v2.an.priority1', 'ptp.v2.an.grandmasterclockclass', ...intervals, '_ws.expert'];
+  const rows = tshark(capture, fields, 'ptp.v2.messagetype >= 11').map((row) => row.join(' ').trim());
+  assert.equal([...new Set(rows)].sort(), ['-128 -128 126', '-128 -2 -128', '246 248', '255 255']);
+});
+
+test('seven hops settle within 30 ns of the grandmaster, and recover from its loss', () => {
   const scenario = parse(readFileSync(join(ROOT, 'examples/tsn/sync.yaml'), 'utf8'));
   for (const board of Object.values(scenario.boards)) Object.assign(board, SWITCH);
   return passes(scenario);
@@ -154,7 +201,7 @@ test('a passive port takes over when a cable is pulled; a GMAC end station follo
     ],
   }));
 
-test('ptp4l follows the firmware, the firmware follows ptp4l, and tshark finds no fault in any message', () => {
+test('ptp4l follows the firmware, the firmware follows ptp4l and slows its Syncs, and tshark finds no fault in any message', () => {
   // The thresholds allow for a machine so busy that either side stalls for seconds.
   const { stdout } = inNamespace(`
     : > console; : > ptp4l.log; mkfifo keys; exec 3<> keys
@@ -171,6 +218,7 @@ test('ptp4l follows the firmware, the firmware follows ptp4l, and tshark finds n
     await ptp4l.log 'master offset'
     echo 'gptp priority 250' >&3
     await console 'time [0-9]{19} ns' 'echo gptp >&3'
+    await console 'a Sync comes every 2.-2 s' 'echo gptp request 0 sync -2 >&3; echo gptp >&3'
     kill $board; wait $board || true
     cat console ptp4l.log`);
   const [, own] = /clock (\S+), priority 250/.exec(stdout);
@@ -188,7 +236,7 @@ test('ptp4l follows the firmware, the firmware follows ptp4l, and tshark finds n
     const types = messages.flatMap(([from, type]) => (from.endsWith(clock.replaceAll('.', '')) ? Number(type) : []));
     assert.equal(
       [...new Set(types)].sort((a, b) => a - b),
-      [0, 2, 3, 8, 10, 11],
+      [0, 2, 3, 8, 10, 11, ...(clock === own ? [12] : [])],
     );
   }
 });

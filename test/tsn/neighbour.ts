@@ -2,7 +2,7 @@
 
 import { frameOf } from '../support/stations.ts';
 
-const LENGTHS = { 0: 44, 2: 54, 3: 54, 8: 76, 10: 54, 11: 76 };
+const LENGTHS = { 0: 44, 2: 54, 3: 54, 8: 76, 10: 54, 11: 76, 12: 60 };
 const IDENTITY = [2, 0, 0, 0xff, 0xfe, 0, 0, 9];
 
 function messageOf(type, sequence, timeNs = 0n, rest = []) {
@@ -15,12 +15,23 @@ function messageOf(type, sequence, timeNs = 0n, rest = []) {
   return frameOf({ to: '01:80:c2:00:00:0e', type: 0x88f7, length: Math.max(60, 14 + body.length), payload: body });
 }
 
-/** Its clock is true time plus `aheadNs`. Each frame passes through `spoil`. */
-export function playMaster({ jack }, { aheadNs = 0n, everyNs = 125e6, spoil = (frame) => frame } = {}) {
+/** A message interval request for every port. */
+export function intervalRequest(linkDelay, timeSync, announce) {
+  const tlv = [0, 3, 0, 12, 0, 0x80, 0xc2, 0, 0, 2, linkDelay, timeSync, announce, 6];
+  return messageOf(12, 0, 0n, tlv).fill(0xff, 48, 58);
+}
+
+/** With `isSilent` it only answers requests for the peer delay. Its clock is true time plus `aheadNs`. Each frame passes through `spoil`. */
+export function playMaster(
+  { jack },
+  { aheadNs = 0n, everyNs = 125e6, isSilent = false, spoil = (frame) => frame } = {},
+) {
   const { clock } = jack;
   const send = (...message) => jack.send(spoil(messageOf(...message)));
   const timeOf = (frame) => BigInt(frame?.startNs ?? 0) + 64n + aheadNs;
+  const hear = jack.onFrame;
   jack.onFrame = (frame) => {
+    hear(frame);
     const { bytes } = frame;
     if (bytes[12] !== 0x88 || bytes[13] !== 0xf7 || bytes[14] !== 0x12) return;
     const [sequence, asker] = [(bytes[44] << 8) | bytes[45], bytes.subarray(34, 44)];
@@ -32,5 +43,5 @@ export function playMaster({ jack }, { aheadNs = 0n, everyNs = 125e6, spoil = (f
     send(2, n);
     clock.after(everyNs, () => turn(n + 1));
   };
-  clock.after(300e6, () => turn(0));
+  if (!isSilent) clock.after(300e6, () => turn(0));
 }

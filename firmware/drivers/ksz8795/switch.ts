@@ -147,10 +147,11 @@ class Port implements SwitchPort, SwitchPhy {
 
   readCounters(into: PortCounters): Status {
     const status = this.mib.collect(this.port);
+    if (status !== Status.Ok) return status;
     into.received = this.sum(RECEIVED);
     into.sent = this.sum(SENT);
     for (let reason = 0; reason < DROPS.length; reason++) into.drops[reason] = this.sum(DROPS[reason].counters);
-    return status;
+    return Status.Ok;
   }
 
   private sum(counters: readonly Mib[]): u32 {
