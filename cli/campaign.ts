@@ -3,23 +3,23 @@ import { runCampaign, type SeedResult } from '../scenario/campaign.ts';
 import { ImageCache } from '../scenario/network/images.ts';
 import { formatJunit } from '../scenario/report/junit.ts';
 import { InputError } from '../support/input-error.ts';
-import { writeAll, writeFileAtomically } from '../support/output-file.ts';
+import { writeFileAtomically } from '../support/output-file.ts';
 import { describeDiagnostic } from './diagnostics.ts';
 import { checkOutputs } from './outputs.ts';
 import { readOptionsOf, repeatCommand, type SimChoices, STATS_VERSION } from './sim-choices.ts';
-import { ExitStatus, note } from './terminal.ts';
+import { ExitStatus, note, print } from './terminal.ts';
 
-/** A process takes about as long to start as this many seeds take to run. */
-const SEEDS_WORTH_A_PROCESS = 8;
+/** Starting a process takes about as long as running this many seeds. */
+const MIN_SEEDS_PER_PROCESS = 8;
 
-/** `tsfw sim --seeds`. Returns the exit status. */
+/** Runs `tsfw sim --seeds`, and returns the exit status. */
 export async function campaign(path: string, allSeeds: readonly number[], choices: SimChoices): Promise<number> {
   const single = (['seed', 'report', 'console'] as const).find((key) => choices[key] !== undefined);
   if (single) throw new InputError(`--${single} is for one run, and --seeds makes many.`, { hint: 'Leave one out.' });
   checkOutputs([choices.stats, choices.junit], [path]);
   const { shard = { number: 1, count: 1 } } = choices;
   const seeds = allSeeds.filter((_, index) => index % shard.count === shard.number - 1);
-  const jobs = choices.jobs ?? Math.min(availableParallelism(), Math.ceil(seeds.length / SEEDS_WORTH_A_PROCESS));
+  const jobs = choices.jobs ?? Math.min(availableParallelism(), Math.ceil(seeds.length / MIN_SEEDS_PER_PROCESS));
   const repeat = (seed: number): string => repeatCommand(path, seed, choices);
 
   const noted = new Set<string>();
@@ -33,7 +33,7 @@ export async function campaign(path: string, allSeeds: readonly number[], choice
     const lines = failures.map(
       ({ place, subject, detail }) => `FAILED  seed ${seed}  ${place}  ${subject}: ${detail}\n`,
     );
-    writeAll(1, `${lines.join('')}        Repeat it with: ${repeat(seed)}\n`);
+    print(`${lines.join('')}        Repeat it with: ${repeat(seed)}\n`);
   };
   const images = new ImageCache((board) => note(`Building the firmware of ${board}`));
   const results = await runCampaign(path, seeds, { ...readOptionsOf(choices), jobs, images, onResult });
@@ -45,6 +45,6 @@ export async function campaign(path: string, allSeeds: readonly number[], choice
   const passed = results.filter(({ failures }) => failures.length === 0).length;
   const total = (key: 'faults' | 'sent' | 'received'): number => results.reduce((sum, each) => sum + each[key], 0);
   const traffic = `${total('faults')} faults, ${total('sent')} frames sent, ${total('received')} received`;
-  writeAll(1, `${passed} of ${results.length} seeds passed: ${traffic}.\n`);
+  print(`${passed} of ${results.length} seeds passed: ${traffic}.\n`);
   return passed === results.length ? ExitStatus.Success : ExitStatus.Failure;
 }

@@ -5,9 +5,8 @@ import { type Design, PROPERTIES, type PropertyClass, pointerBits } from '../rtl
 import { formatWaveform } from '../rtl/cdc/waveform.ts';
 import { parseDuration } from '../support/duration.ts';
 import { InputError } from '../support/input-error.ts';
-import { writeAll } from '../support/output-file.ts';
 import { formatTable } from '../support/table.ts';
-import { ExitStatus, note } from './terminal.ts';
+import { ExitStatus, note, print } from './terminal.ts';
 
 export interface CdcChoices extends Omit<Design, 'depth'> {
   readonly depth: readonly number[];
@@ -34,7 +33,7 @@ export function checkCdc({ depth: depths, flaw, ratio, method, only, limit }: Cd
         names.map((name) => TITLES[name]),
       );
     const verdicts: Verdict[] = [];
-    // Once the FIFO is known to be wrong, a long search for more faults would only hold back the first.
+    // Stop at the first counter-example, because searching for more would only delay it.
     for (const name of names) if (!verdicts.at(-1)?.trace) verdicts.push(check(name));
     printRow(
       String(depth),
@@ -53,12 +52,12 @@ export function checkCdc({ depth: depths, flaw, ratio, method, only, limit }: Cd
 }
 
 function printRow(depth: string, cells: readonly string[]): void {
-  writeAll(1, formatTable([[depth, ...cells]], { widths: [DEPTH_WIDTH, ...cells.map(() => CELL_WIDTH)] }));
+  print(formatTable([[depth, ...cells]], { widths: [DEPTH_WIDTH, ...cells.map(() => CELL_WIDTH)] }));
 }
 
 function printFailure(name: PropertyClass, trace: readonly Step[], depth: number): void {
   const last = trace.length - 1;
   const broken = Object.entries(PROPERTIES[name]).filter(([output]) => trace[last][output]);
   const heading = broken.map(([, text]) => `Broken in step ${last}: ${text}.\n`).join('');
-  writeAll(1, `\n${heading}\n${formatWaveform(trace, pointerBits(depth))}`);
+  print(`\n${heading}\n${formatWaveform(trace, pointerBits(depth))}`);
 }

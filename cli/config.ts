@@ -3,8 +3,7 @@ import { isFolder, readConfiguration } from '../config/read.ts';
 import { readFolder } from '../config/tsnkit/folder.ts';
 import { TsnkitNetwork } from '../config/tsnkit/network.ts';
 import type { Configuration } from '../firmware/bridge/configuration.ts';
-import { writeAll } from '../support/output-file.ts';
-import { note } from './terminal.ts';
+import { note, print } from './terminal.ts';
 
 export function printConfiguration(paths: readonly string[]): void {
   const isNetwork = paths.length === 1 && isFolder(paths[0]);
@@ -12,7 +11,7 @@ export function printConfiguration(paths: readonly string[]): void {
     ? { configuration: wholeNetwork(paths[0]), notes: [] }
     : readConfiguration(paths);
   for (const line of notes) note(line);
-  writeAll(1, `${JSON.stringify({ ...configuration, notes }, null, 2)}\n`);
+  print(`${JSON.stringify({ ...configuration, notes }, null, 2)}\n`);
 }
 
 /** The configurations of all of a TSNKit folder's switches in one, with each item naming its switch. */

@@ -1,6 +1,6 @@
 import { compareTraces, type Difference } from '../emulator/debug/compare-traces.ts';
 import { type Access, readTrace } from '../emulator/debug/read-trace.ts';
-import { ExitStatus } from './terminal.ts';
+import { ExitStatus, print } from './terminal.ts';
 
 export interface DiffChoices {
   readonly part?: readonly string[];
@@ -16,7 +16,7 @@ export function diff(reference: string, trace: string, { part, ignore, ordered }
     ? describe(difference, reference, trace)
     : [`The traces agree in ${accesses} accesses to ${compared.join(', ')}.`];
   if (!difference && leftOut.length > 0) lines.push(`Not compared: ${leftOut.join(', ')}.`);
-  process.stdout.write(`${lines.join('\n')}\n`);
+  print(`${lines.join('\n')}\n`);
   return difference ? ExitStatus.Failure : ExitStatus.Success;
 }
 
@@ -26,7 +26,7 @@ function describe({ agreed, expected, actual }: Difference, reference: string, t
   const show = (mark: string, access: Access | undefined): string =>
     `${mark} ${access?.text.replace(/\p{C}/gu, ' ') ?? `no more accesses to ${part}`}`;
   return [
-    `${at(trace, actual)} leaves ${at(reference, expected)}`,
+    `${at(trace, actual)} differs from ${at(reference, expected)}`,
     ...agreed.map((access) => show(' ', access)),
     show('-', expected),
     show('+', actual),

@@ -25,7 +25,7 @@ export interface ExportChoices {
 interface Subject {
   readonly path: string;
   readonly board: BoardDescription;
-  /** With none, the whole board. */
+  /** An empty list means the whole board. */
   readonly parts: readonly string[];
 }
 

@@ -1,4 +1,5 @@
-// From what a user names to an image, or to firmware on an emulated board. The compiler loads only when it is needed.
+// Turns the app that a user names into an image, or into firmware on an emulated board. The compiler is imported only
+// when it is needed.
 
 import { readdirSync, statSync } from 'node:fs';
 import { basename, resolve } from 'node:path';
@@ -84,7 +85,7 @@ export async function compile(firmware: Firmware): Promise<Image> {
   return image;
 }
 
-/** The firmware's image on its board, compiled first unless it is an image already. */
+/** Loads the firmware's image onto its board. An app is compiled first. */
 export async function loadImage(firmware: Firmware, options: RunOptions = {}): Promise<ImageRunner> {
   const { app: place, cpu } = firmware;
   const settings = { ...options, cpu, place, readTrap };
@@ -96,7 +97,7 @@ export async function loadImage(firmware: Firmware, options: RunOptions = {}): P
   return ImageRunner.create(board, readElf(elf, place), settings);
 }
 
-/** The firmware's TypeScript on its board. */
+/** Loads the firmware's TypeScript onto its board, to run under Node. */
 export async function loadSource(firmware: Firmware, options: RunOptions = {}): Promise<Runner> {
   if (firmware.cached || options.check) {
     throw new InputError('Source reaches memory without a CPU, so its accesses can be neither cached nor checked.', {
@@ -114,10 +115,10 @@ export async function loadSource(firmware: Firmware, options: RunOptions = {}): 
   return SourceRunner.create({ ...program, lineOf }, { ...options, cpu: firmware.cpu });
 }
 
-/** An app that imports from its board what the board lacks is on the wrong board, so say which ones would do. */
+/** If the app imports something that its board lacks, this lists the boards that have it. */
 function explain(error: unknown, firmware: Firmware): never {
   const message = error instanceof InputError ? error.message : '';
-  // The bundler finds it in a run of source, and the type checker in a build.
+  // The bundler reports the missing import under --source, and the type checker does in a build.
   const [, file, bundled] = /No matching export in "(.*)" for import "(\w+)"/.exec(message) ?? [];
   const [, checked] = /"tsfw\/board"' has no exported member (?:named )?'(\w+)'/.exec(message) ?? [];
   const name = bundled && firmware.board.endsWith(file) ? bundled : checked;

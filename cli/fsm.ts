@@ -6,7 +6,7 @@ import { InputError } from '../support/input-error.ts';
 import { writeFileAtomically } from '../support/output-file.ts';
 import { formatTable } from '../support/table.ts';
 import { checkOutputs } from './outputs.ts';
-import { note } from './terminal.ts';
+import { note, print } from './terminal.ts';
 
 export interface FsmChoices {
   readonly top?: string;
@@ -29,11 +29,11 @@ export function fsm(path: string, { top, output }: FsmChoices): void {
   const { machines } = extraction;
   const summary = `${module}: cells ${cellCount}, registers ${registers.length}, state machines ${machines.length}\n`;
   const tables = [reductionRows(extraction), ...(machines.length > 0 ? [machineRows(machines, netlist)] : [])];
-  process.stdout.write([summary, ...tables.map((rows) => formatTable(rows))].join('\n'));
+  print([summary, ...tables.map((rows) => formatTable(rows))].join('\n'));
   if (output) writeFileAtomically(output, drawMachines(machines, nameOf, format));
 }
 
-/** The paper's Table I. */
+/** Gives the rows of Table I in the paper that docs/fsm.md cites. */
 export function reductionRows({ potential, actual, groupSizes, machines }: Extraction): string[][] {
   const row = (step: string, size: number, digits: number = 0): string[] => [
     step,

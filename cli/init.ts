@@ -88,7 +88,7 @@ function copyOfBoard(given: string): string {
   return readTextFile(path).replace(/'\.\.\/firmware\/drivers\/([\w-]+)\/[\w-]+\.ts'/g, "'tsfw/drivers/$1'");
 }
 
-/** What the folder's package.json says is kept, but for the test script with which `npm init` fills the gap. */
+/** Keeps everything in an existing package.json, except the placeholder test script from `npm init`. */
 function manifest(path: string, mustLink: boolean): Record<string, unknown> {
   const name = basename(dirname(resolve(path))).replace(/[^\w.-]+/g, '-');
   const old = existsSync(path) ? readManifest(path) : {};
@@ -119,7 +119,7 @@ function canImportTsfw(folder: string): boolean {
   return dirname(folder) !== folder && canImportTsfw(dirname(folder));
 }
 
-/** What `npm install` makes of a `file:` dependency, so that the project works at once. */
+/** Makes the links that `npm install` would for a `file:` dependency, so that the project works at once. */
 function link(modules: string): void {
   withFileErrors(modules, 'written', () => {
     mkdirSync(join(modules, '.bin'), { recursive: true });

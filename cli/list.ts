@@ -5,6 +5,7 @@ import { builtInNames, ROOT, resolveApp, resolveBoard } from '../design/built-in
 import type { BoardDescription } from '../hal/board.ts';
 import { formatTable } from '../support/table.ts';
 import { readTextFile } from '../support/text-file.ts';
+import { print } from './terminal.ts';
 
 export type Topic = 'boards' | 'parts' | 'apps';
 
@@ -17,7 +18,7 @@ export async function list(topics: readonly Topic[]): Promise<void> {
       .map((kind) => [kind, ...aboutPart(kind, boards)]),
     apps: builtInNames('app').map((name) => [name, firstSentenceOf(resolveApp(name))]),
   };
-  process.stdout.write(topics.map((topic) => `${topic}:\n${formatTable(rows[topic], { indent: '  ' })}`).join('\n'));
+  print(topics.map((topic) => `${topic}:\n${formatTable(rows[topic], { indent: '  ' })}`).join('\n'));
 }
 
 function aboutPart(kind: string, boards: readonly BoardDescription[]): string[] {

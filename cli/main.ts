@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { errorCode } from '../support/files.ts';
 import { InputError } from '../support/input-error.ts';
-import { ExitStatus, note } from './terminal.ts';
+import { ExitStatus, note, print } from './terminal.ts';
 
 /**
  * The default export of each file in `commands/`. It declares its command, whose action imports the heavy modules
@@ -28,6 +28,7 @@ export async function main(args: readonly string[]): Promise<number> {
 export async function createProgram(): Promise<Command> {
   const { description, version } = JSON.parse(readFileSync(new URL('../package.json', import.meta.url), 'utf8'));
   const program = new Command('tsfw').description(description).version(version).exitOverride();
+  program.configureOutput({ writeOut: print });
   program.showHelpAfterError('Add --help to see the choices and an example.');
   const files = readdirSync(new URL('commands', import.meta.url)).sort();
   const commands: { default: AddCommand }[] = await Promise.all(files.map((file) => import(`./commands/${file}`)));

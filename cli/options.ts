@@ -3,7 +3,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { builtInNames } from '../design/built-in-names.ts';
 
-/** What chooses the firmware, as the user typed it. */
+/** The options that choose the firmware, as the user typed them. */
 export interface FirmwareChoices {
   readonly board: string;
   readonly cpu?: string;

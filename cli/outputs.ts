@@ -21,7 +21,7 @@ export function checkOutputs(outputs: readonly (string | undefined)[], inputs: r
   }
 }
 
-/** The same for every name of one file. Null for a device, which many may share. */
+/** Gives the same result for every name of one file, and null for a device, which outputs may share. */
 function identityOf(path: string): string | null {
   const stats = statSync(path, { throwIfNoEntry: false });
   if (!stats) return resolve(path);

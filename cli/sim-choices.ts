@@ -1,4 +1,4 @@
-// What `tsfw sim` takes. This file is loaded for every command, so it imports nothing heavy.
+// The options of `tsfw sim`. This file is loaded for every command, so it imports nothing heavy.
 
 import { InvalidArgumentError } from 'commander';
 import type { ReadScenarioOptions } from '../scenario/format/read.ts';
@@ -9,7 +9,7 @@ const MAX_SEEDS = 1_000_000;
 const MAX_JOBS = 256;
 
 export interface Shard {
-  /** From 1. */
+  /** Shards are numbered from 1. */
   readonly number: number;
   readonly count: number;
 }
@@ -33,7 +33,7 @@ export function readOptionsOf({ bestEffort, board, cpu, cached, check, strict }:
   return { bestEffort, board, cpu, cached, check, strict };
 }
 
-/** `1..1000`, `7` or a list of either, without repeats. */
+/** Parses `1..1000`, `7` or a list of either, and drops repeats. */
 export function parseSeeds(text: string): number[] {
   const seeds = new Set<number>();
   for (const item of text.split(',')) {
@@ -53,10 +53,10 @@ export function parseShard(text: string): Shard {
 
 export function parseJobs(text: string): number {
   if (/^\s*\d+\s*$/.test(text) && Number(text) >= 1 && Number(text) <= MAX_JOBS) return Number(text);
-  throw new InvalidArgumentError(`It is a whole number from 1 to ${MAX_JOBS}.`);
+  throw new InvalidArgumentError(`The number of jobs is a whole number from 1 to ${MAX_JOBS}.`);
 }
 
-/** The command that runs one seed exactly as this run did, started the way this run was. */
+/** Returns the command that repeats one seed of this run, with the same options and launcher. */
 export function repeatCommand(path: string, seed: number, choices: SimChoices): string {
   const values = (['board', 'cpu'] as const).flatMap((key) => (choices[key] ? [`--${key}`, choices[key]] : []));
   const flags = (['cached', 'check', 'strict'] as const).filter((key) => choices[key]).map((key) => `--${key}`);

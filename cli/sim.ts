@@ -5,12 +5,12 @@ import { formatReport } from '../scenario/report/index.ts';
 import { formatJunit } from '../scenario/report/junit.ts';
 import { formatDuration } from '../support/duration.ts';
 import { InputError } from '../support/input-error.ts';
-import { writeAll, writeFileAtomically } from '../support/output-file.ts';
+import { writeFileAtomically } from '../support/output-file.ts';
 import { campaign } from './campaign.ts';
 import { describeDiagnostic } from './diagnostics.ts';
 import { checkOutputs } from './outputs.ts';
 import { readOptionsOf, repeatCommand, type SimChoices, STATS_VERSION } from './sim-choices.ts';
-import { ExitStatus, note } from './terminal.ts';
+import { ExitStatus, note, print } from './terminal.ts';
 
 const MAX_LISTED_FAULTS = 40;
 
@@ -47,8 +47,8 @@ export async function sim(path: string, choices: SimChoices): Promise<number> {
     writeFileAtomically(choices.junit, formatJunit(path, [summarise(result, startMs)], repeat));
   }
   for (const { place, kind, atNs, forNs } of result.passed ? [] : result.faults.slice(0, MAX_LISTED_FAULTS)) {
-    note(`${place}  ${kind} struck at ${formatDuration(atNs)}${forNs ? `, for ${formatDuration(forNs)}` : ''}`);
+    note(`${place}  ${kind} was injected at ${formatDuration(atNs)}${forNs ? `, for ${formatDuration(forNs)}` : ''}`);
   }
-  writeAll(1, formatResult(result));
+  print(formatResult(result));
   return result.passed ? ExitStatus.Success : ExitStatus.Failure;
 }

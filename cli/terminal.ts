@@ -1,4 +1,4 @@
-import { errorCode } from '../support/files.ts';
+import { errorCode, withFileErrors } from '../support/files.ts';
 import { writeAll } from '../support/output-file.ts';
 
 export enum ExitStatus {
@@ -9,7 +9,12 @@ export enum ExitStatus {
   InternalError = 70,
 }
 
-/** A line of progress or diagnosis, on standard error. */
+/** Writes a command's result to standard output. */
+export function print(data: Uint8Array | string): void {
+  withFileErrors('standard output', 'written', () => writeAll(1, data));
+}
+
+/** Writes a line of progress or diagnosis to standard error. */
 export function note(line: string): void {
   try {
     writeAll(2, `${line}\n`);

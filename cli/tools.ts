@@ -1,4 +1,4 @@
-// `doctor` and `setup`.
+// Implements `tsfw doctor` and `tsfw setup`.
 
 import { spawnSync } from 'node:child_process';
 import { allToolchains, install } from '../compiler/setup/install.ts';
@@ -9,9 +9,9 @@ import { findProgram } from '../support/find-program.ts';
 import { InputError } from '../support/input-error.ts';
 import { suggest } from '../support/suggest.ts';
 import { formatTable } from '../support/table.ts';
-import { ExitStatus, note } from './terminal.ts';
+import { ExitStatus, note, print } from './terminal.ts';
 
-/** The first with `-fcallgraph-info`, from which the stack is bounded. */
+/** This is the first GCC with `-fcallgraph-info`, which the bound on the stack needs. */
 const OLDEST_GCC = 10;
 const VERSION_LIMIT_MS = 30_000;
 
@@ -20,7 +20,7 @@ export async function doctor(): Promise<void> {
   for (const cpu of targetNames()) rows.push([cpu, ...examine((await loadTarget(cpu)).toolchain, cpu)]);
   const dtc = findProgram('dtc');
   rows.push(['dtc', ...(dtc ? ['found', dtc] : ['missing', 'For device trees, run `tsfw setup dtc`.'])]);
-  process.stdout.write(formatTable(rows));
+  print(formatTable(rows));
 }
 
 function examine(toolchain: Toolchain, cpu: string): [state: string, detail: string] {

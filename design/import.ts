@@ -5,7 +5,7 @@ import { existsSync, mkdirSync } from 'node:fs';
 import { basename, dirname, extname } from 'node:path';
 import { hex } from '../support/c-text.ts';
 import { cacheFolder, IMPORTED_BOARDS } from '../support/cache-folder.ts';
-import { withFileErrors } from '../support/files.ts';
+import { readBinaryFile, withFileErrors } from '../support/files.ts';
 import { writeFileAtomically } from '../support/output-file.ts';
 import { type BoundDesign, bindDesign } from './board/bind.ts';
 import { unwiredLines } from './board/draft.ts';
@@ -39,7 +39,7 @@ export function importDesign(path: string, place: string, note?: (line: string) 
 
   const text = boardSource(bound);
   const file = cacheFolder(IMPORTED_BOARDS, createHash('sha256').update(text).digest('hex').slice(0, 20), `${name}.ts`);
-  if (!existsSync(file)) {
+  if (!existsSync(file) || !readBinaryFile(file).equals(Buffer.from(text))) {
     withFileErrors(file, 'written', () => mkdirSync(dirname(file), { recursive: true }));
     writeFileAtomically(file, text);
   }

@@ -1,4 +1,4 @@
-// One scenario under many seeds.
+// Runs one scenario with many seeds.
 
 import { fork } from 'node:child_process';
 import type { Diagnostic } from '../emulator/kernel/diagnostics.ts';
@@ -9,26 +9,26 @@ import { type BuiltImages, ImageCache } from './network/images.ts';
 import { type ScenarioResult, simulate } from './simulate.ts';
 
 export interface CampaignOptions extends Omit<ReadScenarioOptions, 'fs'> {
-  /** How many processes share the seeds. With 1, the default, this one runs them. */
+  /** How many processes share the seeds. The default, 1, runs them in this process. */
   readonly jobs?: number;
   readonly images?: ImageCache;
-  /** Hears each result as it comes, which may be out of order. */
+  /** Called with each result as it arrives, which may be out of order. */
   readonly onResult?: (result: SeedResult) => void;
 }
 
 export interface SeedResult {
   readonly seed: number;
-  /** None if the seed passed. */
+  /** This is empty if the seed passed. */
   readonly failures: readonly Check[];
   readonly diagnostics: readonly Diagnostic[];
-  /** How many faults struck, and the frames of all streams. */
+  /** How many faults were injected. `sent` and `received` count the frames of all streams. */
   readonly faults: number;
   readonly sent: number;
   readonly received: number;
   readonly seconds: number;
 }
 
-/** What a worker is told first. After that it is sent a seed at a time. */
+/** The first message to a worker. Each later message is one seed. */
 export interface WorkerSetup {
   readonly source: string | ScenarioInput;
   readonly options: Omit<ReadScenarioOptions, 'fs'>;

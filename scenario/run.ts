@@ -4,7 +4,7 @@ import { ImageCache } from './network/images.ts';
 import { type ScenarioResult, type SimulateOptions, simulate } from './simulate.ts';
 
 export interface RunOptions extends Omit<ReadScenarioOptions, 'fs'>, SimulateOptions {
-  /** In place of the scenario's own. */
+  /** Overrides the scenario's seed. */
   readonly seed?: number;
   /** Share one among runs, to build each image once. */
   readonly images?: ImageCache;

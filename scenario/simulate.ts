@@ -5,7 +5,7 @@ import { expectOfBoards } from './checks/board-checks.ts';
 import type { Check } from './checks/bounds.ts';
 import { Expectation, type PendingCheck } from './checks/expectation.ts';
 import { expectOfStreams } from './checks/stream-checks.ts';
-import type { StruckFault } from './faults/fault-log.ts';
+import type { InjectedFault } from './faults/fault-log.ts';
 import { scheduleFault } from './faults/faults.ts';
 import { placesUnder, type Scenario } from './format/schema.ts';
 import type { Board, BoardResult } from './network/board.ts';
@@ -16,7 +16,7 @@ import { Meter, type StreamResult } from './traffic/meter.ts';
 export interface SimulateOptions {
   /** Keeps frame times, gates, queue depths, sync error and drops. */
   readonly record?: RecordOptions;
-  /** Hears each line that a board prints. */
+  /** Called with each line that a board prints. */
   readonly onConsole?: (board: string, line: string) => void;
 }
 
@@ -30,7 +30,7 @@ export interface ScenarioResult {
   /** One for each stream and receiver. */
   readonly streams: readonly StreamResult[];
   readonly boards: readonly BoardResult[];
-  readonly faults: readonly StruckFault[];
+  readonly faults: readonly InjectedFault[];
   /** The expectations in order; or, if firmware failed and cut the run short, those failures. */
   readonly checks: readonly Check[];
   /** What its configuration files ask for that is not applied. */
@@ -58,8 +58,8 @@ export function simulate(
   const { timeline } = network;
   const endNs = scenario.duration + scenario.drain;
   while (timeline.clock.now < endNs && !boards.some((board) => board.failure)) timeline.step(endNs);
-  // The last words of firmware that has ended may still be in its UART.
-  for (const { island, machine } of boards) if (island.outcome) machine.console.drain();
+  // The last output of firmware that has ended may still be in its UART.
+  for (const { partition, machine } of boards) if (partition.outcome) machine.console.drain();
   for (const flush of flushes) flush();
 
   const failures = boards
@@ -78,7 +78,7 @@ export function simulate(
     boardNs: timeline.clock.now,
     streams: meters.map((meter) => meter.result()),
     boards: boards.map((board) => board.result()),
-    faults: network.faults.struck,
+    faults: network.faults.injected,
     checks,
     notes: scenario.notes,
     record: recorder?.record ?? null,
@@ -110,7 +110,7 @@ function expect(network: Network, index: number, recorder: Recorder | null): Pen
   throw new InputError('This expectation asks for nothing.', { place: expectation.placeOf() });
 }
 
-/** Returns what passes on an unfinished last line. */
+/** Returns a function that flushes an unfinished last line. */
 function followConsole({ name, machine }: Board, listener: (board: string, line: string) => void): () => void {
   const line: number[] = [];
   const emit = (): void => listener(name, Buffer.from(line.splice(0)).toString().trimEnd());

@@ -1,4 +1,4 @@
-// Results that are dear to make, in the user's cache folder. A cache that is missing, damaged or read-only only costs time.
+// Keeps expensive results in the user's cache folder. A missing, damaged or read-only cache only costs time.
 
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
@@ -16,7 +16,7 @@ function digestOf(data: Uint8Array | string): Buffer {
 export class Cache {
   constructor(
     private readonly name: string,
-    /** Past this many entries, the oldest go. */
+    /** The oldest entries are removed when there are more than this. */
     private readonly capacity: number,
     private readonly files: typeof fs = fs,
   ) {}

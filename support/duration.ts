@@ -14,7 +14,7 @@ const UNITS: readonly (readonly [symbol: string, ns: number, spellings: RegExp])
 const MAX_DAYS = 100;
 export const MAX_DURATION_NS = MAX_DAYS * 86_400e9;
 
-/** Whole nanoseconds, exactly, from text such as `2s`, `1.5 us` or `10MIN`. `place` is for the error. */
+/** Parses text such as `2s`, `1.5 us` or `10MIN` into exact nanoseconds. `place` is used in the error. */
 export function parseDuration(text: string, place?: string): number {
   const [, whole, fraction = '', unit] = /^(?=\.?\d)(\d*)(?:\.(\d*))?\s*(\D*)$/.exec(text.trim().toLowerCase()) ?? [];
   if (unit === '' && Number(text) === 0) return 0;
@@ -33,7 +33,7 @@ export function parseDuration(text: string, place?: string): number {
   return ns;
 }
 
-/** For people: `1.5 ms`, to six digits, in the largest unit up to seconds. */
+/** Formats a time such as `1.5 ms`, to six digits, in the largest unit up to seconds. */
 export function formatDuration(ns: number): string {
   const [symbol, unitNs] = UNITS.find(([, size]) => size <= 1e9 && size <= Math.abs(ns)) ?? ['ns', 1];
   return `${Number((ns / unitNs).toPrecision(6))} ${symbol}`;

@@ -44,7 +44,7 @@ export function errorCode(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | null)?.code;
 }
 
-/** Runs `action`, and turns what the system says against it into an `InputError` that names the file. */
+/** Runs `action`, and turns a system error into an `InputError` that names the file. */
 export function withFileErrors<T>(path: string, verb: 'read' | 'written', action: () => T): T {
   try {
     return action();

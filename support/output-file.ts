@@ -19,8 +19,8 @@ export function writeAll(fd: number, data: Uint8Array | string, files: FileSyste
 }
 
 /**
- * A file that takes its place only when it is committed: until then, what was there stays. It may be written on after
- * that, as a capture is. Devices and pipes cannot be replaced, so they are written directly.
+ * A file that replaces the old one only when it is committed. Writing may continue after that, as it does for a
+ * capture. Devices and pipes cannot be replaced, so they are written directly.
  */
 export class OutputFile {
   private readonly fd: number;
@@ -79,7 +79,7 @@ export function writeFileAtomically(path: string, data: Uint8Array | string, fil
   }
 }
 
-/** Finds out, before long work, that its result could not be written. Changes nothing. */
+/** Throws if the file could not be written, so that long work can fail early. It changes nothing. */
 export function checkWritable(path: string, files: FileSystem = fs): void {
   const existing = withFileErrors(path, 'written', () => files.statSync(path, { throwIfNoEntry: false }));
   // Opening a pipe and closing it again would end its reader.

@@ -2,7 +2,7 @@ import { InputError } from './input-error.ts';
 
 const MAX_LISTED = 24;
 
-/** What to say about a name that is none of `known`: the likely slip, or else the choices. */
+/** Returns a hint for an unknown name: the closest known name, or else the list of choices. */
 export function suggest(name: string, known: readonly string[]): string {
   let best = { name: '', distance: Math.max(1, Math.floor(name.length / 3)) + 1 };
   for (const candidate of known) {
@@ -22,7 +22,7 @@ export function lookUp<T>(kind: string, name: string, known: ReadonlyMap<string,
   throw new InputError(`There is no ${kind} "${name}".`, { place, hint: suggest(name, [...known.keys()]) });
 }
 
-/** Insertions, deletions, changes and swaps of neighbours. */
+/** Counts insertions, deletions, substitutions and swaps of neighbouring characters. */
 function editDistance(a: string, b: string): number {
   const rows = [Array.from({ length: b.length + 1 }, (_, j) => j)];
   for (let i = 1; i <= a.length; i++) {

@@ -1,8 +1,8 @@
 export interface TableOptions {
   readonly indent?: string;
-  /** Whether a column holds figures, which are set to the right. */
+  /** Whether a column holds numbers, which are right-aligned. */
   readonly isFigure?: (column: number) => boolean;
-  /** The least width of each column, for a table that is printed a row at a time. */
+  /** The minimum width of each column, for a table that is printed one row at a time. */
   readonly widths?: readonly number[];
 }
 

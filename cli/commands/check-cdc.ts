@@ -10,7 +10,7 @@ const MAX_RATIO = 31;
 export default function addCheckCdc(program: Command): void {
   const command = program
     .command('check-cdc')
-    .description('prove an asynchronous FIFO right under every outcome of metastability, or show how it fails')
+    .description('prove an asynchronous FIFO correct under every outcome of metastability, or show how it fails')
     .option('--depth <list>', 'the depths to check, in turn', parseDepths, PAPER_DEPTHS)
     .addOption(new Option('--flaw <flaw>', 'check a FIFO with this mistake').choices(['binary-pointers', 'wrong-full']))
     .addOption(new Option('--only <class>', 'check one class of properties').choices(['safety', 'liveness', 'gray']))
@@ -21,7 +21,7 @@ export default function addCheckCdc(program: Command): void {
     )
     .option(
       '--ratio <n>',
-      'the ratio of the clocks up to which empty and full must never be up together',
+      'the ratio of the clocks up to which empty and full must never be set together',
       parseRatio,
       2,
     )

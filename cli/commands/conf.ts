@@ -6,7 +6,7 @@ export default function addConf(program: Command): void {
   const conf = program
     .command('conf')
     .description("read and write a board's registers through its ConfSlave")
-    .option('--udp <host[:port]>', 'reach it over UDP; the port is 48879 (0xBEEF) unless given')
+    .option('--udp <host[:port]>', 'reach it over UDP; the default port is 48879 (0xBEEF)')
     .option('--serial <device>', 'reach it over a serial device')
     .option('--baud <rate>', "the serial device's speed", '115200')
     .option('--timeout <duration>', 'how long to wait for each answer', '2s')
@@ -22,7 +22,7 @@ export default function addConf(program: Command): void {
     });
   };
   add('list', 'list the cores in the discovery ROM').argument('[rom]', "the ROM's address", '0');
-  add('read', 'read registers').argument('<address>').argument('[count]', 'how many in a row', '1');
+  add('read', 'read registers').argument('<address>').argument('[count]', 'how many consecutive registers', '1');
   add('write', 'write a register').argument('<address>').argument('<value>');
   add('play', 'send the commands in a file, and print the answers').argument('<file>');
   addExamples(

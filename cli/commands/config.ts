@@ -4,7 +4,7 @@ import { addExamples } from '../options.ts';
 export default function addConfig(program: Command): void {
   const command = program
     .command('config')
-    .description('check configuration files, and print what they say as JSON')
+    .description('check configuration files, and print their settings as JSON')
     .argument('<file...>', 'tc and bridge lines, 802.1Q YANG data, an RT-Bridge file or a TSNKit folder')
     .action(async (paths: string[]): Promise<void> => {
       (await import('../config.ts')).printConfiguration(paths);

@@ -11,7 +11,7 @@ export default function addExport(program: Command): void {
     .option('--board <board>', 'a built-in board, a board file or a design; by default, one that has the kind')
     .option('--format <formats>', `some of ${EXPORT_FORMATS.join(', ')}, with commas; by default, all`, parseFormats)
     .option('--release', 'drop the check that a value fits its variable')
-    .requiredOption('-o, --output <folder>', 'where the files go; it is made if it is new')
+    .requiredOption('-o, --output <folder>', 'where the files go; it is created if needed')
     .action(async (parts: string[], choices: ExportChoices): Promise<void> => {
       await (await import('../export.ts')).exportFiles(parts, choices);
     });

@@ -23,7 +23,7 @@ export default function addRun(program: Command): void {
     .option('--stats <file>', "write the run's figures as JSON")
     .option('--profile', 'print the instructions that each function took')
     .option('--seed <number>', 'seed whatever is random on the board', parseSeed, 1)
-    .option('--eeprom <file>', "keep the board's EEPROM in this file, which is made blank if it is new")
+    .option('--eeprom <file>', "keep the board's EEPROM in this file, which starts blank if it does not exist")
     .option('--replay <[port=]file>', 'send the frames of a pcap or pcapng file, from 500 ms on', collect)
     .option('--pcap <[port=]file>', 'record both directions of a port', collect)
     .option('--tap <[port=]name>', 'join a port to a Linux TAP device, and run in real time', collect)

@@ -1,4 +1,10 @@
-import { ConfError, type ConfMessage, formatMessage, parseMessage, RESPONSES } from '../../support/conf-protocol.ts';
+import {
+  ConfError,
+  type ConfMessage,
+  formatMessage,
+  parseMessage,
+  RESPONSES,
+} from '../../emulator/cores/conf-slave/protocol.ts';
 import { formatDuration } from '../../support/duration.ts';
 import type { Link, Listener } from './links.ts';
 
@@ -12,10 +18,10 @@ const EXPLANATIONS: Readonly<Record<number, string>> = {
   [ConfError.Timeout]: 'no core answers at that address',
 };
 
-/** The board said no, or nothing. */
+/** The board refused a command, or did not answer. */
 export class ConfFailure extends Error {}
 
-/** Has one command under way at a time. It never repeats one, as even a read may have an effect. */
+/** Sends one command at a time. It never repeats one, because even a read may have a side effect. */
 export class ConfClient implements Listener {
   onLine: (line: string) => void = () => {};
   onFault: (cause: string) => void = () => {};
@@ -26,7 +32,7 @@ export class ConfClient implements Listener {
   async connect(link: Link): Promise<void> {
     this.link = link;
     await this.ask({ code: 'CC', fields: [] }).catch((error) => {
-      // Half a line that someone typed earlier spoils the first command, which then has ended that line.
+      // A partial line left on the link spoils the first command. That command ends the line, so a retry works.
       if (error.cause === undefined) throw error;
       return this.ask({ code: 'CC', fields: [] });
     });

@@ -1,4 +1,10 @@
-import { COMMANDS, ConfError, type ConfMessage, isSilent, parseMessage } from '../../support/conf-protocol.ts';
+import {
+  COMMANDS,
+  ConfError,
+  type ConfMessage,
+  isBlankOrComment,
+  parseMessage,
+} from '../../emulator/cores/conf-slave/protocol.ts';
 import type { FileSystem } from '../../support/files.ts';
 import { InputError } from '../../support/input-error.ts';
 import { readTextFile } from '../../support/text-file.ts';
@@ -10,13 +16,13 @@ export interface PlacedCommand {
   readonly place: string;
 }
 
-/** Every command of a file, so that a mistake in it is found before the first is sent. */
+/** Reads the whole file, so that any mistake is found before the first command is sent. */
 export function readCommandFile(path: string, fs?: FileSystem): PlacedCommand[] {
   const lines = readTextFile(path, { maxBytes: MAX_BYTES, fs }).split('\n');
   const commands = lines.flatMap((written, index) => {
     const line = written.trim();
     const place = `${path}:${index + 1}`;
-    return isSilent(line) ? [] : [{ command: commandIn(line, place), place }];
+    return isBlankOrComment(line) ? [] : [{ command: commandIn(line, place), place }];
   });
   if (commands.length === 0) throw new InputError('This file holds no command.', { place: path });
   return commands;
@@ -25,7 +31,7 @@ export function readCommandFile(path: string, fs?: FileSystem): PlacedCommand[] 
 function commandIn(line: string, place: string): ConfMessage {
   const tight = line.replace(/\s/g, '');
   const tidy = tight.toUpperCase().replaceAll('0X', '0x');
-  // A checksum may be that of the line's own spelling, or of the manual's.
+  // The checksum may cover the line as written, or the line in the manual's upper case.
   const asWritten = parseMessage(tight, COMMANDS);
   const command = typeof asWritten === 'number' ? parseMessage(tidy, COMMANDS) : asWritten;
   if (command === ConfError.Checksum) {

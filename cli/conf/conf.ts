@@ -1,3 +1,4 @@
+import { formatMessage, formatWord } from '../../emulator/cores/conf-slave/protocol.ts';
 import {
   ADDR_HIGH,
   ADDR_LOW,
@@ -7,11 +8,10 @@ import {
   IRQ_MASK,
   MAX_ENTRIES,
 } from '../../firmware/drivers/conf-slave/registers.ts';
-import { formatMessage, formatWord } from '../../support/conf-protocol.ts';
 import { parseDuration } from '../../support/duration.ts';
 import { InputError } from '../../support/input-error.ts';
 import { formatTable } from '../../support/table.ts';
-import { ExitStatus, note } from '../terminal.ts';
+import { ExitStatus, note, print } from '../terminal.ts';
 import { ConfClient, ConfFailure } from './client.ts';
 import { readCommandFile } from './command-file.ts';
 import { type Link, openSerial, openUdp } from './links.ts';
@@ -40,7 +40,7 @@ export async function conf(
   const job = ACTIONS[action](first, second);
   const timeoutNs = parseDuration(choices.timeout, '--timeout');
   if (timeoutNs === 0 || timeoutNs > MAX_TIMEOUT_NS) {
-    throw new InputError('It must be above 0, and at most an hour.', { place: '--timeout' });
+    throw new InputError('The timeout must be above 0, and at most an hour.', { place: '--timeout' });
   }
   const client = new ConfClient(timeoutNs);
   try {
@@ -80,7 +80,7 @@ function list(romText: string): Job {
         row.push(formatWord(await client.read((entry + offset) % ADDRESSES)));
       rows.push(row);
     }
-    process.stdout.write(formatTable(rows));
+    print(formatTable(rows));
   };
 }
 
@@ -92,7 +92,7 @@ function read(addressText: string, countText: string): Job {
   }
   return async (client: ConfClient): Promise<void> => {
     for (let address = first; address < end; address += WORD_BYTES) {
-      process.stdout.write(`${formatWord(address)} ${formatWord(await client.read(address))}\n`);
+      print(`${formatWord(address)} ${formatWord(await client.read(address))}\n`);
     }
   };
 }
@@ -108,7 +108,7 @@ function play(path: string): Job {
   const commands = readCommandFile(path);
   return async (client: ConfClient): Promise<void> => {
     for (const { command, place } of commands) {
-      process.stdout.write(`${formatMessage(await client.ask(command, place)).trim()}\n`);
+      print(`${formatMessage(await client.ask(command, place)).trim()}\n`);
     }
   };
 }

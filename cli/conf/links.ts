@@ -4,12 +4,12 @@ import { lookup } from 'node:dns/promises';
 import { once } from 'node:events';
 import { closeSync, constants, openSync } from 'node:fs';
 import { isatty, ReadStream } from 'node:tty';
-import { CONF_UDP_PORT, LineSplitter } from '../../support/conf-protocol.ts';
+import { CONF_UDP_PORT, LineSplitter } from '../../emulator/cores/conf-slave/protocol.ts';
 import { errorCode, withFileErrors } from '../../support/files.ts';
 import { InputError } from '../../support/input-error.ts';
 import { writeAll } from '../../support/output-file.ts';
 
-/** A way to a ConfSlave. */
+/** A connection to a ConfSlave. */
 export interface Link {
   readonly name: string;
   send(text: string): void;
@@ -34,7 +34,7 @@ export async function openUdp(target: string, listener: Listener): Promise<Link>
   const lines = new LineSplitter((line) => listener.onLine(line));
   socket.on('message', (datagram) => lines.addDatagram(datagram));
   socket.on('error', (error) => listener.onFault(faultOf(error)));
-  // Connected, it hears this one peer alone.
+  // A connected socket receives only from this peer.
   socket.connect(port, address);
   await once(socket, 'connect').catch((error) => {
     socket.close();
@@ -77,7 +77,7 @@ export function openSerial(path: string, baud: string, listener: Listener): Link
   };
 }
 
-/** Eight data bits, no parity, one stop bit and no flow control. The result is why it failed, or null. */
+/** Sets 8N1 with no flow control. Returns the reason for a failure, or null. */
 function setUpLine(fd: number, baud: string): string | null {
   const settings = [baud, 'raw', '-echo', 'cs8', '-parenb', '-cstopb', 'clocal', '-crtscts'];
   const { status, error } = spawnSync('stty', settings, { stdio: [fd, 'ignore', 'ignore'] });

@@ -1,23 +1,23 @@
-// The board's console on standard input and output. Source never returns to the event loop, so nothing here needs it.
+// Connects the board's console to standard input and output. It is all synchronous, because firmware that runs as
+// source never returns to the event loop.
 
 import { spawnSync } from 'node:child_process';
 import { readFileSync, readSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import type { SerialLine } from '../../emulator/wires/serial.ts';
-import { errorCode, withFileErrors } from '../../support/files.ts';
-import { writeAll } from '../../support/output-file.ts';
+import { errorCode } from '../../support/files.ts';
 import { sleep } from '../../support/sleep.ts';
+import { print } from '../terminal.ts';
 
 const STDIN = 0;
-const STDOUT = 1;
 const CHUNK_BYTES = 4096;
 const NEWLINE = 0x0a;
-/** A pipe is waited for, so that a run repeats exactly, unless it stays silent this long: its writer may never close it. */
-const PIPE_PATIENCE_MS = 500;
+/** Waiting for a pipe makes a run repeatable. The wait is limited, because the writer may never close the pipe. */
+const PIPE_TIMEOUT_MS = 500;
 const POLL_MS = 2;
 
 export class ConsoleOutput {
-  /** Whoever read standard output has gone. */
+  /** The reader of standard output has closed it. */
   isClosed = false;
   private pending: number[] = [];
 
@@ -32,7 +32,7 @@ export class ConsoleOutput {
     const bytes = Uint8Array.from(this.pending);
     this.pending = [];
     try {
-      withFileErrors('standard output', 'written', () => writeAll(STDOUT, bytes));
+      print(bytes);
     } catch (error) {
       if (errorCode(error) !== 'EPIPE') throw error;
       this.isClosed = true;
@@ -44,18 +44,18 @@ export class ConsoleInput {
   readonly isTerminal = isatty(STDIN) && isInForeground();
   /** A job in the background leaves the terminal alone: touching it would get the job stopped. */
   isOpen = this.isTerminal || !isatty(STDIN);
-  private patienceMs = this.isTerminal ? 0 : PIPE_PATIENCE_MS;
+  private timeoutMs = this.isTerminal ? 0 : PIPE_TIMEOUT_MS;
   private nextPollMs = 0;
 
   constructor() {
-    // Unlike raw mode, this leaves Ctrl-C a signal.
+    // Unlike raw mode, this lets Ctrl-C raise a signal.
     if (this.isTerminal) spawnSync('stty', ['-icanon', '-echo'], { stdio: ['inherit', 'ignore', 'ignore'] });
     // Making the stream puts the descriptor in non-blocking mode, which starting a child would undo. Node restores
     // both settings when it exits.
     if (this.isOpen) process.stdin.pause();
   }
 
-  /** What has come since the last call, if anything. */
+  /** Returns the input that has arrived since the last call, if any. */
   read(): Uint8Array | null {
     const startMs = performance.now();
     if (!this.isOpen || startMs < this.nextPollMs) return null;
@@ -68,10 +68,10 @@ export class ConsoleInput {
       } catch (error) {
         this.isOpen = errorCode(error) === 'EAGAIN';
       }
-      if (!this.isOpen || performance.now() - startMs >= this.patienceMs) break;
+      if (!this.isOpen || performance.now() - startMs >= this.timeoutMs) break;
       sleep(POLL_MS);
     }
-    this.patienceMs = 0;
+    this.timeoutMs = 0;
     this.nextPollMs = performance.now() + POLL_MS;
     return null;
   }
@@ -79,7 +79,7 @@ export class ConsoleInput {
 
 function isInForeground(): boolean {
   try {
-    // proc_pid_stat(5): after the command's name come its state, parent, group, session, terminal and that one's group.
+    // proc_pid_stat(5): the command's name is followed by state, ppid, pgrp, session, tty_nr and tpgid.
     const [, , group, , , terminalGroup] = readFileSync('/proc/self/stat', 'latin1').replace(/.*\) /s, '').split(' ');
     return group === terminalGroup;
   } catch {

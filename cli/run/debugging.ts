@@ -1,4 +1,4 @@
-// --gdb, --trace and --vcd.
+// Implements the options --gdb, --trace and --vcd.
 
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -35,7 +35,7 @@ export class Debugging {
     private readonly choices: DebugChoices,
   ) {}
 
-  /** What to run. GDB reads the image from a file, which lasts as long as this process. */
+  /** Returns the firmware to run. GDB reads the image from a file, which is removed when this process exits. */
   async prepare(): Promise<Firmware> {
     const { firmware, choices } = this;
     if (choices.gdb === undefined) return firmware;
@@ -43,7 +43,7 @@ export class Debugging {
     if (firmware.kind === 'image' && formatOfFile(firmware.app) !== 'elf') {
       throw new InputError('GDB needs the symbols of an ELF image.', {
         place: firmware.app,
-        hint: 'Name that, or the app.',
+        hint: 'Name the ELF file, or the app.',
       });
     }
     this.folder = mkdtempSync(join(tmpdir(), 'tsfw-gdb-'));

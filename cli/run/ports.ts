@@ -15,7 +15,7 @@ export interface PortChoices {
 
 export interface PortStats {
   readonly port: number;
-  /** As the board sees it. */
+  /** The directions are from the board's point of view. */
   received: number;
   sent: number;
   receivedBytes: number;
@@ -39,7 +39,7 @@ export class Ports {
   private readonly files: OutputFile[] = [];
   private readonly taps: Tap[] = [];
 
-  /** Checks all that can be checked without the board. */
+  /** Checks everything that can be checked without the board. */
   constructor(choices: PortChoices) {
     this.captures = parse('--pcap', choices.pcap);
     this.devices = parse('--tap', choices.tap);
@@ -86,7 +86,7 @@ export class Ports {
     }
     for (const file of this.files) file.commit();
     for (const { port, replay } of this.replays) {
-      noteFrames(replay, replay.snapped, 'cut short by the capture, and filled up with zeros');
+      noteFrames(replay, replay.snapped, 'cut short by the capture, and padded with zeros');
       noteFrames(replay, replay.outOfOrder, "out of time order, and sent in the file's order");
       replay.start(partners[port]);
     }

@@ -28,8 +28,8 @@ export interface RunChoices extends FirmwareChoices, CheckChoices, DebugChoices,
 const STATS_VERSION = 1;
 /** A shell reports a signal as this plus its number. */
 const SIGNAL_STATUS = 128;
-/** After a halt the parts go on, and send what they were given. */
-const RUN_OUT_NS = 20_000_000;
+/** The parts run on for this long after the CPU stops, to send what they have queued. */
+const DRAIN_NS = 20_000_000;
 
 /** Returns the exit status. */
 export async function run(app: string, choices: RunChoices): Promise<number> {
@@ -61,7 +61,7 @@ export async function run(app: string, choices: RunChoices): Promise<number> {
     const boardNs = clock.now;
     ports.stopReplays();
     if (ending.kind === 'halted' || ending.kind === 'trapped' || ending.kind === 'crashed') {
-      clock.advanceTo(boardNs + RUN_OUT_NS);
+      clock.advanceTo(boardNs + DRAIN_NS);
       console.drain();
     }
     if (ending.kind === 'broke-rule') console.drain();

@@ -19,15 +19,15 @@ export interface SessionChoices {
   readonly inputAt?: number;
 }
 
-/** Board time between looks at the outside world. */
+/** The board time between checks for outside input. */
 const SLICE_NS = 500_000;
-/** Without a TAP device, only a person is waiting. */
+/** Without a TAP device the only input is the keyboard, which can be checked less often. */
 const KEYBOARD_SLICE_NS = 5_000_000;
 const LONG_IDLE_NS = 10e9;
 /** Wall time between flushes, and between turns of the event loop. */
 const TURN_MS = 20;
 
-/** Runs firmware in touch with the outside: the console, TAP devices, the wall clock and signals. */
+/** Runs firmware while serving the console, TAP devices, the wall clock and signals. */
 export class Session {
   readonly output: ConsoleOutput;
   private readonly input = new ConsoleInput();
@@ -82,7 +82,7 @@ export class Session {
     return ending;
   }
 
-  /** Source cannot stop and go on, and may loop without touching hardware, so Ctrl-C has to break into it. */
+  /** Source cannot be suspended, and may loop without touching hardware, so Ctrl-C has to break into it. */
   private runAtOnce(): Ending {
     const run = (): Outcome =>
       this.runner.run(this.untilNs, () => {
@@ -101,7 +101,7 @@ export class Session {
     return this.output.isClosed || this.runner.machine.clock.now >= MAX_DURATION_NS;
   }
 
-  /** Brings the outputs up to date, if it is time to, and says whether it was. */
+  /** Flushes the outputs if a flush is due, and returns whether it was. */
   private takeTurn(): boolean {
     if (performance.now() < this.nextTurnMs) return false;
     this.flush();
@@ -128,7 +128,7 @@ export class Session {
     const awaitsInput = input.isOpen && script.isDone && this.untilNs === Number.POSITIVE_INFINITY;
     if (isStill && !awaitsInput && !this.ports.hasTap) return Number.POSITIVE_INFINITY;
     if (!this.isLive && !isStill) {
-      // Racing through idle days would use up board time before a slow pipe has had its say.
+      // Skipping long idle times at full speed would use up board time before a slow pipe delivers its input.
       if (awaitsInput && runner.isAsleep && clock.nextEventAt - clock.now > LONG_IDLE_NS) sleep(TURN_MS);
       return Math.min(inputNs, Math.max(clock.now + SLICE_NS, runner.isAsleep ? clock.nextEventAt : 0));
     }
@@ -139,7 +139,7 @@ export class Session {
     return Math.min(inputNs, clock.now + (this.ports.hasTap ? SLICE_NS : KEYBOARD_SLICE_NS));
   }
 
-  /** Waits until the wall clock has caught up with the board. A board that is behind runs flat out. */
+  /** Waits until the wall clock has caught up with the board. A board that is behind runs at full speed. */
   private keepPace(): void {
     this.startMs ??= performance.now();
     const aheadMs = this.runner.machine.clock.now / 1e6 - (performance.now() - this.startMs);

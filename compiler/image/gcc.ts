@@ -107,18 +107,10 @@ export class Gcc {
       ...['-c', source, '-o', `${name}.o`],
     ]);
     if (!ok) throw new InputError(messages);
-    return { ...(await readObject(folder, name)), warnings: messages };
+    // Assembly has neither report.
+    const report = (suffix: string): Promise<string> =>
+      readFile(join(folder, name + suffix), 'utf8').catch((): string => '');
+    const [callGraph, symbolDump] = [await report('.ci'), await report('.symbols')];
+    return { path: join(folder, `${name}.o`), callGraph, symbolDump, warnings: messages };
   }
-}
-
-export async function readObject(folder: string, name: string): Promise<ObjectFile> {
-  // Assembly has neither report.
-  const report = (suffix: string): Promise<string> =>
-    readFile(join(folder, name + suffix), 'utf8').catch((): string => '');
-  return {
-    path: join(folder, `${name}.o`),
-    callGraph: await report('.ci'),
-    symbolDump: await report('.symbols'),
-    warnings: '',
-  };
 }

@@ -1,17 +1,16 @@
 // C to ELF.
 
-import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { readFile, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import type { BoardDescription, CpuName } from '../../hal/board.ts';
 import { InputError } from '../../support/input-error.ts';
+import { withTemporaryFolder } from '../../support/temporary-folder.ts';
 import { loadTarget } from '../targets/target.ts';
 import { Gcc, type GccResult, type ObjectFile } from './gcc.ts';
 import { type Layout, planLayout } from './layout.ts';
 import { linkerScript } from './linker-script.ts';
-import { runtimeObjects } from './runtime-objects.ts';
+import { compileText, runtimeObjects } from './objects.ts';
 import { boundStack } from './stack.ts';
-import { compileText } from './text-object.ts';
 import { formatUsage, type MemoryUsage, measureUsage, overflowing, type Usage } from './usage.ts';
 
 export interface LinkOptions {
@@ -60,8 +59,7 @@ export async function linkC({
   const target = await loadTarget(cpu);
   const layout = planLayout(board, target);
   const gcc = new Gcc(target, board);
-  const folder = await mkdtemp(join(tmpdir(), 'tsfw-'));
-  try {
+  return withTemporaryFolder(async (folder) => {
     const objects = await runtimeObjects(gcc, folder);
     for (const [index, source] of sources.entries()) {
       objects.push(await gcc.compile(resolve(source), folder, `${index}`, extraFlags));
@@ -88,9 +86,7 @@ export async function linkC({
     const warnings = objects.map(({ warnings }: ObjectFile): string => warnings).filter(Boolean);
     const elf = await readFile(join(folder, 'image.elf'));
     return { elf, c: text, board, cpu, usage: linked.usage, warnings: warnings.join('\n') };
-  } finally {
-    await rm(folder, { recursive: true, force: true });
-  }
+  });
 }
 
 function tooLarge(usage: Usage, board: BoardDescription): InputError {

@@ -4,14 +4,14 @@ import { LINE_BYTES, lineOf, maskOf, type Range, type Site } from './ranges.ts';
 import type { Reporter } from './reporter.ts';
 import type { WriteBuffer } from './write-buffer.ts';
 
-/** The memory's own bytes are the cache's copy of a line that is present. This is what lies behind them. */
+/** While a line is present, the `Memory` object holds the CPU's cached copy, and this holds the RAM's contents. */
 export class Line {
   /** What the devices see. */
   readonly bytes = new Uint8Array(LINE_BYTES);
   isPresent = false;
   /** A device has written to it since it was filled. */
   isStale = false;
-  /** Masks of bytes: written by the CPU and not yet written back; written, and then thrown away by an invalidate. */
+  /** Byte masks. `dirty` bytes have not been written back yet, and `lost` bytes were discarded by an invalidate. */
   dirty = 0;
   lost = 0;
   writer: Site = 0;
@@ -20,11 +20,11 @@ export class Line {
 }
 
 /**
- * A cache over one memory, which the devices do not see. It is as unkind as a real one can be: it keeps a
+ * A cache over one memory, which the devices do not see. It models the worst case of a real cache: it keeps a
  * line for as long as that does harm, and evicts a dirty one just after a device has written to it.
  */
 export class DataCache {
-  /** Hears of each line that stops being dirty, and whether its changes reached memory. */
+  /** Called when a line stops being dirty, with whether its changes reached memory. */
   onSettled: (line: Line, isWritten: boolean) => void = () => {};
   private readonly lines = new Map<number, Line>();
 
@@ -61,7 +61,7 @@ export class DataCache {
     }
   }
 
-  /** In place of `store`, after the bytes have changed. A write-through cache brings no line in for a store. */
+  /** Call it instead of `store`, after the bytes have changed. A write-through cache does not allocate on a store. */
   writeThrough(address: number, length: number): void {
     for (let at = address; at < address + length; at++) {
       const line = this.lineAt(at);
@@ -101,8 +101,8 @@ export class DataCache {
     return lines;
   }
 
-  /** Turns bytes as the CPU sees them into what a device sees: now, or else once the dirty ones are flushed. */
-  seeThrough(address: number, bytes: Uint8Array, keepsDirty: boolean): void {
+  /** Converts the CPU's view of some bytes to a device's. With `keepsDirty`, dirty bytes count as already flushed. */
+  toDeviceView(address: number, bytes: Uint8Array, keepsDirty: boolean): void {
     for (const line of this.linesOf({ address, length: bytes.length })) {
       if (!line.isPresent) continue;
       const mask = maskOf(line.base, address, bytes.length) & ~(keepsDirty ? line.dirty : 0);
@@ -112,7 +112,7 @@ export class DataCache {
     }
   }
 
-  writeBehind(address: number, bytes: Uint8Array): void {
+  dmaWrite(address: number, bytes: Uint8Array): void {
     for (let base = lineOf(address); base < address + bytes.length; base += LINE_BYTES) {
       const first = Math.max(base, address);
       const part = bytes.subarray(first - address, base + LINE_BYTES - address);

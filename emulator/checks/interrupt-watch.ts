@@ -2,7 +2,7 @@ import type { Window } from '../kernel/bus.ts';
 import type { Machine } from '../kernel/machine.ts';
 import type { Signal } from '../kernel/signal.ts';
 
-/** More interrupts in a row than any FIFO has entries. */
+/** This is more consecutive interrupts than any FIFO has entries. */
 const STORM_INTERRUPTS = 256;
 
 interface Source {
@@ -13,7 +13,7 @@ interface Source {
   fellAt: number;
 }
 
-/** Notices a handler that returns, again and again, with the request still up. It costs a count an interrupt. */
+/** Detects a handler that keeps returning with the request still asserted. It costs one increment per interrupt. */
 export class InterruptWatch {
   private taken = 0;
   private quietAt = 0;
@@ -40,7 +40,7 @@ export class InterruptWatch {
   enter(): void {
     const run = ++this.taken - this.quietAt;
     if (run === STORM_INTERRUPTS) this.trace();
-    if (run > STORM_INTERRUPTS) this.judge();
+    if (run > STORM_INTERRUPTS) this.reportStorm();
   }
 
   private restart(): void {
@@ -56,7 +56,7 @@ export class InterruptWatch {
     };
   }
 
-  private judge(): void {
+  private reportStorm(): void {
     const { sources, accesses, quietAt } = this;
     this.restart();
     const held = sources.filter(({ line, fellAt }) => line.level && fellAt <= quietAt);

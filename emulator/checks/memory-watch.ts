@@ -4,7 +4,7 @@ import type { AccessSize, Bus, BusWatch, CacheAction, Memory } from '../kernel/b
 import { hex } from '../kernel/diagnostics.ts';
 import type { Machine } from '../kernel/machine.ts';
 import { DataCache, type Line } from './data-cache.ts';
-import { type Claim, describeClaim, Holdings } from './holdings.ts';
+import { type Claim, describeClaim, OwnedMemory } from './owned-memory.ts';
 import { LINE_BYTES, lineOf, maskOf, overlaps, type Range, type Site } from './ranges.ts';
 import type { Reporter } from './reporter.ts';
 import { WriteBuffer } from './write-buffer.ts';
@@ -12,9 +12,9 @@ import { WriteBuffer } from './write-buffer.ts';
 /** How long a write may stay in the write buffer. */
 const WRITE_DELAY_CYCLES = 256;
 /** A driver sets OWN and then flushes. This is how long it has for that, interrupts included. */
-const FLUSH_PATIENCE_NS = 1_000_000;
+const FLUSH_TIMEOUT_NS = 1_000_000;
 
-/** By the index of each memory, as the CPU comes out of reset. */
+/** Returns the cache policy of each memory when the CPU comes out of reset. */
 function cachePolicies({ board, cpuName }: Machine): (CachePolicy | null)[] {
   const fromReset = cpuName === 'arcv2' && board.arc?.dataCache ? 'write-back' : null;
   return board.memories.map((memory) => cachePolicyOf(board, cpuName, memory) ?? fromReset);
@@ -25,7 +25,7 @@ function ordersStores({ board, cpuName }: Machine): boolean {
   return board.orderedStores ?? (cpuName === 'rv32' && rv32Features(board.rv32).family === 'picorv32');
 }
 
-/** Whether a run needs the watch even if it is not checked. A cache that the CPU brings shows only beside DMA. */
+/** Whether an unchecked run needs the watch too. A CPU's own cache matters only on a board with DMA. */
 export function showsCache(machine: Machine): boolean {
   const { board, owners } = machine;
   return cachePolicies(machine).some((policy, index) => policy && (board.memories[index].cached || owners.size > 0));
@@ -33,16 +33,16 @@ export function showsCache(machine: Machine): boolean {
 
 /**
  * Stands between the CPU, the bus masters and memory in a checked run. It gives the CPU a write buffer and caches,
- * and judges each hand-over: the store or the register write after which a part owns more than it did.
+ * and checks each hand-over: the store or the register write after which a part owns more than it did.
  */
 export class MemoryWatch implements BusWatch {
   private readonly bus: Bus;
   private readonly writeBuffer: WriteBuffer;
   private caches: DataCache[];
-  private readonly holdings: Holdings[];
-  /** Those that the register write in progress may have given something to. */
-  private unjudged: Holdings[] = [];
-  /** Dirty lines with a store that hands something over, and what reports that it never got out. */
+  private readonly masters: OwnedMemory[];
+  /** The masters to which the register write in progress may have handed memory. */
+  private unchecked: OwnedMemory[] = [];
+  /** Dirty lines that hold a hand-over, each with the function that reports a missing flush. */
   private readonly unflushed = new Map<Line, () => void>();
   /** The last write to a register, until a barrier. Only a PowerPC lets a later read pass it. */
   private unordered: { readonly address: number; readonly site: Site } | null = null;
@@ -56,16 +56,16 @@ export class MemoryWatch implements BusWatch {
     const delayCycles = ordersStores(machine) ? 0 : WRITE_DELAY_CYCLES;
     this.writeBuffer = new WriteBuffer(clock, machine.oscillator().timeOf(delayCycles));
     this.caches = this.makeCaches();
-    this.holdings = [...owners].map(([part, owner]) => new Holdings(part, owner, (at, into) => this.peek(at, into)));
+    this.masters = [...owners].map(([part, owner]) => new OwnedMemory(part, owner, (at, into) => this.peek(at, into)));
   }
 
   load(address: number, size: AccessSize): number {
     const memory = this.bus.memoryAt(address, size);
     if (memory) {
-      for (const holdings of this.holdings) if (holdings.isNear(address)) this.judgeLoad(holdings, address, size);
+      for (const owned of this.masters) if (owned.isNear(address)) this.checkLoad(owned, address, size);
       this.cacheOf(memory)?.load(address, size);
     } else if (this.unordered) {
-      this.judgeRegisterRead(address, this.unordered);
+      this.checkRegisterRead(address, this.unordered);
     }
     return this.bus.read(address, size);
   }
@@ -79,18 +79,18 @@ export class MemoryWatch implements BusWatch {
     }
     const cache = this.cacheOf(memory);
     let isNear = false;
-    for (const holdings of this.holdings) {
-      if (!holdings.isNear(address)) continue;
+    for (const owned of this.masters) {
+      if (!owned.isNear(address)) continue;
       isNear = true;
-      this.judgeStore(holdings, address, size, cache?.writesBack === true);
+      this.checkStore(owned, address, size, cache?.writesBack === true);
     }
     if (cache?.writesBack) cache.store(address, size, this.reporter.site);
     else this.writeBuffer.add(memory, address, size, this.reporter.site);
     this.bus.write(address, size, value);
     if (cache?.writesBack === false) cache.writeThrough(address, size);
     if (!isNear) return;
-    for (const holdings of this.holdings) {
-      if (holdings.looksAt(address, size)) this.judgeHandOver(holdings, { address, length: size });
+    for (const owned of this.masters) {
+      if (owned.looksAt(address, size)) this.checkHandOver(owned, { address, length: size });
     }
   }
 
@@ -115,9 +115,9 @@ export class MemoryWatch implements BusWatch {
   }
 
   dmaRead(memory: Memory, address: number, into: Uint8Array): void {
-    this.judgeRegisterWrite();
+    this.checkRegisterWrite();
     memory.copyTo(address, into);
-    this.cacheOf(memory)?.seeThrough(address, into, false);
+    this.cacheOf(memory)?.toDeviceView(address, into, false);
     for (const write of this.writeBuffer.pending) {
       const { overtaker } = write;
       if (!overtaker || !overlaps(write, address, into.length)) continue;
@@ -128,20 +128,20 @@ export class MemoryWatch implements BusWatch {
   }
 
   dmaWrite(memory: Memory, address: number, bytes: Uint8Array): void {
-    this.judgeRegisterWrite();
+    this.checkRegisterWrite();
     this.writeBuffer.land(address, bytes.length);
     const cache = this.cacheOf(memory);
-    if (cache) cache.writeBehind(address, bytes);
+    if (cache) cache.dmaWrite(address, bytes);
     else memory.bytes.set(bytes, address - memory.base);
-    this.expireHoldings();
+    this.expireOwnedMemory();
   }
 
-  /** After a loss of power. */
+  /** Call it when the CPU restarts. */
   reset(): void {
     this.writeBuffer.drain();
     this.unflushed.clear();
     this.caches = this.makeCaches();
-    this.expireHoldings();
+    this.expireOwnedMemory();
   }
 
   private makeCaches(): DataCache[] {
@@ -154,11 +154,11 @@ export class MemoryWatch implements BusWatch {
   }
 
   /** Accesses to one address keep their order, and those to different parts seldom depend on it. */
-  private judgeRegisterRead(address: number, write: { address: number; site: Site }): void {
+  private checkRegisterRead(address: number, write: { address: number; site: Site }): void {
     const part = this.bus.windowAt(address)?.name;
     this.unordered = null;
     if (!part || address === write.address || part !== this.bus.windowAt(write.address)?.name) return;
-    const what = `this read may pass the write at ${this.reporter.name(write.site)}, as no \`eieio\` or \`sync\` parts them`;
+    const what = `this read may pass the write at ${this.reporter.name(write.site)}, as no \`eieio\` or \`sync\` separates them`;
     this.reporter.report(part, 'missing-barrier', what);
   }
 
@@ -171,67 +171,66 @@ export class MemoryWatch implements BusWatch {
     const memory = this.bus.memoryAt(address, into.length);
     if (!memory) return false;
     memory.copyTo(address, into);
-    this.cacheOf(memory)?.seeThrough(address, into, true);
+    this.cacheOf(memory)?.toDeviceView(address, into, true);
     return true;
   }
 
-  private expireHoldings(): void {
-    for (const holdings of this.holdings) holdings.isStale = true;
+  private expireOwnedMemory(): void {
+    for (const owned of this.masters) owned.isStale = true;
   }
 
   /** An engine can stop without a trace in memory, so a claim is confirmed before anyone is blamed for it. */
-  private confirm(holdings: Holdings, range: Range, isWanted?: (claim: Claim) => boolean): Claim | undefined {
-    if (!holdings.find(range.address, range.length, isWanted)) return undefined;
-    holdings.isStale = true;
-    return holdings.find(range.address, range.length, isWanted);
+  private confirm(owned: OwnedMemory, range: Range, isWanted?: (claim: Claim) => boolean): Claim | undefined {
+    if (!owned.find(range.address, range.length, isWanted)) return undefined;
+    owned.isStale = true;
+    return owned.find(range.address, range.length, isWanted);
   }
 
-  private judgeLoad(holdings: Holdings, address: number, length: number): void {
-    const claim = this.confirm(holdings, { address, length }, ({ use }) => use === 'destination');
+  private checkLoad(owned: OwnedMemory, address: number, length: number): void {
+    const claim = this.confirm(owned, { address, length }, ({ use }) => use === 'destination');
     if (!claim) return;
-    this.reporter.report(holdings.part, 'read-while-owned', `${describeClaim(claim)} was read while DMA may fill it`);
+    this.reporter.report(owned.part, 'read-while-owned', `${describeClaim(claim)} was read while DMA may fill it`);
   }
 
-  private judgeStore(holdings: Holdings, address: number, length: number, isCached: boolean): void {
-    const claim = this.confirm(holdings, { address, length });
+  private checkStore(owned: OwnedMemory, address: number, length: number, isCached: boolean): void {
+    const claim = this.confirm(owned, { address, length });
     if (claim) {
       const what = `${describeClaim(claim)} was written, at offset ${address - claim.address}, while the hardware owns it`;
-      this.reporter.report(holdings.part, 'write-while-owned', what);
+      this.reporter.report(owned.part, 'write-while-owned', what);
       return;
     }
     const line = { address: lineOf(address), length: LINE_BYTES };
-    const neighbour = isCached && this.confirm(holdings, line, ({ use }) => use !== 'source');
+    const neighbour = isCached && this.confirm(owned, line, ({ use }) => use !== 'source');
     if (!neighbour) return;
     const what = `${hex(address)} shares a cache line with ${describeClaim(neighbour)}, which the hardware may write`;
-    this.reporter.report(holdings.part, 'shared-cache-line', what);
+    this.reporter.report(owned.part, 'shared-cache-line', what);
   }
 
   private writeRegister(address: number, size: AccessSize, value: number): void {
     const { windows } = this.bus;
     const name = this.bus.windowAt(address)?.name;
     // A part without a window of its own is reached through another's, as a card is through a bridge.
-    const reached = this.holdings.filter(({ part }) => part === name || !windows.some((each) => each.name === part));
-    for (const holdings of reached) {
-      holdings.refresh();
+    const reached = this.masters.filter(({ part }) => part === name || !windows.some((each) => each.name === part));
+    for (const owned of reached) {
+      owned.refresh();
       for (const write of this.writeBuffer.pending) {
-        if (holdings.find(write.address, write.length))
-          write.overtaker ??= { part: holdings.part, site: this.reporter.site };
+        if (owned.find(write.address, write.length)) write.overtaker ??= { part: owned.part, site: this.reporter.site };
       }
     }
-    this.unjudged = reached;
+    this.unchecked = reached;
     this.bus.write(address, size, value);
-    this.judgeRegisterWrite();
+    this.checkRegisterWrite();
   }
 
   /** Runs at the end of the write, or at the first DMA that it sets off, which may well stop the engine. */
-  private judgeRegisterWrite(): void {
-    for (const holdings of this.unjudged.splice(0)) this.judgeHandOver(holdings, null);
+  private checkRegisterWrite(): void {
+    for (const owned of this.unchecked.splice(0)) this.checkHandOver(owned, null);
   }
 
-  /** `store` is what hands over, unless a register write does. */
-  private judgeHandOver(holdings: Holdings, store: Range | null): void {
-    const { part } = holdings;
-    for (const claim of holdings.takeNew()) {
+  /** `store` is the store that made the hand-over, or null if a register write did. */
+  private checkHandOver(owned: OwnedMemory, store: Range | null): void {
+    const { part } = owned;
+    for (const claim of owned.takeNew()) {
       const report = (rule: string, fault: string): void =>
         this.reporter.report(part, rule, `${describeClaim(claim)} was handed over${fault}`);
       const memory = this.bus.memoryAt(claim.address, claim.length);
@@ -272,7 +271,7 @@ export class MemoryWatch implements BusWatch {
     const what = `${describeClaim(claim)} was handed over in the cache alone: no flush followed`;
     const report = (): void => this.reporter.report(part, 'missing-cache-flush', what, site);
     this.unflushed.set(line, report);
-    this.machine.clock.after(FLUSH_PATIENCE_NS, () => {
+    this.machine.clock.after(FLUSH_TIMEOUT_NS, () => {
       if (this.unflushed.get(line) === report) this.settle(line, false);
     });
   }
@@ -280,7 +279,7 @@ export class MemoryWatch implements BusWatch {
   private settle(line: Line, isWritten: boolean): void {
     if (!isWritten) {
       this.unflushed.get(line)?.();
-      this.expireHoldings();
+      this.expireOwnedMemory();
     }
     this.unflushed.delete(line);
   }

@@ -3,11 +3,11 @@ import type { Cpu } from '../cpus/cpu.ts';
 import { type Diagnostics, hex } from '../kernel/diagnostics.ts';
 import type { Site } from './ranges.ts';
 
-/** Code such as `memcpy`, which does what its caller asked. */
+/** Matches helpers such as `memcpy`, whose accesses are reported at their caller's line. */
 const LIBRARY =
   /^(compiler\/runtime\/(string|cache)\.c|compiler\/runtime\/library\.ts|hal\/(bytes|ring|register-block)\.ts|(.*\/)?board_hooks\.c):/;
 
-/** Puts a line of the firmware to what an image does. */
+/** Finds the firmware's source line for what an image does. */
 export class Reporter {
   private cpu: Pick<Cpu, 'pc'> = { pc: 0 };
   /** The latest call from outside the library. Only a checked or traced run knows it. */

@@ -11,7 +11,7 @@ export const CODE_MAP_SHIFT = 4;
  */
 export class Arena {
   readonly buffer: ArrayBufferLike;
-  /** Null if the host gives none, as when address space runs out. The CPU then only interprets. */
+  /** This is null if the host cannot allocate it, as when address space runs out. The CPU then only interprets. */
   readonly wasm: WebAssembly.Memory | null;
   /** Where each memory starts. */
   readonly offsets: number[] = [];

@@ -15,12 +15,12 @@ export interface Device {
   write(offset: number, size: AccessSize, value: number): void;
 }
 
-/** Up to this many, as in a descriptor, a loop is quicker than making a view to copy from. */
+/** For up to this many bytes, a loop is quicker than making a view to copy from. */
 const SHORT_COPY_BYTES = 64;
 
 export class Memory {
   readonly view: DataView;
-  /** Of its bytes in their buffer. */
+  /** Where its bytes start in their buffer. */
   readonly offset: number;
 
   constructor(
@@ -71,7 +71,7 @@ export interface BusWatch {
   barrier(): void;
   maintainCache(action: CacheAction, address: number): void;
   maintainWholeCache(action: CacheAction): void;
-  /** Ends the caching that the CPU does by itself from reset. That of memories marked `cached` goes on. */
+  /** Turns off the caching that the CPU enables at reset. Memories marked `cached` stay cached. */
   disableResetCache(): void;
   dmaRead(memory: Memory, address: number, into: Uint8Array): void;
   dmaWrite(memory: Memory, address: number, bytes: Uint8Array): void;
@@ -86,7 +86,7 @@ export class Bus {
   readonly arena: Arena;
   readonly memories: Memory[] = [];
   readonly windows: Window[] = [];
-  /** Hears of each write to memory through the bus. The CPU sets it, to notice code being overwritten. */
+  /** Called for each write to memory through the bus. The CPU sets it, to notice code being overwritten. */
   onMemoryWrite: ((memory: Memory, address: number, length: number) => void) | null = null;
   onRegisterAccess: ((window: Window) => void) | null = null;
   /** Set it before the CPU is made. */
@@ -113,7 +113,7 @@ export class Bus {
     }
   }
 
-  /** Puts an array of the caller's in front of whatever memory is at `base`: DMA memory of firmware run as source. */
+  /** Maps the caller's array over the memory at `base`. Firmware that runs as source gets its DMA memory this way. */
   overlay(base: number, bytes: Uint8Array): void {
     this.memories.unshift(new Memory('dma', base, bytes));
   }
@@ -125,7 +125,7 @@ export class Bus {
     this.windows.push(this.wrap({ name, base, size, device, swapped }));
   }
 
-  /** Puts a device of the caller's in front of each window, present or to come. */
+  /** Wraps the device of every window, including windows that are mapped later. */
   intercept(inFront: (window: Window) => Device): void {
     this.wrap = (window: Window): Window => ({ ...window, device: inFront(window) });
     this.windows.splice(0, this.windows.length, ...this.windows.map(this.wrap));
@@ -196,7 +196,7 @@ export class Bus {
     this.onMemoryWrite?.(memory, address, size);
   }
 
-  /** A bus master fills `into` from memory. False is a bus error. */
+  /** A bus master fills `into` from memory. Returns false on a bus error. */
   dmaRead(address: number, into: Uint8Array): boolean {
     const memory = this.memoryAt(address, into.length);
     if (memory && this.watch) this.watch.dmaRead(memory, address, into);
@@ -204,7 +204,7 @@ export class Bus {
     return memory !== null;
   }
 
-  /** A bus master writes `bytes` to memory. False is a bus error. */
+  /** A bus master writes `bytes` to memory. Returns false on a bus error. */
   dmaWrite(address: number, bytes: Uint8Array): boolean {
     const memory = this.memoryAt(address, bytes.length);
     if (!memory) return false;

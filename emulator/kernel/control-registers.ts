@@ -1,4 +1,4 @@
-// Registers that a CPU reaches by number, with instructions of its own. On the bus they lie in a window, a word each.
+// Registers that a CPU reaches by number, with special instructions. On the bus, each is one word of a window.
 
 import { Register } from '../../hal/registers.ts';
 import type { AccessSize, Bus, Device } from './bus.ts';

@@ -4,7 +4,7 @@ import type { Cpu } from '../cpus/cpu.ts';
 import type { BoardFault } from './faults.ts';
 import type { Machine } from './machine.ts';
 
-/** Long enough for any CPU to take the interrupt, and too short for its handler to find a cause. */
+/** A glitch is long enough for any CPU to take the interrupt, and too short for its handler to find a cause. */
 const GLITCH_CYCLES = 4;
 
 export function offerCpuFaults(machine: Machine, cpu: Pick<Cpu, 'isStalled'>, restart: () => void): void {

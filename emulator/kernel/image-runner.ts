@@ -88,7 +88,7 @@ export class ImageRunner implements Runner {
 
   run(untilNs: number = Number.POSITIVE_INFINITY, pause?: Pause): Outcome {
     const { cpu, machine } = this;
-    while (this.goesOn()) {
+    while (this.keepsRunning()) {
       const limitNs = machine.clock.now < untilNs && pause ? Math.min(untilNs, pause()) : untilNs;
       if (limitNs <= machine.clock.now) return { kind: 'time-up' };
       if (this.trap) machine.clock.advanceTo(Math.min(limitNs, machine.resets.dueAtNs));
@@ -102,8 +102,8 @@ export class ImageRunner implements Runner {
     return trap ? { kind: 'trapped', ...trap } : { kind: 'halted', status: cpu.exitStatus };
   }
 
-  /** Carries out a reset that has been asked for. False once the firmware has ended for good. */
-  private goesOn(): boolean {
+  /** Carries out a reset that has been asked for. Returns false once the firmware has ended for good. */
+  private keepsRunning(): boolean {
     const { cpu, machine, reset } = this;
     if (this.fatal) return false;
     if (reset) {

@@ -10,14 +10,14 @@ export class InterruptLine extends Signal {
     super.set(this.forced ?? level);
   }
 
-  /** Null lets go. */
+  /** Null releases the line. */
   force(level: boolean | null): void {
     this.forced = level;
     super.set(level ?? this.driven);
   }
 }
 
-/** The inputs of the interrupt controller that a part's description names, those of its blocks too. */
+/** Lists the interrupt inputs that a part's description names, including those of its nested blocks. */
 export function interruptsOf(description: object): { name: string; line: number }[] {
   return Object.entries(description).flatMap(([key, value]) => {
     if (typeof value !== 'object' || value === null) {

@@ -22,12 +22,12 @@ type ModelClass = new (machine: Machine, name: string, description: PartDescript
 const MAX_PINS = 32;
 
 export interface MachineOptions {
-  /** In place of the board's own. */
+  /** Overrides the board's CPU. */
   readonly cpu?: CpuName;
   readonly seed?: number;
-  /** How fast the board's crystal runs. */
+  /** The frequency error of the board's crystal. A positive value runs fast. */
   readonly ppm?: number;
-  /** One of many in a row. Its memory is then cheaper to make, and a little slower to copy. */
+  /** Set it when many machines are made in a row. Memory is then cheaper to make, and a little slower to copy. */
   readonly isShortLived?: boolean;
   /** Shared with whatever else is simulated beside the board. */
   readonly clock?: Clock;
@@ -49,7 +49,6 @@ export class Machine {
   readonly faults = new Faults();
   /** The bus masters, by the name of the part. */
   readonly owners = new Map<string, Owner>();
-  /** By their names. */
   readonly pins = new Map<string, PinGroup>();
   readonly resets: Resets;
   private resetCause: string | null = null;
@@ -146,7 +145,7 @@ export class Machine {
     }
   }
 
-  /** The CPU is its runner's business, and the reset line does not reach the chips on an I2C bus. */
+  /** The runner resets the CPU, and the reset line does not reach the chips on an I2C bus. */
   private hasResetInput(part: string): boolean {
     const { bus, address } = this.board.parts[part] ?? {};
     return part !== 'cpu' && (bus === undefined || address === undefined);
@@ -172,7 +171,7 @@ async function createPart(machine: Machine, name: string, description: PartDescr
     return buildPart(machine, name, description, ...(await loadUserModel(model)));
   }
   if (!/^[a-z0-9-]+$/.test(kind) || !existsSync(new URL(`../cores/${kind}/index.ts`, import.meta.url))) {
-    throw new InputError(`Part "${name}" of board ${board.name} is a "${kind}", of which there is no model.`, {
+    throw new InputError(`Part "${name}" of board ${board.name} is a "${kind}", which has no model.`, {
       hint: 'Choose a kind that `tsfw list parts` shows, or name the file of your own in its `model`.',
     });
   }

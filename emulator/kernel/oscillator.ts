@@ -13,7 +13,7 @@ export class Oscillator {
   /** Whole cycles completed by `timeNs`. */
   cyclesAt(timeNs: number): number {
     const cycles = Math.floor(timeNs / this.periodNs);
-    // The division may round across a cycle's edge; `timeOf` has the last word.
+    // The division may round across a cycle's edge, so correct the result to agree with `timeOf`.
     if (this.timeOf(cycles + 1) <= timeNs) return cycles + 1;
     return this.timeOf(cycles) > timeNs ? cycles - 1 : cycles;
   }

@@ -14,9 +14,9 @@ export interface Survey {
 /**
  * Claims every descriptor and buffer that has been handed over and not yet handed back: from head to tail, or along
  * the OWN bits. An engine that is stopped claims nothing. It is asked only in a checked run, at any moment, so it
- * keeps no books and changes nothing. A model registers it as `machine.owners.set(name, (survey) => …)`.
+ * must have no side effects. A model registers it as `machine.owners.set(name, (survey) => …)`.
  */
 export type Owner = (survey: Survey) => void;
 
-/** Where an `Owner` gives up on a list that has no end. */
+/** An `Owner` stops following a descriptor list after this many entries. */
 export const MAX_SURVEYED_DESCRIPTORS = 4096;

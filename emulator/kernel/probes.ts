@@ -8,7 +8,7 @@ import type { DropReason } from './drop-reasons.ts';
 export class Probes {
   /** A frame was lost at `port`. */
   onDrop: ((port: number, reason: DropReason, frame: Uint8Array | null) => void) | null = null;
-  /** A frame leaves by `port`. `residenceNs` is its egress timestamp less its ingress timestamp. */
+  /** A frame leaves by `port`. `residenceNs` is its egress timestamp minus its ingress timestamp. */
   onForward: ((port: number, queue: number, frame: Uint8Array, residenceNs: number) => void) | null = null;
   /** An egress queue now holds this many frames. */
   onQueueDepth: ((port: number, queue: number, frames: number) => void) | null = null;
@@ -18,7 +18,7 @@ export class Probes {
   readonly gatedPorts = new Set<number>();
   /** By the name of the master. */
   readonly mdioBuses = new Map<string, MdioBus>();
-  /** Every reason that the board's models may give `onDrop`, so that a misspelt one is an error and not a zero. */
+  /** Every reason that the board's models may give `onDrop`. It lets a scenario refuse a misspelt reason. */
   readonly dropReasons = new Set<DropReason>();
   /** Reads the board's adjustable clock, in whole nanoseconds. The part that has one sets this. */
   readClock: (() => bigint) | null = null;

@@ -14,7 +14,7 @@ export class RegisterState {
   private readonly cleared: number;
   /** Bits that no field describes. A register without fields has none. */
   readonly reserved: number;
-  /** The bits of read-only fields that have never been read as 1, so that no write-back can explain a 1 there. */
+  /** Read-only bits that have never been read as 1. Writing a 1 to one cannot be part of a read-modify-write. */
   unseenReadOnly: number;
 
   constructor(
@@ -47,7 +47,7 @@ export class RegisterFile implements Device {
   readonly memories: { readonly offset: number; readonly memory: DeviceMemory }[] = [];
   /** A narrower access reaches the low bits of a register, and breaks no rule. */
   takesNarrowAccess = false;
-  /** By offset. V8 indexes these directly unless the registers are far apart. */
+  /** These are indexed by offset, which V8 does directly unless the registers are far apart. */
   private readonly readable: (RegisterState | undefined)[] = [];
   private readonly writable: (RegisterState | undefined)[] = [];
   private readonly states = new Map<Register, RegisterState[]>();
@@ -106,7 +106,7 @@ export class RegisterFile implements Device {
 
   read(offset: number, size: AccessSize): number {
     const state = this.readable[offset];
-    if (!state) return this.reachBetween(offset, size, null);
+    if (!state) return this.accessUnmapped(offset, size, null);
     if (size !== this.accessSize) this.reportSize(state, size);
     const value = state.onRead ? state.onRead(state.index) >>> 0 : state.value;
     state.unseenReadOnly &= ~value;
@@ -117,7 +117,7 @@ export class RegisterFile implements Device {
   write(offset: number, size: AccessSize, value: number): void {
     const state = this.writable[offset];
     if (!state) {
-      this.reachBetween(offset, size, value);
+      this.accessUnmapped(offset, size, value);
       return;
     }
     if (size !== this.accessSize) this.reportSize(state, size);
@@ -139,8 +139,8 @@ export class RegisterFile implements Device {
     this.violation('access-size', `${name} takes ${8 * this.accessSize}-bit accesses, not ${8 * size}-bit`);
   }
 
-  /** An access that no register takes. `written` is null for a read. */
-  private reachBetween(offset: number, size: AccessSize, written: number | null): number {
+  /** Handles an access that no register takes. `written` is null for a read. */
+  private accessUnmapped(offset: number, size: AccessSize, written: number | null): number {
     const other = this.stateAt(offset, written === null);
     if (other) {
       if (written === null) this.violation('read-of-write-only', `${other.name} is write-only`);

@@ -48,13 +48,13 @@ export class Resets {
     this.listeners.push(listener);
   }
 
-  /** For the machine. */
+  /** The machine calls this after it has reset its parts. */
   note(reset: Reset): void {
     for (const listener of this.listeners) listener(reset);
   }
 }
 
-/** Such as `reset by watchdog at 1.2 s`. */
+/** Returns text such as `reset by watchdog at 1.2 s`. */
 export function describeReset({ part, timeNs, trap }: Reset): string {
   const after = trap ? `, after a trap at ${trap.file}:${trap.line}: ${trap.cause}` : '';
   return `reset by ${part} at ${formatDuration(timeNs)}${after}`;

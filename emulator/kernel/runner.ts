@@ -30,12 +30,12 @@ export type Pause = () => number;
 /** Firmware on a machine: a compiled image on a CPU model, or source under Node. */
 export interface Runner {
   readonly machine: Machine;
-  /** Executed so far. Source has none. */
+  /** The instructions executed so far. It is always 0 for source. */
   readonly instructions: number;
   readonly isAsleep: boolean;
   /** The trap that the firmware has stopped at, while the run goes on because a watchdog will reset the board. */
   readonly trap?: Trap | null;
-  /** Runs until board time `untilNs`, or the firmware's end. An image can then be run on; source cannot. */
+  /** Runs until board time `untilNs`, or the firmware's end. An image can be resumed, and source cannot. */
   run(untilNs?: number, pause?: Pause): Outcome;
 }
 

@@ -4,7 +4,7 @@ import type { Runner } from './runner.ts';
 const CHECK_INTERVAL_NS = 100_000;
 /** Firmware that polls is taken to be ready once it has been silent this long. */
 const SILENCE_NS = 2_000_000;
-/** A busy board is typed at after this long in any case. */
+/** The next byte is typed after this long even if the board is still busy. */
 const LONGEST_WAIT_NS = 100_000_000;
 
 /** Types at a board's console no faster than the firmware reads, so that a long script loses nothing. */

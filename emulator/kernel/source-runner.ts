@@ -76,7 +76,7 @@ export class SourceRunner implements Runner {
     }
   }
 
-  /** One life of the firmware, from reset. */
+  /** Runs the firmware from reset until it stops. */
   private boot(): Outcome {
     const { host, program } = this;
     const { stackTraceLimit } = Error;
@@ -105,7 +105,7 @@ export class SourceRunner implements Runner {
     this.host.limitNs = this.machine.clock.now;
   }
 
-  /** Does as an image does: sends what the console still holds and then the trap's line, and waits for any reset. */
+  /** Behaves like an image: sends pending console output and the trap's line, and waits for any reset. */
   private stopAtTrap(error: unknown): Outcome {
     const { host, machine, program } = this;
     const { file, line } = program.lineOf(error) ?? { file: 'firmware', line: 0 };

@@ -1,6 +1,6 @@
 /** A 64-bit counter that follows a count of ticks, and that firmware reads and writes a half at a time. */
 export class WideCounter {
-  /** The halves of what is added to the ticks. They are apart because a `bigint` would make each read allocate. */
+  /** The offset from the ticks is kept in two halves, because a `bigint` would make each read allocate. */
   private lower = 0;
   private upper = 0;
 

@@ -6,7 +6,7 @@ import { Synchronizer, type SyncParameters } from './synchronizer.ts';
 
 /**
  * A FIFO between two clock domains. Its pointers cross as Gray codes with one extra bit, which tells full from empty.
- * Each side sees the other's pointer late, so its flag errs only on the safe side. Each may move one word an edge.
+ * Each side sees the other's pointer late, so its flag errs only on the safe side. Each may move one word per edge.
  */
 export class AsyncFifo {
   private readonly words: Uint32Array;
@@ -32,12 +32,12 @@ export class AsyncFifo {
     this.tailSeen = new Synchronizer(writer, random, sync);
   }
 
-  /** In the writer's domain. */
+  /** Read it only in the writer's domain. */
   get isFull(): boolean {
     return this.codes[this.head ^ this.depth] === this.tailSeen.output;
   }
 
-  /** In the reader's domain. */
+  /** Read it only in the reader's domain. */
   get isEmpty(): boolean {
     return this.codes[this.tail] === this.headSeen.output;
   }

@@ -17,7 +17,7 @@ export class ClockDomain {
     this.edge = clock.alarm(() => this.tick());
   }
 
-  /** Logic runs before all that was added earlier, so it sees the blocks that it is built on as they were before the edge. */
+  /** Logic that is added later runs earlier, so it sees the blocks that it is built on as they were before the edge. */
   add(logic: Logic): void {
     this.logic.unshift(logic);
   }

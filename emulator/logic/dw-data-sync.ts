@@ -5,7 +5,7 @@ import { Synchronizer, type SyncParameters } from './synchronizer.ts';
 
 const DEFAULTS = { width: 8, filtSize: 1, tstMode: 0 };
 
-/** DW_data_sync_1c: passes a bus on once it has kept still for `filt` cycles. It ticks itself. */
+/** DW_data_sync_1c: passes a bus on once it has been stable for `filt` cycles. It ticks itself. */
 export class DwDataSync extends Block {
   initN = true;
   filt = 1;

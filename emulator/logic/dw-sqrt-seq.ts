@@ -39,7 +39,7 @@ export class DwSqrtSeq extends Block {
     return this.remaining === 0;
   }
 
-  /** Null stands for X: before `complete`, after a reset, or when an unregistered `a` did not stay put. */
+  /** Null stands for X: before `complete`, after a reset, or when an unregistered `a` changed. */
   get root(): bigint | null {
     if (!this.complete || this.radicand === null) return null;
     const value = numberOf(this.radicand, this.parameters.width, this.parameters.tcMode === 1);

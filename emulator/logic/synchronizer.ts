@@ -49,7 +49,7 @@ export class Synchronizer {
     return this.stages.length > 0 ? this.stages[this.stages.length - 1] : this.sample();
   }
 
-  /** The source's side. An edge at this very instant does not see the new value. */
+  /** Drives the input from the source domain. An edge at the same instant does not see the new value. */
   drive(value: bigint): void {
     if (value === this.driven) return;
     const { clock, oscillator } = this.destination;

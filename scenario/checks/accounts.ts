@@ -4,7 +4,7 @@ import type { Board } from '../network/board.ts';
 import { readStamp } from '../traffic/frames.ts';
 import type { Verdict } from './bounds.ts';
 
-/** Holds a board's own counts against the streams' frames that went into it and did not come out. */
+/** Compares a board's own loss counters with the number of stream frames that entered it and did not leave. */
 export function keepAccounts(board: Board, spec: NonNullable<BoardExpectation['accounts']>): () => Verdict {
   let [arrived, missing, dropped] = [0, 0, 0];
   for (const jack of board.machine.ports) {
@@ -24,24 +24,29 @@ export function keepAccounts(board: Board, spec: NonNullable<BoardExpectation['a
   return (): Verdict => {
     const { console: printed } = board.result();
     const counts = [
-      ...spec.counters.map((name) => [name, lastCount(printed, name)] as const),
+      ...spec.counters.map((name) => [name, lastCount(printed, name) ?? 0] as const),
       ['drops', dropped] as const,
     ];
     const counted = counts.reduce((sum, [, count]) => sum + count, 0);
     const items = counts.filter(([, count]) => count > 0).map(([name, count]) => `${name} ${count}`);
     const list = items.length > 0 ? ` (${items.join(', ')})` : '';
+    const unknown = spec.counters.filter((name) => lastCount(printed, name) === null && !board.couldPrint(name));
+    const complaints = unknown.map(
+      (name) => `; the firmware has no counter "${name}": those words are not in its image`,
+    );
     return {
-      passed: arrived > 0 && counted >= missing && counted - dropped <= missing + spec.excess,
-      detail: `${missing} of ${arrived} frames went no further, and ${counted} were counted${list}`,
+      passed: unknown.length === 0 && arrived > 0 && counted >= missing && counted - dropped <= missing + spec.excess,
+      detail: `${missing} of ${arrived} frames went no further, and ${counted} were counted${list}${complaints.join('')}`,
     };
   };
 }
 
-/** The number after the last `name` that has one. A counter that was never printed is 0. */
-function lastCount(printed: string, name: string): number {
+/** The number printed after the last `name` that has one, or null. Firmware need not print a counter that is 0. */
+function lastCount(printed: string, name: string): number | null {
   const numbers = printed
     .split(name)
     .slice(1)
     .map((rest) => /^[ :=]+(\d+)/.exec(rest)?.[1]);
-  return Number(numbers.findLast((number) => number !== undefined) ?? 0);
+  const last = numbers.findLast((number) => number !== undefined);
+  return last === undefined ? null : Number(last);
 }

@@ -62,7 +62,7 @@ class BoardChecks {
       throw new InputError('Give "offset", "jitter" or "error".', { place });
     const own = network.timeBase(board.name, place);
     const reference = network.timeBase(spec.to, expectation.placeOf('sync', 'to'));
-    // AS6802 shares a place in the cycle, and no time of day.
+    // AS6802 synchronises the position in the cycle, not the time of day.
     const cycleNs = network.hosts.get(spec.to)?.spec['sync-master']?.cycle;
     const errors = new Statistic();
     const record = recorder?.syncSeries(board.name, spec.to);
@@ -147,14 +147,14 @@ class BoardChecks {
     const { board } = this;
     board.expectsExit = true;
     this.expectation.add(this.subject, ['exit'], () => {
-      const { outcome } = board.island;
+      const { outcome } = board.partition;
       if (outcome?.kind !== 'halted')
         return { passed: false, detail: `it did not return from main; expected ${status}` };
       return { passed: outcome.status === status, detail: `${outcome.status}, expected ${status}` };
     });
   }
 
-  /** What `read` gives at the span's end, less what it gave at its start, if that is after power-up. */
+  /** Measures `read` at the span's end, minus its value at the start if that is after power-up. */
   private changeOf(read: () => number): () => number | null {
     const { fromNs, untilNs } = this.expectation.span;
     const { clock } = this.network.timeline;

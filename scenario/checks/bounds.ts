@@ -65,7 +65,7 @@ export function exactly<Input>(unit: z.ZodType<number, Input>): z.ZodType<Bounds
   return either(isMapping, range(unit), bare);
 }
 
-/** Judges one figure, or the least and greatest of many. Null means that nothing was measured, which never passes. */
+/** Checks one figure, or the minimum and maximum of many. Null means that nothing was measured, which never passes. */
 export function judge(measured: number | Bounds | null, wanted: Bounds, format: (value: number) => string): Verdict {
   const expected = `expected ${describe(wanted, format)}`;
   if (measured === null) return { passed: false, detail: `nothing was measured; ${expected}` };

@@ -25,7 +25,7 @@ export class Expectation {
     }
   }
 
-  /** `keys` lead from the item to what is checked. */
+  /** `keys` is the path from the item to the key that is checked. */
   add(of: string, keys: readonly string[], verdict: () => Verdict): void {
     this.checks.push(() => ({ place: this.placeOf(...keys), subject: `${of}: ${keys.join(' ')}`, ...verdict() }));
   }

@@ -4,10 +4,10 @@ import type { Stamp } from '../traffic/frames.ts';
 import type { Span } from '../traffic/statistic.ts';
 import type { StreamObserver } from '../traffic/stream.ts';
 
-/** Measures how long a stream takes to get through again, each time that the last of the faults upon it ends. */
+/** Measures how long a stream takes to get through again after all active faults have ended. */
 export class Recovery implements StreamObserver {
   private longestNs: number | null = null;
-  /** When the faults ended, until a frame that was sent since has arrived. */
+  /** When the last fault ended. It is cleared when a frame sent after that time arrives. */
   private sinceNs: number | null = null;
 
   constructor(
@@ -22,13 +22,13 @@ export class Recovery implements StreamObserver {
     if (host === this.host && this.sinceNs !== null && sentNs >= this.sinceNs) this.stop(endNs);
   }
 
-  /** The count of faults that are on has changed. A new one ends the wait, which was at least this long. */
+  /** Called when the number of active faults changes. A new fault ends the measurement early. */
   follow(faults: number, nowNs: number): void {
     this.stop(nowNs);
     if (faults === 0 && this.span.holds(nowNs)) this.sinceNs = nowNs;
   }
 
-  /** `Infinity` if it is still waiting, and null if no fault has ended. */
+  /** This is `Infinity` if the stream has not resumed, and null if no fault has ended. */
   get result(): number | null {
     return this.sinceNs === null ? this.longestNs : Number.POSITIVE_INFINITY;
   }

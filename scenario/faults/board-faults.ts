@@ -7,7 +7,7 @@ import { lookUp } from '../../support/suggest.ts';
 import type { Board } from '../network/board.ts';
 import type { Context, Inject, Undo } from './faults.ts';
 
-/** `target` is `board` or `board.part`. Null means that the board cannot have the fault, which is optional. */
+/** `target` is `board` or `board.part`. Returns null if the fault is optional and the board cannot have it. */
 export function boardFault(fault: BoardFault, target: string, context: Context): Inject | null {
   const { network, place, random } = context;
   const [, name, part] = /^([^.]*)(?:\.(.*))?$/s.exec(target) as RegExpExecArray;
@@ -30,7 +30,7 @@ export function boardFault(fault: BoardFault, target: string, context: Context):
   );
 }
 
-/** How many faults are upon each offer. It ends with the last of them. */
+/** Counts the overlapping faults on each offer, which ends when the last of them does. */
 const holds = new WeakMap<FaultOffer, number>();
 
 function hold(offer: FaultOffer, random: Random): Undo {
@@ -42,8 +42,8 @@ function hold(offer: FaultOffer, random: Random): Undo {
   };
 }
 
-function cutPower({ island }: Board, offers: readonly FaultOffer[], { network, random }: Context): Undo {
-  const links = network.links.filter(({ ends }) => ends.some((end) => end.island === island));
+function cutPower({ partition }: Board, offers: readonly FaultOffer[], { network, random }: Context): Undo {
+  const links = network.links.filter(({ ends }) => ends.some((end) => end.partition === partition));
   const undos = [...links.map((link) => link.pull()), ...offers.map((offer) => hold(offer, random))];
   return (): void => {
     for (const undo of undos) undo();

@@ -1,7 +1,7 @@
 import type { Clock } from '../../emulator/kernel/clock.ts';
 
-/** A fault as it struck, with whatever the seed drew. */
-export interface StruckFault {
+/** A fault as it was injected, with the times that the seed chose. */
+export interface InjectedFault {
   readonly kind: string;
   /** Its `file:line` in the scenario. */
   readonly place: string;
@@ -11,16 +11,16 @@ export interface StruckFault {
 }
 
 export class FaultLog {
-  readonly struck: StruckFault[] = [];
-  /** Each hears how many faults are on, whenever that changes. */
+  readonly injected: InjectedFault[] = [];
+  /** Each is called with the number of active faults whenever that changes. */
   readonly listeners: ((faults: number, nowNs: number) => void)[] = [];
   private active = 0;
 
   constructor(private readonly clock: Clock) {}
 
-  /** Returns what notes its end. One that never ends is part of the scenery, and nothing waits for it. */
-  begin(fault: StruckFault): () => void {
-    this.struck.push(fault);
+  /** Returns a function that records the fault's end. A permanent fault is not counted as active. */
+  begin(fault: InjectedFault): () => void {
+    this.injected.push(fault);
     if (fault.forNs !== null) this.change(1);
     return (): void => this.change(-1);
   }

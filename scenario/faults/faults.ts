@@ -12,15 +12,15 @@ import { boardFault } from './board-faults.ts';
 
 type Kind = Exclude<keyof FaultSpec, 'at' | 'for' | 'every' | 'optional'>;
 export type Undo = () => void;
-/** Brings the fault on. All boards stand at the same time while it does. */
+/** Starts the fault. All boards have reached the same time when it is called. */
 export type Inject = () => Undo;
 
 export interface Context {
   readonly network: Network;
   readonly place: string;
-  /** The fault's own, from the scenario's seed. */
+  /** The fault's own random numbers, derived from the scenario's seed. */
   readonly random: Random;
-  /** A board that cannot have it is spared it. */
+  /** The fault is skipped on a board that cannot have it. */
   readonly isOptional: boolean;
 }
 
@@ -39,9 +39,9 @@ const FAULTS: { [K in Exclude<Kind, BoardFault>]: (given: NonNullable<FaultSpec[
     };
   },
 
-  corrupt: (given: Chance, context: Context): Inject => hazard(given, context, damaged),
+  corrupt: (given: Chance, context: Context): Inject => impairment(given, context, damaged),
 
-  lose: (given: Chance, context: Context): Inject => hazard(given, context, () => null),
+  lose: (given: Chance, context: Context): Inject => impairment(given, context, () => null),
 
   speed(given: { link: string; to: number }, { network, place }: Context): Inject {
     const link = network.link(given.link, place);
@@ -75,7 +75,7 @@ interface Chance {
   readonly chance: number;
 }
 
-/** A bit really changes, so that a receiver that ignores the FCS is found out. */
+/** Flips a real bit, so that a receiver that ignores the FCS is caught. */
 function damaged(frame: Frame): Frame {
   if (frame.corrupt) return frame;
   const bytes = Uint8Array.from(frame.bytes);
@@ -83,16 +83,16 @@ function damaged(frame: Frame): Frame {
   return { ...frame, bytes, corrupt: true };
 }
 
-function hazard(given: Chance, { network, place, random }: Context, harm: (frame: Frame) => Frame | null): Inject {
+function impairment(given: Chance, { network, place, random }: Context, harm: (frame: Frame) => Frame | null): Inject {
   const link = network.link(given.link, place);
-  // Each direction draws its own, since the two ends do not run in step.
+  // Each direction has its own random numbers, because the two ends do not run in step.
   const draws = new Map(link.ends.map((end) => [end, random.fork(end.name)]));
   const meet = (frame: Frame, from: End): Frame | null => (draws.get(from)?.chance(given.chance) ? harm(frame) : frame);
-  return (): Undo => link.addHazard(meet);
+  return (): Undo => link.addImpairment(meet);
 }
 
 const KINDS = [...Object.keys(FAULTS), ...BOARD_FAULTS] as Kind[];
-/** These are over as soon as they have struck. */
+/** These faults have no duration. */
 const MOMENTARY: readonly Kind[] = ['dma-error', 'spurious-interrupt'];
 
 export function scheduleFault(network: Network, spec: FaultSpec, index: number, placeOf: PlaceOf): void {
@@ -127,7 +127,7 @@ export function scheduleFault(network: Network, spec: FaultSpec, index: number, 
     }
     if (spec.every && clock.now + 1 + spec.every < network.scenario.duration) alarm.after(spec.every);
   });
-  // Boards meet after their own events of an instant, and a frame that starts at this very one must find the fault.
+  // Shared events run after the boards' own, so inject 1 ns early to affect a frame that starts at this instant.
   alarm.at(draw(spec.at) - 1);
 }
 

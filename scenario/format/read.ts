@@ -22,11 +22,11 @@ export interface ReadScenarioOptions {
   readonly from?: string;
   /** For a TSNKit folder: every talker also saturates its links with best effort. */
   readonly bestEffort?: boolean;
-  /** In place of what the scenario says of each of its boards. A board file's path starts at the working folder. */
+  /** These override the settings of every board. A board file's path is relative to the working folder. */
   readonly board?: string;
   readonly cpu?: string;
   readonly cached?: boolean;
-  /** As the scenario's keys of these names. */
+  /** These mean the same as the scenario's keys of the same names. */
   readonly check?: boolean;
   readonly strict?: boolean;
   readonly fs?: FileSystem;
@@ -98,7 +98,7 @@ function overridden(
   return Object.fromEntries(Object.entries(boards).map(([name, spec]) => [name, override(spec)]));
 }
 
-/** A dot parts a board from its port. */
+/** A name may not hold a dot, because a dot separates a board from its port. */
 function checkName(name: string, place: string): void {
   if (/^[\p{L}\p{N}_/-]+$/u.test(name)) return;
   throw new InputError(`"${name}" is not a name.`, { place, hint: 'Use letters, digits, "-", "_" and "/".' });

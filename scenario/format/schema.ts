@@ -261,7 +261,7 @@ export interface Scenario extends z.output<typeof scenarioSchema> {
   readonly placeOf: PlaceOf;
   /** By board, for those that have one. */
   readonly configurations: ReadonlyMap<string, Configuration>;
-  /** What its configuration files ask for and no switch here has. */
+  /** Lists the settings in its configuration files that no supported switch has. */
   readonly notes: readonly string[];
 }
 

@@ -27,7 +27,7 @@ export class TsnkitScenario {
     links: [],
     expect: [],
   };
-  /** Long enough for every schedule to come round twice, and for its last frames to arrive. */
+  /** The run is long enough for every schedule to repeat twice, and for its last frames to arrive. */
   readonly times: { readonly duration: string; readonly drain: string };
   readonly builders = new Map<string, ConfigurationBuilder>();
   private readonly places = new Map<string, string>();

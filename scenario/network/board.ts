@@ -1,9 +1,10 @@
 import type { Diagnostic } from '../../emulator/kernel/diagnostics.ts';
+import { ImageRunner } from '../../emulator/kernel/image-runner.ts';
 import type { Machine } from '../../emulator/kernel/machine.ts';
 import { describeReset, type Reset } from '../../emulator/kernel/resets.ts';
 import type { Outcome, Runner } from '../../emulator/kernel/runner.ts';
 import { boardTime, type TimeBase } from './time-base.ts';
-import type { Island } from './timeline.ts';
+import type { Partition } from './timeline.ts';
 
 const KEPT_CONSOLE_BYTES = 64 * 1024;
 
@@ -17,19 +18,19 @@ export interface BoardResult {
   readonly name: string;
   readonly outcome: Outcome;
   readonly instructions: number;
-  /** The last 64 KiB of it. */
+  /** The last 64 KiB of console output. */
   readonly console: string;
   readonly drops: readonly DropCount[];
-  /** As they stood at the end. */
+  /** The values at the end of the run. */
   readonly gauges: Readonly<Record<string, number>>;
   readonly diagnostics: readonly Diagnostic[];
 }
 
-/** A board of a scenario. It shares its machine's probes among all who measure. */
+/** A board of a scenario. It passes its machine's probe events to any number of listeners. */
 export class Board {
   readonly machine: Machine;
   readonly time: TimeBase | null;
-  /** An expectation judges its exit status. Otherwise any but 0 fails the run. */
+  /** An expectation checks its exit status. Otherwise any status except 0 fails the run. */
   expectsExit = false;
   /** An expectation counts its resets. Otherwise the first fails the run. */
   expectsResets = false;
@@ -42,7 +43,7 @@ export class Board {
   constructor(
     readonly name: string,
     private readonly runner: Runner,
-    readonly island: Island,
+    readonly partition: Partition,
   ) {
     this.machine = runner.machine;
     this.time = boardTime(this.machine);
@@ -72,9 +73,16 @@ export class Board {
     };
   }
 
-  /** Why its firmware's end fails the run, if it does. */
+  /** False if a word of `text` is nowhere in the image. Digits and single letters may be computed, so they always pass. */
+  couldPrint(text: string): boolean {
+    if (!(this.runner instanceof ImageRunner)) return true;
+    const image = Buffer.concat(this.runner.elf.segments.map(({ bytes }) => bytes)).toString('latin1');
+    return (text.match(/[a-z]{2,}/gi) ?? []).every((word) => new RegExp(`${word}(?![a-z])`).test(image));
+  }
+
+  /** The reason why the way its firmware ended fails the run, or null. */
   get failure(): string | null {
-    const { outcome } = this.island;
+    const { outcome } = this.partition;
     if (this.firstReset && !this.expectsResets) return describeReset(this.firstReset);
     const trap = outcome?.kind === 'trapped' ? outcome : !this.expectsResets && this.runner.trap;
     if (trap) return `trapped at ${trap.file}:${trap.line}: ${trap.cause}`;
@@ -91,7 +99,7 @@ export class Board {
     const { probes, diagnostics } = this.machine;
     return {
       name: this.name,
-      outcome: this.island.outcome ?? { kind: 'time-up' },
+      outcome: this.partition.outcome ?? { kind: 'time-up' },
       instructions: this.runner.instructions,
       console: Buffer.from(this.printed.slice(-KEPT_CONSOLE_BYTES)).toString(),
       drops: [...this.drops.values()].sort((a, b) => a.port - b.port || a.reason.localeCompare(b.reason, 'en')),

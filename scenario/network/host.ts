@@ -4,21 +4,21 @@ import { FCS_BYTES, GAP_BYTES, PREAMBLE_BYTES } from '../../hal/ethernet.ts';
 import type { HostSpec } from '../format/schema.ts';
 import { HostTime } from './time-base.ts';
 
-/** What a frame takes of the wire beyond its own bytes. */
+/** The wire time that a frame needs beyond its own bytes. */
 export const WIRE_OVERHEAD_BYTES = PREAMBLE_BYTES + FCS_BYTES + GAP_BYTES;
 
-/** How soon a host that has no link tries again to send what has no set instant. */
+/** How soon a host without a link retries traffic that is not periodic. */
 const RETRY_NS = 100_000;
 
 export interface Source {
-  /** In true time; `Infinity` when it has nothing more to send. */
+  /** When the next frame is due, in true time, or `Infinity` if there are no more. */
   readonly dueNs: number;
   readonly isTimed: boolean;
   /** The length of the frame that is due. */
   readonly size: number;
   /** Makes that frame, to start at once. */
   take(nowNs: number): Uint8Array;
-  /** Lets it go by unsent. */
+  /** Skips that frame without sending it. */
   skip(nowNs: number): void;
 }
 
@@ -31,7 +31,7 @@ export class Host {
   /** While this is above 0, it sends nothing. */
   silences = 0;
   private readonly alarm: Alarm;
-  /** Without a link there is no wire to wait for. */
+  /** Paces the retries while there is no link, and so no wire time to wait for. */
   private retryAtNs = 0;
 
   constructor(
@@ -52,7 +52,7 @@ export class Host {
     this.wake();
   }
 
-  /** Looks at the sources again. */
+  /** Checks the sources again as soon as the wire is free. */
   wake(): void {
     this.alarm.at(this.jack.freeAtNs);
   }

@@ -1,4 +1,4 @@
-// A scenario's firmware, built and loaded.
+// Builds and loads a scenario's firmware.
 
 import { availableParallelism } from 'node:os';
 import { type BuildOptions, buildImage } from '../../compiler/build.ts';
@@ -27,17 +27,23 @@ interface Image {
 /** A cache's contents, in a form that can go to another process. */
 export type BuiltImages = readonly (Omit<Image, 'elf'> & { readonly key: string })[];
 
-/** Builds each distinct image once, however many boards, scenarios or seeds run it. Files are not read again. */
+/**
+ * An opaque handle to pass as the `images` option. Each distinct image is then built once, however many boards,
+ * scenarios or seeds run it. Changes to its source files are not noticed.
+ */
 export class ImageCache {
   private readonly images = new Map<string, Promise<Image>>();
 
-  /** `onBuild` hears of each build as it starts, and for which board. */
+  /** `onBuild` is called with a board's name when its build starts. */
   constructor(private readonly onBuild: (board: string) => void = () => {}) {}
 
-  /** A fresh machine for each of the scenario's boards, with its image loaded. */
+  /**
+   * Makes a fresh machine for each of the scenario's boards, with its image loaded.
+   * @deprecated Outside tsfw, pass the cache to `runScenario` or `runCampaign`.
+   */
   async load(scenario: Scenario, isShortLived: boolean = false): Promise<Map<string, Runner>> {
     const builds = Object.keys(scenario.boards).map((name) => ({ name, options: buildOptionsOf(scenario, name) }));
-    // A slip in the file should not have to wait for the compiler.
+    // Report a mistake in the scenario before waiting for the compiler.
     if (builds.some(({ options }) => !this.images.has(keyOf(options)))) validate(scenario, await emptyBoards(builds));
     const waiting = [...builds];
     // GCC runs beside the compiler, so a few builds at once keep the cores busy.
@@ -71,12 +77,14 @@ export class ImageCache {
     return runners;
   }
 
+  /** @deprecated Outside tsfw, use the `jobs` option of `runCampaign` to share images between processes. */
   built(): Promise<BuiltImages> {
     return Promise.all(
       [...this.images].map(([key, image]) => image.then(({ board, bytes }) => ({ key, board, bytes }))),
     );
   }
 
+  /** @deprecated Outside tsfw, use the `jobs` option of `runCampaign` to share images between processes. */
   adopt(images: BuiltImages): this {
     for (const { key, board, bytes } of images)
       this.images.set(key, Promise.resolve({ board, bytes, elf: readElf(bytes) }));
@@ -105,7 +113,7 @@ function keyOf(options: BuildOptions): string {
   return JSON.stringify(options);
 }
 
-/** Machines with no firmware. */
+/** Makes machines that have no firmware. */
 async function emptyBoards(builds: readonly { name: string; options: BuildOptions }[]): Promise<Map<string, Runner>> {
   const descriptions = new Map<string, BoardDescription>();
   const runners = new Map<string, Runner>();
@@ -142,7 +150,7 @@ function buildOptionsOf({ boards, folder, configurations, placeOf }: Scenario, n
   };
 }
 
-/** Puts the scenario's line above an error that has only its own. */
+/** Adds the scenario's line above an error's own message. */
 function placed(error: unknown, context: string, place: string): unknown {
   return error instanceof InputError ? new InputError(`${context}:\n${error.message}`, { place }) : error;
 }

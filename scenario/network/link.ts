@@ -1,7 +1,7 @@
 import type { Clock } from '../../emulator/kernel/clock.ts';
 import { ALL_MODES, Cable, type Frame, type Jack } from '../../emulator/wires/ethernet.ts';
 import { LinkMode } from '../../hal/contracts/ethernet-mac.ts';
-import type { Island } from './timeline.ts';
+import type { Partition } from './timeline.ts';
 
 const MODES_AT: Readonly<Record<number, number>> = {
   10: LinkMode.Half10 | LinkMode.Full10,
@@ -13,18 +13,18 @@ export interface End {
   /** `host`, or `board.port`. */
   readonly name: string;
   readonly jack: Jack;
-  readonly island: Island;
+  readonly partition: Partition;
 }
 
-/** Returns what arrives of a frame, if anything. */
-export type Hazard = (frame: Frame, from: End) => Frame | null;
+/** Returns the frame as it arrives, or null if it is lost. */
+export type Impairment = (frame: Frame, from: End) => Frame | null;
 
-/** A cable, and the faults that are upon it. They may overlap. */
+/** A cable and the faults on it, which may overlap. */
 export class Link {
   private readonly cable: Cable;
-  private readonly hazards = new Set<Hazard>();
+  private readonly impairments = new Set<Impairment>();
   private pulls = 0;
-  /** Hears each frame that a fault takes. */
+  /** Called for each frame that a fault loses. */
   onLost: (frame: Frame, from: End) => void = () => {};
 
   /** Without `megabits`, the ends settle on the best that both offer. */
@@ -37,9 +37,9 @@ export class Link {
     const [a, b] = ends;
     this.cable = new Cable(a.jack, b.jack, delayNs, sharedClock);
     this.setSpeed(megabits);
-    if (a.island === b.island) return;
-    a.island.neighbours.push({ island: b.island, jack: b.jack, delayNs });
-    b.island.neighbours.push({ island: a.island, jack: a.jack, delayNs });
+    if (a.partition === b.partition) return;
+    a.partition.neighbours.push({ partition: b.partition, jack: b.jack, delayNs });
+    b.partition.neighbours.push({ partition: a.partition, jack: a.jack, delayNs });
   }
 
   setSpeed(megabits: number | undefined): void {
@@ -47,23 +47,23 @@ export class Link {
     this.cable.setModes(megabits === undefined ? ALL_MODES : MODES_AT[megabits]);
   }
 
-  /** Returns what plugs it in again. */
+  /** Unplugs the cable, and returns a function that plugs it in again. */
   pull(): () => void {
     this.pulls++;
     this.cable.setPlugged(false);
     return (): void => this.cable.setPlugged(--this.pulls === 0);
   }
 
-  /** Returns what removes it. */
-  addHazard(hazard: Hazard): () => void {
-    this.hazards.add(hazard);
+  /** Returns a function that removes the impairment. */
+  addImpairment(impairment: Impairment): () => void {
+    this.impairments.add(impairment);
     this.cable.tamper = (sent: Frame, jack: Jack): Frame | null => {
       const from = this.ends[jack === this.ends[0].jack ? 0 : 1];
       let frame: Frame | null = sent;
-      for (const each of this.hazards) frame &&= each(frame, from);
+      for (const each of this.impairments) frame &&= each(frame, from);
       if (!frame) this.onLost(sent, from);
       return frame;
     };
-    return (): void => void this.hazards.delete(hazard);
+    return (): void => void this.impairments.delete(impairment);
   }
 }

@@ -15,7 +15,7 @@ import { type End, Link } from './link.ts';
 import { schedulePins } from './pin-input.ts';
 import { SyncMaster } from './sync-master.ts';
 import type { TimeBase } from './time-base.ts';
-import { type Island, Timeline } from './timeline.ts';
+import { type Partition, Timeline } from './timeline.ts';
 
 /** A stamp has two bytes for its stream. */
 const MAX_STREAMS = 0xffff;
@@ -23,8 +23,8 @@ const HOST_ADDRESS_PREFIX = '02:00:00:01';
 /** Hosts get 192.0.2.100 to 192.0.2.249. */
 const FIRST_HOST_IP = 100;
 const HOST_IPS = 150;
-/** How soon to look again at a board that has left input unread. */
-const INPUT_PATIENCE_NS = 1_000_000;
+/** How soon to check again on a board that has left input unread. */
+const INPUT_RETRY_NS = 1_000_000;
 
 /** A scenario's boards, hosts, cables and streams, joined and ready to run. */
 export class Network {
@@ -35,7 +35,7 @@ export class Network {
   readonly hosts = new Map<string, Host>();
   readonly streams = new Map<string, Stream>();
   readonly links: Link[] = [];
-  /** In the order of their stamps' numbers. */
+  /** A stamp's stream number is an index into this list. */
   readonly streamList: Stream[] = [];
   private readonly linksByEnd = new Map<string, Link>();
   private readonly hostNumbers: ReadonlyMap<string, number>;
@@ -106,7 +106,7 @@ export class Network {
     const { clock } = this.timeline;
     const script = new ScriptedInput(runner);
     const turn = clock.alarm(() => {
-      const nextNs = Math.min(script.step(), clock.now + INPUT_PATIENCE_NS);
+      const nextNs = Math.min(script.step(), clock.now + INPUT_RETRY_NS);
       if (!script.isDone) turn.at(nextNs);
     });
     for (const [index, item] of this.scenario.boards[name].input.entries()) {
@@ -128,8 +128,8 @@ export class Network {
     const taken = names.find((name) => this.linksByEnd.has(name) || names[0] === names[1]);
     if (taken) throw new InputError(`${taken} has a cable in it already.`, { place });
 
-    const island = (ports[0] ?? ports[1])?.island ?? this.timeline.add(new Clock(), null);
-    const [a, b] = names.map((name, side) => ports[side] ?? this.addHost(name, island));
+    const partition = (ports[0] ?? ports[1])?.partition ?? this.timeline.add(new Clock(), null);
+    const [a, b] = names.map((name, side) => ports[side] ?? this.addHost(name, partition));
     const link = new Link([a, b], delay, speed, this.timeline.clock);
     this.links.push(link);
     for (const name of names) this.linksByEnd.set(name, link);
@@ -142,25 +142,25 @@ export class Network {
     if (!this.boards.has(name)) {
       lookUp('host or board', name, new Map<string, unknown>([...this.hostNumbers, ...this.boards]), place);
     }
-    const { machine, island } = this.boards.get(name) as Board;
+    const { machine, partition } = this.boards.get(name) as Board;
     const jack = machine.ports[Number(number)];
-    if (jack) return { name: `${name}.${Number(number)}`, jack, island };
+    if (jack) return { name: `${name}.${Number(number)}`, jack, partition };
     const ports = machine.ports.length > 0 ? `its last is ${machine.ports.length - 1}` : 'it has no network ports';
     throw new InputError(`Board "${name}" has no port ${number}: ${ports}.`, { place });
   }
 
-  private addHost(name: string, island: Island): End {
+  private addHost(name: string, partition: Partition): End {
     const given = this.scenario.hosts[name];
     const number = this.hostNumbers.get(name) as number;
     const address = given.address ?? numberedAddress(HOST_ADDRESS_PREFIX, number + 1);
     const ip = given.ip ?? `192.0.2.${FIRST_HOST_IP + (number % HOST_IPS)}`;
-    const host = new Host(name, { ...given, address, ip }, island.clock);
+    const host = new Host(name, { ...given, address, ip }, partition.clock);
     if (given['sync-master']) host.add(new SyncMaster(host, given['sync-master']));
     host.listeners.push((frame) => {
       const stamp = readStamp(frame.bytes);
       if (stamp) this.streamList[stamp.stream]?.receive(host, frame, stamp);
     });
     this.hosts.set(name, host);
-    return { name, jack: host.jack, island };
+    return { name, jack: host.jack, partition };
   }
 }

@@ -3,7 +3,7 @@ import type { Machine } from '../../emulator/kernel/machine.ts';
 import { selectPins } from '../../emulator/wires/pins.ts';
 import type { BoardSpec, PlaceOf } from '../format/schema.ts';
 
-/** As long as a brisk press of a finger. */
+/** The length of a quick button press. */
 const PRESS_NS = 100_000_000;
 
 /** Drives the pins that one item of a board's `input` names. */

@@ -2,7 +2,7 @@ import type { Machine } from '../../emulator/kernel/machine.ts';
 
 /** A clock that traffic is timed by or measured against. */
 export interface TimeBase {
-  /** Its nanoseconds for each true one, as far as that is known. */
+  /** Its nanoseconds per true nanosecond, as far as that is known. */
   readonly rate: number;
   /** What it shows at true time `timeNs`, which is close to the present. */
   readAt(timeNs: number): bigint;
@@ -11,7 +11,7 @@ export interface TimeBase {
 /** A host's crystal, which starts at 0. */
 export class HostTime implements TimeBase {
   private sinceNs = 0;
-  /** How far ahead of true time it was then. */
+  /** How far ahead of true time it was at `sinceNs`. */
   private leadNs = 0;
 
   constructor(public ppm: number) {}
@@ -44,7 +44,7 @@ export function boardTime({ probes: { readClock }, clock }: Machine): TimeBase |
   return readClock && { rate: 1, readAt: (timeNs: number): bigint => readClock() + BigInt(timeNs - clock.now) };
 }
 
-/** From 0 up to `periodNs`. */
+/** Returns the position within the period, from 0 up to `periodNs`. */
 export function phaseOf(readingNs: bigint, periodNs: number): number {
   const phase = Number(readingNs % BigInt(periodNs));
   return phase < 0 ? phase + periodNs : phase;

@@ -4,20 +4,20 @@ import type { Jack } from '../../emulator/wires/ethernet.ts';
 import { FCS_BYTES, MIN_FRAME_BYTES, PREAMBLE_BYTES } from '../../hal/ethernet.ts';
 
 const SHORTEST_FRAME_BYTES = PREAMBLE_BYTES + MIN_FRAME_BYTES + FCS_BYTES;
-/** At 1 Gbit/s: nothing that one island does reaches another sooner. */
+/** The shortest frame at 1 Gbit/s. One partition cannot affect another sooner than this. */
 const SHORTEST_FRAME_NS = 8 * SHORTEST_FRAME_BYTES;
-/** Shorter than a link's negotiation, which an island sets going and the shared clock finishes. */
-const MAX_STRIDE_NS = 10_000_000;
+/** This must be shorter than auto-negotiation, which a partition starts and the shared clock finishes. */
+const MAX_STEP_NS = 10_000_000;
 
 interface Neighbour {
-  readonly island: Island;
+  readonly partition: Partition;
   /** The neighbour's end of the cable. */
   readonly jack: Jack;
   readonly delayNs: number;
 }
 
-/** What runs on one clock: a board with the hosts that are plugged into it, or two hosts. */
-export class Island {
+/** The parts that run on one clock: a board with the hosts that are plugged into it, or two hosts. */
+export class Partition {
   readonly neighbours: Neighbour[] = [];
   /** How its firmware ended. The board's parts run on without it. */
   outcome: Outcome | null = null;
@@ -27,20 +27,20 @@ export class Island {
     readonly runner: Runner | null,
   ) {}
 
-  /** The soonest that it can do anything of its own accord. */
+  /** The earliest time at which it can act without outside input. */
   get wakeNs(): number {
     const { runner } = this;
     const isRunning = runner && !this.outcome && !runner.isAsleep;
     return isRunning ? this.clock.now : this.clock.nextEventAt;
   }
 
-  /** How far it can run, if no island wakes before `nowNs`, without missing a frame that is not yet sent. */
+  /** How far it can run, if no partition wakes before `nowNs`, without missing a frame that is not yet sent. */
   horizonNs(nowNs: number): number {
     let horizon = Number.POSITIVE_INFINITY;
-    for (const { island, jack, delayNs } of this.neighbours) {
+    for (const { partition, jack, delayNs } of this.neighbours) {
       const { byteNs } = jack;
       if (byteNs === 0) continue;
-      const startNs = Math.max(Math.min(island.wakeNs, nowNs + SHORTEST_FRAME_NS), nowNs, jack.freeAtNs);
+      const startNs = Math.max(Math.min(partition.wakeNs, nowNs + SHORTEST_FRAME_NS), nowNs, jack.freeAtNs);
       horizon = Math.min(horizon, startNs + SHORTEST_FRAME_BYTES * byteNs + delayNs);
     }
     return horizon;
@@ -56,46 +56,46 @@ export class Island {
 }
 
 /**
- * One time line for many clocks. The island that wakes first runs ahead as far as is safe, so a CPU is interrupted
+ * One time line for many clocks. The partition that wakes first runs ahead as far as is safe, so a CPU is interrupted
  * only for its neighbours' sake, and a sleeping board costs nothing.
  */
 export class Timeline {
-  /** For what touches more than one island. At each of its events, all islands have reached the same time. */
+  /** Runs the events that affect several partitions. All partitions have reached the same time at each one. */
   readonly clock = new Clock();
-  /** Orders the islands by when they wake. */
-  private readonly agenda = new Clock();
-  private readonly turns = new Map<Island, Alarm>();
-  private meetingNs = 0;
+  /** Orders the partitions by when they wake. */
+  private readonly runQueue = new Clock();
+  private readonly turns = new Map<Partition, Alarm>();
+  private barrierNs = 0;
 
-  add(clock: Clock, runner: Runner | null): Island {
-    const island = new Island(clock, runner);
+  add(clock: Clock, runner: Runner | null): Partition {
+    const partition = new Partition(clock, runner);
     this.turns.set(
-      island,
-      this.agenda.alarm(() => this.takeTurn(island)),
+      partition,
+      this.runQueue.alarm(() => this.takeTurn(partition)),
     );
-    return island;
+    return partition;
   }
 
-  /** Runs to the next event of the shared clock, or a stride towards `endNs`. */
+  /** Runs to the next event of the shared clock, or one step towards `endNs`. */
   step(endNs: number): void {
     const { clock, turns } = this;
-    this.meetingNs = Math.min(endNs, clock.nextEventAt, clock.now + MAX_STRIDE_NS);
-    for (const island of turns.keys()) this.enqueue(island);
-    this.agenda.advanceTo(this.meetingNs - 1);
-    for (const island of turns.keys()) island.runTo(this.meetingNs);
-    clock.advanceTo(this.meetingNs);
+    this.barrierNs = Math.min(endNs, clock.nextEventAt, clock.now + MAX_STEP_NS);
+    for (const partition of turns.keys()) this.enqueue(partition);
+    this.runQueue.advanceTo(this.barrierNs - 1);
+    for (const partition of turns.keys()) partition.runTo(this.barrierNs);
+    clock.advanceTo(this.barrierNs);
   }
 
-  private takeTurn(island: Island): void {
-    island.runTo(Math.min(this.meetingNs, island.horizonNs(this.agenda.now)));
-    this.enqueue(island);
-    for (const neighbour of island.neighbours) this.enqueue(neighbour.island);
+  private takeTurn(partition: Partition): void {
+    partition.runTo(Math.min(this.barrierNs, partition.horizonNs(this.runQueue.now)));
+    this.enqueue(partition);
+    for (const neighbour of partition.neighbours) this.enqueue(neighbour.partition);
   }
 
-  private enqueue(island: Island): void {
-    const turn = this.turns.get(island) as Alarm;
-    const { wakeNs } = island;
-    if (wakeNs >= this.meetingNs) turn.cancel();
+  private enqueue(partition: Partition): void {
+    const turn = this.turns.get(partition) as Alarm;
+    const { wakeNs } = partition;
+    if (wakeNs >= this.barrierNs) turn.cancel();
     else if (wakeNs !== turn.time) turn.at(wakeNs);
   }
 }

@@ -10,7 +10,7 @@ export interface Line {
 
 const [WIDTH, HEIGHT, LEFT, TOP, BOTTOM] = [360, 130, 64, 10, 22];
 
-/** `holds`: each value lasts until the next. */
+/** With `holds`, each value lasts until the next, so the line is drawn as steps. */
 export function chart(title: string, lines: readonly Line[], format: (value: number) => string, holds: boolean): Html {
   const points = lines.flatMap((line) => line.points);
   const extent = (axis: 0 | 1, start: number): readonly [number, number] =>

@@ -1,4 +1,4 @@
-// Markup in which everything that is put in stays text.
+// HTML templates that escape every interpolated value.
 
 export class Html {
   constructor(readonly text: string) {}

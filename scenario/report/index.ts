@@ -12,7 +12,7 @@ import { verdictOf } from './table.ts';
 import { timeline } from './timeline.ts';
 import { topology } from './topology.ts';
 
-const MOST_QUEUE_CHARTS = 12;
+const MAX_QUEUE_CHARTS = 12;
 
 const ZOOM_SCRIPT = new Html(`document.getElementById('zoom')?.addEventListener('input', ({ target }) => {
   const lanes = document.getElementById('lanes');
@@ -76,7 +76,7 @@ function queues(record: RunRecord): Content {
       }));
       return chart(at, lines, String, true);
     });
-  const rest = charts.splice(MOST_QUEUE_CHARTS);
+  const rest = charts.splice(MAX_QUEUE_CHARTS);
   return [
     note('Frames waiting, the deepest ports first.'),
     charts,

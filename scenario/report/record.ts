@@ -56,7 +56,7 @@ export interface RunRecord {
   /** The first entry is the state when the recording began. Bit n of `open` is queue n. */
   readonly gates: (Series<{ timeNs: number; open: number }> & { readonly at: string })[];
   readonly queues: (Series<{ timeNs: number; frames: number }> & { readonly at: string; readonly queue: number })[];
-  /** `lost-on-wire` is the work of a `lose` fault. */
+  /** The reason `lost-on-wire` comes from a `lose` fault. */
   readonly drops: (Series<Drop> & { readonly at: string; readonly reason: string })[];
   /** For each `sync` expectation, its whole time range, thinned to the worst sample of each stretch. */
   readonly sync: { readonly board: string; readonly to: string; entries: { timeNs: number; errorNs: number }[] }[];
@@ -109,7 +109,7 @@ export class Recorder {
     }
   }
 
-  /** Returns what takes the series' samples. */
+  /** Returns a function that adds a sample to the series. */
   syncSeries(board: string, to: string): (timeNs: number, errorNs: number) => void {
     const series: RunRecord['sync'][number] = { board, to, entries: [] };
     type Sample = (typeof series.entries)[number];

@@ -1,4 +1,4 @@
-// Each stream against its limits, and where those that missed them lost their time or their frames.
+// Shows each stream against its limits, and where a failing stream was delayed or lost frames.
 
 import { formatDuration } from '../../support/duration.ts';
 import type { ScenarioResult } from '../simulate.ts';
@@ -12,7 +12,7 @@ import type { RunRecord } from './record.ts';
 export interface Miss {
   readonly stream: StreamResult;
   readonly journey: Journey | undefined;
-  /** The link ends that held its slowest frame up, in order. None if it missed no limit on time. */
+  /** The link ends that delayed its slowest frame, in order. This is empty if it missed no time limit. */
   readonly heldAt: readonly string[];
 }
 
@@ -20,8 +20,8 @@ function waitsOf({ legs }: Journey): number[] {
   return legs.map(({ startNs }, i) => (i === 0 ? 0 : startNs - legs[i - 1].arrivedNs));
 }
 
-/** Where it waited over twice as long as it did at its quickest switch; failing that, where it waited longest. */
-function holdUps(journey: Journey): string[] {
+/** Finds where a frame waited over twice as long as at its quickest switch, or else where it waited longest. */
+function bottlenecksOf(journey: Journey): string[] {
   const waits = waitsOf(journey).slice(1);
   const enough = Math.min(2 * Math.min(...waits) + 1, Math.max(...waits));
   return journey.legs.slice(1).flatMap(({ from }, i) => (waits[i] >= enough ? [from] : []));
@@ -35,7 +35,7 @@ export function missesOf({ streams, checks }: ScenarioResult, record: RunRecord)
     if (failed.length === 0) return [];
     const journey = record.slowest.find((each) => each.stream === stream.name && each.to === stream.to);
     const isLate = failed.some(({ subject }) => /: (mean-)?(latency|delivery|jitter|residence|slot)\b/.test(subject));
-    return [{ stream, journey, heldAt: isLate && journey ? holdUps(journey) : [] }];
+    return [{ stream, journey, heldAt: isLate && journey ? bottlenecksOf(journey) : [] }];
   });
 }
 

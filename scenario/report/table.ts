@@ -53,7 +53,7 @@ function streamRow({ name, from, to, sent, received, lost, latency, bitsPerSecon
   ];
 }
 
-/** The first `names` columns are set to the left, and the figures after them to the right. */
+/** The first `names` columns are left-aligned, and the numbers after them are right-aligned. */
 function table(header: readonly string[], rows: readonly string[][], names: number): string {
   return rows.length === 0 ? '' : formatTable([header, ...rows], { isFigure: (column) => column >= names }).trimEnd();
 }

@@ -1,4 +1,4 @@
-// Each switch port's gates, a lane a queue, with the frames that left through them.
+// Draws each switch port's gates, one lane per queue, with the frames that left through them.
 
 import { formatDuration } from '../../support/duration.ts';
 import { nodeOf } from '../traffic/journeys.ts';

@@ -28,7 +28,7 @@ export function get(bytes: Uint8Array, base: number, [offset, length]: Field): n
   return value;
 }
 
-/** The control information of a stream's VLAN tag. It has one if either part is given. */
+/** Returns the TCI of a stream's VLAN tag. A stream is tagged if it has a VLAN or a priority. */
 export function tagOf({ vlan, priority }: { readonly vlan?: number; readonly priority?: number }): number | undefined {
   return vlan === undefined && priority === undefined ? undefined : ((priority ?? 0) << PRIORITY_SHIFT) | (vlan ?? 0);
 }
@@ -36,7 +36,7 @@ export function tagOf({ vlan, priority }: { readonly vlan?: number; readonly pri
 export interface Stamp {
   /** The stream's index in the scenario. */
   readonly stream: number;
-  /** From 1. */
+  /** Frames are numbered from 1. */
   readonly sequence: number;
   /** When the frame's first bit left its host. */
   readonly sentNs: number;

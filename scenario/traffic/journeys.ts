@@ -19,7 +19,7 @@ export interface Journey {
 /** A frame that is overtaken by more than this many of its own stream is forgotten. */
 const FRAMES_IN_FLIGHT = 1024;
 /** A frame in a forwarding loop never stops. */
-const MOST_LEGS = 512;
+const MAX_LEGS = 512;
 
 export function nodeOf(end: string): string {
   return end.replace(/\.\d+$/, '');
@@ -34,13 +34,13 @@ export class Journeys {
   private readonly positions = new Map<string, number>();
   private readonly inFlight = new Map<string, Map<number, Leg[]>>();
 
-  /** `isLast`: the leg ends at a host that the stream is for. */
+  /** `isLast` means that the leg ends at one of the stream's receivers. */
   add(stream: string, sequence: number, leg: Leg, isLast: boolean): void {
     const frames = this.inFlight.get(stream) ?? new Map<number, Leg[]>();
     const legs = frames.get(sequence) ?? [];
     this.inFlight.set(stream, frames.set(sequence, legs));
     frames.delete(sequence - FRAMES_IN_FLIGHT);
-    if (legs.length < MOST_LEGS) legs.push(leg);
+    if (legs.length < MAX_LEGS) legs.push(leg);
     if (!isLast) return;
 
     // A flooded frame has side branches. Walking back from its end leaves them out.

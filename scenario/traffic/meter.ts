@@ -4,7 +4,7 @@ import type { Stamp } from './frames.ts';
 import { Span, Statistic, type Summary } from './statistic.ts';
 import type { Stream, StreamObserver } from './stream.ts';
 
-/** A copy that trails its original by more frames than this passes for a new frame. */
+/** A duplicate that arrives more than this many frames after its original counts as a new frame. */
 const REMEMBERED_FRAMES = 4096;
 
 /** A stream as one host received it. Times are nanoseconds; null means that there was nothing to measure. */
@@ -16,7 +16,7 @@ export interface StreamResult {
   readonly received: number;
   readonly lost: number;
   readonly duplicates: number;
-  /** Of the lost, those that arrived changed under a good FCS. */
+  /** The lost frames that arrived with changed contents and a good FCS. */
   readonly corrupted: number;
   /** From the first bit out to the first bit in. */
   readonly latency: Summary | null;
@@ -26,13 +26,13 @@ export interface StreamResult {
   readonly residence: Summary | null;
   /** From the start of one frame to the start of the next. */
   readonly gap: Summary | null;
-  /** With preamble, FCS and gap, while the stream ran. */
+  /** The rate while the stream ran, including preamble, FCS and gap. */
   readonly bitsPerSecond: number | null;
 }
 
 /** Measures the frames of a stream that were sent within `span`. The rate is of those that arrived within it. */
 export class Meter implements StreamObserver {
-  /** Hears each frame that counts. */
+  /** Called for each frame that is measured. */
   onFrame: ((frame: Frame) => void) | null = null;
   private sentFrames = 0;
   private duplicates = 0;

@@ -28,7 +28,7 @@ export class Activity {
 export interface Pacing {
   /** When the next frame is due, in true time; `Infinity` once there are no more. */
   readonly dueNs: number;
-  /** Its frames keep their instants: the host holds other frames back for them. */
+  /** Its frames leave on time, because the host holds other frames back for them. */
   readonly isTimed: boolean;
   /** Moves on, after a frame or a burst of `wireBytes` in all, which leaves the wire free at `freeNs`. */
   advance(freeNs: number, wireBytes: number): void;
@@ -56,14 +56,14 @@ export class RatePacing implements Pacing {
 const MAX_ESTIMATE_AGE_NS = 1_000_000;
 /** An estimate from this close is final. */
 const FINAL_NS = 500;
-/** More than any clock is off by. */
+/** This is larger than any clock's rate error. */
 const RATE_MARGIN = 0.01;
 
-/** Instants that come round every period of some clock. */
+/** Sends at fixed offsets in every period of some clock. */
 export class PeriodicPacing implements Pacing {
   readonly isTimed = true;
   dueNs = NEVER;
-  /** Hears that `dueNs` has moved by itself. */
+  /** Called when a new estimate moves `dueNs`. */
   onChange: () => void = () => {};
   private readonly review: Alarm;
   /** The index of the offset that is due. */
@@ -84,7 +84,7 @@ export class PeriodicPacing implements Pacing {
     this.planFrom(0);
   }
 
-  /** From the instant and not from the present, so that a frame that left late costs no later one its turn. */
+  /** Plans from the due time rather than the present, so that a late frame does not make the next one miss its turn. */
   advance(): void {
     const { offsetsNs, periodNs } = this;
     const following = this.next + 1 < offsetsNs.length ? offsetsNs[this.next + 1] : offsetsNs[0] + periodNs;
@@ -111,7 +111,7 @@ export class PeriodicPacing implements Pacing {
     const waitNs = dueNs - clock.now;
     if (waitNs <= 2 * FINAL_NS) return;
     const reviewNs = clock.now + Math.min(MAX_ESTIMATE_AGE_NS, waitNs - Math.max(FINAL_NS, waitNs * RATE_MARGIN));
-    // Any sooner, it could find the instant that has just been served.
+    // An earlier review could find the instant that has just been served.
     this.review.at(Math.max(reviewNs, Math.min(earliestNs, dueNs)));
   }
 }

@@ -18,7 +18,7 @@ import type { Framing } from './stream.ts';
 /** What follows an echo request's checksum (RFC 792). */
 const ECHO = { identifier: [0, 2], sequence: [2, 2], data: 4 } as const;
 
-/** Echo requests. Until it knows the target's address, each of its turns goes to an ARP request. */
+/** Builds echo requests. It sends ARP requests in their place until it knows the target's address. */
 export class PingFraming implements Framing {
   private readonly self: Endpoint;
   private readonly tag: number | undefined;

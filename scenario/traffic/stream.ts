@@ -12,7 +12,7 @@ import { isIntact, type Stamp, tagOf, writeStamp } from './frames.ts';
 import { Activity, type Pacing, PeriodicPacing, RatePacing } from './pacing.ts';
 import { PingFraming } from './ping.ts';
 
-/** A tagged echo request has no room for its stamp in less. */
+/** A shorter tagged echo request has no room for its stamp. */
 const MIN_TAGGED_PING_BYTES = 64;
 
 /** What a stream's frames look like. */
@@ -28,7 +28,7 @@ export interface StreamObserver {
   sent(sentNs: number): void;
   /** A frame arrived whole. */
   arrived(host: Host, frame: Frame, stamp: Stamp): void;
-  /** A frame arrived changed, under a good FCS. */
+  /** A frame arrived with changed contents and a good FCS. */
   damaged?(host: Host, stamp: Stamp): void;
   forwarded(stamp: Stamp, residenceNs: number): void;
 }

@@ -6,7 +6,7 @@ import type { LineTable, SourceLine } from './lines.ts';
 
 const COMPILE_UNIT = 0x11;
 const INLINED_SUBROUTINE = 0x1d;
-/** In a list of before version 5, this start marks a new base. */
+/** Before DWARF 5, a range with this start sets a new base address. */
 const NEW_BASE = 0xffffffff;
 
 enum Attribute {

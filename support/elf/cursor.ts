@@ -28,7 +28,7 @@ export class Cursor {
     return this.view.getUint32(this.skip(4), !this.bigEndian);
   }
 
-  /** LEB128. */
+  /** Reads an unsigned LEB128 number. */
   unsigned(): number {
     let value = 0;
     for (let scale = 1; ; scale *= 128) {
@@ -63,7 +63,7 @@ export class Cursor {
     return new Cursor(this.take(length), this.bigEndian);
   }
 
-  /** Returns the offset from before. */
+  /** Returns the offset before the skip. */
   skip(length: number): number {
     if (this.offset + length > this.bytes.length) throw new RangeError('it refers to bytes past its end');
     this.offset += length;

@@ -5,7 +5,7 @@ import type { LineTable, SourceLine } from './lines.ts';
 
 export interface SourceFunction extends SourceLine {
   readonly name: string;
-  /** DWARF does not say. */
+  /** DWARF does not record this. */
   readonly lastLine?: number;
 }
 
@@ -52,7 +52,7 @@ interface Abbreviation {
 export interface Entry {
   readonly tag: number | undefined;
   readonly attributes: ReadonlyMap<number, number | string>;
-  /** Of its unit. */
+  /** The files of the entry's compilation unit. */
   readonly files: readonly string[];
   readonly isModern: boolean;
 }
@@ -71,7 +71,7 @@ export function readFunctions(table: LineTable): SourceFunction[] {
   return functions;
 }
 
-/** Where the entries are damaged, those before serve. */
+/** Stops at the first damaged entry. The entries before it are still visited. */
 export function visitEntries(table: LineTable, visit: (entry: Entry) => void): void {
   try {
     for (const units = table.section('.debug_info', 0); !units.atEnd; ) readUnit(units.part(units.u32()), table, visit);
@@ -115,7 +115,7 @@ function readAbbreviations(cursor: Cursor): Map<number, Abbreviation> {
   return abbreviations;
 }
 
-/** What no caller needs is skipped, and gives a meaningless number. */
+/** Forms that no caller needs are skipped, and their result is meaningless. */
 function read(unit: Cursor, form: Form, table: LineTable): number | string {
   switch (form) {
     case Form.Present:

@@ -69,7 +69,7 @@ export interface Elf {
   lineAt(address: number): SourceLine | undefined;
   /** Like `lineAt`, but inside an inlined hardware access it gives the line that asked for it. */
   callerLineAt(address: number): SourceLine | undefined;
-  /** The functions that debug information tells of, inlined ones too. */
+  /** Lists the functions in the debug information, including inlined ones. */
   sourceFunctions(): SourceFunction[];
 }
 
@@ -168,7 +168,8 @@ function parse(bytes: Uint8Array, refuse: (cause: string) => InputError): Elf {
     functionAt,
     lineAt: (address: number) => lineTable().find(address),
     callerLineAt(address: number): SourceLine | undefined {
-      // MicroBlaze's linker deletes instructions and does not correct the ranges of inlined calls: the line before serves.
+      // MicroBlaze's linker deletes instructions without correcting the ranges of inlined calls, so use the previous
+      // line.
       if (cpu.startsWith('microblaze')) return lineTable().find(address, true);
       const own = lineTable().find(address);
       if (!own || !ACCESSOR_HEADERS.test(own.file)) return own;

@@ -52,7 +52,7 @@ interface Header {
   readonly instructionBytes: number;
   readonly lineBase: number;
   readonly lineRange: number;
-  /** Of each standard opcode, from 1. */
+  /** The number of operands of each standard opcode, starting with opcode 1. */
   readonly operandCounts: Uint8Array;
   readonly files: readonly string[];
 }
@@ -80,7 +80,7 @@ export class LineTable {
         this.runProgram(header, unit);
       }
     } catch (error) {
-      // Damaged debug information must not stop a run: the lines read so far serve.
+      // Damaged debug information must not stop a run, so keep the lines read so far.
       if (!(error instanceof RangeError)) throw error;
     }
     this.ranges.sort((a: Range, b: Range): number => a.start - b.start);
@@ -109,7 +109,7 @@ export class LineTable {
     if (version >= 5) unit.skip(2); // The sizes of an address and a segment selector.
     const header = unit.part(unit.u32());
     const instructionBytes = header.u8();
-    header.skip(version >= 4 ? 2 : 1); // Operations an instruction, and the default of `is_stmt`.
+    header.skip(version >= 4 ? 2 : 1); // maximum_operations_per_instruction and default_is_stmt.
     const lineBase = (header.u8() << 24) >> 24;
     const lineRange = header.u8();
     const operandCounts = header.take(Math.max(header.u8() - 1, 0));

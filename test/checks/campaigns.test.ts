@@ -39,11 +39,11 @@ test('the managed switch keeps its settings through I2C faults and power cuts', 
   );
 });
 
-function pings(faults, expect = []) {
+function pings(faults, expect = [], input = [{ at: '901ms', line: '' }]) {
   const scenario = {
     version: 1,
     duration: '900ms',
-    boards: { dut: { app: 'quiet-ping.ts', board: 'ml605', cached: true, input: [{ at: '901ms', line: '' }] } },
+    boards: { dut: { app: 'quiet-ping.ts', board: 'ml605', cached: true, input } },
     hosts: { pc: null },
     links: [{ between: ['pc', 'dut'] }],
     streams: {
@@ -87,6 +87,19 @@ test('a slow recovery, a stream that never resumes and an uncounted loss each fa
   assert.match(
     await verdicts({ at: '405ms', for: '20ms', corrupt: { link: 'pc' } }),
     /\nfalse: 2 of 50 frames went no further, and 0 were/,
+  );
+});
+
+test('a counter that the firmware could not print fails the accounts, and one that it has not printed is 0', async () => {
+  const expect = ['lost', 'lsot', 'los'].map((counters) => ({ board: 'dut', accounts: { counters } }));
+  const [right, ...wrong] = (await pings([], expect, [])).checks;
+  assert.ok(right.passed, right.detail);
+  assert.equal(
+    wrong.map(({ passed, detail }) => [passed, /has no counter "(\w+)"/.exec(detail)?.[1]]),
+    [
+      [false, 'lsot'],
+      [false, 'los'],
+    ],
   );
 });
 
@@ -142,7 +155,7 @@ expect: [{ stream: s, loss: 0 }]`,
   assert.equal([status, named('testsuite')[0].name, named('testsuite')[0].failures], [1, name, `${failures}`]);
   const [, seed] = /Repeat it with: tsfw sim 'it'\\''s <a> & "b".yaml' --seed (\d+)\n/.exec(stdout);
   const again = tsfw(['sim', name, '--seed', seed]);
-  assert.match(again.stderr, /lose struck at 20/);
+  assert.match(again.stderr, /lose was injected at 20/);
   assert.is(again.status, 1);
 });
 

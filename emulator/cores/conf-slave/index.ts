@@ -1,22 +1,15 @@
 import type { ConfSlaveDescription } from '../../../firmware/drivers/conf-slave/registers.ts';
-import {
-  COMMANDS,
-  ConfError,
-  type ConfMessage,
-  formatMessage,
-  LineSplitter,
-  parseMessage,
-} from '../../../support/conf-protocol.ts';
 import type { Alarm } from '../../kernel/clock.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import { UartShifter } from '../../wires/uart.ts';
+import { COMMANDS, ConfError, type ConfMessage, formatMessage, LineSplitter, parseMessage } from './protocol.ts';
 import { ROM_BYTES, romOf } from './rom.ts';
 import { serveUdp } from './udp.ts';
 
-/** Ten cycles of the core's 50 MHz. */
+/** A bus access takes ten cycles of the core's 50 MHz clock. */
 const ACCESS_NS = 200;
 const BITS_PER_BYTE = 10;
-/** Commands that find this many waiting are lost, as the protocol has no flow control. */
+/** A command that arrives while this many are waiting is lost, because the protocol has no flow control. */
 const MAX_WAITING = 64;
 
 interface Job {
@@ -24,12 +17,12 @@ interface Job {
   readonly answer: (text: string) => void;
 }
 
-/** A bus master that takes its orders from a host, one at a time. */
+/** A bus master that executes a host's commands, one at a time. */
 export default class ConfSlaveModel {
   private readonly jobs: Job[] = [];
   private readonly done: Alarm;
   private response: ConfMessage | null = null;
-  /** Filled at its first use, when every part has been built. */
+  /** The ROM is filled at its first use, when every part has been built. */
   private rom: number[] | null = null;
   private readonly timeoutNs: number;
 
@@ -85,7 +78,7 @@ export default class ConfSlaveModel {
     if (code === 'CC') return { code: 'CR', fields: [] };
     const { bus } = this.machine;
     const isWrite = code === 'WC';
-    const error = this.refusalOf(address, isWrite);
+    const error = this.errorFor(address, isWrite);
     if (error !== null) return error;
     if (!isWrite)
       return { code: 'RR', fields: [address, address < ROM_BYTES ? this.readRom(address) : bus.read(address, 4)] };
@@ -93,8 +86,8 @@ export default class ConfSlaveModel {
     return { code: 'WR', fields: [address] };
   }
 
-  /** Where no core is, nothing answers. A core answers with an error where it has no such register. */
-  private refusalOf(address: number, isWrite: boolean): ConfError | null {
+  /** An address with no core times out. A core answers with an error if it has no such register. */
+  private errorFor(address: number, isWrite: boolean): ConfError | null {
     const error = isWrite ? ConfError.Write : ConfError.Read;
     const window = this.machine.bus.windowAt(address);
     if (address % 4 !== 0) return error;

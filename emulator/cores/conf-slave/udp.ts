@@ -1,11 +1,11 @@
 import type { ConfSlaveDescription } from '../../../firmware/drivers/conf-slave/registers.ts';
 import { HEADER_BYTES } from '../../../hal/ethernet.ts';
-import { CONF_UDP_PORT, LineSplitter } from '../../../support/conf-protocol.ts';
 import { BROADCAST_MAC, buildFrame, type Packet, parseFrame } from '../../hosts/frames.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import type { Frame } from '../../wires/ethernet.ts';
 import { addFastEthernetPort } from '../../wires/fixed-phy.ts';
 import { IPV4_CHECKSUM_OFFSET, internetChecksum, padded } from '../../wires/packet.ts';
+import { CONF_UDP_PORT, LineSplitter } from './protocol.ts';
 
 const EVERYONE = { mac: BROADCAST_MAC, address: '255.255.255.255' };
 const TTL = 128;

@@ -15,7 +15,7 @@ interface Description {
 }
 
 const WINDOW_BYTES = 0x400;
-/** From a request to the end of its burst. */
+/** The time from a request to the end of its burst. */
 const BURST_CYCLES = 50;
 
 /** Synopsys DW_ahb_dmac: single blocks of words between memory and a peripheral. */
@@ -55,7 +55,7 @@ export default class DwDmacModel {
     });
   }
 
-  /** A channel has the words of memory that it has yet to move. */
+  /** A channel owns the words of memory that it has not moved yet. */
   private survey(survey: Survey): void {
     for (const [channel, words] of this.wordsLeft.entries()) {
       const isToDevice = this.isToDevice(channel);

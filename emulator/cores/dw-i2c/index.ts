@@ -88,13 +88,13 @@ export default class DwI2cModel {
     this.lock(R.SAR);
     this.lock(R.FS_SPKLEN);
     this.lock(R.TAR, undefined, () => regs.isSet(R.CON.MASTER_MODE) && !this.master.isActive && !core.commands.length);
-    for (const { COUNT, least } of [
-      { COUNT: R.SS_SCL_HCNT.COUNT, least: R.MIN_HIGH_COUNT },
-      { COUNT: R.FS_SCL_HCNT.COUNT, least: R.MIN_HIGH_COUNT },
-      { COUNT: R.SS_SCL_LCNT.COUNT, least: R.MIN_LOW_COUNT },
-      { COUNT: R.FS_SCL_LCNT.COUNT, least: R.MIN_LOW_COUNT },
+    for (const { COUNT, min } of [
+      { COUNT: R.SS_SCL_HCNT.COUNT, min: R.MIN_HIGH_COUNT },
+      { COUNT: R.FS_SCL_HCNT.COUNT, min: R.MIN_HIGH_COUNT },
+      { COUNT: R.SS_SCL_LCNT.COUNT, min: R.MIN_LOW_COUNT },
+      { COUNT: R.FS_SCL_LCNT.COUNT, min: R.MIN_LOW_COUNT },
     ]) {
-      this.lock(COUNT.register, () => regs.put(COUNT, Math.max(least, regs.get(COUNT))));
+      this.lock(COUNT.register, () => regs.put(COUNT, Math.max(min, regs.get(COUNT))));
     }
     for (const register of [R.INTR_MASK, R.RX_TL, R.TX_TL, R.DMA_CR, R.DMA_TDLR, R.DMA_RDLR]) {
       regs.onWrite(register, () => this.updateLines());

@@ -51,7 +51,7 @@ export class Master {
     }
   }
 
-  /** A setting that the first command cannot be carried out under. */
+  /** Returns the abort source if the settings do not allow the first command, or else null. */
   conflict(): Field | null {
     if (!this.regs.isSet(R.CON.MASTER_MODE)) return ABORT.MASTER_DIS;
     if (this.regs.isSet(R.CON.RESTART_EN)) return null;

@@ -63,7 +63,7 @@ export default class Eeprom24cModel extends I2cTarget {
     this.contents.fill(ERASED).set(image);
   }
 
-  /** Hears each change that the part makes to `contents`. */
+  /** Calls `listener` after each change that the part makes to `contents`. */
   observe(listener: () => void): void {
     this.listeners.push(listener);
   }
@@ -73,10 +73,10 @@ export default class Eeprom24cModel extends I2cTarget {
     this.bytesUntilCut = bytes;
   }
 
-  /** Cuts the power now. Bytes that are still on their way are lost, and those in a write cycle are torn. */
+  /** Cuts the power now. Bytes in the page buffer are lost, and those in a write cycle are corrupted. */
   cutPower(): void {
     const left = (this.writeCycle.time - this.machine.clock.now) / this.cycleNs;
-    this.tear(this.writeCycle.isSet ? Math.floor((1 - left) * this.latched.size) : null);
+    this.losePower(this.writeCycle.isSet ? Math.floor((1 - left) * this.latched.size) : null);
   }
 
   restorePower(): void {
@@ -129,15 +129,15 @@ export default class Eeprom24cModel extends I2cTarget {
 
   private endWriteCycle(): void {
     if (this.bytesUntilCut < this.latched.size) {
-      this.tear(this.bytesUntilCut);
+      this.losePower(this.bytesUntilCut);
       return;
     }
     this.bytesUntilCut -= this.latched.size;
     this.program(this.latched.size);
   }
 
-  /** `finished` is null outside a write cycle. */
-  private tear(finished: number | null): void {
+  /** `finished` is the number of bytes that were fully programmed, or null outside a write cycle. */
+  private losePower(finished: number | null): void {
     if (finished !== null) this.program(finished);
     this.latched.clear();
     this.writeCycle.cancel();

@@ -7,7 +7,7 @@ import { fillIn } from './header.ts';
 export interface DataplaneWires {
   readonly input: AsyncFifo;
   readonly output: AsyncFifo;
-  /** From the bus's clock, and back to it. */
+  /** `control` crosses from the bus's clock, and `active` crosses back to it. */
   readonly control: DwDataSync;
   readonly active: DwDataSync;
   readonly banks: Uint8Array;
@@ -17,7 +17,7 @@ export interface DataplaneWires {
 export class Dataplane {
   settings = 0;
   private readonly buffer = new L23Buffer();
-  /** With room for the furthest field that the settings can name. */
+  /** This has room for the furthest field that the settings can name. */
   private readonly header = new Uint8Array(4 * MAX_HEADER_BYTES);
   /** How much of the header has gone, or -1 between frames. */
   private headerSent = -1;

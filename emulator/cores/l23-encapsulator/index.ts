@@ -99,7 +99,7 @@ export default class EncapsulatorModel {
     });
   }
 
-  /** It keeps the wire's time, and not the board's. */
+  /** A port's byte clock follows the wire, not the board's crystal. */
   private byteClock(): ClockDomain {
     return new ClockDomain(this.machine.clock, new Oscillator(BYTE_HZ));
   }

@@ -16,9 +16,9 @@ export class Receiver {
   /** The next byte of the oldest frame. It is negative between frames. */
   private at = 0;
   private hasOverflowed = false;
-  /** The FIFO has had a part of a frame, and not its end. */
+  /** The FIFO has received the start of a frame, but not its end. */
   private isOpen = false;
-  private owesEnd = false;
+  private needsAbortBeat = false;
 
   constructor(
     jack: Jack,
@@ -34,8 +34,8 @@ export class Receiver {
   }
 
   private tick(): boolean {
-    const hasRoom = !this.fifo.isFull && !this.owesEnd;
-    if (this.owesEnd && !this.fifo.isFull) this.push(TLAST | TUSER);
+    const hasRoom = !this.fifo.isFull && !this.needsAbortBeat;
+    if (this.needsAbortBeat && !this.fifo.isFull) this.push(TLAST | TUSER);
     if (this.at < 0) this.at++;
     else if (this.frames.length > 0) this.take(this.frames[0], hasRoom);
     else return false;
@@ -48,7 +48,7 @@ export class Receiver {
     const isLast = this.at === bytes.length;
     if (!hasRoom) {
       this.hasOverflowed = true;
-      this.owesEnd = this.isOpen;
+      this.needsAbortBeat = this.isOpen;
     }
     if (!this.hasOverflowed) this.push(isLast ? byte | TLAST | (isBad ? TUSER : 0) : byte);
     if (!isLast) return;
@@ -62,11 +62,11 @@ export class Receiver {
   private push(beat: number): void {
     this.fifo.push(beat);
     this.isOpen = (beat & TLAST) === 0;
-    this.owesEnd = false;
+    this.needsAbortBeat = false;
   }
 }
 
-/** Takes a byte a cycle, and none while padding, FCS, gap and preamble would be on the wire. */
+/** Takes one byte per cycle, and none while padding, FCS, gap and preamble would be on the wire. */
 export class Transmitter {
   private readonly bytes = new Uint8Array(2 * LINE_BYTES);
   private length = 0;

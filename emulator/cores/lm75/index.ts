@@ -8,14 +8,14 @@ interface Description {
   readonly address: number;
   /** What the OS pin drives while it is active. */
   readonly irq?: number;
-  /** At power-up; the default is 25. */
+  /** The temperature at power-up. The default is 25. */
   readonly celsius?: number;
 }
 
 interface Lm75 {
   /** High while the OS pin is active, whichever its polarity. */
   readonly alarm: InterruptOutput;
-  /** The next conversion sees it. */
+  /** The new temperature shows at the next conversion. */
   setTemperature(celsius: number): void;
 }
 

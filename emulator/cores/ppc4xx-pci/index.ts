@@ -14,7 +14,7 @@ const CONFIG_BYTES = 8;
 const LOCAL_BYTES = 0x40;
 const BRIDGE: Card = { id: 0x027f1014, classAndRevision: 0x06800000 };
 
-/** What a card has of the bus. A transfer returns false if it was aborted. */
+/** A card's view of the bus. A transfer returns false if it was aborted. */
 export interface Slot {
   readonly line: Signal;
   readonly isMaster: () => boolean;

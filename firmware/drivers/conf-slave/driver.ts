@@ -10,9 +10,9 @@ import {
   MAX_ENTRIES,
 } from './registers.ts';
 
-/** The list of the board's cores. The protocol itself needs no firmware. */
+/** Reads the list of the board's cores (Reference Manual, section 3). The protocol itself needs no firmware. */
 export class DiscoveryRom {
-  /** Of the last `read`. */
+  /** The entry that the last `read` found. */
   readonly entry: Record<'type' | 'instance' | 'low' | 'high' | 'interrupts', u32> = {
     type: 0,
     instance: 0,
@@ -32,14 +32,16 @@ export class DiscoveryRom {
     return 'unknown';
   }
 
-  /** `NotFound` past the end of the table. */
+  /** Reads one entry into `entry`. Returns `NotFound` past the end of the table. */
   read(index: i32): Status {
     if (index < 0 || index >= MAX_ENTRIES) return Status.NotFound;
     const { entry, regs } = this;
+    // Section 3.2.1.1: core type 0 ends the table.
     const core = regs.readAt(CORE, index);
     if (CORE.CORE_TYPE.get(core) === END_OF_TABLE) return Status.NotFound;
     entry.type = CORE.CORE_TYPE.get(core);
     entry.instance = CORE.INSTANCE_NR.get(core);
+    // Sections 3.2.1.2 to 3.2.1.4: the address range and the interrupt mask.
     entry.low = regs.readAt(ADDR_LOW, index);
     entry.high = regs.readAt(ADDR_HIGH, index);
     entry.interrupts = regs.readAt(IRQ_MASK, index);

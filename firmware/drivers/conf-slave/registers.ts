@@ -5,11 +5,11 @@ import { bits, readOnly, type u32 } from 'tsfw/hal';
 export interface ConfSlaveDescription {
   /** Where the CPU sees the ROM. The host sees it at address 0 too. */
   readonly base: u32;
-  /** 0 waits for ever. */
+  /** How long a bus access may take. With 0, it waits for ever. */
   readonly timeoutNs: u32;
-  /** Gives it a UART. */
+  /** The baud rate of its UART, if it has one. */
   readonly baud?: u32;
-  /** Gives it a port. With `broadcast`, it answers to all instead of to the asker. */
+  /** Its Ethernet port, if it has one. With `broadcast`, answers go to every host instead of to the sender. */
   readonly ethernet?: {
     readonly port: u32;
     readonly mac: string;
@@ -22,7 +22,7 @@ export const MAX_ENTRIES = 256;
 export const END_OF_TABLE = 0;
 export const UNKNOWN_TYPE = 0xffff;
 
-/** The vendor's types, from 1 on. */
+/** Section 3.2.1.1: the vendor's core types, numbered from 1. */
 const VENDOR_CORES = [
   'conf-slave',
   'clock',
@@ -45,7 +45,7 @@ const VENDOR_CORES = [
   'dcf-master',
   'red-tsn',
 ];
-/** This project's, from 0x8000 on. Hosts store these numbers, so add only at the end. */
+/** This project's core types, numbered from 0x8000. Hosts store these numbers, so add only at the end. */
 const OWN_CORES = [
   'xilinx-intc',
   'xilinx-timer',

@@ -28,7 +28,7 @@ export class DwDmacChannel implements DmaChannel {
     this.isToDevice = direction === 'to-device';
   }
 
-  /** Bursts are 1 word, or a power of two from 4. */
+  /** Starts a single-block transfer. A burst is 1 word, or a power of two from 4. */
   start(memory: Uint8Array, words: i32, address: u32, burstWords: i32): Status {
     const { regs, channel, isToDevice } = this;
     const { SRC_TR_WIDTH, DST_TR_WIDTH, SRC_MSIZE, DEST_MSIZE, SINC, DINC, TT_FC } = R.CTL;
@@ -40,11 +40,13 @@ export class DwDmacChannel implements DmaChannel {
       ? TT_FC.of(R.Flow.ToPeripheral) | DINC.of(R.Addressing.Fixed)
       : TT_FC.of(R.Flow.FromPeripheral) | SINC.of(R.Addressing.Fixed);
     this.end = (addressOf(memory) + words * R.WORD_BYTES) >>> 0;
+    // The controller must be enabled before a channel is.
     regs.set(R.DMA_CFG.DMA_EN);
     regs.writeAt(R.SAR, channel, isToDevice ? addressOf(memory) : address);
     regs.writeAt(R.DAR, channel, isToDevice ? address : addressOf(memory));
     regs.writeAt(R.CTL, channel, sizes | flow);
     regs.writeAt(R.CTL_HIGH, channel, words);
+    // Clearing HS_SEL_SRC and HS_SEL_DST selects the hardware handshake, and CFG_HIGH names its interface.
     regs.writeAt(R.CFG, channel, 0);
     regs.writeAt(
       R.CFG_HIGH,
@@ -60,10 +62,11 @@ export class DwDmacChannel implements DmaChannel {
   remaining(): i32 {
     if ((this.regs.read(R.CH_EN) & (1 << this.channel)) === 0) return 0;
     // The address runs ahead of words that are still inside the controller.
-    return Math.max(1, (this.end - this.regs.readAt(this.isToDevice ? R.SAR : R.DAR, this.channel)) >> 2);
+    return Math.max(1, (this.end - this.regs.readAt(this.isToDevice ? R.SAR : R.DAR, this.channel)) >> R.WORD_WIDTH);
   }
 
   stop(): Status {
+    // Setting the write enable alone clears the channel's bit in CH_EN.
     this.regs.write(R.CH_EN, R.CH_EN.WRITE_ENABLES.of(1 << this.channel));
     const deadline = deadlineAfter(STOP_TIMEOUT_US);
     for (;;) {

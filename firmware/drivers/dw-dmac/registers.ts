@@ -4,7 +4,7 @@ import { bit, bits, readWrite } from 'tsfw/hal';
 
 export const CHANNELS = 8;
 export const WORD_BYTES = 4;
-/** The width code of a 32-bit word. */
+/** The TR_WIDTH code of a 32-bit word, which is log2 of its bytes. */
 export const WORD_WIDTH = 2;
 /** Words in a burst, by MSIZE. */
 export const BURSTS = new Uint16Array([1, 4, 8, 16, 32, 64, 128, 256]);
@@ -20,7 +20,7 @@ export enum Addressing {
 }
 
 const EACH_CHANNEL = { count: CHANNELS, stride: 0x58 };
-/** Both follow the transfer. */
+/** The source and destination addresses, which advance during the transfer. */
 export const SAR = readWrite(0x00, {}, EACH_CHANNEL);
 export const DAR = readWrite(0x08, {}, EACH_CHANNEL);
 export const CTL = readWrite(

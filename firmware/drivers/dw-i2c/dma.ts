@@ -42,7 +42,7 @@ export class DwI2cDma extends DwI2c {
   private readonly maxBytes: i32;
   private readonly commandWords: Uint8Array;
   private readonly receivedWords: Uint8Array;
-  /** Whole bursts only: a shorter tail would never reach the watermark, so the CPU takes that. */
+  /** DMA takes only whole bursts. A shorter tail would never reach the watermark, so the CPU reads it. */
   private wordsToReceive: i32 = 0;
   private wordsLeft: i32 = 0;
 
@@ -98,7 +98,8 @@ export class DwI2cDma extends DwI2c {
     for (; this.queued < this.commands; this.queued++)
       storeWord(this.commandWords, this.queued, this.command(this.queued));
     syncForDevice(this.commandWords, this.commands * WORD_BYTES);
-    // A burst must exactly fill the transmit FIFO, and exactly empty the receive FIFO.
+    // "DMA Controller Operation": set the watermarks so that a burst exactly fills the transmit FIFO, and exactly
+    // empties the receive FIFO. Then enable both handshakes in DMA_CR.
     this.regs.write(R.DMA_TDLR, this.depth - this.burstWords);
     this.regs.write(R.DMA_RDLR, this.burstWords - 1);
     this.regs.write(R.DMA_CR, R.DMA_CR.TDMAE.mask | R.DMA_CR.RDMAE.mask);

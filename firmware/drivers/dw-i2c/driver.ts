@@ -1,4 +1,5 @@
-// DesignWare I2C as a master, after the "I2C Controller" chapter of the Cyclone V Device Handbook.
+// DesignWare I2C as a master. Titles in quotes are sections of chapter 20, "I2C Controller", of the Cyclone V Device
+// Handbook, volume 3.
 
 import {
   attachInterrupt,
@@ -20,14 +21,16 @@ import {
 } from 'tsfw/hal';
 import type { DwI2cPart } from './part.ts';
 import * as R from './registers.ts';
-import { type SclTiming, sclTiming } from './timing.ts';
+import { DEFAULT_BUS_HZ, type SclTiming, sclTiming } from './timing.ts';
 
-/** How long a device may stretch the clock, or another master keep the bus: SMBus's limit. */
+/** A device may stretch the clock, or another master keep the bus, for this long. It is the SMBus limit. */
 export const STALL_US = 35_000;
 /** SDA low for this long under a high SCL is stuck. */
 const STUCK_US = 1000;
-/** Nine pulses and a STOP, with room to spare. */
+/** A bus clear is nine pulses and a STOP, which fit well within this many byte times. */
 const CLEAR_BYTES = 4;
+const MAX_7_BIT_ADDRESS = 0x7f;
+const US_PER_SECOND = 1e6;
 
 const ABORT = R.TX_ABRT_SOURCE;
 const NO_ANSWER =
@@ -37,7 +40,7 @@ const IDLE_BITS = R.STATUS.TFE.mask | R.STATUS.MST_ACTIVITY.mask;
 const NOTHING: Uint8Array = new Uint8Array(0);
 
 export class DwI2c implements I2cBus {
-  /** They wrap at 2^32. */
+  /** The counters wrap at 2^32. */
   readonly counters = { aborts: 0 as u32, timeouts: 0 as u32, underruns: 0 as u32, recoveries: 0 as u32 };
   /** TX_ABRT_SOURCE of the last transfer; 0 if it was not aborted. */
   abortSource: u32 = 0;
@@ -46,12 +49,12 @@ export class DwI2c implements I2cBus {
 
   protected readonly regs: RegisterBlock;
   protected readonly timing: SclTiming;
-  /** One command a byte, read or written. */
+  /** The transfer has one command per byte, whether read or written. */
   protected commands: i32 = 0;
   protected queued: i32 = 0;
   protected received: i32 = 0;
   protected writeLength: i32 = 0;
-  /** Of the FIFOs; 0 until `start`. */
+  /** The depth of the FIFOs. It is 0 until `start`. */
   protected depth: i32 = 0;
   private readonly irq: i32;
   private readonly stopsWhenEmpty: boolean;
@@ -64,30 +67,56 @@ export class DwI2c implements I2cBus {
 
   constructor(part: DwI2cPart) {
     this.regs = new RegisterBlock(part.base);
-    this.timing = sclTiming(part.clockHz, part.busHz ?? 100_000);
+    this.timing = sclTiming(part.clockHz, part.busHz ?? DEFAULT_BUS_HZ);
     this.irq = part.irq ?? -1;
     this.stopsWhenEmpty = part.stopsWhenEmpty ?? false;
-    this.stuckClocks = Math.ceil((part.clockHz * STUCK_US) / 1e6);
+    this.stuckClocks = Math.ceil((part.clockHz * STUCK_US) / US_PER_SECOND);
   }
 
-  /** The first transfer calls this if nobody has. */
+  /** Sets the core up. The first transfer calls this if the app has not. */
   start(): Status {
     if (this.regs.read(R.COMP_TYPE) !== R.COMP_TYPE.reset) return Status.NoDevice;
-    // CON and the counts ignore writes while the core is enabled.
+    // "Master Mode Operation", step 1: CON and the SCL counts ignore writes while the core is enabled.
     if (this.disable() !== Status.Ok) return Status.Timeout;
+    // "Minimum High and Low Counts": `sclTiming` worked these out at build time.
     const fast = this.timing.speed === R.Speed.Fast;
     this.regs.write(fast ? R.FS_SCL_HCNT : R.SS_SCL_HCNT, this.timing.highCount);
     this.regs.write(fast ? R.FS_SCL_LCNT : R.SS_SCL_LCNT, this.timing.lowCount);
     this.regs.write(R.SDA_HOLD, this.timing.holdCount);
+    // Step 2: the role and the speed. `select` does steps 3 and 4 for each transfer.
     this.writeControl(false);
     if (this.regs.isSet(R.CON.BUS_CLEAR)) this.regs.write(R.SDA_STUCK_AT_LOW_TIMEOUT, this.stuckClocks);
     const { RX_DEPTH_LESS_1, TX_DEPTH_LESS_1 } = R.COMP_PARAM_1;
     this.depth = Math.min(this.regs.get(RX_DEPTH_LESS_1), this.regs.get(TX_DEPTH_LESS_1)) + 1;
+    // Interrupt when the transmit FIFO is half empty, or the receive FIFO is a quarter full.
     this.regs.write(R.TX_TL, this.depth >> 1);
     this.regs.write(R.RX_TL, this.depth >> 2);
     this.regs.write(R.INTR_MASK, 0);
     if (this.irq >= 0) attachInterrupt(this.irq, this.service);
     return Status.Ok;
+  }
+
+  /** "Disabling the I2C Controller", steps 5 to 7. */
+  private disable(): Status {
+    this.regs.write(R.ENABLE, 0);
+    return this.regs.waitClear(R.ENABLE_STATUS.IC_EN, STALL_US);
+  }
+
+  private writeControl(tenBit: boolean): void {
+    const master = R.CON.MASTER_MODE.mask | R.CON.SLAVE_DISABLE.mask | R.CON.RESTART_EN.mask | R.CON.BUS_CLEAR.mask;
+    this.regs.write(R.CON, master | R.CON.SPEED.of(this.timing.speed) | (tenBit ? R.CON.TEN_BIT_MASTER.mask : 0));
+  }
+
+  /** "Master Mode Operation", steps 3 and 4. Some builds take the address width from CON and others from TAR. */
+  private select(address: u16): void {
+    const tenBit = (address & I2C_TEN_BIT) !== 0;
+    let target = R.TAR.ADDRESS.of(address) | (tenBit ? R.TAR.TEN_BIT.mask : 0);
+    if (address === I2C_GENERAL_CALL) target |= R.TAR.SPECIAL.mask;
+    else if (this.sendsStartByte) target |= R.TAR.SPECIAL.mask | R.TAR.START_BYTE.mask;
+    this.writeControl(tenBit);
+    this.regs.write(R.TAR, target);
+    this.regs.write(R.ENABLE, R.ENABLE.ENABLE.mask);
+    this.regs.read(R.CLR_INTR);
   }
 
   transfer(address: u16, write: Uint8Array, writeLength: i32, read: Uint8Array, readLength: i32): Status {
@@ -99,7 +128,7 @@ export class DwI2c implements I2cBus {
   /** Starts a transfer and returns. The arrays are the driver's until `poll` stops saying `Busy`. */
   begin(address: u16, write: Uint8Array, writeLength: i32, read: Uint8Array, readLength: i32): Status {
     if (this.result === Status.Busy) return Status.Busy;
-    if (address > 0x7f && (address & ~R.TAR.ADDRESS.mask) !== I2C_TEN_BIT) return Status.Invalid;
+    if (address > MAX_7_BIT_ADDRESS && (address & ~R.TAR.ADDRESS.mask) !== I2C_TEN_BIT) return Status.Invalid;
     if (writeLength < 0 || writeLength > write.length || readLength < 0 || readLength > read.length) {
       return Status.Invalid;
     }
@@ -121,7 +150,7 @@ export class DwI2c implements I2cBus {
     return Status.Ok;
   }
 
-  /** `Busy`, or how the last transfer ended. Without an interrupt line, this is what moves the bytes. */
+  /** Returns `Busy`, or how the last transfer ended. Without an interrupt line, this call moves the bytes. */
   poll(): Status {
     const saved = disableInterrupts();
     const deadline = this.stalledAt;
@@ -164,7 +193,10 @@ export class DwI2c implements I2cBus {
     return R.INTR_MASK.RX_FULL.mask | (this.queued < limit ? R.INTR_MASK.TX_EMPTY.mask : 0);
   }
 
-  /** The last command always asks for STOP, which builds that hold the bus need. A change of direction restarts. */
+  /**
+   * "Master Transmit and Master Receive": a change of direction causes a repeated START. The last command always asks
+   * for STOP, because some builds would otherwise hold the bus.
+   */
   protected command(index: i32): u32 {
     const stop = index === this.commands - 1 ? R.DATA_CMD.STOP.mask : 0;
     return (index < this.writeLength ? this.outgoing[index] : R.DATA_CMD.READ.mask) | stop;
@@ -204,10 +236,10 @@ export class DwI2c implements I2cBus {
 
   private readonly service = (): void => {
     if (this.result !== Status.Busy) return;
-    // STOP_DET only wakes us: it may be another master's, and may come before the last byte is readable.
+    // STOP_DET is only a wake-up. It may be another master's, and may come before the last byte is readable.
     this.regs.read(R.CLR_STOP_DET);
     const wasIdle = this.isQueued && (this.regs.read(R.STATUS) & IDLE_BITS) === R.STATUS.TFE.mask;
-    // Looked at after STATUS, because an abort also leaves the core idle and empty.
+    // This is read after STATUS, because an abort also leaves the core idle and empty.
     if (this.regs.isSet(R.RAW_INTR_STAT.TX_ABRT)) {
       this.finish(this.takeAbort());
       return;
@@ -226,27 +258,5 @@ export class DwI2c implements I2cBus {
     if ((source & NO_ANSWER) !== 0) return Status.NoDevice;
     if (ABORT.TXDATA_NOACK.isSet(source)) return Status.Refused;
     return ABORT.GCALL_READ.isSet(source) ? Status.Invalid : Status.HardwareFault;
-  }
-
-  /** Some builds take the address width from CON and some from TAR, so both are set. */
-  private select(address: u16): void {
-    const tenBit = (address & I2C_TEN_BIT) !== 0;
-    let target = R.TAR.ADDRESS.of(address) | (tenBit ? R.TAR.TEN_BIT.mask : 0);
-    if (address === I2C_GENERAL_CALL) target |= R.TAR.SPECIAL.mask;
-    else if (this.sendsStartByte) target |= R.TAR.SPECIAL.mask | R.TAR.START_BYTE.mask;
-    this.writeControl(tenBit);
-    this.regs.write(R.TAR, target);
-    this.regs.write(R.ENABLE, R.ENABLE.ENABLE.mask);
-    this.regs.read(R.CLR_INTR);
-  }
-
-  private writeControl(tenBit: boolean): void {
-    const master = R.CON.MASTER_MODE.mask | R.CON.SLAVE_DISABLE.mask | R.CON.RESTART_EN.mask | R.CON.BUS_CLEAR.mask;
-    this.regs.write(R.CON, master | R.CON.SPEED.of(this.timing.speed) | (tenBit ? R.CON.TEN_BIT_MASTER.mask : 0));
-  }
-
-  private disable(): Status {
-    this.regs.write(R.ENABLE, 0);
-    return this.regs.waitClear(R.ENABLE_STATUS.IC_EN, STALL_US);
   }
 }

@@ -5,7 +5,7 @@ export interface DwI2cPart {
   readonly base: u32;
   /** Without one, the driver polls. */
   readonly irq?: i32;
-  /** Of the core, not of the bus. */
+  /** The core's own clock, not the rate of the bus. */
   readonly clockHz: u32;
   /** At most 400000. The default is 100000. */
   readonly busHz?: u32;

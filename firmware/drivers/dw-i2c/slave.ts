@@ -4,7 +4,7 @@ import { attachInterrupt, I2C_TEN_BIT, type i32, increment, RegisterBlock, Statu
 import { STALL_US } from './driver.ts';
 import type { DwI2cPart } from './part.ts';
 import * as R from './registers.ts';
-import { type SclTiming, sclTiming } from './timing.ts';
+import { DEFAULT_BUS_HZ, type SclTiming, sclTiming } from './timing.ts';
 
 /** What the firmware does for a remote master. With an interrupt line, these run in the handler. */
 export interface I2cResponder {
@@ -23,11 +23,14 @@ export interface DwI2cSlaveOptions {
 
 const RAW = R.RAW_INTR_STAT;
 const EVENTS = RAW.RX_FULL.mask | RAW.RD_REQ.mask | RAW.TX_ABRT.mask | RAW.STOP_DET.mask | RAW.START_DET.mask;
-/** Sent when the responder has nothing to say: what an undriven bus reads as. */
+/** This is sent when the responder has no reply. An undriven bus reads the same. */
 const FILLER = 0xff;
+/** The I2C specification reserves the 7-bit addresses outside this range. */
+const FIRST_ADDRESS = 0x08;
+const LAST_ADDRESS = 0x77;
 
 export class DwI2cSlave {
-  /** They wrap at 2^32. `overruns` counts the times that written bytes were lost to a full FIFO. */
+  /** The counters wrap at 2^32. `overruns` counts the times that written bytes were lost to a full FIFO. */
   readonly counters = { overruns: 0 as u32, aborts: 0 as u32 };
   /** TX_ABRT_SOURCE of the last abort. */
   abortSource: u32 = 0;
@@ -44,20 +47,21 @@ export class DwI2cSlave {
 
   constructor(part: DwI2cPart, options: DwI2cSlaveOptions, responder: I2cResponder) {
     const { address } = options;
-    if (!(address >= 0x08 && address < 0x78) && (address & ~R.SAR.ADDRESS.mask) !== I2C_TEN_BIT) {
+    if (!(address >= FIRST_ADDRESS && address <= LAST_ADDRESS) && (address & ~R.SAR.ADDRESS.mask) !== I2C_TEN_BIT) {
       throw new RangeError(
         `0x${address.toString(16)} is no I2C slave address: use 0x08 to 0x77, or ten bits with I2C_TEN_BIT.`,
       );
     }
     this.regs = new RegisterBlock(part.base);
     this.irq = part.irq ?? -1;
-    this.timing = sclTiming(part.clockHz, part.busHz ?? 100_000);
+    this.timing = sclTiming(part.clockHz, part.busHz ?? DEFAULT_BUS_HZ);
     this.address = address;
     this.answersGeneralCall = options.answersGeneralCall ?? false;
     this.responder = responder;
     this.incoming = new Uint8Array(options.bufferBytes ?? R.FIFO_DEPTH);
   }
 
+  /** "Slave Mode Operation", steps 1 to 4: disable the core, set the address and the role, and enable it. */
   start(): Status {
     if (this.regs.read(R.COMP_TYPE) !== R.COMP_TYPE.reset) return Status.NoDevice;
     if (this.stop() !== Status.Ok) return Status.Timeout;
@@ -75,13 +79,13 @@ export class DwI2cSlave {
     return Status.Ok;
   }
 
-  /** Leaves the bus, and lets go of SCL. */
+  /** "Disabling the I2C Controller": leaves the bus, and releases SCL. */
   stop(): Status {
     this.regs.write(R.ENABLE, 0);
     return this.regs.waitClear(R.ENABLE_STATUS.IC_EN, STALL_US);
   }
 
-  /** Without an interrupt line, call this at least once a byte time, or messages run together. */
+  /** Without an interrupt line, call this at least once per byte time, or messages run together. */
   readonly poll = (): void => {
     const events = this.regs.read(RAW);
     if (RAW.GEN_CALL.isSet(events)) {
@@ -92,7 +96,7 @@ export class DwI2cSlave {
       this.regs.read(R.CLR_RX_OVER);
       this.counters.overruns = increment(this.counters.overruns);
     }
-    // Drained after the events were read, so that every byte before a STOP is in hand.
+    // The FIFO is drained after the events are read, so that every byte before a STOP has been collected.
     this.drain();
     if (RAW.START_DET.isSet(events)) this.regs.read(R.CLR_START_DET);
     if (RAW.STOP_DET.isSet(events)) this.regs.read(R.CLR_STOP_DET);
@@ -101,11 +105,12 @@ export class DwI2cSlave {
       RAW.RD_REQ.isSet(events) ||
       (RAW.START_DET.isSet(events) && !RAW.RX_FULL.isSet(events))
     ) {
-      this.handOver();
+      this.deliver();
       this.isGeneralCall = false;
     }
     if (RAW.TX_ABRT.isSet(events)) {
-      // The FIFO takes no reply until the abort is cleared, and clearing erases its cause.
+      // "Slave-Transmitter Operation for a Single Byte", step 4: the FIFO takes no reply until the abort is cleared.
+      // Clearing erases its cause, so read that first.
       this.abortSource = this.regs.read(R.TX_ABRT_SOURCE);
       this.counters.aborts = increment(this.counters.aborts);
       this.regs.read(R.CLR_TX_ABRT);
@@ -115,12 +120,12 @@ export class DwI2cSlave {
 
   private drain(): void {
     for (let ready = this.regs.get(R.RXFLR.LEVEL); ready > 0; ready--) {
-      if (this.length === this.incoming.length) this.handOver();
+      if (this.length === this.incoming.length) this.deliver();
       this.incoming[this.length++] = this.regs.read(R.DATA_CMD);
     }
   }
 
-  private handOver(): void {
+  private deliver(): void {
     if (this.length > 0) this.responder.received(this.incoming, this.length, this.isGeneralCall);
     this.length = 0;
   }

@@ -3,10 +3,11 @@ import { A, ACCEPT, B, LAUNCH, type ProdSumDescription, STATUS, SUM } from './re
 
 /** The longest pipeline has 1,023 levels. */
 const TIMEOUT_US = 200;
+const WORD_BITS = 32;
 
-/** Results come in the order of their launches. Operands are cut to the block's widths. */
+/** A DW_lp_piped_prod_sum. Results come in launch order, and operands are truncated to the block's widths. */
 export class ProductSum {
-  /** Of the last `collect`. */
+  /** The result that the last `collect` took, and the ID that it was launched with. */
   sum: i32 = 0;
   id: u32 = 0;
   private readonly regs: RegisterBlock;
@@ -20,7 +21,7 @@ export class ProductSum {
   launch(a: Int32Array, b: Int32Array, id: u8): Status {
     const { aWidth, bWidth, numInputs } = this.description;
     if (a.length !== numInputs || b.length !== numInputs) return Status.Invalid;
-    // The block ignores a launch into a full pipeline.
+    // Figure 1-6: a launch into a full pipeline would be lost.
     if (this.regs.isSet(STATUS.FULL)) return Status.Full;
     this.regs.write(A, pack(a, aWidth));
     this.regs.write(B, pack(b, bWidth));
@@ -35,13 +36,15 @@ export class ProductSum {
     if (status !== Status.Ok) return status;
     this.id = this.regs.get(STATUS.ID);
     this.sum = this.regs.read(SUM) | 0;
+    // Figure 1-4: the result stays at the output until it is accepted.
     this.regs.write(ACCEPT, 0);
     return this.regs.waitClear(STATUS.BUSY, TIMEOUT_US);
   }
 }
 
+/** Packs the operands into one word, with operand 0 in the lowest bits. */
 function pack(operands: Int32Array, width: i32): i32 {
   let word = 0;
-  for (let i = operands.length - 1; i >= 0; i--) word = (word << width) | (operands[i] & (-1 >>> (32 - width)));
+  for (let i = operands.length - 1; i >= 0; i--) word = (word << width) | (operands[i] & (-1 >>> (WORD_BITS - width)));
   return word;
 }

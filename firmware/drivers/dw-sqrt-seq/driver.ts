@@ -11,8 +11,9 @@ export class SquareRoot {
     this.regs = new RegisterBlock(base);
   }
 
-  /** The root, rounded down, or a negative `Status`. */
+  /** Returns the root, rounded down, or a negative `Status`. */
   of(radicand: Word): i32 {
+    // Table 1-5: `start` begins the operation, and the root is valid once `complete` is set.
     this.regs.write(RADICAND, radicand);
     const status = this.regs.waitSet(STATUS.COMPLETE, TIMEOUT_US);
     return status === Status.Ok ? this.regs.read(ROOT) : status;

@@ -6,6 +6,7 @@ const WRITE_TIMEOUT_US = 20_000;
 const POLL_US = 250;
 /** Some controllers cannot read a whole page of 256 bytes at once. */
 const MAX_READ_BYTES = 128;
+const BITS_PER_BYTE = 8;
 
 /** A 24C01 to 24CM02 serial EEPROM. */
 export class Eeprom24c {
@@ -14,7 +15,7 @@ export class Eeprom24c {
   private readonly bus: I2cBus;
   private readonly address: u16;
   private readonly geometry: Geometry;
-  /** An offset, then up to a page. */
+  /** Holds an offset, followed by up to a page of data. */
   private readonly message: Uint8Array;
   private readonly page: Uint8Array;
 
@@ -30,7 +31,7 @@ export class Eeprom24c {
 
   /** Fills the first `length` bytes of `into`. */
   read(offset: i32, into: Uint8Array, length: i32): Status {
-    if (!this.holds(offset, into, length)) return Status.Invalid;
+    if (!this.isInRange(offset, into, length)) return Status.Invalid;
     for (let done = 0; done < length; ) {
       const count = this.restOfPage(offset + done, Math.min(length - done, MAX_READ_BYTES));
       const status = this.exchange(offset + done, 0, count);
@@ -43,13 +44,14 @@ export class Eeprom24c {
 
   /** Writes in ascending order, a page at a time. `Ok` means that the last write cycle is over. */
   write(offset: i32, from: Uint8Array, length: i32): Status {
-    if (!this.holds(offset, from, length)) return Status.Invalid;
+    if (!this.isInRange(offset, from, length)) return Status.Invalid;
     for (let done = 0; done < length; ) {
-      // A write that ran past the end of a page would wrap to its start.
+      // Page write: data that ran past the end of a page would wrap to its start.
       const count = this.restOfPage(offset + done, length - done);
       copyBytes(this.message, this.geometry.offsetBytes, from, done, count);
       const status = this.exchange(offset + done, count, 0);
       if (status !== Status.Ok) return status;
+      // Acknowledge polling: the chip answers again when its write cycle is over.
       const settled = this.exchange(offset + done, 0, 0);
       if (settled !== Status.Ok) return settled === Status.NoDevice ? Status.Timeout : settled;
       done += count;
@@ -57,7 +59,7 @@ export class Eeprom24c {
     return Status.Ok;
   }
 
-  private holds(offset: i32, array: Uint8Array, length: i32): boolean {
+  private isInRange(offset: i32, array: Uint8Array, length: i32): boolean {
     return offset >= 0 && length >= 0 && length <= array.length && offset <= this.bytes - length;
   }
 
@@ -65,11 +67,12 @@ export class Eeprom24c {
     return Math.min(wanted, this.pageBytes - (offset & (this.pageBytes - 1)));
   }
 
-  /** The part ignores its address during a write cycle, even one begun before a reset, so this keeps asking. */
+  /** Retries until the chip answers. It ignores its address during a write cycle, even one begun before a reset. */
   private exchange(offset: i32, writeLength: i32, readLength: i32): Status {
     const { offsetBytes } = this.geometry;
-    const address = this.address + (offset >> (8 * offsetBytes));
-    this.message[0] = offset >> 8;
+    // The offset's high bits go in the bus address. One or two offset bytes follow, high byte first.
+    const address = this.address + (offset >> (BITS_PER_BYTE * offsetBytes));
+    this.message[0] = offset >> BITS_PER_BYTE;
     this.message[offsetBytes - 1] = offset;
     const deadline = deadlineAfter(WRITE_TIMEOUT_US);
     for (;;) {

@@ -4,7 +4,7 @@ import type { i32 } from 'tsfw/hal';
 
 /** An EEPROM's entry in a board file. */
 export interface Eeprom24cPart {
-  /** On the bus: 0x50 to 0x57. */
+  /** The I2C address, from 0x50 to 0x57. */
   readonly address: i32;
   /** 128 for a 24C01, up to 262144 for a 24CM02. */
   readonly bytes: i32;
@@ -17,7 +17,7 @@ export interface Geometry {
   readonly pageBytes: i32;
   /** Offset bytes that follow the bus address. */
   readonly offsetBytes: i32;
-  /** What those can reach. The offset's higher bits go in the bus address. */
+  /** The bytes that the offset bytes can address. The offset's higher bits go in the bus address. */
   readonly blockBytes: i32;
   readonly blocks: i32;
 }
@@ -31,7 +31,7 @@ const USUAL_PAGES = [
   { upTo: 262144, pageBytes: 256 },
 ];
 
-/** Build time only. */
+/** Works out a chip's addressing from its size. Call it only at build time. */
 export function geometryOf(part: Eeprom24cPart): Geometry {
   const { address, bytes } = part;
   const usual = USUAL_PAGES.find(({ upTo }) => bytes <= upTo);

@@ -14,15 +14,17 @@ import {
 } from './registers.ts';
 
 /** The longest frame, with the longest header, takes 176 µs to leave. */
-const TAKE_OVER_TIMEOUT_US = 1000;
-/** The count changes once a frame, which is hundreds of reads. */
+const APPLY_TIMEOUT_US = 1000;
+/** The count changes once per frame, and a frame lasts for hundreds of reads. */
 const STEADY_READ_TRIES = 8;
 const IPV4_BYTES = 20;
 const UDP_BYTES = 8;
+const WORD_BYTES = 4;
+const BITS_PER_BYTE = 8;
 
 export class Encapsulator {
   readonly maxHeaderBytes: i32 = MAX_HEADER_BYTES;
-  /** As of the last `readCounters`. They wrap. */
+  /** The values that the last `readCounters` read. They wrap at 2^32. */
   readonly counters: Record<'received' | 'sent' | 'overflows' | 'bad' | 'sentBytes', u32> = {
     received: 0,
     sent: 0,
@@ -47,11 +49,12 @@ export class Encapsulator {
     const control = this.regs.read(CONTROL);
     if (this.regs.read(ACTIVE) !== control) return Status.Busy;
 
+    // Fill the idle bank of HEADER, most significant byte first, and then switch to it.
     const bank = CONTROL.BANK.get(control) ^ 1;
-    for (let at = 0; at < length; at += 4) {
+    for (let at = 0; at < length; at += WORD_BYTES) {
       let word = 0;
-      for (let i = at; i < at + 4; i++) word = (word << 8) | (i < length ? header[i] : 0);
-      this.regs.writeAt(HEADER, bank * BANK_WORDS + (at >> 2), word);
+      for (let i = at; i < at + WORD_BYTES; i++) word = (word << BITS_PER_BYTE) | (i < length ? header[i] : 0);
+      this.regs.writeAt(HEADER, bank * BANK_WORDS + Math.trunc(at / WORD_BYTES), word);
     }
     const layout = CONTROL.HEADER_BYTES.of(length) | CONTROL.IPV4_AT.of(ipv4At) | CONTROL.UDP_AT.of(udpAt);
     return this.apply(layout | CONTROL.BANK.of(bank) | (control & CONTROL.RUN.mask));
@@ -81,9 +84,10 @@ export class Encapsulator {
     return Status.Busy;
   }
 
+  /** Writes CONTROL, and waits until ACTIVE shows that the core has applied it, between two frames. */
   private apply(control: u32): Status {
     this.regs.write(CONTROL, control);
-    const deadline = deadlineAfter(TAKE_OVER_TIMEOUT_US);
+    const deadline = deadlineAfter(APPLY_TIMEOUT_US);
     for (;;) {
       const late = hasPassed(deadline);
       if (this.regs.read(ACTIVE) === control) return Status.Ok;

@@ -6,7 +6,7 @@ export interface EncapsulatorDescription {
   readonly base: u32;
   readonly inputPort: u32;
   readonly outputPort: u32;
-  /** The `verif_en` of every clock-domain crossing: 0 to 4, and 1 unless given. */
+  /** The `verif_en` of every clock-domain crossing, from 0 to 4. The default is 1. */
   readonly missampling?: u32;
 }
 
@@ -25,10 +25,10 @@ const SETTINGS = {
 };
 
 export const CONTROL = readWrite(0x00, SETTINGS);
-/** The settings in use. The core takes `CONTROL` over between two frames. */
+/** The settings in use. The core copies `CONTROL` here between two frames. */
 export const ACTIVE = readOnly(0x04, SETTINGS);
 
-// These four cross from the ports' clocks in Gray code, so any read is good.
+// These four cross from the ports' clocks in Gray code, so a read is never torn.
 export const RECEIVED = readOnly(0x10);
 export const SENT = readOnly(0x14);
 export const OVERFLOWS = readOnly(0x18);

@@ -19,9 +19,9 @@ const DMA_MASK = 0x80000000;
 const ENABLED = COMMAND.MEMORY.mask | COMMAND.MASTER.mask;
 const BRIDGE = R.BRIDGE_SLOT * FUNCTIONS;
 
-/** Bus 0. A function is named by its place: eight times its slot, plus its number. */
+/** The host bridge of PCI bus 0. A function is named by its place (PCI's devfn): eight times its slot, plus its number. */
 export class Ppc4xxPci {
-  /** DMA transfers that memory refused, wrapping. The card that made one has stopped. */
+  /** Counts the DMA transfers that memory refused, and wraps at 2^32. The card that made one has stopped. */
   aborts: u32 = 0;
   private readonly regs: RegisterBlock;
   private readonly description: R.Ppc4xxPciDescription;
@@ -31,21 +31,23 @@ export class Ppc4xxPci {
     this.description = description;
   }
 
-  /** Opens the windows both ways. Each card's driver may call it. */
+  /** Sets up the address windows in both directions. Each card's driver may call it. */
   start(): void {
     const { regs } = this;
     const { windowBase, windowBytes, errorIrq } = this.description;
+    // PMM0 maps the CPU's window onto the same PCI addresses. Its mask goes last, because that enables it.
     regs.write(R.PMM0LA, windowBase);
     regs.write(R.PMM0PCILA, windowBase);
     regs.write(R.PMM0PCIHA, 0);
     regs.write(R.PMM0MA, -windowBytes | R.PMM0MA.ENABLE.mask);
+    // PTM1 maps PCI addresses onto memory, for the cards' DMA.
     regs.write(R.PTM1LA, 0);
     regs.write(R.PTM1MS, DMA_MASK | R.PTM1MS.ENABLE.mask);
     this.write(BRIDGE, COMMAND, ENABLED);
     attachInterrupt(errorIrq, this.onAbort);
   }
 
-  /** The place of the first function from `from` on, or `Status.NoDevice`. */
+  /** Returns the place of the first function at or after `from`, or `Status.NoDevice`. */
   next(from: i32): i32 {
     for (let place = from; place < R.SLOTS * FUNCTIONS; place++) {
       const first = place & ~(FUNCTIONS - 1);
@@ -56,7 +58,7 @@ export class Ppc4xxPci {
     return Status.NoDevice;
   }
 
-  /** The place of a function with this device and vendor, after skipping `index` of them; or `Status.NoDevice`. */
+  /** Returns the place of a function with this device and vendor ID, skipping `index` matches, or `Status.NoDevice`. */
   find(id: u32, index: i32): i32 {
     let place = this.next(0);
     for (let skipped = 0; place >= 0; place = this.next(place + 1)) {
@@ -70,7 +72,7 @@ export class Ppc4xxPci {
     const { windowBase, windowBytes, slotIrqs } = this.description;
     const slot = Math.trunc(place / FUNCTIONS);
     if (slot < 1 || slot > slotIrqs.length) return Status.Unsupported;
-    // While it is being sized, the BAR must not decode.
+    // Size the BAR by writing all ones and reading it back. It must not decode meanwhile.
     this.write(place, COMMAND, 0);
     this.write(place, BAR, R.ABSENT);
     const lastOffset = (~this.read(place, BAR) | R.BAR_KIND) >>> 0;
@@ -95,7 +97,7 @@ export class Ppc4xxPci {
     restoreInterrupts(saved);
   }
 
-  /** Opens a critical section, since the handler uses CFGADDR too. */
+  /** Writes CFGADDR with interrupts disabled, since the handler uses it too. The caller restores them. */
   private select(place: i32, offset: u32): u32 {
     const saved = disableInterrupts();
     this.regs.write(CFGADDR, CFGADDR.ENABLE.mask | (place << CFGADDR.FUNCTION.shift) | offset);

@@ -3,14 +3,14 @@
 import { bit, bits, type i32, readOnly, readWrite, type u32 } from 'tsfw/hal';
 
 export interface Ppc4xxPciDescription {
-  /** Of CFGADDR. */
+  /** The address of CFGADDR. */
   readonly base: u32;
   /** Where the CPU sees PCI memory, at the same addresses as the cards do. The size is a power of two. */
   readonly windowBase: u32;
   readonly windowBytes: u32;
   /** The interrupts of slots 1 and up. */
   readonly slotIrqs: readonly i32[];
-  /** Raised while the bridge's own STATUS tells of a transfer that it aborted. */
+  /** This is raised while the bridge's own STATUS reports a transfer that it aborted. */
   readonly errorIrq: i32;
 }
 

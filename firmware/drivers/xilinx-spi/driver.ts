@@ -7,6 +7,10 @@ export interface XilinxSpiDescription {
   readonly sckHz: u32;
 }
 
+/** A byte takes eight clocks, and may take four times that before it times out. */
+const BYTE_TIMEOUT_CLOCKS = 32;
+const US_PER_SECOND = 1e6;
+
 /** One slave of the master. Each transfer sets the core up anew, so slaves of different modes can share it. */
 export class XilinxSpi implements SpiBus {
   private readonly regs: RegisterBlock;
@@ -20,14 +24,14 @@ export class XilinxSpi implements SpiBus {
     this.selectMask = ~(1 << slave) >>> 0;
     const clocking = SPICR.CPOL.of(mode >> 1) | SPICR.CPHA.of(mode & 1);
     this.control = SPICR.SPE.mask | SPICR.MASTER.mask | SPICR.MANUAL_SELECT.mask | clocking;
-    // Four times a byte's eight clocks.
-    this.byteTimeoutUs = Math.ceil(32e6 / sckHz);
+    this.byteTimeoutUs = Math.ceil((BYTE_TIMEOUT_CLOCKS * US_PER_SECOND) / sckHz);
   }
 
   transfer(bytes: Uint8Array, length: i32): Status {
     if (length < 0 || length > bytes.length) return Status.Invalid;
-    // An earlier user of the core may have left bytes behind.
+    // SPICR: enable the master, and reset the FIFOs, where an earlier user may have left bytes.
     this.regs.write(SPICR, this.control | SPICR.TX_FIFO_RESET.mask | SPICR.RX_FIFO_RESET.mask);
+    // SPISSR: in manual mode, the slave stays selected for the whole transfer.
     this.regs.write(SPISSR, this.selectMask);
     const status = this.exchange(bytes, length);
     if (status !== Status.Ok) this.regs.write(SPICR, this.control | SPICR.TX_FIFO_RESET.mask);
@@ -38,7 +42,7 @@ export class XilinxSpi implements SpiBus {
   private exchange(bytes: Uint8Array, length: i32): Status {
     let sent = 0;
     for (let received = 0; received < length; received++) {
-      // Never more than a FIFO ahead: then an interrupt, however long, cannot make the receive FIFO overrun.
+      // Staying at most one FIFO ahead means that no interrupt, however long, can overrun the receive FIFO.
       for (; sent < length && sent - received < FIFO_DEPTH; sent++) this.regs.write(DTR, bytes[sent]);
       const status = this.regs.waitClear(SPISR.RX_EMPTY, this.byteTimeoutUs);
       if (status !== Status.Ok) return status;

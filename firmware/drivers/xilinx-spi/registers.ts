@@ -29,5 +29,5 @@ export const SPICR = readWrite(
 export const SPISR = readOnly(0x64, { RX_EMPTY: bit(0), RX_FULL: bit(1), TX_EMPTY: bit(2), TX_FULL: bit(3) });
 export const DTR = writeOnly(0x68, { DATA: bits(7, 0) });
 export const DRR = readOnly(0x6c, { DATA: bits(7, 0) }, { readAction: 'modify' });
-/** Active low, a bit for each slave. */
+/** Each slave has one bit, which is active low. */
 export const SPISSR = readWrite(0x70, {}, { reset: NO_SLAVE });

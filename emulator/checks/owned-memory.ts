@@ -11,13 +11,13 @@ export function describeClaim({ use, address }: Claim): string {
   return `the ${use === 'descriptor' ? 'descriptor' : 'buffer'} at ${hex(address)}`;
 }
 
-/** What one bus master owns. It is asked again only after something that could have changed its answer. */
-export class Holdings implements Survey {
+/** Caches what one bus master owns. The model is asked again only when its answer could have changed. */
+export class OwnedMemory implements Survey {
   isStale = true;
   private claims: Claim[] = [];
   /** The descriptors that it looked at, its own or not. A store to one may hand it over. */
   private peeked: Range[] = [];
-  /** Bounds of all of those, with a cache line to spare, which most accesses miss. */
+  /** The bounds of all those ranges, widened by a cache line. Most accesses fall outside, and need no more checks. */
   private low = 0;
   private high = 0;
 

@@ -20,7 +20,7 @@ export interface ConfMessage {
 }
 
 /** Whether a line is empty or a comment, which gets no answer. */
-export function isSilent(line: string): boolean {
+export function isBlankOrComment(line: string): boolean {
   return line === '' || line.startsWith('--');
 }
 
@@ -28,13 +28,13 @@ export function formatWord(word: number): string {
   return `0x${upperHex(word, 8)}`;
 }
 
-/** With its checksum and its line end. */
+/** Formats a whole line, including its checksum and line end. */
 export function formatMessage({ code, fields }: ConfMessage): string {
   const body = [code, ...fields.map(formatWord)].join(',');
   return `$${body}*${upperHex(checksumOf(body), 2)}\r\n`;
 }
 
-/** `line` is without its end, and `known` is `COMMANDS` or `RESPONSES`. Hex digits may be of either case. */
+/** `line` has no line end, and `known` is `COMMANDS` or `RESPONSES`. Hex digits may be of either case. */
 export function parseMessage(line: string, known: typeof COMMANDS): ConfMessage | ConfError {
   const [, body, checksum] = /^\$([^*]*)(?:\*([\da-f]{2}))?$/i.exec(line) ?? [];
   if (body === undefined) return ConfError.UnknownCommand;
@@ -44,7 +44,7 @@ export function parseMessage(line: string, known: typeof COMMANDS): ConfMessage 
   return isGood ? { code, fields: fields.map(Number) } : ConfError.UnknownCommand;
 }
 
-/** Cuts a stream of bytes into lines. It drops NUL, which clients pad with, and cuts a line that no message could be. */
+/** Splits a stream of bytes into lines. It drops NUL, which clients pad with, and truncates overlong lines. */
 export class LineSplitter {
   private static readonly MAX_CHARACTERS = 64;
   private line = '';
@@ -66,7 +66,7 @@ export class LineSplitter {
   private end(): void {
     const { line } = this;
     this.line = '';
-    if (!isSilent(line)) this.onLine(line);
+    if (!isBlankOrComment(line)) this.onLine(line);
   }
 }
 
