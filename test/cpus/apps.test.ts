@@ -48,10 +48,10 @@ async function framesFrom(app, board, cpu, to, untilNs = 2 * LINK_UP_NS) {
   return frames;
 }
 
-async function flood(cpu) {
-  const frames = await framesFrom('tsn-switch', 'tsn-switch', cpu, 2);
+const flood = (app) => async (cpu) => {
+  const frames = await framesFrom(app, 'tsn-switch', cpu, 2);
   assert.is(frames.filter((frame) => frame.equals(BROADCAST)).length, 1);
-}
+};
 
 async function encapsulate(cpu) {
   const frames = await framesFrom('encapsulator', 'artix-encap', cpu, 1);
@@ -71,7 +71,8 @@ const JOBS = Object.entries({
   'encapsulator passes a frame on artix-encap': encapsulate,
   'ping answers on ml605': answerPing('ping', 'ml605'),
   'managed-switch answers a ping on arc-switch': answerPing('managed-switch', 'arc-switch'),
-  'tsn-switch floods a broadcast': flood,
+  'switch floods a broadcast on tsn-switch': flood('switch'),
+  'tsn-switch floods a broadcast': flood('tsn-switch'),
   'gptp-station asks its neighbour for the delay': askForDelay,
   'hello greets': greet,
 });
