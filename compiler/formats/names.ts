@@ -2,7 +2,7 @@
 
 import { extname } from 'node:path';
 
-export const FORMATS = ['elf', 'bin', 'hex', 'srec', 'mem', 'coe'] as const;
+export const FORMATS = ['elf', 'bin', 'hex', 'srec', 'mem', 'coe', 'fbi'] as const;
 
 export type Format = (typeof FORMATS)[number];
 

@@ -1,5 +1,6 @@
 // A flashed image, to be booted as the hardware would: from the CPU's reset address, with no symbols.
 
+import { isFbi, readFbi } from './fbi.ts';
 import { existsSync } from 'node:fs';
 import { type BoardDescription, type CpuName, isBigEndianCpu } from '../../hal/board.ts';
 import { type Elf, isElf, MAX_ELF_BYTES, readElf } from '../../support/elf/index.ts';
@@ -8,12 +9,11 @@ import { InputError } from '../../support/input-error.ts';
 import { decodeText } from '../../support/text-file.ts';
 import { memoryFor, planLayout } from '../image/layout.ts';
 import { loadTarget } from '../targets/target.ts';
-import { type Chunk, merge } from './chunks.ts';
+import { type Chunk, merge, MAX_IMAGE_BYTES } from './chunks.ts';
 import { companionOf, type Format, formatOfName } from './names.ts';
 import { readHex, readSrec } from './records.ts';
 import { readCoe, readMem } from './words.ts';
 
-const MAX_FLASH_BYTES = 64 * 2 ** 20;
 const SNIFFED_BYTES = 256;
 const OPENINGS: readonly [Format, RegExp][] = [
   ['hex', /^:[\da-f]{10}/i],
@@ -26,6 +26,7 @@ const OPENINGS: readonly [Format, RegExp][] = [
 export function formatOfFile(path: string): Format | undefined {
   const bytes = readBinaryFile(path, { maxBytes: MAX_ELF_BYTES });
   if (isElf(bytes)) return 'elf';
+  if (isFbi(bytes)) return 'fbi';
   // Without a byte-order mark, the zeros of UTF-16 and leading space.
   const opening = bytes
     .toString('latin1', 0, SNIFFED_BYTES)
@@ -60,17 +61,21 @@ export async function readImage(path: string, board: BoardDescription, cpu: CpuN
 }
 
 function readChunks(path: string, format: Format, board: BoardDescription, bigEndian: boolean): Chunk[] {
-  const bytesOf = (file: string): Buffer => readBinaryFile(file, { maxBytes: MAX_FLASH_BYTES });
+  const bytesOf = (file: string): Buffer => readBinaryFile(file, { maxBytes: MAX_IMAGE_BYTES });
   const textOf = (file: string): string => decodeText(bytesOf(file), file);
   if (format === 'hex') return readHex(textOf(path), path);
   if (format === 'srec') return readSrec(textOf(path), path);
 
+  const chunksOf = (file: string): Chunk[] => {
+    if (format === 'mem') return readMem(textOf(file), file, bigEndian);
+    if (format === 'coe') return readCoe(textOf(file), file, bigEndian);
+    return [{ address: 0, bytes: format === 'fbi' ? readFbi(bytesOf(file), file) : bytesOf(file) }];
+  };
   const code = memoryFor(board, 'code');
   return board.memories.flatMap((memory) => {
     const file = memory === code ? path : companionOf(path, memory.name);
-    if (!existsSync(file)) return [];
-    const readWords = format === 'mem' ? readMem : readCoe;
-    const chunks = format === 'bin' ? [{ address: 0, bytes: bytesOf(file) }] : readWords(textOf(file), file, bigEndian);
+    if (!existsSync(file) || (format === 'fbi' && memory !== code)) return [];
+    const chunks = chunksOf(file);
     if (chunks.some(({ address, bytes }) => address + bytes.length > memory.size)) {
       throw new InputError(`This file does not fit memory ${memory.name} of board ${board.name}.`, {
         place: file,

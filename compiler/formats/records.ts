@@ -1,15 +1,18 @@
 // Intel HEX and Motorola S-records: lines that carry their own addresses, so one file serves every memory.
 
 import { InputError } from '../../support/input-error.ts';
-import { type Chunk, hexDigits, merge, split } from './chunks.ts';
+import { type Chunk, ChunkList, hexDigits, merge, placeIn, split } from './chunks.ts';
 
 const RECORD_BYTES = 16;
+const MAX_S5_COUNT = 0xffff;
 const HEX = { DATA: 0, END: 1, SEGMENT: 2, START_SEGMENT: 3, UPPER: 4, START: 5 };
 /** The bytes of the address, by the digit after `S`. */
 const SREC_ADDRESS_BYTES: Readonly<Record<string, number>> = { 0: 2, 1: 2, 2: 3, 3: 4, 5: 2, 6: 3, 7: 4, 8: 3, 9: 2 };
 
 function sumOf(bytes: Iterable<number>): number {
-  return [...bytes].reduce((sum, byte) => sum + byte, 0) & 0xff;
+  let sum = 0;
+  for (const byte of bytes) sum += byte;
+  return sum & 0xff;
 }
 
 function bigEndian(value: number, length: number): number[] {
@@ -37,14 +40,15 @@ export function writeHex(chunks: readonly Chunk[], entry: number): string {
   return lines.join('');
 }
 
+/** Xilinx's boot loaders need CR LF after each record, and know no S6, so a count that S5 cannot hold is left out. */
 export function writeSrec(chunks: readonly Chunk[], entry: number): string {
   const line = (type: number, address: number, data: Iterable<number> = []): string => {
     const body = [...bigEndian(address, SREC_ADDRESS_BYTES[type]), ...data];
     const record = [body.length + 1, ...body];
-    return `S${type}${hexDigits([...record, ~sumOf(record)])}\n`;
+    return `S${type}${hexDigits([...record, ~sumOf(record)])}\r\n`;
   };
   const data = pieces(chunks).map(({ address, bytes }) => line(3, address, bytes));
-  const count = line(data.length > 0xffff ? 6 : 5, data.length);
+  const count = data.length > MAX_S5_COUNT ? '' : line(5, data.length);
   return [line(0, 0, Buffer.from('tsfw')), ...data, count, line(7, entry)].join('');
 }
 
@@ -56,10 +60,9 @@ interface Line {
 
 /** `uncounted` is how many of a record's bytes its first one leaves out; `sum` is what they all add up to. */
 function* recordsOf(text: string, place: string, form: RegExp, uncounted: number, sum: number): Generator<Line> {
-  for (const [index, line] of text.split('\n').entries()) {
-    if (line.trim() === '') continue;
+  for (const { 0: line, index } of text.matchAll(/\S.*/g)) {
     const refuse = (cause: string): never => {
-      throw new InputError(cause, { place: `${place}:${index + 1}` });
+      throw new InputError(cause, { place: placeIn(text, index, place) });
     };
     const [, prefix, digits] = form.exec(line.trim()) ?? refuse('This line is not a record.');
     const record = Buffer.from(digits, 'hex');
@@ -70,12 +73,12 @@ function* recordsOf(text: string, place: string, form: RegExp, uncounted: number
 }
 
 export function readHex(text: string, place: string): Chunk[] {
-  const chunks: Chunk[] = [];
+  const found = new ChunkList(place);
   let base = 0;
   for (const { record, refuse } of recordsOf(text, place, /^(:)([\da-f]+)$/i, 5, 0)) {
     const [type, data] = [record[3], record.subarray(4, -1)];
-    if (type === HEX.END) return chunks;
-    if (type === HEX.DATA) chunks.push({ address: base + record.readUInt16BE(1), bytes: data });
+    if (type === HEX.END) return found.chunks;
+    if (type === HEX.DATA) found.add(base + record.readUInt16BE(1), data);
     else if (type === HEX.UPPER && data.length === 2) base = data.readUInt16BE() * 0x10000;
     else if (type === HEX.SEGMENT && data.length === 2) base = data.readUInt16BE() * 0x10;
     else if (type !== HEX.START && type !== HEX.START_SEGMENT) refuse('This record is of no known type.');
@@ -84,16 +87,20 @@ export function readHex(text: string, place: string): Chunk[] {
 }
 
 export function readSrec(text: string, place: string): Chunk[] {
-  const chunks: Chunk[] = [];
+  const found = new ChunkList(place);
+  let count = 0;
   let isWhole = false;
   for (const { prefix: type, record, refuse } of recordsOf(text, place, /^S([^4])([\da-f]+)$/i, 1, 0xff)) {
     const addressBytes = SREC_ADDRESS_BYTES[type];
     if (!(record.length >= addressBytes + 2)) refuse('This record is of no known type.');
     const address = record.readUIntBE(1, addressBytes);
-    if ('123'.includes(type)) chunks.push({ address, bytes: record.subarray(1 + addressBytes, -1) });
-    if ('56'.includes(type) && address !== chunks.length) refuse(`${address} records are due, not ${chunks.length}.`);
+    if ('123'.includes(type)) {
+found.add(address, record.subarray(1 + addressBytes, -1));
+count++;
+}
+    if ('56'.includes(type) && address !== count) refuse(`${address} records are due, not ${count}.`);
     isWhole = Number(type) >= 5;
   }
   if (!isWhole) throw new InputError('This file is cut off: it has no end record.', { place });
-  return chunks;
+  return found.chunks;
 }

@@ -1,7 +1,7 @@
 // `mem` and `coe`: the words of one memory. Addresses here count bytes from that memory's start.
 
 import { InputError } from '../../support/input-error.ts';
-import { type Chunk, hexDigits, merge, split } from './chunks.ts';
+import { type Chunk, ChunkList, hexDigits, merge, placeIn, split } from './chunks.ts';
 import { WORD_BITS } from './names.ts';
 
 export interface WordShape {
@@ -32,47 +32,85 @@ export function writeCoe(bytes: Uint8Array, shape: WordShape): string {
   return `memory_initialization_radix = 16;\nmemory_initialization_vector =\n${wordsOf(whole, shape).join(',\n')};\n`;
 }
 
+/** A comment, or else a word in group 1. */
+const MEM_TOKENS = /\/\/.*|\/\*[\s\S]*?(?:\*\/|$)|([^\s/]+|\/)/g;
+/** A line that begins with `;` is a comment. Any other `;` ends the vector. */
+const COE_TOKENS = /^[ \t]*;[ \t]*\S.*|([^\s,;]+|;)/gm;
+
+interface Token {
+  readonly word: string;
+  readonly offset: number;
+}
+
+function* tokensOf(text: string, pattern: RegExp, start: number): Generator<Token> {
+  const tokens = new RegExp(pattern);
+  tokens.lastIndex = start;
+  for (let match = tokens.exec(text); match; match = tokens.exec(text)) {
+    if (match[1] !== undefined) yield { word: match[1], offset: match.index };
+  }
+}
+
 export function readMem(text: string, place: string, bigEndian: boolean): Chunk[] {
-  const bare = text.replace(/\/\/.*|\/\*[\s\S]*?(?:\*\/|$)/g, (comment) => comment.replace(/.+/g, ' '));
-  return readWords(bare.replaceAll('_', ''), place, 16, bigEndian);
+  function* tokens(): Generator<Token> {
+    for (const token of tokensOf(text, MEM_TOKENS, 0)) {
+      yield token.word.includes('_') ? { ...token, word: token.word.replaceAll('_', '') } : token;
+    }
+  }
+  return readWords(tokens, (offset) => placeIn(text, offset, place), place, 16, bigEndian);
 }
 
 export function readCoe(text: string, place: string, bigEndian: boolean): Chunk[] {
-  const bare = text.replace(/;.*/g, ';');
-  const [, radix = ''] = /memory_initialization_radix\s*=\s*(\d+)/i.exec(bare) ?? [];
-  const vector = /memory_initialization_vector\s*=([^;@]*);/i.exec(text.replace(/^[ \t]*;[ \t]*\S.*/gm, ''));
-  if (!vector || !Object.hasOwn(BITS_PER_DIGIT, radix)) {
+  const [, radix = ''] = /^(?![ \t]*;).*?memory_initialization_radix\s*=\s*(\d+)/im.exec(text) ?? [];
+  const vector = /^(?![ \t]*;).*?memory_initialization_vector\s*=/im.exec(text);
+  function* tokens(): Generator<Token> {
+    const isOpened = vector !== null && Object.hasOwn(BITS_PER_DIGIT, radix);
+    for (const token of isOpened ? tokensOf(text, COE_TOKENS, vector.index + vector[0].length) : []) {
+      if (token.word === ';') return;
+      if (token.word.startsWith('@')) break;
+      yield token;
+    }
     const hint =
       'It needs a memory_initialization_radix of 2 or 16, and a memory_initialization_vector that ends in ";".';
     throw new InputError('This is not a whole coe file.', { place, hint });
   }
-  const linesBefore = vector.input.slice(0, vector.index).replace(/.+/g, '');
-  return readWords(linesBefore + vector[1].replaceAll(',', ' '), place, Number(radix), bigEndian);
+  return readWords(tokens, (offset) => placeIn(text, offset, place), place, Number(radix), bigEndian);
 }
 
-/** The longest word gives the width. */
-function readWords(text: string, place: string, radix: number, bigEndian: boolean): Chunk[] {
-  const runs: { first: number; words: string[] }[] = [{ first: 0, words: [] }];
+/** The longest word gives the width. The words are read twice, as a list of them all could fill the heap. */
+function readWords(
+  tokens: () => Iterable<Token>,
+  placeOf: (offset: number) => string,
+  place: string,
+  radix: number,
+  bigEndian: boolean,
+): Chunk[] {
+  const form = radix === 2 ? /^[01]+$/ : /^@?[\da-f]+$/i;
   let digits = 0;
-  for (const [index, line] of text.split('\n').entries()) {
-    for (const token of line.match(/\S+/g) ?? []) {
-      if (!(radix === 2 ? /^[01]+$/ : /^@?[\da-f]+$/i).test(token)) {
-        throw new InputError(`"${token.slice(0, 40)}" is not a word in base ${radix}.`, {
-          place: `${place}:${index + 1}`,
-        });
-      }
-      if (token.startsWith('@')) runs.push({ first: Number.parseInt(token.slice(1), 16), words: [] });
-      else runs[runs.length - 1].words.push(token);
-      if (!token.startsWith('@')) digits = Math.max(digits, token.length);
+  for (const { word, offset } of tokens()) {
+    if (!form.test(word)) {
+      throw new InputError(`"${word.slice(0, 40)}" is not a word in base ${radix}.`, { place: placeOf(offset) });
     }
+    if (!word.startsWith('@')) digits = Math.max(digits, word.length);
   }
   const bits = digits * BITS_PER_DIGIT[radix];
   if (!WORD_BITS.includes(bits)) {
     throw new InputError(`This file's words have ${bits} bits.`, { place, hint: `Use ${WORD_BITS.join(', ')}.` });
   }
-  const bytesOf = (word: string): Buffer => {
-    const bytes = Buffer.from((radix === 2 ? BigInt(`0b${word}`).toString(16) : word).padStart(bits / 4, '0'), 'hex');
-    return bigEndian ? bytes : bytes.reverse();
-  };
-  return runs.map(({ first, words }) => ({ address: (first * bits) / 8, bytes: Buffer.concat(words.map(bytesOf)) }));
+  const found = new ChunkList(place);
+  const bytes = new Uint8Array(bits / 8);
+  const digitsPerByte = digits / bytes.length;
+  let number = 0;
+  for (const { word } of tokens()) {
+    if (word.startsWith('@')) {
+      number = Number.parseInt(word.slice(1), 16);
+      continue;
+    }
+    const whole = word.padStart(digits, '0');
+    for (let at = 0; at < bytes.length; at++) {
+      const byte = whole.slice(at * digitsPerByte, (at + 1) * digitsPerByte);
+      bytes[bigEndian ? at : bytes.length - 1 - at] = Number.parseInt(byte, radix);
+    }
+    found.add(number++ * bytes.length, bytes);
+  }
+  return found.chunks;
 }

@@ -1,5 +1,6 @@
 // An image as the files that tools and block RAM take.
 
+import { writeFbi } from './fbi.ts';
 import type { MemoryDescription } from '../../hal/board.ts';
 import { readElf } from '../../support/elf/index.ts';
 import { InputError } from '../../support/input-error.ts';
@@ -29,6 +30,7 @@ export function imageFiles(image: Image, format: Format, path: string, wordBits:
 
   const shape = { wordBytes: wordBits / 8, bigEndian };
   const code = memoryFor(image.board, 'code');
+  if (format === 'fbi') checkLitexCanBoot(image, code, loaded, entry);
   return [...new Set([code, ...image.board.memories])].flatMap((memory) => {
     const { name, base, size } = memory;
     const chunks = loaded
@@ -38,8 +40,22 @@ export function imageFiles(image: Image, format: Format, path: string, wordBits:
     const file = { path: memory === code ? path : companionOf(path, name), memory };
     if (format === 'mem') return { ...file, data: writeMem(chunks, shape) };
     const bytes = fromStart(chunks, name, format);
+    if (format === 'fbi') return { ...file, data: writeFbi(bytes) };
     return { ...file, data: format === 'bin' ? bytes : writeCoe(bytes, shape) };
   });
+}
+
+function checkLitexCanBoot({ cpu }: Image, code: MemoryDescription, loaded: readonly Chunk[], entry: number): void {
+  if (cpu !== 'rv32') {
+    throw new InputError(`Format fbi is for LiteX's BIOS on an rv32, and this image is for a ${cpu}.`, {
+      hint: "Xilinx's boot loaders take srec.",
+    });
+  }
+  if (entry !== code.base || loaded.some(({ address }) => address < code.base || address >= code.base + code.size)) {
+    throw new InputError(`LiteX's BIOS loads one memory and enters its first byte, but this image needs more than memory ${code.name}.`, {
+      hint: "In the board file, let the main RAM hold both 'code' and 'constants'.",
+    });
+  }
 }
 
 function fromStart(chunks: readonly Chunk[], memory: string, format: Format): Uint8Array {

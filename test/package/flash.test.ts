@@ -4,6 +4,7 @@ import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { linkC } from '../../compiler/build.ts';
 import { readImage } from '../../compiler/formats/read.ts';
+import { readSrec, writeSrec } from '../../compiler/formats/records.ts';
 import { imageFiles } from '../../compiler/formats/write.ts';
 import { loadTarget } from '../../compiler/targets/target.ts';
 import { findCompiler } from '../../compiler/targets/toolchain.ts';
@@ -113,6 +114,37 @@ test("srecord's own files boot too, whatever their names and encodings", async (
   }
 });
 
+test("S-records are as Xilinx's boot loaders need them: CR LF, upper case, and never an S6", () => {
+  const small = writeSrec([{ address: 0x80000000, bytes: Uint8Array.of(0xab, 0xcd) }], 0x80000000);
+  assert.is(small, 'S00700007473667734\r\nS30780000000ABCD00\r\nS5030001FB\r\nS705800000007A\r\n');
+  const bytes = new Uint8Array(16 * 65536).map((_, index) => index % 251);
+  const large = writeSrec([{ address: 0, bytes }], 0);
+  assert.equal([...new Set(large.match(/^S./gm))], ['S0', 'S3', 'S7']);
+  const chunks = readSrec(large, 'large.srec');
+  assert.ok(chunks.length === 1 && Buffer.from(bytes).equals(chunks[0].bytes));
+});
+
+test("LiteX's flash image has the length and the CRC that srecord works out, and boots under any name", async () => {
+  const board = BOARDS[4];
+  const image = await imageOf(board);
+  const [[{ path, data }], [bin]] = [save(image, 'fbi'), save(image, 'bin')];
+  const crc = tool('srec_cat', bin.path, '-binary', '-crc32-l-e', bin.data.length, '-o', '-', '-binary').slice(-4);
+  assert.equal([data.readUInt32LE(0), data.toString('latin1', 4, 8)], [bin.data.length, crc]);
+  assert.ok(data.subarray(8).equals(bin.data));
+  assert.equal(await boot(path, board), BOOTED);
+  assert.equal(await boot(scratchFile('dump.bin', Buffer.concat([data, Buffer.alloc(64 * KIB, 0xff)])), board), BOOTED);
+  for (const [damaged, message] of [
+    [data.subarray(0, 5), /cut off in its header/],
+    [data.subarray(0, -1), /cut off: it has \d+ of its/],
+    [data.map((byte, index) => byte ^ Number(index === 40)), /CRC is wrong/],
+    [Buffer.alloc(64, 0xff), /no LiteX flash image/],
+  ]) {
+    assert.match((await boot(scratchFile('a.fbi', damaged), board).catch((thrown) => thrown)).message, message);
+  }
+  const foreign = await imageOf(BOARDS[1]);
+  refuses(() => save(foreign, 'fbi'), /on an rv32, and this image is for a microblaze/);
+});
+
 test('a coe file may have comments, short words and base 2', async () => {
   const text =
     '; Made by hand; twice\nMEMORY_INITIALIZATION_RADIX=2; binary\nmemory_initialization_vector=\n1000000000000001, 11 ;';
@@ -124,6 +156,7 @@ test('a damaged or misplaced image is refused, with its line', async () => {
   const board = BOARDS[1];
   const image = await imageOf(board);
   const [hex, srec, mem, words] = ['hex', 'srec', 'mem', 'coe'].map((format) => save(image, format)[0].data);
+  const scattered = Array.from({ length: 65537 }, (_, n) => ({ address: 2 * n, bytes: Uint8Array.of(1) }));
   const withoutLine = (text, number) => text.split('\n').toSpliced(number, 1).join('\n');
   for (const [name, data, message] of [
     ['a.hex', hex.replace(':10001000', ':10001100'), /a.hex:3 {2}This record's checksum is wrong/],
@@ -133,6 +166,8 @@ test('a damaged or misplaced image is refused, with its line', async () => {
     ['a.hex', save(await imageOf(BOARDS[0]), 'hex')[0].data, /needs memory from 0x8000fff0/],
     ['a.srec', withoutLine(srec, 5), /records are due/],
     ['a.mem', mem.replace('\n', '\nB8O0\n'), /a.mem:2 {2}"B8O0" is not a word/],
+    ['a.srec', writeSrec(scattered, 0), /more than 65536 separate runs/],
+    ['a.mem', '@0 00\n'.repeat(65537), /more than 65536 separate runs/],
     ['a.mem', '@0 123', /words have 12 bits/],
     ['a.mem', `${mem}@FFFFFFFFFF 0`, /does not fit memory bram/],
     ['a.coe', words.slice(0, -9), /not a whole coe file/],
