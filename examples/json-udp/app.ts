@@ -3,8 +3,7 @@
 
 import { mac, phy } from 'tsfw/board';
 import { idle, Status, Timer } from 'tsfw/hal';
-import { Fate } from '../../firmware/net/counters.ts';
-import { MAX_PAYLOAD_BYTES } from '../../firmware/net/udp.ts';
+import { FrameOutcome, MAX_PAYLOAD_BYTES } from 'tsfw/net';
 import * as network from './network.static.ts';
 
 type Request = Record<string, unknown>;
@@ -28,7 +27,7 @@ function readCounters(): object {
   return {
     received: network.macCounters().received,
     crcErrors: network.macCounters().crcErrors,
-    pings: network.net.station.counters.frames[Fate.PingReplied],
+    pings: network.net.station.counters.frames[FrameOutcome.PingReplied],
     linkLosses: network.link.losses,
     dropped: network.dropped,
     served,

@@ -17,9 +17,7 @@ import {
   type u16,
   type u32,
 } from 'tsfw/hal';
-import { LinkMonitor } from '../../firmware/net/link.ts';
-import { NetworkStack } from '../../firmware/net/stack.ts';
-import { MAX_PAYLOAD_BYTES, Reply } from '../../firmware/net/udp.ts';
+import { LinkMonitor, MAX_PAYLOAD_BYTES, NetworkStack, Reply } from 'tsfw/net';
 
 export const ADDRESS = '192.0.2.2/24';
 export const PORT = 5000;

@@ -1,10 +1,9 @@
-import { type i32, micros, type u32 } from 'tsfw/hal';
-import { ADDRESS_BYTES } from './ethernet.ts';
+import { ADDRESS_BYTES, type i32, micros, type u32 } from 'tsfw/hal';
 import { NO_ADDRESS } from './station.ts';
 
 const ENTRIES = 4;
 const LIFETIME_US = 60_000_000;
-/** RFC 1122 section 2.3.2.1 allows one request a second for each address. */
+/** RFC 1122 section 2.3.2.1 allows one request per second for each address. */
 const RETRY_US = 1_000_000;
 
 export class Neighbour {

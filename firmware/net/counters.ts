@@ -1,7 +1,7 @@
 import type { i32, MacCounters, u32 } from 'tsfw/hal';
 
 /** What became of a frame. Each received frame adds to exactly one of these. */
-export enum Fate {
+export enum FrameOutcome {
   ArpReplied,
   ArpLearned,
   PingReplied,
@@ -15,6 +15,7 @@ export enum Fate {
   Oversized,
   Malformed,
   BadChecksum,
+  /** Part of a larger packet. It is dropped, unless the stack has `reassembly`. */
   Fragment,
   /** From an address that no host can have, or from ours. */
   BadSource,
@@ -25,34 +26,37 @@ export enum Fate {
   Unsupported,
 }
 
+/** @deprecated Use `FrameOutcome`. */
+export { FrameOutcome as Fate };
+
 /** What a layer returns, in place of the length of a reply, when there is nothing to send back. */
 export const NO_REPLY = 0;
 
-const NAMES: string[] = Object.keys(Fate)
+const NAMES: string[] = Object.keys(FrameOutcome)
   .filter((key) => Number.isNaN(Number(key)))
   .map((name) => name.replace(/\B[A-Z]/g, '-$&').toLowerCase());
 
 /** Counts wrap at 2^32. */
 export class NetCounters {
-  /** By `Fate`. */
+  /** The index is a `FrameOutcome`. */
   readonly frames = new Uint32Array(NAMES.length);
 
-  count(fate: Fate): void {
-    this.frames[fate]++;
+  count(outcome: FrameOutcome): void {
+    this.frames[outcome]++;
   }
 
-  drop(fate: Fate): i32 {
-    this.count(fate);
+  drop(outcome: FrameOutcome): i32 {
+    this.count(outcome);
     return NO_REPLY;
   }
 
-  /** A line for each count that is not zero. */
+  /** Prints a line for each count that is not zero. */
   print(): void {
-    for (let fate = 0; fate < NAMES.length; fate++) printCount('net', NAMES[fate], this.frames[fate]);
+    for (let outcome = 0; outcome < NAMES.length; outcome++) printCount('net', NAMES[outcome], this.frames[outcome]);
   }
 }
 
-/** A line for the traffic, and one for each error count that is not zero. */
+/** Prints a line for the traffic, and one for each error count that is not zero. */
 export function printMacCounters(counters: MacCounters): void {
   console.log(`mac received ${counters.received}, sent ${counters.sent}`);
   printCount('mac', 'crc-errors', counters.crcErrors);

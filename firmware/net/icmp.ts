@@ -1,23 +1,14 @@
-// ICMP (RFC 792): echo replies, and "port unreachable".
+// ICMP (RFC 792): echo replies and errors.
 
-import { copyBytes, getU16BE, type i32, setU16BE } from 'tsfw/hal';
-import { checksumOf, fold, isGoodSum, sumBytes, term } from './checksum.ts';
-import { Fate, type NetCounters } from './counters.ts';
-import { HEADER_BYTES as IP_HEADER_BYTES, type Ipv4, PROTOCOL_ICMP } from './ipv4.ts';
+import { copyBytes, type i32, type u16 } from 'tsfw/hal';
+import { FrameOutcome, type NetCounters } from './counters.ts';
+import type { Ipv4 } from './ipv4.ts';
+import { isGoodSum, sumBytes } from './wire/checksum.ts';
+import * as ethernet from './wire/ethernet.ts';
+import * as icmp from './wire/icmp.ts';
+import * as ipv4 from './wire/ipv4.ts';
 
-const TYPE = 0;
-const CODE = 1;
-const CHECKSUM = 2;
-const HEADER_BYTES = 8;
-
-const ECHO_REPLY = 0;
-const DESTINATION_UNREACHABLE = 3;
-const ECHO_REQUEST = 8;
-const PORT_UNREACHABLE = 3;
-/** An error quotes the offending header and this much of its payload. */
-const QUOTED_BYTES = 8;
-
-/** Both methods turn the packet that `ip` has accepted into a reply, and return the frame's length. */
+/** `receive` and `report` turn the packet that `ip` has accepted into a reply, and return the frame's length. */
 export class Icmp {
   private readonly ip: Ipv4;
   private readonly counters: NetCounters;
@@ -29,37 +20,29 @@ export class Icmp {
 
   receive(frame: Uint8Array): i32 {
     const { ip, counters } = this;
-    if (ip.payloadBytes < HEADER_BYTES) return counters.drop(Fate.Truncated);
-    if (!isGoodSum(sumBytes(frame, ip.payload, ip.end))) return counters.drop(Fate.BadChecksum);
-    if (getU16BE(frame, ip.payload + TYPE) !== ECHO_REQUEST << 8) return counters.drop(Fate.Unsupported);
-    if (ip.isBroadcast) return counters.drop(Fate.Broadcast);
+    if (ip.payloadBytes < icmp.HEADER_BYTES) return counters.drop(FrameOutcome.Truncated);
+    if (!isGoodSum(sumBytes(frame, ip.payload, ip.end))) return counters.drop(FrameOutcome.BadChecksum);
+    if (!icmp.isEchoRequest(frame, ip.payload)) return counters.drop(FrameOutcome.Unsupported);
+    if (ip.isBroadcast) return counters.drop(FrameOutcome.Broadcast);
 
-    counters.count(Fate.PingReplied);
+    counters.count(FrameOutcome.PingReplied);
     ip.dropOptions(frame);
-    const start = ip.payload;
-    frame[start + TYPE] = ECHO_REPLY;
-    // Only the type has changed, so the checksum moves by as much. That cannot tell the two zeros apart (RFC 1624).
-    const moved = fold(term(getU16BE(frame, start + CHECKSUM)) + term(ECHO_REQUEST << 8));
-    if (moved === 0xffff) writeChecksum(frame, start, ip.end);
-    else setU16BE(frame, start + CHECKSUM, term(moved));
-    return ip.reply(frame, PROTOCOL_ICMP, ip.end);
+    icmp.turnIntoEchoReply(frame, ip.payload, ip.end);
+    return ip.reply(frame, ipv4.PROTOCOL_ICMP, ip.end);
   }
 
-  portUnreachable(frame: Uint8Array): i32 {
+  /** RFC 1122 section 3.2.2 forbids errors about what was sent to many. */
+  mayReport(frame: Uint8Array): boolean {
+    return !this.ip.isBroadcast && !ethernet.isGroupAddress(frame, ethernet.DESTINATION);
+  }
+
+  report(frame: Uint8Array, typeAndCode: u16): i32 {
     const { ip } = this;
-    const start = ip.start + IP_HEADER_BYTES;
-    const quoted = ip.payload - ip.start + QUOTED_BYTES;
-    const end = start + HEADER_BYTES + quoted;
-    copyBytes(frame, start + HEADER_BYTES, frame, ip.start, quoted);
-    frame.fill(0, start, start + HEADER_BYTES);
-    frame[start + TYPE] = DESTINATION_UNREACHABLE;
-    frame[start + CODE] = PORT_UNREACHABLE;
-    writeChecksum(frame, start, end);
-    return ip.reply(frame, PROTOCOL_ICMP, end);
+    const start = ip.start + ipv4.HEADER_BYTES;
+    const quoted = ip.payload - ip.start + icmp.QUOTED_BYTES;
+    const end = start + icmp.HEADER_BYTES + quoted;
+    copyBytes(frame, start + icmp.HEADER_BYTES, frame, ip.start, quoted);
+    icmp.writeError(frame, start, end, typeAndCode);
+    return ip.reply(frame, ipv4.PROTOCOL_ICMP, end);
   }
-}
-
-function writeChecksum(frame: Uint8Array, start: i32, end: i32): void {
-  setU16BE(frame, start + CHECKSUM, 0);
-  setU16BE(frame, start + CHECKSUM, checksumOf(sumBytes(frame, start, end)));
 }

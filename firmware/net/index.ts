@@ -1,7 +1,8 @@
 // `tsfw/net`: the IPv4 host.
 
-export { ipv4Address } from 'tsfw/hal';
-export { NO_REPLY } from './counters.ts';
+export { ipv4Address, macAddress } from 'tsfw/hal';
+export { FrameOutcome, NO_REPLY } from './counters.ts';
 export { LinkMonitor } from './link.ts';
-export { NetworkStack } from './stack.ts';
-export { Reply } from './udp.ts';
+export type { ReassemblyOptions } from './reassembly.ts';
+export { type FrameHandler, NetworkStack, type NetworkStackOptions } from './stack.ts';
+export { MAX_PAYLOAD_BYTES, Reply, type UdpHandler } from './udp.ts';

@@ -1,12 +1,18 @@
-import { type EthernetMac, type i32, idle, type Status, Timer, type u16 } from 'tsfw/hal';
+import { type EthernetMac, EtherType, type i32, idle, type Status, Timer, type u16 } from 'tsfw/hal';
 import { Arp } from './arp.ts';
-import { Fate, NO_REPLY, printMacCounters } from './counters.ts';
-import * as ethernet from './ethernet.ts';
+import { FrameOutcome, NO_REPLY, printMacCounters } from './counters.ts';
 import { Icmp } from './icmp.ts';
-import { Ipv4, PROTOCOL_ICMP, PROTOCOL_UDP } from './ipv4.ts';
+import { Ipv4 } from './ipv4.ts';
+import { Reassembly, type ReassemblyCounters, type ReassemblyOptions } from './reassembly.ts';
 import { Station, type StationOptions } from './station.ts';
 import { Udp } from './udp.ts';
-import { payloadOffset } from './vlan.ts';
+import * as ethernet from './wire/ethernet.ts';
+import * as ipv4 from './wire/ipv4.ts';
+
+export interface NetworkStackOptions extends StationOptions {
+  /** Puts IPv4 fragments together. Without it they are dropped, and the image has none of its code or memory. */
+  readonly reassembly?: ReassemblyOptions;
+}
 
 /**
  * Gets a frame in the MAC's own buffer, with its payload between `start` and `end`. To answer the sender, it edits the
@@ -19,7 +25,7 @@ interface Binding {
   readonly handler: FrameHandler;
 }
 
-/** Frames in one `poll`, so that a flood cannot starve the timers. */
+/** One `poll` handles at most this many frames, so that a flood cannot starve the timers. */
 const BUDGET = 32;
 
 /** An IPv4 host on one MAC. A frame is checked, and answered, in the buffer in which it arrived. */
@@ -29,19 +35,27 @@ export class NetworkStack {
   private readonly arp: Arp;
   private readonly ip: Ipv4;
   private readonly icmp: Icmp;
+  private readonly reassembly: Reassembly | null;
   private readonly bindings: Binding[] = [];
 
-  constructor(mac: EthernetMac, options: StationOptions) {
+  constructor(mac: EthernetMac, options: NetworkStackOptions) {
     this.station = new Station(mac, options);
     this.arp = new Arp(this.station);
     this.ip = new Ipv4(this.station);
     this.icmp = new Icmp(this.ip, this.station.counters);
     this.udp = new Udp(this.station, this.arp, this.ip, this.icmp);
+    const deliver = (frame: Uint8Array): i32 => this.deliver(frame);
+    const { reassembly } = options;
+    this.reassembly = reassembly ? new Reassembly(this.station, this.ip, this.icmp, deliver, reassembly) : null;
   }
 
-  /** Takes the frames of another EtherType, multicast ones too. Build time only. */
+  get reassemblyCounters(): ReassemblyCounters | null {
+    return this.reassembly === null ? null : this.reassembly.counters;
+  }
+
+  /** Takes the frames of another EtherType, also those to groups that the MAC's filter has joined. Build time only. */
   bind(type: u16, handler: FrameHandler): void {
-    const taken = [ethernet.TYPE_IPV4, ethernet.TYPE_ARP, ...this.bindings.map((binding) => binding.type)];
+    const taken = [EtherType.Ipv4, EtherType.Arp, ...this.bindings.map((binding) => binding.type)];
     if (taken.includes(type)) throw new Error(`EtherType 0x${type.toString(16)} already has a handler.`);
     this.bindings.push({ type, handler });
   }
@@ -53,6 +67,7 @@ export class NetworkStack {
   /** Handles a burst of frames, and says whether more may be waiting. */
   poll(): boolean {
     const { mac, macAddress } = this.station;
+    this.reassembly?.poll();
     for (let handled = 0; handled < BUDGET; handled++) {
       const frame = mac.receive();
       if (frame === null) return false;
@@ -77,33 +92,41 @@ export class NetworkStack {
   printCounters(): void {
     printMacCounters(this.station.mac.readCounters());
     this.station.counters.print();
+    this.reassembly?.counters.print();
   }
 
   private receive(frame: Uint8Array, end: i32): i32 {
     const { counters, macAddress } = this.station;
-    const start = payloadOffset(frame);
-    if (end < start) return counters.drop(Fate.Truncated);
-    if (end > start + ethernet.MTU) return counters.drop(Fate.Oversized);
-    if (ethernet.isGroupAddress(frame, ethernet.SOURCE)) return counters.drop(Fate.BadSource);
+    const start = ethernet.payloadOffset(frame);
+    if (end < start) return counters.drop(FrameOutcome.Truncated);
+    if (end > start + ethernet.MTU) return counters.drop(FrameOutcome.Oversized);
+    if (ethernet.isGroupAddress(frame, ethernet.SOURCE)) return counters.drop(FrameOutcome.BadSource);
     if (
       !ethernet.isGroupAddress(frame, ethernet.DESTINATION) &&
       !ethernet.isAddress(frame, ethernet.DESTINATION, macAddress)
     ) {
-      return counters.drop(Fate.NotForUs);
+      return counters.drop(FrameOutcome.NotForUs);
     }
 
     const type = ethernet.typeOf(frame, start);
-    if (type === ethernet.TYPE_IPV4) {
+    if (type === EtherType.Ipv4) {
       if (!this.ip.accept(frame, start, end)) return NO_REPLY;
-      if (this.ip.protocol === PROTOCOL_UDP) return this.udp.receive(frame);
-      if (this.ip.protocol === PROTOCOL_ICMP) return this.icmp.receive(frame);
+      if (!ipv4.isFragment(frame, start)) return this.deliver(frame);
+      return this.reassembly === null ? counters.drop(FrameOutcome.Fragment) : this.reassembly.receive(frame);
     }
-    if (type === ethernet.TYPE_ARP) return this.arp.receive(frame, start, end);
+    if (type === EtherType.Arp) return this.arp.receive(frame, start, end);
     for (const binding of this.bindings) {
       if (binding.type !== type) continue;
-      counters.count(Fate.RawDelivered);
+      counters.count(FrameOutcome.RawDelivered);
       return binding.handler(frame, start, end);
     }
-    return counters.drop(Fate.Unsupported);
+    return counters.drop(FrameOutcome.Unsupported);
+  }
+
+  /** Passes on the whole packet that `ip` has accepted. */
+  private deliver(frame: Uint8Array): i32 {
+    if (this.ip.protocol === ipv4.PROTOCOL_UDP) return this.udp.receive(frame);
+    if (this.ip.protocol === ipv4.PROTOCOL_ICMP) return this.icmp.receive(frame);
+    return this.station.counters.drop(FrameOutcome.Unsupported);
   }
 }

@@ -1,25 +1,19 @@
 // UDP (RFC 768).
 
-import { copyBytes, getU16BE, type i32, Status, setU16BE, type u16, type u32 } from 'tsfw/hal';
+import { copyBytes, HEADER_BYTES as ETHERNET_BYTES, EtherType, type i32, Status, type u16, type u32 } from 'tsfw/hal';
 import type { Arp } from './arp.ts';
-import { checksumOf, isGoodSum, sumBytes, term, terms } from './checksum.ts';
-import { Fate, NO_REPLY } from './counters.ts';
-import * as ethernet from './ethernet.ts';
+import { FrameOutcome, NO_REPLY } from './counters.ts';
 import type { Icmp } from './icmp.ts';
-import { HEADER_BYTES as IP_HEADER_BYTES, type Ipv4, PROTOCOL_UDP } from './ipv4.ts';
+import type { Ipv4 } from './ipv4.ts';
 import { NO_ADDRESS, type Station } from './station.ts';
+import { isGoodSum } from './wire/checksum.ts';
+import * as ethernet from './wire/ethernet.ts';
+import { PORT_UNREACHABLE } from './wire/icmp.ts';
+import { HEADER_BYTES as IP_HEADER_BYTES, PROTOCOL_UDP } from './wire/ipv4.ts';
+import * as udp from './wire/udp.ts';
 
-const SOURCE_PORT = 0;
-const DESTINATION_PORT = 2;
-const LENGTH = 4;
-const CHECKSUM = 6;
-const HEADER_BYTES = 8;
-
-const NO_CHECKSUM = 0;
-const NO_PORT = 0;
-
-/** The longest payload, sent or received. */
-export const MAX_PAYLOAD_BYTES = ethernet.MTU - IP_HEADER_BYTES - HEADER_BYTES;
+/** The longest payload that fits a frame. Only a stack with `reassembly` receives, and echoes, longer ones. */
+export const MAX_PAYLOAD_BYTES = ethernet.MTU - IP_HEADER_BYTES - udp.HEADER_BYTES;
 
 /** What a handler returns in place of a reply's length. */
 export enum Reply {
@@ -40,7 +34,7 @@ interface Binding {
 }
 
 export class Udp {
-  senderPort: u16 = NO_PORT;
+  senderPort: u16 = udp.NO_PORT;
   private readonly bindings: Binding[] = [];
   private readonly station: Station;
   private readonly arp: Arp;
@@ -60,7 +54,7 @@ export class Udp {
 
   /** Build time only. */
   bind(port: u16, handler: UdpHandler): void {
-    if (!Number.isInteger(port) || port < 1 || port > 0xffff) throw new RangeError(`${port} is not a UDP port.`);
+    if (!Number.isInteger(port) || port < 1 || port > udp.MAX_PORT) throw new RangeError(`${port} is not a UDP port.`);
     if (this.bindings.some((binding) => binding.port === port)) throw new Error(`UDP port ${port} is bound twice.`);
     this.bindings.push({ port, handler });
   }
@@ -70,22 +64,19 @@ export class Udp {
     const { ip } = this;
     const { counters } = this.station;
     const start = ip.payload;
-    if (ip.payloadBytes < HEADER_BYTES) return counters.drop(Fate.Truncated);
-    const length = getU16BE(frame, start + LENGTH);
-    if (length < HEADER_BYTES) return counters.drop(Fate.Malformed);
+    if (ip.payloadBytes < udp.HEADER_BYTES) return counters.drop(FrameOutcome.Truncated);
+    const length = udp.lengthOf(frame, start);
+    if (length < udp.HEADER_BYTES) return counters.drop(FrameOutcome.Malformed);
     const end = start + length;
-    if (end > ip.end) return counters.drop(Fate.Truncated);
-    const hasChecksum = getU16BE(frame, start + CHECKSUM) !== NO_CHECKSUM;
-    if (hasChecksum && !isGoodSum(sumOf(frame, start, end, length, ip.source, ip.destination))) {
-      return counters.drop(Fate.BadChecksum);
+    if (end > ip.end) return counters.drop(FrameOutcome.Truncated);
+    if (udp.hasChecksum(frame, start) && !isGoodSum(udp.sumOf(frame, start, end, length, ip.source, ip.destination))) {
+      return counters.drop(FrameOutcome.BadChecksum);
     }
 
-    const port = getU16BE(frame, start + DESTINATION_PORT);
+    const port = udp.destinationPortOf(frame, start);
     for (const binding of this.bindings) if (binding.port === port) return this.deliver(frame, length, binding);
-    counters.count(Fate.ClosedPort);
-    // RFC 1122 section 3.2.2: no errors about what was sent to many.
-    if (ip.isBroadcast || ethernet.isGroupAddress(frame, ethernet.DESTINATION)) return NO_REPLY;
-    return this.icmp.portUnreachable(frame);
+    counters.count(FrameOutcome.ClosedPort);
+    return this.icmp.mayReport(frame) ? this.icmp.report(frame, PORT_UNREACHABLE) : NO_REPLY;
   }
 
   /**
@@ -106,13 +97,13 @@ export class Udp {
     const frame = station.mac.reserve();
     if (frame === null) return Status.Full;
 
-    const start = ethernet.HEADER_BYTES + IP_HEADER_BYTES;
-    const end = start + HEADER_BYTES + length;
-    ethernet.writeHeader(frame, nextHop, station.macAddress, ethernet.TYPE_IPV4);
-    this.ip.writeHeader(frame, ethernet.HEADER_BYTES, end, PROTOCOL_UDP, destination, 0);
-    copyBytes(frame, start + HEADER_BYTES, payload, 0, length);
-    writePorts(frame, start, sourcePort, port);
-    this.seal(frame, start, HEADER_BYTES + length, destination);
+    const start = ETHERNET_BYTES + IP_HEADER_BYTES;
+    const end = start + udp.HEADER_BYTES + length;
+    ethernet.writeHeader(frame, nextHop, station.macAddress, EtherType.Ipv4);
+    this.ip.writeHeader(frame, ETHERNET_BYTES, end, PROTOCOL_UDP, destination, 0);
+    copyBytes(frame, start + udp.HEADER_BYTES, payload, 0, length);
+    udp.writePorts(frame, start, sourcePort, port);
+    udp.fillLengthAndChecksum(frame, start, udp.HEADER_BYTES + length, station.address, destination);
     station.mac.commit(end);
     return Status.Ok;
   }
@@ -122,37 +113,18 @@ export class Udp {
     const { counters } = this.station;
     ip.dropOptions(frame);
     const start = ip.payload;
-    const senderPort = getU16BE(frame, start + SOURCE_PORT);
+    const senderPort = udp.sourcePortOf(frame, start);
     this.senderPort = senderPort;
-    const reply = binding.handler(frame, start + HEADER_BYTES, length - HEADER_BYTES);
-    if (reply === Reply.Echo && ip.isBroadcast) return counters.drop(Fate.Broadcast);
-    if (reply > MAX_PAYLOAD_BYTES) return counters.drop(Fate.Oversized);
-    counters.count(Fate.UdpDelivered);
-    if (senderPort === NO_PORT || (reply < 0 && reply !== Reply.Echo)) return NO_REPLY;
+    const reply = binding.handler(frame, start + udp.HEADER_BYTES, length - udp.HEADER_BYTES);
+    if (reply === Reply.Echo && ip.isBroadcast) return counters.drop(FrameOutcome.Broadcast);
+    if (reply > MAX_PAYLOAD_BYTES) return counters.drop(FrameOutcome.Oversized);
+    counters.count(FrameOutcome.UdpDelivered);
+    if (senderPort === udp.NO_PORT || (reply < 0 && reply !== Reply.Echo)) return NO_REPLY;
 
-    writePorts(frame, start, binding.port, senderPort);
+    udp.writePorts(frame, start, binding.port, senderPort);
     // Swapping the addresses and the ports leaves the sum as it was.
     if (reply === Reply.Echo) return ip.reply(frame, PROTOCOL_UDP, start + length);
-    this.seal(frame, start, HEADER_BYTES + reply, ip.source);
-    return ip.reply(frame, PROTOCOL_UDP, start + HEADER_BYTES + reply);
+    udp.fillLengthAndChecksum(frame, start, udp.HEADER_BYTES + reply, this.station.address, ip.source);
+    return ip.reply(frame, PROTOCOL_UDP, start + udp.HEADER_BYTES + reply);
   }
-
-  /** Writes the length and the checksum. */
-  private seal(frame: Uint8Array, start: i32, length: u16, destination: u32): void {
-    setU16BE(frame, start + LENGTH, length);
-    setU16BE(frame, start + CHECKSUM, NO_CHECKSUM);
-    const checksum = checksumOf(sumOf(frame, start, start + length, length, this.station.address, destination));
-    setU16BE(frame, start + CHECKSUM, checksum === NO_CHECKSUM ? 0xffff : checksum);
-  }
-}
-
-function writePorts(frame: Uint8Array, start: i32, source: u16, destination: u16): void {
-  setU16BE(frame, start + SOURCE_PORT, source);
-  setU16BE(frame, start + DESTINATION_PORT, destination);
-}
-
-/** The sum of a datagram and its pseudo-header. */
-function sumOf(frame: Uint8Array, start: i32, end: i32, length: u16, source: u32, destination: u32): u32 {
-  const pseudoHeader = terms(source) + terms(destination) + term(PROTOCOL_UDP) + term(length);
-  return (sumBytes(frame, start, end) + pseudoHeader) >>> 0;
 }

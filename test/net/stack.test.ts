@@ -6,7 +6,7 @@ import { BROADCAST_MAC, buildFrame } from '../../emulator/hosts/frames.ts';
 import { HOST, HostPeer } from '../../emulator/hosts/host.ts';
 import { internetChecksum } from '../../emulator/wires/packet.ts';
 import { ipv4Subnet } from '../../firmware/net/addresses.ts';
-import { checksumOf, sumBytes } from '../../firmware/net/checksum.ts';
+import { checksumOf, plainChecksum, sumBytes } from '../../firmware/net/wire/checksum.ts';
 import { macAddress } from '../../hal/ethernet.ts';
 import { bindHost } from '../../hal/host.ts';
 import { ipv4Address } from '../../hal/index.ts';
@@ -49,15 +49,17 @@ test("the checksum is RFC 1071's, for every length and alignment, in both byte o
   const example = Uint8Array.of(0x00, 0x01, 0xf2, 0x03, 0xf4, 0xf5, 0xf6, 0xf7);
   const data = fc.oneof(
     fc.uint8Array({ minLength: 2, maxLength: 200, size: 'max' }),
-    fc.constant(new Uint8Array(1500).fill(0xff)),
+    fc.constantFrom(new Uint8Array(1500).fill(0xff), new Uint8Array(65515).fill(0xfe)),
   );
   for (const bigEndian of [false, true]) {
     bindHost({ bigEndian });
     assert.is(checksumOf(sumBytes(example, 0, 8)), 0xffff - 0xddf2);
+    assert.is(plainChecksum(example, 0, 8), 0xffff - 0xddf2);
     const agrees = (bytes, start) => {
-      const frame = new Uint8Array(1536).fill(0x5a);
+      const frame = new Uint8Array(bytes.length + 64 - (bytes.length % 4)).fill(0x5a);
       frame.set(bytes, start);
-      return checksumOf(sumBytes(frame, start, start + bytes.length)) === internetChecksum(bytes);
+      const plain = plainChecksum(frame, start, start + bytes.length);
+      return checksumOf(sumBytes(frame, start, start + bytes.length)) === plain && plain === internetChecksum(bytes);
     };
     fc.assert(fc.property(data, fc.constantFrom(0, 2, 14, 36), agrees), { seed: 1, numRuns: 300 });
   }

@@ -1,7 +1,9 @@
-// The Internet checksum (RFC 1071). It is the same in either byte order but for one swap, so a sum is kept in the CPU's
-// order: bytes are added as they are loaded, and a number goes through `term`. It is folded to 16 bits only at the end.
+// The Internet checksum (RFC 1071). `plainChecksum` defines it, and the rest computes the same value faster.
+// A ones' complement sum is the same in either byte order but for one swap (section 2 B). So the fast sum is kept in the
+// CPU's order: bytes are added as they are loaded, and a number goes through `toSumOrder` first.
 
 import {
+  foldSum,
   getU16BE,
   getU16LE,
   type i32,
@@ -13,36 +15,39 @@ import {
   type u32,
 } from 'tsfw/hal';
 
-/** Adds the two halves of a word. */
-function halves(word: u32): u32 {
-  return (word >>> 16) + (word & 0xffff);
+/** A ones' complement sum has two zeros. This is the one that a message with a right checksum adds up to. */
+export const NEGATIVE_ZERO = 0xffff;
+/** Rounds a count of bytes down to the whole rounds of the four-word loop. No packet has more than 16 bits of length. */
+const WHOLE_ROUNDS = 0xfff0;
+
+/** The loop of section 4.1. It gives the value for a checksum field that is zero meanwhile. */
+export function plainChecksum(bytes: Uint8Array, start: i32, end: i32): u16 {
+  let sum: u16 = 0;
+  for (let at = start; at < end; at += 2) sum = foldSum(sum + (at + 1 < end ? getU16BE(bytes, at) : bytes[at] << 8));
+  return sum ^ NEGATIVE_ZERO;
 }
 
-export function fold(sum: u32): u16 {
-  return halves(halves(sum)) & 0xffff;
-}
-
-/** What a 16-bit field with this value adds to a sum. */
-export function term(value: u16): u16 {
+/** What a 16-bit field with this value adds to a sum. It also turns a folded sum back into a field's value. */
+export function toSumOrder(value: u16): u16 {
   return reorder16(value, 'big');
 }
 
-/** The same for a 32-bit field. */
-export function terms(value: u32): u32 {
-  return halves(reorder32(value, 'big'));
+/** What a 32-bit field with this value adds to a sum. */
+export function sumOfWord(value: u32): u32 {
+  return addHalves(reorder32(value, 'big'));
 }
 
 /** Whether this is the sum of a message whose checksum is right. */
 export function isGoodSum(sum: u32): boolean {
-  return fold(sum) === 0xffff;
+  return foldSum(sum) === NEGATIVE_ZERO;
 }
 
 /** The value for a checksum field, from the sum of everything else. */
 export function checksumOf(sum: u32): u16 {
-  return reorder16(fold(sum) ^ 0xffff, 'big');
+  return toSumOrder(foldSum(sum) ^ NEGATIVE_ZERO);
 }
 
-/** The sum of two or more bytes of a frame buffer, from an even `start` to `end`. */
+/** The sum of two or more bytes of a frame buffer, from an even `start` to `end`, by whole words (section 2 C). */
 export function sumBytes(frame: Uint8Array, start: i32, end: i32): u32 {
   // This bound lets the compiler drop the index checks.
   const last = Math.min(end, frame.length);
@@ -57,12 +62,17 @@ export function sumBytes(frame: Uint8Array, start: i32, end: i32): u32 {
     wrapped = (wrapped + a + b + c + d) >>> 0;
     highs = (highs + (a >>> 16) + (b >>> 16) + (c >>> 16) + (d >>> 16)) >>> 0;
   }
-  // Taking the high halves out of the wrapped total leaves the low ones, which saves a mask a word.
+  // Taking the high halves out of the wrapped total leaves the low ones, which saves one mask per word.
   let sum: u32 = (wrapped - (highs << 16) + highs) >>> 0;
   const even = last & ~1;
-  for (let at = first * 4 + ((last - first * 4) & 0xfff0); at < last - 1; at += 2)
+  for (let at = first * 4 + ((last - first * 4) & WHOLE_ROUNDS); at < last - 1; at += 2) {
     sum = (sum + loadHalf(frame, at)) >>> 0;
-  return even < last ? (sum + term(frame[even] << 8)) >>> 0 : sum;
+  }
+  return even < last ? (sum + toSumOrder(frame[even] << 8)) >>> 0 : sum;
+}
+
+function addHalves(word: u32): u32 {
+  return (word >>> 16) + (word & 0xffff);
 }
 
 function loadHalf(frame: Uint8Array, offset: i32): u16 {

@@ -1,21 +1,27 @@
-// Ethernet II frames (IEEE 802.3 clause 3), without FCS.
+// Ethernet II frames (IEEE 802.3 clause 3) without FCS, and their customer VLAN tag (IEEE 802.1Q clause 9).
 
-import { copyBytes, getU16BE, getU32BE, type i32, setU16BE, type u16 } from 'tsfw/hal';
+import {
+  ADDRESS_BYTES,
+  copyBytes,
+  EtherType,
+  getU16BE,
+  getU32BE,
+  HEADER_BYTES,
+  type i32,
+  setU16BE,
+  TAG_BYTES,
+  TYPE_OFFSET,
+  type u16,
+} from 'tsfw/hal';
 
 export const DESTINATION = 0;
 export const SOURCE = 6;
-export const TYPE = 12;
-export const HEADER_BYTES = 14;
-export const ADDRESS_BYTES = 6;
 /** The longest payload. */
 export const MTU = 1500;
-
-export const TYPE_IPV4 = 0x0800;
-export const TYPE_ARP = 0x0806;
-
 export const BROADCAST = new Uint8Array(ADDRESS_BYTES).fill(0xff);
 
 const GROUP_BIT = 0x01;
+const VLAN_ID_MASK = 0x0fff;
 
 /** Whether the address at `offset` is a multicast or the broadcast one. */
 export function isGroupAddress(frame: Uint8Array, offset: i32): boolean {
@@ -38,15 +44,25 @@ export function moveAddress(frame: Uint8Array, to: i32, from: i32): void {
   copyBytes(frame, to, frame, from, ADDRESS_BYTES);
 }
 
+/** Where a frame's payload starts, past a tag if it has one. */
+export function payloadOffset(frame: Uint8Array): i32 {
+  return getU16BE(frame, TYPE_OFFSET) === EtherType.Vlan ? HEADER_BYTES + TAG_BYTES : HEADER_BYTES;
+}
+
+/** The VLAN of a tagged frame, or -1. */
+export function vlanOf(frame: Uint8Array): i32 {
+  return payloadOffset(frame) === HEADER_BYTES ? -1 : getU16BE(frame, HEADER_BYTES) & VLAN_ID_MASK;
+}
+
 /** The EtherType of the payload at `payload`, whether or not a tag comes before it. */
 export function typeOf(frame: Uint8Array, payload: i32): u16 {
-  return getU16BE(frame, payload - (HEADER_BYTES - TYPE));
+  return getU16BE(frame, payload - (HEADER_BYTES - TYPE_OFFSET));
 }
 
 export function writeHeader(frame: Uint8Array, destination: Uint8Array, source: Uint8Array, type: u16): void {
   writeAddress(frame, DESTINATION, destination);
   writeAddress(frame, SOURCE, source);
-  setU16BE(frame, TYPE, type);
+  setU16BE(frame, TYPE_OFFSET, type);
 }
 
 /** Addresses a received frame to its sender. A VLAN tag stays as it came. */

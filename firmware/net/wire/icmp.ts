@@ -1,0 +1,40 @@
+// ICMP messages (RFC 792). `start` is where the message lies in the frame.
+
+import { foldSum, getU16BE, type i32, setU16BE, type u16 } from 'tsfw/hal';
+import { checksumOf, NEGATIVE_ZERO, sumBytes, toSumOrder } from './checksum.ts';
+
+const TYPE_AND_CODE = 0;
+const CHECKSUM = 2;
+export const HEADER_BYTES = 8;
+/** An error quotes the offending header and this much of its payload. */
+export const QUOTED_BYTES = 8;
+
+// Each of these is a type and a code.
+const ECHO_REPLY = 0x0000;
+const ECHO_REQUEST = 0x0800;
+export const PORT_UNREACHABLE = 0x0303;
+export const REASSEMBLY_TIME_EXCEEDED = 0x0b01;
+
+export function isEchoRequest(frame: Uint8Array, start: i32): boolean {
+  return getU16BE(frame, start + TYPE_AND_CODE) === ECHO_REQUEST;
+}
+
+export function turnIntoEchoReply(frame: Uint8Array, start: i32, end: i32): void {
+  setU16BE(frame, start + TYPE_AND_CODE, ECHO_REPLY);
+  // Only the type has changed, so the checksum moves by as much. That cannot tell the two zeros apart (RFC 1624).
+  const moved = foldSum(toSumOrder(getU16BE(frame, start + CHECKSUM)) + toSumOrder(ECHO_REQUEST));
+  if (moved === NEGATIVE_ZERO) fillChecksum(frame, start, end);
+  else setU16BE(frame, start + CHECKSUM, toSumOrder(moved));
+}
+
+/** Writes the header of an error whose quotation is in place. */
+export function writeError(frame: Uint8Array, start: i32, end: i32, typeAndCode: u16): void {
+  frame.fill(0, start, start + HEADER_BYTES);
+  setU16BE(frame, start + TYPE_AND_CODE, typeAndCode);
+  fillChecksum(frame, start, end);
+}
+
+function fillChecksum(frame: Uint8Array, start: i32, end: i32): void {
+  setU16BE(frame, start + CHECKSUM, 0);
+  setU16BE(frame, start + CHECKSUM, checksumOf(sumBytes(frame, start, end)));
+}

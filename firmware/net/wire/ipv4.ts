@@ -1,0 +1,121 @@
+// The IPv4 header (RFC 791 section 3.1). `start` is where it lies in the frame.
+
+import { getU16BE, getU32BE, type i32, setU16BE, setU32BE, type u8, type u16, type u32 } from 'tsfw/hal';
+import { checksumOf, plainChecksum, sumOfWord, toSumOrder } from './checksum.ts';
+
+const VERSION_IHL = 0;
+const SERVICE = 1;
+const TOTAL_LENGTH = 2;
+const IDENTIFICATION = 4;
+const FLAGS_AND_OFFSET = 6;
+const TIME_TO_LIVE = 8;
+const PROTOCOL = 9;
+const CHECKSUM = 10;
+const SOURCE = 12;
+const DESTINATION = 16;
+/** This leaves out any options. */
+export const HEADER_BYTES = 20;
+export const MAX_PACKET_BYTES = 0xffff;
+/** A fragment's offset counts blocks of this many bytes. */
+export const BLOCK_BYTES = 8;
+
+export const PROTOCOL_ICMP = 1;
+export const PROTOCOL_UDP = 17;
+
+const VERSION_4 = 0x40;
+const WORD_BYTES = 4;
+const PLAIN_HEADER = VERSION_4 + HEADER_BYTES / WORD_BYTES;
+const LONGEST_HEADER = VERSION_4 + 0xf;
+const DSCP_MASK = 0xfc;
+const DONT_FRAGMENT = 0x4000;
+const MORE_FRAGMENTS = 0x2000;
+const OFFSET_MASK = 0x1fff;
+const DEFAULT_TTL = 64;
+
+export function versionAndIhlOf(frame: Uint8Array, start: i32): u8 {
+  return frame[start + VERSION_IHL];
+}
+
+/** Whether this is version 4, with a header of 20 bytes or more. */
+export function isValid(versionAndIhl: u8): boolean {
+  return versionAndIhl >= PLAIN_HEADER && versionAndIhl <= LONGEST_HEADER;
+}
+
+export function headerBytesOf(versionAndIhl: u8): i32 {
+  return (versionAndIhl - VERSION_4) * WORD_BYTES;
+}
+
+/** The type of service without its congestion bits, which a reply must not copy. */
+export function dscpOf(frame: Uint8Array, start: i32): u8 {
+  return frame[start + SERVICE] & DSCP_MASK;
+}
+
+export function totalLengthOf(frame: Uint8Array, start: i32): u16 {
+  return getU16BE(frame, start + TOTAL_LENGTH);
+}
+
+export function identificationOf(frame: Uint8Array, start: i32): u16 {
+  return getU16BE(frame, start + IDENTIFICATION);
+}
+
+export function isFragment(frame: Uint8Array, start: i32): boolean {
+  return (getU16BE(frame, start + FLAGS_AND_OFFSET) & (MORE_FRAGMENTS | OFFSET_MASK)) !== 0;
+}
+
+export function hasMoreFragments(frame: Uint8Array, start: i32): boolean {
+  return (getU16BE(frame, start + FLAGS_AND_OFFSET) & MORE_FRAGMENTS) !== 0;
+}
+
+/** Where a fragment's payload lies in the whole payload, in bytes. */
+export function fragmentOffsetOf(frame: Uint8Array, start: i32): i32 {
+  return (getU16BE(frame, start + FLAGS_AND_OFFSET) & OFFSET_MASK) * BLOCK_BYTES;
+}
+
+export function protocolOf(frame: Uint8Array, start: i32): u8 {
+  return frame[start + PROTOCOL];
+}
+
+export function sourceOf(frame: Uint8Array, start: i32): u32 {
+  return getU32BE(frame, start + SOURCE);
+}
+
+export function destinationOf(frame: Uint8Array, start: i32): u32 {
+  return getU32BE(frame, start + DESTINATION);
+}
+
+/** Writes the header of a packet that fits one frame. A longer one gets its fragments' headers from `setFragment`. */
+export function writeHeader(
+  frame: Uint8Array,
+  start: i32,
+  end: i32,
+  protocol: u8,
+  source: u32,
+  destination: u32,
+  service: u8,
+): void {
+  const first = (PLAIN_HEADER << 8) | service;
+  const length = (end - start) & MAX_PACKET_BYTES;
+  setU16BE(frame, start + VERSION_IHL, first);
+  setU16BE(frame, start + TOTAL_LENGTH, length);
+  // A packet that cannot be fragmented needs no identification (RFC 6864).
+  setU16BE(frame, start + IDENTIFICATION, 0);
+  setU16BE(frame, start + FLAGS_AND_OFFSET, DONT_FRAGMENT);
+  frame[start + TIME_TO_LIVE] = DEFAULT_TTL;
+  frame[start + PROTOCOL] = protocol;
+  setU32BE(frame, start + SOURCE, source);
+  setU32BE(frame, start + DESTINATION, destination);
+  // Every field above is in this sum, which is faster than reading them back. These four are too small to carry.
+  const small = toSumOrder((first + length + DONT_FRAGMENT + protocol) & 0xffff);
+  const sum = small + toSumOrder(DEFAULT_TTL << 8) + sumOfWord(source) + sumOfWord(destination);
+  setU16BE(frame, start + CHECKSUM, checksumOf(sum));
+}
+
+/** Makes a header that of `bytes` of payload from `offset` on, without options. */
+export function setFragment(frame: Uint8Array, start: i32, id: u16, offset: i32, bytes: i32, hasMore: boolean): void {
+  frame[start + VERSION_IHL] = PLAIN_HEADER;
+  setU16BE(frame, start + TOTAL_LENGTH, HEADER_BYTES + bytes);
+  setU16BE(frame, start + IDENTIFICATION, id);
+  setU16BE(frame, start + FLAGS_AND_OFFSET, Math.trunc(offset / BLOCK_BYTES) | (hasMore ? MORE_FRAGMENTS : 0));
+  setU16BE(frame, start + CHECKSUM, 0);
+  setU16BE(frame, start + CHECKSUM, plainChecksum(frame, start, start + HEADER_BYTES));
+}
