@@ -1,6 +1,9 @@
+import { readdirSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
+import { createBench } from '../../emulator/bench/index.ts';
+import { addressOf, dmaMemory, LinkMode, read32, write32 } from '../../hal/index.ts';
 import { Clock } from '../../emulator/kernel/clock.ts';
 import { Random } from '../../emulator/kernel/random.ts';
 import { Csma, IEEE_RULES } from '../../emulator/wires/csma.ts';
@@ -21,6 +24,35 @@ for (const cpu of ['microblaze', 'rv32'])
   macConformance(test, { board: 'rv-ethmac', source: true, cpu }, BUS_ERRORS, 0);
 macConformance(test, { board: 'rv-ethmac', has: ['filter', 'pause'] }, BUS_ERRORS, 0);
 macConformance(test, { board: cached, cpu: 'ppc405' }, BUS_ERRORS, 0);
+
+test('the model imports nothing of the emulator but `tsfw/model`', () => {
+  const folder = new URL('../../emulator/cores/ethmac/', import.meta.url);
+  const text = readdirSync(folder).map((name) => readFileSync(new URL(name, folder), 'utf8'));
+  const imports = new Set(text.join().match(/(?<=from ')[^']+/g).filter((name) => !name.startsWith('./')));
+  assert.equal([...imports].sort(), ['../../../firmware/drivers/ethmac/registers.ts', 'tsfw/hal', 'tsfw/model']);
+});
+
+const asUsersModel = fileURLToPath(new URL('ethmac/users-model.ts', import.meta.url));
+macConformance(test, { board: asUsersModel, source: true, skips: /^(?!under overload|frames of every|a bus error)/ }, BUS_ERRORS, 0);
+
+test("a descriptor that is freed in the middle of a frame gets the frame's tail, with no error", async () => {
+  const base = 0x92000000;
+  const bench = await createBench({
+    phy: { kind: 'phy', address: 1, port: 0, abilities: LinkMode.Full100 },
+    mac: { kind: 'ethmac', base, irq: 1, clockHz: 100e6, phy: 'phy' },
+  });
+  const [buffer, frame] = [dmaMemory(1536), frameOf(1, 100, { to: Array(6).fill(0xff) })];
+  write32(base + 0x604, addressOf(buffer));
+  write32(base, 0x0401);
+  bench.advance(200 * MS);
+  bench.port(0).send(frame);
+  // The preamble and 40 bytes pass, and one more during the write.
+  bench.advance(48 * BYTE_NS);
+  write32(base + 0x600, 0xe000);
+  bench.advance(MS);
+  assert.equal([read32(base + 0x600), read32(base + 4)], [0x00686000, 0x14]);
+  assert.is(hex(buffer.subarray(0, 59)), hex(frame.subarray(41)));
+});
 
 feature('groups hash to bits 31, 33 and 62, and the filter goes by them', function* (bench) {
   const destinations = [BOARD_ADDRESS, STRANGER, GROUP, OTHER_GROUP];

@@ -105,7 +105,8 @@ test('LAN9118: the transfers of tables 6.5 and 6.12 send one frame, but only wit
   push(0x00000020, 0x5678004e, ...words.slice(8, 16));
   push(0x00001011, 0x5678004e, ...words.slice(16));
   assert.equal(sent, [hex(frame), hex(frame)]);
-  assert.equal([0x80, 0x4c, 0x48, 0x48].map(readLater), [0x21200, 0x12340000, 0x12340000, 0x56780000]);
+  // In full duplex each status has "no carrier", and so the error bit.
+  assert.equal([0x80, 0x4c, 0x48, 0x48].map(readLater), [0x21200, 0x12348400, 0x12348400, 0x56788400]);
   assert.equal(rules(), []);
   push(0x3004, 0x5, 0);
   assert.equal([rules(), readLater(0x58) & 0x2000], [['bad-command'], 0x2000]);
