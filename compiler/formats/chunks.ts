@@ -36,7 +36,10 @@ export class ChunkList {
 
   get chunks(): Chunk[] {
     const { runs, bytes, used } = this;
-    return runs.map(({ address, start }, at) => ({ address, bytes: bytes.subarray(start, runs[at + 1]?.start ?? used) }));
+    return runs.map(({ address, start }, at) => ({
+      address,
+      bytes: bytes.subarray(start, runs[at + 1]?.start ?? used),
+    }));
   }
 }
 

@@ -1,19 +1,16 @@
 // LiteX's flash boot image: a word of length, a word of CRC-32, and the bytes that its BIOS copies to RAM and enters.
 
+import { MAX_IMAGE_BYTES } from './chunks.ts';
 import { crc32 } from 'node:zlib';
 import { InputError } from '../../support/input-error.ts';
 
 const CRC_OFFSET = 4;
 const HEADER_BYTES = 8;
-/** The BIOS refuses an image outside these bounds. */
+/** The BIOS refuses a shorter image. */
 const MIN_BYTES = 32;
-const MAX_BYTES = 16 * 2 ** 20;
 
 /** The words are in the CPU's order, and every LiteX CPU that tsfw builds for is little-endian. */
 export function writeFbi(bytes: Uint8Array): Uint8Array {
-  if (bytes.length > MAX_BYTES) {
-    throw new InputError(`This image has ${bytes.length} bytes, and LiteX's BIOS boots at most 16 MiB from flash.`);
-  }
   const file = Buffer.concat([Buffer.alloc(HEADER_BYTES), bytes], HEADER_BYTES + Math.max(bytes.length, MIN_BYTES));
   file.writeUInt32LE(file.length - HEADER_BYTES);
   file.writeUInt32LE(crc32(file.subarray(HEADER_BYTES)), CRC_OFFSET);
@@ -38,7 +35,7 @@ function imageOf(file: Buffer): Buffer {
 function faultOf(file: Buffer): string | null {
   if (file.length < HEADER_BYTES) return 'This flash image is cut off in its header.';
   const length = file.readUInt32LE();
-  if (length < MIN_BYTES || length > MAX_BYTES) return `This is no LiteX flash image: its length word is ${length}.`;
+  if (length < MIN_BYTES || length > MAX_IMAGE_BYTES) return `This is no LiteX flash image: its length word is ${length}.`;
   const image = imageOf(file);
   if (image.length < length) return `This flash image is cut off: it has ${image.length} of its ${length} bytes.`;
   return crc32(image) === file.readUInt32LE(CRC_OFFSET) ? null : "This flash image's CRC is wrong.";

@@ -1,6 +1,5 @@
 // A flashed image, to be booted as the hardware would: from the CPU's reset address, with no symbols.
 
-import { isFbi, readFbi } from './fbi.ts';
 import { existsSync } from 'node:fs';
 import { type BoardDescription, type CpuName, isBigEndianCpu } from '../../hal/board.ts';
 import { type Elf, isElf, MAX_ELF_BYTES, readElf } from '../../support/elf/index.ts';
@@ -9,7 +8,8 @@ import { InputError } from '../../support/input-error.ts';
 import { decodeText } from '../../support/text-file.ts';
 import { memoryFor, planLayout } from '../image/layout.ts';
 import { loadTarget } from '../targets/target.ts';
-import { type Chunk, merge, MAX_IMAGE_BYTES } from './chunks.ts';
+import { type Chunk, MAX_IMAGE_BYTES, merge } from './chunks.ts';
+import { isFbi, readFbi } from './fbi.ts';
 import { companionOf, type Format, formatOfName } from './names.ts';
 import { readHex, readSrec } from './records.ts';
 import { readCoe, readMem } from './words.ts';

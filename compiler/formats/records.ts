@@ -95,9 +95,9 @@ export function readSrec(text: string, place: string): Chunk[] {
     if (!(record.length >= addressBytes + 2)) refuse('This record is of no known type.');
     const address = record.readUIntBE(1, addressBytes);
     if ('123'.includes(type)) {
-found.add(address, record.subarray(1 + addressBytes, -1));
-count++;
-}
+      found.add(address, record.subarray(1 + addressBytes, -1));
+      count++;
+    }
     if ('56'.includes(type) && address !== count) refuse(`${address} records are due, not ${count}.`);
     isWhole = Number(type) >= 5;
   }

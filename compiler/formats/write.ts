@@ -1,12 +1,12 @@
 // An image as the files that tools and block RAM take.
 
-import { writeFbi } from './fbi.ts';
 import type { MemoryDescription } from '../../hal/board.ts';
 import { readElf } from '../../support/elf/index.ts';
 import { InputError } from '../../support/input-error.ts';
 import { memoryFor } from '../image/layout.ts';
 import type { Image } from '../image/link.ts';
 import { type Chunk, merge } from './chunks.ts';
+import { writeFbi } from './fbi.ts';
 import { companionOf, type Format } from './names.ts';
 import { writeHex, writeSrec } from './records.ts';
 import { writeCoe, writeMem } from './words.ts';
@@ -52,9 +52,12 @@ function checkLitexCanBoot({ cpu }: Image, code: MemoryDescription, loaded: read
     });
   }
   if (entry !== code.base || loaded.some(({ address }) => address < code.base || address >= code.base + code.size)) {
-    throw new InputError(`LiteX's BIOS loads one memory and enters its first byte, but this image needs more than memory ${code.name}.`, {
-      hint: "In the board file, let the main RAM hold both 'code' and 'constants'.",
-    });
+    throw new InputError(
+      `LiteX's BIOS loads one memory and enters its first byte, but this image needs more than memory ${code.name}.`,
+      {
+        hint: "In the board file, let the main RAM hold both 'code' and 'constants'.",
+      },
+    );
   }
 }
 

@@ -1,49 +1,17 @@
 // Steps that the feature tests of several MACs share. Each is a part of a script for `exercise`.
 
 import * as assert from 'uvu/assert';
-import { ALL_MODES } from '../../emulator/wires/ethernet.ts';
-import { pauseFrame } from '../../emulator/wires/pause.ts';
+import { offerPause } from '../../cli/check-mac/steps.ts';
 import { SharedWire } from '../../emulator/wires/shared-wire.ts';
-import { echoOf, frameOf, hex, MS, numberOf } from './bench.ts';
+import { frameOf, MS, numberOf, range, STRANGER } from './bench.ts';
 
-export const range = (count) => [...Array(count).keys()];
-export const GROUP = [0x01, 0x00, 0x5e, 0, 0, 1];
-export const OTHER_GROUP = [0x01, 0x00, 0x5e, 0, 0, 2];
-export const STRANGER = [0x00, 0xaa, 0x00, 0x11, 0x22, 0x33];
-const PEER = [2, 0, 0, 0, 0, 2];
-
-/** What a key prints. */
-export function* answer(bench, key) {
-  return (yield* bench.press(key)).replace(/\n?done\n/, '');
-}
-
-/** Which of these destinations the MAC takes frames for: a 1 or a 0 for each. */
-export function* passing(bench, ...destinations) {
-  for (const [index, to] of destinations.entries()) bench.peer.send(frameOf(index, 60, { to }));
-  const passed = (yield* bench.collect()).map(numberOf);
-  return destinations.map((_, index) => Number(passed.includes(index))).join('');
-}
-
-export function* offerPause(bench) {
-  yield* bench.expect(/link up.*\n/, () => bench.peer.setOffer({ modes: ALL_MODES, negotiates: true, pause: 1 }));
-}
+export * from '../../cli/check-mac/steps.ts';
+export { GROUP, OTHER_GROUP, range, STRANGER } from './bench.ts';
 
 /** Negotiates flow control, which the key `X` then turns on. */
 export function* agreeToPause(bench) {
   yield* offerPause(bench);
   yield* bench.press('X');
-}
-
-export function* obeysPause(bench) {
-  const pause = bench.peer.send(pauseFrame(PEER, 1000));
-  let echoNs = 0;
-  bench.peer.observe(({ startNs }, direction) => {
-    if (direction === 'received') echoNs = startNs;
-  });
-  bench.peer.send(frameOf(1));
-  yield 6 * MS;
-  assert.equal((yield* bench.collect()).map(hex), [hex(echoOf(frameOf(1)))]);
-  assert.is(echoNs - pause.endNs, 1000 * 64 * bench.peer.byteNs);
 }
 
 /** A partner that obeys sends `count` frames to stalled firmware. Returns how many left before the MAC paused it. */

@@ -69,7 +69,7 @@ feature(
       yield* bench.expect(/asleep 0\n/, () => bench.machine.console.type(key));
       nothing();
       yield 20 * MS;
-      assert.ok(bench.run.text().endsWith('asleep 0\n'));
+      assert.ok(bench.text.endsWith('asleep 0\n'));
       yield* bench.expect(new RegExp(`woken by ${cause}\ndone\n${cause === 4 ? '[^]*link up.*\n' : ''}`), something);
       yield* bench.echoes([frameOf(cause)]);
     }

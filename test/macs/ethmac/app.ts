@@ -2,10 +2,10 @@
 
 import { type i32, setU32LE, sleepMicros } from 'tsfw/hal';
 import { mac } from '../../../boards/rv-ethmac.ts';
+import { exercise, reserve, send } from '../../../firmware/apps/mac-check/exerciser.ts';
+import { bytesOf, is } from '../../../firmware/apps/mac-check/keys.ts';
 import { EthmacSettings } from '../../../firmware/drivers/ethmac/settings.ts';
 import { crc32 } from '../../../hal/crc32.ts';
-import { exercise, reserve, send } from '../exerciser.ts';
-import { bytesOf, is } from '../keys.ts';
 
 const settings = new EthmacSettings(mac);
 const GROUPS = ['01005e000001', '0180c200000e', '333300000001'].map(bytesOf);

@@ -1,6 +1,8 @@
 // The exerciser, with a key for each feature of the Intel 82540EM.
 
 import { copyBytes, type i32, idle, setU16BE } from 'tsfw/hal';
+import { exercise, reserve } from '../../../firmware/apps/mac-check/exerciser.ts';
+import { bytesOf, is } from '../../../firmware/apps/mac-check/keys.ts';
 import { Intel82540Eeprom } from '../../../firmware/drivers/intel-82540/eeprom.ts';
 import { Intel82540Filter } from '../../../firmware/drivers/intel-82540/filter.ts';
 import { Intel82540FlowControl } from '../../../firmware/drivers/intel-82540/flow-control.ts';
@@ -8,8 +10,6 @@ import { Intel82540Moderation } from '../../../firmware/drivers/intel-82540/mode
 import { Intel82540Offload } from '../../../firmware/drivers/intel-82540/offload.ts';
 import { Statistic } from '../../../firmware/drivers/intel-82540/registers.ts';
 import { HEADER } from '../../../firmware/drivers/ppc4xx-pci/registers.ts';
-import { exercise, reserve } from '../exerciser.ts';
-import { bytesOf, is } from '../keys.ts';
 import { mac, pci, phy } from './board.ts';
 
 const filter = new Intel82540Filter(mac);

@@ -1,13 +1,13 @@
 // The exerciser, with a key for each feature of the LAN9118.
 
 import { dmaMemory, type i32, idle, waitForEvent } from 'tsfw/hal';
+import { exercise } from '../../../firmware/apps/mac-check/exerciser.ts';
+import { bytesOf, is } from '../../../firmware/apps/mac-check/keys.ts';
 import { Lan9118Eeprom } from '../../../firmware/drivers/lan9118/eeprom.ts';
 import { Lan9118Filter } from '../../../firmware/drivers/lan9118/filter.ts';
 import { Lan9118FlowControl } from '../../../firmware/drivers/lan9118/flow-control.ts';
 import { Lan9118Power, Wake } from '../../../firmware/drivers/lan9118/power.ts';
 import { Lan9118Segments, Segment } from '../../../firmware/drivers/lan9118/segments.ts';
-import { exercise } from '../exerciser.ts';
-import { bytesOf, is } from '../keys.ts';
 import { mac, phy } from './board.ts';
 
 const filter = new Lan9118Filter(mac);

@@ -1,4 +1,4 @@
-// Firmware for the conformance suite. It echoes frames on port 0, and obeys keys; a line `done` follows each.
+// Firmware for `tsfw check-mac`. It echoes frames on port 0, and obeys keys; a line `done` follows each.
 
 import { ethernet } from 'tsfw/board';
 import { delayMicros, type i32, idle, LinkMode, listenToConsole, readConsole, Status, setU16BE } from 'tsfw/hal';

@@ -1,4 +1,4 @@
-// For the apps that add keys to the exerciser.
+// These serve the apps that add keys to the exerciser.
 
 import type { i32 } from 'tsfw/hal';
 
