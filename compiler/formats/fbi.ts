@@ -1,8 +1,8 @@
 // LiteX's flash boot image: a word of length, a word of CRC-32, and the bytes that its BIOS copies to RAM and enters.
 
-import { MAX_IMAGE_BYTES } from './chunks.ts';
 import { crc32 } from 'node:zlib';
 import { InputError } from '../../support/input-error.ts';
+import { MAX_IMAGE_BYTES } from './chunks.ts';
 
 const CRC_OFFSET = 4;
 const HEADER_BYTES = 8;
@@ -35,7 +35,8 @@ function imageOf(file: Buffer): Buffer {
 function faultOf(file: Buffer): string | null {
   if (file.length < HEADER_BYTES) return 'This flash image is cut off in its header.';
   const length = file.readUInt32LE();
-  if (length < MIN_BYTES || length > MAX_IMAGE_BYTES) return `This is no LiteX flash image: its length word is ${length}.`;
+  if (length < MIN_BYTES || length > MAX_IMAGE_BYTES)
+    return `This is no LiteX flash image: its length word is ${length}.`;
   const image = imageOf(file);
   if (image.length < length) return `This flash image is cut off: it has ${image.length} of its ${length} bytes.`;
   return crc32(image) === file.readUInt32LE(CRC_OFFSET) ? null : "This flash image's CRC is wrong.";

@@ -3,12 +3,12 @@ import { fileURLToPath } from 'node:url';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { createBench } from '../../emulator/bench/index.ts';
-import { addressOf, dmaMemory, LinkMode, read32, write32 } from '../../hal/index.ts';
 import { Clock } from '../../emulator/kernel/clock.ts';
 import { Random } from '../../emulator/kernel/random.ts';
 import { Csma, IEEE_RULES } from '../../emulator/wires/csma.ts';
 import { Jack, NEGOTIATION_NS } from '../../emulator/wires/ethernet.ts';
 import { SharedWire, tapOf } from '../../emulator/wires/shared-wire.ts';
+import { addressOf, dmaMemory, LinkMode, read32, write32 } from '../../hal/index.ts';
 import { BOARD_ADDRESS, countersIn, exercise, frameOf, hex, MS } from './bench.ts';
 import { BUS_ERRORS, macConformance } from './conformance.ts';
 import * as steps from './features.ts';
@@ -28,12 +28,22 @@ macConformance(test, { board: cached, cpu: 'ppc405' }, BUS_ERRORS, 0);
 test('the model imports nothing of the emulator but `tsfw/model`', () => {
   const folder = new URL('../../emulator/cores/ethmac/', import.meta.url);
   const text = readdirSync(folder).map((name) => readFileSync(new URL(name, folder), 'utf8'));
-  const imports = new Set(text.join().match(/(?<=from ')[^']+/g).filter((name) => !name.startsWith('./')));
+  const imports = new Set(
+    text
+      .join()
+      .match(/(?<=from ')[^']+/g)
+      .filter((name) => !name.startsWith('./')),
+  );
   assert.equal([...imports].sort(), ['../../../firmware/drivers/ethmac/registers.ts', 'tsfw/hal', 'tsfw/model']);
 });
 
 const asUsersModel = fileURLToPath(new URL('ethmac/users-model.ts', import.meta.url));
-macConformance(test, { board: asUsersModel, source: true, skips: /^(?!under overload|frames of every|a bus error)/ }, BUS_ERRORS, 0);
+macConformance(
+  test,
+  { board: asUsersModel, source: true, skips: /^(?!under overload|frames of every|a bus error)/ },
+  BUS_ERRORS,
+  0,
+);
 
 test("a descriptor that is freed in the middle of a frame gets the frame's tail, with no error", async () => {
   const base = 0x92000000;
