@@ -34,9 +34,9 @@ export class Ipv4 {
   accept(frame: Uint8Array, start: i32, frameEnd: i32): boolean {
     const { station } = this;
     if (frameEnd - start < ipv4.HEADER_BYTES) return this.refuse(FrameOutcome.Truncated);
-    const versionAndIhl = ipv4.versionAndIhlOf(frame, start);
-    if (!ipv4.isValid(versionAndIhl)) return this.refuse(FrameOutcome.Malformed);
-    const payload = start + ipv4.headerBytesOf(versionAndIhl);
+    const headerBytes = ipv4.headerBytesOf(frame, start);
+    if (headerBytes < ipv4.HEADER_BYTES || headerBytes > ipv4.MAX_HEADER_BYTES) return this.refuse(FrameOutcome.Malformed);
+    const payload = start + headerBytes;
     const end = start + ipv4.totalLengthOf(frame, start);
     if (end < payload) return this.refuse(FrameOutcome.Malformed);
     if (end > frameEnd) return this.refuse(FrameOutcome.Truncated);

@@ -5,7 +5,7 @@ import * as R from './registers.ts';
 
 const SHORT_RESULT = RDES0.FT.mask | RDES0.IPC_OR_STAMPED.mask | RDES0.PCE_OR_EXTENDED.mask;
 
-/** Checksum offload for IPv4, TCP, UDP and ICMP. Received frames that fail are dropped, and counted. */
+/** Checksum offload for IPv4, TCP, UDP and ICMP (table 17-11). Received frames that fail are dropped, and counted. */
 export class DwGmacChecksums implements MacFeature {
   private readonly mac: DwGmac;
 

@@ -1,4 +1,4 @@
-// The GMAC's IEEE 1588 clock, and the timestamps that it gives frames.
+// The GMAC's IEEE 1588 clock ("System Time Register Module"), and the timestamps that it gives frames.
 
 import {
   type Field,
@@ -27,13 +27,15 @@ const MAX_PPB = 10_000_000;
 const STEPS_NS = [20, 25, 32, 40, 50, 64, 80, 100, 125, 160, 200, 250];
 /** A command takes a few cycles of the reference clock. */
 const COMMAND_TIMEOUT_US = 1000;
+/** The core writes this when its FIFO had no room for the timestamp. */
+const LOST_STAMP = 0xffffffff;
 const RUNNING = TS_CONTROL.TSENA.mask | TS_CONTROL.TSCFUPDT.mask | TS_CONTROL.TSCTRLSSR.mask | TS_CONTROL.TSENALL.mask;
 
 /** Starts at 0 with the MAC, and again if a bus error makes the driver reset the core. Needs enhanced descriptors. */
 export class DwGmacClock implements PtpClock, MacFeature {
   /** The clock's resolution. */
   readonly stepNs: i32;
-  /** Makes the accumulator carry once a step, on a perfect oscillator. */
+  /** Makes the accumulator carry once per step, on a perfect oscillator. */
   readonly nominalAddend: u32;
   private readonly mac: DwGmac;
   private readonly regs: RegisterBlock;
@@ -99,8 +101,7 @@ export class DwGmacClock implements PtpClock, MacFeature {
     const ring = this.mac.receiveRing;
     if (!RDES0.IPC_OR_STAMPED.isSet(ring.read(ring.tail, RDES0))) return NO_TIMESTAMP;
     const subseconds = ring.read(ring.tail, STAMP_SUBSECONDS);
-    // All ones: the FIFO had no room for the timestamp.
-    return subseconds === 0xffffffff ? NO_TIMESTAMP : toNs(ring.read(ring.tail, STAMP_SECONDS), subseconds);
+    return subseconds === LOST_STAMP ? NO_TIMESTAMP : toNs(ring.read(ring.tail, STAMP_SECONDS), subseconds);
   }
 
   /** Asks for the time of the next frame that is committed or bounced. Its leaving wakes `idle`. One at a time. */

@@ -1,4 +1,4 @@
-// Energy-Efficient Ethernet (IEEE 802.3az).
+// Energy-Efficient Ethernet (IEEE 802.3az), after "Entering and Exiting the TX LPI Mode".
 
 import { type i32, LinkMode, type MacFeature, Status, Timer } from 'tsfw/hal';
 import type { Phy } from '../phy/driver.ts';
@@ -10,7 +10,7 @@ const ADVERTISEMENT = 60;
 const PARTNER_ABILITY = 61;
 const EEE_100 = 2;
 const EEE_1000 = 4;
-/** Table 78-4, rounded up. */
+/** These are IEEE 802.3's table 78-4, rounded up. */
 const WAKE_100_US = 30;
 const WAKE_1000_US = 17;
 /** The standard forbids low-power idle during a link's first second. */

@@ -1,4 +1,4 @@
-// The GMAC's address and VLAN filters. Settings are kept here too, because a reset erases the core's.
+// The GMAC's address and VLAN filters ("Frame Filtering"). Settings are kept here too, as a reset erases the core's.
 
 import {
   ADDRESS_BYTES,

@@ -1,4 +1,4 @@
-// The GMAC's four layer 3 and 4 filters.
+// The GMAC's four layer 3 and 4 filters ("Layer 3 and Layer 4 Filters").
 
 import { getU32BE, type i32, type MacFeature, type RegisterBlock, Status, type u16, type u32 } from 'tsfw/hal';
 import type { DwGmac } from './driver.ts';
@@ -7,7 +7,7 @@ import * as R from './registers.ts';
 const CONTROL = R.L3_L4_CONTROL;
 
 export interface Network {
-  /** Four bytes or sixteen. */
+  /** It has four bytes or sixteen. */
   readonly address: ArrayLike<number>;
   /** The default is the whole address. */
   readonly prefix?: i32;
@@ -25,7 +25,7 @@ export interface Port {
 export interface IpMatch {
   readonly source?: Network;
   readonly destination?: Network;
-  /** Which the ports are of. The default is `udp`. */
+  /** The ports belong to this protocol. The default is `udp`. */
   readonly protocol?: 'tcp' | 'udp';
   readonly sourcePort?: Port;
   readonly destinationPort?: Port;

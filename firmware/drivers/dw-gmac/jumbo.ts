@@ -15,7 +15,7 @@ import type { DwGmacPart } from './part.ts';
 import * as R from './registers.ts';
 import { BUFFER_BYTES } from './rings.ts';
 
-/** With a VLAN tag, and without FCS. */
+/** This counts a VLAN tag, and no FCS. */
 const JUMBO_BYTES = 9018;
 
 /** A GMAC whose frames may span descriptors. Each is copied once, between the ring's buffers and one long one. */
@@ -36,7 +36,7 @@ export class DwGmacJumbo extends DwGmac implements MacFeature {
         `Frames of ${this.maxFrameBytes} bytes need rings of more than ${this.segmentsPerFrame} slots.`,
       );
     }
-    // DMA memory only for its alignment, which lets checksums load whole words.
+    // This is DMA memory only for its alignment, which lets checksums load whole words.
     this.incoming = dmaMemory(this.segmentsPerFrame * BUFFER_BYTES);
     this.outgoing = dmaMemory(this.maxFrameBytes);
     this.addFeature(this);
@@ -109,7 +109,7 @@ export class DwGmacJumbo extends DwGmac implements MacFeature {
       else ring.handOver(ring.head, word0);
       ring.push();
     }
-    // Last of all, or the engine could run into a descriptor that is not ready.
+    // The first descriptor is handed over last, or the engine could run into a descriptor that is not ready.
     this.launch(first, firstWord);
   }
 }

@@ -18,11 +18,13 @@ export class DwGmacPps {
     this.clock = clock;
   }
 
+  /** "Generating a Single Pulse on PPS". */
   pulse(atNs: i64, widthNs: i32): Status {
     if (!this.isWholeSteps(widthNs)) return Status.Invalid;
     return this.begin(R.PpsCommand.StartPulse, atNs, widthNs, widthNs);
   }
 
+  /** "Generating a Pulse Train on PPS". */
   startTrain(atNs: i64, widthNs: i32, periodNs: i32): Status {
     if (!this.isWholeSteps(widthNs) || !this.isWholeSteps(periodNs) || widthNs >= periodNs) return Status.Invalid;
     return this.begin(R.PpsCommand.StartTrain, atNs, widthNs, periodNs);

@@ -17,6 +17,7 @@ import {
 import { BYTE_TEST, type Lan9118Description, MAC_CSR_CMD, MAC_CSR_DATA } from './registers.ts';
 
 const CSR_TIMEOUT_US = 100;
+const NOT_NEGATIVE = 0x7fffffff;
 
 /** The host bus, 16 or 32 bits wide, with its read delays, and the MAC's registers behind it. */
 export class Lan9118Bus {
@@ -64,7 +65,7 @@ export class Lan9118Bus {
   /** The lower 31 bits of a MAC register, or a negative `Status`. */
   readMac(register: Register): i32 {
     const status = this.run(MAC_CSR_CMD.BUSY, MAC_CSR_CMD.READ.mask | register.offset, CSR_TIMEOUT_US);
-    return status === Status.Ok ? this.read(MAC_CSR_DATA) & 0x7fffffff : status;
+    return status === Status.Ok ? this.read(MAC_CSR_DATA) & NOT_NEGATIVE : status;
   }
 
   writeMac(register: Register<'read-write' | 'write-only'>, value: Word): Status {

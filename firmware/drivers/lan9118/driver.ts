@@ -25,7 +25,7 @@ import {
 } from 'tsfw/hal';
 import { configureAll } from '../mac-features.ts';
 import { Lan9118Bus } from './bus.ts';
-import { Fifos, type Framing } from './fifos.ts';
+import { Fifos, type Framing, WORD_BYTES, COMMAND_BYTES } from './fifos.ts';
 import { Lan9118Filter } from './filter.ts';
 import { Lan9118FlowControl } from './flow-control.ts';
 import { Lan9118Mdio } from './mdio.ts';
@@ -50,9 +50,6 @@ const RESET_TIMEOUT_US = 10_000;
 /** The chip must not be read for this long after it is woken or reset. */
 const SETTLE_US = 1;
 const SEND_KIB = { MIN: 5, MAX: 14 };
-const WORD_BYTES = 4;
-/** Section 6.2: two command words go before each buffer. */
-const COMMAND_BYTES = 2 * WORD_BYTES;
 /** These are errors in either duplex mode. In full duplex, the chip may flag a missing carrier on a good frame. */
 const SEND_FAILURES =
   TX_STATUS.UNDERRUN.mask |

@@ -5,6 +5,7 @@ import { E2P_CMD, E2P_DATA, EEPROM_BYTES, EEPROM_SIGNATURE, EepromOp } from './r
 
 /** The chip itself gives up after 30 ms. */
 const COMMAND_TIMEOUT_US = 50_000;
+const ERASED = 0xff;
 
 /** The 128 bytes beside the chip (section 5.1.3). It needs the chip awake, but not started. */
 export class Lan9118Eeprom {
@@ -44,7 +45,7 @@ export class Lan9118Eeprom {
 
   /** The signature goes first and comes back last, so a power cut leaves no address rather than half of one. */
   saveAddress(address: Uint8Array): Status {
-    let status = this.write(0, 0xff);
+    let status = this.write(0, ERASED);
     for (let index = 0; index < ADDRESS_BYTES && status === Status.Ok; index++)
       status = this.write(1 + index, address[index]);
     return status === Status.Ok ? this.write(0, EEPROM_SIGNATURE) : status;

@@ -1,9 +1,9 @@
+import { WORD_BYTES, COMMAND_BYTES, LANE_MASK } from './fifos.ts';
 import { type i32, Status } from 'tsfw/hal';
 import { FRAME_ROOM_BYTES, type Lan9118 } from './driver.ts';
 import { TX_CMD } from './registers.ts';
 
 const { A, B } = TX_CMD;
-const COMMAND_BYTES = 8;
 
 /** Part of a frame: any bytes of an array from `dmaMemory` whose length is a multiple of four. */
 export class Segment {
@@ -34,10 +34,10 @@ export class Lan9118Segments {
     let room = 0;
     for (let index = 0; index <= last; index++) {
       const { memory, start, length } = segments[index];
-      const shortest = index === 0 || index === last ? 1 : 4;
-      if (start < 0 || length < shortest || length > (memory.length & ~3) - start) return Status.Invalid;
+      const shortest = index === 0 || index === last ? 1 : WORD_BYTES;
+      if (start < 0 || length < shortest || length > (memory.length & ~LANE_MASK) - start) return Status.Invalid;
       total += length;
-      room += COMMAND_BYTES + 4 * mac.fifos.wordsOf((start & 3) + length);
+      room += COMMAND_BYTES + WORD_BYTES * mac.fifos.wordsOf((start & LANE_MASK) + length);
     }
     if (room > FRAME_ROOM_BYTES) return Status.Invalid;
     const status = mac.reserve() === null ? Status.Full : mac.admit(total);

@@ -15,6 +15,7 @@ const SOURCE = 12;
 const DESTINATION = 16;
 /** This leaves out any options. */
 export const HEADER_BYTES = 20;
+export const MAX_HEADER_BYTES = 60;
 export const MAX_PACKET_BYTES = 0xffff;
 /** A fragment's offset counts blocks of this many bytes. */
 export const BLOCK_BYTES = 8;
@@ -25,24 +26,15 @@ export const PROTOCOL_UDP = 17;
 const VERSION_4 = 0x40;
 const WORD_BYTES = 4;
 const PLAIN_HEADER = VERSION_4 + HEADER_BYTES / WORD_BYTES;
-const LONGEST_HEADER = VERSION_4 + 0xf;
 const DSCP_MASK = 0xfc;
 const DONT_FRAGMENT = 0x4000;
 const MORE_FRAGMENTS = 0x2000;
 const OFFSET_MASK = 0x1fff;
 const DEFAULT_TTL = 64;
 
-export function versionAndIhlOf(frame: Uint8Array, start: i32): u8 {
-  return frame[start + VERSION_IHL];
-}
-
-/** Whether this is version 4, with a header of 20 bytes or more. */
-export function isValid(versionAndIhl: u8): boolean {
-  return versionAndIhl >= PLAIN_HEADER && versionAndIhl <= LONGEST_HEADER;
-}
-
-export function headerBytesOf(versionAndIhl: u8): i32 {
-  return (versionAndIhl - VERSION_4) * WORD_BYTES;
+/** Any version but 4 gives a length outside `HEADER_BYTES` to `MAX_HEADER_BYTES`, so one check covers both fields. */
+export function headerBytesOf(frame: Uint8Array, start: i32): i32 {
+  return (frame[start + VERSION_IHL] - VERSION_4) * WORD_BYTES;
 }
 
 /** The type of service without its congestion bits, which a reply must not copy. */
