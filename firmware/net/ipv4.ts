@@ -35,7 +35,8 @@ export class Ipv4 {
     const { station } = this;
     if (frameEnd - start < ipv4.HEADER_BYTES) return this.refuse(FrameOutcome.Truncated);
     const headerBytes = ipv4.headerBytesOf(frame, start);
-    if (headerBytes < ipv4.HEADER_BYTES || headerBytes > ipv4.MAX_HEADER_BYTES) return this.refuse(FrameOutcome.Malformed);
+    if (headerBytes < ipv4.HEADER_BYTES || headerBytes > ipv4.MAX_HEADER_BYTES)
+      return this.refuse(FrameOutcome.Malformed);
     const payload = start + headerBytes;
     const end = start + ipv4.totalLengthOf(frame, start);
     if (end < payload) return this.refuse(FrameOutcome.Malformed);

@@ -111,8 +111,10 @@ export class NetworkStack {
     const type = ethernet.typeOf(frame, start);
     if (type === EtherType.Ipv4) {
       if (!this.ip.accept(frame, start, end)) return NO_REPLY;
-      if (!ipv4.isFragment(frame, start)) return this.deliver(frame);
-      return this.reassembly === null ? counters.drop(FrameOutcome.Fragment) : this.reassembly.receive(frame);
+      if (ipv4.isFragment(frame, start)) {
+        return this.reassembly === null ? counters.drop(FrameOutcome.Fragment) : this.reassembly.receive(frame);
+      }
+      return this.deliver(frame);
     }
     if (type === EtherType.Arp) return this.arp.receive(frame, start, end);
     for (const binding of this.bindings) {

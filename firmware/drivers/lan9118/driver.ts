@@ -25,7 +25,7 @@ import {
 } from 'tsfw/hal';
 import { configureAll } from '../mac-features.ts';
 import { Lan9118Bus } from './bus.ts';
-import { Fifos, type Framing, WORD_BYTES, COMMAND_BYTES } from './fifos.ts';
+import { COMMAND_BYTES, Fifos, type Framing, WORD_BYTES } from './fifos.ts';
 import { Lan9118Filter } from './filter.ts';
 import { Lan9118FlowControl } from './flow-control.ts';
 import { Lan9118Mdio } from './mdio.ts';

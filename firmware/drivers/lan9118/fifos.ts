@@ -53,8 +53,10 @@ export class Fifos {
     const end = (start + length + LANE_MASK) >> WORD_SHIFT;
     bus.write(R.TX_DATA, A.ALIGNMENT.of(this.alignmentCode) | A.OFFSET.of(start & LANE_MASK) | place | length);
     bus.write(R.TX_DATA, commandB);
-    for (let word = start >> WORD_SHIFT; word < end; word++) bus.write(R.TX_DATA, reorder32(loadWord(memory, word), 'little'));
-    for (let word = end - (start >> WORD_SHIFT); word < this.wordsOf((start & LANE_MASK) + length); word++) bus.write(R.TX_DATA, 0);
+    for (let word = start >> WORD_SHIFT; word < end; word++)
+      bus.write(R.TX_DATA, reorder32(loadWord(memory, word), 'little'));
+    for (let word = end - (start >> WORD_SHIFT); word < this.wordsOf((start & LANE_MASK) + length); word++)
+      bus.write(R.TX_DATA, 0);
   }
 
   /** Reads the oldest frame, of `length` bytes with its FCS. What does not fit `memory` is thrown away. */

@@ -1,6 +1,6 @@
-import { WORD_BYTES, COMMAND_BYTES, LANE_MASK } from './fifos.ts';
 import { type i32, Status } from 'tsfw/hal';
 import { FRAME_ROOM_BYTES, type Lan9118 } from './driver.ts';
+import { COMMAND_BYTES, LANE_MASK, WORD_BYTES } from './fifos.ts';
 import { TX_CMD } from './registers.ts';
 
 const { A, B } = TX_CMD;
