@@ -60,10 +60,11 @@ const BUGS = [
   },
   {
     name: 'no wait for the end of a reset',
-    file: 'axi-dma/channel.ts',
-    swap: ['return this.regs.waitClear(DMACR.RESET, RESET_TIMEOUT_US);', 'return 0;'],
+    file: 'axi-ethernet/driver.ts',
+    swap: ['return status === Status.Ok ? this.waitUntilReady() : status;', 'return status;'],
     rule: 'write-during-reset',
-    at: 'this.regs.write(DMACR, DMACR.RESET.mask',
+    in: 'axi-ethernet/filter.ts',
+    at: 'this.regs.write(UAW0',
   },
   {
     name: 'a buffer two bytes in, to align the IP header',

@@ -79,6 +79,55 @@ test('each chip passes frames in each of its modes, however it is strapped, and 
   }
 });
 
+test("the gigabit chips' registers get the values that Linux 6.1 gives them", async () => {
+  // By the place of a register, its value for rgmii, rgmii-id, rgmii-rxid, rgmii-txid and sgmii. Null is not compared.
+  const all = (value) => Array(5).fill(value);
+  const delays2 = [0x0000, 0x0030, 0x0020, 0x0010];
+  const expected = {
+    '88e1111': { 20: [0x0000, 0x0082, 0x0080, 0x0002], 27: [0x000b, 0x000b, 0x000b, 0x000b, 0x8004] },
+    '88e1116r': { 'page 2, 21': delays2 },
+    '88e1510': {
+      'page 2, 21': delays2,
+      'page 18, 20': [null, null, null, null, 0x0001],
+      'page 255, 16': all(0x2159),
+      'page 255, 17': all(0xcc0c),
+      'page 251, 7': all(0xc00d),
+    },
+    rtl8211e: { 'extension page 164, 28': [0x2000, 0x3800, 0x2800, 0x3000] },
+    rtl8211f: { 'page 3336, 17': [0, 0x0100, 0, 0x0100], 'page 3336, 21': [0, 0x0008, 0x0008, 0] },
+    ksz9031: {
+      'MMD 2, 4': [0x00c7, 0x0070, 0x0077, 0x00c0],
+      'MMD 2, 5': [0xcccc, 0x7777, 0x7777, 0xcccc],
+      'MMD 2, 6': [0x7777, 0x0000, 0x7777, 0x0000],
+      'MMD 2, 8': [0x01e0, 0x03f9, 0x01f9, 0x03e0],
+      'MMD 0, 3': all(0x1a80).slice(1),
+      'MMD 0, 4': all(0x0006).slice(1),
+    },
+    dp83867: {
+      30: all(0x0200),
+      'MMD 31, 0x31': [null, null, null, null, 0x0100],
+      // Linux leaves bit 7, which turns RGMII on, to the straps.
+      'MMD 31, 0x32': [0x0080, 0x0083, 0x0081, 0x0082],
+      'MMD 31, 0x86': [0x0000, 0x00a8, 0x0008, 0x00a0],
+      'MMD 31, 0xd3': [null, null, null, null, 0x4000],
+      'MMD 31, 0x12c': all(0x0e81),
+    },
+  };
+  const ti = { rxDelayPs: 2250, txDelayPs: 2750, sgmiiClock: true, rxCtrlStrapQuirk: true };
+  for (const [chip, registers] of Object.entries(expected)) {
+    const modes = [...RGMII, 'sgmii'].slice(0, Math.max(...Object.values(registers).map(({ length }) => length)));
+    for (const [index, phyMode] of modes.entries()) {
+      const { model, phy } = await bench({ chip, phyMode, ...(chip === 'dp83867' && ti) });
+      phy.start(FULL);
+      for (const [place, values] of Object.entries(registers)) {
+        const [register, bank = 'page 0'] = place.split(', ').reverse();
+        const value = model.vendor.read(bank, Number(register));
+        assert.is(value, values[index] ?? value, `${chip}, ${phyMode}, ${place}`);
+      }
+    }
+  }
+});
+
 test('with the standard registers alone there is a link, but frames are lost, and a rule says why', async () => {
   for (const [description, passed, why] of [
     [{ chip: '88e1111', phyMode: 'rgmii-id' }, '', 'delay the transmit clock by 2000 ps, and it does by 0'],
