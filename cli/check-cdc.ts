@@ -20,13 +20,13 @@ const DEPTH_WIDTH = 5;
 const CELL_WIDTH = 18;
 
 /** Prints a row as each depth is done, stops at the first that is not proved, and returns the exit status. */
-export function checkCdc({ depth: depths, flaw, ratio, method, only, limit }: CdcChoices): number {
+export async function checkCdc({ depth: depths, flaw, ratio, method, only, limit }: CdcChoices): Promise<number> {
   const limitSeconds = Math.ceil(parseDuration(limit, '--limit') / 1e9);
   if (limitSeconds === 0) throw new InputError('The limit must be above zero.', { place: '--limit' });
   const names = only ? [only] : (Object.keys(PROPERTIES) as PropertyClass[]);
 
   for (const depth of depths) {
-    const check = checkerOf({ depth, flaw, ratio }, method, limitSeconds);
+    const check = await checkerOf({ depth, flaw, ratio }, method, limitSeconds);
     if (depth === depths[0])
       printRow(
         'Depth',
@@ -34,7 +34,7 @@ export function checkCdc({ depth: depths, flaw, ratio, method, only, limit }: Cd
       );
     const verdicts: Verdict[] = [];
     // Stop at the first counter-example, because searching for more would only delay it.
-    for (const name of names) if (!verdicts.at(-1)?.trace) verdicts.push(check(name));
+    for (const name of names) if (!verdicts.at(-1)?.trace) verdicts.push(await check(name));
     printRow(
       String(depth),
       verdicts.map(({ result, seconds }) => `${result} ${seconds.toFixed(2)} s`),

@@ -13,7 +13,7 @@ export interface FsmChoices {
   readonly output?: string;
 }
 
-export function fsm(path: string, { top, output }: FsmChoices): void {
+export async function fsm(path: string, { top, output }: FsmChoices): Promise<void> {
   checkOutputs([output], [path]);
   const format = extname(output ?? '')
     .slice(1)
@@ -30,7 +30,7 @@ export function fsm(path: string, { top, output }: FsmChoices): void {
   const summary = `${module}: cells ${cellCount}, registers ${registers.length}, state machines ${machines.length}\n`;
   const tables = [reductionRows(extraction), ...(machines.length > 0 ? [machineRows(machines, netlist)] : [])];
   print([summary, ...tables.map((rows) => formatTable(rows))].join('\n'));
-  if (output) writeFileAtomically(output, drawMachines(machines, nameOf, format));
+  if (output) writeFileAtomically(output, await drawMachines(machines, nameOf, format));
 }
 
 /** Gives the rows of Table I in the paper that docs/fsm.md cites. */

@@ -1,8 +1,9 @@
 // An app and a board file to an image.
 
-import { basename, dirname } from 'node:path';
+import { basename, dirname, sep } from 'node:path';
 import type { CpuName } from '../hal/board.ts';
 import { readBinaryFile } from '../support/files.ts';
+import { InputError } from '../support/input-error.ts';
 import { decodeText } from '../support/text-file.ts';
 import { withCache } from './image/layout.ts';
 import { type Image, type LinkOptions, linkC } from './image/link.ts';
@@ -40,6 +41,11 @@ export async function buildImage(options: BuildOptions): Promise<Image> {
     const { sources = [], text, extraFlags = [] } = cInput(app);
     const board = withCache(await loadBoard(options.board), cached);
     return linkC({ sources: [...sources, ...link], text, extraFlags: [...extraFlags, ...flags], board, cpu });
+  }
+  const unreadable = [app, options.board].find((path) => sep !== '\\' && path.includes('\\'));
+  if (unreadable) {
+    const hint = 'Rename the file or folder that has one.';
+    throw new InputError('The type checker cannot read a path with a backslash in it.', { place: unreadable, hint });
   }
   // The TypeScript checker takes long to load, and C needs none of it.
   if (options.engine === 'porffor') return (await import('./porffor/build.ts')).buildScript(options);

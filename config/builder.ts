@@ -13,9 +13,9 @@ import { MAX_U32 } from './values.ts';
 
 export const ALL_GATES = 0xff;
 export const MAX_VLAN = 4094;
-/** More than any switch here holds; it keeps a small file from standing for a huge table. */
+/** This is more than any supported switch holds. It stops a small file from expanding into a huge table. */
 export const MAX_STATIC_ENTRIES = 65_536;
-/** Counted with ranges written out. */
+/** Each VLAN in a range counts towards this limit. */
 const MAX_VLANS_NAMED = 1_000_000;
 const MAX_NOTES = 100;
 
@@ -24,12 +24,12 @@ export class PortDraft {
   priorityMap: number[] | null = null;
   schedule: Schedule | null = null;
   maxSdu: number[] | null = null;
-  /** By queue. */
+  /** The key is the queue. */
   readonly shapers = new Map<number, Shaper>();
   pvid: number | null = DEFAULT_VLAN;
   /** Whether each VLAN leaves untagged. */
   readonly vlans = new Map([[DEFAULT_VLAN, true]]);
-  /** The class that owns each of Linux's transmit queues, once `queues` has said. */
+  /** The traffic class of each Linux transmit queue, or null until `queues` gives them. */
   classOfQueue: number[] | null = null;
   private schedulePlace: string | null = null;
 
@@ -77,7 +77,7 @@ function checkSchedule({ entries, cycleTimeNs }: Schedule, place: string): void 
 
 /** Gathers what several files say, in order. A later statement overrides an earlier one. */
 export class ConfigurationBuilder {
-  /** What was asked for and is not applied, each with its place. */
+  /** The settings that are not applied, each with its place. */
   readonly notes: string[] = [];
   rtBridge: BridgeConfiguration | null = null;
   private readonly ports = new Map<number, PortDraft>();
@@ -95,8 +95,8 @@ export class ConfigurationBuilder {
     return [...(this.ports.get(port)?.vlans.keys() ?? [DEFAULT_VLAN])];
   }
 
-  /** Passes `vlans` through, and keeps the work that ranges stand for within bounds. */
-  counted(vlans: number[], place: string): number[] {
+  /** Returns `vlans`, and throws if the files have named too many in total. */
+  countVlans(vlans: number[], place: string): number[] {
     this.vlansNamed += vlans.length;
     if (this.vlansNamed <= MAX_VLANS_NAMED) return vlans;
     throw new InputError(`These files name VLANs more than ${MAX_VLANS_NAMED} times.`, { place });
@@ -123,11 +123,12 @@ export class ConfigurationBuilder {
 
   note(place: string, text: string): void {
     if (this.notes.length < MAX_NOTES) this.notes.push(`${place}  ${text}`);
-    else if (this.notes.length === MAX_NOTES) this.notes.push(`${place}  More is not applied from here on.`);
+    else if (this.notes.length === MAX_NOTES)
+      this.notes.push(`${place}  More settings are not applied from here on, and are not listed.`);
   }
 
-  /** `feature` is such as `frame preemption (802.1Qbu)`. */
-  lacks(place: string, feature: string): void {
+  /** `feature` is a phrase such as `frame preemption (802.1Qbu)`. */
+  noteUnsupported(place: string, feature: string): void {
     this.note(place, `Not applied: the switch has no ${feature}.`);
   }
 
@@ -137,7 +138,7 @@ export class ConfigurationBuilder {
   }
 }
 
-export const LACKED = {
+export const UNSUPPORTED = {
   preemption: 'frame preemption (802.1Qbu)',
   streamFilters: 'stream filters, stream gates or flow meters (802.1Qci)',
   redundancy: 'stream identification or redundancy (802.1CB frame replication)',

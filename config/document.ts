@@ -4,7 +4,7 @@ import { Composer, type CST, isAlias, isMap, isScalar, isSeq, Lexer, LineCounter
 import { InputError } from '../support/input-error.ts';
 
 export const MAX_DEPTH = 64;
-/** Counted with aliases written out, so that a small file cannot stand for a huge one. */
+/** Aliases are counted as if written out, so that a small file cannot expand into a huge one. */
 export const MAX_VALUES = 250_000;
 
 /** Text copied from a web page has these where it had spaces. */
@@ -80,7 +80,7 @@ function* tokensOf(text: string, lines: LineCounter, placeAt: (offset: number) =
 
 interface Converted {
   readonly value: unknown;
-  /** Levels of nesting in it. */
+  /** The number of levels nested inside the value. */
   readonly height: number;
 }
 

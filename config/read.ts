@@ -1,4 +1,4 @@
-// Any mix of configuration files, to one `Configuration`. A file's form shows in its text, not in its name.
+// Reads any mix of configuration files into one `Configuration`. A file's format is found from its text, not its name.
 
 import fs from 'node:fs';
 import type { Configuration } from '../firmware/bridge/configuration.ts';
@@ -24,7 +24,7 @@ export interface ConfigurationResult {
 
 export interface ConfigurationOptions {
   readonly fs?: FileSystem;
-  /** What the files are laid over. */
+  /** Holds the settings that the files override. */
   readonly builder?: ConfigurationBuilder;
 }
 

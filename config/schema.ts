@@ -1,4 +1,4 @@
-// What the YAML formats are built from. Every refusal has a line, a cause and, for a slip, a suggestion.
+// The building blocks of the YAML formats. Every error has a line, a cause and, for a misspelling, a suggestion.
 
 import { z } from 'zod';
 import { parseDuration } from '../support/duration.ts';

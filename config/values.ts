@@ -2,7 +2,7 @@
 
 import { InputError } from '../support/input-error.ts';
 
-/** `02:00:00:00:00:01` from that, `02-00-00-00-00-01`, `2:0:0:0:0:1` or `0200.0000.0001`, in either case. */
+/** Normalises `02-00-00-00-00-01`, `2:0:0:0:0:1` or `0200.0000.0001`, in either case, to `02:00:00:00:00:01`. */
 export function parseAddress(text: string, place?: string): string {
   const given = text.trim().toLowerCase();
   const bytes = /^([\da-f]{4}\.){2}[\da-f]{4}$/.test(given) ? (given.match(/\w\w/g) ?? []) : given.split(/[:-]/);
@@ -24,7 +24,7 @@ export function isGroupAddress(address: string): boolean {
 
 const RATE_UNITS = ['', 'k', 'M', 'G'];
 
-/** Bits a second, from text such as `20Mbit/s`, `1.5 Gbps` or `100M`. */
+/** Parses text such as `20Mbit/s`, `1.5 Gbps` or `100M` into bits per second. */
 export function parseRate(text: string, place?: string): number {
   const [, amount, prefix, unit = ''] = /^(\d+(?:\.\d+)?)\s*([kmg]?)(bit\/s|bits?|b\/s|bps)?$/i.exec(text.trim()) ?? [];
   // A capital B may well mean bytes.

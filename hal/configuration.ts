@@ -12,7 +12,7 @@ export function configuration(): unknown {
   return given;
 }
 
-/** For the loader: there is a configuration, and no top level has asked for it. */
+/** Tells the loader that there is a configuration, and no top level has asked for it. */
 export function isConfigurationIgnored(): boolean {
   return given !== null && !isTaken;
 }

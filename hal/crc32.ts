@@ -2,7 +2,7 @@ import type { i32, u32 } from './types.ts';
 
 const POLYNOMIAL = 0xedb88320;
 
-/** What four bits that leave the register add to it. A table for whole bytes would take a kilobyte. */
+/** The CRC of each nibble. A table for whole bytes would take a kilobyte. */
 const BY_NIBBLE = Uint32Array.from({ length: 16 }, (_, nibble) => {
   let crc = nibble;
   for (let bit = 0; bit < 4; bit++) crc = (crc >>> 1) ^ ((crc & 1) === 0 ? 0 : POLYNOMIAL);

@@ -9,7 +9,7 @@ export const MIN_FRAME_BYTES = 60;
 /** The longest frame has a VLAN tag. */
 export const MAX_FRAME_BYTES = 1518;
 export const FCS_BYTES = 4;
-/** With the start frame delimiter. */
+/** This includes the start frame delimiter. */
 export const PREAMBLE_BYTES = 8;
 export const GAP_BYTES = 12;
 

@@ -58,7 +58,7 @@ export class RegisterBlock {
     return field.isSet(this.read(field.register));
   }
 
-  /** Read, modify, write. */
+  /** Changes one field with a read-modify-write. */
   update(field: Field<'read-write'>, value: u32): void {
     this.write(field.register, (this.read(field.register) & field.register.keepMask & ~field.mask) | field.of(value));
   }

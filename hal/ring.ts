@@ -61,12 +61,12 @@ export class Ring {
 
 export interface DescriptorRingOptions {
   readonly slots: i32;
-  /** From one descriptor to the next. */
+  /** The distance from one descriptor to the next. */
   readonly descriptorBytes: i32;
   readonly byteOrder: ByteOrder;
-  /** Of the buffer that each slot gets. */
+  /** The size of each slot's buffer. */
   readonly bufferBytes: i32;
-  /** Of the first descriptor. */
+  /** The alignment of the first descriptor. */
   readonly alignment?: i32;
 }
 
@@ -109,7 +109,7 @@ export class DescriptorRing extends Ring {
     invalidateCache(this.addressOf(slot), this.descriptorBytes);
   }
 
-  /** Trades buffers with a slot of another ring: how a received frame is sent on without a copy. */
+  /** Swaps buffers with a slot of another ring, so that a received frame can be sent without a copy. */
   swapBuffer(slot: i32, other: DescriptorRing, otherSlot: i32): void {
     const mine = this.buffers[slot];
     this.buffers[slot] = other.buffers[otherSlot];

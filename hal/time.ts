@@ -3,7 +3,7 @@ import { disableInterrupts, enableInterrupts, restoreInterrupts, waitForInterrup
 import { hasController, platform } from './platform.ts';
 import type { i32, u32 } from './types.ts';
 
-/** An instant on the wrapping microsecond clock. Good for 35 minutes either side of it. */
+/** An instant on the wrapping microsecond clock. It can be compared for 35 minutes either side of it. */
 export type Deadline = u32;
 
 /** Microseconds since start-up, wrapping every 71 minutes. */
@@ -11,7 +11,7 @@ export function micros(): u32 {
   return platform.timebase.micros();
 }
 
-/** Any further off, a deadline would look as if it had passed. */
+/** A later deadline would look as if it had already passed. */
 const LONGEST_US = 0x7ffffffe;
 
 /** At least `us` from now: the current microsecond is partly gone, so it does not count. */
@@ -28,7 +28,7 @@ export function hasPassed(deadline: Deadline): boolean {
   return microsUntil(deadline) <= 0;
 }
 
-/** Spins. For the short waits that datasheets ask for, and for handlers. */
+/** Busy-waits. Use it for the short waits that datasheets ask for, and in handlers. */
 export function delayMicros(us: i32): void {
   const deadline = deadlineAfter(us);
   while (!hasPassed(deadline));

@@ -66,9 +66,8 @@ export class Timer {
   /** Fires the soonest timer if it is due, and says whether it did. Otherwise asks to be woken for it. */
   static poll(): boolean {
     const timer = soonest;
-    return isPolling()
-      ? Timer.pollAll()
-      : !(wakeRequested && platform.timebase.isWaiting) && timer !== null && Timer.fireIfDue(timer);
+    // This is one expression because early returns here make images larger.
+    return isPolling() ? Timer.pollAll() : mayBeDue() && timer !== null && Timer.fireIfDue(timer);
   }
 
   /** The polled handlers run from here too, because a busy main loop never reaches `idle`. */
@@ -89,6 +88,11 @@ export class Timer {
     timer.callback();
     return true;
   }
+}
+
+/** No timer is due while the timebase's alarm for the soonest one is still to come. */
+function mayBeDue(): boolean {
+  return !(wakeRequested && platform.timebase.isWaiting);
 }
 
 /** The end of a main loop: runs a due timer, or else sleeps until an interrupt or the next timer. */

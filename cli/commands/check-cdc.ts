@@ -27,7 +27,7 @@ export default function addCheckCdc(program: Command): void {
     )
     .option('--limit <time>', 'the processor time for each search', '1min')
     .action(async (choices: CdcChoices): Promise<void> => {
-      process.exitCode = (await import('../check-cdc.ts')).checkCdc(choices);
+      process.exitCode = await (await import('../check-cdc.ts')).checkCdc(choices);
     });
   addExamples(
     command,

@@ -10,7 +10,7 @@ export default function addFsm(program: Command): void {
     .option('--top <module>', 'the module to read, if not the one that Yosys marked as the top')
     .option('-o, --output <file>', 'draw the machines, as a .svg, .png, .pdf or .dot file')
     .action(async (netlist: string, choices: FsmChoices): Promise<void> => {
-      (await import('../fsm.ts')).fsm(netlist, choices);
+      await (await import('../fsm.ts')).fsm(netlist, choices);
     });
   addExamples(
     command,

@@ -46,10 +46,11 @@ export class Debugging {
         hint: 'Name the ELF file, or the app.',
       });
     }
+    const image = firmware.kind === 'image' ? null : await compile(firmware);
     this.folder = mkdtempSync(join(tmpdir(), 'tsfw-gdb-'));
     process.on('exit', () => rmSync(this.folder, { recursive: true, force: true }));
-    this.elfPath = firmware.kind === 'image' ? firmware.app : join(this.folder, 'image.elf');
-    if (firmware.kind !== 'image') writeFileSync(this.elfPath, (await compile(firmware)).elf);
+    this.elfPath = image ? join(this.folder, 'image.elf') : firmware.app;
+    if (image) writeFileSync(this.elfPath, image.elf);
     return { ...firmware, kind: 'image', app: this.elfPath };
   }
 

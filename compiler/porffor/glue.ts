@@ -1,9 +1,9 @@
 // The static program under a script: generated modules with a function for each binding.
 
-import { mkdtemp, realpath, rm, writeFile } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { realpath, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { InputError } from '../../support/input-error.ts';
+import { withTemporaryFolder } from '../../support/temporary-folder.ts';
 import { packagePath } from '../program/paths.ts';
 import { shownPath } from '../refusal.ts';
 import type { Bindings } from './bindings.ts';
@@ -30,12 +30,20 @@ function moduleText(script: string, bindings: Bindings): string {
 }
 
 /** The files exist while `use` runs. Its refusals name the scripts in their place. */
-export async function withGlue<T>(
+export function withGlue<T>(
   scripts: readonly string[],
   bindings: Bindings,
   use: (glue: Glue) => Promise<T>,
 ): Promise<T> {
-  const folder = await realpath(await mkdtemp(join(tmpdir(), 'tsfw-')));
+  return withTemporaryFolder(async (folder) => glueIn(await realpath(folder), scripts, bindings, use));
+}
+
+async function glueIn<T>(
+  folder: string,
+  scripts: readonly string[],
+  bindings: Bindings,
+  use: (glue: Glue) => Promise<T>,
+): Promise<T> {
   const app = join(folder, 'static.ts');
   const modules = new Map(scripts.map((script, index) => [script, join(folder, `bindings${index}.ts`)]));
   const appText = [
@@ -62,7 +70,5 @@ export async function withGlue<T>(
         return script === undefined ? place : shownPath(script) + line;
       });
     throw Object.assign(new InputError(inScript(error.message)), { place: inScript(error.place) });
-  } finally {
-    await rm(folder, { recursive: true, force: true });
   }
 }

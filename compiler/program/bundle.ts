@@ -1,5 +1,6 @@
 // Joins a program's modules into one script.
 
+import { existsSync, realpathSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { dirname, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -66,6 +67,8 @@ function sources(boardPath: string, rewrite: Rewrite | undefined): Plugin {
         if (aliased !== undefined) return { path: aliased };
         return isBuiltin(path) ? { path, namespace: 'node' } : undefined;
       });
+      // The bundler itself would take a star for a wildcard.
+      onResolve({ filter: /^\/.*\*/ }, ({ path }) => (existsSync(path) ? { path: realpathSync(path) } : undefined));
       onLoad({ filter: /./, namespace: 'node' }, ({ path }) => ({
         contents: `module.exports = $tsfw.require(${JSON.stringify(path)})`,
       }));

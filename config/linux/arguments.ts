@@ -12,12 +12,12 @@ export class Arguments {
     private readonly file: string,
   ) {}
 
-  /** Of the word last taken. */
+  /** The place of the last word taken. */
   get place(): string {
     return `${this.file}:${this.words[Math.max(0, this.at - 1)].line}`;
   }
 
-  /** The next word in lower case, left where it is; empty at the end. */
+  /** Peeks at the next word, in lower case. It is empty at the end. */
   get next(): string {
     return this.words[this.at]?.text.toLowerCase() ?? '';
   }
@@ -68,7 +68,7 @@ export class Arguments {
     return new InputError(cause, { place: this.place, hint });
   }
 
-  /** In decimal. `tc` takes hexadecimal too. */
+  /** Takes a number and returns it in decimal. `tc` accepts hexadecimal too. */
   private number(what: string): string {
     const text = this.take(`a value for ${what}`);
     return /^0x[\da-f]{1,16}$/i.test(text) ? BigInt(text).toString() : text;

@@ -5,7 +5,7 @@ import { type ConfigurationBuilder, MAX_VLAN } from '../builder.ts';
 import { isGroupAddress, parseAddress, parsePort, parseVlans } from '../values.ts';
 import type { Arguments } from './arguments.ts';
 
-/** The bridge's own device, which is none of its ports. */
+/** Matches the bridge's own device, which is not a port. */
 const BRIDGE_DEVICE = /^(br|bridge|switch)\d*$/i;
 
 export function readBridge(args: Arguments, builder: ConfigurationBuilder): void {
@@ -53,14 +53,14 @@ function readFdb(args: Arguments, builder: ConfigurationBuilder, place: string):
   const { device, vlans, flags, address } = readOptions(args, 'vlan', flagWords, place);
   if (address === null) throw new InputError('This command has no MAC address.', { place });
   if (flags.has('local') || BRIDGE_DEVICE.test(device)) {
-    builder.lacks(place, 'local entries, which lead to the bridge itself');
+    builder.noteUnsupported(place, 'local entries, which lead to the bridge itself');
     return;
   }
   if (flags.has('dynamic')) builder.note(place, 'Not applied: "dynamic". The entry is static, and never ages.');
 
   const port = parsePort(device, place);
   builder.port(port, device.toLowerCase());
-  const entryVlans = builder.counted(vlans ?? builder.vlansOf(port), place);
+  const entryVlans = builder.countVlans(vlans ?? builder.vlansOf(port), place);
   for (const vlan of entryVlans) {
     const others = builder.entry(address, vlan)?.ports.filter((other) => other !== port) ?? [];
     if (verb.startsWith('del')) {
@@ -90,7 +90,7 @@ function readVlan(args: Arguments, builder: ConfigurationBuilder, place: string)
   if (flags.has('pvid') && vlans.length > 1) throw new InputError('A range of VLANs cannot be the pvid.', { place });
 
   const port = builder.port(parsePort(device, place), device.toLowerCase());
-  for (const vlan of builder.counted(vlans, place)) {
+  for (const vlan of builder.countVlans(vlans, place)) {
     // As on Linux, adding a VLAN again replaces its flags.
     port.leaveVlan(vlan);
     if (verb !== 'add') continue;

@@ -10,15 +10,15 @@ const READERS = new Map([
   ['bridge', readBridge],
 ]);
 
-/** What they run depends on running them. */
+/** These words control what runs, so only a real shell could follow them. */
 const CONTROL = /^(for|while|until|if|case|function|source|\.|eval|\w+\(\)\{?)$/;
-/** They set nothing on a switch. */
+/** These commands set nothing on a switch. */
 const HARMLESS = /^(echo|printf|set|sleep|true|:|exit|cd|\d+)$/;
-/** A line that starts so has lost the backslash before it. */
+/** A line that starts with one of these options lacks a backslash on the line before. */
 const STRAY_OPTION =
   /^(num_tc|map|queues|base-time|cycle-time(-extension)?|sched-entry|max-sdu|fp|flags|clockid|taprio|cbs|(idle|send)slope|(hi|lo)credit)$/;
 
-/** Reads `tc` and `bridge` commands. Others are noted. Returns whether there were any of the two. */
+/** Reads `tc` and `bridge` commands, and returns whether it found any. Other commands get a note. */
 export function readCommands(text: string, file: string, builder: ConfigurationBuilder): boolean {
   let isAny = false;
   for (const words of commandsOf(text, file, (place, note) => builder.note(place, note))) {

@@ -7,7 +7,7 @@ import { InputError } from '../../support/input-error.ts';
 export interface Word {
   readonly text: string;
   readonly line: number;
-  /** Why the text is not what a shell would make of it, if it is not. */
+  /** Why the text differs from what a shell would produce, or null. */
   readonly problem: string | null;
 }
 
@@ -22,7 +22,7 @@ const PROMPT = /^[^\S\n]*(?:\[[\w.-]+@[^\]\n]{0,200}\]|[\w.-]{1,64}@[\w.-]{1,64}
 /** After `# `, a command can only be told from a comment by its form. */
 const ROOT_COMMAND =
   /^(?:sudo\s+)?(?:\S{0,40}\/)?(?:tc\s+(?:qdisc|filter)\s+\w+\s+dev|bridge\s+(?:fdb\s+\w+\s+[\da-f]{1,2}[:-]|vlan\s+\w+\s+(?:dev|vid)\s))|^(?:export\s+)?\w+=\S*\s*$/i;
-/** It names its shell, or has a command with no prompt. */
+/** Text is a script if it has a shebang, or a command with no prompt. */
 const SCRIPT = /^#!|^[^\S\n]{0,200}(?:sudo +)?(?:tc +qdisc|bridge +(?:fdb|vlan)) /im;
 const TOKEN =
   /[^\S\n]+|#[^\n]*|[;&|]+|(?:'[^']*'|"[^"]*"|`[^`]*`|\$\([^)]{0,200}\)+|[^\s;&|'"`]+?(?=[\s;&|'"`]|\$\(|$))+|./gs;
@@ -44,11 +44,12 @@ export function* commandsOf(raw: string, file: string, note: (place: string, tex
   }
 
   for (const [index, given] of text.split('\n').entries()) {
-    if (given.length > MAX_LINE_LENGTH) throw overLimit(`${MAX_LINE_LENGTH} characters a line`, `${file}:${index + 1}`);
+    if (given.length > MAX_LINE_LENGTH)
+      throw overLimit(`${MAX_LINE_LENGTH} characters per line`, `${file}:${index + 1}`);
     const content: string = isContinued
       ? given.replace(/^\s*>\s/, '')
       : withoutPrompt(given, isScript, () => note(`${file}:${index + 1}`, 'Not applied: this command is a comment.'));
-    // A comment among continued lines is taken as it is meant, though a shell would end the command there.
+    // A comment among continued lines is skipped, as its author meant, though a shell would end the command there.
     if (isContinued ? /^\s*#/.test(content) : content === '') continue;
     isContinued = false;
     for (const [token] of content.matchAll(TOKEN)) {

@@ -2,7 +2,7 @@
 
 import { type GateEntry, QUEUES } from '../../firmware/bridge/configuration.ts';
 import { InputError } from '../../support/input-error.ts';
-import { ALL_GATES, type ConfigurationBuilder, checkListLength, LACKED, type PortDraft } from '../builder.ts';
+import { ALL_GATES, type ConfigurationBuilder, checkListLength, type PortDraft, UNSUPPORTED } from '../builder.ts';
 import { MAX_U32, parsePort } from '../values.ts';
 import type { Arguments } from './arguments.ts';
 
@@ -23,7 +23,7 @@ export function readTc(args: Arguments, builder: ConfigurationBuilder): void {
   const object = args.keyword('something that tc sets', ['qdisc', 'filter', 'class', 'chain', 'action', 'actions']);
   if (args.isDone || /^(show|list|ls)$/.test(args.next)) return;
   if (object !== 'qdisc') {
-    builder.lacks(place, object === 'class' ? 'tc classes' : LACKED.flowRules);
+    builder.noteUnsupported(place, object === 'class' ? 'tc classes' : UNSUPPORTED.flowRules);
     return;
   }
   const verb = args.keyword('a qdisc command', ['add', 'replace', 'change', 'del', 'delete']);
@@ -32,7 +32,7 @@ export function readTc(args: Arguments, builder: ConfigurationBuilder): void {
   const port = builder.port(parsePort(device, place), device.toLowerCase());
   const isShaper = kind === 'cbs' || (kind === null && minor !== null);
 
-  if (kind !== null && !['taprio', 'mqprio', 'cbs'].includes(kind)) builder.lacks(place, `"${kind}" qdisc`);
+  if (kind !== null && !['taprio', 'mqprio', 'cbs'].includes(kind)) builder.noteUnsupported(place, `"${kind}" qdisc`);
   else if (verb.startsWith('del') && isShaper) port.shapers.delete(classOf(port, minor, place));
   else if (verb.startsWith('del')) clear(port);
   else if (kind === null) throw args.error('The command ends where taprio, mqprio or cbs should follow.');
@@ -62,7 +62,7 @@ function readTarget(args: Arguments, builder: ConfigurationBuilder): Target {
     else if (word === 'stab') readSizeTable(args, builder);
     else if (word !== 'root') target.kind = word;
   }
-  // An unknown qdisc is only noted, so a slip in the name of a known one must not pass for that.
+  // An unsupported qdisc only gets a note, so a misspelt name must not be mistaken for one.
   if (target.kind !== null && !OTHER_QDISCS.includes(target.kind) && !/^(taprio|mqprio|cbs)$/.test(target.kind)) {
     throw args.error(`"${target.kind}" is not a qdisc.`, 'The switch takes taprio, mqprio and cbs.');
   }
@@ -78,7 +78,7 @@ function readParent(args: Arguments): number | null {
   const parent = args.take('a parent').toLowerCase();
   if (parent === 'root') return null;
   const [, minor] = /^[\da-f]{0,4}:([\da-f]{0,4})$/.exec(parent) ?? [];
-  if (minor === undefined) throw args.error(`"${parent}" is not a parent.`, 'Write "root", or such as 100:1.');
+  if (minor === undefined) throw args.error(`"${parent}" is not a parent.`, 'Write "root", or a class such as 100:1.');
   return minor === '' ? null : Number.parseInt(minor, 16);
 }
 
@@ -89,13 +89,13 @@ function readSizeTable(args: Arguments, builder: ConfigurationBuilder): void {
     if (name === 'overhead' && Number(value) !== WIRE_OVERHEAD_BYTES) {
       builder.note(
         args.place,
-        `Not applied: overhead ${value}. The switch counts ${WIRE_OVERHEAD_BYTES} bytes a frame.`,
+        `Not applied: overhead ${value}. The switch counts ${WIRE_OVERHEAD_BYTES} bytes per frame.`,
       );
     }
   }
 }
 
-/** `parent 100:N` is Linux's queue N-1. The switch has one queue a traffic class. */
+/** `parent 100:N` is Linux's queue N-1. The switch has one queue per traffic class. */
 function classOf(port: PortDraft, minor: number | null, place: string): number {
   if (!minor)
     throw new InputError('cbs needs the queue that it shapes.', { place, hint: '"parent 100:1" is queue 0.' });
@@ -130,7 +130,7 @@ function readCbs(args: Arguments, port: PortDraft, queue: number, place: string)
   });
 }
 
-/** taprio, or mqprio, which is taprio without a schedule. */
+/** Reads taprio, or mqprio, which is taprio without a schedule. */
 class RootQdisc {
   private classes: number | null = null;
   private map: number[] | null = null;
@@ -184,7 +184,7 @@ class RootQdisc {
       queues: (): void => this.readQueues(),
       fp: (): void => {
         const modes = args.list('"fp"', /^[ep]$/, LINUX_PRIORITIES, () => args.keyword('E or P', ['e', 'p']));
-        if (modes.includes('p')) this.builder.lacks(args.place, LACKED.preemption);
+        if (modes.includes('p')) this.builder.noteUnsupported(args.place, UNSUPPORTED.preemption);
       },
     };
   }
@@ -216,7 +216,7 @@ class RootQdisc {
     const { args } = this;
     const rateLimit = (): void => {
       args.list('a rate limit', NUMBER, LINUX_PRIORITIES, () => args.take('a rate'));
-      this.builder.lacks(args.place, 'mqprio rate limits');
+      this.builder.noteUnsupported(args.place, 'mqprio rate limits');
     };
     const ignored = (): unknown => args.take('a value');
     return { hw: ignored, mode: ignored, shaper: ignored, min_rate: rateLimit, max_rate: rateLimit };
@@ -246,7 +246,7 @@ class RootQdisc {
     checkListLength(this.entries.push({ gates, intervalNs: args.integer('the interval', 1, MAX_U32) }), args.place);
     if (operation === 's' || this.holdsOrReleases) return;
     this.holdsOrReleases = true;
-    this.builder.lacks(args.place, `${LACKED.preemption}, so H and R entries only set their gates`);
+    this.builder.noteUnsupported(args.place, `${UNSUPPORTED.preemption}, so H and R entries only set their gates`);
   }
 }
 

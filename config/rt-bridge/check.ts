@@ -1,4 +1,4 @@
-// What must hold between the parts of an RT-Bridge configuration.
+// Checks that the parts of an RT-Bridge configuration agree with each other.
 
 import {
   type BridgeConfiguration,

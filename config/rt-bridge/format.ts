@@ -7,7 +7,7 @@ import { MAX_VLAN } from '../builder.ts';
 import { address, choice, duration, either, flag, integer, mapping, oneOrMore, rate } from '../schema.ts';
 import { formatRate } from '../values.ts';
 
-const SECOND_NS = 1e9;
+const NS_PER_SECOND = 1e9;
 
 function within(unit: typeof duration, min: number, max: number, format: (n: number) => string): typeof duration {
   return unit.refine((value) => value >= min && value <= max, `It must be from ${format(min)} to ${format(max)}.`);
@@ -18,7 +18,7 @@ const cpu = z.any().transform((): number => LIMITS.cpuPort);
 const portOrCpu = either((value) => String(value).toLowerCase() === 'cpu', cpu, integer(0, LIMITS.cpuPort));
 const vlan = integer(1, MAX_VLAN);
 
-/** Without repeats. An empty list is allowed: as an entry's ports, it discards frames. */
+/** A list without repeats. It may be empty, because an entry with no ports discards frames. */
 function setOf(item: z.ZodType<number>): z.ZodType<number[]> {
   return either(Array.isArray, z.array(item), oneOrMore(item)).transform((ports) => [...new Set(ports)]);
 }
@@ -61,9 +61,9 @@ export const bridgeFile = mapping({
     priority: integer(0, 255).optional(),
     'holdover-cycles': integer(1, LIMITS.maxHoldoverCycles).optional(),
   }).optional(),
-  ageing: within(duration, 0, LIMITS.maxAgeingSeconds * SECOND_NS, formatDuration)
-    .refine((ns) => ns % SECOND_NS === 0, 'It must be whole seconds.')
-    .transform((ns) => ns / SECOND_NS)
+  ageing: within(duration, 0, LIMITS.maxAgeingSeconds * NS_PER_SECOND, formatDuration)
+    .refine((ns) => ns % NS_PER_SECOND === 0, 'It must be whole seconds.')
+    .transform((ns) => ns / NS_PER_SECOND)
     .optional(),
   ports: mapping({ 0: portSettings, 1: portSettings, 2: portSettings, 3: portSettings }).optional(),
   vlans: z.array(mapping({ id: vlan, members: setOf(port), untagged: setOf(port).default([]) })).optional(),

@@ -10,7 +10,7 @@ import { checkVersion, validate } from '../schema.ts';
 import { checkBridge } from './check.ts';
 import { type BridgeFile, bridgeFile, type EntryInFile } from './format.ts';
 
-/** Lays the files, in order, over the bridge's default tables, and checks the outcome. */
+/** Applies the files in order to the bridge's default tables, and checks the result. */
 export function readBridgeFiles(documents: readonly Document[], builder: ConfigurationBuilder): void {
   const files = documents.map((document) => {
     checkVersion(document, 'an RT-Bridge configuration');

@@ -31,16 +31,16 @@ export interface TsnkitStream {
   readonly id: number;
   readonly talker: number;
   readonly listeners: readonly number[];
-  /** All that a frame takes of the wire. */
+  /** A frame's size on the wire, including preamble, FCS and gap. */
   readonly wireBytes: number;
   readonly periodNs: number;
   readonly deadlineNs: number;
   readonly jitterNs: number;
   readonly place: string;
   readonly route: TsnkitLink[];
-  /** By frame: successive periods take them in turn. */
+  /** One offset per frame. Successive periods use them in turn. */
   readonly offsetsNs: number[];
-  /** By frame, too. */
+  /** For each link, one queue per frame. */
   readonly queues: Map<TsnkitLink, number[]>;
 }
 
@@ -68,7 +68,7 @@ const FILES = {
 
 const MAX_STREAM = 65_535;
 export const MAX_FRAMES = 65_536;
-const MAX_DAYS_NS = 86_400e9;
+const ONE_DAY_NS = 86_400e9;
 
 export function readFolder(folder: string, files: FileSystem = fs): TsnkitFolder {
   const names = withFileErrors(folder, 'read', () => files.readdirSync(folder))
@@ -120,7 +120,7 @@ function readLinks(rows: readonly Row[]): Map<string, TsnkitLink> {
     const [from, to] = row.nodes('link');
     const megabits = Math.round(1000 * Number(row.text('rate').replace(',', '.')));
     if (![10, 100, 1000].includes(megabits)) {
-      throw new InputError(`rate is "${row.text('rate')}", and must be 1, 0.1 or 0.01 bits a nanosecond.`, { place });
+      throw new InputError(`rate is "${row.text('rate')}", and must be 1, 0.1 or 0.01 bits per nanosecond.`, { place });
     }
     if (links.has(name)) throw new InputError(`Link ${name} is given twice.`, { place });
     const delayNs = row.integer('t_prop', 0, MAX_U32);
@@ -144,8 +144,8 @@ function readStreams(rows: readonly Row[]): Map<number, TsnkitStream> {
       listeners: row.nodes('dst'),
       wireBytes: row.integer('size', 1),
       periodNs: row.integer('period', 1, MAX_U32),
-      deadlineNs: row.integer('deadline', 0, MAX_DAYS_NS),
-      jitterNs: row.integer('jitter', 0, MAX_DAYS_NS),
+      deadlineNs: row.integer('deadline', 0, ONE_DAY_NS),
+      jitterNs: row.integer('jitter', 0, ONE_DAY_NS),
       place: row.place,
       route: [],
       offsetsNs: [],

@@ -1,4 +1,4 @@
-// A TSNKit folder as switches, ports and addresses, none of which it names itself.
+// Derives switches, ports and addresses from a TSNKit folder, which names none of them itself.
 
 import { DEFAULT_VLAN, type GateEntry, QUEUES } from '../../firmware/bridge/configuration.ts';
 import { InputError } from '../../support/input-error.ts';
@@ -37,7 +37,7 @@ export class TsnkitNetwork {
   readonly stations = new Set<number>();
   readonly switches: number[];
   readonly flows: readonly Flow[];
-  /** In rising order. A neighbour's index is the port that leads to it. */
+  /** Each node's neighbours, in ascending order. A neighbour's index is the port that leads to it. */
   private readonly neighbours = new Map<number, number[]>();
   private readonly outgoing = new Map<number, TsnkitLink[]>();
   private readonly forwarding = new Map<number, Forwarding[]>();
@@ -69,7 +69,7 @@ export class TsnkitNetwork {
     for (const flow of this.flows) this.addFlow(flow);
   }
 
-  /** `sw3` or `es8`. */
+  /** Returns a name such as `sw3` or `es8`. */
   nameOf(node: number): string {
     return `${this.stations.has(node) ? 'es' : 'sw'}${node}`;
   }
@@ -146,7 +146,7 @@ export class TsnkitNetwork {
           { place },
         );
       }
-      // A priority only names the queue while every hop agrees on it, tag and all.
+      // The entry names a queue only where the frame's own priority would not select it.
       append(this.forwarding, node, {
         address: flow.address,
         links,

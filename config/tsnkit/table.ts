@@ -26,7 +26,7 @@ export class Row {
     return parseInteger(/^[\d.]+e\+?0?\d$/i.test(text) ? String(Number(text)) : text, column, min, max, this.place);
   }
 
-  /** From such as `[5]` or `(0, 1)`. */
+  /** Parses a list of nodes such as `[5]` or `(0, 1)`. */
   nodes(column: string): number[] {
     // numpy 2 spells its integers out when Python prints a list of them.
     const list = this.text(column)
@@ -35,7 +35,7 @@ export class Row {
     return list.split(/[,;]/).map((node) => parseInteger(node, `A node in ${column}`, 0, MAX_NODE, this.place));
   }
 
-  /** The `link` column, spelt the one way. */
+  /** The `link` column, in its canonical spelling. */
   get link(): string {
     const ends = this.nodes('link');
     if (ends.length === 2 && ends[0] !== ends[1]) return linkName(ends[0], ends[1]);
@@ -54,7 +54,7 @@ function columnName(cell: string): string {
   return Object.hasOwn(RENAMED, name) ? RENAMED[name] : name;
 }
 
-/** The columns may be in any order and among others, and parted by commas, semicolons or tabs. */
+/** The columns may be in any order and among others, and separated by commas, semicolons or tabs. */
 export function parseTable(text: string, file: string, required: readonly string[]): Row[] {
   const top = text.split('\n', MAX_TITLE_LINES);
   for (const [index, line] of top.entries()) {

@@ -11,7 +11,7 @@ export function readBridge(bridge: Element, builder: ConfigurationBuilder): void
   for (const component of bridge.all('component')) {
     component.all('name', 'id', 'type', 'address');
     // A VLAN exists once a port is in it, and has no use for a name.
-    for (const vlan of component.one('bridge-vlan')?.all('vlan') ?? []) vlan.dismiss();
+    for (const vlan of component.one('bridge-vlan')?.all('vlan') ?? []) vlan.markAllRead();
     const database = component.one('filtering-database');
     for (const entry of database?.all('vlan-registration-entry') ?? []) readRegistration(entry, builder);
     for (const entry of database?.all('filtering-entry') ?? []) readFiltering(entry, builder);
@@ -36,7 +36,7 @@ function readRegistration(entry: Element, builder: ConfigurationBuilder): void {
     const details = map.one('static-vlan-registration-entries');
     const isForbidden = details?.one('registrar-admin-control')?.identity === 'forbidden';
     const isUntagged = details?.one('vlan-transmitted')?.identity === 'untagged';
-    for (const vlan of builder.counted(vlans, map.place)) {
+    for (const vlan of builder.countVlans(vlans, map.place)) {
       if (isForbidden) port.leaveVlan(vlan);
       else port.vlans.set(vlan, isUntagged);
     }
@@ -49,6 +49,6 @@ function readFiltering(entry: Element, builder: ConfigurationBuilder): void {
   const forwards = (map: Element): boolean =>
     map.one('static-filtering-entries')?.one('control-element')?.identity !== 'filter';
   const ports = entry.all('port-map').flatMap((map) => [portOf(map)].filter(() => forwards(map)));
-  for (const vlan of builder.counted(vlansOf(entry), entry.place))
+  for (const vlan of builder.countVlans(vlansOf(entry), entry.place))
     builder.setEntry({ address, vlan, ports, queue: null }, entry.place);
 }

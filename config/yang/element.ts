@@ -69,10 +69,10 @@ export class Element {
     throw new InputError(`${this.name} is "${this.text.trim()}", and must be true or false.`, { place: this.place });
   }
 
-  /** Marks it as dealt with, and all that is in it. */
-  dismiss(): void {
+  /** Marks it and all its descendants as read. */
+  markAllRead(): void {
     this.isRead = true;
-    for (const child of this.children) child.dismiss();
+    for (const child of this.children) child.markAllRead();
   }
 }
 
@@ -113,7 +113,7 @@ export function parseXml(text: string, file: string): Element {
       hint: 'Remove it.',
     });
   }
-  // The text is decoded already, so the declaration has nothing left to say. Its line ends stay.
+  // The text is already decoded, so drop the XML declaration, but keep its line ends.
   const body = text.replace(/^\s*<\?xml\s[^>]*\?>/i, (declaration) => declaration.replace(/[^\n]/g, ''));
   parser.write(body.replace(END_OF_MESSAGE, '')).close();
   return open[0];

@@ -1,19 +1,19 @@
-import { type ConfigurationBuilder, LACKED } from '../builder.ts';
+import { type ConfigurationBuilder, UNSUPPORTED } from '../builder.ts';
 import { readBridge } from './bridges.ts';
 import type { Element } from './element.ts';
 import { readInterface } from './interfaces.ts';
 
 /** What NETCONF and RESTCONF put around the data. */
 const WRAPPERS = ['rpc', 'rpc-reply', 'edit-config', 'config', 'data', 'interfaces', 'bridges'];
-/** State, capabilities and the protocol's own words: none of it asks the switch for anything. */
+/** These nodes are state, capabilities or protocol words. None of them configures the switch. */
 const NO_REQUEST =
   /^(supported-|oper-|config-(change|pending)|current-time|tick-granularity|description$|statistics$|component-name$|bridge-name$|port-type$|target$|default-operation$|(test|error)-option$|transmission-overrun$|@)/;
 
 const FEATURES: readonly (readonly [RegExp, string])[] = [
-  [/preemption/, LACKED.preemption],
-  [/^(stream-filter|stream-gate|flow-meter)/, LACKED.streamFilters],
-  [/^(frer|stream-identi|sequence-)/, LACKED.redundancy],
-  [/^traffic-control$/, LACKED.flowRules],
+  [/preemption/, UNSUPPORTED.preemption],
+  [/^(stream-filter|stream-gate|flow-meter)/, UNSUPPORTED.streamFilters],
+  [/^(frer|stream-identi|sequence-)/, UNSUPPORTED.redundancy],
+  [/^traffic-control$/, UNSUPPORTED.flowRules],
 ];
 
 /** Returns whether the tree holds any 802.1Q data. */
@@ -41,7 +41,7 @@ function reportUnread(element: Element, builder: ConfigurationBuilder): boolean 
         builder.note(child.place, `Not applied: the deletion of this ${child.name}.`);
       }
     } else if (child.isRead) isKnown = reportUnread(child, builder) || isKnown;
-    else if (feature) builder.lacks(child.place, feature);
+    else if (feature) builder.noteUnsupported(child.place, feature);
     else if (!NO_REQUEST.test(child.name)) builder.note(child.place, `Not applied: "${child.name}" is unknown here.`);
     isKnown ||= feature !== undefined;
   }

@@ -3,12 +3,19 @@
 import { type GateEntry, QUEUES } from '../../firmware/bridge/configuration.ts';
 import { InputError } from '../../support/input-error.ts';
 import { suggest } from '../../support/suggest.ts';
-import { ALL_GATES, type ConfigurationBuilder, checkListLength, LACKED, MAX_VLAN, type PortDraft } from '../builder.ts';
+import {
+  ALL_GATES,
+  type ConfigurationBuilder,
+  checkListLength,
+  MAX_VLAN,
+  type PortDraft,
+  UNSUPPORTED,
+} from '../builder.ts';
 import { MAX_U32, parsePort } from '../values.ts';
 import type { Element } from './element.ts';
 
-const SECOND_NS = 1_000_000_000n;
-/** So that the time fits 63 bits. */
+const NS_PER_SECOND = 1_000_000_000n;
+/** This keeps the time in nanoseconds within 63 bits. */
 const MAX_SECONDS = 9_223_372_035n;
 const MAX_SDU = 65_535;
 const MAX_BITS_PER_SECOND = 10n ** 12n;
@@ -22,7 +29,7 @@ export function readInterface(element: Element, builder: ConfigurationBuilder): 
   const enabled = element.one('enabled');
   if (enabled && !enabled.flag()) builder.note(enabled.place, `Not applied: ${port.name} cannot be switched off.`);
 
-  // Before the standard was finished, these hung from the interface itself.
+  // Drafts of the standard put these under the interface itself.
   for (const holder of [element, ...element.all('bridge-port')]) {
     const table = holder.one('gate-parameter-table', 'gate-parameters');
     if (holder.children.some(({ name, isDeleted }) => name === 'gate-parameter-table' && isDeleted))
@@ -74,17 +81,17 @@ function readGates(table: Element, port: PortDraft, builder: ConfigurationBuilde
         `Not applied: the gate list of ${port.name}, since gate-enabled is not true.`,
       );
     if (enabled) port.schedule = null;
-    for (const child of table.children) if (child.name.startsWith('admin-')) child.dismiss();
+    for (const child of table.children) if (child.name.startsWith('admin-')) child.markAllRead();
     return;
   }
   table.one('admin-control-list-length');
   const entries = readEntries(table, builder);
   const base = table.one('admin-base-time');
   const seconds = base?.one('seconds')?.big(MAX_SECONDS) ?? 0n;
-  const nanoseconds = base?.one('nanoseconds', 'fractional-seconds')?.big(SECOND_NS - 1n) ?? 0n;
+  const nanoseconds = base?.one('nanoseconds', 'fractional-seconds')?.big(NS_PER_SECOND - 1n) ?? 0n;
   const cycle = table.one('admin-cycle-time');
   const schedule = {
-    baseTimeNs: String(seconds * SECOND_NS + nanoseconds),
+    baseTimeNs: String(seconds * NS_PER_SECOND + nanoseconds),
     cycleTimeNs: cycle ? readCycle(cycle) : entries.reduce((sum, { intervalNs }) => sum + intervalNs, 0),
     cycleExtensionNs: table.one('admin-cycle-time-extension')?.integer(0, MAX_U32) ?? 0,
     initialGates: table.one('admin-gate-states')?.integer(0, ALL_GATES) ?? ALL_GATES,
@@ -96,7 +103,7 @@ function readGates(table: Element, port: PortDraft, builder: ConfigurationBuilde
 function readCycle(cycle: Element): number {
   const numerator = cycle.required('numerator').big(BigInt(MAX_U32));
   const denominator = BigInt(cycle.required('denominator').integer(1, MAX_U32));
-  if ((numerator * SECOND_NS) % denominator === 0n) return Number((numerator * SECOND_NS) / denominator);
+  if ((numerator * NS_PER_SECOND) % denominator === 0n) return Number((numerator * NS_PER_SECOND) / denominator);
   throw new InputError(`A cycle of ${numerator}/${denominator} s is not a whole number of nanoseconds.`, {
     place: cycle.place,
     hint: 'The switch counts whole nanoseconds, and a rounded cycle would drift from its neighbours.',
@@ -118,8 +125,9 @@ function readEntries(table: Element, builder: ConfigurationBuilder): GateEntry[]
     if (operation && operation.identity !== OPERATIONS[0]) {
       const { identity, place } = operation;
       if (!OPERATIONS.includes(identity))
-        throw new InputError(`"${identity}" is no gate operation.`, { place, hint: suggest(identity, OPERATIONS) });
-      if (!isNoted) builder.lacks(place, `${LACKED.preemption}, so hold and release entries only set their gates`);
+        throw new InputError(`"${identity}" is not a gate operation.`, { place, hint: suggest(identity, OPERATIONS) });
+      if (!isNoted)
+        builder.noteUnsupported(place, `${UNSUPPORTED.preemption}, so hold and release entries only set their gates`);
       isNoted = true;
     }
     const values = row.one('sgs-params', 'shm-params', 'srm-params') ?? row;

@@ -1,4 +1,4 @@
-// Finds where one trace leaves another, whatever their timing. docs/porting.md gives the rules.
+// Finds where two traces first differ, ignoring timing. docs/porting.md gives the rules.
 
 import { InputError } from '../../support/input-error.ts';
 import type { Access, Trace } from './read-trace.ts';
@@ -22,15 +22,15 @@ export interface Difference {
 export interface Comparison {
   readonly compared: readonly string[];
   readonly leftOut: readonly string[];
-  /** Of the reference, without the repeats of polling. */
+  /** The number of accesses in the reference, not counting repeated polls. */
   readonly accesses: number;
   readonly difference: Difference | null;
 }
 
-/** What is written to these follows the time and the order of interrupts. */
+/** Accesses to these parts depend on timing and on the order of interrupts. */
 const TIMED_PART = /timer|intc|uic/;
 /** The most accesses in one turn of a polling loop. */
-const LONGEST_TURN = 1024;
+const MAX_LOOP_ACCESSES = 1024;
 const CONTEXT_ACCESSES = 3;
 
 export function compareTraces(reference: Trace, other: Trace, options: CompareOptions = {}): Comparison {
@@ -100,7 +100,7 @@ function isWithin(block: string, name: string): boolean {
   return block === name || block.startsWith(`${name}.`);
 }
 
-/** A port need not print what the reference does, unless printing is all that they do. */
+/** A C port need not print what the reference does, so consoles are left out unless there is nothing else. */
 function usualParts(names: readonly string[], { parts }: Trace): string[] {
   const untimed = names.filter((name) => !TIMED_PART.test(parts.get(name)?.kind ?? name));
   const silent = untimed.filter((name) => !parts.get(name)?.isConsole && !name.includes('.stdio'));
@@ -168,18 +168,18 @@ function align(ours: readonly Access[], theirs: readonly Access[]): Difference |
 }
 
 /**
- * For a loop that writes too, as one over MDIO does. The read at `at` gave "not yet" where the other trace has its
- * answer: if whole turns follow until it gets the same, this is where. A turn writes only what the other's last does.
+ * Skips a polling loop that also writes, as one over MDIO does. The read at `at` got "not ready" where the other
+ * trace got its answer. Returns the index of the same answer, if only whole turns of the loop lead to it.
  */
 function endOfPolling(stream: readonly Access[], at: number, other: readonly Access[], otherAt: number): number | null {
   const answer = other[otherAt];
-  const nearby = other.slice(Math.max(0, otherAt - LONGEST_TURN), otherAt + LONGEST_TURN);
+  const nearby = other.slice(Math.max(0, otherAt - MAX_LOOP_ACCESSES), otherAt + MAX_LOOP_ACCESSES);
   const isFamiliar = (access: Access): boolean => !access.isWrite || nearby.some((one) => isSame(one, access));
   if (answer.isWrite || !isAlike(stream[at], answer)) return null;
-  const question = stream.slice(Math.max(0, at - LONGEST_TURN), at).findLastIndex(({ isWrite }) => isWrite);
+  const question = stream.slice(Math.max(0, at - MAX_LOOP_ACCESSES), at).findLastIndex(({ isWrite }) => isWrite);
   if (question < 0) return null;
-  const start = Math.max(0, at - LONGEST_TURN) + question;
-  for (let turn = at - start + 1; turn <= LONGEST_TURN; turn++) {
+  const start = Math.max(0, at - MAX_LOOP_ACCESSES) + question;
+  for (let turn = at - start + 1; turn <= MAX_LOOP_ACCESSES; turn++) {
     let end = start + turn;
     while (isSame(stream[end], stream[end - turn])) end++;
     const isAnswered = end > at && (end - at) % turn === 0 && isSame(stream[end], answer);
@@ -190,7 +190,7 @@ function endOfPolling(stream: readonly Access[], at: number, other: readonly Acc
 
 /** Whether nothing follows, or only more turns of a loop that the other trace was stopped in. */
 function pollsToItsEnd(stream: readonly Access[], from: number): boolean {
-  for (let turn = 1; turn <= LONGEST_TURN && 2 * turn <= from; turn++) {
+  for (let turn = 1; turn <= MAX_LOOP_ACCESSES && 2 * turn <= from; turn++) {
     let end = from - turn;
     while (isSame(stream[end], stream[end - turn])) end++;
     if (end === stream.length && stream.slice(from - turn, from).some(({ isWrite }) => !isWrite)) return true;

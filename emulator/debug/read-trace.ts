@@ -6,12 +6,12 @@ import { POINTER_MARK, TRACE_MAGIC, TRACE_VERSION } from './trace.ts';
 const MAX_TRACE_BYTES = 256 * 2 ** 20;
 
 export interface Access {
-  /** In its file, from 1. */
+  /** The line number in its file, counted from 1. */
   readonly line: number;
   readonly text: string;
   readonly part: string;
   readonly isWrite: boolean;
-  /** In upper case. */
+  /** The register's name, in upper case. */
   readonly register: string;
   readonly value: number;
   readonly isPointer: boolean;
@@ -67,7 +67,7 @@ interface Line {
   readonly text: string;
 }
 
-/** Without blank lines and comments. */
+/** Skips blank lines and comments. */
 function* linesOf(all: string): Iterable<Line> {
   for (let start = 0, line = 1; start < all.length; line++) {
     const end = all.indexOf('\n', start);

@@ -7,7 +7,7 @@ export interface TextSink {
   write(text: string): void;
 }
 
-/** A file that grows during a run. It takes its place at the first flush, and holds whole writes only. */
+/** A file that grows during a run. It replaces any old file at the first flush, and holds whole writes only. */
 export class TextStream implements TextSink {
   private readonly file: OutputFile;
   private pending = '';
@@ -37,7 +37,7 @@ export class TextStream implements TextSink {
   }
 }
 
-/** A name as one word of a line. */
+/** Turns a name into one word of a line. */
 export function word(name: string): string {
   return name.replace(/[^\p{L}\p{N}_.[\]-]+/gu, '.');
 }

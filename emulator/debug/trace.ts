@@ -51,7 +51,7 @@ export function recordTrace(machine: Machine, elf: Elf | null, sink: TextSink): 
       const before = lines;
       isOnBus = true;
       const value = access();
-      // What reaches no described register goes by its offset.
+      // An access that reaches no described register is logged by its offset.
       if (lines === before) log(name, isWrite, `[${hex(offset, 3)}]`, [hex(value, 2 * size)]);
       isOnBus = false;
       return value;
@@ -72,7 +72,7 @@ function mayHoldPointer(register: Register): boolean {
   return Object.values(register.fields).every(({ width, shift }) => width >= POINTER_BITS && shift + width === 32);
 }
 
-/** Those that are not zero. */
+/** Lists the fields that are not zero. */
 function fieldsIn(register: Register, value: number): string[] {
   return Object.entries(register.fields).flatMap(([name, field]) => {
     const held = field.get(value);

@@ -3,7 +3,7 @@
 import type { Clock } from '../kernel/clock.ts';
 import { type TextSink, word } from './text-stream.ts';
 
-/** Sets a wire's level at a time, which may be a little in the past: buses tell of a byte when it is over. */
+/** Sets a wire's level at a time, which may be a little in the past: buses report a byte when it is over. */
 export type Drive = (timeNs: number, level: boolean | number) => void;
 
 interface Wire {
@@ -19,8 +19,8 @@ interface Change {
   readonly level: number;
 }
 
-/** Longer than any byte or frame takes. What is older than this is written out. */
-const HINDSIGHT_NS = 100_000_000;
+/** No byte or frame takes this long, so older changes can be written out. */
+const REORDER_WINDOW_NS = 100_000_000;
 const BATCH_CHANGES = 50_000;
 
 export class Vcd {
@@ -43,7 +43,7 @@ export class Vcd {
       // A pulse without width would not be seen.
       wire.changedNs = Math.max(Math.round(timeNs), wire.changedNs + 1);
       this.changes.push({ timeNs: wire.changedNs, wire, level: level ? 1 : 0 });
-      if (this.changes.length >= this.limit) this.writeUntil(this.clock.now - HINDSIGHT_NS);
+      if (this.changes.length >= this.limit) this.writeUntil(this.clock.now - REORDER_WINDOW_NS);
     };
   }
 

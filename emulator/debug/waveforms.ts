@@ -63,7 +63,7 @@ export function recordWaveforms(machine: Machine, sink: TextSink): Vcd {
   return vcd;
 }
 
-/** Most significant first. */
+/** Returns the bits with the most significant first. */
 function bitsOf(value: number, count: number): number[] {
   return Array.from({ length: count }, (_, index) => (value >> (count - 1 - index)) & 1);
 }
@@ -126,7 +126,7 @@ function drawSpi(vcd: Vcd, name: string, wire: SpiWire): void {
       return;
     }
     const [idle, isLate] = bitsOf(event.mode, 2);
-    // Only a byte tells the clock's polarity, which it had before the select.
+    // The clock's polarity is known only from the first byte, but it applied before the select.
     if (selectedNs !== null) sck(selectedNs - 1, idle);
     selectedNs = null;
     const periodNs = (event.endNs - event.startNs) / 8;

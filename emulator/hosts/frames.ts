@@ -87,6 +87,15 @@ export function parseFrame(bytes: Uint8Array): Packet | null {
   return type === EtherType.Ipv4 ? parseIpv4(route(12, 16), body) : null;
 }
 
+/** Like `parseFrame`, but a faulty frame gives null. */
+export function tryParseFrame(bytes: Uint8Array): Packet | null {
+  try {
+    return parseFrame(bytes);
+  } catch {
+    return null;
+  }
+}
+
 function parseArp(route: Route, arp: Buffer): Packet {
   const operation = arp.readUInt16BE(6);
   check(arp.subarray(0, 6).equals(ARP_PREFIX) && (operation === 1 || operation === 2), 'the ARP header is wrong');
@@ -126,7 +135,7 @@ function check(holds: boolean, fault: string): void {
   if (!holds) throw new Error(fault);
 }
 
-/** Big-endian, 16 bits each. */
+/** Packs each value as 16 big-endian bits. */
 export function words(...values: number[]): Buffer {
   return Buffer.from(values.flatMap((value) => [value >> 8, value]));
 }

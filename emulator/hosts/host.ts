@@ -18,7 +18,7 @@ const UDP_PORT = 49152;
 
 export interface PingReply {
   readonly sequence: number;
-  /** Of the ICMP message, as `ping` counts them. */
+  /** The size of the ICMP message, as `ping` counts it. */
   readonly bytes: number;
   /** From the request's first bit to the reply's last. */
   readonly roundTripNs: number;
@@ -54,7 +54,7 @@ export class HostPeer {
     return this.jack.send(padded(bytes));
   }
 
-  /** `onReply` is called only for a reply that carries the request's very payload. */
+  /** `onReply` is called only for a reply that carries the request's exact payload. */
   ping(address: string, onReply: (reply: PingReply) => void, payloadBytes: number = 56): void {
     const sequence = ++this.sequence;
     const payload = Uint8Array.from({ length: payloadBytes }, (_, index) => sequence + index);

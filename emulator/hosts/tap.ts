@@ -50,7 +50,7 @@ export class Tap {
       if (error) throw new InputError('--tap needs perl, which was not found.', { hint: 'Install perl-base.' });
       throw this.refusal(Object.entries(osConstants.errno).find(([, number]) => number === status)?.[0]);
     }
-    // Without the right to do this, the device is someone else's to bring up.
+    // This fails without permission, and then the user must bring the device up.
     spawnSync('ip', ['link', 'set', 'dev', name, 'up'], { stdio: 'ignore' });
   }
 

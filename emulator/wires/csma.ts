@@ -67,7 +67,7 @@ export class Csma {
   /** One frame at a time. `done` gets the frame too if it got through. */
   send(tap: Tap, bytes: Uint8Array, corrupt: boolean, rules: CsmaRules, done: Job['done']): void {
     this.job = { tap, bytes, corrupt, rules, done, collisions: 0, deferred: tap.hasCarrier };
-    tap.onCarrier = (isPresent: boolean): void => this.hear(isPresent);
+    tap.onCarrier = (isPresent: boolean): void => this.carrierChanged(isPresent);
     this.defer();
   }
 
@@ -93,7 +93,7 @@ export class Csma {
     else this.enter('in-gap', Math.max(this.clock.now, tap.quietSinceNs + rules.gapBytes * this.byteNs));
   }
 
-  private hear(isPresent: boolean): void {
+  private carrierChanged(isPresent: boolean): void {
     const { tap, rules } = this.job;
     const isListening = this.clock.now < tap.quietSinceNs + rules.listeningBytes * this.byteNs;
     if (this.state === 'sending' && isPresent) this.collide();

@@ -9,7 +9,7 @@ export const NEGOTIATION_NS = 100_000_000;
 const FAR_NOTICE_NS = 100_000;
 
 export interface Frame {
-  /** From the destination address on, without FCS. Nobody changes them once sent. */
+  /** The bytes from the destination address on, without the FCS. They must not be changed once sent. */
   readonly bytes: Uint8Array;
   /** When the first bit of the preamble passed the jack that reports the frame. */
   readonly startNs: number;
@@ -83,18 +83,18 @@ export class Jack {
     this.cable?.carry(this, frame);
   }
 
-  /** For a shared wire too, where a frame counts as sent only once it has got through. */
+  /** A shared wire calls this too, once a frame has got through. */
   noteSent(frame: Frame): void {
     for (const observer of this.observers) observer(frame, 'sent');
   }
 
-  /** For the cable. */
+  /** The cable calls this when a frame arrives. */
   deliver(frame: Frame): void {
     for (const observer of this.observers) observer(frame, 'received');
     this.onFrame(frame);
   }
 
-  /** For the cable. */
+  /** The cable calls this when the link changes. */
   setLink(link: LinkMode, partner: Offer | null): void {
     this.partner = partner;
     if (link === this.link) return;
@@ -104,7 +104,7 @@ export class Jack {
   }
 }
 
-/** Joins two jacks. It starts plugged in. Jacks on different clocks need a third `clock`, at whose events theirs meet. */
+/** Joins two jacks. It starts plugged in. Jacks on different clocks need a third `clock`, which synchronises theirs. */
 export class Cable {
   /** Sees each frame on its way, and returns what arrives: the frame, a damaged one, or null. */
   tamper: ((frame: Frame, from: Jack) => Frame | null) | null = null;

@@ -107,7 +107,7 @@ export class I2cWire {
     return this.waiting.length < before;
   }
 
-  /** Whoever held SCL low may be ready now. */
+  /** Call it when whatever held SCL low may be ready. */
   resume(): void {
     if (!this.alarm.isSet) this.alarm.after(0);
   }

@@ -8,10 +8,10 @@ import { tapOf } from './shared-wire.ts';
 
 const SENT: SendOutcome = { failure: null, collisions: 0, deferred: false };
 const LINK_DOWN: SendOutcome = { ...SENT, failure: 'link-down' };
-/** How long a frame takes that has no wire to go to. */
+/** The time that a frame takes when it has no wire to go to. */
 const UNWIRED_NS = 1000;
 
-/** A MAC's way onto the wire: one frame at a time, held back by PAUSE frames, and by CSMA/CD on a shared wire. */
+/** Sends a MAC's frames one at a time. PAUSE frames hold them back, as does CSMA/CD on a shared wire. */
 export class MacSender {
   /** In half duplex the MAC sets its rules here. */
   rules: () => CsmaRules | null = () => null;
@@ -73,7 +73,7 @@ export class MacSender {
     this.lastBit.after(UNWIRED_NS);
   }
 
-  /** It follows the present frame, paused or not. */
+  /** Sends a PAUSE frame after the current frame, even while paused. */
   sendPause(source: number[], quanta: number): void {
     this.jack.send(pauseFrame(source, quanta));
   }

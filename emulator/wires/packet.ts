@@ -21,7 +21,7 @@ const IPV6_HEADER_BYTES = 40;
 const IPV6_OPTIONS = [0, 60];
 
 export interface Transport {
-  /** As the DesignWare GMAC reports it. */
+  /** The payload type, as the DesignWare GMAC reports it. */
   readonly code: number;
   readonly checksumOffset: number;
   readonly headerBytes: number;
@@ -49,7 +49,7 @@ export interface Packet {
   readonly isCutShort: boolean;
 }
 
-/** Zero past the end of a runt. */
+/** Reads 16 big-endian bits, or 0 past the end of a runt. */
 export function wordAt(bytes: Uint8Array, offset: number): number {
   return offset + 2 <= bytes.length ? getU16BE(bytes, offset) : 0;
 }
@@ -123,7 +123,7 @@ export function sum(bytes: Uint8Array): number {
   return total;
 }
 
-/** Zero for a sum that included a right checksum. */
+/** Returns zero for a sum that included a correct checksum. */
 export function complement(total: number): number {
   return total === 0 ? 0xffff : 0xffff - (((total - 1) % 0xffff) + 1);
 }
@@ -153,7 +153,7 @@ export function hasBadPayload(packet: Packet): boolean {
   return complement(pseudoHeaderSum(packet) + sum(payload)) !== 0;
 }
 
-/** A copy of a frame, filled up with zeros to `length`, and to Ethernet's minimum as a MAC does. */
+/** A copy of a frame, padded with zeros to `length`, and to Ethernet's minimum as a MAC does. */
 export function padded(bytes: Uint8Array, length: number = 0): Uint8Array {
   const frame = new Uint8Array(Math.max(bytes.length, length, MIN_FRAME_BYTES));
   frame.set(bytes);

@@ -8,7 +8,7 @@ const PAUSE_ADDRESS = [0x01, 0x80, 0xc2, 0x00, 0x00, 0x01];
 const CONTROL_TYPE = 0x8808;
 const PAUSE_OPCODE = 1;
 const QUANTA_OFFSET = HEADER_BYTES + 2;
-/** 512 bit times. */
+/** A pause quantum is 512 bit times. */
 export const QUANTUM_BYTES = 64;
 
 export function pauseFrame(source: number[], quanta: number): Uint8Array {

@@ -20,7 +20,7 @@ function peerOf(machine: Machine, mac: string, peer: string): PhyPart | SwitchPa
   const part = machine.parts.get(peer);
   if (part && ('jack' in part || 'hostJack' in part)) return part as PhyPart | SwitchPart;
   throw new InputError(
-    `Part "${mac}" of board ${machine.board.name} is wired to "${peer}", which is no PHY or switch.`,
+    `Part "${mac}" of board ${machine.board.name} is wired to "${peer}", which is not a PHY or a switch.`,
     {
       hint: 'In the board file, list the PHY or switch first, and name it as `phy`.',
     },

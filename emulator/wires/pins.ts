@@ -20,7 +20,7 @@ export class PinGroup {
   private readonly drivers: Driver[] = [this.outside];
   private readonly listeners: ((levels: number, previous: number) => void)[] = [];
 
-  /** `onContention` hears of pins that have just come to be driven both ways. Such a pin reads low. */
+  /** `onContention` is called when pins start being driven both high and low. Such a pin reads low. */
   constructor(
     readonly width: number,
     private readonly onContention: (pins: number) => void,
@@ -43,7 +43,7 @@ export class PinGroup {
     this.settle();
   }
 
-  /** For whoever is outside the board. Parts `listen`. */
+  /** Scenarios and waveforms observe the pins with this. Parts use `listen`. */
   watch(listener: () => void): void {
     this.isWatched = true;
     this.listen(listener);
@@ -96,7 +96,7 @@ export interface PinSelection {
   readonly values: number;
   /** Throws unless `values` fits. */
   check(values: number): void;
-  /** Null lets go. */
+  /** Null releases the pins. */
   apply(values: number | null): void;
 }
 

@@ -10,7 +10,7 @@ export class SerialLine {
   private input: Uint8Array = new Uint8Array(0);
   private taken = 0;
 
-  /** Hears what the board sends. */
+  /** Calls `listener` with each byte that the board sends. */
   listen(listener: (byte: number) => void): void {
     this.listeners.push(listener);
   }
@@ -22,7 +22,7 @@ export class SerialLine {
     this.onInput();
   }
 
-  /** For the part: a byte has left it. */
+  /** The part calls this when a byte has left it. */
   emit(byte: number): void {
     for (const listener of this.listeners) listener(byte);
   }
@@ -31,7 +31,7 @@ export class SerialLine {
     return this.taken < this.input.length;
   }
 
-  /** For the part: the next queued byte. Check `hasInput` first. */
+  /** The part calls this for the next queued byte. Check `hasInput` first. */
   take(): number {
     return this.input[this.taken++];
   }

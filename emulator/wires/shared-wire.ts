@@ -17,7 +17,7 @@ export function tapOf(jack: Jack): Tap | undefined {
 export class Tap {
   /** When the last signal here ended, the station's own included. */
   quietSinceNs = Number.NEGATIVE_INFINITY;
-  /** Hears when another station's signal arrives, and when the last one ends. */
+  /** Called when another station's signal arrives, and when the last one ends. */
   onCarrier: (isPresent: boolean) => void = () => {};
   private signals = 0;
   private isDriving = false;

@@ -1,6 +1,6 @@
 import { type Parts, wireOf } from './wire-of.ts';
 
-/** What hangs on one select line. Bytes travel most significant bit first. */
+/** The device on one select line. Bytes travel most significant bit first. */
 export interface SpiDevice {
   /** The fastest clock that it takes. */
   readonly maxHz: number;

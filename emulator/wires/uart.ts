@@ -1,7 +1,7 @@
 import type { Alarm, Clock } from '../kernel/clock.ts';
 import type { SerialLine } from './serial.ts';
 
-/** However fast the line, the terminal types no more bytes a second than one at 115,200 baud. */
+/** However fast the line, the terminal types no more bytes per second than one at 115,200 baud. */
 const TYPING_NS = 86_806;
 
 export interface UartEvents {

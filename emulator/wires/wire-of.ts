@@ -16,7 +16,10 @@ export function wireOf<Wire>(
 ): Wire {
   const wire = Object.values(parts.get(part) ?? {}).find((member) => member instanceof type);
   if (wire) return wire;
-  throw new InputError(`Part "${user}" of board ${board.name} is on bus "${part}", which is no ${bus} controller.`, {
-    hint: 'In the board file, list the controller before the parts on its bus.',
-  });
+  throw new InputError(
+    `Part "${user}" of board ${board.name} is on bus "${part}", which is not an ${bus} controller.`,
+    {
+      hint: 'In the board file, list the controller before the parts on its bus.',
+    },
+  );
 }

@@ -2,7 +2,7 @@ import type { Status } from '../status.ts';
 import type { i32, u32 } from '../types.ts';
 import type { Mdio } from './mdio.ts';
 
-/** One bit a mode, so that a set of abilities is their OR. A higher bit wins a negotiation. */
+/** Each mode is one bit, so that a set of abilities is their OR. A higher bit wins a negotiation. */
 export enum LinkMode {
   Down = 0,
   Half10 = 1,
@@ -72,7 +72,7 @@ export interface EthernetMac {
   readonly maxFrameBytes?: i32;
   /** Resets the hardware and opens it for frames to the six bytes of `address`, and broadcasts. */
   start(address: Uint8Array): Status;
-  /** Follows the PHY. */
+  /** Sets the MAC to the mode that the PHY reports. */
   setLink(mode: LinkMode): Status;
 
   /** The buffer of the oldest good frame, or null. It is the caller's until `release` or `bounce`. */

@@ -32,7 +32,7 @@ export interface Fdb {
   /** Forgets what was learned on these ports. */
   flush(ports: u32): Status;
 
-  /** A VLAN without members is removed. An untagged port that is no member is `Invalid`. */
+  /** A VLAN without members is removed. An untagged port that is not a member is `Invalid`. */
   setVlan(vlan: u16, members: u32, untagged: u32): Status;
   getVlan(vlan: u16, into: VlanEntry): Status;
   /** The VLAN of frames that arrive untagged. */

@@ -7,9 +7,9 @@ export interface GateSchedule {
   readonly cycleTimeNs: u32;
   /** How much longer its last cycle may get, so that the next list follows without a short one. */
   readonly cycleExtensionNs: u32;
-  /** How much of the two arrays counts. */
+  /** The number of entries that are used in the two arrays. */
   readonly entryCount: i32;
-  /** One an entry: bit n opens queue n. */
+  /** One gate mask per entry. Bit n opens queue n. */
   readonly gates: Uint8Array;
   readonly intervalsNs: Uint32Array;
 }

@@ -34,7 +34,7 @@ export function pointerBits(depth: number): number {
 }
 
 /** The FIFO and its properties, as gates. */
-export function buildModel({ depth, flaw, ratio }: Design, isGrouped: boolean): Circuit {
+export async function buildModel({ depth, flaw, ratio }: Design, isGrouped: boolean): Promise<Circuit> {
   const parameters = {
     N: pointerBits(depth),
     GRAY: flaw !== 'binary-pointers',
@@ -50,5 +50,5 @@ export function buildModel({ depth, flaw, ratio }: Design, isGrouped: boolean): 
     'write_aiger -zinit -symbols',
   ];
   const cwd = fileURLToPath(new URL('.', import.meta.url));
-  return new Circuit(runTool('yosys', ['-q', '-p', script.join('; ')], { cwd }));
+  return new Circuit(await runTool('yosys', ['-q', '-p', script.join('; ')], { cwd }));
 }

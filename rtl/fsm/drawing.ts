@@ -3,12 +3,12 @@ import type { StateMachine } from './extract.ts';
 
 export const FORMATS = ['dot', 'svg', 'png', 'pdf'];
 
-/** Each machine's registers and the gates on their loops, in a box of its own, in one of `FORMATS`. */
-export function drawMachines(
+/** Draws each machine's registers and the gates on their loops in a box of its own. `format` is one of `FORMATS`. */
+export async function drawMachines(
   machines: readonly StateMachine[],
   nameOf: (net: number) => string,
   format: string,
-): Buffer | string {
+): Promise<Buffer | string> {
   const lines = [
     'digraph machines {',
     '  rankdir=LR;',

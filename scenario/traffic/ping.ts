@@ -5,7 +5,7 @@ import {
   ICMP,
   type Message,
   type Packet,
-  parseFrame,
+  tryParseFrame,
 } from '../../emulator/hosts/frames.ts';
 import type { Frame } from '../../emulator/wires/ethernet.ts';
 import { padded, typeOf } from '../../emulator/wires/packet.ts';
@@ -59,13 +59,8 @@ export class PingFraming implements Framing {
   }
 
   private fromTarget(bytes: Uint8Array): Packet | null {
-    try {
-      const packet = parseFrame(bytes);
-      return packet?.from.address === this.target ? packet : null;
-    } catch {
-      // A faulty frame is no answer.
-      return null;
-    }
+    const packet = tryParseFrame(bytes);
+    return packet?.from.address === this.target ? packet : null;
   }
 
   private frameOf(message: Message): Uint8Array {

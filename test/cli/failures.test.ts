@@ -4,12 +4,14 @@ import { closeSync, openSync, readdirSync, readFileSync, writeFileSync } from 'n
 import { dirname, join } from 'node:path';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
-import { linkC } from '../../compiler/image/link.ts';
+import { buildImage, linkC } from '../../compiler/build.ts';
 import { cached } from '../../compiler/porffor/cache.ts';
 import { loadBoard } from '../../compiler/program/load.ts';
+import { translate } from '../../compiler/translate.ts';
 import { ROOT, resolveBoard } from '../../design/built-ins.ts';
 import { cacheFolder } from '../../support/cache-folder.ts';
 import { tsfw } from '../support/cli.ts';
+import { rejects } from '../support/refusal.ts';
 import { scratchFile } from '../support/scratch.ts';
 
 process.env.XDG_CACHE_HOME = scratchFile('cache');
@@ -71,6 +73,18 @@ test('a damaged folder of the script cache is made again', async () => {
   writeFileSync(path, 'damage');
   await get();
   assert.is(readFileSync(path, 'utf8'), 'fill 2');
+});
+
+test('an app and a board may lie in a folder with a star in its name, and a backslash is refused by name', async () => {
+  const filesIn = (folder) => ({
+    app: scratchFile(
+      `${folder}/app.ts`,
+      "import { board } from 'tsfw/board';\nexport function main() { console.log(board.name); }",
+    ),
+    board: scratchFile(`${folder}/board.ts`, readFileSync(join(ROOT, 'cli/template/board.ts'))),
+  });
+  assert.match((await translate(filesIn('a*b'))).c, 'my-board');
+  await rejects(buildImage(filesIn('c\\d')), /c\\d\/app.ts .*a backslash/);
 });
 
 test.run();

@@ -171,7 +171,7 @@ test('a list of 1,024 entries is taken, and one more is refused', () => {
 });
 
 test('variables, ranges and endless lines cannot blow up', () => {
-  refuses(() => read('"'.repeat(300_000)), /a:1 .*characters a line/);
+  refuses(() => read('"'.repeat(300_000)), /a:1 .*characters per line/);
   refuses(() => read('bridge vlan add dev swp0 vid 1-4094\n'.repeat(300)), /a:245 .*more than 1000000 times/);
   refuses(() => read(`A=xx\n${'A=$A$A\n'.repeat(64)}`), /grow too long/);
 });

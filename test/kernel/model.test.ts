@@ -235,7 +235,7 @@ test("an exception in a wire's callback is reported at the model's line", async 
   );
   refuses(() => master.clock.advanceTo(MS), atLine);
   const error = await machineWith("core.i2cDevice('nobody', {});").catch((error) => error);
-  assert.match(error.message, 'Part "mine" of board bare is on bus "nobody", which is no I2C controller.');
+  assert.match(error.message, 'Part "mine" of board bare is on bus "nobody", which is not an I2C controller.');
 });
 
 test("a model's console is standard error, and a reset that it cannot follow is reported", async () => {

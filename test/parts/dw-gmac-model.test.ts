@@ -556,7 +556,7 @@ test('LST is bits 25:16 of the LPI timers, and without LPITXA a frame waits unti
 
 test('a GMAC that is wired to something else than a PHY or a switch is refused', async () => {
   const error = await Machine.create(boardWith({ phy: 'nothing' })).catch((thrown) => thrown);
-  assert.match(error.message, /"nothing", which is no PHY or switch/);
+  assert.match(error.message, /"nothing", which is not a PHY or a switch/);
 });
 
 test.run();

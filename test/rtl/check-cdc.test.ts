@@ -6,10 +6,10 @@ import { proveByInduction, search } from '../../rtl/cdc/abc.ts';
 import { checkerOf } from '../../rtl/cdc/check.ts';
 import { buildModel } from '../../rtl/cdc/model.ts';
 import { tsfw } from '../support/cli.ts';
-import { refuses } from '../support/refusal.ts';
+import { rejects } from '../support/refusal.ts';
 
 const LIMIT_SECONDS = 120;
-const model = buildModel({ depth: 8, ratio: 4 }, false);
+const model = await buildModel({ depth: 8, ratio: 4 }, false);
 
 test('the Gray-coded FIFO has all seven properties', () => {
   const { status, stdout } = tsfw('check-cdc --depth 8');
@@ -25,24 +25,24 @@ test('a wrong full flag is shown as a waveform that fills the FIFO', () => {
   assert.is(status, 1);
 });
 
-test('binary pointers change several bits at once, and are torn on the way', () => {
-  const check = checkerOf({ depth: 8, ratio: 2, flaw: 'binary-pointers' }, 'invariant', LIMIT_SECONDS);
+test('binary pointers change several bits at once, and are torn on the way', async () => {
+  const check = await checkerOf({ depth: 8, ratio: 2, flaw: 'binary-pointers' }, 'invariant', LIMIT_SECONDS);
   assert.equal(
-    check('gray').trace.map(({ wptr }) => wptr),
+    (await check('gray')).trace.map(({ wptr }) => wptr),
     [0, 1, 2],
   );
-  const { trace } = check('safety');
+  const { trace } = await check('safety');
   const { empty, full } = trace.at(-1);
   assert.equal([empty, full], [1, 1]);
   const isTorn = (name) =>
     trace.some((step, i) => step[name] < trace[i - 1]?.[name] || step[name] > step[name.slice(0, 4)]);
   assert.ok(isTorn('wptr_sampled') || isTorn('rptr_sampled'));
-  assert.is(check('liveness').trace.at(-1).bad_empty_stays, 1);
+  assert.is((await check('liveness')).trace.at(-1).bad_empty_stays, 1);
 });
 
-test('a clock four times as fast fills eight entries before the reader knows of any', () => {
-  assert.is(proveByInduction(model, 'safety_strengthened').result, 'undecided');
-  const { empty, full } = search(model, 'safety', LIMIT_SECONDS).trace.at(-1);
+test('a clock four times as fast fills eight entries before the reader knows of any', async () => {
+  assert.is((await proveByInduction(model, 'safety_strengthened')).result, 'undecided');
+  const { empty, full } = (await search(model, 'safety', LIMIT_SECONDS)).trace.at(-1);
   assert.equal([empty, full], [1, 1]);
 });
 
@@ -63,32 +63,33 @@ test('each of the five outcomes occurs, and samples the old or the new value as 
   assert.equal([...seen].sort(), [1, 2, 3, 4, 5]);
 });
 
-test('visiting every state agrees with the proof, with and without the reductions', () => {
+test('visiting every state agrees with the proof, with and without the reductions', async () => {
   for (const method of ['plain', 'reduced']) {
-    const check = checkerOf({ depth: 2, ratio: 1 }, method, LIMIT_SECONDS);
+    const check = await checkerOf({ depth: 2, ratio: 1 }, method, LIMIT_SECONDS);
     assert.equal(
-      ['safety', 'liveness', 'gray'].map((name) => check(name).result),
+      (await Promise.all(['safety', 'liveness', 'gray'].map(check))).map(({ result }) => result),
       ['fails', 'holds', 'holds'],
     );
   }
-  const { trace } = checkerOf({ depth: 4, ratio: 1, flaw: 'binary-pointers' }, 'reduced', LIMIT_SECONDS)('gray');
+  const checkFlawed = await checkerOf({ depth: 4, ratio: 1, flaw: 'binary-pointers' }, 'reduced', LIMIT_SECONDS);
+  const { trace } = await checkFlawed('gray');
   assert.equal(
     trace.map(({ wptr }) => wptr),
     [0, 1, 2],
   );
 });
 
-test('bad arguments and a missing tool are refused', () => {
+test('bad arguments and a missing tool are refused', async () => {
   const bad = tsfw('check-cdc --depth 8,12');
   assert.equal([bad.status, bad.stdout], [2, '']);
   assert.match(bad.stderr, /'8,12' is invalid\. A depth is a power of two/);
-  refuses(() => checkCdc({ depth: [8], limit: 'soon' }), /--limit +"soon" is not a duration/);
-  refuses(() => checkCdc({ depth: [8], limit: '0' }), /above zero/);
+  await rejects(checkCdc({ depth: [8], limit: 'soon' }), /--limit +"soon" is not a duration/);
+  await rejects(checkCdc({ depth: [8], limit: '0' }), /above zero/);
 
   const { PATH } = process.env;
   process.env.PATH = '';
   try {
-    refuses(() => buildModel({ depth: 8, ratio: 2 }, true), /needs `yosys`.\n.*tsfw setup aids/);
+    await rejects(buildModel({ depth: 8, ratio: 2 }, true), /needs `yosys`.\n.*tsfw setup aids/);
   } finally {
     process.env.PATH = PATH;
   }

@@ -9,7 +9,7 @@ import { drawMachines } from '../../rtl/fsm/drawing.ts';
 import { extractMachines } from '../../rtl/fsm/extract.ts';
 import { readNetlist } from '../../rtl/fsm/netlist.ts';
 import { tsfw } from '../support/cli.ts';
-import { refuses } from '../support/refusal.ts';
+import { refuses, rejects } from '../support/refusal.ts';
 import { SCRATCH, scratchFile } from '../support/scratch.ts';
 
 const SCRIPT = [
@@ -118,8 +118,12 @@ test('a ring of gates and a very long chain both end', () => {
   );
 });
 
-test('a name stays text in the drawing', () => {
-  const svg = drawMachines([{ registers: [{ inputs: [], output: 2 }], gates: [] }], () => 'a"]; \\N &lt;<b>', 'svg');
+test('a name stays text in the drawing', async () => {
+  const svg = await drawMachines(
+    [{ registers: [{ inputs: [], output: 2 }], gates: [] }],
+    () => 'a"]; \\N &lt;<b>',
+    'svg',
+  );
   assert.ok(svg.includes('>a&quot;]; \\N &amp;lt;&lt;b&gt;</text>'), String(svg));
 });
 
@@ -153,11 +157,11 @@ test('a malformed netlist is refused with its place and cause', () => {
   refuses(() => read(netlistOf(not), 'n'), /no module "n".\n.*"m"/);
 });
 
-test('a drawing of an unknown format, or over the netlist, is refused', () => {
+test('a drawing of an unknown format, or over the netlist, is refused', async () => {
   const [netlist, output] = [scratchFile('gates.json'), scratchFile('machines.bmp')];
-  refuses(() => fsm(netlist, { output }), /ends in one of \.dot, \.svg/);
+  await rejects(fsm(netlist, { output }), /ends in one of \.dot, \.svg/);
   assert.not(existsSync(output));
-  refuses(() => fsm(netlist, { output: netlist }), /already reads/);
+  await rejects(fsm(netlist, { output: netlist }), /already reads/);
 });
 
 test.run();

@@ -12,3 +12,14 @@ export function refuses(action, pattern) {
   }
   assert.unreachable(`accepted, where ${pattern} was expected`);
 }
+
+/** The same for a promise. */
+export function rejects(promise, pattern) {
+  return promise.then(
+    () => refuses(() => {}, pattern),
+    (error) =>
+      refuses(() => {
+        throw error;
+      }, pattern),
+  );
+}

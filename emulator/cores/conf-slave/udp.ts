@@ -1,6 +1,6 @@
 import type { ConfSlaveDescription } from '../../../firmware/drivers/conf-slave/registers.ts';
 import { HEADER_BYTES } from '../../../hal/ethernet.ts';
-import { BROADCAST_MAC, buildFrame, type Packet, parseFrame } from '../../hosts/frames.ts';
+import { BROADCAST_MAC, buildFrame, tryParseFrame } from '../../hosts/frames.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import type { Frame } from '../../wires/ethernet.ts';
 import { addFastEthernetPort } from '../../wires/fixed-phy.ts';
@@ -24,7 +24,7 @@ export function serveUdp(
   const jack = addFastEthernetPort(machine, options.port);
   const self = { mac: options.mac.toLowerCase(), address: options.address };
   jack.onFrame = (frame: Frame): void => {
-    const packet = packetIn(frame);
+    const packet = frame.corrupt ? null : tryParseFrame(frame.bytes);
     if (!packet || packet.tag !== undefined) return;
     const { from, to } = packet;
     if (packet.kind === 'arp' && !packet.isReply && to.address === self.address) {
@@ -43,15 +43,6 @@ export function serveUdp(
     };
     new LineSplitter((line) => handle(line, answer)).addDatagram(packet.payload);
   };
-}
-
-function packetIn({ bytes, corrupt }: Frame): Packet | null {
-  try {
-    return corrupt ? null : parseFrame(bytes);
-  } catch {
-    // A faulty frame gets no answer.
-    return null;
-  }
 }
 
 function withTtl(frame: Buffer): Buffer {

@@ -15,7 +15,7 @@ const FEATURES = [
   ...['QStartNoAckMode+', 'qXfer:features:read+', 'qXfer:exec-file:read+'],
 ].join(';');
 
-/** Null: the target runs, and the answer is its next stop. */
+/** Null means that the target has resumed, and the answer is sent at its next stop. */
 type Answer = string | null;
 
 /** `#` stands for a hexadecimal number of up to 32 bits. */
@@ -82,7 +82,7 @@ export class Commands {
 
   private monitor(command: string): string {
     const { machine, instructions } = this.target.runner;
-    if (command !== 'time') return 'The one monitor command is `time`.\n';
+    if (command !== 'time') return 'The only monitor command is `time`.\n';
     return `Board time is ${formatDuration(machine.clock.now)}, after ${instructions} instructions.\n`;
   }
 

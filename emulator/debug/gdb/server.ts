@@ -39,7 +39,7 @@ export class GdbServer {
   private lastSent = '';
   private acknowledges = true;
   /** The debugger has resumed the target, and waits to hear that it stopped. */
-  private isStopOwed = false;
+  private isStopReplyPending = false;
   private wake: () => void = () => {};
 
   /** `elfPath` is where the debugger can read the image. */
@@ -73,7 +73,7 @@ export class GdbServer {
     return (this.server.address() as AddressInfo).port;
   }
 
-  /** While the CPU is stopped: tells the debugger so, and waits until that changes, or `ms` have passed. */
+  /** Tells the debugger that the CPU has stopped, and waits until it resumes or `ms` have passed. */
   wait(ms: number): Promise<void> {
     this.reportStop();
     return new Promise((resolve) => {
@@ -85,7 +85,7 @@ export class GdbServer {
     });
   }
 
-  /** The run is over. It stays stopped where it went wrong, if a debugger is there to look. */
+  /** Call it when the run is over. After a fault, an attached debugger can still inspect the stopped CPU. */
   inspect(outcome: Outcome): void {
     const signal = FAULTS[outcome.kind];
     this.target.stop = null;
@@ -96,13 +96,13 @@ export class GdbServer {
         : 'diagnostic' in outcome
           ? outcome.diagnostic.message
           : 'it is asleep, and nothing is left to wake it';
-    if (this.isStopOwed) this.send(`O${hexText(`The firmware cannot go on: ${cause}.\n`)}`);
+    if (this.isStopReplyPending) this.send(`O${hexText(`The firmware cannot go on: ${cause}.\n`)}`);
     this.target.stop = { signal };
   }
 
   /** `status` is the run's exit status. */
   close(status: number): void {
-    if (this.isStopOwed) this.send(`W${(status & 0xff).toString(16).padStart(2, '0')}`);
+    if (this.isStopReplyPending) this.send(`W${(status & 0xff).toString(16).padStart(2, '0')}`);
     this.socket?.destroySoon();
     this.server.close();
   }
@@ -120,11 +120,11 @@ export class GdbServer {
     socket.on('close', () => this.socket === socket && this.drop());
   }
 
-  /** Without a debugger, the board runs on. One that left before its first packet was none. */
+  /** The board runs on without a debugger. A connection that closed before its first packet does not count. */
   private drop(): void {
     this.socket?.end();
     this.socket = null;
-    this.isStopOwed = false;
+    this.isStopReplyPending = false;
     if (this.lastSent === '') return;
     this.target.breakpoints.clear();
     this.target.watchpoints = [];
@@ -140,9 +140,9 @@ export class GdbServer {
       if (control === '-') this.socket.write(this.lastSent, 'latin1');
       if (control === CTRL_C) this.interrupt();
       if (request === undefined) continue;
-      const isSound = sum.toLowerCase() === checksum(request);
-      if (this.acknowledges) this.socket.write(isSound ? '+' : '-');
-      if (isSound) this.serve(request);
+      const isValid = sum.toLowerCase() === checksum(request);
+      if (this.acknowledges) this.socket.write(isValid ? '+' : '-');
+      if (isValid) this.serve(request);
     }
     if (this.received.length > 2 * MAX_PACKET_BYTES) this.socket?.destroy();
   }
@@ -152,7 +152,7 @@ export class GdbServer {
   }
 
   private serve(request: string): void {
-    // Only a debugger that has just attached speaks while the board runs.
+    // Only a debugger that has just attached sends a packet while the board runs.
     this.interrupt();
     const ends = /^(k|vKill.*)$/.test(request);
     if (ends || request.startsWith('D')) {
@@ -164,15 +164,15 @@ export class GdbServer {
     const answer = this.commands.answer(request);
     if (answer !== null) this.send(answer);
     else {
-      this.isStopOwed = true;
+      this.isStopReplyPending = true;
       this.wake();
     }
     if (request === 'QStartNoAckMode') this.acknowledges = false;
   }
 
   private reportStop(): void {
-    if (this.isStopOwed) this.send(stopReply(this.target));
-    this.isStopOwed = false;
+    if (this.isStopReplyPending) this.send(stopReply(this.target));
+    this.isStopReplyPending = false;
   }
 
   private send(answer: string): void {

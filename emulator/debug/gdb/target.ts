@@ -4,7 +4,7 @@ import type { CpuMonitor } from '../../cpus/cpu.ts';
 import type { AccessSize } from '../../kernel/bus.ts';
 import type { ImageRunner } from '../../kernel/image-runner.ts';
 
-/** By GDB's numbers. */
+/** The values are GDB's signal numbers. */
 export enum StopSignal {
   Interrupt = 2,
   IllegalInstruction = 4,
@@ -42,7 +42,7 @@ export class DebugTarget implements CpuMonitor {
     cpu.monitor = isStep || this.breakpoints.size + this.watchpoints.length > 0 ? this : null;
   }
 
-  /** A handler that comes between runs to its end unseen, unless it has a breakpoint: a step stays in its own code. */
+  /** A step stays in its own code: an interrupt handler runs without stopping, unless it has a breakpoint. */
   stopAt(pc: number): 'before' | 'after' | null {
     const stop = pc === this.stepPc ? 'after' : this.breakpoints.has(pc) ? 'before' : null;
     if (stop) this.stop = { signal: StopSignal.Trap };

@@ -17,15 +17,15 @@ const LINK_TYPE_NAMES: Readonly<Record<number, string>> = {
 };
 
 export interface CapturedFrame {
-  /** Since the epoch, which is too much for a double. Null where the format gives none. */
+  /** Nanoseconds since the epoch, which a double cannot hold exactly. It is null where the format gives no time. */
   readonly timeNs: bigint | null;
-  /** Without FCS. They are good only until the next frame is read. */
+  /** The frame without its FCS. These bytes are valid only until the next frame is read. */
   readonly bytes: Uint8Array;
   /** More than `bytes.length` if the capture kept only the start of the frame. */
   readonly wireBytes: number;
 }
 
-/** Reads a capture from front to back through one buffer, and words the errors of both formats. */
+/** Reads a capture from front to back through one buffer, and builds the errors for both formats. */
 export class CaptureFile {
   littleEndian = true;
   position = 0;
@@ -105,7 +105,7 @@ export class CaptureFile {
     return this.frames === 0 ? 'before its first frame' : `after frame ${this.frames}`;
   }
 
-  /** Passes `length` bytes, and returns where they are in the buffer. */
+  /** Consumes `length` bytes, and returns where they are in the buffer. */
   private take(length: number): number {
     const start = this.position;
     this.skip(length);

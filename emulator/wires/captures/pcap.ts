@@ -9,7 +9,7 @@ const MAJOR_VERSION = 2;
 const MINOR_VERSION = 4;
 const FILE_HEADER_BYTES = 24;
 export const RECORD_HEADER_BYTES = 16;
-/** Beside the link type: this bit says that the top four give the FCS's length, in 16-bit words. */
+/** This bit of the link type word says that its top four bits give the FCS's length, in 16-bit words. */
 const FCS_PRESENT = 1 << 26;
 
 function isMagic(word: number): boolean {
@@ -39,7 +39,7 @@ export function* readPcap(file: CaptureFile): Generator<CapturedFrame> {
   }
 }
 
-/** Of a little-endian, nanosecond capture of Ethernet. */
+/** Returns the header of a little-endian, nanosecond capture of Ethernet. */
 export function fileHeader(): Buffer {
   const header = Buffer.alloc(FILE_HEADER_BYTES);
   header.writeUInt32LE(NANOSECOND_MAGIC, 0);

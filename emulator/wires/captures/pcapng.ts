@@ -28,7 +28,7 @@ const MAX_INTERFACES = 65_536;
 interface Interface {
   readonly linkType: number;
   readonly snapBytes: number;
-  ticksASecond: bigint;
+  ticksPerSecond: bigint;
   offsetSeconds: bigint;
   fcsBytes: number;
 }
@@ -73,7 +73,7 @@ function readSectionHeader(file: CaptureFile): number {
 function readInterface(file: CaptureFile, bodyEnd: number): Interface {
   const linkType = file.u16();
   file.skip(2);
-  const result = { linkType, snapBytes: file.u32(), ticksASecond: 1_000_000n, offsetSeconds: 0n, fcsBytes: 0 };
+  const result = { linkType, snapBytes: file.u32(), ticksPerSecond: 1_000_000n, offsetSeconds: 0n, fcsBytes: 0 };
   while (file.position < bodyEnd) {
     const option = file.u16();
     const valueEnd = 4 * Math.ceil(file.u16() / 4) + file.position;
@@ -81,7 +81,7 @@ function readInterface(file: CaptureFile, bodyEnd: number): Interface {
     if (option === InterfaceOption.Offset) result.offsetSeconds = file.i64();
     if (option === InterfaceOption.Resolution) {
       const value = file.u8();
-      result.ticksASecond = (value & BINARY_RESOLUTION ? 2n : 10n) ** BigInt(value & ~BINARY_RESOLUTION);
+      result.ticksPerSecond = (value & BINARY_RESOLUTION ? 2n : 10n) ** BigInt(value & ~BINARY_RESOLUTION);
     }
     if (option === InterfaceOption.FcsLength) {
       // The draft says bits and its own example says bytes, so writers differ.
@@ -109,7 +109,7 @@ function readPacket(file: CaptureFile, type: Block, interfaces: Interface[]): Ca
     return file.frame(null, Math.min(length, source.snapBytes || length), length, source.fcsBytes);
   }
   const ticks = (BigInt(file.u32()) << 32n) + BigInt(file.u32());
-  const timeNs = ((ticks + source.offsetSeconds * source.ticksASecond) * 1_000_000_000n) / source.ticksASecond;
+  const timeNs = ((ticks + source.offsetSeconds * source.ticksPerSecond) * 1_000_000_000n) / source.ticksPerSecond;
   const keptBytes = file.u32();
   return file.frame(timeNs, keptBytes, file.u32(), source.fcsBytes);
 }

@@ -30,7 +30,7 @@ export class Recorder {
     this.writeBatch();
   }
 
-  /** Writes the rest, but for frames that are still queued and never reached the wire. */
+  /** Writes the rest, except frames that are still queued and never reached the wire. */
   finish(): void {
     this.release(this.jack.clock.now);
     this.writeBatch();

@@ -13,7 +13,7 @@ export const REPLAY_START_NS = 500_000_000;
 /** Sends a capture's frames in the file's order, with their gaps, and never faster than the wire. */
 export class Replay {
   readonly frames: number = 0;
-  /** Frames of which the capture kept only the start. They are filled up with zeros. */
+  /** Frames of which the capture kept only the start. They are padded with zeros. */
   readonly snapped: number = 0;
   /** Frames stamped earlier than one before them. They follow it at once. */
   readonly outOfOrder: number = 0;
@@ -38,7 +38,7 @@ export class Replay {
       if (offsetNs < latestNs) this.outOfOrder++;
       latestNs = Math.max(latestNs, offsetNs);
       if (latestNs > MAX_DURATION_NS) {
-        throw new InputError(`Frame ${this.frames} is stamped later after the first than a run can last.`, {
+        throw new InputError(`Frame ${this.frames} is stamped so long after the first that no run could reach it.`, {
           place: path,
           hint: 'Split the capture there, or shift its times, with editcap.',
         });
