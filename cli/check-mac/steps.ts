@@ -16,7 +16,11 @@ export function* answer(bench: Bench, key: string): Steps<string> {
 
 /** Which of these destinations the MAC takes frames for: a 1 or a 0 for each. */
 export function* passing(bench: Bench, ...destinations: number[][]): Steps<string> {
-  for (const [index, to] of destinations.entries()) bench.peer.send(frameOf(index, 60, { to }));
+  for (const [index, to] of destinations.entries()) {
+    bench.peer.send(frameOf(index, 60, { to }));
+    // A MAC may have only one buffer.
+    yield MS;
+  }
   const passed = (yield* bench.collect()).map(numberOf);
   return destinations.map((_, index) => Number(passed.includes(index))).join('');
 }
