@@ -23,7 +23,7 @@ const BUGS = [
     file: 'axi-dma/channel.ts',
     swap: ['dmaBarrier();', ''],
     rule: 'missing-barrier',
-    at: 'this.regs.write(TAILDESC',
+    at: 'this.regs.write(TAILDESC,',
   },
   {
     name: 'a frame sent with no flush',
@@ -32,7 +32,7 @@ const BUGS = [
     cached: true,
     rule: 'missing-cache-flush',
     in: 'axi-dma/channel.ts',
-    at: 'this.regs.write(TAILDESC',
+    at: 'this.regs.write(TAILDESC,',
     spoilsFrames: true,
   },
   {
@@ -71,7 +71,7 @@ const BUGS = [
     file: 'axi-dma/channel.ts',
     swap: ['addressOf(ring.buffers[slot])', '(addressOf(ring.buffers[slot]) + 2) >>> 0'],
     rule: 'dma-misaligned',
-    at: 'this.regs.write(TAILDESC',
+    at: 'this.regs.write(TAILDESC,',
   },
   {
     name: 'an engine started through its state field',

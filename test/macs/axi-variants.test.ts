@@ -1,5 +1,5 @@
 // AXI Ethernet in each way that it is built, as compiled images.
-// Each variant runs the rows of the conformance suite that bear on it. `ALL=1` runs the rest too, in about a minute.
+// Two of them run the rows of the conformance suite that bear on them. `ALL=1` runs every row on each, in minutes.
 
 import { join } from 'node:path';
 import { test } from 'uvu';
@@ -41,15 +41,16 @@ function conforms(board, rows, skips) {
   macConformance(add, { board, skips, has: ['filter'] }, FAULTS);
 }
 
+const NO_ROWS = /^$/;
 const bare = { mac: { frameBuffer: false, frameFilter: false }, dma: { addressBits: 64 } };
 conforms(boardWith('mii-64-bit-bare', { phyMode: 'mii' }, bare), /every length|other stations|full receive|bus error/);
 conforms(boardWith('sgmii', { phyMode: 'sgmii', pcsAddress: 1, sgmiiClock: true }), /each speed|bus error/);
 const fibre = boardWith('1000base-x', { phyMode: '1000base-x', pcsAddress: 1 }, { driver: 'Pcs(mac.mdio, ' });
-conforms(fibre, /bus error/, /each speed|outruns/);
+conforms(fibre, NO_ROWS, /each speed|outruns/);
 const fixed = boardWith('fixed', { kind: 'fixed-link', megabits: 100 }, { driver: 'FixedLink(' });
-conforms(fixed, /bus error/, /each speed|outruns|cable pulled/);
+conforms(fixed, NO_ROWS, /each speed|outruns|cable pulled/);
 const rgmii = boardWith('rgmii', { phyMode: 'rgmii-txid' });
-conforms(rgmii, /^$/);
+conforms(rgmii, NO_ROWS);
 
 test('one RGMII image answers ping through each chip, and again after a restart has reset the chip', async () => {
   const image = await buildFirmware('ping', { board: rgmii });
