@@ -1,5 +1,6 @@
 import { mkdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { snakeCase } from '../compiler/c-export/c-text.ts';
 import { loadBoard } from '../compiler/program/load.ts';
 import { builtInNames, resolveBoard } from '../design/built-ins.ts';
 import { deviceTree } from '../design/export/device-tree.ts';
@@ -8,7 +9,6 @@ import { registerHeader } from '../design/export/header.ts';
 import { registerMap } from '../design/export/register-map.ts';
 import { systemView } from '../design/export/svd.ts';
 import type { BoardDescription } from '../hal/board.ts';
-import { snakeCase } from '../support/c-text.ts';
 import { withFileErrors } from '../support/files.ts';
 import { InputError } from '../support/input-error.ts';
 import { writeFileAtomically } from '../support/output-file.ts';

@@ -3,9 +3,9 @@
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync } from 'node:fs';
 import { basename, dirname, extname } from 'node:path';
-import { hex } from '../support/c-text.ts';
 import { cacheFolder, IMPORTED_BOARDS } from '../support/cache-folder.ts';
 import { readBinaryFile, withFileErrors } from '../support/files.ts';
+import { hex } from '../support/hex.ts';
 import { writeFileAtomically } from '../support/output-file.ts';
 import { type BoundDesign, bindDesign } from './board/bind.ts';
 import { unwiredLines } from './board/draft.ts';

@@ -1,12 +1,12 @@
 // Lists what C may call: each public method and field of some drivers, and of the drivers that those hold.
 
-import { snakeCase } from '../../support/c-text.ts';
 import { Names } from '../emit/names.ts';
 import { I32 } from '../ir/range.ts';
 import { integers } from '../ir/value.ts';
 import { placeOf } from '../program/check.ts';
 import ts from '../program/typescript.js';
 import type { Place } from '../refusal.ts';
+import { snakeCase } from './c-text.ts';
 import type { Driver, Drivers } from './drivers.ts';
 import { hasModifier, isPublic, type Shape, type Shapes } from './shapes.ts';
 

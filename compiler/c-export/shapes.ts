@@ -1,6 +1,5 @@
 // The C form of the TypeScript types in a driver's interface.
 
-import { macroCase, snakeCase } from '../../support/c-text.ts';
 import { Names, NameTable } from '../emit/names.ts';
 import { type ElementType, elementTypeOf } from '../heap.ts';
 import { rangeOfBits, within } from '../ir/range.ts';
@@ -8,6 +7,7 @@ import { integers, truth, type Value } from '../ir/value.ts';
 import { declaredOfType, isBigintType, isTypedArrayType } from '../lower/declared.ts';
 import { isInPackage } from '../program/paths.ts';
 import ts from '../program/typescript.js';
+import { macroCase, snakeCase } from './c-text.ts';
 import type { Drivers } from './drivers.ts';
 
 export interface ScalarShape {

@@ -1,10 +1,10 @@
 // The two files of a library.
 
 import { readFileSync } from 'node:fs';
-import { comment, guarded, macroCase } from '../../support/c-text.ts';
 import { joinSections, type Unit } from '../emit/unit.ts';
 import type { Routine } from '../ir/nodes.ts';
 import { packagePath } from '../program/paths.ts';
+import { comment, guarded, macroCase } from './c-text.ts';
 import type { Entry } from './entries.ts';
 import type { Wrappers } from './wrappers.ts';
 

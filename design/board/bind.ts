@@ -1,7 +1,7 @@
 // From a design to a board: chooses the CPU, binds each core, and says what was left out and why.
 
 import type { BoardDescription } from '../../hal/board.ts';
-import { hex } from '../../support/c-text.ts';
+import { hex } from '../../support/hex.ts';
 import { InputError } from '../../support/input-error.ts';
 import type { Core, Design, View } from '../description.ts';
 import { Unusable } from '../parts/binding.ts';

@@ -1,8 +1,9 @@
 // A board as a device tree's source.
 
+import { comment } from '../../compiler/c-export/c-text.ts';
 import { interruptsOf } from '../../emulator/kernel/interrupt-line.ts';
 import type { BoardDescription, PartDescription } from '../../hal/board.ts';
-import { comment, hex } from '../../support/c-text.ts';
+import { hex } from '../../support/hex.ts';
 import type { Properties, Property } from '../parts/binding.ts';
 import { cpuProperties } from '../parts/cpus.ts';
 import { bindingOfKind } from '../parts/index.ts';

@@ -1,9 +1,10 @@
 // Registers as C macros.
 
+import { comment, guarded, macroCase } from '../../compiler/c-export/c-text.ts';
 import { interruptsOf } from '../../emulator/kernel/interrupt-line.ts';
 import type { BoardDescription } from '../../hal/board.ts';
 import type { Register } from '../../hal/registers.ts';
-import { comment, guarded, hex, macroCase } from '../../support/c-text.ts';
+import { hex } from '../../support/hex.ts';
 import { type Block, registersIn } from './register-map.ts';
 
 export function registerHeader(

@@ -1,10 +1,11 @@
 // Registers as a CMSIS System View Description, version 1.3.
 
+import { macroCase } from '../../compiler/c-export/c-text.ts';
 import { interruptsOf } from '../../emulator/kernel/interrupt-line.ts';
 import type { BoardDescription } from '../../hal/board.ts';
 import { CPUS } from '../../hal/cpus.ts';
 import type { Field, Register } from '../../hal/registers.ts';
-import { hex, macroCase } from '../../support/c-text.ts';
+import { hex } from '../../support/hex.ts';
 import type { Block } from './register-map.ts';
 
 type Element = readonly [tag: string, content: string | number | readonly Element[]];

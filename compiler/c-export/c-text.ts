@@ -1,4 +1,4 @@
-// Users' names, numbers and text, as C.
+// Turns users' names and text into C.
 
 /** `readCounters` is `read_counters`. The result is an identifier, unless it is a keyword. */
 export function snakeCase(name: string): string {
@@ -8,11 +8,6 @@ export function snakeCase(name: string): string {
 
 export function macroCase(name: string): string {
   return snakeCase(name).toUpperCase();
-}
-
-/** A word of 32 bits, with at least so many digits. */
-export function hex(value: number, digits: number = 8): string {
-  return `0x${(value >>> 0).toString(16).padStart(digits, '0')}`;
 }
 
 /** A comment that nothing in `lines` can end, nest or continue. */
