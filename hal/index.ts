@@ -11,7 +11,6 @@ export {
   NO_TIME,
   type PtpHardware,
   type TimestampedPort,
-  type TimestampingMac,
 } from './contracts/cpu-ports.ts';
 export {
   type EthernetMac,

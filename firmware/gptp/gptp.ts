@@ -1,12 +1,13 @@
 import {
   type CpuPorts,
+  type EthernetMac,
   type i32,
   type i64,
   increment,
+  NO_TIME,
   type PtpHardware,
   Status,
   Timer,
-  type TimestampingMac,
   type u8,
   type u32,
 } from 'tsfw/hal';
@@ -31,7 +32,7 @@ export interface GptpOptions {
 }
 
 /** A MAC as an end station's one port, with this address. gPTP then has the MAC to itself. Build time only. */
-export function timestampsOf(mac: TimestampingMac, address: Uint8Array): PtpHardware {
+export function timestampsOf(mac: EthernetMac, address: Uint8Array): PtpHardware {
   if (mac.useTimestamps) return mac.useTimestamps(address);
   throw new Error('gPTP needs a MAC that takes timestamps, such as a DesignWare GMAC.');
 }
@@ -133,7 +134,8 @@ export class Gptp {
   onSync(): void {
     const { servo, source } = this;
     const nowNs = servo.clock.now();
-    servo.sample(since(nowNs, source.timeAt(servo.toLocal(nowNs))), source.rateRatio, source.logInterval);
+    if (nowNs === NO_TIME) servo.failures = increment(servo.failures);
+    else servo.sample(since(nowNs, source.timeAt(servo.toLocal(nowNs))), source.rateRatio, source.logInterval);
     this.passOnSync();
   }
 

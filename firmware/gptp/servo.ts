@@ -1,4 +1,4 @@
-import { type i32, type i64, increment, type PtpClock, Status, type u32 } from 'tsfw/hal';
+import { type i32, type i64, increment, NO_TIME, type PtpClock, Status, type u32 } from 'tsfw/hal';
 import { convert, MAX_PPB, type Ratio, ratioOf, since, toPpb } from './ratio.ts';
 
 export enum ServoState {
@@ -29,7 +29,7 @@ export class Servo {
   /** The clock's rate over the oscillator's. */
   ratio: Ratio = 0;
   steps: u32 = 0;
-  /** Adjustments that the clock did not take. */
+  /** Adjustments that the clock did not take, or that it could not be read for. */
   failures: u32 = 0;
   readonly clock: PtpClock;
   private masterPpb: i32 = 0;
@@ -79,7 +79,7 @@ export class Servo {
   private setRate(wantedPpb: i32): void {
     const ppb = clamp(wantedPpb);
     const nowNs = this.clock.now();
-    if (!this.succeeded(this.clock.setRate(ppb))) return;
+    if (!this.succeeded(nowNs === NO_TIME ? Status.HardwareFault : this.clock.setRate(ppb))) return;
     this.localAnchorNs = this.toLocal(nowNs);
     this.anchorNs = nowNs;
     this.ppb = ppb;

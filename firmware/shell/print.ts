@@ -75,6 +75,8 @@ function explain(status: i32): string {
       return 'the device refused the data';
     case Status.LinkDown:
       return 'the link is down';
+    case Status.ArbitrationLost:
+      return 'another master took the bus';
     default:
       return 'the hardware reported a fault';
   }

@@ -1,6 +1,5 @@
 import type { Status } from '../status.ts';
 import type { i32, i64 } from '../types.ts';
-import type { EthernetMac } from './ethernet-mac.ts';
 import type { PtpClock } from './ptp-clock.ts';
 
 /** Every negative time means that there is none. */
@@ -39,10 +38,4 @@ export interface CpuPorts {
 export interface PtpHardware {
   readonly clock: PtpClock | null;
   readonly cpu: CpuPorts | null;
-}
-
-/** A MAC, which may take timestamps. */
-export interface TimestampingMac extends EthernetMac {
-  /** The MAC as one port with this address, whose user then takes every frame. Call it once, at build time. */
-  useTimestamps?(address: Uint8Array): PtpHardware;
 }

@@ -1,5 +1,6 @@
 import type { Status } from '../status.ts';
 import type { i32, u32 } from '../types.ts';
+import type { PtpHardware } from './cpu-ports.ts';
 import type { Mdio } from './mdio.ts';
 
 /** Each mode is one bit, so that a set of abilities is their OR. A higher bit wins a negotiation. */
@@ -96,6 +97,8 @@ export interface EthernetMac {
   useMulticastFilter?(): MulticastFilter;
   usePauseControl?(): PauseControl;
   addFeature?(feature: MacFeature): void;
+  /** The MAC as one timestamped port with this address, whose user then takes every frame. Call it only once. */
+  useTimestamps?(address: Uint8Array): PtpHardware;
 }
 
 /** A PHY, as its MAC's user sees it. */

@@ -3,6 +3,7 @@ import type { i32, i64 } from '../types.ts';
 
 /** An adjustable hardware clock, in nanoseconds. */
 export interface PtpClock {
+  /** A clock behind a bus gives `NO_TIME` if the read fails. */
   now(): i64;
   /** Jumps by `deltaNs`. */
   step(deltaNs: i64): Status;

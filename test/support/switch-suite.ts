@@ -3,6 +3,7 @@
 
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
+import { Gptp } from '../../firmware/gptp/index.ts';
 import {
   CableReport,
   CableState,
@@ -216,7 +217,7 @@ export function testSwitch(name, open) {
   behaviour('the CPU gets trapped frames, and sends by one port, with the times of both', (bench) => {
     const { chip, stations, reached } = bench;
     const { cpu, clock, ports } = chip;
-    if (cpu === null) return;
+    if (cpu === null) return assert.throws(() => new Gptp(chip), /needs hardware with a clock/);
     assert.is.not(clock, null);
     const preambleNs = 64_000 / megabitsOf(ports[2].phy.poll());
     const isNear = (stamp, { startNs }) => Math.abs(Number(stamp) - startNs - preambleNs) <= 16;

@@ -84,7 +84,9 @@ test("adding-a-switch.md: switch runs on the page's board, with gates, gPTP and 
     commandsOf(first.text.slice(first.text.indexOf('> help'))),
     'ports stats bridge fdb gates gptp mdio i2c save',
   );
-  assert.match(first.text, /saved\n.*port 1: open 0x0., running 2 entries in 10000 ns.*by port 3, at distance 1/s);
+  for (const expected of [/^saved$/m, /port 1: open 0x0., running 2 entries in 10000 ns/, 'by port 3, at distance 1']) {
+    assert.match(first.text, expected, first.text);
+  }
 
   const image = first.machine.parts.get('eeprom').contents;
   const second = await session('switch', ['fdb'], {

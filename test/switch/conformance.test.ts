@@ -10,7 +10,7 @@ import { TsnSwitch } from '../../firmware/drivers/tsn-switch/driver.ts';
 import { XilinxIntc } from '../../firmware/drivers/xilinx-intc/driver.ts';
 import { Gptp } from '../../firmware/gptp/index.ts';
 import { IntervalRequest } from '../../firmware/gptp/interval.ts';
-import { LinkMode, Status } from '../../hal/index.ts';
+import { LinkMode, NO_TIME, Status } from '../../hal/index.ts';
 import { openChip } from '../ksz8795/bench.ts';
 import { sourceBoard } from '../support/source-board.ts';
 import { testSwitch } from '../support/switch-suite.ts';
@@ -43,6 +43,15 @@ test('a gPTP message that finds the buffer pool empty is counted, and one that w
   assert.equal([send(), port.sendFailures], [Status.Ok, 0]);
   while (core.buffers.allocate() >= 0);
   assert.equal([send(), port.sendFailures], [Status.Busy, 1]);
+});
+
+test('gPTP leaves a clock alone that it cannot read, and counts that', () => {
+  const adjustments = [];
+  const adjust = (value) => adjustments.push(value) && Status.Ok;
+  const gptp = new Gptp({ clock: { now: () => NO_TIME, step: adjust, setRate: adjust }, cpu: { ports: [] } });
+  gptp.onSync();
+  gptp.servo.sample(10n, 0, 0);
+  assert.equal([adjustments, gptp.servo.failures], [[], 2]);
 });
 
 test('a failure of the SPI bus reaches the caller', async () => {

@@ -51,8 +51,10 @@ export class Ksz8795Fdb implements SwitchFdb {
     this.writeVlan(fid);
     for (let port = 0; port < R.PORTS; port++) this.writePortVlan(port, DEFAULT_VLAN);
     this.writeTagging();
+    // Each source port says where its untagged frames get a tag, which `writeTagging` has just worked out.
     access.turn(R.GLOBAL_19.TAG_BY_SOURCE, true);
     access.turnPorts(R.PORT_0.INSERT_TAG, R.ALL_PORTS);
+    // A port takes only its own VLANs, and a priority tag stands for the port's VLAN. 802.1Q goes on last (4.5).
     access.turnPorts(R.PORT_2.INGRESS_FILTER, R.ALL_PORTS);
     access.turn(R.GLOBAL_4.REPLACE_NULL_VID, true);
     access.turn(R.GLOBAL_3.VLAN, true);

@@ -22,7 +22,7 @@ import type { BridgeMdio } from './mdio.ts';
 import type { SwitchPort as PortBlock } from './port.ts';
 import type { BridgeTimer } from './timer.ts';
 
-/** IEEE 802.1Q, table 8-6. */
+/** The default of IEEE 802.1Q. */
 const AGEING_SECONDS = 300;
 
 export abstract class CorePort<Block extends PortBlock> implements SwitchPort {

@@ -51,9 +51,11 @@ export class RealTimeSwitch extends CoreSwitch<RealTimePort> {
   }
 
   protected startQueues(): void {
+    // Section 4.5: under overload, the less urgent classes give up their buffers first.
     for (let queue = Queue.TimeTriggered; queue <= Queue.BestEffort; queue++) {
       this.core.buffers.setThreshold(queue, queue * BUFFER_RESERVE);
     }
+    // Section 4.4.6: each port's classes, with no rate reserved until the time-triggered mode sets one.
     for (const port of this.core.ports) port.start(0, 0, 0);
     this.timeTriggered.start();
   }
@@ -89,6 +91,7 @@ class TimeTriggered implements TimeTriggeredCore {
 
   start(): void {
     this.showSync(false);
+    // Section 4.6.2: the CPU queue interrupts while it holds a frame, as each event queue does for its events.
     attachInterrupt(this.core.cpuQueue.irq, this.onInterrupt);
     for (const { events, onInterrupt } of this.residenceTimes) attachInterrupt(events.irq, onInterrupt);
   }
