@@ -68,7 +68,8 @@ test('a file past a limit is refused, and the limit is named', () => {
   const nodes = Array.from({ length: 200_000 }, (_, index) => `n${index} { };`).join('\n');
   refusesFile('a.dts', `/dts-v1/; / { ${nodes} };`, /past the limit of 10000 nodes/);
   refusesFile('a.dts', `/dts-v1/; / { ${nodes.replaceAll('{ }', '')} };`, /10000 properties each/);
-  refusesFile('a.hwh', `<EDKSYSTEM>${'<a>'.repeat(100_000)}`, /elements 64 deep/);
+  refusesFile('a.hwh', `<EDKSYSTEM>${'<a>'.repeat(100_000)}`, /elements, 64 deep/);
+  refusesFile('a.hwh', `<EDKSYSTEM>${'<a/>'.repeat(600_000)}`, /500000 elements/);
   refusesFile('a.hwh', `<EDKSYSTEM><MODULES>${'<MODULE/>'.repeat(20_000)}`, /limit of 10000 modules/);
 });
 

@@ -252,6 +252,7 @@ test("a MAC's interface, its PCS and its PHY's delays are honoured", async () =>
     ['xlnx,phy-type = <0>;', '', { ...phy, phyMode: 'mii' }, 'Phy'],
     ['phy-mode = "rgmii";', '', { ...phy, phyMode: 'rgmii' }, 'Phy'],
     [`phy-mode = "rgmii"; ${NO_PHY}`, '', { kind: 'phy', port: 0 }, 'Phy'],
+    ['phy-mode = "1000base-x";', '', { kind: 'phy', port: 0, phyMode: '1000base-x', pcsAddress: 3 }, 'Pcs'],
     [FIXED, '', { kind: 'fixed-link', port: 0, megabits: 1000 }, 'FixedLink'],
   ]) {
     const board = await linked(mac, ownProperties);

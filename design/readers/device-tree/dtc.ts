@@ -11,7 +11,7 @@ import { checkSize } from './tree.ts';
 
 const MAX_BYTES = 16 * 2 ** 20;
 const MAX_INCLUDES = 256;
-const LIMIT_MS = 20_000;
+const LIMIT_MS = 60_000;
 
 const STRING_OR_COMMENT = /"(?:[^"\\\n]|\\.)*"|\/\/.*|\/\*[\s\S]*?(?:\*\/|$)/g;
 const INCLUDE = /(?:^[ \t]*#[ \t]*include|\/include\/)[ \t]*["<]([^">\n]+)[">]/gm;

@@ -5,6 +5,7 @@ import { InputError } from '../../../support/input-error.ts';
 
 export const MAX_HANDOFF_BYTES = 32 * 2 ** 20;
 const MAX_MODULES = 10_000;
+const MAX_ELEMENTS = 500_000;
 const MAX_DEPTH = 64;
 
 export type Attributes = Readonly<Record<string, string | undefined>>;
@@ -40,6 +41,7 @@ export function parseHandoff(text: string, place: string): Handoff {
   };
   const modules: Module[] = [];
   const path: string[] = [];
+  let elements = 0;
   let system: Attributes = {};
 
   parser.on('error', ({ message }) =>
@@ -51,8 +53,10 @@ export function parseHandoff(text: string, place: string): Handoff {
   parser.on('closetag', () => path.pop());
   parser.on('opentag', ({ name, attributes }) => {
     if (path.length === 0 && name !== 'EDKSYSTEM') refuse(`This XML holds a <${name}>, and no hardware design.`);
-    if (path.push(name) > MAX_DEPTH || modules.length > MAX_MODULES) {
-      refuse(`This design is past the limit of ${MAX_MODULES} modules, with elements ${MAX_DEPTH} deep.`);
+    if (path.push(name) > MAX_DEPTH || modules.length > MAX_MODULES || ++elements > MAX_ELEMENTS) {
+      refuse(
+        `This design is past the limit of ${MAX_MODULES} modules and ${MAX_ELEMENTS} elements, ${MAX_DEPTH} deep.`,
+      );
     }
     if (name === 'SYSTEMINFO') system = attributes;
     if (path[1] !== 'MODULES') return;
