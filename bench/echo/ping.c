@@ -6,6 +6,7 @@
 #include "phy.h"
 
 #define LINK_POLL_US 100000
+#define LOST_POLL_US 20000
 
 static const char *const fate_names[FATES] = {
   "net arp-replied", "net arp-learned", "net ping-replied", "net udp-delivered", "net closed-port", "net truncated",
@@ -13,7 +14,7 @@ static const char *const fate_names[FATES] = {
   "net broadcast", "net unsupported",
 };
 static u32 link_mode, link_losses, link_due;
-static int phy_status;
+static int phy_status, link_period = LINK_POLL_US;
 
 static void print_count(const char *name, u32 count) {
   if (count == 0) return;
@@ -56,6 +57,10 @@ static void follow_link(void) {
   u32 mode = phy_poll();
   if (mode == link_mode) return;
   link_mode = mode;
+  if (mode == DOWN || link_losses) {
+    link_period = mode == DOWN ? LOST_POLL_US : LINK_POLL_US;
+    link_due = deadline_after(link_period);
+  }
   mac_link = mode & FULL_DUPLEX;
   apply_speed();
   if (mode == DOWN) {
@@ -76,7 +81,7 @@ static bool poll_timer(void) {
     wake_after(left);
     return false;
   }
-  link_due = (left + LINK_POLL_US > 0 ? link_due : micros()) + LINK_POLL_US;
+  link_due = (left + link_period > 0 ? link_due : micros()) + link_period;
   follow_link();
   return true;
 }

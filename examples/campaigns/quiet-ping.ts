@@ -5,15 +5,18 @@ import { LinkMode, listenToConsole, readConsole, Status, Timer } from 'tsfw/hal'
 import { NetworkStack } from 'tsfw/net';
 
 const POLL_US = 100_000;
+const LOST_POLL_US = 20_000;
 
 const { mac, phy } = ethernet[0];
 const net = new NetworkStack(mac, { macAddress: '02:00:00:00:00:01', address: '192.0.2.2/24' });
 let link = LinkMode.Down;
 
-const poll = new Timer(() => {
+const poll: Timer = new Timer(() => {
   const mode = phy.poll();
-  if (mode !== link) mac.setLink(mode);
+  if (mode === link) return;
   link = mode;
+  mac.setLink(mode);
+  poll.startPeriodic(mode === LinkMode.Down ? LOST_POLL_US : POLL_US);
 });
 
 export function main(): number {

@@ -12,6 +12,8 @@ import {
 } from 'tsfw/hal';
 
 const POLL_US = 100_000;
+/** A PHY that was reset needs one poll to be set up and another to show its link, so a lost link is polled faster. */
+const LOST_POLL_US = 20_000;
 
 /** An `EthernetPort`, or a port of a switch. */
 interface LinkEnds {
@@ -66,6 +68,7 @@ export class LinkMonitor {
     this.mode = mode;
     const status = this.port.mac.setLink(mode);
     if (mode === LinkMode.Down) this.losses = increment(this.losses);
+    if (this.losses > 0) this.timer.startPeriodic(mode === LinkMode.Down ? LOST_POLL_US : POLL_US);
     printLink(this.number, mode);
     if (status !== Status.Ok) console.log(`port ${this.number}: the MAC cannot follow: ${Status[status]}`);
   }
