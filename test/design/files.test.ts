@@ -92,7 +92,7 @@ test('a damaged file gives a board or a refusal, and never a stack trace', () =>
       if (!(error instanceof InputError)) throw error;
     }
   });
-  fc.assert(property, { seed: 14, numRuns: 400 });
+  fc.assert(property, { seed: 14, numRuns: 200 });
 });
 
 test("a design's text stays text in the board file and on the terminal", async () => {

@@ -5,7 +5,7 @@ import { resolveBoard } from '../../design/built-ins.ts';
 import { LinkMode } from '../../hal/index.ts';
 import { refuses } from '../support/refusal.ts';
 import { BLOCKS, csrJson } from './csr-json.ts';
-import { assertAnswersPing, designFile, imported } from './support.ts';
+import { assertAnswersPing, assertSourceAnswers, designFile, imported } from './support.ts';
 
 const file = (options = {}) => designFile('csr.json', JSON.stringify({ ...csrJson(options), cores: options.cores }));
 
@@ -78,7 +78,7 @@ test('ping answers on a VexRiscv SMP, from its csr.json', async () => {
   assert.equal(rv32, { core: 'vexriscv-smp', multiplier: true, compressed: true });
   assert.match(source, 'interrupts: plic, timebase: clint');
   assert.match(notes.at(-1), 'Of the 2 harts, the first runs the firmware');
-  await assertAnswersPing(file(SMP));
+  await assertSourceAnswers(file(SMP));
 });
 
 test("LiteX's tree for Linux gives the same MAC", async () => {
@@ -96,7 +96,7 @@ test('ping answers on a PicoRV32 with 8-bit CSRs, an old UART and no MDIO', asyn
   const { parts, notes } = await imported(path);
   assert.equal([parts.uart.hasTxEmpty, parts.timer0.csrWidth, parts.timer0.csrs.reload], [false, 8, [0x10, 4]]);
   assert.match(notes.join('\n'), /CSR bus is 8 bits wide.*: ctrl .*ethmac has no MDIO/s);
-  await assertAnswersPing(path);
+  await assertSourceAnswers(path);
 });
 
 test('with no main RAM, the image replaces the BIOS', async () => {

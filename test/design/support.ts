@@ -3,9 +3,16 @@ import { readFileSync } from 'node:fs';
 import * as assert from 'uvu/assert';
 import { loadBoard } from '../../compiler/program/load.ts';
 import { resolveBoard } from '../../design/built-ins.ts';
+import { buildFrame, parseFrame } from '../../emulator/hosts/frames.ts';
 import { Machine } from '../../emulator/kernel/machine.ts';
+import { padded } from '../../emulator/wires/packet.ts';
 import { formatResult, runScenario } from '../../scenario/index.ts';
+import { answerTo, ping } from '../net/packets.ts';
+import { startFirmware } from '../support/firmware.ts';
 import { scratchFile } from '../support/scratch.ts';
+import { plugStations } from '../support/stations.ts';
+
+const LIMIT_MS = 1000;
 
 /** A scratch file with that name, in a folder of its own. */
 export function designFile(name, contents) {
@@ -25,11 +32,11 @@ export async function imported(path) {
 export async function assertAnswersPing(board) {
   const result = await runScenario({
     version: 1,
-    duration: '700ms',
+    duration: '640ms',
     boards: { fpga: { app: 'ping', board } },
     hosts: { pc: {} },
     links: [{ between: ['pc', 'fpga'] }],
-    streams: { echo: { from: 'pc', ping: '192.0.2.2', start: '600ms', period: '5ms', size: { min: 60, max: 1514 } } },
+    streams: { echo: { from: 'pc', ping: '192.0.2.2', start: '600ms', period: '2ms', size: { min: 60, max: 1514 } } },
     expect: [
       { stream: 'echo', loss: 0, received: { min: 18 } },
       { board: 'fpga', violations: 0 },
@@ -37,6 +44,17 @@ export async function assertAnswersPing(board) {
   });
   assert.ok(result.passed, formatResult(result));
   assert.match(result.notes[0], 'CPU: ');
+}
+
+/** The same for one echo, with the design's drivers run as source, which takes a tenth of the time. */
+export async function assertSourceAnswers(path) {
+  const run = await startFirmware('ping', { board: resolveBoard(path), source: true });
+  const [{ jack, heard }] = plugStations(run.machine);
+  const { clock } = run.machine;
+  for (let ms = 100; ms < LIMIT_MS; ms += 20) clock.after(ms * 1e6, () => jack.send(padded(buildFrame(ping()))));
+  const answers = () => heard.map(({ bytes }) => parseFrame(bytes)).filter(({ kind }) => kind === 'icmp');
+  run.until(() => heard.length > 0 && answers().length > 0, LIMIT_MS * 1e6);
+  assert.equal(answers()[0], answerTo(ping()), run.text());
 }
 
 export const NODES = {

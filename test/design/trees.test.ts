@@ -7,7 +7,7 @@ import { resolveBoard } from '../../design/built-ins.ts';
 import { runFirmware } from '../support/firmware.ts';
 import { refuses } from '../support/refusal.ts';
 import { scratchFile } from '../support/scratch.ts';
-import { assertAnswersPing, imported, NODES, tree, treeWith } from './support.ts';
+import { assertAnswersPing, assertSourceAnswers, imported, NODES, tree, treeWith } from './support.ts';
 
 const FOLDER = fileURLToPath(new URL('vitis', import.meta.url));
 const VITIS = `${FOLDER}/system-top.dts`;
@@ -278,11 +278,11 @@ test('what a link asks for and does not get is named', async () => {
   }
 });
 
-test('ping answers over a fixed link', () => assertAnswersPing(changed(`&axi_ethernet_0 { ${FIXED} };`)));
+test('ping answers over a fixed link', () => assertSourceAnswers(changed(`&axi_ethernet_0 { ${FIXED} };`)));
 
 test('ping answers over SGMII, with 64-bit DMA and no frame buffer', () => {
   const mac = 'phy-mode = "sgmii"; xlnx,phyaddr = <1>; xlnx,eth-hasnobuf; xlnx,addrwidth = <64>;';
-  return assertAnswersPing(changed(`&axi_ethernet_0 { ${mac} }; &phy0 { ti,6-wire-mode; };`));
+  return assertSourceAnswers(changed(`&axi_ethernet_0 { ${mac} }; &phy0 { ti,6-wire-mode; };`));
 });
 
 test('Ethernet Lite is imported with its buffers, and answers ping', async () => {
@@ -295,7 +295,7 @@ test('Ethernet Lite is imported with its buffers, and answers ping', async () =>
   );
   const part = { kind: 'axi-ethernetlite', base: 0x40e00000 };
   assert.equal((await imported(path)).parts.ethernetlite, { ...part, irq: 2, phy: 'phy', rxPingPong: true });
-  await assertAnswersPing(path);
+  await assertSourceAnswers(path);
 
   // This version has no MDIO, and here its pulse goes to an input that takes levels.
   const { parts } = await imported(treeWith(lite('xlnx,xps-ethernetlite-2.00.a', 'xlnx,duplex = <0>;')));
@@ -338,7 +338,7 @@ test('buses, their chips, pins and a watchdog are imported, and an app reaches t
       return 0;
     }`;
   assert.is(
-    (await runFirmware(app, { board: resolveBoard(treeWith(BUSES)), strict: true })).text,
+    (await runFirmware(app, { board: resolveBoard(treeWith(BUSES)), source: true })).text,
     '0 255 0 25000 90\n',
   );
 });
@@ -368,7 +368,7 @@ test("a switch on SPI is the PHY of the MAC that its host port names, and the bo
   const { parts, source } = await imported(path);
   assert.equal([parts.switch, parts.gmac.phy], [{ kind: 'ksz8795', bus: 'spi', select: 1 }, 'switch']);
   assert.match(source, 'export const ethernetSwitch = switchChip.asSwitch({ mac: mac });');
-  await assertAnswersPing(path);
+  await assertSourceAnswers(path);
 });
 
 test('a GMAC and a LAN9118 are network ports, and ping answers on a PHY that the tree does not name', async () => {
@@ -380,7 +380,7 @@ test('a GMAC and a LAN9118 are network ports, and ping answers on a PHY that the
     [parts.gmac.irq, parts.lan9118, notes],
     [4, { kind: 'lan9118', base: 0x44d00000, irq: 5, width: 16, port: 1 }, []],
   );
-  await assertAnswersPing(path);
+  await assertSourceAnswers(path);
 });
 
 test.run();

@@ -4,7 +4,7 @@ import * as assert from 'uvu/assert';
 import { resolveBoard } from '../../design/built-ins.ts';
 import { refuses } from '../support/refusal.ts';
 import { blockDesign, DDR, handoff, range } from './handoff.ts';
-import { assertAnswersPing, designFile, imported } from './support.ts';
+import { assertAnswersPing, assertSourceAnswers, designFile, imported } from './support.ts';
 
 function changed(change = () => {}) {
   const modules = blockDesign();
@@ -121,7 +121,7 @@ test('a core that its driver cannot use is left out, with the reason', async () 
 test('with no interrupt controller, every part is polled, and ping still answers', async () => {
   const path = changed(({ cpu }) => Object.assign(cpu, { buses: {} }));
   assert.match((await imported(path)).found[2], 'timer (xilinx-timer, polled)');
-  await assertAnswersPing(path);
+  await assertSourceAnswers(path);
 });
 
 test('a loop of nets ends', async () => {

@@ -33,7 +33,7 @@ test("ping, built from QEMU's own tree of the ml605, answers in QEMU", async () 
 test("a project started from QEMU's tree of the big-endian s3adsp1800 runs in QEMU", async () => {
   const machine = 'petalogix-s3adsp1800';
   project.ok(`tsfw init --board ${qemuTree(machine)} && tsfw build app.ts --board board.ts -o app.elf`);
-  assert.match(project.read('board.ts'), /version: 7.1,\s+barrelShifter: true,\s+multiplier: 32,\s+divider: false/);
+  assert.match(project.read('board.ts'), /version: 7.1,\s+barrelShifter: true,\s+divider: false,[^}]+multiplier: 32/);
   const elf = project.read('app.elf', null);
   await withQemu({ program: 'qemu-system-microblaze', machine, elf }, (qemu) => qemu.expect(/tick 3, squared 9\n/));
 });
