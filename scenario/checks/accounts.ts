@@ -7,18 +7,20 @@ import type { Verdict } from './bounds.ts';
 /** Compares a board's own loss counters with the number of stream frames that entered it and did not leave. */
 export function keepAccounts(board: Board, spec: NonNullable<BoardExpectation['accounts']>): () => Verdict {
   let [arrived, missing, dropped] = [0, 0, 0];
-  for (const jack of board.machine.ports) {
-    jack?.observe(({ bytes }, direction) => {
-      if (!readStamp(bytes)) return;
-      if (direction === 'received') arrived++;
-      missing += direction === 'received' ? 1 : -1;
-    });
-  }
   const kinds = Object.values(board.machine.board.parts).map(({ kind }) => `${kind}/`);
   const excused = spec.drops.map(currentDropName);
   const isExcused = (reason: string): boolean => ['', ...kinds].some((prefix) => excused.includes(prefix + reason));
+  for (const jack of board.machine.ports) {
+    jack?.observe(({ bytes, corrupt }, direction) => {
+      if (!readStamp(bytes)) return;
+      if (direction === 'received') arrived++;
+      // This is seen on the wire, as a MAC with no FCS check passes the frame on for a checksum to stop.
+      if (direction === 'received' && corrupt && isExcused('bad-fcs')) dropped++;
+      missing += direction === 'received' ? 1 : -1;
+    });
+  }
   board.onDrop((_port, reason, frame) => {
-    if (isExcused(reason) && (!frame || readStamp(frame))) dropped++;
+    if (reason !== 'bad-fcs' && isExcused(reason) && (!frame || readStamp(frame))) dropped++;
   });
 
   return (): Verdict => {

@@ -12,22 +12,18 @@ import { scratchFile } from '../support/scratch.ts';
 const FOLDER = join(ROOT, 'examples/campaigns');
 const images = new ImageCache();
 
-for (const board of [
-  'ml605',
-  join(FOLDER, 'gmac-board.ts'),
-  'bamboo',
-  'spartan-lan9118',
-  'rv-ethmac',
-  'arty',
-  'litex',
-]) {
+/** These have no `dma-error`, which the campaign gives twice. */
+const WITHOUT_DMA = ['arty', 'litex'];
+
+for (const board of ['ml605', join(FOLDER, 'gmac-board.ts'), 'bamboo', 'spartan-lan9118', 'rv-ethmac', ...WITHOUT_DMA]) {
   test(`the MAC of ${board.split('/').pop()} comes through every fault, cached and strict`, async () => {
     const results = await runCampaign(join(FOLDER, 'mac.yaml'), [1, 2, 3, 4], { board, cached: true, images });
     assert.equal(
       results.flatMap(({ failures }) => failures),
       [],
     );
-    for (const { faults, sent, received } of results) assert.ok(faults === 11 && received > 0 && received < sent);
+    const injected = WITHOUT_DMA.includes(board) ? 9 : 11;
+    for (const { faults, sent, received } of results) assert.ok(faults === injected && received > 0 && received < sent);
   });
 }
 
