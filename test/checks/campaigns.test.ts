@@ -15,7 +15,14 @@ const images = new ImageCache();
 /** These have no `dma-error`, which the campaign gives twice. */
 const WITHOUT_DMA = ['arty', 'litex'];
 
-for (const board of ['ml605', join(FOLDER, 'gmac-board.ts'), 'bamboo', 'spartan-lan9118', 'rv-ethmac', ...WITHOUT_DMA]) {
+for (const board of [
+  'ml605',
+  join(FOLDER, 'gmac-board.ts'),
+  'bamboo',
+  'spartan-lan9118',
+  'rv-ethmac',
+  ...WITHOUT_DMA,
+]) {
   test(`the MAC of ${board.split('/').pop()} comes through every fault, cached and strict`, async () => {
     const results = await runCampaign(join(FOLDER, 'mac.yaml'), [1, 2, 3, 4], { board, cached: true, images });
     assert.equal(
