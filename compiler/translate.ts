@@ -15,6 +15,7 @@ import { checkProgram, sourcesOf } from './program/check.ts';
 import type { ProgramOptions } from './program/load.ts';
 import { nameInImage, packagePath, realPaths } from './program/paths.ts';
 import { type Snapshot, takeSnapshot } from './program/snapshot.ts';
+import type ts from './program/typescript.js';
 import { asColdCode } from './program/warm-up.ts';
 import { TRAP_CAUSES } from './traps.ts';
 
@@ -44,20 +45,40 @@ export interface Linkage {
   entryPoints(unit: Unit, roots: Roots): string[];
 }
 
-export function translate(options: TranslateOptions, linkage?: Linkage): Promise<Translation> {
-  return asColdCode(() => runPasses(realPaths(options), linkage));
+export async function translate(options: TranslateOptions, linkage?: Linkage): Promise<Translation> {
+  return (await translateFor([options.cpu], options, linkage))[0];
 }
 
-async function runPasses(options: TranslateOptions, linkage?: Linkage): Promise<Translation> {
-  const checked = checkProgram(options, [...LIBRARY, packagePath('hal/interrupts.ts')]);
-  const snapshot = await takeSnapshot(options, checked, LIBRARY);
+/** A translation for each CPU. The C depends only on its byte order, and the top levels run once for all. */
+export function translateFor(
+  cpus: readonly (CpuName | undefined)[],
+  given: TranslateOptions,
+  linkage?: Linkage,
+): Promise<Translation[]> {
+  return asColdCode(async () => {
+    const options = realPaths(given);
+    const checked = checkProgram(options, [...LIBRARY, packagePath('hal/interrupts.ts')]);
+    const snapshot = await takeSnapshot(options, checked, LIBRARY);
+    const orders = cpus.map((cpu) => isBigEndianCpu(cpu ?? snapshot.program.board.cpu));
+    const translations = new Map([...new Set(orders)].map((order) => [order, toC(options, checked, snapshot, order, linkage)]));
+    return orders.map((order) => translations.get(order) as Translation);
+  });
+}
+
+function toC(
+  options: TranslateOptions,
+  checked: ts.Program,
+  snapshot: Snapshot,
+  bigEndian: boolean,
+  linkage?: Linkage,
+): Translation {
   const { board, main, dispatchInterrupt } = snapshot.program;
   const fileName = (path: string): string => linkage?.fileName(path) ?? nameInImage(path, options.app);
 
   const templates = new Templates(
     checked.getTypeChecker(),
     snapshot,
-    isBigEndianCpu(options.cpu ?? board.cpu),
+    bigEndian,
     options.coverage,
   );
   const { heap } = templates;

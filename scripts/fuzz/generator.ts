@@ -1,5 +1,6 @@
 // Writes a random program over the whole firmware language.
 
+import { IDIOMS } from './idioms.ts';
 import type { Random } from '../../emulator/kernel/random.ts';
 import { Expressions, type Scope } from './expressions.ts';
 import { type Guards, NUMBER_TYPES } from './guards.ts';
@@ -17,7 +18,7 @@ export class Generator {
     this.make = new Expressions(random, guards);
   }
 
-  /** A module that exports `run`. */
+  /** A module that exports `run`, which is given a function that has a handler run by an interrupt. */
   program(): string {
     const { make } = this;
     const scope: Scope = { numbers: [], bigints: [], objects: [], arrays: [], calls: [], labels: [], result: null };
@@ -37,12 +38,20 @@ export class Generator {
     ];
     const state = [...scope.numbers, ...scope.bigints].map(({ name }) => name);
     const dump = scope.arrays.map(({ name }) => `for (const element of ${name}) console.log(element);`);
-    const body = this.block(scope, 2, 2 + this.random.below(2));
+    const [top, idiom] = make.pick(IDIOMS)({
+      id: this.name('_'),
+      n: () => this.guards.on('i32', make.number(scope, this.random.below(2)).text),
+      test: () => make.test(scope, 0),
+      block: () => this.block(scope, 1, 1),
+      pick: (choices) => make.pick(choices),
+    });
+    parts.push(top);
+    const body = `{\n${this.block(scope, 2, 1 + this.random.below(2))}\n}\n${idiom}`;
     const changed = ['ticks', 'maybe', 'Mode[mode]', 'word', 'wide[0] ^ wide[1]'].filter((text) =>
       [...parts.slice(7), body].join().includes(text.slice(0, 4).toLowerCase()),
     );
     const summary = `console.log(${[...changed, ...state].join(', ')});`;
-    return [...parts, `export function run(): void {\n${body}\n${summary}\n${dump.join('\n')}\n}`].join('\n');
+    return [...parts, `export function run(raise: (handler: () => void) => void): void {\n${body}\n${summary}\n${dump.join('\n')}\n}`].join('\n');
   }
 
   private times(least: number, most: number, make: () => string): string[] {

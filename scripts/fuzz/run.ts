@@ -6,12 +6,17 @@ import { join } from 'node:path';
 import { format } from 'node:util';
 import { transform } from 'esbuild';
 import { linkC } from '../../compiler/build.ts';
-import { translate } from '../../compiler/translate.ts';
+import type { Coverage } from '../../compiler/coverage.ts';
+import { CONSTRUCTS } from '../../compiler/lower/accepted.ts';
+import { PASSES } from '../../compiler/passes/routines.ts';
+import * as library from '../../compiler/runtime/library.ts';
+import { targetNames } from '../../compiler/targets/target.ts';
+import { translateFor } from '../../compiler/translate.ts';
 import { readTrap } from '../../compiler/traps.ts';
 import { resolveBoard } from '../../design/built-ins.ts';
 import { ImageRunner } from '../../emulator/kernel/image-runner.ts';
 import { Random } from '../../emulator/kernel/random.ts';
-import type { CpuName } from '../../hal/board.ts';
+import { type CpuName, isBigEndianCpu } from '../../hal/board.ts';
 import { readElf } from '../../support/elf/index.ts';
 import { Generator } from './generator.ts';
 import { Guards } from './guards.ts';
@@ -26,7 +31,42 @@ export interface Mismatch {
 const END = '--\n';
 /** GCC would merge a batch into one huge function, and take far longer over it. */
 const BATCH_FLAGS = ['-fno-inline-functions-called-once', '-g0'];
-const LONGEST_RUN_NS = 60e9;
+const LONGEST_RUN_NS = 1e9;
+
+/** The handler runs a little later, while its program spins. */
+const RAISE = `import { attachInterrupt } from 'tsfw/hal';
+import { board, platform } from 'tsfw/board';
+let pending: (() => void) | null = null;
+function onTimer(): void {
+  const handler = pending;
+  pending = null;
+  platform.timebase.wakeAfter(1_000_000);
+  handler?.();
+}
+function raise(handler: () => void): void {
+  pending = handler;
+  attachInterrupt(board.parts.timer.irq, onTimer);
+  platform.timebase.wakeAfter(20);
+}
+`;
+
+/** What the random programs must reach: every accepted construct, every stand-in for a built-in, and every pass. */
+export const TO_COVER: readonly string[] = [
+  ...CONSTRUCTS,
+  ...Object.entries(library).flatMap(([table, methods]) =>
+    table.endsWith('Methods') ? Object.keys(methods).map((name) => `${table}.${name}`) : [],
+  ),
+  ...Object.keys(PASSES).map((name) => `pass ${name}`),
+];
+
+/** One CPU of each byte order. Successive batches take them in turn. */
+export function cpusFor(batch: number): CpuName[] {
+  return [true, false].map((isBig) => {
+    const cpus = targetNames().filter((cpu) => isBigEndianCpu(cpu) === isBig);
+    // Odd batches are built with --release, so a pair of them stays on one CPU.
+    return cpus[(batch >> 1) % cpus.length];
+  });
+}
 
 /** Node alone, with none of the compiler's loader. */
 async function runUnderNode(source: string, probe?: Guards['probe']): Promise<string> {
@@ -35,7 +75,7 @@ async function runUnderNode(source: string, probe?: Guards['probe']): Promise<st
   const log = (...values: unknown[]): void => {
     printed += `${format(...values.map((value) => (value === 0 ? 0 : value)))}\n`;
   };
-  new Function('console', 'probe', `${code}\nprogram.run();`)({ log }, probe);
+  new Function('console', 'probe', `${code}\nprogram.run((handler) => handler());`)({ log }, probe);
   return printed;
 }
 
@@ -52,6 +92,7 @@ export async function compareBatch(
   seeds: readonly number[],
   cpus: readonly CpuName[],
   release: boolean,
+  coverage?: Coverage,
 ): Promise<Mismatch[]> {
   const sources = await Promise.all(seeds.map(randomProgram));
   const expected = await Promise.all(sources.map((source) => runUnderNode(source)));
@@ -59,13 +100,13 @@ export async function compareBatch(
   try {
     for (const [i, seed] of seeds.entries()) writeFileSync(join(folder, `p${seed}.ts`), sources[i]);
     const imports = seeds.map((seed) => `import { run as run${seed} } from './p${seed}.ts';\n`).join('');
-    const calls = seeds.map((seed) => `run${seed}(); console.log('${END.trim()}');\n`).join('');
+    const calls = seeds.map((seed) => `run${seed}(raise); console.log('${END.trim()}');\n`).join('');
     const app = join(folder, 'main.ts');
-    writeFileSync(app, `${imports}export function main(): void {\n${calls}}\n`);
-    // Nothing on the bare board depends on byte order, so one translation serves every CPU.
-    const { c, board } = await translate({ app, board: resolveBoard('bare'), release });
+    writeFileSync(app, `${imports}${RAISE}export function main(): void {\n${calls}}\n`);
+    const translations = await translateFor(cpus, { app, board: resolveBoard('bare'), release, coverage });
     const mismatches: Mismatch[] = [];
-    for (const cpu of cpus) {
+    for (const [index, cpu] of cpus.entries()) {
+      const { c, board } = translations[index];
       const image = await linkC({ text: c, board, cpu, extraFlags: BATCH_FLAGS });
       const runner = await ImageRunner.create(board, readElf(image.elf), { cpu, readTrap });
       const bytes: number[] = [];
@@ -84,8 +125,8 @@ export async function compareBatch(
     if (seeds.length === 1) return [{ seed: seeds[0], cpu: 'compiler', detail: String(error).slice(0, 600) }];
     const half = seeds.length >> 1;
     return [
-      ...(await compareBatch(seeds.slice(0, half), cpus, release)),
-      ...(await compareBatch(seeds.slice(half), cpus, release)),
+      ...(await compareBatch(seeds.slice(0, half), cpus, release, coverage)),
+      ...(await compareBatch(seeds.slice(half), cpus, release, coverage)),
     ];
   } finally {
     rmSync(folder, { recursive: true });

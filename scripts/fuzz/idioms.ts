@@ -1,0 +1,129 @@
+// Shapes of code that random expressions would seldom make by themselves. Each has random expressions in its holes.
+
+/** What an idiom is written with. */
+export interface Holes {
+  /** Goes after each name that the idiom declares. */
+  readonly id: string;
+  /** Any `i32`. */
+  n(): string;
+  test(): string;
+  /** A statement or two. */
+  block(): string;
+  pick<T>(choices: readonly T[]): T;
+}
+
+/** Module-level code, and statements that use it and print. */
+export type Idiom = (holes: Holes) => [top: string, body: string];
+
+/** Two bytes at an even or an odd place, in either order, which are compared, kept and stored again. */
+const bytePairs: Idiom = ({ id, n, pick }) => {
+  const at = (): string => pick(['0', '2', '4', '3', `at${id}`, `at${id} + 2`, `at${id} + 1`]);
+  const places = (start: string = at()): string[] => pick([[start, `${start} + 1`], [`${start} + 1`, start]]);
+  const load = ([high, low] = places()): string => `((wire${id}[${high}] << 8) | wire${id}[${low}])`;
+  const store = (value: string, [high, low] = places()): string =>
+    `wire${id}[${high}] = ${value} >> 8; wire${id}[${low}] = ${value};`;
+  const word = (): string => `((${load(['0', '1'])} << 16) | ${load(['2', '3'])}) >>> 0`;
+  const steps = [
+    () => `kept${id}.half = ${load()};`,
+    () => `twin${id}.half = ${n()} & 0xffff;`,
+    () => `kept${id}.word = ${word()};`,
+    () => `{ const half = ${load()}; ${store('half')} console.log(half === ${load()}, half === 0x1234); }`,
+    () => `{ const half = kept${id}.half; ${store('half')} }`,
+    () => `console.log(kept${id}.half === ${load()}, kept${id}.word === ${word()}, twin${id}.half);`,
+    () => `console.log(${load()} ${pick(['& 0xf00', '>> 8', '+ 1'])}, kept${id}.word ${pick(['>>> 16', '& 0xffff'])});`,
+    () => `wire${id}.set(pair${id}, ${at()});`,
+    () => `pair${id}[1] = wire${id}[${at()}] = ${n()};`,
+  ];
+  return [
+    `const wire${id} = new Uint8Array(14)${pick(['', '.subarray(1)', '.subarray(2)'])}, pair${id} = Uint8Array.of(0x12, 0x34, 5, 6);
+     const kept${id}: { half: u16; word: u32 } = { half: 0, word: 0 }, twin${id}: { half: u16 } = { half: ${pick([0, 1])} };`,
+    `for (let i = 0; i < 12; i++) wire${id}[i] = Math.imul(i + 1, ticks + 77);
+     const at${id} = ${n()} & ${pick([6, 6, 7])};
+     ${Array.from({ length: 5 }, () => pick(steps)()).join('\n')}
+     console.log(${load()}, ${word()});`,
+  ];
+};
+
+/** `main` waits for what a handler writes last, and the handler reads what `main` wrote first. */
+const interrupt: Idiom = ({ id, n, block, pick }) => {
+  const [signal, isWaiting] = pick([
+    [`done${id} = true`, `!done${id}`],
+    [`box${id}.n++`, `box${id}.n === 0`],
+    [`mail${id}[3] = 1`, `mail${id}[3] === 0`],
+    [`mail${id}.set(sent${id})`, `mail${id}[0] === 0`],
+    [`mail${id}.fill(9)`, `!mail${id}.includes(9)`],
+    [`mail${id}.fill(9)`, `(sent${id}.set(mail${id}), sent${id}[2] !== 9)`],
+  ]);
+  return [
+    `let done${id} = false; const box${id} = { n: 0 }, mail${id} = new Uint8Array(16), sent${id} = new Uint8Array(16).fill(1);
+     let given${id}: i32 = 0;
+     function handler${id}(): void { console.log(given${id}); ${block()} ${signal}; }`,
+    `given${id} = ${n()}; raise(handler${id}); while (${isWaiting}); given${id} = 0;`,
+  ];
+};
+
+const table: Idiom = ({ id, n, pick }) => [
+  `const table${id}: ((() => void) | null)[] = new Array(8).fill(null);
+   const ring${id} = (): void => console.log('ring'), bell${id} = (): void => { ticks++; };
+   function fire${id}(line: i32): void { const f = table${id}[line & 7]; if (f !== null) f(); else ticks--; }`,
+  `fire${id}(${n()}); table${id}[1] = ring${id}; table${id}[${pick([2, 5])}] = bell${id};
+   for (let i = 0; i < 6; i++) fire${id}(i); console.log(ticks);`,
+];
+
+const hotCall: Idiom = ({ id, n }) => [
+  `function mix${id}(x: i32): i32 { for (let i = 0; i < 3; i++) x ^= x << 5; return x; }`,
+  `for (let i = 0; i < 3; i++) console.log(mix${id}(${n()})); console.log(mix${id}(${n()}), 'of', 3);`,
+];
+
+const assignments: Idiom = ({ id, n, test, pick }) => [
+  `const cells${id} = ${pick(['Int16', 'Uint8', 'Int32'])}Array.of(1000, 7); let spare${id}: i32 | null = null;`,
+  `cells${id}[0] ${pick(['*=', '/=', '%=', '&=', '|=', '<<=', '>>='])} (${n()} & 63) + 1;
+   if (${test()}) spare${id} = ${n()}; spare${id} ${pick(['&&=', '||=', '??='])} ${n()};
+   console.log(cells${id}[0], spare${id}, spare${id} != null, Boolean(spare${id}), typeof spare${id} === 'number', void ticks++);`,
+];
+
+const patterns: Idiom = ({ id, n, test }) => [
+  `const rows${id}: { size?: i32; pair: i32[] }[] = [{ pair: [1, 2] }, { size: 4, pair: [3, 4, 5] }];`,
+  `{ type Row = (typeof rows${id})[0]; ; const row: Row = rows${id}[${n()} & 1];
+     const { size = ${n()}, pair: [, second] } = row; console.log(size, second); }
+   let late${id}: i32;
+   for (let i = 0; i < 3; i++) { if (i === 0 || ${test()}) late${id} = ${n()}; if (i > 0) { var odd${id}: i32 | undefined = i; } console.log(late${id}!, odd${id}); }`,
+];
+
+const unions: Idiom = ({ id, n, pick }) => {
+  const [a, b, c] = pick([["'a'", "'b'", "'c'"], ['1', '2', '5']]);
+  return [
+    `const tagged${id}: ({ tag: ${a}; of: i32 } | { tag: ${b}; of: string } | { tag: ${c}; of: boolean })[] =
+       [{ tag: ${a}, of: 3 }, { tag: ${b}, of: 'two' }, { tag: ${c}, of: true }];
+     const counts${id}: Record<string, i32> = { up: 1, down: 2, '': 3, é: 4 };`,
+    `for (const it of tagged${id}) switch (it.tag) {
+       case ${a}: it.of = ${n()}; console.log(it.of >> 1); break;
+       case ${b}: console.log(it.of.length); break;
+       default: console.log(!it.of);
+     }
+     counts${id}[word] = ${n()}; console.log(counts${id}[word], counts${id}.up);`,
+  ];
+};
+
+const finallies: Idiom = ({ id, n, test, pick }) => [
+  '',
+  `for (let i = 0; i < 3; i++) {
+     try {
+       try { if (${test()}) ${pick(['break', 'continue'])}; if (ticks === 1 << 30) throw new Error('never'); }
+       finally { console.log(i, ${n()}); }
+     } finally { ticks++; }
+   }
+   function way${id}(x: i32): i32 { try { if (x & 1) return ticks; } finally { ticks++; } return x; }
+   console.log(way${id}(${n()}), (function (x: i32): i32 { return ~x; })(${n()}), ((x: i32): boolean => x < 0)(${n()}));`,
+];
+
+const searches: Idiom = ({ id, n, pick }) => [
+  `const found${id} = ${pick(['[4, 1, 2, 1]', 'Uint16Array.of(4, 1, 2, 1)', 'Buffer.from(Uint8Array.of(4, 1, 2, 1).buffer)'])};`,
+  `found${id}.fill(${n()} & 3, ${n()} & 3);
+   console.log(found${id}.indexOf(${n()} & 3, ${n()} % 5), found${id}.includes(${n()} & 7), 'text'.charCodeAt(${n()} & 3));`,
+];
+
+export const IDIOMS: readonly Idiom[] = [
+  ...[bytePairs, bytePairs, interrupt, table, hotCall],
+  ...[assignments, patterns, unions, finallies, searches],
+];
