@@ -1,12 +1,13 @@
 // `--engine porffor`: an app as a script, linked with the static modules that it uses.
 
+import { packagesOf } from './packages.ts';
 import { type BuildFailure, build } from 'esbuild';
 import { InputError } from '../../support/input-error.ts';
 import type { BuildOptions } from '../build.ts';
 import { Gcc } from '../image/gcc.ts';
 import { withCache } from '../image/layout.ts';
 import { type Image, linkC } from '../image/link.ts';
-import { checkProgram } from '../program/check.ts';
+import { checkProgram, checkPackages } from '../program/check.ts';
 import { loadBoard } from '../program/load.ts';
 import { packagePath, realPaths } from '../program/paths.ts';
 import type ts from '../program/typescript.js';
@@ -37,6 +38,9 @@ export async function buildScript(given: BuildOptions): Promise<Image> {
   const texts = new Map(
     modules.scripts.map((file) => [file.fileName, new Rewriter(file, checker, modules, bindings).module()]),
   );
+  const packages = checkPackages(await packagesOf(modules, texts));
+  const all = { ...modules, scripts: [...modules.scripts, ...packages.files] };
+  for (const file of packages.files) texts.set(file.fileName, new Rewriter(file, packages.checker(), all, bindings).module());
   const javaScript = await bundleScript(app, texts);
 
   const scripts = [...texts.keys()];
@@ -75,8 +79,8 @@ async function bundleScript(app: string, texts: ReadonlyMap<string, string>): Pr
       {
         name: 'tsfw',
         setup({ onLoad }): void {
-          onLoad({ filter: /\.m?ts$/i }, ({ path }) =>
-            texts.has(path) ? { loader: 'ts', contents: texts.get(path) } : undefined,
+          onLoad({ filter: /\.[mc]?[jt]s$/i }, ({ path }) =>
+            texts.has(path) ? { loader: /ts$/i.test(path) ? 'ts' : 'js', contents: texts.get(path) } : undefined,
           );
         },
       },
@@ -84,7 +88,7 @@ async function bundleScript(app: string, texts: ReadonlyMap<string, string>): Pr
   }).catch(({ errors, message }: BuildFailure): never => {
     throw new InputError(`This script cannot be bundled: ${errors?.[0]?.text ?? message}.`, {
       place: shownPath(app),
-      hint: 'A script can import TypeScript and JSON files only.',
+      hint: "A script can import TypeScript, JavaScript and JSON, but none of Node's modules.",
     });
   });
   // Without the comments that name each module, the result is the same from any folder.

@@ -17,8 +17,8 @@ const MEMBERS: Readonly<Record<string, string>> = {
     shift slice some splice unshift`,
   String: `length fromCharCode at charAt charCodeAt endsWith includes indexOf lastIndexOf padEnd padStart repeat slice
     startsWith substring trim trimEnd trimStart`,
-  Map: 'size clear delete entries forEach get has keys set values',
-  Set: 'size add clear delete forEach has values',
+  Map: 'size entries get has keys set values',
+  Set: 'size add has values',
   TypedArray: 'length',
   Object: 'assign freeze fromEntries hasOwn',
   Function: 'apply bind call',
@@ -44,10 +44,14 @@ export const REPLACED: ReadonlySet<string> = new Set(
   ),
 );
 
+const STANDARD_TYPES = /[\\/](typescript[\\/]lib[\\/].*|@types[\\/]node[\\/].*|program[\\/]console)\.d\.ts$/;
+
 /** The declaration of something that the program does not define itself. */
 export function builtInDeclaration(symbol: ts.Symbol | undefined): ts.Declaration | undefined {
   const declarations = symbol?.declarations ?? [];
-  return declarations.every((it) => it.getSourceFile().isDeclarationFile) ? declarations[0] : undefined;
+  // A package's own types describe no built-in.
+  const isStandard = ({ fileName }: ts.SourceFile): boolean => STANDARD_TYPES.test(fileName);
+  return declarations.map((it) => it.getSourceFile()).some(isStandard) ? declarations[0] : undefined;
 }
 
 /** The name that the lists here give to the interface or class that declares a member. */

@@ -1,10 +1,11 @@
 // Globals, members, elements and calls.
 
+import { mayBeBuiltIn } from './packages.ts';
 import { bare, symbolOf } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
 import { builtInDeclaration, ownerOf, REPLACED, TRUSTED, TYPED_ARRAYS } from './built-ins.ts';
 import { type Rewriter, refuseInScript } from './rewrite.ts';
-import { mayBe } from './types.ts';
+import { isAccess, mayBe } from './types.ts';
 
 const SEE_LIST = 'docs/porffor.md lists the built-ins that it has.';
 /** Globals that hold members, and are no values themselves. */
@@ -12,12 +13,20 @@ const NAMESPACES = ['Array', 'BigInt', 'console', 'JSON', 'Math', 'Number', 'Obj
 
 export function rewriteMember(node: ts.Expression, to: Rewriter): string | undefined {
   if (ts.isIdentifier(node)) return global(node, to);
+  if (isAccess(node) && node.expression.kind === ts.SyntaxKind.SuperKeyword) return superMember(node, to);
   if (ts.isPropertyAccessExpression(node)) return member(node, to) ?? optionalLink(node, to);
   if (ts.isCallExpression(node)) return call(node, to);
   if (ts.isNewExpression(node)) return construction(node, to);
   if (!ts.isElementAccessExpression(node)) return undefined;
   if (!isUnbounded(node, to)) return optionalLink(node, to);
   return withOwner(node, to, (owner) => `$.load(${owner}, ${to.print(node.argumentExpression)})`);
+}
+
+function superMember(node: ts.AccessExpression, to: Rewriter): string | undefined {
+  const flags = to.checker.getSymbolAtLocation(node)?.flags ?? 0;
+  if (ts.isPropertyAccessExpression(node) && flags & ts.SymbolFlags.GetAccessor) return `super.$get_${node.name.text}()`;
+  const isCalled = ts.isCallExpression(node.parent) && node.parent.expression === node;
+  return isCalled ? undefined : refuseInScript(node, '`super` like this', 'Call a method, or name a getter.');
 }
 
 /** Whether this may index a string or a typed array, which Porffor does without bounds. */
@@ -39,8 +48,9 @@ function global(node: ts.Identifier, to: Rewriter): string | undefined {
 }
 
 /** `Owner_member` if the member is built in. Refuses one that a script does not have. */
-function builtInKey(node: ts.PropertyAccessExpression, to: Rewriter): string | undefined {
+export function builtInKey(node: ts.PropertyAccessExpression, to: Rewriter): string | undefined {
   const holder = globalName(node.expression, to);
+  if (to.isPackage && holder === undefined) return undefined;
   const declaration = builtInDeclaration(to.checker.getSymbolAtLocation(node.name));
   if (!declaration && holder === undefined) return undefined;
   const owner = holder === 'console' ? 'Console' : declaration ? ownerOf(declaration) : holder;
@@ -55,17 +65,37 @@ function namespaceOf({ expression }: ts.PropertyAccessExpression, to: Rewriter):
 
 function member(node: ts.PropertyAccessExpression, to: Rewriter): string | undefined {
   const key = builtInKey(node, to);
+  if (key === undefined && to.isPackage && /^(buffer|byteLength|byteOffset)$/.test(node.name.text)) {
+    return `$.extentOf(${to.print(node.expression)}, '${node.name.text}')`;
+  }
   if (key === undefined) return undefined;
   const namespace = namespaceOf(node, to);
+  if (namespace === 'Math' && TRUSTED.has(key) && node.name.text !== 'PI' && !isPlainlyCalled(node)) {
+    const isExtreme = key === 'Math_max' || key === 'Math_min';
+    return isExtreme ? `((...all) => $.extreme(${key === 'Math_max'}, all))` : `((a, b) => ${node.getText()}(${key === 'Math_pow' ? 'a, b' : 'a'}))`;
+  }
   if (TRUSTED.has(key)) return namespace && node.getText();
   if (namespace && !TYPED_ARRAYS.includes(namespace)) return `$.${key}`;
   return refuseInScript(node.name, `\`${node.name.text}\` as a value`, 'Call it.');
 }
 
+function isPlainlyCalled(node: ts.Expression): boolean {
+  const { parent } = node;
+  return ts.isCallExpression(parent) && parent.expression === node && !parent.arguments.some(ts.isSpreadElement);
+}
+
 function call(node: ts.CallExpression, to: Rewriter): string | undefined {
   const callee = bare(node.expression);
   if (!ts.isPropertyAccessExpression(callee)) return undefined;
-  if (mayBe(to.typeOf(callee.expression), 'any')) {
+  const isOfGlobal = globalName(callee.expression, to) !== undefined;
+  if (to.isPackage && !isOfGlobal) {
+    if (!mayBeBuiltIn(callee.name.text) || callee.expression.kind === ts.SyntaxKind.SuperKeyword) return undefined;
+    const spread = node.arguments.find(ts.isSpreadElement);
+    if (spread) refuseInScript(spread, '`...` in a call of what may be a built-in method', 'Pass the values one by one.');
+    const name = to.dispatcherOf(callee.name.text, node.arguments.length);
+    return withOwner(callee, to, (owner) => `${name}(${[owner, ...argumentsOf(node, to)]})`);
+  }
+  if (!isOfGlobal && mayBe(to.typeOf(callee.expression), 'any')) {
     refuseInScript(
       callee.name,
       'a method of a value of no known type',
@@ -112,8 +142,8 @@ function construction(node: ts.NewExpression, to: Rewriter): string | undefined 
   if (name === undefined) return undefined;
   const count = node.arguments?.length ?? 0;
   if (name === 'Map' || name === 'Set') {
-    const [key] = to.checker.getTypeArguments(to.typeOf(node) as ts.TypeReference);
-    if (mayBe(key, 'bigint')) refuseInScript(node, `bigints as the keys of a \`${name}\``, 'Use `key.toString()`.');
+    const [key] = to.isPackage ? [] : to.checker.getTypeArguments(to.typeOf(node) as ts.TypeReference);
+    if (key && mayBe(key, 'bigint')) refuseInScript(node, `bigints as the keys of a \`${name}\``, 'Use `key.toString()`.');
     if (count > 0) return `new ${name}($.iterable(${argumentsOf(node, to)[0]}))`;
   }
   if (['Boolean', 'Number', 'String'].includes(name)) refuseInScript(node, `\`new ${name}\``, 'Leave out `new`.');

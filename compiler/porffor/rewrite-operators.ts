@@ -2,7 +2,7 @@
 
 import { bare, symbolOf } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
-import { TYPED_ARRAYS } from './built-ins.ts';
+import { builtInDeclaration, REPLACED, TRUSTED, TYPED_ARRAYS } from './built-ins.ts';
 import { type Rewriter, refuseInScript } from './rewrite.ts';
 import { isUnbounded } from './rewrite-members.ts';
 import { isAccess, isOnly, mayBe, solidKind } from './types.ts';
@@ -16,6 +16,7 @@ type Operand = readonly [text: string, type: ts.Type];
 export function rewriteOperator(node: ts.Expression, to: Rewriter): string | undefined {
   if (ts.isBinaryExpression(node)) return binary(node, to);
   if (ts.isPrefixUnaryExpression(node) || ts.isPostfixUnaryExpression(node)) return unary(node, to);
+  if (ts.isTypeOfExpression(node) && to.isPackage) return typeOfGlobal(node, to);
   if (ts.isSpreadElement(node)) return `...${iterable(node.expression, to)}`;
   if (!ts.isTemplateExpression(node)) return undefined;
   const literal = ({ text }: ts.LiteralLikeNode): string[] => (text === '' ? [] : [JSON.stringify(text)]);
@@ -26,7 +27,17 @@ export function rewriteOperator(node: ts.Expression, to: Rewriter): string | und
   return [...literal(node.head), ...parts].reduce((left, right) => `$.concat(${left}, ${right})`);
 }
 
-export function iterable(node: ts.Expression, to: Rewriter): string {
+/** A package asks this way what it may use, and is told only of what a script has. */
+function typeOfGlobal({ expression }: ts.TypeOfExpression, to: Rewriter): string | undefined {
+  if (!ts.isIdentifier(expression) || /^(module|exports)$/.test(expression.text)) return undefined;
+  const symbol = symbolOf(expression, to.checker);
+  if (symbol?.declarations?.length && !builtInDeclaration(symbol)) return undefined;
+  const { text } = expression;
+  const exists = TYPED_ARRAYS.includes(text) || TRUSTED.has(`global_${text}`) || REPLACED.has(`global_${text}`);
+  return JSON.stringify(exists ? typeof Reflect.get(globalThis, text) : 'undefined');
+}
+
+function iterable(node: ts.Expression, to: Rewriter): string {
   return to.isArray(to.typeOf(node)) ? to.print(node) : `$.iterable(${to.print(node)})`;
 }
 
@@ -85,6 +96,7 @@ function binary(node: ts.BinaryExpression, to: Rewriter): string | undefined {
   if (operator === '===' || operator === '!==') return `${inTurn(to.print(left))} ${operator} ${to.print(right)}`;
   if (operator === '==' || operator === '!=') {
     if ([left, right].some((side) => solidKind(to.typeOf(side)) === 'undefined')) return undefined;
+    if (to.isPackage) return `${operator === '!=' ? '!' : ''}$.looselyEqual(${inTurn(to.print(left))}, ${to.print(right)})`;
     refuseInScript(node.operatorToken, `\`${operator}\`, except with null`, `Write \`${operator}=\`.`);
   }
   const kind = operator === 'instanceof' ? TYPED_ARRAYS.indexOf(right.getText()) : -1;
@@ -110,12 +122,26 @@ function unary(node: ts.PrefixUnaryExpression | ts.PostfixUnaryExpression, to: R
 /** Whether a place is read and written by calls. */
 function isSpecial(target: ts.Expression, to: Rewriter): boolean {
   const place = bare(target);
-  return to.bindings.isStatic(place) || (ts.isElementAccessExpression(place) && isUnbounded(place, to));
+  return isSuperMember(place) || to.isStatic(place) || (ts.isElementAccessExpression(place) && isUnbounded(place, to));
+}
+
+function isSuperMember(place: ts.Expression): boolean {
+  return isAccess(place) && place.expression.kind === ts.SyntaxKind.SuperKeyword;
+}
+
+function refuseSuperStore(place: ts.Expression): never {
+  return refuseInScript(place, 'this store through `super`', 'Write `super.name = value;` for a setter, as a statement.');
 }
 
 function assignment(target: ts.Expression, value: ts.Expression, to: Rewriter): string | undefined {
   const place = bare(target);
-  const binding = to.bindings.bindStore(place, value);
+  if (isSuperMember(place)) {
+    const flags = to.checker.getSymbolAtLocation(place)?.flags ?? 0;
+    const isSetter = ts.isPropertyAccessExpression(place) && flags & ts.SymbolFlags.SetAccessor;
+    if (isSetter && ts.isExpressionStatement(target.parent.parent)) return `super.$set_${place.name.text}(${to.print(value)})`;
+    refuseSuperStore(place);
+  }
+  const binding = to.isPackage ? undefined : to.bindings.bindStore(place, value);
   if (binding) return to.call(binding);
   if (ts.isElementAccessExpression(place) && isUnbounded(place, to)) {
     return `$.store(${[place.expression, place.argumentExpression, value].map((part) => to.print(part)).join(', ')})`;
@@ -129,7 +155,8 @@ function assignment(target: ts.Expression, value: ts.Expression, to: Rewriter): 
 /** Stores in `target` what `next` makes of its value, and evaluates the target's parts once. */
 function update(target: ts.Expression, to: Rewriter, next: (old: string) => string): string {
   const place = bare(target);
-  if (to.bindings.isStatic(place)) {
+  if (isSuperMember(place)) refuseSuperStore(place);
+  if (to.isStatic(place)) {
     refuseInScript(place, 'this operator on static data', 'Write `a = a + b`, or call a static function.');
   }
   if (!isAccess(place)) return `(${to.print(place)} = ${next(to.print(place))})`;

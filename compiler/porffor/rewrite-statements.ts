@@ -1,17 +1,18 @@
 // Loops, `catch`, and `finally`, which Porffor skips when a jump leaves its `try`.
 
-import { isInside } from '../program/syntax.ts';
+import { isInside, bare } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
 import { type Rewriter, refuseInScript } from './rewrite.ts';
-import { iterable } from './rewrite-operators.ts';
+import { builtInKey } from './rewrite-members.ts';
 
 type Jump = ts.ReturnStatement | ts.BreakOrContinueStatement;
 
 export function rewriteStatement(node: ts.Node, to: Rewriter): string | undefined {
   if (ts.isForOfStatement(node)) {
     if (node.awaitModifier) refuseInScript(node, '`for await`', 'Leave out `await`.');
-    return to.copy(node, (child) => (child === node.expression ? iterable(node.expression, to) : undefined));
+    return forOf(node, to);
   }
+  if (ts.isAccessor(node)) return accessor(node, to);
   if (ts.isForInStatement(node)) {
     return `for (${to.print(node.initializer)} of $.keysIn(${to.print(node.expression)})) ${to.print(node.statement)}`;
   }
@@ -27,6 +28,28 @@ export function rewriteStatement(node: ts.Node, to: Rewriter): string | undefine
     );
   }
   return undefined;
+}
+
+/** The loop sees its collection change, also through `keys()`, `values()` and `entries()`. */
+function forOf({ expression, initializer, statement, pos }: ts.ForOfStatement, to: Rewriter): string {
+  const source = bare(expression);
+  const method = ts.isCallExpression(source) && ts.isPropertyAccessExpression(source.expression) ? source.expression : null;
+  const isPart = method && /^(Map_(keys|values|entries)|Set_values)$/.test(builtInKey(method, to) ?? '');
+  const walked = isPart ? `${to.print(method.expression)}, '${method.name.text}'` : `${to.print(expression)}, ''`;
+  const taken = `${to.print(initializer)} = $at${pos}.value`;
+  const take = ts.isVariableDeclarationList(initializer) ? taken : `(${taken})`;
+  return `for (const $at${pos} = $.cursor(${walked}); $.advance($at${pos}); ) { ${take}; { ${to.print(statement)} } }`;
+}
+
+/** Porffor runs the getter that `super` reaches on the wrong object. So an accessor's body becomes a method. */
+function accessor(node: ts.AccessorDeclaration, to: Rewriter): string | undefined {
+  const { name, parameters, body } = node;
+  if (!body || !ts.isClassLike(node.parent) || !to.superMembers.has(name.getText())) return undefined;
+  const head = ts.getCombinedModifierFlags(node) & ts.ModifierFlags.Static ? 'static ' : '';
+  const [role, value] = ts.isGetAccessor(node) ? ['get', ''] : ['set', 'value'];
+  const method = `$${role}_${name.getText()}`;
+  const own = `${head}${method}(${parameters.map((parameter) => to.print(parameter))}) ${to.print(body)}`;
+  return `${head}${role} ${name.getText()}(${value}) { return this.${method}(${value}); } ${own}`;
 }
 
 function isJump(node: ts.Node): node is Jump {

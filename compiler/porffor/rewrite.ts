@@ -1,6 +1,7 @@
 // Rewrites a script's TypeScript into TypeScript that Porffor gets right, or refuses it. Uses of static code become
 // calls of their bindings, and `$` is the prelude.
 
+import { dispatcher } from './packages.ts';
 import { join } from 'node:path';
 import { placeOf } from '../program/check.ts';
 import ts from '../program/typescript.js';
@@ -37,6 +38,11 @@ const LINES_PER_FILE = 2 ** 20;
 export class Rewriter {
   private readonly bigints: string[] = [];
   private readonly firstSite: number;
+  private readonly dispatchers = new Map<string, string>();
+  /** It is JavaScript, so its types are only guesses. */
+  readonly isPackage: boolean;
+  /** The names that stand after `super.` anywhere in the script. */
+  readonly superMembers: ReadonlySet<string>;
 
   constructor(
     private readonly file: ts.SourceFile,
@@ -45,6 +51,8 @@ export class Rewriter {
     readonly bindings: Bindings,
   ) {
     this.firstSite = modules.scripts.indexOf(file) * LINES_PER_FILE;
+    this.isPackage = /js$/i.test(file.fileName);
+    this.superMembers = new Set(modules.scripts.flatMap(({ text }) => text.match(/(?<=\bsuper\s*\.\s*)[\w$]+/g) ?? []));
   }
 
   module(): string {
@@ -52,13 +60,27 @@ export class Rewriter {
     return [
       `import * as $ from ${JSON.stringify(join(PRELUDE, 'index.ts'))};`,
       'var $owner;',
+      ...this.dispatchers.values(),
       ...this.bigints.map((digits, index) => `const $big${index} = $.global_BigInt('${digits}');`),
       ...body,
     ].join('\n');
   }
 
   typeOf(node: ts.Node): ts.Type {
-    return this.checker.getTypeAtLocation(node);
+    const isKnown = !this.isPackage || ts.isLiteralExpression(node) || node.kind === Syntax.NullKeyword;
+    if (isKnown) return this.checker.getTypeAtLocation(node);
+    return this.checker.getAnyType();
+  }
+
+  isStatic(node: ts.Expression): boolean {
+    return !this.isPackage && this.bindings.isStatic(node);
+  }
+
+  /** The name of a function that calls a method of a value of no known type. */
+  dispatcherOf(method: string, count: number): string {
+    const name = `$${method}${count}`;
+    this.dispatchers.set(name, dispatcher(name, method, count));
+    return name;
   }
 
   isArray(type: ts.Type): boolean {
@@ -99,7 +121,7 @@ export class Rewriter {
   }
 
   private expression(node: ts.Expression): string {
-    if (!this.bindings.isStatic(node))
+    if (!this.isStatic(node))
       return rewriteOperator(node, this) ?? rewriteMember(node, this) ?? this.copy(node);
     const constant = ts.isPropertyAccessExpression(node) ? this.checker.getConstantValue(node) : undefined;
     return constant === undefined ? this.call(this.bindings.bind(node) as Binding) : `(${JSON.stringify(constant)})`;

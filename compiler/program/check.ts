@@ -17,6 +17,8 @@ const CONSOLE_TYPE = "declare var console: Record<'log' | 'error' | 'warn', (...
 
 /** These object to code that is pointless, not wrong: a comparison that never holds, a test that always does. */
 const HARMLESS = new Set([2367, 2678, 2695, 2845, 2869, 2871, 2872, 2873, 2881, 6807]);
+/** A JavaScript module may come without types. */
+const UNTYPED_IMPORT = 7016;
 
 export function placeOf(node: ts.Node): Place {
   return placeIn(node.getSourceFile(), node.getStart());
@@ -51,6 +53,14 @@ export function checkProgram({ app, board }: ProgramOptions, runtime: readonly s
   return program;
 }
 
+/** JavaScript modules, each on its own: the checker tells what their names refer to, and reports nothing. */
+export function checkPackages(paths: readonly string[]): { files: ts.SourceFile[]; checker(): ts.TypeChecker } {
+  const options = { ...OPTIONS, allowJs: true, noResolve: true, types: [] };
+  const host = { ...ts.createCompilerHost(options), getSourceFile: parse };
+  const program = ts.createProgram(paths.length > 0 ? [...paths, CONSOLE_FILE] : [], options, host);
+  return { files: paths.flatMap((path) => program.getSourceFile(path) ?? []), checker: () => program.getTypeChecker() };
+}
+
 export function sourcesOf(program: ts.Program): ts.SourceFile[] {
   return program.getSourceFiles().filter((file) => !file.isDeclarationFile && /\.m?ts$/i.test(file.fileName));
 }
@@ -64,23 +74,27 @@ function faultsOf(program: ts.Program, app: string): ts.Diagnostic[] {
   // What follows a syntax error in its file is seldom understood rightly.
   const unparsed = sources.flatMap((file) => program.getSyntacticDiagnostics(file).slice(0, 1));
   if (unparsed.length > 0) return unparsed;
-  return theirs.flatMap((file) => program.getSemanticDiagnostics(file)).filter(({ code }) => !HARMLESS.has(code));
+  return theirs.flatMap((file) => program.getSemanticDiagnostics(file)).filter(({ code }) => !HARMLESS.has(code) && code !== UNTYPED_IMPORT);
 }
+
+const OPTIONS: ts.CompilerOptions = {
+  target: ts.ScriptTarget.ES2022,
+  lib: ['lib.es2023.d.ts'],
+  module: ts.ModuleKind.Preserve,
+  moduleResolution: ts.ModuleResolutionKind.Bundler,
+  moduleDetection: ts.ModuleDetectionKind.Force,
+  strict: true,
+  noEmit: true,
+  skipLibCheck: true,
+  resolveJsonModule: true,
+  allowImportingTsExtensions: true,
+};
 
 function createProgram(roots: readonly string[], board: string, withNode: boolean): ts.Program {
   const options: ts.CompilerOptions = {
-    target: ts.ScriptTarget.ES2022,
-    lib: ['lib.es2023.d.ts'],
-    module: ts.ModuleKind.Preserve,
-    moduleResolution: ts.ModuleResolutionKind.Bundler,
-    moduleDetection: ts.ModuleDetectionKind.Force,
+    ...OPTIONS,
     types: withNode ? ['node'] : [],
     typeRoots: withNode ? [dirname(dirname(createRequire(import.meta.url).resolve('@types/node/package.json')))] : [],
-    strict: true,
-    noEmit: true,
-    skipLibCheck: true,
-    resolveJsonModule: true,
-    allowImportingTsExtensions: true,
     paths: Object.fromEntries(Object.entries(aliases(board)).map(([name, path]) => [name, [path]])),
   };
   return ts.createProgram(roots, options, { ...ts.createCompilerHost(options), getSourceFile: parse });

@@ -6,6 +6,7 @@
 
 export * from './bigint.ts';
 export * from './collections.ts';
+export * from './cursors.ts';
 export * from './errors.ts';
 export * from './json.ts';
 export * from './numbers.ts';

@@ -88,3 +88,10 @@ export function Math_clz32(value: number): number {
 export function Math_imul(a: number, b: number): number {
   return Math.imul(a | 0, b | 0);
 }
+
+/** `Math.max` and `Math.min` of a list. Porffor can compile a function of `Math` only where it is called plainly. */
+export function extreme(isMax: boolean, values: number[]): number {
+  let result = isMax ? Number.NEGATIVE_INFINITY : Number.POSITIVE_INFINITY;
+  for (const value of values) result = isMax ? Math.max(result, value) : Math.min(result, value);
+  return result;
+}

@@ -44,3 +44,9 @@ export function TypedArray_indexOf(array: IntegerArray, wanted: number, from?: n
 export function TypedArray_includes(array: IntegerArray, wanted: number, from?: number): boolean {
   return TypedArray_indexOf(array, wanted, from) >= 0;
 }
+
+/** For a package, which may read these of anything. */
+export function extentOf(owner: Record<string, unknown>, name: string): unknown {
+  if (native_kind(owner) >= 0) throw new global_RangeError('A script cannot use the buffer of a typed array');
+  return owner[name];
+}

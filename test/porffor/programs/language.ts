@@ -463,6 +463,50 @@ const CASES: Record<string, () => unknown> = {
       [() => BigInt('1x'), () => BigInt(1.5), () => 1n / values[3]].map(outcome),
     ];
   },
+  'loops see their collections change'() {
+    const seen: unknown[] = [];
+    const ages = new Map([['a', 1], ['b', 2], ['c', 3], ['d', 4]]);
+    for (const [key] of ages) {
+      seen.push(key);
+      ages.delete(key);
+    }
+    const ports = new Set([1, 2, 3, 4]);
+    ports.forEach((port) => {
+      seen.push(port);
+      if (port === 2 && ports.delete(1) && ports.delete(3)) ports.add(1);
+    });
+    ages.set('x', 1).set('y', 2);
+    for (const age of ages.values()) {
+      seen.push(age);
+      if (age === 1) ages.clear();
+      if (age === 1) ages.set('z', 9);
+    }
+    const queue = [1, 2, 3, 4];
+    for (const item of queue) seen.push(item, queue.pop());
+    const bytes = new Uint8Array(2);
+    for (const byte of bytes) seen.push(byte, bytes[1]++);
+    return [seen, ages.size];
+  },
+  'spreads into built-ins, and Math as a value'() {
+    const loads = [3, 9, 4];
+    const list = [0];
+    list.push(...loads);
+    return [Math.max(...loads), Math.min(5, ...loads), Math.max(...loads.slice(3)) < 0, [-1, 2].map(Math.abs), list, String.fromCharCode(...[104, 105])];
+  },
+  'accessors through super'() {
+    class Square extends Shape {
+      get sides() {
+        return super.sides + 1;
+      }
+      set sides(sides) {
+        super.sides = 2 * sides;
+      }
+    }
+    const square = new Square(1);
+    const before = square.sides;
+    square.sides = 5;
+    return [before, square.sides];
+  },
 };
 
 export function main() {
