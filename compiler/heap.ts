@@ -5,6 +5,8 @@ import { contains, EXACT_NUMBERS, type Range, rangeOfBits } from './ir/range.ts'
 import {
   type IntegerKind,
   integer,
+  isConstant,
+  join,
   NULL,
   type RefKind,
   references,
@@ -24,6 +26,32 @@ export interface Ref {
   readonly js: object | string;
   /** What to call it in C. */
   readonly name: string;
+  readonly value: Value;
+  /** Set if it is short-lived, or a view of what is. */
+  readonly site?: Site;
+  /** Set for a view that is made at run time: the array that it lies in, at a place that is not known. */
+  readonly base?: Ref;
+}
+
+/** What a `new`, a literal or a closure makes. */
+export interface Blueprint {
+  readonly name: string;
+  readonly kind: 'object' | 'array';
+  /** An object of the same class, or an array of the same type and length. */
+  make(): object;
+  /** The fields that are set before they can be read, and so have no first value. */
+  readonly settled?: ReadonlySet<string>;
+  readonly role?: 'closure' | 'tuple';
+  /** In place of the usual one. */
+  readonly category?: string;
+}
+
+/**
+ * All the short-lived values that one piece of code makes. Two references stand for them, which no test can part. So
+ * no such value is ever a constant, and the rest of the compiler treats it as it does any choice of objects.
+ */
+export interface Site {
+  readonly blueprint: Blueprint;
   readonly value: Value;
 }
 
@@ -68,6 +96,9 @@ export class Heap {
   private readonly sets = new Map<string, readonly Ref[]>();
   private readonly topLevelNames = new Map<unknown, string>();
   private readonly modules: ReadonlySet<unknown>;
+  private readonly sites = new Map<Blueprint, Map<object, Site>>();
+  private readonly views = new Map<string, Value>();
+  private shortLived = 0n;
 
   constructor(modules: Iterable<Scope>) {
     const scopes = [...modules];
@@ -92,6 +123,44 @@ export class Heap {
     return ref;
   }
 
+  get hasSites(): boolean {
+    return this.sites.size > 0;
+  }
+
+  mayBeShortLived({ refs }: Value): boolean {
+    return (refs & this.shortLived) !== 0n;
+  }
+
+  /** Each `maker`, a copy of a function, has sites of its own. */
+  siteFor(blueprint: Blueprint, maker: object): Site {
+    const sites = this.sites.get(blueprint) ?? new Map<object, Site>();
+    if (!sites.has(maker)) {
+      const twins = [0, 1].map(() => this.ref(blueprint.make(), blueprint.name, blueprint.kind));
+      const site = { blueprint, value: join(twins[0].value, twins[1].value) };
+      for (const twin of twins) Object.assign(twin, { site });
+      this.shortLived |= site.value.refs;
+      this.sites.set(blueprint, sites.set(maker, site));
+    }
+    return sites.get(maker) as Site;
+  }
+
+  /** The views of a typed array that run-time code makes. Like a site, they are two: the shortest and the longest. */
+  viewsOf(array: Ref, lengths: Value): Value {
+    const base = array.base ?? array;
+    const most = lengthOf(base);
+    const extremes =
+      isConstant(lengths) && lengths.lo >= 0n && lengths.lo <= most ? [lengths.lo, lengths.lo] : [0n, most];
+    const key = `${base.id} ${extremes}`;
+    if (!this.views.has(key)) {
+      const twins = extremes.map((length) => this.ref((base.js as Uint8Array).subarray(0, Number(length)), base.name));
+      for (const twin of twins) Object.assign(twin, { base, site: base.site });
+      const value = join(twins[0].value, twins[1].value);
+      if (base.site) this.shortLived |= value.refs;
+      this.views.set(key, value);
+    }
+    return this.views.get(key) as Value;
+  }
+
   /** The constant for something that run-time code reads at `at`. */
   valueOf(js: unknown, name: string, at: Place): Value {
     if (js === null || js === undefined) return js === null ? NULL : UNDEFINED;
@@ -103,7 +172,7 @@ export class Heap {
       refuse(at, cause, 'Scale it to an integer at build time. Past 2^53, use a `bigint`.');
     }
     if (typeof js === 'symbol') refuse(at, 'Run-time code has no symbols.', 'Use an enum.');
-    if (ArrayBuffer.isView(js) && !elementTypeOf(js)) {
+    if (ArrayBuffer.isView(js) && !elementTypeOf(js) && !(js instanceof DataView)) {
       const hint = 'Use an integer typed array, with `getU32BE` and its kin for wire formats.';
       refuse(at, `\`${name}\` is a ${js.constructor.name}, which run-time code cannot use.`, hint);
     }
@@ -132,8 +201,14 @@ export class Heap {
   /** Values of one category can share a representation. Null, which fits any, has none. */
   categoryOf(value: Value): string | null {
     if (value.kind === 'none') return value.nulls === UNDEFINED_BIT ? 'undefined' : null;
+    // Kept apart, a function that returns its argument does not make a lasting one look short-lived.
+    if (this.mayBeShortLived(value)) {
+      const { site, js } = this.members(value).find((ref) => ref.site) as Ref;
+      return `short-lived ${site?.blueprint.category ?? elementTypeOf(js)?.name ?? value.kind}`;
+    }
     if (value.kind !== 'array') return value.kind;
     const { js } = this.members(value)[0];
+    if (Buffer.isBuffer(js)) return 'Buffer';
     return (
       elementTypeOf(js)?.name ??
       `${typeof (js as unknown[]).find((element) => element != null)}[]`.replace('undefined', 'object')

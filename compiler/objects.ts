@@ -4,6 +4,7 @@
 import { types } from 'node:util';
 import type { Ref } from './heap.ts';
 import { type Place, refuse } from './refusal.ts';
+import { BYTES, KEYS, VALUES } from './runtime/hidden.ts';
 
 const TypedArrayPrototype: object = Object.getPrototypeOf(Uint8Array.prototype);
 
@@ -24,7 +25,8 @@ const ACCEPTED: Readonly<Record<Ref['kind'], (js: object) => boolean>> = {
   function: () => true,
   // Plain arrays and integer typed arrays, `Buffer`s and subclasses.
   array: hasArrayBasics,
-  // Whatever keeps its members as ordinary properties: literals, instances, classes, enums and namespaces.
+  // Whatever keeps its members as ordinary properties: literals, instances, classes, enums and namespaces. A `Map`, a
+  // `Set` and a `DataView` keep the rest in hidden fields.
   object: (js) => !types.isArgumentsObject(js) && !types.isBoxedPrimitive(js) && !types.isExternal(js),
 };
 
@@ -54,6 +56,27 @@ export function isReadOnly(array: Ref): boolean {
   return readOnly.get(array) as boolean;
 }
 
+/** Whether a typed array's `subarray` makes one of the standard types, and so runs no code of the program's. */
+export function isStandardTyped({ js }: Ref): boolean {
+  const prototype = Object.getPrototypeOf(js);
+  const isPlain = !Object.hasOwn(js as object, 'constructor') && !Object.hasOwn(js as object, 'subarray');
+  return isPlain && (prototype === Buffer.prototype || Object.getPrototypeOf(prototype) === TypedArrayPrototype);
+}
+
+const hidden = new WeakMap<object, Readonly<Record<string, object>>>();
+
+/** What the stand-ins for the methods of a `Map`, a `Set` or a `DataView` work on. */
+export function hiddenFieldsOf(js: object): Readonly<Record<string, object>> {
+  if (!hidden.has(js)) {
+    const { keys, values } = types.isMap(js) ? Map.prototype : Set.prototype;
+    if (types.isMap(js) || types.isSet(js))
+      hidden.set(js, { [KEYS]: [...keys.call(js)], [VALUES]: [...values.call(js)] });
+    if (types.isDataView(js)) hidden.set(js, { [BYTES]: new Uint8Array(js.buffer, js.byteOffset, js.byteLength) });
+    if (types.isArrayBuffer(js)) hidden.set(js, { [BYTES]: new Uint8Array(js) });
+  }
+  return hidden.get(js) ?? {};
+}
+
 /** An object and all that it inherits from. */
 export function chainOf(js: object | string): object[] {
   const chain: object[] = [];
@@ -66,9 +89,13 @@ const BUILT_INS = Object.entries({
   array: [Array.prototype, TypedArrayPrototype],
   buffer: [Buffer.prototype],
   string: [String.prototype],
+  map: [Map.prototype],
+  set: [Set.prototype],
+  dataView: [DataView.prototype],
+  encoder: [TextEncoder.prototype],
 }).map(([family, owners]) => ({ family, members: owners.map((owner) => Object.getOwnPropertyDescriptors(owner)) }));
 
-/** Which table of runtime/library.ts has the stand-in for a method or getter, if it is JavaScript's own. */
+/** Which table of the run-time library has the stand-in for a method or getter, if it is JavaScript's own. */
 export function familyOfBuiltIn(name: string, callable: unknown): string | undefined {
   const has = (members: PropertyDescriptorMap): boolean =>
     Object.hasOwn(members, name) && (members[name].get ?? members[name].value) === callable;

@@ -9,7 +9,7 @@ import type { Unit } from './emit/unit.ts';
 import type { Ref } from './heap.ts';
 import { I32 } from './ir/range.ts';
 import { integers, joinAll, type Value } from './ir/value.ts';
-import { LIBRARY, Templates } from './lower/templates.ts';
+import { LIBRARY, Templates, UnprobedCall } from './lower/templates.ts';
 import { routinesOf } from './passes/routines.ts';
 import { checkProgram, sourcesOf } from './program/check.ts';
 import type { ProgramOptions } from './program/load.ts';
@@ -58,10 +58,18 @@ export function translateFor(
   return asColdCode(async () => {
     const options = realPaths(given);
     const checked = checkProgram(options, [...LIBRARY, packagePath('hal/interrupts.ts')]);
+    const toAll = (snapshot: Snapshot): Translation[] => {
+      const orders = cpus.map((cpu) => isBigEndianCpu(cpu ?? snapshot.program.board.cpu));
+      const byOrder = new Map([...new Set(orders)].map((it) => [it, toC(options, checked, snapshot, it, linkage)]));
+      return orders.map((order) => byOrder.get(order) as Translation);
+    };
     const snapshot = await takeSnapshot(options, checked, LIBRARY);
-    const orders = cpus.map((cpu) => isBigEndianCpu(cpu ?? snapshot.program.board.cpu));
-    const translations = new Map([...new Set(orders)].map((order) => [order, toC(options, checked, snapshot, order, linkage)]));
-    return orders.map((order) => translations.get(order) as Translation);
+    try {
+      return toAll(snapshot);
+    } catch (error) {
+      if (!(error instanceof UnprobedCall)) throw error;
+      return toAll(await takeSnapshot(options, checked, LIBRARY, snapshot.unprobed));
+    }
   });
 }
 
@@ -75,12 +83,7 @@ function toC(
   const { board, main, dispatchInterrupt } = snapshot.program;
   const fileName = (path: string): string => linkage?.fileName(path) ?? nameInImage(path, options.app);
 
-  const templates = new Templates(
-    checked.getTypeChecker(),
-    snapshot,
-    bigEndian,
-    options.coverage,
-  );
+  const templates = new Templates(snapshot, bigEndian, options.coverage);
   const { heap } = templates;
   const solver = new Solver(templates, options.release ?? false, options.debug);
   const start = { path: options.app, line: 1, column: 1 };

@@ -1,7 +1,7 @@
 // Fields, elements and calls, on sets of objects.
 
 import { elementTypeOf, type Ref } from '../heap.ts';
-import { type Expr, type ExprOf, GETTER, INSTANCE_OF, SETTER } from '../ir/nodes.ts';
+import { CODE, type Expr, type ExprOf, GETTER, INSTANCE_OF, SETTER } from '../ir/nodes.ts';
 import { contains, within, wrapRange } from '../ir/range.ts';
 import {
   integer,
@@ -14,6 +14,7 @@ import {
   present,
   truth,
   UNDEFINED,
+  UNDEFINED_BIT,
   type Value,
 } from '../ir/value.ts';
 import { indexer, type Key } from '../lower/accessors.ts';
@@ -70,7 +71,10 @@ export function evaluateAccess(evaluator: Evaluator, expr: Expr, operands: reado
     for (const ref of solver.heap.members(owner)) requireAccepted(ref, at);
     return integers('number', solver.heap.lengths(owner));
   }
-  const isKeyed = owner.kind === 'object' && (expr.is === 'store' || (expr.is === 'load' && !expr.isIterated));
+  const isTuple =
+    owner.kind === 'object' && solver.heap.members(owner).every(({ site }) => site?.blueprint.role === 'tuple');
+  const isKeyed =
+    owner.kind === 'object' && (expr.is === 'store' || (expr.is === 'load' && (!expr.isIterated || isTuple)));
   if (isKeyed) return evaluateKeyed(evaluator, expr, owner, operands);
   if (expr.is !== 'get' && expr.is !== 'set') return evaluateElement(evaluator, expr, owner, operands);
 
@@ -81,8 +85,8 @@ export function evaluateAccess(evaluator: Evaluator, expr: Expr, operands: reado
   if (expr.is === 'set' && owner.kind !== 'object') {
     refuseDynamic(
       at,
-      `Run-time code cannot set \`${expr.name}\`: an ${owner.kind}'s size is fixed.`,
-      'Keep a count beside it.',
+      `Run-time code cannot set \`${expr.name}\`: ${owner.kind === 'function' ? 'a function has no fields' : 'its size is fixed'}.`,
+      'Keep the value in a variable beside it.',
     );
   }
   if (solver.memory.hasAccessor(owner, { ...expr, at })) {
@@ -94,9 +98,13 @@ export function evaluateAccess(evaluator: Evaluator, expr: Expr, operands: reado
     return expr.is === 'set' && !isNever(result) ? UNDEFINED : result;
   }
   if (expr.is === 'get') return readField(evaluator, owner, expr);
+  refuseEscape(evaluator, expr, operands[1]);
   for (const ref of solver.heap.members(owner)) {
+    if (ref.site?.blueprint.role === 'tuple' && expr.name === 'length' && !expr.isInitial) {
+      refuse(at, 'Run-time code cannot set `length`: its size is fixed.', 'Keep a count beside it.');
+    }
     // A numeric key is compared with the keys that there were at build time.
-    if (INTEGER.test(expr.name) && !(expr.name in (ref.js as object))) {
+    if (INTEGER.test(expr.name) && !(expr.name in (ref.js as object)) && !ref.site?.blueprint.settled?.has(expr.name)) {
       refuse(
         at,
         `\`${ref.name}\` has no key ${expr.name}, and cannot gain one.`,
@@ -106,6 +114,20 @@ export function evaluateAccess(evaluator: Evaluator, expr: Expr, operands: reado
     evaluator.write(solver.memory.slot(ref, expr.name, at), operands[1]);
   }
   return UNDEFINED;
+}
+
+/** Only what is being made may be given a short-lived value: anything else could outlive it. */
+function refuseEscape(evaluator: Evaluator, store: ExprOf<'set' | 'store'>, value: Value): void {
+  const { heap } = evaluator.scope.solver;
+  if (store.isInitial || !heap.mayBeShortLived(value)) return;
+  const isClosure = heap.members(value).some(({ site }) => site?.blueprint.role === 'closure');
+  const [what, hint] = isClosure
+    ? [
+        'a function that captures variables',
+        'Keep its state in fields or module variables, or make it in a constructor at build time.',
+      ]
+    : ['a value that is made at run time', 'Copy its contents into one that was made at build time.'];
+  refuseDynamic(evaluator.placeOf(store), `This stores ${what}, which lives only in its frame.`, hint);
 }
 
 /** `object[key]`. All the strings that there can be are known, and so are the object's numeric keys. */
@@ -124,7 +146,11 @@ function evaluateKeyed(
   let keys = heap.members(key).map(({ value, js }): Key => [value, js as string]);
   if (key.kind === 'number') {
     for (const ref of heap.members(owner)) requireAccepted(ref, at);
-    const names = new Set(heap.members(owner).flatMap(({ js }) => chainOf(js).flatMap(Object.getOwnPropertyNames)));
+    const namesOf = ({ js, site }: Ref): string[] => [
+      ...(site?.blueprint.settled ?? []),
+      ...chainOf(js).flatMap(Object.getOwnPropertyNames),
+    ];
+    const names = new Set(heap.members(owner).flatMap(namesOf));
     const numeric = [...names].filter((name) => INTEGER.test(name) && contains(key, BigInt(name)));
     keys = numeric.map((name) => [integer('number', BigInt(name)), name]);
   }
@@ -150,6 +176,7 @@ function evaluateElement(
   if (isNever(index)) return NEVER;
   if (index.kind !== 'number') refuse(at, `This index is a ${index.kind}.`, 'Index with a number.');
   const arrays = heap.members(owner);
+  if (expr.is === 'store') refuseEscape(evaluator, expr, stored);
   if (index.hi < 0n || index.lo >= heap.lengths(owner).hi) return NEVER;
   for (const ref of arrays) {
     const cell = memory.elements(ref, at);
@@ -177,6 +204,11 @@ function asElement(array: Ref, store: ExprOf<'store'>, value: Value, at: Place):
 }
 
 export function evaluateCall(evaluator: Evaluator, expr: ExprOf<'call'>, [callee, ...inputs]: readonly Value[]): Value {
+  const { heap } = evaluator.scope.solver;
+  if (callee.kind === 'object' && heap.members(callee).every(({ site }) => site?.blueprint.role === 'closure')) {
+    const [closures, code] = [present(callee), { ...expr, name: CODE }];
+    return call(evaluator, expr, readField(evaluator, closures, code), code, [closures, ...inputs.slice(1)]);
+  }
   const [source, receiver] = expr.operands;
   const owner = source.is === 'get' && !evaluator.scope.frame.calls.has(source) ? source.operands[0] : null;
   const isMethod =
@@ -203,6 +235,9 @@ function call(
   const results: Value[] = [];
   const enter = (callee: Ref): Target => {
     const template = solver.templates.of(callee, name, at);
+    if (template.role === 'reducer' && given[1]?.nulls & UNDEFINED_BIT) {
+      refuse(at, 'The first value of `reduce` can be undefined, which is like giving none.', 'Start from null.');
+    }
     const receiver = !template.receiver
       ? UNDEFINED
       : method

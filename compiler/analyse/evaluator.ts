@@ -72,6 +72,12 @@ export class Evaluator {
   value(expr: Expr): Value {
     const value = this.evaluate(expr);
     if (value.kind === 'mixed') {
+      const refs = this.scope.solver.heap.members(value);
+      if (refs.some(({ site }) => site?.blueprint.role === 'closure') && refs.some(({ kind }) => kind === 'function')) {
+        const cause =
+          'This can be a function that captures variables or one that does not, and they are kept differently.';
+        refuse(this.placeOf(expr), cause, 'Call each in a branch of its own.');
+      }
       const hint = 'Give each variable, field and array one type, or that type and null.';
       refuse(this.placeOf(expr), 'This can be values of different types, which have no one representation.', hint);
     }

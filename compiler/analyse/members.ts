@@ -1,12 +1,13 @@
 // What each member of a build-time object holds when run time starts.
 
 import type { Heap, Ref } from '../heap.ts';
-import { GETTER, INSTANCE_OF, SETTER, SUPER } from '../ir/nodes.ts';
-import type { Value } from '../ir/value.ts';
+import { BUILT_IN, CONSTRUCT, GETTER, INSTANCE_OF, SETTER, SUPER } from '../ir/nodes.ts';
+import { NEVER, truth, type Value } from '../ir/value.ts';
 import { fieldAccessor, readOnlySetter } from '../lower/accessors.ts';
 import type { Templates } from '../lower/templates.ts';
-import { chainOf, familyOfBuiltIn, homesOf, requireAccepted, sourceOf } from '../objects.ts';
+import { chainOf, familyOfBuiltIn, hiddenFieldsOf, homesOf, requireAccepted, sourceOf } from '../objects.ts';
 import { type Place, refuse, refuseDynamic } from '../refusal.ts';
+import { BYTES, KEYS, VALUES } from '../runtime/hidden.ts';
 
 /** A member whose value was copied from elsewhere, which is right only if run-time code never changes it there. */
 export interface Copy {
@@ -29,6 +30,7 @@ export class Members {
 
   /** Whether reading it, or writing it, runs code. */
   isAccessor(ref: Ref, name: string, role: 'get' | 'set', at: Place): boolean {
+    if (name.startsWith('\0')) return false;
     const property = this.lookUp(ref, name, at);
     if (property?.get ?? property?.set) return true;
     return role === 'set' && (property?.writable === false || !(property?.isOwn || Object.isExtensible(ref.js)));
@@ -41,10 +43,22 @@ export class Members {
       const type = heap.byId(Number(name.slice(INSTANCE_OF.length))).js as new () => object;
       return heap.valueOf(ref.js instanceof type, name, at);
     }
+    if (ref.site?.blueprint.settled?.has(name)) return NEVER;
+    if (name === CONSTRUCT)
+      return heap.ref(this.templates.constructionOf(ref.js, at), `new_${ref.name}`, 'function').value;
+    if (name.startsWith(BUILT_IN)) return this.requireBuiltIn(ref, name.slice(BUILT_IN.length), at);
+    if (name === KEYS || name === VALUES || name === BYTES) {
+      const field = hiddenFieldsOf(Object(ref.js))[name];
+      if (!field) refuse(at, `\`${ref.name}\` is not what its type says.`, 'Correct the type.');
+      return heap.valueOf(field, `${ref.name}.${name.slice(1)}`, at);
+    }
     if (name.startsWith(SUPER)) return this.superOf(ref, name.slice(SUPER.length), at);
     if (name.startsWith(GETTER)) return this.accessorOf(ref, name.slice(GETTER.length), 'get', at);
     if (name.startsWith(SETTER)) return this.accessorOf(ref, name.slice(SETTER.length), 'set', at);
-    if (ref.kind === 'function' || name === 'prototype' || name === '__proto__') {
+    // A package may keep its other exports on its main function.
+    const isKept = typeof ref.js === 'function' && Object.prototype.propertyIsEnumerable.call(ref.js, name);
+    const isCallable = ref.kind === 'function' || ref.site?.blueprint.role === 'closure';
+    if ((isCallable && !isKept) || name === 'prototype' || name === '__proto__') {
       refuseDynamic(
         at,
         `Run-time code cannot use \`${name}\` of a function or a class.`,
@@ -56,11 +70,25 @@ export class Members {
     return heap.valueOf(standIn ?? value, standIn || heap.isModule(ref) ? name : `${ref.name}.${name}`, at);
   }
 
+  private requireBuiltIn({ js, name }: Ref, wanted: string, at: Place): Value {
+    const [method, isIterator] = wanted.split(' as ');
+    const key = isIterator ? Symbol.iterator : method;
+    const owner = chainOf(js).find((it) => Object.hasOwn(it, key));
+    if (owner && familyOfBuiltIn(method, Object.getOwnPropertyDescriptor(owner, key)?.value)) return truth(true);
+    return refuse(
+      at,
+      `\`${name}\` does not have JavaScript's own \`${method}\`.`,
+      'Copy its data into an array at build time.',
+    );
+  }
+
   /** The run-time library's function for a built-in method or getter. */
   private standIn(name: string, callable: unknown): unknown {
     const family = typeof callable === 'function' && familyOfBuiltIn(name, callable);
-    const methods = family ? (this.templates.library(`${family}Methods`).js as Record<string, unknown>) : {};
-    return Object.hasOwn(methods, name) ? methods[name] : undefined;
+    const methods = (family && this.templates.standIns(family)) || {};
+    if (!Object.hasOwn(methods, name)) return undefined;
+    this.templates.coverage?.add(`${family}Methods.${name}`);
+    return methods[name];
   }
 
   private accessorOf(ref: Ref, name: string, role: 'get' | 'set', at: Place): Value {
@@ -95,8 +123,9 @@ export class Members {
     const privates = this.templates.snapshot.privateFields(js, name);
     if (privates.length > 1) refuse(at, `\`${ref.name}\` has this field from one class twice.`, 'Apply a mixin once.');
     if (privates.length > 0) return { value: privates[0], writable: true, isOwn: true };
-    // A view's extent never changes, so its getters are as good as fields.
-    if (ArrayBuffer.isView(js) && (name === 'byteLength' || name === 'byteOffset')) return { value: js[name] };
+    if (ref.site?.blueprint.settled?.has(name)) return { writable: true, isOwn: true };
+    // The place of a view from build time never changes, so its getter is as good as a field.
+    if (ArrayBuffer.isView(js) && name === 'byteOffset' && !ref.base) return { value: js[name] };
     const own = Object.getOwnPropertyDescriptor(js, name);
     if (!own) return this.inherited(chainOf(js).slice(1), name, at);
     const [isExport, variable = name] = (own.get && !own.set && EXPORT_GETTER.exec(sourceOf(own.get))) || [];

@@ -3,10 +3,11 @@
 // Invariant: a cell holds its first value and all that any reachable code stores in it, in whatever order. So what is
 // known of it stays true whenever an interrupt comes.
 
-import { dmaAlignmentOf, elementTypeOf, type Heap, lengthOf, type Ref, type TypedArray } from '../heap.ts';
+import { dmaAlignmentOf, elementTypeOf, type Heap, lengthOf, type Ref, type Site, type TypedArray } from '../heap.ts';
 import type { ExprOf } from '../ir/nodes.ts';
 import { overlap, type Range } from '../ir/range.ts';
 import { integers, isNever, join, NEVER, setKey, type Value } from '../ir/value.ts';
+import { reachable } from '../ir/walk.ts';
 import type { Templates } from '../lower/templates.ts';
 import { requireAccepted } from '../objects.ts';
 import { type Place, Refusal, type Refusals } from '../refusal.ts';
@@ -78,7 +79,10 @@ export class Memory {
     if (inside.lo > inside.hi) return NEVER;
     if (type && dmaAlignmentOf(ref)) return integers(type.kind, type);
     const isFew = inside.hi - inside.lo < MOST_ELEMENTS_APART;
-    const value = join(isFew ? this.initialElements(ref, inside, at) : this.contentsOf(ref, at), written);
+    const value = join(
+      isFew && !ref.base ? this.initialElements(ref, inside, at) : this.contentsOf(ref.base ?? ref, at),
+      written,
+    );
     return type ? integers(type.kind, overlap(value, type)) : value;
   }
 
@@ -86,6 +90,16 @@ export class Memory {
     if (!this.contents.has(ref))
       this.contents.set(ref, this.initialElements(ref, { lo: 0n, hi: lengthOf(ref) - 1n }, at));
     return this.contents.get(ref) as Value;
+  }
+
+  /** The short-lived values that can be reached from this one. */
+  sitesIn(value: Value): Set<Site> {
+    const shortLivedIn = (held: Value): Ref[] => this.heap.members(held).filter(({ site }) => site);
+    const heldBy = (ref: Ref): Ref[] =>
+      [...(this.slots.get(ref)?.values() ?? []), this.arrays.get(ref.js as object)].flatMap((cell) =>
+        cell ? shortLivedIn(cell.value) : [],
+      );
+    return new Set([...reachable(shortLivedIn(value), heldBy)].map(({ site }) => site as Site));
   }
 
   /** Refuses what shows only once all writes are known. */
@@ -113,7 +127,9 @@ export class Memory {
     }
   }
 
-  private initialElements({ js, name }: Ref, { lo, hi }: Range, at: Place): Value {
+  private initialElements({ js, name, site }: Ref, { lo, hi }: Range, at: Place): Value {
+    // A literal's elements are all stored when it is made.
+    if (site && Array.isArray(js)) return NEVER;
     const elements = js as TypedArray;
     let value = NEVER;
     for (let i = Number(lo), last = Number(hi); i <= last; i++) {

@@ -1,6 +1,6 @@
 // Arithmetic, checks and intrinsics, on sets of values.
 
-import { dmaAlignmentOf, elementTypeOf, type Ref } from '../heap.ts';
+import { dmaAlignmentOf, elementTypeOf, type Heap, type Ref } from '../heap.ts';
 import { INTRINSICS } from '../ir/intrinsics.ts';
 import type { Expr, ExprOf } from '../ir/nodes.ts';
 import { calculate, rangeOfBits, wrapRange } from '../ir/range.ts';
@@ -9,13 +9,16 @@ import {
   isConstant,
   isInteger,
   isNever,
+  joinAll,
   meet,
   NEVER,
   present,
   truth,
+  UNDEFINED,
   UNDEFINED_BIT,
   type Value,
 } from '../ir/value.ts';
+import { isStandardTyped } from '../objects.ts';
 import { type Place, Refusal, refuse, refuseDynamic } from '../refusal.ts';
 import type { Evaluator } from './evaluator.ts';
 import { fitted, passing } from './facts.ts';
@@ -38,11 +41,19 @@ function requireNumeric({ kind }: Value, wanted: Value['kind'], at: Place): 'num
   );
 }
 
+/** Each use of a declared function's name makes its closure anew. */
+function areClosures(heap: Heap, ...sides: Value[]): boolean {
+  return sides.every(
+    (side) => heap.mayBeShortLived(side) && heap.members(side).some(({ site }) => site?.blueprint.role === 'closure'),
+  );
+}
+
 export function checkComparison(evaluator: Evaluator, test: ExprOf<'compare'>, left: Value, right: Value): void {
   const { heap, templates } = evaluator.scope.solver;
   const { operator } = test;
   const at = evaluator.placeOf(test);
-  if (left.kind === 'function' && heap.members(meet(left, right)).some((ref) => templates.isMadeAfresh(ref))) {
+  const common = left.refs & right.refs ? heap.members(meet(left, right)) : [];
+  if (common.some((ref) => templates.isMadeAfresh(ref)) || areClosures(heap, left, right)) {
     const cause = 'These can be functions made at run time by the same code, which compiled code cannot tell apart.';
     refuse(at, cause, 'Make the function at module level or in a constructor.');
   }
@@ -57,6 +68,11 @@ export function evaluateOperation(evaluator: Evaluator, expr: Expr, operands: re
   if (expr.is === 'intrinsic') return evaluateIntrinsic(evaluator, expr, operands);
   if (expr.is === 'trap') return NEVER;
   const at = evaluator.placeOf(expr);
+  if (expr.is === 'new') {
+    const { solver, instance } = evaluator.scope;
+    const given = operands[0] ? present(operands[0]) : UNDEFINED;
+    return isNever(given) ? NEVER : solver.heap.siteFor(expr.blueprintOf(given, at), instance).value;
+  }
   const [first, second] = operands.map(present);
   if (isNever(first) || (second && isNever(second))) return NEVER;
   switch (expr.is) {
@@ -100,6 +116,16 @@ function evaluateIntrinsic(evaluator: Evaluator, expr: ExprOf<'intrinsic'>, oper
       return truth(firsts.some(({ js }) => new RegExp(seconds[0].js as string).test(js as string)));
     case 'isBytes':
       return truth(firsts.every(({ js }) => elementTypeOf(js)?.name === 'u8'));
+    case 'isBuffer':
+      return truth(firsts.every(({ js }) => Buffer.isBuffer(js)));
+    case 'mayBeBuffer':
+      return truth(firsts.some(({ js }) => Buffer.isBuffer(js)));
+    case 'isArray':
+      return truth(operands[0].kind === 'array');
+    case 'isWhole':
+      return truth(
+        firsts.every(({ js, base }) => !base && ArrayBuffer.isView(js) && js.byteLength === js.buffer.byteLength),
+      );
     case 'isOne':
       return truth(isConstant(operands[0]));
     case 'mayBeUndefined':
@@ -110,11 +136,17 @@ function evaluateIntrinsic(evaluator: Evaluator, expr: ExprOf<'intrinsic'>, oper
       return truth(firsts.some((a) => seconds.some((b) => a !== b && bufferOf(a) === bufferOf(b))));
   }
   if (operands.some((operand) => isNever(present(operand)))) return NEVER;
+  if (expr.name === 'view') {
+    const odd = firsts.find((ref) => !isStandardTyped(ref));
+    if (odd) refuse(at, `A part of \`${odd.name}\` would be made by its own class.`, 'Use a plain typed array.');
+    return joinAll(firsts.map((ref) => evaluator.scope.solver.heap.viewsOf(ref, operands[2])));
+  }
   const plain = expr.name === 'addressOf' && firsts.find((ref) => !dmaAlignmentOf(ref));
   if (plain)
     refuse(at, `\`${plain.name}\` is not DMA memory, so a device cannot reach it.`, 'Create it with `dmaMemory`.');
-  const unaligned = /WordAt$/.test(expr.name) && firsts.find(({ js }) => (js as Uint8Array).byteOffset % 4 !== 0);
-  if (unaligned) refuse(at, `\`${unaligned.name}\` does not start on a word boundary.`, 'Use `getU32LE` and its kin.');
+  const unaligned =
+    /WordAt$/.test(expr.name) && firsts.find(({ js, base }) => base || (js as Uint8Array).byteOffset % 4 !== 0);
+  if (unaligned) refuse(at, `\`${unaligned.name}\` may not start on a word boundary.`, 'Use `getU32LE` and its kin.');
   const { result, writesArray } = INTRINSICS[expr.name];
   if (writesArray) for (const ref of firsts) evaluator.write(evaluator.scope.solver.memory.elements(ref, at), ANY_BYTE);
   return result;

@@ -4,10 +4,10 @@
 
 import type { Heap, Ref } from '../heap.ts';
 import type { Expr, Stmt, Template } from '../ir/nodes.ts';
-import { includes, isConstant, join, NEVER, UNDEFINED, type Value, widen } from '../ir/value.ts';
+import { includes, isConstant, join, NEVER, setKey, UNDEFINED, type Value, widen } from '../ir/value.ts';
 import { reachable } from '../ir/walk.ts';
 import type { Templates } from '../lower/templates.ts';
-import { type Place, type Refusal, Refusals } from '../refusal.ts';
+import { type Place, Refusal, Refusals } from '../refusal.ts';
 import { Cell, Memory } from './memory.ts';
 import { isCopiedPerObject } from './policy.ts';
 import { runInstance } from './statements.ts';
@@ -91,6 +91,11 @@ export class Solver {
       for (const instance of this.stale) this.run(instance);
       if (round === NARROWING_ROUNDS || !this.recount()) break;
     }
+    for (const { result, template } of this.roots.keys()) {
+      if (!this.heap.mayBeShortLived(result.value)) continue;
+      const cause = 'This returns a value that is made at run time to other code, which has no room for it.';
+      this.refusals.add(new Refusal(template.at, cause, 'Return one that was made at build time.'));
+    }
     this.memory.verify(this.refusals);
     this.refusals.report();
   }
@@ -106,7 +111,9 @@ export class Solver {
     const [receiver] = inputs;
     const isExact = isConstant(receiver) && receiver.kind === 'object' && isCopiedPerObject(template);
     const only = isExact ? this.heap.members(receiver)[0] : null;
-    const categories = inputs.map((input) => this.heap.categoryOf(input));
+    const categories = inputs.map((input) =>
+      template.isCopiedPerCallback && input.kind === 'function' ? setKey(input) : this.heap.categoryOf(input),
+    );
     const known = this.instances.get(template) ?? [];
     let instance = known.find(
       (other) =>

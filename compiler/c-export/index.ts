@@ -66,7 +66,7 @@ class Exporter {
   constructor(
     private readonly options: LibraryOptions,
     private readonly paths: ProgramOptions,
-    checked: ts.Program,
+    private readonly checked: ts.Program,
     private readonly snapshot: Snapshot,
   ) {
     this.drivers = new Drivers(checked, snapshot);
@@ -79,7 +79,7 @@ class Exporter {
       members,
     }));
     hal.platform = this.firmware.hooks;
-    this.templates = new Templates(checked.getTypeChecker(), snapshot, null);
+    this.templates = new Templates({ ...snapshot, unprobed: [] }, null);
   }
 
   library(): Library {
@@ -114,7 +114,7 @@ class Exporter {
 
   private translate(drivers: Driver[], platform: Driver[]): ReturnType<typeof libraryText> & Pick<Library, 'leftOut'> {
     const { name } = this.options;
-    const { checker } = this.templates;
+    const checker = this.checked.getTypeChecker();
     const shapes = new Shapes(checker, this.drivers, name);
     const members = new Members(checker, this.drivers, shapes);
     members.add(drivers);

@@ -2,7 +2,7 @@
 
 import type { Solver } from '../analyse/solver.ts';
 import { dmaAlignmentOf, elementTypeOf, lengthOf, type Ref, type TypedArray } from '../heap.ts';
-import { isInteger, UNDEFINED, type Value } from '../ir/value.ts';
+import { isConstant, isInteger, isNever, UNDEFINED, type Value } from '../ir/value.ts';
 import { type Place, refuse } from '../refusal.ts';
 import { Binding, type Code, code, intType, literal, unary, wideInitialiser } from './code.ts';
 import { braces, type Definition, defineArray, isZero } from './definitions.ts';
@@ -129,9 +129,13 @@ export class Data {
     return this.types.isSpan(as) ? code(`{${pointer.text}, ${lengthOf(ref)}}`) : pointer;
   }
 
-  private fieldsOf(ref: Ref): string[] {
+  /** An object's first values, as initialisers. No code stores what never changes, so that is one of them. */
+  fieldsOf(ref: Ref): string[] {
     return this.membersIn(ref).flatMap((member) => {
-      const { text } = this.initialiser(this.slot(ref, member).initial, member.value, member.at);
+      const { initial, value } = this.slot(ref, member);
+      const first = isConstant(value) ? value : initial;
+      if (isNever(first)) return [];
+      const { text } = this.initialiser(first, member.value, member.at);
       return isZero(text) ? [] : [`.${this.types.memberName(member)} = ${text}`];
     });
   }

@@ -1,6 +1,6 @@
 // Expressions as C. Integer arithmetic has a file of its own.
 
-import { elementTypeOf } from '../heap.ts';
+import { elementTypeOf, lengthOf } from '../heap.ts';
 import { discard } from '../ir/effects.ts';
 import type { Expr, ExprOf, Routine, Variable } from '../ir/nodes.ts';
 import { hull, within } from '../ir/range.ts';
@@ -27,7 +27,7 @@ import {
 } from './code.ts';
 import { compareInts, Integers } from './integers.ts';
 import { Names, NameTable } from './names.ts';
-import { intTypeOf } from './types.ts';
+import { declaration, intTypeOf } from './types.ts';
 import type { Unit } from './unit.ts';
 
 /** C text, and the value whose representation it is in. That may be wider than the expression's own. */
@@ -43,6 +43,8 @@ export class Expressions {
   readonly integers = new Integers(this);
   /** The variables that have been named, with all that each holds. */
   readonly variables = new Map<Variable, Value>();
+  /** The declarations of the room for short-lived values. */
+  readonly rooms: string[] = [];
   private readonly names: NameTable<Variable>;
 
   constructor(private readonly unit: Unit) {
@@ -67,7 +69,10 @@ export class Expressions {
     const { value, operands, at } = expr;
     const { data } = this.unit;
     if (value.kind === 'none') {
-      return comma(this.effects(expr), data.constant(NULL, as, at));
+      const [effects, absent] = [this.effects(expr), data.constant(NULL, as, at)];
+      // After a comma, 0 is no longer a null pointer.
+      const type = effects.length > 0 ? this.unit.types.of(as, at) : '';
+      return comma(effects, type.endsWith('*') ? unary(`(${type})`, absent) : absent);
     }
     if (isInteger(value) && value.nulls === 0) {
       return expr.is === 'const' && value.kind === 'boolean'
@@ -108,6 +113,7 @@ export class Expressions {
           const [yes, no] = [second, third].map((arm) => comma(this.effects(arm), code('(void)0', Binding.Unary)));
           return choice(this.test(first), yes, no);
         }
+        case 'new':
         case 'check':
           return unary('(void)', this.value(expr, expr.value));
         default:
@@ -195,7 +201,12 @@ export class Expressions {
       }
       case 'invoke':
         return { code: this.invoke(expr.routine, operands), as: expr.routine.result };
+      case 'room':
+        return { code: this.room(expr), as: value };
+      case 'new':
+        return { code: this.fresh(expr), as: value };
       case 'intrinsic': {
+        if (expr.name === 'view') return { code: this.view(expr), as: value };
         const name = `tsfw_${expr.name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`)}`;
         const given = splitWordIndex(expr).map((operand) =>
           operand.value.kind === 'array'
@@ -211,6 +222,38 @@ export class Expressions {
       default:
         return { code: this.boolean(expr, false), as: BOOLEAN };
     }
+  }
+
+  private room({ value, at }: Expr): Code {
+    const { heap, types } = this.unit;
+    const [ref] = heap.members(value);
+    const name = this.nameOf({ name: `${ref.name}_room`, temporary: true });
+    if (ref.kind === 'object') {
+      this.rooms.push(`${types.struct(ref)} ${name}`);
+      return unary('&', code(name));
+    }
+    // Bytes are aligned as static ones are, and an empty array still has an address of its own.
+    const element = types.element(value, at);
+    const alignment = element === 'u8' ? ' __attribute__((aligned(4)))' : '';
+    this.rooms.push(`${declaration(element, name)}[${lengthOf(ref) || 1}]${alignment}`);
+    return code(name);
+  }
+
+  private fresh({ value, operands: [room], at }: Expr): Code {
+    const { heap, types, data } = this.unit;
+    const [ref] = heap.members(value);
+    const pointer = this.value(room, value);
+    if (ref.kind === 'object') return call('NEW', pointer, data.fieldsOf(ref).join(', ') || '0');
+    if (!ArrayBuffer.isView(ref.js)) return pointer;
+    return unary(`(${types.of(value, at)})`, call('__builtin_memset', pointer, '0', `${ref.js.byteLength}`));
+  }
+
+  private view({ value, operands: [array, start, length], at }: Expr): Code {
+    const { types } = this.unit;
+    const first = binary(this.pointer(array), '+', this.integers.lowBits(start, 32));
+    if (!types.isSpan(value)) return comma(this.effects(length), first);
+    const count = atLeast(this.integers.as(length, intType(32, true)), Binding.Loose);
+    return code(`((${types.of(value, at)}){${first.text}, ${count}})`);
   }
 
   private boolean(expr: Expr, negated: boolean): Code {

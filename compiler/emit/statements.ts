@@ -74,7 +74,11 @@ export class FunctionEmitter {
       .map(([variable, value]) => ({
         text: `${declaration(this.unit.types.of(value, at), this.expressions.nameOf(variable))};`,
       }));
-    return [{ text: `${this.signature} {`, at }, ...indent([...locals, ...lines]), { text: '}' }];
+    return [
+      { text: `${this.signature} {`, at },
+      ...indent([...this.expressions.rooms.map((room) => ({ text: `${room};` })), ...locals, ...lines]),
+      { text: '}' },
+    ];
   }
 
   private block(body: readonly Stmt[]): Line[] {

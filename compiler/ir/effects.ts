@@ -21,7 +21,7 @@ export function ownEffects(expr: Expr): Effects {
   const { is } = expr;
   const calls = is === 'call' || is === 'invoke' || (is === 'intrinsic' && !INTRINSICS[expr.name]?.pure);
   return {
-    writes: calls || is === 'set' || is === 'store',
+    writes: calls || is === 'set' || is === 'store' || is === 'new',
     reads: is === 'get' || is === 'load',
     traps: is === 'check' || is === 'trap',
     assigns: is === 'assign' ? [expr.variable] : [],

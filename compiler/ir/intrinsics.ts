@@ -45,6 +45,8 @@ export const INTRINSICS: Readonly<Record<string, Intrinsic>> = {
   storeWordAt: { result: UNDEFINED, writesArray: true },
   moveBytes: { result: UNDEFINED, writesArray: true },
   fillBytes: { result: UNDEFINED, writesArray: true },
+  // Its result depends on its operands.
+  view: { result: NEVER, pure: true },
   textByte: { result: BYTE, pure: true },
   clz32: { result: integers('number', { lo: 0n, hi: 32n }), pure: true },
   // Only an exported library has these.

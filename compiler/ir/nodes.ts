@@ -1,6 +1,7 @@
 // The intermediate form. Lowering makes a template of each function, in which only constants have a `value`.
 // Specialising makes a copy for each use, in which every node has one, and the later passes rewrite those copies.
 
+import type { Blueprint } from '../heap.ts';
 import type { Place, Refusal } from '../refusal.ts';
 import type { TrapCause } from '../traps.ts';
 import type { ArithmeticOperator, Range } from './range.ts';
@@ -30,9 +31,18 @@ export const SETTER = '\0set:';
 export const INSTANCE_OF = '\0is:';
 /** Before a function's number and a member: what `super` reaches in that function. */
 export const SUPER = '\0super:';
+/** Before a method's name: true, or a refusal unless the object has JavaScript's own. */
+export const BUILT_IN = '\0built-in:';
+/** Of a class: the function that fills a new object. */
+export const CONSTRUCT = '\0construct';
+/** Of a closure: its function, which takes the closure as its receiver. */
+export const CODE = '\0code';
 
-/** Marks the few functions that tuning treats specially. No pass knows a function by its name. */
-export type Role = 'main' | 'clock' | 'printer';
+/** Given the operand of a `new`, and the place to blame. */
+export type BlueprintOf = (given: Value, at: Place) => Blueprint;
+
+/** Marks the few functions that are treated specially. No pass knows a function by its name. */
+export type Role = 'main' | 'clock' | 'printer' | 'reducer';
 
 export type Comparison = '<' | '<=' | '>' | '>=' | '===' | '==';
 
@@ -52,8 +62,8 @@ export type Operation =
   | { readonly is: 'assign'; readonly variable: Variable; readonly isUnset?: boolean }
   /** object. A module's variables are the fields of an object that stands for the module. */
   | { readonly is: 'get'; readonly name: string; readonly declared?: Declared; readonly volatile?: boolean }
-  /** object, value */
-  | { readonly is: 'set'; readonly name: string; readonly volatile?: boolean }
+  /** object, value. `isInitial`, here and for `store`: it fills a new value, which the stored one will outlive. */
+  | { readonly is: 'set'; readonly name: string; readonly isInitial?: boolean; readonly volatile?: boolean }
   /** array, index. `isAdjacent`: one of several bytes that are put together. `isIterated`: it cannot be a key. */
   | ({
       readonly is: 'load';
@@ -62,7 +72,11 @@ export type Operation =
       readonly isIterated?: boolean;
     } & ElementAccess)
   /** array, index, value. `isWrapped`: lowering took the array for a typed one. */
-  | ({ readonly is: 'store'; readonly isWrapped?: boolean } & ElementAccess)
+  | ({ readonly is: 'store'; readonly isWrapped?: boolean; readonly isInitial?: boolean } & ElementAccess)
+  /** a class or a length, if any. Yields a short-lived value. In a routine, its operand is the room for that. */
+  | { readonly is: 'new'; readonly blueprintOf: BlueprintOf }
+  /** Room in this frame for one short-lived value. */
+  | { readonly is: 'room' }
   /** array or string */
   | { readonly is: 'length' }
   /** left, right. Exact, whatever the size of the result. */
@@ -146,6 +160,8 @@ export interface Template {
   readonly isLibrary: boolean;
   /** A method of a generic class, whose objects may hold different kinds of value. */
   readonly isGeneric: boolean;
+  /** It gets a copy for each function that it is given. */
+  readonly isCopiedPerCallback?: boolean;
   readonly role?: Role;
 }
 
@@ -158,6 +174,8 @@ export interface Routine {
   readonly result: Value;
   body: readonly Stmt[];
   readonly role?: Role;
+  /** The user's innermost line on the way to it. */
+  readonly origin?: Place | null;
   /** Otherwise GCC decides. */
   readonly inlining?: 'never' | 'always';
   /** Its speed does not matter. */

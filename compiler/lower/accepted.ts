@@ -1,5 +1,6 @@
 // The constructs that run-time code may use. Lowering refuses all else, and the random programs must reach each one.
 
+import { isJavaScript } from '../program/paths.ts';
 import ts from '../program/typescript.js';
 
 const Kind = ts.SyntaxKind;
@@ -42,6 +43,9 @@ const SYNTAX: Readonly<Partial<Record<ts.SyntaxKind, string>>> = {
   [Kind.ConditionalExpression]: '?:',
   [Kind.VoidExpression]: 'void',
   [Kind.TypeOfExpression]: 'typeof',
+  [Kind.ObjectLiteralExpression]: 'object literal',
+  [Kind.ArrayLiteralExpression]: 'array literal',
+  [Kind.NewExpression]: 'new',
   [Kind.ArrowFunction]: 'arrow function',
   [Kind.FunctionExpression]: 'function expression',
 };
@@ -58,20 +62,33 @@ const OPERATORS: ReadonlySet<string> = new Set([
   ...'+a -a ~a !a ++a --a a++ a--'.split(' '),
 ]);
 
-/** Those that become instructions. The methods that have stand-ins are the tables of runtime/library.ts. */
+/** Those that become instructions. The methods that have stand-ins are the tables in runtime/. */
 export const BUILT_INS: ReadonlySet<string> = new Set([
   ...'console.log Boolean Number BigInt BigInt.asIntN BigInt.asUintN'.split(' '),
   ...'trunc floor ceil imul min max abs sign clz32'.split(' ').map((name) => `Math.${name}`),
 ]);
 
+export const TYPED_ARRAYS: readonly string[] = 'Int8 Uint8 Int16 Uint16 Int32 Uint32 BigInt64 BigUint64'
+  .split(' ')
+  .map((name) => `${name}Array`);
+
+/** Lowering knows these by the shape of several nodes. */
+const IDIOMS = [
+  ...['new typed array', 'new DataView', 'typed array of', 'encodeInto', 'array assignment'],
+  ...['keys', 'values', 'entries'].map((part) => `for…of ${part}`),
+];
+
 export const CONSTRUCTS: ReadonlySet<string> = new Set([
   ...(Object.values(SYNTAX) as string[]),
   ...OPERATORS,
   ...BUILT_INS,
+  ...IDIOMS,
 ]);
 
 /** The name of a node among `CONSTRUCTS`, or undefined if it is not accepted. */
 export function constructOf(node: ts.Node): string | undefined {
+  // JavaScript is parsed as TypeScript, which takes `a < b > (c)` for a call.
+  if ('typeArguments' in node && node.typeArguments && isJavaScript(node.getSourceFile().fileName)) return undefined;
   let operator: string;
   if (ts.isBinaryExpression(node)) operator = `a ${ts.tokenToString(node.operatorToken.kind)} b`;
   else if (ts.isPrefixUnaryExpression(node)) operator = `${ts.tokenToString(node.operator)}a`;

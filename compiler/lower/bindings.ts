@@ -1,10 +1,11 @@
 // Declarations and patterns. Invariant: a variable is set where it is declared, and a `var` where its function starts.
 
-import { assign, cond, hold, node, nothing, whole } from '../ir/build.ts';
+import { assign, cond, hold, local, node, nothing, whole } from '../ir/build.ts';
 import type { Expr } from '../ir/nodes.ts';
 import { placeOf } from '../program/check.ts';
 import { symbolOf } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
+import { BOXED, isVar, makeBox } from './closures.ts';
 import type { Context } from './context.ts';
 import { declaredOfSymbol } from './declared.ts';
 import { lowerExpression } from './expressions.ts';
@@ -17,7 +18,10 @@ export function bind(context: Context, name: ts.BindingName, value: Expr, isChec
   if (ts.isIdentifier(name)) {
     const symbol = symbolOf(name, context.checker) as ts.Symbol;
     const declared = isChecked ? null : declaredOfSymbol(symbol, context.checker);
-    return [assign(context.variable(symbol), fit(value, declared, at), at)];
+    const [variable, fitted] = [context.variable(symbol), fit(value, declared, at)];
+    if (!context.isBoxed(symbol)) return [assign(variable, fitted, at)];
+    if (!isVar(name.parent)) return [assign(variable, makeBox(name, fitted), at)];
+    return [node({ is: 'set', name: BOXED }, [local(variable, at), fitted], at)];
   }
   context.accept(name);
   const [save, owner] = hold(value);
@@ -46,25 +50,25 @@ export function withDefault(context: Context, read: Expr, initializer: ts.Expres
 
 /** A variable that is declared without a value. */
 export function unset(context: Context, name: ts.Identifier): Expr {
-  const variable = context.variable(symbolOf(name, context.checker) as ts.Symbol);
+  const symbol = symbolOf(name, context.checker) as ts.Symbol;
+  const variable = context.variable(symbol);
+  if (context.isBoxed(symbol)) return assign(variable, makeBox(name));
   return node({ is: 'assign', variable, isUnset: true }, [nothing(placeOf(name))], placeOf(name));
 }
 
 /** Each `var` of the function exists from its start. */
-export function hoistedVariables(context: Context): Expr[] {
+export function hoistedVariables(context: Context, own: ts.SignatureDeclaration & { body: ts.Node }): Expr[] {
   const names = new Map<ts.Symbol, ts.Identifier>();
   const visit = (source: ts.Node): void => {
     const isVariable = ts.isVariableDeclaration(source) || ts.isBindingElement(source);
-    if (isVariable && ts.isIdentifier(source.name) && !(ts.getCombinedNodeFlags(source) & ts.NodeFlags.BlockScoped)) {
+    if (isVariable && ts.isIdentifier(source.name) && isVar(source)) {
       const symbol = symbolOf(source.name, context.checker);
-      const isParameter = symbol?.declarations?.some(
-        (it) => ts.findAncestor(it, ts.isParameter)?.parent === context.declaration,
-      );
+      const isParameter = symbol?.declarations?.some((it) => ts.findAncestor(it, ts.isParameter)?.parent === own);
       if (symbol && !isParameter) names.set(symbol, source.name);
     }
     if (!ts.isExpression(source) && !ts.isFunctionLike(source) && !ts.isClassLike(source))
       ts.forEachChild(source, visit);
   };
-  visit(context.declaration.body);
+  visit(own.body);
   return [...names.values()].map((name) => unset(context, name));
 }

@@ -7,13 +7,14 @@ import { packagePath } from '../program/paths.ts';
 import { bare, symbolOf } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
 import { refuse, refuseDynamic } from '../refusal.ts';
-import { BUILT_INS } from './accepted.ts';
-import { builtInName } from './constants.ts';
+import { BUILT_INS, TYPED_ARRAYS } from './accepted.ts';
+import { builtInName, isBuiltInMember } from './constants.ts';
 import type { Context } from './context.ts';
 import { declaredOfSymbol } from './declared.ts';
 import { isNullish, lowerExpression, lowerTest, toNumber } from './expressions.ts';
+import { blankLike, lowerTypedArray } from './literals.ts';
 import { fit, multiply32, truncated, wrap } from './operators.ts';
-import { lowerPrint } from './print.ts';
+import { lowerEncodeInto, lowerPrint } from './print.ts';
 import { type Access, isAccess, isQualifiedName, keyOf, lowerAccess } from './references.ts';
 import { refuseSyntax } from './unsupported.ts';
 
@@ -33,6 +34,8 @@ export function lowerChain(context: Context, link: Link, rest: (value: Expr) => 
   const declaration = symbolOf(callee, context.checker)?.valueDeclaration;
   if (declaration?.getSourceFile().fileName === PRIMITIVES) {
     const name = ts.getNameOfDeclaration(declaration)?.getText() ?? '';
+    if (name === 'blankLike')
+      return rest(blankLike(context.program.heap, lowerArguments(context, link)[0], placeOf(link)));
     return rest(node({ is: 'intrinsic', name }, lowerArguments(context, link), placeOf(link)));
   }
   const call = (target: Expr, receiver: Expr): Expr => {
@@ -44,6 +47,16 @@ export function lowerChain(context: Context, link: Link, rest: (value: Expr) => 
     return lowerHead(context, link, (target) => call(target, nothing(target.at)));
   }
   if (callee.expression.kind === ts.SyntaxKind.SuperKeyword) return rest(callSuper(context, callee, link));
+  const isEncoding =
+    ts.isPropertyAccessExpression(callee) &&
+    callee.name.text === 'encodeInto' &&
+    isBuiltInMember(callee, context.checker);
+  if (isEncoding && link.arguments.length === 2) {
+    context.accept(link, 'encodeInto');
+    return lowerHead(context, callee, (encoder) =>
+      rest(lowerEncodeInto(context, encoder, link.arguments, placeOf(link))),
+    );
+  }
   return lowerHead(context, callee, (object) =>
     share(object, (receiver) =>
       optional(link, lowerAccess(context, callee, receiver), (target) => call(target, receiver)),
@@ -67,11 +80,11 @@ function optional(link: Link, head: Expr, rest: (head: Expr) => Expr): Expr {
 }
 
 /** Arguments are checked where they are passed, so that a trap names the caller's line. */
-function lowerArguments(context: Context, call: ts.CallExpression): Expr[] {
-  const signature = context.checker.getResolvedSignature(call)?.declaration;
+export function lowerArguments(context: Context, call: ts.CallExpression | ts.NewExpression): Expr[] {
+  const signature = context.isUntyped ? undefined : context.checker.getResolvedSignature(call)?.declaration;
   const isOurs = signature && !signature.getSourceFile().isDeclarationFile && !ts.isJSDocSignature(signature);
   const parameters = isOurs ? signature.parameters.filter(({ name }) => name.getText() !== 'this') : [];
-  return call.arguments.map((argument, index) => {
+  return (call.arguments ?? []).map((argument, index) => {
     const parameter = parameters[index];
     const declared = parameter ? declaredOfSymbol(symbolOf(parameter.name, context.checker), context.checker) : null;
     const isOptional = declared && parameter.initializer !== undefined;
@@ -91,6 +104,11 @@ function callSuper(context: Context, access: Access, call: ts.CallExpression | n
 
 function lowerBuiltIn(context: Context, name: string, call: ts.CallExpression): Expr {
   const at = placeOf(call);
+  const [owner, member] = name.split('.');
+  if (member === 'of' && TYPED_ARRAYS.includes(owner)) {
+    context.accept(call, 'typed array of');
+    return lowerTypedArray(context, owner, call.arguments, at);
+  }
   if (!BUILT_INS.has(name)) {
     refuseDynamic(
       at,
@@ -106,7 +124,6 @@ function lowerBuiltIn(context: Context, name: string, call: ts.CallExpression): 
   if (name === 'Boolean') return lowerTest(context, call.arguments[0]);
   const operands = call.arguments.map((argument) => lowerExpression(context, argument));
   const [first, second] = operands;
-  const member = name.split('.')[1];
   switch (name) {
     case 'Math.trunc':
       return asNumber(truncated(first));

@@ -1,7 +1,16 @@
 // Evaluates constant expressions as JavaScript would, fractions included: `CLOCK_HZ / 1e6` needs no run-time float.
 
+import { isStandardTypes } from '../program/paths.ts';
 import type { Snapshot } from '../program/snapshot.ts';
-import { bare, isConst, isNamespaceName, isTopLevel, ownSymbolOf, symbolOf } from '../program/syntax.ts';
+import {
+  bare,
+  isCommonJsName,
+  isConst,
+  isNamespaceName,
+  isTopLevel,
+  ownSymbolOf,
+  symbolOf,
+} from '../program/syntax.ts';
 import ts from '../program/typescript.js';
 
 export type Constant = number | bigint | string;
@@ -30,20 +39,23 @@ function asConstant(value: unknown): Constant | undefined {
 export function builtInName(callee: ts.Expression, checker: ts.TypeChecker): string | undefined {
   const node = bare(callee);
   const root = ts.isPropertyAccessExpression(node) ? node.expression : node;
-  if (!ts.isIdentifier(root)) return undefined;
+  if (!ts.isIdentifier(root) || isCommonJsName(root, checker)) return undefined;
   // An import is declared in its own file, so no package can pass for a global.
   const declarations = ownSymbolOf(root, checker)?.declarations ?? [];
   if (!declarations.every((declaration) => declaration.getSourceFile().isDeclarationFile)) return undefined;
   return ts.isPropertyAccessExpression(node) ? `${root.text}.${node.name.text}` : root.text;
 }
 
+/** Whether the checker takes a member for one of JavaScript's. That is only a guess, which the analysis must verify. */
+export function isBuiltInMember(access: ts.PropertyAccessExpression, checker: ts.TypeChecker): boolean {
+  const file = checker.getSymbolAtLocation(access)?.declarations?.[0]?.getSourceFile();
+  return file !== undefined && isStandardTypes(file.fileName);
+}
+
 export class Constants {
   private readonly known = new Map<ts.Node, Constant | undefined>();
 
-  constructor(
-    private readonly checker: ts.TypeChecker,
-    private readonly snapshot: Snapshot,
-  ) {}
+  constructor(private readonly snapshot: Snapshot) {}
 
   of(expression: ts.Expression): Constant | undefined {
     const node = bare(expression);
@@ -87,25 +99,26 @@ export class Constants {
   }
 
   private call(node: ts.CallExpression): Constant | undefined {
-    const [owner, name] = builtInName(node.expression, this.checker)?.split('.') ?? [];
+    const [owner, name] = builtInName(node.expression, this.snapshot.checkerOf(node))?.split('.') ?? [];
     if (owner !== 'Math' || name === undefined || name === 'random') return undefined;
     const values = node.arguments.map((argument) => this.of(argument));
     return values.includes(undefined) ? undefined : asConstant(Reflect.get(Math, name)(...values));
   }
 
   private named(node: ts.Identifier | ts.PropertyAccessExpression): Constant | undefined {
-    const symbol = symbolOf(node, this.checker);
+    const checker = this.snapshot.checkerOf(node);
+    const symbol = symbolOf(node, checker);
     const declaration = symbol?.valueDeclaration;
     if (!symbol || !declaration) return undefined;
     if (declaration.getSourceFile().isDeclarationFile) {
-      const [owner, name] = builtInName(node, this.checker)?.split('.') ?? [];
+      const [owner, name] = builtInName(node, checker)?.split('.') ?? [];
       if (owner === 'NaN' || owner === 'Infinity') return Number(owner);
       return owner === 'Math' || owner === 'Number'
         ? asConstant(Reflect.get(globalThis[owner], name ?? ''))
         : undefined;
     }
-    if (ts.isPropertyAccessExpression(node) && !isNamespaceName(node.expression, this.checker)) return undefined;
-    if (ts.isEnumMember(declaration)) return this.checker.getConstantValue(declaration);
+    if (ts.isPropertyAccessExpression(node) && !isNamespaceName(node.expression, checker)) return undefined;
+    if (ts.isEnumMember(declaration)) return checker.getConstantValue(declaration);
     if (!(symbol.flags & ts.SymbolFlags.Variable) || !isConst(declaration)) return undefined;
     if (isTopLevel(declaration)) {
       const name = ts.getNameOfDeclaration(declaration)?.getText() ?? '';

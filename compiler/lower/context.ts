@@ -3,25 +3,29 @@ import type { Heap, Ref } from '../heap.ts';
 import { constant, local, node, nothing } from '../ir/build.ts';
 import type { Expr, Role, Variable } from '../ir/nodes.ts';
 import { placeOf } from '../program/check.ts';
-import type { Scope, Snapshot } from '../program/snapshot.ts';
+import { isJavaScript } from '../program/paths.ts';
+import type { Declaration, Scope, Snapshot } from '../program/snapshot.ts';
 import { bare, type FunctionNode, isInside, symbolOf, THIS } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
-import type { Place } from '../refusal.ts';
+import { type Place, refuse } from '../refusal.ts';
 import { constructOf } from './accepted.ts';
+import { BOXED, boxedIn } from './closures.ts';
 import type { Constants } from './constants.ts';
+import type { Construction } from './constructors.ts';
 import { isBigintType } from './declared.ts';
 import type { Numeric } from './operators.ts';
 import { refuseSyntax } from './unsupported.ts';
 
 /** What lowering knows of the whole program. */
 export interface Surroundings {
-  readonly checker: ts.TypeChecker;
   readonly snapshot: Snapshot;
   readonly heap: Heap;
   readonly constants: Constants;
   /** A function of the run-time library. */
   library(name: string): Ref;
   roleOf(callable: Ref): Role | undefined;
+  declarationOf(callable: object): Declaration | undefined;
+  constructionOf(type: unknown, at: Place): Construction;
   readonly coverage?: Coverage;
 }
 
@@ -33,7 +37,7 @@ export class Nested {
   ) {}
 }
 
-export function nameOf(declaration: FunctionNode): string {
+export function nameOf(declaration: Declaration): string {
   const named = declaration.name ? declaration : declaration.parent;
   const name = ts.getNameOfDeclaration(named as ts.Declaration)?.getText() ?? 'callback';
   const owner = named.parent && ts.isClassLike(named.parent) ? named.parent.name?.text : undefined;
@@ -45,18 +49,28 @@ export function nameOf(declaration: FunctionNode): string {
 export class Context {
   readonly checker: ts.TypeChecker;
   receiver: Variable | null = null;
+  /** The object that holds what this function captured at run time, if it did. */
+  closure: Variable | null = null;
+  readonly construction: Construction | null;
+  /** It is JavaScript. */
+  readonly isUntyped: boolean;
   /** What the outermost function captured, if it is a closure made at build time. */
   readonly captured: Scope;
   private readonly outer: Context | null;
   private readonly variables = new Map<ts.Symbol, Variable>();
+  private boxed: ReadonlySet<ts.Symbol> | undefined;
   private readonly nested = new Map<FunctionNode, Nested>();
 
   constructor(
     readonly program: Surroundings,
+    /** For a constructor, its class. */
     readonly itself: Ref,
-    readonly declaration: FunctionNode,
+    readonly declaration: Declaration,
+    construction?: Construction,
   ) {
-    this.checker = program.checker;
+    this.construction = construction ?? null;
+    this.isUntyped = isJavaScript(declaration.getSourceFile().fileName);
+    this.checker = program.snapshot.checkerOf(declaration);
     this.outer = itself.js instanceof Nested ? itself.js.outer : null;
     this.captured = this.outer?.captured ?? program.snapshot.capturesOf(itself.js as object);
   }
@@ -85,13 +99,37 @@ export class Context {
     return this.variables.get(symbol) as Variable;
   }
 
+  /** Whether a variable is kept in a short-lived object, which closures share with its function. */
+  isBoxed(symbol: ts.Symbol): boolean {
+    const { outermost } = this;
+    outermost.boxed ??= boxedIn(outermost.declaration, this.checker);
+    return outermost.boxed.has(symbol);
+  }
+
+  /** A variable of this function, or one that it captured at run time. */
+  read(name: ts.Expression): Expr {
+    const at = placeOf(name);
+    const symbol = symbolOf(name, this.checker) as ts.Symbol;
+    const variable = local(this.variable(symbol), at);
+    return this.isBoxed(symbol) ? node({ is: 'get', name: BOXED }, [variable], at) : variable;
+  }
+
   /** Something that the build-time stage made. */
   constant(js: unknown, name: string, at: Place): Expr {
     return constant(this.program.heap.valueOf(js, name, at), at, name || undefined);
   }
 
   self(at: Place): Expr {
-    if (ts.isArrowFunction(this.declaration)) return this.constant(this.captured[THIS], 'self', at);
+    if (ts.isArrowFunction(this.declaration)) {
+      return this.receiver ? local(this.receiver, at) : this.constant(this.captured[THIS], 'self', at);
+    }
+    if (this.closure) {
+      refuse(
+        at,
+        'A function that captures variables cannot have a `this` of its own.',
+        'Use an arrow function, or a class.',
+      );
+    }
     this.receiver ??= { name: 'self', temporary: false };
     return local(this.receiver, at);
   }

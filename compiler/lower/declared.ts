@@ -3,6 +3,7 @@
 import type { Declared } from '../ir/nodes.ts';
 import { hull, I32, I64, type Range, rangeOfBits, U32, U64 } from '../ir/range.ts';
 import { FLAVOUR_PREFIX } from '../program/check.ts';
+import { isJavaScript } from '../program/paths.ts';
 import { bare } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
 
@@ -48,6 +49,8 @@ export function isTypedArrayType(type: ts.Type): boolean {
 /** A `const` without an annotation has none: it takes its expression's exact value. */
 export function declaredOfSymbol(symbol: ts.Symbol | undefined, checker: ts.TypeChecker): Declared | null {
   const declaration = symbol?.valueDeclaration as (ts.Declaration & Partial<ts.VariableDeclaration>) | undefined;
+  // JavaScript declares no ranges, so its values are exact.
+  if (declaration && isJavaScript(declaration.getSourceFile().fileName)) return null;
   if (!symbol || !declaration) return symbol ? declaredOfType(checker.getTypeOfSymbol(symbol)) : null;
   if (ts.isAccessor(declaration)) {
     const parameter = symbol.declarations?.find(ts.isSetAccessor)?.parameters[0];

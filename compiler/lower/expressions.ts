@@ -3,13 +3,15 @@ import { type Comparison, type Expr, INSTANCE_OF } from '../ir/nodes.ts';
 import { NULL } from '../ir/value.ts';
 import { mapResults } from '../ir/walk.ts';
 import { placeOf } from '../program/check.ts';
-import { bare, capturedBy, isFunctionNode, symbolOf, THIS } from '../program/syntax.ts';
+import { bare, isFunctionNode, symbolOf } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
 import { refuse } from '../refusal.ts';
 import { lowerChain } from './calls.ts';
+import { lowerFunction } from './closures.ts';
 import type { Context } from './context.ts';
+import { lowerArray, lowerNew, lowerObject } from './literals.ts';
 import { exact, operate } from './operators.ts';
-import { isAccess, isQualifiedName, lowerName, lowerTarget, refuseCapture } from './references.ts';
+import { isAccess, isQualifiedName, lowerName, lowerTarget } from './references.ts';
 import { deferred, refuseSyntax } from './unsupported.ts';
 
 const Kind = ts.SyntaxKind;
@@ -40,11 +42,10 @@ function lowerValue(context: Context, source: ts.Expression): Expr {
     return cond(lowerTest(context, source.condition), yes, no);
   }
   if (ts.isVoidExpression(source)) return seq([lowerEffect(context, source.expression)], nothing(at));
-  if (isFunctionNode(source)) {
-    const self = capturedBy(source, context.checker).get(THIS);
-    if (self) refuseCapture(self);
-    return constant(context.functionOf(source).value, at);
-  }
+  if (isFunctionNode(source)) return lowerFunction(context, source, source);
+  if (ts.isObjectLiteralExpression(source)) return lowerObject(context, source);
+  if (ts.isArrayLiteralExpression(source)) return lowerArray(context, source);
+  if (ts.isNewExpression(source)) return lowerNew(context, source);
   if (source.kind === Kind.TrueKeyword || source.kind === Kind.FalseKeyword) {
     return boolean(source.kind === Kind.TrueKeyword, at);
   }
@@ -124,7 +125,16 @@ function lowerBinary(context: Context, source: ts.BinaryExpression): Expr {
   if (operator === '??') return inspect(left, (read) => shortCircuit(operator, read, right));
   if (operator === 'instanceof') return instanceOf(context, left, right);
   if (/^[<>]=?$/.test(operator)) return node({ is: 'compare', operator: operator as Comparison }, [left, right], at);
-  return operate(operator, context.numeric(source), left, right, at);
+  return operateOn(context, source, operator, left, right);
+}
+
+function operateOn(context: Context, source: ts.BinaryExpression, operator: string, left: Expr, right: Expr): Expr {
+  // Plain JavaScript counts on `seed ^ -1` to take a missing argument as zero.
+  const isLenient = context.isUntyped && /[&|^<>]/.test(operator);
+  const [a, b] = [left, right].map((side) =>
+    isLenient && side.is === 'local' ? shortCircuit('??', side, whole('number', 0, side.at)) : side,
+  );
+  return operate(operator, context.numeric(source), a, b, placeOf(source.operatorToken));
 }
 
 function instanceOf(context: Context, value: Expr, type: Expr): Expr {
@@ -187,6 +197,8 @@ function lowerEquality(context: Context, source: ts.BinaryExpression, operator: 
 
 function lowerAssignment(context: Context, source: ts.BinaryExpression, wanted: boolean): Expr {
   const operator = source.operatorToken.getText().slice(0, -1);
+  if (!wanted && ts.isArrayLiteralExpression(source.left))
+    return lowerArrayAssignment(context, source.left, source.right);
   const target = lowerTarget(context, source.left);
   const right = lowerExpression(context, source.right);
   const store = (value: Expr): Expr => {
@@ -201,8 +213,26 @@ function lowerAssignment(context: Context, source: ts.BinaryExpression, wanted: 
       inspect(target.read, (read) => shortCircuit(operator, read, store(right))),
     );
   }
-  const at = placeOf(source.operatorToken);
-  return seq(target.setup, store(operate(operator, context.numeric(source), target.read, right, at)));
+  return seq(target.setup, store(operateOn(context, source, operator, target.read, right)));
+}
+
+/** `[a, b] = [b, a]` makes no array. */
+function lowerArrayAssignment(context: Context, pattern: ts.ArrayLiteralExpression, given: ts.Expression): Expr {
+  const at = placeOf(pattern);
+  const source = bare(given);
+  context.accept(pattern, 'array assignment');
+  const isDirect = ts.isArrayLiteralExpression(source) && source.elements.length === pattern.elements.length;
+  const held = (isDirect ? source.elements : [source]).map((value) => hold(lowerExpression(context, value)));
+  const stores = pattern.elements.flatMap((element, index) => {
+    if (ts.isOmittedExpression(element)) return [];
+    if (ts.isBinaryExpression(element)) refuseSyntax(element.right);
+    const target = lowerTarget(context, element);
+    const value = isDirect
+      ? held[index][1]
+      : node({ is: 'load', isIterated: true }, [held[0][1], whole('number', index, at)], at);
+    return [...target.setup, target.write(target.accept(value))];
+  });
+  return seq([...held.map(([save]) => save), ...stores], nothing(at));
 }
 
 function lowerUnary(

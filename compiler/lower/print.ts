@@ -1,13 +1,13 @@
 // `console.log` builds no string: its arguments are evaluated first, as in JavaScript, then printed piece by piece.
 
 import { cond, hold, node, nothing, seq, whole } from '../ir/build.ts';
-import type { Expr } from '../ir/nodes.ts';
+import { BUILT_IN, type Expr } from '../ir/nodes.ts';
 import { placeOf } from '../program/check.ts';
 import { bare } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
 import { type Place, refuse } from '../refusal.ts';
 import { lowerChain } from './calls.ts';
-import { builtInName } from './constants.ts';
+import { builtInName, isBuiltInMember } from './constants.ts';
 import type { Context } from './context.ts';
 import { isNullish, lowerExpression, lowerTest } from './expressions.ts';
 import { isAccess } from './references.ts';
@@ -33,6 +33,20 @@ export function lowerPrint(context: Context, values: readonly ts.Expression[], a
     return [index > 0 ? ' ' : '', ...printer.pieces(argument, 'printArgument')];
   });
   return seq(printer.setup, printer.print([...pieces, '\n']));
+}
+
+/** `encoder.encodeInto(text, bytes)` prints the text, into the bytes. */
+export function lowerEncodeInto(
+  context: Context,
+  encoder: Expr,
+  [text, bytes]: readonly ts.Expression[],
+  at: Place,
+): Expr {
+  const printer = new Printer(context, at);
+  const pieces = printer.pieces(text, 'printString');
+  const verify = node({ is: 'get', name: `${BUILT_IN}encodeInto` }, [encoder], at);
+  const start = context.callLibrary('startEncoding', [lowerExpression(context, bytes)], at);
+  return seq([verify, ...printer.setup, start, printer.print(pieces)], context.callLibrary('finishEncoding', [], at));
 }
 
 function isSurelyText(source: ts.Expression): boolean {
@@ -122,7 +136,7 @@ class Printer {
     if (callee && ts.isCallExpression(source)) {
       const [first, second] = source.arguments;
       if (first && builtInName(callee, this.context.checker) === 'String') return finish(first, 10, null);
-      if (ts.isPropertyAccessExpression(callee) && this.isBuiltInMethod(callee)) {
+      if (ts.isPropertyAccessExpression(callee) && isBuiltInMember(callee, this.context.checker)) {
         const inner = bare(callee.expression);
         const method = callee.name.text;
         if (method === 'toString') return finish(inner, first ? this.radix(first) : 10, callee);
@@ -152,11 +166,6 @@ class Printer {
     const fill = this.context.program.constants.of(argument);
     if (typeof fill === 'string' && /^[ -~]$/.test(fill)) return fill;
     return refuse(placeOf(argument), 'The padding must be one constant ASCII character.', 'Write it as a literal.');
-  }
-
-  private isBuiltInMethod(callee: ts.PropertyAccessExpression): boolean {
-    const declaration = this.context.checker.getSymbolAtLocation(callee)?.declarations?.[0];
-    return declaration?.getSourceFile().isDeclarationFile ?? false;
   }
 
   private isText(source: ts.Expression): boolean {

@@ -1,12 +1,14 @@
 // Names, fields and elements: whatever can be read, and may be assigned.
 
-import { assign, constant, hold, local, node, nothing } from '../ir/build.ts';
+import { assign, constant, hold, node, nothing } from '../ir/build.ts';
 import type { Declared, Expr } from '../ir/nodes.ts';
 import { placeOf } from '../program/check.ts';
+import { packagePath } from '../program/paths.ts';
 import type { Scope } from '../program/snapshot.ts';
 import {
   bare,
   DEFAULT,
+  isCommonJsName,
   isFunctionNode,
   isInside,
   isNamespaceName,
@@ -17,11 +19,15 @@ import {
   symbolOf,
 } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
-import { refuseDynamic } from '../refusal.ts';
+import { refuse, refuseDynamic } from '../refusal.ts';
+import { functionNamed, lowerFunction } from './closures.ts';
+import { isInitialising } from './constructors.ts';
 import type { Context } from './context.ts';
 import { declaredOfSymbol, declaredOfType, isBigintType, isTypedArrayType } from './declared.ts';
 import { lowerExpression } from './expressions.ts';
 import { fit, wrap } from './operators.ts';
+
+const PRINTING = packagePath('compiler/runtime/print.ts');
 
 export type Access = ts.PropertyAccessExpression | ts.ElementAccessExpression;
 
@@ -62,7 +68,7 @@ function variableOf(context: Context, name: ts.Expression): [Scope, string] | nu
     if (variable) return variable;
   }
   const isImport = ts.isIdentifier(name) && (ownSymbolOf(name, context.checker)?.flags ?? 0) & ts.SymbolFlags.Alias;
-  return isImport ? keptIn(name.getSourceFile(), name.text) : null;
+  return isImport || isCommonJsName(name, context.checker) ? keptIn(name.getSourceFile(), name.getText()) : null;
 }
 
 /** A value must fit its type from the start, but only if the type was spelled out. */
@@ -89,24 +95,18 @@ export function lowerName(context: Context, name: ts.Expression): Expr {
     const cause = `\`${text}\` is not a variable or function of the firmware, so run-time code cannot use it.`;
     refuseDynamic(at, cause, 'Use it at build time: put what is needed in a module-level `const`.');
   }
+  if (declaration === context.outermost.declaration) return constant(context.outermost.itself.value, at);
   if (!isInside(declaration, context.outermost.declaration)) {
     const namespace = namespaceHolding(declaration)?.name.text;
     const key = namespace ?? text;
-    if (!Object.hasOwn(context.captured, key)) refuseCapture(name);
+    if (!Object.hasOwn(context.captured, key)) {
+      refuse(at, `Run-time code cannot see \`${text}\` from here.`, 'Keep it in a field or a module variable.');
+    }
     const captured = context.constant(context.captured[key], key, at);
     return namespace ? node({ is: 'get', name: text }, [captured], at) : captured;
   }
-  if (isFunctionNode(declaration)) return constant(context.functionOf(declaration).value, at);
-  if (isInside(declaration, context.declaration)) return local(context.variable(symbol), at);
-  return refuseCapture(name);
-}
-
-export function refuseCapture(name: ts.Node): never {
-  return refuseDynamic(
-    placeOf(name),
-    `This function captures \`${name.getText()}\` from the code around it, and a closure needs a heap.`,
-    'Pass it as a parameter, or keep it in a field or a module variable.',
-  );
+  const callable = functionNamed(symbol, name);
+  return callable ? lowerFunction(context, callable, name) : context.read(name);
 }
 
 /** The field that an access names, or undefined if it is an element. */
@@ -118,6 +118,7 @@ export function keyOf(context: Context, access: Access): string | undefined {
 
 function declaredOfAccess(context: Context, access: Access): Declared | null {
   const { checker } = context;
+  if (context.isUntyped) return null;
   const owner = checker.getTypeAtLocation(access.expression).getNonNullableType();
   const key = keyOf(context, access);
   const index = ts.isElementAccessExpression(access) && context.program.constants.of(access.argumentExpression);
@@ -143,7 +144,7 @@ export function lowerTarget(context: Context, expression: ts.Expression): Target
   const at = placeOf(target);
   const isName = ts.isIdentifier(target);
   if (!isName && !isAccess(target)) {
-    refuseDynamic(at, 'This assignment builds an array or an object to take apart.', 'Assign one variable at a time.');
+    refuseDynamic(at, 'Run-time code cannot assign to this pattern.', 'Assign one variable at a time.');
   }
   const place = isName ? lowerName(context, target) : lowerExpression(context, target);
   if (place.is === 'refused') throw place.refusal;
@@ -156,7 +157,10 @@ export function lowerTarget(context: Context, expression: ts.Expression): Target
     : declaredOfAccess(context, target);
   const held = place.operands.map((operand, index) => hold(operand, index === 0 ? 'object' : 'index'));
   const operands = held.map(([, read]) => read);
-  const owner = place.is === 'load' && !isName ? context.checker.getTypeAtLocation(target.expression) : null;
+  // The library's sink for `encodeInto` is emptied before what it holds can end.
+  const isInitial = isInitialising(context, target) || at.path === PRINTING;
+  const owner =
+    place.is === 'load' && !isName && !context.isUntyped ? context.checker.getTypeAtLocation(target.expression) : null;
   const element = owner && isTypedArrayType(owner) ? owner.getNonNullableType().getNumberIndexType() : undefined;
   return {
     setup: held.map(([save]) => save),
@@ -168,7 +172,9 @@ export function lowerTarget(context: Context, expression: ts.Expression): Target
     write(value: Expr): Expr {
       if (place.is === 'local') return assign(place.variable, value, at);
       return node(
-        place.is === 'get' ? { is: 'set', name: place.name } : { is: 'store', isWrapped: element !== undefined },
+        place.is === 'get'
+          ? { is: 'set', name: place.name, isInitial }
+          : { is: 'store', isWrapped: element !== undefined },
         [...operands, value],
         at,
       );

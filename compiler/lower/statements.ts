@@ -3,9 +3,11 @@ import type { Case, Declared, Expr, Label, Stmt } from '../ir/nodes.ts';
 import { placeOf } from '../program/check.ts';
 import { isInside } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
+import { refuse } from '../refusal.ts';
 import { bind, unset } from './bindings.ts';
 import type { Context } from './context.ts';
 import { lowerEffect, lowerExpression, lowerTest } from './expressions.ts';
+import { iterationOf } from './iteration.ts';
 import { fit, operate } from './operators.ts';
 import { lowerTarget } from './references.ts';
 import { lowerThrow } from './throw.ts';
@@ -87,6 +89,10 @@ export class StatementLowering {
 
   lowerReturn(value: ts.Expression | undefined, source: ts.Node): Stmt {
     const at = placeOf(source);
+    if (this.context.construction) {
+      if (value) refuse(at, 'A constructor at run time cannot return a value.', 'Use a function.');
+      return { is: 'return', expr: this.context.self(at), at };
+    }
     return { is: 'return', expr: value ? fit(lowerExpression(this.context, value), this.result, at) : nothing(at), at };
   }
 
@@ -129,10 +135,10 @@ export class StatementLowering {
     const { initializer } = source;
     const at = placeOf(source.expression);
     if (source.awaitModifier) refuseSyntax(source.awaitModifier);
-    const [save, array] = hold(lowerExpression(context, source.expression), 'items');
+    const { setup, array, elementAt } = iterationOf(context, source.expression);
     const counter = temporary('i');
     const index = local(counter, at);
-    const element = node({ is: 'load', inBounds: true, isIterated: true }, [array, index], at);
+    const element = elementAt(index);
     let take: Expr[];
     if (ts.isVariableDeclarationList(initializer)) {
       const [{ name, type }] = initializer.declarations;
@@ -143,7 +149,11 @@ export class StatementLowering {
     }
     const test = node({ is: 'compare', operator: '<' }, [index, node({ is: 'length' }, [array], at)], at);
     const step = assign(counter, operate('+', 'number', index, whole('number', 1, at), at));
-    return [perform(save), perform(assign(counter, whole('number', 0, at))), this.loop(source, test, step, take)];
+    return [
+      ...setup.map(perform),
+      perform(assign(counter, whole('number', 0, at))),
+      this.loop(source, test, step, take),
+    ];
   }
 
   /** Integer cases switch on the value itself. Any others switch on the position of the first that matches. */

@@ -11,15 +11,17 @@ import { boolean, local, node, nothing, perform, temporary } from '../ir/build.t
 import { INTRINSICS } from '../ir/intrinsics.ts';
 import type { Expr, Role, Template, Variable } from '../ir/nodes.ts';
 import { mapBody } from '../ir/walk.ts';
-import { requireAccepted } from '../objects.ts';
+import { requireAccepted, sourceOf } from '../objects.ts';
 import { placeOf } from '../program/check.ts';
 import { isInPackage, packagePath } from '../program/paths.ts';
-import type { Snapshot } from '../program/snapshot.ts';
+import type { Declaration, Snapshot } from '../program/snapshot.ts';
 import { type FunctionNode, symbolOf } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
 import { type Place, refuseDynamic } from '../refusal.ts';
 import { bind, hoistedVariables, withDefault } from './bindings.ts';
+import { unpackCaptures } from './closures.ts';
 import { Constants } from './constants.ts';
+import { Construction } from './constructors.ts';
 import { Context, Nested, nameOf, type Surroundings } from './context.ts';
 import { declaredOfType } from './declared.ts';
 import { fit } from './operators.ts';
@@ -29,38 +31,60 @@ import { refuseSyntax } from './unsupported.ts';
 const HAL_INTRINSICS = packagePath('hal/intrinsics.ts');
 
 /** The run-time library, which is compiled with every program. */
-export const LIBRARY: readonly string[] = ['library', 'print', 'entry'].map((name) =>
+export const LIBRARY: readonly string[] = ['library', 'arrays', 'collections', 'print', 'entry'].map((name) =>
   packagePath(`compiler/runtime/${name}.ts`),
 );
+
+/** Run-time code calls into a JavaScript module, so the top levels must run again with probes in those too. */
+export class UnprobedCall extends Error {}
 
 export class Templates implements Surroundings {
   readonly heap: Heap;
   readonly constants: Constants;
   private readonly lowered = new Map<Ref, Template>();
   private readonly synthetics = new Map<string, Ref>();
+  private readonly constructions = new Map<unknown, Construction>();
   private readonly roles: ReadonlyMap<unknown, Role>;
   private readonly exports: Readonly<Record<string, unknown>>;
 
   constructor(
-    readonly checker: ts.TypeChecker,
     readonly snapshot: Snapshot,
     /** Null leaves it to the C compiler. */
     readonly bigEndian: boolean | null,
     readonly coverage?: Coverage,
   ) {
     this.heap = new Heap(snapshot.modules.values());
-    this.constants = new Constants(checker, snapshot);
+    this.constants = new Constants(snapshot);
     this.exports = Object.assign({}, ...LIBRARY.map((path) => snapshot.modules.get(path)));
     const platform = snapshot.modules.get(packagePath('hal/platform.ts'))?.platform as Platform | undefined;
     this.roles = new Map<unknown, Role>([
       [snapshot.program.main, 'main'],
       [platform?.timebase?.micros, 'clock'],
       [this.exports.printText, 'printer'],
+      [this.standIns('array')?.reduce, 'reducer'],
     ]);
   }
 
   library(name: string): Ref {
     return this.heap.ref(this.exports[name] as object, name);
+  }
+
+  /** The library's functions for a family of built-in methods. */
+  standIns(family: string): Readonly<Record<string, unknown>> | undefined {
+    return this.exports[`${family}Methods`] as Record<string, unknown> | undefined;
+  }
+
+  declarationOf(callable: object): Declaration | undefined {
+    const declaration = this.snapshot.declarationOf(callable);
+    const isNative = sourceOf(callable).includes('[native code]');
+    if (!declaration && !isNative && this.snapshot.unprobed.length > 0) throw new UnprobedCall();
+    return declaration;
+  }
+
+  constructionOf(type: unknown, at: Place): Construction {
+    if (!this.constructions.has(type))
+      this.constructions.set(type, new Construction(this, type as Construction['type'], at));
+    return this.constructions.get(type) as Construction;
   }
 
   roleOf({ js }: Ref): Role | undefined {
@@ -93,7 +117,7 @@ export class Templates implements Surroundings {
     let template = this.lowered.get(callee);
     if (!template) {
       const js = callee.js as object;
-      const declaration = js instanceof Nested ? js.declaration : this.snapshot.declarationOf(js);
+      const declaration = js instanceof Nested || js instanceof Construction ? js.declaration : this.declarationOf(js);
       if (types.isProxy(js)) requireAccepted(callee, at);
       if (!declaration && (js as { name?: string }).name?.startsWith('bound ')) {
         refuseDynamic(
@@ -110,7 +134,7 @@ export class Templates implements Surroundings {
         );
       }
       const isIntrinsic = declaration.getSourceFile().fileName === HAL_INTRINSICS;
-      template = isIntrinsic ? this.intrinsic(declaration, at) : this.lower(callee, declaration);
+      template = isIntrinsic ? this.intrinsic(declaration as FunctionNode, at) : this.lower(callee, declaration);
       this.lowered.set(callee, template);
     }
     return template;
@@ -136,30 +160,38 @@ export class Templates implements Surroundings {
     };
   }
 
-  private lower(callee: Ref, declaration: FunctionNode): Template {
-    const { checker } = this;
+  private lower(callee: Ref, declaration: Declaration): Template {
     const at = placeOf(declaration);
     const modifier =
-      declaration.asteriskToken ?? declaration.modifiers?.find(({ kind }) => kind === ts.SyntaxKind.AsyncKeyword);
+      (declaration as FunctionNode).asteriskToken ??
+      declaration.modifiers?.find(({ kind }) => kind === ts.SyntaxKind.AsyncKeyword);
     if (modifier) refuseSyntax(modifier);
-    const context = new Context(this, callee, declaration);
-    const prologue: Expr[] = [];
-    if (ts.isMethodDeclaration(declaration) && isInPackage(at.path, 'compiler'))
-      this.coverage?.add(standInName(declaration));
-    const parameters = declaration.parameters
-      .filter(({ name }) => name.getText() !== 'this')
-      .map((parameter) => lowerParameter(context, parameter, prologue));
-    const result = declaration.type ? declaredOfType(checker.getTypeFromTypeNode(declaration.type)) : null;
+    const construction = callee.js instanceof Construction ? callee.js : undefined;
+    const itself = construction ? this.heap.ref(construction.type, construction.type.name) : callee;
+    const context = new Context(this, itself, declaration, construction);
+    const { checker } = context;
+    const own = construction ? construction.own : (declaration as FunctionNode);
+    const prologue = unpackCaptures(context);
+    const parameters =
+      own?.parameters
+        .filter(({ name }) => name.getText() !== 'this')
+        .map((it) => lowerParameter(context, it, prologue)) ??
+      construction?.passedOn() ??
+      [];
+    const result = own?.type ? declaredOfType(checker.getTypeFromTypeNode(own.type)) : null;
     const statements = new StatementLowering(context, result);
-    const source = declaration.body;
-    const body = [...prologue, ...hoistedVariables(context)]
-      .map(perform)
-      .concat(ts.isBlock(source) ? statements.lower(source) : [statements.lowerReturn(source, source)]);
-    if (body.at(-1)?.is !== 'return') body.push({ is: 'return', expr: fit(nothing(at), result), at });
+    const source = own?.body as ts.ConciseBody;
+    const body = [...prologue, ...(own ? hoistedVariables(context, own) : [])].map(perform);
+    if (construction) body.push(...construction.lower(context, statements, parameters));
+    else body.push(...(ts.isBlock(source) ? statements.lower(source) : [statements.lowerReturn(source, source)]));
+    if (body.at(-1)?.is !== 'return') {
+      body.push({ is: 'return', expr: construction ? context.self(at) : fit(nothing(at), result), at });
+    }
     return {
-      name: nameOf(declaration),
+      name: construction ? callee.name : nameOf(declaration),
       at,
-      receiver: context.receiver,
+      receiver: context.closure ?? context.receiver,
+      isCopiedPerCallback: isInPackage(at.path, 'compiler'),
       parameters,
       // The analysis keeps its findings by node, so no node may stand in two places.
       body: mapBody(body, (expr) => ({ ...expr })),
@@ -173,13 +205,9 @@ export class Templates implements Surroundings {
 function lowerParameter(context: Context, parameter: ts.ParameterDeclaration, prologue: Expr[]): Variable {
   const { name, initializer, dotDotDotToken } = parameter;
   if (dotDotDotToken) refuseSyntax(dotDotDotToken);
-  if (ts.isIdentifier(name) && !initializer) return context.variable(symbolOf(name, context.checker) as ts.Symbol);
+  const symbol = ts.isIdentifier(name) ? symbolOf(name, context.checker) : undefined;
+  if (symbol && !initializer && !context.isBoxed(symbol)) return context.variable(symbol);
   const given = temporary(ts.isIdentifier(name) ? `${name.text}_given` : 'given');
   prologue.push(...bind(context, name, withDefault(context, local(given, placeOf(name)), initializer), true));
   return given;
-}
-
-/** `arrayMethods.fill`, and so on. */
-function standInName(method: ts.MethodDeclaration): string {
-  return `${(method.parent.parent as ts.VariableDeclaration).name?.getText()}.${method.name.getText()}`;
 }

@@ -3,7 +3,7 @@
 import { node, seq } from '../ir/build.ts';
 import type { Expr } from '../ir/nodes.ts';
 import { placeOf } from '../program/check.ts';
-import { isUsersPath } from '../program/paths.ts';
+import { isJavaScript } from '../program/paths.ts';
 import { bare } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
 import { TRAP_CAUSES } from '../traps.ts';
@@ -19,7 +19,5 @@ export function lowerThrow(context: Context, source: ts.ThrowStatement): Expr {
   if (!message || known !== undefined || message === thrown) return trap;
   // There is no memory to build a message in, so it is printed first. A package may build one in ways that cannot be.
   const isText = context.checker.getTypeAtLocation(message).flags & ts.TypeFlags.StringLike;
-  return isText && (isUsersPath(at.path) || /ts$/i.test(at.path))
-    ? seq([lowerPrint(context, [message], at)], trap)
-    : trap;
+  return isText && !isJavaScript(at.path) ? seq([lowerPrint(context, [message], at)], trap) : trap;
 }

@@ -10,7 +10,7 @@ const Kind = ts.SyntaxKind;
 
 type Reason = readonly [cause: string, hint: string];
 
-const REUSE = 'at module level or in a constructor, and reuse it.';
+const ACCESSOR: Reason = ['An object literal at run time cannot have accessors.', 'Use a class, or a method.'];
 const POWER: Reason = [
   '`**` works on constants only.',
   'For a power of two, shift. Otherwise multiply in a loop, or use a table.',
@@ -19,18 +19,12 @@ const WAIT = 'Poll, or use a `Timer` or an interrupt handler.';
 const SPREAD: Reason = ['`...` builds an array, and run-time code has no heap.', 'Pass an array that exists already.'];
 
 const REASONS: Readonly<Partial<Record<ts.SyntaxKind, Reason>>> = {
-  [Kind.NewExpression]: ['`new` allocates, and run-time code has no heap.', `Create the object ${REUSE}`],
-  [Kind.ArrayLiteralExpression]: [
-    'An array literal allocates, and run-time code has no heap.',
-    `Create the array ${REUSE}`,
-  ],
-  [Kind.ObjectLiteralExpression]: [
-    'An object literal allocates, and run-time code has no heap.',
-    `Create the object ${REUSE}`,
-  ],
+  [Kind.SpreadAssignment]: ['`...` copies names, which objects lose at run time.', 'Name each field.'],
+  [Kind.GetAccessor]: ACCESSOR,
+  [Kind.SetAccessor]: ACCESSOR,
   [Kind.TemplateExpression]: [
     'A template builds a string, and run-time code has no heap.',
-    'Put the template directly inside `console.log`.',
+    'Put the template directly inside `console.log` or `encodeInto`.',
   ],
   [Kind.RegularExpressionLiteral]: ['Regular expressions need a heap.', 'Compare characters in a loop.'],
   [Kind.CatchClause]: [

@@ -7,7 +7,7 @@
 import type { Solver } from '../analyse/solver.ts';
 import { dmaAlignmentOf } from '../heap.ts';
 import type { Expr, Routine } from '../ir/nodes.ts';
-import { isConstant, type Value } from '../ir/value.ts';
+import { isConstant, isNever, type Value } from '../ir/value.ts';
 import { mapBody } from '../ir/walk.ts';
 import { splitOffset } from './adjacent.ts';
 import { Flows, type Holder } from './flows.ts';
@@ -33,7 +33,10 @@ export function markEvenBytes(
       case 'invoke':
         return !mayBeOdd.has(expr.routine);
       case 'get':
-        return !mayBeOdd.has(fields.fieldOf(expr)) && fields.cellsOf(expr).every(({ initial }) => isEvenValue(initial));
+        return (
+          !mayBeOdd.has(fields.fieldOf(expr)) &&
+          fields.cellsOf(expr).every(({ initial }) => isNever(initial) || isEvenValue(initial))
+        );
       case 'wrap':
       case 'check':
         return isEven(operands[0]);
@@ -60,7 +63,10 @@ export function markEvenBytes(
   const isAligned = ({ value }: Expr): boolean =>
     heap
       .members(value)
-      .every((ref) => ref.js instanceof Uint8Array && (!isOpen || dmaAlignmentOf(ref)) && ref.js.byteOffset % 2 === 0);
+      .every(
+        (ref) =>
+          ref.js instanceof Uint8Array && !ref.base && (!isOpen || dmaAlignmentOf(ref)) && ref.js.byteOffset % 2 === 0,
+      );
   const mark = (expr: Expr): Expr => {
     if (expr.is === 'intrinsic' && expr.name === 'moveBytes') {
       const [to, toOffset, from, fromOffset] = expr.operands;

@@ -8,7 +8,7 @@ import type { Frame, Instance, Target } from '../analyse/solver.ts';
 import { elementTypeOf } from '../heap.ts';
 import { assign, cond, constant, hold, local, node, not, nothing, seq, share, unseq } from '../ir/build.ts';
 import { discard, diverge, effectsOf } from '../ir/effects.ts';
-import { type Expr, type ExprOf, GETTER, SETTER, type Variable } from '../ir/nodes.ts';
+import { CODE, type Expr, type ExprOf, GETTER, SETTER, type Variable } from '../ir/nodes.ts';
 import { EXACT_NUMBERS, within } from '../ir/range.ts';
 import { integers, isConstant, isNever, joinAll, NEVER, NULL_BIT, UNDEFINED_BIT, type Value } from '../ir/value.ts';
 import { type Place, refuse } from '../refusal.ts';
@@ -68,6 +68,8 @@ export class Folder {
       case 'fit':
         return typed.fit(first, source.declared, this.specialiser.solver.release, at);
       case 'call':
+        if (first.value.kind === 'object')
+          return this.callClosure(source, typed.nonNull(first, at), given.slice(2), at);
         return this.notePrinted(this.call(source, typed.nonNull(first, at), given.slice(1), at), first, given[2]);
       case 'compare':
         if (source.operator === '===' || source.operator === '==')
@@ -182,6 +184,8 @@ export class Folder {
           operands: [array, typed.checkIndex(second, this.length(array), at), ...operands.slice(2)],
         }));
       }
+      case 'new':
+        return seq(operands.flatMap(discard), { ...plain, operands: [] });
       case 'intrinsic':
         return source.name === 'outOfRange' ? typed.trap([], 'INDEX', at) : plain;
       default:
@@ -198,12 +202,9 @@ export class Folder {
     const { heap, memory } = this.specialiser.solver;
     const { at, operands } = plain;
     const [owner] = operands;
-    const contents = (name: string): Value =>
-      joinAll(heap.members(owner.value).map((ref) => memory.slot(ref, name, at).value));
     if (this.frame.calls.has(source)) {
       const name = (source.is === 'get' ? GETTER : SETTER) + source.name;
-      const accessor = (object: Expr): Expr =>
-        typed.nonNull(typed.folded(node({ is: 'get', name }, [object], at, contents(name))), at);
+      const accessor = (object: Expr): Expr => typed.nonNull(this.hiddenField(object, name, at), at);
       const called = share(owner, (object) => this.call(source, accessor(object), [object, ...operands.slice(1)], at));
       return source.is === 'set' && !isNever(called.value) ? seq(discard(called), nothing(at)) : called;
     }
@@ -215,7 +216,18 @@ export class Folder {
     }
     if (owner.value.kind === 'object' || isConstant(plain.value)) return plain;
     if (source.name === 'length') return this.length(owner);
-    return refuse(at, `Run-time code cannot read \`${source.name}\` of an array or a string.`, 'Keep it in an object.');
+    const cause = `\`${source.name}\` differs among the ${owner.value.kind}s that this can be, and only objects have fields.`;
+    return refuse(at, cause, 'Use one class of array here, or keep the value in an object.');
+  }
+
+  private hiddenField(object: Expr, name: string, at: Place): Expr {
+    const { heap, memory } = this.specialiser.solver;
+    const value = joinAll(heap.members(object.value).map((ref) => memory.slot(ref, name, at).value));
+    return typed.folded(node({ is: 'get', name }, [object], at, value));
+  }
+
+  private callClosure(source: Expr, closure: Expr, given: readonly Expr[], at: Place): Expr {
+    return share(closure, (object) => this.call(source, this.hiddenField(object, CODE, at), [object, ...given], at));
   }
 
   /** `inputs` are the receiver and the arguments. With several targets, a chain of tests picks one. */

@@ -8,6 +8,7 @@ import { markEvenBytes } from './even.ts';
 import { flatten } from './flatten.ts';
 import { joinHalves } from './halves.ts';
 import { inlineHotCalls } from './hot-calls.ts';
+import { placeShortLived } from './lifetimes.ts';
 import { fixOrder } from './order.ts';
 import { joinPrints } from './prints.ts';
 import { markShared } from './shared.ts';
@@ -56,6 +57,7 @@ function tuning(pass: Pass): Pass {
 }
 
 export const PASSES: Readonly<Record<string, Pass>> = {
+  lifetimes: (routines, { solver }) => placeShortLived(solver, routines),
   temporaries: each(removeTemporaries),
   order: each(fixOrder),
   flatten: each(flatten),

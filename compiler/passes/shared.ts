@@ -5,24 +5,26 @@
 
 import type { Cell } from '../analyse/memory.ts';
 import type { Solver } from '../analyse/solver.ts';
+import type { Ref } from '../heap.ts';
 import { INTRINSICS } from '../ir/intrinsics.ts';
 import type { Expr, Routine } from '../ir/nodes.ts';
+import type { Value } from '../ir/value.ts';
 import { calleesOf, mapBody, reachable, visitBody } from '../ir/walk.ts';
 
 export function markShared({ heap, memory }: Solver, main: readonly Routine[], interrupt: Routine): void {
+  // What is short-lived lies in a frame, which no handler can reach.
+  const lasting = (value: Value): Ref[] => heap.members(value).filter(({ site }) => !site);
   const accessesOf = (expr: Expr): { cell: Cell; writes: boolean }[] => {
     const { is, operands, at } = expr;
     if (expr.is === 'get' || expr.is === 'set') {
       const writes = is === 'set';
-      return heap.members(operands[0].value).map((ref) => ({ cell: memory.slot(ref, expr.name, at), writes }));
+      return lasting(operands[0].value).map((ref) => ({ cell: memory.slot(ref, expr.name, at), writes }));
     }
     const intrinsic = expr.is === 'intrinsic' && !INTRINSICS[expr.name].pure ? INTRINSICS[expr.name] : null;
     const arrays = intrinsic ? operands : is === 'load' || is === 'store' ? [operands[0]] : [];
     return arrays.flatMap(({ value }, index) => {
       const writes = is === 'store' || (index === 0 && intrinsic?.writesArray === true);
-      return value.kind === 'array'
-        ? heap.members(value).map((ref) => ({ cell: memory.elements(ref, at), writes }))
-        : [];
+      return value.kind === 'array' ? lasting(value).map((ref) => ({ cell: memory.elements(ref, at), writes })) : [];
     });
   };
 

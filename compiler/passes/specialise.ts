@@ -3,6 +3,7 @@
 // Invariant: only statements that no run can reach are left out, and a variable is set before any read of it.
 
 import type { Instance, Solver } from '../analyse/solver.ts';
+import type { Heap } from '../heap.ts';
 import { assign, boolean, local, nothing, perform, temporary, unseq } from '../ir/build.ts';
 import type { Case, Routine, Stmt, Variable } from '../ir/nodes.ts';
 import { contains } from '../ir/range.ts';
@@ -43,19 +44,23 @@ export class Specialiser {
       result: instance.result.value,
       body: [],
       role: template.role,
+      origin: instance.origin,
     };
     this.routines.set(instance, routine);
-    routine.body = withoutUnsets([...prologue, ...specialiseBlock(folder, template.body)]);
+    routine.body = withoutUnsets(this.solver.heap, [...prologue, ...specialiseBlock(folder, template.body)]);
     return routine;
   }
 }
 
-/** A variable that is never seen to be undefined needs no room for that. */
-function withoutUnsets(body: readonly Stmt[]): Stmt[] {
-  const nullable = new Set<Variable>();
-  visitBody(body, (expr) => expr.is === 'local' && expr.value.nulls & UNDEFINED_BIT && nullable.add(expr.variable));
+/** A variable that is never seen to be undefined needs no room for that. Lifetimes need to see the declaration. */
+function withoutUnsets(heap: Heap, body: readonly Stmt[]): Stmt[] {
+  const kept = new Set<Variable>();
+  visitBody(body, (expr) => {
+    const isKept = expr.value.nulls & UNDEFINED_BIT || heap.mayBeShortLived(expr.value);
+    if (expr.is === 'local' && isKept) kept.add(expr.variable);
+  });
   return mapBody(body, (expr) =>
-    expr.is === 'assign' && expr.isUnset && !nullable.has(expr.variable) ? nothing(expr.at) : expr,
+    expr.is === 'assign' && expr.isUnset && !kept.has(expr.variable) ? nothing(expr.at) : expr,
   );
 }
 

@@ -1,13 +1,12 @@
 // `--engine porffor`: an app as a script, linked with the static modules that it uses.
 
-import { packagesOf } from './packages.ts';
 import { type BuildFailure, build } from 'esbuild';
 import { InputError } from '../../support/input-error.ts';
 import type { BuildOptions } from '../build.ts';
 import { Gcc } from '../image/gcc.ts';
 import { withCache } from '../image/layout.ts';
 import { type Image, linkC } from '../image/link.ts';
-import { checkProgram, checkPackages } from '../program/check.ts';
+import { checkPackages, checkProgram } from '../program/check.ts';
 import { loadBoard } from '../program/load.ts';
 import { packagePath, realPaths } from '../program/paths.ts';
 import type ts from '../program/typescript.js';
@@ -21,6 +20,7 @@ import { withGlue } from './glue.ts';
 import { ScriptLinkage } from './linkage.ts';
 import { planMemory, withScriptMemory } from './memory.ts';
 import { splitModules } from './modules.ts';
+import { packagesOf } from './packages.ts';
 import { Rewriter } from './rewrite.ts';
 
 export async function buildScript(given: BuildOptions): Promise<Image> {
@@ -40,7 +40,8 @@ export async function buildScript(given: BuildOptions): Promise<Image> {
   );
   const packages = checkPackages(await packagesOf(modules, texts));
   const all = { ...modules, scripts: [...modules.scripts, ...packages.files] };
-  for (const file of packages.files) texts.set(file.fileName, new Rewriter(file, packages.checker(), all, bindings).module());
+  for (const file of packages.files)
+    texts.set(file.fileName, new Rewriter(file, packages.checker(), all, bindings).module());
   const javaScript = await bundleScript(app, texts);
 
   const scripts = [...texts.keys()];

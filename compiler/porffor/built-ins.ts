@@ -3,7 +3,7 @@
 
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { packagePath } from '../program/paths.ts';
+import { isStandardTypes, packagePath } from '../program/paths.ts';
 import ts from '../program/typescript.js';
 
 export const PRELUDE = packagePath('compiler/porffor/prelude');
@@ -44,14 +44,11 @@ export const REPLACED: ReadonlySet<string> = new Set(
   ),
 );
 
-const STANDARD_TYPES = /[\\/](typescript[\\/]lib[\\/].*|@types[\\/]node[\\/].*|program[\\/]console)\.d\.ts$/;
-
 /** The declaration of something that the program does not define itself. */
 export function builtInDeclaration(symbol: ts.Symbol | undefined): ts.Declaration | undefined {
   const declarations = symbol?.declarations ?? [];
   // A package's own types describe no built-in.
-  const isStandard = ({ fileName }: ts.SourceFile): boolean => STANDARD_TYPES.test(fileName);
-  return declarations.map((it) => it.getSourceFile()).some(isStandard) ? declarations[0] : undefined;
+  return declarations.some((it) => isStandardTypes(it.getSourceFile().fileName)) ? declarations[0] : undefined;
 }
 
 /** The name that the lists here give to the interface or class that declares a member. */

@@ -130,7 +130,7 @@ export class ScriptLinkage implements Linkage {
     for (const { body } of reachable(routines, calleesOf)) {
       visitBody(body, ({ is, operands, at }) => {
         const stored = is === 'set' || is === 'store' ? operands.at(-1) : undefined;
-        if (stored && heap.members(stored.value).some(({ js }) => standIns.has(js))) {
+        if (stored && heap.members(stored.value).some((ref) => standIns.has((ref.base ?? ref).js))) {
           refuse(
             at,
             "This keeps a script's string or array, which lives only for the call.",

@@ -2,6 +2,7 @@
 
 import { build } from 'esbuild';
 import { pathOfSource } from '../program/bundle.ts';
+import { isJavaScript } from '../program/paths.ts';
 import { REPLACED, TRUSTED } from './built-ins.ts';
 import type { Modules } from './modules.ts';
 
@@ -26,7 +27,7 @@ export async function packagesOf({ scripts }: Modules, texts: ReadonlyMap<string
     // The real bundling reports what is wrong.
   }).catch(() => null);
   return Object.keys(result?.metafile.inputs ?? {})
-    .filter((path) => /\.[mc]?js$/i.test(path))
+    .filter(isJavaScript)
     .map(pathOfSource);
 }
 
@@ -49,7 +50,9 @@ export function mayBeBuiltIn(method: string): boolean {
 export function dispatcher(name: string, method: string, count: number): string {
   const given = Array.from({ length: count }, (_, index) => `a${index}`);
   const cases = RECEIVERS.flatMap(([owner, members, test]) => {
-    const key = [`${owner}_${method}`, `Object_${method}`].find((it) => REPLACED.has(it) && (it[0] !== 'O' || method === 'toString'));
+    const key = [`${owner}_${method}`, `Object_${method}`].find(
+      (it) => REPLACED.has(it) && (it[0] !== 'O' || method === 'toString'),
+    );
     if (!(method in members) || TRUSTED.has(`${owner}_${method}`)) return [];
     const missing = `throw new $.global_TypeError('A script cannot use ${owner}.${method}')`;
     return [`if (${test}) ${key ? `return $.${key}(${['it', ...given]})` : missing};`];

@@ -1,9 +1,9 @@
 // Globals, members, elements and calls.
 
-import { mayBeBuiltIn } from './packages.ts';
 import { bare, symbolOf } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
 import { builtInDeclaration, ownerOf, REPLACED, TRUSTED, TYPED_ARRAYS } from './built-ins.ts';
+import { mayBeBuiltIn } from './packages.ts';
 import { type Rewriter, refuseInScript } from './rewrite.ts';
 import { isAccess, mayBe } from './types.ts';
 
@@ -24,7 +24,8 @@ export function rewriteMember(node: ts.Expression, to: Rewriter): string | undef
 
 function superMember(node: ts.AccessExpression, to: Rewriter): string | undefined {
   const flags = to.checker.getSymbolAtLocation(node)?.flags ?? 0;
-  if (ts.isPropertyAccessExpression(node) && flags & ts.SymbolFlags.GetAccessor) return `super.$get_${node.name.text}()`;
+  if (ts.isPropertyAccessExpression(node) && flags & ts.SymbolFlags.GetAccessor)
+    return `super.$get_${node.name.text}()`;
   const isCalled = ts.isCallExpression(node.parent) && node.parent.expression === node;
   return isCalled ? undefined : refuseInScript(node, '`super` like this', 'Call a method, or name a getter.');
 }
@@ -72,7 +73,9 @@ function member(node: ts.PropertyAccessExpression, to: Rewriter): string | undef
   const namespace = namespaceOf(node, to);
   if (namespace === 'Math' && TRUSTED.has(key) && node.name.text !== 'PI' && !isPlainlyCalled(node)) {
     const isExtreme = key === 'Math_max' || key === 'Math_min';
-    return isExtreme ? `((...all) => $.extreme(${key === 'Math_max'}, all))` : `((a, b) => ${node.getText()}(${key === 'Math_pow' ? 'a, b' : 'a'}))`;
+    return isExtreme
+      ? `((...all) => $.extreme(${key === 'Math_max'}, all))`
+      : `((a, b) => ${node.getText()}(${key === 'Math_pow' ? 'a, b' : 'a'}))`;
   }
   if (TRUSTED.has(key)) return namespace && node.getText();
   if (namespace && !TYPED_ARRAYS.includes(namespace)) return `$.${key}`;
@@ -91,7 +94,8 @@ function call(node: ts.CallExpression, to: Rewriter): string | undefined {
   if (to.isPackage && !isOfGlobal) {
     if (!mayBeBuiltIn(callee.name.text) || callee.expression.kind === ts.SyntaxKind.SuperKeyword) return undefined;
     const spread = node.arguments.find(ts.isSpreadElement);
-    if (spread) refuseInScript(spread, '`...` in a call of what may be a built-in method', 'Pass the values one by one.');
+    if (spread)
+      refuseInScript(spread, '`...` in a call of what may be a built-in method', 'Pass the values one by one.');
     const name = to.dispatcherOf(callee.name.text, node.arguments.length);
     return withOwner(callee, to, (owner) => `${name}(${[owner, ...argumentsOf(node, to)]})`);
   }
@@ -143,7 +147,8 @@ function construction(node: ts.NewExpression, to: Rewriter): string | undefined 
   const count = node.arguments?.length ?? 0;
   if (name === 'Map' || name === 'Set') {
     const [key] = to.isPackage ? [] : to.checker.getTypeArguments(to.typeOf(node) as ts.TypeReference);
-    if (key && mayBe(key, 'bigint')) refuseInScript(node, `bigints as the keys of a \`${name}\``, 'Use `key.toString()`.');
+    if (key && mayBe(key, 'bigint'))
+      refuseInScript(node, `bigints as the keys of a \`${name}\``, 'Use `key.toString()`.');
     if (count > 0) return `new ${name}($.iterable(${argumentsOf(node, to)[0]}))`;
   }
   if (['Boolean', 'Number', 'String'].includes(name)) refuseInScript(node, `\`new ${name}\``, 'Leave out `new`.');

@@ -96,7 +96,8 @@ function binary(node: ts.BinaryExpression, to: Rewriter): string | undefined {
   if (operator === '===' || operator === '!==') return `${inTurn(to.print(left))} ${operator} ${to.print(right)}`;
   if (operator === '==' || operator === '!=') {
     if ([left, right].some((side) => solidKind(to.typeOf(side)) === 'undefined')) return undefined;
-    if (to.isPackage) return `${operator === '!=' ? '!' : ''}$.looselyEqual(${inTurn(to.print(left))}, ${to.print(right)})`;
+    if (to.isPackage)
+      return `${operator === '!=' ? '!' : ''}$.looselyEqual(${inTurn(to.print(left))}, ${to.print(right)})`;
     refuseInScript(node.operatorToken, `\`${operator}\`, except with null`, `Write \`${operator}=\`.`);
   }
   const kind = operator === 'instanceof' ? TYPED_ARRAYS.indexOf(right.getText()) : -1;
@@ -130,7 +131,11 @@ function isSuperMember(place: ts.Expression): boolean {
 }
 
 function refuseSuperStore(place: ts.Expression): never {
-  return refuseInScript(place, 'this store through `super`', 'Write `super.name = value;` for a setter, as a statement.');
+  return refuseInScript(
+    place,
+    'this store through `super`',
+    'Write `super.name = value;` for a setter, as a statement.',
+  );
 }
 
 function assignment(target: ts.Expression, value: ts.Expression, to: Rewriter): string | undefined {
@@ -138,7 +143,8 @@ function assignment(target: ts.Expression, value: ts.Expression, to: Rewriter): 
   if (isSuperMember(place)) {
     const flags = to.checker.getSymbolAtLocation(place)?.flags ?? 0;
     const isSetter = ts.isPropertyAccessExpression(place) && flags & ts.SymbolFlags.SetAccessor;
-    if (isSetter && ts.isExpressionStatement(target.parent.parent)) return `super.$set_${place.name.text}(${to.print(value)})`;
+    if (isSetter && ts.isExpressionStatement(target.parent.parent))
+      return `super.$set_${place.name.text}(${to.print(value)})`;
     refuseSuperStore(place);
   }
   const binding = to.isPackage ? undefined : to.bindings.bindStore(place, value);

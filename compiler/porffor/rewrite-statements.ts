@@ -1,6 +1,6 @@
 // Loops, `catch`, and `finally`, which Porffor skips when a jump leaves its `try`.
 
-import { isInside, bare } from '../program/syntax.ts';
+import { bare, isInside } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
 import { type Rewriter, refuseInScript } from './rewrite.ts';
 import { builtInKey } from './rewrite-members.ts';
@@ -33,7 +33,8 @@ export function rewriteStatement(node: ts.Node, to: Rewriter): string | undefine
 /** The loop sees its collection change, also through `keys()`, `values()` and `entries()`. */
 function forOf({ expression, initializer, statement, pos }: ts.ForOfStatement, to: Rewriter): string {
   const source = bare(expression);
-  const method = ts.isCallExpression(source) && ts.isPropertyAccessExpression(source.expression) ? source.expression : null;
+  const method =
+    ts.isCallExpression(source) && ts.isPropertyAccessExpression(source.expression) ? source.expression : null;
   const isPart = method && /^(Map_(keys|values|entries)|Set_values)$/.test(builtInKey(method, to) ?? '');
   const walked = isPart ? `${to.print(method.expression)}, '${method.name.text}'` : `${to.print(expression)}, ''`;
   const taken = `${to.print(initializer)} = $at${pos}.value`;

@@ -1,14 +1,15 @@
 // Rewrites a script's TypeScript into TypeScript that Porffor gets right, or refuses it. Uses of static code become
 // calls of their bindings, and `$` is the prelude.
 
-import { dispatcher } from './packages.ts';
 import { join } from 'node:path';
 import { placeOf } from '../program/check.ts';
+import { isJavaScript } from '../program/paths.ts';
 import ts from '../program/typescript.js';
 import { refuse } from '../refusal.ts';
 import type { Binding, Bindings } from './bindings.ts';
 import { PRELUDE } from './built-ins.ts';
 import { importedBy, type Modules } from './modules.ts';
+import { dispatcher } from './packages.ts';
 import { rewriteMember } from './rewrite-members.ts';
 import { rewriteOperator } from './rewrite-operators.ts';
 import { rewriteStatement } from './rewrite-statements.ts';
@@ -51,7 +52,7 @@ export class Rewriter {
     readonly bindings: Bindings,
   ) {
     this.firstSite = modules.scripts.indexOf(file) * LINES_PER_FILE;
-    this.isPackage = /js$/i.test(file.fileName);
+    this.isPackage = isJavaScript(file.fileName);
     this.superMembers = new Set(modules.scripts.flatMap(({ text }) => text.match(/(?<=\bsuper\s*\.\s*)[\w$]+/g) ?? []));
   }
 
@@ -121,8 +122,7 @@ export class Rewriter {
   }
 
   private expression(node: ts.Expression): string {
-    if (!this.isStatic(node))
-      return rewriteOperator(node, this) ?? rewriteMember(node, this) ?? this.copy(node);
+    if (!this.isStatic(node)) return rewriteOperator(node, this) ?? rewriteMember(node, this) ?? this.copy(node);
     const constant = ts.isPropertyAccessExpression(node) ? this.checker.getConstantValue(node) : undefined;
     return constant === undefined ? this.call(this.bindings.bind(node) as Binding) : `(${JSON.stringify(constant)})`;
   }

@@ -5,7 +5,7 @@ import { dirname } from 'node:path';
 import { readTextFile } from '../../support/text-file.ts';
 import { type Place, Refusal, Refusals } from '../refusal.ts';
 import type { ProgramOptions } from './load.ts';
-import { aliases, isInPackage, packagePath } from './paths.ts';
+import { aliases, isInPackage, isJavaScript, packagePath } from './paths.ts';
 import ts from './typescript.js';
 
 /** The checker forgets aliases of `number`. An optional property, which any number satisfies, makes it remember. */
@@ -74,7 +74,9 @@ function faultsOf(program: ts.Program, app: string): ts.Diagnostic[] {
   // What follows a syntax error in its file is seldom understood rightly.
   const unparsed = sources.flatMap((file) => program.getSyntacticDiagnostics(file).slice(0, 1));
   if (unparsed.length > 0) return unparsed;
-  return theirs.flatMap((file) => program.getSemanticDiagnostics(file)).filter(({ code }) => !HARMLESS.has(code) && code !== UNTYPED_IMPORT);
+  return theirs
+    .flatMap((file) => program.getSemanticDiagnostics(file))
+    .filter(({ code }) => !HARMLESS.has(code) && code !== UNTYPED_IMPORT);
 }
 
 const OPTIONS: ts.CompilerOptions = {
@@ -109,7 +111,15 @@ function parse(path: string, version: ts.ScriptTarget | ts.CreateSourceFileOptio
   const text = textOf(path);
   if (earlier?.text === text) return earlier;
   const options = typeof version === 'object' ? version : { languageVersion: version };
-  const file = ts.createSourceFile(path, text, { ...options, jsDocParsingMode: ts.JSDocParsingMode.ParseNone }, true);
+  // In JavaScript the checker would guess at CommonJS exports, where only the objects are to be believed.
+  const kind = isJavaScript(path) ? ts.ScriptKind.TS : undefined;
+  const file = ts.createSourceFile(
+    path,
+    text,
+    { ...options, jsDocParsingMode: ts.JSDocParsingMode.ParseNone },
+    true,
+    kind,
+  );
   if (file.isDeclarationFile || isInPackage(path, 'hal', 'firmware', 'boards', 'compiler')) parsed.set(path, file);
   return file;
 }

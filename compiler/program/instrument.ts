@@ -4,6 +4,7 @@ import {
   capturedBy,
   DEFAULT,
   type FunctionNode,
+  isCommonJsName,
   isFunctionNode,
   ownSymbolOf,
   propertyKey,
@@ -18,18 +19,19 @@ interface Edit {
   readonly text: string;
 }
 
-/** Adds the file's functions to `functions`, in whose order they are numbered. `probed` has the paths of such files. */
+/** Adds the file's functions and classes to `functions`, in whose order they are numbered. `probed` has the paths of such files. */
 export function instrument(
   file: ts.SourceFile,
   checker: ts.TypeChecker,
-  functions: FunctionNode[],
+  functions: (FunctionNode | ts.ClassLikeDeclaration)[],
   probed: ReadonlyMap<string, unknown>,
 ): string {
   const edits: Edit[] = [];
   const insert = (at: number, text: string): unknown => edits.push({ start: at, end: at, text });
   const variables = topLevelNames(file, checker);
   const imports = importsByValue(file, checker, probed);
-  const scopeOf = (node: FunctionNode): string | null => {
+  const isCommonJs = !file.statements.some((it) => ts.isImportDeclaration(it) || /^export\b/.test(it.getText()));
+  const scopeOf = (node: FunctionNode | ts.ClassLikeDeclaration): string | null => {
     const captured = [...capturedBy(node, checker).keys()].map((name) => (name === THIS ? `${THIS}: this` : name));
     return captured.length > 0 ? `() => ({ ${captured.join(', ')} })` : null;
   };
@@ -72,7 +74,8 @@ export function instrument(
       return `$tsfw.private(${key}, (it) => ${name.text} in it, (it) => it.${name.text});`;
     });
     if (closures.length > 0) probes.push(`$tsfw.methods(this, ${scopes});`);
-    if (probes.length > 0) insert(node.end - 1, `;static { ${probes.join(' ')} }`);
+    probes.push(`$tsfw.class(this, ${functions.push(node) - 1}, ${scopeOf(node)});`);
+    insert(node.end - 1, `;static { ${probes.join(' ')} }`);
   };
 
   const visit = (node: ts.Node): void => {
@@ -82,6 +85,7 @@ export function instrument(
     if (isFunctionNode(node)) visitFunction(node);
     else if (ts.isClassLike(node) || ts.isObjectLiteralExpression(node)) visitOwner(node);
     else if (ts.isIdentifier(node)) {
+      if (isCommonJs && isCommonJsName(node, checker)) variables.add(node.text);
       if (imports.has(node.text) && imports.get(node.text) === ownSymbolOf(node, checker)) variables.add(node.text);
     } else if (!ts.isPrivateIdentifier(node)) ts.forEachChild(node, visit);
     else if (!checker.getSymbolAtLocation(node)?.declarations?.some(isPrivateField)) {

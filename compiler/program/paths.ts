@@ -46,6 +46,15 @@ export function realPaths<Options extends { readonly app: string; readonly board
   return { ...options, app: real(options.app), board: real(options.board) };
 }
 
+export function isJavaScript(path: string): boolean {
+  return /\.[mc]?js$/i.test(path);
+}
+
+/** Whether a file declares JavaScript's or Node's own types, and not a package's. */
+export function isStandardTypes(path: string): boolean {
+  return /[\\/](typescript[\\/]lib[\\/].*|@types[\\/]node[\\/].*|program[\\/]console)\.d\.ts$/.test(path);
+}
+
 function isOurLibrary(path: string): boolean {
   return isInPackage(path, 'hal', 'firmware', 'boards', 'compiler') && !isInPackage(path, 'firmware/apps');
 }

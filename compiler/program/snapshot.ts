@@ -2,21 +2,27 @@
 // each module's variables, each function's declaration, and what each closure captured.
 
 import { InputError } from '../../support/input-error.ts';
-import { restoreBuiltIns, sourceOf } from '../objects.ts';
+import { isClass, restoreBuiltIns, sourceOf } from '../objects.ts';
 import { shownPath } from '../refusal.ts';
-import { sourcesOf } from './check.ts';
+import { checkPackages, sourcesOf } from './check.ts';
 import { instrument } from './instrument.ts';
 import { loadProgram, type Program, type ProgramOptions } from './load.ts';
+import { isJavaScript } from './paths.ts';
 import type { FunctionNode } from './syntax.ts';
 import type ts from './typescript.js';
 
 export type Scope = Readonly<Record<string, unknown>>;
 
+export type Declaration = FunctionNode | ts.ClassLikeDeclaration;
+
 export interface Snapshot {
   readonly program: Program;
   /** The top-level variables of each module that ran, by its path. */
   readonly modules: ReadonlyMap<string, Scope>;
-  declarationOf(callable: object): FunctionNode | undefined;
+  /** The paths of the JavaScript modules that ran without probes. */
+  readonly unprobed: readonly string[];
+  checkerOf(node: ts.Node): ts.TypeChecker;
+  declarationOf(callable: object): Declaration | undefined;
   capturesOf(callable: object): Scope;
   /** The value of an object's `#private` field, once for each class that gave it one with this key. */
   privateFields(object: object | string, key: string): unknown[];
@@ -25,21 +31,29 @@ export interface Snapshot {
 /** Whether an object has a `#private` field, and its value. */
 type PrivateProbe = readonly [has: (object: object) => boolean, read: (object: object) => unknown];
 
+/** `packages` are the JavaScript modules to probe too. That takes time, so it waits until run-time code needs one. */
 export async function takeSnapshot(
   options: ProgramOptions,
   checked: ts.Program,
   runtime: readonly string[],
+  packages: readonly string[] = [],
 ): Promise<Snapshot> {
-  const functions: FunctionNode[] = [];
+  const functions: Declaration[] = [];
+  const classes = new WeakMap<object, number>();
+  const unprobed: string[] = [];
+  const untyped = packages.length > 0 ? checkPackages(packages) : null;
+  const checkerOf = (node: ts.Node): ts.TypeChecker =>
+    untyped && isJavaScript(node.getSourceFile().fileName) ? untyped.checker() : checked.getTypeChecker();
   const scopes = new Map<string, () => Scope>();
   const closures = new WeakMap<object, () => Scope>();
   const privates = new Map<string, PrivateProbe[]>();
-  const files = new Map(sourcesOf(checked).map((file) => [file.fileName, file]));
+  const files = new Map([...sourcesOf(checked), ...(untyped?.files ?? [])].map((file) => [file.fileName, file]));
   const program = await loadProgram(options, {
     modules: runtime,
     rewrite(path: string): string | undefined {
       const file = files.get(path);
-      return file && instrument(file, checked.getTypeChecker(), functions, files);
+      if (!file && isJavaScript(path)) unprobed.push(path);
+      return file && instrument(file, checkerOf(file), functions, files);
     },
     hooks: {
       module: (path: string, scope: () => Scope): unknown => scopes.set(path, scope),
@@ -48,6 +62,10 @@ export async function takeSnapshot(
         // The probe stands where JavaScript would have named the function.
         if (name !== undefined) Object.defineProperty(callable, 'name', { value: name });
         return callable;
+      },
+      class(type: object, number: number, scope: (() => Scope) | null): void {
+        classes.set(type, number);
+        if (scope) closures.set(type, scope);
       },
       methods(owner: object, scopes: Record<number, () => Scope>): object {
         const holders = typeof owner === 'function' ? [owner, owner.prototype] : [owner];
@@ -71,7 +89,11 @@ export async function takeSnapshot(
   return {
     program,
     modules: new Map([...scopes].map(([path, scope]) => [path, scope()])),
-    declarationOf: (callable: object): FunctionNode | undefined => functions[numberOf(callable)],
+    // The bundler reads files in no fixed order.
+    unprobed: unprobed.sort(),
+    checkerOf,
+    declarationOf: (callable: object): Declaration | undefined =>
+      functions[classes.get(callable) ?? (isClass(callable) ? -1 : numberOf(callable))],
     capturesOf: (callable: object): Scope => closures.get(callable)?.() ?? {},
     privateFields: (object: object | string, key: string): unknown[] =>
       (privates.get(key) ?? []).flatMap(([has, read]) => (has(Object(object)) ? [read(object as object)] : [])),

@@ -1,5 +1,6 @@
 // Questions about TypeScript syntax that both the snapshot and lowering ask.
 
+import { isJavaScript } from './paths.ts';
 import ts from './typescript.js';
 
 /** A function that may run at run time, so not a constructor. */
@@ -41,9 +42,23 @@ export function symbolOf(node: ts.Node, checker: ts.TypeChecker): ts.Symbol | un
 
 /** What a name refers to in its own file. */
 export function ownSymbolOf(node: ts.Node, checker: ts.TypeChecker): ts.Symbol | undefined {
+  const { parent } = node;
+  // `constructor(private size)` declares a field too, but its name here is the parameter's.
+  if (ts.isParameter(parent) && parent.name === node && ts.isParameterPropertyDeclaration(parent, parent.parent)) {
+    return checker.getSymbolsOfParameterPropertyDeclaration(parent, parent.name.text)[0];
+  }
   return ts.isShorthandPropertyAssignment(node.parent) && node.parent.name === node
     ? checker.getShorthandAssignmentValueSymbol(node.parent)
     : checker.getSymbolAtLocation(node);
+}
+
+/** Whether this is the `exports` or the `module` of a CommonJS file. */
+export function isCommonJsName(name: ts.Node, checker: ts.TypeChecker): boolean {
+  const isNamed = ts.isIdentifier(name) && (name.text === 'exports' || name.text === 'module');
+  const isMember = (name.parent as ts.NamedDeclaration).name === name;
+  return (
+    isNamed && !isMember && isJavaScript(name.getSourceFile().fileName) && !ownSymbolOf(name, checker)?.valueDeclaration
+  );
 }
 
 export function isConst(declaration: ts.Declaration | undefined): boolean {
@@ -86,7 +101,10 @@ const { Variable, Function: Callable, Class, Enum, ValueModule } = ts.SymbolFlag
 const VARIABLES = Variable | Callable | Class | Enum | ValueModule;
 
 /** What a function uses of the functions and blocks around it: each name, and a place where it is used. */
-export function capturedBy(callable: FunctionNode, checker: ts.TypeChecker): Map<string, ts.Node> {
+export function capturedBy(
+  callable: FunctionNode | ts.ClassLikeDeclaration,
+  checker: ts.TypeChecker,
+): Map<string, ts.Node> {
   const captured = new Map<string, ts.Node>();
   if (!ts.findAncestor(callable.parent, opensScope)) return captured;
   const visit = (node: ts.Node, sharesThis: boolean): void => {
@@ -107,7 +125,11 @@ export function capturedBy(callable: FunctionNode, checker: ts.TypeChecker): Map
       ts.forEachChild(node, (child) => visit(child, sharesThis && keepsThis));
     }
   };
-  for (const part of [...callable.parameters, callable.body]) visit(part, ts.isArrowFunction(callable));
+  // For a class, it is what making an object uses.
+  const parts = ts.isClassLike(callable)
+    ? callable.members.filter((member) => ts.isConstructorDeclaration(member) || ts.isPropertyDeclaration(member))
+    : [...callable.parameters, callable.body];
+  for (const part of parts) visit(part, ts.isArrowFunction(callable));
   return captured;
 }
 

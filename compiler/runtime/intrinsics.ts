@@ -9,6 +9,10 @@ export declare function fillBytes(bytes: Uint8Array, offset: i32, value: u8, len
 /** A byte of the text's UTF-8, which ends with a zero. */
 export declare function textByte(text: string, index: i32): u8;
 export declare function clz32(value: u32): i32;
+/** A part of a typed array, which must lie within it. */
+export declare function view<A>(array: A, start: i32, length: i32): A;
+/** A short-lived typed array of zeros, of the same type, and as long as the longest that `array` can be. */
+export declare function blankLike<A>(array: A): A;
 
 // An exported library asks its platform for these.
 
@@ -26,6 +30,11 @@ export declare function refuse(cause: string, hint: string): never;
 export declare function mayMatch(text: string, pattern: string): boolean;
 /** Whether every array that this can be is a `Uint8Array`. */
 export declare function isBytes(array: unknown): array is Uint8Array;
+export declare function isBuffer(array: unknown): boolean;
+export declare function mayBeBuffer(array: unknown): boolean;
+export declare function isArray(value: unknown): value is unknown[];
+/** Whether every array that this can be covers all of its buffer. */
+export declare function isWhole(array: unknown): boolean;
 /** Whether this is always the same value. */
 export declare function isOne(value: unknown): boolean;
 export declare function mayBeUndefined(value: unknown): boolean;

@@ -26,6 +26,9 @@ __attribute__((noreturn, cold, noinline)) void tsfw_trap(u32 site);
 /* A copy or a fill of such a thing, which GCC must neither move nor drop. */
 #define FENCED(call) __extension__({ __asm__ volatile("" ::: "memory"); call; __asm__ volatile("" ::: "memory"); })
 
+/* Gives the room for a short-lived object its first values, and yields it. */
+#define NEW(room, ...) __extension__({ __auto_type it = (room); *it = (__typeof__(*it)){__VA_ARGS__}; it; })
+
 /* A trap whose cause is an error's message. */
 #define THROW(message, site) (tsfw_trap_causes[TRAP_THROWN] = (message), tsfw_trap(site))
 

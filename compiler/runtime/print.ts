@@ -2,7 +2,7 @@
 
 import { stopPlatform } from '../../hal/boot.ts';
 import { writeConsole } from '../../hal/console.ts';
-import { disableInterrupts } from '../../hal/intrinsics.ts';
+import { disableInterrupts, restoreInterrupts } from '../../hal/intrinsics.ts';
 import { recoverFromTrap } from '../../hal/reset.ts';
 import type { i32, u8, u32, u64 } from '../../hal/types.ts';
 import * as intrinsic from './intrinsics.ts';
@@ -12,12 +12,51 @@ const MINUS = 0x2d;
 const ZERO = 0x30;
 const LOWER_A = 0x61;
 
+/** Where `encodeInto` is writing. It never lasts past that, so it may be short-lived. Without any, all this folds away. */
+let sink: Uint8Array | null = null;
+let bytesWritten: i32 = 0;
+let unitsRead: i32 = 0;
+let isFull = false;
+let savedInterrupts: u32 = 0;
+
+function put(byte: u8): void {
+  if (sink === null) writeConsole(byte);
+  else putInSink(byte);
+}
+
+/** A character goes in whole or not at all, and nothing follows one that did not fit. */
+function putInSink(byte: u8): void {
+  const bytes = sink as Uint8Array;
+  if ((byte & 0xc0) !== 0x80) {
+    const size = byte < 0x80 ? 1 : Math.clz32(~byte << 24);
+    isFull ||= size > bytes.length - bytesWritten;
+    if (!isFull) unitsRead += size === 4 ? 2 : 1;
+  }
+  if (!isFull) bytes[bytesWritten++] = byte;
+}
+
+/** What a handler printed meanwhile would end up in the text, so interrupts wait. */
+export function startEncoding(bytes: Uint8Array): void {
+  savedInterrupts = disableInterrupts();
+  sink = bytes;
+  bytesWritten = 0;
+  unitsRead = 0;
+  isFull = false;
+}
+
+export function finishEncoding(): { read: i32; written: i32 } {
+  const result = { read: unitsRead, written: bytesWritten };
+  sink = null;
+  restoreInterrupts(savedInterrupts);
+  return result;
+}
+
 export function printText(text: string): void {
-  for (let i = 0; intrinsic.textByte(text, i) !== 0; i = (i + 1) | 0) writeConsole(intrinsic.textByte(text, i));
+  for (let i = 0; intrinsic.textByte(text, i) !== 0; i = (i + 1) | 0) put(intrinsic.textByte(text, i));
 }
 
 function pad(count: i32, fill: u8): void {
-  for (let i = 0; i < count; i++) writeConsole(fill);
+  for (let i = 0; i < count; i++) put(fill);
 }
 
 /** A positive `width` pads before the text, and a negative one after it. */
@@ -44,7 +83,7 @@ function printPadded(text: string, width: i32, fill: u8): void {
 }
 
 function printDigit(digit: u32, ten: u8): void {
-  writeConsole((digit < 10 ? ZERO + digit : ten + digit - 10) & 0xff);
+  put((digit < 10 ? ZERO + digit : ten + digit - 10) & 0xff);
 }
 
 // No buffer, so a handler may print in the middle of this; and no recursion, so the stack stays bounded.
@@ -54,7 +93,7 @@ function printWord(negative: boolean, size: u32, radix: i32, width: i32, fill: u
   for (const top = Math.trunc(size / radix); scale <= top; length = (length + 1) & 0xff)
     scale = Math.imul(scale, radix) >>> 0;
   padBefore(length, width, fill);
-  if (negative) writeConsole(MINUS);
+  if (negative) put(MINUS);
   for (; scale > 0; scale = Math.trunc(scale / radix)) printDigit(Math.trunc(size / scale) % radix, ten);
   padAfter(length, width, fill);
 }
@@ -64,7 +103,7 @@ function printLong(negative: boolean, size: u64, radix: u64, width: i32, fill: u
   let scale: u64 = 1n;
   for (const top = size / radix; scale <= top; length = (length + 1) & 0xff) scale = BigInt.asUintN(64, scale * radix);
   padBefore(length, width, fill);
-  if (negative) writeConsole(MINUS);
+  if (negative) put(MINUS);
   for (; scale > 0n; scale /= radix) printDigit(Number((size / scale) % radix), ten);
   padAfter(length, width, fill);
 }
@@ -146,6 +185,7 @@ export function refuseFormat<T>(value: T): void {
 
 export function reportTrap(file: string, line: i32, cause: string): void {
   disableInterrupts();
+  sink = null;
   console.log(`trap: ${file}:${line}: ${cause}`);
   stopPlatform();
   recoverFromTrap();

@@ -1,9 +1,9 @@
 // Writes a random program over the whole firmware language.
 
-import { IDIOMS } from './idioms.ts';
 import type { Random } from '../../emulator/kernel/random.ts';
 import { Expressions, type Scope } from './expressions.ts';
 import { type Guards, NUMBER_TYPES } from './guards.ts';
+import { IDIOMS } from './idioms.ts';
 
 const TYPED_ARRAYS = ['Uint8', 'Int8', 'Uint16', 'Int16', 'Uint32', 'Int32'];
 
@@ -51,7 +51,10 @@ export class Generator {
       [...parts.slice(7), body].join().includes(text.slice(0, 4).toLowerCase()),
     );
     const summary = `console.log(${[...changed, ...state].join(', ')});`;
-    return [...parts, `export function run(raise: (handler: () => void) => void): void {\n${body}\n${summary}\n${dump.join('\n')}\n}`].join('\n');
+    return [
+      ...parts,
+      `export function run(raise: (handler: () => void) => void): void {\n${body}\n${summary}\n${dump.join('\n')}\n}`,
+    ].join('\n');
   }
 
   private times(least: number, most: number, make: () => string): string[] {

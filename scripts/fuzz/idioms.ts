@@ -18,7 +18,11 @@ export type Idiom = (holes: Holes) => [top: string, body: string];
 /** Two bytes at an even or an odd place, in either order, which are compared, kept and stored again. */
 const bytePairs: Idiom = ({ id, n, pick }) => {
   const at = (): string => pick(['0', '2', '4', '3', `at${id}`, `at${id} + 2`, `at${id} + 1`]);
-  const places = (start: string = at()): string[] => pick([[start, `${start} + 1`], [`${start} + 1`, start]]);
+  const places = (start: string = at()): string[] =>
+    pick([
+      [start, `${start} + 1`],
+      [`${start} + 1`, start],
+    ]);
   const load = ([high, low] = places()): string => `((wire${id}[${high}] << 8) | wire${id}[${low}])`;
   const store = (value: string, [high, low] = places()): string =>
     `wire${id}[${high}] = ${value} >> 8; wire${id}[${low}] = ${value};`;
@@ -35,7 +39,7 @@ const bytePairs: Idiom = ({ id, n, pick }) => {
     () => `pair${id}[1] = wire${id}[${at()}] = ${n()};`,
   ];
   return [
-    `const wire${id} = new Uint8Array(14)${pick(['', '.subarray(1)', '.subarray(2)'])}, pair${id} = Uint8Array.of(0x12, 0x34, 5, 6);
+    `const wire${id} = new Uint8Array(16)${pick(['', '.subarray(1)', '.subarray(2)'])}, pair${id} = Uint8Array.of(0x12, 0x34, 5, 6);
      const kept${id}: { half: u16; word: u32 } = { half: 0, word: 0 }, twin${id}: { half: u16 } = { half: ${pick([0, 1])} };`,
     `for (let i = 0; i < 12; i++) wire${id}[i] = Math.imul(i + 1, ticks + 77);
      const at${id} = ${n()} & ${pick([6, 6, 7])};
@@ -77,9 +81,9 @@ const hotCall: Idiom = ({ id, n }) => [
 
 const assignments: Idiom = ({ id, n, test, pick }) => [
   `const cells${id} = ${pick(['Int16', 'Uint8', 'Int32'])}Array.of(1000, 7); let spare${id}: i32 | null = null;`,
-  `cells${id}[0] ${pick(['*=', '/=', '%=', '&=', '|=', '<<=', '>>='])} (${n()} & 63) + 1;
+  `${['*=', '/=', '%=', '-=', '|=', '<<=', '>>=', '&='].map((sign) => `cells${id}[${pick([0, 1])}] ${sign} (${n()} & 63) + 1;`).join(' ')}
    if (${test()}) spare${id} = ${n()}; spare${id} ${pick(['&&=', '||=', '??='])} ${n()};
-   console.log(cells${id}[0], spare${id}, spare${id} != null, Boolean(spare${id}), typeof spare${id} === 'number', void ticks++);`,
+   console.log(cells${id}[0], cells${id}[1], spare${id}, spare${id} != null, Boolean(spare${id}), typeof spare${id} === 'number', void ticks++);`,
 ];
 
 const patterns: Idiom = ({ id, n, test }) => [
@@ -91,7 +95,10 @@ const patterns: Idiom = ({ id, n, test }) => [
 ];
 
 const unions: Idiom = ({ id, n, pick }) => {
-  const [a, b, c] = pick([["'a'", "'b'", "'c'"], ['1', '2', '5']]);
+  const [a, b, c] = pick([
+    ["'a'", "'b'", "'c'"],
+    ['1', '2', '5'],
+  ]);
   return [
     `const tagged${id}: ({ tag: ${a}; of: i32 } | { tag: ${b}; of: string } | { tag: ${c}; of: boolean })[] =
        [{ tag: ${a}, of: 3 }, { tag: ${b}, of: 'two' }, { tag: ${c}, of: true }];
@@ -123,7 +130,74 @@ const searches: Idiom = ({ id, n, pick }) => [
    console.log(found${id}.indexOf(${n()} & 3, ${n()} % 5), found${id}.includes(${n()} & 7), 'text'.charCodeAt(${n()} & 3));`,
 ];
 
+const callbacks: Idiom = ({ id, n, test, pick }) => {
+  const list = `list${id}`;
+  const uses = [
+    () => `${list}.forEach((x, i) => { sum = (sum + x * i) | 0; if (${test()}) ticks++; });`,
+    () => `console.log(${list}.some((x) => x > limit), ${list}.every((x) => x !== sum));`,
+    () => `console.log(${list}.find((x) => x < limit), ${list}.findIndex((x) => (x & limit) !== 0));`,
+    () =>
+      `console.log(${list}.reduce((a, x) => (a ^ x) + (limit & 7)), ${list}.reduce((a, x) => a || x === limit, false));`,
+    () => `${list}.copyWithin(${n()} % 6, ${n()} % 6, ${n()} % 7); ${list}.reverse();`,
+    () => `console.log(${list}.at(${n()} % 7), ${list}.lastIndexOf(${n()} & 3, ${n()} % 7));`,
+    () => `for (const [i, x] of ${list}.entries()) twice${id}(() => { sum ^= x << i; });`,
+    () => `{ const next = counter${id}(limit); next(); console.log(next(), counter${id}(sum)()); }`,
+  ];
+  return [
+    `const ${list} = ${pick(['[3, -1, 2, 3, 900]', 'Uint8Array.of(3, 1, 2, 3, 200)', 'Int16Array.of(3, -1, 2, 3, 900)'])};
+     function twice${id}(f: () => void): void { f(); f(); }
+     function counter${id}(from: i32): () => i32 { return () => (from = (from + 1) | 0); }`,
+    `{ let sum: i32 = ${n()}; const limit = ${n()}; ${list}[1] = ${n()} >> 24;
+       ${Array.from({ length: 3 }, () => pick(uses)()).join('\n')}
+       for (const i of ${list}.keys()) console.log(sum, ${list}[i]); }`,
+  ];
+};
+
+const shortLived: Idiom = ({ id, n, test }) => [
+  `interface Point${id} { x: i32; y?: i32 }
+   const origin${id}: Point${id} = { x: 0, y: 0 };
+   function point${id}(x: i32): Point${id} { if (x & 1) return { x }; return x & 2 ? origin${id} : { x, y: ~x }; }
+   function split${id}(x: i32): [i32, boolean] { return [x >> 1, (x & 1) === 1]; }
+   class Span${id} { hits = 0; readonly ends: Point${id}[]; constructor(readonly size: i32) { this.ends = [point${id}(size), point${id}(~size)]; } }
+   class Wide${id} extends Span${id} { readonly marks = new Uint8Array(3); hit(i: i32): i32 { this.marks[i]++; return ++this.hits; } }`,
+  `for (let i = 0; i < 3; i++) {
+     const a = point${id}(${n()}), b = ${test()} ? a : point${id}(${n()});
+     let [half, isOdd] = split${id}(${n()}), other: i32 = i;
+     [half, other] = [other, half];
+     b.x ^= half;
+     const span = new Wide${id}(${n()}); span.hit(i);
+     console.log(a.x, b.y, a === b, b instanceof Span${id}, other, isOdd, span.hit(1), span.marks[1], span.ends[i & 1].y, Int8Array.of(a.x, 1)[i & 1]);
+   }`,
+];
+
+const views: Idiom = ({ id, n, test, pick }) => {
+  const access = (): string => {
+    const type = pick(['Uint8', 'Int8', 'Uint16', 'Int16', 'Uint32', 'Int32', 'BigUint64', 'BigInt64']);
+    const order = (): string => (type.endsWith('8') ? '' : pick(['', ', true', `, ${test()}`]));
+    const value = type.startsWith('Big') ? `BigInt(${n()}) << 30n` : n();
+    return `view.set${type}(${n()} & 3, ${value}${order()}); console.log(view.get${type}(${n()} & 3${order()}));`;
+  };
+  return [
+    `const frame${id} = ${pick(['new Uint8Array(20)', 'new Uint8Array(21).subarray(1)', 'Buffer.alloc(20)'])}, text${id} = new TextEncoder();`,
+    `{ const body = frame${id}.subarray(${n()} & 7), copy = body.slice(${n()} % 9, ${n()} % 30);
+       const view = new DataView(body.buffer, body.byteOffset + 1, 12);
+       ${access()} ${access()} ${access()}
+       const { read, written } = text${id}.encodeInto(\`\${word}\${${n()}}\`, body.subarray(2, ${n()} & 15));
+       console.log(view.byteLength, copy.byteLength, read, written, copy.at(1));
+       for (const byte of frame${id}.subarray(${n()} % 25, -3).values()) console.log(byte); }`,
+  ];
+};
+
+const keyed: Idiom = ({ id, n }) => [
+  `const names${id} = new Map([[1, 'one'], [3, 'three']]), words${id} = new Set(['up', 'é']);`,
+  `console.log(names${id}.get(${n()} & 3), names${id}.has(${n()} & 3), names${id}.size, words${id}.has(word), words${id}.size);
+   for (const [key, name] of names${id}) console.log(key, name);
+   names${id}.forEach((name, key) => { ticks += key + name.length; });
+   words${id}.forEach((one) => console.log(one === word, ticks));`,
+];
+
 export const IDIOMS: readonly Idiom[] = [
   ...[bytePairs, bytePairs, interrupt, table, hotCall],
   ...[assignments, patterns, unions, finallies, searches],
+  ...[callbacks, callbacks, shortLived, views, views, keyed],
 ];

@@ -9,6 +9,8 @@ import { linkC } from '../../compiler/build.ts';
 import type { Coverage } from '../../compiler/coverage.ts';
 import { CONSTRUCTS } from '../../compiler/lower/accepted.ts';
 import { PASSES } from '../../compiler/passes/routines.ts';
+import * as arrays from '../../compiler/runtime/arrays.ts';
+import * as collections from '../../compiler/runtime/collections.ts';
 import * as library from '../../compiler/runtime/library.ts';
 import { targetNames } from '../../compiler/targets/target.ts';
 import { translateFor } from '../../compiler/translate.ts';
@@ -18,6 +20,7 @@ import { ImageRunner } from '../../emulator/kernel/image-runner.ts';
 import { Random } from '../../emulator/kernel/random.ts';
 import { type CpuName, isBigEndianCpu } from '../../hal/board.ts';
 import { readElf } from '../../support/elf/index.ts';
+import { InputError } from '../../support/input-error.ts';
 import { Generator } from './generator.ts';
 import { Guards } from './guards.ts';
 
@@ -53,7 +56,7 @@ function raise(handler: () => void): void {
 /** What the random programs must reach: every accepted construct, every stand-in for a built-in, and every pass. */
 export const TO_COVER: readonly string[] = [
   ...CONSTRUCTS,
-  ...Object.entries(library).flatMap(([table, methods]) =>
+  ...Object.entries({ ...library, ...arrays, ...collections }).flatMap(([table, methods]) =>
     table.endsWith('Methods') ? Object.keys(methods).map((name) => `${table}.${name}`) : [],
   ),
   ...Object.keys(PASSES).map((name) => `pass ${name}`),
@@ -122,6 +125,15 @@ export async function compareBatch(
     }
     return mismatches;
   } catch (error) {
+    // Refusals name their programs. Any other failure is found by halving the batch.
+    const lines = String(error).split('\n');
+    const refused = seeds.flatMap((seed): Mismatch[] => {
+      const detail = lines.find((line) => line.includes(`p${seed}.ts:`));
+      return detail && error instanceof InputError ? [{ seed, cpu: 'compiler', detail }] : [];
+    });
+    const rest = seeds.filter((seed) => !refused.some((mismatch) => mismatch.seed === seed));
+    if (refused.length > 0)
+      return [...refused, ...(rest.length > 0 ? await compareBatch(rest, cpus, release, coverage) : [])];
     if (seeds.length === 1) return [{ seed: seeds[0], cpu: 'compiler', detail: String(error).slice(0, 600) }];
     const half = seeds.length >> 1;
     return [

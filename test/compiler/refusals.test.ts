@@ -9,10 +9,7 @@ const HEADER = "import * as hal from 'tsfw/hal'; const n = new Int32Array(2); fu
 
 // `»` marks where the message must point. Each case is module-level code, the body of a function, and the message.
 const TOGETHER = [
-  ['class A {}', 'const a = »new A();', /`new` allocates.*\n.*module level or in a constructor/],
-  ['', 'const a = »[1, 2];', /array literal allocates/],
-  ['', 'const a = »{ b: 1 };', /object literal allocates/],
-  ['', 'let a = 1; const f = () => »a; f();', /captures `a`.*\n.*parameter/],
+  ['', 'const a = »new Map();', /`new Map`.*\n.*module level or in a constructor/],
   [
     'function make() { let a = 0; return () => { »a++; }; } const f = make();',
     'f();',

@@ -39,6 +39,10 @@ matchNode('sound', {
     'line.fill(opaque(1), 1); console.log(list.indexOf(), line.indexOf(257), line.includes(256)); line.fill(0, -1);',
     'index out of range',
   ],
+  'one place may hold a Buffer and a typed array': [
+    'const both: Uint8Array[] = [Buffer.alloc(3), new Uint8Array(3)];',
+    'for (const one of both) console.log(one.fill(opaque(5), 1).indexOf(5), one.includes(6));',
+  ],
   'classes and closures keep their names': [
     "class Part { readonly label = this.constructor.name; } class Timer extends Part {} class Ring extends Part {} const parts = [new Timer(), new Ring()]; const named = ((n: number) => { const inner = () => n; return inner.name; })(1); const text = 'import.meta.url';",
     'for (const part of parts) console.log(part.label, named, text);',

@@ -12,7 +12,7 @@ export function take(value: unknown): void {}
 export function wide(a: bigint) { return a * a; }
 let kept: Uint8Array | null = null;
 export function keep(bytes: Uint8Array): boolean { const was = kept !== null && kept[0] > 0; kept = bytes; return was; }
-export function build(): number { return [1, 2].length; }
+export function build(): number { return new Map().size; }
 `;
 
 async function refusalOf(text, options = {}) {
@@ -67,7 +67,7 @@ test("what the static compiler refuses of a binding is at the script's line, or 
     /device\.static\.ts:6:\d+ {2}This keeps a script's/,
   );
   const message = await refusalOf(inMain('d.build();'));
-  assert.match(message, /device\.static\.ts:7:\d+ {2}An array literal allocates/);
+  assert.match(message, /device\.static\.ts:7:\d+ {2}`new Map` like this needs a heap/);
   assert.not.match(message, '--engine');
 });
 

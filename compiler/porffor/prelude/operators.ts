@@ -62,7 +62,9 @@ export function compare(left: unknown, right: unknown): number {
 export function looselyEqual(left: unknown, right: unknown): boolean {
   const isMissing = (value: unknown): boolean => value === null || value === undefined;
   if (isMissing(left) || isMissing(right)) return isMissing(left) && isMissing(right);
-  return typeof left === typeof right || (isObject(left) && isObject(right)) ? left === right : compare(left, right) === 0;
+  return typeof left === typeof right || (isObject(left) && isObject(right))
+    ? left === right
+    : compare(left, right) === 0;
 }
 
 type Indexed = Record<string, unknown>;

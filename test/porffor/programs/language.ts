@@ -465,7 +465,12 @@ const CASES: Record<string, () => unknown> = {
   },
   'loops see their collections change'() {
     const seen: unknown[] = [];
-    const ages = new Map([['a', 1], ['b', 2], ['c', 3], ['d', 4]]);
+    const ages = new Map([
+      ['a', 1],
+      ['b', 2],
+      ['c', 3],
+      ['d', 4],
+    ]);
     for (const [key] of ages) {
       seen.push(key);
       ages.delete(key);
@@ -491,7 +496,14 @@ const CASES: Record<string, () => unknown> = {
     const loads = [3, 9, 4];
     const list = [0];
     list.push(...loads);
-    return [Math.max(...loads), Math.min(5, ...loads), Math.max(...loads.slice(3)) < 0, [-1, 2].map(Math.abs), list, String.fromCharCode(...[104, 105])];
+    return [
+      Math.max(...loads),
+      Math.min(5, ...loads),
+      Math.max(...loads.slice(3)) < 0,
+      [-1, 2].map(Math.abs),
+      list,
+      String.fromCharCode(...[104, 105]),
+    ];
   },
   'accessors through super'() {
     class Square extends Shape {

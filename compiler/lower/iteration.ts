@@ -1,0 +1,54 @@
+// What a `for…of` walks: an array, a `Map` or a `Set`, or the `keys()`, `values()` or `entries()` of one.
+
+import { hold, node } from '../ir/build.ts';
+import { BUILT_IN, type Expr } from '../ir/nodes.ts';
+import { placeOf } from '../program/check.ts';
+import { bare } from '../program/syntax.ts';
+import ts from '../program/typescript.js';
+import { isBuiltInMember } from './constants.ts';
+import type { Context } from './context.ts';
+import { lowerExpression } from './expressions.ts';
+import { makeTuple } from './literals.ts';
+
+export interface Iteration {
+  /** Each is a statement of its own, as what they set must last through the loop. */
+  readonly setup: readonly Expr[];
+  /** An array with an element for each lap. */
+  readonly array: Expr;
+  elementAt(index: Expr): Expr;
+}
+
+const PARTS = ['keys', 'values', 'entries'];
+
+export function iterationOf(context: Context, expression: ts.Expression): Iteration {
+  const source = bare(expression);
+  const at = placeOf(expression);
+  const callee = ts.isCallExpression(source) && source.arguments.length === 0 ? source.expression : source;
+  const isPart =
+    callee !== source &&
+    ts.isPropertyAccessExpression(callee) &&
+    !ts.isOptionalChain(callee) &&
+    PARTS.includes(callee.name.text) &&
+    isBuiltInMember(callee, context.checker);
+  const type = context.checker.getTypeAtLocation(source).getNonNullableType();
+  const isKeyed = type.getProperty('has') !== undefined && type.getProperty('length') === undefined;
+  const part = isPart ? callee.name.text : !isKeyed ? null : type.getProperty('get') ? 'entries' : 'values';
+
+  const [save, items] = hold(lowerExpression(context, isPart ? callee.expression : source), 'items');
+  const load = (array: Expr, index: Expr): Expr =>
+    node({ is: 'load', inBounds: true, isIterated: true }, [array, index], at);
+  if (part === null) return { setup: [save], array: items, elementAt: (index) => load(items, index) };
+
+  context.accept(source, `for…of ${part}`);
+  // The type only suggests what this is. The object must have the built-in that is meant.
+  const verify = node({ is: 'get', name: `${BUILT_IN}${part}${isPart ? '' : ' as iterator'}` }, [items], at);
+  const [saveValues, array] = hold(context.callLibrary('valuesOf', [items], at), 'values');
+  return {
+    setup: [save, verify, saveValues],
+    array,
+    elementAt(index: Expr): Expr {
+      const key = context.callLibrary('keyAt', [items, index], at);
+      return part === 'keys' ? key : part === 'values' ? load(array, index) : makeTuple([key, load(array, index)], at);
+    },
+  };
+}
