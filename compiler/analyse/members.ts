@@ -55,6 +55,7 @@ export class Members {
     if (name.startsWith(SUPER)) return this.superOf(ref, name.slice(SUPER.length), at);
     if (name.startsWith(GETTER)) return this.accessorOf(ref, name.slice(GETTER.length), 'get', at);
     if (name.startsWith(SETTER)) return this.accessorOf(ref, name.slice(SETTER.length), 'set', at);
+    if (ref.kind === 'array' && /^\d+$/.test(name)) refuse(at, 'This index is a string.', 'Index with a number.');
     // A package may keep its other exports on its main function.
     const isKept = typeof ref.js === 'function' && Object.prototype.propertyIsEnumerable.call(ref.js, name);
     const isCallable = ref.kind === 'function' || ref.site?.blueprint.role === 'closure';

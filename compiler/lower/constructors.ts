@@ -68,7 +68,7 @@ export class Construction {
     const readable = new Set(this.settled);
     const exposes = (source: ts.Node): boolean => {
       const isOwnField = ts.isPropertyAccessExpression(source) && source.expression.kind === ts.SyntaxKind.ThisKeyword;
-      if (isOwnField) return !readable.has(this.keyOf(source.name)) || ts.isCallExpression(source.parent);
+      if (isOwnField) return !readable.has(this.keyOf(source.name)) || isCalled(source);
       if (source.kind === ts.SyntaxKind.SuperKeyword) return !ts.isCallExpression(source.parent);
       return (
         source.kind === ts.SyntaxKind.ThisKeyword || ts.isReturnStatement(source) || !!ts.forEachChild(source, exposes)
@@ -78,6 +78,7 @@ export class Construction {
       this.isExposed ||= (value !== undefined && exposes(value)) || hasAccessor(this.type.prototype, key);
       if (!this.isExposed) for (const set of [this.settled, readable, this.assigned]) set.add(key);
     };
+    this.isExposed ||= this.own?.parameters.some(({ initializer }) => initializer && exposes(initializer)) ?? false;
     for (const { name, initializer } of this.fields) {
       if (initializer) settle(this.keyOf(name), initializer);
       else readable.delete(this.keyOf(name));
@@ -146,6 +147,12 @@ function hasAccessor(prototype: object, key: string): boolean {
 
 function isFieldOfThis(source: ts.Expression): source is ts.PropertyAccessExpression {
   return ts.isPropertyAccessExpression(source) && bare(source.expression).kind === ts.SyntaxKind.ThisKeyword;
+}
+
+/** A field that is called gets its object as `this`. */
+function isCalled(source: ts.Expression): boolean {
+  const call = ts.findAncestor(source, ts.isCallExpression);
+  return call !== undefined && bare(call.expression) === source;
 }
 
 function isSuperCall(source: ts.Statement): boolean {

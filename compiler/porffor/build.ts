@@ -79,7 +79,9 @@ async function bundleScript(app: string, texts: ReadonlyMap<string, string>): Pr
     plugins: [
       {
         name: 'tsfw',
-        setup({ onLoad }): void {
+        setup({ onResolve, onLoad }): void {
+          // The bundler would take a star in a folder's name for a wildcard.
+          onResolve({ filter: /^\/.*\*/ }, ({ path }) => ({ path }));
           onLoad({ filter: /\.[mc]?[jt]s$/i }, ({ path }) =>
             texts.has(path) ? { loader: /ts$/i.test(path) ? 'ts' : 'js', contents: texts.get(path) } : undefined,
           );

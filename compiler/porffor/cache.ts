@@ -27,7 +27,11 @@ export async function cached(kind: string, inputs: unknown, fill: (folder: strin
   await withTemporaryFolder(async (draft) => {
     await fill(draft);
     await writeFile(join(draft, DIGEST_FILE), digestOf(draft));
-    if (existsSync(folder) && !isIntact(folder)) await rm(folder, { recursive: true, force: true });
+    // A damaged one is moved away whole, as another build may be replacing it too.
+    if (existsSync(folder) && !isIntact(folder)) {
+      await rename(folder, `${draft}.damaged`).catch((): void => {});
+      await rm(`${draft}.damaged`, { recursive: true, force: true });
+    }
     // The folder appears whole or not at all. If another build got there first, its files are the same.
     await rename(draft, folder).catch((error: unknown): void => {
       if (!existsSync(folder)) throw error;

@@ -1,5 +1,6 @@
 // JavaScript modules in a script. No type of theirs is believed, so each built-in method is chosen at run time.
 
+import { dirname } from 'node:path';
 import { build } from 'esbuild';
 import { pathOfSource } from '../program/bundle.ts';
 import { isJavaScript } from '../program/paths.ts';
@@ -9,7 +10,7 @@ import type { Modules } from './modules.ts';
 /** The paths of the JavaScript modules that a program's scripts import, at any depth. */
 export async function packagesOf({ scripts }: Modules, texts: ReadonlyMap<string, string>): Promise<string[]> {
   const result = await build({
-    entryPoints: [scripts[0].fileName],
+    stdin: { contents: texts.get(scripts[0].fileName) ?? '', loader: 'ts', resolveDir: dirname(scripts[0].fileName) },
     absWorkingDir: pathOfSource('.'),
     write: false,
     bundle: true,

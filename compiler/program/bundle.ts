@@ -1,6 +1,6 @@
 // Joins a program's modules into one script.
 
-import { existsSync, realpathSync } from 'node:fs';
+import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { dirname, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -8,7 +8,7 @@ import { type BuildFailure, build, type Message, type Plugin } from 'esbuild';
 import { InputError } from '../../support/input-error.ts';
 import { readTextFile } from '../../support/text-file.ts';
 import { refuse } from '../refusal.ts';
-import { packagePath, resolveAlias } from './paths.ts';
+import { isJavaScript, packagePath, resolveAlias } from './paths.ts';
 
 export interface Bundle {
   /** The body of an async function of `$tsfw`, the loader's hooks, and `console`. */
@@ -77,9 +77,9 @@ function sources(boardPath: string, rewrite: Rewrite | undefined): Plugin {
         contents: JSON.stringify({ url: pathToFileURL(path), filename: path, dirname: dirname(path) }),
       }));
       onLoad({ filter: /\.(m?ts|[mc]?js)$/i }, ({ path }) => {
-        const text = rewrite?.(path) ?? readTextFile(path);
+        const text = rewrite?.(path) ?? (isJavaScript(path) ? readFileSync(path, 'utf8') : readTextFile(path));
         const meta = /\bimport\.meta\b/.test(text) ? `\n;import ${META} from '${META}';` : '';
-        return { loader: /ts$/i.test(path) ? 'ts' : 'js', contents: text + meta };
+        return { loader: isJavaScript(path) ? 'js' : 'ts', contents: text + meta };
       });
     },
   };

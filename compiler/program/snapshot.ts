@@ -52,7 +52,7 @@ export async function takeSnapshot(
     modules: runtime,
     rewrite(path: string): string | undefined {
       const file = files.get(path);
-      if (!file && isJavaScript(path)) unprobed.push(path);
+      if (!untyped && isJavaScript(path)) unprobed.push(path);
       return file && instrument(file, checkerOf(file), functions, files);
     },
     hooks: {
