@@ -76,7 +76,14 @@ export function refuseReceiver<T>(receiver: T): void {
   if (receiver !== undefined) intrinsic.refuse('A callback cannot be given a `this`.', 'Use an arrow function.');
 }
 
+/** A parser has mostly tested its bounds already, and then GCC drops this test and the clamping. */
 function part<T>(array: T[], start: i32, end: i32): T[] {
+  return start >= 0 && start <= end && end <= array.length
+    ? intrinsic.view(array, start, end - start)
+    : clampedPart(array, start, end);
+}
+
+function clampedPart<T>(array: T[], start: i32, end: i32): T[] {
   const first = clamp(start, array.length);
   return intrinsic.view(array, first, max(clamp(end, array.length) - first, 0));
 }
