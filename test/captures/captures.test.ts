@@ -114,7 +114,7 @@ test('a bad capture is refused before anything is sent, with the place and the c
       [0, filled(60)],
       [1e18, filled(60)],
     ]),
-    /Frame 2 is stamped later/,
+    /Frame 2 is stamped so long after the first/,
   );
 });
 

@@ -139,12 +139,13 @@ test('a board that the CPU cannot start on is refused', async () => {
   assert.match(await refusal({ text: EMPTY, cpu: '../image' }), /no CPU named.*\n.*microblazeel, ppc405/);
 });
 
-test('builds that race for an empty cache leave one whole entry, and an unusable cache stops none', async () => {
+test('builds that race for an empty cache leave each entry once, and an unusable cache stops none', async () => {
   const saved = process.env.XDG_CACHE_HOME;
   try {
     process.env.XDG_CACHE_HOME = scratchFile('cache');
     const [first, second] = await Promise.all([1, 2].map(() => linkC({ board, text: EMPTY })));
-    assert.is(readdirSync(scratchFile('cache/tsfw/runtime')).length, 1);
+    // One entry holds the start-up code, and one the program.
+    assert.is(readdirSync(scratchFile('cache/tsfw/objects')).length, 2);
     process.env.XDG_CACHE_HOME = save('file', '');
     const third = await linkC({ board, text: EMPTY });
     assert.ok(Buffer.from(first.elf).equals(second.elf) && Buffer.from(first.elf).equals(third.elf));
