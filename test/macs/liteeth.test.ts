@@ -129,8 +129,10 @@ for (const [title, silence] of [
     mac.useMulticastFilter().setPromiscuous(true);
     bench.advance(LINK_NS);
     deliver(bench, frameOf(0));
-    silence(bench);
+    const endFault = silence(bench);
     start(bench, mac);
+    endFault?.();
+    bench.advance(LINK_NS);
     deliver(bench, frameOf(1), frameOf(2));
     assert.equal([receiveAll(mac), mac.readCounters().overruns, bench.violations], [[frameOf(2)], 1, []]);
   });
