@@ -78,13 +78,14 @@ test('a slow recovery, a stream that never resumes and an uncounted loss each fa
   const verdicts = async (fault) => {
     const expect = [
       { stream: 'ping', resumes: '50ms' },
-      { board: 'dut', accounts: { counters: 'dropped' } },
+      { board: 'dut', accounts: { counters: 'lost' } },
     ];
-    return (await pings([fault], expect)).checks.map(({ passed, detail }) => `${passed}: ${detail}`).join('\n');
+    // With no key pressed, the firmware never prints its count.
+    return (await pings([fault], expect, [])).checks.map(({ passed, detail }) => `${passed}: ${detail}`).join('\n');
   };
   assert.match(
     await verdicts({ at: '405ms', for: '1ms', unplug: 'pc' }),
-    /^false: 20\d\.\d+ ms, expected at most 50 ms/,
+    /^false: 10\d\.\d+ ms, expected at most 50 ms/,
   );
   assert.match(await verdicts({ at: '850ms', for: '1ms', unplug: 'pc' }), /^false: nothing got through/);
   assert.match(
