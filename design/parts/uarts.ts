@@ -53,11 +53,7 @@ export const uart16550: Binding<Uart16550Description> = {
     const externalHz = core.flag('xlnx,has-external-xin') && core.number('xlnx,external-xin-clk-hz');
     const { console } = board.view;
     const clockHz = externalHz || board.clockOf(core);
-    const baud = (console?.core === core && console.baud) || core.number('current-speed') || DEFAULT_BAUD;
-    const divisor = clockHz / CLOCKS_PER_BIT / baud;
-    if (!(Math.abs(divisor / Math.round(divisor) - 1) <= BAUD_TOLERANCE)) {
-      leaveOut(`it cannot make ${baud} baud from its clock of ${clockHz} Hz`);
-    }
+    const baud = baudOf(core, clockHz, (console?.core === core && console.baud) || core.number('current-speed'), board);
     const part = board.add(this, core, {
       base: core.base + (isWide ? offset - (offset % 4) : offset),
       irq: board.lineOf(core.interrupts[0]),
@@ -94,6 +90,17 @@ export const litexUart: Binding<{ baud: number }> = {
   },
   properties: ({ baud }) => ({ 'current-speed': baud }),
 };
+
+/** A 16550 makes the rate that the design states. Where it states none, the nearest to the usual one will do. */
+function baudOf(core: Core, clockHz: number, stated: number | undefined, board: Draft): number {
+  const wanted = stated || DEFAULT_BAUD;
+  const fastest = clockHz / CLOCKS_PER_BIT;
+  const nearest = fastest / Math.max(1, Math.round(fastest / wanted));
+  if (Math.abs(nearest / wanted - 1) <= BAUD_TOLERANCE) return wanted;
+  if (stated) leaveOut(`it cannot make ${stated} baud from its clock of ${clockHz} Hz`);
+  board.notes.push(`${core.name} runs at ${Math.round(nearest)} baud, the nearest to ${wanted} that its clock gives.`);
+  return Math.round(nearest);
+}
 
 function offer(part: Part, board: Draft, className: string): void {
   const rank =

@@ -346,7 +346,9 @@ test('buses, their chips, pins and a watchdog are imported, and an app reaches t
 test('a part whose driver would refuse its options is left out, and the rest serves', async () => {
   const { notes } = await imported(
     treeWith(
-      `${BUSES} serial@44e00000 { compatible = "ns16550a"; reg = <0x44e00000 0x100>; clock-frequency = <2403200>; };`,
+      `${BUSES} serial@44e00000 { compatible = "ns16550a"; reg = <0x44e00000 0x100>; clock-frequency = <2403200>;
+        current-speed = <115200>; };
+       free: serial@44f00000 { compatible = "ns16550a"; reg = <0x44f00000 0x100>; clock-frequency = <2403200>; };`,
       `&iic { #address-cells = <1>; #size-cells = <0>; eeprom@57 { compatible = "atmel,24c04"; reg = <0x57>; }; };
        / { spi@44a00000 { bits-per-word = <16>; }; };`,
     ),
