@@ -357,6 +357,7 @@ test('a part whose driver would refuse its options is left out, and the rest ser
     notes.join('\n'),
     /have 16 bits.*: spi@.*2 bus addresses.*: eeprom@57.*cannot make 115200 baud.*: serial@/s,
   );
+  assert.match(notes.at(-1), 'free runs at 150200 baud');
 });
 
 test("a switch on SPI is the PHY of the MAC that its host port names, and the board's Switch", async () => {
