@@ -164,6 +164,14 @@ test('a DP83867 tells its PCS of each new link only when it is asked to, and car
   assert.equal([passes(), pollUntilUp(), passes(), brokenRules(machine)], ['', Full10, 'rx tx', []]);
 });
 
+test("polls that come faster than a DP83867's SGMII negotiation do not keep restarting it", async () => {
+  const { phy, partner, link } = await bench({ chip: 'dp83867', ...SGMII });
+  link();
+  partner.setOffer({ modes: Full100, negotiates: true });
+  const modes = Array.from({ length: 12 }, () => sleepMicros(20_000) ?? phy.poll());
+  assert.equal([modes[0], modes.at(-1)], [Down, Full100]);
+});
+
 test('a PCS that is reset without its PHY is set up again', async () => {
   for (const description of [SGMII, { phyMode: '1000base-x', pcsAddress: 5 }]) {
     const { model, phy, link, passes, pollUntilUp } = await bench(description);

@@ -1,4 +1,5 @@
 import {
+  type Deadline,
   deadlineAfter,
   type EthernetPhy,
   hasPassed,
@@ -52,6 +53,8 @@ export interface PhyOptions extends PhyWiring {
 
 /** Clause 22.2.4.1.1. */
 const RESET_TIMEOUT_US = 500_000;
+/** A negotiation waits out its link timer three times (figure 37-6), and a DP83867's is 16 ms. A restart must not cut it short. */
+const SGMII_TIMEOUT_US = 200_000;
 const REGISTER_BITS = 16;
 /** As an offer, it has every bit that a reset could set, so no reset is ever seen. */
 const UNWATCHED = -1;
@@ -87,6 +90,9 @@ export class Phy implements EthernetPhy {
   /** The last set-up failed, or the PHY has since been absent or reset. */
   private isLost = false;
   private isPcsAtFault = false;
+  /** SGMII negotiation was restarted for the present link, and has until the deadline. */
+  private isTellingPcs = false;
+  private pcsDeadline: Deadline = 0;
   private hasGigabit = false;
   private forced: LinkMode = LinkMode.Down;
   private link: LinkMode = LinkMode.Down;
@@ -194,9 +200,20 @@ export class Phy implements EthernetPhy {
   poll(): LinkMode {
     this.link = this.isLost ? LinkMode.Down : this.readLink();
     if (this.isLost) this.restore();
-    if (this.pcs === null || this.pcs.poll() === this.link) return this.link;
-    // Over SGMII, the link is of no use until the PCS has heard of it.
-    if (this.link !== LinkMode.Down && this.vendor !== null) this.vendor.run(this.vendor.plan.restartSgmii);
+    return this.pcs === null ? this.link : this.pollPcs(this.pcs);
+  }
+
+  /** Over SGMII, the link is of no use until the PCS has heard of it. */
+  private pollPcs(pcs: Pcs): LinkMode {
+    if (pcs.poll() === this.link || this.link === LinkMode.Down) {
+      this.isTellingPcs = false;
+      return this.link;
+    }
+    if (this.vendor !== null && (!this.isTellingPcs || hasPassed(this.pcsDeadline))) {
+      this.vendor.run(this.vendor.plan.restartSgmii);
+      this.isTellingPcs = true;
+      this.pcsDeadline = deadlineAfter(SGMII_TIMEOUT_US);
+    }
     return LinkMode.Down;
   }
 

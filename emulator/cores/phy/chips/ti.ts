@@ -9,6 +9,8 @@ const { PHYCR, CFG2, CFG4, RGMIICTL, RGMIIDCTL, SGMIICTL, SGMII_10M_CFG } = R;
 const EXTENDED = mmd(R.EXTENDED);
 const USUAL_DELAY = RGMII_DELAY_PS / R.DELAY_STEP_PS - 1;
 const AUTONEG_TIMER_2_US = 1;
+/** Clause 37 waits out the link timer three times. The model takes no time at the timer's shorter settings. */
+const SLOW_NEGOTIATION_NS = 3 * 16e6;
 
 const flag = (field: Field, isSet: boolean | undefined): number => (isSet ? field.mask : 0);
 
@@ -55,11 +57,15 @@ export const dp83867: ChipModel = {
     // It tells the PCS of the first link after a reset, and of others only when SGMII negotiation is turned on again.
     let links = 0;
     let toldOfLink = 1;
+    let toldAtNs = 0;
     jack.onLink((link) => {
       if (link !== LinkMode.Down) links++;
     });
     cfg2.onWrite = (previous): void => {
-      if (CFG2.SGMII_AUTONEG_EN.isSet(cfg2.value & ~previous)) toldOfLink = links + Number(jack.link === LinkMode.Down);
+      if (!CFG2.SGMII_AUTONEG_EN.isSet(cfg2.value & ~previous)) return;
+      toldOfLink = links + Number(jack.link === LinkMode.Down);
+      const isSlow = cfg4.get(CFG4.SGMII_AUTONEG_TIMER) === R.AUTONEG_TIMER_16_MS;
+      toldAtNs = jack.clock.now + (isSlow ? SLOW_NEGOTIATION_NS : 0);
     };
     ctrl.onWrite = (): void => {
       if (ctrl.isSet(R.CTRL.SW_RESET)) space.reset();
@@ -70,7 +76,7 @@ export const dp83867: ChipModel = {
       onReset() {
         toldOfLink = links + 1;
       },
-      hasToldPcs: () => cfg2.isSet(CFG2.SGMII_AUTONEG_EN) && toldOfLink === links,
+      hasToldPcs: () => cfg2.isSet(CFG2.SGMII_AUTONEG_EN) && toldOfLink === links && jack.clock.now >= toldAtNs,
       macSide: () => ({
         pins: phycr.isSet(PHYCR.SGMII_EN) ? 'SGMII' : rgmii.isSet(RGMIICTL.RGMII_EN) ? 'RGMII' : 'GMII',
         rxDelayPs: delayOf(RGMIICTL.RX_CLK_DELAY, RGMIIDCTL.RX_DELAY),
