@@ -62,7 +62,7 @@ expect:
       counters: lost
       # A MAC cannot count what it loses before its driver has heard of a change of link, or while it restarts.
       # The OpenCores MAC flags that it had no descriptor, but not for how many frames.
-      # Ethernet Lite has no counters, and LiteEth on MII does not check the FCS.
+      # Ethernet Lite has no counters.
       drops:
         - link-down
         - wrong-speed
@@ -72,4 +72,3 @@ expect:
         - ethmac/no-buffer
         - axi-ethernetlite/no-buffer
         - axi-ethernetlite/bad-fcs
-        - liteeth/bad-fcs

@@ -2,7 +2,7 @@
 
 import { ethernet } from 'tsfw/board';
 import { LinkMode, listenToConsole, readConsole, Status, Timer } from 'tsfw/hal';
-import { NetworkStack } from 'tsfw/net';
+import { FrameOutcome, NetworkStack } from 'tsfw/net';
 
 const POLL_US = 100_000;
 const LOST_POLL_US = 20_000;
@@ -26,7 +26,9 @@ export function main(): number {
   for (;;) {
     if (readConsole() >= 0) {
       const { crcErrors, lengthErrors, overruns, sendRingFull, sendErrors } = mac.readCounters();
-      console.log(`lost ${(crcErrors + lengthErrors + overruns + sendRingFull + sendErrors) >>> 0}`);
+      // LiteEth passes damaged frames on, and a checksum must then stop them.
+      const damaged = crcErrors + net.station.counters.frames[FrameOutcome.BadChecksum];
+      console.log(`lost ${(damaged + lengthErrors + overruns + sendRingFull + sendErrors) >>> 0}`);
     }
     net.serve();
   }

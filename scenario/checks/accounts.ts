@@ -11,16 +11,14 @@ export function keepAccounts(board: Board, spec: NonNullable<BoardExpectation['a
   const excused = spec.drops.map(currentDropName);
   const isExcused = (reason: string): boolean => ['', ...kinds].some((prefix) => excused.includes(prefix + reason));
   for (const jack of board.machine.ports) {
-    jack?.observe(({ bytes, corrupt }, direction) => {
+    jack?.observe(({ bytes }, direction) => {
       if (!readStamp(bytes)) return;
       if (direction === 'received') arrived++;
-      // This is seen on the wire, as a MAC with no FCS check passes the frame on for a checksum to stop.
-      if (direction === 'received' && corrupt && isExcused('bad-fcs')) dropped++;
       missing += direction === 'received' ? 1 : -1;
     });
   }
   board.onDrop((_port, reason, frame) => {
-    if (reason !== 'bad-fcs' && isExcused(reason) && (!frame || readStamp(frame))) dropped++;
+    if (isExcused(reason) && (!frame || readStamp(frame))) dropped++;
   });
 
   return (): Verdict => {
