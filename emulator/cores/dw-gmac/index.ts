@@ -1,12 +1,10 @@
 import type { DwGmacPart } from '../../../firmware/drivers/dw-gmac/part.ts';
 import * as R from '../../../firmware/drivers/dw-gmac/registers.ts';
-import { InputError } from '../../../support/input-error.ts';
 import type { AccessSize, Device } from '../../kernel/bus.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import type { Signal } from '../../kernel/signal.ts';
-import { Cable, Jack } from '../../wires/ethernet.ts';
 import { MdioBus } from '../../wires/mdio.ts';
-import PhyModel from '../phy/index.ts';
+import { attachPhys, jackTo } from '../../wires/phy-side.ts';
 import { Core, FIFO_BYTES } from './core.ts';
 import { Counters } from './counters.ts';
 import { Filters } from './filters.ts';
@@ -21,12 +19,6 @@ import { Transmitter } from './transmitter.ts';
 interface Description extends DwGmacPart {
   /** An earlier part: a `phy`, or a switch with a port for a MAC. */
   readonly phy: string;
-}
-
-/** A part that takes a MAC on a port of its own. */
-interface HostPort {
-  readonly hostJack: Jack;
-  attachPhys?(mdio: MdioBus): void;
 }
 
 const WINDOW_BYTES = 0x2000;
@@ -49,7 +41,8 @@ export default class DwGmacModel implements Device {
   constructor(machine: Machine, name: string, description: Description) {
     const mdio = new MdioBus();
     machine.probes.mdioBuses.set(name, mdio);
-    const core = new Core(machine, name, description, join(machine, name, description.phy, mdio));
+    attachPhys(machine, name, description.phy, mdio);
+    const core = new Core(machine, name, description, jackTo(machine, name, description.phy));
     const counters = new Counters(core);
     const filters = new Filters(core);
     const time = new SystemTime(core);
@@ -177,26 +170,4 @@ export default class DwGmacModel implements Device {
     for (const block of this.blocks) block.reset();
     this.core.updateInterrupt();
   }
-}
-
-/** Returns the jack that the MAC sends through, and puts the PHYs on its management bus. */
-function join(machine: Machine, name: string, peer: string, mdio: MdioBus): Jack {
-  const part = machine.parts.get(peer);
-  if (part instanceof PhyModel) {
-    mdio.attach(part.address, part);
-    return part.jack;
-  }
-  const port = part as Partial<HostPort> | undefined;
-  if (!port?.hostJack) {
-    throw new InputError(
-      `Part "${name}" of board ${machine.board.name} is wired to "${peer}", which is no PHY or switch.`,
-      {
-        hint: 'In the board file, list the PHY or switch first, and name it as `phy`.',
-      },
-    );
-  }
-  const jack = new Jack(machine.clock);
-  new Cable(jack, port.hostJack);
-  port.attachPhys?.(mdio);
-  return jack;
 }
