@@ -4,17 +4,20 @@ import assert from 'node:assert/strict';
 import { type Bench, countsWith, frameOf, GROUP, OTHER_GROUP, type Script, STRANGER, type Steps } from './bench.ts';
 import { answer, obeysPause, offerPause, passing, restart } from './steps.ts';
 
-const FEATURES = ['filter', 'pause'] as const;
-export type Feature = (typeof FEATURES)[number];
+/** `no-groups` is a filter that says that the hardware receives no multicast. */
+export type Feature = 'filter' | 'no-groups' | 'pause';
 type Rows = Readonly<Record<string, Script>>;
 
 export function* featuresOf(bench: Bench): Steps<Feature[]> {
-  const offers = (yield* answer(bench, 'H')).split(' ');
-  return FEATURES.filter((_, index) => offers[index] === 'true');
+  const [hasFilter, hasPause] = (yield* answer(bench, 'H')).split(' ').map((offer) => offer === 'true');
+  const features: Feature[] = [];
+  if (hasFilter) features.push((yield* answer(bench, 'J')) === 'Unsupported' ? 'no-groups' : 'filter');
+  return hasPause ? [...features, 'pause'] : features;
 }
 
 export function optionRows(features: readonly Feature[]): Rows {
-  const filtering = features.includes('filter') ? WITH_FILTER : WITHOUT_FILTER;
+  const unfiltered = features.includes('no-groups') ? WITHOUT_GROUPS : WITHOUT_FILTER;
+  const filtering = features.includes('filter') ? WITH_FILTER : unfiltered;
   return { ...ALWAYS, ...filtering, ...(features.includes('pause') ? WITH_PAUSE : {}) };
 }
 
@@ -34,6 +37,13 @@ const ALWAYS: Rows = {
 const WITHOUT_FILTER: Rows = {
   *'without a filter, every group is received'(bench) {
     assert.equal(yield* passing(bench, GROUP, OTHER_GROUP), '11');
+  },
+};
+
+const WITHOUT_GROUPS: Rows = {
+  *'a MAC that cannot join a group says so, and receives none'(bench) {
+    const answers = [yield* answer(bench, 'J'), yield* answer(bench, 'L'), yield* passed(bench)];
+    assert.deepEqual(answers, ['Unsupported', 'NotFound', '000']);
   },
 };
 

@@ -44,7 +44,10 @@ export class MacCounters {
 
 /** Which frames a MAC takes, besides broadcasts and its own. Call these after `start`; a restart keeps the settings. */
 export interface MulticastFilter {
-  /** Join each group once. A filter may be a hash, so other groups may arrive too. `Full`: the filter has no room. */
+  /**
+   * Join each group once. A filter may be a hash, so other groups may arrive too. `Full`: the filter has no room.
+   * `Unsupported`: the MAC receives no multicast.
+   */
   join(group: Uint8Array): Status;
   /** Undoes one `join`. `NotFound`: the filter does not hold the group. */
   leave(group: Uint8Array): Status;

@@ -18,7 +18,7 @@ const recount = (counts, drops) => ({
   overruns: counts.overruns + (drops['no-buffer'] ?? 0),
   crcErrors: counts.crcErrors + (drops['bad-fcs'] ?? 0),
 });
-macConformance(test, { board: 'arty', recount });
+macConformance(test, { board: 'arty', has: ['no-groups'], recount });
 macConformance(test, { board: fileURLToPath(new URL('lite/one-buffer.ts', import.meta.url)), recount });
 
 const BASE = 0x40e00000;
@@ -110,16 +110,28 @@ test("frames keep their order when a loader has left the pong buffer's turn", as
   assert.equal(bench.violations, []);
 });
 
-test('two frames whose order cannot be known are counted as lost, and the next two are not', async () => {
+test('of two frames whose order cannot be known, one is counted as lost, and the next two are not', async () => {
   const { bench, mac } = await afterLoader();
   bench.port().send(frameOf(1));
   bench.port().send(frameOf(2));
   const saved = disableInterrupts();
   while (read32(BASE + 0x17fc) === 8);
   restoreInterrupts(saved);
-  assert.equal([receiveAll(mac), mac.readCounters().overruns], [[], 2]);
+  assert.equal([receiveAll(mac).map(numberOf), mac.readCounters().overruns], [[2], 1]);
   deliver(bench, frameOf(3), frameOf(4));
   assert.equal([receiveAll(mac).map(numberOf), bench.violations], [[3, 4], []]);
+});
+
+test('a polled driver that always finds both buffers full still receives', async () => {
+  const { bench, mac } = await benchOf({ irq: undefined });
+  start(bench, mac);
+  const received = [1, 3, 5].flatMap((first) => {
+    for (const n of [first, first + 1]) bench.port().send(frameOf(n));
+    // The bench would poll while it advances.
+    while ((read32(BASE + 0x17fc) & read32(BASE + 0x1ffc) & 1) === 0);
+    return receiveAll(mac).map(numberOf);
+  });
+  assert.equal([received, mac.readCounters().overruns, bench.violations], [[1, 3, 5], 3, []]);
 });
 
 test('with no interrupt and no MDIO, frames pass on a fixed link', async () => {

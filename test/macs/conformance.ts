@@ -23,7 +23,7 @@ function survives(fault, expectedRestarts) {
 
 /**
  * Adds the suite to a uvu `test`. `target` names `board` and either `cpu` or `source: true`.
- * With `has`, a list of `'filter'` and `'pause'` that may be empty, the optional members are tested too.
+ * With `has`, a list of `Feature`s that may be empty, the optional members are tested too.
  * `skips` matches the titles of rows that cannot apply, such as a change of speed on a fixed link.
  * Each of `faults` takes the machine, and arms a fault that costs the next frame and that many `restarts`.
  */

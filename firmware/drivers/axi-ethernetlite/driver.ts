@@ -91,16 +91,18 @@ export class AxiEthernetLite extends CopyingMac implements EthernetMac {
     const { counters } = this;
     // A frame that comes meanwhile interrupts, so the caller will be back for it.
     for (let waiting = this.countWaiting(); waiting > 0; waiting--) {
-      const buffer = this.oldest;
-      if (buffer === UNKNOWN) {
-        // Freeing the newer frame first would let the core overwrite the older while it is being read.
-        this.discardWaiting();
-        counters.overruns = (counters.overruns + waiting) >>> 0;
-        return 0;
-      }
+      const isOrderKnown = this.oldest !== UNKNOWN;
+      const buffer = isOrderKnown ? this.oldest : PING;
       const length = takeFrame(this.addressOf(R.RX_BUFFER, buffer), into);
-      this.free(buffer);
-      if (this.hasRxPong) this.oldest = buffer ^ PONG;
+      if (isOrderKnown) {
+        this.free(buffer);
+        if (this.hasRxPong) this.oldest = buffer ^ PONG;
+      } else {
+        // Freeing the newer frame first would let the core overwrite the older, so the other is given up.
+        this.discardWaiting();
+        counters.overruns = increment(counters.overruns);
+        waiting--;
+      }
       if (length >= MIN_FRAME_BYTES && length <= MAX_FRAME_BYTES) return length;
       counters.lengthErrors = increment(counters.lengthErrors);
     }
