@@ -46,31 +46,29 @@ export interface Linkage {
 }
 
 export async function translate(options: TranslateOptions, linkage?: Linkage): Promise<Translation> {
-  return (await translateFor([options.cpu], options, linkage))[0];
+  return (await asColdCode(() => translateFor([options.cpu], options, linkage)))[0];
 }
 
 /** A translation for each CPU. The C depends only on its byte order, and the top levels run once for all. */
-export function translateFor(
+export async function translateFor(
   cpus: readonly (CpuName | undefined)[],
   given: TranslateOptions,
   linkage?: Linkage,
 ): Promise<Translation[]> {
-  return asColdCode(async () => {
-    const options = realPaths(given);
-    const checked = checkProgram(options, [...LIBRARY, packagePath('hal/interrupts.ts')]);
-    const toAll = (snapshot: Snapshot): Translation[] => {
-      const orders = cpus.map((cpu) => isBigEndianCpu(cpu ?? snapshot.program.board.cpu));
-      const byOrder = new Map([...new Set(orders)].map((it) => [it, toC(options, checked, snapshot, it, linkage)]));
-      return orders.map((order) => byOrder.get(order) as Translation);
-    };
-    const snapshot = await takeSnapshot(options, checked, LIBRARY);
-    try {
-      return toAll(snapshot);
-    } catch (error) {
-      if (!(error instanceof UnprobedCall)) throw error;
-      return toAll(await takeSnapshot(options, checked, LIBRARY, snapshot.unprobed));
-    }
-  });
+  const options = realPaths(given);
+  const checked = checkProgram(options, [...LIBRARY, packagePath('hal/interrupts.ts')]);
+  const toAll = (snapshot: Snapshot): Translation[] => {
+    const orders = cpus.map((cpu) => isBigEndianCpu(cpu ?? snapshot.program.board.cpu));
+    const byOrder = new Map([...new Set(orders)].map((it) => [it, toC(options, checked, snapshot, it, linkage)]));
+    return orders.map((order) => byOrder.get(order) as Translation);
+  };
+  const snapshot = await takeSnapshot(options, checked, LIBRARY);
+  try {
+    return toAll(snapshot);
+  } catch (error) {
+    if (!(error instanceof UnprobedCall)) throw error;
+    return toAll(await takeSnapshot(options, checked, LIBRARY, snapshot.unprobed));
+  }
 }
 
 function toC(

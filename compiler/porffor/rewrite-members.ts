@@ -22,12 +22,34 @@ export function rewriteMember(node: ts.Expression, to: Rewriter): string | undef
   return withOwner(node, to, (owner) => `$.load(${owner}, ${to.print(node.argumentExpression)})`);
 }
 
-function superMember(node: ts.AccessExpression, to: Rewriter): string | undefined {
+function superMember(node: ts.AccessExpression, to: Rewriter): string {
   const flags = to.checker.getSymbolAtLocation(node)?.flags ?? 0;
-  if (ts.isPropertyAccessExpression(node) && flags & ts.SymbolFlags.GetAccessor)
-    return `super.$get_${node.name.text}()`;
-  const isCalled = ts.isCallExpression(node.parent) && node.parent.expression === node;
-  return isCalled ? undefined : refuseInScript(node, '`super` like this', 'Call a method, or name a getter.');
+  const isGetter = ts.isPropertyAccessExpression(node) && flags & ts.SymbolFlags.GetAccessor;
+  if (!isGetter) refuseInScript(node, '`super` like this', 'Call a method, or name a getter.');
+  return callSuper(node, `$get_${node.name.text}`, [], to);
+}
+
+/** Porffor looks for `super` from the object's own class, and calls the method on a prototype. So the base is named. */
+export function callSuper(node: ts.Node, method: string, given: readonly string[], to: Rewriter): string {
+  const member = ts.findAncestor(
+    node,
+    (it) => ts.isClassLike(it.parent) || (ts.isObjectLiteralElement(it) && ts.isFunctionLike(it)),
+  );
+  const clauses = member && ts.isClassLike(member.parent) ? member.parent.heritageClauses : undefined;
+  const base = clauses?.find(({ token }) => token === ts.SyntaxKind.ExtendsKeyword)?.types[0].expression;
+  const meaningAt = (place: ts.Node): unknown =>
+    to.checker.resolveName(base?.getText() ?? '', place, ts.SymbolFlags.Value | ts.SymbolFlags.Alias, false);
+  if (!member || !base || !ts.isIdentifier(base) || meaningAt(node) !== meaningAt(base)) {
+    refuseInScript(
+      node,
+      '`super` where the base class has no name',
+      'Put the base class in a `const`, and extend that.',
+    );
+  }
+  const isStatic =
+    ts.isClassStaticBlockDeclaration(member) ||
+    ts.getCombinedModifierFlags(member as ts.Declaration) & ts.ModifierFlags.Static;
+  return `${to.print(base)}${isStatic ? '' : '.prototype'}.${method}.call(${['this', ...given]})`;
 }
 
 /** Whether this may index a string or a typed array, which Porffor does without bounds. */
@@ -90,9 +112,16 @@ function isPlainlyCalled(node: ts.Expression): boolean {
 function call(node: ts.CallExpression, to: Rewriter): string | undefined {
   const callee = bare(node.expression);
   if (!ts.isPropertyAccessExpression(callee)) return undefined;
+  if (callee.expression.kind === ts.SyntaxKind.SuperKeyword) {
+    if (builtInKey(callee, to)) refuseInScript(callee, 'a built-in method through `super`', 'Write it out.');
+    const isGetter = (to.checker.getSymbolAtLocation(callee)?.flags ?? 0) & ts.SymbolFlags.Accessor;
+    if (isGetter || node.questionDotToken)
+      refuseInScript(callee, '`super` like this', 'Call a method, or name a getter.');
+    return callSuper(callee, callee.name.text, argumentsOf(node, to), to);
+  }
   const isOfGlobal = globalName(callee.expression, to) !== undefined;
   if (to.isPackage && !isOfGlobal) {
-    if (!mayBeBuiltIn(callee.name.text) || callee.expression.kind === ts.SyntaxKind.SuperKeyword) return undefined;
+    if (!mayBeBuiltIn(callee.name.text)) return undefined;
     const spread = node.arguments.find(ts.isSpreadElement);
     if (spread)
       refuseInScript(spread, '`...` in a call of what may be a built-in method', 'Pass the values one by one.');

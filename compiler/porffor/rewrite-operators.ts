@@ -4,7 +4,7 @@ import { bare, symbolOf } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
 import { builtInDeclaration, REPLACED, TRUSTED, TYPED_ARRAYS } from './built-ins.ts';
 import { type Rewriter, refuseInScript } from './rewrite.ts';
-import { isUnbounded } from './rewrite-members.ts';
+import { callSuper, isUnbounded } from './rewrite-members.ts';
 import { isAccess, isOnly, mayBe, solidKind } from './types.ts';
 
 const ARITHMETIC = ['+', '-', '*', '/', '%', '**', '&', '|', '^', '<<', '>>', '>>>'];
@@ -144,7 +144,7 @@ function assignment(target: ts.Expression, value: ts.Expression, to: Rewriter): 
     const flags = to.checker.getSymbolAtLocation(place)?.flags ?? 0;
     const isSetter = ts.isPropertyAccessExpression(place) && flags & ts.SymbolFlags.SetAccessor;
     if (isSetter && ts.isExpressionStatement(target.parent.parent))
-      return `super.$set_${place.name.text}(${to.print(value)})`;
+      return callSuper(place, `$set_${place.name.text}`, [to.print(value)], to);
     refuseSuperStore(place);
   }
   const binding = to.isPackage ? undefined : to.bindings.bindStore(place, value);

@@ -42,7 +42,7 @@ function forOf({ expression, initializer, statement, pos }: ts.ForOfStatement, t
   return `for (const $at${pos} = $.cursor(${walked}); $.advance($at${pos}); ) { ${take}; { ${to.print(statement)} } }`;
 }
 
-/** Porffor runs the getter that `super` reaches on the wrong object. So an accessor's body becomes a method. */
+/** An accessor that `super` may reach has its body in a method, which can be called on another object. */
 function accessor(node: ts.AccessorDeclaration, to: Rewriter): string | undefined {
   const { name, parameters, body } = node;
   if (!body || !ts.isClassLike(node.parent) || !to.superMembers.has(name.getText())) return undefined;

@@ -19,6 +19,8 @@ const CONSOLE_TYPE = "declare var console: Record<'log' | 'error' | 'warn', (...
 const HARMLESS = new Set([2367, 2678, 2695, 2845, 2869, 2871, 2872, 2873, 2881, 6807]);
 /** A JavaScript module may come without types. */
 const UNTYPED_IMPORT = 7016;
+/** A program with any of these would fail a check without Node's types, so that one is spared. */
+const SURELY_NODE = /from 'node:|\bBuffer\.(alloc|from)\(|new TextEncoder\(/;
 
 export function placeOf(node: ts.Node): Place {
   return placeIn(node.getSourceFile(), node.getStart());
@@ -33,9 +35,12 @@ export function checkProgram({ app, board }: ProgramOptions, runtime: readonly s
   const roots = [app, board, ...runtime];
   // Node's own types take longer to read than all the rest, so only a program that needs them gets them.
   let program = createProgram([...roots, CONSOLE_FILE], board, false);
+  const needsNode = sourcesOf(program).some(({ text }) => SURELY_NODE.test(text));
+  if (needsNode) program = createProgram(roots, board, true);
   let faults = faultsOf(program, app);
   if (
     faults.length > 0 &&
+    !needsNode &&
     sourcesOf(program).some(({ text }) =>
       /\b(node:|process\b|Buffer\b|URL\b|Text(En|De)coder|import\.meta|structuredClone)/.test(text),
     )

@@ -3,7 +3,7 @@
 import type { Random } from '../../emulator/kernel/random.ts';
 import { Expressions, type Scope } from './expressions.ts';
 import { type Guards, NUMBER_TYPES } from './guards.ts';
-import { IDIOMS } from './idioms.ts';
+import type { Idiom } from './idioms.ts';
 
 const TYPED_ARRAYS = ['Uint8', 'Int8', 'Uint16', 'Int16', 'Uint32', 'Int32'];
 
@@ -19,7 +19,7 @@ export class Generator {
   }
 
   /** A module that exports `run`, which is given a function that has a handler run by an interrupt. */
-  program(): string {
+  program(idiomOf: Idiom): string {
     const { make } = this;
     const scope: Scope = { numbers: [], bigints: [], objects: [], arrays: [], calls: [], labels: [], result: null };
     const parts = [
@@ -38,7 +38,7 @@ export class Generator {
     ];
     const state = [...scope.numbers, ...scope.bigints].map(({ name }) => name);
     const dump = scope.arrays.map(({ name }) => `for (const element of ${name}) console.log(element);`);
-    const [top, idiom] = make.pick(IDIOMS)({
+    const [top, idiom] = idiomOf({
       id: this.name('_'),
       n: () => this.guards.on('i32', make.number(scope, this.random.below(2)).text),
       test: () => make.test(scope, 0),

@@ -42,7 +42,7 @@ const bytePairs: Idiom = ({ id, n, pick }) => {
     `const wire${id} = new Uint8Array(16)${pick(['', '.subarray(1)', '.subarray(2)'])}, pair${id} = Uint8Array.of(0x12, 0x34, 5, 6);
      const kept${id}: { half: u16; word: u32 } = { half: 0, word: 0 }, twin${id}: { half: u16 } = { half: ${pick([0, 1])} };`,
     `for (let i = 0; i < 12; i++) wire${id}[i] = Math.imul(i + 1, ticks + 77);
-     const at${id} = ${n()} & ${pick([6, 6, 7])};
+     const at${id} = (wire${id}[0] ^ ${n()}) & ${pick([6, 6, 7])};
      ${Array.from({ length: 5 }, () => pick(steps)()).join('\n')}
      console.log(${load()}, ${word()});`,
   ];
@@ -74,16 +74,23 @@ const table: Idiom = ({ id, n, pick }) => [
    for (let i = 0; i < 6; i++) fire${id}(i); console.log(ticks);`,
 ];
 
+/** What prints is never tuned for speed, so the work is a handler's. */
 const hotCall: Idiom = ({ id, n }) => [
-  `function mix${id}(x: i32): i32 { for (let i = 0; i < 3; i++) x ^= x << 5; return x; }`,
-  `for (let i = 0; i < 3; i++) console.log(mix${id}(${n()})); console.log(mix${id}(${n()}), 'of', 3);`,
+  `let state${id}: i32 = 0, isMixed${id} = false;
+   function mix${id}(x: i32): i32 { for (let i = 0; i < 3; i++) x ^= x << 5; return x; }
+   function churn${id}(): void {
+     for (let i = 0; i < 2; i++) for (let j = 0; j < 2; j++) for (let k = 0; k < 2; k++) for (let l = 0; l < 2; l++) state${id} = mix${id}(state${id} ^ l);
+     state${id} = mix${id}(~state${id});
+     isMixed${id} = true;
+   }`,
+  `state${id} = ${n()}; raise(churn${id}); while (!isMixed${id}); console.log(state${id}, 'of', 3);`,
 ];
 
 const assignments: Idiom = ({ id, n, test, pick }) => [
   `const cells${id} = ${pick(['Int16', 'Uint8', 'Int32'])}Array.of(1000, 7); let spare${id}: i32 | null = null;`,
   `${['*=', '/=', '%=', '-=', '|=', '<<=', '>>=', '&='].map((sign) => `cells${id}[${pick([0, 1])}] ${sign} (${n()} & 63) + 1;`).join(' ')}
-   if (${test()}) spare${id} = ${n()}; spare${id} ${pick(['&&=', '||=', '??='])} ${n()};
-   console.log(cells${id}[0], cells${id}[1], spare${id}, spare${id} != null, Boolean(spare${id}), typeof spare${id} === 'number', void ticks++);`,
+   if (${test()}) spare${id} = ${n()}; spare${id} &&= ${n()}; spare${id} ${pick(['||=', '??='])} ${n()};
+   console.log(cells${id}[0], cells${id}[1], spare${id}, spare${id} != null, spare${id} == null, Boolean(spare${id}), typeof spare${id} === 'number', void ticks++);`,
 ];
 
 const patterns: Idiom = ({ id, n, test }) => [
@@ -148,7 +155,7 @@ const callbacks: Idiom = ({ id, n, test, pick }) => {
      function twice${id}(f: () => void): void { f(); f(); }
      function counter${id}(from: i32): () => i32 { return () => (from = (from + 1) | 0); }`,
     `{ let sum: i32 = ${n()}; const limit = ${n()}; ${list}[1] = ${n()} >> 24;
-       ${Array.from({ length: 3 }, () => pick(uses)()).join('\n')}
+       ${Array.from({ length: 4 }, () => pick(uses)()).join('\n')}
        for (const i of ${list}.keys()) console.log(sum, ${list}[i]); }`,
   ];
 };
@@ -158,8 +165,8 @@ const shortLived: Idiom = ({ id, n, test }) => [
    const origin${id}: Point${id} = { x: 0, y: 0 };
    function point${id}(x: i32): Point${id} { if (x & 1) return { x }; return x & 2 ? origin${id} : { x, y: ~x }; }
    function split${id}(x: i32): [i32, boolean] { return [x >> 1, (x & 1) === 1]; }
-   class Span${id} { hits = 0; readonly ends: Point${id}[]; constructor(readonly size: i32) { this.ends = [point${id}(size), point${id}(~size)]; } }
-   class Wide${id} extends Span${id} { readonly marks = new Uint8Array(3); hit(i: i32): i32 { this.marks[i]++; return ++this.hits; } }`,
+   class Span${id} { hits = 0; readonly ends: Point${id}[]; constructor(readonly size: i32) { this.ends = [point${id}(size), point${id}(~size)]; } count(): i32 { return ++this.hits; } }
+   class Wide${id} extends Span${id} { readonly marks = new Uint8Array(3); hit(i: i32): i32 { this.marks[i]++; return super.count(); } }`,
   `for (let i = 0; i < 3; i++) {
      const a = point${id}(${n()}), b = ${test()} ? a : point${id}(${n()});
      let [half, isOdd] = split${id}(${n()}), other: i32 = i;

@@ -23,6 +23,7 @@ import { readElf } from '../../support/elf/index.ts';
 import { InputError } from '../../support/input-error.ts';
 import { Generator } from './generator.ts';
 import { Guards } from './guards.ts';
+import { IDIOMS } from './idioms.ts';
 
 export interface Mismatch {
   readonly seed: number;
@@ -85,7 +86,7 @@ async function runUnderNode(source: string, probe?: Guards['probe']): Promise<st
 export async function randomProgram(seed: number): Promise<string> {
   const random = new Random(seed);
   const guards = new Guards(random);
-  const marked = new Generator(random, guards).program();
+  const marked = new Generator(random, guards).program(IDIOMS[seed % IDIOMS.length]);
   await runUnderNode(guards.trial(marked), guards.probe);
   return guards.finish(marked);
 }

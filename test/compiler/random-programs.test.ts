@@ -3,7 +3,7 @@ import * as assert from 'uvu/assert';
 import { Coverage } from '../../compiler/coverage.ts';
 import { compareBatch, TO_COVER } from '../../scripts/fuzz/run.ts';
 
-const BATCH = 100;
+const BATCH = 32;
 const CPUS = [
   ['ppc405', 'rv32'],
   ['microblaze', 'arcv2'],

@@ -23,7 +23,7 @@ const MACHINE = { program: 'qemu-system-microblazeel', machine: 'petalogix-ml605
 test('a script prints what Node prints', async () => {
   const node = await runFirmware(program('language'), { source: true });
   assert.not.match(node.text, 'failed');
-  const { elf } = await buildFirmware(program('language'), withSmallHeap('ml605'));
+  const { elf } = await buildFirmware(program('language'), withSmallHeap('ml605', 1280));
   const printed = await withQemu({ ...MACHINE, elf }, (qemu) => qemu.expect(/(undefined €|^trap: .*)\n/m));
   assert.fixture(printed, node.text);
 });

@@ -505,7 +505,7 @@ const CASES: Record<string, () => unknown> = {
       String.fromCharCode(...[104, 105]),
     ];
   },
-  'accessors through super'() {
+  'methods and accessors through super'() {
     class Square extends Shape {
       get sides() {
         return super.sides + 1;
@@ -514,8 +514,13 @@ const CASES: Record<string, () => unknown> = {
         super.sides = 2 * sides;
       }
     }
-    const square = new Square(1);
-    const before = square.sides;
+    class Tile extends Square {
+      name(): string {
+        return `${super.name()} ${super.sides}`;
+      }
+    }
+    const square = new Tile(1);
+    const before = square.name();
     square.sides = 5;
     return [before, square.sides];
   },
