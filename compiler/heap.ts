@@ -208,7 +208,9 @@ export class Heap {
     }
     if (value.kind !== 'array') return value.kind;
     const { js } = this.members(value)[0];
-    if (Buffer.isBuffer(js)) return 'Buffer';
+    // A `Buffer`'s methods differ a little, so it shares no copy of one with other bytes.
+    const buffers = this.members(value).filter((ref) => Buffer.isBuffer(ref.js)).length;
+    if (buffers > 0) return buffers === this.members(value).length ? 'Buffer' : 'Buffer or u8';
     return (
       elementTypeOf(js)?.name ??
       `${typeof (js as unknown[]).find((element) => element != null)}[]`.replace('undefined', 'object')

@@ -39,14 +39,17 @@ function searchPresent<T>(array: readonly T[], value: T, start: i32): i32 {
   return intrinsic.mayHaveHoles(array) && intrinsic.mayBeUndefined(value) ? refuseHoles() : search(array, value, start);
 }
 
-/** What a method makes of its argument. A `Buffer` would take a string, and keeps the low bits of a number. */
+/** What a method makes of its argument. A `Buffer` takes text too, and keeps the low bits of a number. */
 function taken<T>(array: T[], value: T): T {
   return intrinsic.mayBeBuffer(array) ? (byteOf(array, value) as T) : value;
 }
 
 function byteOf<T>(array: T[], value: T): i32 {
+  if (typeof value === 'string' && !intrinsic.mayMatch(value, '^(?![\\x01-\\x7f]$)')) {
+    return intrinsic.isBuffer(array) ? intrinsic.textByte(value, 0) : intrinsic.outOfRange();
+  }
   if (typeof value !== 'number') {
-    return intrinsic.refuse('At run time, the methods of a `Buffer` take numbers only.', "Pass a byte: 0x20 for ' '.");
+    return intrinsic.refuse('At run time, a `Buffer` takes a number or one ASCII character here.', 'Use a loop.');
   }
   // Where it may be another array too, only a byte means the same to both.
   return intrinsic.isBuffer(array) || (value >= 0 && value <= 0xff) ? value & 0xff : intrinsic.outOfRange();

@@ -75,7 +75,7 @@ export function matchNode(group, cases, builds = [{ cpu: 'rv32' }]) {
 /** One build must refuse every case, at its `»`, with its third item, and for nothing else. */
 export function refuseAll(group, cases) {
   const app = appOf(group, write(group, cases));
-  let build;
+  let build = null;
   for (const [i, [top, body, message]] of cases.entries()) {
     test(`refuses ${top} ${body}`, async () => {
       build ??= translate({ app, board: resolveBoard('bare') }).catch((thrown) => thrown);

@@ -36,7 +36,7 @@ matchNode('sound', {
   ],
   "an array's own method, and a Buffer's, are not the typed array's": [
     'const list = Object.assign([1, 2], { indexOf: () => 9 }); const line = Buffer.alloc(4);',
-    'line.fill(opaque(1), 1); console.log(list.indexOf(), line.indexOf(257), line.includes(256)); line.fill(0, -1);',
+    'line.fill(" ").fill(opaque(1), 1); console.log(line[0], list.indexOf(), line.indexOf(257), line.includes(256)); line.fill(0, -1);',
     'index out of range',
   ],
   'one place may hold a Buffer and a typed array': [
@@ -151,7 +151,7 @@ refuseAll('unsound', [
     'B.n = 2; console.log(C.»n);',
     /inherited from `B`/,
   ],
-  ['const line = Buffer.alloc(4);', "line.»fill(' ');", /`Buffer` take numbers only/],
+  ['const line = Buffer.alloc(4);', "line.»fill('ab');", /one ASCII character/],
   ['const seen = new Proxy({ n: 1 }, { get: () => 2 });', 'console.log(seen.»n);', /`Proxy`/],
   ['const seen = new Proxy([1], { get: () => 2 });', 'console.log(»seen[0]);', /`Proxy`/],
   ['const f = new Proxy(() => 1, { apply: () => 2 });', '»f();', /`Proxy`/],
