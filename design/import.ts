@@ -6,6 +6,7 @@ import { basename, dirname, extname } from 'node:path';
 import { cacheFolder, IMPORTED_BOARDS } from '../support/cache-folder.ts';
 import { readBinaryFile, withFileErrors } from '../support/files.ts';
 import { hex } from '../support/hex.ts';
+import { InputError } from '../support/input-error.ts';
 import { writeFileAtomically } from '../support/output-file.ts';
 import { type BoundDesign, bindDesign } from './board/bind.ts';
 import { unwiredLines } from './board/draft.ts';
@@ -33,8 +34,7 @@ export function isDesign(path: string): boolean {
 /** The path of a board file, in the cache, that says what the design says. `note` hears each line of the report. */
 export function importDesign(path: string, place: string, note?: (line: string) => void): string {
   const name = basename(path, extname(path));
-  const read = READERS.get(extname(path).toLowerCase()) ?? readDeviceTree;
-  const bound = bindDesign(read(path, place), name, place);
+  const bound = readAndBind(path, name, place);
   for (const line of [...findings(bound), ...bound.notes]) note?.(`${place}  ${printable(line)}`);
 
   const text = boardSource(bound);
@@ -44,6 +44,17 @@ export function importDesign(path: string, place: string, note?: (line: string) 
     writeFileAtomically(file, text);
   }
   return file;
+}
+
+function readAndBind(path: string, name: string, place: string): BoundDesign {
+  const read = READERS.get(extname(path).toLowerCase()) ?? readDeviceTree;
+  try {
+    return bindDesign(read(path, place), name, place);
+  } catch (error) {
+    // A refusal may quote the file.
+    if (error instanceof InputError) error.message = error.message.split('\n').map(printable).join('\n');
+    throw error;
+  }
 }
 
 function rounded(value: number): number {

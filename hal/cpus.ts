@@ -116,6 +116,8 @@ export interface Rv32Options {
   readonly divider?: boolean;
   /** The `cycle` and `instret` counters. */
   readonly counters?: boolean;
+  /** Its `mhartid`, 0 by default. A hart with another is taken to be alone, so start-up code parks none. */
+  readonly hartId?: u32;
 }
 
 export interface Rv32Features extends Required<Omit<Rv32Options, 'core'>> {
@@ -133,7 +135,7 @@ export interface Rv32Features extends Required<Omit<Rv32Options, 'core'>> {
 
 export const VEXRISCV_UNCACHED = 0x80000000;
 
-type Rv32Defaults = Omit<Rv32Features, 'divider'>;
+type Rv32Defaults = Omit<Rv32Features, 'divider' | 'hartId'>;
 
 const GENERIC: Rv32Defaults = {
   family: 'generic',
@@ -165,7 +167,8 @@ export type Rv32Core = keyof typeof RV32_CORES;
 export function rv32Features(options: Rv32Options = {}): Rv32Features {
   const core: Rv32Defaults = RV32_CORES[options.core ?? 'generic'];
   const { compressed = core.compressed, multiplier = core.multiplier, counters = core.counters } = options;
-  return { ...core, compressed, multiplier, counters, divider: multiplier && options.divider !== false };
+  const divider = multiplier && options.divider !== false;
+  return { ...core, compressed, multiplier, counters, divider, hartId: options.hartId ?? 0 };
 }
 
 /** What an ARC is built with. Start-up code reads these from the core itself, so they matter only to the emulator. */

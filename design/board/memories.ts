@@ -40,8 +40,12 @@ export function assignMemories(board: Draft, refuse: Refuse): MemoryDescription[
   const data = writable.includes(code) && code.size >= ROOMY_BYTES ? code : writable[0];
   if (!data) refuse('This design has no memory for data.');
   const dma = board.dmaEngines.length > 0 ? board.dmaMemories[0] : undefined;
-  const cached = dma && cpu.caches ? cpu.caches(dma) : false;
-  if (cached === undefined) {
+  // `cached` has a MicroBlaze turn its caches on. On other CPUs it matters only to DMA.
+  const isCached = (memory: Memory): boolean | undefined => {
+    const matters = memory === dma || (cpu.options.microblaze && !memory.isLocal && [code, data].includes(memory));
+    return matters && cpu.caches ? cpu.caches(memory) : false;
+  };
+  if (dma && isCached(dma) === undefined) {
     notes.push('The CPU has a data cache, and no Zicbom to keep it in step. DMA works only if that cache sees it.');
   }
   if (code.access === 'rom') notes.push('The image goes into the ROM, in place of any boot loader there.');
@@ -57,6 +61,11 @@ export function assignMemories(board: Draft, refuse: Refuse): MemoryDescription[
     memories.push({ base: resetAddress, size: LEAST_LOCAL_BYTES, isLocal: true });
   }
 
+  if (cpu.options.rv32 && cpu.core.parameters.has('xlnx,base-vectors') && code.base !== resetAddress) {
+    const places = `The CPU starts at ${hex(resetAddress, 1)} and the image at ${hex(code.base, 1)}`;
+    notes.push(`${places}, so a debugger or a boot loader must start it.`);
+  }
+
   const counts = new Map<string, number>();
   const roles = Object.entries({ code, data, dma }) as [MemoryRole, Memory | undefined][];
   return memories
@@ -70,13 +79,13 @@ export function assignMemories(board: Draft, refuse: Refuse): MemoryDescription[
         base: memory.base,
         size: memory.size,
         holds: roles.filter(([, holder]) => holder === memory).map(([role]) => role),
-        cached: (memory === dma && cached) || undefined,
+        cached: isCached(memory) || undefined,
         fetchOnly: memory.access === 'fetch' || undefined,
       };
     });
 }
 
-function codeMemory({ cpu, memories, view, notes }: Draft, refuse: Refuse): Memory {
+function codeMemory({ cpu, memories, view }: Draft, refuse: Refuse): Memory {
   const wired = memories.filter(({ access }) => access !== 'data');
   const fetched = wired.filter((memory) => memory.isLocal || (cpu.fetches?.(memory) ?? true));
   const loaded = wired.find((memory) => contains(memory, view.loadAddress ?? -1));
@@ -85,6 +94,8 @@ function codeMemory({ cpu, memories, view, notes }: Draft, refuse: Refuse): Memo
   const code = loaded ?? (boot && boot.size >= ROOMY_BYTES ? boot : (fetched[0] ?? boot));
   if (code) return code;
   if (wired.length === 0) refuse(`${cpu.core.name} can fetch instructions from no memory.`);
-  notes.push('The CPU fetches from memory only through its instruction cache, which the boot loader must leave on.');
-  return wired[0];
+  return refuse(
+    `${cpu.core.name} can fetch from no memory while its instruction cache is off, as it is at start-up.`,
+    'Build it with C_ICACHE_ALWAYS_USED and a cache that covers the memory, or with C_I_AXI.',
+  );
 }

@@ -8,6 +8,7 @@ import {
   type Rv32Core,
   type Rv32Options,
   rv32Features,
+  VEXRISCV_UNCACHED,
 } from '../../hal/cpus.ts';
 import { type Core, overlap, type Range, type View } from '../description.ts';
 import { leaveOut, type Properties } from './binding.ts';
@@ -22,7 +23,7 @@ export interface CpuFacts {
   readonly hasCounter?: boolean;
   /** Whether it can execute from a memory on its bus. Undefined if the design does not limit that. */
   readonly fetches?: (memory: Range) => boolean;
-  /** Whether a data cache that firmware must keep in step is on for a memory. Undefined if nobody can tell. */
+  /** Whether a memory is reached through a data cache that DMA does not see. Undefined if nobody can tell. */
   readonly caches?: (memory: Range) => boolean | undefined;
 }
 
@@ -41,6 +42,8 @@ interface Family {
 
 const OLDEST_MICROBLAZE = 7;
 const PPC_RESET_ADDRESS = 0xfffffffc;
+/** Every usable design has one of these, and their addresses show where its CPU has registers. Flash would not. */
+const PARTS_OF_ANY_DESIGN = /uart|16550|plic|clint/;
 /** The options of a MicroBlaze that are switches, and their parameters. */
 const UNITS = {
   barrelShifter: 'xlnx,use-barrel',
@@ -70,7 +73,7 @@ const LITEX_CPUS = new Map<string, Rv32Options>([
 const FAMILIES: readonly Family[] = [
   { matches: /^litex,(vexriscv(-smp)?|picorv32)$/, cpus: [], read: litexCpu, properties: riscVProperties },
   { matches: /^(xlnx,microblaze.riscv|amd,mbv)/, cpus: [], read: microBlazeV, properties: riscVProperties },
-  { matches: /^riscv$/, cpus: ['rv32'], read: riscV, properties: riscVProperties },
+  { matches: /^(?!litex,).*riscv/, cpus: ['rv32'], read: riscV, properties: riscVProperties },
   {
     matches: /^(xlnx,)?microblaze/,
     cpus: ['microblaze', 'microblazeel'],
@@ -124,7 +127,8 @@ function microBlaze(core: Core): CpuFacts {
     ...facts,
     options: { cpu: isLittle ? 'microblazeel' : 'microblaze', microblaze },
     title: `${isLittle ? 'little' : 'big'}-endian MicroBlaze ${digits}`,
-    caches: (memory: Range): boolean => core.flag('xlnx,reset-msr-dce') === true && isInCache(core, 'd', memory),
+    // With the cache off, such a core sends the access to its peripheral bus, which seldom leads to the memory.
+    caches: (memory: Range): boolean => core.flag('xlnx,dcache-always-used') === false && isInCache(core, 'd', memory),
   };
 }
 
@@ -144,8 +148,9 @@ function microBlazeV(core: Core): CpuFacts {
   const has = (name: string): boolean => core.flag(`xlnx,use-${name}`) ?? false;
   const facts = xilinxFacts(core);
   const rv32 = isaOf(core) ?? { multiplier: has('muldiv'), compressed: has('compression') };
+  const hartId = core.number('xlnx,hartid') || undefined;
   return {
-    ...rv32Facts('MicroBlaze V', { ...rv32, counters: core.flag('xlnx,use-counters') ?? false }),
+    ...rv32Facts('MicroBlaze V', { ...rv32, counters: has('counters'), hartId }),
     ...facts,
     // Its caches have no switch. It has Zicbom with them.
     caches: (memory: Range): boolean => isInCache(core, 'd', memory),
@@ -158,8 +163,8 @@ function xilinxFacts(core: Core): Pick<CpuFacts, 'resetAddress' | 'fetches'> {
     leaveOut('is built with 64 bits (`xlnx,data-size`), and images need 32');
   const buses = ['axi', 'plb', 'opb'].map((bus) => core.flag(`xlnx,i-${bus}`));
   const fetchesAll = buses.includes(true) || !buses.includes(false);
-  // With the cache off, its own bus is used only by a core that is built to use it always.
-  const fetchesCached = core.flag('xlnx,icache-always-used') !== false || core.flag('xlnx,reset-msr-ice') === true;
+  // Start-up code turns the cache off, and its bus is then used only by a core that is built to use it always.
+  const fetchesCached = core.flag('xlnx,icache-always-used') !== false;
   return {
     resetAddress: core.number('xlnx,base-vectors') ?? 0,
     fetches: fetchesAll ? undefined : (memory: Range): boolean => fetchesCached && isInCache(core, 'i', memory),
@@ -181,13 +186,17 @@ function litexCpu(core: Core): CpuFacts {
   return rv32Facts(`${type} (${variant})`, { ...options, ...isaOf(core) });
 }
 
-/** LiteX's trees name no core. Its generator is used with a VexRiscv SMP, and once was with the plain one. */
+/** LiteX's trees name no core. Of its VexRiscvs, only the SMP one has a PLIC, and all have their parts uncached. */
 function riscV(core: Core, { cores }: View): CpuFacts {
   const isa = isaOf(core) ?? { multiplier: true, compressed: false };
   const hasZicbom = /zicbom/.test(`${core.text('riscv,isa')} ${core.text('riscv,isa-extensions')}`);
-  const isLitex = !hasZicbom && cores.some((other) => other.is(/^litex,/));
+  const isLitex =
+    !hasZicbom &&
+    [core, ...cores].some((other) => other.is(/^litex,|vexriscv$/)) &&
+    !cores.some((other) => other.is(PARTS_OF_ANY_DESIGN) && other.ranges[0]?.base < VEXRISCV_UNCACHED);
   const named = core.compatible.map((name) => /^tsfw,(.*)/.exec(name)?.[1]).find(isRv32Core);
-  const guess = core.is(/vexriscv$/) ? 'vexriscv' : isLitex ? 'vexriscv-smp' : undefined;
+  const hasPlic = cores.some((other) => other.is(/plic/));
+  const guess = isLitex ? (hasPlic ? 'vexriscv-smp' : 'vexriscv') : undefined;
   if (named ?? guess) return rv32Facts(named ?? `${guess}, as LiteX's trees have`, { core: named ?? guess, ...isa });
   const caches = (): boolean | undefined => (core.flag('d-cache-size') ? hasZicbom || undefined : false);
   return { ...rv32Facts('RISC-V', isa), caches };

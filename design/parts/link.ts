@@ -10,6 +10,7 @@ import { fixedLink, phy } from './phys.ts';
 
 const ADDRESSES = 32;
 const SPEEDS = [10, 100, 1000];
+const RESET_PIN = /reset-gpios?$/;
 /** Whether each mode goes through a PCS. */
 const IS_SERIAL: Readonly<Record<PhyMode, boolean>> = {
   mii: false,
@@ -53,6 +54,11 @@ type FarEnd = readonly [part: Part, driver: (mac: string) => string];
 
 /** Adds the part that must come before a MAC. */
 export function linkOf(mac: Core, board: Draft, facts: MacFacts = {}): Link {
+  const buses = mac.children.filter(({ address }) => address === undefined);
+  const reset = [mac, ...buses]
+    .flatMap(({ parameters }) => [...parameters.keys()])
+    .find((name) => RESET_PIN.test(name));
+  if (reset) board.notes.push(`The driver of ${mac.name} does not apply its ${reset}, so the PHY may stay in reset.`);
   const phyMode = statedMode(mac) ?? facts.builtMode;
   const wiring = { phyMode, pcsAddress: phyMode && IS_SERIAL[phyMode] ? pcsOf(mac, board, phyMode, facts) : undefined };
   const [part, driver] = switchOf(mac, board) ?? fixedLinkOf(mac, board, wiring, facts) ?? phyOf(mac, board, wiring);

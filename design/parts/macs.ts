@@ -103,11 +103,18 @@ export const lan9118: Binding<Lan9118Description> = {
     checkSwitches(core, { refused: ['reg-shift', 'smsc,force-external-phy'] });
     // By its binding, the bus has 16 bits unless the tree says 32.
     const width = core.number('reg-io-width') === 4 ? 32 : 16;
-    const irq = board.lineOf(core.interrupts[0]);
+    // Its driver makes the pin active high. By its binding, the pin is active low unless the tree says so.
+    const line = board.lineOf(core.interrupts[0]);
+    const irq = core.flag('smsc,irq-active-high') ? line : undefined;
+    if (irq !== line) board.notes.push(`${core.name} is polled, as it lacks \`smsc,irq-active-high\`.`);
     const part = board.add(this, core, { base: core.base, irq, width, port: board.nextPort });
     const mac = board.driver(part, 'Lan9118', { parameters: [board.withLines(part)], as: 'mac' });
     const made = `new ${board.use('Phy', 'drivers/phy')}(${mac}.mdio, { address: ${LAN9118_PHY_ADDRESS} })`;
     board.ports.push({ mac, phy: board.export(board.exportName(`${mac}Phy`, 'phy'), made) });
   },
-  properties: ({ width = 32 }) => ({ 'reg-io-width': width / 8 }),
+  properties: ({ width = 32 }) => ({
+    'reg-io-width': width / 8,
+    'smsc,irq-active-high': true,
+    'smsc,irq-push-pull': true,
+  }),
 };

@@ -21,7 +21,7 @@ export const ksz8795: Binding = {
     const chip = board.driverOf(part);
     const irq = part.description.irq === undefined ? '' : `irq: ${part.entry}.irq, `;
     board.export(board.exportName('chip', 'ethernetSwitch'), `${chip}.asSwitch({ ${irq}mac: ${mac} })`);
-    return `new ${board.use('Ksz8795HostPhy', 'drivers/ksz8795/host-phy.ts')}(${chip})`;
+    return `new ${board.use('Ksz8795HostPhy', 'drivers/ksz8795')}(${chip})`;
   },
 };
 

@@ -65,7 +65,9 @@ export const arcTimer: Binding<{ timers?: number }> = {
   bind(core: Core, board: Draft): void {
     const nodes = board.view.cores.filter((other) => board.bindingOf(other) === this);
     board.taken.push(...nodes);
-    const timers = nodes.length > 1 || core.number('tsfw,timers') === 2 ? 2 : 1;
+    // The second is of use only as an alarm, which needs the core's own interrupt unit.
+    const isHeard = board.parts.some(({ description }) => description.kind === 'arc-intc');
+    const timers = isHeard && (nodes.length > 1 || core.number('tsfw,timers') === 2) ? 2 : 1;
     const part = board.add(this, core, { clockHz: board.clockOf(core), timers });
     const rank = timers > 1 ? RANK.WAKES : RANK.POLLED;
     board.offers.push({ role: 'timebase', driver: board.driver(part, 'ArcTimer'), part, rank });

@@ -20,7 +20,7 @@ const SIGNATURES: readonly [compatible: string, registers: readonly string[]][] 
 const GPIO_REGISTER = /^(in|out|oe|mode|edge|ev_\w+|pwm_\w+)$/;
 /** Regions that are RAM or ROM. Others may be flash, a frame buffer, or a user's own core. */
 const RAM = /^(sram|main_ram|rom)$|(^|_)(s|sp|ps|hyper|b)?ram\d*$/;
-const IN_CPU: Readonly<Record<string, string>> = { plic: 'riscv,plic0', clint: 'riscv,clint0' };
+const IN_CPU = new Map(Object.entries({ plic: 'riscv,plic0', clint: 'riscv,clint0' }));
 
 type Table = Readonly<Record<string, unknown>>;
 
@@ -34,10 +34,12 @@ export function readLitex(path: string, place: string): Design {
   for (const [name, range] of regions) {
     const owner = name.replace(/_[rt]x$/, '');
     if (name === 'csr' || blocks.some((block) => block.name === owner && block.is(/liteeth/))) continue;
-    // A `linker` region is a name for a part of another.
-    if (String(file.entry('memories', name).type).includes('linker')) continue;
+    const isPartOfAnother = String(file.entry('memories', name).type).includes('linker');
+    // The BIOS goes by these two names, so they come first, and count in place of a memory that they divide.
+    if (isPartOfAnother && /^(sram|main_ram)$/.test(name)) memories.unshift(range);
+    if (isPartOfAnother) continue;
     if (RAM.test(name)) memories.push({ ...range, access: name === 'rom' ? 'rom' : undefined });
-    else others.push(Object.assign(new Core(name, [IN_CPU[name] ?? 'litex,region'], name), { ranges: [range] }));
+    else others.push(Object.assign(new Core(name, [IN_CPU.get(name) ?? 'litex,region'], name), { ranges: [range] }));
   }
 
   if (cpu.is(/^litex,vexriscv$/)) others.push(new Core('intc', ['litex,vexriscv-intc']));

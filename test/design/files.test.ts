@@ -54,6 +54,11 @@ test('an empty file, or one of another format, is refused', () => {
   refusesFile('a.bit', 'a bitstream', /neither a board file nor a design/);
 });
 
+test('a foreign file that is one long line is refused', () => {
+  for (const text of [`{"a":"${'A'.repeat(15e6)}"}`, `"${'\\"'.repeat(1e6)}`, '/include/ <'.repeat(1e5)])
+    refusesFile('a.dts', text, /not a valid device tree/);
+});
+
 test('a file past a limit is refused, and the limit is named', () => {
   for (const [name, limit] of [
     ['a.hwh', 32],

@@ -61,6 +61,8 @@ test('each CPU and variant has its options', async () => {
   }
   for (const [options, message] of [
     [{ cpu: 'serv' }, /cannot build for this design's litex,serv/],
+    [{ cpu: 'naxriscv' }, /cannot build for this design's litex,naxriscv/],
+    [{ cpu: 'a\x1b[2J' }, /litex,a \[2J/],
     [{ cpu: 'none' }, /has no CPU/],
     [{ variant: 'turbo' }, /is a vexriscv of the unknown variant "turbo"/],
     [{ blocks: { uart: `fifo ${BLOCKS.uart}` } }, /lacks a UART.*its `rxtx` is not one word at offset 0x0/s],
@@ -109,6 +111,26 @@ test('with no main RAM, the image replaces the BIOS', async () => {
     ],
   );
   assert.match(notes.at(-1), 'goes into the ROM');
+});
+
+test('where one RAM is divided between the BIOS and images, the image starts where the BIOS loads it', async () => {
+  const { memories } = await imported(
+    file({
+      memories: {
+        rom: { base: 0x20000000, size: 0x8000, type: 'cached+linker' },
+        psram: { base: 0, size: 0x20000, type: 'cached' },
+        sram: { base: 0, size: 0x10000, type: 'cached+linker' },
+        main_ram: { base: 0x10000, size: 0x10000, type: 'cached+linker' },
+      },
+    }),
+  );
+  assert.equal(
+    memories.map(({ base, size, holds }) => [base, size, ...holds]),
+    [
+      [0, 0x10000],
+      [0x10000, 0x10000, 'code', 'data'],
+    ],
+  );
 });
 
 test('a block that its driver cannot use is left out, with the reason', async () => {

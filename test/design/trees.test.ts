@@ -136,6 +136,31 @@ test('vectors go where the CPU is built to have them', async () => {
   assert.is(microblaze.baseVectors, 0x80000000);
 });
 
+test('a CPU that could not start its image is refused, or the import says what must start it', async () => {
+  const cached = 'xlnx,i-axi = <0>; xlnx,use-icache = <1>; xlnx,icache-always-used = <0>; xlnx,reset-msr-ice = <1>;';
+  refuses(() => resolveBoard(tree([NODES.ddr, NODES.uart], `&cpu { ${cached} };`)), /C_ICACHE_ALWAYS_USED/);
+  const elsewhere = 'compatible = "xlnx,microblaze_riscv"; xlnx,use-interrupt = <1>; xlnx,base-vectors = <0x100>;';
+  assert.match(
+    (await imported(treeWith('', `&cpu { ${elsewhere} };`))).notes[0],
+    'starts at 0x100 and the image at 0x0',
+  );
+});
+
+test("a VexRiscv is taken for one of LiteX's only if its parts lie where those have them", async () => {
+  const coreOf = async (names, uart) =>
+    (await imported(tree([NODES.local, uart], `&cpu { compatible = ${names}; };`))).rv32.core;
+  assert.is(await coreOf('"spinal,vexriscv"', NODES.uart), undefined);
+  const litex = 'serial@f0001000 { compatible = "litex,liteuart"; reg = <0xf0001000 0x100>; };';
+  assert.is(await coreOf('"litex,vexriscv-standard", "riscv"', litex), 'vexriscv');
+});
+
+test("an ARC's timers give no alarm to a controller outside the core", async () => {
+  const timers = 'timer0 { compatible = "snps,arc-timer"; }; timer1 { compatible = "snps,arc-timer"; };';
+  const { parts, source } = await imported(treeWith(timers, '&cpu { compatible = "snps,arcem"; };'));
+  assert.is(parts.timer_2.timers, 1);
+  assert.match(source, 'timebase: timer,');
+});
+
 test("a memory is read with Vitis's 64-bit cells, under a parent that asks for 32", async () => {
   const { memories } = await imported(treeWith('', '&ddr { reg = <0 0x80000000 0 0x8000000>; };'));
   assert.equal([memories[1].base, memories[1].size], [0x80000000, 0x8000000]);
@@ -172,12 +197,12 @@ test('a timer with no interrupt, or with one counter, is polled', async () => {
 });
 
 test('a MicroBlaze V without a multiplier gets an image without one, and a fast controller its vectors', async () => {
-  const options = 'xlnx,use-muldiv = <0>; xlnx,use-compression = <0>; xlnx,use-interrupt = <2>;';
+  const options = 'xlnx,use-muldiv = <0>; xlnx,use-compression = <0>; xlnx,use-interrupt = <2>; xlnx,hartid = <1>;';
   const path = treeWith('', `&cpu { compatible = "xlnx,microblaze_riscv"; ${options} };`);
   const { rv32, parts } = await imported(path);
-  assert.equal([rv32, parts.intc.fast], [{ multiplier: false, compressed: false, counters: false }, true]);
-  const app = `import { micros, sleepMicros } from 'tsfw/hal';
-    export function main(): number { sleepMicros(5000); return (micros() / 1000) | 0; }`;
+  assert.equal([rv32, parts.intc.fast], [{ multiplier: false, compressed: false, counters: false, hartId: 1 }, true]);
+  const app = `import { micros, readCsr, sleepMicros } from 'tsfw/hal';
+    export function main(): number { sleepMicros(5000 * readCsr(0xf14)); return (micros() / 1000) | 0; }`;
   assert.equal((await runFirmware(app, { board: resolveBoard(path), strict: true })).outcome.status, 5);
 });
 
@@ -272,6 +297,7 @@ test('what a link asks for and does not get is named', async () => {
     ['xlnx,speed-1-2p5 = <2500>;', '', /Left out, as it is built for 2.5 Gbit/],
     ['phy-mode = "sgmii";', '', /Left out, as it has no `pcs-handle` or `xlnx,phyaddr`/],
     [`${NO_PHY} fixed-link { speed = <2500>; };`, '', /Left out, as the `speed` of its `fixed-link`/],
+    ['phy-reset-gpios = <&axi_gpio_0 0 1>;', '', /does not apply its phy-reset-gpios/],
     ['', 'rxc-skew-ps = <60>; ti,fifo-depth = <1>;', /The driver of phy0 does not apply its rxc-skew-ps\./],
   ]) {
     assert.match((await linked(mac, phy)).notes[0], note);
@@ -377,13 +403,21 @@ test("a switch on SPI is the PHY of the MAC that its host port names, and the bo
 test('a GMAC and a LAN9118 are network ports, and ping answers on a PHY that the tree does not name', async () => {
   const path = treeWith(`
     ethernet@44c00000 { compatible = "snps,dwmac"; reg = <0x44c00000 0x2000>; interrupts = <4 2>; };
-    ethernet@44d00000 { compatible = "smsc,lan9118"; reg = <0x44d00000 0x100>; interrupts = <5 2>; };`);
+    ethernet@44d00000 { compatible = "smsc,lan9118"; reg = <0x44d00000 0x100>; interrupts = <5 2>; smsc,irq-active-high; };`);
   const { parts, notes } = await imported(path);
   assert.equal(
     [parts.gmac.irq, parts.lan9118, notes],
     [4, { kind: 'lan9118', base: 0x44d00000, irq: 5, width: 16, port: 1 }, []],
   );
   await assertSourceAnswers(path);
+});
+
+test('a LAN9118 whose interrupt is active low is polled', async () => {
+  const { parts, notes } = await imported(
+    treeWith('ethernet@44d00000 { compatible = "smsc,lan9118"; reg = <0x44d00000 0x100>; interrupts = <5 2>; };'),
+  );
+  assert.is(parts.lan9118.irq, undefined);
+  assert.match(notes[0], 'smsc,irq-active-high');
 });
 
 test.run();

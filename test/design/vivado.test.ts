@@ -81,6 +81,14 @@ test('code goes only where the instruction side reaches', async () => {
   refuses(() => resolveBoard(twoRams), /one memory for instructions and another for data at 0x0/);
 });
 
+test('a memory that the CPU reaches only with its data cache on is cached', async () => {
+  const { memories } = await imported(changed(({ cpu }) => Object.assign(cpu.parameters, { C_DCACHE_ALWAYS_USED: 0 })));
+  assert.equal(
+    memories.map(({ cached }) => cached),
+    [undefined, true],
+  );
+});
+
 test('DMA memory is one that the engine reaches', async () => {
   const { memories } = await imported(
     changed(({ cpu, dma }) => {

@@ -11,7 +11,7 @@ function optionFlags(board: BoardDescription): string[] {
     VEXRISCV: core.family === 'vexriscv',
     INTERRUPTS: core.family !== 'picorv32',
     FENCE: core.family !== 'picorv32',
-    HART_ID: core.allMachineCsrs,
+    HART_ID: core.allMachineCsrs && core.hartId === 0,
     COUNTERS: core.counters,
     SLEEP: core.sleeps,
     // The PLIC's driver serves the machine timer's interrupt too.

@@ -13,8 +13,9 @@ const MAX_BYTES = 16 * 2 ** 20;
 const MAX_INCLUDES = 256;
 const LIMIT_MS = 60_000;
 
-const STRING_OR_COMMENT = /"(?:[^"\\\n]|\\.)*"|\/\/.*|\/\*[\s\S]*?(?:\*\/|$)/g;
-const INCLUDE = /(?:^[ \t]*#[ \t]*include|\/include\/)[ \t]*["<]([^">\n]+)[">]/gm;
+/** A string need not end, and its escapes are counted, so that no line takes more than linear time or a deep stack. */
+const STRING_OR_COMMENT = /"[^"\\\n]*(?:\\.[^"\\\n]*){0,4096}"?|\/\/.*|\/\*[\s\S]*?(?:\*\/|$)/g;
+const INCLUDE = /(?:^[ \t]*#[ \t]*include|\/include\/)[ \t]*["<]([^"<>\n]+)[">]/gm;
 const DIRECTIVE = /^[ \t]*#[ \t]*(?:define|if|ifdef|ifndef)\s/m;
 const CPP_FLAGS = ['-nostdinc', '-undef', '-w', '-D__DTS__', '-x', 'assembler-with-cpp', '-'];
 

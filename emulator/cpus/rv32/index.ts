@@ -33,6 +33,7 @@ export default class Rv32 extends TranslatingCpu {
   readonly gdbRegisters = GDB_REGISTERS;
   private enabled = 0;
   private readonly extensions: number;
+  private readonly hartId: number;
   private readonly fastVector: (() => number) | null;
   private readonly timer: RiscvTimer | undefined;
   private readonly counters: Readonly<Record<number, WideCounter>>;
@@ -41,6 +42,7 @@ export default class Rv32 extends TranslatingCpu {
     const core = rv32Features(machine.board.rv32);
     super(machine, instructionSetFor(core), new Signal());
     this.extensions = MISA.RV32I | (core.divider ? MISA.M : 0) | (core.compressed ? MISA.C : 0);
+    this.hartId = core.hartId;
     this.fastVector = XilinxIntcModel.vectorSource(machine);
     this.timer = [...machine.parts.values()].find((part) => part instanceof RiscvTimer);
     this.timer?.wireToCpu();
@@ -67,7 +69,8 @@ export default class Rv32 extends TranslatingCpu {
     if (number === CSR.MIE) return this.enabled;
     if (number === CSR.MIP) return this.pending;
     if (number === CSR.MISA) return this.extensions;
-    if (number >= CSR.MVENDORID && number <= CSR.MHARTID) return 0;
+    if (number === CSR.MHARTID) return this.hartId;
+    if (number >= CSR.MVENDORID && number < CSR.MHARTID) return 0;
     const value = readControl(this.machine.bus, CSR_WINDOW, number);
     if (value === null) this.reportUnmodelled(`CSR ${hex(number, 3)}`);
     return value ?? 0;
