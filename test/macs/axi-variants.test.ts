@@ -1,7 +1,8 @@
 // AXI Ethernet in each way that it is built, as compiled images.
-// Two of them run the rows of the conformance suite that bear on them. `ALL=1` runs every row on each, in minutes.
+// Three of them run the rows of the conformance suite that bear on them. `ALL=1` runs every row on each, in minutes.
 
 import { join } from 'node:path';
+import { inspect } from 'node:util';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { ROOT } from '../../design/built-ins.ts';
@@ -27,7 +28,7 @@ function boardWith(name, phy, { mac = {}, dma = {}, driver = 'Phy(mac.mdio, ' } 
     usePlatform(platform);
     export const board = describeBoard({ ...ml605, parts: { ...ml605.parts,
       phy: ${JSON.stringify({ kind: 'phy', port: 0, ...phy })},
-      dma: { ...ml605.parts.dma, ...${JSON.stringify(dma)} as const },
+      dma: { ...ml605.parts.dma, ...${inspect(dma)} as const },
       mac: { ...ml605.parts.mac, ...${JSON.stringify({ phyMode: phy.phyMode, ...mac })} as const },
     } });
     const mac = new AxiEthernet(board.parts.mac, board.parts.dma);
@@ -45,6 +46,7 @@ const NO_ROWS = /^$/;
 const bare = { mac: { frameBuffer: false, frameFilter: false }, dma: { addressBits: 64 } };
 conforms(boardWith('mii-64-bit-bare', { phyMode: 'mii' }, bare), /every length|other stations|full receive|bus error/);
 conforms(boardWith('sgmii', { phyMode: 'sgmii', pcsAddress: 1, sgmiiClock: true }), /each speed|bus error/);
+conforms(boardWith('polled', {}, { dma: { sendIrq: undefined, receiveIrq: undefined } }), /outruns|bus error/);
 const fibre = boardWith('1000base-x', { phyMode: '1000base-x', pcsAddress: 1 }, { driver: 'Pcs(mac.mdio, ' });
 conforms(fibre, NO_ROWS, /each speed|outruns/);
 const fixed = boardWith('fixed', { kind: 'fixed-link', megabits: 100 }, { driver: 'FixedLink(' });

@@ -48,6 +48,8 @@ export enum Pause {
 }
 
 export interface PhyOptions extends PhyWiring {
+  /** It is not used, but lets TypeScript accept a board's part that has none of the options. */
+  readonly kind?: string;
   readonly pause?: Pause;
 }
 
