@@ -34,15 +34,20 @@ export const BEHAVIOURS: Readonly<Record<string, Script>> = {
   },
 
   *'cut-off, oversized and corrupt frames are counted, and never delivered'(bench) {
-    // They come one at a time, so that a MAC with one buffer sees them all.
-    for (const frame of [frameOf(1, 59), frameOf(2, 2000), frameOf(3, 1519, { tagged: true })]) {
-      bench.peer.send(frame);
+    const bad = [frameOf(1, 59), frameOf(2, 2000), frameOf(3, 1519, { tagged: true }), frameOf(4, 100)];
+    const send = (frame: Uint8Array): unknown => bench.peer.send(frame, frame === bad.at(-1));
+    // They first come one at a time, so that a MAC with one buffer sees them all.
+    for (const frame of bad) {
+      send(frame);
       yield 2 * MS;
     }
-    bench.peer.send(frameOf(4, 100), true);
-    yield 5 * MS;
     yield* bench.echoes([frameOf(5)]);
     assert.deepEqual(yield* bench.counters(), countsWith({ received: 1, sent: 1, lengthErrors: 3, crcErrors: 1 }));
+    for (const frame of bad) send(frame);
+    yield 5 * MS;
+    yield* bench.echoes([frameOf(6)]);
+    const { received, lengthErrors, crcErrors, overruns } = yield* bench.counters();
+    assert.deepEqual([received, lengthErrors + crcErrors + overruns], [2, 2 * bad.length]);
   },
 
   *'what a full receive ring loses is counted, and the rest arrives in order'(bench) {
