@@ -139,7 +139,8 @@ export class Machine {
     for (const { end } of offers) end();
     this.resetCause = null;
     this.resets.note(reset);
-    for (const { name } of this.bus.windows) {
+    // A part with several windows names them `part block`.
+    for (const name of new Set(this.bus.windows.map((window) => window.name.split(' ')[0]))) {
       if (!this.parts.has(name) || offers.some(({ part }) => part === name)) continue;
       this.diagnostics.unmodelled(name, 'a reset of the board, since this model has no `onReset`');
     }

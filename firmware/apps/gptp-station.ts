@@ -16,11 +16,11 @@ export function main(): number {
   listenToConsole();
   let status = mac.start(address);
   if (status === Status.Ok) status = gptp.start();
-  if (status === Status.Ok) status = link.start();
   if (status !== Status.Ok) {
     console.log(`gptp-station: port 0 did not start: ${Status[status]}`);
     return 1;
   }
+  link.start();
   console.log('gptp-station: started; "help" lists the commands');
   for (;;) {
     shell.poll();

@@ -1,5 +1,5 @@
 import { FdbEntry, type i32, Status, type Switch, type SwitchFdb, type u16, type u32, VlanEntry } from 'tsfw/hal';
-import { print, printAddress, printNumber, succeeded } from '../shell/print.ts';
+import { printAddress, succeeded } from '../shell/print.ts';
 import type { BridgeLine } from './bridge-line.ts';
 
 export enum Verb {
@@ -35,10 +35,12 @@ export class BridgeFdb {
     if (!this.check(verb, line)) return;
     const { address } = line;
     const bit = 1 << line.port;
-    for (let vlan = this.nextVlan(0, line); vlan !== 0; vlan = this.nextVlan(vlan, line)) {
-      const before = this.staticPorts(address, vlan);
-      if (verb === Verb.Delete && (Math.max(before, 0) & bit) === 0) continue;
-      const others = verb === Verb.Replace ? 0 : Math.max(before, 0) & ~bit;
+    for (let vlan = this.nextVlan(0, line); succeeded(vlan) && vlan > 0; vlan = this.nextVlan(vlan, line)) {
+      const found = this.staticPorts(address, vlan);
+      const before = found === Status.NotFound ? 0 : found;
+      if (!succeeded(before)) return;
+      if (verb === Verb.Delete && (before & bit) === 0) continue;
+      const others = verb === Verb.Replace ? 0 : before & ~bit;
       const ports: u32 = verb === Verb.Delete ? others : others | bit;
       if (!succeeded(ports === 0 ? this.fdb.remove(address, vlan) : this.fdb.add(address, vlan, ports))) return;
     }
@@ -50,52 +52,54 @@ export class BridgeFdb {
     const bit = 1 << line.port;
     let added = 0;
     let isOnPort = false;
-    if (this.nextVlan(0, line) === 0) return refuse('that port is in no VLAN');
-    for (let vlan = this.nextVlan(0, line); vlan !== 0; vlan = this.nextVlan(vlan, line)) {
+    let vlan = this.nextVlan(0, line);
+    if (vlan === 0) return refuse('that port is in no VLAN');
+    for (; vlan > 0; vlan = this.nextVlan(vlan, line)) {
       const ports = this.staticPorts(address, vlan);
-      if (ports < 0) added++;
+      if (ports === Status.NotFound) added++;
+      else if (!succeeded(ports)) return false;
       else if (verb === Verb.Add && (ports & ~bit) !== 0 && (address[0] & 1) === 0) {
         return refuse('that address is on another port; to move it, write "replace"');
       } else if ((ports & bit) !== 0) isOnPort = true;
     }
-    if (verb === Verb.Delete) return isOnPort || succeeded(Status.NotFound);
-    return this.countStatic() + added <= this.capacity || succeeded(Status.Full);
+    if (!succeeded(vlan)) return false;
+    return verb === Verb.Delete ? isOnPort || succeeded(Status.NotFound) : succeeded(this.checkRoom(added));
   }
 
-  /** The line's next VLAN, or 0. */
-  private nextVlan(after: u16, { port, firstVlan }: BridgeLine): u16 {
-    const { vlanEntry } = this;
+  /** The line's next VLAN, 0 after its last, or a negative `Status`. */
+  private nextVlan(after: u16, { port, firstVlan }: BridgeLine): i32 {
+    const { fdb, vlanEntry } = this;
     if (firstVlan !== 0) return after === 0 ? firstVlan : 0;
-    for (let vlan = after; this.fdb.nextVlan(vlan, vlanEntry) === Status.Ok; vlan = vlanEntry.vlan) {
+    let status = fdb.nextVlan(after, vlanEntry);
+    for (; status === Status.Ok; status = fdb.nextVlan(vlanEntry.vlan, vlanEntry)) {
       if (((vlanEntry.members >>> port) & 1) !== 0) return vlanEntry.vlan;
     }
-    return 0;
+    return status === Status.NotFound ? 0 : status;
   }
 
-  /** The ports of the static entry of just that VLAN, or -1. */
+  /** The ports of the static entry of just that VLAN, or a negative `Status`. */
   private staticPorts(address: Uint8Array, vlan: u16): i32 {
     const { entry } = this;
-    const isFound = this.fdb.lookup(address, vlan, entry) === Status.Ok;
-    return isFound && entry.isStatic && entry.vlan === vlan ? entry.ports : -1;
+    const status = this.fdb.lookup(address, vlan, entry);
+    if (status !== Status.Ok) return status;
+    return entry.isStatic && entry.vlan === vlan ? entry.ports : Status.NotFound;
   }
 
-  private countStatic(): i32 {
+  private checkRoom(added: i32): Status {
     const { fdb, entry } = this;
-    let count = 0;
-    for (let cursor = fdb.next(0, entry); cursor >= 0 && entry.isStatic; cursor = fdb.next(cursor, entry)) count++;
-    return count;
+    let count = added;
+    let cursor = fdb.next(0, entry);
+    for (; cursor >= 0; cursor = fdb.next(cursor, entry)) if (entry.isStatic) count++;
+    if (cursor !== Status.NotFound) return cursor;
+    return count > this.capacity ? Status.Full : Status.Ok;
   }
 
   private printEntry(port: i32): void {
     const { entry } = this;
     printAddress(entry.address);
-    print(' dev swp');
-    printNumber(port);
-    if (entry.vlan !== 0) {
-      print(' vlan ');
-      printNumber(entry.vlan);
-    }
-    print(entry.isStatic ? ' static\n' : '\n');
+    const kind = entry.isStatic ? ' static' : '';
+    if (entry.vlan === 0) console.log(` dev swp${port}${kind}`);
+    else console.log(` dev swp${port} vlan ${entry.vlan}${kind}`);
   }
 }
 

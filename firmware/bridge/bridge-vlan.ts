@@ -1,83 +1,100 @@
 import { type i32, Status, type Switch, type SwitchFdb, type u16, VlanEntry } from 'tsfw/hal';
-import { print, printNumber, succeeded } from '../shell/print.ts';
+import { succeeded } from '../shell/print.ts';
 import type { BridgeLine } from './bridge-line.ts';
+
+/** A port's part in one VLAN. */
+enum Role {
+  Absent,
+  Tagged,
+  Untagged,
+}
 
 /** `bridge vlan`. A line that fails changes nothing. */
 export class BridgeVlan {
   private readonly fdb: SwitchFdb;
   private readonly entry = new VlanEntry();
-  /** What each VLAN of a range was before. The table is full before a range outgrows these. */
-  private readonly oldMembers: Uint32Array;
-  private readonly oldUntagged: Uint32Array;
+  /** The VLANs that a line has changed so far, and what its port was in each. The table holds no more than these. */
+  private readonly changed: Uint16Array;
+  private readonly oldRoles: Uint8Array;
 
   constructor({ fdb, limits }: Switch) {
     this.fdb = fdb;
-    this.oldMembers = new Uint32Array(limits.vlans + 1);
-    this.oldUntagged = new Uint32Array(limits.vlans + 1);
+    this.changed = new Uint16Array(limits.vlans);
+    this.oldRoles = new Uint8Array(limits.vlans);
   }
 
   show(): void {
     const { fdb, entry } = this;
     console.log('port  vlan-id');
     for (let port = 0; port < fdb.portCount; port++) {
-      for (let after: u16 = 0; fdb.nextVlan(after, entry) === Status.Ok; after = entry.vlan) {
-        if (((entry.members >>> port) & 1) === 0) continue;
-        print('swp');
-        printNumber(port);
-        print('  ');
-        printNumber(entry.vlan);
-        if (fdb.portVlan(port) === entry.vlan) print(' PVID');
-        print(((entry.untagged >>> port) & 1) === 0 ? '\n' : ' Egress Untagged\n');
+      let status = fdb.nextVlan(0, entry);
+      for (; status === Status.Ok; status = fdb.nextVlan(entry.vlan, entry)) {
+        const role = roleOf(entry, port);
+        if (role === Role.Absent) continue;
+        const pvid = fdb.portVlan(port) === entry.vlan ? ' PVID' : '';
+        console.log(`swp${port}  ${entry.vlan}${pvid}${role === Role.Untagged ? ' Egress Untagged' : ''}`);
       }
+      if (status !== Status.NotFound && !succeeded(status)) return;
     }
   }
 
   /** As on Linux, adding a VLAN again replaces its flags. */
   add(line: BridgeLine): void {
-    const { fdb, entry } = this;
     const { port, firstVlan, lastVlan, isPvid, isUntagged } = line;
     if (isPvid && firstVlan !== lastVlan) {
       console.log('error: a range of VLANs cannot be the pvid');
-      return;
+    } else if (this.change(line, isUntagged ? Role.Untagged : Role.Tagged)) {
+      if (isPvid) succeeded(this.fdb.setPortVlan(port, firstVlan));
+      else this.dropPvid(line);
     }
-    const bit = 1 << port;
-    for (let vlan = firstVlan; vlan <= lastVlan; vlan++) {
-      this.load(vlan);
-      this.oldMembers[vlan - firstVlan] = entry.members;
-      this.oldUntagged[vlan - firstVlan] = entry.untagged;
-      const status = fdb.setVlan(vlan, entry.members | bit, isUntagged ? entry.untagged | bit : entry.untagged & ~bit);
-      if (status === Status.Ok) continue;
-      for (let done = vlan - firstVlan - 1; done >= 0; done--) {
-        fdb.setVlan(firstVlan + done, this.oldMembers[done], this.oldUntagged[done]);
-      }
-      explain(status, vlan);
-      return;
-    }
-    if (isPvid) succeeded(fdb.setPortVlan(port, firstVlan));
-    else this.dropPvid(line);
   }
 
   remove(line: BridgeLine): void {
-    const { entry } = this;
-    const others = ~(1 << line.port);
-    for (let vlan = line.firstVlan; vlan <= line.lastVlan; vlan++) {
-      this.load(vlan);
-      if ((entry.members & ~others) === 0) continue;
-      if (!succeeded(this.fdb.setVlan(vlan, entry.members & others, entry.untagged & others))) return;
-    }
-    this.dropPvid(line);
+    if (this.change(line, Role.Absent)) this.dropPvid(line);
   }
 
-  private load(vlan: u16): void {
-    this.entry.members = 0;
-    this.entry.untagged = 0;
-    this.fdb.getVlan(vlan, this.entry);
+  /** Gives the line's port this role in all of the line's VLANs, or in none. */
+  private change({ port, firstVlan, lastVlan }: BridgeLine, role: Role): boolean {
+    const { changed, oldRoles } = this;
+    let count = 0;
+    for (let vlan = firstVlan; vlan <= lastVlan; vlan++) {
+      const old = this.setRole(vlan, port, role);
+      if (old < 0) {
+        for (count--; count >= 0; count--) this.setRole(changed[count], port, oldRoles[count]);
+        explain(old, vlan);
+        return false;
+      }
+      if (old === role) continue;
+      changed[count] = vlan;
+      oldRoles[count++] = old;
+    }
+    return true;
+  }
+
+  /** Returns the port's old `Role`, or a negative `Status`. */
+  private setRole(vlan: u16, port: i32, role: Role): i32 {
+    const { fdb, entry } = this;
+    entry.members = 0;
+    entry.untagged = 0;
+    let status = fdb.getVlan(vlan, entry);
+    if (status !== Status.Ok && status !== Status.NotFound) return status;
+    const old = roleOf(entry, port);
+    if (old === role) return old;
+    const bit = 1 << port;
+    const members = role === Role.Absent ? entry.members & ~bit : entry.members | bit;
+    status = fdb.setVlan(vlan, members, role === Role.Untagged ? entry.untagged | bit : entry.untagged & ~bit);
+    return status === Status.Ok ? old : status;
   }
 
   private dropPvid({ port, firstVlan, lastVlan }: BridgeLine): void {
     const pvid = this.fdb.portVlan(port);
     if (pvid >= firstVlan && pvid <= lastVlan) succeeded(this.fdb.clearPortVlan(port));
   }
+}
+
+function roleOf({ members, untagged }: VlanEntry, port: i32): Role {
+  if (((members >>> port) & 1) === 0) return Role.Absent;
+  return ((untagged >>> port) & 1) === 0 ? Role.Tagged : Role.Untagged;
 }
 
 function explain(status: Status, vlan: i32): void {

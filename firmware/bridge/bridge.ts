@@ -8,6 +8,7 @@ import {
   Status,
   type Switch,
   Timer,
+  type u32,
 } from 'tsfw/hal';
 import { GptpCommand } from '../gptp/command.ts';
 import { BRIDGE_PRIORITY, Gptp, type GptpOptions } from '../gptp/gptp.ts';
@@ -15,7 +16,7 @@ import { LinkMonitor, NetworkStack, Reply } from '../net/index.ts';
 import { FdbCommand } from '../shell/fdb-command.ts';
 import { I2cCommand } from '../shell/i2c-command.ts';
 import { MdioCommand } from '../shell/mdio-command.ts';
-import { print } from '../shell/print.ts';
+import { print, succeeded } from '../shell/print.ts';
 import { type Command, Shell } from '../shell/shell.ts';
 import { type SwitchBoard, switchOf } from './board.ts';
 import { BridgeCommand } from './bridge-command.ts';
@@ -161,20 +162,22 @@ export class Bridge {
   start(): Status {
     const { chip, hostLink, saved, timeTriggered, gptp, net } = this;
     listenToConsole();
-    // The chip comes first, since it supplies the host MAC's clock. That MAC comes last: its address is a setting.
+    // The chip comes first, since it supplies the host MAC's clock. That MAC follows the settings, which hold its
+    // address, and precedes the PHYs and gPTP, which may work through it.
     let status = chip.start();
-    if (status === Status.Ok && hostLink !== null) status = hostLink.start();
+    if (status === Status.Ok && hostLink !== null) hostLink.start();
     if (status === Status.Ok) status = saved === null ? this.tables.load() : saved.restore();
     for (const settings of this.queueSettings) if (status === Status.Ok) status = settings.stage();
     if (status === Status.Ok) status = chip.apply();
+    if (status === Status.Ok && net !== null) status = net.start();
     if (status !== Status.Ok) return status;
 
     for (const settings of this.queueSettings) settings.reportWaiting();
     if (timeTriggered !== null) timeTriggered.start();
     if (chip.commandLine !== null) chip.commandLine.listen();
-    for (const port of this.ports) if (status === Status.Ok) status = port.start();
-    if (status === Status.Ok && gptp !== null) status = gptp.start();
-    return status === Status.Ok && net !== null ? net.start() : status;
+    // A PHY that does not start is reported and tried again, while the other ports work.
+    for (const { link } of this.ports) link.start();
+    return gptp === null ? Status.Ok : gptp.start();
   }
 
   /** One turn of the main loop. It says whether more work may be waiting: call `idle` only if not. */
@@ -185,11 +188,17 @@ export class Bridge {
     const key = chip.commandLine === null ? Status.Empty : chip.commandLine.read();
     if (key >= 0) this.secondShell.press(key);
     const changes = chip.linkEvents === null ? 0 : chip.linkEvents.takeLinkChanges();
-    if (changes !== 0) for (const port of this.ports) if (((changes >>> port.number) & 1) !== 0) port.followChange();
+    if (changes !== 0) this.followLinks(changes);
     let isBusy = key >= 0;
     if (net?.poll()) isBusy = true;
     if (gptp?.poll()) isBusy = true;
     return isBusy;
+  }
+
+  private followLinks(changes: u32): void {
+    // A link may be back as it was, with another station behind it.
+    succeeded(this.chip.fdb.flush(changes));
+    for (const { number, link } of this.ports) if (((changes >>> number) & 1) !== 0) link.poll();
   }
 }
 

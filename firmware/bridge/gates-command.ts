@@ -110,9 +110,9 @@ export class GatesCommand implements Command, GateSchedule {
 
   private stop(words: Words): void {
     const gates = this.port(words);
-    if (!words.finish() || gates === null) return;
-    gates.hold(ALL_OPEN);
-    succeeded(this.chip.apply());
+    if (!words.finish()) return;
+    if (gates !== null) gates.hold(ALL_OPEN);
+    succeeded(gates === null ? Status.Unsupported : this.chip.apply());
   }
 
   private port(words: Words): SwitchGates | null {

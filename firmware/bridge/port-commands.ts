@@ -43,7 +43,11 @@ export class PortsCommand implements Command {
 
   private show(): void {
     console.log('port  Mbit/s  duplex  vlan    received        sent');
-    for (const { number, mode, hardware } of this.ports) {
+    for (const {
+      number,
+      link: { mode },
+      hardware,
+    } of this.ports) {
       if (!succeeded(hardware.readCounters(this.counters))) return;
       printNumber(number, 4);
       if (mode === LinkMode.Down) {
@@ -101,7 +105,7 @@ export class PortCommand implements Command {
     } else if (words.hasMore) {
       words.expected('counters or cable');
     } else {
-      for (const { number, mode } of this.ports) printLink(number, mode);
+      for (const { number, link } of this.ports) printLink(number, link.mode);
     }
   }
 

@@ -130,15 +130,15 @@ export class Settings {
   private captureEntries(fdb: SwitchFdb, tables: Tables): Status {
     const { bytes, entry } = this;
     let cursor = fdb.next(0, entry);
-    for (; cursor >= 0 && entry.isStatic; cursor = fdb.next(cursor, entry)) {
-      if (tables.isBuiltIn(entry)) continue;
+    for (; cursor >= 0; cursor = fdb.next(cursor, entry)) {
+      if (!entry.isStatic || tables.isBuiltIn(entry)) continue;
       const at = this.append(Offset.StaticCount, StaticRow.Bytes);
       if (at < 0) return at;
       copyBytes(bytes, at + StaticRow.Address, entry.address, 0, ADDRESS_BYTES);
       setU16BE(bytes, at + StaticRow.Vlan, entry.vlan);
       bytes[at + StaticRow.Ports] = entry.ports;
     }
-    return cursor >= 0 || cursor === Status.NotFound ? Status.Ok : cursor;
+    return cursor === Status.NotFound ? Status.Ok : cursor;
   }
 
   /** Counts one more row, and returns where it goes, or `Full`. */

@@ -30,7 +30,7 @@ export class StatsCommand implements Command {
     if (status !== Status.Unsupported && succeeded(status)) this.showUsage();
   }
 
-  private showPort({ number, mode }: Port): void {
+  private showPort({ number, link: { mode } }: Port): void {
     const { received, sent, drops } = this.counters;
     const { timeTriggered, dropReasons } = this.chip;
     if (timeTriggered !== null) console.log(`port ${number}: received ${received}, sent ${sent}`);

@@ -58,7 +58,8 @@ export class LinkMonitor {
     this.status = status;
   }
 
-  private poll(): void {
+  /** Looks at the PHY now. A timer does so too, so this is only for those who have its interrupt. */
+  poll(): void {
     if (this.status !== Status.Ok) {
       this.startPhy();
       return;

@@ -27,7 +27,7 @@ export interface Fdb {
   remove(address: Uint8Array, vlan: u16): Status;
   /** A static entry hides a learned one. */
   lookup(address: Uint8Array, vlan: u16, into: FdbEntry): Status;
-  /** Walks static and learned entries. Start at 0; returns the next cursor, or `NotFound` past the last entry. */
+  /** Walks static and learned entries, in any order. Start at 0; returns the next cursor, or `NotFound` at the end. */
   next(cursor: i32, into: FdbEntry): i32;
   /** Forgets what was learned on these ports. */
   flush(ports: u32): Status;

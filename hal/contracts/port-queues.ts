@@ -14,7 +14,10 @@ export interface ShaperSettings {
   readonly lowCredit: u32;
 }
 
-/** The egress queues of one port. A higher queue is more urgent. A queue that does not exist is `Invalid`. */
+/**
+ * The egress queues of one port. A higher queue is more urgent. A queue that does not exist is `Invalid`, and a feature
+ * that the switch's limits do not list is `Unsupported`.
+ */
 export interface PortQueues {
   /** Takes the queue of each of the eight priorities. */
   setPriorityMap(queues: Uint8Array): Status;

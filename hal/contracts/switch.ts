@@ -50,7 +50,7 @@ export interface Switch extends PtpHardware {
   readonly host: EthernetPort | null;
   /** The bus of the ports' PHYs. */
   readonly mdio: Mdio | null;
-  /** Without it, the PHYs are polled. */
+  /** Without it, a link's change waits for the next poll of the PHYs. */
   readonly linkEvents: LinkEvents | null;
   readonly diagnostics: PortDiagnostics | null;
   readonly timeTriggered: TimeTriggeredCore | null;
@@ -59,12 +59,16 @@ export interface Switch extends PtpHardware {
   /** The names of `PortCounters.drops`. */
   readonly dropReasons: readonly string[];
 
-  /** Resets the chip: priority n takes queue n, gates are open and addresses age. Call `fdb.clear` next. */
+  /**
+   * Resets the chip: priority n takes queue n, gates are open and addresses age. Call `fdb.clear` next. If the PHYs or
+   * `cpu` work through the host's MAC, this starts that too, since an app without an address never does.
+   */
   start(): Status;
   /**
    * Puts in force what the ports' `queues` and `gates` were given, and reports a failure of `gates.hold`. A chip may
    * act on those calls at once, or may stage them and reload itself here, which loses frames and learned addresses
-   * but keeps the tables and the clock's time. Before the first `apply`, a chip need not forward at all.
+   * but keeps the tables, the links' modes and the clock's time. Before the first `apply`, a chip need not forward.
+   * If the chip cannot run the staged settings together, it forgets them and keeps the old ones: `Invalid`.
    */
   apply(): Status;
   /** `Unsupported` if the chip does not count these. */
@@ -122,6 +126,7 @@ export interface RuleTable {
   addRule(rule: ForwardingRule): Status;
 }
 
+/** A list that runs stays aligned to its base time when the clock is stepped. */
 export interface SwitchGates extends GateScheduler {
   readState(into: GateState): Status;
 }

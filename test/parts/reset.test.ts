@@ -8,6 +8,7 @@ import { attachInterrupt, detachInterrupt, read32, Status, write32 } from 'tsfw/
 import { ImageCache, runScenario } from 'tsfw/sim';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
+import { board as tsnBoard } from '../../boards/tsn-switch.ts';
 import { recordWaveforms } from '../../emulator/debug/waveforms.ts';
 import { startFirmware } from '../support/firmware.ts';
 import { refuses } from '../support/refusal.ts';
@@ -67,6 +68,14 @@ test("LiteX's ctrl resets the design, and its scratch register with it", async (
   assert.is(read32(base + 0x4), 5);
   write32(base, 1);
   assert.equal([read32(base + 0x4), read32(base + 0x8), read32(base), bench.resets], [0x12345678, 0, 0, ['ctrl']]);
+});
+
+test('a reset names a part that it does not reach, also one with many windows', async () => {
+  const { intc, ...core } = tsnBoard.parts;
+  const bench = await createBench({ ...core, ctrl: { kind: 'litex-ctrl', base } });
+  write32(base, 1);
+  read32(base);
+  assert.equal(bench.violations.map(({ part, message }) => [part, /no `onReset`/.test(message)]), [['bridge', true]]);
 });
 
 for (const options of [{ source: true }, { cpu: 'rv32', check: true }, { cpu: 'microblazeel' }]) {

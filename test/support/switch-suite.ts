@@ -62,15 +62,12 @@ export function testSwitch(name, open) {
     });
 
   behaviour('the tables hold just what the limits say', ({ chip: { limits }, fdb }) => {
-    const fill = (add) => Array.from({ length: 600 }, (_, n) => n).find((n) => add(n) === Status.Full);
+    const fill = (add) => Array.from({ length: 4094 }, (_, n) => n).find((n) => add(n) === Status.Full);
     assert.is(
       fill((n) => fdb.add(Uint8Array.of(2, 0, 0, 1, n >> 8, n), 1, 1)),
       limits.staticEntries,
     );
-    assert.is(
-      fill((n) => fdb.setVlan(n + 1, 1, 1)),
-      limits.vlans,
-    );
+    assert.is(fill((n) => fdb.setVlan(n + 1, 1, 1)) ?? 4094, limits.vlans);
   });
 
   behaviour('VLANs are walked in order, and `clear` leaves none and forwards nothing', ({ fdb, reached }) => {
@@ -191,14 +188,16 @@ export function testSwitch(name, open) {
 
   behaviour('once applied, a queue keeps to its max-SDU and its shaper', ({ chip, stations, reached, has }) => {
     const { queues } = chip.ports[1];
-    assert.is(queues !== null, has('max-SDU limits') || has('credit shapers'));
-    if (queues === null) return;
+    if (has('max-SDU limits')) {
+      ok(queues.setMaxSdu(0, 162));
+      ok(chip.apply());
+      assert.equal(reached(0, { to: A, length: 177 }), [2, 3]);
+    } else if (queues !== null) assert.is(queues.setMaxSdu(0, 162), Status.Unsupported);
     const shaper = { queue: 0, idleSlope: 1e6, sendSlope: 0, highCredit: NO_CREDIT_LIMIT, lowCredit: NO_CREDIT_LIMIT };
+    if (!has('credit shapers')) return assert.is(queues?.setShaper(shaper) ?? Status.Unsupported, Status.Unsupported);
     assert.is(queues.setShaper({ ...shaper, queue: chip.limits.queues }), Status.Invalid);
-    ok(queues.setMaxSdu(0, 162));
     ok(queues.setShaper(shaper));
     ok(chip.apply());
-    assert.equal(reached(0, { to: A, length: 177 }), [2, 3]);
     reached(0, ...new Array(6).fill({ to: A, length: 176 }));
     // Each takes 200 bytes of the wire, so 200 µs at a byte per microsecond.
     const [first, , , , , last] = stations[1].heard.map(({ startNs }) => startNs);

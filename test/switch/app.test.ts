@@ -154,6 +154,46 @@ test('a chip that stages its gates is told to apply them, and its failure is rep
   assert.is(text(), 'switch: the switch did not start: HardwareFault\n');
 });
 
+test('a port whose PHY is absent is named, and the other ports forward', async () => {
+  const board = ownCopy('tsn-switch', (text) =>
+    text.replace('new Phy(bridge.mdio, { address })', 'new Phy(bridge.mdio, { address: address === 2 ? 9 : address })'),
+  );
+  const { text, reached } = await session('switch', [], { board, source: true, untilNs: 900 * MS });
+  assert.match(text, 'port 2 did not start: no PHY answers at MDIO address 9; still trying');
+  assert.equal(reached, [1, 3]);
+});
+
+test('a table that cannot be read is reported and left alone, and a range that fails midway is undone', async () => {
+  const failing = (text) => `${text}
+    const { fdb } = ethernetSwitch;
+    const [getVlan, setVlan] = [fdb.getVlan.bind(fdb), fdb.setVlan.bind(fdb)];
+    let reads = 0;
+    fdb.getVlan = (vlan, into) => (vlan === 1 && reads++ === 0 ? -1 : getVlan(vlan, into));
+    fdb.setVlan = (vlan, members, untagged) => (vlan === 6 && members === 0 ? -1 : setVlan(vlan, members, untagged));
+    fdb.lookup = () => -1;`;
+  const lines = [
+    'bridge vlan add dev swp3 vid 1',
+    'bridge vlan add dev swp2 vid 5-6',
+    'bridge vlan del dev swp2 vid 2-9',
+    `bridge fdb append ${A} dev swp2`,
+    'bridge vlan',
+  ];
+  const { text, reached } = await session('switch', lines, { board: ownCopy('tsn-switch', failing), source: true });
+  assert.is(text.match(/error: the hardware did not answer/g).length, 3, text);
+  assert.match(text, 'swp2  5\nswp2  6\nswp3  1 PVID Egress Untagged');
+  assert.equal(reached, [1, 2, 3]);
+});
+
+test('static entries are saved from a chip that lists learned ones before them', async () => {
+  const learnedFirst = (text) => `${text}
+    const { fdb } = ethernetSwitch;
+    const next = fdb.next.bind(fdb);
+    fdb.next = (cursor, into) => (cursor === 0 ? ((into.isStatic = false), 1e6) : next(cursor % 1e6, into));`;
+  const options = { board: ownCopy('arc-switch', learnedFirst), source: true };
+  const { machine } = await session('switch', [`fdb add ${A} 2`, 'save'], options);
+  assert.is(machine.parts.get('eeprom').contents[12 + 25], 1);
+});
+
 test('a board or a chip that cannot do what is asked is refused at build time', async () => {
   const small = ownCopy(
     'tsn-switch',

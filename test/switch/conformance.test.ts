@@ -57,8 +57,10 @@ test('gPTP leaves a clock alone that it cannot read, and counts that', () => {
 test('a failure of the SPI bus reaches the caller', async () => {
   const { chip, spi } = await openChip();
   const ksz = chip.asSwitch();
-  assert.is(ksz.start(), Status.Ok);
+  assert.equal([ksz.start(), ksz.fdb.clear()], [Status.Ok, Status.Ok]);
   spi.transfer = () => Status.Timeout;
+  assert.equal([ksz.fdb.setVlan(5, 1, 1), ksz.fdb.setPortVlan(0, 5)], [Status.Timeout, Status.Timeout]);
+  assert.equal([ksz.fdb.getVlan(5, {}), ksz.fdb.portVlan(0)], [Status.NotFound, 1]);
   const results = [
     ksz.fdb.clear(),
     ksz.ports[0].phy.negotiate(LinkMode.Full10),

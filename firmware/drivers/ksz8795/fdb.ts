@@ -123,11 +123,15 @@ export class Ksz8795Fdb implements SwitchFdb {
     if (!isVlan(vlan) || !isPortSet(members) || (untagged & ~members) !== 0) return Status.Invalid;
     const fid = plan.claim(vlan);
     if (fid < 0) return members === 0 ? Status.Ok : Status.Full;
-    const leaving = (plan.members[fid] & ~members) >>> 0;
+    const oldMembers = plan.members[fid];
+    const oldUntagged = plan.untagged[fid];
+    const leaving = (oldMembers & ~members) >>> 0;
     const planned = plan.set(fid, members, untagged);
     if (planned !== Status.Ok) return planned;
     this.writeTagging();
     this.writeVlan(fid);
+    // The plan is what `getVlan` reports, so it must not keep what never reached the chip.
+    if (!this.access.isOk) plan.set(fid, oldMembers, oldUntagged);
     // The chip sends to a learned address without asking whether its port is still a member (table 3-16).
     return leaving === 0 ? this.access.finish() : this.flush(leaving);
   }
@@ -231,9 +235,9 @@ export class Ksz8795Fdb implements SwitchFdb {
   }
 
   private writePortVlan(port: i32, vlan: u16): void {
-    this.plan.portVlans[port] = vlan;
     this.access.update(R.TAG_HIGH.VID, vlan >> 8, port);
     this.access.write(R.TAG_LOW, vlan & 0xff, port);
+    if (this.access.isOk) this.plan.portVlans[port] = vlan;
   }
 
   private writeTagging(): void {
