@@ -12,6 +12,8 @@ export const FCS_BYTES = 4;
 /** This includes the start frame delimiter. */
 export const PREAMBLE_BYTES = 8;
 export const GAP_BYTES = 12;
+/** VLANs count from 1. */
+export const MAX_VLAN = 4094;
 
 export enum EtherType {
   Ipv4 = 0x0800,

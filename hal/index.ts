@@ -65,6 +65,7 @@ export {
   GAP_BYTES,
   HEADER_BYTES,
   MAX_FRAME_BYTES,
+  MAX_VLAN,
   MIN_FRAME_BYTES,
   macAddress,
   PREAMBLE_BYTES,

@@ -1,7 +1,6 @@
-import type { i32, Switch, u16 } from 'tsfw/hal';
+import { type i32, MAX_VLAN, type Switch, type u16 } from 'tsfw/hal';
 import type { Words } from '../shell/words.ts';
 
-const LAST_VLAN = 4094;
 const NO_PORT = -1;
 
 /** The rest of a `bridge` line. As on Linux, its words come in any order. */
@@ -81,9 +80,9 @@ export class BridgeLine {
   private readVlans(words: Words, takesRange: boolean): void {
     const { numbers } = this;
     if (!takesRange || !words.fits('#-#', numbers)) {
-      this.firstVlan = words.number('a VLAN', 1, LAST_VLAN);
+      this.firstVlan = words.number('a VLAN', 1, MAX_VLAN);
       this.lastVlan = this.firstVlan;
-    } else if (numbers[0] >= 1 && numbers[0] <= numbers[1] && numbers[1] <= LAST_VLAN) {
+    } else if (numbers[0] >= 1 && numbers[0] <= numbers[1] && numbers[1] <= MAX_VLAN) {
       this.firstVlan = numbers[0];
       this.lastVlan = numbers[1];
       words.skip();

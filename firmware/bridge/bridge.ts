@@ -25,15 +25,13 @@ import { hasDefaultVlan, takeConfiguration } from './configuration.ts';
 import { GatesCommand } from './gates-command.ts';
 import { IpCommand } from './ip-command.ts';
 import { Port } from './port.ts';
-import { PortCommand, PortsCommand } from './port-commands.ts';
+import { portCommand, portsCommand } from './port-commands.ts';
 import { type QueueSettings, queueSettingsOf } from './queue-settings.ts';
+import { scheduleCommand, statsCommand, temperatureCommand, timeCommand } from './report-commands.ts';
 import { SavedSettings } from './saved-settings.ts';
 import { type Addresses, MAX_SAVED_PORTS } from './settings.ts';
-import { StatsCommand } from './stats-command.ts';
 import { Tables } from './tables.ts';
-import { TemperatureCommand } from './temperature-command.ts';
 import { TimeTriggeredMode } from './time-triggered.ts';
-import { scheduleCommand, timeCommand } from './time-triggered-commands.ts';
 
 const MAC_ADDRESS = '02:00:00:00:00:01';
 const IP_ADDRESS = '192.0.2.2';
@@ -117,9 +115,9 @@ export class Bridge {
     this.saved = eeprom ? new SavedSettings(eeprom, this.net?.station ?? unusedAddresses(), fdb, this.tables) : null;
 
     const available: Record<CommandName, Command | null | undefined> = {
-      ports: new PortsCommand(chip, this.ports),
-      port: diagnostics && new PortCommand(chip, diagnostics, this.ports),
-      stats: new StatsCommand(chip, this.ports),
+      ports: portsCommand(chip, this.ports),
+      port: diagnostics && portCommand(chip, diagnostics, this.ports),
+      stats: statsCommand(chip, this.ports),
       bridge: new BridgeCommand(chip),
       fdb: new FdbCommand(fdb),
       ip: this.ip,
@@ -129,7 +127,7 @@ export class Bridge {
       schedule: this.timeTriggered && scheduleCommand(this.timeTriggered),
       mdio: mdio && new MdioCommand(mdio),
       i2c: board.i2c && new I2cCommand(board.i2c),
-      temp: board.sensor && new TemperatureCommand(board.sensor),
+      temp: board.sensor && temperatureCommand(board.sensor),
       save: this.saved,
     };
     const lacking = commands?.filter((command) => !available[command]) ?? [];

@@ -8,7 +8,7 @@ import {
   type SwitchGates,
   type u32,
 } from 'tsfw/hal';
-import { print, printHex, succeeded } from '../shell/print.ts';
+import { print, printHex, printNumber, succeeded } from '../shell/print.ts';
 import type { Command } from '../shell/shell.ts';
 import type { Words } from '../shell/words.ts';
 
@@ -58,7 +58,7 @@ export class GatesCommand implements Command, GateSchedule {
       const gates = this.ports[port];
       if (gates === null || !succeeded(gates.readState(state))) continue;
       print('port ');
-      printHex(port, 1);
+      printNumber(port);
       print(': open 0x');
       printHex(state.open, 2);
       if (gates.isPending) print(', a list is pending');

@@ -11,120 +11,96 @@ import {
   type SwitchFdb,
 } from 'tsfw/hal';
 import { printLink } from '../net/link.ts';
-import { print, printNumber, printPadded, succeeded } from '../shell/print.ts';
+import { print, printNumber, succeeded } from '../shell/print.ts';
 import type { Command } from '../shell/shell.ts';
 import type { Words } from '../shell/words.ts';
 import { modesUpTo, type Port } from './port.ts';
 
 /** `ports`, for any switch. */
-export class PortsCommand implements Command {
-  readonly name = 'ports';
-  readonly help: readonly string[];
-  private readonly fdb: SwitchFdb;
-  private readonly ports: readonly Port[];
-  private readonly counters: PortCounters;
-  private readonly hasGigabit: boolean;
-
-  constructor(chip: Switch, ports: readonly Port[]) {
-    this.fdb = chip.fdb;
-    this.ports = ports;
-    this.counters = new PortCounters(chip);
-    this.hasGigabit = chip.ports.some(({ abilities }) => abilities >= LinkMode.Half1000);
-    this.help = [
+export function portsCommand(chip: Switch, ports: readonly Port[]): Command {
+  const counters = new PortCounters(chip);
+  const hasGigabit = chip.ports.some(({ abilities }) => abilities >= LinkMode.Half1000);
+  return {
+    name: 'ports',
+    help: [
       'ports                                links and traffic',
-      `ports PORT 10|100${this.hasGigabit ? '|1000' : '     '}               negotiate anew, up to that speed`,
-    ];
-  }
+      `ports PORT 10|100${hasGigabit ? '|1000' : '     '}               negotiate anew, up to that speed`,
+    ],
+    run(words): void {
+      if (words.hasMore) negotiate(words, ports, hasGigabit);
+      else showPorts(chip.fdb, ports, counters);
+    },
+  };
+}
 
-  run(words: Words): void {
-    if (words.hasMore) this.negotiate(words);
-    else this.show();
-  }
-
-  private show(): void {
-    console.log('port  Mbit/s  duplex  vlan    received        sent');
-    for (const {
-      number,
-      link: { mode },
-      hardware,
-    } of this.ports) {
-      if (!succeeded(hardware.readCounters(this.counters))) return;
-      printNumber(number, 4);
-      if (mode === LinkMode.Down) {
-        printPadded('    down', 16);
-      } else {
-        printNumber(megabitsOf(mode), 8);
-        print(isFullDuplex(mode) ? '    full' : '    half');
-      }
-      printNumber(this.fdb.portVlan(number), 6);
-      printNumber(this.counters.received, 12);
-      printNumber(this.counters.sent, 12);
-      print('\n');
+function showPorts(fdb: SwitchFdb, ports: readonly Port[], counters: PortCounters): void {
+  console.log('port  Mbit/s  duplex  vlan    received        sent');
+  for (const { number, link, hardware } of ports) {
+    if (!succeeded(hardware.readCounters(counters))) return;
+    printNumber(number, 4);
+    if (link.mode === LinkMode.Down) {
+      print('    down        ');
+    } else {
+      printNumber(megabitsOf(link.mode), 8);
+      print(isFullDuplex(link.mode) ? '    full' : '    half');
     }
-  }
-
-  private negotiate(words: Words): void {
-    const { phy, abilities } = this.ports[words.number('a port', 0, this.ports.length - 1)].hardware;
-    let megabits = 10;
-    if (words.take('100')) megabits = 100;
-    else if (this.hasGigabit && words.take('1000')) megabits = 1000;
-    else if (!words.take('10')) words.expected(this.hasGigabit ? '10, 100 or 1000' : '10 or 100');
-    if (words.finish()) succeeded(phy.negotiate(abilities & modesUpTo(megabits)));
+    printNumber(fdb.portVlan(number), 6);
+    printNumber(counters.received, 12);
+    printNumber(counters.sent, 12);
+    print('\n');
   }
 }
 
-/** `port`, for a chip with `PortDiagnostics`. */
-export class PortCommand implements Command {
-  readonly name = 'port';
-  readonly help: readonly string[];
-  private readonly diagnostics: PortDiagnostics;
-  private readonly ports: readonly Port[];
-  private readonly lastCounted: i32;
-  private readonly report = new CableReport();
+function negotiate(words: Words, ports: readonly Port[], hasGigabit: boolean): void {
+  const { phy, abilities } = ports[words.number('a port', 0, ports.length - 1)].hardware;
+  let megabits = 10;
+  if (words.take('100')) megabits = 100;
+  else if (hasGigabit && words.take('1000')) megabits = 1000;
+  else if (!words.take('10')) words.expected(hasGigabit ? '10, 100 or 1000' : '10 or 100');
+  if (words.finish()) succeeded(phy.negotiate(abilities & modesUpTo(megabits)));
+}
 
-  constructor({ fdb }: Switch, diagnostics: PortDiagnostics, ports: readonly Port[]) {
-    const host = fdb.portCount > ports.length ? `; port ${ports.length} is the CPU` : '';
-    this.help = [
+/** `port`, for a chip with `PortDiagnostics`. */
+export function portCommand({ fdb }: Switch, diagnostics: PortDiagnostics, ports: readonly Port[]): Command {
+  const report = new CableReport();
+  const host = fdb.portCount > ports.length ? `; port ${ports.length} is the CPU` : '';
+  return {
+    name: 'port',
+    help: [
       'port                                 show the links',
       `port counters PORT                   show the counters that are not zero${host}`,
       'port cable PORT                      test the cable, which drops the link for a moment',
-    ];
-    this.diagnostics = diagnostics;
-    this.ports = ports;
-    this.lastCounted = fdb.portCount - 1;
-  }
+    ],
+    run(words): void {
+      if (words.take('counters')) {
+        const port = words.number('a port', 0, fdb.portCount - 1);
+        if (words.finish() && succeeded(diagnostics.collect(port))) showCounters(diagnostics, port);
+      } else if (words.take('cable')) {
+        const port = words.number('a port', 0, ports.length - 1);
+        if (words.finish() && succeeded(diagnostics.testCable(port, report))) showReport(report);
+      } else if (words.hasMore) {
+        words.expected('counters or cable');
+      } else {
+        for (const { number, link } of ports) printLink(number, link.mode);
+      }
+    },
+  };
+}
 
-  run(words: Words): void {
-    const { diagnostics } = this;
-    if (words.take('counters')) {
-      const port = words.number('a port', 0, this.lastCounted);
-      if (words.finish() && succeeded(diagnostics.collect(port))) this.printCounters(port);
-    } else if (words.take('cable')) {
-      const port = words.number('a port', 0, this.ports.length - 1);
-      if (words.finish() && succeeded(diagnostics.testCable(port, this.report))) this.printReport();
-    } else if (words.hasMore) {
-      words.expected('counters or cable');
-    } else {
-      for (const { number, link } of this.ports) printLink(number, link.mode);
-    }
+function showCounters(diagnostics: PortDiagnostics, port: i32): void {
+  const names = diagnostics.counterNames;
+  for (let counter = 0; counter < names.length; counter++) {
+    const total = diagnostics.total(port, counter);
+    const name = names[counter];
+    if (total !== 0n || name === 'RxBytes' || name === 'TxBytes') console.log(`${name} ${total}`);
   }
+}
 
-  private printCounters(port: i32): void {
-    const names = this.diagnostics.counterNames;
-    for (let counter = 0; counter < names.length; counter++) {
-      const total = this.diagnostics.total(port, counter);
-      const name = names[counter];
-      if (total !== 0n || name === 'RxBytes' || name === 'TxBytes') console.log(`${name} ${total}`);
-    }
-  }
-
-  private printReport(): void {
-    const { state, centimetres } = this.report;
-    if (state === CableState.Good) console.log('the cable is good');
-    else if (state === CableState.TestFailed) console.log('no result: the other end did not fall silent');
-    else {
-      const fault = state === CableState.Open ? 'open' : 'shorted';
-      console.log(`${fault} at ${Math.trunc(centimetres / 100)}.${Math.trunc(centimetres / 10) % 10} m`);
-    }
+function showReport({ state, centimetres }: CableReport): void {
+  if (state === CableState.Good) console.log('the cable is good');
+  else if (state === CableState.TestFailed) console.log('no result: the other end did not fall silent');
+  else {
+    const fault = state === CableState.Open ? 'open' : 'shorted';
+    console.log(`${fault} at ${Math.trunc(centimetres / 100)}.${Math.trunc(centimetres / 10) % 10} m`);
   }
 }

@@ -1,10 +1,9 @@
-import { type Fdb, FdbEntry, Status, type u16, VlanEntry } from 'tsfw/hal';
+import { type Fdb, FdbEntry, MAX_VLAN, Status, type u16, VlanEntry } from 'tsfw/hal';
 import { print, printAddress, printNumber, printPorts, succeeded } from './print.ts';
 import type { Command } from './shell.ts';
 import type { Words } from './words.ts';
 
 const DEFAULT_VLAN = 1;
-const LAST_VLAN = 4094;
 
 export class FdbCommand implements Command {
   readonly name = 'fdb';
@@ -102,7 +101,7 @@ export class FdbCommand implements Command {
 }
 
 function vlanId(words: Words): u16 {
-  return words.number('a VLAN', 1, LAST_VLAN);
+  return words.number('a VLAN', 1, MAX_VLAN);
 }
 
 function optionalVlan(words: Words): u16 {

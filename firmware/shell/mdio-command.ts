@@ -1,5 +1,5 @@
 import type { Mdio, u8 } from 'tsfw/hal';
-import { print, printHex, printNumber, succeeded } from './print.ts';
+import { printNumber, succeeded } from './print.ts';
 import type { Command } from './shell.ts';
 import type { Words } from './words.ts';
 
@@ -34,8 +34,6 @@ export class MdioCommand implements Command {
     const value = this.mdio.read(phy, register);
     if (!succeeded(value)) return;
     printNumber(register, 2);
-    print(': 0x');
-    printHex(value, 4);
-    print('\n');
+    console.log(`: 0x${value.toString(16).padStart(4, '0')}`);
   }
 }

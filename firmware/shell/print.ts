@@ -9,12 +9,6 @@ export function print(text: string): void {
   for (let i = 0; i < text.length; i++) writeConsole(text.charCodeAt(i) & 0xff);
 }
 
-/** Left-aligned in `width` columns. */
-export function printPadded(text: string, width: i32): void {
-  print(text);
-  for (let i = text.length; i < width; i++) print(' ');
-}
-
 /** Right-aligned in `width` columns. */
 export function printNumber(value: u32, width: i32 = 0, padding: string = ' '): void {
   let place = 1;

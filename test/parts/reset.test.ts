@@ -75,7 +75,10 @@ test('a reset names a part that it does not reach, also one with many windows', 
   const bench = await createBench({ ...core, ctrl: { kind: 'litex-ctrl', base } });
   write32(base, 1);
   read32(base);
-  assert.equal(bench.violations.map(({ part, message }) => [part, /no `onReset`/.test(message)]), [['bridge', true]]);
+  assert.equal(
+    bench.violations.map(({ part, message }) => [part, /no `onReset`/.test(message)]),
+    [['bridge', true]],
+  );
 });
 
 for (const options of [{ source: true }, { cpu: 'rv32', check: true }, { cpu: 'microblazeel' }]) {

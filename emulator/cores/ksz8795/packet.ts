@@ -1,6 +1,7 @@
 import { getU16BE } from '../../../hal/bytes.ts';
-import { ADDRESS_BYTES, EtherType, TAG_BYTES, TYPE_OFFSET } from '../../../hal/ethernet.ts';
-import { addressAt, isGroupAddress, isTagged } from '../rt-bridge/pipeline/packet-analyser.ts';
+import { ADDRESS_BYTES, EtherType, TYPE_OFFSET } from '../../../hal/ethernet.ts';
+import { isTagged, payloadOffsetOf, typeOf } from '../../wires/packet.ts';
+import { addressAt, isGroupAddress } from '../rt-bridge/pipeline/packet-analyser.ts';
 
 const BROADCAST = 2 ** 48 - 1;
 const IPV6_HEADER_BYTES = 40;
@@ -51,8 +52,8 @@ export class Packet {
     this.isBroadcast = this.destination === BROADCAST;
     this.isTagged = isTagged(bytes);
     this.tag = this.isTagged ? getU16BE(bytes, TYPE_OFFSET + 2) : 0;
-    this.payload = TYPE_OFFSET + (this.isTagged ? TAG_BYTES : 0) + 2;
-    this.type = getU16BE(bytes, this.payload - 2);
+    this.payload = payloadOffsetOf(bytes);
+    this.type = typeOf(bytes);
     const isSnap = this.type <= MAX_LENGTH_FIELD && addressAt(bytes, this.payload) === SNAP;
     this.ip = this.payload + (isSnap ? SNAP_BYTES : 0);
     const protocol = getU16BE(bytes, this.ip - 2);

@@ -1,6 +1,7 @@
 import { MDC_HZ, MDIO } from '../../../firmware/drivers/rt-bridge/registers.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import { MdioBus } from '../../wires/mdio.ts';
+import { MdioStation } from '../../wires/mdio-master.ts';
 import type PhyModel from '../phy/index.ts';
 import { Block } from './blocks.ts';
 
@@ -12,20 +13,12 @@ export function mapMdio(machine: Machine, name: string, base: number, phys: read
   machine.probes.mdioBuses.set(name, bus);
   for (const phy of phys) bus.attach(phy.address, phy);
 
-  let command = 0;
-  const frameEnd = machine.clock.alarm(() => {
-    const phy = CONTROL.PHY.get(command);
-    const register = CONTROL.REGISTER.get(command);
-    if (CONTROL.WRITE.isSet(command)) bus.write(phy, register, CONTROL.DATA.get(command));
-    else block.put(DATA.VALUE, bus.read(phy, register));
-  });
-  block.onRead(STATUS, () => STATUS.BUSY.of(Number(frameEnd.isSet)));
+  const station = new MdioStation(machine.clock, bus, block.forbid.bind(block), machine.diagnostics);
+  block.onRead(STATUS, () => STATUS.BUSY.of(Number(station.isBusy)));
   block.onWrite(CONTROL, (written) => {
-    if (frameEnd.isSet) {
-      block.forbid('write-while-busy', 'CONTROL was written before STATUS.BUSY had cleared');
-      return;
-    }
-    command = written;
-    frameEnd.after(bus.begin(MDC_HZ));
+    const frame = { address: CONTROL.PHY.get(written), register: CONTROL.REGISTER.get(written), mdcHz: MDC_HZ };
+    if (station.isBusy) block.forbid('write-while-busy', 'CONTROL was written before STATUS.BUSY had cleared');
+    else if (CONTROL.WRITE.isSet(written)) station.transfer({ ...frame, value: CONTROL.DATA.get(written) }, () => {});
+    else station.transfer(frame, (value) => block.put(DATA.VALUE, value));
   });
 }

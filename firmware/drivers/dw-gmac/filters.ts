@@ -7,6 +7,7 @@ import {
   getU16LE,
   getU32LE,
   type i32,
+  MAX_VLAN,
   type MacFeature,
   type MulticastFilter,
   type RegisterBlock,
@@ -23,7 +24,6 @@ const CRC_POLYNOMIAL = 0xedb88320;
 const VLAN_BITS = 12;
 const VLAN_HASH_BITS = 4;
 const DEFAULT_BINS = 256;
-const MAX_VLAN = 4094;
 /** These belong to the layer 3 and 4 filters. */
 const IP_BITS = FILTER.IPFE.mask | FILTER.DNTU.mask;
 

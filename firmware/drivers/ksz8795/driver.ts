@@ -12,7 +12,7 @@ import {
 } from 'tsfw/hal';
 import { BUSY_TIMEOUT_US, GLOBAL, isPhyPort, isPort, isPortSet, Ksz8795Access } from './access.ts';
 import * as R from './registers.ts';
-import { Ksz8795Switch, type Ksz8795Wiring } from './switch.ts';
+import { type Ksz8795Wiring, ksz8795Switch } from './switch.ts';
 
 export { CableReport } from 'tsfw/hal';
 export { Ksz8795HostPhy } from './host-phy.ts';
@@ -39,7 +39,7 @@ export class Ksz8795 {
 
   /** The chip behind the `Switch` contract. Build time only. */
   asSwitch(wiring: Ksz8795Wiring = {}): Switch {
-    return new Ksz8795Switch(this, wiring);
+    return ksz8795Switch(this, wiring);
   }
 
   /** Resets the chip into a plain learning switch without VLANs. */

@@ -3,6 +3,7 @@ import {
   type FdbEntry,
   getU32BE,
   type i32,
+  MAX_VLAN,
   Status,
   type SwitchFdb,
   setU16BE,
@@ -19,10 +20,9 @@ import { VlanPlan } from './vlan-plan.ts';
 const { DYNAMIC, VLAN } = R.LAYOUT;
 const ANY_VLAN = 0;
 const DEFAULT_VLAN = 1;
-const LAST_VLAN = 4094;
 
 function isVlan(vlan: u16): boolean {
-  return vlan >= DEFAULT_VLAN && vlan <= LAST_VLAN;
+  return vlan >= DEFAULT_VLAN && vlan <= MAX_VLAN;
 }
 
 /** The static, dynamic and VLAN tables (sections 4.4 to 4.6). Port 4 is the host. Each VLAN learns on its own. */
@@ -76,7 +76,7 @@ export class Ksz8795Fdb implements SwitchFdb {
   }
 
   remove(address: Uint8Array, vlan: u16): Status {
-    if (vlan > LAST_VLAN) return Status.Invalid;
+    if (vlan > MAX_VLAN) return Status.Invalid;
     const index = this.findStatic(address, vlan);
     if (index < 0) return this.access.finishWith(Status.NotFound);
     const { fid } = this.statics;
@@ -86,7 +86,7 @@ export class Ksz8795Fdb implements SwitchFdb {
   }
 
   lookup(address: Uint8Array, vlan: u16, into: FdbEntry): Status {
-    if (vlan > LAST_VLAN) return Status.Invalid;
+    if (vlan > MAX_VLAN) return Status.Invalid;
     if (this.findStatic(address, vlan) >= 0 || this.findStatic(address, ANY_VLAN) >= 0) {
       this.describeStatic(into);
       return this.access.finish();
@@ -147,7 +147,7 @@ export class Ksz8795Fdb implements SwitchFdb {
   }
 
   nextVlan(after: u16, into: VlanEntry): Status {
-    let lowest: u16 = LAST_VLAN + 1;
+    let lowest: u16 = MAX_VLAN + 1;
     for (let fid = 0; fid < R.FIDS; fid++) {
       const vlan = this.plan.vlans[fid];
       if (this.plan.members[fid] !== 0 && vlan > after && vlan < lowest) lowest = vlan;
@@ -168,7 +168,7 @@ export class Ksz8795Fdb implements SwitchFdb {
   }
 
   private addStatic(address: Uint8Array, vlan: u16, ports: u32, overrides: boolean): Status {
-    if (vlan > LAST_VLAN || !isPortSet(ports)) return Status.Invalid;
+    if (vlan > MAX_VLAN || !isPortSet(ports)) return Status.Invalid;
     const fid = vlan === ANY_VLAN ? ANY_FID : this.plan.claim(vlan);
     if (fid === Status.Full) return Status.Full;
     const existing = this.statics.find(address, fid);

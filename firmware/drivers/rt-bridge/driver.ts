@@ -7,7 +7,7 @@ import { HostFifo } from './host-fifo.ts';
 import { BridgeMdio } from './mdio.ts';
 import type { SwitchPort } from './port.ts';
 import { RealTimePort } from './real-time-port.ts';
-import { RealTimeSwitch } from './real-time-switch.ts';
+import { realTimeSwitch } from './real-time-switch.ts';
 import { PORT_BYTES, type RtBridgeDescription } from './registers.ts';
 import { BridgeTimer } from './timer.ts';
 
@@ -44,6 +44,6 @@ export class RtBridge<Port extends SwitchPort> {
     if (!this.ports.every((port) => port instanceof RealTimePort)) {
       throw new TypeError('An RT-Bridge is a Switch only if its ports are RealTimePorts.');
     }
-    return new RealTimeSwitch(this as RtBridge<SwitchPort> as RtBridge<RealTimePort>, phys);
+    return realTimeSwitch(this as RtBridge<SwitchPort> as RtBridge<RealTimePort>, phys);
   }
 }

@@ -2,6 +2,7 @@ import {
   type FdbEntry,
   type ForwardingRule,
   type i32,
+  MAX_VLAN,
   RegisterBlock,
   type RuleTable,
   Status,
@@ -15,7 +16,6 @@ import type { SwitchPort } from './port.ts';
 import { CPU_PORT, FDB, Operation, RULE_ROW, STATION_ROW, Table, VLAN_ROW } from './registers.ts';
 import { ANY_VLAN, Row, SortedTable, TableWindow } from './tables.ts';
 
-const LAST_VLAN = 4094;
 const LAST_QUEUE = RULE_ROW.QUEUE.get(RULE_ROW.QUEUE.mask);
 /** No VLAN has this number, so frames that are put in it are dropped. */
 const NO_VLAN = 0;
@@ -135,7 +135,7 @@ export class BridgeFdb implements SwitchFdb, RuleTable {
   }
 
   add(address: Uint8Array, vlan: u16, ports: u32): Status {
-    return vlan > LAST_VLAN || !this.exist(ports) ? Status.Invalid : this.put(address, vlan, ports);
+    return vlan > MAX_VLAN || !this.exist(ports) ? Status.Invalid : this.put(address, vlan, ports);
   }
 
   /** Sends an address to the CPU queue alone, from every VLAN. */
@@ -146,19 +146,19 @@ export class BridgeFdb implements SwitchFdb, RuleTable {
   /** A rule's ports may include the CPU's. */
   addRule(rule: ForwardingRule): Status {
     const isPortSet = (rule.ports | rule.deferredPorts) >>> (CPU_PORT + 1) === 0;
-    if (rule.vlan > LAST_VLAN || !isPortSet || rule.queue > LAST_QUEUE) return Status.Invalid;
+    if (rule.vlan > MAX_VLAN || !isPortSet || rule.queue > LAST_QUEUE) return Status.Invalid;
     setRule(this.row, rule);
     return (rule.isDynamic ? this.dynamicRules : this.staticRules).put(this.row);
   }
 
   remove(address: Uint8Array, vlan: u16): Status {
-    if (vlan > LAST_VLAN) return Status.Invalid;
+    if (vlan > MAX_VLAN) return Status.Invalid;
     this.row.setKey(address, WHOLE_ADDRESS, vlan);
     return this.staticRules.remove(this.row);
   }
 
   lookup(address: Uint8Array, vlan: u16, into: FdbEntry): Status {
-    if (vlan > LAST_VLAN) return Status.Invalid;
+    if (vlan > MAX_VLAN) return Status.Invalid;
     this.row.setKey(address, WHOLE_ADDRESS, vlan);
     for (let table = Table.Static; table <= Table.Learning; table++) {
       const status = this.window(table).match(this.row);
@@ -215,7 +215,7 @@ export class BridgeFdb implements SwitchFdb, RuleTable {
   }
 
   nextVlan(after: u16, into: VlanEntry): Status {
-    let lowest: u16 = LAST_VLAN + 1;
+    let lowest: u16 = MAX_VLAN + 1;
     for (let index = 0; index < this.vlans.used; index++) {
       const status = this.vlans.read(index, this.row);
       if (status !== Status.Ok) return status;
@@ -273,5 +273,5 @@ export class BridgeFdb implements SwitchFdb, RuleTable {
 }
 
 function isVlan(vlan: u16): boolean {
-  return vlan >= 1 && vlan <= LAST_VLAN;
+  return vlan >= 1 && vlan <= MAX_VLAN;
 }

@@ -7,15 +7,15 @@ import {
   MIN_FRAME_BYTES,
   type ResidenceTimes,
   Status,
+  type Switch,
   type SwitchLimits,
   type SwitchPhy,
   type TimeTriggeredCore,
   type u32,
 } from 'tsfw/hal';
-import { CorePort, CoreSwitch } from './core-switch.ts';
+import { coreSwitch } from './core-switch.ts';
 import { CpuFrame, type EventQueue } from './cpu-queue.ts';
 import type { RtBridge } from './driver.ts';
-import type { HostFifo } from './host-fifo.ts';
 import type { RealTimePort } from './real-time-port.ts';
 import { DROP_REASONS, Queue } from './registers.ts';
 import type { BridgeTimer } from './timer.ts';
@@ -24,53 +24,47 @@ import type { BridgeTimer } from './timer.ts';
 const BUFFER_RESERVE = 128;
 const SYNC_PIN = 0;
 
+const LIMITS: SwitchLimits = {
+  name: 'the RT-Bridge',
+  features: ['VLANs', 'static entries', 'RT-Bridge tables'],
+  vlans: 32,
+  // The last of the 128 rows filters the link-local addresses.
+  staticEntries: 127,
+  queues: 0,
+  gateEntries: 0,
+  untagsByPort: false,
+};
+
 /** The RT-Bridge's core as a `Switch`. Its four traffic classes are chosen by rule, and not by priority. */
-export class RealTimeSwitch extends CoreSwitch<RealTimePort> {
-  readonly limits: SwitchLimits = {
-    name: 'the RT-Bridge',
-    features: ['VLANs', 'static entries', 'RT-Bridge tables'],
-    vlans: 32,
-    // The last of the 128 rows filters the link-local addresses.
-    staticEntries: 127,
-    queues: 0,
-    gateEntries: 0,
-    untagsByPort: false,
-  };
-  readonly dropReasons = DROP_REASONS;
-  readonly ports: readonly Port[];
-  /** The CPU queue belongs to the time-triggered mode. */
-  readonly cpu = null;
-  readonly timeTriggered: TimeTriggered;
-  readonly commandLine: HostFifo;
-
-  constructor(core: RtBridge<RealTimePort>, phys: readonly SwitchPhy[]) {
-    super(core, phys);
-    this.ports = core.ports.map((block, port) => new Port(block, phys[port]));
-    this.timeTriggered = new TimeTriggered(core);
-    this.commandLine = core.configurationFifo;
-  }
-
-  protected startQueues(): void {
-    // Section 4.5: under overload, the less urgent classes give up their buffers first.
-    for (let queue = Queue.TimeTriggered; queue <= Queue.BestEffort; queue++) {
-      this.core.buffers.setThreshold(queue, queue * BUFFER_RESERVE);
-    }
-    // Section 4.4.6: each port's classes, with no rate reserved until the time-triggered mode sets one.
-    for (const port of this.core.ports) port.start(0, 0, 0);
-    this.timeTriggered.start();
-  }
-}
-
-class Port extends CorePort<RealTimePort> {
-  /** The MACs have no half duplex. */
-  readonly abilities: i32 = LinkMode.Full10 | LinkMode.Full100;
-  readonly queues = null;
-  readonly gates = null;
-
-  setLink(mode: LinkMode): Status {
-    this.block.setLink(mode);
-    return Status.Ok;
-  }
+export function realTimeSwitch(core: RtBridge<RealTimePort>, phys: readonly SwitchPhy[]): Switch {
+  const timeTriggered = new TimeTriggered(core);
+  return coreSwitch(core, phys, {
+    limits: LIMITS,
+    dropReasons: DROP_REASONS,
+    // The CPU queue belongs to the time-triggered mode.
+    cpu: null,
+    timeTriggered,
+    commandLine: core.configurationFifo,
+    portOf: (block) => ({
+      // The MACs have no half duplex.
+      abilities: LinkMode.Full10 | LinkMode.Full100,
+      queues: null,
+      gates: null,
+      setLink(mode): Status {
+        block.setLink(mode);
+        return Status.Ok;
+      },
+    }),
+    startQueues(): void {
+      // Section 4.5: under overload, the less urgent classes give up their buffers first.
+      for (let queue = Queue.TimeTriggered; queue <= Queue.BestEffort; queue++) {
+        core.buffers.setThreshold(queue, queue * BUFFER_RESERVE);
+      }
+      // Section 4.4.6: each port's classes, with no rate reserved until the time-triggered mode sets one.
+      for (const port of core.ports) port.start(0, 0, 0);
+      timeTriggered.start();
+    },
+  });
 }
 
 class TimeTriggered implements TimeTriggeredCore {

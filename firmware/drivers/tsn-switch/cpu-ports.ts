@@ -83,6 +83,7 @@ class Sender implements TimestampedPort {
 
   /** The address is made of the chip's serial number and the port's. */
   start(): void {
+    this.isUp = false;
     this.address[0] = LOCALLY_ADMINISTERED;
     setU32BE(this.address, 1, this.core.serialNumber);
     this.address[ADDRESS_BYTES - 1] = this.port;

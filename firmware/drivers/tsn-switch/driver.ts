@@ -9,7 +9,7 @@ import {
 } from 'tsfw/hal';
 import { RtBridge } from '../rt-bridge/driver.ts';
 import { SwitchPort } from '../rt-bridge/port.ts';
-import { GatedSwitch } from './gated-switch.ts';
+import { gatedSwitch } from './gated-switch.ts';
 import { Gates } from './gates.ts';
 import { GATES_OFFSET, IDENTITY, QUEUE, QUEUES_OFFSET, type TsnSwitchDescription } from './registers.ts';
 
@@ -59,6 +59,6 @@ export class TsnSwitch extends RtBridge<TsnPort> {
   }
 
   override asSwitch(phys: readonly SwitchPhy[]): Switch {
-    return new GatedSwitch(this, phys);
+    return gatedSwitch(this, phys);
   }
 }

@@ -1,13 +1,10 @@
 import { getU16BE, getU32BE } from '../../../../hal/bytes.ts';
-import { ADDRESS_BYTES, EtherType, TYPE_OFFSET } from '../../../../hal/ethernet.ts';
+import { ADDRESS_BYTES, TYPE_OFFSET } from '../../../../hal/ethernet.ts';
+import { isTagged } from '../../../wires/packet.ts';
 import type { Descriptor } from './descriptor.ts';
 
 export const PRIORITY_SHIFT = 13;
 export const VLAN_MASK = 0xfff;
-
-export function isTagged(frame: Uint8Array): boolean {
-  return getU16BE(frame, TYPE_OFFSET) === EtherType.Vlan;
-}
 
 export function isGroupAddress(address: number): boolean {
   return ((address / 2 ** 40) & 1) === 1;

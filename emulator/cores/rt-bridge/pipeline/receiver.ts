@@ -1,12 +1,13 @@
 import { MIN_FRAME_BYTES, PREAMBLE_BYTES, TAG_BYTES } from '../../../../hal/ethernet.ts';
 import type { DropReason } from '../../../kernel/drop-reasons.ts';
 import type { Frame } from '../../../wires/ethernet.ts';
+import { isTagged } from '../../../wires/packet.ts';
 import { NO_BUFFER } from './buffer-pool.ts';
 import { DelayLine } from './delay-line.ts';
 import { Descriptor } from './descriptor.ts';
 import { type Fabric, nextEdge } from './fabric.ts';
 import type { Link } from './link.ts';
-import { analyse, isTagged } from './packet-analyser.ts';
+import { analyse } from './packet-analyser.ts';
 import { Timestamper } from './timestamper.ts';
 
 const MAX_UNTAGGED_BYTES = 1514;

@@ -1,5 +1,5 @@
 import { TAG_BYTES } from '../../../../hal/ethernet.ts';
-import { isTagged } from './packet-analyser.ts';
+import { isTagged } from '../../../wires/packet.ts';
 
 /** In an untagged AS6802 protocol control frame. The field counts 2^-16 ns. */
 const FIELD_OFFSET = 34;
