@@ -123,12 +123,13 @@ function microBlaze(core: Core): CpuFacts {
     baseVectors: facts.resetAddress || undefined,
   };
   const isLittle = core.number('xlnx,endianness') === 1;
+  // With its cache off, such a core uses its peripheral bus. On AXI, unlike PLB, that seldom leads to the memory.
+  const needsCache = isLittle && core.flag('xlnx,dcache-always-used') === false;
   return {
     ...facts,
     options: { cpu: isLittle ? 'microblazeel' : 'microblaze', microblaze },
     title: `${isLittle ? 'little' : 'big'}-endian MicroBlaze ${digits}`,
-    // With the cache off, such a core sends the access to its peripheral bus, which seldom leads to the memory.
-    caches: (memory: Range): boolean => core.flag('xlnx,dcache-always-used') === false && isInCache(core, 'd', memory),
+    caches: (memory: Range): boolean => needsCache && isInCache(core, 'd', memory),
   };
 }
 

@@ -87,6 +87,8 @@ test('a memory that the CPU reaches only with its data cache on is cached', asyn
     memories.map(({ cached }) => cached),
     [undefined, true],
   );
+  const onPlb = changed(({ cpu }) => Object.assign(cpu.parameters, { C_DCACHE_ALWAYS_USED: 0, C_ENDIANNESS: 0 }));
+  assert.is((await imported(onPlb)).memories[1].cached, undefined);
 });
 
 test('DMA memory is one that the engine reaches', async () => {
