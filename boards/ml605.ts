@@ -22,7 +22,16 @@ export const board = describeBoard({
     uart: { kind: 'uart-16550', base: 0x83e01000, irq: 5, clockHz, baud: 115_200, spacing: 4, width: 32 },
     phy: { kind: 'phy', address: 7, port: 0, phyMode: 'gmii', chip: '88e1111' },
     dma: { kind: 'axi-dma', base: 0x84600000, sendIrq: 1, receiveIrq: 0, clockHz },
-    mac: { kind: 'axi-ethernet', base: 0x82780000, irq: 3, clockHz, fifoBytes: 4096, dma: 'dma', phy: 'phy' },
+    mac: {
+      kind: 'axi-ethernet',
+      base: 0x82780000,
+      irq: 3,
+      clockHz,
+      fifoBytes: 4096,
+      dma: 'dma',
+      phy: 'phy',
+      phyMode: 'gmii',
+    },
   },
   console: 'uart',
 });
