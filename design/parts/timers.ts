@@ -1,10 +1,11 @@
 // Timers, watchdogs and reset.
 
+import { CSR_NAMES } from '../../firmware/drivers/litex-ctrl/registers.ts';
 import type { XilinxTimerDescription } from '../../firmware/drivers/xilinx-timer/registers.ts';
 import type { Draft } from '../board/draft.ts';
 import type { Core } from '../description.ts';
 import { type Binding, checkSwitches, leaveOut } from './binding.ts';
-import { checkCsrs, csrOptions } from './csrs.ts';
+import { csrOptions } from './csrs.ts';
 
 /** A timer that can wake the CPU is the better timebase. A PLIC's driver works with the machine timer alone. */
 const RANK = { POLLED: 0, WAKES: 1, MACHINE_TIMER: 2 };
@@ -105,7 +106,7 @@ export const litexCtrl: Binding = {
   node: 'soc-controller',
   compatible: 'litex,soc-controller',
   bind(core: Core, board: Draft): void {
-    checkCsrs(core, { reset: 0x0, scratch: 0x4, bus_errors: 0x8 });
-    board.driver(board.add(this, core, { base: core.base }), 'LitexCtrl', { as: 'boardReset' });
+    const part = board.add(this, core, { base: core.base, ...csrOptions(core, CSR_NAMES) });
+    board.driver(part, 'LitexCtrl', { as: 'boardReset' });
   },
 };

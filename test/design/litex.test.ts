@@ -97,7 +97,8 @@ test('ping answers on a PicoRV32 with 8-bit CSRs, an old UART and no MDIO', asyn
   const path = file({ cpu: 'picorv32', width: 8, blocks });
   const { parts, notes } = await imported(path);
   assert.equal([parts.uart.hasTxEmpty, parts.timer0.csrWidth, parts.timer0.csrs.reload], [false, 8, [0x10, 4]]);
-  assert.match(notes.join('\n'), /CSR bus is 8 bits wide.*: ctrl .*ethmac has no MDIO/s);
+  assert.match(notes.join('\n'), /ethmac has no MDIO/);
+  assert.equal([parts.ctrl.csrWidth, parts.ctrl.csrs.bus_errors], [8, [0x14, 4]]);
   await assertSourceAnswers(path);
 });
 

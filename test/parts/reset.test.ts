@@ -4,6 +4,7 @@ import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { createBench } from 'tsfw/bench';
 import { AxiWatchdog } from 'tsfw/drivers/axi-watchdog';
+import { LitexCtrl } from 'tsfw/drivers/litex-ctrl';
 import { attachInterrupt, detachInterrupt, read32, Status, write32 } from 'tsfw/hal';
 import { ImageCache, runScenario } from 'tsfw/sim';
 import { test } from 'uvu';
@@ -60,6 +61,19 @@ test('a fed watchdog never resets, and stops unless it is built not to', async (
     bench.advance(5000 * US);
     assert.equal([bench.resets.length, watchdog.causedLastReset()], [Number(enableOnce), enableOnce]);
   }
+});
+
+test("on an 8-bit bus, LiteX's ctrl has a byte in each word, and the highest first", async () => {
+  const csrs = { reset: [0, 1], scratch: [0x4, 4], bus_errors: [0x14, 4] };
+  const ctrl = { kind: 'litex-ctrl', base, csrWidth: 8, csrs };
+  const bench = await createBench({ ctrl });
+  const driver = new LitexCtrl(ctrl);
+  assert.equal(
+    [...[0x4, 0x8, 0xc, 0x10].map((at) => read32(base + at)), driver.busErrors()],
+    [0x12, 0x34, 0x56, 0x78, 0],
+  );
+  driver.reset();
+  assert.equal([bench.resets, bench.violations], [['ctrl'], []]);
 });
 
 test("LiteX's ctrl resets the design, and its scratch register with it", async () => {

@@ -1,14 +1,24 @@
 import type { Core } from 'tsfw/model';
-import * as R from '../../../firmware/drivers/litex-ctrl/registers.ts';
+import {
+  type LitexCtrlDescription,
+  Reset,
+  registersOf,
+  SCRATCH_AT_RESET,
+} from '../../../firmware/drivers/litex-ctrl/registers.ts';
+import { CsrWindow } from '../litex-timer/csr-window.ts';
 
-const WINDOW_BYTES = 0x100;
-
-export default function litexCtrl(core: Core): void {
-  const regs = core.mapRegisters(R, { size: WINDOW_BYTES });
-  const reset = core.resetAlarm();
-  regs.onWrite(R.RESET, (written) => {
-    if (R.RESET.SOC_RST.isSet(written)) reset.after(0);
-    if (R.RESET.CPU_RST.isSet(written)) core.unmodelled('holding the CPU in reset');
+export default function litexCtrl(core: Core, description: LitexCtrlDescription): void {
+  const R = registersOf(description);
+  const csrs = new CsrWindow(core, R, description);
+  const boardReset = core.resetAlarm();
+  csrs.onWrite(R.RESET, (written) => {
+    if ((written & Reset.Soc) !== 0) boardReset.after(0);
+    if ((written & Reset.Cpu) !== 0) core.unmodelled('holding the CPU in reset');
   });
-  core.onReset(regs.reset);
+  const reset = (): void => {
+    csrs.regs.reset();
+    csrs.put(R.SCRATCH, SCRATCH_AT_RESET);
+  };
+  core.onReset(reset);
+  reset();
 }

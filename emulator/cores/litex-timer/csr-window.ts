@@ -23,6 +23,12 @@ export class CsrWindow {
     return value;
   }
 
+  put(csr: Register, value: number): void {
+    for (let index = 0; index < csr.count; index++) {
+      this.regs.putWord(csr, Math.floor(value / this.weightOf(csr, index)) % this.radix, index);
+    }
+  }
+
   /** For a CSR that the design may lack. */
   onRead(csr: Register | null, read: () => number): void {
     if (csr) this.regs.onRead(csr, (index) => Math.floor(read() / this.weightOf(csr, index)) % this.radix);

@@ -1,12 +1,32 @@
 // LiteX's SoCController, which csr.json calls `ctrl`.
 
-import { bit, readOnly, readWrite, type u32 } from 'tsfw/hal';
+import type { Register } from 'tsfw/hal';
+import { type CsrBlockDescription, CsrLayout, consecutiveCsrs } from '../litex-registers.ts';
 
-export interface LitexCtrlDescription {
-  readonly base: u32;
+export type LitexCtrlDescription = CsrBlockDescription;
+
+export const CSR_NAMES = ['reset', 'scratch', 'bus_errors'];
+export const SCRATCH_AT_RESET = 0x12345678;
+
+/** The bits of RESET. */
+export enum Reset {
+  /** A pulse that resets the design. */
+  Soc = 1,
+  /** Holds the CPU in reset. */
+  Cpu = 2,
 }
 
-/** SOC_RST is a pulse that resets the design. CPU_RST holds the CPU in reset. */
-export const RESET = readWrite(0x0, { SOC_RST: bit(0), CPU_RST: bit(1) });
-export const SCRATCH = readWrite(0x4, {}, { reset: 0x12345678 });
-export const BUS_ERRORS = readOnly(0x8);
+export type CtrlRegisters = {
+  readonly RESET: Register<'read-write'>;
+  readonly SCRATCH: Register<'read-write'>;
+  readonly BUS_ERRORS: Register<'read-only'>;
+};
+
+export function registersOf(description: LitexCtrlDescription): CtrlRegisters {
+  const layout = new CsrLayout("LiteX's ctrl", description, consecutiveCsrs(...CSR_NAMES));
+  return {
+    RESET: layout.storage('reset'),
+    SCRATCH: layout.storage('scratch'),
+    BUS_ERRORS: layout.status('bus_errors'),
+  };
+}
