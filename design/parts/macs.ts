@@ -2,6 +2,7 @@
 
 import type { AxiEthernetLiteDescription } from '../../firmware/drivers/axi-ethernetlite/registers.ts';
 import type { DwGmacPart } from '../../firmware/drivers/dw-gmac/part.ts';
+import { CLOCK_HZ, LARGEST_MDC_DIVIDER } from '../../firmware/drivers/dw-gmac/registers.ts';
 import type { Lan9118Description } from '../../firmware/drivers/lan9118/registers.ts';
 import { CPUS } from '../../hal/cpus.ts';
 import type { Draft } from '../board/draft.ts';
@@ -9,8 +10,8 @@ import type { Core } from '../description.ts';
 import { type Binding, checkSwitches, leaveOut } from './binding.ts';
 import { linkOf } from './link.ts';
 
-/** The clocks from which a GMAC can make MDC. */
-const GMAC_CLOCK_HZ = { min: 20e6, max: 300e6 };
+/** IEEE 802.3's limit for MDC. */
+const MAX_MDC_HZ = 2.5e6;
 /** The first version of the GMAC that is built with enhanced descriptors unless its tree says otherwise. */
 const ENHANCED_SINCE = 3.5;
 const LAN9118_PHY_ADDRESS = 1;
@@ -72,7 +73,12 @@ export const dwGmac: Binding<DwGmacPart> = {
     if (core.is(/^snps,dw(mac-[45]\.|c-qos|xgmac)/))
       leaveOut('it is an EQOS or an XGMAC, whose registers differ from a GMAC');
     const clockHz = board.clockOf(core);
-    if (clockHz < GMAC_CLOCK_HZ.min || clockHz > GMAC_CLOCK_HZ.max) leaveOut('its clock is not from 20 to 300 MHz');
+    if (clockHz < CLOCK_HZ.min || clockHz > CLOCK_HZ.max) leaveOut('its clock is not from 20 to 480 MHz');
+    const mdcHz = clockHz / LARGEST_MDC_DIVIDER;
+    if (mdcHz > MAX_MDC_HZ) {
+      const megahertz = (mdcHz / 1e6).toFixed(2);
+      board.notes.push(`The slowest MDC of ${core.name} is ${megahertz} MHz, so its PHY must take more than 2.5 MHz.`);
+    }
     board.addDmaEngine(core);
     const link = linkOf(core, board);
     const [, version = ENHANCED_SINCE] = /dwmac-(3\.\d+)/.exec(core.compatible.join()) ?? [];

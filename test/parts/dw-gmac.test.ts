@@ -104,7 +104,12 @@ test('start says when the PHY gives no clock or the core has the other descripto
   assert.throws(() => new DwGmac(part, { sendSlots: 2 }), /needs three/);
   assert.throws(() => new DwGmac(part, { maxFrameBytes: 9000 }), /DwGmacJumbo/);
   assert.throws(() => new DwGmacJumbo(part, { sendSlots: 4 }), /more than 6 slots/);
-  assert.throws(() => new DwGmac({ ...part, clockHz: 10e6 }), /20 to 300 MHz/);
+  for (const clockHz of [10e6, 500e6]) assert.throws(() => new DwGmac({ ...part, clockHz }), /20 to 480 MHz/);
+});
+
+test('above 300 MHz, MDC takes the largest divider that is not reserved', async () => {
+  const b = await bench(undefined, { part: { clockHz: 400e6 } });
+  assert.equal([(machine.bus.read(BASE + 0x10, 4) >> 2) & 0xf, b.deliver([frameOf(1)])], [5, [1]]);
 });
 
 test('a late collision sets bit 9, which the datasheet calls reserved, and counts as a send error', async () => {

@@ -1,4 +1,4 @@
-import { GMII_ADDR, GMII_DATA, MDC_RANGES } from '../../../firmware/drivers/dw-gmac/registers.ts';
+import { GMII_ADDR, GMII_DATA, LARGEST_MDC_DIVIDER, MDC_RANGES } from '../../../firmware/drivers/dw-gmac/registers.ts';
 import type { Register } from '../../../hal/registers.ts';
 import type { Alarm } from '../../kernel/clock.ts';
 import type { MdioBus } from '../../wires/mdio.ts';
@@ -38,9 +38,10 @@ export class Management {
 
   private begin(): void {
     const range = this.core.regs.get(GMII_ADDR.CR);
-    const mdcHz =
-      this.core.part.clockHz / (MDC_RANGES[range]?.divider ?? 4 + 2 * Math.max(0, range - FIRST_FAST_RANGE));
-    if (mdcHz > MAX_MDC_HZ)
+    const divider = MDC_RANGES[range]?.divider ?? 4 + 2 * Math.max(0, range - FIRST_FAST_RANGE);
+    const mdcHz = this.core.part.clockHz / divider;
+    // With the largest divider, the fault is the design's and not the firmware's.
+    if (mdcHz > MAX_MDC_HZ && divider < LARGEST_MDC_DIVIDER)
       this.core.violation('mdc-too-fast', `GMII_ADDR.CR gives an MDC of ${Math.round(mdcHz / 1000)} kHz`);
     this.done.after(this.bus.begin(mdcHz));
   }

@@ -1,19 +1,19 @@
 import { type i32, type Mdio, type RegisterBlock, Status, type u8, type u16, type u32 } from 'tsfw/hal';
-import { GMII_ADDR, GMII_DATA, MDC_RANGES } from './registers.ts';
+import { CLOCK_HZ, GMII_ADDR, GMII_DATA, MDC_RANGES } from './registers.ts';
 
 /** A frame is 64 bits at 1 MHz or more. */
 const FRAME_TIMEOUT_US = 200;
-const MIN_CLOCK_HZ = 20e6;
 
 export class DwGmacMdio implements Mdio {
   private readonly regs: RegisterBlock;
   private readonly range: u32;
 
   constructor(regs: RegisterBlock, clockHz: u32) {
-    const [best] = MDC_RANGES.filter(({ upToHz }) => clockHz <= upToHz).sort((a, b) => a.divider - b.divider);
-    if (!best || clockHz < MIN_CLOCK_HZ) {
-      throw new RangeError(`A GMAC cannot make MDC from ${clockHz} Hz: its clock must be 20 to 300 MHz.`);
+    if (!(clockHz >= CLOCK_HZ.min && clockHz <= CLOCK_HZ.max)) {
+      throw new RangeError(`A GMAC cannot make MDC from ${clockHz} Hz: its clock must be 20 to 480 MHz.`);
     }
+    const ranges = MDC_RANGES.toSorted((a, b) => a.divider - b.divider);
+    const best = ranges.find(({ upToHz }) => clockHz <= upToHz) ?? ranges[ranges.length - 1];
     this.regs = regs;
     this.range = MDC_RANGES.indexOf(best);
   }

@@ -4,7 +4,7 @@ import type { i32, u32 } from 'tsfw/hal';
 export interface DwGmacPart {
   readonly base: u32;
   readonly irq: i32;
-  /** Of the registers: 20 to 300 MHz. MDC is divided from it. */
+  /** Of the registers: 20 to 480 MHz. MDC is divided from it, and is over 2.5 MHz above 310 MHz. */
   readonly clockHz: u32;
   /** The IEEE 1588 reference clock. Defaults to `clockHz`. */
   readonly ptpClockHz?: u32;

@@ -66,6 +66,13 @@ export const MDC_RANGES = [
   { upToHz: 250e6, divider: 102 },
   { upToHz: 300e6, divider: 124 },
 ];
+export const LARGEST_MDC_DIVIDER = Math.max(...MDC_RANGES.map(({ divider }) => divider));
+
+/**
+ * The clocks that a GMAC may have. Above the last range, its divider leaves MDC over 2.5 MHz. The limit keeps MDC under
+ * the 3.9 MHz that U-Boot makes from the 400 MHz of Synopsys's HSDK.
+ */
+export const CLOCK_HZ = { min: 20e6, max: 480e6 };
 
 export const FLOW_CTRL = readWrite(0x018, {
   FCB: bit(0),
