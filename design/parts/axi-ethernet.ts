@@ -1,7 +1,9 @@
-// AXI Ethernet, and the AXI DMA that moves its frames.
+// AXI Ethernet, and the AXI DMA or AXI4-Stream FIFO that moves its frames.
 
 import type { AxiDmaDescription } from '../../firmware/drivers/axi-dma/registers.ts';
+import { LEAST_DEPTH } from '../../firmware/drivers/axi-ethernet/fifo.ts';
 import type { AxiEthernetDescription } from '../../firmware/drivers/axi-ethernet/registers.ts';
+import type { AxiStreamFifoDescription } from '../../firmware/drivers/axi-stream-fifo/registers.ts';
 import type { PhyMode } from '../../firmware/drivers/phy/registers.ts';
 import type { Draft, Part } from '../board/draft.ts';
 import type { Core, Interrupt } from '../description.ts';
@@ -9,6 +11,8 @@ import { type Binding, checkSwitches, leaveOut } from './binding.ts';
 import { linkOf } from './link.ts';
 
 const DEFAULT_FIFO_BYTES = 4096;
+/** The least depth that an AXI4-Stream FIFO is built with, and so safe where a tree gives none. */
+const DEFAULT_DEPTH = 512;
 /** A descriptor must be able to hold the length of a whole frame. */
 const LEAST_LENGTH_BITS = 11;
 /** PHY_TYPE, by its number in a tree. The two versions of RGMII differ only in their pins' voltage. */
@@ -28,6 +32,21 @@ export const axiDma: Binding<AxiDmaDescription> = {
   }),
 };
 
+export const axiStreamFifo: Binding<AxiStreamFifoDescription> = {
+  kind: 'axi-stream-fifo',
+  node: 'fifo',
+  compatible: 'xlnx,axi-fifo-mm-s-4.1',
+  matches: /^xlnx,axi-fifo-mm-s(-\d|$)/,
+  role: 'helper',
+  bind: axiDma.bind,
+  properties: ({ txDepth, rxDepth }) => ({
+    'xlnx,tx-fifo-depth': txDepth,
+    'xlnx,rx-fifo-depth': rxDepth,
+    'xlnx,use-tx-ctrl': 1,
+    'xlnx,has-axis-tkeep': 1,
+  }),
+};
+
 export const axiEthernet: Binding<AxiEthernetDescription> = {
   kind: 'axi-ethernet',
   node: 'ethernet',
@@ -42,7 +61,8 @@ export const axiEthernet: Binding<AxiEthernetDescription> = {
     const engine = ['axistream-connected', 'dmas', 'm_axis_rxd', 'm_axis_rx']
       .map((name) => core.links.get(name))
       .find(Boolean);
-    const dma = addDma(engine, core, board, frameBuffer);
+    const hasFifo = engine !== undefined && board.bindingOf(engine) === axiStreamFifo;
+    const dma = hasFifo ? addFifo(engine, board, frameBuffer) : addDma(engine, core, board, frameBuffer);
     const link = linkOf(core, board, { builtMode: builtMode(core), hasPcs: true });
     const [, kibibytes] = /^(\d+)k$/i.exec(core.text('xlnx,rxmem') ?? '') ?? [];
     const irq = board.lineOf(named(core.interrupts, /^interrupt$/, engine ? 0 : 2));
@@ -61,7 +81,7 @@ export const axiEthernet: Binding<AxiEthernetDescription> = {
       frameFilter: has('frame-filter') && undefined,
       statistics: (core.flag('xlnx,stats') ?? has('statistics-counters')) && undefined,
     });
-    link.addPort(part, 'AxiEthernet', [part.entry, dma.entry]);
+    link.addPort(part, hasFifo ? 'AxiEthernetFifo' : 'AxiEthernet', [part.entry, dma.entry]);
   },
   properties: ({ fifoBytes, dma, frameBuffer = true, frameFilter = true, statistics = true }) => ({
     'xlnx,rxmem': fifoBytes,
@@ -82,7 +102,9 @@ function builtMode(core: Core): PhyMode | undefined {
 /** Linux's own binding may fold the engine into the MAC's node: as its second range, and its first two interrupts. */
 function addDma(engine: Core | undefined, mac: Core, board: Draft, hasStatusStream: boolean): Part {
   if (engine && board.bindingOf(engine) !== axiDma) {
-    leaveOut(`its frames go to ${engine.name} (${engine.compatible[0]}), and its driver needs an AXI DMA`);
+    leaveOut(
+      `its frames go to ${engine.name} (${engine.compatible[0]}), and its driver needs an AXI DMA or AXI4-Stream FIFO`,
+    );
   }
   const range = (engine ? engine.ranges[0] : mac.ranges[1]) ?? leaveOut('it is not joined to an AXI DMA');
   const core = engine ?? mac;
@@ -114,6 +136,30 @@ function addDma(engine: Core | undefined, mac: Core, board: Draft, hasStatusStre
     receiveIrq: board.lineOf(named(lines, /^s2mm/, 1)),
     clockHz: board.clockOf(core),
     addressBits: widths.find((bits) => bits > 32),
+  });
+}
+
+function addFifo(fifo: Core, board: Draft, hasFrameBuffer: boolean): Part {
+  if (!hasFrameBuffer) leaveOut('it has no frame buffer, which its driver needs with a FIFO');
+  // The frame buffer sends nothing until it has a control packet, and takes a frame's length from TKEEP.
+  const needed = ['xlnx,use-tx-data', 'xlnx,use-rx-data', 'xlnx,use-tx-ctrl', 'xlnx,has-axis-tkeep'];
+  const refused = ['xlnx,use-tx-cut-through', 'xlnx,use-rx-cut-through'];
+  checkSwitches(fifo, { needed, refused }, 'its FIFO');
+  if (fifo.flag('xlnx,data-interface-type')) {
+    leaveOut("its FIFO's `xlnx,data-interface-type` is AXI4, and its driver needs AXI4-Lite");
+  }
+  const [txDepth, rxDepth] = ['tx', 'rx'].map((side) => {
+    const [depth, width] = [`xlnx,${side}-fifo-depth`, `xlnx,axi-str-${side}d-tdata-width`];
+    if ((fifo.number(width) ?? 32) !== 32) leaveOut(`its FIFO's \`${width}\` is not 32`);
+    const words = fifo.number(depth) ?? DEFAULT_DEPTH;
+    return words >= LEAST_DEPTH ? words : leaveOut(`its FIFO's \`${depth}\` is too small for a frame`);
+  });
+  return board.add(axiStreamFifo, fifo, {
+    base: fifo.ranges[0]?.base ?? leaveOut('the CPU has no address for its FIFO'),
+    irq: board.lineOf(fifo.interrupts[0]),
+    clockHz: board.clockOf(fifo),
+    txDepth,
+    rxDepth,
   });
 }
 

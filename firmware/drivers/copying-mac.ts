@@ -27,13 +27,14 @@ export const BACKOFF_TIMEOUT_US = 400_000;
 export abstract class CopyingMac {
   readonly abilities: i32;
   receivedLength: i32 = 0;
-  protected readonly counters = new MacCounters();
+  protected readonly counters: MacCounters;
   private readonly received = dmaMemory(BUFFER_BYTES);
   private readonly outgoing = dmaMemory(BUFFER_BYTES);
   private isUp = false;
   private isHolding = false;
 
-  constructor(abilities: i32) {
+  constructor(abilities: i32, counters: MacCounters = new MacCounters()) {
+    this.counters = counters;
     this.abilities = abilities;
   }
 

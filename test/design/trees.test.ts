@@ -412,6 +412,18 @@ test('a GMAC and a LAN9118 are network ports, and ping answers on a PHY that the
   await assertSourceAnswers(path);
 });
 
+test("a tree's AXI4-Stream FIFO serves its MAC, and a GMAC whose MDC must be too fast says so", async () => {
+  const { parts, notes, source } = await imported(
+    treeWith(`
+    fifo: fifo@44a00000 { compatible = "xlnx,axi-fifo-mm-s-4.1"; reg = <0x44a00000 0x10000>; xlnx,rx-fifo-depth = <0x800>; };
+    ethernet@40c00000 { compatible = "xlnx,axi-ethernet-1.00.a"; reg = <0x40c00000 0x40000>; axistream-connected = <&fifo>; };
+    gmac: ethernet@44c00000 { compatible = "snps,dwmac"; reg = <0x44c00000 0x2000>; clock-frequency = <400000000>; };`),
+  );
+  assert.equal([parts.fifo.txDepth, parts.fifo.rxDepth, parts.gmac.clockHz], [512, 2048, 400e6]);
+  assert.match(source, 'new AxiEthernetFifo(');
+  assert.match(notes.join('\n'), 'The slowest MDC of gmac is 3.23 MHz');
+});
+
 test('a LAN9118 whose interrupt is active low is polled', async () => {
   const { parts, notes } = await imported(
     treeWith('ethernet@44d00000 { compatible = "smsc,lan9118"; reg = <0x44d00000 0x100>; interrupts = <5 2>; };'),

@@ -121,10 +121,37 @@ test('a core that its driver cannot use is left out, with the reason', async () 
     [({ intc }) => Object.assign(intc.parameters, { C_HAS_IVR: 0 }), /without `xlnx,has-ivr`.*: intc /],
     [({ cpu }) => Object.assign(cpu, { buses: {} }), /does not drive the CPU's interrupt input: intc /],
     [({ timer }) => Object.assign(timer.parameters, { C_COUNT_WIDTH: 16 }), /counters have 16 bits.*: timer /],
-    [({ dma }) => Object.assign(dma, { ip: 'axi_fifo_mm_s:4.2' }), /go to dma \(xlnx,axi-fifo-mm-s-4.2\).*: eth /],
+    [({ dma }) => Object.assign(dma, { ip: 'axi_mcdma:1.1' }), /go to dma \(xlnx,axi-mcdma-1.1\).*: eth /],
     [({ dma }) => Object.assign(dma.parameters, { C_MICRO_DMA: 1 }), /`xlnx,micro-dma`.*: eth /],
   ]) {
     assert.match((await imported(changed(change))).notes.join('\n'), note);
+  }
+});
+
+/** With an AXI4-Stream FIFO in the DMA's place. */
+function withFifo(parameters) {
+  return changed(({ dma, inner }) => {
+    const buses = { AXI_STR_RXD: 'buffered', AXI_STR_TXD: 'sent' };
+    Object.assign(dma, { ip: 'axi_fifo_mm_s:4.2', parameters, outputs: ['interrupt'], buses, map: [] });
+    inner.inputs.In0 = 'dma_interrupt';
+  });
+}
+
+test('AXI Ethernet on a FIFO answers ping, and what its driver cannot use is named', async () => {
+  const path = withFifo({ C_TX_FIFO_DEPTH: 1024, C_RX_FIFO_DEPTH: 4096, C_USE_TX_CTRL: 1, C_DATA_INTERFACE_TYPE: 0 });
+  const fifo = { kind: 'axi-stream-fifo', base: 0x41e00000, irq: 3, clockHz: 50e6, txDepth: 1024, rxDepth: 4096 };
+  assert.equal((await imported(path)).parts.dma, fifo);
+  await assertSourceAnswers(path);
+  for (const [name, value] of Object.entries({
+    'use-tx-ctrl': 0,
+    'has-axis-tkeep': 0,
+    'use-rx-cut-through': 1,
+    'data-interface-type': 1,
+    'tx-fifo-depth': 256,
+    'axi-str-rxd-tdata-width': 64,
+  })) {
+    const { notes } = await imported(withFifo({ [`C_${name.toUpperCase().replaceAll('-', '_')}`]: value }));
+    assert.match(notes.join('\n'), new RegExp(`its FIFO.*xlnx,${name}.*: eth `));
   }
 });
 

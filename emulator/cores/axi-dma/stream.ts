@@ -11,6 +11,13 @@ export interface StreamPart {
   reset(): void;
 }
 
+/** The other end of those streams: an AXI DMA or an AXI4-Stream FIFO. */
+export interface StreamEngine {
+  connect(part: StreamPart): void;
+  /** The connected part has a new packet. */
+  wake(): void;
+}
+
 export const NOTHING_CONNECTED: StreamPart = {
   roomAt: (): number => 0,
   send: (): void => {},

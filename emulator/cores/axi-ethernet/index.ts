@@ -14,7 +14,7 @@ import type { Frame, Jack } from '../../wires/ethernet.ts';
 import { padded } from '../../wires/packet.ts';
 import { attachPhys, jackTo } from '../../wires/phy-side.ts';
 import AxiDmaModel from '../axi-dma/index.ts';
-import type { StreamPart } from '../axi-dma/stream.ts';
+import type { StreamEngine, StreamPart } from '../axi-dma/stream.ts';
 import PhyModel from '../phy/index.ts';
 import { AddressFilter, isBroadcast, isGroup } from './filter.ts';
 import { MdioMaster } from './mdio.ts';
@@ -62,7 +62,7 @@ export default class AxiEthernetModel implements StreamPart, Device {
   readonly mdio: MdioMaster;
   private readonly regs: RegisterFile;
   private readonly filter: AddressFilter;
-  private readonly dma: AxiDmaModel;
+  private readonly dma: StreamEngine;
   private readonly jack: Jack;
   private readonly line: Signal;
   private readonly events: RegisterState;
@@ -102,7 +102,9 @@ export default class AxiEthernetModel implements StreamPart, Device {
     if (this.phy) this.phy.attachPhys(this.mdio.bus);
     else attachPhys(machine, name, description.phy, this.mdio.bus);
     this.line = machine.irq(description.irq);
-    this.dma = machine.part(description.dma, AxiDmaModel);
+    const isFifo = machine.board.parts[description.dma]?.kind === 'axi-stream-fifo';
+    const fifo = isFifo ? (machine.parts.get(description.dma) as StreamEngine | undefined) : undefined;
+    this.dma = fifo ?? machine.part(description.dma, AxiDmaModel);
     this.dma.connect(this);
     this.jack = jackTo(machine, name, description.phy);
     this.jack.onFrame = (frame: Frame): void => this.receive(frame);
@@ -130,7 +132,7 @@ export default class AxiEthernetModel implements StreamPart, Device {
   write(offset: number, size: AccessSize, value: number): void {
     if (this.ready.isSet) {
       const flag = this.phyReleased.isSet ? 'PHY_RESET_DONE' : 'TRANSCEIVER_READY';
-      const message = `after a reset of the DMA, a write is lost until IS.${flag} is set`;
+      const message = `after a reset of the DMA or FIFO, a write is lost until IS.${flag} is set`;
       this.machine.diagnostics.violation(this.name, 'write-during-reset', message);
     } else if (this.isBuilt(offset)) this.regs.write(offset, size, value);
   }

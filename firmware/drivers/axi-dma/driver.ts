@@ -97,6 +97,11 @@ export class AxiDmaReceiver extends Channel {
     return count;
   }
 
+  /** Whether the engine has no buffer left to fill. */
+  isBackedUp(): boolean {
+    return this.countWaiting() === this.ring.used;
+  }
+
   /** The status word of the oldest descriptor if the engine is done with it, or else 0. */
   poll(): u32 {
     const status = this.statusOf(this.ring.tail);

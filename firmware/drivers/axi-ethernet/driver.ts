@@ -1,5 +1,4 @@
 import {
-  delayMicros,
   type EthernetMac,
   HEADER_BYTES,
   type i32,
@@ -14,17 +13,16 @@ import {
 } from 'tsfw/hal';
 import { AxiDmaReceiver, AxiDmaSender, type Coalescing, isWholePacket } from '../axi-dma/driver.ts';
 import { type AxiDmaDescription, DESCRIPTOR } from '../axi-dma/registers.ts';
-import { checkWiring, linkModesOf } from '../phy/registers.ts';
+import { MacControl } from './control.ts';
 import { AddressFilter } from './filter.ts';
 import { AxiEthernetMdio } from './mdio.ts';
-import { APP, type AxiEthernetDescription, EMMC, FCC, IS, PHY_RESET_US, RAF, RCW1, Speed, TC } from './registers.ts';
+import { APP, type AxiEthernetDescription, RCW1 } from './registers.ts';
 import { Statistics } from './statistics.ts';
+
+export { AxiEthernetFifo } from './fifo.ts';
 
 /** The longest frame, in whole cache lines. */
 const BUFFER_BYTES = 1536;
-const FULL_DUPLEX_MODES = LinkMode.Full10 | LinkMode.Full100 | LinkMode.Full1000;
-/** As long as U-Boot waits for a transceiver's clock to settle. */
-const READY_TIMEOUT_US = 200_000;
 
 export interface AxiEthernetOptions {
   /** Powers of two; the default is 16. A ring holds one frame fewer. */
@@ -41,23 +39,21 @@ export class AxiEthernet implements EthernetMac {
   readonly filter: AddressFilter;
   receivedLength: i32 = 0;
   private readonly regs: RegisterBlock;
+  private readonly control: MacControl;
   private readonly rx: AxiDmaReceiver;
   private readonly tx: AxiDmaSender;
   private readonly counters: Statistics;
   private readonly hasFrameBuffer: boolean;
   private readonly hasFrameFilter: boolean;
-  private readonly hasPcs: boolean;
   private started = false;
-  private link: LinkMode = LinkMode.Down;
 
   constructor(mac: AxiEthernetDescription, dma: AxiDmaDescription, options: AxiEthernetOptions = {}) {
-    const { phyMode, frameBuffer = true, frameFilter = true } = mac;
-    checkWiring({ phyMode });
-    this.abilities = FULL_DUPLEX_MODES & linkModesOf({ phyMode });
+    const { frameBuffer = true, frameFilter = true } = mac;
     this.hasFrameBuffer = frameBuffer;
     this.hasFrameFilter = frameFilter;
-    this.hasPcs = phyMode === 'sgmii' || phyMode === '1000base-x';
     this.regs = new RegisterBlock(mac.base);
+    this.control = new MacControl(this.regs, mac);
+    this.abilities = this.control.abilities;
     this.mdio = new AxiEthernetMdio(this.regs, mac.clockHz);
     this.filter = new AddressFilter(this.regs);
     this.rx = new AxiDmaReceiver(dma, options.receiveSlots ?? 16, BUFFER_BYTES, options.coalescing);
@@ -83,33 +79,13 @@ export class AxiEthernet implements EthernetMac {
     let status = this.tx.reset();
     // QEMU resets one channel only. Elsewhere the second reset would lose frames, so a restart leaves it out.
     if (status === Status.Ok && !(this.started && this.rx.isHalted)) status = this.rx.reset();
-    return status === Status.Ok ? this.waitUntilReady() : status;
-  }
-
-  /**
-   * The MAC stays in reset for longer than the DMA, and loses what is written to it until then.
-   * Linux's xilinx_axienet_main.c waits for the first flag, and U-Boot's xilinx_axi_emac.c for the second.
-   */
-  private waitUntilReady(): Status {
-    // IS belongs to the frame buffer.
-    if (!this.hasFrameBuffer) {
-      delayMicros(PHY_RESET_US);
-      return Status.Ok;
-    }
-    const status = this.regs.waitSet(IS.PHY_RESET_DONE, READY_TIMEOUT_US);
-    return status === Status.Ok && this.hasPcs ? this.regs.waitSet(IS.TRANSCEIVER_READY, READY_TIMEOUT_US) : status;
+    return status === Status.Ok ? this.control.waitUntilReady() : status;
   }
 
   /** The MAC comes first, so that no frame moves under the settings of its reset. */
   private resume(): void {
     this.counters.rebase();
-    this.applySpeed();
-    // No frame is dropped for its kind of address, no tag is changed, and flow control is off.
-    if (this.hasFrameBuffer) this.regs.write(RAF, 0);
-    this.regs.write(FCC, 0);
-    // Tagged frames may be four bytes longer. The core adds and removes the FCS.
-    this.regs.write(TC, TC.ENABLE.mask | TC.VLAN.mask);
-    this.regs.write(RCW1, RCW1.ENABLE.mask | RCW1.VLAN.mask | RCW1.SKIP_LENGTH_CHECK.mask);
+    this.control.configure();
     this.tx.resume();
     this.rx.resume();
   }
@@ -120,15 +96,7 @@ export class AxiEthernet implements EthernetMac {
 
   /** The core has no half duplex, so such a link is treated as down. */
   setLink(mode: LinkMode): Status {
-    this.link = (mode & this.abilities) !== 0 ? mode : LinkMode.Down;
-    this.applySpeed();
-    return this.link === mode ? Status.Ok : Status.Unsupported;
-  }
-
-  private applySpeed(): void {
-    if (this.link === LinkMode.Down) return;
-    const belowGigabit = this.link === LinkMode.Full100 ? Speed.Mbit100 : Speed.Mbit10;
-    this.regs.update(EMMC.SPEED, this.link === LinkMode.Full1000 ? Speed.Mbit1000 : belowGigabit);
+    return this.control.setLink(mode);
   }
 
   receive(): Uint8Array | null {
@@ -181,7 +149,7 @@ export class AxiEthernet implements EthernetMac {
 
   private send(length: i32): Status {
     const fits = length >= HEADER_BYTES && length <= MAX_FRAME_BYTES;
-    if (!fits || this.link === LinkMode.Down) {
+    if (!fits || this.control.link === LinkMode.Down) {
       this.counters.sendErrors = increment(this.counters.sendErrors);
       return fits ? Status.LinkDown : Status.Invalid;
     }

@@ -1,4 +1,4 @@
-// Xilinx AXI Ethernet: a full-duplex MAC for 10, 100 and 1000 Mbit/s, whose frames an AXI DMA moves.
+// Xilinx AXI Ethernet: a full-duplex MAC for 10, 100 and 1000 Mbit/s, whose frames a DMA or a FIFO moves.
 
 import { bit, bits, type i32, MIN_FRAME_BYTES, readOnly, readWrite, type u32 } from 'tsfw/hal';
 import type { PhyMode } from '../phy/registers.ts';
@@ -11,7 +11,7 @@ export interface AxiEthernetDescription {
   readonly clockHz: u32;
   /** Of the frame memory in each direction. */
   readonly fifoBytes: i32;
-  /** The names of its AXI DMA and its PHY on the board. */
+  /** The names on the board of its AXI DMA or AXI4-Stream FIFO, and of its PHY. */
   readonly dma: string;
   readonly phy: string;
   /** The default is GMII. MII has no gigabit, and 1000BASE-X nothing else. */

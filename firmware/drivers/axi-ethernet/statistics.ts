@@ -1,5 +1,4 @@
 import { delayMicros, type i32, increment, MacCounters, MIN_FRAME_BYTES, type RegisterBlock, type u32 } from 'tsfw/hal';
-import type { AxiDmaReceiver } from '../axi-dma/driver.ts';
 import {
   type AxiEthernetDescription,
   IS,
@@ -10,10 +9,18 @@ import {
   RX_RUNTS,
 } from './registers.ts';
 
+/** What takes frames from the MAC's receive FIFO. */
+export interface Receiver {
+  /** Frames that have left that FIFO and are still to be read. */
+  countWaiting(): i32;
+  /** Whether further frames may be waiting in that FIFO. */
+  isBackedUp(): boolean;
+}
+
 /** Carries the core's counters over into ones that a reset does not clear. */
 export class Statistics extends MacCounters {
   private readonly regs: RegisterBlock;
-  private readonly rx: AxiDmaReceiver;
+  private readonly rx: Receiver;
   private readonly hasCounters: boolean;
   private readonly hasOverrunFlag: boolean;
   private readonly fifoFrames: i32;
@@ -24,7 +31,7 @@ export class Statistics extends MacCounters {
   private goodSeen: u32 = 0;
   private goodAtReset: u32 = 0;
 
-  constructor(regs: RegisterBlock, rx: AxiDmaReceiver, description: AxiEthernetDescription) {
+  constructor(regs: RegisterBlock, rx: Receiver, description: AxiEthernetDescription) {
     super();
     const { fifoBytes, clockHz, statistics = true, frameBuffer = true } = description;
     this.hasCounters = statistics;
@@ -94,7 +101,7 @@ export class Statistics extends MacCounters {
   private countOverruns(): void {
     const good = this.regs.read(RX_GOOD);
     delayMicros(this.fifoDrainUs);
-    const mayStillCome = this.rx.countWaiting() === this.rx.ring.used ? this.fifoFrames : 0;
+    const mayStillCome = this.rx.isBackedUp() ? this.fifoFrames : 0;
     this.countLost(this.missingOf(good) - mayStillCome);
     if (this.hasOverrunFlag && this.missingOf(this.regs.read(RX_GOOD)) === 0)
       this.regs.write(IS, IS.RX_FIFO_OVERRUN.mask);
