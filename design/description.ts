@@ -11,6 +11,8 @@ export interface Memory extends Range {
   readonly isLocal?: boolean;
   /** The buses of the CPU that lead to it, if not both. `rom` is on both, and takes no stores. */
   readonly access?: 'fetch' | 'data' | 'rom';
+  /** The name of the block RAM behind it, if the design says. Its other port may be at another address. */
+  readonly blockRam?: string;
 }
 
 export interface Interrupt {

@@ -3,6 +3,7 @@
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync } from 'node:fs';
 import { basename, dirname, extname } from 'node:path';
+import type { PartDescription } from '../hal/board.ts';
 import { cacheFolder, IMPORTED_BOARDS } from '../support/cache-folder.ts';
 import { readBinaryFile, withFileErrors } from '../support/files.ts';
 import { hex } from '../support/hex.ts';
@@ -61,6 +62,19 @@ function rounded(value: number): number {
   return Number(value.toFixed(3));
 }
 
+/** The names by which apps and scenarios know a GPIO's groups of pins. */
+function pinNames(part: PartDescription): unknown[] {
+  if (!part.kind.endsWith('-gpio')) return [];
+  return (Array.isArray(part.channels) ? part.channels : [part]).map(({ name }) => name);
+}
+
+/** What a user would check against the design: the address and the interrupt lines. */
+function wiring(part: PartDescription): string {
+  const lines = Object.entries(part).flatMap(([key, line]) => (/irq$/i.test(key) ? (line ?? []) : []));
+  const address = typeof part.base === 'number' ? ` at ${hex(part.base, 1)}` : '';
+  return lines.length > 0 ? `${address} on irq ${lines.join(' and ')}` : address;
+}
+
 function findings({ board, draft }: BoundDesign): string[] {
   const memories = board.memories.map(({ base, size, holds }) => {
     const amount = size < MIB ? `${rounded(size / 1024)} KiB` : `${rounded(size / MIB)} MiB`;
@@ -71,8 +85,9 @@ function findings({ board, draft }: BoundDesign): string[] {
       part.kind,
       name === board.console && `console, ${part.baud} baud`,
       unwiredLines(part).length > 0 && 'polled',
+      ...pinNames(part),
     ];
-    return `${name} (${facts.filter(Boolean).join(', ')})`;
+    return `${name} (${facts.filter(Boolean).join(', ')})${wiring(part)}`;
   });
   return [
     `CPU: ${draft.cpu.title}, at ${rounded(board.clockHz / 1e6)} MHz`,

@@ -7,6 +7,7 @@ import type { Core, Design, View } from '../description.ts';
 import { Unusable } from '../parts/binding.ts';
 import { type Cpu, familyOf } from '../parts/cpus.ts';
 import { bindingOfCore } from '../parts/index.ts';
+import { withoutAliases } from './aliases.ts';
 import { Draft, type Offer } from './draft.ts';
 import { assignMemories, distinctMemories } from './memories.ts';
 
@@ -24,6 +25,7 @@ const MAX_CORES = 1000;
 /** Cores that need no driver, with the reason. */
 const NEEDLESS: readonly [RegExp, string][] = [
   [/^litex,(litedram|\w*ddrphy)/, 'the BIOS sets it up'],
+  [/^litex,uart_phy/, 'the UART keeps the baud rate that it is built for'],
   [/^litex,identifier/, "it holds only the design's name"],
   [/^litex,(liteethphy|ethphy|\w*basex)/, 'no MAC that is imported uses it'],
 ];
@@ -36,7 +38,9 @@ export function bindDesign(design: Design, name: string, place: string): BoundDe
   const [cpu, view] = chooseCpu(design, refuse);
   if (view.cores.length + view.memories.length > MAX_CORES)
     refuse(`This design is past the limit of ${MAX_CORES} cores.`);
-  const draft = new Draft(cpu, view, distinctMemories(view, refuse), bindingOfCore);
+  const { memories, notes } = withoutAliases(distinctMemories(view, refuse), cpu.resetAddress);
+  const draft = new Draft(cpu, view, memories, bindingOfCore);
+  draft.notes.push(...notes);
   for (const role of ['controller', 'bus', undefined, 'helper']) {
     for (const core of view.cores) {
       const binding = bindingOfCore(core);

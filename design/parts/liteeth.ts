@@ -47,9 +47,8 @@ export const liteEth: Binding<LiteEthDescription> = {
     const [, known] = SPEEDS.find(([pattern]) => pattern.test(className)) ?? [];
     const speeds = known ?? (hasMdio ? ANY_SPEED : [100]);
     if (!known && hasMdio) {
-      board.notes.push(
-        `${core.name} offers every speed, as the design does not name its PHY block's. See its \`abilities\`.`,
-      );
+      const advice = 'If that is MII or RMII, take `Full1000` out of its `abilities` in a board file.';
+      board.notes.push(`${core.name} offers every speed, as the design does not name its PHY interface. ${advice}`);
     }
     const link = linkOf(core, board, { unmanagedMegabits: hasMdio ? undefined : speeds.at(-1) });
     const part = board.add(this, core, {

@@ -11,6 +11,7 @@ const MAX_INPUTS = 32;
 /** Cores and blocks of a Zynq that are listed as memory, and are flash or a bridge. So is a bank of an AXI EMC of type 2 or 3. */
 const NOT_RAM = /^xlnx,(axi-quad-spi|axi-pcie|xdma)|QSPI|PCIE/;
 const FLASH_TYPES = [2, 3];
+const BLOCK_RAM = /^xlnx,(blk|emb)-mem-gen/;
 
 export function readHandoff(path: string, place: string): Design {
   return describe(parseHandoff(readTextFile(path, { maxBytes: MAX_HANDOFF_BYTES }), place));
@@ -91,14 +92,16 @@ function viewOf(map: readonly Attributes[], byName: ReadonlyMap<string | undefin
     if (!range) continue;
     if (isRam(entry, core)) {
       // Local memory has a controller for each side, and most often one block RAM behind both.
-      const key = `${range.base} ${(core?.links.get('bram_port') ?? core)?.name}`;
+      const store = core?.links.get('bram_port') ?? core?.links.get('bram_porta');
+      const key = `${range.base} ${(store ?? core)?.name}`;
       const other = memories.get(key);
       const side = isData === isFetched ? undefined : isData ? 'data' : 'fetch';
       memories.set(key, {
         base: range.base,
         size: Math.min(range.size, other?.size ?? range.size),
-        isLocal: /LMB$/.test(entry.MASTERBUSINTERFACE ?? ''),
+        isLocal: other?.isLocal || /LMB$/.test(entry.MASTERBUSINTERFACE ?? ''),
         access: other && other.access !== side ? undefined : side,
+        blockRam: store?.is(BLOCK_RAM) ? store.name : undefined,
       });
     } else if (core && isData) {
       // A core's registers come before any window that it has.
