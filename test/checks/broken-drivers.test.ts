@@ -121,7 +121,9 @@ const BUGS = [
     swap: ['syncForDevice(this.buffers[slot], length);', ''],
     cached: true,
     rule: 'missing-cache-flush',
-    at: 'BD_CONTROL.OWN.mask | BD_CONTROL.IRQ.mask',
+    // The driver marks each receive buffer while the receiver is off, so the core first owns one here.
+    in: 'ethmac/driver.ts',
+    at: 'regs.write(MODER, RUNNING |',
   },
   {
     name: 'a descriptor cleared while its neighbour is in work',

@@ -64,10 +64,11 @@ test('each fault of a board does what it says', async () => {
     const { lost, latency } = await streamUnder({ for: '30ms', [kind]: 'dut' });
     assert.equal([lost, Math.round(latency.max / 1e6)], [0, 25], kind);
   }
-  // The link is back at 525 ms, and the firmware sees that at its next poll, at 600 ms.
+  // The link is back at 525 ms, and the firmware sees that at a poll between 540 and 550 ms.
   for (const kind of ['phy-absent', 'phy-hung'])
-    assert.is((await streamUnder({ for: '20ms', [kind]: 'dut.phy' })).lost, 20);
-  assert.is((await streamUnder({ 'dma-error': 'dut' })).lost, 1);
+    assert.is((await streamUnder({ for: '20ms', [kind]: 'dut.phy' })).lost, 14);
+  // The restart resets the PHY. The poll at 500 ms sets it up again, and it negotiates for 100 ms.
+  assert.is((await streamUnder({ 'dma-error': 'dut' })).lost, 20);
   const { lost, received } = await streamUnder({ for: '20ms', 'power-cut': 'dut' });
   assert.ok(lost >= 12 && received > 20, `${lost} lost and ${received} received`);
   const [quiet, glitched] = [await pings([]), await pings([{ at: '405ms', 'spurious-interrupt': 'dut.cpu' }])];

@@ -87,7 +87,7 @@ test('ranges outside the chip or the array, and chips that do not exist, are ref
   assert.throws(() => new Eeprom24c(null, { address: 0x51, bytes: 512 }), /takes 2 bus addresses/);
   assert.throws(() => chip.load(pattern(257)), /257 bytes does not fit/);
   const parts = { sensor: { kind: 'lm75', bus: 'i2c', address: 0x48 } };
-  assert.match((await Machine.create({ ...bare, parts }).catch((error) => error)).message, /no I2C controller/);
+  assert.match((await Machine.create({ ...bare, parts }).catch((error) => error)).message, /not an I2C controller/);
 });
 
 test('contents can be loaded and watched, and the WP pin keeps them', async () => {
