@@ -9,7 +9,7 @@ import { type Gcc, type ObjectFile, RUNTIME } from './gcc.ts';
 
 /** Raise it when `Gcc.compile` or the form of an entry changes. */
 const VERSION = 2;
-const cache = new Cache('objects', 400);
+const cache = new Cache('objects', 1500);
 
 /** The fingerprint covers only the run-time's headers, and a path or a flag could reach others. */
 const OTHER_HEADERS = /^\s*#\s*include(?!\s*["<]\w+\.h[">])/m;

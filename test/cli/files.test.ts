@@ -123,7 +123,7 @@ test('durations are shown in the unit that fits', () => {
 
 test('a name is a built-in, and anything else a path', () => {
   const built = ['firmware/apps/ping.ts', 'firmware/apps/hello.ts', 'boards/bare.ts'].map((name) => [ROOT + name, '']);
-  const { fs } = memfs({ ...Object.fromEntries(built), '/home/ping': '', '/home/my.ts': '', '/home/board.json': '' });
+  const { fs } = memfs({ ...Object.fromEntries(built), '/home/ping': '', '/home/my.ts': '', '/home/board.txt': '' });
   const options = { fs, from: '/home' };
   assert.is(resolveApp('Ping', options), `${ROOT}firmware/apps/ping.ts`);
   assert.is(resolveApp('./ping', options), '/home/ping');
@@ -131,7 +131,7 @@ test('a name is a built-in, and anything else a path', () => {
   refuses(() => resolveApp('pong', options), /no app "pong".*\n.*apps are hello, ping\./);
   refuses(() => resolveApp('pong.ts', options), /^pong.ts .*no such file/);
   refuses(() => resolveApp('/home', options), /a folder/);
-  refuses(() => resolveBoard('board.json', options), /is a .ts file/);
+  refuses(() => resolveBoard('board.txt', options), /neither a board file nor a design/);
 });
 
 test.run();
