@@ -30,7 +30,10 @@ export class ScriptLinkage implements Linkage {
    * The analysis knows an array or a string only as one of a set made at build time. These stand for the script's. No
    * test of a length can single one of them out, so the code that results works on any.
    */
-  private readonly standInBytes = [0, 0, MOST_ELEMENTS, MOST_ELEMENTS].map((length) => new Uint8Array(length));
+  /** None covers its buffer, as a script may pass a `subarray`. */
+  private readonly standInBytes = [0, 0, MOST_ELEMENTS, MOST_ELEMENTS].map((length) =>
+    new Uint8Array(length + 1).subarray(0, length),
+  );
   private readonly standInStrings = ['\x01', '\x02'].flatMap((unit) => [unit, unit.repeat(MOST_ELEMENTS)]);
   /** Static code compares strings by address, so a script's string is swapped for its equal among these. */
   private knownStrings: string[] = [];
@@ -128,8 +131,10 @@ export class ScriptLinkage implements Linkage {
   private refuseKeeping(routines: readonly Routine[], heap: Heap): void {
     const standIns = new Set<unknown>([...this.standInBytes, ...this.standInStrings]);
     for (const { body } of reachable(routines, calleesOf)) {
-      visitBody(body, ({ is, operands, at }) => {
-        const stored = is === 'set' || is === 'store' ? operands.at(-1) : undefined;
+      visitBody(body, (expr) => {
+        const { operands, at } = expr;
+        // What fills a short-lived value is gone when the call ends.
+        const stored = (expr.is === 'set' || expr.is === 'store') && !expr.isInitial ? operands.at(-1) : undefined;
         if (stored && heap.members(stored.value).some((ref) => standIns.has((ref.base ?? ref).js))) {
           refuse(
             at,

@@ -1,6 +1,6 @@
 // Globals, members, elements and calls.
 
-import { bare, symbolOf } from '../program/syntax.ts';
+import { bare, isNamespaceName, symbolOf } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
 import { builtInDeclaration, ownerOf, REPLACED, TRUSTED, TYPED_ARRAYS } from './built-ins.ts';
 import { mayBeBuiltIn } from './packages.ts';
@@ -37,9 +37,11 @@ export function callSuper(node: ts.Node, method: string, given: readonly string[
   );
   const clauses = member && ts.isClassLike(member.parent) ? member.parent.heritageClauses : undefined;
   const base = clauses?.find(({ token }) => token === ts.SyntaxKind.ExtendsKeyword)?.types[0].expression;
+  const isQualified = base && ts.isPropertyAccessExpression(base) && isNamespaceName(base.expression, to.checker);
+  const root = isQualified ? base.expression : base;
   const meaningAt = (place: ts.Node): unknown =>
-    to.checker.resolveName(base?.getText() ?? '', place, ts.SymbolFlags.Value | ts.SymbolFlags.Alias, false);
-  if (!member || !base || !ts.isIdentifier(base) || meaningAt(node) !== meaningAt(base)) {
+    to.checker.resolveName(root?.getText() ?? '', place, ts.SymbolFlags.Value | ts.SymbolFlags.Alias, false);
+  if (!member || !base || !root || !ts.isIdentifier(root) || meaningAt(node) !== meaningAt(base)) {
     refuseInScript(
       node,
       '`super` where the base class has no name',

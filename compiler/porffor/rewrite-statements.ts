@@ -31,15 +31,25 @@ export function rewriteStatement(node: ts.Node, to: Rewriter): string | undefine
 }
 
 /** The loop sees its collection change, also through `keys()`, `values()` and `entries()`. */
-function forOf({ expression, initializer, statement, pos }: ts.ForOfStatement, to: Rewriter): string {
+function forOf({ expression, initializer, statement, parent, pos }: ts.ForOfStatement, to: Rewriter): string {
+  const at = `$at${pos}`;
+  const lap = (value: string): string => {
+    const taken = `${to.print(initializer)} = ${value}`;
+    return `{ ${ts.isVariableDeclarationList(initializer) ? taken : `(${taken})`}; { ${to.print(statement)} } }`;
+  };
+  // A cursor takes room on the heap, and an array needs none.
+  if (to.isArray(to.typeOf(expression))) {
+    const list = `$list${pos}`;
+    return `for (let ${list} = (${to.print(expression)}), ${at} = 0; ${at} < ${list}.length; ${at}++) ${lap(`${list}[${at}]`)}`;
+  }
   const source = bare(expression);
   const method =
     ts.isCallExpression(source) && ts.isPropertyAccessExpression(source.expression) ? source.expression : null;
   const isPart = method && /^(Map_(keys|values|entries)|Set_values)$/.test(builtInKey(method, to) ?? '');
   const walked = isPart ? `${to.print(method.expression)}, '${method.name.text}'` : `${to.print(expression)}, ''`;
-  const taken = `${to.print(initializer)} = $at${pos}.value`;
-  const take = ts.isVariableDeclarationList(initializer) ? taken : `(${taken})`;
-  return `for (const $at${pos} = $.cursor(${walked}); $.advance($at${pos}); ) { ${take}; { ${to.print(statement)} } }`;
+  const [start, rest] = [`const ${at} = $.cursor(${walked});`, `$.advance(${at}); ) ${lap(`${at}.value`)}`];
+  // A label must stay on the loop itself.
+  return ts.isLabeledStatement(parent) ? `for (${start} ${rest}` : `{ ${start} for (; ${rest} $.close(${at}); }`;
 }
 
 /** An accessor that `super` may reach has its body in a method, which can be called on another object. */

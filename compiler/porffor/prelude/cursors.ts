@@ -4,16 +4,19 @@ import { characters } from './text.ts';
 
 type Keyed = Map<unknown, unknown> | Set<unknown>;
 
-/** The keys from `start` to `end` were deleted. */
 interface Deletion {
   readonly source: Keyed | null;
-  readonly start: number;
-  readonly end: number;
+  readonly key: unknown;
   next: Deletion | null;
 }
 
-/** Only running loops lead to earlier ones, so the collector frees the rest. */
-let latest: Deletion = { source: null, start: 0, end: 0, next: null };
+/** Stands for every key. */
+const ALL = {};
+
+/** The loops over a `Map` or a `Set` that have not been closed. One that is left by a far jump never is. */
+let openLoops = 0;
+/** Null while there are none, so that deleting takes no memory. Only cursors lead to earlier ones. */
+let latest: Deletion | null = null;
 
 function keysOf(source: Keyed): unknown[] {
   const keys: unknown[] = [];
@@ -22,21 +25,21 @@ function keysOf(source: Keyed): unknown[] {
   return keys;
 }
 
-function note(source: Keyed, start: number, end: number): void {
-  const deletion = { source, start, end, next: null };
+function note(source: Keyed, key: unknown): void {
+  if (latest === null) return;
+  const deletion = { source, key, next: null };
   latest.next = deletion;
   latest = deletion;
 }
 
 export function Map_delete(source: Keyed, key: unknown): boolean {
-  if (!source.has(key)) return false;
-  const index = keysOf(source).findIndex((other) => other === key || (Number.isNaN(other) && Number.isNaN(key)));
-  note(source, index, index + 1);
-  return source.delete(key);
+  if (!source.delete(key)) return false;
+  note(source, key);
+  return true;
 }
 
 export function Map_clear(source: Keyed): void {
-  note(source, 0, source.size);
+  note(source, ALL);
   source.clear();
 }
 
@@ -52,21 +55,37 @@ interface Cursor {
   /** The method whose result is being walked, or nothing for the collection itself. */
   readonly part: string;
   index: number;
+  /** A copy of the keys, and those that have been deleted since it was made. */
   keys: unknown[];
-  seen: Deletion;
+  gone: Set<unknown> | null;
+  /** Null for a sequence, and once the loop has ended. */
+  seen: Deletion | null;
   value: unknown;
 }
 
 export function cursor(given: unknown, part: string): Cursor {
   const source = typeof given === 'string' ? characters(given) : given;
-  return { source, part, index: 0, keys: [], seen: latest, value: undefined };
+  const at: Cursor = { source, part, index: 0, keys: [], gone: null, seen: null, value: undefined };
+  if (source instanceof Map || source instanceof Set) {
+    if (latest === null) latest = { source: null, key: ALL, next: null };
+    openLoops = openLoops + 1;
+    at.seen = latest;
+  }
+  return at;
+}
+
+/** The collector may find a cursor long after its loop, and must not keep every later deletion for it. */
+export function close(at: Cursor): void {
+  if (at.seen === null) return;
+  at.seen = null;
+  openLoops = openLoops - 1;
+  if (openLoops === 0) latest = null;
 }
 
 /** Moves to the next element, if there is one. */
 export function advance(at: Cursor): boolean {
-  const source = at.source;
-  if (source instanceof Map || source instanceof Set) return advanceKeyed(at, source);
-  const list = source as unknown[];
+  if (at.seen !== null) return advanceKeyed(at, at.source as Keyed);
+  const list = at.source as unknown[];
   const index = at.index;
   if (!(index < list.length)) return false;
   at.value = Array.isArray(list) ? list[index] : native_load(list, index);
@@ -74,16 +93,36 @@ export function advance(at: Cursor): boolean {
   return true;
 }
 
-function advanceKeyed(at: Cursor, source: Keyed): boolean {
-  while (at.seen.next !== null) {
-    const deletion = at.seen.next;
+function takeDeletions(at: Cursor, source: Keyed): void {
+  for (let deletion = (at.seen as Deletion).next; deletion !== null; deletion = deletion.next) {
     at.seen = deletion;
     if (deletion.source !== source) continue;
-    if (deletion.start < at.index) at.index = at.index - Math.min(deletion.end, at.index) + deletion.start;
-    at.keys = [];
+    if (deletion.key === ALL) {
+      at.keys = [];
+      at.index = 0;
+    } else {
+      if (at.gone === null) at.gone = new Set();
+      at.gone.add(deletion.key);
+    }
   }
-  if (at.index >= source.size) return false;
-  if (at.index >= at.keys.length) at.keys = keysOf(source);
+}
+
+function advanceKeyed(at: Cursor, source: Keyed): boolean {
+  takeDeletions(at, source);
+  const gone = at.gone;
+  while (gone !== null && at.index < at.keys.length && gone.has(at.keys[at.index])) at.index = at.index + 1;
+  if (at.index >= at.keys.length) {
+    // What is left of the copy comes first in the collection, and all that was added follows it.
+    let left = at.keys.length;
+    for (let i = 0; gone !== null && i < at.keys.length; i++) if (gone.has(at.keys[i])) left--;
+    if (left >= source.size) {
+      close(at);
+      return false;
+    }
+    at.keys = keysOf(source);
+    at.index = left;
+    at.gone = null;
+  }
   const key = at.keys[at.index];
   at.index = at.index + 1;
   if (!(source instanceof Map) || at.part === 'keys') at.value = key;

@@ -486,8 +486,16 @@ const CASES: Record<string, () => unknown> = {
       if (age === 1) ages.clear();
       if (age === 1) ages.set('z', 9);
     }
+    for (const port of ports) {
+      seen.push(port);
+      if (port === 1) break;
+      if (ports.delete(4)) ports.add(4);
+    }
     const queue = [1, 2, 3, 4];
     for (const item of queue) seen.push(item, queue.pop());
+    const later: (() => number)[] = [];
+    for (const item of queue) later.push(() => item);
+    for (const get of later) seen.push(get());
     const bytes = new Uint8Array(2);
     for (const byte of bytes) seen.push(byte, bytes[1]++);
     return [seen, ages.size];
