@@ -238,6 +238,13 @@ function call(
     if (template.role === 'reducer' && given[1]?.nulls & UNDEFINED_BIT) {
       refuse(at, 'The first value of `reduce` can be undefined, which is like giving none.', 'Start from null.');
     }
+    if (template.role === 'backward search' && given[1]?.nulls & UNDEFINED_BIT) {
+      refuse(
+        at,
+        'The start of `lastIndexOf` can be undefined, which JavaScript takes as 0.',
+        'Add `?? 0`, or `?? -1` for the end.',
+      );
+    }
     const receiver = !template.receiver
       ? UNDEFINED
       : method

@@ -9,6 +9,25 @@ const RESERVED = new Set(
   ),
 );
 
+/** GCC knows these without a header, and warns of a function that has the name and another type. */
+const MATH = `acos acosh asin asinh atan atan2 atanh cabs carg cbrt ceil cimag conj copysign cos cosh creal drem erf erfc
+  exp exp10 exp2 expm1 fabs fdim finite floor fma fmax fmin fmod frexp gamma hypot ilogb isinf isnan j0 j1 jn ldexp
+  lgamma llrint llround log log10 log1p log2 logb lrint lround modf nan nearbyint nextafter pow pow10 remainder remquo
+  rint round roundeven scalb scalbn signbit significand sin sincos sinh sqrt tan tanh tgamma trunc y0 y1 yn`;
+const LIBRARY = `abs labs llabs alloca bcmp bcopy bzero calloc malloc realloc free ffs fork gettext index rindex memchr
+  mempcpy printf fprintf sprintf snprintf vprintf scanf sscanf putc putchar puts fputc fputs fwrite stpcpy strcasecmp
+  strcat strchr strcmp strcpy strcspn strdup strftime strncat strncmp strncpy strnlen strrchr strspn strstr isalnum
+  isalpha isascii isblank iscntrl isdigit isgraph islower isprint ispunct isspace isupper isxdigit toascii tolower toupper`;
+const BUILT_INS = new Set([
+  ...MATH.split(/\s+/).flatMap((name) => [name, `${name}f`, `${name}l`]),
+  ...LIBRARY.split(/\s+/),
+]);
+
+/** What to ask for as a function's name. Variables may have these names, and often do. */
+export function functionName(wanted: string): string {
+  return BUILT_INS.has(wanted) ? `a_${wanted}` : wanted;
+}
+
 export class Names {
   private readonly own = new Set<string>();
   /** Names that inner scopes have used: a global made later must not be hidden by one. */

@@ -9,7 +9,7 @@ import type { Place } from '../refusal.ts';
 import { TRAP_CAUSES, type TrapCause } from '../traps.ts';
 import { Data } from './data.ts';
 import { Layout } from './layout.ts';
-import { Names, NameTable, stringLiteral } from './names.ts';
+import { functionName, Names, NameTable, stringLiteral } from './names.ts';
 import { FunctionEmitter, type Line } from './statements.ts';
 import { Types } from './types.ts';
 
@@ -46,7 +46,7 @@ export class Unit {
   }
 
   nameOf(routine: Routine): string {
-    return this.routineNames.of(routine, routine.name === 'main' ? 'app_main' : routine.name);
+    return this.routineNames.of(routine, routine.name === 'main' ? 'app_main' : functionName(routine.name));
   }
 
   site(cause: TrapCause, { path, line }: Place): string {

@@ -42,7 +42,7 @@ export const CODE = '\0code';
 export type BlueprintOf = (given: Value, at: Place) => Blueprint;
 
 /** Marks the few functions that are treated specially. No pass knows a function by its name. */
-export type Role = 'main' | 'clock' | 'printer' | 'reducer';
+export type Role = 'main' | 'clock' | 'printer' | 'reducer' | 'backward search';
 
 export type Comparison = '<' | '<=' | '>' | '>=' | '===' | '==';
 

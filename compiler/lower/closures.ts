@@ -36,7 +36,8 @@ function capturesOf(context: Context, declaration: FunctionNode): Capture[] {
         ts.findAncestor(use, (it) => (ts.isFunctionLike(it) && !ts.isArrowFunction(it)) || ts.isClassLike(it));
       if (!source || !isInside(source, outermost.declaration)) continue;
       const named = functionNamed(symbol, use);
-      if (named === outermost.declaration || (symbol && ts.isClassLike(source))) continue;
+      if (named === outermost.declaration || (symbol && ts.isClassLike(source)) || ts.isEnumDeclaration(source))
+        continue;
       if (named) functions.add(named);
       else if (!symbol || program.constants.of(use as ts.Identifier) === undefined) captures.add(symbol ?? THIS);
     }

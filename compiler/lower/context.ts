@@ -83,7 +83,7 @@ export class Context {
   /** Refuses a construct that is not in the accepted list. */
   accept(node: ts.Node, construct: string = constructOf(node) ?? refuseSyntax(node)): void {
     const { coverage } = this.program;
-    if (coverage?.counts({ at: placeOf(node) })) coverage.add(construct);
+    if (coverage && !coverage.has(construct) && coverage.counts({ at: placeOf(node) })) coverage.add(construct);
   }
 
   /** A function that this one, or one around it, makes at run time. */

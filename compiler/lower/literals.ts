@@ -14,7 +14,7 @@ import { BYTES } from '../runtime/hidden.ts';
 import { TYPED_ARRAYS } from './accepted.ts';
 import { lowerArguments } from './calls.ts';
 import { lowerFunction } from './closures.ts';
-import { builtInName } from './constants.ts';
+import { builtInName, isBuiltInMember } from './constants.ts';
 import { blueprintOfClass } from './constructors.ts';
 import type { Context } from './context.ts';
 import { declaredOfSymbol, declaredOfType, isBigintType } from './declared.ts';
@@ -195,8 +195,11 @@ export function lowerNew(context: Context, source: ts.NewExpression): Expr {
 
 /** What `new DataView(…)` covers. Run-time code has no buffers, so `bytes.buffer` is reached through `bytes`. */
 function bytesOf(context: Context, [buffer, offset, length]: readonly ts.Expression[], at: Place): Expr {
-  const ownerOf = (source: ts.Expression | undefined, name: string): ts.Expression | undefined =>
-    source && ts.isPropertyAccessExpression(source) && source.name.text === name ? source.expression : undefined;
+  const ownerOf = (source: ts.Expression | undefined, name: string): ts.Expression | undefined => {
+    if (!source || !ts.isPropertyAccessExpression(source) || source.name.text !== name) return undefined;
+    // The program's own objects may have a field of this name too.
+    return context.isUntyped || isBuiltInMember(source, context.checker) ? source.expression : undefined;
+  };
   const array = ownerOf(buffer, 'buffer');
   const isSum = offset && ts.isBinaryExpression(offset) && offset.operatorToken.kind === ts.SyntaxKind.PlusToken;
   const start = ownerOf(isSum ? offset.left : offset, 'byteOffset');

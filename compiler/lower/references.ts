@@ -1,6 +1,6 @@
 // Names, fields and elements: whatever can be read, and may be assigned.
 
-import { assign, constant, hold, node, nothing } from '../ir/build.ts';
+import { assign, constant, hold, node, nothing, whole } from '../ir/build.ts';
 import type { Declared, Expr } from '../ir/nodes.ts';
 import { placeOf } from '../program/check.ts';
 import { packagePath } from '../program/paths.ts';
@@ -19,7 +19,7 @@ import {
   symbolOf,
 } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
-import { refuse, refuseDynamic } from '../refusal.ts';
+import { type Place, refuse, refuseDynamic } from '../refusal.ts';
 import { functionNamed, lowerFunction } from './closures.ts';
 import { isInitialising } from './constructors.ts';
 import type { Context } from './context.ts';
@@ -105,8 +105,30 @@ export function lowerName(context: Context, name: ts.Expression): Expr {
     const captured = context.constant(context.captured[key], key, at);
     return namespace ? node({ is: 'get', name: text }, [captured], at) : captured;
   }
+  if (ts.isEnumDeclaration(declaration)) return context.constant(localEnum(context, symbol, at), text, at);
   const callable = functionNamed(symbol, name);
   return callable ? lowerFunction(context, callable, name) : context.read(name);
+}
+
+const localEnums = new WeakMap<ts.Symbol, object>();
+
+/** The object of an enum that is declared inside run-time code, which build time never made. */
+function localEnum({ checker }: Context, symbol: ts.Symbol, at: Place): object {
+  if (!localEnums.has(symbol)) {
+    const members = (symbol.declarations ?? []).filter(ts.isEnumDeclaration).flatMap((it) => [...it.members]);
+    const entries = members.flatMap((member) => {
+      const [name, value] = [symbolOf(member.name, checker)?.name, checker.getConstantValue(member)];
+      if (value === undefined) refuse(at, `\`${name}\` in this enum is no constant.`, 'Move the enum to module level.');
+      return typeof value === 'number'
+        ? [
+            [name, value],
+            [value, name],
+          ]
+        : [[name, value]];
+    });
+    localEnums.set(symbol, Object.fromEntries(entries));
+  }
+  return localEnums.get(symbol) as object;
 }
 
 /** The field that an access names, or undefined if it is an element. */
@@ -132,6 +154,12 @@ function declaredOfAccess(context: Context, access: Access): Declared | null {
 export function lowerAccess(context: Context, access: Access, object: Expr): Expr {
   const at = placeOf(ts.isPropertyAccessExpression(access) ? access.name : access);
   const name = keyOf(context, access);
+  // `list['0']` is an element. Any other object takes a number for the same key.
+  if (name !== undefined && /^(0|[1-9]\d{0,8})$/.test(name)) {
+    const owner = context.checker.getTypeAtLocation(access.expression).getNonNullableType();
+    if (context.checker.isArrayType(owner) || isTypedArrayType(owner))
+      return node({ is: 'load' }, [object, whole('number', Number(name), at)], at);
+  }
   if (name !== undefined) {
     return node({ is: 'get', name, declared: explicit(declaredOfAccess(context, access)) }, [object], at);
   }

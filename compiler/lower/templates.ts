@@ -62,6 +62,7 @@ export class Templates implements Surroundings {
       [platform?.timebase?.micros, 'clock'],
       [this.exports.printText, 'printer'],
       [this.standIns('array')?.reduce, 'reducer'],
+      [this.standIns('array')?.lastIndexOf, 'backward search'],
     ]);
   }
 

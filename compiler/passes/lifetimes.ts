@@ -10,10 +10,15 @@ import type { Expr, Routine, Variable } from '../ir/nodes.ts';
 import { calleesOf, mapBody, reachable, statementsIn, visitBody } from '../ir/walk.ts';
 import { type Place, Refusal } from '../refusal.ts';
 
-/** The check for a stack overflow leaves 1 KiB for all that does not recurse. */
+/** The check for a stack overflow leaves 1 KiB for all that does not recurse, a handler included. */
 const MOST_ARRAY_BYTES_UNDER_RECURSION = 256;
 
-export function placeShortLived(solver: Solver, routines: readonly Routine[]): void {
+/** A plain array's elements are counted as words. */
+function arrayBytesOf(js: unknown): number {
+  return ArrayBuffer.isView(js) ? js.byteLength : Array.isArray(js) ? js.length * Int32Array.BYTES_PER_ELEMENT : 0;
+}
+
+export function placeShortLived(solver: Solver, routines: readonly Routine[], interrupt: Routine): void {
   const { heap, memory, refusals } = solver;
   if (!heap.hasSites) return;
   const refuse = (routine: Routine, at: Place, cause: string, hint: string): unknown =>
@@ -36,7 +41,7 @@ export function placeShortLived(solver: Solver, routines: readonly Routine[]): v
     const roomFor = (site: Site, at: Place): Expr => {
       const { js } = heap.members(site.value)[0];
       if (!returned.has(site)) {
-        arrayBytes.set(routine, (arrayBytes.get(routine) ?? 0) + (ArrayBuffer.isView(js) ? js.byteLength : 0));
+        arrayBytes.set(routine, (arrayBytes.get(routine) ?? 0) + arrayBytesOf(js));
         return node({ is: 'room' }, [], at, site.value);
       }
       const variable = { name: `${site.blueprint.name}_room`, temporary: false };
@@ -87,10 +92,13 @@ export function placeShortLived(solver: Solver, routines: readonly Routine[]): v
 
   for (const routine of routines) place(routine);
   for (const routine of recursive) {
-    const bytes = [...reachable([routine], calleesOf)].reduce((sum, below) => sum + (arrayBytes.get(below) ?? 0), 0);
+    const bytes = [...reachable([routine, interrupt], calleesOf)].reduce(
+      (sum, below) => sum + (arrayBytes.get(below) ?? 0),
+      0,
+    );
     if (bytes <= MOST_ARRAY_BYTES_UNDER_RECURSION) continue;
-    const cause = `This function calls itself, and makes ${bytes} bytes of arrays where ${MOST_ARRAY_BYTES_UNDER_RECURSION} are allowed.`;
-    refuse(routine, routine.at, cause, 'Create them at module level, or outside the recursion.');
+    const cause = `This function calls itself, and it and the interrupt handlers make ${bytes} bytes of arrays, where ${MOST_ARRAY_BYTES_UNDER_RECURSION} are allowed.`;
+    refuse(routine, routine.at, cause, 'Create them at module level, or in `main` before the recursion.');
   }
   refusals.report();
 }

@@ -57,7 +57,7 @@ function tuning(pass: Pass): Pass {
 }
 
 export const PASSES: Readonly<Record<string, Pass>> = {
-  lifetimes: (routines, { solver }) => placeShortLived(solver, routines),
+  lifetimes: (routines, { solver, interrupt }) => placeShortLived(solver, routines, interrupt),
   temporaries: each(removeTemporaries),
   order: each(fixOrder),
   flatten: each(flatten),

@@ -134,7 +134,11 @@ matchNode('sound', {
 });
 
 refuseAll('unsound', [
-  ['const list = [1];', "list[0] = 2; console.log(»list['0']);", /index is a string/],
+  [
+    'const list = [1] as unknown as Record<string, number>;',
+    "list[0] = 2; console.log(»list['0']);",
+    /index is a string/,
+  ],
   ['const slots = new Array<number | undefined>(4);', 'slots[0] = 1; slots.»indexOf(undefined);', /has holes/],
   [
     'function listener(): () => number { return () => 1; }',

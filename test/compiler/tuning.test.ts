@@ -41,7 +41,10 @@ const tableOf = (places, store = '') => `
   }`;
 
 test('a table that is filled at constant places is called by its index, as it fills and empties', async () => {
-  assert.match(await checked(tableOf([0, 3, 6])), /if \(place == 3\)/);
+  const c = await checked(tableOf([0, 3, 6]));
+  assert.match(c, /if \(place == 3\)/);
+  // GCC has a `round` of its own.
+  assert.match(c, 'void a_round(');
   assert.match(await checked(tableOf([0, 1, 2, 5, 9, 15])), /case 15:/);
 });
 

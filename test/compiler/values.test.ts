@@ -49,6 +49,18 @@ matchNode(
       "const handlers = new Map([[0x800, () => 'ip'], [0x806, () => 'arp']]); const local = new Set(['a', 'b']); const none = new Map<number, number>();",
       "console.log(handlers.get(opaque(0x806))?.(), handlers.get(opaque(1))?.(), handlers.size, local.has('b'), none.get(1)); for (const [type, name] of handlers) console.log(type, name()); for (const name of local) console.log(name); for (const key of handlers.keys()) console.log(key);",
     ],
+    'a DataView is made of a field that is named buffer': [
+      'class Store { readonly buffer = new ArrayBuffer(4); view(): DataView { return new DataView(this.buffer); } } const store = new Store();',
+      'store.view().setUint16(1, opaque(258)); console.log(store.view().getUint32(0));',
+    ],
+    'an enum inside a function gives its names, also to a closure': [
+      '',
+      'enum Step { Idle, Busy = 5, Same = 5 } console.log(Step[opaque(5)], Step[opaque(1)]); [0].forEach((n) => console.log(Step[n]));',
+    ],
+    'an index may be written as a string': [
+      'const list = [1, 2], bytes = new Uint8Array(2);',
+      "list[0] = opaque(5); list['1'] += 2; bytes['1'] = 257; console.log(list['0'], list[1], bytes['1']);",
+    ],
     'text goes into bytes, in whole characters': [
       'const encoder = new TextEncoder();',
       "const line = new Uint8Array(9); for (const room of [9, 7, 5]) { const { read, written } = encoder.encodeInto(`${opaque(26).toString(16).padStart(3, '0')}😀é`, line.subarray(0, room)); console.log(read, written, line[0], line[written - 1]); }",
@@ -74,6 +86,7 @@ refuseAll('escapes', [
   ['', 'const bytes = »new Uint32Array(2000);', /may have 4096 bytes, not 8000/],
   ['const slots = new Array<number>(3);', 'slots.»forEach(() => {});', /has holes/],
   ['const list = [1];', 'list.»reduce((a: number | undefined, b) => b, undefined);', /first value of `reduce`/],
+  ['const list = [1, 1];', 'list.»lastIndexOf(1, opaque(1) ? undefined : 1);', /start of `lastIndexOf`/],
   ['const part = new Uint8Array(8).subarray(2);', '»new DataView(part.buffer);', /part of its buffer/],
   [
     'const fake = [[1, 2]] as unknown as Map<number, number>;',
@@ -92,6 +105,19 @@ refuseAll('laps', [
     'interface List { next: List | null } »function list(n: i32): List { const next = n > 0 ? list(n - 1) : null; return { next }; }',
     'list(opaque(2));',
     /calls itself/,
+  ],
+  [
+    'function walk(p: { n: i32 }): void { for (let i = 0; i < 3; i++) { const next = { n: i }; console.log(p.n); »p = next; } }',
+    'walk({ n: 7 });',
+    /one lap/,
+  ],
+]);
+
+refuseAll('margin', [
+  [
+    "import { attachInterrupt } from 'tsfw/hal'; function onLine(): void { const room = new Uint8Array(2048); room[opaque(1)] = 1; drift = room[opaque(2)]; } »function deep(n: i32): i32 { return n > 0 ? deep(n - 1) ^ n : 0; }",
+    'attachInterrupt(0, onLine); console.log(deep(opaque(3)));',
+    /interrupt handlers make 2048 bytes/,
   ],
 ]);
 
