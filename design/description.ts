@@ -47,6 +47,8 @@ export interface View {
   readonly memories: readonly Memory[];
   /** All but those behind a bus such as I2C or MDIO, which are the `children` of its controller. */
   readonly cores: readonly Core[];
+  /** Cores and memories that have an address, but none that leads to them from the CPU. */
+  readonly unaddressable?: readonly Core[];
   /** The UART that the design names for it, and the rate that it asks for. */
   readonly console?: { readonly core: Core; readonly baud?: number };
   /** An address in the memory that a boot loader puts images in. */

@@ -1,7 +1,6 @@
 // From a design to a board: chooses the CPU, binds each core, and says what was left out and why.
 
 import type { BoardDescription } from '../../hal/board.ts';
-import { hex } from '../../support/hex.ts';
 import { InputError } from '../../support/input-error.ts';
 import type { Core, Design, View } from '../description.ts';
 import { Unusable } from '../parts/binding.ts';
@@ -52,7 +51,12 @@ export function bindDesign(design: Design, name: string, place: string): BoundDe
     draft.offers.push({ role: 'timebase', driver: draft.export(draft.exportName('cycles'), counter) });
   }
 
-  const absences = view.cores.flatMap((core) => whyAbsent(core, draft));
+  const absences = [
+    ...view.cores.flatMap((core) => whyAbsent(core, draft)),
+    ...(view.unaddressable ?? [])
+      .slice(0, MAX_CORES)
+      .map((core) => `Left out, as the CPU cannot address it: ${titleOf(core)}`),
+  ];
   const console = best(draft, 'console')?.part;
   if (!console) {
     const lines = ['This design lacks a UART (UART Lite, 16550 or LiteX).', ...absences];
@@ -97,10 +101,20 @@ function best({ offers }: Draft, wanted: Offer['role']): Offer | undefined {
   return offers.filter(({ role }) => role === wanted).sort((a, b) => (b.rank ?? 0) - (a.rank ?? 0))[0];
 }
 
+function addressOf(core: Core): number | undefined {
+  return core.ranges[0]?.base ?? core.address;
+}
+
+/** The address may have more than 32 bits. */
+function titleOf(core: Core): string {
+  const address = addressOf(core);
+  return `${core.name} (${core.compatible[0] ?? 'memory'})${address === undefined ? '' : ` at 0x${address.toString(16)}`}`;
+}
+
 /** A line for the core if it is not on the board, or else for each chip behind it that is not. */
 function whyAbsent(core: Core, draft: Draft, behind?: Core): string[] {
-  const address = core.ranges[0]?.base ?? core.address;
-  const what = `${core.name} (${core.compatible[0]})${address === undefined ? '' : ` at ${hex(address, 1)}`}`;
+  const address = addressOf(core);
+  const what = titleOf(core);
   const isChip = (chip: Core): boolean => chip.address !== undefined && chip.compatible.length > 0;
   if (draft.has(core)) {
     const chips = core.ranges.length > 0 ? core.descendants.filter(isChip) : [];

@@ -55,4 +55,11 @@ export function checkSwitches(
   if (extra) leaveOut(`${subject} is built with \`${extra}\`, which its driver cannot use`);
 }
 
+/** Leaves a core out unless each of these figures, named as in the reason, is a power of two. */
+export function checkPowersOfTwo(figures: Readonly<Record<string, number | undefined>>): void {
+  for (const [name, value = 1] of Object.entries(figures)) {
+    if (value < 1 || !Number.isInteger(Math.log2(value))) leaveOut(`its ${name} is ${value}, not a power of two`);
+  }
+}
+
 export const INTERRUPT_CONTROLLER = { 'interrupt-controller': true, '#interrupt-cells': 2, '#address-cells': 0 };

@@ -3,7 +3,7 @@
 import type { Eeprom24cPart } from '../../firmware/drivers/eeprom-24c/registers.ts';
 import type { Draft, Part } from '../board/draft.ts';
 import { type Core, MAX_SCL_HZ } from '../description.ts';
-import { type Binding, checkSwitches, leaveOut } from './binding.ts';
+import { type Binding, checkPowersOfTwo, checkSwitches, leaveOut } from './binding.ts';
 
 const STANDARD_MODE_HZ = 100_000;
 const FAST_MODE_HZ = 400_000;
@@ -53,12 +53,10 @@ export const eeprom24c: Binding<Eeprom24cPart> = {
     const addresses = Math.ceil(bytes / (bytes <= LARGEST_SHORT_EEPROM_BYTES ? 2 ** 8 : 2 ** 16));
     if ((core.address ?? 0) % addresses !== 0)
       leaveOut(`its ${addresses} bus addresses do not start at a multiple of ${addresses}`);
-    const part = board.add(this, core, {
-      bus: bus.name,
-      address: core.address,
-      bytes,
-      pageBytes: core.number('pagesize'),
-    });
+    const pageBytes = core.number('pagesize');
+    checkPowersOfTwo({ 'page size': pageBytes });
+    if ((pageBytes ?? 0) > bytes) leaveOut(`its pages of ${pageBytes} bytes are larger than it is`);
+    const part = board.add(this, core, { bus: bus.name, address: core.address, bytes, pageBytes });
     board.driver(part, 'Eeprom24c', { parameters: [board.driverOf(bus), part.entry], as: 'eeprom' });
   },
   properties: ({ bytes, pageBytes }) => ({

@@ -122,13 +122,18 @@ function microBlaze(core: Core): CpuFacts {
     sleep: false,
     baseVectors: facts.resetAddress || undefined,
   };
+  const arithmetic = [
+    core.flag(UNITS.barrelShifter) && 'barrel shifter',
+    microblaze.multiplier > 0 && 'multiplier',
+    core.flag(UNITS.divider) && 'divider',
+  ].filter(Boolean);
   const isLittle = core.number('xlnx,endianness') === 1;
   // With its cache off, such a core uses its peripheral bus. On AXI, unlike PLB, that seldom leads to the memory.
   const needsCache = isLittle && core.flag('xlnx,dcache-always-used') === false;
   return {
     ...facts,
     options: { cpu: isLittle ? 'microblazeel' : 'microblaze', microblaze },
-    title: `${isLittle ? 'little' : 'big'}-endian MicroBlaze ${digits}`,
+    title: `${isLittle ? 'little' : 'big'}-endian MicroBlaze ${digits} (${arithmetic.join(', ') || 'no optional arithmetic'})`,
     caches: (memory: Range): boolean => needsCache && isInCache(core, 'd', memory),
   };
 }

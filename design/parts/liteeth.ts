@@ -4,7 +4,7 @@ import type { LiteEthDescription } from '../../firmware/drivers/liteeth/register
 import type { Draft } from '../board/draft.ts';
 import { Expression } from '../board/source.ts';
 import type { Core } from '../description.ts';
-import { type Binding, checkSwitches, leaveOut } from './binding.ts';
+import { type Binding, checkPowersOfTwo, checkSwitches, leaveOut } from './binding.ts';
 import { csrOptions } from './csrs.ts';
 import { linkOf } from './link.ts';
 
@@ -34,6 +34,8 @@ export const liteEth: Binding<LiteEthDescription> = {
     );
     const slotSize = core.number('litex,slot-size') ?? DEFAULTS.SLOT_BYTES;
     if (rxSlots < 2) leaveOut('it has one receive slot, with which the core miscounts');
+    checkPowersOfTwo({ 'number of receive slots': rxSlots, 'number of send slots': txSlots, 'slot size': slotSize });
+    if (slotSize < DEFAULTS.SLOT_BYTES) leaveOut(`its slots of ${slotSize} bytes cannot hold a frame`);
     // A tree gives three ranges: the MAC's registers, the PHY block's, and the buffers.
     const buffers = core.number('litex,rx-buffers') ?? core.ranges[2]?.base ?? leaveOut('it has no buffers');
     const sendBuffers = buffers + rxSlots * slotSize;

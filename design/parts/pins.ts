@@ -2,7 +2,7 @@
 
 import type { Draft, WellKnown } from '../board/draft.ts';
 import type { Core } from '../description.ts';
-import type { Binding, Properties } from './binding.ts';
+import { type Binding, leaveOut, type Properties } from './binding.ts';
 import { checkCsrs } from './csrs.ts';
 
 type Direction = 'in' | 'out' | undefined;
@@ -14,6 +14,7 @@ interface Group {
   readonly triDefault?: number;
 }
 
+const MAX_PINS = 32;
 const ALL_PINS = 0xffffffff;
 const PURPOSES: readonly [WellKnown, RegExp, Direction][] = [
   ['leds', /^(?!.*(rgb|seg)).*(?<![a-z])led/, 'out'],
@@ -50,7 +51,7 @@ export const axiGpio: Binding<{ channels: readonly Group[] }> = {
       const names = [core.text(`xlnx,${gpio}-board-interface`), index === 0 || direction ? core.label : undefined];
       const name = purposeOf(board, names, direction);
       if (name) board.export(name, `${driver}.channels[${index}]`);
-      const width = core.number(`xlnx,${gpio}-width`) ?? 32;
+      const width = widthOf(core, `xlnx,${gpio}-width`) ?? MAX_PINS;
       channels.push({
         name,
         width,
@@ -86,7 +87,7 @@ export const litexGpio: Binding<Group> = {
       base: core.base,
       ...(irq !== undefined && { irq }),
       name: as,
-      width: core.number('litex,ngpio'),
+      width: widthOf(core, 'litex,ngpio'),
       direction,
       chaser: className === 'LedChaser' || undefined,
     });
@@ -94,6 +95,12 @@ export const litexGpio: Binding<Group> = {
   },
   properties: ({ width, direction }) => ({ ...GPIO_CONTROLLER, 'litex,direction': direction, 'litex,ngpio': width }),
 };
+
+function widthOf(core: Core, parameter: string): number | undefined {
+  const width = core.number(parameter);
+  if (width === undefined || (width >= 1 && width <= MAX_PINS)) return width;
+  return leaveOut(`it has ${width} pins in a group, and its driver takes 1 to ${MAX_PINS}`);
+}
 
 function channelProperties({ width = 32, direction, doutDefault, triDefault }: Group, index: number): Properties {
   const { gpio, suffix } = CHANNELS[index];

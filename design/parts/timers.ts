@@ -1,5 +1,6 @@
 // Timers, watchdogs and reset.
 
+import { MAX_INTERVAL, MIN_INTERVAL } from '../../firmware/drivers/axi-watchdog/registers.ts';
 import { CSR_NAMES } from '../../firmware/drivers/litex-ctrl/registers.ts';
 import type { XilinxTimerDescription } from '../../firmware/drivers/xilinx-timer/registers.ts';
 import type { Draft } from '../board/draft.ts';
@@ -9,6 +10,7 @@ import { csrOptions } from './csrs.ts';
 
 /** A timer that can wake the CPU is the better timebase. A PLIC's driver works with the machine timer alone. */
 const RANK = { POLLED: 0, WAKES: 1, MACHINE_TIMER: 2 };
+const TICK_HZ = { min: 1e6, max: 1e9 };
 const DEFAULT_WATCHDOG_INTERVAL = 30;
 
 export const xilinxTimer: Binding<XilinxTimerDescription> = {
@@ -21,7 +23,7 @@ export const xilinxTimer: Binding<XilinxTimerDescription> = {
     if (width !== 32) leaveOut(`its counters have ${width} bits, not 32`);
     const irq = board.lineOf(core.interrupts[0]);
     const oneTimerOnly = core.flag('xlnx,one-timer-only') || undefined;
-    const part = board.add(this, core, { base: core.base, irq, clockHz: board.clockOf(core), oneTimerOnly });
+    const part = board.add(this, core, { base: core.base, irq, clockHz: tickRate(core, board), oneTimerOnly });
     const rank = irq === undefined || oneTimerOnly ? RANK.POLLED : RANK.WAKES;
     board.offers.push({ role: 'timebase', driver: board.driver(part, 'XilinxTimer'), part, rank });
   },
@@ -51,7 +53,7 @@ export const litexTimer: Binding = {
     if (bits !== 32) leaveOut(`its counter has ${bits} bits, not 32`);
     const irq = board.lineOf(core.interrupts[0]);
     const layout = csrOptions(core, ['ev_pending', 'ev_enable']);
-    const part = board.add(this, core, { base: core.base, irq, clockHz: board.clockOf(core), ...layout });
+    const part = board.add(this, core, { base: core.base, irq, clockHz: tickRate(core, board), ...layout });
     const rank = irq === undefined ? RANK.POLLED : RANK.WAKES;
     board.offers.push({ role: 'timebase', driver: board.driver(part, 'LitexTimer'), part, rank });
   },
@@ -83,13 +85,17 @@ export const axiWatchdog: Binding<{ interval: number; enableOnce?: boolean }> = 
   matches: /^xlnx,(xps|axi)-timebase-wdt/,
   bind(core: Core, board: Draft): void {
     checkSwitches(core, { refused: ['xlnx,enable-window-wdt'] });
+    const interval = core.number('xlnx,wdt-interval') ?? DEFAULT_WATCHDOG_INTERVAL;
+    if (interval < MIN_INTERVAL || interval > MAX_INTERVAL) {
+      leaveOut(`its interval is ${interval}, not ${MIN_INTERVAL} to ${MAX_INTERVAL}`);
+    }
     const part = board.add(this, core, {
       base: core.base,
       irq: board.lineOf(
         core.interrupts.find(({ name }) => name === 'wdt_interrupt') ?? core.interrupts.find(({ name }) => !name),
       ),
       clockHz: board.clockOf(core),
-      interval: core.number('xlnx,wdt-interval') ?? DEFAULT_WATCHDOG_INTERVAL,
+      interval,
       enableOnce: core.flag('xlnx,wdt-enable-once') || undefined,
     });
     const driver = board.driver(part, 'AxiWatchdog', { as: 'watchdog' });
@@ -110,3 +116,8 @@ export const litexCtrl: Binding = {
     board.driver(part, 'LitexCtrl', { as: 'boardReset' });
   },
 };
+
+function tickRate(core: Core, board: Draft): number {
+  const hz = board.clockOf(core);
+  return hz >= TICK_HZ.min && hz <= TICK_HZ.max ? hz : leaveOut(`its clock is ${hz} Hz, not 1 MHz to 1 GHz`);
+}

@@ -48,7 +48,7 @@ test("a block design's parts come from the CPU's map, and their lines from the n
   ]);
   assert.match(source, 'export const leds = gpio.channels[1];');
   assert.equal(found.slice(0, 2), [
-    'CPU: little-endian MicroBlaze 11.0, at 125 MHz',
+    'CPU: little-endian MicroBlaze 11.0 (barrel shifter, multiplier), at 125 MHz',
     'Memory: 16 KiB at 0x0, 16 MiB at 0x80000000 (code, data, dma)',
   ]);
   assert.match(found[2], 'uart (uart-lite, console, 921600 baud)');

@@ -64,14 +64,16 @@ class Tree implements Design {
     const isMapped = this.applyAddressMap(cluster);
     const memories: Memory[] = [];
     const cores: Core[] = [];
+    const unaddressable: Core[] = [];
     for (const [node, core] of this.cores) {
+      if (core.ranges.length === 0 && isMapped(node) && wantsAddress(node, core)) unaddressable.push(core);
       if (core.ranges.length > 0 ? !isMapped(node) : core.address !== undefined) continue;
       const isLocal = core.is(LOCAL_MEMORY);
       const isRam = core.text('device_type') === 'memory' && core.text('memory_type') !== 'linear_flash';
       if (isRam || isLocal || core.is(OTHER_MEMORY)) memories.push(...core.ranges.map((one) => ({ ...one, isLocal })));
       else if (core.compatible.length > 0 && !core.is(/^simple-bus$/)) cores.push(core);
     }
-    return { memories, cores, console: this.console() };
+    return { memories, cores, unaddressable, console: this.console() };
   }
 
   private describe(node: TreeNode, core: Core): void {
@@ -158,6 +160,15 @@ class Tree implements Design {
   private coreOf(node: TreeNode | undefined): Core | undefined {
     return node && this.cores.get(node);
   }
+}
+
+/** A core or memory with a sized `reg`. Below a controller, that is a flash partition or a chip on its own bus. */
+function wantsAddress(node: TreeNode, core: Core): boolean {
+  const isBehind = ({ parent }: TreeNode): boolean =>
+    !!parent &&
+    ((parent.properties.has('reg') && !parent.strings('compatible').includes('simple-bus')) || isBehind(parent));
+  const isPart = core.compatible.length > 0 || core.text('device_type') === 'memory';
+  return isPart && node.reg[0]?.[1] > 0 && !isBehind(node);
 }
 
 function parameterOf(node: TreeNode, name: string): Parameter {
