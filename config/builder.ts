@@ -9,7 +9,7 @@ import {
   type StaticEntry,
 } from '../firmware/bridge/configuration.ts';
 import { InputError } from '../support/input-error.ts';
-import { MAX_U32 } from './values.ts';
+import { MAX_U32, parsePort } from './values.ts';
 
 export const ALL_GATES = 0xff;
 export const MAX_VLAN = 4094;
@@ -82,12 +82,25 @@ export class ConfigurationBuilder {
   rtBridge: BridgeConfiguration | null = null;
   private readonly ports = new Map<number, PortDraft>();
   private readonly entries = new Map<string, StaticEntry>();
+  private readonly devices = new Map<string, number>();
   private vlansNamed = 0;
 
   port(port: number, name: string = `swp${port}`): PortDraft {
     const draft = this.ports.get(port) ?? new PortDraft(name, port, this);
     this.ports.set(port, draft);
     return draft;
+  }
+
+  /** The port that a file calls `device`. On Linux, `eth2` is often the CPU's own link to a switch that has an `swp2`. */
+  portNamed(device: string, place: string): PortDraft {
+    const port = parsePort(device, place);
+    const name = device.trim().toLowerCase();
+    if (!this.devices.has(name)) {
+      const [other] = [...this.devices].find(([, number]) => number === port) ?? [];
+      if (other) this.note(place, `${name} and ${other} both mean port ${port}, which gets the settings of both.`);
+      this.devices.set(name, port);
+    }
+    return this.port(port, name);
   }
 
   /** The VLANs that a port is in so far. */

@@ -50,7 +50,10 @@ export function formatRate(bitsPerSecond: number): string {
 export function parsePort(name: string, place?: string): number {
   const [, digits] = /^(?:swp|eth)(\d{1,2})$/i.exec(name.trim()) ?? [];
   if (digits !== undefined) return Number(digits);
-  throw new InputError(`"${name}" does not name a port.`, { place, hint: 'Port N is swpN or ethN.' });
+  throw new InputError(`"${name}" does not name a port.`, {
+    place,
+    hint: 'Rename it in the file: port N is swpN or ethN, from 0.',
+  });
 }
 
 export const MAX_U32 = 2 ** 32 - 1;

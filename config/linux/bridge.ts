@@ -2,7 +2,7 @@
 
 import { InputError } from '../../support/input-error.ts';
 import { type ConfigurationBuilder, MAX_VLAN } from '../builder.ts';
-import { isGroupAddress, parseAddress, parsePort, parseVlans } from '../values.ts';
+import { isGroupAddress, parseAddress, parseVlans } from '../values.ts';
 import type { Arguments } from './arguments.ts';
 
 /** Matches the bridge's own device, which is not a port. */
@@ -58,8 +58,7 @@ function readFdb(args: Arguments, builder: ConfigurationBuilder, place: string):
   }
   if (flags.has('dynamic')) builder.note(place, 'Not applied: "dynamic". The entry is static, and never ages.');
 
-  const port = parsePort(device, place);
-  builder.port(port, device.toLowerCase());
+  const { port } = builder.portNamed(device, place);
   const entryVlans = builder.countVlans(vlans ?? builder.vlansOf(port), place);
   for (const vlan of entryVlans) {
     const others = builder.entry(address, vlan)?.ports.filter((other) => other !== port) ?? [];
@@ -89,7 +88,7 @@ function readVlan(args: Arguments, builder: ConfigurationBuilder, place: string)
   }
   if (flags.has('pvid') && vlans.length > 1) throw new InputError('A range of VLANs cannot be the pvid.', { place });
 
-  const port = builder.port(parsePort(device, place), device.toLowerCase());
+  const port = builder.portNamed(device, place);
   for (const vlan of builder.countVlans(vlans, place)) {
     // As on Linux, adding a VLAN again replaces its flags.
     port.leaveVlan(vlan);

@@ -3,7 +3,7 @@
 import { type GateEntry, QUEUES } from '../../firmware/bridge/configuration.ts';
 import { InputError } from '../../support/input-error.ts';
 import { ALL_GATES, type ConfigurationBuilder, checkListLength, type PortDraft, UNSUPPORTED } from '../builder.ts';
-import { MAX_U32, parsePort } from '../values.ts';
+import { MAX_U32 } from '../values.ts';
 import type { Arguments } from './arguments.ts';
 
 const LINUX_PRIORITIES = 16;
@@ -29,7 +29,7 @@ export function readTc(args: Arguments, builder: ConfigurationBuilder): void {
   const verb = args.keyword('a qdisc command', ['add', 'replace', 'change', 'del', 'delete']);
   const { device, minor, kind } = readTarget(args, builder);
   if (device === null) throw new InputError('This command names no "dev".', { place });
-  const port = builder.port(parsePort(device, place), device.toLowerCase());
+  const port = builder.portNamed(device, place);
   const isShaper = kind === 'cbs' || (kind === null && minor !== null);
 
   if (kind !== null && !['taprio', 'mqprio', 'cbs'].includes(kind)) builder.noteUnsupported(place, `"${kind}" qdisc`);

@@ -11,7 +11,7 @@ import {
   type PortDraft,
   UNSUPPORTED,
 } from '../builder.ts';
-import { MAX_U32, parsePort } from '../values.ts';
+import { MAX_U32 } from '../values.ts';
 import type { Element } from './element.ts';
 
 const NS_PER_SECOND = 1_000_000_000n;
@@ -25,7 +25,7 @@ export function readInterface(element: Element, builder: ConfigurationBuilder): 
   const name = element.required('name');
   const type = element.one('type');
   if (type?.identity === 'bridge') return;
-  const port = builder.port(parsePort(name.text, name.place), name.text.trim().toLowerCase());
+  const port = builder.portNamed(name.text, name.place);
   const enabled = element.one('enabled');
   if (enabled && !enabled.flag()) builder.note(enabled.place, `Not applied: ${port.name} cannot be switched off.`);
 
@@ -40,6 +40,24 @@ export function readInterface(element: Element, builder: ConfigurationBuilder): 
     readShapers(holder, port);
     const pvid = holder.one('pvid');
     if (pvid) port.pvid = pvid.integer(1, MAX_VLAN);
+    readIngress(holder, port, builder);
+  }
+}
+
+/** A dump of a switch states its defaults too. Those need no note, as every switch here behaves so. */
+function readIngress(holder: Element, port: PortDraft, builder: ConfigurationBuilder): void {
+  const priority = holder.one('default-priority');
+  if (priority && priority.integer(0, QUEUES - 1) !== 0) {
+    builder.note(priority.place, `Not applied: default-priority. Untagged frames on ${port.name} have priority 0.`);
+  }
+  for (const table of holder.all('priority-regeneration', 'service-access-priority')) {
+    table.markAllRead();
+    if (table.children.every(({ name, text }) => name === `priority${text.trim()}`)) continue;
+    builder.note(table.place, `Not applied: ${table.name}. Frames on ${port.name} keep their priorities.`);
+  }
+  const acceptable = holder.one('acceptable-frame');
+  if (acceptable && acceptable.identity !== 'admit-all-frames') {
+    builder.note(acceptable.place, `Not applied: the limit on the frame types that ${port.name} admits.`);
   }
 }
 
@@ -52,7 +70,10 @@ function readMaxSdu(holder: Element, port: PortDraft): void {
 }
 
 function readPriorityMap(holder: Element, port: PortDraft): void {
-  const table = holder.one('traffic-class')?.one('traffic-class-table') ?? holder.one('traffic-class-table');
+  const outer = holder.one('traffic-class');
+  // In some switches' data, `traffic-class` holds the priorities itself.
+  const isFlat = outer?.children.some(({ name }) => /^priority\d$/.test(name));
+  const table = isFlat ? outer : (outer?.one('traffic-class-table') ?? holder.one('traffic-class-table'));
   if (!table) return;
   table.one('number-of-traffic-classes')?.integer(1, QUEUES);
   port.priorityMap = Array.from({ length: QUEUES }, (_, priority) => {

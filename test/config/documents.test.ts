@@ -205,4 +205,27 @@ test('the default file in the manual is the default', () => {
   assert.equal(JSON.parse(JSON.stringify(read(text).rtBridge)), DEFAULT_BRIDGE_CONFIGURATION);
 });
 
+test("a switch's dump gives its traffic classes, and gets a note only where it leaves the defaults", () => {
+  const table = (name, values) =>
+    `<${name}>${values.map((v, n) => `<priority${n}>${v}</priority${n}>`).join('')}</${name}>`;
+  const dump = (priority, regenerated, frames) =>
+    read(`<interface><name>swp1</name><bridge-port><default-priority>${priority}</default-priority>
+      ${table('priority-regeneration', regenerated)}${table('traffic-class', [1, 0, 2, 3, 4, 5, 6, 6])}
+      <acceptable-frame>${frames}</acceptable-frame></bridge-port></interface>`);
+  const plain = dump(0, [0, 1, 2], 'admit-all-frames');
+  assert.equal([plain.ports[0].priorityMap, plain.notes], [[1, 0, 2, 3, 4, 5, 6, 6], []]);
+  assert.equal(dump(5, [0, 2, 2], 'admit-only-VLAN-tagged-frames').notes, [
+    '/a:1  Not applied: default-priority. Untagged frames on swp1 have priority 0.',
+    '/a:2  Not applied: priority-regeneration. Frames on swp1 keep their priorities.',
+    '/a:3  Not applied: the limit on the frame types that swp1 admits.',
+  ]);
+});
+
+test('two devices that mean the same port get one note', () => {
+  const lines = ['swp2', 'eth1', 'ETH2', 'eth2'].map((device) => `bridge vlan add dev ${device} vid 5`);
+  assert.equal(read(lines.join('\n')).notes, [
+    '/a:3  eth2 and swp2 both mean port 2, which gets the settings of both.',
+  ]);
+});
+
 test.run();
