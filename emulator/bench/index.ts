@@ -69,6 +69,8 @@ const CLOCK_HZ = 100_000_000;
 const MEMORY = { name: 'ram', base: 0, size: 16 * 1024 * 1024, holds: ['code', 'data', 'dma'] } as const;
 const STACK_FRAMES = 40;
 const HAL_FOLDER = fileURLToPath(new URL('../../hal/', import.meta.url));
+const FIRMWARE_FOLDER = fileURLToPath(new URL('../../firmware/', import.meta.url));
+const EMULATOR_FOLDER = fileURLToPath(new URL('../', import.meta.url));
 const PLACE = 'bench';
 
 /** Builds the models of `parts`, in order. From then on, drivers that the test calls reach those models. */
@@ -144,13 +146,17 @@ function portOf(jack: Jack): BenchPort {
   };
 }
 
-/** The line that called into the HAL, if the present event is a register access. */
+/** The user's innermost line that led into the HAL, or else a built-in driver's, with the name of its folder. */
 function driverLine(): string | null {
   const { stackTraceLimit } = Error;
   Error.stackTraceLimit = STACK_FRAMES;
   const frames = new Error().stack?.split('\n') ?? [];
   Error.stackTraceLimit = stackTraceLimit;
   const entry = frames.findIndex((frame) => frame.includes(HAL_FOLDER));
-  const caller = frames.find((frame, index) => entry >= 0 && index > entry && !frame.includes(HAL_FOLDER));
-  return /([^\\/(]+:\d+):\d+\)?$/.exec(caller ?? '')?.[1] ?? null;
+  if (entry < 0) return null;
+  const callers = frames.slice(entry).filter((frame) => !frame.includes(HAL_FOLDER));
+  const outside = callers.find((frame) => !frame.includes(FIRMWARE_FOLDER));
+  // An interrupt handler is called by the emulator, and has nothing to do with the line that it interrupts.
+  if (outside && !outside.includes(EMULATOR_FOLDER)) return /([^\\/(]+:\d+):\d+\)?$/.exec(outside)?.[1] ?? null;
+  return /([^\\/]+[\\/][^\\/]+:\d+):\d+\)?$/.exec(callers[0] ?? '')?.[1] ?? null;
 }

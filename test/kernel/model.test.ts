@@ -262,4 +262,13 @@ test("a built-in model that is written on `tsfw/model` reaches nothing that a us
   );
 });
 
+test("a rule that is broken through a built-in bus driver is reported at the user's line", async () => {
+  const spi = { kind: 'xilinx-spi', base, sckHz: 1e6 };
+  const model = (core) => core.spiDevice('spi', 0, { maxHz: 1e3, modes: [0], select() {}, exchange: (byte) => byte });
+  const bench = await createBench({ spi, device: { kind: 'mine', model } });
+  new XilinxSpi(spi, 0, 0).transfer(Uint8Array.of(1), 1);
+  assert.equal(rulesOf(bench), ['clock-too-fast']);
+  assert.match(bench.violations[0].place, /^model\.test\.ts:\d+$/);
+});
+
 test.run();
