@@ -73,7 +73,7 @@ export async function configured(firmware: Firmware, paths: readonly string[] = 
   }
   const { configuration, notes } = (await import('../config/read.ts')).readConfiguration(paths);
   for (const line of notes) note(line);
-  return { ...firmware, configuration };
+  return { ...firmware, configuration, configurationPlace: paths.join(', ') };
 }
 
 export async function compile(firmware: Firmware): Promise<Image> {

@@ -29,6 +29,8 @@ export interface BuildOptions {
   readonly cached?: boolean;
   /** What the HAL's `configuration()` returns. */
   readonly configuration?: unknown;
+  /** The files that it came from, for messages. */
+  readonly configurationPlace?: string;
 }
 
 /** A trace names the line that called a hook, which a jump would hide. */

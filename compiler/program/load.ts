@@ -20,6 +20,8 @@ export interface ProgramOptions {
   readonly board: string;
   /** What the HAL's `configuration()` returns. */
   readonly configuration?: unknown;
+  /** The files that it came from, for messages. */
+  readonly configurationPlace?: string;
 }
 
 export interface Program {
@@ -178,7 +180,9 @@ async function evaluate(
   } catch (error) {
     const at = placesOf(error).find(({ path }) => isUsersPath(path)) ?? placeOf(error);
     const place = at ? showPlace(at) : shownPath(options.app);
-    if ((error as { code?: string } | null)?.code === 'NO_HARDWARE') {
+    const code = (error as { code?: string } | null)?.code;
+    if (code === 'CONFIGURATION') throw new InputError((error as Error).message, { place: options.configurationPlace });
+    if (code === 'NO_HARDWARE') {
       const hint = 'Top levels and constructors run on the host. Move this into `main`, or a function that it calls.';
       throw new InputError('This touches hardware at build time.', { place, hint });
     }

@@ -21,7 +21,7 @@ import { type Command, Shell } from '../shell/shell.ts';
 import { type SwitchBoard, switchOf } from './board.ts';
 import { BridgeCommand } from './bridge-command.ts';
 import { DEFAULT_BRIDGE_CONFIGURATION } from './bridge-configuration.ts';
-import { hasDefaultVlan, takeConfiguration } from './configuration.ts';
+import { ConfigurationError, configurationFor, hasDefaultVlan } from './configuration.ts';
 import { GatesCommand } from './gates-command.ts';
 import { IpCommand } from './ip-command.ts';
 import { Port } from './port.ts';
@@ -91,9 +91,9 @@ export class Bridge {
     const chip = switchOf(board, usualBoard);
     const { fdb, timeTriggered, diagnostics, mdio } = chip;
     const wants = (command: CommandName): boolean => commands?.includes(command) ?? true;
-    const given = takeConfiguration(fdb.portCount, chip.limits.features);
+    const given = configurationFor(chip.limits, fdb.portCount);
     if (given.rtBridge !== null && !given.ports.every(hasDefaultVlan)) {
-      throw new Error(
+      throw new ConfigurationError(
         "The configuration has an RT-Bridge file and other VLANs. Give the VLANs in that file's `vlans`.",
       );
     }

@@ -95,20 +95,43 @@ export function hasDefaultVlan({ pvid, vlans }: PortConfiguration): boolean {
   return pvid === DEFAULT_VLAN && vlans.length === 1 && vlans[0].untagged;
 }
 
+/** The loader knows it by its code, and reports it at the configuration's files instead of at a line of the app. */
+export class ConfigurationError extends Error {
+  readonly code = 'CONFIGURATION';
+}
+
 /**
  * This build's configuration, with `ports[n]` filled in for each of the switch's ports. It refuses the build if the
  * configuration asks for another port, or for a feature that the app does not list, so nothing is silently dropped.
  */
 export function takeConfiguration(portCount: number, features: readonly SwitchFeature[]): Configuration {
+  return configurationFor({ name: 'this app', features }, portCount);
+}
+
+/** As `takeConfiguration`, with the chip's name in a refusal. */
+export function configurationFor(
+  { name, features }: Pick<SwitchLimits, 'name' | 'features'>,
+  portCount: number,
+): Configuration {
   const given = (configuration() as Configuration | null) ?? NOTHING;
-  const lacking = (Object.keys(isAsked) as SwitchFeature[]).filter(
-    (name) => !features.includes(name) && isAsked[name](given),
-  );
-  if (lacking.length > 0) throw new Error(`The configuration has ${lacking.join(' and ')}, which this app cannot use.`);
+  const lacking = (Object.keys(isAsked) as SwitchFeature[])
+    .filter((feature) => !features.includes(feature) && isAsked[feature](given))
+    .map((feature) => {
+      const askers = given.ports.filter((port) => isAsked[feature]({ ...NOTHING, ports: [port] }));
+      return askers.length === 0 ? feature : `${feature} (${askers.map((port) => port.name).join(', ')})`;
+    });
+  if (lacking.length > 0) {
+    throw new ConfigurationError(
+      `The configuration has ${lacking.join(' and ')}, which ${name} cannot use. ` +
+        `It takes ${features.length === 0 ? 'no settings' : `only these: ${features.join(', ')}`}.`,
+    );
+  }
   const named = [...given.ports.map(({ port }) => port), ...given.staticEntries.flatMap(({ ports }) => ports)];
   const beyond = named.find((port) => port >= portCount);
   if (beyond !== undefined) {
-    throw new Error(`The configuration names port ${beyond}, and this switch has ports 0 to ${portCount - 1}.`);
+    throw new ConfigurationError(
+      `The configuration names port ${beyond}, and this switch has ports 0 to ${portCount - 1}.`,
+    );
   }
   const ports = Array.from(
     { length: portCount },
@@ -137,5 +160,5 @@ export function vlanTable({ ports }: Configuration): { vlan: number; members: nu
 }
 
 export function checkRoom({ name }: SwitchLimits, count: number, room: number, what: string): void {
-  if (count > room) throw new Error(`The configuration has ${count} ${what}, and ${name} holds ${room}.`);
+  if (count > room) throw new ConfigurationError(`The configuration has ${count} ${what}, and ${name} holds ${room}.`);
 }

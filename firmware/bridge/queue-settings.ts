@@ -12,7 +12,14 @@ import {
   type u8,
   type u32,
 } from 'tsfw/hal';
-import { type Configuration, checkRoom, type PortConfiguration, type Schedule, type Shaper } from './configuration.ts';
+import {
+  type Configuration,
+  ConfigurationError,
+  checkRoom,
+  type PortConfiguration,
+  type Schedule,
+  type Shaper,
+} from './configuration.ts';
 
 const BYTES_PER_KILOBIT = 125;
 
@@ -50,7 +57,7 @@ export class QueueSettings {
     this.queues = ports[port]?.queues ?? null;
     this.gates = ports[port]?.gates ?? null;
     if (this.queues === null && (priorityMap || maxSdu || shapers.length > 0)) {
-      throw new Error(`The configuration sets the queues of port ${port}, which ${limits.name} cannot.`);
+      throw new ConfigurationError(`The configuration sets the queues of port ${port}, which ${limits.name} cannot.`);
     }
     checkRoom(limits, schedule?.entries.length ?? 0, this.gates?.maxEntries ?? 0, `gate entries on port ${port}`);
     this.priorityMap = priorityMap && Uint8Array.from(priorityMap);

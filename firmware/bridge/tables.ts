@@ -15,7 +15,14 @@ import {
   type u32,
 } from 'tsfw/hal';
 import { type BridgeConfiguration, type EntryConfiguration, TRAFFIC_CLASSES } from './bridge-configuration.ts';
-import { type Configuration, checkRoom, hasDefaultVlan, portMask, vlanTable } from './configuration.ts';
+import {
+  type Configuration,
+  ConfigurationError,
+  checkRoom,
+  hasDefaultVlan,
+  portMask,
+  vlanTable,
+} from './configuration.ts';
 
 const WHOLE_ADDRESS = new Uint8Array(ADDRESS_BYTES).fill(0xff);
 
@@ -142,9 +149,11 @@ function checkTagging({ name }: SwitchLimits, vlans: readonly Vlan[]): void {
     if (members === untagged) continue;
     keepingPorts |= members & ~untagged;
     removingPorts |= untagged;
-    if ((keepingPorts & removingPorts) === 0) continue;
-    throw new Error(
-      `With VLAN ${vlan}, a port would have to remove one VLAN's tags and keep another's, which ${name} cannot. ` +
+    const torn = keepingPorts & removingPorts;
+    if (torn === 0) continue;
+    const port = Math.log2(torn & -torn);
+    throw new ConfigurationError(
+      `With VLAN ${vlan}, port ${port} would have to remove one VLAN's tags and keep another's, which ${name} cannot. ` +
         'A port with tagged VLANs may be untagged only in VLANs that are tagged on no port.',
     );
   }

@@ -124,7 +124,7 @@ test('a configuration that the chip cannot hold is refused at build time', async
     [numbered(33, (n) => `bridge fdb add 02:00:00:00:00:${n} dev swp0`), /33 static entries, and the KSZ8795 holds 32/],
     [
       ['bridge vlan add dev swp0 vid 2 untagged', 'bridge vlan add dev swp1 vid 2', 'bridge vlan add dev swp0 vid 3'],
-      /With VLAN 3/,
+      /With VLAN 3, port \d would/,
     ],
     [['bridge vlan add dev swp5 vid 2'], /names port 5/],
   ]) {

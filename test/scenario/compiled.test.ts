@@ -105,7 +105,10 @@ test('--config is refused by an app that cannot use it', () => {
   scratchFile('gates.sh', 'tc qdisc add dev swp0 root taprio sched-entry S 1 1000');
   const lacking = tsfw('run rt-bridge --board netfpga --source --for 1ms --config gates.sh');
   assert.is(lacking.status, 2);
-  assert.match(lacking.stderr, 'gate schedules, which this app cannot use');
+  assert.match(
+    lacking.stderr,
+    /^gates\.sh {2}The configuration has gate schedules \(swp0\), which the RT-Bridge cannot use/m,
+  );
   const deaf = tsfw('build hello --config gates.sh -o hello.elf');
   assert.is(deaf.status, 2);
   assert.match(deaf.stderr, 'takes no configuration');
