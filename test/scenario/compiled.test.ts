@@ -89,7 +89,7 @@ test("config prints the manual's examples as JSON, with what is not applied on s
   const { ports, rtBridge } = JSON.parse(stdout);
   const { baseTimeNs, cycleTimeNs, entries } = ports[0].schedule;
   assert.equal([status, ports[0].name, baseTimeNs, cycleTimeNs], [0, 'swp0', '200', 100_000]);
-  assert.equal([entries[0], rtBridge.streams.length], [{ gates: 128, intervalNs: 20_000 }, 1]);
+  assert.equal([entries[0], rtBridge.streams.length], [{ gates: 128, intervalNs: 20_000 }, 2]);
   assert.match(stderr, /^lines.sh:8 {2}Not applied: "ip"/);
 });
 
