@@ -7,7 +7,7 @@ import type { Icmp } from './icmp.ts';
 import type { Ipv4 } from './ipv4.ts';
 import type { Station } from './station.ts';
 import * as ethernet from './wire/ethernet.ts';
-import { REASSEMBLY_TIME_EXCEEDED } from './wire/icmp.ts';
+import { isError, REASSEMBLY_TIME_EXCEEDED } from './wire/icmp.ts';
 import * as ipv4 from './wire/ipv4.ts';
 
 export interface ReassemblyOptions {
@@ -150,15 +150,21 @@ export class Reassembly {
     return fit === Fit.Last;
   }
 
-  /** RFC 1122 sections 3.3.2 and 3.2.2: the sender is told if its first fragment came, unless it sent to many. */
+  /** RFC 1122 sections 3.3.2 and 3.2.2: the sender is told if its first fragment came. */
   private expire(datagram: Datagram): void {
     const { ip } = this;
     const { bytes, start, firstBytes } = datagram;
     this.counters.timeouts = increment(this.counters.timeouts);
     const hasFirst = datagram.stage === Stage.Collecting && firstBytes > 0;
     const isOwed = hasFirst && ipv4.destinationOf(bytes, start) === this.station.address;
-    const tells = isOwed && ip.accept(bytes, start, datagram.payload + firstBytes) && this.icmp.mayReport(bytes);
+    const tells = isOwed && ip.accept(bytes, start, datagram.payload + firstBytes) && this.mayReport(bytes);
     this.reply(datagram, tells ? this.icmp.report(bytes, REASSEMBLY_TIME_EXCEEDED) : NO_REPLY);
+  }
+
+  /** RFC 1122 section 3.2.2 also forbids an error about an ICMP error. */
+  private mayReport(frame: Uint8Array): boolean {
+    const { ip } = this;
+    return this.icmp.mayReport(frame) && !(ip.protocol === ipv4.PROTOCOL_ICMP && isError(frame, ip.payload));
   }
 
   private reply(datagram: Datagram, end: i32): void {

@@ -149,6 +149,13 @@ test('an incomplete datagram times out, and its sender is told only if the first
   assert.equal(counters(), { fragment: 4, timeouts: 2 });
 });
 
+test('an incomplete ICMP error times out in silence', async () => {
+  const { exchange, counters } = await start();
+  const firsts = [3, 11].map((type) => fragmentOf({ ...LONG, type }, 0, 1480, { id: type }));
+  assert.equal(exchange(firsts, 2200 * MS), []);
+  assert.equal(counters(), { fragment: 2, timeouts: 2 });
+});
+
 test('fragments on different VLANs are kept apart, and the reply has the tag', async () => {
   const { peer, wait, arrived } = await start();
   const tagged = (frame, vlan) =>

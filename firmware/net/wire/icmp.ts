@@ -15,6 +15,15 @@ const ECHO_REQUEST = 0x0800;
 export const PORT_UNREACHABLE = 0x0303;
 export const REASSEMBLY_TIME_EXCEEDED = 0x0b01;
 
+/** Destination unreachable, source quench, redirect, time exceeded and parameter problem (RFC 1122 section 3.2.2). */
+const ERROR_TYPES = (1 << 3) | (1 << 4) | (1 << 5) | (1 << 11) | (1 << 12);
+const LAST_ERROR_TYPE = 12;
+
+export function isError(frame: Uint8Array, start: i32): boolean {
+  const type = frame[start + TYPE_AND_CODE];
+  return type <= LAST_ERROR_TYPE && ((ERROR_TYPES >> type) & 1) !== 0;
+}
+
 export function isEchoRequest(frame: Uint8Array, start: i32): boolean {
   return getU16BE(frame, start + TYPE_AND_CODE) === ECHO_REQUEST;
 }
