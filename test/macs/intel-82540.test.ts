@@ -1,6 +1,8 @@
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { buildFrame } from '../../emulator/hosts/frames.ts';
+import { Intel82540Filter } from '../../firmware/drivers/intel-82540/filter.ts';
+import { Status } from '../../hal/index.ts';
 import { arp, IP, patched, ping, udp } from '../net/packets.ts';
 import { pcapOf } from '../support/captures.ts';
 import { scratchFile } from '../support/scratch.ts';
@@ -136,5 +138,17 @@ feature(
   'on a shared wire with a busy peer, each frame arrives once and in order or is counted',
   steps.contendsWithABusyPeer,
 );
+
+test('a bit of the multicast table stays set until the last group that shares it is left', () => {
+  const table = new Uint32Array(128);
+  const regs = { writeAt: (_, index, value) => table.fill(value, index, index + 1) };
+  const filter = new Intel82540Filter({ regs, addFeature() {} });
+  const group = (n) => Uint8Array.of(1, 0, 0x5e, n, 0xf0, 0xff);
+  const sharers = Array.from({ length: 33 }, (_, n) => group(n));
+  for (const sharer of sharers) assert.is(filter.join(sharer), Status.Ok);
+  assert.is(filter.join(group(33)), Status.Full);
+  for (const sharer of sharers) assert.equal([table[127], filter.leave(sharer)], [0x80000000, Status.Ok]);
+  assert.equal([table[127], filter.leave(group(0))], [0, Status.NotFound]);
+});
 
 test.run();

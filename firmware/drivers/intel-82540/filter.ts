@@ -8,13 +8,15 @@ import {
   Status,
   type u16,
 } from 'tsfw/hal';
-import { BINS_PER_WORD, hashWord } from '../multicast-hash.ts';
+import { BINS_PER_WORD } from '../multicast-hash.ts';
 import type { Intel82540 } from './driver.ts';
 import { MTA, RAH, RAL, RCTL, VFTA } from './registers.ts';
 
 const LARGEST_VLAN = 4095;
 /** With RCTL.MO at 0, the hash is the top twelve bits of the last two bytes. */
 const HASH_SHIFT = 4;
+const MAX_SHARERS = 32;
+const NO_BIN = -1;
 
 /** Further addresses, multicast groups and VLANs (section 3.2.1). Build it beside the MAC, and change it after the MAC's `start`. */
 export class Intel82540Filter implements MulticastFilter, MacFeature {
@@ -22,8 +24,9 @@ export class Intel82540Filter implements MulticastFilter, MacFeature {
   // Entry 0 is the MAC's own.
   private readonly lows = new Uint32Array(RAL.count);
   private readonly highs = new Uint32Array(RAH.count);
-  /** By bit of the multicast table: how many groups were joined. */
-  private readonly users = new Uint16Array(MTA.count * BINS_PER_WORD);
+  private readonly groups = new Uint32Array(MTA.count);
+  /** The bin of each join that found its bit already set. A count for each of the 4096 bins would take 8 KiB. */
+  private readonly sharers = new Int16Array(MAX_SHARERS).fill(NO_BIN);
   private readonly vlans = new Uint32Array(VFTA.count);
   private modes: i32 = 0;
 
@@ -51,16 +54,31 @@ export class Intel82540Filter implements MulticastFilter, MacFeature {
     return Status.Ok;
   }
 
+  /** `Full` means that 32 joins already share a bit with another. The group passes for now, but must not be left. */
   join(group: Uint8Array): Status {
-    return this.count(group, 1);
+    const bin = binOf(group);
+    if (this.isOpen(bin)) {
+      const free = this.sharers.indexOf(NO_BIN);
+      if (free < 0) return Status.Full;
+      this.sharers[free] = bin;
+    } else {
+      this.toggle(bin);
+    }
+    return Status.Ok;
   }
 
   leave(group: Uint8Array): Status {
-    return this.count(group, -1);
+    const bin = binOf(group);
+    if (!this.isOpen(bin)) return Status.NotFound;
+    const sharer = this.sharers.indexOf(bin);
+    if (sharer < 0) this.toggle(bin);
+    else this.sharers[sharer] = NO_BIN;
+    return Status.Ok;
   }
 
   leaveAll(): void {
-    this.users.fill(0);
+    this.groups.fill(0);
+    this.sharers.fill(NO_BIN);
     this.apply();
   }
 
@@ -88,19 +106,20 @@ export class Intel82540Filter implements MulticastFilter, MacFeature {
   apply(): void {
     for (let entry = 1; entry < RAL.count; entry++) this.writeEntry(entry);
     for (let index = 0; index < MTA.count; index++) {
-      this.regs.writeAt(MTA, index, hashWord(this.users, index));
+      this.regs.writeAt(MTA, index, this.groups[index]);
       this.regs.writeAt(VFTA, index, this.vlans[index]);
     }
     this.setModes(0, 0);
   }
 
-  private count(group: Uint8Array, change: i32): Status {
-    const bin = getU16LE(group, 4) >> HASH_SHIFT;
-    if (this.users[bin] + change < 0) return Status.NotFound;
-    this.users[bin] += change;
+  private isOpen(bin: i32): boolean {
+    return ((this.groups[Math.trunc(bin / BINS_PER_WORD)] >>> (bin % BINS_PER_WORD)) & 1) !== 0;
+  }
+
+  private toggle(bin: i32): void {
     const index = Math.trunc(bin / BINS_PER_WORD);
-    this.regs.writeAt(MTA, index, hashWord(this.users, index));
-    return Status.Ok;
+    this.groups[index] ^= 1 << (bin % BINS_PER_WORD);
+    this.regs.writeAt(MTA, index, this.groups[index]);
   }
 
   private setModes(mask: i32, modes: i32): void {
@@ -124,4 +143,8 @@ export class Intel82540Filter implements MulticastFilter, MacFeature {
     this.regs.writeAt(RAL, entry, this.lows[entry]);
     this.regs.writeAt(RAH, entry, this.highs[entry]);
   }
+}
+
+function binOf(group: Uint8Array): i32 {
+  return getU16LE(group, 4) >> HASH_SHIFT;
 }
