@@ -2,6 +2,8 @@ import { type i32, type Register, RegisterBlock, type u32 } from 'tsfw/hal';
 import type { CsrBlockDescription } from './litex-registers.ts';
 
 const WORD_BITS = 32;
+/** Carries are at least 256 counts apart, so one seldom spoils two tries. */
+const COUNTER_TRIES = 3;
 
 /** A LiteX block. `read` and `write` serve CSRs of up to 8 bits, which are one word on any bus. */
 export class CsrBlock extends RegisterBlock {
@@ -20,6 +22,18 @@ export class CsrBlock extends RegisterBlock {
     let value: u32 = 0;
     for (let part = 0; part < csr.count && part * this.busBits < WORD_BITS; part++) {
       value = (value | (this.readAt(csr, this.indexOf(csr, part)) << (part * this.busBits))) >>> 0;
+    }
+    return value;
+  }
+
+  /** For a count that runs on while it is read. Its low part is read first, and is sound if no carry came around it. */
+  readCounter(csr: Register<'read-only'>): u32 {
+    let value = this.readWide(csr);
+    if (this.busBits === WORD_BITS) return value;
+    for (let tried = 0; tried < COUNTER_TRIES; tried++) {
+      const before = value;
+      value = this.readWide(csr);
+      if ((value ^ before) >>> this.busBits === 0) break;
     }
     return value;
   }

@@ -3,6 +3,7 @@ import { createBench } from 'tsfw/bench';
 import { LiteEth } from 'tsfw/drivers/liteeth';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
+import { CsrBlock } from '../../firmware/drivers/litex-csr-block.ts';
 import { LinkMode, read32, Status, write32 } from '../../hal/index.ts';
 import { countsWith, exercise, frameOf, hex, MS, numberOf } from './bench.ts';
 import { macConformance } from './conformance.ts';
@@ -91,6 +92,18 @@ for (const [title, options, phy] of [
     assert.equal({ ...mac.readCounters() }, countsWith({ received: 2, sent: 2, overruns: 1 }));
   });
 }
+
+test('over an 8-bit bus, a count that carries between any two accesses is read whole', () => {
+  for (const before of [0xff, 0xffff, 0xffffff]) {
+    for (let carryAt = 0; carryAt < 12; carryAt++) {
+      const block = new CsrBlock({ base: BASE, csrWidth: 8 });
+      let accesses = 0;
+      block.readAt = (_, index) => ((before + Number(accesses++ >= carryAt)) >>> (24 - 8 * index)) & 0xff;
+      const count = block.readCounter({ count: 4 });
+      assert.ok(count === before || count === before + 1, `${count} for a carry from ${before} at access ${carryAt}`);
+    }
+  }
+});
 
 test('MDIO reads back what it writes, and an empty address reads all ones', async () => {
   const { bench, mac } = await benchOf();

@@ -77,7 +77,7 @@ export class LiteEth extends CopyingMac implements EthernetMac {
       // The core has been receiving since power-up.
       this.discardWaiting();
       this.countedCrcErrors = this.readCrcErrors();
-      this.countedDrops = (this.regs.readWide(this.csrs.WRITER_ERRORS) - this.countedCrcErrors) >>> 0;
+      this.countedDrops = (this.regs.readCounter(this.csrs.WRITER_ERRORS) - this.countedCrcErrors) >>> 0;
       this.isStarted = true;
     }
     attachInterrupt(this.irq, this.onInterrupt);
@@ -88,7 +88,7 @@ export class LiteEth extends CopyingMac implements EthernetMac {
   readCounters(): MacCounters {
     const { counters } = this;
     if (!this.isStarted) return counters;
-    const errors = this.regs.readWide(this.csrs.WRITER_ERRORS);
+    const errors = this.regs.readCounter(this.csrs.WRITER_ERRORS);
     const crcErrors = this.readCrcErrors();
     // A bad FCS reaches its own count a little before the total, so the difference can step back.
     const newDrops = Math.max(0, (errors - crcErrors - this.countedDrops) | 0);
@@ -179,7 +179,7 @@ export class LiteEth extends CopyingMac implements EthernetMac {
 
   private readCrcErrors(): u32 {
     const { CRC_ERRORS } = this.csrs;
-    return CRC_ERRORS === null ? 0 : this.regs.readWide(CRC_ERRORS);
+    return CRC_ERRORS === null ? 0 : this.regs.readCounter(CRC_ERRORS);
   }
 
   private addressOf(slot: i32): u32 {
