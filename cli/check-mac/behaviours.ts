@@ -1,10 +1,10 @@
 // What every EthernetMac must do, seen from the wire and the console, so that it serves source and images alike.
 
 import assert from 'node:assert/strict';
-import { LinkMode } from '../../hal/index.ts';
 import { countsWith, echoOf, frameOf, hex, MS, numberOf, range, type Script } from './bench.ts';
-import { restart } from './steps.ts';
+import { restart, slowModesOf } from './steps.ts';
 
+const BYTE_NS_AT_10_MBIT = 800;
 const LENGTHS = [60, 61, 62, 63, 64, 127, 1000, 1513, 1514];
 
 export const BEHAVIOURS: Readonly<Record<string, Script>> = {
@@ -88,21 +88,23 @@ export const BEHAVIOURS: Readonly<Record<string, Script>> = {
   },
 
   *'a sender that outruns the wire is woken when there is room, and loses nothing'(bench) {
-    yield* bench.expect(/link up, 10 /, () => bench.peer.setOffer({ modes: LinkMode.Full10, negotiates: true }));
+    const [modes] = slowModesOf(bench);
+    yield* bench.expect(/link up.*\n/, () => bench.peer.setOffer({ modes, negotiates: true }));
     const times: number[] = [];
     bench.peer.observe(({ startNs }) => times.push(startNs));
     yield* bench.press('b');
     assert.deepEqual((yield* bench.collect()).map(numberOf), range(100));
+    // The deadline is the same at any speed, since a CPU that is woken in time may still not fill a faster wire.
     assert.ok(
-      times[99] - times[0] < 1.5 * 99 * 1024 * bench.peer.byteNs,
-      'The wire was idle for more than a third of the time.',
+      times[99] - times[0] < 1.5 * 99 * 1024 * BYTE_NS_AT_10_MBIT,
+      'The frames took over half as long again as they would on a busy wire of 10 Mbit/s.',
     );
     const { sent, sendRingFull } = yield* bench.counters();
     assert.ok(sent === 100 && sendRingFull > 0, `sent is ${sent} of 100, and sendRingFull is ${sendRingFull}.`);
   },
 
   *'the MAC follows the link to each speed'(bench) {
-    for (const modes of [LinkMode.Full10, LinkMode.Full100]) {
+    for (const modes of slowModesOf(bench)) {
       yield* bench.expect(/link up.*\n/, () => bench.peer.setOffer({ modes, negotiates: true }));
       yield* bench.echoes([frameOf(modes, 200)]);
     }

@@ -3,10 +3,18 @@
 import assert from 'node:assert/strict';
 import { ALL_MODES } from '../../emulator/wires/ethernet.ts';
 import { pauseFrame } from '../../emulator/wires/pause.ts';
+import { LinkMode } from '../../hal/index.ts';
 import { type Bench, echoOf, frameOf, hex, MS, numberOf, PEER_ADDRESS, type Steps } from './bench.ts';
 
 export function* restart(bench: Bench): Steps {
   yield* bench.expect(/link up.*\n/, () => bench.machine.console.type('r'));
+}
+
+/** Those of 10 and 100 Mbit/s that the board offers, slowest first. Many small MACs run at only one. */
+export function slowModesOf({ peer }: Bench): LinkMode[] {
+  const modes = [LinkMode.Full10, LinkMode.Full100].filter((mode) => ((peer.partner?.modes ?? 0) & mode) !== 0);
+  assert.ok(modes.length > 0, 'The board offers neither 10 nor 100 Mbit/s in full duplex. Use --skip for this row.');
+  return modes;
 }
 
 /** What a key prints. */

@@ -51,6 +51,11 @@ const fibre = boardWith('1000base-x', { phyMode: '1000base-x', pcsAddress: 1 }, 
 conforms(fibre, NO_ROWS, /each speed|outruns/);
 const fixed = boardWith('fixed', { kind: 'fixed-link', megabits: 100 }, { driver: 'FixedLink(' });
 conforms(fixed, NO_ROWS, /each speed|outruns|cable pulled/);
+const FULL_100 = 8;
+macConformance((title, body) => /each speed|outruns/.test(title) && test(title, body), {
+  board: boardWith('100-only', { abilities: FULL_100 }),
+  source: true,
+});
 const rgmii = boardWith('rgmii', { phyMode: 'rgmii-txid' });
 conforms(rgmii, NO_ROWS);
 
