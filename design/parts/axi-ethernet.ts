@@ -1,8 +1,8 @@
 // AXI Ethernet, and the AXI DMA or AXI4-Stream FIFO that moves its frames.
 
-import type { AxiDmaDescription } from '../../firmware/drivers/axi-dma/registers.ts';
+import type { AxiDmaEntry } from '../../firmware/drivers/axi-dma/registers.ts';
 import { LEAST_DEPTH } from '../../firmware/drivers/axi-ethernet/fifo.ts';
-import type { AxiEthernetDescription } from '../../firmware/drivers/axi-ethernet/registers.ts';
+import type { AxiEthernetEntry } from '../../firmware/drivers/axi-ethernet/registers.ts';
 import type { AxiStreamFifoDescription } from '../../firmware/drivers/axi-stream-fifo/registers.ts';
 import type { PhyMode } from '../../firmware/drivers/phy/registers.ts';
 import type { Draft, Part } from '../board/draft.ts';
@@ -18,7 +18,7 @@ const LEAST_LENGTH_BITS = 11;
 /** PHY_TYPE, by its number in a tree. The two versions of RGMII differ only in their pins' voltage. */
 const PHY_TYPES: readonly PhyMode[] = ['mii', 'gmii', 'rgmii', 'rgmii', 'sgmii', '1000base-x'];
 
-export const axiDma: Binding<AxiDmaDescription> = {
+export const axiDma: Binding<AxiDmaEntry> = {
   kind: 'axi-dma',
   node: 'dma',
   compatible: 'xlnx,axi-dma-1.00.a',
@@ -47,7 +47,7 @@ export const axiStreamFifo: Binding<AxiStreamFifoDescription> = {
   }),
 };
 
-export const axiEthernet: Binding<AxiEthernetDescription> = {
+export const axiEthernet: Binding<AxiEthernetEntry> = {
   kind: 'axi-ethernet',
   node: 'ethernet',
   compatible: 'xlnx,axi-ethernet-1.00.a',

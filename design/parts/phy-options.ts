@@ -1,6 +1,6 @@
 // The properties of a PHY's own node.
 
-import type { PhyDescription } from '../../firmware/drivers/phy/registers.ts';
+import type { PhyEntry } from '../../firmware/drivers/phy/registers.ts';
 import type { Draft } from '../board/draft.ts';
 import type { Core } from '../description.ts';
 
@@ -10,7 +10,7 @@ const TI_DEFAULT_FIFO_DEPTH = 1;
 /** What a tree may ask of a PHY that its driver does not do. */
 const NOT_APPLIED = /-skew-ps(ec)?$|reg-init$|^reset-gpios$|-output-impedance$|^enet-phy-lane-swap$/;
 
-export function phyOptions(node: Core, board: Draft): PhyDescription {
+export function phyOptions(node: Core, board: Draft): PhyEntry {
   const isIgnored = (name: string): boolean =>
     NOT_APPLIED.test(name) || (name.endsWith('fifo-depth') && node.number(name) !== TI_DEFAULT_FIFO_DEPTH);
   const ignored = [...node.parameters.keys()].filter(isIgnored);

@@ -1,10 +1,10 @@
 // PHYs and fixed links. The binding of a MAC adds its own.
 
 import type { FixedLinkDescription } from '../../firmware/drivers/fixed-link/registers.ts';
-import type { PhyDescription } from '../../firmware/drivers/phy/registers.ts';
+import type { PhyEntry } from '../../firmware/drivers/phy/registers.ts';
 import { type Binding, leaveOut } from './binding.ts';
 
-export const phy: Binding<PhyDescription> = {
+export const phy: Binding<PhyEntry> = {
   kind: 'phy',
   node: 'ethernet-phy',
   compatible: 'ethernet-phy-ieee802.3-c22',

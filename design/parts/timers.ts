@@ -2,7 +2,7 @@
 
 import { MAX_INTERVAL, MIN_INTERVAL } from '../../firmware/drivers/axi-watchdog/registers.ts';
 import { CSR_NAMES } from '../../firmware/drivers/litex-ctrl/registers.ts';
-import type { XilinxTimerDescription } from '../../firmware/drivers/xilinx-timer/registers.ts';
+import type { XilinxTimerEntry } from '../../firmware/drivers/xilinx-timer/registers.ts';
 import type { Draft } from '../board/draft.ts';
 import type { Core } from '../description.ts';
 import { type Binding, checkSwitches, leaveOut } from './binding.ts';
@@ -13,7 +13,7 @@ const RANK = { POLLED: 0, WAKES: 1, MACHINE_TIMER: 2 };
 const TICK_HZ = { min: 1e6, max: 1e9 };
 const DEFAULT_WATCHDOG_INTERVAL = 30;
 
-export const xilinxTimer: Binding<XilinxTimerDescription> = {
+export const xilinxTimer: Binding<XilinxTimerEntry> = {
   kind: 'xilinx-timer',
   node: 'timer',
   compatible: 'xlnx,xps-timer-1.00.a',

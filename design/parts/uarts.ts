@@ -1,6 +1,6 @@
 // UARTs. The console is the one that the design names, or else the first that leads to a pin.
 
-import type { Uart16550Description } from '../../firmware/drivers/uart-16550/registers.ts';
+import type { Uart16550Entry } from '../../firmware/drivers/uart-16550/registers.ts';
 import { rv32Features } from '../../hal/cpus.ts';
 import type { Draft, Part } from '../board/draft.ts';
 import type { Core } from '../description.ts';
@@ -35,7 +35,7 @@ export const uartLite: Binding<{ baud: number }> = {
   properties: ({ baud }) => ({ 'current-speed': baud }),
 };
 
-export const uart16550: Binding<Uart16550Description> = {
+export const uart16550: Binding<Uart16550Entry> = {
   kind: 'uart-16550',
   node: 'serial',
   compatible: 'ns16550a',

@@ -140,6 +140,7 @@ export class MemoryWatch implements BusWatch {
   reset(): void {
     this.writeBuffer.drain();
     this.unflushed.clear();
+    this.unordered = null;
     this.caches = this.makeCaches();
     this.expireOwnedMemory();
   }

@@ -151,7 +151,11 @@ test('long interrupts, at any moment, spoil no transfer', async () => {
     return alarm;
   };
   const { bench, transfer, device } = await setUp({ pest: { kind: 'pest', model: pest, irq: 5 } });
-  attachInterrupt(5, () => delayMicros(500));
+  let interrupts = 0;
+  attachInterrupt(5, () => {
+    interrupts++;
+    delayMicros(500);
+  });
   for (let delayNs = 0; delayNs < 60_000; delayNs += delayNs < 3000 ? 100 : 3000, seed += 20) {
     device.next = seed;
     for (const [bytes, length] of [
@@ -165,6 +169,7 @@ test('long interrupts, at any moment, spoil no transfer', async () => {
       );
     }
   }
+  assert.ok(interrupts >= 49, `${interrupts} interrupts came`);
   assert.equal(bench.violations, []);
 });
 

@@ -1,10 +1,4 @@
-import {
-  type AxiDmaDescription,
-  DMACR,
-  hasWideAddresses,
-  MM2S,
-  S2MM,
-} from '../../../firmware/drivers/axi-dma/registers.ts';
+import { type AxiDmaEntry, DMACR, hasWideAddresses, MM2S, S2MM } from '../../../firmware/drivers/axi-dma/registers.ts';
 import type { AccessSize, Device } from '../../kernel/bus.ts';
 import type { Alarm } from '../../kernel/clock.ts';
 import type { Machine } from '../../kernel/machine.ts';
@@ -22,7 +16,7 @@ export default class AxiDmaModel implements Device {
   constructor(
     private readonly machine: Machine,
     private readonly name: string,
-    { base, sendIrq, receiveIrq, clockHz, addressBits }: AxiDmaDescription,
+    { base, sendIrq, receiveIrq, clockHz, addressBits }: AxiDmaEntry,
   ) {
     const cycleNs = machine.oscillator(clockHz).periodNs;
     const isWide = hasWideAddresses(addressBits);

@@ -79,7 +79,7 @@ export default class AxiEthernetModel implements StreamPart, Device {
   constructor(
     private readonly machine: Machine,
     private readonly name: string,
-    private readonly description: registers.AxiEthernetDescription,
+    private readonly description: registers.AxiEthernetEntry,
   ) {
     machine.probes.mayDrop(DROP_REASONS);
     const phy = machine.parts.get(description.phy);

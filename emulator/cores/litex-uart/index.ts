@@ -7,7 +7,7 @@ const WINDOW_BYTES = 0x100;
 const BITS_PER_BYTE = 10;
 
 /** Its events are levels: one is pending for as long as its status holds. */
-export default function litexUart(core: Core, { baud, hasTxEmpty = true }: registers.LitexUartDescription): void {
+export default function litexUart(core: Core, { baud, hasTxEmpty = true }: registers.LitexUartEntry): void {
   const regs = core.mapRegisters(registers, { size: WINDOW_BYTES });
   const incoming: number[] = [];
   const isFull = (): boolean => serial.outgoing.length >= FIFO_BYTES;

@@ -3,7 +3,7 @@
 import {
   type ChipIdentity,
   delaysOf,
-  type PhyDescription,
+  type PhyEntry,
   type PhyMode,
   RGMII_MODES,
 } from '../../../firmware/drivers/phy/registers.ts';
@@ -25,7 +25,7 @@ export interface MacSide {
 export interface ChipContext {
   readonly space: VendorSpace;
   readonly jack: Jack;
-  readonly description: PhyDescription;
+  readonly description: PhyEntry;
   /** What its pins select at a hardware reset. */
   readonly straps: MacSide;
 }
@@ -55,7 +55,7 @@ export interface ChipModel {
   build(context: ChipContext): ChipBehaviour;
 }
 
-export function macSideOf(mode: PhyMode, description: PhyDescription = {}): MacSide {
+export function macSideOf(mode: PhyMode, description: PhyEntry = {}): MacSide {
   const [rxDelayPs, txDelayPs] = delaysOf(mode, description);
   const others = mode === 'rmii' ? 'RMII' : mode === 'mii' || mode === 'gmii' ? 'GMII' : 'SGMII';
   return { pins: RGMII_MODES.includes(mode) ? 'RGMII' : others, rxDelayPs, txDelayPs };

@@ -29,7 +29,7 @@ const FORCED_MODE_BITS = BMCR.SPEED_1000.mask | BMCR.SPEED_100.mask | BMCR.FULL_
 /** Firmware polls the PHY, so it may take this long to see that one needs setting up. */
 const SET_UP_GRACE_NS = 1e9;
 
-interface Options extends registers.PhyDescription {
+interface Options extends registers.PhyEntry {
   /** It stands for a fixed link. */
   readonly isFixed?: boolean;
 }
@@ -313,7 +313,7 @@ export default class PhyModel implements MdioDevice {
   }
 }
 
-function abilitiesOf(model: ChipModel | null, { phyMode }: registers.PhyDescription): number {
+function abilitiesOf(model: ChipModel | null, { phyMode }: registers.PhyEntry): number {
   const modes = model?.identity.modes ?? (phyMode === '1000base-x' ? [phyMode] : null);
   return modes?.reduce((all, mode) => all | registers.linkModesOf({ phyMode: mode }), 0) ?? ALL_MODES;
 }

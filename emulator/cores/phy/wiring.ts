@@ -1,4 +1,4 @@
-import { linkModesOf, type PhyDescription } from '../../../firmware/drivers/phy/registers.ts';
+import { linkModesOf, type PhyEntry } from '../../../firmware/drivers/phy/registers.ts';
 import { LinkMode } from '../../../hal/contracts/ethernet-mac.ts';
 import type { Direction } from '../../wires/ethernet.ts';
 import { type MacSide, macSideOf } from './chip.ts';
@@ -8,7 +8,7 @@ const DELAY_MARGIN_PS = 1000;
 
 /** Why a PHY that is set as `actual` cannot pass frames in that direction on this board, or null if it can. */
 export function wiringFlaw(
-  description: PhyDescription,
+  description: PhyEntry,
   actual: MacSide,
   link: LinkMode,
   direction: Direction,

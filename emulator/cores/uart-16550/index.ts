@@ -37,7 +37,7 @@ export default class Uart16550Model implements Device {
   constructor(
     private readonly machine: Machine,
     private readonly name: string,
-    private readonly description: registers.Uart16550Description,
+    private readonly description: registers.Uart16550Entry,
   ) {
     const { base, irq, baud, spacing = 1, width = 8, designWare } = description;
     const size = (width / 8) as AccessSize;

@@ -6,7 +6,7 @@ const WINDOW_BYTES = 0x1000;
 /** Start, eight data bits and stop. */
 const BITS_PER_BYTE = 10;
 
-export default function uartLite(core: Core, { irq, baud }: registers.UartLiteDescription): void {
+export default function uartLite(core: Core, { irq, baud }: registers.UartLiteEntry): void {
   const regs = core.mapRegisters(registers, { size: WINDOW_BYTES });
   const line = core.interrupt(irq);
   const incoming: number[] = [];

@@ -9,7 +9,7 @@ const WINDOW_BYTES = 0x1000;
 const UNMODELLED = TCSR.MDT.mask | TCSR.PWMA.mask | TCSR.CASC.mask;
 
 export default class XilinxTimerModel {
-  constructor(machine: Machine, name: string, { base, irq, clockHz, oneTimerOnly }: registers.XilinxTimerDescription) {
+  constructor(machine: Machine, name: string, { base, irq, clockHz, oneTimerOnly }: registers.XilinxTimerEntry) {
     const regs = new RegisterFile(name, registers, machine.diagnostics);
     const line = machine.irq(irq);
     const oscillator = machine.oscillator(clockHz);

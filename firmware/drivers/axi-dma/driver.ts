@@ -1,6 +1,6 @@
 import { dmaBarrier, type i32, polledLine, syncForCpu, syncForDevice, type u32 } from 'tsfw/hal';
 import { Channel } from './channel.ts';
-import { type AxiDmaDescription, DELAY_UNIT_CYCLES, DESCRIPTOR, DMACR, MM2S, S2MM } from './registers.ts';
+import { type AxiDmaEntry, DELAY_UNIT_CYCLES, DESCRIPTOR, DMACR, MM2S, S2MM } from './registers.ts';
 
 const { CONTROL, STATUS } = DESCRIPTOR;
 
@@ -10,7 +10,7 @@ const ERRORS = STATUS.INT_ERR.mask | STATUS.SLV_ERR.mask | STATUS.DEC_ERR.mask;
 
 /** Memory to stream. Sent descriptors are taken back when their room is needed, so sending costs no interrupt. */
 export class AxiDmaSender extends Channel {
-  constructor({ base, sendIrq, addressBits }: AxiDmaDescription, slots: i32, bufferBytes: i32) {
+  constructor({ base, sendIrq, addressBits }: AxiDmaEntry, slots: i32, bufferBytes: i32) {
     super(base + MM2S, sendIrq ?? polledLine(), slots, bufferBytes, addressBits);
   }
 
@@ -64,7 +64,7 @@ export interface Coalescing {
 export class AxiDmaReceiver extends Channel {
   private readonly control: u32;
 
-  constructor(description: AxiDmaDescription, slots: i32, bufferBytes: i32, coalescing?: Coalescing) {
+  constructor(description: AxiDmaEntry, slots: i32, bufferBytes: i32, coalescing?: Coalescing) {
     super(description.base + S2MM, description.receiveIrq ?? polledLine(), slots, bufferBytes, description.addressBits);
     const timing = coalescing ? coalescingBits(coalescing, description.clockHz) : EACH_PACKET;
     this.control = (timing | DMACR.IOC_IRQ_EN.mask) >>> 0;

@@ -2,7 +2,8 @@
 
 import { bit, bits, type i32, readWrite, type u32 } from 'tsfw/hal';
 
-export interface AxiDmaDescription {
+/** The part's entry in a board file. */
+export interface AxiDmaEntry {
   readonly base: u32;
   /** A channel whose line is not wired is polled. */
   readonly sendIrq?: i32;
@@ -10,6 +11,12 @@ export interface AxiDmaDescription {
   readonly clockHz: u32;
   /** From 32, the default, to 64. */
   readonly addressBits?: i32;
+}
+
+/** An entry with its interrupts wired. */
+export interface AxiDmaDescription extends AxiDmaEntry {
+  readonly sendIrq: i32;
+  readonly receiveIrq: i32;
 }
 
 export function hasWideAddresses(addressBits: i32 = 32): boolean {

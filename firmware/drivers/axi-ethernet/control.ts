@@ -1,6 +1,6 @@
 import { delayMicros, type i32, LinkMode, type RegisterBlock, Status } from 'tsfw/hal';
 import { checkWiring, linkModesOf } from '../phy/registers.ts';
-import { type AxiEthernetDescription, EMMC, FCC, IS, PHY_RESET_US, RAF, RCW1, Speed, TC } from './registers.ts';
+import { type AxiEthernetEntry, EMMC, FCC, IS, PHY_RESET_US, RAF, RCW1, Speed, TC } from './registers.ts';
 
 const FULL_DUPLEX_MODES = LinkMode.Full10 | LinkMode.Full100 | LinkMode.Full1000;
 /** As long as U-Boot waits for a transceiver's clock to settle. */
@@ -14,7 +14,7 @@ export class MacControl {
   private readonly hasFrameBuffer: boolean;
   private readonly hasPcs: boolean;
 
-  constructor(regs: RegisterBlock, { phyMode, frameBuffer = true }: AxiEthernetDescription) {
+  constructor(regs: RegisterBlock, { phyMode, frameBuffer = true }: AxiEthernetEntry) {
     checkWiring({ phyMode });
     this.abilities = FULL_DUPLEX_MODES & linkModesOf({ phyMode });
     this.regs = regs;

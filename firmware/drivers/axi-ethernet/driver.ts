@@ -12,11 +12,11 @@ import {
   Status,
 } from 'tsfw/hal';
 import { AxiDmaReceiver, AxiDmaSender, type Coalescing, isWholePacket } from '../axi-dma/driver.ts';
-import { type AxiDmaDescription, DESCRIPTOR } from '../axi-dma/registers.ts';
+import { type AxiDmaEntry, DESCRIPTOR } from '../axi-dma/registers.ts';
 import { MacControl } from './control.ts';
 import { AddressFilter } from './filter.ts';
 import { AxiEthernetMdio } from './mdio.ts';
-import { APP, type AxiEthernetDescription, RCW1 } from './registers.ts';
+import { APP, type AxiEthernetEntry, RCW1 } from './registers.ts';
 import { Statistics } from './statistics.ts';
 
 export { AxiEthernetFifo } from './fifo.ts';
@@ -47,7 +47,7 @@ export class AxiEthernet implements EthernetMac {
   private readonly hasFrameFilter: boolean;
   private started = false;
 
-  constructor(mac: AxiEthernetDescription, dma: AxiDmaDescription, options: AxiEthernetOptions = {}) {
+  constructor(mac: AxiEthernetEntry, dma: AxiDmaEntry, options: AxiEthernetOptions = {}) {
     const { frameBuffer = true, frameFilter = true } = mac;
     this.hasFrameBuffer = frameBuffer;
     this.hasFrameFilter = frameFilter;

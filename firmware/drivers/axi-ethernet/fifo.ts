@@ -16,7 +16,7 @@ import { CopyingMac, wordsOf } from '../copying-mac.ts';
 import { MacControl } from './control.ts';
 import { AddressFilter } from './filter.ts';
 import { AxiEthernetMdio } from './mdio.ts';
-import { type AxiEthernetDescription, RCW1 } from './registers.ts';
+import { type AxiEthernetEntry, RCW1 } from './registers.ts';
 import { type Receiver, Statistics } from './statistics.ts';
 
 /** A FIFO in store-and-forward mode must hold the longest frame whole. */
@@ -50,7 +50,7 @@ export class AxiEthernetFifo extends CopyingMac implements EthernetMac {
   private readonly hasFrameFilter: boolean;
   private isStarted = false;
 
-  constructor(mac: AxiEthernetDescription, description: AxiStreamFifoDescription) {
+  constructor(mac: AxiEthernetEntry, description: AxiStreamFifoDescription) {
     const { txDepth, rxDepth } = description;
     if (!(txDepth >= LEAST_DEPTH && rxDepth >= LEAST_DEPTH)) {
       throw new RangeError(`txDepth and rxDepth are ${txDepth} and ${rxDepth}. A frame needs ${LEAST_DEPTH} words.`);

@@ -3,7 +3,8 @@
 import { bit, bits, type i32, MIN_FRAME_BYTES, readOnly, readWrite, type u32 } from 'tsfw/hal';
 import type { PhyMode } from '../phy/registers.ts';
 
-export interface AxiEthernetDescription {
+/** The part's entry in a board file. */
+export interface AxiEthernetEntry {
   readonly base: u32;
   /** The driver does not use it. */
   readonly irq?: i32;
@@ -20,6 +21,11 @@ export interface AxiEthernetDescription {
   readonly frameBuffer?: boolean;
   readonly frameFilter?: boolean;
   readonly statistics?: boolean;
+}
+
+/** An entry with its interrupt wired. */
+export interface AxiEthernetDescription extends AxiEthernetEntry {
+  readonly irq: i32;
 }
 
 /** @deprecated Import it from `tsfw/hal`. */

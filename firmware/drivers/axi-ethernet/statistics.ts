@@ -1,13 +1,5 @@
 import { delayMicros, type i32, increment, MacCounters, MIN_FRAME_BYTES, type RegisterBlock, type u32 } from 'tsfw/hal';
-import {
-  type AxiEthernetDescription,
-  IS,
-  RX_FCS_ERRORS,
-  RX_FRAGMENTS,
-  RX_GOOD,
-  RX_OVERSIZE,
-  RX_RUNTS,
-} from './registers.ts';
+import { type AxiEthernetEntry, IS, RX_FCS_ERRORS, RX_FRAGMENTS, RX_GOOD, RX_OVERSIZE, RX_RUNTS } from './registers.ts';
 
 /** What takes frames from the MAC's receive FIFO. */
 export interface Receiver {
@@ -31,7 +23,7 @@ export class Statistics extends MacCounters {
   private goodSeen: u32 = 0;
   private goodAtReset: u32 = 0;
 
-  constructor(regs: RegisterBlock, rx: Receiver, description: AxiEthernetDescription) {
+  constructor(regs: RegisterBlock, rx: Receiver, description: AxiEthernetEntry) {
     super();
     const { fifoBytes, clockHz, statistics = true, frameBuffer = true } = description;
     this.hasCounters = statistics;

@@ -1,12 +1,12 @@
 import { RegisterBlock, type u8 } from 'tsfw/hal';
 import { Uart } from '../uart.ts';
-import { EV_ENABLE, EV_PENDING, type LitexUartDescription, RXEMPTY, RXTX, TXEMPTY, TXFULL } from './registers.ts';
+import { EV_ENABLE, EV_PENDING, type LitexUartEntry, RXEMPTY, RXTX, TXEMPTY, TXFULL } from './registers.ts';
 
 export class LitexUart extends Uart {
   private readonly regs: RegisterBlock;
   private readonly hasTxEmpty: boolean;
 
-  constructor({ base, irq, baud, hasTxEmpty = true }: LitexUartDescription) {
+  constructor({ base, irq, baud, hasTxEmpty = true }: LitexUartEntry) {
     super(irq, baud);
     this.regs = new RegisterBlock(base);
     this.hasTxEmpty = hasTxEmpty;

@@ -2,12 +2,18 @@
 
 import { bit, bits, type i32, readOnly, readWrite, type u32 } from 'tsfw/hal';
 
-export interface LitexUartDescription {
+/** The part's entry in a board file. */
+export interface LitexUartEntry {
   readonly base: u32;
   readonly irq?: i32;
   readonly baud: u32;
   /** False for a design from before LiteX had TXEMPTY and RXFULL. A flush then waits only for room. */
   readonly hasTxEmpty?: boolean;
+}
+
+/** An entry with its interrupt wired. */
+export interface LitexUartDescription extends LitexUartEntry {
+  readonly irq: i32;
 }
 
 export const FIFO_BYTES = 16;

@@ -40,7 +40,8 @@ export interface PhyWiring {
   readonly rxCtrlStrapQuirk?: boolean;
 }
 
-export interface PhyDescription extends PhyWiring {
+/** The part's entry in a board file. */
+export interface PhyEntry extends PhyWiring {
   /** For the model: the board's network port that its socket is. */
   readonly port?: i32;
   /** For the model: registers 2 and 3 as one word. A known chip's id selects its model. */
@@ -51,6 +52,11 @@ export interface PhyDescription extends PhyWiring {
   readonly strappedMode?: PhyMode;
   /** For the model of a LAN8720: its pins select power-down. */
   readonly strappedDown?: boolean;
+}
+
+/** An entry with a known address. */
+export interface PhyDescription extends PhyEntry {
+  readonly address: i32;
 }
 
 export const RGMII_MODES: readonly PhyMode[] = ['rgmii', 'rgmii-id', 'rgmii-rxid', 'rgmii-txid'];

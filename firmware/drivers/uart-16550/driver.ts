@@ -11,7 +11,7 @@ import {
   OVERSAMPLING,
   RBR,
   THR,
-  type Uart16550Description,
+  type Uart16550Entry,
 } from './registers.ts';
 
 const EIGHT_BITS = 3;
@@ -26,7 +26,7 @@ export class Uart16550 extends Uart {
   private readonly divisor: u16;
   private readonly isDesignWare: boolean;
 
-  constructor({ base, irq, clockHz, baud, spacing = 1, width = 8, designWare = false }: Uart16550Description) {
+  constructor({ base, irq, clockHz, baud, spacing = 1, width = 8, designWare = false }: Uart16550Entry) {
     super(irq, baud);
     const exact = clockHz / OVERSAMPLING / baud;
     this.regs = new RegisterBlock(base, { spacing, width });

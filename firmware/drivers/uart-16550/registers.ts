@@ -2,7 +2,8 @@
 
 import { bit, bits, type i32, readOnly, readWrite, type u32, writeOnly } from 'tsfw/hal';
 
-export interface Uart16550Description {
+/** The part's entry in a board file. */
+export interface Uart16550Entry {
   /** The address of register 0. In the Xilinx core, that is 0x1000 above the core's base. */
   readonly base: u32;
   readonly irq?: i32;
@@ -14,6 +15,11 @@ export interface Uart16550Description {
   readonly width?: 8 | 32;
   /** Synopsys's DW_apb_uart, which takes no new LCR or divisor while it is busy. */
   readonly designWare?: boolean;
+}
+
+/** An entry with its interrupt wired. */
+export interface Uart16550Description extends Uart16550Entry {
+  readonly irq: i32;
 }
 
 export const FIFO_BYTES = 16;

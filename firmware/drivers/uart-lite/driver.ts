@@ -1,11 +1,11 @@
 import { RegisterBlock, type u8, type u32 } from 'tsfw/hal';
 import { Uart } from '../uart.ts';
-import { CTRL, RX, STAT, TX, type UartLiteDescription } from './registers.ts';
+import { CTRL, RX, STAT, TX, type UartLiteEntry } from './registers.ts';
 
 export class UartLite extends Uart {
   private readonly regs: RegisterBlock;
 
-  constructor({ base, irq, baud }: UartLiteDescription) {
+  constructor({ base, irq, baud }: UartLiteEntry) {
     super(irq, baud);
     this.regs = new RegisterBlock(base);
   }

@@ -2,10 +2,16 @@
 
 import { bit, bits, type i32, readOnly, type u32, writeOnly } from 'tsfw/hal';
 
-export interface UartLiteDescription {
+/** The part's entry in a board file. */
+export interface UartLiteEntry {
   readonly base: u32;
   readonly irq?: i32;
   readonly baud: u32;
+}
+
+/** An entry with its interrupt wired. */
+export interface UartLiteDescription extends UartLiteEntry {
+  readonly irq: i32;
 }
 
 export const FIFO_BYTES = 16;

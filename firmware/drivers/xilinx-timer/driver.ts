@@ -1,6 +1,6 @@
 import { type i32, RegisterBlock, type u32 } from 'tsfw/hal';
 import { CounterTimebase } from '../counter-timebase.ts';
-import { TCR, TCSR, TLR, type XilinxTimerDescription } from './registers.ts';
+import { TCR, TCSR, TLR, type XilinxTimerEntry } from './registers.ts';
 
 /** Counts up for ever. Nothing writes to it once it runs, because QEMU restarts a counter at every write. */
 const CLOCK = 0;
@@ -10,7 +10,7 @@ const ALARM = 1;
 export class XilinxTimer extends CounterTimebase {
   private readonly regs: RegisterBlock;
 
-  constructor({ base, irq, clockHz, oneTimerOnly }: XilinxTimerDescription) {
+  constructor({ base, irq, clockHz, oneTimerOnly }: XilinxTimerEntry) {
     super(clockHz, oneTimerOnly ? undefined : irq);
     this.regs = new RegisterBlock(base);
   }

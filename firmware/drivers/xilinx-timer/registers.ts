@@ -2,12 +2,18 @@
 
 import { bit, type i32, readOnly, readWrite, type u32 } from 'tsfw/hal';
 
-export interface XilinxTimerDescription {
+/** The part's entry in a board file. */
+export interface XilinxTimerEntry {
   readonly base: u32;
   readonly irq?: i32;
   readonly clockHz: u32;
   /** C_ONE_TIMER_ONLY: the second counter is left out. The driver then has no alarm, and is polled. */
   readonly oneTimerOnly?: boolean;
+}
+
+/** An entry with its interrupt wired. */
+export interface XilinxTimerDescription extends XilinxTimerEntry {
+  readonly irq: i32;
 }
 
 const EACH_COUNTER = { count: 2, stride: 0x10 };

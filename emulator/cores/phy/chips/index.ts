@@ -1,9 +1,4 @@
-import {
-  checkWiring,
-  idMaskOf,
-  type PhyChip,
-  type PhyDescription,
-} from '../../../../firmware/drivers/phy/registers.ts';
+import { checkWiring, idMaskOf, type PhyChip, type PhyEntry } from '../../../../firmware/drivers/phy/registers.ts';
 import { type ChipModel, macSideOf, type Pins } from '../chip.ts';
 import { m88e1111, m88e1116r, m88e1510 } from './marvell.ts';
 import { ksz9031, lan8720 } from './microchip.ts';
@@ -26,7 +21,7 @@ const MODELS: Readonly<Record<PhyChip, ChipModel>> = {
 const USUAL: Readonly<Record<Pins, ChipModel>> = { GMII: m88e1111, RMII: lan8720, RGMII: dp83867, SGMII: dp83867 };
 
 /** Null for a PHY that has only the standard registers. */
-export function chipModelOf(description: PhyDescription): ChipModel | null {
+export function chipModelOf(description: PhyEntry): ChipModel | null {
   const { chip, id, phyMode } = description;
   checkWiring(description, chip && MODELS[chip]?.identity, Object.keys(MODELS));
   if (chip !== undefined) return MODELS[chip];
