@@ -178,7 +178,10 @@ test('variables, ranges and endless lines cannot blow up', () => {
 
 test('an app refuses the features and ports that it lacks, and gets defaults for the rest', () => {
   setConfiguration(read(`${TAPRIO}bridge vlan add dev swp1 vid 7`));
-  assert.throws(() => takeConfiguration(4, ['VLANs', 'priority maps']), /gate schedules \(swp1\) and max-SDU limits \(swp1\)/);
+  assert.throws(
+    () => takeConfiguration(4, ['VLANs', 'priority maps']),
+    /gate schedules \(swp1\) and max-SDU limits \(swp1\)/,
+  );
   const all = ['VLANs', 'priority maps', 'gate schedules', 'max-SDU limits'];
   assert.throws(() => takeConfiguration(1, all), /names port 1/);
   assert.equal(vlanTable(takeConfiguration(3, all)), [
