@@ -26,7 +26,8 @@ for (const cpu of ['rv32', 'microblazeel', 'arcv2']) {
   });
 
   test(`${cpu}: what a script holds survives collections`, async () => {
-    const run = await startFirmware(program('crossing'), { ...small, cpu });
+    // Blocks never move, so near 1 MiB it is luck whether the 330 KiB that are live leave a page free.
+    const run = await startFirmware(program('crossing'), { ...withSmallHeap('bare', 1536), cpu });
     run.type('g');
     assert.equal(
       run.until(() => false, 60e9),
