@@ -1,4 +1,4 @@
-// npm test [-- FILTER...]: lints, type-checks and runs the test files, as many at once as there are cores.
+// npm test [-- --all | FILTER...]: lints, type-checks and runs the test files, as many at once as there are cores.
 
 import { mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
@@ -12,6 +12,14 @@ const JOB_LIMIT_SECONDS = 900;
 const TIMES_FILE = 'node_modules/.cache/tsfw/test-times.json';
 /** Until a file has been timed, its length is the best guess. */
 const GUESSED_BYTES_PER_SECOND = 1000;
+
+/** These take minutes, and other files test the same code. They run with `--all`, or when a filter names them. */
+const LONG = [
+  'test/checks/broken-drivers.test.ts',
+  'test/porffor/qemu.test.ts',
+  'test/scenario/report.test.ts',
+  'test/tsn/network.test.ts',
+];
 
 const CHECKS: Job[] = [
   { name: 'lint', kind: 'check', command: ['node_modules/.bin/biome', 'check', '--error-on-warnings', '.'] },
@@ -32,10 +40,12 @@ function report({ name, kind }: Job, { passed, failed, problem, seconds, output 
   if (failed) console.log(`${output.trim().replace(/^/gm, '    ')}\n`);
 }
 
-const filters = process.argv.slice(2);
+const filters = process.argv.slice(2).filter((argument: string): boolean => argument !== '--all');
+const leftOut = process.argv.length > 2 ? [] : LONG;
 const times = readTimes();
 const expected = (file: string): number => times[file] ?? statSync(file).size / GUESSED_BYTES_PER_SECOND;
 const tests = findFiles('test', '.test.ts')
+  .filter((name: string): boolean => !leftOut.includes(name))
   .sort((a: string, b: string): number => expected(b) - expected(a))
   .map((name: string): Job => ({ name, kind: 'tests', command: [process.execPath, '--import', 'tsx', name] }));
 const queue = [...CHECKS, ...tests].filter(({ name }: Job): boolean => matches(name, filters));
@@ -73,6 +83,8 @@ await Promise.all(Array.from({ length: availableParallelism() }, work));
 mkdirSync(dirname(TIMES_FILE), { recursive: true });
 writeFileSync(TIMES_FILE, JSON.stringify(times));
 
+if (leftOut.length > 0)
+  console.log(`\n${leftOut.length} long files were left out. \`npm test -- --all\` runs them too.`);
 if (failures.length > 0) console.log(`\nFailures in: ${failures.join(', ')}`);
 console.log(`\n${totals.passed} passed, ${totals.failed} failed`);
 process.exitCode = totals.failed > 0 ? 1 : 0;
