@@ -13,7 +13,7 @@ const TIMES_FILE = 'node_modules/.cache/tsfw/test-times.json';
 /** Until a file has been timed, its length is the best guess. */
 const GUESSED_BYTES_PER_SECOND = 1000;
 
-/** These take minutes, and other files test the same code. They run with `--all`, or when a filter names them. */
+/** These take minutes each, which CI cannot spare. They run with `--all`, or when a filter names them. */
 const LONG = [
   'test/checks/broken-drivers.test.ts',
   'test/porffor/qemu.test.ts',
