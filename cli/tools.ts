@@ -5,9 +5,8 @@ import { allToolchains, install } from '../compiler/setup/install.ts';
 import { PACKAGES } from '../compiler/setup/packages.ts';
 import { loadTarget, targetNames } from '../compiler/targets/target.ts';
 import { findCompiler, type Toolchain } from '../compiler/targets/toolchain.ts';
-import { findProgram } from '../support/find-program.ts';
-import { InputError } from '../support/input-error.ts';
-import { suggest } from '../support/suggest.ts';
+import { findProgram } from '../support/files.ts';
+import { InputError, suggest } from '../support/input-error.ts';
 import { formatTable } from '../support/table.ts';
 import { ExitStatus, note, print } from './terminal.ts';
 

@@ -3,8 +3,7 @@
 import fs from 'node:fs';
 import type { Configuration } from '../firmware/bridge/configuration.ts';
 import { type FileSystem, withFileErrors } from '../support/files.ts';
-import { InputError } from '../support/input-error.ts';
-import { suggest } from '../support/suggest.ts';
+import { InputError, suggest } from '../support/input-error.ts';
 import { readTextFile } from '../support/text-file.ts';
 import { ConfigurationBuilder } from './builder.ts';
 import { type Document, isMapping, parseYaml } from './document.ts';

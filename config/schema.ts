@@ -2,8 +2,7 @@
 
 import { z } from 'zod';
 import { parseDuration } from '../support/duration.ts';
-import { InputError } from '../support/input-error.ts';
-import { suggest } from '../support/suggest.ts';
+import { InputError, suggest } from '../support/input-error.ts';
 import { type Document, isMapping, type Path } from './document.ts';
 import { parseAddress, parseRate } from './values.ts';
 

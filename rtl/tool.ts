@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { findProgram } from '../support/find-program.ts';
+import { findProgram } from '../support/files.ts';
 import { InputError } from '../support/input-error.ts';
 
 /** The names that each program goes by. Yosys's own builds carry ABC as `yosys-abc`. */

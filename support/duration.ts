@@ -38,3 +38,10 @@ export function formatDuration(ns: number): string {
   const [symbol, unitNs] = UNITS.find(([, size]) => size <= 1e9 && size <= Math.abs(ns)) ?? ['ns', 1];
   return `${Number((ns / unitNs).toPrecision(6))} ${symbol}`;
 }
+
+const NEVER_NOTIFIED = new Int32Array(new SharedArrayBuffer(4));
+
+/** Blocks the thread, for code that cannot return to the event loop. Fractions of a millisecond count. */
+export function sleep(ms: number): void {
+  Atomics.wait(NEVER_NOTIFIED, 0, 0, ms);
+}

@@ -1,4 +1,5 @@
 import fs from 'node:fs';
+import { delimiter, resolve } from 'node:path';
 import { InputError } from './input-error.ts';
 
 /** Node's `fs`, or memfs in a test. */
@@ -78,4 +79,22 @@ export function readBinaryFile(path: string, options: ReadOptions = {}): Buffer 
       files.closeSync(fd);
     }
   });
+}
+
+/** The absolute path of an executable in one of the folders of `searchPath`. */
+export function findProgram(name: string, searchPath: string = process.env.PATH ?? ''): string | undefined {
+  return searchPath
+    .split(delimiter)
+    .filter((folder: string): boolean => folder !== '')
+    .map((folder: string): string => resolve(folder, name))
+    .find(isExecutable);
+}
+
+function isExecutable(path: string): boolean {
+  try {
+    fs.accessSync(path, fs.constants.X_OK);
+    return fs.statSync(path).isFile();
+  } catch {
+    return false;
+  }
 }

@@ -1,7 +1,8 @@
 import fs from 'node:fs';
+import { tmpdir } from 'node:os';
 import { basename, dirname, join } from 'node:path';
+import { sleep } from './duration.ts';
 import { errorCode, type FileSystem, withFileErrors } from './files.ts';
-import { sleep } from './sleep.ts';
 
 const STANDARD_STREAMS: Readonly<Record<string, number>> = { '/dev/stdout': 1, '/dev/stderr': 2 };
 
@@ -84,4 +85,47 @@ export function checkWritable(path: string, files: FileSystem = fs): void {
   const existing = withFileErrors(path, 'written', () => files.statSync(path, { throwIfNoEntry: false }));
   // Opening a pipe and closing it again would end its reader.
   if (!existing?.isFIFO()) new OutputFile(path, files).close();
+}
+
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+/** A child process may still be writing into the folder, so removal is retried. */
+const REMOVAL = { recursive: true, force: true, maxRetries: 3 };
+
+const folders = new Set<string>();
+
+function removeAll(): void {
+  for (const folder of folders) fs.rmSync(folder, REMOVAL);
+}
+
+function onSignal(signal: NodeJS.Signals): void {
+  // A program with its own handler decides for itself whether to exit.
+  if (process.listenerCount(signal) > 1) return;
+  removeAll();
+  listen('off');
+  process.kill(process.pid, signal);
+}
+
+function listen(method: 'on' | 'off'): void {
+  process[method]('exit', removeAll);
+  for (const signal of SIGNALS) process[method](signal, onSignal);
+}
+
+/**
+ * Gives `use` a new folder whose path starts with `prefix`. The folder is removed afterwards, or when a signal ends
+ * the process. Signals are handled only while a folder exists, because a handler cannot interrupt synchronous code.
+ */
+export async function withTemporaryFolder<T>(
+  use: (folder: string) => Promise<T>,
+  prefix: string = join(tmpdir(), 'tsfw-'),
+): Promise<T> {
+  const folder = fs.mkdtempSync(prefix);
+  if (folders.size === 0) listen('on');
+  folders.add(folder);
+  try {
+    return await use(folder);
+  } finally {
+    await fs.promises.rm(folder, REMOVAL);
+    folders.delete(folder);
+    if (folders.size === 0) listen('off');
+  }
 }

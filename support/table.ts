@@ -17,3 +17,8 @@ export function formatTable(rows: readonly (readonly string[])[], options: Table
     isFigure?.(column) ? cell.padStart(widths[column]) : cell.padEnd(widths[column]);
   return rows.map((row) => `${indent}${row.map(align).join('  ').trimEnd()}\n`).join('');
 }
+
+/** Formats a 32-bit word for messages and generated files, with at least `digits` digits. */
+export function hex(value: number, digits: number = 8): string {
+  return `0x${(value >>> 0).toString(16).padStart(digits, '0')}`;
+}

@@ -5,8 +5,8 @@ import { spawnSync } from 'node:child_process';
 import { readFileSync, readSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import type { SerialLine } from '../../emulator/wires/serial.ts';
+import { sleep } from '../../support/duration.ts';
 import { errorCode } from '../../support/files.ts';
-import { sleep } from '../../support/sleep.ts';
 import { print } from '../terminal.ts';
 
 const STDIN = 0;

@@ -4,7 +4,7 @@ import { readFile, writeFile } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import type { BoardDescription, CpuName } from '../../hal/board.ts';
 import { InputError } from '../../support/input-error.ts';
-import { withTemporaryFolder } from '../../support/temporary-folder.ts';
+import { withTemporaryFolder } from '../../support/output-file.ts';
 import { loadTarget } from '../targets/target.ts';
 import { Gcc, type GccResult, type ObjectFile } from './gcc.ts';
 import { type Layout, planLayout } from './layout.ts';

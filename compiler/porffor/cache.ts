@@ -4,7 +4,7 @@ import { access, mkdir, readdir, rename, rm, stat, utimes, writeFile } from 'nod
 import { join } from 'node:path';
 import { cacheFolder } from '../../support/cache-folder.ts';
 import { InputError } from '../../support/input-error.ts';
-import { withTemporaryFolder } from '../../support/temporary-folder.ts';
+import { withTemporaryFolder } from '../../support/output-file.ts';
 
 /** The limit for each kind. The least recently used go first. */
 const MAX_FOLDERS = 64;

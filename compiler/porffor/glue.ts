@@ -3,7 +3,7 @@
 import { realpath, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { InputError } from '../../support/input-error.ts';
-import { withTemporaryFolder } from '../../support/temporary-folder.ts';
+import { withTemporaryFolder } from '../../support/output-file.ts';
 import { packagePath } from '../program/paths.ts';
 import { shownPath } from '../refusal.ts';
 import type { Bindings } from './bindings.ts';

@@ -2,7 +2,7 @@
 
 import { spawnSync } from 'node:child_process';
 import { cacheFolder } from '../../support/cache-folder.ts';
-import { findProgram } from '../../support/find-program.ts';
+import { findProgram } from '../../support/files.ts';
 import { loadTarget, targetNames } from '../targets/target.ts';
 import { findCompiler, type Toolchain } from '../targets/toolchain.ts';
 import { PACKAGES } from './packages.ts';

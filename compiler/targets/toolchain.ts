@@ -1,5 +1,5 @@
 import { cacheFolder } from '../../support/cache-folder.ts';
-import { findProgram } from '../../support/find-program.ts';
+import { findProgram } from '../../support/files.ts';
 import { InputError } from '../../support/input-error.ts';
 
 export interface Toolchain {

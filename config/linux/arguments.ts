@@ -1,5 +1,4 @@
-import { InputError } from '../../support/input-error.ts';
-import { suggest } from '../../support/suggest.ts';
+import { InputError, suggest } from '../../support/input-error.ts';
 import { parseBig, parseInteger } from '../values.ts';
 import type { Word } from './shell.ts';
 

@@ -1,8 +1,7 @@
 // ietf-interfaces, with what IEEE 802.1Q adds to a bridge port.
 
 import { type GateEntry, QUEUES } from '../../firmware/bridge/configuration.ts';
-import { InputError } from '../../support/input-error.ts';
-import { suggest } from '../../support/suggest.ts';
+import { InputError, suggest } from '../../support/input-error.ts';
 import {
   ALL_GATES,
   type ConfigurationBuilder,

@@ -1,7 +1,7 @@
 // A block RAM whose two ports are at different addresses looks like two memories. An image that used all of both would
 // overwrite itself, and only on hardware.
 
-import { hex } from '../../support/hex.ts';
+import { hex } from '../../support/table.ts';
 import { contains, type Memory, overlap, type Range } from '../description.ts';
 
 /** The memories, largest first, with no byte in two of them, and a note for each that had to give way. */

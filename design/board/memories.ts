@@ -1,7 +1,7 @@
 // Which of a design's memories holds what.
 
 import type { MemoryDescription, MemoryRole } from '../../hal/board.ts';
-import { hex } from '../../support/hex.ts';
+import { hex } from '../../support/table.ts';
 import { contains, type Memory, overlap, type View } from '../description.ts';
 import type { Draft } from './draft.ts';
 

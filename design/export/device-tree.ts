@@ -3,7 +3,7 @@
 import { comment } from '../../compiler/c-export/c-text.ts';
 import { interruptsOf } from '../../emulator/kernel/interrupt-line.ts';
 import type { BoardDescription, PartDescription } from '../../hal/board.ts';
-import { hex } from '../../support/hex.ts';
+import { hex } from '../../support/table.ts';
 import type { Properties, Property } from '../parts/binding.ts';
 import { cpuProperties } from '../parts/cpus.ts';
 import { bindingOfKind } from '../parts/index.ts';

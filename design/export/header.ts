@@ -4,7 +4,7 @@ import { comment, guarded, macroCase } from '../../compiler/c-export/c-text.ts';
 import { interruptsOf } from '../../emulator/kernel/interrupt-line.ts';
 import type { BoardDescription } from '../../hal/board.ts';
 import type { Register } from '../../hal/registers.ts';
-import { hex } from '../../support/hex.ts';
+import { hex } from '../../support/table.ts';
 import { type Block, registersIn } from './register-map.ts';
 
 export function registerHeader(

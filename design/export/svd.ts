@@ -5,7 +5,7 @@ import { interruptsOf } from '../../emulator/kernel/interrupt-line.ts';
 import type { BoardDescription } from '../../hal/board.ts';
 import { CPUS } from '../../hal/cpus.ts';
 import type { Field, Register } from '../../hal/registers.ts';
-import { hex } from '../../support/hex.ts';
+import { hex } from '../../support/table.ts';
 import type { Block } from './register-map.ts';
 
 type Element = readonly [tag: string, content: string | number | readonly Element[]];

@@ -1,6 +1,6 @@
 // LiteX lays out a block's registers anew for each design, so a driver is given those of csr.json, or checked against them.
 
-import { hex } from '../../support/hex.ts';
+import { hex } from '../../support/table.ts';
 import type { Core } from '../description.ts';
 import { leaveOut } from './binding.ts';
 

@@ -9,8 +9,7 @@ import { detachInterrupt, dispatchInterrupt, polledLine } from '../../hal/interr
 import { usePlatform } from '../../hal/platform.ts';
 import { micros } from '../../hal/time.ts';
 import { idle } from '../../hal/timers.ts';
-import { InputError } from '../../support/input-error.ts';
-import { lookUp } from '../../support/suggest.ts';
+import { InputError, lookUp } from '../../support/input-error.ts';
 import type { Diagnostic } from '../kernel/diagnostics.ts';
 import type { DropReason } from '../kernel/drop-reasons.ts';
 import type { BoardFault } from '../kernel/faults.ts';

@@ -1,4 +1,4 @@
-import { hex } from '../../support/hex.ts';
+import { hex } from '../../support/table.ts';
 import type { Clock } from './clock.ts';
 import type { RegisterFile, RegisterState } from './register-file.ts';
 

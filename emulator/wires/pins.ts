@@ -1,5 +1,4 @@
-import { InputError } from '../../support/input-error.ts';
-import { lookUp } from '../../support/suggest.ts';
+import { InputError, lookUp } from '../../support/input-error.ts';
 import type { Pins } from '../model/wires.ts';
 
 interface Driver {

@@ -2,7 +2,7 @@
 
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { withTemporaryFolder } from '../../support/temporary-folder.ts';
+import { withTemporaryFolder } from '../../support/output-file.ts';
 import { runTool } from '../tool.ts';
 import type { Circuit, Step } from './aiger.ts';
 

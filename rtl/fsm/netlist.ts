@@ -2,8 +2,7 @@
 
 import { z } from 'zod';
 import type { FileSystem } from '../../support/files.ts';
-import { InputError } from '../../support/input-error.ts';
-import { lookUp } from '../../support/suggest.ts';
+import { InputError, lookUp } from '../../support/input-error.ts';
 import { readTextFile } from '../../support/text-file.ts';
 import { type Bit, type Gate, type Parts, partsOf, type Register } from './cells.ts';
 

@@ -1,7 +1,6 @@
 import { currentDropName } from '../../emulator/kernel/drop-reasons.ts';
 import { formatDuration } from '../../support/duration.ts';
-import { InputError } from '../../support/input-error.ts';
-import { lookUp, suggest } from '../../support/suggest.ts';
+import { InputError, lookUp, suggest } from '../../support/input-error.ts';
 import type { BoardExpectation } from '../format/schema.ts';
 import type { Board } from '../network/board.ts';
 import type { Network } from '../network/network.ts';

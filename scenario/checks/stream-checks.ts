@@ -1,8 +1,7 @@
 import { formatRate } from '../../config/values.ts';
 import type { Frame } from '../../emulator/wires/ethernet.ts';
 import { formatDuration } from '../../support/duration.ts';
-import { InputError } from '../../support/input-error.ts';
-import { lookUp } from '../../support/suggest.ts';
+import { InputError, lookUp } from '../../support/input-error.ts';
 import type { StreamExpectation } from '../format/schema.ts';
 import type { Host } from '../network/host.ts';
 import type { Network } from '../network/network.ts';

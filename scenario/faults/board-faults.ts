@@ -2,8 +2,7 @@
 
 import type { BoardFault, FaultOffer } from '../../emulator/kernel/faults.ts';
 import type { Random } from '../../emulator/kernel/random.ts';
-import { InputError } from '../../support/input-error.ts';
-import { lookUp } from '../../support/suggest.ts';
+import { InputError, lookUp } from '../../support/input-error.ts';
 import type { Board } from '../network/board.ts';
 import type { Context, Inject, Undo } from './faults.ts';
 

@@ -37,7 +37,7 @@ test('a signal removes a temporary folder, and still ends the process', async ()
   const prefix = scratchFile('temporary/tsfw-');
   const script = scratchFile(
     'wait.mjs',
-    `import { withTemporaryFolder } from ${JSON.stringify(join(ROOT, 'support/temporary-folder.ts'))};
+    `import { withTemporaryFolder } from ${JSON.stringify(join(ROOT, 'support/output-file.ts'))};
     await withTemporaryFolder((folder) => new Promise((done) => {
       console.log(folder);
       setTimeout(done, 60_000);

@@ -2,7 +2,7 @@ import { pathToFileURL } from 'node:url';
 import { chromium } from 'playwright-core';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
-import { findProgram } from '../../support/find-program.ts';
+import { findProgram } from '../../support/files.ts';
 import { tsfw } from '../support/cli.ts';
 import { scratchFile } from '../support/scratch.ts';
 import { tsnkitLine } from '../support/tsnkit.ts';

@@ -4,7 +4,7 @@ import { execFileSync } from 'node:child_process';
 import { closeSync, constants, openSync, readSync, writeSync } from 'node:fs';
 import { bindHost } from '../../hal/host.ts';
 import { usePlatform } from '../../hal/platform.ts';
-import { sleep } from '../../support/sleep.ts';
+import { sleep } from '../../support/duration.ts';
 import { withQemu } from './qemu.ts';
 import { scratchFile } from './scratch.ts';
 

@@ -3,8 +3,7 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
-import { errorCode } from '../../../support/files.ts';
-import { findProgram } from '../../../support/find-program.ts';
+import { errorCode, findProgram } from '../../../support/files.ts';
 import { InputError } from '../../../support/input-error.ts';
 import { readTextFile } from '../../../support/text-file.ts';
 import { checkSize } from './tree.ts';
