@@ -42,6 +42,7 @@ export {
   type LinkEvents,
   PortCounters,
   type PortDiagnostics,
+  PortState,
   type RuleTable,
   type Switch,
   type SwitchFdb,

@@ -24,6 +24,7 @@ import { DEFAULT_BRIDGE_CONFIGURATION } from './bridge-configuration.ts';
 import { ConfigurationError, configurationFor, hasDefaultVlan } from './configuration.ts';
 import { GatesCommand } from './gates-command.ts';
 import { IpCommand } from './ip-command.ts';
+import { LinkLocal, type LinkProtocol } from './link-local.ts';
 import { Port } from './port.ts';
 import { portCommand, portsCommand } from './port-commands.ts';
 import { type QueueSettings, queueSettingsOf } from './queue-settings.ts';
@@ -76,6 +77,7 @@ export class Bridge {
   readonly net: NetworkStack | null;
   private readonly name: string;
   private readonly ports: readonly Port[];
+  private readonly linkLocal: LinkLocal | null;
   private readonly tables: Tables;
   private readonly queueSettings: readonly QueueSettings[];
   private readonly timeTriggered: TimeTriggeredMode | null;
@@ -104,11 +106,16 @@ export class Bridge {
 
     this.name = name;
     this.chip = chip;
-    this.tables = new Tables(chip, { ...given, rtBridge }, hasGptp ? 1 : 0);
+    this.gptp = hasGptp ? new Gptp(chip, { priority1: BRIDGE_PRIORITY, ...options.gptp }) : null;
+    const protocols: LinkProtocol[] = [this.gptp].flatMap((protocol) => protocol ?? []);
+    const linkLocal = chip.cpu !== null && protocols.length > 0 ? new LinkLocal(chip.cpu, protocols) : null;
+    this.linkLocal = linkLocal;
+    this.tables = new Tables(chip, { ...given, rtBridge }, linkLocal?.trapCount ?? 0);
     this.queueSettings = queueSettingsOf(chip, given);
     this.timeTriggered = timeTriggered && rtBridge && new TimeTriggeredMode(chip, timeTriggered, rtBridge);
-    this.ports = chip.ports.map((_, number) => new Port(chip, number, this.timeTriggered?.schedules[number]));
-    this.gptp = hasGptp ? new Gptp(chip, { priority1: BRIDGE_PRIORITY, ...options.gptp }) : null;
+    this.ports = chip.ports.map(
+      (_, number) => new Port(chip, number, linkLocal, this.timeTriggered?.schedules[number]),
+    );
     this.net = host && echoingHost(host);
     this.hostLink = host && new LinkMonitor(host, chip.ports.length);
     this.ip = this.net && this.hostLink && new IpCommand(this.net, this.hostLink);
@@ -158,7 +165,7 @@ export class Bridge {
   }
 
   start(): Status {
-    const { chip, hostLink, saved, timeTriggered, gptp, net } = this;
+    const { chip, hostLink, saved, timeTriggered, linkLocal, net } = this;
     listenToConsole();
     // The chip comes first, since it supplies the host MAC's clock. That MAC follows the settings, which hold its
     // address, and precedes the PHYs and gPTP, which may work through it.
@@ -168,6 +175,7 @@ export class Bridge {
     for (const settings of this.queueSettings) if (status === Status.Ok) status = settings.stage();
     if (status === Status.Ok) status = chip.apply();
     if (status === Status.Ok && net !== null) status = net.start();
+    if (status === Status.Ok && linkLocal !== null) status = linkLocal.start();
     if (status !== Status.Ok) return status;
 
     for (const settings of this.queueSettings) settings.reportWaiting();
@@ -175,12 +183,12 @@ export class Bridge {
     if (chip.commandLine !== null) chip.commandLine.listen();
     // A PHY that does not start is reported and tried again, while the other ports work.
     for (const { link } of this.ports) link.start();
-    return gptp === null ? Status.Ok : gptp.start();
+    return Status.Ok;
   }
 
   /** One turn of the main loop. It says whether more work may be waiting: call `idle` only if not. */
   poll(): boolean {
-    const { chip, timeTriggered, gptp, net } = this;
+    const { chip, timeTriggered, linkLocal, net } = this;
     if (timeTriggered !== null) timeTriggered.report();
     this.shell.poll();
     const key = chip.commandLine === null ? Status.Empty : chip.commandLine.read();
@@ -189,7 +197,7 @@ export class Bridge {
     if (changes !== 0) this.followLinks(changes);
     let isBusy = key >= 0;
     if (net?.poll()) isBusy = true;
-    if (gptp?.poll()) isBusy = true;
+    if (linkLocal?.poll()) isBusy = true;
     return isBusy;
   }
 

@@ -1,5 +1,6 @@
 import { type i32, LinkMode, Status, type Switch, type SwitchFdb, type SwitchPort } from 'tsfw/hal';
 import { LinkMonitor } from '../net/link.ts';
+import type { LinkLocal } from './link-local.ts';
 
 /** What must follow a port's PHY: the port itself, or something that stands before it. */
 export type LinkFollower = Pick<SwitchPort, 'abilities' | 'setLink'>;
@@ -12,20 +13,24 @@ export class Port implements LinkFollower {
   readonly link: LinkMonitor;
   private readonly fdb: SwitchFdb;
   private readonly follower: LinkFollower;
+  private readonly linkLocal: LinkLocal | null;
 
-  constructor(chip: Switch, number: i32, follower: LinkFollower = chip.ports[number]) {
+  constructor(chip: Switch, number: i32, linkLocal: LinkLocal | null, follower: LinkFollower = chip.ports[number]) {
     this.number = number;
     this.hardware = chip.ports[number];
     this.abilities = follower.abilities;
     this.link = new LinkMonitor({ mac: this, phy: this.hardware.phy }, number);
     this.fdb = chip.fdb;
     this.follower = follower;
+    this.linkLocal = linkLocal;
   }
 
   setLink(mode: LinkMode): Status {
     const status = this.follower.setLink(mode);
+    if (status !== Status.Ok) return status;
+    this.linkLocal?.onLink(this.number, mode);
     // Whoever was behind the old link may turn up anywhere.
-    return status === Status.Ok ? this.fdb.flush((1 << this.number) >>> 0) : status;
+    return this.fdb.flush((1 << this.number) >>> 0);
   }
 }
 

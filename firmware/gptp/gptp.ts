@@ -1,6 +1,7 @@
 import {
   type CpuPorts,
   type EthernetMac,
+  EtherType,
   type i32,
   type i64,
   increment,
@@ -9,6 +10,7 @@ import {
   Status,
   Timer,
   type u8,
+  type u16,
   type u32,
 } from 'tsfw/hal';
 import { Announcement, Vector } from './announcement.ts';
@@ -42,6 +44,8 @@ export function timestampsOf(mac: EthernetMac, address: Uint8Array): PtpHardware
  * main loop, which calls `poll` before it sleeps.
  */
 export class Gptp {
+  readonly address = GPTP_ADDRESS;
+  readonly etherType: u16 = EtherType.Ptp;
   readonly identity = new Uint8Array(IDENTITY_BYTES);
   readonly ports: readonly GptpPort[];
   readonly servo: Servo;
@@ -112,11 +116,16 @@ export class Gptp {
       this.receive(cpu.receivedPort, frame, cpu.receivedLength, cpu.receivedAt);
       cpu.release();
     }
-    for (const port of this.ports) port.send();
+    this.send();
     return frame !== null;
   }
 
-  private receive(port: i32, frame: Uint8Array, length: i32, receivedNs: i64): void {
+  /** With `receive`, this replaces `poll` where other protocols share the ports. */
+  send(): void {
+    for (const port of this.ports) port.send();
+  }
+
+  receive(port: i32, frame: Uint8Array, length: i32, receivedNs: i64): void {
     const kind = messageTypeOf(frame, length);
     const lacksTime = kind < MessageType.FollowUp && receivedNs < 0n;
     if (

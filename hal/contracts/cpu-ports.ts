@@ -20,10 +20,13 @@ export interface TimestampedPort {
   takeSentAt(): i64;
 }
 
-/** The CPU's access to each port by itself, which link protocols such as gPTP need. */
+/**
+ * The CPU's access to each port by itself, which gPTP, RSTP and LLDP need. Hardware without a clock has it too, and
+ * all its times are `NO_TIME`. A flood on one port must leave room for the other ports' frames.
+ */
 export interface CpuPorts {
   readonly ports: readonly TimestampedPort[];
-  /** Leads the frames for this group address to `receive`, and to no port. */
+  /** Leads the frames for this group address to `receive`, and to no port. Trapping it again changes nothing. */
   trap(address: Uint8Array): Status;
   /** The oldest frame, or null. It is the caller's until `release`. Its arrival wakes `idle`. */
   receive(): Uint8Array | null;

@@ -1,4 +1,5 @@
 // An Ethernet switch. A board that has one exports it as `ethernetSwitch`. What a chip lacks is null.
+// Frames to the link-local addresses, 01:80:c2:00:00:00 to 0f, are never forwarded.
 // Any call can fail, because a chip may sit behind SPI. No call is for interrupt handlers.
 
 import type { Status } from '../status.ts';
@@ -62,8 +63,9 @@ export interface Switch extends PtpHardware {
   /**
    * Resets the chip: priority n takes queue n, gates are open and addresses age. Call `fdb.clear` next. If the PHYs or
    * `cpu` work through the host's MAC, this starts that too, since an app without an address never does.
+   * Ports that have `setState` begin in `state`, by default `Forwarding`, and pass no frame in another state first.
    */
-  start(): Status;
+  start(state?: PortState): Status;
   /**
    * Puts in force what the ports' `queues` and `gates` were given, and reports a failure of `gates.hold`. A chip may
    * act on those calls at once, or may stage them and reload itself here, which loses frames and learned addresses
@@ -83,7 +85,16 @@ export interface SwitchPort {
   readonly gates: SwitchGates | null;
   /** Follows the PHY. It takes effect at once. */
   setLink(mode: LinkMode): Status;
+  /** It takes effect at once, and lasts through changes of the link and `apply`. All ports of a chip have it, or none. */
+  setState?(state: PortState): Status;
   readCounters(into: PortCounters): Status;
+}
+
+/** IEEE 802.1D-2004, 7.4. Trapped frames reach `cpu`, and its frames leave, in every state. */
+export enum PortState {
+  Discarding = 0,
+  Learning = 1,
+  Forwarding = 2,
 }
 
 export interface SwitchPhy extends EthernetPhy {

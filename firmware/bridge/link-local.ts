@@ -1,0 +1,90 @@
+// The protocols that talk to a port's neighbour alone, such as gPTP, RSTP and LLDP, share the chip's `CpuPorts` here.
+
+import {
+  ADDRESS_BYTES,
+  type CpuPorts,
+  getU16BE,
+  HEADER_BYTES,
+  type i32,
+  type i64,
+  increment,
+  type LinkMode,
+  Status,
+  TYPE_OFFSET,
+  type u16,
+  type u32,
+} from 'tsfw/hal';
+
+/** The `etherType` of a protocol whose frames have a length and an LLC header in its place, as BPDUs do. */
+export const LLC: u16 = 0;
+const LOWEST_ETHERTYPE = 0x0600;
+
+/** A protocol sends through the chip's `cpu.ports` by itself. */
+export interface LinkProtocol {
+  /** The group address of its frames. */
+  readonly address: Uint8Array;
+  readonly etherType: u16;
+  /** It is called once the chip has started, and before any link is up. */
+  start(): Status;
+  /** The frame is untagged, has at least its header, and is gone after the call. `receivedAt` may be `NO_TIME`. */
+  receive(port: i32, frame: Uint8Array, length: i32, receivedAt: i64): void;
+  /** It is called in every turn of the main loop, to send what is due. */
+  send(): void;
+  /** It is called once the port has followed its PHY. */
+  onLink?(port: i32, mode: LinkMode): void;
+}
+
+export class LinkLocal {
+  /** Frames that no protocol wanted. */
+  unclaimed: u32 = 0;
+  private readonly cpu: CpuPorts;
+  private readonly protocols: readonly LinkProtocol[];
+
+  constructor(cpu: CpuPorts, protocols: readonly LinkProtocol[]) {
+    this.cpu = cpu;
+    this.protocols = protocols;
+  }
+
+  /** How many addresses the protocols trap. Build time only. */
+  get trapCount(): i32 {
+    return new Set(this.protocols.map(({ address }) => address.join())).size;
+  }
+
+  start(): Status {
+    for (const protocol of this.protocols) {
+      let status = this.cpu.trap(protocol.address);
+      if (status === Status.Ok) status = protocol.start();
+      if (status !== Status.Ok) return status;
+    }
+    return Status.Ok;
+  }
+
+  onLink(port: i32, mode: LinkMode): void {
+    for (const protocol of this.protocols) protocol.onLink?.(port, mode);
+  }
+
+  /** Takes one frame, so that a flood leaves timers their turn. It says whether there was one. */
+  poll(): boolean {
+    const { cpu } = this;
+    const frame = cpu.receive();
+    if (frame !== null) {
+      if (!this.deliver(frame, cpu.receivedLength)) this.unclaimed = increment(this.unclaimed);
+      cpu.release();
+    }
+    for (const protocol of this.protocols) protocol.send();
+    return frame !== null;
+  }
+
+  private deliver(frame: Uint8Array, length: i32): boolean {
+    if (length < HEADER_BYTES) return false;
+    const type = getU16BE(frame, TYPE_OFFSET);
+    for (const protocol of this.protocols) {
+      let isWanted = protocol.etherType === (type < LOWEST_ETHERTYPE ? LLC : type);
+      for (let i = 0; isWanted && i < ADDRESS_BYTES; i++) isWanted = frame[i] === protocol.address[i];
+      if (!isWanted) continue;
+      protocol.receive(this.cpu.receivedPort, frame, length, this.cpu.receivedAt);
+      return true;
+    }
+    return false;
+  }
+}
