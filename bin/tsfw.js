@@ -1,9 +1,5 @@
 #!/usr/bin/env node
-import { fileURLToPath } from 'node:url';
-import { register } from 'tsx/esm/api';
+import { load } from '../support/load.js';
 
-// Our own tsconfig, whatever the user's folder holds.
-register({ tsconfig: fileURLToPath(new URL('../tsconfig.json', import.meta.url)) });
-
-const { main } = await import('../cli/main.ts');
+const [{ main }] = await load(new URL('../cli/main.ts', import.meta.url));
 process.exitCode = await main(process.argv.slice(2));

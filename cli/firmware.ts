@@ -14,7 +14,7 @@ import { builtInNames, resolveApp, resolveBoard } from '../design/built-ins.ts';
 import { ImageRunner } from '../emulator/kernel/image-runner.ts';
 import type { Runner, RunOptions } from '../emulator/kernel/runner.ts';
 import { type SourceProgram, SourceRunner } from '../emulator/kernel/source-runner.ts';
-import { isImported } from '../support/cache-folder.ts';
+import { isImported } from '../support/cache-folder.js';
 import { readElf } from '../support/elf/index.ts';
 import { withFileErrors } from '../support/files.ts';
 import { InputError } from '../support/input-error.ts';

@@ -4,7 +4,7 @@ import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync } from 'node:fs';
 import { basename, dirname, extname } from 'node:path';
 import type { PartDescription } from '../hal/board.ts';
-import { cacheFolder, IMPORTED_BOARDS } from '../support/cache-folder.ts';
+import { cacheFolder, IMPORTED_BOARDS } from '../support/cache-folder.js';
 import { readBinaryFile, withFileErrors } from '../support/files.ts';
 import { InputError } from '../support/input-error.ts';
 import { writeFileAtomically } from '../support/output-file.ts';

@@ -1,14 +1,12 @@
 // A process that runs seeds for `runCampaign`. It ends when its parent does.
 
 import { on } from 'node:events';
-import { fileURLToPath } from 'node:url';
-import { register } from 'tsx/esm/api';
+import { load } from '../support/load.js';
 
 const messages = on(process, 'message');
-register({ tsconfig: fileURLToPath(new URL('../tsconfig.json', import.meta.url)) });
-const { runSeed } = await import('./campaign.ts');
-const { ImageCache } = await import('./network/images.ts');
-const { readScenario } = await import('./format/read.ts');
+const [{ runSeed }, { ImageCache }, { readScenario }] = await load(
+  ...['campaign.ts', 'network/images.ts', 'format/read.ts'].map((name) => new URL(name, import.meta.url)),
+);
 
 const [setup] = (await messages.next()).value;
 const scenario = readScenario(setup.source, setup.options);

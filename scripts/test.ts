@@ -47,7 +47,7 @@ const expected = (file: string): number => times[file] ?? statSync(file).size / 
 const tests = findFiles('test', '.test.ts')
   .filter((name: string): boolean => !leftOut.includes(name))
   .sort((a: string, b: string): number => expected(b) - expected(a))
-  .map((name: string): Job => ({ name, kind: 'tests', command: [process.execPath, '--import', 'tsx', name] }));
+  .map((name: string): Job => ({ name, kind: 'tests', command: [process.execPath, 'scripts/run.js', name] }));
 const queue = [...CHECKS, ...tests].filter(({ name }: Job): boolean => matches(name, filters));
 if (queue.length === 0) {
   console.error(`No test file has ${filters.join(' or ')} in its path.`);

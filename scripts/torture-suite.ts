@@ -7,7 +7,7 @@ import { linkC } from '../compiler/build.ts';
 import { createCpu } from '../emulator/cpus/index.ts';
 import { Machine } from '../emulator/kernel/machine.ts';
 import type { BoardDescription, CpuName } from '../hal/board.ts';
-import { cacheFolder } from '../support/cache-folder.ts';
+import { cacheFolder } from '../support/cache-folder.js';
 import { readElf } from '../support/elf/index.ts';
 import { InputError } from '../support/input-error.ts';
 

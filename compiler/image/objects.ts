@@ -4,7 +4,7 @@ import { createHash } from 'node:crypto';
 import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { deserialize, serialize } from 'node:v8';
-import { Cache } from '../../support/cache.ts';
+import { Cache } from '../../support/cache.js';
 import { type Gcc, type ObjectFile, RUNTIME } from './gcc.ts';
 
 /** Raise it when `Gcc.compile` or the form of an entry changes. */

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { constants, existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { access, mkdir, readdir, rename, rm, stat, utimes, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { cacheFolder } from '../../support/cache-folder.ts';
+import { cacheFolder } from '../../support/cache-folder.js';
 import { InputError } from '../../support/input-error.ts';
 import { withTemporaryFolder } from '../../support/output-file.ts';
 

@@ -1,7 +1,7 @@
 // Installs Debian packages and toolchains, saying what it does on standard error.
 
 import { spawnSync } from 'node:child_process';
-import { cacheFolder } from '../../support/cache-folder.ts';
+import { cacheFolder } from '../../support/cache-folder.js';
 import { findProgram } from '../../support/files.ts';
 import { loadTarget, targetNames } from '../targets/target.ts';
 import { findCompiler, type Toolchain } from '../targets/toolchain.ts';

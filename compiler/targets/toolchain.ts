@@ -1,4 +1,4 @@
-import { cacheFolder } from '../../support/cache-folder.ts';
+import { cacheFolder } from '../../support/cache-folder.js';
 import { findProgram } from '../../support/files.ts';
 import { InputError } from '../../support/input-error.ts';
 

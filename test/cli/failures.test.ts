@@ -9,7 +9,7 @@ import { cached } from '../../compiler/porffor/cache.ts';
 import { loadBoard } from '../../compiler/program/load.ts';
 import { translate } from '../../compiler/translate.ts';
 import { ROOT, resolveBoard } from '../../design/built-ins.ts';
-import { cacheFolder } from '../../support/cache-folder.ts';
+import { cacheFolder } from '../../support/cache-folder.js';
 import { tsfw } from '../support/cli.ts';
 import { rejects } from '../support/refusal.ts';
 import { scratchFile } from '../support/scratch.ts';

@@ -1,8 +1,8 @@
 import { createFsFromVolume, Volume } from 'memfs';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
-import { Cache } from '../../support/cache.ts';
-import { cacheFolder } from '../../support/cache-folder.ts';
+import { Cache } from '../../support/cache.js';
+import { cacheFolder } from '../../support/cache-folder.js';
 
 function cacheOf(capacity) {
   const files = createFsFromVolume(new Volume());

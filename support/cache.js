@@ -1,29 +1,34 @@
 // Keeps expensive results in the user's cache folder. A missing, damaged or read-only cache only costs time.
+// It is JavaScript because load.js needs it before any TypeScript can run.
 
 import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import { join } from 'node:path';
-import { cacheFolder } from './cache-folder.ts';
-import { writeFileAtomically } from './output-file.ts';
+import { cacheFolder } from './cache-folder.js';
 
 const DIGEST_BYTES = 32;
 
-function digestOf(data: Uint8Array | string): Buffer {
+/** @type {(data: Uint8Array | string) => Buffer} */
+function digestOf(data) {
   return createHash('sha256').update(data).digest();
 }
 
 /** A key must hold all that its result depends on. Any number of processes may share a cache. */
 export class Cache {
-  constructor(
-    private readonly name: string,
-    /** The oldest entries are removed when there are more than this. */
-    private readonly capacity: number,
-    private readonly files: typeof fs = fs,
-  ) {}
+  /**
+   * @param {string} name
+   * @param {number} capacity The oldest entries are removed when there are more than this.
+   */
+  constructor(name, capacity, files = fs) {
+    this.name = name;
+    this.capacity = capacity;
+    this.files = files;
+  }
 
-  read(key: string): Buffer | undefined {
+  /** @type {(key: string) => Buffer | undefined} */
+  read(key) {
     try {
-      const entry = this.files.readFileSync(this.pathOf(key));
+      const entry = this.files.readFileSync(this.#pathOf(key));
       const data = entry.subarray(DIGEST_BYTES);
       return digestOf(data).equals(entry.subarray(0, DIGEST_BYTES)) ? data : undefined;
     } catch {
@@ -31,22 +36,25 @@ export class Cache {
     }
   }
 
-  write(key: string, data: Uint8Array): void {
+  /** @type {(key: string, data: Uint8Array) => void} */
+  write(key, data) {
     try {
       this.files.mkdirSync(cacheFolder(this.name), { recursive: true });
-      this.makeRoom();
-      writeFileAtomically(this.pathOf(key), Buffer.concat([digestOf(data), data]), this.files);
+      this.#makeRoom();
+      // A reader that comes too early finds that the digest does not match.
+      this.files.writeFileSync(this.#pathOf(key), Buffer.concat([digestOf(data), data]));
     } catch {
       // The result will be made again.
     }
   }
 
-  private pathOf(key: string): string {
+  /** @type {(key: string) => string} */
+  #pathOf(key) {
     return cacheFolder(this.name, digestOf(key).toString('hex'));
   }
 
   /** Halves a full cache, so that most writes need not look at any dates. */
-  private makeRoom(): void {
+  #makeRoom() {
     const { files, capacity } = this;
     const folder = cacheFolder(this.name);
     const paths = files.readdirSync(folder).map((name) => join(folder, name));
