@@ -20,7 +20,34 @@ export function wiresOf(site: Site): Wires {
   const { machine, name, guard, shared } = site;
   const { clock } = machine;
   return {
-    ethernet: (options) => ethernetOf(site, options),
+    ethernet(options) {
+      const { phy } = options;
+      const jack = typeof phy === 'number' ? addFastEthernetPort(machine, phy) : jackTo(machine, name, phy);
+      return ethernetOf(site, options, jack);
+    },
+    hostPort(options) {
+      const hostJack = new Jack(clock);
+      // An MII has no negotiation. Offering the one mode lets the MAC's end follow it.
+      hostJack.setOffer({ modes: options.link, negotiates: true });
+      shared.hostJack = hostJack;
+      shared.attachPhys = (bus: MdioBus): void => {
+        for (const phy of options.phys) attachPhys(machine, name, phy, bus);
+      };
+      return ethernetOf(site, options, hostJack);
+    },
+    switchPort(port) {
+      const { probes } = machine;
+      probes.gatedPorts.add(port);
+      return {
+        get areGatesWatched() {
+          return probes.onGates !== null;
+        },
+        gates: (open) => probes.onGates?.(port, open),
+        queueDepth: (queue, frames) => probes.onQueueDepth?.(port, queue, frames),
+        forwarded: (queue, frame, residenceNs) => probes.onForward?.(port, queue, frame, residenceNs),
+        dropped: (reason, frame) => probes.onDrop?.(port, reason, frame),
+      };
+    },
     phy({ port, address, read, write, onLink }) {
       const jack = new Jack(clock);
       if (onLink) jack.onLink(guard(onLink));
@@ -68,9 +95,12 @@ export function wiresOf(site: Site): Wires {
   };
 }
 
-function ethernetOf({ machine, name, guard }: Site, options: EthernetOptions): Ethernet {
+function ethernetOf(
+  { machine, name, guard }: Site,
+  options: Partial<EthernetOptions> & Pick<EthernetOptions, 'receive'>,
+  jack: Jack,
+): Ethernet {
   const { phy, dropReasons = [], receive, onReady = () => {}, onLink, csmaRules } = options;
-  const jack = typeof phy === 'number' ? addFastEthernetPort(machine, phy) : jackTo(machine, name, phy);
   const sender = new MacSender(machine, name, jack, guard(onReady));
   machine.probes.mayDrop(dropReasons);
   jack.onFrame = guard(receive);

@@ -10,6 +10,8 @@ export const BOARD_FAULTS = [
   'spurious-interrupt',
   'i2c-nak',
   'i2c-stuck',
+  'spi-error',
+  'self-reset',
   'power-cut',
 ] as const;
 

@@ -69,8 +69,8 @@ export interface Core extends Wires {
   adjustableClock(read: () => bigint): void;
 }
 
-/** `dma-error` fails the core's next transfer. An absent PHY leaves MDIO undriven, and a hung one stays in reset. */
-export type PartFault = 'dma-error' | 'phy-absent' | 'phy-hung';
+/** docs/bug-finding.md describes each. */
+export type PartFault = 'dma-error' | 'phy-absent' | 'phy-hung' | 'spi-error' | 'self-reset';
 
 export interface RegisterOptions {
   /** Follows the part's name in messages and traces, where a part has several sets of registers. */

@@ -11,6 +11,10 @@ import type { SpiDevice } from '../wires/spi.ts';
 export interface Wires {
   /** Makes the core a MAC. A core with several ports calls it once for each. */
   ethernet(options: EthernetOptions): Ethernet;
+  /** Makes the core a switch that a MAC can name as its `phy`. This is the switch's end of that link. */
+  hostPort(options: HostPortOptions): Ethernet;
+  /** What one port of a switch tells scenarios, reports and waveforms. */
+  switchPort(port: number): SwitchPortProbe;
   /** Makes the core a PHY, which a MAC can name. */
   phy(options: PhyOptions): PhyLine;
   /** Gives the core a management bus, with the PHYs or switches of these names on it. */
@@ -40,6 +44,24 @@ export interface EthernetOptions {
   readonly onLink?: (link: LinkMode) => void;
   /** Gives the MAC's rules for a shared wire while it is in half duplex, and otherwise null. */
   readonly csmaRules?: () => CsmaRules | null;
+}
+
+export interface HostPortOptions extends Omit<EthernetOptions, 'phy'> {
+  /** The one mode of the link. */
+  readonly link: LinkMode;
+  /** The PHYs that are on the management bus of the MAC. */
+  readonly phys: readonly string[];
+}
+
+export interface SwitchPortProbe {
+  /** Whether anybody follows `gates`. It is settled before power-up, and after the model is built. */
+  readonly areGatesWatched: boolean;
+  /** Bit n is set while queue n is open. */
+  gates(open: number): void;
+  queueDepth(queue: number, frames: number): void;
+  /** A frame starts to leave, this long after it started to arrive. */
+  forwarded(queue: number, frame: Uint8Array, residenceNs: number): void;
+  dropped(reason: DropReason, frame: Uint8Array): void;
 }
 
 /** Frames go from the destination address on, without FCS. The wire adds the preamble, the FCS and the gap. */

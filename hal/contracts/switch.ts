@@ -3,7 +3,7 @@
 // Any call can fail, because a chip may sit behind SPI. No call is for interrupt handlers.
 
 import type { Status } from '../status.ts';
-import type { i32, u8, u16, u32, u64 } from '../types.ts';
+import type { i32, i64, u8, u16, u32, u64 } from '../types.ts';
 import type { PtpHardware } from './cpu-ports.ts';
 import type { EthernetPhy, EthernetPort, LinkMode } from './ethernet-mac.ts';
 import type { Fdb, VlanEntry } from './fdb.ts';
@@ -38,6 +38,47 @@ export interface SwitchLimits {
   readonly gateEntries: i32;
   /** Whether a port removes the tags of all VLANs or of none, where IEEE 802.1Q lets each VLAN choose. */
   readonly untagsByPort: boolean;
+  /** The shapers of all ports together. Left out, every queue has one. */
+  readonly shapers?: i32;
+  /** The rules that can name a queue, each for one whole address in one VLAN. Left out, every rule can. */
+  readonly queueRules?: i32;
+  /** Left out, each port runs any list by itself, as IEEE 802.1Q describes. */
+  readonly gateEngine?: GateEngine;
+}
+
+/** How a chip's gates depart from IEEE 802.1Q. A build fits the configuration's lists to this, or refuses them. */
+export interface GateEngine {
+  /** Base times, cycles and intervals are multiples of it. */
+  readonly tickNs: i32;
+  /** A longer interval takes more than one of `gateEntries`. */
+  readonly maxIntervalNs: u32;
+  readonly maxCycleNs: u32;
+  /**
+   * One list serves all ports, and spans the least common multiple of their cycles. Each entry sets the gates of some
+   * ports to one state, so ports cannot take different states in one tick. It starts at the latest base time, and all
+   * gates are open until then.
+   */
+  readonly isShared: boolean;
+  /** Whether a frame waits if it would not end before its gate closes. */
+  readonly hasGuardBand: boolean;
+}
+
+export enum GateFault {
+  None = 0,
+  /** `timeNs` is a base time, cycle or interval of `port` that is not a multiple of the tick. */
+  OffTick = 1,
+  /** `port` and `otherPort` take different states at `timeNs` of the shared cycle. */
+  Collision = 2,
+  TooManyEntries = 3,
+  CycleTooLong = 4,
+}
+
+/** Why a `GateEngine` could not run the lists that it was given. */
+export class GateRefusal {
+  fault = GateFault.None;
+  port: i32 = 0;
+  otherPort: i32 = 0;
+  timeNs: i64 = 0n;
 }
 
 export interface Switch extends PtpHardware {
@@ -59,6 +100,8 @@ export interface Switch extends PtpHardware {
   readonly commandLine: SerialPort | null;
   /** The names of `PortCounters.drops`. */
   readonly dropReasons: readonly string[];
+  /** With a `gateEngine`: why the last `setSchedule` or `apply` was refused. */
+  readonly gateRefusal?: GateRefusal;
 
   /**
    * Resets the chip: priority n takes queue n, gates are open and addresses age. Call `fdb.clear` next. If the PHYs or

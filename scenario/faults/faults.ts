@@ -93,7 +93,7 @@ function impairment(given: Chance, { network, place, random }: Context, harm: (f
 
 const KINDS = [...Object.keys(FAULTS), ...BOARD_FAULTS] as Kind[];
 /** These faults have no duration. */
-const MOMENTARY: readonly Kind[] = ['dma-error', 'spurious-interrupt'];
+const MOMENTARY: readonly Kind[] = ['dma-error', 'spurious-interrupt', 'self-reset'];
 
 export function scheduleFault(network: Network, spec: FaultSpec, index: number, placeOf: PlaceOf): void {
   const [kind, second] = KINDS.filter((key) => spec[key] !== undefined);
