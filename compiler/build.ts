@@ -8,6 +8,7 @@ import { decodeText } from '../support/text-file.ts';
 import { withCache } from './image/layout.ts';
 import { type Image, type LinkOptions, linkC } from './image/link.ts';
 import { loadBoard } from './program/load.ts';
+import { translateOrRecall } from './program/translations.ts';
 
 export { type Image, type LinkOptions, linkC } from './image/link.ts';
 export { formatUsage, type Usage } from './image/usage.ts';
@@ -51,8 +52,7 @@ export async function buildImage(options: BuildOptions): Promise<Image> {
   }
   // The TypeScript checker takes long to load, and C needs none of it.
   if (options.engine === 'porffor') return (await import('./porffor/build.ts')).buildScript(options);
-  const { translate } = await import('./translate.ts');
-  const { c, board } = await translate(options);
+  const { c, board } = await translateOrRecall(options);
   return linkC({ text: c, board: withCache(board, cached), cpu, extraFlags: flags });
 }
 

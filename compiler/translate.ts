@@ -12,6 +12,7 @@ import { integers, joinAll, type Value } from './ir/value.ts';
 import { LIBRARY, Templates, UnprobedCall } from './lower/templates.ts';
 import { routinesOf } from './passes/routines.ts';
 import { checkProgram, sourcesOf } from './program/check.ts';
+import { inputsOf } from './program/inputs.ts';
 import type { ProgramOptions } from './program/load.ts';
 import { nameInImage, packagePath, realPaths } from './program/paths.ts';
 import { type Snapshot, takeSnapshot } from './program/snapshot.ts';
@@ -33,6 +34,8 @@ export interface TranslateOptions extends ProgramOptions {
 export interface Translation {
   readonly c: string;
   readonly board: BoardDescription;
+  /** The text of each file that it was made from, if nothing else bears on it. */
+  readonly inputs?: ReadonlyMap<string, string> | null;
 }
 
 /** For a program whose `main` is elsewhere, and calls into this one. */
@@ -60,7 +63,8 @@ export async function translateFor(
   const toAll = (snapshot: Snapshot): Translation[] => {
     const orders = cpus.map((cpu) => isBigEndianCpu(cpu ?? snapshot.program.board.cpu));
     const byOrder = new Map([...new Set(orders)].map((it) => [it, toC(options, checked, snapshot, it, linkage)]));
-    return orders.map((order) => byOrder.get(order) as Translation);
+    const inputs = inputsOf(checked, options, snapshot.usedGlobals);
+    return orders.map((order) => ({ ...(byOrder.get(order) as Translation), inputs }));
   };
   const snapshot = await takeSnapshot(options, checked, LIBRARY);
   try {

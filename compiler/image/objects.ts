@@ -5,10 +5,11 @@ import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { deserialize, serialize } from 'node:v8';
 import { Cache } from '../../support/cache.js';
+import { packagePath } from '../program/paths.ts';
 import { type Gcc, type ObjectFile, RUNTIME } from './gcc.ts';
 
 /** Raise it when `Gcc.compile` or the form of an entry changes. */
-const VERSION = 2;
+const VERSION = 3;
 const cache = new Cache('objects', 1500);
 
 /** The fingerprint covers only the run-time's headers, and a path or a flag could reach others. */
@@ -25,13 +26,12 @@ function filesIn(folders: readonly string[], pattern: RegExp): string[] {
   );
 }
 
-/** Identifies the compiler, its flags, and the run-time's sources and headers. */
+/** Identifies the compiler, its flags, and the run-time's sources and headers, wherever tsfw is installed. */
 function fingerprint(gcc: Gcc): string {
-  const hash = createHash('sha256');
-  hash.update(JSON.stringify([gcc.path, statSync(gcc.path).mtimeMs, gcc.flags, RUNTIME_FLAGS]));
-  for (const file of filesIn([gcc.target.folder, RUNTIME, join(RUNTIME, 'include')], /\.[chS]$/)) {
-    hash.update(file).update(readFileSync(file));
-  }
+  const files = filesIn([gcc.target.folder, RUNTIME, join(RUNTIME, 'include')], /\.[chS]$/);
+  const names = [...gcc.flags, ...RUNTIME_FLAGS, ...files].map((name) => name.replace(packagePath('./'), ''));
+  const hash = createHash('sha256').update(JSON.stringify([gcc.path, statSync(gcc.path).mtimeMs, names]));
+  for (const file of files) hash.update(readFileSync(file));
   return hash.digest('hex').slice(0, 20);
 }
 
@@ -71,7 +71,7 @@ export async function compileText(
     writeFileSync(join(folder, 'program.c'), text);
     return [await gcc.compile('program.c', folder, 'program', flags)];
   };
-  const isCacheable = flags.length === 0 && !OTHER_HEADERS.test(text);
-  const [object] = await (isCacheable ? cached([fingerprint(gcc), text], folder, compile) : compile());
+  const isCacheable = flags.every((flag) => /^-[Ofm][\w-]+$/.test(flag)) && !OTHER_HEADERS.test(text);
+  const [object] = await (isCacheable ? cached([fingerprint(gcc), flags, text], folder, compile) : compile());
   return object;
 }

@@ -20,7 +20,7 @@ export const RUNTIME = packagePath('compiler/porffor/runtime');
 const FLAGS = [
   ...['-std=gnu11', '-O1', '-fwrapv', '-fno-strict-aliasing', '-fno-math-errno', '-ffunction-sections'],
   ...['-fno-pie', '-fno-stack-protector', '-fno-asynchronous-unwind-tables', '-fno-delete-null-pointer-checks'],
-  ...['-Werror=implicit-function-declaration', '-I', RUNTIME],
+  '-Werror=implicit-function-declaration',
 ];
 
 /** The paths of the script's object file and of those that it needs. `app` is named in errors. */
@@ -33,7 +33,7 @@ export async function compileScript(javaScript: string, gcc: Gcc, app: string): 
   const flags = [...FLAGS, ...library.flags];
   const compiled = await cached('porffor-objects', [gcc.path, flags, runtime, c], async (folder) => {
     await writeFile(join(folder, 'script.c'), c);
-    const { ok, messages } = await gcc.run(folder, [...flags, '-c', 'script.c']);
+    const { ok, messages } = await gcc.run(folder, [...flags, '-I', RUNTIME, '-c', 'script.c']);
     if (!ok) throw failure("Porffor's C for this script does not compile", messages, app);
     await rm(join(folder, 'script.c'));
   });

@@ -45,6 +45,8 @@ export interface Instrumentation {
   readonly hooks: object;
   /** Further modules to load. */
   readonly modules: readonly string[];
+  /** Gains the name of each global that the program looks up. */
+  readonly usedGlobals: Set<string>;
 }
 
 type Module = Record<string, unknown>;
@@ -162,9 +164,11 @@ async function evaluate(
     const line = `${format(...values.map((value) => (value === 0 ? 0 : value)))}\n`;
     if (!print(line)) process.stderr.write(line);
   };
-  const script = `(async ($tsfw, console) => { 'use strict';\n${code}\n})`;
+  // Within `with`, a name that the program does not declare is first offered to `spy`.
+  const spy = new Proxy({}, { has: (_, name) => !instrumentation?.usedGlobals.add(String(name)) });
+  const script = `((console, $spy) => { ${instrumentation ? 'with ($spy)' : ''} return async ($tsfw) => { 'use strict';\n${code}\n}})`;
   const run = (given: typeof hooks): Promise<void> =>
-    runInThisContext(script, { filename: SCRIPT_NAME, lineOffset: -1 })(given, { ...console, log });
+    runInThisContext(script, { filename: SCRIPT_NAME, lineOffset: -1 })({ ...console, log }, spy)(given);
   const again = (): Module[] => {
     const fresh = { ...hooks, configuration: structuredClone(options.configuration ?? null), modules: [] };
     // Unless it awaits something, the script has ended by the time that it returns its promise.

@@ -21,6 +21,7 @@ export interface Snapshot {
   readonly modules: ReadonlyMap<string, Scope>;
   /** The paths of the JavaScript modules that ran without probes. */
   readonly unprobed: readonly string[];
+  readonly usedGlobals: ReadonlySet<string>;
   checkerOf(node: ts.Node): ts.TypeChecker;
   declarationOf(callable: object): Declaration | undefined;
   capturesOf(callable: object): Scope;
@@ -48,7 +49,9 @@ export async function takeSnapshot(
   const closures = new WeakMap<object, () => Scope>();
   const privates = new Map<string, PrivateProbe[]>();
   const files = new Map([...sourcesOf(checked), ...(untyped?.files ?? [])].map((file) => [file.fileName, file]));
+  const usedGlobals = new Set<string>();
   const program = await loadProgram(options, {
+    usedGlobals,
     modules: runtime,
     rewrite(path: string): string | undefined {
       const file = files.get(path);
@@ -91,6 +94,7 @@ export async function takeSnapshot(
     modules: new Map([...scopes].map(([path, scope]) => [path, scope()])),
     // The bundler reads files in no fixed order.
     unprobed: unprobed.sort(),
+    usedGlobals,
     checkerOf,
     declarationOf: (callable: object): Declaration | undefined =>
       functions[classes.get(callable) ?? (isClass(callable) ? -1 : numberOf(callable))],

@@ -1,4 +1,5 @@
 // The checker, which is 9 MB of JavaScript. Its types are in typescript.d.ts.
 import { requireWithBytecode } from '../../support/load.js';
 
-export default requireWithBytecode('typescript');
+// Each of its exports is a getter, which a copy calls only once.
+export default { .../** @type {object} */ (requireWithBytecode('typescript')) };
