@@ -1,4 +1,4 @@
-import { describeBoard, type EthernetPort, usePlatform } from 'tsfw/hal';
+import { describeBoard, type EthernetPort, MAX_FRAME_BYTES, usePlatform } from 'tsfw/hal';
 import { DwGmac } from '../firmware/drivers/dw-gmac/driver.ts';
 import { DwI2c } from '../firmware/drivers/dw-i2c/driver.ts';
 import { Eeprom24c } from '../firmware/drivers/eeprom-24c/driver.ts';
@@ -43,7 +43,8 @@ export const i2c = new DwI2c(board.parts.i2c);
 export const eeprom = new Eeprom24c(i2c, board.parts.eeprom);
 export const sensor = new Lm75(i2c, board.parts.sensor);
 export const switchChip = new Ksz8795(new XilinxSpi(board.parts.spi, board.parts.switch.select));
-export const mac = new DwGmac(board.parts.mac);
+/** A frame has room for the switch's tail tag. */
+export const mac = new DwGmac(board.parts.mac, { maxFrameBytes: MAX_FRAME_BYTES + 1 });
 /** The one MAC reaches all four network ports through the switch. */
 export const ethernet: readonly EthernetPort[] = [{ mac, phy: new Ksz8795HostPhy(switchChip) }];
 export const ethernetSwitch = switchChip.asSwitch({ irq: board.parts.switch.irq, mac });

@@ -1,5 +1,7 @@
 // The sizes and numbers of IEEE 802.3 and 802.1Q. A frame's length never includes its FCS.
 
+import { getU16BE, getU32BE } from './bytes.ts';
+
 export const ADDRESS_BYTES = 6;
 /** Where the EtherType is, or else the VLAN tag. */
 export const TYPE_OFFSET = 12;
@@ -23,6 +25,11 @@ export enum EtherType {
   LocalExperimental = 0x88b5,
   Ptp = 0x88f7,
   TtEthernet = 0x891d,
+}
+
+/** Whether an address, or a frame's destination, is one of 01:80:c2:00:00:00 to 0f (IEEE 802.1Q, 8.6.3). */
+export function isLinkLocal(address: Uint8Array): boolean {
+  return getU32BE(address, 0) === 0x0180c200 && getU16BE(address, 4) <= 0x0f;
 }
 
 /** The six bytes of `02:00:00:00:00:01`. Build time only. */

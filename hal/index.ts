@@ -68,6 +68,7 @@ export {
   FCS_BYTES,
   GAP_BYTES,
   HEADER_BYTES,
+  isLinkLocal,
   MAX_FRAME_BYTES,
   MAX_VLAN,
   MIN_FRAME_BYTES,

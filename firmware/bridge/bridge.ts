@@ -102,7 +102,7 @@ export class Bridge {
     const rtBridge = timeTriggered && (given.rtBridge ?? DEFAULT_BRIDGE_CONFIGURATION);
     const host = wants('ip') ? chip.host : null;
     const eeprom = wants('save') && fdb.portCount <= MAX_SAVED_PORTS ? board.eeprom : undefined;
-    const hasGptp = wants('gptp') && chip.clock !== null && chip.cpu !== null;
+    const hasGptp = wants('gptp') && chip.clock !== null && chip.cpu !== null && chip.cpu.takesTimestamps !== false;
 
     this.name = name;
     this.chip = chip;

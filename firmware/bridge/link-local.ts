@@ -41,6 +41,7 @@ export class LinkLocal {
   private readonly protocols: readonly LinkProtocol[];
 
   constructor(cpu: CpuPorts, protocols: readonly LinkProtocol[]) {
+    cpu.use?.();
     this.cpu = cpu;
     this.protocols = protocols;
   }

@@ -5,6 +5,7 @@ import {
   type FdbEntry,
   type ForwardingRule,
   type i32,
+  isLinkLocal,
   macAddress,
   type RuleTable,
   Status,
@@ -105,7 +106,7 @@ export class Tables {
 
   /** Whether an entry is put back at every start: a rule, or a protocol's trap. */
   isBuiltIn(entry: FdbEntry): boolean {
-    if (entry.ports >>> this.fdb.portCount !== 0) return true;
+    if (entry.ports >>> this.fdb.portCount !== 0 || isLinkLocal(entry.address)) return true;
     for (const { address, mask, vlan, ports } of this.rules) {
       let isSame = vlan === entry.vlan && ports === entry.ports;
       for (let i = 0; isSame && i < ADDRESS_BYTES; i++) isSame = (address[i] & mask[i]) === entry.address[i];

@@ -69,7 +69,9 @@ export class Gptp {
     { clock, cpu }: PtpHardware,
     { priority1 = STATION_PRIORITY, meanLinkDelayThresh = 0 }: GptpOptions = {},
   ) {
-    if (clock === null || cpu === null) throw new Error('gPTP needs hardware with a clock and timestamped ports.');
+    if (clock === null || cpu === null || cpu.takesTimestamps === false)
+      throw new Error('gPTP needs hardware with a clock and timestamped ports.');
+    cpu.use?.();
     this.servo = new Servo(clock);
     this.cpu = cpu;
     this.ports = cpu.ports.map((hardware) => new GptpPort(this, hardware));

@@ -26,7 +26,14 @@ export interface TimestampedPort {
  */
 export interface CpuPorts {
   readonly ports: readonly TimestampedPort[];
-  /** Leads the frames for this group address to `receive`, and to no port. Trapping it again changes nothing. */
+  /** It is false if all times are `NO_TIME` although there is a clock. The default is true. */
+  readonly takesTimestamps?: boolean;
+  /** Whoever will trap or send calls this at build time, before taking `Switch.host`. Without it, this may do nothing. */
+  use?(): void;
+  /**
+   * Leads the frames for this link-local address to `receive`, and to no port. Trapping it again changes nothing.
+   * Any other address may be `Unsupported`.
+   */
   trap(address: Uint8Array): Status;
   /** The oldest frame, or null. It is the caller's until `release`. Its arrival wakes `idle`. */
   receive(): Uint8Array | null;

@@ -21,7 +21,7 @@ export class VlanEntry {
  */
 export interface Fdb {
   readonly portCount: i32;
-  /** Adds or replaces a static entry. That of a group address may have several ports. */
+  /** Adds a static entry, or replaces its ports and keeps any queue that it names. A group may have several ports. */
   add(address: Uint8Array, vlan: u16, ports: u32): Status;
   /** Removes a static entry, or finds none: `NotFound`. */
   remove(address: Uint8Array, vlan: u16): Status;

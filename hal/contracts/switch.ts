@@ -1,5 +1,5 @@
 // An Ethernet switch. A board that has one exports it as `ethernetSwitch`. What a chip lacks is null.
-// Frames to the link-local addresses, 01:80:c2:00:00:00 to 0f, are never forwarded.
+// Frames to 01:80:c2:00:00:01 to 0f are never forwarded. A chip may flood BPDUs, to 00, until that address is trapped.
 // Any call can fail, because a chip may sit behind SPI. No call is for interrupt handlers.
 
 import type { Status } from '../status.ts';
@@ -133,7 +133,10 @@ export interface SwitchPort {
   readCounters(into: PortCounters): Status;
 }
 
-/** IEEE 802.1D-2004, 7.4. Trapped frames reach `cpu`, and its frames leave, in every state. */
+/**
+ * IEEE 802.1D-2004, 7.4. Trapped frames reach `cpu`, and its frames leave, in every state. A chip that cannot
+ * learn without forwarding discards while `Learning`.
+ */
 export enum PortState {
   Discarding = 0,
   Learning = 1,

@@ -70,8 +70,8 @@ export async function bareChip() {
 }
 
 /** The driver, through the SPI master, before it has started. */
-export async function openChip() {
-  const { machine } = await sourceBoard(BOARD, {
+export async function openChip(board = BOARD) {
+  const { machine } = await sourceBoard(board, {
     interrupts: new XilinxIntc(parts.intc),
     timebase: new XilinxTimer(parts.timer),
     console: new Uart16550(parts.uart),

@@ -12,6 +12,7 @@ import {
   megabitsOf,
   NO_CREDIT_LIMIT,
   PortCounters,
+  PortState,
   Status,
   SwitchUsage,
   sleepMicros,
@@ -22,14 +23,16 @@ import { frameOf, mac, plugStations } from './stations.ts';
 
 const A = '02:00:00:00:00:0a';
 const LINK_LOCAL = '01:80:c2:00:00:0e';
+const BPDU = '01:80:c2:00:00:00';
 const NEGOTIATION_US = 150_000;
 const ok = (status) => assert.is(Status[status], 'Ok');
 
 /** `open()` resolves to `{ machine, chip }`: a fresh `sourceBoard`, and its switch, which has not been started. */
 export function testSwitch(name, open) {
-  async function started() {
+  async function started({ state, usesCpu } = {}) {
     const { machine, chip } = await open();
-    ok(chip.start());
+    if (usesCpu) chip.cpu?.use?.();
+    ok(chip.start(state));
     ok(chip.fdb.clear());
     for (let port = 0; port < chip.fdb.portCount; port++) ok(chip.fdb.setPortVlan(port, 1));
     ok(chip.apply());
@@ -42,9 +45,9 @@ export function testSwitch(name, open) {
   testFdb(name, started);
 
   const test = suite(`Switch of ${name}`);
-  const behaviour = (title, body) =>
+  const behaviour = (title, body, options) =>
     test(title, async () => {
-      const { machine, chip, fdb, linksUp } = await started();
+      const { machine, chip, fdb, linksUp } = await started(options);
       const stations = plugStations(machine);
       ok(fdb.setVlan(1, 0b1111, 0b1111));
       sleepMicros(NEGOTIATION_US);
@@ -213,35 +216,119 @@ export function testSwitch(name, open) {
     assert.ok(Math.abs(Number(clock.now() - before) - 5.01e9) < 20_000);
   });
 
-  behaviour('the CPU gets trapped frames, and sends by one port, with the times of both', (bench) => {
-    const { chip, stations, reached } = bench;
-    const { cpu, clock, ports } = chip;
-    if (cpu === null) return assert.throws(() => new Gptp(chip), /needs hardware with a clock/);
-    assert.is.not(clock, null);
-    const preambleNs = 64_000 / megabitsOf(ports[2].phy.poll());
-    const isNear = (stamp, { startNs }) => Math.abs(Number(stamp) - startNs - preambleNs) <= 16;
-    ok(cpu.trap(mac(LINK_LOCAL)));
-    assert.equal([cpu.receive(), reached(2, { to: LINK_LOCAL })], [null, []]);
-    cpu.receive();
-    cpu.release();
-    const bytes = frameOf({ to: LINK_LOCAL, length: 1514, payload: [1, 2, 3] });
-    const arrival = stations[2].jack.send(bytes);
-    sleepMicros(1000);
-    assert.equal([cpu.receive().slice(0, cpu.receivedLength), cpu.receivedPort], [bytes, 2]);
-    assert.ok(isNear(cpu.receivedAt, arrival));
-    cpu.release();
-
-    const port = cpu.ports[3];
-    port.reserve().set(bytes);
-    port.commit(bytes.length, true);
-    sleepMicros(1000);
-    assert.equal(
-      [port.isUp, stations.map(({ heard }) => heard.length), stations[3].heard[0].bytes],
-      [true, [0, 0, 0, 1], bytes],
-    );
-    assert.ok(isNear(port.takeSentAt(), stations[3].heard[0]));
-    assert.ok(port.takeSentAt() < 0n);
+  behaviour('link-local addresses are not forwarded, tagged or not', ({ reached }) => {
+    const to = (last) => `01:80:c2:00:00:${last.toString(16).padStart(2, '0')}`;
+    const frames = Array.from({ length: 15 }, (_, n) => [{ to: to(n + 1) }, { to: to(n + 1), tag: 1 }]).flat();
+    for (const port of [0, 1, 2, 3]) assert.equal(reached(port, ...frames), []);
+    assert.equal(reached(0, { to: to(16) }), [1, 2, 3]);
   });
+
+  behaviour('a rule keeps its queue when its ports change', ({ chip, fdb, machine, reached }) => {
+    if (chip.rules === null) return;
+    const queues = [];
+    machine.probes.onForward = (_port, queue) => queues.push(queue);
+    const mask = mac('ff:ff:ff:ff:ff:ff');
+    ok(chip.rules.addRule({ address: mac(A), mask, vlan: 1, ports: 0b0010, deferredPorts: 0, queue: 2 }));
+    ok(fdb.add(mac(A), 1, 0b1100));
+    assert.equal(
+      [reached(0, { to: A }), queues],
+      [
+        [2, 3],
+        [2, 2],
+      ],
+    );
+  });
+
+  behaviour(
+    'ports start in the state that is asked for, and keep their states through links and tables',
+    ({ chip, fdb, stations, reached, linksUp }) => {
+      const { ports } = chip;
+      if (!ports[0].setState) return;
+      const isLearned = (port) => walk(fdb).some((entry) => !entry.isStatic && entry.ports === 1 << port);
+      assert.equal([reached(0, { to: A }), isLearned(0)], [[], false]);
+      for (const port of [0, 1, 2]) ok(ports[port].setState(PortState.Forwarding));
+      ok(fdb.setVlan(1, 0b1111, 0b1111));
+      ok(chip.apply());
+      stations[3].cable.setPlugged(false);
+      sleepMicros(1000);
+      linksUp();
+      stations[3].cable.setPlugged(true);
+      sleepMicros(NEGOTIATION_US);
+      linksUp();
+      assert.equal([reached(0, { to: A }), reached(3, { to: A }), isLearned(3)], [[1, 2], [], false]);
+      ok(ports[3].setState(PortState.Learning));
+      ok(fdb.add(mac(A), 1, 0b1010));
+      assert.equal([reached(0, { to: A }), reached(3, { to: A })], [[1], []]);
+      // The RT-Bridge cannot learn without forwarding.
+      assert.is(isLearned(3), chip.timeTriggered === null);
+      ok(ports[3].setState(PortState.Forwarding));
+      ok(ports[1].setState(PortState.Discarding));
+      const vlan = new VlanEntry();
+      ok(fdb.getVlan(1, vlan));
+      assert.equal([reached(0, { to: A }), vlan.members], [[3], 0b1111]);
+    },
+    { state: PortState.Discarding },
+  );
+
+  behaviour(
+    'the CPU gets trapped frames, and sends by one port, in any state and with the times of both',
+    ({ chip, stations, reached }) => {
+      const { cpu, clock, ports } = chip;
+      const hasTimes = cpu !== null && clock !== null && cpu.takesTimestamps !== false;
+      if (!hasTimes) assert.throws(() => new Gptp(chip), /needs hardware with a clock/);
+      if (cpu === null) return;
+      const preambleNs = 64_000 / megabitsOf(ports[2].phy.poll());
+      const isRight = (stamp, { startNs }) =>
+        hasTimes ? Math.abs(Number(stamp) - startNs - preambleNs) <= 16 : stamp < 0n;
+      for (const address of [LINK_LOCAL, BPDU, BPDU]) ok(cpu.trap(mac(address)));
+      ok(ports[2].setState?.(PortState.Forwarding) ?? Status.Ok);
+      ok(ports[1].setState?.(PortState.Forwarding) ?? Status.Ok);
+      assert.equal([cpu.receive(), reached(2, { to: BPDU })], [null, []]);
+      assert.is.not(cpu.receive(), null);
+      cpu.release();
+      ok(ports[2].setState?.(PortState.Discarding) ?? Status.Ok);
+      const bytes = frameOf({ to: LINK_LOCAL, length: 1514, payload: [1, 2, 3] });
+      const arrival = stations[2].jack.send(bytes);
+      sleepMicros(1000);
+      assert.equal([cpu.receive().slice(0, cpu.receivedLength), cpu.receivedPort], [bytes, 2]);
+      assert.ok(isRight(cpu.receivedAt, arrival));
+      cpu.release();
+
+      const port = cpu.ports[3];
+      port.reserve().set(bytes);
+      port.commit(bytes.length, hasTimes);
+      sleepMicros(1000);
+      assert.equal(
+        [port.isUp, stations.map(({ heard }) => heard.length), stations[3].heard[0].bytes],
+        [true, [0, 0, 0, 1], bytes],
+      );
+      assert.ok(isRight(port.takeSentAt(), stations[3].heard[0]));
+      assert.ok(port.takeSentAt() < 0n);
+    },
+    { state: PortState.Discarding, usesCpu: true },
+  );
+
+  behaviour(
+    'a flood on three ports does not cost the fourth its BPDUs, although the CPU takes 40 us per frame',
+    ({ chip: { cpu }, machine, stations }) => {
+      if (cpu === null) return;
+      for (const address of [LINK_LOCAL, BPDU]) ok(cpu.trap(mac(address)));
+      const endNs = machine.clock.now + 4e6;
+      for (const [port, to] of [LINK_LOCAL, BPDU, 'ff:ff:ff:ff:ff:ff'].entries()) {
+        while (stations[port].send({ to, length: 200 }).endNs < endNs);
+      }
+      for (let n = 1; n <= 3; n++) machine.clock.at(machine.clock.now + n * 1e6, () => stations[3].send({ to: BPDU }));
+      let heard = 0;
+      for (let turn = 0; turn < 400; turn++) {
+        sleepMicros(40);
+        if (cpu.receive() === null) continue;
+        if (cpu.receivedPort === 3) heard++;
+        cpu.release();
+      }
+      assert.is(heard, 3);
+    },
+    { usesCpu: true },
+  );
 
   test.run();
 }

@@ -2,17 +2,20 @@
 
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
+import { board as arcSwitch } from '../../boards/arc-switch.ts';
 import { board as netfpga } from '../../boards/netfpga.ts';
 import { board as tsnBoard } from '../../boards/tsn-switch.ts';
+import { DwGmac } from '../../firmware/drivers/dw-gmac/driver.ts';
 import { Phy } from '../../firmware/drivers/phy/driver.ts';
 import { RealTimePort, RtBridge } from '../../firmware/drivers/rt-bridge/driver.ts';
 import { TsnSwitch } from '../../firmware/drivers/tsn-switch/driver.ts';
 import { XilinxIntc } from '../../firmware/drivers/xilinx-intc/driver.ts';
 import { Gptp } from '../../firmware/gptp/index.ts';
 import { IntervalRequest } from '../../firmware/gptp/interval.ts';
-import { LinkMode, NO_TIME, Status } from '../../hal/index.ts';
+import { LinkMode, NO_TIME, Status, sleepMicros } from '../../hal/index.ts';
 import { openChip } from '../ksz8795/bench.ts';
 import { sourceBoard } from '../support/source-board.ts';
+import { frameOf, mac, plugStations } from '../support/stations.ts';
 import { testSwitch } from '../support/switch-suite.ts';
 
 async function openCore(board, core) {
@@ -27,9 +30,45 @@ testSwitch('the RT-Bridge', () =>
   openCore(netfpga, new RtBridge(netfpga.parts.bridge, (base) => new RealTimePort(base))),
 );
 testSwitch('the TSN core', openTsn);
-testSwitch('the KSZ8795', async () => {
-  const { machine, chip } = await openChip();
-  return { machine, chip: chip.asSwitch({ irq: 3 }) };
+
+async function openKsz() {
+  const { machine, chip } = await openChip(arcSwitch);
+  const mac = new DwGmac(arcSwitch.parts.mac, { maxFrameBytes: 1519 });
+  return { machine, chip: chip.asSwitch({ irq: 3, mac }) };
+}
+
+testSwitch('the KSZ8795', openKsz);
+
+test("the KSZ8795's host and its link protocols share a MAC, and a trunk tags only the host's frames", async () => {
+  const { machine, chip } = await openKsz();
+  const { cpu, fdb } = chip;
+  const stations = plugStations(machine);
+  const [own, bpdu] = ['02:00:00:00:00:07', frameOf({ to: '01:80:c2:00:00:00' })];
+  cpu.use();
+  const host = chip.host.mac;
+  const statuses = [chip.start(), fdb.clear(), fdb.setVlan(1, 0b10011, 0b00010), host.start(mac(own)), cpu.trap(bpdu)];
+  assert.equal([statuses, cpu.ports[2].address], [[0, 0, 0, 0, 0], mac(own)]);
+  sleepMicros(150_000);
+  stations[1].jack.send(bpdu);
+  stations[1].send({ to: own, length: 1514 });
+  sleepMicros(3000);
+  assert.equal([host.receive(), cpu.receive().slice(0, cpu.receivedLength), cpu.receivedPort], [null, bpdu, 1]);
+  cpu.release();
+  assert.equal([cpu.receive(), host.receive()[5], host.receivedLength], [null, 7, 1518]);
+  host.release();
+
+  const broadcast = { to: 'ff:ff:ff:ff:ff:ff', from: own };
+  for (const { heard } of stations) heard.length = 0;
+  host.reserve().set(frameOf({ ...broadcast, length: 1514 }));
+  host.commit(1514);
+  sleepMicros(1000);
+  cpu.ports[0].reserve().set(bpdu);
+  cpu.ports[0].commit(bpdu.length, false);
+  sleepMicros(1000);
+  assert.equal(
+    [...stations.map(({ heard }) => heard.map(({ bytes }) => bytes)), machine.diagnostics.all],
+    [[frameOf({ ...broadcast, tag: 1, length: 1518 }), bpdu], [frameOf({ ...broadcast, length: 1514 })], [], [], []],
+  );
 });
 
 test('a gPTP message that finds the buffer pool empty is counted, and one that was granted a buffer leaves', async () => {

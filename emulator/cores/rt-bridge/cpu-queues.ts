@@ -28,7 +28,7 @@ const MAX_CONTENT_BYTES = 1502;
 function fifoOf<Entry>(
   block: Block,
   irq: number,
-  depth: number,
+  hasRoomFor: (entry: Entry, waiting: readonly Entry[]) => boolean,
   show: (entry: Entry) => void,
 ): (entry: Entry) => boolean {
   const entries: Entry[] = [];
@@ -43,7 +43,7 @@ function fifoOf<Entry>(
     line.set(entries.length > 0);
   });
   return (entry) => {
-    const hasRoom = entries.length < depth;
+    const hasRoom = hasRoomFor(entry, entries);
     if (hasRoom) entries.push(entry);
     else block.state(FIFO.OVERRUNS).value = (block.valueIn(FIFO.OVERRUNS) + 1) >>> 0;
     line.set(true);
@@ -54,12 +54,17 @@ function fifoOf<Entry>(
 export function mapEventQueue(machine: Machine, name: string, at: BlockDescription, port: Port): void {
   const { timer } = port.fabric;
   const block = new Block(machine, name, at.base, { ...EVENT, ...FIFO });
-  const push = fifoOf<[Descriptor, number]>(block, at.irq, EVENTS, ([frame, egressStamp]) => {
-    block.put(EVENT.ORIGIN.IN_PORT, frame.inPort);
-    block.put(EVENT.ORIGIN.PACKET_ID, frame.packetId);
-    block.putTime(EVENT.INGRESS_HIGH, EVENT.INGRESS_LOW, frame.ingressStamp + timer.offsetNs);
-    block.putTime(EVENT.EGRESS_HIGH, EVENT.EGRESS_LOW, egressStamp + timer.offsetNs);
-  });
+  const push = fifoOf<[Descriptor, number]>(
+    block,
+    at.irq,
+    (_, waiting) => waiting.length < EVENTS,
+    ([frame, egressStamp]) => {
+      block.put(EVENT.ORIGIN.IN_PORT, frame.inPort);
+      block.put(EVENT.ORIGIN.PACKET_ID, frame.packetId);
+      block.putTime(EVENT.INGRESS_HIGH, EVENT.INGRESS_LOW, frame.ingressStamp + timer.offsetNs);
+      block.putTime(EVENT.EGRESS_HIGH, EVENT.EGRESS_LOW, egressStamp + timer.offsetNs);
+    },
+  );
   port.transmitter.onEvent = (frame, egressStamp) => push([frame, egressStamp]);
 }
 
@@ -71,7 +76,10 @@ export function mapCpuQueue(
   buffers: CpuBuffers,
 ): void {
   const incoming = new Block(machine, name, at.base, { ...HEADER, ...FIFO }, SEND_HEADER_OFFSET);
-  const push = fifoOf<Descriptor>(incoming, at.irq, HEADERS, (frame) => {
+  const hasRoomFor = ({ inPort }: Descriptor, waiting: readonly Descriptor[]): boolean =>
+    waiting.length < HEADERS &&
+    waiting.filter((other) => other.inPort === inPort).length < (core.ports[inPort]?.cpuShare ?? HEADERS);
+  const push = fifoOf<Descriptor>(incoming, at.irq, hasRoomFor, (frame) => {
     const contents = frame.bytes.subarray(TYPE_OFFSET + (frame.tagged ? TAG_BYTES : 0));
     buffers.give(frame.buffer, contents);
     showHeader(incoming, frame, contents.length);

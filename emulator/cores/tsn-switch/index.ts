@@ -40,7 +40,7 @@ export default class TsnSwitchModel {
     const design = { clockHz: description.clockHz, delays: DELAYS, buffers: BUFFERS, tables: TABLE_ROWS };
     this.core = buildFramework(machine, name, description, design, DROP_REASONS as DropReason[]);
     this.core.ports.forEach((port, index) => {
-      addClasses(machine, `${name} port ${index}`, description.registerBridge + index * PORT_BYTES, port);
+      addClasses(machine, `${name} port ${index}`, description.registerBridge + index * PORT_BYTES, port, this.core);
     });
     const identity = new Block(machine, `${name} identity`, description.identity, IDENTITY);
     identity.state(IDENTITY.SERIAL).value = machine.random.fork(name).nextU32();
@@ -49,7 +49,7 @@ export default class TsnSwitchModel {
   }
 }
 
-function addClasses(machine: Machine, name: string, base: number, port: Port): void {
+function addClasses(machine: Machine, name: string, base: number, port: Port, { fdb }: Switch): void {
   const gates = new GateControl(port);
   const queues = Array.from({ length: CPU_QUEUE + 1 }, (_, queue) => new GatedQueue(port, gates, queue, QUEUE_FRAMES));
   port.arbiter.classes = queues.toReversed();
@@ -60,6 +60,6 @@ function addClasses(machine: Machine, name: string, base: number, port: Port): v
   gates.onEnter = () => {
     for (const { shaper } of queues) shaper?.setSlopes();
   };
-  mapQueues(machine, `${name} queues`, base + QUEUES_OFFSET, queues);
+  mapQueues(machine, `${name} queues`, base + QUEUES_OFFSET, port, fdb, queues);
   mapGates(machine, `${name} gates`, base + GATES_OFFSET, gates);
 }

@@ -1,7 +1,9 @@
 import type { GateEntry } from '../../../firmware/bridge/configuration.ts';
-import { GATES, GROUP_BYTES, QUEUE } from '../../../firmware/drivers/tsn-switch/registers.ts';
+import { CPU_QUEUE, GATES, GROUP_BYTES, QUEUE } from '../../../firmware/drivers/tsn-switch/registers.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import { Block } from '../rt-bridge/blocks.ts';
+import type { ForwardingDatabase } from '../rt-bridge/pipeline/forwarding-database.ts';
+import type { Port } from '../rt-bridge/pipeline/port.ts';
 import type { GateControl } from './gate-control.ts';
 import { GateList } from './gate-list.ts';
 import type { GatedQueue } from './gated-queue.ts';
@@ -10,8 +12,27 @@ const MAX_GATE_ENTRIES = 2 ** GATES.ENTRY.INDEX.width;
 
 const { ENTRY, STATUS } = GATES;
 
-export function mapQueues(machine: Machine, name: string, base: number, queues: readonly GatedQueue[]): void {
+export function mapQueues(
+  machine: Machine,
+  name: string,
+  base: number,
+  port: Port,
+  fdb: ForwardingDatabase,
+  queues: readonly GatedQueue[],
+): void {
   const block = new Block(machine, name, base, QUEUE, GROUP_BYTES);
+  const { DISCARD, NO_LEARNING } = QUEUE.STATE;
+  const others = ~(1 << port.link.port);
+  block.onWrite(QUEUE.STATE, (written) => {
+    fdb.discardingPorts = (fdb.discardingPorts & others) | (DISCARD.get(written) << port.link.port);
+    fdb.unlearningPorts = (fdb.unlearningPorts & others) | (NO_LEARNING.get(written) << port.link.port);
+    if (!DISCARD.isSet(written)) return;
+    for (const queue of queues.slice(0, CPU_QUEUE)) while (queue.dropOldest('port-blocked'));
+    port.arbiter.choose();
+  });
+  block.onWrite(QUEUE.CPU_SHARE, (written) => {
+    port.cpuShare = QUEUE.CPU_SHARE.FRAMES.get(written) || Number.POSITIVE_INFINITY;
+  });
   block.onWrite(QUEUE.MAX_SDU, (_written, _previous, queue) => {
     queues[queue].maxSdu = block.get(QUEUE.MAX_SDU.BYTES, queue);
   });

@@ -4,6 +4,7 @@ import {
   type CableReport,
   type i32,
   LinkMode,
+  PortState,
   type SpiBus,
   Status,
   type Switch,
@@ -14,20 +15,13 @@ import { BUSY_TIMEOUT_US, GLOBAL, isPhyPort, isPort, isPortSet, Ksz8795Access } 
 import * as R from './registers.ts';
 import { type Ksz8795Wiring, ksz8795Switch } from './switch.ts';
 
-export { CableReport } from 'tsfw/hal';
+export { CableReport, PortState } from 'tsfw/hal';
 export { Ksz8795HostPhy } from './host-phy.ts';
 
 /** The data sheet gives no time for the wake-up. */
 const WAKE_US = 100;
 const CABLE_TEST_TIMEOUT_US = 100_000;
 const STATE_BITS = R.PORT_2.TRANSMIT.mask | R.PORT_2.RECEIVE.mask | R.PORT_2.NO_LEARNING.mask;
-
-/** Tables 3-13 and 3-14. The chip has one setting for the disabled, blocking and listening states. */
-export enum PortState {
-  Discarding,
-  Learning,
-  Forwarding,
-}
 
 /** The chip and its ports. Its tables, QoS, ACLs, counters and interrupts have classes of their own, on `access`. */
 export class Ksz8795 {
@@ -105,6 +99,7 @@ export class Ksz8795 {
     return this.access.finish();
   }
 
+  /** Tables 3-13 and 3-14. The chip has one setting for the disabled, blocking and listening states. */
   setPortState(port: i32, state: PortState): Status {
     const { access } = this;
     if (!isPort(port)) return Status.Invalid;

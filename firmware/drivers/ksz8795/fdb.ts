@@ -28,6 +28,8 @@ function isVlan(vlan: u16): boolean {
 /** The static, dynamic and VLAN tables (sections 4.4 to 4.6). Port 4 is the host. Each VLAN learns on its own. */
 export class Ksz8795Fdb implements SwitchFdb {
   readonly portCount: i32 = R.PORTS;
+  /** The chip would tag the host's BPDUs along with its other frames, so a host that sends some adds `hostTag` itself. */
+  hostAddsTags = false;
   private readonly chip: Ksz8795;
   private readonly access: Ksz8795Access;
   private readonly statics: StaticTable;
@@ -37,6 +39,11 @@ export class Ksz8795Fdb implements SwitchFdb {
     this.chip = chip;
     this.access = chip.access;
     this.statics = new StaticTable(chip.access);
+  }
+
+  /** The host's VLAN if some port is a tagged member of it, or else 0. */
+  get hostTag(): u16 {
+    return this.plan.tagsFrom(R.HOST_PORT) === 0 ? 0 : this.plan.portVlans[R.HOST_PORT];
   }
 
   /** Empties the tables and turns 802.1Q on, with every port an untagged member of VLAN 1. Start the chip first. */
@@ -244,7 +251,7 @@ export class Ksz8795Fdb implements SwitchFdb {
     this.access.turnPorts(R.PORT_0.REMOVE_TAG, R.ALL_PORTS & ~this.plan.taggingPorts());
     for (let port = 0; port < R.PORTS; port++) {
       // The field has no bit for the port itself, so the higher ports move down by one.
-      const tags = this.plan.tagsFrom(port);
+      const tags = port === R.HOST_PORT && this.hostAddsTags ? 0 : this.plan.tagsFrom(port);
       const lower = (1 << port) - 1;
       this.access.update(R.PORT_12.TAG_TOWARDS, ((tags & lower) | ((tags >>> 1) & ~lower)) >>> 0, port);
     }

@@ -4,9 +4,10 @@ import { PHY_PORTS } from './registers.ts';
 
 /** The whole switch, seen as the PHY of the MAC on its host port. The link is up while any network port's is. */
 export class Ksz8795HostPhy implements EthernetPhy {
+  /** What `start` chose. */
+  mode = LinkMode.Down;
   private readonly chip: Ksz8795;
   private readonly resetsChip: boolean;
-  private mode = LinkMode.Down;
 
   /** Pass false if something else starts the chip. */
   constructor(chip: Ksz8795, resetsChip: boolean = true) {

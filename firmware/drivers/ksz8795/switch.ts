@@ -1,15 +1,26 @@
-import { type EthernetMac, type i32, LinkMode, Status, type Switch, type SwitchPort, type u32 } from 'tsfw/hal';
+import {
+  type EthernetMac,
+  type i32,
+  LinkMode,
+  PortState,
+  Status,
+  type Switch,
+  type SwitchPort,
+  type u32,
+} from 'tsfw/hal';
+import { Ksz8795Acl } from './acl.ts';
+import { Ksz8795CpuPorts } from './cpu-ports.ts';
 import type { Ksz8795 } from './driver.ts';
 import { Ksz8795Fdb } from './fdb.ts';
-import { Ksz8795HostPhy } from './host-phy.ts';
 import { Ksz8795Interrupts } from './interrupts.ts';
+import { DROP_LINK_LOCAL, LINK_LOCAL_TO_HOST } from './link-local.ts';
 import { Ksz8795Mib } from './mib.ts';
-import { FIDS, MIB_COUNTERS, Mib, PHY_PORTS, STATIC_ENTRIES } from './registers.ts';
+import { Authentication, FIDS, MIB_COUNTERS, Mib, PHY_PORTS, STATIC_ENTRIES } from './registers.ts';
 
 export interface Ksz8795Wiring {
   /** The interrupt line of the INT_N pin. Without one, a link's change waits for a poll. */
   readonly irq?: i32;
-  /** The MAC on the host port, whose MDIO bus reaches the four PHYs. */
+  /** The MAC on the host port, whose MDIO bus reaches the four PHYs. Link protocols need its multicast filter. */
   readonly mac?: EthernetMac;
 }
 
@@ -28,6 +39,9 @@ const ABILITIES = LinkMode.Half10 | LinkMode.Full10 | LinkMode.Half100 | LinkMod
 /** The KSZ8795 as a `Switch`. It has no clock, and its priority queues are left to `Ksz8795Qos`. */
 export function ksz8795Switch(chip: Ksz8795, { irq, mac }: Ksz8795Wiring): Switch {
   const mib = new Ksz8795Mib(chip);
+  const acl = new Ksz8795Acl(chip);
+  const fdb = new Ksz8795Fdb(chip);
+  const cpu = mac ? new Ksz8795CpuPorts(chip, fdb, mac) : null;
   const interrupts = irq === undefined ? null : new Ksz8795Interrupts(chip, { irq });
   return {
     limits: {
@@ -39,9 +53,9 @@ export function ksz8795Switch(chip: Ksz8795, { irq, mac }: Ksz8795Wiring): Switc
       gateEntries: 0,
       untagsByPort: true,
     },
-    ports: Array.from({ length: PHY_PORTS }, (_, port) => portOf(chip, mib, port)),
-    fdb: new Ksz8795Fdb(chip),
-    host: mac ? { mac, phy: new Ksz8795HostPhy(chip, false) } : null,
+    ports: Array.from({ length: PHY_PORTS }, (_, port) => portOf(chip, mib, cpu, port)),
+    fdb,
+    host: cpu?.host ?? null,
     mdio: mac?.mdio ?? null,
     linkEvents: interrupts && { takeLinkChanges: () => (interrupts.take() === Status.Ok ? interrupts.linkChanges : 0) },
     diagnostics: {
@@ -53,11 +67,18 @@ export function ksz8795Switch(chip: Ksz8795, { irq, mac }: Ksz8795Wiring): Switc
     dropReasons: DROPS.map(({ reason }) => reason),
     rules: null,
     clock: null,
-    cpu: null,
+    cpu: mac?.useMulticastFilter ? cpu : null,
     timeTriggered: null,
     commandLine: null,
-    start(): Status {
+    start(state = PortState.Forwarding): Status {
+      const list = cpu === null || cpu.shared === null ? DROP_LINK_LOCAL : LINK_LOCAL_TO_HOST;
       let status = chip.start();
+      // The reset has dropped the links, so no frame passes before its port has a state.
+      for (let port = 0; port < PHY_PORTS && status === Status.Ok; port++) {
+        status = chip.setPortState(port, state);
+        if (status === Status.Ok) status = acl.install(port, list, Authentication.Pass);
+      }
+      if (status === Status.Ok && cpu !== null) status = cpu.start();
       if (status === Status.Ok && interrupts !== null) status = interrupts.start();
       return status === Status.Ok ? mib.start() : status;
     },
@@ -68,7 +89,7 @@ export function ksz8795Switch(chip: Ksz8795, { irq, mac }: Ksz8795Wiring): Switc
 }
 
 /** The PHY is part of the chip, which starts it and makes the MAC follow it. */
-function portOf(chip: Ksz8795, mib: Ksz8795Mib, port: i32): SwitchPort {
+function portOf(chip: Ksz8795, mib: Ksz8795Mib, cpu: Ksz8795CpuPorts | null, port: i32): SwitchPort {
   return {
     abilities: ABILITIES,
     phy: {
@@ -79,7 +100,11 @@ function portOf(chip: Ksz8795, mib: Ksz8795Mib, port: i32): SwitchPort {
     },
     queues: null,
     gates: null,
-    setLink: () => Status.Ok,
+    setLink(mode): Status {
+      if (cpu !== null) cpu.ports[port].isUp = mode !== LinkMode.Down;
+      return Status.Ok;
+    },
+    setState: (state) => chip.setPortState(port, state),
     readCounters(into): Status {
       const status = mib.collect(port);
       if (status !== Status.Ok) return status;

@@ -1,6 +1,7 @@
 // What the RT-Bridge and the TSN switch have in common behind the `Switch` contract.
 
-import { type i32, type PortCounters, Status, type Switch, type SwitchPhy, type SwitchPort } from 'tsfw/hal';
+import { type i32, type PortCounters, PortState, Status, type Switch, type SwitchPhy, type SwitchPort } from 'tsfw/hal';
+import type { CoreCpuPorts } from './cpu-ports.ts';
 import type { RtBridge } from './driver.ts';
 import type { SwitchPort as PortBlock } from './port.ts';
 
@@ -8,9 +9,10 @@ import type { SwitchPort as PortBlock } from './port.ts';
 const AGEING_SECONDS = 300;
 
 /** What depends on a core's traffic classes. */
-interface Design<Block> extends Pick<Switch, 'limits' | 'dropReasons' | 'cpu' | 'timeTriggered' | 'commandLine'> {
+interface Design<Block> extends Pick<Switch, 'limits' | 'dropReasons' | 'timeTriggered' | 'commandLine'> {
+  readonly cpu: CoreCpuPorts;
   readonly portOf: (block: Block, port: i32) => Omit<SwitchPort, 'phy' | 'readCounters'>;
-  readonly startQueues: () => void;
+  readonly startQueues: (state: PortState) => Status;
 }
 
 /** Build time only. */
@@ -20,6 +22,7 @@ export function coreSwitch<Block extends PortBlock>(
   { portOf, startQueues, ...design }: Design<Block>,
 ): Switch {
   const { fdb, buffers, cpuQueue } = core;
+  const { cpu } = design;
   if (phys.length !== core.ports.length) {
     throw new RangeError(`The switch has ${core.ports.length} ports, and was given ${phys.length} PHYs.`);
   }
@@ -37,17 +40,16 @@ export function coreSwitch<Block extends PortBlock>(
     host: null,
     linkEvents: null,
     diagnostics: null,
-    start(): Status {
-      startQueues();
+    start(state = PortState.Forwarding): Status {
       fdb.setAgeing(AGEING_SECONDS);
-      return Status.Ok;
+      return startQueues(state);
     },
     // The registers are memory-mapped, so nothing was staged.
     apply: () => Status.Ok,
     readUsage(into): Status {
       into.buffers = buffers.total;
       into.freeBuffers = buffers.free;
-      into.cpuOverruns = cpuQueue.overruns;
+      into.cpuOverruns = (cpuQueue.overruns + cpu.overruns) >>> 0;
       into.stations = fdb.stationCount;
       into.stationMoves = fdb.stationMoves;
       into.stationsRefused = fdb.stationsRefused;

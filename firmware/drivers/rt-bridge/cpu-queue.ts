@@ -35,6 +35,8 @@ export class CpuFrame {
   port: i32 = 0;
   vlan: u16 = 0;
   timestampNs: i64 = 0n;
+  /** Where its contents lie, between `receiveHeader` and `receiveContents`. */
+  buffer: i32 = 0;
 
   constructor(capacity: i32) {
     this.bytes = new Uint8Array(Math.ceil(capacity / 4) * 4);
@@ -64,6 +66,13 @@ export class CpuQueue {
 
   /** Copies the oldest frame and frees its buffer. False if none waits. */
   receive(into: CpuFrame): boolean {
+    const hasFrame = this.receiveHeader(into);
+    if (hasFrame) this.receiveContents(into);
+    return hasFrame;
+  }
+
+  /** The first half of `receive`: the header of Table 4.2, with the addresses. The caller now holds the buffer. */
+  receiveHeader(into: CpuFrame): boolean {
     const regs = this.incoming;
     if (regs.read(FIFO.LEVEL) === 0) return false;
     regs.write(FIFO.POP, 0);
@@ -78,12 +87,16 @@ export class CpuQueue {
     into.timestampNs = this.timer.widen(regs.read(HEADER.INGRESS_HIGH), regs.read(HEADER.INGRESS_LOW));
 
     const route = regs.read(ROUTE);
-    const length = TYPE_OFFSET + ROUTE.LENGTH.get(route);
-    into.wireLength = regs.isSet(CLASS.TAGGED) ? length + TAG_BYTES : length;
-    into.length = Math.min(length, into.bytes.length);
-    this.buffers.read(ROUTE.BUFFER.get(route), into.bytes, TYPE_OFFSET, into.length - TYPE_OFFSET);
-    this.buffers.release(ROUTE.BUFFER.get(route));
+    into.length = TYPE_OFFSET + ROUTE.LENGTH.get(route);
+    into.wireLength = regs.isSet(CLASS.TAGGED) ? into.length + TAG_BYTES : into.length;
+    into.buffer = ROUTE.BUFFER.get(route);
     return true;
+  }
+
+  receiveContents(into: CpuFrame): void {
+    into.length = Math.min(into.length, into.bytes.length);
+    this.buffers.read(into.buffer, into.bytes, TYPE_OFFSET, into.length - TYPE_OFFSET);
+    this.buffers.release(into.buffer);
   }
 
   /**

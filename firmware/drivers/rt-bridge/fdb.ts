@@ -17,6 +17,9 @@ import { CPU_PORT, FDB, Operation, RULE_ROW, STATION_ROW, Table, VLAN_ROW } from
 import { ANY_VLAN, Row, SortedTable, TableWindow } from './tables.ts';
 
 const LAST_QUEUE = RULE_ROW.QUEUE.get(RULE_ROW.QUEUE.mask);
+/** What a rule does beyond choosing ports. */
+const RULE_ACTIONS =
+  RULE_ROW.QUEUE.mask | RULE_ROW.USE_QUEUE.mask | RULE_ROW.TRANSPARENT_CLOCK.mask | RULE_ROW.EVENT.mask;
 /** No VLAN has this number, so frames that are put in it are dropped. */
 const NO_VLAN = 0;
 const WHOLE_ADDRESS = new Uint8Array(6).fill(0xff);
@@ -88,6 +91,8 @@ export class BridgeFdb implements SwitchFdb, RuleTable {
   private readonly ports: readonly SwitchPort[];
   private readonly row = new Row();
   private readonly ticker = new Timer(() => this.tick());
+  /** The ports that the VLAN table leaves out of every VLAN. */
+  private blockedPorts: u32 = 0;
   private ageingSeconds: i32 = 0;
   private ticks: i32 = 0;
 
@@ -198,9 +203,21 @@ export class BridgeFdb implements SwitchFdb, RuleTable {
       const status = this.vlans.remove(row);
       return status === Status.NotFound ? Status.Ok : status;
     }
-    const floods = VLAN_ROW.FLOODS_INDIVIDUAL.of(members) | VLAN_ROW.FLOODS_GROUP.of(members);
-    row.result = (VLAN_ROW.MEMBERS.of(members) | VLAN_ROW.UNTAGGED.of(untagged) | floods) >>> 0;
+    row.result = this.vlanResult(members, untagged);
     return this.vlans.put(row);
+  }
+
+  /** A port that is in no VLAN neither forwards nor learns, and still reaches the CPU (Table 4.5). */
+  setBlocked(port: i32, isBlocked: boolean): Status {
+    const { row, vlans } = this;
+    this.blockedPorts = (isBlocked ? this.blockedPorts | (1 << port) : this.blockedPorts & ~(1 << port)) >>> 0;
+    let status = Status.Ok;
+    for (let index = 0; index < vlans.used && status === Status.Ok; index++) {
+      status = vlans.read(index, row);
+      row.result = this.vlanResult(VLAN_ROW.FLOODS_GROUP.get(row.result), VLAN_ROW.UNTAGGED.get(row.result));
+      if (status === Status.Ok) status = vlans.write(index, row);
+    }
+    return status;
   }
 
   getVlan(vlan: u16, into: VlanEntry): Status {
@@ -209,7 +226,7 @@ export class BridgeFdb implements SwitchFdb, RuleTable {
     const status = this.vlans.match(this.row);
     if (status !== Status.Ok) return status;
     into.vlan = vlan;
-    into.members = VLAN_ROW.MEMBERS.get(this.row.result);
+    into.members = VLAN_ROW.FLOODS_GROUP.get(this.row.result);
     into.untagged = VLAN_ROW.UNTAGGED.get(this.row.result);
     return Status.Ok;
   }
@@ -236,6 +253,12 @@ export class BridgeFdb implements SwitchFdb, RuleTable {
     return this.ports[port].vlan;
   }
 
+  /** Floods reach only MEMBERS, so the flood sets can keep the blocked members too. */
+  private vlanResult(members: u32, untagged: u32): u32 {
+    const floods = VLAN_ROW.FLOODS_INDIVIDUAL.of(members) | VLAN_ROW.FLOODS_GROUP.of(members);
+    return (VLAN_ROW.MEMBERS.of(members & ~this.blockedPorts) | VLAN_ROW.UNTAGGED.of(untagged) | floods) >>> 0;
+  }
+
   private changePortVlan(port: i32, vlan: u16): Status {
     if (port < 0 || port >= this.portCount) return Status.Invalid;
     this.ports[port].setVlan(vlan);
@@ -245,7 +268,7 @@ export class BridgeFdb implements SwitchFdb, RuleTable {
   private put(address: Uint8Array, vlan: u16, ports: u32): Status {
     this.row.setKey(address, WHOLE_ADDRESS, vlan);
     this.row.result = RULE_ROW.FORWARD.of(ports);
-    return this.staticRules.put(this.row);
+    return this.staticRules.put(this.row, RULE_ACTIONS);
   }
 
   private exist(ports: u32): boolean {

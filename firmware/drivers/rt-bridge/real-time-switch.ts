@@ -5,6 +5,7 @@ import {
   increment,
   LinkMode,
   MIN_FRAME_BYTES,
+  PortState,
   type ResidenceTimes,
   Status,
   type Switch,
@@ -14,15 +15,18 @@ import {
   type u32,
 } from 'tsfw/hal';
 import { coreSwitch } from './core-switch.ts';
+import { BackloggedCpuPorts } from './cpu-ports.ts';
 import { CpuFrame, type EventQueue } from './cpu-queue.ts';
 import type { RtBridge } from './driver.ts';
 import type { RealTimePort } from './real-time-port.ts';
-import { DROP_REASONS, Queue } from './registers.ts';
+import { DROP_REASONS, PORTS, Queue } from './registers.ts';
 import type { BridgeTimer } from './timer.ts';
 
 /** Each class leaves this many buffers more to the more urgent ones, so every time-triggered cell can have one. */
 const BUFFER_RESERVE = 128;
 const SYNC_PIN = 0;
+/** The core has none of its own, so the ports of every RT-Bridge have the same addresses. */
+const SERIAL_NUMBER = 1;
 
 const LIMITS: SwitchLimits = {
   name: 'the RT-Bridge',
@@ -37,25 +41,27 @@ const LIMITS: SwitchLimits = {
 
 /** The RT-Bridge's core as a `Switch`. Its four traffic classes are chosen by rule, and not by priority. */
 export function realTimeSwitch(core: RtBridge<RealTimePort>, phys: readonly SwitchPhy[]): Switch {
-  const timeTriggered = new TimeTriggered(core);
+  const cpu = new BackloggedCpuPorts(core);
+  const timeTriggered = new TimeTriggered(core, cpu);
   return coreSwitch(core, phys, {
     limits: LIMITS,
     dropReasons: DROP_REASONS,
-    // The CPU queue belongs to the time-triggered mode.
-    cpu: null,
+    cpu,
     timeTriggered,
     commandLine: core.configurationFifo,
-    portOf: (block) => ({
+    portOf: (block, port) => ({
       // The MACs have no half duplex.
       abilities: LinkMode.Full10 | LinkMode.Full100,
       queues: null,
       gates: null,
       setLink(mode): Status {
         block.setLink(mode);
+        cpu.ports[port].isUp = mode !== LinkMode.Down;
         return Status.Ok;
       },
+      setState: (state) => core.fdb.setBlocked(port, state !== PortState.Forwarding),
     }),
-    startQueues(): void {
+    startQueues(state): Status {
       // Section 4.5: under overload, the less urgent classes give up their buffers first.
       for (let queue = Queue.TimeTriggered; queue <= Queue.BestEffort; queue++) {
         core.buffers.setThreshold(queue, queue * BUFFER_RESERVE);
@@ -63,6 +69,12 @@ export function realTimeSwitch(core: RtBridge<RealTimePort>, phys: readonly Swit
       // Section 4.4.6: each port's classes, with no rate reserved until the time-triggered mode sets one.
       for (const port of core.ports) port.start(0, 0, 0);
       timeTriggered.start();
+      let status = Status.Ok;
+      for (let port = 0; port < PORTS && status === Status.Ok; port++) {
+        cpu.ports[port].start(SERIAL_NUMBER);
+        status = core.fdb.setBlocked(port, state !== PortState.Forwarding);
+      }
+      return status;
     },
   });
 }
@@ -73,11 +85,13 @@ class TimeTriggered implements TimeTriggeredCore {
   readonly residenceTimes: readonly Residence[];
   onFrame: ((frame: Uint8Array, length: i32, departureNs: i64) => void) | null = null;
   private readonly core: RtBridge<RealTimePort>;
+  private readonly cpu: BackloggedCpuPorts;
   private readonly frame = new CpuFrame(MIN_FRAME_BYTES);
   private readonly onInterrupt = (): void => this.takeFrame();
 
-  constructor(core: RtBridge<RealTimePort>) {
+  constructor(core: RtBridge<RealTimePort>, cpu: BackloggedCpuPorts) {
     this.core = core;
+    this.cpu = cpu;
     this.clock = core.timer;
     this.ports = core.ports;
     this.residenceTimes = core.eventQueues.map((events) => new Residence(events));
@@ -101,8 +115,9 @@ class TimeTriggered implements TimeTriggeredCore {
   /** It takes one frame per interrupt, so that a flood of them cannot hold off the timer's handler. */
   private takeFrame(): void {
     const { frame, onFrame } = this;
-    if (!this.core.cpuQueue.receive(frame) || onFrame === null) return;
-    onFrame(frame.bytes, frame.length, this.ports[frame.port].departureNs(frame.timestampNs, frame.wireLength));
+    if (!this.core.cpuQueue.receiveHeader(frame) || this.cpu.keep(frame)) return;
+    this.core.cpuQueue.receiveContents(frame);
+    onFrame?.(frame.bytes, frame.length, this.ports[frame.port].departureNs(frame.timestampNs, frame.wireLength));
   }
 }
 

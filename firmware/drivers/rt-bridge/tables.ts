@@ -132,9 +132,10 @@ export class SortedTable extends TableWindow {
     return this.run(Operation.Clear, 0);
   }
 
-  /** Adds a row, or replaces the one with its key and mask. */
-  put(row: Row): Status {
+  /** Adds a row, or replaces the one with its key and mask, but for the `kept` bits of its result. */
+  put(row: Row, kept: u32 = 0): Status {
     const found = this.indexOf(row);
+    if (found >= 0) row.result = (row.result | (this.moving.result & kept)) >>> 0;
     if (found !== Status.NotFound) return found < 0 ? found : this.write(found, row);
     if (this.used + this.reservedRows >= this.rows) return Status.Full;
     const { precision } = row;

@@ -1,111 +1,30 @@
 // The CPU queue and the transmit events behind the `CpuPorts` contract.
 
-import {
-  ADDRESS_BYTES,
-  attachInterrupt,
-  type CpuPorts,
-  detachInterrupt,
-  type i32,
-  type i64,
-  MAX_FRAME_BYTES,
-  NO_TIME,
-  type Status,
-  setU32BE,
-  type TimestampedPort,
-} from 'tsfw/hal';
-import { CpuFrame, type EventQueue } from '../rt-bridge/cpu-queue.ts';
+import { attachInterrupt, detachInterrupt, type i32, type i64, NO_TIME } from 'tsfw/hal';
+import { CoreCpuPorts, Sender } from '../rt-bridge/cpu-ports.ts';
+import type { CpuFrame } from '../rt-bridge/cpu-queue.ts';
 import type { TsnSwitch } from './driver.ts';
 
-const LOCALLY_ADMINISTERED = 0x02;
-const NONE = -1;
-
-export class TsnCpuPorts implements CpuPorts {
-  readonly ports: readonly Sender[];
-  private readonly core: TsnSwitch;
-  private readonly frame = new CpuFrame(MAX_FRAME_BYTES);
-  private readonly bell: Doorbell;
-  private isHeld = false;
+export class TsnCpuPorts extends CoreCpuPorts {
+  private readonly bell = new Doorbell(this.core.cpuQueue.irq);
 
   constructor(core: TsnSwitch) {
-    const outgoing = new CpuFrame(MAX_FRAME_BYTES);
-    this.core = core;
-    this.ports = core.ports.map((_, port) => new Sender(core, port, outgoing));
-    this.bell = new Doorbell(core.cpuQueue.irq);
+    super(core, TimestampingSender);
   }
 
-  get receivedLength(): i32 {
-    return this.frame.length;
-  }
-
-  get receivedPort(): i32 {
-    return this.frame.port;
-  }
-
-  get receivedAt(): i64 {
-    return this.frame.timestampNs;
-  }
-
-  trap(address: Uint8Array): Status {
-    return this.core.fdb.trap(address);
-  }
-
-  receive(): Uint8Array | null {
-    if (!this.isHeld && this.bell.hasRung) {
-      this.isHeld = this.core.cpuQueue.receive(this.frame);
-      this.bell.listen();
-    }
-    return this.isHeld ? this.frame.bytes : null;
-  }
-
-  release(): void {
-    this.isHeld = false;
+  protected fetch(into: CpuFrame): boolean {
+    if (!this.bell.hasRung) return false;
+    const hasFrame = this.core.cpuQueue.receive(into);
+    this.bell.listen();
+    return hasFrame;
   }
 }
 
-class Sender implements TimestampedPort {
-  readonly address = new Uint8Array(ADDRESS_BYTES);
-  isUp = false;
-  private readonly core: TsnSwitch;
-  private readonly port: i32;
-  private readonly frame: CpuFrame;
-  private readonly events: EventQueue;
-  private readonly bell: Doorbell;
-  private buffer: i32 = NONE;
-  private packetId: i32 = NONE;
+class TimestampingSender extends Sender {
+  private readonly events = this.core.eventQueues[this.port];
+  private readonly bell = new Doorbell(this.events.irq);
 
-  constructor(core: TsnSwitch, port: i32, frame: CpuFrame) {
-    this.core = core;
-    this.port = port;
-    this.frame = frame;
-    this.events = core.eventQueues[port];
-    this.bell = new Doorbell(this.events.irq);
-  }
-
-  /** The address is made of the chip's serial number and the port's. */
-  start(): void {
-    this.isUp = false;
-    this.address[0] = LOCALLY_ADMINISTERED;
-    setU32BE(this.address, 1, this.core.serialNumber);
-    this.address[ADDRESS_BYTES - 1] = this.port;
-  }
-
-  /** It takes the switch's buffer now, so that `commit` cannot find the pool empty. */
-  reserve(): Uint8Array | null {
-    if (this.buffer < 0) this.buffer = this.core.buffers.allocate();
-    return this.buffer < 0 ? null : this.frame.bytes;
-  }
-
-  commit(length: i32, wantsTimestamp: boolean): void {
-    if (this.buffer < 0) return;
-    if (wantsTimestamp) this.takeSentAt();
-    this.frame.length = length;
-    // The core puts the CPU's frames in their own queue, whichever the header names.
-    const packetId = this.core.cpuQueue.sendIn(this.buffer, this.frame, 1 << this.port, 0, wantsTimestamp);
-    this.buffer = NONE;
-    if (wantsTimestamp) this.packetId = packetId;
-  }
-
-  takeSentAt(): i64 {
+  override takeSentAt(): i64 {
     const { events, bell } = this;
     if (!bell.hasRung) return NO_TIME;
     let sentNs = NO_TIME;

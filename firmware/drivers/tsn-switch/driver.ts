@@ -1,5 +1,6 @@
 import {
   type i32,
+  PortState,
   RegisterBlock,
   type ShaperSettings,
   type Switch,
@@ -24,6 +25,17 @@ export class TsnPort extends SwitchPort {
     super(base);
     this.gates = new Gates(base + GATES_OFFSET);
     this.queues = new RegisterBlock(base + QUEUES_OFFSET);
+  }
+
+  setState(state: PortState): void {
+    const { DISCARD, NO_LEARNING } = QUEUE.STATE;
+    const discards = state === PortState.Forwarding ? 0 : DISCARD.mask;
+    this.queues.write(QUEUE.STATE, state === PortState.Discarding ? discards | NO_LEARNING.mask : discards);
+  }
+
+  /** The most frames from this port that may wait in the CPU queue; 0 is no limit. */
+  setCpuShare(frames: u32): void {
+    this.queues.write(QUEUE.CPU_SHARE, QUEUE.CPU_SHARE.FRAMES.of(frames));
   }
 
   /** The most bytes that may follow a frame's EtherType; 0 is no limit. */

@@ -1,4 +1,13 @@
-import { type i32, LinkMode, type PortQueues, Status, type Switch, type SwitchLimits, type SwitchPhy } from 'tsfw/hal';
+import {
+  type i32,
+  LinkMode,
+  type PortQueues,
+  type PortState,
+  Status,
+  type Switch,
+  type SwitchLimits,
+  type SwitchPhy,
+} from 'tsfw/hal';
 import { coreSwitch } from '../rt-bridge/core-switch.ts';
 import { PORTS, PRIORITY_MAP_BITS } from '../rt-bridge/registers.ts';
 import { TsnCpuPorts } from './cpu-ports.ts';
@@ -9,6 +18,8 @@ import { DROP_REASONS, GATE_ENTRIES, PHY_NS, QUEUES, TABLE_ROWS } from './regist
 const BUFFER_RESERVE = 32;
 const QUEUE_OF_EACH_PRIORITY = Uint8Array.from({ length: QUEUES }, (_, priority) => priority);
 const ALL_OPEN = 0xff;
+/** The CPU queue holds 51 frames, so every port always has room for this many. */
+const CPU_SHARE = 12;
 
 const LIMITS: SwitchLimits = {
   name: 'this switch',
@@ -49,17 +60,24 @@ export function gatedSwitch(core: TsnSwitch, phys: readonly SwitchPhy[]): Switch
         if (mode !== LinkMode.Down) block.enable();
         return Status.Ok;
       },
+      setState(state): Status {
+        block.setState(state);
+        return Status.Ok;
+      },
     }),
-    startQueues(): void {
+    startQueues(state): Status {
       for (let queue = 0; queue < QUEUES; queue++) core.buffers.setThreshold(queue, (QUEUES - queue) * BUFFER_RESERVE);
-      for (const block of core.ports) startPort(block);
-      for (const sender of cpu.ports) sender.start();
+      for (const block of core.ports) startPort(block, state);
+      for (const sender of cpu.ports) sender.start(core.serialNumber);
+      return Status.Ok;
     },
   });
 }
 
-function startPort(block: TsnPort): void {
+function startPort(block: TsnPort, state: PortState): void {
   block.prepare(LinkMode.Down);
+  block.setState(state);
+  block.setCpuShare(CPU_SHARE);
   // Timestamps are taken at the MAC's pins, and are corrected to the wire.
   block.setCorrections(-PHY_NS.receive, PHY_NS.transmit, 0);
   setPriorityMap(block, QUEUE_OF_EACH_PRIORITY);

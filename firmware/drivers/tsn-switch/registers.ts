@@ -28,6 +28,7 @@ export const DROP_REASONS = [
   'buffer-threshold',
   'max-sdu',
   'no-window',
+  'port-blocked',
 ];
 
 export const IDENTITY = {
@@ -48,6 +49,10 @@ export const QUEUE = {
   HIGH_CREDIT: writeOnly(0x08),
   LOW_CREDIT: writeOnly(0x0c),
   SHAPER: writeOnly(0x10, { ENABLE: bit(3), QUEUE: bits(2, 0) }),
+  /** While DISCARD is set, the port takes and sends only the CPU's frames. Setting it drops the others that wait. */
+  STATE: readWrite(0x14, { DISCARD: bit(0), NO_LEARNING: bit(1) }),
+  /** The most frames from this port that may wait in the CPU queue, or 0 for no limit. */
+  CPU_SHARE: readWrite(0x18, { FRAMES: bits(5, 0) }),
   /** One per queue: the most bytes after the EtherType, or 0 for no limit. */
   MAX_SDU: readWrite(0x20, { BYTES: bits(15, 0) }, { count: 8 }),
 };

@@ -42,6 +42,9 @@ export class ForwardingDatabase {
   readonly stations: LearningTable;
   /** The ports whose source addresses are learned. */
   learningPorts = 0;
+  /** The TSN core's port states: these ports learn nothing either way, and those pass only the CPU's frames. */
+  unlearningPorts = 0;
+  discardingPorts = 0;
 
   constructor(
     sizes: TableSizes,
@@ -62,7 +65,7 @@ export class ForwardingDatabase {
     const arrival = 1 << frame.inPort;
     const cpu = 1 << this.cpuPort;
     const admitted = vlan !== undefined && ((vlan.members | cpu) & arrival) !== 0;
-    if (admitted && (this.learningPorts & arrival) !== 0 && !isGroupAddress(frame.source)) {
+    if (admitted && (this.learningPorts & ~this.unlearningPorts & arrival) !== 0 && !isGroupAddress(frame.source)) {
       this.stations.learn(frame.vlan, frame.source, frame.inPort);
     }
 

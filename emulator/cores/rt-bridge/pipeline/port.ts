@@ -17,6 +17,8 @@ export class Port {
   readonly priorityMap = new Uint8Array(8);
   /** A queue that takes all of the CPU's own frames, whatever their headers say. */
   cpuQueue: number | null = null;
+  /** The most frames from this port that may wait for the CPU. */
+  cpuShare = Number.POSITIVE_INFINITY;
 
   constructor(
     readonly fabric: Fabric,

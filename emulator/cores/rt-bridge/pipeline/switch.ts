@@ -59,16 +59,23 @@ export class Switch {
   /** The port multiplexer. A copy for a port without a link is a loss only if no other port takes the frame. */
   private distribute(descriptor: Descriptor): void {
     const { buffers } = this.fabric;
+    const outPorts = descriptor.bypassesFdb ? descriptor.outPorts : this.unblocked(descriptor);
     let taken = false;
     for (let index = 0; index <= this.cpuPort; index++) {
       const port = index < this.cpuPort ? this.ports[index] : null;
-      if (((descriptor.outPorts >> index) & 1) === 0 || (port && !port.link.isUp)) continue;
+      if (((outPorts >> index) & 1) === 0 || (port && !port.link.isUp)) continue;
       taken = true;
       buffers.retain(descriptor.buffer);
       if (port) port.enqueue(descriptor);
       else this.toCpu(descriptor);
     }
     if (taken) buffers.release(descriptor.buffer);
-    else this.fabric.drop(31 - Math.clz32(descriptor.outPorts), 'link-down', descriptor);
+    else if (outPorts === 0) this.fabric.drop(descriptor.inPort, 'port-blocked', descriptor);
+    else this.fabric.drop(31 - Math.clz32(outPorts), 'link-down', descriptor);
+  }
+
+  private unblocked({ inPort, outPorts }: Descriptor): number {
+    const { discardingPorts } = this.fdb;
+    return outPorts & ((discardingPorts >> inPort) & 1 ? 1 << this.cpuPort : ~discardingPorts);
   }
 }
