@@ -41,7 +41,10 @@ export function not(test: Expr): Expr {
 }
 
 export function seq(effects: readonly Expr[], result: Expr): Expr {
-  const all = [...effects, result].flatMap((expr) => (expr.is === 'seq' ? expr.operands : [expr]));
+  const all: Expr[] = [];
+  // `flatMap` takes several times as long, and this runs for most nodes.
+  for (const expr of [...effects, result])
+    for (const part of expr.is === 'seq' ? expr.operands : [expr]) all.push(part);
   const kept = all.filter((expr, index) => index === all.length - 1 || (expr.is !== 'const' && expr.is !== 'local'));
   return kept.length === 1 ? kept[0] : node({ is: 'seq' }, kept, result.at, result.value);
 }

@@ -39,9 +39,11 @@ export function effectsOf(expr: Expr): Effects {
   return effects;
 }
 
+function all(a: readonly Variable[], b: readonly Variable[]): readonly Variable[] {
+  return a.length === 0 ? b : b.length === 0 ? a : a.concat(b);
+}
+
 function both(a: Effects, b: Effects): Effects {
-  const all = (x: readonly Variable[], y: readonly Variable[]): readonly Variable[] =>
-    x.length === 0 ? y : y.length === 0 ? x : x.concat(y);
   return {
     writes: a.writes || b.writes,
     reads: a.reads || b.reads,

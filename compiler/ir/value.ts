@@ -42,9 +42,13 @@ export function references(kind: RefKind, refs: bigint): Value {
   return refs === 0n ? NEVER : { kind, lo: 0n, hi: 0n, refs, nulls: 0 };
 }
 
+/** A key takes longer to make the more objects the program has. */
+const setKeys = new WeakMap<Value, string>();
+
 /** A map's key for a set of references. V8 hashes a bigint by its lowest word alone, which is mostly zero here. */
-export function setKey({ refs }: Value): string {
-  return refs.toString(32);
+export function setKey(value: Value): string {
+  if (!setKeys.has(value)) setKeys.set(value, value.refs.toString(32));
+  return setKeys.get(value) as string;
 }
 
 export function isNever(value: Value): boolean {

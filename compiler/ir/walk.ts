@@ -94,10 +94,16 @@ export function mapBody(body: readonly Stmt[], rewrite: (expr: Expr) => Expr): S
   });
 }
 
+/** A body is replaced, never changed. */
+const knownCallees = new WeakMap<readonly Stmt[], Set<Routine>>();
+
 export function calleesOf({ body }: { readonly body: readonly Stmt[] }): Routine[] {
-  const callees = new Set<Routine>();
-  visitBody(body, (expr) => expr.is === 'invoke' && callees.add(expr.routine));
-  return [...callees];
+  if (!knownCallees.has(body)) {
+    const callees = new Set<Routine>();
+    visitBody(body, (expr) => expr.is === 'invoke' && callees.add(expr.routine));
+    knownCallees.set(body, callees);
+  }
+  return [...(knownCallees.get(body) as Set<Routine>)];
 }
 
 /** All that `roots` lead to, themselves included, each before what it leads to. */

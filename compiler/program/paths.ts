@@ -59,10 +59,16 @@ function isOurLibrary(path: string): boolean {
   return isInPackage(path, 'hal', 'firmware', 'boards', 'compiler') && !isInPackage(path, 'firmware/apps');
 }
 
+/** The analysis asks at every call. */
+const usersPaths = new Map<string, boolean>();
+
 /** Whether a file is one that the user would edit: an app or their own module, and no part of a library. */
 export function isUsersPath(path: string): boolean {
-  const rest = path.startsWith(PACKAGE_ROOT) ? path.slice(PACKAGE_ROOT.length) : path;
-  return !isOurLibrary(path) && !rest.split(sep).includes('node_modules');
+  if (!usersPaths.has(path)) {
+    const rest = path.startsWith(PACKAGE_ROOT) ? path.slice(PACKAGE_ROOT.length) : path;
+    usersPaths.set(path, !isOurLibrary(path) && !rest.split(sep).includes('node_modules'));
+  }
+  return usersPaths.get(path) as boolean;
 }
 
 /** Whether a module is compiled statically with any engine: tsfw's own, apart from its apps, or one named `*.static.ts`. */
