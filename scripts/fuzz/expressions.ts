@@ -146,7 +146,7 @@ export class Expressions {
       const names = [
         ...scope.bigints.map(({ name }) => name),
         this.bigLiteral(),
-        'wide[ticks & 1]',
+        ...(scope.arrays.length > 0 ? ['wide[ticks & 1]'] : []),
         `BigInt(${this.number(scope, 0).text})`,
       ];
       return { text: this.pick(names), bits: 64 };
@@ -207,6 +207,15 @@ export class Expressions {
     return `(${this.pick(forms)()})`;
   }
 
+  /** To one of the variables, of which there must be one. */
+  assignment(scope: Scope, depth: number): string {
+    const { name, type, bits } = this.pick([...scope.numbers.slice(-4), ...scope.bigints].filter((it) => it.type));
+    const value = (bits > 32 ? this.bigint(scope, depth) : this.number(scope, depth)).text;
+    if (type === 'i32' && this.random.chance(0.4))
+      return `${name} ${this.pick(['^=', '|=', '&=', '>>=', '<<='])} ${value}`;
+    return `${name} = ${this.guards.on(type as string, value)}`;
+  }
+
   effect(scope: Scope, depth: number): string {
     const { guards } = this;
     const number = (): string => this.number(scope, depth).text;
@@ -214,16 +223,9 @@ export class Expressions {
       () => `maybe = ${this.test(scope, 0)} ? null : ${guards.on(this.maybeType, number())}`,
       () =>
         `${this.pick(["word = ticks & 1 ? 'up' : 'é'", "word = ticks > 2 ? '' : 'down'", 'mode = ticks & 2 ? Mode.High : Mode.Low'])}`,
-      () =>
-        `wide[${this.pick(['0', 'ticks++ & 1'])}] ${this.pick(['=', '+=', '^='])} ${this.bigint(scope, depth).text}`,
     ];
-    for (const { name, type } of scope.numbers.filter((variable) => variable.type).slice(-4)) {
-      forms.push(() => `${name} = ${guards.on(type as string, number())}`);
-      if (type === 'i32') forms.push(() => `${name} ${this.pick(['^=', '|=', '&=', '>>=', '<<='])} ${number()}`);
-    }
-    for (const { name, type } of scope.bigints.filter((variable) => variable.type)) {
-      forms.push(() => `${name} = ${guards.on(type as string, this.bigint(scope, depth).text)}`);
-    }
+    for (const { type } of [...scope.numbers.slice(-4), ...scope.bigints])
+      if (type) forms.push(() => this.assignment(scope, depth));
     if (scope.arrays.length > 0) {
       const store = (): string => {
         const { text, type } = this.element(scope, Math.min(depth, 1));
@@ -236,7 +238,9 @@ export class Expressions {
         const { name, type } = this.pick(scope.arrays);
         return `${name}.fill(${guards.on(type ?? 'i32', number())}${this.pick(['', ', 1', ', -2', ', ticks & 3, 5'])})`;
       };
-      forms.push(store, store, fill);
+      const wide = (): string =>
+        `wide[${this.pick(['0', 'ticks++ & 1'])}] ${this.pick(['=', '+=', '^='])} ${this.bigint(scope, depth).text}`;
+      forms.push(store, store, fill, wide);
     }
     if (scope.objects.length > 0) {
       forms.push(

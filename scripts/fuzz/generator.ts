@@ -3,58 +3,141 @@
 import type { Random } from '../../emulator/kernel/random.ts';
 import { Expressions, type Scope } from './expressions.ts';
 import { type Guards, NUMBER_TYPES } from './guards.ts';
-import type { Idiom } from './idioms.ts';
+import { type Idiom, interrupt } from './idioms.ts';
 
 const TYPED_ARRAYS = ['Uint8', 'Int8', 'Uint16', 'Int16', 'Uint32', 'Int32'];
 
+/** Programs share a file, so each of these names gets its program's seed. */
+const OWN_NAMES =
+  /\b(ticks|maybe|mode|word|wide|Shape|Square|Tile|plain|tile|shapes|first|scaled|actions|apply|run|(v|a|fn)\d+\w*)\b/g;
+
+/** Outside the range of every type that `maybe` can have. */
+const NO_NUMBER = -(2 ** 32);
+
+/** A variable that any expression may use. It is declared only if one does. */
+type Fixture = [name: string, declaration: string, shown: string[]];
+
+/**
+ * A program declares `run_SEED`, which prints. It may use `Mode`, `show`, which prints one value, `zero`, which the
+ * compiler takes for any `i32`, and `raise`, which has a handler run by an interrupt.
+ */
 export class Generator {
   private readonly make: Expressions;
+  private readonly scope: Scope = {
+    numbers: [],
+    bigints: [],
+    objects: [],
+    arrays: [],
+    calls: [],
+    labels: [],
+    result: null,
+  };
   private names = 0;
 
   constructor(
+    private readonly seed: number,
     private readonly random: Random,
     private readonly guards: Guards,
   ) {
     this.make = new Expressions(random, guards);
   }
 
-  /** A module that exports `run`, which is given a function that has a handler run by an interrupt. */
-  program(idiomOf: Idiom): string {
-    const { make } = this;
-    const scope: Scope = { numbers: [], bigints: [], objects: [], arrays: [], calls: [], labels: [], result: null };
+  /** A few statements on local variables, whose ranges the compiler follows from one to the next. */
+  small(): string {
+    const { scope } = this;
+    const locals = [this.input(scope), this.input(scope)];
+    const top = this.random.chance(0.2) ? [this.array(scope)] : [];
+    const body = [this.statement(scope, 1), `${this.make.assignment(scope, 2)};`];
+    return this.finish(top, [...locals, ...body], true);
+  }
+
+  /** A small program on module variables, which an interrupt handler uses too. */
+  interrupted(): string {
+    const { make, scope } = this;
+    const parts = [this.declare(scope, 'let', true), ...(this.random.chance(0.3) ? [this.array(scope)] : [])];
+    const [top, idiom] = this.fill(interrupt, 0);
+    return this.finish([...parts, top], [`${make.assignment(scope, 1)};`, idiom], false);
+  }
+
+  /** Module variables, at times classes and functions, statements on all of them, and an idiom. */
+  large(idiomOf: Idiom, turn: number): string {
+    const { scope } = this;
     const parts = [
-      "import type { i32, i64, u8, u16, u32, u64 } from 'tsfw/hal';",
-      'enum Mode { Off, Low = 2, High = 7 }',
-      'let ticks = 0;',
-      `let maybe: ${make.maybeType} | null = null;`,
-      `let mode = Mode.${make.pick(['Off', 'Low', 'High'])};`,
-      `let word = '${make.pick(['', 'up', 'down'])}';`,
-      `const wide = Big${make.pick(['Int', 'Uint'])}64Array.of(${make.bigLiteral()}, ${make.bigLiteral()});`,
       ...this.times(1, 3, () => this.declare(scope, 'let', true)),
       this.array(scope),
       ...(this.random.chance(0.2) ? this.classes(scope) : []),
       ...(this.random.chance(0.3) ? [this.routine(scope)] : []),
       ...(this.random.chance(0.1) ? this.functionValues(scope) : []),
     ];
-    const state = [...scope.numbers, ...scope.bigints].map(({ name }) => name);
-    const dump = scope.arrays.map(({ name }) => `for (const element of ${name}) console.log(element);`);
-    const [top, idiom] = idiomOf({
-      id: this.name('_'),
-      n: () => this.guards.on('i32', make.number(scope, this.random.below(2)).text),
+    const [top, idiom] = this.fill(idiomOf, turn);
+    return this.finish([...parts, top], [`{\n${this.block(scope, 2, 1 + this.random.below(2))}\n}`, idiom], false);
+  }
+
+  private fill(idiomOf: Idiom, turn: number): ReturnType<Idiom> {
+    const { make, scope, random } = this;
+    return idiomOf({
+      id: `_${this.seed}`,
+      n: () => this.guards.on('i32', make.number(scope, random.below(2)).text),
       test: () => make.test(scope, 0),
       block: () => this.block(scope, 1, 1),
       pick: (choices) => make.pick(choices),
+      half(choices) {
+        const left = choices.filter((_, i) => (i + turn) % 2 === 0);
+        return [...left].flatMap(() => left.splice(random.below(left.length), 1));
+      },
     });
-    parts.push(top);
-    const body = `{\n${this.block(scope, 2, 1 + this.random.below(2))}\n}\n${idiom}`;
-    const changed = ['ticks', 'maybe', 'Mode[mode]', 'word', 'wide[0] ^ wide[1]'].filter((text) =>
-      [...parts.slice(7), body].join().includes(text.slice(0, 4).toLowerCase()),
-    );
-    const summary = `console.log(${[...changed, ...state].join(', ')});`;
-    return [
-      ...parts,
-      `export function run(raise: (handler: () => void) => void): void {\n${body}\n${summary}\n${dump.join('\n')}\n}`,
-    ].join('\n');
+  }
+
+  /** Declares the fixtures that are used, and ends `run` by printing every variable. */
+  private finish(top: readonly string[], body: readonly string[], areLocal: boolean): string {
+    const { make, scope } = this;
+    const all: Fixture[] = [
+      ['ticks', `let ticks = ${areLocal ? 'zero & 3' : 0};`, ['ticks']],
+      ['maybe', `let maybe = null as ${make.maybeType} | null;`, [`maybe ?? ${NO_NUMBER}`]],
+      ['mode', `let mode: Mode = Mode.${make.pick(['Off', 'Low', 'High'])};`, [areLocal ? 'mode' : 'Mode[mode]']],
+      ['word', `let word = '${make.pick(['', 'up', 'down'])}';`, ['word']],
+      [
+        'wide',
+        `const wide = Big${make.pick(['Int', 'Uint'])}64Array.of(${make.bigLiteral()}, ${make.bigLiteral()});`,
+        ['wide[0]', 'wide[1]'],
+      ],
+    ];
+    const words = new Set([...top, ...body].join().match(/\w+/g));
+    const used = all.filter(([name]) => words.has(name));
+    const fixtures = used.map(([, declaration]) => declaration);
+    const shown = [...used.flatMap((it) => it[2]), ...[...scope.numbers, ...scope.bigints].map(({ name }) => name)];
+    const lines = [
+      ...(areLocal ? [] : fixtures),
+      ...top,
+      'function run(): void {',
+      ...(areLocal ? fixtures : []),
+      ...body,
+      shown.map((text) => `show(${text});`).join(' '),
+      ...scope.arrays.map(({ name }) => `for (const element of ${name}) show(element);`),
+      '}',
+    ];
+    return lines.filter(Boolean).join('\n').replace(OWN_NAMES, `$&_${this.seed}`);
+  }
+
+  /** A variable whose first value the compiler knows only as a range. */
+  private input(scope: Scope): string {
+    const { make, guards } = this;
+    const name = this.name('v');
+    if (scope.numbers.length > 0 && this.random.chance(0.25)) {
+      const type = make.pick(['i64', 'u64']);
+      scope.bigints.push({ name, type, bits: 64 });
+      return `let ${name}: ${type} = ${guards.on(type, `BigInt(zero)${make.pick(['', ' << 32n'])} ^ ${make.bigLiteral()}`)};`;
+    }
+    const type = make.pick(NUMBER_TYPES);
+    const narrowing = make.pick([
+      '',
+      '',
+      ` >> ${this.random.below(32)}`,
+      ` >>> ${this.random.below(32)}`,
+      ` % ${1 + this.random.below(300)}`,
+    ]);
+    scope.numbers.push({ name, type, bits: 32 });
+    return `let ${name}: ${type} = ${guards.on(type, `(zero ^ ${make.literal().text})${narrowing}`)};`;
   }
 
   private times(least: number, most: number, make: () => string): string[] {
@@ -147,7 +230,7 @@ export class Generator {
 
   private routine(scope: Scope): string {
     const { make, guards } = this;
-    const name = this.name('f');
+    const name = this.name('fn');
     const types = this.times(1, 2, () => make.pick(NUMBER_TYPES));
     const result = make.pick(NUMBER_TYPES);
     const parameters = types.map((type) => ({ name: this.name('p'), type, bits: 32 }));
@@ -224,7 +307,6 @@ export class Generator {
       () =>
         `let ${counter} = ${laps};\n${label}: while (${counter}-- > 0 && ${make.test(scope, 1)}) {\n${loopBody()}\n}`,
       () => `let ${counter} = 0;\n${label}: do {\n${loopBody()}\n} while (++${counter} < ${laps});`,
-      () => `${label}: for (const ${counter} of ${make.pick(scope.arrays).name}) {\n${loopBody()}\n}`,
       () => `${label}: {\n${this.block({ ...scope, labels: [...scope.labels, `break ${label};`] }, depth)}\n}`,
       () =>
         `switch (${make.number(scope, 1).text} ${make.pick(['& 3', '% 3'])}) {\ncase 0: ${arm()}\n${make.pick(['default:', 'case -1:'])} ${arm()}\ncase 1: case 2: ${arm()}\n}`,
@@ -235,6 +317,8 @@ export class Generator {
       () =>
         `const ${shape} = ${make.object(scope)}.next;\nif (${make.pick([shape, `${shape} !== null`, `${shape} instanceof Square`])}) {\n${this.block(withShape, depth)}\n}`,
     ];
+    if (scope.arrays.length > 0)
+      forms.push(() => `${label}: for (const ${counter} of ${make.pick(scope.arrays).name}) {\n${loopBody()}\n}`);
     return make.pick([...forms, ...(scope.objects.length > 0 ? objectForms : [])])();
   }
 }

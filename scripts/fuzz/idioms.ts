@@ -10,6 +10,8 @@ export interface Holes {
   /** A statement or two. */
   block(): string;
   pick<T>(choices: readonly T[]): T;
+  /** Every second choice, shuffled. Neighbours in `IDIOMS` get different halves, so a short run misses none. */
+  half<T>(choices: readonly T[]): T[];
 }
 
 /** Module-level code, and statements that use it and print. */
@@ -49,7 +51,7 @@ const bytePairs: Idiom = ({ id, n, pick }) => {
 };
 
 /** `main` waits for what a handler writes last, and the handler reads what `main` wrote first. */
-const interrupt: Idiom = ({ id, n, block, pick }) => {
+export const interrupt: Idiom = ({ id, n, block, pick }) => {
   const [signal, isWaiting] = pick([
     [`done${id} = true`, `!done${id}`],
     [`box${id}.n++`, `box${id}.n === 0`],
@@ -88,9 +90,14 @@ const hotCall: Idiom = ({ id, n }) => [
 
 const assignments: Idiom = ({ id, n, test, pick }) => [
   `const cells${id} = ${pick(['Int16', 'Uint8', 'Int32'])}Array.of(1000, 7); let spare${id}: i32 | null = null;`,
-  `${['*=', '/=', '%=', '-=', '|=', '<<=', '>>=', '&='].map((sign) => `cells${id}[${pick([0, 1])}] ${sign} (${n()} & 63) + 1;`).join(' ')}
-   if (${test()}) spare${id} = ${n()}; spare${id} &&= ${n()}; spare${id} ${pick(['||=', '??='])} ${n()};
-   console.log(cells${id}[0], cells${id}[1], spare${id}, spare${id} != null, spare${id} == null, Boolean(spare${id}), typeof spare${id} === 'number', void ticks++);`,
+  `${['*=', '/=', '%=', '-=', '|=', '<<=', '>>=', '>>>=', '&=', '^='].map((sign) => `cells${id}[${pick([0, 1])}] ${sign} (${n()} & 63) + 1;`).join(' ')}
+   if (${test()}) spare${id} = ${n()}; spare${id} &&= ${n()}; ${pick([
+     ['||=', '??='],
+     ['??=', '||='],
+   ])
+     .map((sign) => `if (${test()}) spare${id} ${sign} ${n()};`)
+     .join(' ')}
+   console.log(cells${id}[0], cells${id}[1], spare${id}, spare${id} != null, spare${id} == null, Boolean(spare${id}), typeof spare${id} === 'number', void --ticks);`,
 ];
 
 const patterns: Idiom = ({ id, n, test }) => [
@@ -131,13 +138,18 @@ const finallies: Idiom = ({ id, n, test, pick }) => [
    console.log(way${id}(${n()}), (function (x: i32): i32 { return ~x; })(${n()}), ((x: i32): boolean => x < 0)(${n()}));`,
 ];
 
-const searches: Idiom = ({ id, n, pick }) => [
-  `const found${id} = ${pick(['[4, 1, 2, 1]', 'Uint16Array.of(4, 1, 2, 1)', 'Buffer.from(Uint8Array.of(4, 1, 2, 1).buffer)'])};`,
-  `found${id}.fill(${n()} & 3, ${n()} & 3);
-   console.log(found${id}.indexOf(${n()} & 3, ${n()} % 5), found${id}.includes(${n()} & 7), 'text'.charCodeAt(${n()} & 3));`,
+const searches: Idiom = ({ id, n }) => [
+  `const list${id} = [4, 1, 2, 1], typed${id} = Uint16Array.of(4, 1, 2, 1), buffer${id} = Buffer.from(Uint8Array.of(4, 1, 2, 1).buffer);`,
+  [`list${id}`, `typed${id}`, `buffer${id}`]
+    .map(
+      (it) =>
+        `${it}.fill(${n()} & 3, ${n()} & 3); console.log(${it}.indexOf(${n()} & 3, ${n()} % 5), ${it}.includes(${n()} & 7));`,
+    )
+    .concat(`console.log('text'.charCodeAt(${n()} & 3));`)
+    .join('\n'),
 ];
 
-const callbacks: Idiom = ({ id, n, test, pick }) => {
+const callbacks: Idiom = ({ id, n, test, pick, half }) => {
   const list = `list${id}`;
   const uses = [
     () => `${list}.forEach((x, i) => { sum = (sum + x * i) | 0; if (${test()}) ticks++; });`,
@@ -155,7 +167,9 @@ const callbacks: Idiom = ({ id, n, test, pick }) => {
      function twice${id}(f: () => void): void { f(); f(); }
      function counter${id}(from: i32): () => i32 { return () => (from = (from + 1) | 0); }`,
     `{ let sum: i32 = ${n()}; const limit = ${n()}; ${list}[1] = ${n()} >> 24;
-       ${Array.from({ length: 4 }, () => pick(uses)()).join('\n')}
+       ${half(uses)
+         .map((use) => use())
+         .join('\n')}
        for (const i of ${list}.keys()) console.log(sum, ${list}[i]); }`,
   ];
 };
@@ -177,9 +191,9 @@ const shortLived: Idiom = ({ id, n, test }) => [
    }`,
 ];
 
-const views: Idiom = ({ id, n, test, pick }) => {
-  const access = (): string => {
-    const type = pick(['Uint8', 'Int8', 'Uint16', 'Int16', 'Uint32', 'Int32', 'BigUint64', 'BigInt64']);
+const views: Idiom = ({ id, n, test, pick, half }) => {
+  const types = ['Uint8', 'Int8', 'Int16', 'Uint16', 'Uint32', 'Int32', 'BigInt64', 'BigUint64'];
+  const access = (type: string): string => {
     const order = (): string => (type.endsWith('8') ? '' : pick(['', ', true', `, ${test()}`]));
     const value = type.startsWith('Big') ? `BigInt(${n()}) << 30n` : n();
     return `view.set${type}(${n()} & 3, ${value}${order()}); console.log(view.get${type}(${n()} & 3${order()}));`;
@@ -188,7 +202,7 @@ const views: Idiom = ({ id, n, test, pick }) => {
     `const frame${id} = ${pick(['new Uint8Array(20)', 'new Uint8Array(21).subarray(1)', 'Buffer.alloc(20)'])}, text${id} = new TextEncoder();`,
     `{ const body = frame${id}.subarray(${n()} & 7), copy = body.slice(${n()} % 9, ${n()} % 30);
        const view = new DataView(body.buffer, body.byteOffset + 1, 12);
-       ${access()} ${access()} ${access()}
+       ${half(types).map(access).join('\n')}
        const { read, written } = text${id}.encodeInto(\`\${word}\${${n()}}\`, body.subarray(2, ${n()} & 15));
        console.log(view.byteLength, copy.byteLength, read, written, copy.at(1));
        for (const byte of frame${id}.subarray(${n()} % 25, -3).values()) console.log(byte); }`,
