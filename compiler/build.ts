@@ -7,6 +7,7 @@ import { InputError } from '../support/input-error.ts';
 import { decodeText } from '../support/text-file.ts';
 import { withCache } from './image/layout.ts';
 import { type Image, type LinkOptions, linkC } from './image/link.ts';
+import { measureTasks } from './image/usage.ts';
 import { loadBoard } from './program/load.ts';
 import { translateOrRecall } from './program/translations.ts';
 
@@ -52,8 +53,9 @@ export async function buildImage(options: BuildOptions): Promise<Image> {
   }
   // The TypeScript checker takes long to load, and C needs none of it.
   if (options.engine === 'porffor') return (await import('./porffor/build.ts')).buildScript(options);
-  const { c, board } = await translateOrRecall(options);
-  return linkC({ text: c, board: withCache(board, cached), cpu, extraFlags: flags });
+  const { c, board, tasks } = await translateOrRecall(options);
+  const image = await linkC({ text: c, board: withCache(board, cached), cpu, extraFlags: flags });
+  return tasks.length === 0 ? image : { ...image, usage: { ...image.usage, tasks: measureTasks(tasks, image.elf) } };
 }
 
 /** GCC reads every encoding but UTF-16, which shows in its zero bytes. */

@@ -41,7 +41,7 @@ export interface Blueprint {
   make(): object;
   /** The fields that are set before they can be read, and so have no first value. */
   readonly settled?: ReadonlySet<string>;
-  readonly role?: 'closure' | 'tuple';
+  readonly role?: 'closure' | 'tuple' | 'promise';
   /** In place of the usual one. */
   readonly category?: string;
 }

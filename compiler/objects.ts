@@ -106,7 +106,8 @@ const INLINE = (
   [
     ['Math', Math, Object.getOwnPropertyNames(Math).filter((name) => name !== 'random')],
     ['BigInt', BigInt, ['asIntN', 'asUintN']],
-    ['globalThis', globalThis, ['Math', 'BigInt', 'Number', 'Boolean', 'String']],
+    ['globalThis', globalThis, ['Math', 'BigInt', 'Number', 'Boolean', 'String', 'Promise']],
+    ['Promise', Promise, ['all', 'race', 'resolve']],
     ['Number.prototype', Number.prototype, ['toString']],
     ['BigInt.prototype', BigInt.prototype, ['toString']],
     ['String.prototype', String.prototype, ['padStart', 'padEnd', 'toUpperCase', 'toString']],

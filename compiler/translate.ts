@@ -4,6 +4,7 @@ import type { BoardDescription, CpuName } from '../hal/board.ts';
 import { isBigEndianCpu } from '../hal/board.ts';
 import { type Instance, Solver } from './analyse/solver.ts';
 import type { Coverage } from './coverage.ts';
+import type { TaskPool } from './emit/frames.ts';
 import { emitImage, type Roots } from './emit/image.ts';
 import type { Unit } from './emit/unit.ts';
 import type { Ref } from './heap.ts';
@@ -34,6 +35,7 @@ export interface TranslateOptions extends ProgramOptions {
 export interface Translation {
   readonly c: string;
   readonly board: BoardDescription;
+  readonly tasks: readonly TaskPool[];
   /** The text of each file that it was made from, if nothing else bears on it. */
   readonly inputs?: ReadonlyMap<string, string> | null;
 }
@@ -116,5 +118,5 @@ function toC(
     reportTrap: routines[2],
     exported: routines.slice(3),
   };
-  return { c: emitImage(solver, roots, fileName, linkage?.entryPoints.bind(linkage)), board };
+  return { ...emitImage(solver, roots, fileName, linkage?.entryPoints.bind(linkage)), board };
 }

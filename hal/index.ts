@@ -120,6 +120,7 @@ export { bit, bits, type Field, type Register, readOnly, readWrite, writeOnly } 
 export { resetBoard, resetOnTrap } from './reset.ts';
 export { DescriptorRing, Ring } from './ring.ts';
 export { Status } from './status.ts';
+export { nextEvent, Signal, sleep } from './tasks.ts';
 export { type Deadline, deadlineAfter, delayMicros, hasPassed, micros, microsUntil, sleepMicros } from './time.ts';
 export { idle, Timer } from './timers.ts';
 export type { ByteOrder, i32, i64, u8, u16, u32, u64 } from './types.ts';

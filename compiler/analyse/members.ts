@@ -31,6 +31,8 @@ export class Members {
   /** Whether reading it, or writing it, runs code. */
   isAccessor(ref: Ref, name: string, role: 'get' | 'set', at: Place): boolean {
     if (name.startsWith('\0')) return false;
+    if (ref.site?.blueprint.role === 'promise')
+      refuse(at, `Run-time code cannot use \`${name}\` of a promise.`, '`await` the promise, in an `async` function.');
     const property = this.lookUp(ref, name, at);
     if (property?.get ?? property?.set) return true;
     return role === 'set' && (property?.writable === false || !(property?.isOwn || Object.isExtensible(ref.js)));

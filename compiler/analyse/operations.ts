@@ -1,6 +1,6 @@
 // Arithmetic, checks and intrinsics, on sets of values.
 
-import { dmaAlignmentOf, elementTypeOf, type Heap, type Ref } from '../heap.ts';
+import { type Blueprint, dmaAlignmentOf, elementTypeOf, type Heap, type Ref } from '../heap.ts';
 import { INTRINSICS } from '../ir/intrinsics.ts';
 import type { Expr, ExprOf } from '../ir/nodes.ts';
 import { calculate, rangeOfBits, wrapRange } from '../ir/range.ts';
@@ -103,6 +103,19 @@ export function evaluateOperation(evaluator: Evaluator, expr: Expr, operands: re
   }
 }
 
+/** JavaScript would also wait for any other object that has a `then`. */
+function isPromise(objects: readonly Ref[], at: Place): boolean {
+  const thenable = objects.find(({ js, site }) => 'then' in Object(js) || site?.blueprint.settled?.has('then'));
+  if (thenable) {
+    const cause = `\`${thenable.name}\` has a \`then\`, and run-time code can wait only for a promise that it made itself.`;
+    refuse(at, cause, 'Call the `async` function at run time. At build time, `await` it at the top level.');
+  }
+  const promises = objects.filter(({ site }) => site?.blueprint.role === 'promise');
+  if (promises.length > 0 && promises.length < objects.length)
+    refuse(at, 'This can be a promise or another object.', 'Make each function that gives it `async`.');
+  return promises.length > 0;
+}
+
 function evaluateIntrinsic(evaluator: Evaluator, expr: ExprOf<'intrinsic'>, operands: readonly Value[]): Value {
   const at = evaluator.placeOf(expr);
   const [firsts, seconds] = operands.map((operand) => evaluator.scope.solver.heap.members(operand));
@@ -126,6 +139,14 @@ function evaluateIntrinsic(evaluator: Evaluator, expr: ExprOf<'intrinsic'>, oper
       return truth(
         firsts.every(({ js, base }) => !base && ArrayBuffer.isView(js) && js.byteLength === js.buffer.byteLength),
       );
+    case 'isPromise':
+      return truth(isPromise(firsts, at));
+    case 'usesTasks':
+      return truth(!isNever(evaluator.read(evaluator.scope.solver.tasks)));
+    case 'ownPromise': {
+      const { solver, instance } = evaluator.scope;
+      return solver.heap.siteFor(instance.template.promise as Blueprint, instance).value;
+    }
     case 'isOne':
       return truth(isConstant(operands[0]));
     case 'mayBeUndefined':

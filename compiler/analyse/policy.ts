@@ -14,7 +14,7 @@ const inlined = new WeakMap<Template, Expr | null>();
 
 /** The body as one expression, if the function is to be inlined below these callers. */
 export function inlineBody(template: Template, callers: readonly Template[]): Expr | null {
-  if (callers.includes(template)) return null;
+  if (callers.includes(template) || template.promise) return null;
   if (!template.isLibrary && callers.filter(({ isLibrary }) => !isLibrary).length > DEEPEST_INLINING) return null;
   if (!inlined.has(template)) {
     const { body, isLibrary } = template;

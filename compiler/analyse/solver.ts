@@ -58,6 +58,8 @@ export class Solver {
   readonly heap: Heap;
   readonly memory: Memory;
   readonly refusals = new Refusals();
+  /** It is written if any `async` function can run. */
+  readonly tasks = new Cell();
   private readonly instances = new Map<Template, Instance[]>();
   private readonly readers = new Map<Cell, Set<Instance>>();
   private readonly stale = new Set<Instance>();

@@ -3,7 +3,7 @@
 import { effectsOf } from '../ir/effects.ts';
 import type { Case, Expr, Label, Stmt, StmtOf } from '../ir/nodes.ts';
 import { contains, I32 } from '../ir/range.ts';
-import { includes, integer, integers, isNever, join, meet, NEVER, type Value, widen } from '../ir/value.ts';
+import { includes, integer, integers, isNever, join, meet, NEVER, truth, type Value, widen } from '../ir/value.ts';
 import type { Refusal } from '../refusal.ts';
 import { Evaluator } from './evaluator.ts';
 import { constrain } from './facts.ts';
@@ -17,6 +17,10 @@ export function runInstance(solver: Solver, instance: Instance): void {
   if (inputs.some(isNever)) return;
   const { frame, origin } = instance;
   const evaluator = new Evaluator({ solver, instance, frame, callers: [template], site: null, origin }, inputs);
+  if (template.promise) {
+    evaluator.write(instance.result, solver.heap.siteFor(template.promise, instance).value);
+    evaluator.write(solver.tasks, truth(true));
+  }
   new Runner(evaluator).block(template.body);
 }
 

@@ -2,7 +2,7 @@
 
 import { elementTypeOf, lengthOf } from '../heap.ts';
 import { discard } from '../ir/effects.ts';
-import type { Expr, ExprOf, Routine, Variable } from '../ir/nodes.ts';
+import type { Expr, ExprOf, Variable } from '../ir/nodes.ts';
 import { hull, within } from '../ir/range.ts';
 import { integers, isInteger, join, NEVER, NULL, present, truth, unsignedOf, type Value } from '../ir/value.ts';
 import { splitOffset, splitWordIndex } from '../passes/adjacent.ts';
@@ -25,6 +25,7 @@ import {
   typed,
   unary,
 } from './code.ts';
+import type { Frame } from './frames.ts';
 import { compareInts, Integers } from './integers.ts';
 import { Names, NameTable } from './names.ts';
 import { declaration, intTypeOf } from './types.ts';
@@ -47,7 +48,10 @@ export class Expressions {
   readonly rooms: string[] = [];
   private readonly names: NameTable<Variable>;
 
-  constructor(private readonly unit: Unit) {
+  constructor(
+    private readonly unit: Unit,
+    private readonly frame: Frame,
+  ) {
     this.names = new NameTable(new Names(unit.names));
   }
 
@@ -99,8 +103,10 @@ export class Expressions {
     return discard(whole).map((expr) => {
       const [first, second, third] = expr.operands;
       switch (expr.is) {
-        case 'assign':
-          return this.assignment(this.variable(expr.variable), first);
+        case 'assign': {
+          const { text, binding } = this.assignment(this.variable(expr.variable), first);
+          return code(this.frame.saving(expr.variable, this.nameOf(expr.variable)) + text, binding);
+        }
         case 'set':
           return this.assignment(this.field(expr), second);
         case 'store':
@@ -200,7 +206,7 @@ export class Expressions {
         return { code: call('CHECK', this.value(first, first.value), fails, this.site('NULL', at)), as: first.value };
       }
       case 'invoke':
-        return { code: this.invoke(expr.routine, operands), as: expr.routine.result };
+        return { code: this.invoke(expr), as: expr.routine.result };
       case 'room':
         return { code: this.room(expr), as: value };
       case 'new':
@@ -228,15 +234,16 @@ export class Expressions {
     const { heap, types } = this.unit;
     const [ref] = heap.members(value);
     const name = this.nameOf({ name: `${ref.name}_room`, temporary: true });
-    if (ref.kind === 'object') {
-      this.rooms.push(`${types.struct(ref)} ${name}`);
-      return unary('&', code(name));
-    }
+    const reserve = (declared: string): Code => {
+      if (this.frame.keeps(value)) return code(this.frame.member(declared, name));
+      this.rooms.push(declared);
+      return code(name);
+    };
+    if (ref.kind === 'object') return unary('&', reserve(`${types.struct(ref)} ${name}`));
     // Bytes are aligned as static ones are, and an empty array still has an address of its own.
     const element = types.element(value, at);
     const alignment = element === 'u8' ? ' __attribute__((aligned(4)))' : '';
-    this.rooms.push(`${declaration(element, name)}[${lengthOf(ref) || 1}]${alignment}`);
-    return code(name);
+    return reserve(`${declaration(element, name)}[${lengthOf(ref) || 1}]${alignment}`);
   }
 
   private fresh({ value, operands: [room], at }: Expr): Code {
@@ -293,9 +300,16 @@ export class Expressions {
     return compareInts(equality, typed(a, type), typed(b, type), type, at);
   }
 
-  private invoke(routine: Routine, operands: readonly Expr[]): Code {
+  private invoke(expr: ExprOf<'invoke'>): Code {
+    const { routine, operands, placement } = expr;
     const passed = [...routine.parameters.values()].map((parameter, i) => this.value(operands[i], parameter));
-    return call(this.unit.nameOf(routine), ...passed);
+    if (!placement) return call(this.unit.nameOf(routine), ...passed);
+    // The frame is chosen last, since an argument may start a task too.
+    const held = [...routine.parameters.values()].map(
+      (value) => this.variable({ name: 'given', temporary: true }, value).code,
+    );
+    const saves = passed.map((value, i) => code(`${held[i].text} = ${atLeast(value, Binding.Loose)}`, Binding.Loose));
+    return comma(saves, call(this.unit.frames.of(routine).entry, ...held, this.frame.argumentFor(expr)));
   }
 
   private field(access: ExprOf<'get' | 'set'>): Stored {

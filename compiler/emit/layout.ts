@@ -47,6 +47,7 @@ export class Layout {
   private sameMembers = new Partition<string>();
   private readonly united = new Set<string>();
   private readonly sites = new Map<string, Site>();
+  private readonly promises: Ref[] = [];
   private families = new Map<Ref, Map<string, Member>>();
 
   constructor(
@@ -56,7 +57,8 @@ export class Layout {
     private readonly keepsStructs: boolean,
   ) {
     this.heap = solver.heap;
-    for (const { parameters, result, body } of routines) {
+    for (const { parameters, result, body, promise } of routines) {
+      if (promise) this.promises.push(this.heap.members(promise)[0]);
       for (const [variable, value] of parameters) this.variables.set(variable, value);
       this.unite(result);
       visitBody(body, (expr) => this.note(expr));
@@ -72,6 +74,11 @@ export class Layout {
 
   familyOf(ref: Ref): Ref {
     return this.relatives.find(ref);
+  }
+
+  /** Such a family's struct begins with what the scheduler keeps of a task. */
+  hasPromise(family: Ref): boolean {
+    return this.promises.some((promise) => this.familyOf(promise) === family);
   }
 
   membersOf(ref: Ref): Member[] {

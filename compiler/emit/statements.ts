@@ -1,11 +1,12 @@
 // A routine as a C function.
 
-import type { Expr, Label, Routine, Stmt, StmtOf } from '../ir/nodes.ts';
+import type { Expr, Label, Routine, Stmt, StmtOf, Variable } from '../ir/nodes.ts';
 import { isNever } from '../ir/value.ts';
 import { calleesOf } from '../ir/walk.ts';
 import type { Place } from '../refusal.ts';
 import { literal } from './code.ts';
 import { Expressions } from './expressions.ts';
+import type { Frame } from './frames.ts';
 import { Names, NameTable } from './names.ts';
 import { declaration, intTypeOf } from './types.ts';
 import type { Unit } from './unit.ts';
@@ -31,7 +32,9 @@ function isKeptApart(routine: Routine): boolean {
 }
 
 export class FunctionEmitter {
-  readonly signature: string;
+  /** A task has two functions: one that goes on from its last wait, and one that starts it. */
+  readonly signatures: string[];
+  private readonly frame: Frame;
   private readonly expressions: Expressions;
   private readonly resultType: string;
   private readonly labelScope = new Names();
@@ -48,38 +51,48 @@ export class FunctionEmitter {
   ) {
     const { types } = unit;
     const { at, result } = routine;
-    this.expressions = new Expressions(unit);
+    this.frame = unit.frames.of(routine);
+    this.expressions = new Expressions(unit, this.frame);
     this.resultType = types.result(result, at);
     const parameters = [...routine.parameters].map(([variable, value]) =>
       declaration(types.of(value, at), this.expressions.nameOf(variable)),
     );
-    const head = declaration(this.resultType, `${unit.nameOf(routine)}(${parameters.join(', ') || 'void'})`);
+    if (routine.frame) parameters.push(`${this.frame.type} *tsfw_frame`);
+    const head = declaration(this.resultType, `${this.frame.entry}(${parameters.join(', ') || 'void'})`);
     const attributes = [
       ...(isNever(result) ? ['noreturn'] : []),
       ...(isKeptApart(routine) ? ['noinline'] : []),
       ...(routine.isSlow ? ['TSFW_SMALL'] : []),
     ];
     const storage = routine.inlining === 'always' ? 'TSFW_INLINE' : 'static';
-    this.signature = `${storage} ${attributes.length > 0 ? `__attribute__((${attributes})) ` : ''}${head}`;
+    const prefix = `${storage} ${attributes.length > 0 ? `__attribute__((${attributes})) ` : ''}`;
+    const resume = `void ${unit.nameOf(routine)}(struct tsfw_task *tsfw_self)`;
+    this.signatures = routine.promise ? [prefix + resume, `static ${head}`] : [prefix + head];
   }
 
   emit(isRecursive: boolean): Line[] {
-    const { at, body, parameters, result } = this.routine;
+    const { at, body, parameters, result, promise } = this.routine;
     const lines = this.block(body);
     if (isRecursive) lines.unshift({ text: `CHECK_STACK(${this.unit.site('STACK', at)});`, at });
+    if (promise) lines.unshift(...this.frame.prologue(this.nameOf));
     const mustNotReturn = isNever(result) || this.resultType !== 'void';
     if (mustNotReturn && body.at(-1)?.is !== 'return') lines.push({ text: '__builtin_unreachable();' });
     const locals = [...this.expressions.variables]
-      .filter(([variable]) => !parameters.has(variable))
+      .filter(([variable]) => promise || !parameters.has(variable))
       .map(([variable, value]) => ({
         text: `${declaration(this.unit.types.of(value, at), this.expressions.nameOf(variable))};`,
       }));
     return [
-      { text: `${this.signature} {`, at },
+      { text: `${this.signatures[0]} {`, at },
       ...indent([...this.expressions.rooms.map((room) => ({ text: `${room};` })), ...locals, ...lines]),
       { text: '}' },
+      ...(promise
+        ? [{ text: `${this.signatures[1]} {`, at }, ...indent(this.frame.start(this.nameOf)), { text: '}' }]
+        : []),
     ];
   }
+
+  private readonly nameOf = (variable: Variable): string => this.expressions.variable(variable).code.text;
 
   private block(body: readonly Stmt[]): Line[] {
     return body.flatMap((stmt) => this.statement(stmt));
@@ -90,8 +103,11 @@ export class FunctionEmitter {
     const { at } = stmt;
     switch (stmt.is) {
       case 'do':
+        if (stmt.expr.is === 'intrinsic' && stmt.expr.live)
+          return this.frame.suspension(stmt.expr, expressions.effects(stmt.expr)[0].text, this.nameOf);
         return expressions.effects(stmt.expr).map(({ text }) => ({ text: `${text};`, at }));
       case 'return':
+        if (this.routine.promise) return [...this.statement({ ...stmt, is: 'do' }), this.frame.finish(at)];
         if (this.resultType === 'void') return [...this.statement({ ...stmt, is: 'do' }), { text: 'return;', at }];
         return [{ text: `return ${this.result(stmt.expr)};`, at }];
       case 'if':

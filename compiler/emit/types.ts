@@ -137,6 +137,7 @@ export class Types {
       const lines = members
         .sort((a, b) => sizeOf(b.type) - sizeOf(a.type))
         .map(({ type, name }) => declaration(type, name));
+      if (this.layout.hasPromise(key)) lines.unshift('struct tsfw_task tsfw_task');
       const padding = this.layout.homes.has(key) ? paddingFor(members.map(({ type }) => type)) : 0;
       if (padding > 0) lines.push(`u8 tsfw_padding[${padding}]`);
       structs.push(

@@ -8,6 +8,7 @@ import { calleesOf, reachable } from '../ir/walk.ts';
 import type { Place } from '../refusal.ts';
 import { TRAP_CAUSES, type TrapCause } from '../traps.ts';
 import { Data } from './data.ts';
+import { Frames } from './frames.ts';
 import { Layout } from './layout.ts';
 import { functionName, Names, NameTable, stringLiteral } from './names.ts';
 import { FunctionEmitter, type Line } from './statements.ts';
@@ -21,10 +22,11 @@ export class Unit {
   readonly layout: Layout;
   readonly types: Types;
   readonly data: Data;
+  readonly frames = new Frames(this);
   private readonly routineNames: NameTable<Routine>;
   private readonly trapFiles = new NameTable<string>(new Names());
   private readonly trapCauses = new Set<TrapCause>();
-  private readonly functions = new Map<Routine, { signature: string; lines: Line[] }>();
+  private readonly functions = new Map<Routine, { signatures: string[]; lines: Line[] }>();
 
   constructor(
     solver: Solver,
@@ -61,10 +63,8 @@ export class Unit {
     for (const routine of reachable(roots, below)) {
       if (this.functions.has(routine)) continue;
       const emitter = new FunctionEmitter(this, routine);
-      this.functions.set(routine, {
-        signature: emitter.signature,
-        lines: emitter.emit(reachable(below(routine), below).has(routine)),
-      });
+      const lines = emitter.emit(reachable(below(routine), below).has(routine));
+      this.functions.set(routine, { signatures: emitter.signatures, lines });
     }
   }
 
@@ -79,6 +79,7 @@ export class Unit {
 
   /** Sections of types, data and prototypes. Call it after the last `add`. */
   declarations(): string[][] {
+    const frames = this.frames.definitions();
     const data = this.data.definitions();
     const callables = [...this.data.callables.names.values()];
     return [
@@ -87,7 +88,8 @@ export class Unit {
         ? [`enum {\n  ${callables.map((name, i) => (i === 0 ? `${name} = 1` : name)).join(',\n  ')}\n};`]
         : [],
       data,
-      [...this.functions.values()].map(({ signature }) => `${signature};`),
+      frames,
+      [...this.functions.values()].flatMap(({ signatures }) => signatures.map((signature) => `${signature};`)),
     ];
   }
 

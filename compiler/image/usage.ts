@@ -1,7 +1,9 @@
 // How much of each memory an image takes.
 
 import type { BoardDescription, MemoryDescription } from '../../hal/board.ts';
+import { readElf } from '../../support/elf/index.ts';
 import { formatTable } from '../../support/table.ts';
+import type { TaskPool } from '../emit/frames.ts';
 import { type Layout, stackTop } from './layout.ts';
 import type { StackBound } from './stack.ts';
 
@@ -18,6 +20,16 @@ export interface MemoryUsage {
   readonly used: number;
 }
 
+/** The tasks that one call starts. */
+export interface TaskUsage {
+  readonly name: string;
+  readonly place: string;
+  /** How many can run at once. */
+  readonly count: number;
+  /** Of each: its frame, with those of all that it awaits. */
+  readonly bytes: number;
+}
+
 export interface Usage {
   readonly memories: readonly MemoryUsage[];
   /** Vectors, instructions and constants, in all memories. */
@@ -25,6 +37,8 @@ export interface Usage {
   readonly stack: StackBound;
   /** False if there was no room for a copy of the initial values, so that the image must be loaded anew after a reset. */
   readonly restartable: boolean;
+  /** They are part of the data. */
+  readonly tasks?: readonly TaskUsage[];
 }
 
 interface Extent {
@@ -83,12 +97,17 @@ export function measureUsage(map: string, board: BoardDescription, layout: Layou
   return { memories, textBytes, stack, restartable: layout.restartable };
 }
 
+export function measureTasks(pools: readonly TaskPool[], elf: Uint8Array): TaskUsage[] {
+  const sizes = new Map(readElf(elf).symbols.map(({ name, size }) => [name, size]));
+  return pools.map(({ symbol, ...pool }) => ({ ...pool, bytes: (sizes.get(symbol) ?? 0) / pool.count }));
+}
+
 export function overflowing({ memories }: Usage): MemoryUsage[] {
   return memories.filter(({ used, size }: MemoryUsage): boolean => used > size);
 }
 
 /** A table in bytes, a row a memory, with no final newline. */
-export function formatUsage({ memories, stack, restartable }: Usage): string {
+export function formatUsage({ memories, stack, restartable, tasks }: Usage): string {
   const rows = [
     ['memory', 'code', 'data', 'DMA', 'stack', 'used', 'of', ''],
     ...memories.map(({ name, code, data, dma, stack, used, size }: MemoryUsage): string[] => [
@@ -100,5 +119,15 @@ export function formatUsage({ memories, stack, restartable }: Usage): string {
   const lines = [formatTable(rows, { isFigure: (column) => column > 0 }).trimEnd()];
   if (stack.unbounded) lines.push(`The stack has no bound (${stack.unbounded}): its figure counts each function once.`);
   if (!restartable) lines.push('There is no room for a copy of the initial data: load the image again after a reset.');
+  if (tasks) {
+    const cells = tasks.map(({ name, bytes, count, place }) => [
+      name,
+      bytes.toLocaleString('en-US'),
+      `${count}`,
+      place,
+    ]);
+    const isFigure = (column: number): boolean => column === 1 || column === 2;
+    lines.push('', formatTable([['task', 'bytes', 'at once', 'started at'], ...cells], { isFigure }).trimEnd());
+  }
   return lines.join('\n');
 }

@@ -1,5 +1,6 @@
 // What hal/intrinsics.ts and runtime/intrinsics.ts become. Each is a C function named `tsfw_` and its name in snake case.
 
+import { I32 } from './range.ts';
 import { integers, NEVER, truth, UNDEFINED, unsignedOf, type Value } from './value.ts';
 
 export interface Intrinsic {
@@ -8,10 +9,14 @@ export interface Intrinsic {
   readonly pure?: boolean;
   /** Its first operand is an array that it writes, or lets a device write. */
   readonly writesArray?: boolean;
+  /** Its task lets others run. Only the HAL and the run-time library have a `wait`. */
+  readonly suspends?: 'await' | 'wait';
 }
 
 const [BYTE, HALF, WORD] = [8, 16, 32].map(unsignedOf);
 const EFFECT: Intrinsic = { result: UNDEFINED };
+const AWAIT: Intrinsic = { result: UNDEFINED, suspends: 'await' };
+const WAIT: Intrinsic = { result: UNDEFINED, suspends: 'wait' };
 
 export const INTRINSICS: Readonly<Record<string, Intrinsic>> = {
   read8: { result: BYTE },
@@ -49,6 +54,23 @@ export const INTRINSICS: Readonly<Record<string, Intrinsic>> = {
   view: { result: NEVER, pure: true },
   textByte: { result: BYTE, pure: true },
   clz32: { result: integers('number', { lo: 0n, hi: 32n }), pure: true },
+  // These are hal/scheduler.ts and what lower/tasks.ts makes. The analysis finds the results of the first two.
+  usesTasks: { result: NEVER, pure: true },
+  ownPromise: { result: NEVER, pure: true },
+  yieldTask: AWAIT,
+  awaitTask: AWAIT,
+  park: WAIT,
+  parkUntil: WAIT,
+  watchAll: WAIT,
+  watchAny: WAIT,
+  winner: { result: HALF },
+  useSlot: EFFECT,
+  forgetTasks: EFFECT,
+  runReadyTasks: EFFECT,
+  wakeTasks: EFFECT,
+  wakeSleeper: EFFECT,
+  soonestWait: { result: integers('number', I32) },
+  hasUnfinishedTasks: { result: truth(true, true) },
   // Only an exported library has these.
   isBigEndian: { result: truth(true, true), pure: true },
   hookMicros: { result: WORD },

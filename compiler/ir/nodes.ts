@@ -5,6 +5,7 @@ import type { Blueprint } from '../heap.ts';
 import type { Place, Refusal } from '../refusal.ts';
 import type { TrapCause } from '../traps.ts';
 import type { ArithmeticOperator, Range } from './range.ts';
+import type { Placement, PromiseUse, TaskFrame } from './tasks.ts';
 import type { Value } from './value.ts';
 
 export interface Variable {
@@ -42,7 +43,7 @@ export const CODE = '\0code';
 export type BlueprintOf = (given: Value, at: Place) => Blueprint;
 
 /** Marks the few functions that are treated specially. No pass knows a function by its name. */
-export type Role = 'main' | 'clock' | 'printer' | 'reducer' | 'backward search';
+export type Role = 'main' | 'first task' | 'clock' | 'printer' | 'reducer' | 'backward search';
 
 export type Comparison = '<' | '<=' | '>' | '>=' | '===' | '==';
 
@@ -52,6 +53,14 @@ interface ElementAccess {
   readonly isFromEven?: boolean;
   /** That byte and the next, as the CPU takes a halfword. */
   readonly isHalf?: boolean;
+}
+
+/** Of a call that gives a promise. */
+interface TaskCall {
+  readonly use?: PromiseUse;
+  readonly placement?: Placement;
+  /** Its frame may still be in use, which is checked. */
+  readonly isClaimed?: boolean;
 }
 
 /** The comments name the operands. They are evaluated in order, except as `and`, `or` and `cond` decide. */
@@ -108,11 +117,17 @@ export type Operation =
   /** What lowering could not take. It stops the build if the analysis reaches it. */
   | { readonly is: 'refused'; readonly refusal: Refusal }
   /** callee, receiver, arguments…. Specialising leaves `invoke`s or the callee's body. `name` is for messages. */
-  | { readonly is: 'call'; readonly name: string; readonly role?: Role }
+  | { readonly is: 'call'; readonly name: string; readonly role?: Role; readonly use?: PromiseUse }
   /** an argument for each parameter. `prints`: all that the call does is to print this. */
-  | { readonly is: 'invoke'; readonly routine: Routine; readonly prints?: string }
-  /** arguments. `isFromEven`: a `moveBytes` between even addresses. */
-  | { readonly is: 'intrinsic'; readonly name: string; readonly isFromEven?: boolean; readonly volatile?: boolean };
+  | ({ readonly is: 'invoke'; readonly routine: Routine; readonly prints?: string } & TaskCall)
+  /** arguments. `isFromEven`: a `moveBytes` between even addresses. `live`: what a wait's task needs after it. */
+  | {
+      readonly is: 'intrinsic';
+      readonly name: string;
+      readonly isFromEven?: boolean;
+      readonly volatile?: boolean;
+      readonly live?: readonly Variable[];
+    };
 
 export type Expr = Operation & { readonly operands: readonly Expr[]; readonly value: Value; readonly at: Place };
 
@@ -162,6 +177,8 @@ export interface Template {
   readonly isGeneric: boolean;
   /** It gets a copy for each function that it is given. */
   readonly isCopiedPerCallback?: boolean;
+  /** Set if it is `async`. Its callers get the promise at once, and each `return` fulfils it. */
+  readonly promise?: Blueprint;
   readonly role?: Role;
 }
 
@@ -180,4 +197,7 @@ export interface Routine {
   readonly inlining?: 'never' | 'always';
   /** Its speed does not matter. */
   isSlow?: boolean;
+  /** Set if it is `async`. */
+  readonly promise?: Value;
+  frame?: TaskFrame;
 }

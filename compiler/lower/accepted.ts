@@ -42,6 +42,7 @@ const SYNTAX: Readonly<Partial<Record<ts.SyntaxKind, string>>> = {
   [Kind.CallExpression]: 'call',
   [Kind.ConditionalExpression]: '?:',
   [Kind.VoidExpression]: 'void',
+  [Kind.AwaitExpression]: 'await',
   [Kind.TypeOfExpression]: 'typeof',
   [Kind.ObjectLiteralExpression]: 'object literal',
   [Kind.ArrayLiteralExpression]: 'array literal',
@@ -65,6 +66,7 @@ const OPERATORS: ReadonlySet<string> = new Set([
 /** Those that become instructions. The methods that have stand-ins are the tables in runtime/. */
 export const BUILT_INS: ReadonlySet<string> = new Set([
   ...'console.log Boolean Number BigInt BigInt.asIntN BigInt.asUintN'.split(' '),
+  ...['resolve', 'all', 'race'].map((name) => `Promise.${name}`),
   ...'trunc floor ceil imul min max abs sign clz32'.split(' ').map((name) => `Math.${name}`),
 ]);
 
@@ -74,7 +76,7 @@ export const TYPED_ARRAYS: readonly string[] = 'Int8 Uint8 Int16 Uint16 Int32 Ui
 
 /** Lowering knows these by the shape of several nodes. */
 const IDIOMS = [
-  ...['new typed array', 'new DataView', 'typed array of', 'encodeInto', 'array assignment'],
+  ...['new typed array', 'new DataView', 'typed array of', 'encodeInto', 'array assignment', 'promises of map'],
   ...['keys', 'values', 'entries'].map((part) => `for…of ${part}`),
 ];
 

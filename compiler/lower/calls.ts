@@ -16,6 +16,7 @@ import { blankLike, lowerTypedArray } from './literals.ts';
 import { fit, multiply32, truncated, wrap } from './operators.ts';
 import { lowerEncodeInto, lowerPrint } from './print.ts';
 import { type Access, isAccess, isQualifiedName, keyOf, lowerAccess } from './references.ts';
+import { lowerPromiseCall, lowerTaskPrimitive } from './tasks.ts';
 import { refuseSyntax } from './unsupported.ts';
 
 const PRIMITIVES = packagePath('compiler/runtime/intrinsics.ts');
@@ -34,9 +35,9 @@ export function lowerChain(context: Context, link: Link, rest: (value: Expr) => 
   const declaration = symbolOf(callee, context.checker)?.valueDeclaration;
   if (declaration?.getSourceFile().fileName === PRIMITIVES) {
     const name = ts.getNameOfDeclaration(declaration)?.getText() ?? '';
-    if (name === 'blankLike')
-      return rest(blankLike(context.program.heap, lowerArguments(context, link)[0], placeOf(link)));
-    return rest(node({ is: 'intrinsic', name }, lowerArguments(context, link), placeOf(link)));
+    const [{ heap }, operands, at] = [context.program, lowerArguments(context, link), placeOf(link)];
+    if (name === 'blankLike') return rest(blankLike(heap, operands[0], at));
+    return rest(lowerTaskPrimitive(heap, name, operands, at) ?? node({ is: 'intrinsic', name }, operands, at));
   }
   const call = (target: Expr, receiver: Expr): Expr => {
     const name = ts.isPropertyAccessExpression(callee) ? callee.name : callee;
@@ -110,6 +111,14 @@ function lowerBuiltIn(context: Context, name: string, call: ts.CallExpression): 
     return lowerTypedArray(context, owner, call.arguments, at);
   }
   if (!BUILT_INS.has(name)) {
+    if (/^set(Timeout|Interval|Immediate)$/.test(name))
+      refuse(at, `\`${name}\` belongs to Node's event loop.`, 'Use `await sleep(us)` or a `Timer`, from `tsfw/hal`.');
+    if (owner === 'Promise')
+      refuse(
+        at,
+        `\`${name}\` is for promises that can fail, and \`throw\` is a trap.`,
+        'Use `Promise.all` or `race`, and return a `Status`.',
+      );
     refuseDynamic(
       at,
       `\`${name}\` is not part of run-time code, which has no heap and no floating point.`,
@@ -117,6 +126,7 @@ function lowerBuiltIn(context: Context, name: string, call: ts.CallExpression): 
     );
   }
   context.accept(call, name);
+  if (owner === 'Promise') return lowerPromiseCall(context, member, call);
   if (name === 'console.log') return lowerPrint(context, call.arguments, at);
   const count = /^BigInt\.|imul/.test(name) ? 2 : /min|max/.test(name) ? Math.max(call.arguments.length, 1) : 1;
   if (call.arguments.length !== count)

@@ -1,7 +1,7 @@
 import type { Coverage } from '../coverage.ts';
 import type { Heap, Ref } from '../heap.ts';
 import { constant, local, node, nothing } from '../ir/build.ts';
-import type { Expr, Role, Variable } from '../ir/nodes.ts';
+import type { Expr, Role, Template, Variable } from '../ir/nodes.ts';
 import { placeOf } from '../program/check.ts';
 import { isJavaScript } from '../program/paths.ts';
 import type { Declaration, Scope, Snapshot } from '../program/snapshot.ts';
@@ -23,6 +23,7 @@ export interface Surroundings {
   readonly constants: Constants;
   /** A function of the run-time library. */
   library(name: string): Ref;
+  synthetic(key: string, make: () => Template): Ref;
   roleOf(callable: Ref): Role | undefined;
   declarationOf(callable: object): Declaration | undefined;
   constructionOf(type: unknown, at: Place): Construction;

@@ -12,6 +12,7 @@ import type { Context } from './context.ts';
 import { lowerArray, lowerNew, lowerObject } from './literals.ts';
 import { exact, operate } from './operators.ts';
 import { isAccess, isQualifiedName, lowerName, lowerTarget } from './references.ts';
+import { lowerAwait } from './tasks.ts';
 import { deferred, refuseSyntax } from './unsupported.ts';
 
 const Kind = ts.SyntaxKind;
@@ -42,6 +43,7 @@ function lowerValue(context: Context, source: ts.Expression): Expr {
     return cond(lowerTest(context, source.condition), yes, no);
   }
   if (ts.isVoidExpression(source)) return seq([lowerEffect(context, source.expression)], nothing(at));
+  if (ts.isAwaitExpression(source)) return lowerAwait(context, source);
   if (isFunctionNode(source)) return lowerFunction(context, source, source);
   if (ts.isObjectLiteralExpression(source)) return lowerObject(context, source);
   if (ts.isArrayLiteralExpression(source)) return lowerArray(context, source);

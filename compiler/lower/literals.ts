@@ -83,22 +83,33 @@ export function lowerObject(context: Context, source: ts.ObjectLiteralExpression
   return makeObject(wanted?.aliasSymbol?.name ?? wanted?.symbol?.name ?? 'object', fields, placeOf(source));
 }
 
-export function lowerArray(context: Context, source: ts.ArrayLiteralExpression): Expr {
-  const { checker } = context;
-  const at = placeOf(source);
-  const wanted = checker.getContextualType(source);
+/** Whether one array can hold these, or what `unwrap` makes of their types. */
+export function hasOneKind(
+  { checker }: Context,
+  elements: readonly ts.Expression[],
+  unwrap: (type: ts.Type) => ts.Type = (type) => type,
+): boolean {
   const kindOf = (element: ts.Expression): string => {
-    const type = checker.getBaseTypeOfLiteralType(checker.getTypeAtLocation(element).getNonNullableType());
+    const type = checker.getBaseTypeOfLiteralType(unwrap(checker.getTypeAtLocation(element)).getNonNullableType());
     if (declaredOfType(type)) return isBigintType(type) ? 'bigint' : 'number';
     return checker.typeToString(type);
   };
+  return new Set(elements.map(kindOf)).size <= 1;
+}
+
+export function lowerArray(context: Context, source: ts.ArrayLiteralExpression): Expr {
+  const { checker } = context;
+  const wanted = checker.getContextualType(source);
   const elements = source.elements.map((element) => lowerExpression(context, element));
   const isTuple = checker.isTupleType(checker.getTypeAtLocation(source)) || (wanted && checker.isTupleType(wanted));
-  if (isTuple && new Set(source.elements.map(kindOf)).size > 1) return makeTuple(elements, at);
+  return (isTuple && !hasOneKind(context, source.elements) ? makeTuple : makeArray)(elements, placeOf(source));
+}
+
+export function makeArray(elements: readonly Expr[], at: Place): Expr {
   const blueprint: Blueprint = {
     name: 'array',
     kind: 'array',
-    category: `array ${at.path}:${source.pos}`,
+    category: `array ${at.path}:${at.line}:${at.column}`,
     make: () => elements.map(() => null),
   };
   return make(
@@ -174,6 +185,10 @@ export function lowerNew(context: Context, source: ts.NewExpression): Expr {
       ts.isArrayLiteralExpression(first) ? first.elements : lowerExpression(context, first),
       at,
     );
+  }
+  if (builtIn === 'Promise') {
+    const hint = 'Wait for a `Signal` that the callback raises, or for `sleep(us)`, from `tsfw/hal`.';
+    refuse(at, '`new Promise` hands out functions that can be kept for ever, which needs a heap.', hint);
   }
   if (builtIn) {
     const hint = 'Create it at module level or in a constructor, and reuse it.';

@@ -26,13 +26,14 @@ import { Context, Nested, nameOf, type Surroundings } from './context.ts';
 import { declaredOfType } from './declared.ts';
 import { fit } from './operators.ts';
 import { StatementLowering } from './statements.ts';
+import { fulfilling, promiseOf, SCHEDULER } from './tasks.ts';
 import { refuseSyntax } from './unsupported.ts';
 
 const HAL_INTRINSICS = packagePath('hal/intrinsics.ts');
 
 /** The run-time library, which is compiled with every program. */
-export const LIBRARY: readonly string[] = ['library', 'arrays', 'collections', 'print', 'entry'].map((name) =>
-  packagePath(`compiler/runtime/${name}.ts`),
+export const LIBRARY: readonly string[] = ['library', 'arrays', 'collections', 'print', 'promises', 'entry'].map(
+  (name) => packagePath(`compiler/runtime/${name}.ts`),
 );
 
 /** Run-time code calls into a JavaScript module, so the top levels must run again with probes in those too. */
@@ -59,6 +60,7 @@ export class Templates implements Surroundings {
     const platform = snapshot.modules.get(packagePath('hal/platform.ts'))?.platform as Platform | undefined;
     this.roles = new Map<unknown, Role>([
       [snapshot.program.main, 'main'],
+      [this.exports.mainTask, 'first task'],
       [platform?.timebase?.micros, 'clock'],
       [this.exports.printText, 'printer'],
       [this.standIns('array')?.reduce, 'reducer'],
@@ -134,7 +136,7 @@ export class Templates implements Surroundings {
           'Call it at build time, or write it as a loop over an array that exists already.',
         );
       }
-      const isIntrinsic = declaration.getSourceFile().fileName === HAL_INTRINSICS;
+      const isIntrinsic = [HAL_INTRINSICS, SCHEDULER].includes(declaration.getSourceFile().fileName);
       template = isIntrinsic ? this.intrinsic(declaration as FunctionNode, at) : this.lower(callee, declaration);
       this.lowered.set(callee, template);
     }
@@ -163,10 +165,9 @@ export class Templates implements Surroundings {
 
   private lower(callee: Ref, declaration: Declaration): Template {
     const at = placeOf(declaration);
-    const modifier =
-      (declaration as FunctionNode).asteriskToken ??
-      declaration.modifiers?.find(({ kind }) => kind === ts.SyntaxKind.AsyncKeyword);
-    if (modifier) refuseSyntax(modifier);
+    const { asteriskToken } = declaration as FunctionNode;
+    if (asteriskToken) refuseSyntax(asteriskToken);
+    const isAsync = declaration.modifiers?.some(({ kind }) => kind === ts.SyntaxKind.AsyncKeyword);
     const construction = callee.js instanceof Construction ? callee.js : undefined;
     const itself = construction ? this.heap.ref(construction.type, construction.type.name) : callee;
     const context = new Context(this, itself, declaration, construction);
@@ -179,7 +180,8 @@ export class Templates implements Surroundings {
         .map((it) => lowerParameter(context, it, prologue)) ??
       construction?.passedOn() ??
       [];
-    const result = own?.type ? declaredOfType(checker.getTypeFromTypeNode(own.type)) : null;
+    const type = own?.type && checker.getTypeFromTypeNode(own.type);
+    const result = type ? declaredOfType((isAsync && checker.getAwaitedType(type)) || type) : null;
     const statements = new StatementLowering(context, result);
     const source = own?.body as ts.ConciseBody;
     const body = [...prologue, ...(own ? hoistedVariables(context, own) : [])].map(perform);
@@ -195,10 +197,11 @@ export class Templates implements Surroundings {
       isCopiedPerCallback: isInPackage(at.path, 'compiler'),
       parameters,
       // The analysis keeps its findings by node, so no node may stand in two places.
-      body: mapBody(body, (expr) => ({ ...expr })),
+      body: mapBody(isAsync ? fulfilling(body, result) : body, (expr) => ({ ...expr })),
       isLibrary: isInPackage(at.path, 'hal', 'compiler'),
       isGeneric: ts.isClassLike(declaration.parent) && declaration.parent.typeParameters !== undefined,
       role: this.roleOf(callee),
+      promise: isAsync ? promiseOf(nameOf(declaration), at) : undefined,
     };
   }
 }

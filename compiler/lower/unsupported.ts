@@ -15,7 +15,6 @@ const POWER: Reason = [
   '`**` works on constants only.',
   'For a power of two, shift. Otherwise multiply in a loop, or use a table.',
 ];
-const WAIT = 'Poll, or use a `Timer` or an interrupt handler.';
 const SPREAD: Reason = ['`...` builds an array, and run-time code has no heap.', 'Pass an array that exists already.'];
 
 const REASONS: Readonly<Partial<Record<ts.SyntaxKind, Reason>>> = {
@@ -37,8 +36,7 @@ const REASONS: Readonly<Partial<Record<ts.SyntaxKind, Reason>>> = {
   ],
   [Kind.AsteriskAsteriskToken]: POWER,
   [Kind.AsteriskAsteriskEqualsToken]: POWER,
-  [Kind.AwaitExpression]: ['`await` needs promises, and run-time code has no heap.', WAIT],
-  [Kind.AsyncKeyword]: ['An `async` function makes a promise, and run-time code has no heap.', WAIT],
+  [Kind.AwaitKeyword]: ['`for await` needs an iterator, which allocates.', 'Use `for…of`, and `await` each element.'],
   [Kind.AsteriskToken]: ['A generator allocates, and run-time code has no heap.', 'Keep its state in an object.'],
   [Kind.SpreadElement]: SPREAD,
   [Kind.DotDotDotToken]: SPREAD,

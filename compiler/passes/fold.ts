@@ -10,6 +10,7 @@ import { assign, cond, constant, hold, local, node, not, nothing, seq, share, un
 import { discard, diverge, effectsOf } from '../ir/effects.ts';
 import { CODE, type Expr, type ExprOf, GETTER, SETTER, type Variable } from '../ir/nodes.ts';
 import { EXACT_NUMBERS, within } from '../ir/range.ts';
+import { markUse } from '../ir/tasks.ts';
 import { integers, isConstant, isNever, joinAll, NEVER, NULL_BIT, UNDEFINED_BIT, type Value } from '../ir/value.ts';
 import { type Place, refuse } from '../refusal.ts';
 import type { Specialiser } from './specialise.ts';
@@ -68,9 +69,12 @@ export class Folder {
       case 'fit':
         return typed.fit(first, source.declared, this.specialiser.solver.release, at);
       case 'call':
-        if (first.value.kind === 'object')
-          return this.callClosure(source, typed.nonNull(first, at), given.slice(2), at);
-        return this.notePrinted(this.call(source, typed.nonNull(first, at), given.slice(1), at), first, given[2]);
+        return markUse(
+          first.value.kind === 'object'
+            ? this.callClosure(source, typed.nonNull(first, at), given.slice(2), at)
+            : this.notePrinted(this.call(source, typed.nonNull(first, at), given.slice(1), at), first, given[2]),
+          source.use,
+        );
       case 'compare':
         if (source.operator === '===' || source.operator === '==')
           return this.equality(source, first, second, value, at);

@@ -61,6 +61,7 @@ function isLeafLoop(routine: Routine): boolean {
   const { body, isSlow } = routine;
   return (
     !isSlow &&
+    !routine.promise &&
     calleesOf(routine).length === 0 &&
     statementsIn(body, 'loop').length > 0 &&
     sizeOf(body) <= LARGEST_COPIED

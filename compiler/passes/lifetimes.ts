@@ -7,6 +7,7 @@ import type { Solver } from '../analyse/solver.ts';
 import type { Site } from '../heap.ts';
 import { local, node } from '../ir/build.ts';
 import type { Expr, Routine, Variable } from '../ir/nodes.ts';
+import { mayBePromise } from '../ir/tasks.ts';
 import { calleesOf, mapBody, reachable, statementsIn, visitBody } from '../ir/walk.ts';
 import { type Place, Refusal } from '../refusal.ts';
 
@@ -35,7 +36,8 @@ export function placeShortLived(solver: Solver, routines: readonly Routine[], in
     if (known) return known;
     const needed: Site[] = [];
     const given = new Map<Variable, Site>();
-    const returned = memory.sitesIn(routine.result);
+    // A routine that gives a promise has a frame in static memory, which holds what it returns.
+    const returned = mayBePromise(heap, routine.result) ? new Set<Site>() : memory.sitesIn(routine.result);
     needs.set(routine, []);
     unfinished.add(routine);
     const roomFor = (site: Site, at: Place): Expr => {
@@ -68,6 +70,14 @@ export function placeShortLived(solver: Solver, routines: readonly Routine[], in
     return needed;
   };
 
+  /** The values that lie in the frames of a routine that gives a promise, and of all that it calls. */
+  const madeBy = (callee: Routine): Site[] =>
+    [...reachable([callee], calleesOf)].flatMap(({ body, promise }) => {
+      const values = promise ? [promise] : [];
+      visitBody(body, (expr) => expr.is === 'new' && values.push(expr.value));
+      return values.map((value) => heap.members(value)[0].site as Site);
+    });
+
   /** A variable that is also set outside a loop outlives each lap. */
   const checkLoops = (routine: Routine, given: ReadonlyMap<Variable, Site>): void => {
     const assignments: Expr[] = [];
@@ -79,6 +89,9 @@ export function placeShortLived(solver: Solver, routines: readonly Routine[], in
         inside.add(expr);
         if (expr.is === 'room' || (expr.is === 'local' && given.has(expr.variable)))
           made.add(heap.members(expr.value)[0].site);
+        if (expr.is === 'invoke' && mayBePromise(heap, expr.value)) {
+          for (const site of madeBy(expr.routine)) made.add(site);
+        }
       });
       const outer = new Set(assignments.flatMap((it) => (it.is === 'assign' && !inside.has(it) ? [it.variable] : [])));
       for (const expr of made.size > 0 ? inside : []) {

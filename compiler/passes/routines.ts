@@ -6,6 +6,7 @@ import { calleesOf, reachable, visitBody } from '../ir/walk.ts';
 import { markAdjacentBytes } from './adjacent.ts';
 import { markEvenBytes } from './even.ts';
 import { flatten } from './flatten.ts';
+import { placeFrames } from './frames.ts';
 import { joinHalves } from './halves.ts';
 import { inlineHotCalls } from './hot-calls.ts';
 import { placeShortLived } from './lifetimes.ts';
@@ -14,6 +15,7 @@ import { joinPrints } from './prints.ts';
 import { markShared } from './shared.ts';
 import { markSlow } from './slow.ts';
 import { Specialiser } from './specialise.ts';
+import { exposeSuspensions } from './suspensions.ts';
 import { removeSwaps } from './swaps.ts';
 import { switchOnTables } from './tables.ts';
 import { removeTemporaries } from './temporaries.ts';
@@ -60,6 +62,7 @@ export const PASSES: Readonly<Record<string, Pass>> = {
   lifetimes: (routines, { solver, interrupt }) => placeShortLived(solver, routines, interrupt),
   temporaries: each(removeTemporaries),
   order: each(fixOrder),
+  suspensions: each(exposeSuspensions),
   flatten: each(flatten),
   adjacent: each((routine, { heap }) => markAdjacentBytes(routine, heap)),
   even: (routines, { solver, roots, use }) => markEvenBytes(solver, routines, roots, use !== 'image'),
@@ -70,6 +73,7 @@ export const PASSES: Readonly<Record<string, Pass>> = {
   slow: tuning((routines, { roots }) => markSlow(routines, roots)),
   'hot-calls': tuning((routines, { roots }) => inlineHotCalls(routines, roots)),
   shared: (_, { solver, mains, interrupt }) => markShared(solver, mains, interrupt),
+  frames: (routines, { solver, interrupt, use }) => placeFrames(solver, routines, interrupt, use === 'image'),
 };
 
 /** Specialises the roots of a finished analysis, and all that they call, and runs the passes over them. */

@@ -45,6 +45,7 @@ export class Specialiser {
       body: [],
       role: template.role,
       origin: instance.origin,
+      promise: template.promise && instance.result.value,
     };
     this.routines.set(instance, routine);
     routine.body = withoutUnsets(this.solver.heap, [...prologue, ...specialiseBlock(folder, template.body)]);

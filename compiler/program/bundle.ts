@@ -24,6 +24,17 @@ const ROOT = resolve('/');
 /** What stands for `import.meta` in each module that uses it. */
 const META = '$importMeta';
 
+/**
+ * Firmware that runs as source never returns to Node's event loop, so Node's promises would never go on. There the
+ * bundler makes generators of `async` functions, and at run time the HAL's scheduler drives them.
+ */
+const AS_SOURCE = {
+  supported: { 'async-await': false },
+  define: Object.fromEntries(['resolve', 'all', 'race'].map((name) => [`Promise.${name}`, `$tsfw.Promise.${name}`])),
+};
+const ASYNC_HELPER = 'var __async = ';
+const SCHEDULED_HELPER = `${ASYNC_HELPER}(...given) => $tsfw.startTask(...given) ?? $nativeTask(...given), $nativeTask = `;
+
 export function pathOfSource(source: string): string {
   return resolve(ROOT, source);
 }
@@ -46,10 +57,14 @@ export async function bundle(entry: string, boardPath: string, rewrite?: Rewrite
       tsconfigRaw: {},
       // Classes and functions whose names clash are renamed, which their `name` must not show.
       keepNames: true,
-      define: { 'import.meta': META },
+      supported: rewrite ? {} : AS_SOURCE.supported,
+      define: { 'import.meta': META, ...(rewrite ? {} : AS_SOURCE.define) },
       plugins: [sources(boardPath, rewrite)],
     });
-    return { sourceMap: outputFiles[0].text, code: outputFiles[1].text };
+    return {
+      sourceMap: outputFiles[0].text,
+      code: outputFiles[1].text.replace(`\n${ASYNC_HELPER}`, () => `\n${SCHEDULED_HELPER}`),
+    };
   } catch (error) {
     const [first] = (error as BuildFailure).errors ?? [];
     if (!first) throw error;

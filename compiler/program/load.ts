@@ -65,6 +65,7 @@ const HAL = [
   'hal/console.ts',
   'hal/platform.ts',
   'hal/reset.ts',
+  'hal/scheduler.ts',
   'compiler/runtime/entry.ts',
 ];
 
@@ -74,24 +75,26 @@ type Hal = typeof import('../../hal/configuration.ts') &
   typeof import('../../hal/console.ts') &
   typeof import('../../hal/platform.ts') &
   typeof import('../../hal/reset.ts') &
+  typeof import('../../hal/scheduler.ts') &
   typeof import('../runtime/entry.ts');
 
 export async function loadBoard(path: string): Promise<BoardDescription> {
-  const { modules } = await evaluate([path], { app: path, board: path }, () => false);
+  const { modules } = await evaluate([path], { app: path, board: path }, () => null);
   return checkBoard(modules[0].board, path);
 }
 
 export async function loadProgram(options: ProgramOptions, instrumentation?: Instrumentation): Promise<Program> {
   let running = false;
-  const print = (line: string): boolean => {
-    if (running) for (const byte of Buffer.from(line)) hal.writeConsole(byte);
-    return running;
-  };
   const paths = [options.board, options.app, ...HAL.map(packagePath), ...(instrumentation?.modules ?? [])];
-  const { modules, placeOf, again } = await evaluate(paths, options, print, instrumentation);
+  const { modules, placeOf, again } = await evaluate(
+    paths,
+    options,
+    (): Hal | null => (running ? hal : null),
+    instrumentation,
+  );
   const [boardModule, { main }] = modules;
   const halOf = ([, , ...rest]: Module[]): Hal => Object.assign({}, ...rest.slice(0, HAL.length));
-  let hal = halOf(modules);
+  let hal: Hal = halOf(modules);
   const board = checkBoard(boardModule.board, options.board);
   if (!hal.platform) {
     const hint = 'Call `usePlatform({ interrupts, timebase, console })` at its top level.';
@@ -139,11 +142,11 @@ const SCRIPT_NAME = 'tsfw-program.js';
 /** Enough to reach the user's line from deep inside a library. */
 const STACK_FRAMES = 100;
 
-/** `print` takes a line of `console.log` if the board is running. At build time, lines go to standard error. */
+/** `running` gives the HAL while the board runs. At build time, `console.log` and promises are Node's own. */
 async function evaluate(
   paths: readonly string[],
   options: ProgramOptions,
-  print: (line: string) => boolean,
+  running: () => Hal | null,
   instrumentation?: Instrumentation,
 ): Promise<Evaluated> {
   // The first module hands over the configuration before any other top level runs.
@@ -158,11 +161,22 @@ async function evaluate(
     require: createRequire(options.app),
     configuration: structuredClone(options.configuration ?? null),
     modules: [] as Module[],
+    startTask: (self: unknown, given: unknown[], steps: () => Generator): unknown =>
+      running()?.startTask(Reflect.apply(steps, self, given ?? [])),
+    Promise: Object.fromEntries(
+      (['resolve', 'all', 'race'] as const).map((name) => [
+        name,
+        (given: never): unknown =>
+          (running()?.taskPromises ?? (Promise as unknown as Hal['taskPromises']))[name](given),
+      ]),
+    ),
   };
   const log = (...values: unknown[]): void => {
     // The firmware language has no -0.
     const line = `${format(...values.map((value) => (value === 0 ? 0 : value)))}\n`;
-    if (!print(line)) process.stderr.write(line);
+    const hal = running();
+    if (hal) for (const byte of Buffer.from(line)) hal.writeConsole(byte);
+    else process.stderr.write(line);
   };
   // Within `with`, a name that the program does not declare is first offered to `spy`.
   const spy = new Proxy({}, { has: (_, name) => !instrumentation?.usedGlobals.add(String(name)) });

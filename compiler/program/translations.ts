@@ -12,7 +12,7 @@ import { readTextFile } from '../../support/text-file.ts';
 import type { TranslateOptions, Translation } from '../translate.ts';
 import { isInPackage, packagePath, realPaths } from './paths.ts';
 
-interface Entry extends Pick<Translation, 'c' | 'board'> {
+interface Entry extends Pick<Translation, 'c' | 'board' | 'tasks'> {
   /** Of each input's text, by its path. */
   readonly digests: readonly (readonly [path: string, digest: string])[];
 }
@@ -39,12 +39,12 @@ export async function translateOrRecall(given: TranslateOptions): Promise<Transl
   }
 
   const translation = await (await import('../translate.ts')).translate(options);
-  const { c, board, inputs } = translation;
+  const { c, board, tasks, inputs } = translation;
   if (compiler && compiler === compilerStamp() && inputs && isPlainData(board)) {
     const digests = [...inputs]
       .filter(([path]) => !isInPackage(path, ...FOLDERS))
       .map(([path, text]) => [path, digestOf(text)] as const);
-    cache.write(keyOf(orderOf(translation)), serialize({ c, board, digests } satisfies Entry));
+    cache.write(keyOf(orderOf(translation)), serialize({ c, board, tasks, digests } satisfies Entry));
   }
   return translation;
 }

@@ -14,6 +14,21 @@ export declare function view<A>(array: A, start: i32, length: i32): A;
 /** A short-lived typed array of zeros, of the same type, and as long as the longest that `array` can be. */
 export declare function blankLike<A>(array: A): A;
 
+// These serve promises.ts.
+
+/** A short-lived plain array, as long as the longest that `array` can be. Each element must be set by `setFirst`. */
+export declare function blankList<T>(array: readonly T[]): T[];
+export declare function setFirst<T>(list: T[], index: i32, value: T): void;
+/** Marks a call whose task this one will wait for. */
+export declare function joined<T>(call: T): T;
+/** Each call that follows has a frame for each index, and takes this one. */
+export declare function useSlot(index: i32): void;
+/** These two suspend the task, until all or any of the first `count` promises are fulfilled. */
+export declare function watchAll(promises: readonly unknown[], count: i32): void;
+export declare function watchAny(promises: readonly unknown[], count: i32): void;
+export declare function winner(): i32;
+export declare function resultOf(promise: unknown): unknown;
+
 // An exported library asks its platform for these.
 
 export declare function hookMicros(): u32;
@@ -33,6 +48,8 @@ export declare function isBytes(array: unknown): array is Uint8Array;
 export declare function isBuffer(array: unknown): boolean;
 export declare function mayBeBuffer(array: unknown): boolean;
 export declare function isArray(value: unknown): value is unknown[];
+/** Whether this is a promise wherever it is not null. */
+export declare function isPromise(value: unknown): boolean;
 /** Whether every array that this can be covers all of its buffer. */
 export declare function isWhole(array: unknown): boolean;
 /** Whether this is always the same value. */

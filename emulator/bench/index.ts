@@ -1,5 +1,6 @@
 // `tsfw/bench`: runs a driver against its model inside a test, with no board file, image or scenario.
 
+import { setImmediate } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import type { BoardDescription, CpuName, PartDescription } from '../../hal/board.ts';
 import { startPlatform } from '../../hal/boot.ts';
@@ -7,6 +8,8 @@ import type { LinkMode } from '../../hal/contracts/ethernet-mac.ts';
 import { bindHost } from '../../hal/host.ts';
 import { detachInterrupt, dispatchInterrupt, polledLine } from '../../hal/interrupts.ts';
 import { usePlatform } from '../../hal/platform.ts';
+import { forgetTasks } from '../../hal/scheduler.ts';
+import { runTurn } from '../../hal/tasks.ts';
 import { micros } from '../../hal/time.ts';
 import { idle } from '../../hal/timers.ts';
 import { InputError, lookUp } from '../../support/input-error.ts';
@@ -53,6 +56,8 @@ export interface Bench {
   readonly resets: readonly string[];
   /** Lets board time pass, while interrupt handlers and timers run. */
   advance(ns: number): void;
+  /** Lets board time pass until a driver's `async` function ends, and gives its result. It fails after `limitNs`. */
+  finish<T>(task: Promise<T>, limitNs?: number): Promise<T>;
   port(number?: number): BenchPort;
   /** Drives a group such as `buttons`, or one pin such as `buttons.0`. Null lets go. */
   setPins(pins: string, values: number | null): void;
@@ -66,6 +71,7 @@ export interface Bench {
 const CLOCK_HZ = 100_000_000;
 /** For the drivers' DMA memory, where no design has its registers. */
 const MEMORY = { name: 'ram', base: 0, size: 16 * 1024 * 1024, holds: ['code', 'data', 'dma'] } as const;
+const TASK_LIMIT_NS = 10e9;
 const STACK_FRAMES = 40;
 const HAL_FOLDER = fileURLToPath(new URL('../../hal/', import.meta.url));
 const FIRMWARE_FOLDER = fileURLToPath(new URL('../../firmware/', import.meta.url));
@@ -87,6 +93,7 @@ export async function createBench(
   bindHost(host);
   usePlatform(platform);
   for (let line = polledLine(); line >= 0; line--) detachInterrupt(line);
+  forgetTasks();
   startPlatform();
 
   const drops: { port: number; reason: DropReason }[] = [];
@@ -108,6 +115,15 @@ export async function createBench(
     resets,
     advance(ns) {
       for (end.after(ns); end.isSet; micros()) idle();
+    },
+    async finish(task, limitNs = TASK_LIMIT_NS) {
+      // Node runs the task's own code before it gets to `setImmediate`.
+      const isOver = (): Promise<boolean> => Promise.race([task.then(() => true), setImmediate(false)]);
+      for (end.after(limitNs); !(await isOver()); micros()) {
+        if (!end.isSet) throw new InputError(`The task has not ended after ${limitNs} ns of board time.`);
+        runTurn();
+      }
+      return task;
     },
     port(number = 0) {
       if (!ports[number]) throw new InputError(`No part on this bench has network port ${number}.`);

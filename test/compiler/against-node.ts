@@ -1,5 +1,6 @@
 // Many modules in one image, each held to what plain Node prints for it, or to the refusal that it must get.
 
+import { setImmediate } from 'node:timers/promises';
 import { format } from 'node:util';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
@@ -12,13 +13,16 @@ import { scratchFile } from '../support/scratch.ts';
 const HEADER =
   "import type { i32, u8, u16, u32 } from 'tsfw/hal'; let drift = 0; function opaque(n: i32): i32 { drift = (drift + 7) | 0; return drift === -1 ? drift ^ Math.imul(drift, drift) : n; }";
 
-/** A case is its top level, on line 2, and the body of its `run`, on line 3. */
+/** A case is its top level, on line 2, and the body of its `run`, on line 3. `run` is `async` if it awaits. */
 function write(group, cases) {
   scratchFile(`${group}/package.json`, '{ "type": "module" }');
   return cases.map(([top, body], i) =>
     scratchFile(
       `${group}/case${i}.ts`,
-      `${HEADER}\n${top}\nexport function run(): void { ${body} }\n`.replace('»', ''),
+      `${HEADER}\n${top}\nexport ${/\bawait\b/.test(body) ? 'async function run()' : 'function run(): void'} { ${body} }\n`.replace(
+        '»',
+        '',
+      ),
     ),
   );
 }
@@ -43,7 +47,9 @@ async function underNode(path) {
     text += `${format(...values)}\n`;
   };
   try {
-    run();
+    await run();
+    // The tasks that it left behind end first.
+    await setImmediate();
   } catch {
     text += 'thrown';
   } finally {
