@@ -27,10 +27,9 @@ export class Port implements LinkFollower {
 
   setLink(mode: LinkMode): Status {
     const status = this.follower.setLink(mode);
-    if (status !== Status.Ok) return status;
     this.linkLocal?.onLink(this.number, mode);
     // Whoever was behind the old link may turn up anywhere.
-    return this.fdb.flush((1 << this.number) >>> 0);
+    return status === Status.Ok ? this.fdb.flush((1 << this.number) >>> 0) : status;
   }
 }
 

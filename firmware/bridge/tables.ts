@@ -5,7 +5,6 @@ import {
   type FdbEntry,
   type ForwardingRule,
   type i32,
-  isLinkLocal,
   macAddress,
   type RuleTable,
   Status,
@@ -73,7 +72,7 @@ export class Tables {
     const statics = [...this.entries, ...this.rules.filter(({ isDynamic }) => !isDynamic)];
     const named = new Set([...this.vlans, ...this.entries].map(({ vlan }) => vlan).filter((vlan) => vlan !== 0));
     checkRoom(limits, named.size, limits.vlans, 'VLANs');
-    checkRoom(limits, statics.length, limits.staticEntries - traps, 'static entries');
+    checkRoom(limits, statics.length, limits.staticEntries - (limits.trapsAreFree ? 0 : traps), 'static entries');
     if (limits.untagsByPort) checkTagging(limits, this.vlans);
   }
 
@@ -106,7 +105,7 @@ export class Tables {
 
   /** Whether an entry is put back at every start: a rule, or a protocol's trap. */
   isBuiltIn(entry: FdbEntry): boolean {
-    if (entry.ports >>> this.fdb.portCount !== 0 || isLinkLocal(entry.address)) return true;
+    if (entry.ports >>> this.fdb.portCount !== 0) return true;
     for (const { address, mask, vlan, ports } of this.rules) {
       let isSame = vlan === entry.vlan && ports === entry.ports;
       for (let i = 0; isSame && i < ADDRESS_BYTES; i++) isSame = (address[i] & mask[i]) === entry.address[i];

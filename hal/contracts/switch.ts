@@ -1,5 +1,5 @@
 // An Ethernet switch. A board that has one exports it as `ethernetSwitch`. What a chip lacks is null.
-// Frames to 01:80:c2:00:00:01 to 0f are never forwarded. A chip may flood BPDUs, to 00, until that address is trapped.
+// Frames to 01:80:c2:00:00:01 to 0f are never forwarded. A chip may flood BPDUs, to 00, unless its `cpu` is in use.
 // Any call can fail, because a chip may sit behind SPI. No call is for interrupt handlers.
 
 import type { Status } from '../status.ts';
@@ -30,8 +30,9 @@ export interface SwitchLimits {
   readonly name: string;
   readonly features: readonly SwitchFeature[];
   readonly vlans: i32;
-  /** Rules and trapped addresses count too. */
+  /** Rules count too, and so do trapped addresses unless `trapsAreFree`. */
   readonly staticEntries: i32;
+  readonly trapsAreFree?: boolean;
   /** The queues per port that `PortQueues` and the gates can name. */
   readonly queues: i32;
   /** The entries of all ports' gate lists together. Each port's own limit is its `gates.maxEntries`. */

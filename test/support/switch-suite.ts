@@ -64,14 +64,19 @@ export function testSwitch(name, open) {
       assert.equal(machine.diagnostics.all, []);
     });
 
-  behaviour('the tables hold just what the limits say', ({ chip: { limits }, fdb }) => {
-    const fill = (add) => Array.from({ length: 4094 }, (_, n) => n).find((n) => add(n) === Status.Full);
-    assert.is(
-      fill((n) => fdb.add(Uint8Array.of(2, 0, 0, 1, n >> 8, n), 1, 1)),
-      limits.staticEntries,
-    );
-    assert.is(fill((n) => fdb.setVlan(n + 1, 1, 1)) ?? 4094, limits.vlans);
-  });
+  behaviour(
+    'the tables hold just what the limits say',
+    ({ chip: { limits, cpu }, fdb }) => {
+      if (cpu !== null) ok(cpu.trap(mac(BPDU)));
+      const fill = (add) => Array.from({ length: 4094 }, (_, n) => n).find((n) => add(n) === Status.Full);
+      assert.is(
+        fill((n) => fdb.add(Uint8Array.of(2, 0, 0, 1, n >> 8, n), 1, 1)),
+        limits.staticEntries - (cpu === null || limits.trapsAreFree ? 0 : 1),
+      );
+      assert.is(fill((n) => fdb.setVlan(n + 1, 1, 1)) ?? 4094, limits.vlans);
+    },
+    { usesCpu: true },
+  );
 
   behaviour('VLANs are walked in order, and `clear` leaves none and forwards nothing', ({ fdb, reached }) => {
     const vlans = () => {

@@ -88,13 +88,11 @@ export class Ksz8795CpuPorts implements CpuPorts {
     return status === Status.Ok ? shared.open() : status;
   }
 
+  /** The ACLs bring every link-local frame to the host port, so only the MAC's filter has to open. */
   trap(address: Uint8Array): Status {
-    const { shared } = this;
-    if (shared === null || !isLinkLocal(address)) return Status.Unsupported;
-    const last = address[ADDRESS_BYTES - 1];
-    const status = this.fdb.trap(address);
-    // Only BPDUs need the static entry (3.6.3). Without one, the ACL still brings the others from forwarding ports.
-    return status === Status.Ok || (status === Status.Full && last !== 0) ? shared.join(last) : status;
+    return this.shared !== null && isLinkLocal(address)
+      ? this.shared.join(address[ADDRESS_BYTES - 1])
+      : Status.Unsupported;
   }
 
   /** A frame for the IP host that lies ahead holds it up until that host has been polled. */

@@ -15,7 +15,7 @@ import { Ksz8795Fdb } from './fdb.ts';
 import { Ksz8795Interrupts } from './interrupts.ts';
 import { DROP_LINK_LOCAL, LINK_LOCAL_TO_HOST } from './link-local.ts';
 import { Ksz8795Mib } from './mib.ts';
-import { Authentication, FIDS, MIB_COUNTERS, Mib, PHY_PORTS, STATIC_ENTRIES } from './registers.ts';
+import { Authentication, FIDS, MIB_COUNTERS, Mib, PHY_PORTS, PORT_2, PORT_5, STATIC_ENTRIES } from './registers.ts';
 
 export interface Ksz8795Wiring {
   /** The interrupt line of the INT_N pin. Without one, a link's change waits for a poll. */
@@ -52,6 +52,7 @@ export function ksz8795Switch(chip: Ksz8795, { irq, mac }: Ksz8795Wiring): Switc
       queues: 0,
       gateEntries: 0,
       untagsByPort: true,
+      trapsAreFree: true,
     },
     ports: Array.from({ length: PHY_PORTS }, (_, port) => portOf(chip, mib, cpu, port)),
     fdb,
@@ -75,8 +76,8 @@ export function ksz8795Switch(chip: Ksz8795, { irq, mac }: Ksz8795Wiring): Switc
       let status = chip.start();
       // The reset has dropped the links, so no frame passes before its port has a state.
       for (let port = 0; port < PHY_PORTS && status === Status.Ok; port++) {
-        status = chip.setPortState(port, state);
-        if (status === Status.Ok) status = acl.install(port, list, Authentication.Pass);
+        status = acl.install(port, list, Authentication.Block);
+        if (status === Status.Ok) status = setState(chip, port, state);
       }
       if (status === Status.Ok && cpu !== null) status = cpu.start();
       if (status === Status.Ok && interrupts !== null) status = interrupts.start();
@@ -104,7 +105,7 @@ function portOf(chip: Ksz8795, mib: Ksz8795Mib, cpu: Ksz8795CpuPorts | null, por
       if (cpu !== null) cpu.ports[port].isUp = mode !== LinkMode.Down;
       return Status.Ok;
     },
-    setState: (state) => chip.setPortState(port, state),
+    setState: (state) => setState(chip, port, state),
     readCounters(into): Status {
       const status = mib.collect(port);
       if (status !== Status.Ok) return status;
@@ -115,6 +116,18 @@ function portOf(chip: Ksz8795, mib: Ksz8795Mib, cpu: Ksz8795CpuPorts | null, por
       return Status.Ok;
     },
   };
+}
+
+/**
+ * Table 3-14 turns the receiver off, and spends a static entry on each address that is to pass all the same. The
+ * blocking mode of 3.6.11.1 passes just what the ACL matches, and leaves the static table to the user.
+ */
+function setState({ access }: Ksz8795, port: i32, state: PortState): Status {
+  const forwards = state === PortState.Forwarding;
+  access.update(PORT_5.AUTHENTICATION, forwards ? Authentication.Pass : Authentication.Block, port);
+  access.turn(PORT_2.TRANSMIT, forwards, port);
+  access.turn(PORT_2.NO_LEARNING, state === PortState.Discarding, port);
+  return access.finish();
 }
 
 function sumOf(mib: Ksz8795Mib, port: i32, counters: readonly Mib[]): u32 {
