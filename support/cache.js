@@ -1,7 +1,7 @@
 // Keeps expensive results in the user's cache folder. A missing, damaged or read-only cache only costs time.
 // It is JavaScript because load.js needs it before any TypeScript can run.
 
-import { createHash } from 'node:crypto';
+import { createHash, randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { cacheFolder } from './cache-folder.js';
@@ -11,6 +11,18 @@ const DIGEST_BYTES = 32;
 /** @type {(data: Uint8Array | string) => Buffer} */
 function digestOf(data) {
   return createHash('sha256').update(data).digest();
+}
+
+/**
+ * A text that changes when any of the files or folders does. npm gives all files one time of modification, so this uses
+ * the inode's time. If one has changed since reading began at `readMs`, which version was read is unknown, and the
+ * stamp matches no other.
+ * @type {(paths: readonly string[], readMs?: number) => string}
+ */
+export function stampOf(paths, readMs = Number.POSITIVE_INFINITY) {
+  const files = paths.map((path) => fs.statSync(path, { throwIfNoEntry: false }));
+  if (files.some((file) => file && file.ctimeMs >= readMs)) return randomUUID();
+  return digestOf(files.map((file) => `${file?.ino} ${file?.size} ${file?.ctimeMs}`).join()).toString('hex');
 }
 
 /** A key must hold all that its result depends on. Any number of processes may share a cache. */

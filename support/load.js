@@ -1,13 +1,13 @@
 // Loads tsfw's own TypeScript as one script, whose text and bytecode are cached. Loading its hundreds of modules one
 // by one takes longer than most commands do.
 
-import { readFileSync, statSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { createRequire, isBuiltin, SourceMap } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { cachedDataVersionTag, deserialize, serialize } from 'node:v8';
 import { Script } from 'node:vm';
-import { Cache } from './cache.js';
+import { Cache, stampOf } from './cache.js';
 
 /**
  * @typedef {object} Bundle
@@ -26,18 +26,8 @@ const bytecodes = new Cache('bytecode', 32);
 const UNBUNDLED = /^(esbuild|playwright-core|tsx|typescript)(\/|$)/;
 /** What stands for `import.meta` in each module that uses it. */
 const META = '$importMeta';
+/** It has no types, which the checker would want of a literal. */
 const TSX = 'tsx';
-
-/**
- * Changes when any of the files does. npm gives all files one time of modification, so this uses the inode's time.
- * @type {(paths: readonly string[]) => string}
- */
-function stampOf(paths) {
-  return paths
-    .map((path) => statSync(path, { throwIfNoEntry: false }))
-    .map((file) => `${file?.size} ${file?.mtimeMs} ${file?.ctimeMs}`)
-    .join();
-}
 
 /**
  * Runs a script with the bytecode that an earlier process compiled for it. `stamp` must change when the text does.
@@ -96,7 +86,7 @@ const modules = {
   },
 };
 
-/** @type {(paths: readonly string[]) => Promise<Bundle & { isSettled: boolean }>} */
+/** @type {(paths: readonly string[]) => Promise<Bundle>} */
 async function bundle(paths) {
   const startedMs = Date.now();
   const imports = paths.map((path, index) => `import * as m${index} from ${JSON.stringify(path)};`);
@@ -132,9 +122,7 @@ async function bundle(paths) {
   const folders = files.flatMap((file) => [dirname(file), dirname(dirname(file))]);
   const ours = folders.filter((folder) => folder.startsWith(join(ROOT, '/')));
   const inputs = [...new Set([...files, ...ours, fileURLToPath(import.meta.url), join(ROOT, 'package.json')])];
-  const stamp = stampOf(inputs);
-  const isSettled = inputs.every((path) => (statSync(path, { throwIfNoEntry: false })?.ctimeMs ?? 0) < startedMs);
-  return { sourceMap: outputFiles[0].contents, code: outputFiles[1].text, inputs, stamp, isSettled };
+  return { sourceMap: outputFiles[0].contents, code: outputFiles[1].text, inputs, stamp: stampOf(inputs, startedMs) };
 }
 
 /**
@@ -182,9 +170,7 @@ export async function load(...urls) {
   /** @type {Bundle | undefined} */
   let made = entry && deserialize(entry);
   if (!made || made.stamp !== stampOf(made.inputs)) {
-    const { isSettled, ...fresh } = await bundle(paths);
-    // A file that was saved meanwhile may have been read before or after.
-    made = isSettled ? fresh : { ...fresh, stamp: `${Math.random()}` };
+    made = await bundle(paths);
     bundles.write(key, serialize(made));
   }
   const filename = `${paths[0]}.bundle`;

@@ -5,6 +5,7 @@ import { isBuiltin } from 'node:module';
 import { dirname, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { type BuildFailure, build, type Message, type Plugin } from 'esbuild';
+import { stampOf } from '../../support/cache.js';
 import { InputError } from '../../support/input-error.ts';
 import { readTextFile } from '../../support/text-file.ts';
 import { refuse } from '../refusal.ts';
@@ -39,14 +40,23 @@ export function pathOfSource(source: string): string {
   return resolve(ROOT, source);
 }
 
+/** The last few bundles without probes. Running one text again also lets V8 reuse the code that it compiled. */
+const recent = new Map<string, Bundle & { readonly inputs: string[]; readonly stamp: string }>();
+const MAX_RECENT = 16;
+
 export async function bundle(entry: string, boardPath: string, rewrite?: Rewrite): Promise<Bundle> {
+  const key = `${boardPath}\n${entry}`;
+  const earlier = rewrite ? undefined : recent.get(key);
+  if (earlier && earlier.stamp === stampOf(earlier.inputs)) return earlier;
+  const startedMs = Date.now();
   try {
-    const { outputFiles } = await build({
+    const { outputFiles, metafile } = await build({
       stdin: { contents: entry, resolveDir: packagePath('.') },
       absWorkingDir: ROOT,
       outfile: resolve(ROOT, 'program.js'),
       write: false,
       bundle: true,
+      metafile: true,
       format: 'esm',
       platform: 'node',
       target: 'es2022',
@@ -61,10 +71,17 @@ export async function bundle(entry: string, boardPath: string, rewrite?: Rewrite
       define: { 'import.meta': META, ...(rewrite ? {} : AS_SOURCE.define) },
       plugins: [sources(boardPath, rewrite)],
     });
-    return {
+    const made = {
       sourceMap: outputFiles[0].text,
       code: outputFiles[1].text.replace(`\n${ASYNC_HELPER}`, () => `\n${SCHEDULED_HELPER}`),
     };
+    if (rewrite) return made;
+    // A new file in a folder can change what an import means.
+    const files = Object.keys(metafile.inputs).map(pathOfSource).filter(existsSync);
+    const inputs = [...new Set([...files, ...files.map(dirname), boardPath])];
+    recent.set(key, { ...made, inputs, stamp: stampOf(inputs, startedMs) });
+    if (recent.size > MAX_RECENT) recent.delete([...recent.keys()][0]);
+    return made;
   } catch (error) {
     const [first] = (error as BuildFailure).errors ?? [];
     if (!first) throw error;

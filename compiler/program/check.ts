@@ -122,7 +122,8 @@ function parse(path: string, version: ts.ScriptTarget | ts.CreateSourceFileOptio
     path,
     text,
     { ...options, jsDocParsingMode: ts.JSDocParsingMode.ParseNone },
-    true,
+    // The checker links the nodes to their parents itself, but JavaScript is looked at before it has run.
+    isJavaScript(path),
     kind,
   );
   if (file.isDeclarationFile || isInPackage(path, 'hal', 'firmware', 'boards', 'compiler')) parsed.set(path, file);

@@ -10,7 +10,7 @@ export function packagePath(name: string): string {
 }
 
 export function isInPackage(path: string, ...folders: string[]): boolean {
-  return path.startsWith(PACKAGE_ROOT) && folders.some((folder) => path.startsWith(packagePath(folder) + sep));
+  return folders.some((folder) => path.startsWith(PACKAGE_ROOT + folder.replace('/', sep) + sep));
 }
 
 /** The package's exports that firmware can import. They mean the same wherever the importing file is. */

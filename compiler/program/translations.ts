@@ -1,13 +1,13 @@
 // Keeps translations in the user's cache, so that a program that has not changed is not compiled again.
 
 import { createHash } from 'node:crypto';
-import { readdirSync, statSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { deserialize, serialize } from 'node:v8';
 import { isBigEndianCpu } from '../../hal/board.ts';
-import { Cache } from '../../support/cache.js';
+import { Cache, stampOf } from '../../support/cache.js';
 import { readTextFile } from '../../support/text-file.ts';
 import type { TranslateOptions, Translation } from '../translate.ts';
 import { isInPackage, packagePath, realPaths } from './paths.ts';
@@ -32,7 +32,7 @@ export async function translateOrRecall(given: TranslateOptions): Promise<Transl
   };
   const orderOf = ({ board }: Translation): boolean => isBigEndianCpu(options.cpu ?? board.cpu);
 
-  for (const isBigEndian of compiler ? [false, true] : []) {
+  for (const isBigEndian of [false, true]) {
     const bytes = cache.read(keyOf(isBigEndian));
     const entry: Entry | undefined = bytes && deserialize(bytes);
     if (entry && orderOf(entry) === isBigEndian && isCurrent(entry)) return entry;
@@ -40,7 +40,7 @@ export async function translateOrRecall(given: TranslateOptions): Promise<Transl
 
   const translation = await (await import('../translate.ts')).translate(options);
   const { c, board, tasks, inputs } = translation;
-  if (compiler && compiler === compilerStamp() && inputs && isPlainData(board)) {
+  if (compiler === compilerStamp() && inputs && isPlainData(board)) {
     const digests = [...inputs]
       .filter(([path]) => !isInPackage(path, ...FOLDERS))
       .map(([path, text]) => [path, digestOf(text)] as const);
@@ -49,14 +49,13 @@ export async function translateOrRecall(given: TranslateOptions): Promise<Transl
   return translation;
 }
 
-/** Changes when the compiler does. It is null if that was after this process began, which may be running the old one. */
-function compilerStamp(): string | null {
+/** Changes when the compiler does. After a change in this process's lifetime, it matches no other stamp. */
+function compilerStamp(): string {
   const { resolve } = createRequire(import.meta.url);
   const paths = FOLDERS.map(packagePath)
     .flatMap((folder) => readdirSync(folder, { recursive: true, encoding: 'utf8' }).map((name) => join(folder, name)))
     .concat(packagePath('package.json'), resolve('typescript'), resolve('esbuild'));
-  const changes = paths.map((path) => statSync(path, { throwIfNoEntry: false })?.ctimeMs ?? 0);
-  return Math.max(...changes) < performance.timeOrigin ? digestOf(`${paths} ${changes}`) : null;
+  return stampOf(paths, performance.timeOrigin);
 }
 
 function isCurrent({ digests }: Entry): boolean {
