@@ -39,6 +39,8 @@ const UNMODELLED = [
 export class Chip {
   readonly regs: RegisterFile;
   readonly clock: Clock;
+  /** All ports share the frame memory. */
+  buffersInUse = 0;
   /** Since when energy detection has been on and found no link; `Infinity` otherwise. */
   silentSinceNs = Number.POSITIVE_INFINITY;
 

@@ -1,9 +1,9 @@
 import * as R from '../../../firmware/drivers/ksz8795/registers.ts';
-import { getU16BE, setU16BE } from '../../../hal/bytes.ts';
 import { LinkMode } from '../../../hal/contracts/ethernet-mac.ts';
-import { EtherType, FCS_BYTES, MIN_FRAME_BYTES, TAG_BYTES, TYPE_OFFSET } from '../../../hal/ethernet.ts';
+import { FCS_BYTES, MIN_FRAME_BYTES } from '../../../hal/ethernet.ts';
 import type { Alarm } from '../../kernel/clock.ts';
 import type { Jack } from '../../wires/ethernet.ts';
+import { retagged } from '../rt-bridge/pipeline/vlan-tagger.ts';
 import type { Chip } from './chip.ts';
 import { countedBits, rateOf } from './limits.ts';
 import type { MibCounters } from './mib.ts';
@@ -15,11 +15,6 @@ const BUFFER_BYTES = 128;
 /** The data sheet does not say how much of the memory one queue may hold. */
 const BUFFERS_PER_QUEUE = BUFFERS / R.QUEUES;
 const PAUSE_QUANTUM_BYTES = 64;
-
-/** The frame memory that all ports share. */
-export class FrameMemory {
-  used = 0;
-}
 
 function buffersOf(packet: Packet): number {
   return Math.ceil((packet.bytes.length + FCS_BYTES) / BUFFER_BYTES);
@@ -44,7 +39,6 @@ export class Egress {
     private readonly chip: Chip,
     private readonly port: number,
     private readonly jack: Jack,
-    private readonly memory: FrameMemory,
     private readonly mib: MibCounters,
   ) {
     this.next = chip.clock.alarm(() => this.serve());
@@ -58,13 +52,13 @@ export class Egress {
     const queue = this.queues[index];
     const buffers = buffersOf(packet);
     const isStored = packet.references > 0;
-    const lacksMemory = !isStored && this.memory.used + buffers > BUFFERS;
+    const lacksMemory = !isStored && this.chip.buffersInUse + buffers > BUFFERS;
     if (lacksMemory || queue.buffers + buffers > BUFFERS_PER_QUEUE) {
       this.mib.add(this.port, R.Mib.TxDropped);
       this.chip.drop(this.port, 'queue-full', packet.bytes);
       return false;
     }
-    if (!isStored) this.memory.used += buffers;
+    if (!isStored) this.chip.buffersInUse += buffers;
     packet.references++;
     queue.buffers += buffers;
     queue.packets.push(packet);
@@ -148,7 +142,7 @@ export class Egress {
     const queue = this.queues[index];
     const packet = queue.packets.shift() as Packet;
     queue.buffers -= buffersOf(packet);
-    if (--packet.references === 0) this.memory.used -= buffersOf(packet);
+    if (--packet.references === 0) this.chip.buffersInUse -= buffersOf(packet);
     this.chip.machine.probes.onQueueDepth?.(this.port, index, queue.packets.length);
     return packet;
   }
@@ -163,22 +157,12 @@ export class Egress {
 
   /** The frame as it leaves: the very bytes that arrived, if nothing changes. */
   private edit(packet: Packet): Uint8Array {
-    const { bytes, isTagged, tag } = packet;
+    const { bytes, isCorrupt, isTagged, port } = packet;
     const tags = this.leavesTagged(packet);
+    // A runt that is passed on stays one.
+    const isRunt = isCorrupt && bytes.length < MIN_FRAME_BYTES && tags === isTagged;
+    const frame = isRunt ? bytes : retagged(bytes, tags ? packet.tag : null);
     const hasTail = this.port === R.HOST_PORT && this.chip.regs.isSet(R.GLOBAL_10.TAIL_TAG);
-    const keepsTag = tags === isTagged && (!tags || tag === getU16BE(bytes, TYPE_OFFSET + 2));
-    if (keepsTag && !hasTail && (bytes.length >= MIN_FRAME_BYTES || packet.isCorrupt)) return bytes;
-
-    const rest = bytes.subarray(TYPE_OFFSET + (isTagged ? TAG_BYTES : 0));
-    const restOffset = TYPE_OFFSET + (tags ? TAG_BYTES : 0);
-    const frame = new Uint8Array(Math.max(MIN_FRAME_BYTES, restOffset + rest.length) + Number(hasTail));
-    frame.set(bytes.subarray(0, TYPE_OFFSET));
-    frame.set(rest, restOffset);
-    if (tags) {
-      setU16BE(frame, TYPE_OFFSET, EtherType.Vlan);
-      setU16BE(frame, TYPE_OFFSET + 2, tag);
-    }
-    if (hasTail) frame[frame.length - 1] = R.LAYOUT.TAIL_TO_HOST.PORT.of(packet.port);
-    return frame;
+    return hasTail ? Uint8Array.of(...frame, R.LAYOUT.TAIL_TO_HOST.PORT.of(port)) : frame;
   }
 }

@@ -101,7 +101,7 @@ export default class Ksz8795Model {
 
   private addPhy(port: number, eee: StoredBytes): WakeDetector {
     const { chip } = this;
-    const phy = new PortPhy(chip, port, () => ((eee.read(R.ByteOffset.EeeNextPage) ?? 0) & (1 << port)) !== 0);
+    const phy = new PortPhy(chip, port, () => (eee.at(R.ByteOffset.EeeNextPage) & (1 << port)) !== 0);
     const wake = new WakeDetector(chip, () => this.raise(R.INTERRUPT_STATUS.PME, 1));
     phy.jack.onFrame = (frame): void => {
       if (this.engine.receive(port, frame)) wake.scan(frame.bytes);

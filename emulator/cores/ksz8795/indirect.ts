@@ -27,6 +27,10 @@ export class StoredBytes implements ByteSpace {
     return this.bytes.get(offset);
   }
 
+  at(offset: number): number {
+    return this.read(offset) ?? 0;
+  }
+
   write(offset: number, value: number): void {
     this.bytes.set(offset, value);
   }

@@ -12,17 +12,13 @@ const SIZE_LIMITS = [64, 127, 255, 511, 1023, 1522, 2000, Number.POSITIVE_INFINI
 
 /** Section 4.10. Every counter clears when it is read. */
 export class MibCounters {
-  /** By indirect address. They count on past their width, and a read works out the overflow. */
-  private readonly counts = new Map<number, { counter: R.Mib; value: number }>();
+  /** They count on past their width, and a read works out the overflow. */
+  private readonly counts = Array.from({ length: R.PORTS }, () => new Array<number>(R.MIB_COUNTERS).fill(0));
 
   constructor(private readonly chip: Chip) {
-    for (let port = 0; port < R.PORTS; port++) {
-      for (let counter = 0; counter < R.MIB_COUNTERS; counter++) {
-        this.counts.set(R.mibAddress(port, counter), { counter, value: 0 });
-      }
-    }
     chip.regs.onWrite(R.MIB_CONTROL, (written) => {
-      if (R.MIB_CONTROL.FLUSH.isSet(written)) this.flush(R.MIB_CONTROL.PORTS.get(written));
+      const flushed = R.MIB_CONTROL.FLUSH.isSet(written) ? R.MIB_CONTROL.PORTS.get(written) : 0;
+      for (const [port, counts] of this.counts.entries()) if (flushed & (1 << port)) counts.fill(0);
       chip.regs.put(R.MIB_CONTROL.FLUSH, false);
     });
   }
@@ -30,7 +26,7 @@ export class MibCounters {
   add(port: number, counter: R.Mib, amount: number = 1): void {
     const control = this.chip.regs.state(R.MIB_CONTROL).value;
     if (R.MIB_CONTROL.FREEZE.isSet(control) && control & (1 << port)) return;
-    this.at(port, counter).value += amount;
+    this.counts[port][counter] += amount;
   }
 
   /** Good or bad. `size` includes the FCS. */
@@ -51,25 +47,14 @@ export class MibCounters {
 
   /** The 40 bits that a read returns. */
   take(address: number): number {
-    const count = this.counts.get(address);
-    if (!count) {
-      this.chip.violation('table-index', `there is no MIB counter at ${hex(address, 3)}`);
-      return 0;
+    for (const [port, counts] of this.counts.entries()) {
+      const counter = counts.findIndex((_, each) => R.mibAddress(port, each) === address);
+      if (counter < 0) continue;
+      const [value, range] = [counts[counter], 2 ** R.mibBits(counter)];
+      counts[counter] = 0;
+      return (VALID.mask | OVERFLOW.of(Number(value >= range))) * 2 ** 32 + (value % range);
     }
-    const { counter, value } = count;
-    const range = 2 ** R.mibBits(counter);
-    count.value = 0;
-    return (VALID.mask | OVERFLOW.of(Number(value >= range))) * 2 ** 32 + (value % range);
-  }
-
-  flush(ports: number): void {
-    for (let port = 0; port < R.PORTS; port++) {
-      if ((ports & (1 << port)) === 0) continue;
-      for (let counter = 0; counter < R.MIB_COUNTERS; counter++) this.at(port, counter).value = 0;
-    }
-  }
-
-  private at(port: number, counter: R.Mib): { value: number } {
-    return this.counts.get(R.mibAddress(port, counter)) as { value: number };
+    this.chip.violation('table-index', `there is no MIB counter at ${hex(address, 3)}`);
+    return 0;
   }
 }

@@ -1,7 +1,7 @@
 import { getU16BE } from '../../../hal/bytes.ts';
-import { ADDRESS_BYTES, EtherType, TYPE_OFFSET } from '../../../hal/ethernet.ts';
-import { isTagged, payloadOffsetOf, typeOf } from '../../wires/packet.ts';
-import { addressAt, isGroupAddress } from '../rt-bridge/pipeline/packet-analyser.ts';
+import { EtherType } from '../../../hal/ethernet.ts';
+import { payloadOffsetOf, typeOf } from '../../wires/packet.ts';
+import { AnalysedFrame, addressAt, isGroupAddress } from '../rt-bridge/pipeline/packet-analyser.ts';
 
 const BROADCAST = 2 ** 48 - 1;
 const IPV6_HEADER_BYTES = 40;
@@ -14,21 +14,16 @@ const HOP_BY_HOP = 0;
 /** Above this, a type field is an EtherType and no length. */
 export const MAX_LENGTH_FIELD = 1500;
 
-/** A frame inside the switch: what its headers say, and what the look-up made of it. */
-export class Packet {
-  readonly destination: number;
-  readonly source: number;
-  readonly isGroup: boolean;
-  readonly isBroadcast: boolean;
-  readonly isTagged: boolean;
+/** A frame inside the switch, without a tail tag. The look-up makes `tag` the one that it may leave with. */
+export class Packet extends AnalysedFrame {
+  readonly isGroup = isGroupAddress(this.destination);
+  readonly isBroadcast = this.destination === BROADCAST;
   /** The field after the addresses and the tag, and the offset of what follows it. */
-  readonly type: number;
-  readonly payload: number;
+  readonly type = typeOf(this.bytes);
+  readonly payload = payloadOffsetOf(this.bytes);
   /** 4, 6, or 0 for a frame that is not IP; and the offset of the IP header. */
   readonly ipVersion: number;
   readonly ip: number;
-  /** The tag that it leaves with, if it leaves with one. */
-  tag: number;
   /** 0 to 3. */
   priority = 0;
   isHighPriority = false;
@@ -41,19 +36,11 @@ export class Packet {
   references = 0;
 
   constructor(
-    /** Without FCS or tail tag. */
-    readonly bytes: Uint8Array,
+    bytes: Uint8Array,
     readonly port: number,
     readonly arrivalNs: number,
   ) {
-    this.destination = addressAt(bytes, 0);
-    this.source = addressAt(bytes, ADDRESS_BYTES);
-    this.isGroup = isGroupAddress(this.destination);
-    this.isBroadcast = this.destination === BROADCAST;
-    this.isTagged = isTagged(bytes);
-    this.tag = this.isTagged ? getU16BE(bytes, TYPE_OFFSET + 2) : 0;
-    this.payload = payloadOffsetOf(bytes);
-    this.type = typeOf(bytes);
+    super(bytes);
     const isSnap = this.type <= MAX_LENGTH_FIELD && addressAt(bytes, this.payload) === SNAP;
     this.ip = this.payload + (isSnap ? SNAP_BYTES : 0);
     const protocol = getU16BE(bytes, this.ip - 2);

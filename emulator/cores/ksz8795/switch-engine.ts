@@ -5,7 +5,7 @@ import type { DropReason } from '../../kernel/drop-reasons.ts';
 import type { Frame, Jack } from '../../wires/ethernet.ts';
 import type { AccessList } from './acl.ts';
 import type { Chip } from './chip.ts';
-import { Egress, FrameMemory } from './egress.ts';
+import { Egress } from './egress.ts';
 import { IngressLimits } from './limits.ts';
 import { Lookup, type Verdict } from './lookup.ts';
 import { MAX_LENGTH_FIELD, Packet } from './packet.ts';
@@ -36,11 +36,10 @@ export class SwitchEngine {
     private readonly links: readonly Link[],
     lists: readonly AccessList[],
   ) {
-    const memory = new FrameMemory();
     this.lookup = new Lookup(chip, tables, lists);
     this.limits = links.map(({ jack }, port) => new IngressLimits(chip, port, jack));
-    this.egresses = links.map(({ jack }, port) => new Egress(chip, port, jack, memory, tables.mib));
-    chip.machine.probes.gauges.set('buffers-in-use', () => memory.used);
+    this.egresses = links.map(({ jack }, port) => new Egress(chip, port, jack, tables.mib));
+    chip.machine.probes.gauges.set('buffers-in-use', () => chip.buffersInUse);
     chip.regs.onWrite(R.INGRESS_3, (written, _, port) => {
       if (R.INGRESS_3.APPLY.isSet(written)) this.limits[port].apply();
     });

@@ -10,17 +10,25 @@ const LOW_WORD_NS = 2 ** (32 - TIME_FRACTION_BITS);
 /** Times in registers wrap here. */
 export const TIMER_PERIOD_NS = 2 ** 48;
 
+export interface Part {
+  readonly machine: Machine;
+  readonly name: string;
+}
+
 /** The registers of one of the core's blocks, on the bus. */
 export class Block extends RegisterFile {
+  readonly machine: Machine;
+
   constructor(
-    readonly machine: Machine,
-    readonly name: string,
+    { machine, name }: Part,
+    block: string,
     base: number,
-    registers: Readonly<Record<string, Register>>,
-    bytes: number = BLOCK_BYTES,
+    registers: Record<string, Register>,
+    bytes = BLOCK_BYTES,
   ) {
-    super(name, registers, machine.diagnostics);
-    machine.bus.map(name, base, bytes, this);
+    super(`${name} ${block}`, registers, machine.diagnostics);
+    this.machine = machine;
+    machine.bus.map(this.part, base, bytes, this);
   }
 
   valueIn(register: Register): number {
@@ -28,7 +36,7 @@ export class Block extends RegisterFile {
   }
 
   forbid(rule: string, message: string): void {
-    this.machine.diagnostics.violation(this.name, rule, message);
+    this.machine.diagnostics.violation(this.part, rule, message);
   }
 
   /** A value in two registers. Writing the low word takes both; without the high word before it, nothing happens. */

@@ -1,11 +1,10 @@
 import { BUFFER_BYTES, BUFFERS } from '../../../firmware/drivers/rt-bridge/registers.ts';
 import type { AccessSize } from '../../kernel/bus.ts';
-import type { Machine } from '../../kernel/machine.ts';
-import { Block } from './blocks.ts';
+import { Block, type Part } from './blocks.ts';
 import { type BufferPool, NO_BUFFER } from './pipeline/buffer-pool.ts';
 
 interface Held {
-  readonly bytes: Uint8Array;
+  readonly bytes: Buffer;
   references: number;
 }
 
@@ -14,8 +13,8 @@ export class CpuBuffers {
   private readonly held = new Map<number, Held>();
   private readonly control: Block;
 
-  constructor(machine: Machine, name: string, controlBase: number, dataBase: number, pool: BufferPool) {
-    const control = new Block(machine, name, controlBase, BUFFERS);
+  constructor(part: Part, controlBase: number, dataBase: number, pool: BufferPool) {
+    const control = new Block(part, 'buffers', controlBase, BUFFERS);
     this.control = control;
     control.onRead(BUFFERS.FREE, () => pool.free);
     control.onRead(BUFFERS.TOTAL, () => pool.size);
@@ -38,16 +37,20 @@ export class CpuBuffers {
       pool.thresholds[queue] = buffers;
     });
 
-    machine.bus.map(`${name} data`, dataBase, pool.size * BUFFER_BYTES, {
-      read: (offset, size) => this.read(offset, size, machine.bus.bigEndian),
-      write: (offset, size, value) => this.write(offset, size, value, machine.bus.bigEndian),
+    const { bus } = part.machine;
+    bus.map(`${control.part} data`, dataBase, pool.size * BUFFER_BYTES, {
+      read: (offset, size) => this.bytesAt(offset, size, 'read')[bus.bigEndian ? 'readUIntBE' : 'readUIntLE'](0, size),
+      write: (offset, size, value) => {
+        const bytes = this.bytesAt(offset, size, 'written');
+        for (let i = 0; i < size; i++) bytes[i] = value >>> (8 * (bus.bigEndian ? size - 1 - i : i));
+      },
     });
   }
 
   /** Hands one of the pool's references to the CPU. */
   give(buffer: number, contents: Uint8Array): void {
-    const bytes = new Uint8Array(BUFFER_BYTES);
-    bytes.set(contents);
+    // An access that begins at the last byte still finds a whole word.
+    const bytes = Buffer.concat([contents], BUFFER_BYTES + 3);
     this.held.set(buffer, { bytes, references: (this.held.get(buffer)?.references ?? 0) + 1 });
   }
 
@@ -58,20 +61,10 @@ export class CpuBuffers {
     return held?.bytes ?? null;
   }
 
-  private read(offset: number, size: AccessSize, bigEndian: boolean): number {
-    const bytes = this.bytesAt(offset, size, 'read');
-    return (bigEndian ? bytes : bytes.toReversed()).reduce((value, byte) => value * 256 + byte, 0);
-  }
-
-  private write(offset: number, size: AccessSize, value: number, bigEndian: boolean): void {
-    const bytes = this.bytesAt(offset, size, 'written');
-    for (let i = 0; i < bytes.length; i++) bytes[i] = value >>> (8 * (bigEndian ? size - 1 - i : i));
-  }
-
-  private bytesAt(offset: number, size: AccessSize, deed: string): Uint8Array {
+  private bytesAt(offset: number, size: AccessSize, deed: string): Buffer {
     const within = offset % BUFFER_BYTES;
     const held = this.reach(Math.floor(offset / BUFFER_BYTES), deed);
-    return held ? held.bytes.subarray(within, within + size) : new Uint8Array(size);
+    return held ? held.bytes.subarray(within, within + size) : Buffer.alloc(size);
   }
 
   private reach(buffer: number, deed: string): Held | undefined {

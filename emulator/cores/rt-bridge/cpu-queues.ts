@@ -8,11 +8,9 @@ import {
 } from '../../../firmware/drivers/rt-bridge/registers.ts';
 import { setU16BE, setU32BE } from '../../../hal/bytes.ts';
 import { TAG_BYTES, TYPE_OFFSET } from '../../../hal/ethernet.ts';
-import type { Machine } from '../../kernel/machine.ts';
-import { Block } from './blocks.ts';
+import { Block, type Part } from './blocks.ts';
 import type { CpuBuffers } from './buffer-blocks.ts';
 import { BY_PRIORITY, Descriptor } from './pipeline/descriptor.ts';
-import { analyse } from './pipeline/packet-analyser.ts';
 import type { Port } from './pipeline/port.ts';
 import type { Switch } from './pipeline/switch.ts';
 
@@ -51,9 +49,9 @@ function fifoOf<Entry>(
   };
 }
 
-export function mapEventQueue(machine: Machine, name: string, at: BlockDescription, port: Port): void {
+export function mapEventQueue(part: Part, at: BlockDescription, port: Port): void {
   const { timer } = port.fabric;
-  const block = new Block(machine, name, at.base, { ...EVENT, ...FIFO });
+  const block = new Block(part, `event queue ${port.link.port}`, at.base, { ...EVENT, ...FIFO });
   const push = fifoOf<[Descriptor, number]>(
     block,
     at.irq,
@@ -68,19 +66,13 @@ export function mapEventQueue(machine: Machine, name: string, at: BlockDescripti
   port.transmitter.onEvent = (frame, egressStamp) => push([frame, egressStamp]);
 }
 
-export function mapCpuQueue(
-  machine: Machine,
-  name: string,
-  at: BlockDescription,
-  core: Switch,
-  buffers: CpuBuffers,
-): void {
-  const incoming = new Block(machine, name, at.base, { ...HEADER, ...FIFO }, SEND_HEADER_OFFSET);
+export function mapCpuQueue(part: Part, at: BlockDescription, core: Switch, buffers: CpuBuffers): void {
+  const incoming = new Block(part, 'CPU queue', at.base, { ...HEADER, ...FIFO }, SEND_HEADER_OFFSET);
   const hasRoomFor = ({ inPort }: Descriptor, waiting: readonly Descriptor[]): boolean =>
     waiting.length < HEADERS &&
     waiting.filter((other) => other.inPort === inPort).length < (core.ports[inPort]?.cpuShare ?? HEADERS);
   const push = fifoOf<Descriptor>(incoming, at.irq, hasRoomFor, (frame) => {
-    const contents = frame.bytes.subarray(TYPE_OFFSET + (frame.tagged ? TAG_BYTES : 0));
+    const contents = frame.bytes.subarray(TYPE_OFFSET + (frame.isTagged ? TAG_BYTES : 0));
     buffers.give(frame.buffer, contents);
     showHeader(incoming, frame, contents.length);
     incoming.putTime(HEADER.INGRESS_HIGH, HEADER.INGRESS_LOW, frame.ingressStamp + core.fabric.timer.offsetNs);
@@ -90,7 +82,7 @@ export function mapCpuQueue(
   };
 
   const base = at.base + SEND_HEADER_OFFSET;
-  const outgoing = new Block(machine, `${name} sender`, base, { ...HEADER, ...CPU_SEND }, SEND_HEADER_OFFSET);
+  const outgoing = new Block(part, 'CPU queue sender', base, { ...HEADER, ...CPU_SEND }, SEND_HEADER_OFFSET);
   outgoing.onWrite(CPU_SEND.SEND, () => {
     const length = outgoing.get(ROUTE.LENGTH);
     if (length < MIN_CONTENT_BYTES || length > MAX_CONTENT_BYTES) {
@@ -120,7 +112,7 @@ function showHeader(block: Block, frame: Descriptor, length: number): void {
   block.put(ROUTE.BUFFER, frame.buffer);
   block.put(CLASS.QUEUE, frame.queue === BY_PRIORITY ? 0 : frame.queue);
   block.put(CLASS.PRIORITY, frame.priority);
-  block.put(CLASS.TAGGED, frame.tagged);
+  block.put(CLASS.TAGGED, frame.isTagged);
 }
 
 function readHeader(block: Block, contents: Uint8Array, core: Switch): Descriptor {
@@ -131,8 +123,7 @@ function readHeader(block: Block, contents: Uint8Array, core: Switch): Descripto
   setU16BE(bytes, 10, block.get(ADDRESSES.SOURCE_LOW));
   bytes.set(contents, TYPE_OFFSET);
 
-  const frame = new Descriptor(bytes, core.cpuPort, block.get(ROUTE.BUFFER));
-  analyse(frame, block.get(ORIGIN.VLAN));
+  const frame = new Descriptor(bytes, core.cpuPort, block.get(ROUTE.BUFFER), block.get(ORIGIN.VLAN));
   frame.packetId = block.get(CPU_SEND.PACKET_ID.VALUE);
   frame.ingressStamp = core.fabric.timer.reading - core.fabric.timer.offsetNs;
   frame.priority = block.get(CLASS.PRIORITY);

@@ -1,15 +1,15 @@
 import { type BlockDescription, HOST_FIFO, HOST_FIFO_WORDS } from '../../../firmware/drivers/rt-bridge/registers.ts';
-import type { Machine } from '../../kernel/machine.ts';
 import type { SerialLine } from '../../wires/serial.ts';
-import { Block } from './blocks.ts';
+import { Block, type Part } from './blocks.ts';
 
 const { RECEIVE, SEND, STATUS, INTERRUPT } = HOST_FIFO;
 /** About one PCI access of the host PC, which moves a word each time. */
 const WORD_NS = 1000;
 
 /** `line` is the host PC's end. The host waits while the FIFO to the CPU is full, so no input is lost. */
-export function mapHostFifo(machine: Machine, name: string, at: BlockDescription, line: SerialLine): void {
-  const block = new Block(machine, name, at.base, HOST_FIFO);
+export function mapHostFifo(part: Part, name: string, at: BlockDescription, line: SerialLine): void {
+  const { machine } = part;
+  const block = new Block(part, name, at.base, HOST_FIFO);
   const irq = machine.irq(at.irq);
   const toHost: number[] = [];
   const toCpu: number[] = [];

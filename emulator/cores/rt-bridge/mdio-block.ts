@@ -1,16 +1,16 @@
 import { MDC_HZ, MDIO } from '../../../firmware/drivers/rt-bridge/registers.ts';
-import type { Machine } from '../../kernel/machine.ts';
 import { MdioBus } from '../../wires/mdio.ts';
 import { MdioStation } from '../../wires/mdio-master.ts';
 import type PhyModel from '../phy/index.ts';
-import { Block } from './blocks.ts';
+import { Block, type Part } from './blocks.ts';
 
 const { CONTROL, STATUS, DATA } = MDIO;
 
-export function mapMdio(machine: Machine, name: string, base: number, phys: readonly PhyModel[]): void {
-  const block = new Block(machine, name, base, MDIO);
+export function mapMdio(part: Part, base: number, phys: readonly PhyModel[]): void {
+  const { machine } = part;
+  const block = new Block(part, 'MDIO', base, MDIO);
   const bus = new MdioBus();
-  machine.probes.mdioBuses.set(name, bus);
+  machine.probes.mdioBuses.set(block.part, bus);
   for (const phy of phys) bus.attach(phy.address, phy);
 
   const station = new MdioStation(machine.clock, bus, block.forbid.bind(block), machine.diagnostics);

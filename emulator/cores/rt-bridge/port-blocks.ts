@@ -1,33 +1,35 @@
 import {
   AFDX,
+  AFDX_OFFSET,
   CREDIT_SHAPER,
   CREDIT_SHAPER_OFFSET,
   GAP_UNIT_NS,
   PORT,
+  Queue,
   TIME_TRIGGERED,
+  TIME_TRIGGERED_OFFSET,
 } from '../../../firmware/drivers/rt-bridge/registers.ts';
+import type { Register } from '../../../hal/registers.ts';
 import type { DropReason } from '../../kernel/drop-reasons.ts';
-import type { Machine } from '../../kernel/machine.ts';
-import { Block, timeNear } from './blocks.ts';
-import type { AfdxGap } from './pipeline/afdx-gap.ts';
-import type { CreditShaper } from './pipeline/credit-shaper.ts';
+import { type Block, timeNear } from './blocks.ts';
+import { CreditShaper } from './pipeline/credit-shaper.ts';
+import { FifoQueue, type Selection } from './pipeline/fifo-queue.ts';
 import type { ForwardingDatabase } from './pipeline/forwarding-database.ts';
 import type { Port } from './pipeline/port.ts';
-import type { TimeTriggeredQueue } from './pipeline/time-triggered-queue.ts';
+import { TimeTriggeredQueue } from './pipeline/time-triggered-queue.ts';
 
 /** An endpoint of the register bridge has eight registers. */
 const ENDPOINT_BYTES = 0x20;
 
-/** `dropReasons` names the DROPS counters. */
-export function mapPort(
-  machine: Machine,
-  name: string,
-  base: number,
-  port: Port,
-  fdb: ForwardingDatabase,
-  dropReasons: readonly DropReason[],
-): void {
-  const block = new Block(machine, name, base, PORT, CREDIT_SHAPER_OFFSET);
+/** The size of a FIFO queue: 256 words of ten-word headers, and one header in the shift register (section 4.4.3). */
+const FIFO_FRAMES = 26;
+
+/** Maps one group of a port's registers. */
+export type PortBlocks = (group: string, offset: number, registers: Record<string, Register>, bytes: number) => Block;
+
+export function mapPort(port: Port, blockAt: PortBlocks, fdb: ForwardingDatabase, reasons: readonly string[]): void {
+  const block = blockAt('', 0, PORT, CREDIT_SHAPER_OFFSET);
+  const dropReasons = reasons as DropReason[];
   const { link, receiver, transmitter } = port;
   block.onWrite(PORT.CONTROL, (written) => {
     const bit = 1 << link.port;
@@ -45,10 +47,10 @@ export function mapPort(
     port.priorityMap.set(port.priorityMap.map((_, priority) => (written >>> (4 * priority)) & 0xf));
   });
   block.onWrite(PORT.INGRESS_CORRECTION, (written) => {
-    receiver.timestamper.correctionNs = written | 0;
+    receiver.correctionNs = written | 0;
   });
   block.onWrite(PORT.EGRESS_CORRECTION, (written) => {
-    transmitter.timestamper.correctionNs = written | 0;
+    transmitter.correctionNs = written | 0;
   });
   block.onWrite(PORT.RELAY_DELAY, (written) => {
     transmitter.relayDelayNs = written | 0;
@@ -56,36 +58,51 @@ export function mapPort(
   block.onRead(PORT.RECEIVED, () => receiver.received);
   block.onRead(PORT.SENT, () => transmitter.sent);
   block.onRead(PORT.DROPS, (index) => port.fabric.dropsAt(link.port, dropReasons[index]));
-  machine.probes.mayDrop(dropReasons);
+  port.fabric.probes.mayDrop(dropReasons);
 }
 
-export function mapCreditShaper(machine: Machine, name: string, base: number, port: Port, shaper: CreditShaper): void {
-  const block = new Block(machine, name, base, CREDIT_SHAPER, ENDPOINT_BYTES);
+/** Section 4.4.6. */
+export function addClasses(port: Port, blockAt: PortBlocks): TimeTriggeredQueue {
+  const scheduled = timeTriggered(port, blockAt);
+  port.arbiter.classes = [
+    scheduled,
+    new FifoQueue(port, Queue.CreditBased, FIFO_FRAMES, creditShaper(port, blockAt)),
+    new FifoQueue(port, Queue.Afdx, FIFO_FRAMES, afdxGap(port, blockAt)),
+    new FifoQueue(port, Queue.BestEffort, FIFO_FRAMES, { reserves: false, startAt: (nowNs) => nowNs }),
+  ];
+  return scheduled;
+}
+
+function creditShaper({ fabric, arbiter }: Port, blockAt: PortBlocks): Selection {
+  const block = blockAt('credit shaper', CREDIT_SHAPER_OFFSET, CREDIT_SHAPER, ENDPOINT_BYTES);
+  const shaper = new CreditShaper();
   block.onPairWrite(CREDIT_SHAPER.IDLE_SLOPE_HIGH, CREDIT_SHAPER.IDLE_SLOPE_LOW, (high, low) => {
-    shaper.setIdleSlope(machine.clock.now, high * 2 ** 32 + low);
-    port.arbiter.choose();
+    shaper.setIdleSlope(fabric.clock.now, high * 2 ** 32 + low);
+    arbiter.choose();
   });
   block.onPairWrite(CREDIT_SHAPER.SEND_SLOPE_HIGH, CREDIT_SHAPER.SEND_SLOPE_LOW, (high, low) => {
-    shaper.setSendSlope(machine.clock.now, high * 2 ** 32 + low);
+    shaper.setSendSlope(fabric.clock.now, high * 2 ** 32 + low);
   });
+  return shaper;
 }
 
-export function mapAfdxGap(machine: Machine, name: string, base: number, port: Port, gap: AfdxGap): void {
-  const block = new Block(machine, name, base, AFDX, ENDPOINT_BYTES);
-  block.onWrite(AFDX.GAP, () => {
-    gap.gapNs = Math.round((block.get(AFDX.GAP.UNITS) * GAP_UNIT_NS) / (1 + port.fabric.oscillator.ppm / 1e6));
-  });
+/** The bandwidth allocation gap of an ARINC 664 virtual link: frames start at least this far apart. */
+function afdxGap({ fabric }: Port, blockAt: PortBlocks): Selection {
+  const block = blockAt('AFDX gap', AFDX_OFFSET, AFDX, ENDPOINT_BYTES);
+  let openAtNs = 0;
+  return {
+    reserves: true,
+    startAt: (nowNs) => Math.max(nowNs, openAtNs),
+    onSend(nowNs): void {
+      openAtNs = nowNs + Math.round((block.get(AFDX.GAP.UNITS) * GAP_UNIT_NS) / (1 + fabric.oscillator.ppm / 1e6));
+    },
+  };
 }
 
-export function mapTimeTriggered(
-  machine: Machine,
-  name: string,
-  base: number,
-  port: Port,
-  queue: TimeTriggeredQueue,
-): void {
+function timeTriggered(port: Port, blockAt: PortBlocks): TimeTriggeredQueue {
   const { START_HIGH, START_LOW, END_HIGH, END_LOW, ADDRESS_HIGH, ADDRESS_LOW, WINDOW, SLOT } = TIME_TRIGGERED;
-  const block = new Block(machine, name, base, TIME_TRIGGERED, 2 * ENDPOINT_BYTES);
+  const block = blockAt('schedule', TIME_TRIGGERED_OFFSET, TIME_TRIGGERED, 2 * ENDPOINT_BYTES);
+  const queue = new TimeTriggeredQueue(port);
   const { timer } = port.fabric;
   let start = 0;
   let end = 0;
@@ -108,4 +125,5 @@ export function mapTimeTriggered(
   block.onRead(TIME_TRIGGERED.FREE_SLOTS, () => queue.freeSlots);
   block.onRead(TIME_TRIGGERED.EMPTY_SLOTS, () => queue.emptySlots);
   block.onRead(TIME_TRIGGERED.MISSED_SLOTS, () => queue.missedSlots);
+  return queue;
 }

@@ -5,14 +5,14 @@ import {
   TIMER,
 } from '../../../firmware/drivers/rt-bridge/registers.ts';
 import type { Field } from '../../../hal/registers.ts';
-import type { Machine } from '../../kernel/machine.ts';
-import { Block, TIMER_PERIOD_NS, timeNear } from './blocks.ts';
+import { Block, type Part, TIMER_PERIOD_NS, timeNear } from './blocks.ts';
 import type { AdjustableTimer } from './pipeline/adjustable-timer.ts';
 
 const { COUNT_HIGH, COUNT_LOW, INCREMENT, INTERRUPT, INTERRUPT_ENABLE } = TIMER;
 
-export function mapTimer(machine: Machine, name: string, at: BlockDescription, timer: AdjustableTimer): void {
-  const block = new Block(machine, name, at.base, TIMER);
+export function mapTimer(part: Part, at: BlockDescription, timer: AdjustableTimer): void {
+  const { machine } = part;
+  const block = new Block(part, 'timer', at.base, TIMER);
   const irq = machine.irq(at.irq);
   let matchNs: number | null = null;
 

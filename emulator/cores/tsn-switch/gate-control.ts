@@ -6,6 +6,7 @@ import type { Port } from '../rt-bridge/pipeline/port.ts';
 import { NEVER } from '../rt-bridge/pipeline/queue-arbiter.ts';
 import { GateList } from './gate-list.ts';
 import { GatePlan } from './gate-plan.ts';
+import type { GatedShaper } from './gated-shaper.ts';
 
 /** Stands for a base time that only a step of the clock can bring near, and keeps sums exact. */
 const FAR_NS = 2n ** 51n;
@@ -19,9 +20,8 @@ export class GateControl {
   isRunning = false;
   /** When the last frame, with its gap, has left. */
   freeNs = 0;
-  /** Called before the plan is replaced, and after. */
-  onLeave: (nowNs: number) => void = () => {};
-  onEnter: () => void = () => {};
+  /** By queue. */
+  readonly shapers = new Map<number, GatedShaper>();
   private pending: GateList | null = null;
   /** The timer's, when the plan was made. */
   private offsetNs = 0;
@@ -89,13 +89,13 @@ export class GateControl {
   }
 
   private replan(nowNs: number, current: GateList, pending: GateList | null): void {
-    this.onLeave(nowNs);
+    for (const shaper of this.shapers.values()) shaper.advance(nowNs);
     for (const list of pending ? [current, pending] : [current]) {
       list.originNs = Number((list.baseNs - this.epochNs) % BigInt(list.cycleNs));
     }
     this.pending = pending;
     this.plan = new GatePlan(current, pending, pending ? this.changeTime(pending, nowNs) : NEVER, nowNs);
-    this.onEnter();
+    for (const shaper of this.shapers.values()) shaper.setSlopes();
   }
 
   private changeTime(list: GateList, nowNs: number): number {

@@ -1,14 +1,9 @@
 import { NEVER } from '../rt-bridge/pipeline/queue-arbiter.ts';
 import { GateList } from './gate-list.ts';
 
-interface Phase {
-  readonly list: GateList;
-  readonly untilNs: number;
-}
-
 /** What a port's gates will do: one list, or one and then another. Windows run on across the change. */
 export class GatePlan {
-  private readonly phases: readonly Phase[];
+  private readonly phases: readonly { readonly list: GateList; readonly untilNs: number }[];
 
   /** The last cycle before `changeNs` is cut short, or if little would be left of it, the one before is stretched. */
   constructor(

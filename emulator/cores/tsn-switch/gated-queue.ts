@@ -6,18 +6,19 @@ import { NEVER } from '../rt-bridge/pipeline/queue-arbiter.ts';
 import type { GateControl } from './gate-control.ts';
 import { GatedShaper, type Reservation } from './gated-shaper.ts';
 
+/** One full queue on every port leaves a quarter of the buffers. */
+const QUEUE_FRAMES = 384;
 /** How long a frame may wait for a list that has room for it: the bridge transit delay of IEEE 802.1Q, 6.5.6. */
 const MAX_TRANSIT_NS = 1e9;
 /**
- * Timer and link tick apart, so a frame that is due at a window's start, or right after another, may be chosen a little
- * late. Up to this much is not held against it, or it would miss a window of just its size. It comes out of the gap.
+ * The timer and the link run on different clocks, so a frame that is due at a window's start, or right after another,
+ * may be chosen a little late. Up to this much comes out of its gap, or it would miss a window of just its size.
  */
 const GRACE_BYTES = 4;
 
 /** Lets a frame go when there is credit, and its gate stays open until the end of its gap (IEEE 802.1Q, 8.6.8.4). */
 class Gate implements Selection {
   readonly reserves = false;
-  shaper: GatedShaper | null = null;
   private waitingSinceNs = 0;
   /** What `startAt` last settled on. */
   private startNs = 0;
@@ -27,6 +28,10 @@ class Gate implements Selection {
     private readonly control: GateControl,
     private readonly queue: number,
   ) {}
+
+  private get shaper(): GatedShaper | undefined {
+    return this.control.shapers.get(this.queue);
+  }
 
   hasWindowFor(durationNs: number): boolean {
     const nowNs = this.control.now();
@@ -72,25 +77,22 @@ export class GatedQueue extends FifoQueue {
     port: Port,
     private readonly control: GateControl,
     queue: number,
-    depth: number,
   ) {
     const gate = new Gate(port, control, queue);
-    super(port, queue, depth, gate);
+    super(port, queue, QUEUE_FRAMES, gate);
     this.gate = gate;
   }
 
-  get shaper(): GatedShaper | null {
-    return this.gate.shaper;
-  }
-
   shape(reservation: Reservation | null): void {
-    this.gate.shaper = reservation && new GatedShaper(this.port, this.control, this.queue, reservation);
-    this.gate.shaper?.onBacklog(this.control.now(), this.frames.length > 0);
+    const { control, queue } = this;
+    if (reservation) control.shapers.set(queue, new GatedShaper(this.port, control, queue, reservation));
+    else control.shapers.delete(queue);
+    control.shapers.get(queue)?.onBacklog(control.now(), this.frames.length > 0);
     this.port.arbiter.choose();
   }
 
   override accept(frame: Descriptor): void {
-    const sdu = frame.bytes.length - HEADER_BYTES - (frame.tagged ? TAG_BYTES : 0);
+    const sdu = frame.bytes.length - HEADER_BYTES - (frame.isTagged ? TAG_BYTES : 0);
     if (this.maxSdu > 0 && sdu > this.maxSdu) this.port.drop('max-sdu', frame);
     else if (this.frames.length === this.depth) this.port.drop('queue-full', frame);
     else if (!this.hasWindowFor(frame)) this.port.drop('no-window', frame);

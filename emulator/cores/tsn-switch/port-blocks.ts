@@ -1,26 +1,26 @@
 import type { GateEntry } from '../../../firmware/bridge/configuration.ts';
-import { CPU_QUEUE, GATES, GROUP_BYTES, QUEUE } from '../../../firmware/drivers/tsn-switch/registers.ts';
-import type { Machine } from '../../kernel/machine.ts';
-import { Block } from '../rt-bridge/blocks.ts';
-import type { ForwardingDatabase } from '../rt-bridge/pipeline/forwarding-database.ts';
+import * as R from '../../../firmware/drivers/tsn-switch/registers.ts';
+import type { Block } from '../rt-bridge/blocks.ts';
 import type { Port } from '../rt-bridge/pipeline/port.ts';
-import type { GateControl } from './gate-control.ts';
+import type { Switch } from '../rt-bridge/pipeline/switch.ts';
+import type { PortBlocks } from '../rt-bridge/port-blocks.ts';
+import { GateControl } from './gate-control.ts';
 import { GateList } from './gate-list.ts';
-import type { GatedQueue } from './gated-queue.ts';
+import { GatedQueue } from './gated-queue.ts';
 
-const MAX_GATE_ENTRIES = 2 ** GATES.ENTRY.INDEX.width;
-
+const { CPU_QUEUE, GATE_ENTRIES, GATES, QUEUE } = R;
 const { ENTRY, STATUS } = GATES;
 
-export function mapQueues(
-  machine: Machine,
-  name: string,
-  base: number,
-  port: Port,
-  fdb: ForwardingDatabase,
-  queues: readonly GatedQueue[],
-): void {
-  const block = new Block(machine, name, base, QUEUE, GROUP_BYTES);
+export function addClasses(port: Port, blockAt: PortBlocks, core: Switch): void {
+  const gates = new GateControl(port);
+  const queues = Array.from({ length: CPU_QUEUE + 1 }, (_, queue) => new GatedQueue(port, gates, queue));
+  port.arbiter.classes = queues.toReversed();
+  port.cpuQueue = CPU_QUEUE;
+  mapQueues(blockAt('queues', R.QUEUES_OFFSET, QUEUE, R.GROUP_BYTES), port, core, queues);
+  mapGates(blockAt('gates', R.GATES_OFFSET, GATES, R.GROUP_BYTES), gates);
+}
+
+function mapQueues(block: Block, port: Port, { fdb }: Switch, queues: readonly GatedQueue[]): void {
   const { DISCARD, NO_LEARNING } = QUEUE.STATE;
   const others = ~(1 << port.link.port);
   block.onWrite(QUEUE.STATE, (written) => {
@@ -47,8 +47,7 @@ export function mapQueues(
   });
 }
 
-export function mapGates(machine: Machine, name: string, base: number, control: GateControl): void {
-  const block = new Block(machine, name, base, GATES, GROUP_BYTES);
+function mapGates(block: Block, control: GateControl): void {
   const entries: GateEntry[] = [];
   let baseNs = 0n;
   block.onPairWrite(GATES.BASE_HIGH, GATES.BASE_LOW, (high, low) => {
@@ -64,7 +63,7 @@ export function mapGates(machine: Machine, name: string, base: number, control: 
     const cycleNs = block.valueIn(GATES.CYCLE);
     const list = entries.slice(0, length).filter(Boolean);
     if (length === 0) control.load(null);
-    else if (length > MAX_GATE_ENTRIES) block.forbid('bad-gate-list', `LENGTH is ${length}, past ${MAX_GATE_ENTRIES}`);
+    else if (length > GATE_ENTRIES) block.forbid('bad-gate-list', `LENGTH is ${length}, past ${GATE_ENTRIES}`);
     else if (list.length < length) block.forbid('bad-gate-list', `not all of the ${length} entries were written`);
     else if (cycleNs === 0) block.forbid('bad-gate-list', 'CYCLE is 0');
     else control.load(new GateList(list, cycleNs, baseNs, block.valueIn(GATES.EXTENSION)));

@@ -112,8 +112,10 @@ export const ANY_ROW = readWrite(0, { VALID: bit(31) });
 export const VLAN_ROW = readWrite(0, {
   MEMBERS: bits(4, 0),
   UNTAGGED: bits(9, 5),
+  /** Where frames go when no table knows their address. */
   FLOODS_INDIVIDUAL: bits(14, 10),
   FLOODS_GROUP: bits(19, 15),
+  /** These get every group frame that no static rule keeps from them. */
   ALL_GROUPS: bits(24, 20),
 });
 

@@ -1,7 +1,7 @@
 import type { Selection } from './fifo-queue.ts';
 import { NEVER } from './queue-arbiter.ts';
 
-/** The credit-based shaper of IEEE 802.1Q, 8.6.8.2. Slopes are in bytes a second, and both are positive. */
+/** The credit-based shaper of IEEE 802.1Q, 8.6.8.2. Slopes are in bytes per second, and both are positive. */
 export class CreditShaper implements Selection {
   readonly reserves = false;
   /** The bounds of the credit, in bytes. */

@@ -1,3 +1,5 @@
+import { AnalysedFrame, PRIORITY_SHIFT, VLAN_MASK } from './packet-analyser.ts';
+
 /** In `Descriptor.queue`: the egress port picks the queue from the frame's priority. */
 export const BY_PRIORITY = -1;
 
@@ -5,16 +7,11 @@ export const BY_PRIORITY = -1;
  * The header that stands for a frame inside the switch (Table 4.2 of the RT-Bridge thesis). Port sets have bit n for
  * port n. Once forwarded it is shared by every port that sends the frame, and no longer changes.
  */
-export class Descriptor {
-  /** 48 bits each. */
-  destination = 0;
-  source = 0;
-  vlan = 0;
-  priority = 0;
-  /** Whether `bytes` carry a VLAN tag. */
-  tagged = false;
+export class Descriptor extends AnalysedFrame {
+  readonly vlan: number;
+  priority = this.tag >> PRIORITY_SHIFT;
   packetId = 0;
-  /** See `Timestamper`. */
+  /** See `Fabric.stampAt`. */
   ingressStamp = 0;
   /** The CPU chose the ports, the queue and the actions, and the FDB leaves them alone. */
   bypassesFdb = false;
@@ -25,10 +22,14 @@ export class Descriptor {
   updatesTransparentClock = false;
   raisesEvent = false;
 
+  /** A frame without a tag, or with a priority alone, joins `portVlan`. */
   constructor(
-    /** The whole frame as it arrived, without FCS. */
-    readonly bytes: Uint8Array,
+    bytes: Uint8Array,
     readonly inPort: number,
     readonly buffer: number,
-  ) {}
+    portVlan: number,
+  ) {
+    super(bytes);
+    this.vlan = this.tag & VLAN_MASK || portVlan;
+  }
 }

@@ -2,43 +2,10 @@ import type { Clock } from '../../../kernel/clock.ts';
 import type { DropReason } from '../../../kernel/drop-reasons.ts';
 import type { Oscillator } from '../../../kernel/oscillator.ts';
 import type { Probes } from '../../../kernel/probes.ts';
+import type { StageDelays } from '../stage-delays.ts';
 import { AdjustableTimer } from './adjustable-timer.ts';
 import { BufferPool } from './buffer-pool.ts';
 import type { Descriptor } from './descriptor.ts';
-
-/** What each stage adds to a frame's latency. A MAC cycle is the time of one byte on the link. */
-export interface StageDelays {
-  /** The MAC passes bytes on as they come, and takes both timestamps as the preamble ends at its pins. */
-  readonly macStreams: boolean;
-  /** From the first bit of the preamble on the wire to the MAC's receive signal, and the other way round. */
-  readonly phyNs: { readonly receive: number; readonly transmit: number };
-  readonly macCycles: {
-    readonly receiveSynchroniser: number;
-    /** Beyond one a byte. */
-    readonly receiveMac: number;
-    readonly transmitMac: number;
-    readonly transmitSynchroniser: number;
-  };
-  readonly coreCycles: {
-    /** Beyond one for every eight bytes. */
-    readonly bufferSink: number;
-    readonly timestamper: number;
-    readonly packetAnalyser: number;
-    readonly inputArbiter: number;
-    /** How long one header keeps the input arbiter from the next. */
-    readonly header: number;
-    readonly fdb: number;
-    readonly portMultiplexer: number;
-    readonly queueMultiplexer: number;
-    readonly queue: number;
-    readonly queueArbiter: number;
-    readonly bufferSource: number;
-    /** How far into the buffer source the egress timestamp is taken. */
-    readonly egressStamp: number;
-    readonly controlExecution: number;
-    readonly transmitMac: number;
-  };
-}
 
 /** What every stage of one switch shares. */
 export class Fabric {
@@ -60,6 +27,14 @@ export class Fabric {
   /** How long that many cycles of the core take. */
   cyclesNs(cycles: number): number {
     return Math.round(cycles * this.oscillator.periodNs);
+  }
+
+  /**
+   * The timer's reading at the nearest edge of the core's clock, since the stages' times are rounded. It leaves out the
+   * timer's `offsetNs`, so that a jump does not count as time in the switch: add that to get a time.
+   */
+  stampAt(timeNs: number): number {
+    return this.timer.readingAt(timeNs + this.oscillator.periodNs / 2) - this.timer.offsetNs;
   }
 
   /** Records the loss of a frame that holds no buffer. */

@@ -14,9 +14,6 @@ export interface Selection {
   onBacklog?(nowNs: number, waiting: boolean): void;
 }
 
-/** A frame may go whenever the port is free. */
-export const STRICT_PRIORITY: Selection = { reserves: false, startAt: (nowNs) => nowNs };
-
 /** Frames in order of arrival. When it is full, the oldest makes room. */
 export class FifoQueue implements TrafficClass {
   protected readonly frames: Descriptor[] = [];
@@ -30,10 +27,6 @@ export class FifoQueue implements TrafficClass {
 
   get reserves(): boolean {
     return this.selection.reserves;
-  }
-
-  get head(): Descriptor | undefined {
-    return this.frames[0];
   }
 
   accept(descriptor: Descriptor): void {

@@ -1,31 +1,12 @@
+import { RULE_ROW, VLAN_ROW } from '../../../../firmware/drivers/rt-bridge/registers.ts';
 import type { DropReason } from '../../../kernel/drop-reasons.ts';
 import { BY_PRIORITY, type Descriptor } from './descriptor.ts';
 import { LearningTable } from './learning-table.ts';
 import { LookupTable } from './lookup-table.ts';
 import { isGroupAddress } from './packet-analyser.ts';
 
+const { FORWARD, DEFER, QUEUE, USE_QUEUE } = RULE_ROW;
 const EVERY_PORT = -1;
-
-/** Every field is a set of ports. */
-export interface Vlan {
-  readonly members: number;
-  readonly untagged: number;
-  /** Where frames go when no table knows their address. */
-  readonly floodsIndividual: number;
-  readonly floodsGroup: number;
-  /** These get every group frame that no static rule keeps from them. */
-  readonly allGroups: number;
-}
-
-export interface Rule {
-  readonly forward: number;
-  /** Static rules only: the ports that the other tables decide. */
-  readonly defer: number;
-  /** Or `BY_PRIORITY`. */
-  readonly queue: number;
-  readonly updatesTransparentClock: boolean;
-  readonly raisesEvent: boolean;
-}
 
 export interface TableSizes {
   readonly vlans: number;
@@ -36,9 +17,9 @@ export interface TableSizes {
 
 /** The four tables, and how their answers combine (IEEE 802.1Q, 8.8.8). */
 export class ForwardingDatabase {
-  readonly vlans: LookupTable<Vlan>;
-  readonly staticRules: LookupTable<Rule>;
-  readonly dynamicRules: LookupTable<Rule>;
+  readonly vlans: LookupTable;
+  readonly staticRules: LookupTable;
+  readonly dynamicRules: LookupTable;
   readonly stations: LearningTable;
   /** The ports whose source addresses are learned. */
   learningPorts = 0;
@@ -59,37 +40,40 @@ export class ForwardingDatabase {
   /** Learns the source, and fills in where the frame goes and how. Returns why it goes nowhere, or null. */
   route(frame: Descriptor): DropReason | null {
     const vlan = this.vlans.match(frame.vlan, 0)?.result;
-    frame.untaggedPorts = frame.vlan === 0 ? EVERY_PORT : (vlan?.untagged ?? 0);
+    frame.untaggedPorts = frame.vlan === 0 ? EVERY_PORT : VLAN_ROW.UNTAGGED.get(vlan ?? 0);
     if (frame.bypassesFdb) return frame.outPorts === 0 ? 'filtered' : null;
 
     const arrival = 1 << frame.inPort;
     const cpu = 1 << this.cpuPort;
-    const admitted = vlan !== undefined && ((vlan.members | cpu) & arrival) !== 0;
+    const members = VLAN_ROW.MEMBERS.get(vlan ?? 0);
+    const admitted = vlan !== undefined && ((members | cpu) & arrival) !== 0;
     if (admitted && (this.learningPorts & ~this.unlearningPorts & arrival) !== 0 && !isGroupAddress(frame.source)) {
       this.stations.learn(frame.vlan, frame.source, frame.inPort);
     }
 
     const fixed = this.staticRules.match(frame.vlan, frame.destination)?.result;
-    const deferred = fixed?.defer ?? EVERY_PORT;
+    const deferred = fixed === undefined ? EVERY_PORT : DEFER.get(fixed);
     const dynamic = deferred === 0 ? undefined : this.dynamicRules.match(frame.vlan, frame.destination)?.result;
     const wanted =
-      (fixed?.forward ?? 0) | (admitted && deferred !== 0 ? deferred & this.others(frame, vlan, dynamic) : 0);
+      FORWARD.get(fixed ?? 0) | (admitted && deferred !== 0 ? deferred & this.others(frame, vlan, dynamic) : 0);
     // The CPU is outside VLANs, so that protocol frames reach it from any port.
-    frame.outPorts = wanted & ((admitted ? vlan.members : 0) | cpu) & ~arrival;
+    frame.outPorts = wanted & ((admitted ? members : 0) | cpu) & ~arrival;
 
-    const rule = fixed ?? dynamic;
-    frame.queue = rule?.queue ?? BY_PRIORITY;
-    frame.updatesTransparentClock = rule?.updatesTransparentClock ?? false;
-    frame.raisesEvent = rule?.raisesEvent ?? false;
+    const rule = fixed ?? dynamic ?? 0;
+    frame.queue = USE_QUEUE.isSet(rule) ? QUEUE.get(rule) : BY_PRIORITY;
+    frame.updatesTransparentClock = RULE_ROW.TRANSPARENT_CLOCK.isSet(rule);
+    frame.raisesEvent = RULE_ROW.EVENT.isSet(rule);
     if (frame.outPorts !== 0) return null;
     return admitted ? 'filtered' : 'not-in-vlan';
   }
 
   /** The answer of everything but the static table. */
-  private others(frame: Descriptor, vlan: Vlan, dynamic: Rule | undefined): number {
-    if (isGroupAddress(frame.destination)) return vlan.allGroups | (dynamic?.forward ?? vlan.floodsGroup);
-    if (dynamic) return dynamic.forward;
-    const station = this.stations.find(frame.vlan, frame.destination);
-    return station ? 1 << station.port : vlan.floodsIndividual;
+  private others(frame: Descriptor, vlan: number, dynamic: number | undefined): number {
+    const registered = dynamic === undefined ? undefined : FORWARD.get(dynamic);
+    if (isGroupAddress(frame.destination))
+      return VLAN_ROW.ALL_GROUPS.get(vlan) | (registered ?? VLAN_ROW.FLOODS_GROUP.get(vlan));
+    if (registered !== undefined) return registered;
+    const station = this.stations.match(frame.vlan, frame.destination);
+    return station ? 1 << station.port : VLAN_ROW.FLOODS_INDIVIDUAL.get(vlan);
   }
 }

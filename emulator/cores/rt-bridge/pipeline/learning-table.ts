@@ -22,12 +22,12 @@ export class LearningTable {
     return this.rows[index] ?? null;
   }
 
-  find(vlan: number, address: number): Station | null {
+  match(vlan: number, address: number): Station | null {
     return this.byVlan.get(vlan)?.get(address) ?? null;
   }
 
   learn(vlan: number, address: number, port: number): void {
-    const known = this.find(vlan, address);
+    const known = this.match(vlan, address);
     if (known) {
       if (known.port !== port) this.moves++;
       known.port = port;
@@ -43,9 +43,8 @@ export class LearningTable {
     }
   }
 
-  /** Makes every station a sweep older, and forgets those older than `maxAge`. */
-  sweep(maxAge: number): void {
-    this.forget((station) => ++station.age > maxAge);
+  clear(): void {
+    this.forget(() => true);
   }
 
   forget(goes: (station: Station) => boolean): void {

@@ -1,25 +1,26 @@
 /** A row matches where the VLAN and the 48-bit address agree with it in every bit of its masks. */
-export interface Row<Result> {
+export interface Row {
   readonly vlan: number;
   readonly vlanMask: number;
   readonly address: number;
   readonly addressMask: number;
-  readonly result: Result;
+  /** A `VLAN_ROW`, `RULE_ROW` or `STATION_ROW`. */
+  readonly result: number;
 }
 
 /** A masked CAM with a RAM beside it: the first row that matches wins. */
-export class LookupTable<Result> {
-  private rows: (Row<Result> | null)[] = [];
+export class LookupTable {
+  private rows: (Row | null)[] = [];
   /** The rows that are in use, in order: a search costs nothing for the empty ones. */
-  private used: Row<Result>[] | null = [];
+  private used: Row[] | null = [];
 
   constructor(readonly size: number) {}
 
-  read(index: number): Row<Result> | null {
+  read(index: number): Row | null {
     return this.rows[index] ?? null;
   }
 
-  write(index: number, row: Row<Result> | null): void {
+  write(index: number, row: Row | null): void {
     this.rows[index] = row;
     this.used = null;
   }
@@ -29,7 +30,7 @@ export class LookupTable<Result> {
     this.used = null;
   }
 
-  match(vlan: number, address: number): Row<Result> | null {
+  match(vlan: number, address: number): Row | null {
     this.used ??= this.rows.filter((row) => row !== null);
     for (const row of this.used) {
       // Bitwise operators see the low 32 bits of their operands.

@@ -3,7 +3,7 @@ import type { Jack } from '../../../wires/ethernet.ts';
 import { BY_PRIORITY, type Descriptor } from './descriptor.ts';
 import type { Fabric } from './fabric.ts';
 import { Link } from './link.ts';
-import { QueueArbiter, type TrafficClass } from './queue-arbiter.ts';
+import { QueueArbiter } from './queue-arbiter.ts';
 import { Receiver } from './receiver.ts';
 import { Transmitter } from './transmitter.ts';
 
@@ -26,7 +26,7 @@ export class Port {
     jack: Jack,
     deliver: (descriptor: Descriptor) => void,
   ) {
-    this.link = new Link(index, jack, fabric.oscillator.ppm);
+    this.link = new Link(index, jack);
     this.receiver = new Receiver(fabric, this.link, deliver);
     this.arbiter = new QueueArbiter(fabric.clock);
     this.transmitter = new Transmitter(fabric, this.link);
@@ -36,7 +36,8 @@ export class Port {
   /** The queue multiplexer. It takes over one reference to the frame's buffer. */
   enqueue(descriptor: Descriptor): void {
     const queue = descriptor.queue === BY_PRIORITY ? this.priorityMap[descriptor.priority] : descriptor.queue;
-    const target = this.classOf(descriptor.bypassesFdb ? (this.cpuQueue ?? queue) : queue);
+    const wanted = descriptor.bypassesFdb ? (this.cpuQueue ?? queue) : queue;
+    const target = this.arbiter.classes.find((each) => each.queue === wanted);
     if (target) target.accept(descriptor);
     else this.drop('filtered', descriptor);
     this.arbiter.choose();
@@ -60,10 +61,5 @@ export class Port {
       while (this.fabric.buffers.isShortFor(each.queue) && each.dropOldest('buffer-threshold'));
     }
     this.arbiter.choose();
-  }
-
-  private classOf(queue: number): TrafficClass | null {
-    for (const each of this.arbiter.classes) if (each.queue === queue) return each;
-    return null;
   }
 }

@@ -7,8 +7,6 @@ import { DelayLine } from './delay-line.ts';
 import { Descriptor } from './descriptor.ts';
 import { type Fabric, nextEdge } from './fabric.ts';
 import type { Link } from './link.ts';
-import { analyse } from './packet-analyser.ts';
-import { Timestamper } from './timestamper.ts';
 
 const MAX_UNTAGGED_BYTES = 1514;
 const BYTES_PER_CYCLE = 8;
@@ -18,7 +16,8 @@ export class Receiver {
   /** The VLAN of untagged frames. */
   portVlan = 1;
   received = 0;
-  readonly timestamper: Timestamper;
+  /** It moves a timestamp towards when the frame was on the wire. */
+  correctionNs = 0;
   private readonly pipeline: DelayLine<Descriptor>;
 
   constructor(
@@ -26,7 +25,6 @@ export class Receiver {
     private readonly link: Link,
     deliver: (descriptor: Descriptor) => void,
   ) {
-    this.timestamper = new Timestamper(fabric);
     this.pipeline = new DelayLine(fabric.clock, deliver);
     link.jack.onFrame = (frame) => this.receive(frame);
   }
@@ -45,11 +43,11 @@ export class Receiver {
     const atMacNs = frame.startNs + phyNs.receive;
     const inMacNs = (macCycles.receiveSynchroniser + bytes.length + macCycles.receiveMac) * link.byteNs;
     const checkedNs = nextEdge(fabric.oscillator, Math.max(fabric.clock.now, atMacNs + inMacNs));
-    const descriptor = new Descriptor(bytes, link.port, buffer);
+    const descriptor = new Descriptor(bytes, link.port, buffer, this.portVlan);
     descriptor.packetId = this.received++ & 0xffff;
     // Any other MAC keeps the frame until it has checked the FCS, and only then is it stamped and copied.
-    descriptor.ingressStamp = this.timestamper.stampAt(macStreams ? atMacNs + PREAMBLE_BYTES * link.byteNs : checkedNs);
-    analyse(descriptor, this.portVlan);
+    descriptor.ingressStamp =
+      fabric.stampAt(macStreams ? atMacNs + PREAMBLE_BYTES * link.byteNs : checkedNs) + this.correctionNs;
 
     const sinkCycles = (macStreams ? 0 : Math.ceil(bytes.length / BYTES_PER_CYCLE)) + coreCycles.bufferSink;
     const cycles = sinkCycles + coreCycles.timestamper + coreCycles.packetAnalyser;

@@ -1,8 +1,9 @@
 import type { Machine } from '../../../kernel/machine.ts';
 import type { Jack } from '../../../wires/ethernet.ts';
+import type { StageDelays } from '../stage-delays.ts';
 import { DelayLine } from './delay-line.ts';
 import type { Descriptor } from './descriptor.ts';
-import { Fabric, type StageDelays } from './fabric.ts';
+import { Fabric } from './fabric.ts';
 import { ForwardingDatabase, type TableSizes } from './forwarding-database.ts';
 import { InputArbiter } from './input-arbiter.ts';
 import { Port } from './port.ts';

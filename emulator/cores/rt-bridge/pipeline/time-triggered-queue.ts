@@ -1,3 +1,4 @@
+import { CELLS, Queue, SEND_FIFO_SLOTS } from '../../../../firmware/drivers/rt-bridge/registers.ts';
 import type { DropReason } from '../../../kernel/drop-reasons.ts';
 import type { Descriptor } from './descriptor.ts';
 import type { Port } from './port.ts';
@@ -25,28 +26,21 @@ const LATE_NS = 400;
 /** Keeps one frame in each cell, and sends by a FIFO of slots. The firmware keeps windows and slots up to date. */
 export class TimeTriggeredQueue implements TrafficClass {
   readonly reserves = true;
-  readonly windows: (ReceiveWindow | null)[];
+  readonly queue = Queue.TimeTriggered;
+  readonly windows = new Array<ReceiveWindow | null>(CELLS).fill(null);
   /** Slots that found no frame at their start. */
   emptySlots = 0;
   /** Slots that began late: they were queued too late to keep the port free. */
   missedSlots = 0;
-  private readonly cells: (Descriptor | null)[];
+  private readonly cells = new Array<Descriptor | null>(CELLS).fill(null);
   private readonly slots: SendSlot[] = [];
   /** The slot under way, while it waits for its frame. */
   private open: { readonly cell: number; readonly endNs: number } | null = null;
 
-  constructor(
-    private readonly port: Port,
-    readonly queue: number,
-    cells: number,
-    private readonly slotDepth: number,
-  ) {
-    this.windows = new Array(cells).fill(null);
-    this.cells = new Array(cells).fill(null);
-  }
+  constructor(private readonly port: Port) {}
 
   get freeSlots(): number {
-    return this.slotDepth - this.slots.length;
+    return SEND_FIFO_SLOTS - this.slots.length;
   }
 
   pushSlot(slot: SendSlot): void {

@@ -1,11 +1,11 @@
 import { PREAMBLE_BYTES } from '../../../../hal/ethernet.ts';
+import { Oscillator } from '../../../kernel/oscillator.ts';
 import { DelayLine } from './delay-line.ts';
 import type { Descriptor } from './descriptor.ts';
 import { type Fabric, nextEdge } from './fabric.ts';
 import type { Link } from './link.ts';
-import { Timestamper } from './timestamper.ts';
 import { addToTransparentClock } from './transparent-clock.ts';
-import { egressBytes } from './vlan-tagger.ts';
+import { egressTag, retagged } from './vlan-tagger.ts';
 
 interface Departure {
   readonly descriptor: Descriptor;
@@ -17,10 +17,12 @@ interface Departure {
 export class Transmitter {
   /** Added to transparent clocks, beyond the time between the timestamps. */
   relayDelayNs = 0;
+  /** It moves a timestamp towards when the frame will be on the wire. */
+  correctionNs = 0;
   sent = 0;
   /** Hears of each frame that asked for a transmit event. */
   onEvent: (descriptor: Descriptor, egressStamp: number) => void = () => {};
-  readonly timestamper: Timestamper;
+  private macClock: Oscillator | null = null;
   private readonly pipeline: DelayLine<Departure>;
   private readonly toMacNs: number;
 
@@ -28,7 +30,6 @@ export class Transmitter {
     private readonly fabric: Fabric,
     private readonly link: Link,
   ) {
-    this.timestamper = new Timestamper(fabric);
     this.pipeline = new DelayLine(fabric.clock, (departure) => this.putOnWire(departure));
     const { queueArbiter, bufferSource, controlExecution, transmitMac } = fabric.delays.coreCycles;
     this.toMacNs = fabric.cyclesNs(queueArbiter) + fabric.cyclesNs(bufferSource + controlExecution + transmitMac);
@@ -48,11 +49,13 @@ export class Transmitter {
     }
     const { macStreams, phyNs, coreCycles } = fabric.delays;
     const { now } = fabric.clock;
-    const onWireNs = nextEdge(link.macClock, now + this.toMacNs) + this.fromMacNs;
+    const macHz = 1e9 / link.byteNs;
+    if (this.macClock?.nominalHz !== macHz) this.macClock = new Oscillator(macHz, fabric.oscillator.ppm);
+    const onWireNs = nextEdge(this.macClock, now + this.toMacNs) + this.fromMacNs;
     const stampedNs = macStreams
       ? onWireNs - phyNs.transmit + PREAMBLE_BYTES * link.byteNs
       : now + fabric.cyclesNs(coreCycles.queueArbiter) + fabric.cyclesNs(coreCycles.egressStamp);
-    this.pipeline.push({ descriptor, queue, egressStamp: this.timestamper.stampAt(stampedNs) }, onWireNs);
+    this.pipeline.push({ descriptor, queue, egressStamp: fabric.stampAt(stampedNs) + this.correctionNs }, onWireNs);
   }
 
   private get fromMacNs(): number {
@@ -67,7 +70,7 @@ export class Transmitter {
       return;
     }
     const residenceNs = egressStamp - descriptor.ingressStamp;
-    let frame = egressBytes(descriptor, link.port);
+    let frame = retagged(descriptor.bytes, egressTag(descriptor, link.port));
     if (descriptor.updatesTransparentClock) frame = addToTransparentClock(frame, residenceNs + this.relayDelayNs);
     this.sent++;
     fabric.buffers.release(descriptor.buffer);
