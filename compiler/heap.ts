@@ -3,10 +3,13 @@
 import type { DmaBuffer } from '../hal/dma.ts';
 import { contains, EXACT_NUMBERS, type Range, rangeOfBits } from './ir/range.ts';
 import {
-  type IntegerKind,
+  FLOAT,
+  float,
   integer,
+  integers,
   isConstant,
   join,
+  MINUS_ZERO,
   NULL,
   type RefKind,
   references,
@@ -18,7 +21,9 @@ import {
 } from './ir/value.ts';
 import { isClass } from './objects.ts';
 import type { Scope } from './program/snapshot.ts';
-import { type Place, refuse } from './refusal.ts';
+import { type Place, Refusal, refuse } from './refusal.ts';
+
+export const OPT_IN = "Declare the value as `f64`, from 'tsfw/hal'.";
 
 export interface Ref {
   readonly id: number;
@@ -55,8 +60,8 @@ export interface Site {
   readonly value: Value;
 }
 
-export interface ElementType extends Range {
-  readonly kind: IntegerKind;
+/** All that an element of a typed array can be. */
+export interface ElementType extends Value {
   /** In C. */
   readonly name: string;
   readonly bits: number;
@@ -64,14 +69,14 @@ export interface ElementType extends Range {
 
 export type TypedArray = ArrayBufferView & ArrayLike<number | bigint>;
 
-/** Null for a plain array, and for a typed array of floats. */
+/** Null for a plain array. */
 export function elementTypeOf(array: unknown): ElementType | null {
   const tag = ArrayBuffer.isView(array) ? Object.prototype.toString.call(array) : '';
-  const [, big, sign, size] = /(Big)?(Int|Uint)(\d+)Array]/.exec(tag) ?? [];
+  const [, big, sign, size] = /(Big)?(Int|Uint|Float)(\d+)Array]/.exec(tag) ?? [];
   if (size === undefined) return null;
   const bits = Number(size);
-  const signed = sign === 'Int';
-  return { kind: big ? 'bigint' : 'number', name: `${signed ? 'i' : 'u'}${bits}`, bits, ...rangeOfBits(bits, signed) };
+  const values = sign === 'Float' ? FLOAT : integers(big ? 'bigint' : 'number', rangeOfBits(bits, sign === 'Int'));
+  return { ...values, name: `${sign[0].toLowerCase()}${bits}`, bits };
 }
 
 /** Undefined for anything but memory from `dmaMemory`. */
@@ -81,6 +86,16 @@ export function dmaAlignmentOf({ js }: Ref): number | undefined {
 
 export function lengthOf(ref: Ref): bigint {
   return BigInt((ref.js as ArrayLike<unknown>).length);
+}
+
+export function isExactInteger(js: number): boolean {
+  return Number.isInteger(js) && contains(EXACT_NUMBERS, BigInt(js));
+}
+
+/** For a number that only an `f64` holds, where there is none. */
+export function notAnInteger(js: number, name: string, at: Place): Refusal {
+  const cause = `${name === '' ? 'This' : `\`${name}\``} is ${js}, and run-time code has no floating point without \`f64\`.`;
+  return new Refusal(at, cause, `${OPT_IN} Or scale it to an integer at build time. Past 2^53, use a \`bigint\`.`);
 }
 
 function kindOf(js: object | string): RefKind {
@@ -100,7 +115,11 @@ export class Heap {
   private readonly views = new Map<string, Value>();
   private shortLived = 0n;
 
-  constructor(modules: Iterable<Scope>) {
+  constructor(
+    modules: Iterable<Scope>,
+    /** The program names `f64`. */
+    readonly hasFloats: boolean,
+  ) {
     const scopes = [...modules];
     this.modules = new Set(scopes);
     for (const [name, js] of scopes.flatMap(Object.entries).reverse()) this.topLevelNames.set(js, name);
@@ -167,16 +186,21 @@ export class Heap {
     if (typeof js === 'boolean') return truth(js);
     if (typeof js === 'bigint') return integer('bigint', js);
     if (typeof js === 'number') {
-      if (Number.isInteger(js) && contains(EXACT_NUMBERS, BigInt(js))) return integer('number', BigInt(js));
-      const cause = `${name === '' ? 'This' : `\`${name}\``} is ${js}, and run-time code has no floating point.`;
-      refuse(at, cause, 'Scale it to an integer at build time. Past 2^53, use a `bigint`.');
+      if (isExactInteger(js)) return Object.is(js, -0) ? MINUS_ZERO : integer('number', BigInt(js));
+      if (this.hasFloats) return float(js);
+      throw notAnInteger(js, name, at);
     }
     if (typeof js === 'symbol') refuse(at, 'Run-time code has no symbols.', 'Use an enum.');
+    if (elementTypeOf(js)?.kind === 'float') this.requireFloats(`\`${name}\` is a ${js.constructor.name}`, at);
     if (ArrayBuffer.isView(js) && !elementTypeOf(js) && !(js instanceof DataView)) {
       const hint = 'Use an integer typed array, with `getU32BE` and its kin for wire formats.';
       refuse(at, `\`${name}\` is a ${js.constructor.name}, which run-time code cannot use.`, hint);
     }
     return this.ref(js as object | string, name).value;
+  }
+
+  requireFloats(what: string, at: Place): void {
+    if (!this.hasFloats) refuse(at, `${what}, and run-time code has no floating point without \`f64\`.`, OPT_IN);
   }
 
   members(value: Value): readonly Ref[] {
@@ -211,10 +235,10 @@ export class Heap {
     // A `Buffer`'s methods differ a little, so it shares no copy of one with other bytes.
     const buffers = this.members(value).filter((ref) => Buffer.isBuffer(ref.js)).length;
     if (buffers > 0) return buffers === this.members(value).length ? 'Buffer' : 'Buffer or u8';
-    return (
-      elementTypeOf(js)?.name ??
-      `${typeof (js as unknown[]).find((element) => element != null)}[]`.replace('undefined', 'object')
-    );
+    if (elementTypeOf(js)) return elementTypeOf(js)?.name as string;
+    const elements = js as unknown[];
+    if (this.hasFloats && elements.some((it) => typeof it === 'number' && !isExactInteger(it))) return 'float[]';
+    return `${typeof elements.find((element) => element != null)}[]`.replace('undefined', 'object');
   }
 
   /** The lengths of the arrays or strings in a value. */

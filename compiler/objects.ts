@@ -23,7 +23,7 @@ function hasArrayBasics(js: object): boolean {
 const ACCEPTED: Readonly<Record<Ref['kind'], (js: object) => boolean>> = {
   string: () => true,
   function: () => true,
-  // Plain arrays and integer typed arrays, `Buffer`s and subclasses.
+  // Plain and typed arrays, `Buffer`s and subclasses.
   array: hasArrayBasics,
   // Whatever keeps its members as ordinary properties: literals, instances, classes, enums and namespaces. A `Map`, a
   // `Set` and a `DataView` keep the rest in hidden fields.
@@ -106,9 +106,10 @@ const INLINE = (
   [
     ['Math', Math, Object.getOwnPropertyNames(Math).filter((name) => name !== 'random')],
     ['BigInt', BigInt, ['asIntN', 'asUintN']],
-    ['globalThis', globalThis, ['Math', 'BigInt', 'Number', 'Boolean', 'String', 'Promise']],
+    ['globalThis', globalThis, ['Math', 'BigInt', 'Number', 'Boolean', 'String', 'Promise', 'isNaN', 'isFinite']],
     ['Promise', Promise, ['all', 'race', 'resolve']],
-    ['Number.prototype', Number.prototype, ['toString']],
+    ['Number', Number, ['isNaN', 'isFinite', 'isInteger', 'isSafeInteger']],
+    ['Number.prototype', Number.prototype, ['toString', 'toFixed']],
     ['BigInt.prototype', BigInt.prototype, ['toString']],
     ['String.prototype', String.prototype, ['padStart', 'padEnd', 'toUpperCase', 'toString']],
     ['Array.prototype', Array.prototype, [Symbol.iterator]],

@@ -123,4 +123,4 @@ export { Status } from './status.ts';
 export { nextEvent, Signal, sleep } from './tasks.ts';
 export { type Deadline, deadlineAfter, delayMicros, hasPassed, micros, microsUntil, sleepMicros } from './time.ts';
 export { idle, Timer } from './timers.ts';
-export type { ByteOrder, i32, i64, u8, u16, u32, u64 } from './types.ts';
+export type { ByteOrder, f64, i32, i64, u8, u16, u32, u64 } from './types.ts';

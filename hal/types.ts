@@ -7,5 +7,8 @@ export type u8 = number;
 export type i64 = bigint;
 export type u64 = bigint;
 
+/** Any JavaScript number, computed in software. A file that names this type may use fractions. */
+export type f64 = number;
+
 /** `cpu` is whichever order the CPU has. */
 export type ByteOrder = 'cpu' | 'little' | 'big';

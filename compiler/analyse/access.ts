@@ -1,9 +1,11 @@
 // Fields, elements and calls, on sets of objects.
 
 import { elementTypeOf, type Ref } from '../heap.ts';
-import { CODE, type Expr, type ExprOf, GETTER, INSTANCE_OF, SETTER } from '../ir/nodes.ts';
-import { contains, within, wrapRange } from '../ir/range.ts';
+import { CODE, type Declared, type Expr, type ExprOf, GETTER, INSTANCE_OF, SETTER } from '../ir/nodes.ts';
+import { contains, I32, within, wrapRange } from '../ir/range.ts';
 import {
+  areFloats,
+  FLOAT,
   integer,
   integers,
   isInteger,
@@ -11,17 +13,21 @@ import {
   joinAll,
   meet,
   NEVER,
+  numberOf,
   present,
   truth,
   UNDEFINED,
   UNDEFINED_BIT,
   type Value,
+  withRange,
 } from '../ir/value.ts';
 import { indexer, type Key } from '../lower/accessors.ts';
 import { chainOf, isReadOnly, requireAccepted } from '../objects.ts';
 import { isUsersPath } from '../program/paths.ts';
 import { type Place, Refusal, refuse, refuseDynamic } from '../refusal.ts';
 import { Evaluator } from './evaluator.ts';
+import type { Cell } from './memory.ts';
+import { asInteger } from './numbers.ts';
 import { inlineBody } from './policy.ts';
 import { Frame, type Target } from './solver.ts';
 
@@ -48,12 +54,15 @@ function readField(evaluator: Evaluator, objects: Value, field: Named): Value {
   const at = evaluator.placeOf(field);
   const cells = heap.members(objects).map((ref) => memory.slot(ref, field.name, at));
   const declared = field.is === 'get' ? field.declared : undefined;
-  const misfit = declared && cells.find(({ initial }) => isInteger(initial) && !within(initial, declared));
+  const isMisfit = ({ initial }: Cell): boolean =>
+    declared !== undefined &&
+    (initial.kind === 'float' ? !declared.isFloat : isInteger(initial) && !within(initial, declared));
+  const misfit = declared && cells.find(isMisfit);
   if (misfit) {
     const hint = 'Wrap it where it is made (with `>>> 0`, `| 0` or a mask), or declare a type that holds it.';
     refuse(
       at,
-      `\`${field.name}\` starts as ${misfit.initial.lo}, which does not fit its type, ${declared.name}.`,
+      `\`${field.name}\` starts as ${misfit.initial.kind === 'float' ? numberOf(misfit.initial) : misfit.initial.lo}, which does not fit its type, ${declared.name}.`,
       hint,
     );
   }
@@ -78,9 +87,10 @@ export function evaluateAccess(evaluator: Evaluator, expr: Expr, operands: reado
   if (isKeyed) return evaluateKeyed(evaluator, expr, owner, operands);
   if (expr.is !== 'get' && expr.is !== 'set') return evaluateElement(evaluator, expr, owner, operands);
 
-  if (isInteger(owner)) {
+  if (isInteger(owner) || owner.kind === 'float') {
     if (expr.name.startsWith(INSTANCE_OF)) return truth(false);
-    refuseDynamic(at, `\`${expr.name}\` of a ${owner.kind} builds a string.`, 'Use it directly inside `console.log`.');
+    const hint = 'Use `toString` or `toFixed`, directly inside `console.log` or `encodeInto`.';
+    refuseDynamic(at, `\`${expr.name}\` of a ${owner.kind} builds a string.`, hint);
   }
   if (expr.is === 'set' && owner.kind !== 'object') {
     refuseDynamic(
@@ -141,6 +151,7 @@ function evaluateKeyed(
   const at = evaluator.placeOf(expr);
   const key = present(given);
   if (isNever(key)) return NEVER;
+  if (key.kind === 'float') refuse(at, 'This key is an `f64`.', 'Convert it with `| 0`, or use a `Map`.');
   if (key.kind !== 'string' && key.kind !== 'number')
     refuse(at, `This key is a ${key.kind}.`, 'Use a string or a number.');
   let keys = heap.members(key).map(({ value, js }): Key => [value, js as string]);
@@ -172,11 +183,13 @@ function evaluateElement(
   if (owner.kind !== 'array') {
     refuseDynamic(at, 'Run-time code can index and iterate arrays only.', 'Copy the data into an array at build time.');
   }
-  const index = present(position);
+  const index = present(position.kind === 'float' ? asInteger(position, I32, at, 'an index') : position);
   if (isNever(index)) return NEVER;
   if (index.kind !== 'number') refuse(at, `This index is a ${index.kind}.`, 'Index with a number.');
   const arrays = heap.members(owner);
   if (expr.is === 'store') refuseEscape(evaluator, expr, stored);
+  if (stored && heap.hasFloats && arrays.some(({ js }) => elementTypeOf(js)?.kind === 'float'))
+    evaluator.seeSign(stored);
   if (index.hi < 0n || index.lo >= heap.lengths(owner).hi) return NEVER;
   for (const ref of arrays) {
     const cell = memory.elements(ref, at);
@@ -197,10 +210,13 @@ function asElement(array: Ref, store: ExprOf<'store'>, value: Value, at: Place):
     return value;
   }
   if (value.kind === 'none') return NEVER;
+  if (type.kind === 'float' && store.isWrapped)
+    refuse(at, `${name} holds floats, but its type says integers.`, 'Correct the type.');
+  if (areFloats(type, value)) return type.kind === 'float' ? FLOAT : withRange(type, type);
   if (value.kind !== type.kind) {
     refuse(at, `${name} holds ${type.kind}s, and this is a ${value.kind}.`, 'Convert with `Number()` or `BigInt()`.');
   }
-  return integers(type.kind, wrapRange(value, type.bits, type.lo < 0n));
+  return withRange(type, wrapRange(value, type.bits, type.lo < 0n));
 }
 
 export function evaluateCall(evaluator: Evaluator, expr: ExprOf<'call'>, [callee, ...inputs]: readonly Value[]): Value {
@@ -214,6 +230,10 @@ export function evaluateCall(evaluator: Evaluator, expr: ExprOf<'call'>, [callee
   const isMethod =
     source.is === 'get' && owner?.is === 'local' && receiver.is === 'local' && owner.variable === receiver.variable;
   return call(evaluator, expr, callee, isMethod ? source : null, inputs);
+}
+
+function passed(value: Value, declared: Declared | null | undefined, at: Place): Value {
+  return declared && value.kind === 'float' ? asInteger(value, declared, at, 'this argument') : value;
 }
 
 /** `method` is the field that the function came from, if it is the receiver's: each target then gets only its own objects. */
@@ -250,7 +270,10 @@ function call(
       : method
         ? holders(evaluator, objects, method, callee.value)
         : objects;
-    const inputs = [receiver, ...template.parameters.map((_, i) => given[i] ?? UNDEFINED)];
+    const inputs = [
+      receiver,
+      ...template.parameters.map((_, i) => passed(given[i] ?? UNDEFINED, template.integers?.[i], at)),
+    ];
     const mayInline = candidates.length === 1 && (template.isLibrary || !solver.keepsCalls);
     const body = mayInline ? inlineBody(template, scope.callers) : null;
     if (body) {

@@ -3,6 +3,7 @@
 // Invariant: whatever an expression can yield under Node is within the value found for it, unless a check traps first.
 
 import { effectsOf } from '../ir/effects.ts';
+import { mathOf } from '../ir/math.ts';
 import type { Expr, ExprOf, Template } from '../ir/nodes.ts';
 import { calculate } from '../ir/range.ts';
 import {
@@ -22,6 +23,7 @@ import { evaluateAccess, evaluateCall, holders } from './access.ts';
 import { constrain, truthPart } from './facts.ts';
 import { copy, type Locals, type State, union } from './locals.ts';
 import type { Cell } from './memory.ts';
+import { evaluateMath } from './numbers.ts';
 import { checkComparison, evaluateOperation } from './operations.ts';
 import type { Frame, Instance, Solver } from './solver.ts';
 
@@ -68,6 +70,11 @@ export class Evaluator {
     if (this.isRecording && !isNever(value)) this.scope.solver.write(this.scope.instance, cell, value);
   }
 
+  /** Says that what comes next can tell −0 from 0. */
+  seeSign(value: Value): void {
+    if (this.isRecording) this.scope.solver.signs.see(value);
+  }
+
   /** Evaluates an expression whose value is used. */
   value(expr: Expr): Value {
     const value = this.evaluate(expr);
@@ -92,6 +99,7 @@ export class Evaluator {
     const value = this.compute(expr, this.state);
     this.scope.frame.values.set(expr, value);
     if (isNever(value)) this.state = null;
+    if (value.kind === 'float') this.seeSign(value);
     return value;
   }
 
@@ -229,9 +237,15 @@ export class Evaluator {
     }
     const operands = expr.operands.map((operand) => this.value(operand));
     if (this.state === null) return NEVER;
+    const math = mathOf(expr);
+    if (math) return evaluateMath(this, expr, math, operands, (integers) => this.apply(expr, integers));
+    return this.apply(expr, operands);
+  }
+
+  private apply(expr: Expr, operands: readonly Value[]): Value {
     switch (expr.is) {
       case 'assign':
-        this.state.set(expr.variable, operands[0]);
+        this.state?.set(expr.variable, operands[0]);
         this.assignments.set(expr.variable, join(this.assignments.get(expr.variable) ?? NEVER, operands[0]));
         return UNDEFINED;
       case 'call':

@@ -4,6 +4,7 @@ import type { Heap } from '../heap.ts';
 import type { Comparison, Declared, ExprOf } from '../ir/nodes.ts';
 import { I32, overlap, type Range, rangeOfBits, U128, within, wrapRange } from '../ir/range.ts';
 import {
+  areFloats,
   integers,
   isConstant,
   isInteger,
@@ -11,6 +12,7 @@ import {
   meet,
   NEVER,
   NULL_BIT,
+  partIn,
   present,
   type RefKind,
   references,
@@ -18,6 +20,7 @@ import {
   type Value,
   withNulls,
   withRange,
+  withZeros,
 } from '../ir/value.ts';
 
 /** A range can lose a member only at its edge. */
@@ -25,9 +28,9 @@ function without(value: Value, constant: Value): Value {
   if (constant.kind === 'none') return withNulls(value, value.nulls & ~constant.nulls);
   if (isInteger(value) && isInteger(constant)) {
     const { lo, hi } = value;
-    return withRange(value, { lo: lo === constant.lo ? lo + 1n : lo, hi: hi === constant.lo ? hi - 1n : hi });
+    return partIn(value, { lo: lo === constant.lo ? lo + 1n : lo, hi: hi === constant.lo ? hi - 1n : hi });
   }
-  if (value.kind !== constant.kind) return value;
+  if (value.kind !== constant.kind || value.kind === 'float') return value;
   return withNulls(references(value.kind as RefKind, value.refs & ~constant.refs), value.nulls);
 }
 
@@ -46,16 +49,19 @@ export function constrain(operator: Comparison, outcome: boolean, left: Value, r
     const loose = operator === '==';
     return [equalPart(left, right, loose, outcome), equalPart(right, left, loose, outcome)];
   }
+  // With NaN, no outcome says anything.
+  if (areFloats(left, right)) return [present(left), present(right)];
   const leftIsLower = (operator[0] === '<') === outcome;
   const gap = (operator.length === 1) === outcome ? 1n : 0n;
   const [low, high] = (leftIsLower ? [left, right] : [right, left]).map(present);
-  const lower = withRange(low, overlap(low, { lo: low.lo, hi: high.hi - gap }));
-  const higher = withRange(high, overlap(high, { lo: low.lo + gap, hi: high.hi }));
+  const lower = partIn(low, { lo: low.lo, hi: high.hi - gap });
+  const higher = partIn(high, { lo: low.lo + gap, hi: high.hi });
   return leftIsLower ? [lower, higher] : [higher, lower];
 }
 
 /** The part of a value that is truthy, or the part that is not. */
 export function truthPart(value: Value, outcome: boolean, heap: Heap): Value {
+  if (value.kind === 'float') return outcome ? present(value) : value;
   const zero = isInteger(value)
     ? integers(value.kind, { lo: 0n, hi: 0n })
     : value.kind === 'string'
@@ -70,7 +76,7 @@ export function passing({ cause, range }: ExprOf<'check'>, value: Value): Value 
   if (cause === 'ZERO') return without(value, { ...value, lo: 0n, hi: 0n });
   // A bigint has 128 bits, signed or not.
   if (!range || (cause === 'INEXACT' && value.kind === 'bigint' && within(value, U128))) return value;
-  return withRange(value, overlap(value, range));
+  return partIn(value, range);
 }
 
 export interface Wrapping {
@@ -95,6 +101,6 @@ export function fitted(value: Value, declared: Declared, release: boolean): Valu
   // Without its check a value still stays within its type, so index checks that rely on the range stay sound.
   const range: Range =
     typeof action === 'object' ? wrapRange(value, action.bits, action.signed) : overlap(value, declared);
-  const result = action === 'nothing' ? value : withRange(value, range);
+  const result = action === 'nothing' ? value : withZeros(withRange(value, range), value.zeros);
   return declared.nullable ? result : present(result);
 }

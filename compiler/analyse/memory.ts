@@ -6,7 +6,7 @@
 import { dmaAlignmentOf, elementTypeOf, type Heap, lengthOf, type Ref, type Site, type TypedArray } from '../heap.ts';
 import type { ExprOf } from '../ir/nodes.ts';
 import { overlap, type Range } from '../ir/range.ts';
-import { integers, isNever, join, NEVER, setKey, type Value } from '../ir/value.ts';
+import { FLOAT, isNever, join, NEVER, setKey, type Value, withRange } from '../ir/value.ts';
 import { reachable } from '../ir/walk.ts';
 import type { Templates } from '../lower/templates.ts';
 import { requireAccepted } from '../objects.ts';
@@ -77,13 +77,14 @@ export class Memory {
     const type = elementTypeOf(ref.js);
     const inside = overlap(index, { lo: 0n, hi: lengthOf(ref) - 1n });
     if (inside.lo > inside.hi) return NEVER;
-    if (type && dmaAlignmentOf(ref)) return integers(type.kind, type);
+    if (type?.kind === 'float') return FLOAT;
+    if (type && dmaAlignmentOf(ref)) return withRange(type, type);
     const isFew = inside.hi - inside.lo < MOST_ELEMENTS_APART;
     const value = join(
       isFew && !ref.base ? this.initialElements(ref, inside, at) : this.contentsOf(ref.base ?? ref, at),
       written,
     );
-    return type ? integers(type.kind, overlap(value, type)) : value;
+    return type ? withRange(type, overlap(value, type)) : value;
   }
 
   private contentsOf(ref: Ref, at: Place): Value {
@@ -133,7 +134,7 @@ export class Memory {
     const elements = js as TypedArray;
     let value = NEVER;
     for (let i = Number(lo), last = Number(hi); i <= last; i++) {
-      if (isNever(value) || elements[i] !== elements[i - 1])
+      if (isNever(value) || !Object.is(elements[i], elements[i - 1]))
         value = join(value, this.heap.valueOf(elements[i], `${name}[${i}]`, at));
     }
     return value;

@@ -3,13 +3,17 @@
 import { type Blueprint, dmaAlignmentOf, elementTypeOf, type Heap, type Ref } from '../heap.ts';
 import { INTRINSICS } from '../ir/intrinsics.ts';
 import type { Expr, ExprOf } from '../ir/nodes.ts';
-import { calculate, rangeOfBits, wrapRange } from '../ir/range.ts';
+import { calculate, FROM_FLOATS, rangeOfBits, wrapRange } from '../ir/range.ts';
 import {
+  areFloats,
   integers,
   isConstant,
   isInteger,
   isNever,
+  isNumber,
   joinAll,
+  keepsSign,
+  mayHaveFraction,
   meet,
   NEVER,
   present,
@@ -17,29 +21,15 @@ import {
   UNDEFINED,
   UNDEFINED_BIT,
   type Value,
+  withZeros,
 } from '../ir/value.ts';
 import { isStandardTyped } from '../objects.ts';
-import { type Place, Refusal, refuse, refuseDynamic } from '../refusal.ts';
+import { type Place, Refusal, refuse } from '../refusal.ts';
 import type { Evaluator } from './evaluator.ts';
-import { fitted, passing } from './facts.ts';
+import { passing } from './facts.ts';
+import { asFloat, evaluateFit, requireNumeric } from './numbers.ts';
 
 const ANY_BYTE: Value = integers('number', rangeOfBits(8, false));
-
-function requireNumeric({ kind }: Value, wanted: Value['kind'], at: Place): 'number' | 'bigint' {
-  if (kind === 'string' || wanted === 'string') {
-    refuseDynamic(
-      at,
-      'This builds or parses a string, and run-time code has no heap.',
-      'Join strings directly inside `console.log`.',
-    );
-  }
-  if (kind === wanted && (kind === 'number' || kind === 'bigint')) return kind;
-  return refuse(
-    at,
-    `This operator cannot take a value of type ${kind} here.`,
-    'Convert with `Number()` or `BigInt()`.',
-  );
-}
 
 /** Each use of a declared function's name makes its closure anew. */
 function areClosures(heap: Heap, ...sides: Value[]): boolean {
@@ -58,16 +48,22 @@ export function checkComparison(evaluator: Evaluator, test: ExprOf<'compare'>, l
     refuse(at, cause, 'Make the function at module level or in a constructor.');
   }
   if (operator === '===' || left.kind === 'none' || right.kind === 'none') return;
+  if (areFloats(left, right)) return;
   if ((isInteger(left) && isInteger(right)) || (operator === '==' && left.kind === right.kind)) return;
-  const hint = operator === '==' ? 'Use `===`.' : 'Compare numbers, such as the results of `charCodeAt`.';
+  const isFloat = left.kind === 'float' || right.kind === 'float';
+  const hint = isFloat
+    ? 'Convert with `Number()`.'
+    : operator === '=='
+      ? 'Use `===`.'
+      : 'Compare numbers, such as the results of `charCodeAt`.';
   refuse(at, `\`${operator}\` cannot compare a ${left.kind} with a ${right.kind} at run time.`, hint);
 }
 
 export function evaluateOperation(evaluator: Evaluator, expr: Expr, operands: readonly Value[]): Value {
-  if (expr.is === 'fit') return fitted(operands[0], expr.declared, evaluator.scope.solver.release);
   if (expr.is === 'intrinsic') return evaluateIntrinsic(evaluator, expr, operands);
   if (expr.is === 'trap') return NEVER;
   const at = evaluator.placeOf(expr);
+  if (expr.is === 'fit') return evaluateFit(evaluator, operands[0], expr.declared, at);
   if (expr.is === 'new') {
     const { solver, instance } = evaluator.scope;
     const given = operands[0] ? present(operands[0]) : UNDEFINED;
@@ -79,24 +75,30 @@ export function evaluateOperation(evaluator: Evaluator, expr: Expr, operands: re
     case 'arithmetic':
       return integers(requireNumeric(first, second.kind, at), calculate(expr.operator, first, second));
     case 'wrap':
+      if (first.kind === 'float' && expr.kind === 'number')
+        return integers('number', rangeOfBits(expr.bits, expr.signed));
       return integers(requireNumeric(first, expr.kind, at), wrapRange(first, expr.bits, expr.signed));
     case 'convert':
+      if (first.kind === 'float') return expr.kind === 'bigint' ? integers('bigint', FROM_FLOATS) : first;
       if (first.kind !== 'boolean') requireNumeric(first, first.kind, at);
-      return integers(expr.kind, first);
+      if (expr.kind === 'float') return asFloat(evaluator, first);
+      return withZeros(integers(expr.kind, first), first.zeros);
     case 'check':
-      return passing(expr, first);
+      return first.kind === 'float' ? first : passing(expr, first);
     case 'typeof': {
       const refs = evaluator.scope.solver.heap.members(first);
       const types = refs.map(({ js, kind }) => (kind === 'function' ? kind : typeof js));
-      const [outcome, other] = new Set((isInteger(first) ? [first.kind] : types).map((type) => type === expr.name));
+      const [outcome, other] = new Set(
+        (isNumber(first) ? ['number'] : isInteger(first) ? [first.kind] : types).map((type) => type === expr.name),
+      );
       if (other !== undefined) refuse(at, 'This can be a class or an object.', 'Keep the two apart.');
       return truth(outcome);
     }
     case 'fraction':
       return refuse(
         at,
-        '`/` can give a fraction, and run-time code has no floating point.',
-        'Divide under `Math.trunc(a / b)`, `(a / b) | 0` or `(a / b) >>> 0`.',
+        '`/` can give a fraction, and run-time code has no floating point without `f64`.',
+        `Divide under \`Math.trunc(a / b)\`, \`(a / b) | 0\` or \`(a / b) >>> 0\`. Or declare the result as \`f64\`, from 'tsfw/hal'.`,
       );
     default:
       throw new Error(`a template cannot hold a ${expr.is} node`);
@@ -133,6 +135,13 @@ function evaluateIntrinsic(evaluator: Evaluator, expr: ExprOf<'intrinsic'>, oper
       return truth(firsts.every(({ js }) => Buffer.isBuffer(js)));
     case 'mayBeBuffer':
       return truth(firsts.some(({ js }) => Buffer.isBuffer(js)));
+    case 'isFloat':
+      return truth(operands[0].kind === 'float');
+    case 'mayHaveFraction':
+      return truth(mayHaveFraction(operands[0]));
+    case 'isMinusZero':
+      evaluator.seeSign(operands[0]);
+      return truth(keepsSign(operands[0]) || operands[0].kind === 'float', true);
     case 'isArray':
       return truth(operands[0].kind === 'array');
     case 'isWhole':
@@ -168,7 +177,15 @@ function evaluateIntrinsic(evaluator: Evaluator, expr: ExprOf<'intrinsic'>, oper
   const unaligned =
     /WordAt$/.test(expr.name) && firsts.find(({ js, base }) => base || (js as Uint8Array).byteOffset % 4 !== 0);
   if (unaligned) refuse(at, `\`${unaligned.name}\` may not start on a word boundary.`, 'Use `getU32LE` and its kin.');
-  const { result, writesArray } = INTRINSICS[expr.name];
+  const { result, writesArray, floats } = INTRINSICS[expr.name];
+  if (floats !== undefined) evaluator.scope.solver.heap.requireFloats('This works on fractions', at);
+  for (const [i, operand] of operands.entries()) {
+    if (i >= operands.length - (floats ?? 0)) {
+      if (!isNumber(operand)) requireNumeric(operand, 'number', at);
+      evaluator.seeSign(operand);
+    } else if (operand.kind === 'float')
+      refuse(at, 'This is an `f64`, where an integer is needed.', 'Convert it with `| 0`.');
+  }
   if (writesArray) for (const ref of firsts) evaluator.write(evaluator.scope.solver.memory.elements(ref, at), ANY_BYTE);
   return result;
 }

@@ -4,12 +4,24 @@
 
 import type { Heap, Ref } from '../heap.ts';
 import type { Expr, Stmt, Template } from '../ir/nodes.ts';
-import { includes, isConstant, join, NEVER, setKey, UNDEFINED, type Value, widen } from '../ir/value.ts';
+import {
+  covers,
+  includes,
+  isConstant,
+  join,
+  NEVER,
+  setKey,
+  UNDEFINED,
+  type Value,
+  widen,
+  withZeros,
+} from '../ir/value.ts';
 import { reachable } from '../ir/walk.ts';
 import type { Templates } from '../lower/templates.ts';
 import { type Place, Refusal, Refusals } from '../refusal.ts';
 import { Cell, Memory } from './memory.ts';
 import { isCopiedPerObject } from './policy.ts';
+import { Signs } from './signs.ts';
 import { runInstance } from './statements.ts';
 
 /** One of the functions that a call may reach: as a C function, or inlined. */
@@ -63,6 +75,7 @@ export class Solver {
   private readonly instances = new Map<Template, Instance[]>();
   private readonly readers = new Map<Cell, Set<Instance>>();
   private readonly stale = new Set<Instance>();
+  readonly signs = new Signs(this.stale);
   private readonly roots = new Map<Instance, readonly Value[]>();
   private readonly written = new Set<Cell>();
   /** The cells that the running instance has made grow. */
@@ -94,6 +107,12 @@ export class Solver {
       if (round === NARROWING_ROUNDS || !this.recount()) break;
     }
     for (const { result, template } of this.roots.keys()) {
+      if (result.value.kind === 'float') {
+        const cause = 'This returns an `f64` to a script or to C, which only integers can reach.';
+        this.refusals.add(new Refusal(template.at, cause, 'Scale it, and return an integer.'));
+      }
+      // They get a zero without its sign.
+      result.written = withZeros(result.written, 0n);
       if (!this.heap.mayBeShortLived(result.value)) continue;
       const cause = 'This returns a value that is made at run time to other code, which has no room for it.';
       this.refusals.add(new Refusal(template.at, cause, 'Return one that was made at build time.'));
@@ -146,9 +165,9 @@ export class Solver {
   write(writer: Instance, cell: Cell, value: Value): void {
     const earlier = writer.writes.get(cell);
     writer.writes.set(cell, join(earlier ?? NEVER, value));
-    if (includes(cell.written, value)) return;
+    if (covers(cell.written, value)) return;
     const grow = (writer.growths.get(cell) ?? 0) >= GROWTHS_BEFORE_WIDENING ? widen : join;
-    this.grown.add(cell);
+    if (!includes(cell.written, value)) this.grown.add(cell);
     this.change(cell, grow(cell.written, value));
   }
 
@@ -180,7 +199,7 @@ export class Solver {
     const live = reachable(this.roots.keys(), ({ callees }) => callees);
     for (const { writes } of live) for (const [cell, value] of writes) add(cell, value);
     const changed = [...totals].filter(
-      ([cell, total]) => !includes(total, cell.written) || !includes(cell.written, total),
+      ([cell, total]) => !includes(total, cell.written) || !covers(cell.written, total),
     );
     for (const [cell, total] of changed) this.change(cell, total);
     return changed.length > 0;

@@ -3,8 +3,8 @@
 import { effectsOf } from '../ir/effects.ts';
 import type { Case, Expr, Label, Stmt, StmtOf } from '../ir/nodes.ts';
 import { contains, I32 } from '../ir/range.ts';
-import { includes, integer, integers, isNever, join, meet, NEVER, truth, type Value, widen } from '../ir/value.ts';
-import type { Refusal } from '../refusal.ts';
+import { covers, integer, integers, isNever, join, meet, NEVER, truth, type Value, widen } from '../ir/value.ts';
+import { type Refusal, refuse } from '../refusal.ts';
 import { Evaluator } from './evaluator.ts';
 import { constrain } from './facts.ts';
 import { combine, copy, type Locals, type State, union } from './locals.ts';
@@ -115,9 +115,15 @@ class Runner {
     }
   }
 
+  private subjectOf(expr: Expr): Value {
+    const subject = this.evaluator.value(expr);
+    if (subject.kind !== 'float') return subject;
+    return refuse(expr.at, 'This is an `f64`, and its type does not say so.', 'Add `as f64`.');
+  }
+
   private runSwitch({ expr, cases, label }: StmtOf<'switch'>): void {
     const { evaluator } = this;
-    const subject = this.attempt(expr, (it) => evaluator.value(it)) ?? integers('number', I32);
+    const subject = this.attempt(expr, (it) => this.subjectOf(it)) ?? integers('number', I32);
     const entry = evaluator.state;
     const isPossible = (match: bigint | 'default'): match is bigint =>
       match !== 'default' && subject.kind === 'number' && contains(subject, match);
@@ -168,7 +174,7 @@ class Runner {
     const { isRecording, assignments } = evaluator;
     const outerJumps = [new Map(this.jumps.break), new Map(this.jumps.continue)];
     const holds = (head: Locals, again: State): boolean =>
-      [...head].every(([variable, value]) => includes(value, again?.get(variable) ?? NEVER));
+      [...head].every(([variable, value]) => covers(value, again?.get(variable) ?? NEVER));
 
     evaluator.isRecording = false;
     let head = entry;

@@ -119,7 +119,7 @@ class EntryBuilder {
       name,
       shape: { is: 'scalar', c: '', value },
     });
-    const inputs = [any('index', integers('number', I32)), any('value', integers(element.kind, element))];
+    const inputs = [any('index', integers('number', I32)), any('value', element)];
     this.root('lend', inputs, (given) => [node({ is: 'store' }, [this.kept(kept), ...given], this.at)]);
   }
 

@@ -75,7 +75,7 @@ export class Shapes {
   private scalar(type: ts.Type): ScalarShape | null {
     if (type.flags & ts.TypeFlags.BooleanLike) return { is: 'scalar', c: 'bool', value: truth(true, true) };
     const range = declaredOfType(type);
-    const c = range && INTEGER_TYPES.find((other) => within(range, other))?.c;
+    const c = range && !range.isFloat && INTEGER_TYPES.find((other) => within(range, other))?.c;
     if (!c) return null;
     const value = integers(isBigintType(type) ? 'bigint' : 'number', range);
     const { symbol } = this.checker.getBaseTypeOfLiteralType(type);
@@ -93,7 +93,9 @@ export class Shapes {
   private array(type: ts.Type): ArrayShape | null {
     const make = isTypedArrayType(type) ? Reflect.get(globalThis, type.symbol?.name ?? '') : undefined;
     const element = make && make !== Buffer && elementTypeOf(new make(0));
-    return element ? { is: 'array', c: `${element.lo < 0n ? '' : 'u'}int${element.bits}_t`, element, make } : null;
+    return element && element.kind !== 'float'
+      ? { is: 'array', c: `${element.lo < 0n ? '' : 'u'}int${element.bits}_t`, element, make }
+      : null;
   }
 
   /** Of a result, the public numbers and booleans will do. A parameter must have all its fields. */

@@ -1,6 +1,7 @@
 // The two files of a library.
 
 import { readFileSync } from 'node:fs';
+import { usesFloats } from '../emit/numbers.ts';
 import { joinSections, type Unit } from '../emit/unit.ts';
 import type { Routine } from '../ir/nodes.ts';
 import { packagePath } from '../program/paths.ts';
@@ -41,6 +42,7 @@ export function libraryText(parts: LibraryParts): { header: string; source: stri
     entries.some(isPublic) ? [`#include "${name}.h"`] : typeDefinitions(parts, publics),
     [fixedFile('prelude.h')],
     [runtime('language.h').replace('#include "wide.h"', () => wide)],
+    usesFloats(code) ? [runtime('binary64.h')] : [],
     ['/* ---- The drivers. ---- */'],
     [code],
   ]);

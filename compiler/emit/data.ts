@@ -2,13 +2,18 @@
 
 import type { Solver } from '../analyse/solver.ts';
 import { dmaAlignmentOf, elementTypeOf, lengthOf, type Ref, type TypedArray } from '../heap.ts';
-import { isConstant, isInteger, isNever, UNDEFINED, type Value } from '../ir/value.ts';
+import { float, isConstant, isInteger, isNever, UNDEFINED, type Value } from '../ir/value.ts';
 import { type Place, refuse } from '../refusal.ts';
 import { Binding, type Code, code, intType, literal, unary, wideInitialiser } from './code.ts';
 import { braces, type Definition, defineArray, isZero } from './definitions.ts';
 import type { Layout, Member } from './layout.ts';
 import { type Names, NameTable, stringLiteral } from './names.ts';
-import { declaration, intTypeOf, sizeOf, type Types } from './types.ts';
+import { numberLiteral } from './numbers.ts';
+import { declaration, sizeOf, type Types } from './types.ts';
+
+function singleBits(js: number): number {
+  return new Uint32Array(Float32Array.of(js).buffer)[0];
+}
 
 export class Data {
   readonly callables: NameTable<Ref>;
@@ -104,11 +109,10 @@ export class Data {
   }
 
   private initialiser(value: Value, as: Value, at: Place): Code {
-    if (isInteger(as)) {
-      const type = intTypeOf(as, at);
+    if (isInteger(as) || as.kind === 'float') {
       if (as.kind === 'boolean' && as.nulls === 0) return code(String(value.lo !== 0n));
-      const number = value.kind === 'none' && as.nulls !== 0 ? type.lo : value.lo;
-      return type.bits === 128 ? code(wideInitialiser(number)) : literal(number, type);
+      const number = numberLiteral(value, as, at);
+      return number.type.bits === 128 ? code(wideInitialiser(number.constant as bigint)) : number;
     }
     const [ref] = as.kind === 'none' ? [] : this.solver.heap.members(value);
     if (!ref) return code(this.types.isSpan(as) ? '{0, 0}' : '0');
@@ -178,8 +182,10 @@ export class Data {
     const element = this.types.element(ref.value, at);
     const type = intType(Number(element.slice(1)), element[0] === 'i' || Number(element.slice(1)) < 32);
     let end = contents.length;
-    while (end > 0 && Number(contents[end - 1]) === 0) end--;
-    const texts = Array.from({ length: end }, (_, i) => literal(BigInt(contents[i]), type).text);
+    while (end > 0 && Object.is(Number(contents[end - 1]), 0)) end--;
+    const bitsOf = (js: number | bigint): bigint =>
+      element === 'f64' ? float(js as number).lo : BigInt(element === 'f32' ? singleBits(js as number) : js);
+    const texts = Array.from({ length: end }, (_, i) => literal(bitsOf(contents[i]), type).text);
     const alignment = dmaAlignmentOf(ref);
     if (alignment && end > 0) {
       refuse(

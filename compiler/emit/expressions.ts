@@ -1,10 +1,24 @@
 // Expressions as C. Integer arithmetic has a file of its own.
 
-import { elementTypeOf, lengthOf } from '../heap.ts';
+import { dmaAlignmentOf, elementTypeOf, lengthOf } from '../heap.ts';
 import { discard } from '../ir/effects.ts';
+import { INTRINSICS } from '../ir/intrinsics.ts';
 import type { Expr, ExprOf, Variable } from '../ir/nodes.ts';
 import { hull, within } from '../ir/range.ts';
-import { integers, isInteger, join, NEVER, NULL, present, truth, unsignedOf, type Value } from '../ir/value.ts';
+import {
+  areFloats,
+  FLOAT,
+  isInteger,
+  join,
+  MINUS_ZERO,
+  NEVER,
+  NULL,
+  present,
+  truth,
+  unsignedOf,
+  type Value,
+  withZeros,
+} from '../ir/value.ts';
 import { splitOffset, splitWordIndex } from '../passes/adjacent.ts';
 import type { Place } from '../refusal.ts';
 import type { TrapCause } from '../traps.ts';
@@ -14,13 +28,11 @@ import {
   binary,
   type Code,
   call,
-  cast,
   choice,
   code,
   comma,
   type Int,
   intType,
-  literal,
   postfix,
   typed,
   unary,
@@ -28,6 +40,7 @@ import {
 import type { Frame } from './frames.ts';
 import { compareInts, Integers } from './integers.ts';
 import { Names, NameTable } from './names.ts';
+import { compareFloats, convertNumber, isPlain, nullOf, numberLiteral } from './numbers.ts';
 import { declaration, intTypeOf } from './types.ts';
 import type { Unit } from './unit.ts';
 
@@ -78,10 +91,10 @@ export class Expressions {
       const type = effects.length > 0 ? this.unit.types.of(as, at) : '';
       return comma(effects, type.endsWith('*') ? unary(`(${type})`, absent) : absent);
     }
-    if (isInteger(value) && value.nulls === 0) {
-      return expr.is === 'const' && value.kind === 'boolean'
-        ? data.constant(value, as, at)
-        : this.integers.as(expr, intTypeOf(as, at));
+    if (isInteger(value) && value.nulls === 0 && isPlain(value)) {
+      if (expr.is === 'const' && (value.kind === 'boolean' || !isPlain(as))) return data.constant(value, as, at);
+      if (isPlain(as)) return this.integers.as(expr, intTypeOf(as, at));
+      return convertNumber(this.integers.as(expr, intTypeOf(value, at)), value, as, at);
     }
     if (expr.is === 'const') return data.constant(value, as, at);
     if (expr.is === 'cond')
@@ -131,7 +144,7 @@ export class Expressions {
   /** An integer that no arithmetic made: one from memory, a call or a test. */
   storedInteger(expr: Expr): Int {
     const stored = this.stored(expr);
-    return typed(stored.code, intTypeOf(stored.as, expr.at));
+    return convertNumber(stored.code, stored.as, isPlain(stored.as) ? stored.as : withZeros(expr.value, 0n), expr.at);
   }
 
   private assignment({ code: place, as }: Stored, value: Expr): Code {
@@ -142,6 +155,8 @@ export class Expressions {
   private store(access: ExprOf<'store'>, value: Expr): Code {
     const place = this.element(access);
     const type = elementTypeOf(this.unit.heap.members(access.operands[0].value)[0].js);
+    if (type?.name === 'f32')
+      return code(`${place.code.text} = ${call('tsfw_float_to_single', this.value(value, FLOAT)).text}`, Binding.Loose);
     if (!type || access.isHalf || type.bits >= 32 || within(value.value, type)) return this.assignment(place, value);
     return code(
       `${place.code.text} = ${unary(`(${type.name})`, this.integers.lowBits(value, 32)).text}`,
@@ -151,14 +166,14 @@ export class Expressions {
 
   private convert({ code: given, as: from }: Stored, to: Value, at: Place): Code {
     const { types, heap } = this.unit;
-    if (isInteger(from)) {
-      const [narrow, wide] = [intTypeOf(from, at), intTypeOf(to, at)];
-      if (narrow === wide || from.nulls === 0 || to.nulls === 0) return cast(typed(given, narrow), wide);
+    if (isInteger(from) || from.kind === 'float') {
+      const converted = convertNumber(given, from, to, at);
+      if (converted.text === given.text || from.nulls === 0 || to.nulls === 0) return converted;
       const held = this.variable({ name: 'nullable', temporary: true }, from);
       const save = code(`${held.code.text} = ${atLeast(given, Binding.Loose)}`, Binding.Loose);
       return comma(
         [save],
-        choice(this.isNull(held, '===', at), literal(wide.lo, wide), cast(typed(held.code, narrow), wide)),
+        choice(this.isNull(held, '===', at), nullOf(to, at), convertNumber(held.code, from, to, at)),
       );
     }
     if (types.isSpan(from) === types.isSpan(to)) return given;
@@ -167,9 +182,9 @@ export class Expressions {
   }
 
   private isNull({ code: given, as }: Stored, operator: '===' | '!=', at: Place): Code {
-    if (isInteger(as)) {
+    if (isInteger(as) || as.kind === 'float') {
       const type = intTypeOf(as, at);
-      return compareInts(operator, typed(given, type), literal(type.lo, type), type, at);
+      return compareInts(operator, typed(given, type), nullOf(as, at), type, at);
     }
     return binary(
       this.unit.types.isSpan(as) ? postfix(given, '.data') : given,
@@ -193,7 +208,9 @@ export class Expressions {
       case 'get':
         return this.field(expr);
       case 'load':
-        return this.element(expr);
+        return this.load(expr);
+      case 'convert':
+        return { code: this.value(first, FLOAT), as: FLOAT };
       case 'length': {
         const owner = this.value(first, first.value);
         return {
@@ -213,21 +230,34 @@ export class Expressions {
         return { code: this.fresh(expr), as: value };
       case 'intrinsic': {
         if (expr.name === 'view') return { code: this.view(expr), as: value };
+        if (expr.name === 'isMinusZero') {
+          const as = join(first.value, MINUS_ZERO);
+          return { code: binary(this.value(first, as), '==', numberLiteral(MINUS_ZERO, as, at)), as: BOOLEAN };
+        }
+        const { floats = 0, result } = INTRINSICS[expr.name];
         const name = `tsfw_${expr.name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`)}`;
-        const given = splitWordIndex(expr).map((operand) =>
-          operand.value.kind === 'array'
-            ? this.pointer(operand)
-            : isInteger(operand.value)
-              ? this.integers.lowBits(operand, 32)
-              : this.value(operand, operand.value),
-        );
+        const given = splitWordIndex(expr).map((operand, i, all) => {
+          if (i >= all.length - floats) return this.value(operand, FLOAT);
+          if (operand.value.kind === 'array') return this.pointer(operand);
+          if (!isInteger(operand.value)) return this.value(operand, operand.value);
+          return this.integers.lowBits(operand, operand.value.kind === 'bigint' ? 64 : 32);
+        });
         // Words are volatile anyway.
         const isFenced = expr.volatile && value.kind === 'none' && expr.name !== 'storeWordAt';
-        return { code: isFenced ? call('FENCED', call(name, ...given)) : call(name, ...given), as: value };
+        return { code: isFenced ? call('FENCED', call(name, ...given)) : call(name, ...given), as: result };
       }
       default:
         return { code: this.boolean(expr, false), as: BOOLEAN };
     }
+  }
+
+  /** A device may have written any NaN. */
+  private load(access: ExprOf<'load'>): Stored {
+    const element = this.element(access);
+    const arrays = element.as.kind === 'float' ? this.unit.heap.members(access.operands[0].value) : [];
+    if (elementTypeOf(arrays[0]?.js)?.name === 'f32')
+      return { code: call('tsfw_float_of_single', element.code), as: FLOAT };
+    return arrays.some(dmaAlignmentOf) ? { code: call('tsfw_float_of_bits', element.code), as: FLOAT } : element;
   }
 
   private room({ value, at }: Expr): Code {
@@ -285,7 +315,11 @@ export class Expressions {
         at,
       );
     }
-    const both = join(left.value, right.value);
+    const both = withZeros(join(left.value, right.value), 0n);
+    if (areFloats(left.value, right.value)) {
+      const test = compareFloats(operator, this.value(left, both), this.value(right, both));
+      return negated ? unary('!', test) : test;
+    }
     const nothing = operands.find(({ value }) => value.kind === 'none');
     if (nothing) {
       const other = nothing === left ? right : left;
@@ -342,7 +376,7 @@ export class Expressions {
     } else if (isAdjacent || access.isFromEven) {
       place = postfix(call(access.isFromEven ? 'TSFW_EVEN' : 'tsfw_bytes_at', first, position(start)), `[${offset}]`);
     }
-    const as = type ? integers(type.kind, type) : (layout.elementsOf(ref)?.value ?? NEVER);
+    const as = type ?? layout.elementsOf(ref)?.value ?? NEVER;
     return { code: access.volatile ? call('SHARED', place) : place, as: access.isHalf ? unsignedOf(16) : as };
   }
 }

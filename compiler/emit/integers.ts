@@ -151,7 +151,7 @@ export class Integers {
     const { cause, range, at } = expr;
     const [operand, length] = expr.operands;
     const site = this.outer.site(cause, at);
-    if (cause === 'INDEX') return this.checkIndex(operand, length, site);
+    if (length) return this.checkIndex(operand, length, site);
     const direct = operand.is === 'arithmetic' && range ? this.checkOperation(operand, range, site) : null;
     if (direct) return direct;
     const checked = this.exact(operand);

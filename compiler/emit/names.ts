@@ -3,7 +3,7 @@
 const RESERVED = new Set(
   `auto break case char const continue default do double else enum extern float for goto if inline int long register
   restrict return short signed sizeof static struct switch typedef union unsigned void volatile while asm typeof bool
-  true false NULL main it i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 Callable AT CHECK CHECK_STACK FIT SHARED
+  true false NULL main it i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 f32 f64 Callable AT CHECK CHECK_STACK FIT SHARED
   FENCED NEW THROW NOT_NULL memcpy memmove memset memcmp strlen abort exit linux unix powerpc PPC vector pixel`.split(
     /\s+/,
   ),

@@ -1,7 +1,7 @@
 // A routine as a C function.
 
 import type { Expr, Label, Routine, Stmt, StmtOf, Variable } from '../ir/nodes.ts';
-import { isNever } from '../ir/value.ts';
+import { isNever, withZeros } from '../ir/value.ts';
 import { calleesOf } from '../ir/walk.ts';
 import type { Place } from '../refusal.ts';
 import { literal } from './code.ts';
@@ -161,17 +161,14 @@ export class FunctionEmitter {
   }
 
   private emitSwitch({ expr, cases, at }: StmtOf<'switch'>): Line[] {
-    const type = intTypeOf(expr.value, at);
+    const subject = withZeros(expr.value, 0n);
+    const type = intTypeOf(subject, at);
     const arms = cases.flatMap(({ matches, body }, i) => {
       const heads = matches.map((match) => (match === 'default' ? 'default:' : `case ${literal(match, type).text}:`));
       const lines = this.block(body);
       const isEmptyAtEnd = lines.length === 0 && i === cases.length - 1;
       return [...heads.map((text) => ({ text })), ...indent(isEmptyAtEnd ? [{ text: 'break;' }] : lines)];
     });
-    return [
-      { text: `switch (${this.expressions.value(expr, expr.value).text}) {`, at },
-      ...indent(arms),
-      { text: '}' },
-    ];
+    return [{ text: `switch (${this.expressions.value(expr, subject).text}) {`, at }, ...indent(arms), { text: '}' }];
   }
 }

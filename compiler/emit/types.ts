@@ -1,14 +1,20 @@
 // The C type of each value, and the definitions of the structs among them.
 
 import { elementTypeOf, type Heap, type Ref } from '../heap.ts';
-import { isConstant, isInteger, type Value } from '../ir/value.ts';
+import { EXACT_NUMBERS, overlap } from '../ir/range.ts';
+import { isConstant, isInteger, keepsSign, type Value } from '../ir/value.ts';
 import { type Place, refuse } from '../refusal.ts';
-import { holding, INT_TYPES, type IntType } from './code.ts';
+import { holding, INT_TYPES, type IntType, intType } from './code.ts';
 import type { Layout, Member } from './layout.ts';
 import { Names, NameTable } from './names.ts';
 
-/** A nullable integer is signed, and its type's least value stands for null. */
+/** A nullable integer is signed, and its type's least value stands for null. For a float, it is all ones. */
 export function intTypeOf(value: Value, at: Place): IntType {
+  if (value.kind === 'float') return intType(64, false);
+  if (keepsSign(value)) {
+    const { lo, hi } = overlap(value, EXACT_NUMBERS);
+    return intTypeOf({ ...value, lo: 2n * lo - 1n, hi: 2n * hi, zeros: 0n }, at);
+  }
   const type =
     value.nulls === 0 ? holding(value) : INT_TYPES.find(({ lo, hi }) => lo < 0n && lo < value.lo && hi >= value.hi);
   return (
@@ -33,6 +39,7 @@ const SIZES: Readonly<Record<string, number>> = {
   Callable: 2,
   i64: 8,
   u64: 8,
+  f64: 8,
   i128: 16,
   u128: 16,
 };
@@ -61,6 +68,8 @@ export class Types {
   of(value: Value, at: Place): string {
     if (isInteger(value)) return value.kind === 'boolean' && value.nulls === 0 ? 'bool' : intTypeOf(value, at).name;
     switch (value.kind) {
+      case 'float':
+        return 'f64';
       case 'string':
         return 'const char *';
       case 'function':
@@ -148,7 +157,8 @@ export class Types {
   }
 
   private narrowest(value: Value, at: Place): string {
-    const isSmall = value.kind === 'number' && value.nulls === 0 && value.lo >= 0n && value.hi <= 0xffffn;
+    const isSmall =
+      value.kind === 'number' && value.nulls === 0 && !keepsSign(value) && value.lo >= 0n && value.hi <= 0xffffn;
     return isSmall ? (value.hi <= 0xffn ? 'u8' : 'u16') : this.of(value, at);
   }
 }

@@ -1,7 +1,7 @@
 // What hal/intrinsics.ts and runtime/intrinsics.ts become. Each is a C function named `tsfw_` and its name in snake case.
 
-import { I32 } from './range.ts';
-import { integers, NEVER, truth, UNDEFINED, unsignedOf, type Value } from './value.ts';
+import { I32, I64, U64 } from './range.ts';
+import { FLOAT, integers, NEVER, truth, UNDEFINED, unsignedOf, type Value } from './value.ts';
 
 export interface Intrinsic {
   readonly result: Value;
@@ -11,12 +11,20 @@ export interface Intrinsic {
   readonly writesArray?: boolean;
   /** Its task lets others run. Only the HAL and the run-time library have a `wait`. */
   readonly suspends?: 'await' | 'wait';
+  /** How many of its operands, from the last, are floats. */
+  readonly floats?: number;
 }
 
 const [BYTE, HALF, WORD] = [8, 16, 32].map(unsignedOf);
 const EFFECT: Intrinsic = { result: UNDEFINED };
 const AWAIT: Intrinsic = { result: UNDEFINED, suspends: 'await' };
 const WAIT: Intrinsic = { result: UNDEFINED, suspends: 'wait' };
+const EITHER = truth(true, true);
+
+/** Functions of runtime/binary64.h. */
+function onFloats(floats: number, result: Value, names: string): Record<string, Intrinsic> {
+  return Object.fromEntries(names.split(' ').map((name) => [`float${name}`, { result, pure: true, floats }]));
+}
 
 export const INTRINSICS: Readonly<Record<string, Intrinsic>> = {
   read8: { result: BYTE },
@@ -71,8 +79,18 @@ export const INTRINSICS: Readonly<Record<string, Intrinsic>> = {
   wakeSleeper: EFFECT,
   soonestWait: { result: integers('number', I32) },
   hasUnfinishedTasks: { result: truth(true, true) },
+  isMinusZero: { result: EITHER, pure: true },
+  ...onFloats(2, FLOAT, 'Add Subtract Multiply Divide Remainder Min Max'),
+  ...onFloats(1, FLOAT, 'Negate Abs Sign Trunc Floor Ceil Round Sqrt'),
+  ...onFloats(1, EITHER, 'IsNan IsFinite IsInteger IsSafeInteger IsTruthy'),
+  ...onFloats(1, integers('number', I32), 'ToInt32'),
+  ...onFloats(1, integers('number', I64), 'ToInteger'),
+  ...onFloats(1, integers('bigint', U64), 'ToBits'),
+  ...onFloats(1, WORD, 'ToSingle'),
+  ...onFloats(0, FLOAT, 'OfBits OfSingle'),
+  floatText: { result: integers('number', { lo: 1n, hi: 124n }), writesArray: true, floats: 1 },
   // Only an exported library has these.
-  isBigEndian: { result: truth(true, true), pure: true },
+  isBigEndian: { result: EITHER, pure: true },
   hookMicros: { result: WORD },
   hookPutChar: EFFECT,
   hookDetach: EFFECT,

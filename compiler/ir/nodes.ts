@@ -4,6 +4,7 @@
 import type { Blueprint } from '../heap.ts';
 import type { Place, Refusal } from '../refusal.ts';
 import type { TrapCause } from '../traps.ts';
+import type { MathName } from './math.ts';
 import type { ArithmeticOperator, Range } from './range.ts';
 import type { Placement, PromiseUse, TaskFrame } from './tasks.ts';
 import type { Value } from './value.ts';
@@ -18,6 +19,10 @@ export interface Variable {
 export interface Declared extends Range {
   readonly name: string;
   readonly nullable: boolean;
+  /** It is `f64`, and the range is that of the integers which it holds exactly. */
+  readonly isFloat?: boolean;
+  /** Nobody wrote the type down, so it also takes an `f64`. */
+  readonly isInferred?: boolean;
 }
 
 // Prefixes for fields that no object has in JavaScript. They make each question about an object's class a field
@@ -88,14 +93,16 @@ export type Operation =
   | { readonly is: 'room' }
   /** array or string */
   | { readonly is: 'length' }
-  /** left, right. Exact, whatever the size of the result. */
-  | { readonly is: 'arithmetic'; readonly operator: ArithmeticOperator }
-  /** left, right. JavaScript's `/` on numbers: lowering makes it a truncating division, or refuses it. */
-  | { readonly is: 'fraction' }
+  /** left, right. Exact, whatever the size of the result. `isNegation`: the left is a zero that stands for −0. */
+  | { readonly is: 'arithmetic'; readonly operator: ArithmeticOperator; readonly isNegation?: boolean }
+  /** left, right. JavaScript's `/` on numbers, where no fraction is dropped. `isOptedIn`: its file names `f64`. */
+  | { readonly is: 'fraction'; readonly isOptedIn?: boolean }
+  /** number. A function that needs no code for an integer, or always gives a float. */
+  | { readonly is: 'math'; readonly math: MathName }
   /** integer */
   | { readonly is: 'wrap'; readonly kind: 'number' | 'bigint'; readonly bits: number; readonly signed: boolean }
-  /** integer or boolean */
-  | { readonly is: 'convert'; readonly kind: 'number' | 'bigint' }
+  /** number, bigint or boolean. In a routine it yields no −0, unless as a float. */
+  | { readonly is: 'convert'; readonly kind: 'number' | 'bigint' | 'float' }
   /** left, right */
   | { readonly is: 'compare'; readonly operator: Comparison }
   /** any value */
@@ -114,10 +121,16 @@ export type Operation =
   | { readonly is: 'check'; readonly cause: TrapCause; readonly range?: Range; readonly wrapped?: boolean }
   /** for `THROWN`, the message */
   | { readonly is: 'trap'; readonly cause: TrapCause }
-  /** What lowering could not take. It stops the build if the analysis reaches it. */
-  | { readonly is: 'refused'; readonly refusal: Refusal }
+  /** What lowering could not take. It stops the build if the analysis reaches it. `asFloat`: what it is beside an `f64`. */
+  | { readonly is: 'refused'; readonly refusal: Refusal; readonly asFloat?: Expr }
   /** callee, receiver, arguments…. Specialising leaves `invoke`s or the callee's body. `name` is for messages. */
-  | { readonly is: 'call'; readonly name: string; readonly role?: Role; readonly use?: PromiseUse }
+  | {
+      readonly is: 'call';
+      readonly name: string;
+      readonly role?: Role;
+      readonly use?: PromiseUse;
+      readonly math?: MathName;
+    }
   /** an argument for each parameter. `prints`: all that the call does is to print this. */
   | ({ readonly is: 'invoke'; readonly routine: Routine; readonly prints?: string } & TaskCall)
   /** arguments. `isFromEven`: a `moveBytes` between even addresses. `live`: what a wait's task needs after it. */
@@ -179,6 +192,8 @@ export interface Template {
   readonly isCopiedPerCallback?: boolean;
   /** Set if it is `async`. Its callers get the promise at once, and each `return` fulfils it. */
   readonly promise?: Blueprint;
+  /** Of a stand-in, whose callers do not check their arguments: the parameters that an `f64` must be made to fit. */
+  readonly integers?: readonly (Declared | null)[];
   readonly role?: Role;
 }
 

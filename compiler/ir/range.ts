@@ -20,6 +20,9 @@ export const U128: Range = rangeOfBits(128, false);
 /** Past this, JavaScript's numbers round. */
 export const EXACT_NUMBERS: Range = { lo: -(2n ** 53n), hi: 2n ** 53n };
 
+/** The integers that a float can be converted to. The least `i64` stands for all that is none of them. */
+export const FROM_FLOATS: Range = { lo: I64.lo + 1n, hi: I64.hi };
+
 export function min(...values: bigint[]): bigint {
   return values.reduce((a, b) => (b < a ? b : a));
 }

@@ -67,16 +67,25 @@ const OPERATORS: ReadonlySet<string> = new Set([
 export const BUILT_INS: ReadonlySet<string> = new Set([
   ...'console.log Boolean Number BigInt BigInt.asIntN BigInt.asUintN'.split(' '),
   ...['resolve', 'all', 'race'].map((name) => `Promise.${name}`),
-  ...'trunc floor ceil imul min max abs sign clz32'.split(' ').map((name) => `Math.${name}`),
+  ...'trunc floor ceil round sqrt fround imul min max abs sign clz32'.split(' ').map((name) => `Math.${name}`),
+  ...'isNaN isFinite Number.isNaN Number.isFinite Number.isInteger Number.isSafeInteger'.split(' '),
 ]);
 
-export const TYPED_ARRAYS: readonly string[] = 'Int8 Uint8 Int16 Uint16 Int32 Uint32 BigInt64 BigUint64'
+export const TYPED_ARRAYS: readonly string[] = 'Int8 Uint8 Int16 Uint16 Int32 Uint32 Float32 Float64 BigInt64 BigUint64'
   .split(' ')
   .map((name) => `${name}Array`);
 
 /** Lowering knows these by the shape of several nodes. */
 const IDIOMS = [
-  ...['new typed array', 'new DataView', 'typed array of', 'encodeInto', 'array assignment', 'promises of map'],
+  ...[
+    'new typed array',
+    'new DataView',
+    'typed array of',
+    'encodeInto',
+    'toFixed',
+    'array assignment',
+    'promises of map',
+  ],
   ...['keys', 'values', 'entries'].map((part) => `for…of ${part}`),
 ];
 

@@ -1,23 +1,26 @@
 // Calls, the built-ins that look like calls, and chains such as `a?.b.c()`.
 
+import { OPT_IN } from '../heap.ts';
 import { cond, inspect, node, nothing, share, whole } from '../ir/build.ts';
+import type { MathName } from '../ir/math.ts';
 import { type Expr, SUPER } from '../ir/nodes.ts';
 import { placeOf } from '../program/check.ts';
 import { packagePath } from '../program/paths.ts';
 import { bare, symbolOf } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
-import { refuse, refuseDynamic } from '../refusal.ts';
+import { Refusal, refuse } from '../refusal.ts';
 import { BUILT_INS, TYPED_ARRAYS } from './accepted.ts';
 import { builtInName, isBuiltInMember } from './constants.ts';
 import type { Context } from './context.ts';
-import { declaredOfSymbol } from './declared.ts';
+import { declaredOfSymbol, F64 } from './declared.ts';
 import { isNullish, lowerExpression, lowerTest, toNumber } from './expressions.ts';
+import { isFloat, unasked } from './floats.ts';
 import { blankLike, lowerTypedArray } from './literals.ts';
-import { fit, multiply32, truncated, wrap } from './operators.ts';
+import { fit, inFloats, multiply32, truncated, wrap } from './operators.ts';
 import { lowerEncodeInto, lowerPrint } from './print.ts';
 import { type Access, isAccess, isQualifiedName, keyOf, lowerAccess } from './references.ts';
 import { lowerPromiseCall, lowerTaskPrimitive } from './tasks.ts';
-import { refuseSyntax } from './unsupported.ts';
+import { refuseBuiltIn, refuseSyntax } from './unsupported.ts';
 
 const PRIMITIVES = packagePath('compiler/runtime/intrinsics.ts');
 
@@ -110,21 +113,7 @@ function lowerBuiltIn(context: Context, name: string, call: ts.CallExpression): 
     context.accept(call, 'typed array of');
     return lowerTypedArray(context, owner, call.arguments, at);
   }
-  if (!BUILT_INS.has(name)) {
-    if (/^set(Timeout|Interval|Immediate)$/.test(name))
-      refuse(at, `\`${name}\` belongs to Node's event loop.`, 'Use `await sleep(us)` or a `Timer`, from `tsfw/hal`.');
-    if (owner === 'Promise')
-      refuse(
-        at,
-        `\`${name}\` is for promises that can fail, and \`throw\` is a trap.`,
-        'Use `Promise.all` or `race`, and return a `Status`.',
-      );
-    refuseDynamic(
-      at,
-      `\`${name}\` is not part of run-time code, which has no heap and no floating point.`,
-      'Call it at build time, and keep its results in a constant or a table.',
-    );
-  }
+  if (!BUILT_INS.has(name)) refuseBuiltIn(name, at);
   context.accept(call, name);
   if (owner === 'Promise') return lowerPromiseCall(context, member, call);
   if (name === 'console.log') return lowerPrint(context, call.arguments, at);
@@ -132,21 +121,44 @@ function lowerBuiltIn(context: Context, name: string, call: ts.CallExpression): 
   if (call.arguments.length !== count)
     refuse(at, `\`${name}\` takes ${count === 1 ? 'an argument' : 'two arguments'}.`, 'Correct the call.');
   if (name === 'Boolean') return lowerTest(context, call.arguments[0]);
-  const operands = call.arguments.map((argument) => lowerExpression(context, argument));
+  const hasFloat = owner === 'Math' && call.arguments.some((argument) => isFloat(context, argument));
+  const lowered = call.arguments.map((argument) => lowerExpression(context, argument));
+  const operands = hasFloat && !/trunc|floor|ceil/.test(name) ? lowered.map(inFloats) : lowered;
+  const math = (member ?? name) as MathName;
+  const rounded = (value: Expr): Expr =>
+    context.program.heap.hasFloats ? node({ is: 'math', math }, [value], at) : asNumber(value);
   const [first, second] = operands;
   switch (name) {
     case 'Math.trunc':
-      return asNumber(truncated(first));
+      return rounded(truncated(first));
     case 'Math.floor':
     case 'Math.ceil':
-      return first.is === 'fraction' ? context.callLibrary(`${member}Divide`, first.operands, at) : asNumber(first);
+      if (first.is !== 'fraction') return rounded(first);
+      return context.callLibrary(`${member}Divide`, first.operands, at, `${member}Divide` as MathName);
+    case 'Math.round':
+      return rounded(first);
+    case 'Math.sqrt':
+    case 'Math.fround': {
+      const result = node({ is: 'math', math }, [fit(first, F64)], at);
+      const cause = `\`${name}\` needs floating point, and run-time code has none without \`f64\`.`;
+      const hint = `${OPT_IN} Or call it at build time, and keep its results in a table.`;
+      return context.isOptedIn || hasFloat ? result : unasked(result, new Refusal(at, cause, hint));
+    }
+    case 'isNaN':
+    case 'isFinite':
+    case 'Number.isNaN':
+    case 'Number.isFinite':
+    case 'Number.isInteger':
+    case 'Number.isSafeInteger':
+      return node({ is: 'math', math }, [first], at);
     case 'Math.imul':
       return multiply32(first, second, at);
     case 'Math.min':
     case 'Math.max':
-      return operands.map(asNumber).reduce((a, b) => context.callLibrary(member, [a, b], at));
+      return operands.map(asNumber).reduce((a, b) => context.callLibrary(member, [a, b], at, math));
     case 'Math.abs':
     case 'Math.sign':
+      return context.callLibrary(member, [asNumber(first)], at, math);
     case 'Math.clz32':
       return context.callLibrary(member, [asNumber(first)], at);
     case 'Number':
@@ -163,9 +175,9 @@ function lowerBuiltIn(context: Context, name: string, call: ts.CallExpression): 
   }
 }
 
-/** `Math` would convert any other kind of value, so the analysis is to refuse it. */
+/** `Math` would convert any other kind of value, so the analysis is to refuse it. To add zero would lose a −0. */
 function asNumber(value: Expr): Expr {
   const isNumber =
     value.is === 'wrap' || value.is === 'arithmetic' || value.is === 'check' || value.value.kind === 'number';
-  return isNumber ? value : node({ is: 'arithmetic', operator: '+' }, [value, whole('number', 0, value.at)], value.at);
+  return isNumber ? value : node({ is: 'arithmetic', operator: '-' }, [value, whole('number', 0, value.at)], value.at);
 }

@@ -1,6 +1,7 @@
 import type { Coverage } from '../coverage.ts';
 import type { Heap, Ref } from '../heap.ts';
-import { constant, local, node, nothing } from '../ir/build.ts';
+import { constant, local, node, nothing, whole } from '../ir/build.ts';
+import type { MathName } from '../ir/math.ts';
 import type { Expr, Role, Template, Variable } from '../ir/nodes.ts';
 import { placeOf } from '../program/check.ts';
 import { isJavaScript } from '../program/paths.ts';
@@ -13,7 +14,8 @@ import { BOXED, boxedIn } from './closures.ts';
 import type { Constants } from './constants.ts';
 import type { Construction } from './constructors.ts';
 import { isBigintType } from './declared.ts';
-import type { Numeric } from './operators.ts';
+import { isOptedIn } from './floats.ts';
+import { type Numeric, negate } from './operators.ts';
 import { refuseSyntax } from './unsupported.ts';
 
 /** What lowering knows of the whole program. */
@@ -55,6 +57,8 @@ export class Context {
   readonly construction: Construction | null;
   /** It is JavaScript. */
   readonly isUntyped: boolean;
+  /** It may use fractions wherever it likes. Code that cannot name `f64` may if the program does. */
+  readonly isOptedIn: boolean;
   /** What the outermost function captured, if it is a closure made at build time. */
   readonly captured: Scope;
   private readonly outer: Context | null;
@@ -72,6 +76,7 @@ export class Context {
     this.construction = construction ?? null;
     this.isUntyped = isJavaScript(declaration.getSourceFile().fileName);
     this.checker = program.snapshot.checkerOf(declaration);
+    this.isOptedIn = program.heap.hasFloats && (this.isUntyped || isOptedIn(declaration.getSourceFile(), this.checker));
     this.outer = itself.js instanceof Nested ? itself.js.outer : null;
     this.captured = this.outer?.captured ?? program.snapshot.capturesOf(itself.js as object);
   }
@@ -117,6 +122,7 @@ export class Context {
 
   /** Something that the build-time stage made. */
   constant(js: unknown, name: string, at: Place): Expr {
+    if (Object.is(js, -0)) return negate('number', whole('number', 0, at), at);
     return constant(this.program.heap.valueOf(js, name, at), at, name || undefined);
   }
 
@@ -135,10 +141,11 @@ export class Context {
     return local(this.receiver, at);
   }
 
-  callLibrary(name: string, operands: readonly Expr[], at: Place): Expr {
+  /** `math` is what the function computes, for integers. */
+  callLibrary(name: string, operands: readonly Expr[], at: Place, math?: MathName): Expr {
     const callee = this.program.library(name);
     const role = this.program.roleOf(callee);
-    return node({ is: 'call', name, role }, [constant(callee.value, at), nothing(at), ...operands], at);
+    return node({ is: 'call', name, role, math }, [constant(callee.value, at), nothing(at), ...operands], at);
   }
 
   /** Which of JavaScript's two arithmetics an operand belongs to. */

@@ -1,3 +1,4 @@
+import { notAnInteger } from '../heap.ts';
 import { boolean, cond, constant, hold, inspect, node, not, nothing, seq, whole } from '../ir/build.ts';
 import { type Comparison, type Expr, INSTANCE_OF } from '../ir/nodes.ts';
 import { NULL } from '../ir/value.ts';
@@ -9,8 +10,10 @@ import { refuse } from '../refusal.ts';
 import { lowerChain } from './calls.ts';
 import { lowerFunction } from './closures.ts';
 import type { Context } from './context.ts';
+import { F64 } from './declared.ts';
+import { isFloat, unasked } from './floats.ts';
 import { lowerArray, lowerNew, lowerObject } from './literals.ts';
-import { exact, operate } from './operators.ts';
+import { exact, fit, inFloats, negate, operate } from './operators.ts';
 import { isAccess, isQualifiedName, lowerName, lowerTarget } from './references.ts';
 import { lowerAwait } from './tasks.ts';
 import { deferred, refuseSyntax } from './unsupported.ts';
@@ -30,7 +33,10 @@ function lowerValue(context: Context, source: ts.Expression): Expr {
     const text = source.getText();
     const isWorthQuoting =
       /^(?![-\d'"`])/.test(text) && text.length <= LONGEST_LABEL && !/[\n'"`]|\*\/|\/\*/.test(text);
-    const value = context.constant(known, isWorthQuoting ? text : '', at);
+    const label = isWorthQuoting ? text : '';
+    const value = context.constant(known, label, at);
+    if (value.value.kind === 'float' && !context.isOptedIn && !isFloat(context, source))
+      return unasked(value, notAnInteger(known as number, label, at));
     return ts.isIdentifier(source) ? checkedConstant(context, source, value) : value;
   }
   context.accept(source);
@@ -112,7 +118,6 @@ function isAssignment({ operatorToken }: ts.BinaryExpression): boolean {
 
 function lowerBinary(context: Context, source: ts.BinaryExpression): Expr {
   const operator = source.operatorToken.getText();
-  const at = placeOf(source.operatorToken);
   if (isAssignment(source)) return lowerAssignment(context, source, true);
   if (operator === ',') return seq([lowerEffect(context, source.left)], lowerExpression(context, source.right));
   if (/^(!|=)==?$/.test(operator)) {
@@ -126,8 +131,17 @@ function lowerBinary(context: Context, source: ts.BinaryExpression): Expr {
   const right = lowerExpression(context, source.right);
   if (operator === '??') return inspect(left, (read) => shortCircuit(operator, read, right));
   if (operator === 'instanceof') return instanceOf(context, left, right);
-  if (/^[<>]=?$/.test(operator)) return node({ is: 'compare', operator: operator as Comparison }, [left, right], at);
+  if (/^[<>]=?$/.test(operator)) return comparison(context, source, operator as Comparison, [left, right]);
   return operateOn(context, source, operator, left, right);
+}
+
+function hasFloatSide(context: Context, { left, right }: ts.BinaryExpression): boolean {
+  return isFloat(context, left) || isFloat(context, right);
+}
+
+function comparison(context: Context, source: ts.BinaryExpression, operator: Comparison, sides: Expr[]): Expr {
+  const operands = hasFloatSide(context, source) ? sides.map(inFloats) : sides;
+  return node({ is: 'compare', operator }, operands, placeOf(source.operatorToken));
 }
 
 function operateOn(context: Context, source: ts.BinaryExpression, operator: string, left: Expr, right: Expr): Expr {
@@ -136,7 +150,11 @@ function operateOn(context: Context, source: ts.BinaryExpression, operator: stri
   const [a, b] = [left, right].map((side) =>
     isLenient && side.is === 'local' ? shortCircuit('??', side, whole('number', 0, side.at)) : side,
   );
-  return operate(operator, context.numeric(source), a, b, placeOf(source.operatorToken));
+  const at = placeOf(source.operatorToken);
+  if (/^[-+*/%]$/.test(operator) && hasFloatSide(context, source))
+    return operate(operator, 'number', fit(a, F64), fit(b, F64), at);
+  const result = operate(operator, context.numeric(source), a, b, at);
+  return result.is === 'fraction' ? { ...result, isOptedIn: context.isOptedIn } : result;
 }
 
 function instanceOf(context: Context, value: Expr, type: Expr): Expr {
@@ -182,11 +200,8 @@ function lowerEquality(context: Context, source: ts.BinaryExpression, operator: 
   const asked = sides.find(ts.isTypeOfExpression);
   const name = sides.find(ts.isStringLiteralLike)?.text;
   if (!asked || name === undefined) {
-    return node(
-      { is: 'compare', operator },
-      sides.map((side) => lowerExpression(context, side)),
-      at,
-    );
+    const operands = sides.map((side) => lowerExpression(context, side));
+    return comparison(context, source, operator, operands);
   }
   context.accept(asked);
   return inspect(lowerExpression(context, asked.expression), (read) => {
@@ -247,8 +262,7 @@ function lowerUnary(
   if (operator === Kind.ExclamationToken) return not(lowerTest(context, operand));
   const kind = context.numeric(operand);
   if (operator === Kind.PlusToken) return toNumber(lowerExpression(context, operand));
-  if (operator === Kind.MinusToken)
-    return operate('-', kind, whole(kind, 0, at), lowerExpression(context, operand), at);
+  if (operator === Kind.MinusToken) return negate(kind, lowerExpression(context, operand), at);
   if (operator === Kind.TildeToken)
     return operate('^', kind, lowerExpression(context, operand), whole(kind, -1, at), at);
 

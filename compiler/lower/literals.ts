@@ -17,9 +17,10 @@ import { lowerFunction } from './closures.ts';
 import { builtInName, isBuiltInMember } from './constants.ts';
 import { blueprintOfClass } from './constructors.ts';
 import type { Context } from './context.ts';
-import { declaredOfSymbol, declaredOfType, isBigintType } from './declared.ts';
+import { declaredOfSymbol, declaredOfType, F64, isBigintType } from './declared.ts';
 import { lowerExpression } from './expressions.ts';
-import { fit, wrap } from './operators.ts';
+import { isFloat } from './floats.ts';
+import { fit, inFloats, wrap } from './operators.ts';
 import { refuseSyntax } from './unsupported.ts';
 
 /** A frame holds it, and block RAM leaves a stack little room. */
@@ -83,14 +84,23 @@ export function lowerObject(context: Context, source: ts.ObjectLiteralExpression
   return makeObject(wanted?.aliasSymbol?.name ?? wanted?.symbol?.name ?? 'object', fields, placeOf(source));
 }
 
+/** The type that the literal is given decides, so that all the literals of one type are kept alike. */
+function isFloatElement(context: Context, element: ts.Expression): boolean {
+  const wanted = context.program.heap.hasFloats && context.checker.getContextualType(element);
+  const declared = wanted ? declaredOfType(wanted) : null;
+  return declared && declared.name !== 'number' ? declared.isFloat === true : isFloat(context, element);
+}
+
 /** Whether one array can hold these, or what `unwrap` makes of their types. */
 export function hasOneKind(
-  { checker }: Context,
+  context: Context,
   elements: readonly ts.Expression[],
   unwrap: (type: ts.Type) => ts.Type = (type) => type,
 ): boolean {
+  const { checker } = context;
   const kindOf = (element: ts.Expression): string => {
     const type = checker.getBaseTypeOfLiteralType(unwrap(checker.getTypeAtLocation(element)).getNonNullableType());
+    if (declaredOfType(type)?.isFloat || isFloatElement(context, element)) return 'float';
     if (declaredOfType(type)) return isBigintType(type) ? 'bigint' : 'number';
     return checker.typeToString(type);
   };
@@ -100,7 +110,10 @@ export function hasOneKind(
 export function lowerArray(context: Context, source: ts.ArrayLiteralExpression): Expr {
   const { checker } = context;
   const wanted = checker.getContextualType(source);
-  const elements = source.elements.map((element) => lowerExpression(context, element));
+  const elements = source.elements.map((element) => {
+    const value = lowerExpression(context, element);
+    return isFloatElement(context, element) ? inFloats(value) : value;
+  });
   const isTuple = checker.isTupleType(checker.getTypeAtLocation(source)) || (wanted && checker.isTupleType(wanted));
   return (isTuple && !hasOneKind(context, source.elements) ? makeTuple : makeArray)(elements, placeOf(source));
 }
@@ -151,6 +164,7 @@ export function lowerTypedArray(
   given: Expr | readonly ts.Expression[],
   at: Place,
 ): Expr {
+  if (name.startsWith('Float')) context.program.heap.requireFloats(`This makes a ${name}`, at);
   const once = remembered();
   const blueprintOf: BlueprintOf = (length, site) => {
     if (length.kind !== 'number' || !isConstant(length)) {
@@ -162,6 +176,7 @@ export function lowerTypedArray(
   if ('is' in given) return node({ is: 'new', blueprintOf }, [given], at);
   const elements = given.map((element) => {
     const value = lowerExpression(context, element);
+    if (name.startsWith('Float')) return fit(value, F64);
     return name.startsWith('Big') ? wrap('bigint', 64, false, value) : wrap('number', 32, true, value);
   });
   return make(blueprintOf, [whole('number', elements.length, at)], at, (made) => storeAll(made, elements, at));

@@ -5,6 +5,7 @@ import type { Declared, Expr } from '../ir/nodes.ts';
 import { type ArithmeticOperator, EXACT_NUMBERS, I32, I128, isModular } from '../ir/range.ts';
 import { mapResults, withOperands } from '../ir/walk.ts';
 import type { Place } from '../refusal.ts';
+import { F64 } from './declared.ts';
 
 export type Numeric = 'number' | 'bigint';
 
@@ -22,7 +23,27 @@ function divide(operator: '/' | '%', left: Expr, right: Expr, at: Place): Expr {
 }
 
 export function fit(value: Expr, declared: Declared | null, at: Place = value.at): Expr {
-  return declared ? node({ is: 'fit', declared }, [value], at) : value;
+  return declared ? node({ is: 'fit', declared }, [declared.isFloat ? inFloats(value) : value], at) : value;
+}
+
+/** For a place that takes an `f64`: there, arithmetic rounds instead of trapping, and may give a fraction. */
+export function inFloats(value: Expr): Expr {
+  const [first, second] = value.operands;
+  const floated = (expr: Expr, operands: readonly Expr[]): Expr => ({
+    ...expr,
+    operands: operands.map((operand) => fit(operand, F64)),
+  });
+  if (value.is === 'refused') return value.asFloat ?? value;
+  if (value.is === 'cond' || value.is === 'seq') return mapResults(value, inFloats);
+  if (value.is === 'fraction') return floated(value, value.operands);
+  if (value.is === 'arithmetic' && value.operator === '%' && second.is === 'check')
+    return floated(value, [first, second.operands[0]]);
+  if (value.is !== 'check' || value.range !== EXACT_NUMBERS) return value;
+  return first.is === 'convert' ? { ...first, kind: 'float' } : floated(first, first.operands);
+}
+
+export function negate(kind: Numeric, value: Expr, at: Place): Expr {
+  return exact(kind, node({ is: 'arithmetic', operator: '-', isNegation: true }, [whole(kind, 0, at), value], at));
 }
 
 /** For a place that drops any fraction: there, `a / b` is an integer division. */

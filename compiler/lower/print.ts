@@ -115,7 +115,12 @@ class Printer {
   /** `n.toString(16).toUpperCase().padStart(2, '0')`, read from the outside in. Null if `source` is none of that. */
   private formatted(source: ts.Expression, format: Format): Expr | null {
     const callee = ts.isCallExpression(source) ? bare(source.expression) : null;
-    const finish = (operand: ts.Expression, radix: number, method: ts.PropertyAccessExpression | null): Expr => {
+    const finish = (
+      operand: ts.Expression,
+      radix: number,
+      method: ts.PropertyAccessExpression | null,
+      decimals?: () => Expr,
+    ): Expr => {
       const present = (value: Expr): Expr => (method ? node({ is: 'check', cause: 'NULL' }, [value], this.at) : value);
       // A `?.` that finds nothing skips the whole of the formatting.
       const isOptional = method !== null && ts.isOptionalChain(method);
@@ -124,6 +129,7 @@ class Printer {
       const value = this.keep(isOptional ? given : present(given));
       const outer = this.setup;
       this.setup = [];
+      const places = decimals && this.keep(decimals());
       const width = format.width?.() ?? whole('number', 0, this.at);
       const unlessMissing = (missing: Expr, expr: Expr): Expr =>
         isOptional ? cond(isNullish(value), missing, expr) : expr;
@@ -131,7 +137,8 @@ class Printer {
       const [base, fill, ten] = [radix, format.fill.charCodeAt(0), (format.upperCase ? 'A' : 'a').charCodeAt(0)].map(
         (code) => whole('number', code, this.at),
       );
-      return unlessMissing(this.print(['undefined']), this.call('printFormatted', value, base, width, fill, ten));
+      const print = this.call(places ? 'printFixed' : 'printFormatted', value, places ?? base, width, fill, ten);
+      return unlessMissing(this.print(['undefined']), print);
     };
     if (callee && ts.isCallExpression(source)) {
       const [first, second] = source.arguments;
@@ -140,6 +147,11 @@ class Printer {
         const inner = bare(callee.expression);
         const method = callee.name.text;
         if (method === 'toString') return finish(inner, first ? this.radix(first) : 10, callee);
+        if (method === 'toFixed') {
+          this.context.accept(source, 'toFixed');
+          const decimals = (): Expr => (first ? lowerExpression(this.context, first) : whole('number', 0, this.at));
+          return finish(inner, 10, callee, decimals);
+        }
         if (method === 'toUpperCase') {
           return this.formatted(inner, { ...format, upperCase: true, method: callee });
         }

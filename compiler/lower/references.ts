@@ -23,7 +23,7 @@ import { type Place, refuse, refuseDynamic } from '../refusal.ts';
 import { functionNamed, lowerFunction } from './closures.ts';
 import { isInitialising } from './constructors.ts';
 import type { Context } from './context.ts';
-import { declaredOfSymbol, declaredOfType, isBigintType, isTypedArrayType } from './declared.ts';
+import { declaredOfSymbol, declaredOfType, F64, isBigintType, isFloatArrayType, isTypedArrayType } from './declared.ts';
 import { lowerExpression } from './expressions.ts';
 import { fit, wrap } from './operators.ts';
 
@@ -147,7 +147,10 @@ function declaredOfAccess(context: Context, access: Access): Declared | null {
   const symbol = index === false ? checker.getSymbolAtLocation(access) : owner.getProperty(String(index));
   if (symbol) return declaredOfSymbol(symbol, checker);
   const element = key === undefined ? owner.getNumberIndexType() : owner.getStringIndexType();
-  return element && !isTypedArrayType(owner) ? declaredOfType(element) : null;
+  const declared = element && !isTypedArrayType(owner) ? declaredOfType(element) : null;
+  const holder = symbolOf(access.expression, checker)?.valueDeclaration as Partial<ts.VariableDeclaration> | undefined;
+  const isInferred = declared?.name === 'number' && holder?.initializer !== undefined && !holder.type;
+  return isInferred ? { ...declared, isInferred } : declared;
 }
 
 /** Reads a field or an element of `object`, which is the lowered `access.expression`. */
@@ -189,12 +192,14 @@ export function lowerTarget(context: Context, expression: ts.Expression): Target
   const isInitial = isInitialising(context, target) || at.path === PRINTING;
   const owner =
     place.is === 'load' && !isName && !context.isUntyped ? context.checker.getTypeAtLocation(target.expression) : null;
-  const element = owner && isTypedArrayType(owner) ? owner.getNonNullableType().getNumberIndexType() : undefined;
+  const holdsFloats = owner !== null && isFloatArrayType(owner);
+  const element =
+    owner && isTypedArrayType(owner) && !holdsFloats ? owner.getNonNullableType().getNumberIndexType() : undefined;
   return {
     setup: held.map(([save]) => save),
     read: { ...place, operands },
     accept(value: Expr): Expr {
-      if (!element) return fit(value, declared, at);
+      if (!element) return fit(value, holdsFloats ? F64 : declared, at);
       return isBigintType(element) ? wrap('bigint', 64, false, value) : wrap('number', 32, true, value);
     },
     write(value: Expr): Expr {

@@ -7,6 +7,7 @@ import { refuse } from '../refusal.ts';
 import { bind, unset } from './bindings.ts';
 import type { Context } from './context.ts';
 import { lowerEffect, lowerExpression, lowerTest } from './expressions.ts';
+import { isFloat } from './floats.ts';
 import { iterationOf } from './iteration.ts';
 import { fit, operate } from './operators.ts';
 import { lowerTarget } from './references.ts';
@@ -163,7 +164,7 @@ export class StatementLowering {
     const { clauses } = source.caseBlock;
     const tests = clauses.filter(ts.isCaseClause);
     const values = tests.map(({ expression }) => context.program.constants.of(expression));
-    const isDirect = values.every((value) => Number.isSafeInteger(value));
+    const isDirect = values.every((value) => Number.isSafeInteger(value)) && !isFloat(context, source.expression);
     let expr = lowerExpression(context, source.expression);
     const compared = isDirect ? [] : tests.map(({ expression }) => lowerExpression(context, expression));
     const isConstant = compared.every(({ is }) => is === 'const');

@@ -9,7 +9,7 @@ import type { Coverage } from '../coverage.ts';
 import { Heap, type Ref } from '../heap.ts';
 import { boolean, local, node, nothing, perform, temporary } from '../ir/build.ts';
 import { INTRINSICS } from '../ir/intrinsics.ts';
-import type { Expr, Role, Template, Variable } from '../ir/nodes.ts';
+import type { Declared, Expr, Role, Template, Variable } from '../ir/nodes.ts';
 import { mapBody } from '../ir/walk.ts';
 import { requireAccepted, sourceOf } from '../objects.ts';
 import { placeOf } from '../program/check.ts';
@@ -24,6 +24,7 @@ import { Constants } from './constants.ts';
 import { Construction } from './constructors.ts';
 import { Context, Nested, nameOf, type Surroundings } from './context.ts';
 import { declaredOfType } from './declared.ts';
+import { namesFloat } from './floats.ts';
 import { fit } from './operators.ts';
 import { StatementLowering } from './statements.ts';
 import { fulfilling, promiseOf, SCHEDULER } from './tasks.ts';
@@ -54,7 +55,7 @@ export class Templates implements Surroundings {
     readonly bigEndian: boolean | null,
     readonly coverage?: Coverage,
   ) {
-    this.heap = new Heap(snapshot.modules.values());
+    this.heap = new Heap(snapshot.modules.values(), snapshot.sources.some(namesFloat));
     this.constants = new Constants(snapshot);
     this.exports = Object.assign({}, ...LIBRARY.map((path) => snapshot.modules.get(path)));
     const platform = snapshot.modules.get(packagePath('hal/platform.ts'))?.platform as Platform | undefined;
@@ -175,11 +176,7 @@ export class Templates implements Surroundings {
     const own = construction ? construction.own : (declaration as FunctionNode);
     const prologue = unpackCaptures(context);
     const parameters =
-      own?.parameters
-        .filter(({ name }) => name.getText() !== 'this')
-        .map((it) => lowerParameter(context, it, prologue)) ??
-      construction?.passedOn() ??
-      [];
+      (own && parametersOf(own).map((it) => lowerParameter(context, it, prologue))) ?? construction?.passedOn() ?? [];
     const type = own?.type && checker.getTypeFromTypeNode(own.type);
     const result = type ? declaredOfType((isAsync && checker.getAwaitedType(type)) || type) : null;
     const statements = new StatementLowering(context, result);
@@ -195,6 +192,7 @@ export class Templates implements Surroundings {
       at,
       receiver: context.closure ?? context.receiver,
       isCopiedPerCallback: isInPackage(at.path, 'compiler'),
+      integers: this.heap.hasFloats && isInPackage(at.path, 'compiler') && own ? integersOf(own, checker) : undefined,
       parameters,
       // The analysis keeps its findings by node, so no node may stand in two places.
       body: mapBody(isAsync ? fulfilling(body, result) : body, (expr) => ({ ...expr })),
@@ -204,6 +202,18 @@ export class Templates implements Surroundings {
       promise: isAsync ? promiseOf(nameOf(declaration), at) : undefined,
     };
   }
+}
+
+function parametersOf({ parameters }: ts.SignatureDeclaration): ts.ParameterDeclaration[] {
+  return parameters.filter(({ name }) => name.getText() !== 'this');
+}
+
+/** The library writes `number` where it takes any. */
+function integersOf(own: ts.SignatureDeclaration, checker: ts.TypeChecker): (Declared | null)[] {
+  return parametersOf(own).map(({ type }) => {
+    const declared = type ? declaredOfType(checker.getTypeFromTypeNode(type)) : null;
+    return declared && !declared.isFloat && declared.name !== 'number' ? { ...declared, nullable: true } : null;
+  });
 }
 
 function lowerParameter(context: Context, parameter: ts.ParameterDeclaration, prologue: Expr[]): Variable {

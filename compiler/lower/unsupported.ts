@@ -4,7 +4,7 @@ import { node as irNode } from '../ir/build.ts';
 import type { Expr } from '../ir/nodes.ts';
 import { placeOf } from '../program/check.ts';
 import ts from '../program/typescript.js';
-import { Refusal, refuseDynamic } from '../refusal.ts';
+import { type Place, Refusal, refuse, refuseDynamic } from '../refusal.ts';
 
 const Kind = ts.SyntaxKind;
 
@@ -12,7 +12,7 @@ type Reason = readonly [cause: string, hint: string];
 
 const ACCESSOR: Reason = ['An object literal at run time cannot have accessors.', 'Use a class, or a method.'];
 const POWER: Reason = [
-  '`**` works on constants only.',
+  '`**` works on constants only: JavaScript leaves its rounding to the engine, so no image could match every Node.',
   'For a power of two, shift. Otherwise multiply in a loop, or use a table.',
 ];
 const SPREAD: Reason = ['`...` builds an array, and run-time code has no heap.', 'Pass an array that exists already.'];
@@ -66,6 +66,26 @@ export function deferred(source: ts.Node, lower: () => Expr): Expr {
 export function refused(error: unknown, source: ts.Node): Expr {
   if (!(error instanceof Refusal)) throw error;
   return irNode({ is: 'refused', refusal: error }, [], placeOf(source));
+}
+
+/** ECMA-262 calls their results "implementation-approximated". */
+const APPROXIMATED = /^Math\.(a?(sin|cos|tan)h?|atan2|cbrt|exp|expm1|hypot|log|log1p|log2|log10|pow)$/;
+
+export function refuseBuiltIn(name: string, at: Place): never {
+  if (/^set(Timeout|Interval|Immediate)$/.test(name))
+    refuse(at, `\`${name}\` belongs to Node's event loop.`, 'Use `await sleep(us)` or a `Timer`, from `tsfw/hal`.');
+  if (name.startsWith('Promise'))
+    refuse(
+      at,
+      `\`${name}\` is for promises that can fail, and \`throw\` is a trap.`,
+      'Use `Promise.all` or `race`, and return a `Status`.',
+    );
+  if (!APPROXIMATED.test(name)) {
+    const hint = 'Call it at build time, and keep its results in a constant or a table.';
+    return refuseDynamic(at, `\`${name}\` is not part of run-time code.`, hint);
+  }
+  const cause = `JavaScript leaves the rounding of \`${name}\` to the engine, so no image could match every Node.`;
+  return refuse(at, cause, 'Fill a table with it at build time, or approximate it with `+`, `*` and `Math.sqrt`.');
 }
 
 export function refuseSyntax(whole: ts.Node): never {

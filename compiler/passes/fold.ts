@@ -8,11 +8,24 @@ import type { Frame, Instance, Target } from '../analyse/solver.ts';
 import { elementTypeOf } from '../heap.ts';
 import { assign, cond, constant, hold, local, node, not, nothing, seq, share, unseq } from '../ir/build.ts';
 import { discard, diverge, effectsOf } from '../ir/effects.ts';
+import { mathOf } from '../ir/math.ts';
 import { CODE, type Expr, type ExprOf, GETTER, SETTER, type Variable } from '../ir/nodes.ts';
-import { EXACT_NUMBERS, within } from '../ir/range.ts';
+import { EXACT_NUMBERS, I32, within } from '../ir/range.ts';
 import { markUse } from '../ir/tasks.ts';
-import { integers, isConstant, isNever, joinAll, NEVER, NULL_BIT, UNDEFINED_BIT, type Value } from '../ir/value.ts';
+import {
+  areFloats,
+  integers,
+  isConstant,
+  isNever,
+  joinAll,
+  NEVER,
+  NULL_BIT,
+  UNDEFINED_BIT,
+  type Value,
+  withZeros,
+} from '../ir/value.ts';
 import { type Place, refuse } from '../refusal.ts';
+import * as numbers from './numbers.ts';
 import type { Specialiser } from './specialise.ts';
 import * as typed from './typed.ts';
 
@@ -54,6 +67,12 @@ export class Folder {
     const given = this.foldAll(source.operands);
     const cut = typed.cutShort(given);
     if (cut) return cut;
+    const math = mathOf(source);
+    const onIntegers = (operands: readonly Expr[]): Expr => this.combine(source, operands, withZeros(value, 0n), at);
+    return math ? numbers.math(source, math, given, value, at, onIntegers) : this.combine(source, given, value, at);
+  }
+
+  private combine(source: Expr, given: readonly Expr[], value: Value, at: Place): Expr {
     const [first, second] = given;
     switch (source.is) {
       case 'seq':
@@ -63,11 +82,12 @@ export class Folder {
       case 'not':
         return not(first);
       case 'truthy':
+        if (first.value.kind === 'float' && !isConstant(value)) return numbers.isTruthyFloat(first);
         return isConstant(value)
           ? seq(discard(first), constant(value, at))
           : typed.truthy(first, this.specialiser.solver.heap);
       case 'fit':
-        return typed.fit(first, source.declared, this.specialiser.solver.release, at);
+        return numbers.fit(first, source.declared, value, this.specialiser.solver.release, at);
       case 'call':
         return markUse(
           first.value.kind === 'object'
@@ -168,12 +188,15 @@ export class Folder {
       case 'arithmetic':
         return typed.arithmetic(source.operator, first, second, at);
       case 'compare':
+        if (areFloats(first.value, second.value)) return plain;
         return typed.order(source.operator, first, second, at);
       case 'wrap':
-        return typed.wrap(source.bits, source.signed, first);
+        return typed.wrap(source.bits, source.signed, numbers.plain(first));
+      case 'convert':
+        return numbers.convert(source, first, value, at);
       case 'check':
         if (source.wrapped) refuseRounding(first, at);
-        return typed.check(source, first, at);
+        return numbers.check(source, first, value, at);
       case 'get':
       case 'set':
         return this.field(source, plain);
@@ -183,9 +206,12 @@ export class Folder {
         if (keyed) return this.call(source, constant(keyed.callee.value, at), operands, at);
         if (isNever(value)) return typed.trap(operands, 'INDEX', at);
         if (source.is === 'load' && source.inBounds) return plain;
+        const index = second.value.kind === 'float' ? numbers.toInteger(second, I32, 'INDEX', at) : second;
+        const holdsIntegers = elementTypeOf(this.specialiser.solver.heap.members(first.value)[0].js)?.kind === 'number';
+        const stored = holdsIntegers ? operands.slice(2).map(numbers.plain) : operands.slice(2);
         return share(first, (array) => ({
           ...plain,
-          operands: [array, typed.checkIndex(second, this.length(array), at), ...operands.slice(2)],
+          operands: [array, typed.checkIndex(index, this.length(array), at), ...stored],
         }));
       }
       case 'new':
@@ -250,10 +276,11 @@ export class Folder {
 
   private callTarget(target: Target, [receiver, ...given]: readonly Expr[], at: Place): Expr {
     const template = 'instance' in target ? target.instance.template : target.template;
-    const inputs = [
-      typed.narrowed(receiver, target.receiver),
-      ...template.parameters.map((_, i) => given[i] ?? nothing(at)),
-    ];
+    const argument = (i: number): Expr => {
+      const declared = given[i]?.value.kind === 'float' && template.integers?.[i];
+      return declared ? numbers.fit(given[i], declared, NEVER, false, at) : (given[i] ?? nothing(at));
+    };
+    const inputs = [typed.narrowed(receiver, target.receiver), ...template.parameters.map((_, i) => argument(i))];
     if ('instance' in target) {
       const { instance } = target;
       const passed = inputs.filter((_, i) => !isConstant(instance.inputs[i].value));

@@ -167,6 +167,10 @@ export function fit(given: Expr, declared: Declared, release: boolean, at: Place
     }
     return check({ is: 'check', cause: 'FIT', range: declared, operands: [], at, value: NEVER }, operand, at);
   };
+  return unlessNull(expr, apply);
+}
+
+export function unlessNull(expr: Expr, apply: (present: Expr) => Expr): Expr {
   const { value } = expr;
   if (value.nulls === 0) return apply(expr);
   return share(expr, (read) =>

@@ -172,8 +172,7 @@ async function evaluate(
     ),
   };
   const log = (...values: unknown[]): void => {
-    // The firmware language has no -0.
-    const line = `${format(...values.map((value) => (value === 0 ? 0 : value)))}\n`;
+    const line = `${format(...values)}\n`;
     const hal = running();
     if (hal) for (const byte of Buffer.from(line)) hal.writeConsole(byte);
     else process.stderr.write(line);

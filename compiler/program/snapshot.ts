@@ -17,6 +17,8 @@ export type Declaration = FunctionNode | ts.ClassLikeDeclaration;
 
 export interface Snapshot {
   readonly program: Program;
+  /** Its TypeScript files. */
+  readonly sources: readonly ts.SourceFile[];
   /** The top-level variables of each module that ran, by its path. */
   readonly modules: ReadonlyMap<string, Scope>;
   /** The paths of the JavaScript modules that ran without probes. */
@@ -91,6 +93,7 @@ export async function takeSnapshot(
   }
   return {
     program,
+    sources: sourcesOf(checked),
     modules: new Map([...scopes].map(([path, scope]) => [path, scope()])),
     // The bundler reads files in no fixed order.
     unprobed: unprobed.sort(),

@@ -22,9 +22,23 @@ function copyElements<T>(to: T[], from: readonly T[], offset: i32): void {
   for (let i = 0; i < from.length; i++) to[offset + i] = from[i];
 }
 
-export function search<T>(array: readonly T[], value: T, start: i32): i32 {
+function search<T>(array: readonly T[], value: T, start: i32): i32 {
   for (let i = start; i < array.length; i++) if (array[i] === value) return i;
   return -1;
+}
+
+function searchNaN<T>(array: readonly T[], start: i32): i32 {
+  for (let i = start; i < array.length; i++) if (isNotANumber(array[i])) return i;
+  return -1;
+}
+
+function isNotANumber<T>(value: T): boolean {
+  return typeof value === 'number' && Number.isNaN(value);
+}
+
+/** To `includes`, a `Map` and a `Set`, NaN is the same as itself. */
+export function searchSame<T>(array: readonly T[], value: T, start: i32): i32 {
+  return intrinsic.isFloat(value) && isNotANumber(value) ? searchNaN(array, start) : search(array, value, start);
 }
 
 /** JavaScript skips holes, which compiled code cannot tell from undefined. */
@@ -112,7 +126,7 @@ export const arrayMethods = {
   },
 
   includes<T>(this: T[], value: T, start: i32 = 0): boolean {
-    return search(this, taken(this, value), clamp(start, this.length)) >= 0;
+    return searchSame(this, taken(this, value), clamp(start, this.length)) >= 0;
   },
 
   lastIndexOf<T>(this: T[], value: T, start: i32 = this.length): i32 {

@@ -1,7 +1,7 @@
 // Stand-ins for the methods of `Map`, `Set` and `DataView`, in the firmware language.
 
-import type { i32, i64, u8, u16, u32, u64 } from '../../hal/types.ts';
-import { refuseReceiver, search } from './arrays.ts';
+import type { f64, i32, i64, u8, u16, u32, u64 } from '../../hal/types.ts';
+import { refuseReceiver, searchSame } from './arrays.ts';
 import { BYTES, KEYS, VALUES } from './hidden.ts';
 import * as intrinsic from './intrinsics.ts';
 
@@ -25,11 +25,11 @@ export const mapMethods = {
   },
 
   has<K, V>(this: Keyed<K, V>, key: K): boolean {
-    return search(this[KEYS], key, 0) >= 0;
+    return searchSame(this[KEYS], key, 0) >= 0;
   },
 
   get<K, V>(this: Keyed<K, V>, key: K): V | undefined {
-    const index = search(this[KEYS], key, 0);
+    const index = searchSame(this[KEYS], key, 0);
     return index < 0 ? undefined : this[VALUES][index];
   },
 
@@ -105,6 +105,14 @@ const setters = {
     write32(this[BYTES], at, value >>> 0, isLittle);
   },
 
+  setFloat32(this: View, at: i32, value: f64, isLittle?: boolean): void {
+    write32(this[BYTES], at, intrinsic.floatToSingle(value), isLittle);
+  },
+
+  setFloat64(this: View, at: i32, value: f64, isLittle?: boolean): void {
+    write64(this[BYTES], at, intrinsic.floatToBits(value), isLittle);
+  },
+
   setBigUint64(this: View, at: i32, value: bigint, isLittle?: boolean): void {
     write64(this[BYTES], at, BigInt.asUintN(64, value), isLittle);
   },
@@ -143,6 +151,14 @@ export const dataViewMethods = {
 
   getInt32(this: View, at: i32, isLittle?: boolean): i32 {
     return read32(this[BYTES], at, isLittle) | 0;
+  },
+
+  getFloat32(this: View, at: i32, isLittle?: boolean): f64 {
+    return intrinsic.floatOfSingle(read32(this[BYTES], at, isLittle));
+  },
+
+  getFloat64(this: View, at: i32, isLittle?: boolean): f64 {
+    return intrinsic.floatOfBits(read64(this[BYTES], at, isLittle));
   },
 
   getBigUint64(this: View, at: i32, isLittle?: boolean): u64 {

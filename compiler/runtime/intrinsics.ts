@@ -1,6 +1,6 @@
 // Primitives for the run-time library. Only compiled code calls the library, so they have no bodies.
 
-import type { i32, u8, u32 } from '../../hal/types.ts';
+import type { f64, i32, u8, u32, u64 } from '../../hal/types.ts';
 
 export declare function loadWordAt(memory: Uint8Array, index: i32): u32;
 export declare function storeWordAt(memory: Uint8Array, index: i32, value: u32): void;
@@ -9,6 +9,13 @@ export declare function fillBytes(bytes: Uint8Array, offset: i32, value: u8, len
 /** A byte of the text's UTF-8, which ends with a zero. */
 export declare function textByte(text: string, index: i32): u8;
 export declare function clz32(value: u32): i32;
+export declare function isMinusZero<T extends number>(value: T): boolean;
+export declare function floatOfBits(bits: u64): f64;
+export declare function floatToBits(value: f64): u64;
+export declare function floatOfSingle(bits: u32): f64;
+export declare function floatToSingle(value: f64): u32;
+/** Writes at most 124 bytes, and returns how many. `decimals` is that of `toFixed`, or -1 for the shortest form. */
+export declare function floatText(text: Uint8Array, decimals: i32, value: f64): i32;
 /** A part of a typed array, which must lie within it. */
 export declare function view<A>(array: A, start: i32, length: i32): A;
 /** A short-lived typed array of zeros, of the same type, and as long as the longest that `array` can be. */
@@ -47,6 +54,8 @@ export declare function mayMatch(text: string, pattern: string): boolean;
 export declare function isBytes(array: unknown): array is Uint8Array;
 export declare function isBuffer(array: unknown): boolean;
 export declare function mayBeBuffer(array: unknown): boolean;
+export declare function isFloat(value: unknown): boolean;
+export declare function mayHaveFraction(value: unknown): boolean;
 export declare function isArray(value: unknown): value is unknown[];
 /** Whether this is a promise wherever it is not null. */
 export declare function isPromise(value: unknown): boolean;

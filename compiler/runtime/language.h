@@ -33,8 +33,9 @@ __attribute__((noreturn, cold, noinline)) void tsfw_trap(u32 site);
 #define THROW(message, site) (tsfw_trap_causes[TRAP_THROWN] = (message), tsfw_trap(site))
 
 /* The margin is for the calls that do not recurse, an interrupt, and the report itself. */
+#define TSFW_STACK_MARGIN 1024
 #define CHECK_STACK(site) \
-  if (tsfw_stack_pointer() < (u32)tsfw_stack_limit + 1024) tsfw_trap(site)
+  if (tsfw_stack_pointer() < (u32)tsfw_stack_limit + TSFW_STACK_MARGIN) tsfw_trap(site)
 
 /* The bytes from `index` on, whose address is even. */
 struct __attribute__((aligned(2), may_alias)) tsfw_even { u8 bytes[1 << 30]; };
@@ -52,6 +53,13 @@ struct __attribute__((may_alias)) tsfw_halves { u16 at[1 << 29]; };
 #ifndef TSFW_NEAR
 #define TSFW_NEAR
 #define TSFW_NEAR_ZERO
+#endif
+
+/* Unoptimised, GCC emits an unused function unless it is inline. The linker drops it, and leaves its lines at address 0. */
+#ifdef __OPTIMIZE__
+#define TSFW_OUT_OF_LINE __attribute__((noinline, unused)) static
+#else
+#define TSFW_OUT_OF_LINE static inline
 #endif
 
 /* A function as a value: its number. Calls through one are tests and direct calls. */

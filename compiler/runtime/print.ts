@@ -4,13 +4,17 @@ import { stopPlatform } from '../../hal/boot.ts';
 import { writeConsole } from '../../hal/console.ts';
 import { disableInterrupts, restoreInterrupts } from '../../hal/intrinsics.ts';
 import { recoverFromTrap } from '../../hal/reset.ts';
-import type { i32, u8, u32, u64 } from '../../hal/types.ts';
+import type { f64, i32, u8, u32, u64 } from '../../hal/types.ts';
 import * as intrinsic from './intrinsics.ts';
 
 const SPACE = 0x20;
 const MINUS = 0x2d;
 const ZERO = 0x30;
 const LOWER_A = 0x61;
+const MOST_DECIMALS = 100;
+/** A sign, 22 digits, a point and the decimals. */
+const LONGEST_FLOAT = 24 + MOST_DECIMALS;
+const SHORTEST = -1;
 
 /** Where `encodeInto` is writing. It never lasts past that, so it may be short-lived. Without any, all this folds away. */
 let sink: Uint8Array | null = null;
@@ -139,6 +143,26 @@ function printNumber<T extends number>(value: T, radix: i32, width: i32, fill: u
   else printWord(value < 0, Math.abs(value), radix, width, fill, ten);
 }
 
+function printDecimal(value: f64, decimals: i32, width: i32, fill: u8, ten: u8): void {
+  const text = new Uint8Array(LONGEST_FLOAT);
+  const length = intrinsic.floatText(text, decimals, value);
+  padBefore(length, width, fill);
+  for (let i = 0; i < length; i++) put(text[i] >= LOWER_A ? (text[i] + ten - LOWER_A) & 0xff : text[i]);
+  padAfter(length, width, fill);
+}
+
+function printFloat(value: f64, radix: i32, width: i32, fill: u8, ten: u8): void {
+  if (radix === 10) printDecimal(value, SHORTEST, width, fill, ten);
+  else if (!intrinsic.mayHaveFraction(value)) printNumber(Number(BigInt(value)), radix, width, fill, ten);
+  else
+    intrinsic.refuse('JavaScript leaves the digits of a fraction to the engine, except in decimal.', 'Round it first.');
+}
+
+export function printFixed(value: f64, decimals: i32, width: i32, fill: u8, ten: u8): void {
+  if (decimals < 0 || decimals > MOST_DECIMALS) intrinsic.outOfRange();
+  else printDecimal(value, decimals, width, fill, ten);
+}
+
 function printName(text: string, width: i32, fill: u8, ten: u8): void {
   if (ten !== LOWER_A) intrinsic.refuse('`toUpperCase` works on digits only.', 'Write the text in upper case.');
   else if (width !== 0) printPadded(text, width, fill);
@@ -148,6 +172,7 @@ function printName(text: string, width: i32, fill: u8, ten: u8): void {
 /** As a template would spell it. `ten` is the character for the digit ten. */
 export function printFormatted<T>(value: T, radix: i32, width: i32, fill: u8, ten: u8): void {
   if (typeof value === 'string') printName(value, width, fill, ten);
+  else if (typeof value === 'number' && intrinsic.isFloat(value)) printFloat(value, radix, width, fill, ten);
   else if (typeof value === 'number') printNumber(value, radix, width, fill, ten);
   else if (typeof value === 'bigint') printBigint(value, radix, width, fill, ten);
   else if (typeof value === 'boolean') printName(value ? 'true' : 'false', width, fill, ten);
@@ -172,7 +197,8 @@ export function printString<T>(value: T): void {
 
 /** As `console.log` spells an argument of its own. */
 export function printArgument<T>(value: T): void {
-  printValue(value);
+  if (typeof value === 'number' && intrinsic.isMinusZero(value)) printText('-0');
+  else printValue(value);
   if (typeof value === 'bigint') printText('n');
 }
 

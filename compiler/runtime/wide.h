@@ -4,13 +4,6 @@ typedef struct {
   u64 lo, hi;
 } i128, u128;
 
-/* Unoptimised, GCC emits an unused function unless it is inline. The linker drops it, and leaves its lines at address 0. */
-#ifdef __OPTIMIZE__
-#define TSFW_OUT_OF_LINE __attribute__((noinline, unused)) static
-#else
-#define TSFW_OUT_OF_LINE static inline
-#endif
-
 TSFW_INLINE i128 tsfw_widen_i64(i64 a) { return (i128){(u64)a, (u64)(a >> 63)}; }
 TSFW_INLINE u128 tsfw_widen_u64(u64 a) { return (u128){a, 0}; }
 TSFW_INLINE bool tsfw_is_negative(i128 a) { return (i64)a.hi < 0; }

@@ -209,6 +209,15 @@ const views: Idiom = ({ id, n, test, pick, half }) => {
   ];
 };
 
+const floats: Idiom = ({ id, n, test }) => [
+  `const bits${id} = new DataView(new ArrayBuffer(12)); let level${id}: f64 = 0;`,
+  `{ const x: f64 = (${n()}) / ((${n()}) & 15), y = (x - level${id}) * 0.1 + ((${n()}) % x);
+     level${id} = ${test()} ? Math.sqrt(y) : Math.fround(-y);
+     bits${id}.setFloat32(0, x); bits${id}.setFloat64(4, y, true);
+     console.log(bits${id}.getFloat32(0), bits${id}.getFloat64(4, true), Math.round(y), y.toFixed(3), y | 0, y < x);
+     console.log(isNaN(y), isFinite(x), Number.isNaN(x), Number.isFinite(level${id}), Number.isInteger(x), Number.isSafeInteger(y)); }`,
+];
+
 const keyed: Idiom = ({ id, n }) => [
   `const names${id} = new Map([[1, 'one'], [3, 'three']]), words${id} = new Set(['up', 'é']);`,
   `console.log(names${id}.get(${n()} & 3), names${id}.has(${n()} & 3), names${id}.size, words${id}.has(word), words${id}.size);
@@ -220,5 +229,5 @@ const keyed: Idiom = ({ id, n }) => [
 export const IDIOMS: readonly Idiom[] = [
   ...[bytePairs, bytePairs, interrupt, table, hotCall],
   ...[assignments, patterns, unions, finallies, searches],
-  ...[callbacks, callbacks, shortLived, views, views, keyed],
+  ...[callbacks, callbacks, shortLived, views, views, keyed, floats],
 ];

@@ -24,7 +24,7 @@ const COMMON = `enum Mode { Off, Low = 2, High = 7 }
 function show(value: unknown): void { console.log(value); }`;
 
 /** The handler runs a little later, while its program spins. */
-const ON_BOARD = `import { attachInterrupt, type i32, type i64, type u8, type u16, type u32, type u64 } from 'tsfw/hal';
+const ON_BOARD = `import { attachInterrupt, type f64, type i32, type i64, type u8, type u16, type u32, type u64 } from 'tsfw/hal';
 import { board, platform } from 'tsfw/board';
 let zero: i32 = -0x80000000;
 let pending: (() => void) | null = null;
@@ -61,7 +61,7 @@ async function runUnderNode(
   const { code } = await transform(source, { loader: 'ts', target: 'es2022' });
   let printed = '';
   const log = (...values: unknown[]): void => {
-    printed += `${format(...values.map((value) => (value === 0 ? 0 : value)))}\n`;
+    printed += `${format(...values)}\n`;
   };
   const programs: ((probe: Guards['probe']) => void)[] = new Function('console', `${code}\nreturn programs;`)({ log });
   return programs.map((run, i) => {
