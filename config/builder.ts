@@ -9,6 +9,7 @@ import {
   type StaticEntry,
 } from '../firmware/bridge/configuration.ts';
 import { InputError } from '../support/input-error.ts';
+import { BridgeDraft } from './bridge-draft.ts';
 import { MAX_U32, parsePort } from './values.ts';
 
 export const ALL_GATES = 0xff;
@@ -80,6 +81,7 @@ export class ConfigurationBuilder {
   /** The settings that are not applied, each with its place. */
   readonly notes: string[] = [];
   rtBridge: BridgeConfiguration | null = null;
+  readonly bridge = new BridgeDraft();
   private readonly ports = new Map<number, PortDraft>();
   private readonly entries = new Map<string, StaticEntry>();
   private readonly devices = new Map<string, number>();
@@ -147,7 +149,14 @@ export class ConfigurationBuilder {
 
   finish(): Configuration {
     const ports = [...this.ports.values()].sort((a, b) => a.port - b.port).map((draft) => draft.finish());
-    return { version: 1, ports, staticEntries: [...this.entries.values()], rtBridge: this.rtBridge };
+    const bridge = this.bridge.finish((place, text) => this.note(place, text));
+    return {
+      version: 1,
+      ports,
+      staticEntries: [...this.entries.values()],
+      rtBridge: this.rtBridge,
+      ...(bridge && { bridge }),
+    };
   }
 }
 

@@ -4,9 +4,7 @@ import { InputError } from '../../support/input-error.ts';
 import { type ConfigurationBuilder, MAX_VLAN } from '../builder.ts';
 import { isGroupAddress, parseAddress, parseVlans } from '../values.ts';
 import type { Arguments } from './arguments.ts';
-
-/** Matches the bridge's own device, which is not a port. */
-const BRIDGE_DEVICE = /^(br|bridge|switch)\d*$/i;
+import { BRIDGE_DEVICE, readPortOptions } from './link.ts';
 
 export function readBridge(args: Arguments, builder: ConfigurationBuilder): void {
   const { place } = args;
@@ -15,7 +13,13 @@ export function readBridge(args: Arguments, builder: ConfigurationBuilder): void
   if (args.isDone || /^(show|list|get)$/.test(args.next)) return;
   if (object === 'fdb') readFdb(args, builder, place);
   else if (object === 'vlan') readVlan(args, builder, place);
-  else builder.note(place, `Not applied: "bridge ${object}". Only "bridge fdb" and "bridge vlan" are read.`);
+  else if (object === 'link' && args.keyword('a bridge link command', ['set']))
+    readPortOptions(args, builder, null, place);
+  else
+    builder.note(
+      place,
+      `Not applied: "bridge ${object}". Only "bridge fdb", "bridge vlan" and "bridge link" are read.`,
+    );
 }
 
 interface Options {

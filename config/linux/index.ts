@@ -2,12 +2,16 @@ import { InputError } from '../../support/input-error.ts';
 import type { ConfigurationBuilder } from '../builder.ts';
 import { Arguments } from './arguments.ts';
 import { readBridge } from './bridge.ts';
+import { readIp } from './link.ts';
+import { readLldpcli } from './lldpcli.ts';
 import { commandsOf } from './shell.ts';
 import { readTc } from './tc.ts';
 
 const READERS = new Map([
   ['tc', readTc],
   ['bridge', readBridge],
+  ['ip', readIp],
+  ['lldpcli', readLldpcli],
 ]);
 
 /** These words control what runs, so only a real shell could follow them. */
@@ -18,7 +22,7 @@ const HARMLESS = /^(echo|printf|set|sleep|true|:|exit|cd|\d+)$/;
 const STRAY_OPTION =
   /^(num_tc|map|queues|base-time|cycle-time(-extension)?|sched-entry|max-sdu|fp|flags|clockid|taprio|cbs|(idle|send)slope|(hi|lo)credit)$/;
 
-/** Reads `tc` and `bridge` commands, and returns whether it found any. Other commands get a note. */
+/** Reads the commands of `READERS`, and returns whether it found any. Other commands get a note. */
 export function readCommands(text: string, file: string, builder: ConfigurationBuilder): boolean {
   let isAny = false;
   for (const words of commandsOf(text, file, (place, note) => builder.note(place, note))) {
@@ -40,7 +44,10 @@ export function readCommands(text: string, file: string, builder: ConfigurationB
         hint: 'End the line before it with a backslash.',
       });
     } else if (!HARMLESS.test(program)) {
-      builder.note(place, `Not applied: "${program.slice(0, 40)}". Only tc and bridge commands are read.`);
+      builder.note(
+        place,
+        `Not applied: "${program.slice(0, 40)}". Only tc, bridge, ip link and lldpcli commands are read.`,
+      );
     }
   }
   return isAny;

@@ -81,7 +81,8 @@ function readLink(args: Arguments, builder: ConfigurationBuilder, place: string)
 
 function stationAddress(text: string, args: Arguments): string {
   const address = parseAddress(text, args.place);
-  if (isGroupAddress(address) || !/[^0:]/.test(address)) throw args.error('A bridge cannot have a group address, or all zeros.');
+  if (isGroupAddress(address) || !/[^0:]/.test(address))
+    throw args.error('A bridge cannot have a group address, or all zeros.');
   return address;
 }
 
@@ -103,7 +104,10 @@ function readBridgeOptions(args: Arguments, builder: ConfigurationBuilder, devic
       bridge.values[name] = value;
       if (parameter === STP_STATE) bridge.treeAskedAt = value === 0 ? undefined : args.place;
       if ([MAX_AGE, HELLO_TIME, FORWARD_DELAY].includes(parameter) && value % TICKS_PER_SECOND !== 0) {
-        builder.note(args.place, `${name} is rounded up to ${Math.ceil(value / TICKS_PER_SECOND)} s: RSTP counts whole seconds.`);
+        builder.note(
+          args.place,
+          `${name} is rounded up to ${Math.ceil(value / TICKS_PER_SECOND)} s: RSTP counts whole seconds.`,
+        );
       }
     };
   }
@@ -115,13 +119,19 @@ function readBridgeOptions(args: Arguments, builder: ConfigurationBuilder, devic
 }
 
 /** What follows `bridge link set`, which names its device, or else `type bridge_slave`. */
-export function readPortOptions(args: Arguments, builder: ConfigurationBuilder, named: string | null, place: string): void {
+export function readPortOptions(
+  args: Arguments,
+  builder: ConfigurationBuilder,
+  named: string | null,
+  place: string,
+): void {
   let device = named;
   const values: Record<string, number> = {};
   const readers = otherOptions(args, builder, OTHER_PORT_OPTIONS);
   for (const flag of ['self', 'master', 'nobackup_port']) readers[flag] = (): void => {};
   readers.dev = (): unknown => (device = args.take('a device'));
-  for (const parameter of PORT_PARAMETERS) readers[parameter.name] = (): unknown => (values[parameter.name] = readValue(args, parameter));
+  for (const parameter of PORT_PARAMETERS)
+    readers[parameter.name] = (): unknown => (values[parameter.name] = readValue(args, parameter));
   args.options("a bridge's port", readers);
   if (device === null) throw args.error('This command names no "dev".');
   if (Object.keys(values).length === 0) return;
@@ -138,7 +148,8 @@ function otherOptions(args: Arguments, builder: ConfigurationBuilder, names: rea
   // The tables are empty when a configuration is loaded.
   const readers: Readers = { fdb_flush: (): void => {} };
   for (const name of names) {
-    readers[name] = (): void => builder.note(args.place, `Not applied: "${name} ${args.take(`a value for ${name}`).slice(0, 40)}".`);
+    readers[name] = (): void =>
+      builder.note(args.place, `Not applied: "${name} ${args.take(`a value for ${name}`).slice(0, 40)}".`);
   }
   return readers;
 }

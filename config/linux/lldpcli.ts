@@ -20,9 +20,13 @@ export function readLldpcli(args: Arguments, builder: ConfigurationBuilder): voi
     lldp.intervalSeconds = args.integer('tx-interval', 1, MAX_INTERVAL_SECONDS);
   } else if (command === 'configure system hostname') {
     lldp.systemName = args.take('a name');
-    if (Buffer.byteLength(lldp.systemName) > MAX_TEXT_BYTES) throw args.error(`A name has at most ${MAX_TEXT_BYTES} bytes.`);
+    if (Buffer.byteLength(lldp.systemName) > MAX_TEXT_BYTES)
+      throw args.error(`A name has at most ${MAX_TEXT_BYTES} bytes.`);
   } else {
-    builder.note(place, `Not applied: "lldpcli ${command.slice(0, 60)}". Only pause, resume, the hostname and tx-interval are read.`);
+    builder.note(
+      place,
+      `Not applied: "lldpcli ${command.slice(0, 60)}". Only pause, resume, the hostname and tx-interval are read.`,
+    );
     return;
   }
   if (!args.isDone) throw args.error(`"${args.take('a word').slice(0, 40)}" is more than "lldpcli ${command}" takes.`);

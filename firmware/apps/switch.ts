@@ -3,7 +3,7 @@
 import * as board from 'tsfw/board';
 import { Bridge } from 'tsfw/bridge';
 
-const bridge = new Bridge(board);
+const bridge = new Bridge(board, { startsLldp: true });
 
 export function main(): number {
   return bridge.run();

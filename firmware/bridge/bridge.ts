@@ -5,6 +5,7 @@ import {
   ipv4Address,
   listenToConsole,
   macAddress,
+  PortState,
   Status,
   type Switch,
   Timer,
@@ -21,14 +22,20 @@ import { type Command, Shell } from '../shell/shell.ts';
 import { type SwitchBoard, switchOf } from './board.ts';
 import { BridgeCommand } from './bridge-command.ts';
 import { DEFAULT_BRIDGE_CONFIGURATION } from './bridge-configuration.ts';
-import { ConfigurationError, configurationFor, hasDefaultVlan } from './configuration.ts';
+import { ConfigurationError, configurationFor, hasDefaultVlan, refuseProtocol } from './configuration.ts';
 import { GatesCommand } from './gates-command.ts';
 import { IpCommand } from './ip-command.ts';
 import { LinkLocal, type LinkProtocol } from './link-local.ts';
+import { lldpCommand } from './lldp/command.ts';
+import { Lldp } from './lldp/lldp.ts';
 import { Port } from './port.ts';
 import { portCommand, portsCommand } from './port-commands.ts';
 import { type QueueSettings, queueSettingsOf } from './queue-settings.ts';
 import { scheduleCommand, statsCommand, temperatureCommand, timeCommand } from './report-commands.ts';
+import { stpCommand } from './rstp/command.ts';
+import { LinkLines } from './rstp/link-command.ts';
+import { hasPortStates, SpanningTree } from './rstp/spanning-tree.ts';
+import { SavedProtocols } from './saved-protocols.ts';
 import { SavedSettings } from './saved-settings.ts';
 import { type Addresses, MAX_SAVED_PORTS } from './settings.ts';
 import { Tables } from './tables.ts';
@@ -47,6 +54,8 @@ export type CommandName =
   | 'ip'
   | 'gates'
   | 'gptp'
+  | 'stp'
+  | 'lldp'
   | 'time'
   | 'schedule'
   | 'mdio'
@@ -58,13 +67,15 @@ export interface BridgeOptions {
   /** What the console calls the app. */
   readonly name?: string;
   /**
-   * The shell's commands, in the order of `help`. The default is all that the board can serve. `gptp`, `ip` and `save`
-   * also bring their service: gPTP, the switch's own address, and saved settings.
+   * The shell's commands, in the order of `help`. The default is all that the board can serve. `gptp`, `stp`, `lldp`,
+   * `ip` and `save` also bring their service: the protocol, the switch's own address, and saved settings.
    */
   readonly commands?: readonly CommandName[];
   /** The app's own commands, which follow those. */
   readonly ownCommands?: readonly Command[];
   readonly gptp?: GptpOptions;
+  /** Whether LLDP is on without being asked for by the configuration or the shell. The default is false. */
+  readonly startsLldp?: boolean;
   /** The board to suggest if this one will not do. */
   readonly usualBoard?: string;
 }
@@ -78,6 +89,7 @@ export class Bridge {
   private readonly name: string;
   private readonly ports: readonly Port[];
   private readonly linkLocal: LinkLocal | null;
+  private readonly firstState: PortState;
   private readonly tables: Tables;
   private readonly queueSettings: readonly QueueSettings[];
   private readonly timeTriggered: TimeTriggeredMode | null;
@@ -107,7 +119,21 @@ export class Bridge {
     this.name = name;
     this.chip = chip;
     this.gptp = hasGptp ? new Gptp(chip, { priority1: BRIDGE_PRIORITY, ...options.gptp }) : null;
-    const protocols: LinkProtocol[] = [this.gptp].flatMap((protocol) => protocol ?? []);
+    const device = given.bridge ?? {};
+    this.net = host && echoingHost(host, device.address);
+    const { cpu } = chip;
+    const address = device.address === undefined ? cpu?.ports[0].address : macAddress(device.address);
+    const tree =
+      cpu && address && wants('stp') && hasPortStates(chip) ? new SpanningTree(chip, cpu, address, device) : null;
+    const lldpOptions = { isOn: options.startsLldp ?? false, systemName: board.board.name, ...device.lldp };
+    const lldp =
+      cpu && address && wants('lldp') ? new Lldp(cpu.ports, address, this.net?.station ?? null, lldpOptions) : null;
+    const notInApp = `app ${name} does not have. Run app \`switch\``;
+    if (!tree) refuseProtocol(given, 'spanningTree', hasPortStates(chip) ? notInApp : `${chip.limits.name} cannot run`);
+    if (!lldp) refuseProtocol(given, 'lldp', cpu ? notInApp : `${chip.limits.name} cannot run`);
+    // Saved settings may turn spanning tree on, so no port forwards before they are read.
+    this.firstState = tree ? PortState.Discarding : PortState.Forwarding;
+    const protocols: LinkProtocol[] = [this.gptp, tree, lldp].flatMap((protocol) => protocol ?? []);
     const linkLocal = chip.cpu !== null && protocols.length > 0 ? new LinkLocal(chip.cpu, protocols) : null;
     this.linkLocal = linkLocal;
     this.tables = new Tables(chip, { ...given, rtBridge }, linkLocal?.trapCount ?? 0);
@@ -116,20 +142,25 @@ export class Bridge {
     this.ports = chip.ports.map(
       (_, number) => new Port(chip, number, linkLocal, this.timeTriggered?.schedules[number]),
     );
-    this.net = host && echoingHost(host);
     this.hostLink = host && new LinkMonitor(host, chip.ports.length);
     this.ip = this.net && this.hostLink && new IpCommand(this.net, this.hostLink);
-    this.saved = eeprom ? new SavedSettings(eeprom, this.net?.station ?? unusedAddresses(), fdb, this.tables) : null;
+    const savedProtocols = new SavedProtocols(tree?.rstp.settings ?? null, lldp?.settings ?? null);
+    this.saved = eeprom
+      ? new SavedSettings(eeprom, this.net?.station ?? unusedAddresses(), fdb, this.tables, savedProtocols)
+      : null;
+    const linkLines = tree && new LinkLines(tree);
 
     const available: Record<CommandName, Command | null | undefined> = {
       ports: portsCommand(chip, this.ports),
       port: diagnostics && portCommand(chip, diagnostics, this.ports),
       stats: statsCommand(chip, this.ports),
-      bridge: new BridgeCommand(chip),
+      bridge: linkLines?.extend('bridge', new BridgeCommand(chip)) ?? new BridgeCommand(chip),
       fdb: new FdbCommand(fdb),
-      ip: this.ip,
+      ip: linkLines?.extend('ip', this.ip) ?? this.ip,
       gates: chip.ports.some(({ gates }) => gates !== null) ? new GatesCommand(chip) : null,
       gptp: this.gptp && new GptpCommand(this.gptp),
+      stp: tree && stpCommand(tree.rstp),
+      lldp: lldp && lldpCommand(lldp),
       time: this.timeTriggered && timeCommand(this.timeTriggered),
       schedule: this.timeTriggered && scheduleCommand(this.timeTriggered),
       mdio: mdio && new MdioCommand(mdio),
@@ -169,7 +200,7 @@ export class Bridge {
     listenToConsole();
     // The chip comes first, since it supplies the host MAC's clock. That MAC follows the settings, which hold its
     // address, and precedes the PHYs and gPTP, which may work through it.
-    let status = chip.start();
+    let status = chip.start(this.firstState);
     if (status === Status.Ok && hostLink !== null) hostLink.start();
     if (status === Status.Ok) status = saved === null ? this.tables.load() : saved.restore();
     for (const settings of this.queueSettings) if (status === Status.Ok) status = settings.stage();
@@ -208,8 +239,8 @@ export class Bridge {
   }
 }
 
-function echoingHost({ mac }: EthernetPort): NetworkStack {
-  const net = new NetworkStack(mac, { macAddress: MAC_ADDRESS, address: `${IP_ADDRESS}/24` });
+function echoingHost({ mac }: EthernetPort, address: string = MAC_ADDRESS): NetworkStack {
+  const net = new NetworkStack(mac, { macAddress: address, address: `${IP_ADDRESS}/24` });
   net.udp.bind(ECHO_PORT, () => Reply.Echo);
   return net;
 }

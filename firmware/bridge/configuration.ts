@@ -3,6 +3,7 @@
 
 import { configuration, type SwitchFeature, type SwitchLimits } from 'tsfw/hal';
 import type { BridgeConfiguration } from './bridge-configuration.ts';
+import type { BridgeDevice } from './bridge-device.ts';
 
 export const QUEUES = 8;
 export const MAX_GATE_ENTRIES = 1024;
@@ -70,6 +71,8 @@ export interface Configuration {
   readonly staticEntries: readonly StaticEntry[];
   /** The RT-Bridge's own tables and schedule. */
   readonly rtBridge: BridgeConfiguration | null;
+  /** The bridge's address, spanning tree and LLDP, if a line sets any of them. */
+  readonly bridge?: BridgeDevice;
 }
 
 const NOTHING: Configuration = { version: 1, ports: [], staticEntries: [], rtBridge: null };
@@ -98,6 +101,15 @@ export function hasDefaultVlan({ pvid, vlans }: PortConfiguration): boolean {
 /** The loader knows it by its code, and reports it at the configuration's files instead of at a line of the app. */
 export class ConfigurationError extends Error {
   readonly code = 'CONFIGURATION';
+  /** The line at fault, if there is one. */
+  place?: string;
+}
+
+/** Refuses the build at the line that asks for a protocol, if one does. */
+export function refuseProtocol({ bridge }: Configuration, protocol: 'spanningTree' | 'lldp', cause: string): void {
+  const place = bridge?.[protocol]?.askedAt;
+  const message = `This line asks for ${protocol === 'lldp' ? 'LLDP' : 'spanning tree'}, which ${cause}.`;
+  if (place !== undefined) throw Object.assign(new ConfigurationError(message), { place });
 }
 
 /**
@@ -105,7 +117,9 @@ export class ConfigurationError extends Error {
  * configuration asks for another port, or for a feature that the app does not list, so nothing is silently dropped.
  */
 export function takeConfiguration(portCount: number, features: readonly SwitchFeature[]): Configuration {
-  return configurationFor({ name: 'this app', features }, portCount);
+  const given = configurationFor({ name: 'this app', features }, portCount);
+  for (const protocol of ['spanningTree', 'lldp'] as const) refuseProtocol(given, protocol, 'this app does not have');
+  return given;
 }
 
 /** As `takeConfiguration`, with the chip's name in a refusal. */

@@ -3,7 +3,8 @@ import { succeeded } from '../shell/print.ts';
 import type { Command } from '../shell/shell.ts';
 import type { Words } from '../shell/words.ts';
 import { RecordStore } from '../storage/record-store.ts';
-import { type Addresses, SETTINGS_VERSION, Settings } from './settings.ts';
+import type { SavedProtocols } from './saved-protocols.ts';
+import { type Addresses, PROTOCOLS_VERSION, SETTINGS_VERSION, Settings } from './settings.ts';
 import type { Tables } from './tables.ts';
 
 const SLOT_BYTES = 1024;
@@ -20,14 +21,16 @@ export class SavedSettings implements Command {
   private readonly store: RecordStore;
   private readonly settings: Settings;
   private readonly tables: Tables;
+  private readonly protocols: SavedProtocols;
 
   /** The defaults are `tables`, and what `addresses` hold at build time. */
-  constructor(eeprom: Storage, addresses: Addresses, fdb: SwitchFdb, tables: Tables) {
+  constructor(eeprom: Storage, addresses: Addresses, fdb: SwitchFdb, tables: Tables, protocols: SavedProtocols) {
     this.addresses = addresses;
     this.fdb = fdb;
     this.store = new RecordStore(eeprom, SLOT_BYTES);
     this.settings = new Settings(this.store.capacity);
     this.tables = tables;
+    this.protocols = protocols;
   }
 
   /** Puts the saved settings in force, or else the defaults, and says which. Only the switch can make it fail. */
@@ -36,7 +39,7 @@ export class SavedSettings implements Command {
   }
 
   run(words: Words): void {
-    const { settings, store } = this;
+    const { settings, store, protocols } = this;
     const erases = words.take('erase');
     if (!words.finish()) return;
     if (erases) {
@@ -44,24 +47,30 @@ export class SavedSettings implements Command {
       return;
     }
     const status = settings.capture(this.addresses, this.fdb, this.tables);
-    if (status === Status.Full)
+    const version = protocols.isEmpty ? SETTINGS_VERSION : PROTOCOLS_VERSION;
+    const length = protocols.isEmpty ? settings.length : protocols.capture(settings.bytes, settings.length);
+    if (status === Status.Full || length > store.capacity)
       console.log(`error: the settings take more than the ${store.capacity} bytes of a record`);
-    else if (succeeded(status) && succeeded(store.save(SETTINGS_VERSION, settings.bytes, settings.length)))
-      console.log('saved');
+    else if (succeeded(status) && succeeded(store.save(version, settings.bytes, length))) console.log('saved');
   }
 
   private restoreSaved(): boolean {
-    const { settings, store } = this;
+    const { settings, store, protocols } = this;
     const status = store.load(settings.bytes);
     if (status === Status.Empty) return useDefaults('the EEPROM is blank');
     if (status === Status.Corrupt) return useDefaults('the EEPROM is corrupt');
     if (status !== Status.Ok) return useDefaults('the EEPROM cannot be read');
-    if (store.version !== SETTINGS_VERSION)
+    const hasProtocols = store.version === PROTOCOLS_VERSION;
+    if (store.version !== SETTINGS_VERSION && !hasProtocols)
       return useDefaults('the EEPROM holds a version that this firmware does not know');
-    if (!settings.isSound(store.length) || settings.applyTables(this.fdb, this.tables) !== Status.Ok) {
+    const isSound = hasProtocols
+      ? protocols.isSound(settings.bytes, settings.length, store.length) && settings.isSound(settings.length)
+      : settings.isSound(store.length);
+    if (!isSound || settings.applyTables(this.fdb, this.tables) !== Status.Ok) {
       return useDefaults('the EEPROM holds settings that this switch cannot have');
     }
     settings.applyAddresses(this.addresses);
+    if (hasProtocols) protocols.apply(settings.bytes, settings.length);
     if (store.foundDamage) console.log('settings: one of the two copies is damaged, perhaps the newer');
     console.log('settings: loaded from the EEPROM, in place of the defaults and any --config');
     return true;

@@ -15,8 +15,9 @@ import {
 import { isHostAddress, isStationAddress } from './addresses.ts';
 import type { Tables } from './tables.ts';
 
-/** The version of the layout below, which docs/switch.md describes. */
+/** The version of the layout below, which docs/switch.md describes, and of the one that `SavedProtocols` extends it to. */
 export const SETTINGS_VERSION = 1;
+export const PROTOCOLS_VERSION = 2;
 /** The layout has a PVID for each of this many ports. */
 export const MAX_SAVED_PORTS = 5;
 /** Each count is one byte. */

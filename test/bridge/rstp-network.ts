@@ -201,7 +201,8 @@ export function randomRun(seed, prepare = () => {}) {
   net.slowestMs = pick([1, 5, 14]);
   const lossChance = pick([0, 0.05, 0.3]);
   const failureChance = pick([0, 0, 0.3]);
-  for (let count = 2 + random.below(9); count > 0; count--) net.add(4, { bridge: { priority: 4096 * random.below(4) } });
+  for (let count = 2 + random.below(9); count > 0; count--)
+    net.add(4, { bridge: { priority: 4096 * random.below(4) } });
   prepare(net);
   const free = net.nodes.flatMap(({ ports }) => ports);
   const take = () => free.splice(random.below(free.length), 1)[0];

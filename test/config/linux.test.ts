@@ -123,7 +123,7 @@ test('what is not applied is named, with its line', () => {
   const { notes, ports } = read(`${root('fp E P sched-entry H 1 100 sched-entry R 2 100')}
     tc filter add dev swp0 ingress flower action gate
     tc qdisc add dev swp0 parent 100:1 etf delta 100
-    ip link set swp0 up
+    ip address add 192.0.2.1/24 dev br0
     ${root('sched-entry S 4 100')}`);
   const expected = [
     /a:1 .*preemption/,

@@ -83,7 +83,7 @@ streams: { s: { from: a, to: b, period: 1ms } }\nexpect: [{ stream: s, latency: 
 });
 
 test("config prints the manual's examples as JSON, with what is not applied on standard error", () => {
-  scratchFile('lines.sh', `${example('configuration', 'sh')}ip link set swp0 up`);
+  scratchFile('lines.sh', `${example('configuration', 'sh')}ip route flush all`);
   scratchFile('bridge.yaml', example('configuration', 'yaml'));
   const { status, stdout, stderr } = tsfw('config lines.sh bridge.yaml');
   const { ports, rtBridge } = JSON.parse(stdout);

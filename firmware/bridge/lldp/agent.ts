@@ -55,7 +55,8 @@ export class Agent {
   /** Call this once per second. It says whether a frame is due, so no flood can draw more than one per second. */
   tick(): boolean {
     for (const neighbour of this.neighbours) {
-      if (neighbour.rxInfoTTL !== 0 && --neighbour.rxInfoTTL === 0) this.statsAgeoutsTotal = increment(this.statsAgeoutsTotal);
+      if (neighbour.rxInfoTTL !== 0 && --neighbour.rxInfoTTL === 0)
+        this.statsAgeoutsTotal = increment(this.statsAgeoutsTotal);
     }
     if (this.txTTR > 0) this.txTTR--;
     return this.txTTR === 0;

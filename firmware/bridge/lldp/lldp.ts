@@ -7,8 +7,8 @@ import {
   Status,
   setU16BE,
   setU32BE,
-  type TimestampedPort,
   Timer,
+  type TimestampedPort,
   type u32,
 } from 'tsfw/hal';
 import type { LinkProtocol } from '../link-local.ts';
@@ -38,10 +38,11 @@ export interface LldpOptions {
   readonly isOn: boolean;
   readonly systemName: string;
   readonly intervalSeconds?: i32;
-  /** The Chassis ID. It is read as each frame is sent. */
-  readonly address: Uint8Array;
-  /** The switch's own IP host, if it has one. */
-  readonly host: { readonly address: u32 } | null;
+}
+
+/** The switch's own IP host. */
+interface Host {
+  readonly address: u32;
 }
 
 type Sender = Pick<TimestampedPort, 'address' | 'reserve' | 'commit'>;
@@ -56,7 +57,7 @@ export class Lldp implements LinkProtocol {
   private readonly ports: readonly Sender[];
   private readonly msgTxInterval: i32;
   private readonly chassisAddress: Uint8Array;
-  private readonly host: LldpOptions['host'];
+  private readonly host: Host | null;
   private readonly timer = new Timer(() => this.tick());
   // The values of the TLVs.
   private readonly chassisId = Uint8Array.of(Subtype.ChassisMacAddress, ...new Uint8Array(ADDRESS_BYTES));
@@ -65,7 +66,13 @@ export class Lldp implements LinkProtocol {
   private readonly systemName: Uint8Array;
   private readonly managementAddress = Uint8Array.of(...new Uint8Array(6), ...NO_INTERFACE);
 
-  constructor(ports: readonly Sender[], { isOn, systemName, intervalSeconds, address, host }: LldpOptions) {
+  /** `address` is the Chassis ID. It and the host's are read as each frame is sent. */
+  constructor(
+    ports: readonly Sender[],
+    address: Uint8Array,
+    host: Host | null,
+    { isOn, systemName, intervalSeconds }: LldpOptions,
+  ) {
     const encoder = new TextEncoder();
     this.ports = ports;
     this.agents = ports.map(() => new Agent());

@@ -1,6 +1,15 @@
 // The LLDPDU of IEEE 802.1AB, clause 8, read and built in place. A TLV is known by its offset in the frame.
 
-import { ADDRESS_BYTES, copyBytes, getU16BE, HEADER_BYTES, type i32, macAddress, setU16BE, TYPE_OFFSET } from 'tsfw/hal';
+import {
+  ADDRESS_BYTES,
+  copyBytes,
+  getU16BE,
+  HEADER_BYTES,
+  type i32,
+  macAddress,
+  setU16BE,
+  TYPE_OFFSET,
+} from 'tsfw/hal';
 
 export const NEAREST_BRIDGE_ADDRESS = macAddress('01:80:c2:00:00:0e');
 export const LLDP_ETHERTYPE = 0x88cc;

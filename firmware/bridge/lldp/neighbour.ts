@@ -41,7 +41,8 @@ export class Neighbour {
       if (type === TlvType.ChassisId) this.chassisId.read(frame, tlv);
       else if (type === TlvType.PortId) this.portId.read(frame, tlv);
       else if (type === TlvType.SystemName) this.systemName.read(frame, tlv);
-      else if (type === TlvType.SystemCapabilities && length === 4) this.enabledCapabilities = getU16BE(frame, value + 2);
+      else if (type === TlvType.SystemCapabilities && length === 4)
+        this.enabledCapabilities = getU16BE(frame, value + 2);
       else if (type === TlvType.ManagementAddress && length >= 6 && this.ipAddress === 0) {
         if (getU16BE(frame, value) === IPV4_ADDRESS_HEADER) this.ipAddress = getU32BE(frame, value + 2);
       }

@@ -90,7 +90,13 @@ export function readPriority(frame: Uint8Array, into: Uint8Array): void {
 }
 
 /** Every BPDU is padded to `MIN_FRAME_BYTES`. */
-export function writeBpdu(frame: Uint8Array, source: Uint8Array, type: BpduType, flags: u8, priority: Uint8Array): void {
+export function writeBpdu(
+  frame: Uint8Array,
+  source: Uint8Array,
+  type: BpduType,
+  flags: u8,
+  priority: Uint8Array,
+): void {
   frame.fill(0, 0, MIN_FRAME_BYTES);
   copyBytes(frame, 0, BRIDGE_GROUP_ADDRESS, 0, ADDRESS_BYTES);
   copyBytes(frame, ADDRESS_BYTES, source, 0, ADDRESS_BYTES);

@@ -78,7 +78,9 @@ export class LinkLines {
       this.draft.set(port, parameter, readValue(words, parameter));
       return;
     }
-    words.expected(port === BRIDGE ? 'stp_state, priority, max_age, hello_time or forward_delay' : 'priority, cost or edge');
+    words.expected(
+      port === BRIDGE ? 'stp_state, priority, max_age, hello_time or forward_delay' : 'priority, cost or edge',
+    );
   }
 }
 

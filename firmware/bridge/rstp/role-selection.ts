@@ -54,7 +54,8 @@ export class RoleSelection {
   private roleOf(port: RstpPort): Role {
     if (port.infoIs === InfoIs.Disabled) return Role.Disabled;
     if (port === this.rootPort) return Role.Root;
-    if (port.infoIs !== InfoIs.Received || compare(port.designatedPriority, port.portPriority) < 0) return Role.Designated;
+    if (port.infoIs !== InfoIs.Received || compare(port.designatedPriority, port.portPriority) < 0)
+      return Role.Designated;
     return isSameBridge(port.portPriority, this.bridgePriority) ? Role.Backup : Role.Alternate;
   }
 }

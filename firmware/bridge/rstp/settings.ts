@@ -53,7 +53,7 @@ export function parametersOf(port: i32): readonly Parameter[] {
 /** Two bytes for each parameter, as they are saved: the bridge's, and then each port's. */
 export class TreeSettings {
   readonly bytes: Uint8Array;
-  private readonly portCount: i32;
+  readonly portCount: i32;
 
   /** `valuesOf` is asked for `BRIDGE` and for each port. */
   constructor(portCount: i32, valuesOf: (port: i32) => ParameterValues | undefined = () => undefined) {

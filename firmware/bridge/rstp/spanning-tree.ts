@@ -4,7 +4,6 @@ import {
   copyBytes,
   type i32,
   type LinkMode,
-  macAddress,
   type PortState,
   Status,
   type Switch,
@@ -39,7 +38,8 @@ export class SpanningTree implements LinkProtocol {
   private readonly reported = newPriority();
   private wasFenced = false;
 
-  constructor(chip: Switch, cpu: CpuPorts, { address, spanningTree }: BridgeDevice) {
+  /** `address` is the bridge's, and is read at `start`. */
+  constructor(chip: Switch, cpu: CpuPorts, address: Uint8Array, { spanningTree }: BridgeDevice) {
     const ports = chip.ports as readonly Required<SwitchPort>[];
     const hardware: RstpHardware = {
       ports: cpu.ports,
@@ -48,7 +48,7 @@ export class SpanningTree implements LinkProtocol {
     };
     const valuesOf = (port: i32) => (port === BRIDGE ? spanningTree?.bridge : spanningTree?.ports[port]);
     this.rstp = new Rstp(hardware, new TreeSettings(ports.length, valuesOf));
-    this.bridgeAddress = address === undefined ? cpu.ports[0].address : macAddress(address);
+    this.bridgeAddress = address;
   }
 
   start(): Status {
@@ -94,7 +94,8 @@ export class SpanningTree implements LinkProtocol {
     const { rootPriority } = rstp.selection;
     rstp.tick();
     this.commit();
-    if (rstp.isFenced && !this.wasFenced) console.log('stp: the chip does not close a port; leaving the tree until it does');
+    if (rstp.isFenced && !this.wasFenced)
+      console.log('stp: the chip does not close a port; leaving the tree until it does');
     this.wasFenced = rstp.isFenced;
     if (compare(reported, rootPriority) === 0) return;
     reported.set(rootPriority);
