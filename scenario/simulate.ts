@@ -4,6 +4,7 @@ import { InputError } from '../support/input-error.ts';
 import { expectOfBoards } from './checks/board-checks.ts';
 import type { Check } from './checks/bounds.ts';
 import { Expectation, type PendingCheck } from './checks/expectation.ts';
+import { expectLoops } from './checks/loops.ts';
 import { expectOfStreams } from './checks/stream-checks.ts';
 import type { InjectedFault } from './faults/fault-log.ts';
 import { scheduleFault } from './faults/faults.ts';
@@ -105,6 +106,7 @@ function expect(network: Network, index: number, recorder: Recorder | null): Pen
   const spec = scenario.expect[index];
   const expectation = new Expectation(spec, scenario, placesUnder(scenario, 'expect', index));
   if ('board' in spec) expectOfBoards(network, spec, expectation, recorder);
+  else if ('loops' in spec) expectLoops(network, spec.loops, expectation);
   else expectOfStreams(network, spec, expectation);
   if (expectation.checks.length > 0) return expectation.checks;
   throw new InputError('This expectation asks for nothing.', { place: expectation.placeOf() });

@@ -24,6 +24,15 @@ export class Probes {
   readClock: (() => bigint) | null = null;
   /** Levels and counts by name, such as `buffers-in-use`. Reading one has no side effect. */
   readonly gauges = new Map<string, () => number>();
+  /** Bit n is set while port n passes ordinary frames in and out. Until a switch's model says otherwise, all do. */
+  forwardingPorts = ~0;
+  readonly forwardingListeners: (() => void)[] = [];
+
+  setForwarding(ports: number): void {
+    if (ports === this.forwardingPorts) return;
+    this.forwardingPorts = ports;
+    for (const listener of this.forwardingListeners) listener();
+  }
 
   mayDrop(reasons: readonly DropReason[]): void {
     for (const reason of reasons) this.dropReasons.add(reason);

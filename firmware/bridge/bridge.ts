@@ -122,12 +122,15 @@ export class Bridge {
     const device = given.bridge ?? {};
     this.net = host && echoingHost(host, device.address);
     const { cpu } = chip;
-    const address = device.address === undefined ? cpu?.ports[0].address : macAddress(device.address);
+    const address =
+      device.address === undefined
+        ? cpu?.ports[0].address
+        : (this.net?.station.macAddress ?? macAddress(device.address));
     const tree =
       cpu && address && wants('stp') && hasPortStates(chip) ? new SpanningTree(chip, cpu, address, device) : null;
     const lldpOptions = { isOn: options.startsLldp ?? false, systemName: board.board.name, ...device.lldp };
     const lldp =
-      cpu && address && wants('lldp') ? new Lldp(cpu.ports, address, this.net?.station ?? null, lldpOptions) : null;
+      cpu && address && wants('lldp') ? new Lldp(cpu, address, this.net?.station ?? null, lldpOptions) : null;
     const notInApp = `app ${name} does not have. Run app \`switch\``;
     if (!tree) refuseProtocol(given, 'spanningTree', hasPortStates(chip) ? notInApp : `${chip.limits.name} cannot run`);
     if (!lldp) refuseProtocol(given, 'lldp', cpu ? notInApp : `${chip.limits.name} cannot run`);

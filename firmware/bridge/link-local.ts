@@ -24,6 +24,8 @@ export interface LinkProtocol {
   /** The group address of its frames. */
   readonly address: Uint8Array;
   readonly etherType: u16;
+  /** It traps its address by itself if it is turned on, so until then its static entry is free for other use. */
+  readonly trapsLate?: boolean;
   /** It is called once the chip has started, and before any link is up. */
   start(): Status;
   /** The frame is untagged, has at least its header, and is gone after the call. `receivedAt` may be `NO_TIME`. */
@@ -48,12 +50,12 @@ export class LinkLocal {
 
   /** How many addresses the protocols trap. Build time only. */
   get trapCount(): i32 {
-    return new Set(this.protocols.map(({ address }) => address.join())).size;
+    return new Set(this.protocols.filter(({ trapsLate }) => !trapsLate).map(({ address }) => address.join())).size;
   }
 
   start(): Status {
     for (const protocol of this.protocols) {
-      let status = this.cpu.trap(protocol.address);
+      let status = protocol.trapsLate ? Status.Ok : this.cpu.trap(protocol.address);
       if (status === Status.Ok) status = protocol.start();
       if (status !== Status.Ok) return status;
     }

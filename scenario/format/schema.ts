@@ -205,6 +205,13 @@ const boardExpectation = mapping({
   resets: exactly(count).optional(),
 });
 
+const loopExpectation = mapping({ loops: exactly(count), ...during });
+
+const hasKey =
+  (key: string) =>
+  (value: unknown): boolean =>
+    isMapping(value) && key in value;
+
 export const tsnkitInclude = mapping({
   folder: text,
   'best-effort': flag.default(false),
@@ -235,7 +242,7 @@ export const scenarioSchema = mapping({
   streams: z.record(z.string(), stream).default({}),
   faults: z.array(fault).default([]),
   expect: z
-    .array(either((value) => isMapping(value) && 'board' in value, boardExpectation, streamExpectation))
+    .array(either(hasKey('board'), boardExpectation, either(hasKey('loops'), loopExpectation, streamExpectation)))
     .default([]),
 });
 

@@ -66,7 +66,7 @@ const DEFAULT_LIMIT = 2000;
 
 function limitsOf({ expect }: Scenario): RunRecord['limits'] {
   return expect.flatMap((spec) => {
-    if ('board' in spec) return [];
+    if (!('stream' in spec)) return [];
     const figures = (['latency', 'delivery', 'jitter'] as const).map((figure) => ({
       figure,
       maxNs: spec[figure]?.max ?? Number.NaN,

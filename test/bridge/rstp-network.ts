@@ -18,6 +18,7 @@ export class Node {
   constructor(net, number, portCount, values = {}) {
     this.net = net;
     this.number = number;
+    this.address = Uint8Array.of(2, 0, 0, 0, number, 0);
     this.ports = Array.from({ length: portCount }, (_, port) => ({
       node: this,
       number: port,
@@ -42,8 +43,7 @@ export class Node {
       flush: (ports) => this.call(() => this.flushed.push(ports)),
     };
     const valuesOf = (port) => (port === BRIDGE ? { stp_state: 1, ...values.bridge } : values[port]);
-    this.rstp = new Rstp(hardware, new TreeSettings(portCount, valuesOf));
-    this.rstp.address.set(hardware.ports[0].address);
+    this.rstp = new Rstp(hardware, this.address, new TreeSettings(portCount, valuesOf));
     this.fastTick = net.clock.alarm(() => {
       this.isTicking = false;
       this.act((rstp) => rstp.fastTick());

@@ -77,6 +77,12 @@ export class Chip {
     for (const [register, values] of RESET_RUNS) {
       for (const [index, value] of values.entries()) this.regs.state(register, index).value = value;
     }
+    this.reportForwarding();
+  }
+
+  reportForwarding(): void {
+    const open = this.portsWith(R.PORT_2.RECEIVE) & this.portsWith(R.PORT_2.TRANSMIT);
+    this.machine.probes.setForwarding(this.isRunning ? open : 0);
   }
 
   /** The set of ports that have this bit set. */

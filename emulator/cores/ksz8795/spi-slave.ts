@@ -49,6 +49,7 @@ export class SpiSlave implements SpiDevice {
     } else if (state) {
       chip.regs.write(address, 1, byte);
       chip.checkModelled(state);
+      chip.reportForwarding();
     } else {
       chip.violation('write-to-reserved', `register ${hex(address, 2)} is reserved for the factory`);
     }

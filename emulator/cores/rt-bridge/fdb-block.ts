@@ -32,6 +32,7 @@ export class FdbBlock extends Block {
         COMMAND.INDEX.get(word),
       );
       this.busyUntilNs = fabric.clock.now + fabric.cyclesNs(cycles);
+      if (tables[COMMAND.TABLE.get(word)] === vlans) fdb.onPortsChanged();
     });
   }
 

@@ -26,6 +26,7 @@ function mapQueues(block: Block, port: Port, { fdb }: Switch, queues: readonly G
   block.onWrite(QUEUE.STATE, (written) => {
     fdb.discardingPorts = (fdb.discardingPorts & others) | (DISCARD.get(written) << port.link.port);
     fdb.unlearningPorts = (fdb.unlearningPorts & others) | (NO_LEARNING.get(written) << port.link.port);
+    fdb.onPortsChanged();
     if (!DISCARD.isSet(written)) return;
     for (const queue of queues.slice(0, CPU_QUEUE)) while (queue.dropOldest('port-blocked'));
     port.arbiter.choose();

@@ -1,5 +1,6 @@
 import {
   ADDRESS_BYTES,
+  type CpuPorts,
   copyBytes,
   type i32,
   LinkMode,
@@ -8,7 +9,6 @@ import {
   setU16BE,
   setU32BE,
   Timer,
-  type TimestampedPort,
   type u32,
 } from 'tsfw/hal';
 import type { LinkProtocol } from '../link-local.ts';
@@ -35,6 +35,8 @@ const NO_INTERFACE = [1, 0, 0, 0, 0, 0];
 const NOTHING = new Uint8Array(0);
 
 export interface LldpOptions {
+  /** The line that asks for LLDP. Without one, it gives way to a full table of static entries. */
+  readonly askedAt?: string;
   readonly isOn: boolean;
   readonly systemName: string;
   readonly intervalSeconds?: i32;
@@ -45,16 +47,15 @@ interface Host {
   readonly address: u32;
 }
 
-type Sender = Pick<TimestampedPort, 'address' | 'reserve' | 'commit'>;
-
 /** The Link Layer Discovery Protocol (IEEE 802.1AB), with an agent on each port. */
 export class Lldp implements LinkProtocol {
   readonly address = NEAREST_BRIDGE_ADDRESS;
   readonly etherType = LLDP_ETHERTYPE;
+  readonly trapsLate: boolean;
   readonly agents: readonly Agent[];
   /** As it is saved: one byte, which is 0 for off. */
   readonly settings: Uint8Array;
-  private readonly ports: readonly Sender[];
+  private readonly cpu: CpuPorts;
   private readonly msgTxInterval: i32;
   private readonly chassisAddress: Uint8Array;
   private readonly host: Host | null;
@@ -68,13 +69,15 @@ export class Lldp implements LinkProtocol {
 
   /** `address` is the Chassis ID. It and the host's are read as each frame is sent. */
   constructor(
-    ports: readonly Sender[],
+    cpu: CpuPorts,
     address: Uint8Array,
     host: Host | null,
-    { isOn, systemName, intervalSeconds }: LldpOptions,
+    { askedAt, isOn, systemName, intervalSeconds }: LldpOptions,
   ) {
     const encoder = new TextEncoder();
-    this.ports = ports;
+    const { ports } = cpu;
+    this.cpu = cpu;
+    this.trapsLate = askedAt === undefined;
     this.agents = ports.map(() => new Agent());
     this.settings = Uint8Array.of(Number(isOn));
     this.msgTxInterval = intervalSeconds ?? MSG_TX_INTERVAL;
@@ -90,7 +93,10 @@ export class Lldp implements LinkProtocol {
   }
 
   start(): Status {
-    if (this.isOn) this.timer.startPeriodic(TICK_US);
+    if (!this.isOn) return Status.Ok;
+    const status = this.cpu.trap(this.address);
+    if (status !== Status.Ok) console.log(`lldp: neighbours cannot be heard: ${Status[status]}`);
+    this.timer.startPeriodic(TICK_US);
     return Status.Ok;
   }
 
@@ -128,7 +134,7 @@ export class Lldp implements LinkProtocol {
   private transmit(port: i32, txTTL: i32): void {
     const { host, chassisId, timeToLive, managementAddress } = this;
     const agent = this.agents[port];
-    const sender = this.ports[port];
+    const sender = this.cpu.ports[port];
     const frame = agent.portEnabled ? sender.reserve() : null;
     if (frame === null) return;
     copyBytes(chassisId, 1, this.chassisAddress, 0, ADDRESS_BYTES);

@@ -1,4 +1,5 @@
 import type { i32 } from 'tsfw/hal';
+import { succeeded } from '../../shell/print.ts';
 import type { Command } from '../../shell/shell.ts';
 import type { Words } from '../../shell/words.ts';
 import { showTree } from './command.ts';
@@ -55,9 +56,7 @@ export class LinkLines {
     draft.bytes.set(tree.rstp.settings.bytes);
     do this.readOption(words, port);
     while (words.hasMore);
-    if (!words.finish()) return;
-    tree.rstp.settings.bytes.set(draft.bytes);
-    tree.configure();
+    if (words.finish()) succeeded(tree.configure(draft));
   }
 
   private readDevice(words: Words): i32 {

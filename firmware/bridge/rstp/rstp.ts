@@ -36,7 +36,6 @@ import {
   HELLO_TIME,
   MAX_AGE,
   PORT_PRIORITY,
-  STP_STATE,
   type TreeSettings,
 } from './settings.ts';
 import { stepTopologyChange } from './topology-change.ts';
@@ -62,18 +61,20 @@ export class Rstp {
   readonly ports: readonly RstpPort[];
   readonly selection = new RoleSelection();
   readonly settings: TreeSettings;
-  readonly address = new Uint8Array(ADDRESS_BYTES);
   isOn = false;
   /** Times that learned addresses were forgotten. */
   flushes: u32 = 0;
   badBpdus: u32 = 0;
   chipFailures: u32 = 0;
   private readonly hardware: RstpHardware;
+  private readonly address: Uint8Array;
   private readonly message = newPriority();
   private failedCloses: i32 = 0;
 
-  constructor(hardware: RstpHardware, settings: TreeSettings) {
+  /** `address` is the bridge's. A change of its bytes takes effect at the next tick. */
+  constructor(hardware: RstpHardware, address: Uint8Array, settings: TreeSettings) {
     this.hardware = hardware;
+    this.address = address;
     this.settings = settings;
     this.ports = hardware.ports.map((_, number) => new RstpPort(number));
   }
@@ -83,12 +84,12 @@ export class Rstp {
     return this.failedCloses === CLOSE_TRIES;
   }
 
-  /** Call this first, and after each change of `settings` or `address`. */
+  /** Call this first, and after each change of `settings`. */
   configure(): void {
     const { settings } = this;
     const { bridgePriority } = this.selection;
     const wasOn = this.isOn;
-    this.isOn = settings.get(BRIDGE, STP_STATE) !== 0;
+    this.isOn = settings.isOn;
     setU16BE(bridgePriority, Field.DesignatedBridgeId, settings.get(BRIDGE, BRIDGE_PRIORITY) & 0xffff);
     copyBytes(bridgePriority, Field.DesignatedAddress, this.address, 0, ADDRESS_BYTES);
     for (let i = 0; i < BRIDGE_ID_BYTES; i++) bridgePriority[i] = bridgePriority[Field.DesignatedBridgeId + i];
@@ -139,7 +140,7 @@ export class Rstp {
   tick(): void {
     for (const port of this.ports) port.tick();
     if (this.isFenced) this.fence();
-    this.run();
+    this.configure();
   }
 
   /** Call this every `FAST_TICK_MS`, for as long as `commit` asks for it. */

@@ -64,6 +64,10 @@ export class TreeSettings {
     }
   }
 
+  get isOn(): boolean {
+    return this.get(BRIDGE, STP_STATE) !== 0;
+  }
+
   get(port: i32, parameter: Parameter): i32 {
     return getU16BE(this.bytes, offsetOf(port, parameter));
   }

@@ -1,7 +1,5 @@
 import {
-  ADDRESS_BYTES,
   type CpuPorts,
-  copyBytes,
   type i32,
   type LinkMode,
   type PortState,
@@ -30,15 +28,15 @@ export function hasPortStates({ cpu, ports }: Switch): boolean {
 export class SpanningTree implements LinkProtocol {
   readonly address = BRIDGE_GROUP_ADDRESS;
   readonly etherType = LLC;
+  readonly trapsLate: boolean;
   readonly rstp: Rstp;
-  private readonly bridgeAddress: Uint8Array;
+  private readonly cpu: CpuPorts;
   private readonly timer = new Timer(() => this.tick());
   private readonly fastTimer = new Timer(() => this.fastTick());
   /** The way to the root, and whether the bridge was fenced, as the console last heard them. */
   private readonly reported = newPriority();
   private wasFenced = false;
 
-  /** `address` is the bridge's, and is read at `start`. */
   constructor(chip: Switch, cpu: CpuPorts, address: Uint8Array, { spanningTree }: BridgeDevice) {
     const ports = chip.ports as readonly Required<SwitchPort>[];
     const hardware: RstpHardware = {
@@ -47,23 +45,26 @@ export class SpanningTree implements LinkProtocol {
       flush: (set: u32): Status => chip.fdb.flush(set),
     };
     const valuesOf = (port: i32) => (port === BRIDGE ? spanningTree?.bridge : spanningTree?.ports[port]);
-    this.rstp = new Rstp(hardware, new TreeSettings(ports.length, valuesOf));
-    this.bridgeAddress = address;
+    this.rstp = new Rstp(hardware, address, new TreeSettings(ports.length, valuesOf));
+    this.cpu = cpu;
+    this.trapsLate = spanningTree?.askedAt === undefined;
   }
 
   start(): Status {
-    copyBytes(this.rstp.address, 0, this.bridgeAddress, 0, ADDRESS_BYTES);
-    this.configure();
-    return Status.Ok;
+    return this.configure(this.rstp.settings);
   }
 
-  /** Puts `rstp.settings` in force. */
-  configure(): void {
+  /** Puts these settings in force, unless the chip has no room to trap BPDUs. */
+  configure(settings: TreeSettings): Status {
     const { rstp, timer } = this;
+    const status = settings.isOn && !rstp.isOn ? this.cpu.trap(this.address) : Status.Ok;
+    if (status !== Status.Ok) return status;
+    rstp.settings.bytes.set(settings.bytes);
     rstp.configure();
     if (!rstp.isOn) timer.stop();
     else if (!timer.isRunning) timer.startPeriodic(TICK_US);
     this.commit();
+    return Status.Ok;
   }
 
   receive(port: i32, frame: Uint8Array, length: i32): void {

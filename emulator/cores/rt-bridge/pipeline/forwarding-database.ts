@@ -26,6 +26,8 @@ export class ForwardingDatabase {
   /** The TSN core's port states: these ports learn nothing either way, and those pass only the CPU's frames. */
   unlearningPorts = 0;
   discardingPorts = 0;
+  /** Call this after a change of `discardingPorts` or of the VLANs, by which the RT-Bridge blocks a port. */
+  onPortsChanged: () => void = () => {};
 
   constructor(
     sizes: TableSizes,

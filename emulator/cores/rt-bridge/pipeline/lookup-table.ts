@@ -16,6 +16,11 @@ export class LookupTable {
 
   constructor(readonly size: number) {}
 
+  /** The results of all rows, ORed. */
+  get union(): number {
+    return this.rows.reduce((bits, row) => bits | (row?.result ?? 0), 0);
+  }
+
   read(index: number): Row | null {
     return this.rows[index] ?? null;
   }

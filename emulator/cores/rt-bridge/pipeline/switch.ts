@@ -1,3 +1,4 @@
+import { VLAN_ROW } from '../../../../firmware/drivers/rt-bridge/registers.ts';
 import type { Machine } from '../../../kernel/machine.ts';
 import type { Jack } from '../../../wires/ethernet.ts';
 import type { StageDelays } from '../stage-delays.ts';
@@ -46,6 +47,11 @@ export class Switch {
       for (const port of this.ports) port.shed();
     };
 
+    this.fdb.onPortsChanged = (): void => {
+      const members = VLAN_ROW.MEMBERS.get(this.fdb.vlans.union);
+      probes.setForwarding(members & ~this.fdb.discardingPorts);
+    };
+    this.fdb.onPortsChanged();
     probes.readClock = () => BigInt.asUintN(48, BigInt(fabric.timer.reading));
     probes.gauges.set('buffers-in-use', () => fabric.buffers.size - fabric.buffers.free);
     probes.gauges.set('learned-addresses', () => this.fdb.stations.count);
