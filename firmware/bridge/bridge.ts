@@ -120,8 +120,10 @@ export class Bridge {
     this.chip = chip;
     this.gptp = hasGptp ? new Gptp(chip, { priority1: BRIDGE_PRIORITY, ...options.gptp }) : null;
     const device = given.bridge ?? {};
-    this.net = host && echoingHost(host, device.address);
     const { cpu } = chip;
+    // This may replace the host's MAC with one that shares it.
+    if (wants('stp') || wants('lldp')) cpu?.use?.();
+    this.net = host && echoingHost(host, device.address);
     const address =
       device.address === undefined
         ? cpu?.ports[0].address
