@@ -129,7 +129,7 @@ export class Bridge {
         ? cpu?.ports[0].address
         : (this.net?.station.macAddress ?? macAddress(device.address));
     const tree =
-      cpu && address && wants('stp') && hasPortStates(chip) ? new SpanningTree(chip, cpu, address, device) : null;
+      cpu && address && wants('stp') && hasPortStates(chip) ? new SpanningTree(chip, cpu, address, given) : null;
     const lldpOptions = { isOn: options.startsLldp ?? false, systemName: board.board.name, ...device.lldp };
     const lldp =
       cpu && address && wants('lldp') ? new Lldp(cpu, address, this.net?.station ?? null, lldpOptions) : null;
@@ -164,7 +164,7 @@ export class Bridge {
       ip: linkLines?.extend('ip', this.ip) ?? this.ip,
       gates: chip.ports.some(({ gates }) => gates !== null) ? new GatesCommand(chip) : null,
       gptp: this.gptp && new GptpCommand(this.gptp),
-      stp: tree && stpCommand(tree.rstp),
+      stp: tree && stpCommand(tree),
       lldp: lldp && lldpCommand(lldp),
       time: this.timeTriggered && timeCommand(this.timeTriggered),
       schedule: this.timeTriggered && scheduleCommand(this.timeTriggered),

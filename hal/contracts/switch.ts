@@ -33,6 +33,8 @@ export interface SwitchLimits {
   /** Rules count too, and so do trapped addresses unless `trapsAreFree`. */
   readonly staticEntries: i32;
   readonly trapsAreFree?: boolean;
+  /** Whether a port drops trapped frames too, unless it has a port VLAN and is a member of it. */
+  readonly trapsNeedPortVlan?: boolean;
   /** The queues per port that `PortQueues` and the gates can name. */
   readonly queues: i32;
   /** The entries of all ports' gate lists together. Each port's own limit is its `gates.maxEntries`. */

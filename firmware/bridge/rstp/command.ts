@@ -5,22 +5,24 @@ import type { Words } from '../../shell/words.ts';
 import { InfoIs, type RstpPort } from './port.ts';
 import { Field } from './priority.ts';
 import type { Rstp } from './rstp.ts';
+import type { SpanningTree } from './spanning-tree.ts';
 
 // In the order of `Role` and `PortState`.
 const ROLES = ['disabled  ', 'root      ', 'designated', 'alternate ', 'backup    '];
 const STATES = ['discarding', 'learning  ', 'forwarding'];
 
-export function stpCommand(rstp: Rstp): Command {
+export function stpCommand(tree: SpanningTree): Command {
   return {
     name: 'stp',
     help: ['stp                                  show the spanning tree'],
     run(words: Words): void {
-      if (words.finish()) showTree(rstp);
+      if (words.finish()) showTree(tree);
     },
   };
 }
 
-export function showTree(rstp: Rstp): void {
+export function showTree(tree: SpanningTree): void {
+  const { rstp } = tree;
   const { bridgePriority, rootPriority } = rstp.selection;
   if (rstp.isOn) printRoot(rstp);
   else console.log('stp: off; "ip link set br0 type bridge stp_state 1" turns it on');
@@ -33,7 +35,7 @@ export function showTree(rstp: Rstp): void {
   );
   if (!rstp.isOn) return;
   console.log('port  role        state       id     cost  received      sent  designated port');
-  for (const port of rstp.ports) showPort(port);
+  for (const port of rstp.ports) showPort(port, tree.canHear(port.number));
   console.log(`${rstp.flushes} flushes, ${rstp.badBpdus} bad BPDUs, ${rstp.chipFailures} failures of the chip`);
 }
 
@@ -44,7 +46,7 @@ export function printRoot({ selection: { rootPriority, rootPort } }: Rstp): void
   else console.log(`, by swp${rootPort.number}, at cost ${getU32BE(rootPriority, Field.RootPathCost)}`);
 }
 
-function showPort(port: RstpPort): void {
+function showPort(port: RstpPort, canHear: boolean): void {
   print('swp');
   printNumber(port.number);
   print('  ');
@@ -65,6 +67,7 @@ function showPort(port: RstpPort): void {
     if (!port.sendRSTP) print(', STP');
     if (!port.operPointToPointMAC) print(', shared');
   }
+  if (!canHear) print('  closed: without a pvid, it hears no BPDUs');
   print('\n');
 }
 

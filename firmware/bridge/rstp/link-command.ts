@@ -47,7 +47,7 @@ export class LinkLines {
     const { draft, tree } = this;
     if (!words.take('set') && !words.take('add')) {
       if (words.hasMore && !words.take('show')) words.expected('set or show');
-      if (words.finish()) showTree(tree.rstp);
+      if (words.finish()) showTree(tree);
       return;
     }
     const port = this.readDevice(words);

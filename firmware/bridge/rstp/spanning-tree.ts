@@ -1,15 +1,17 @@
 import {
   type CpuPorts,
   type i32,
-  type LinkMode,
+  LinkMode,
   type PortState,
   Status,
   type Switch,
+  type SwitchFdb,
   type SwitchPort,
   Timer,
   type u32,
+  VlanEntry,
 } from 'tsfw/hal';
-import type { BridgeDevice } from '../bridge-device.ts';
+import { type Configuration, refuseProtocol } from '../configuration.ts';
 import { type LinkProtocol, LLC } from '../link-local.ts';
 import { BRIDGE_GROUP_ADDRESS } from './bpdu.ts';
 import { printRoot } from './command.ts';
@@ -31,13 +33,18 @@ export class SpanningTree implements LinkProtocol {
   readonly trapsLate: boolean;
   readonly rstp: Rstp;
   private readonly cpu: CpuPorts;
+  /** Null if the chip hears BPDUs whatever its VLANs are. */
+  private readonly vlans: SwitchFdb | null;
+  private readonly vlan = new VlanEntry();
+  private readonly links: { mode: LinkMode; isDeaf: boolean }[];
   private readonly timer = new Timer(() => this.tick());
   private readonly fastTimer = new Timer(() => this.fastTick());
   /** The way to the root, and whether the bridge was fenced, as the console last heard them. */
   private readonly reported = newPriority();
   private wasFenced = false;
 
-  constructor(chip: Switch, cpu: CpuPorts, address: Uint8Array, { spanningTree }: BridgeDevice) {
+  constructor(chip: Switch, cpu: CpuPorts, address: Uint8Array, given: Configuration) {
+    const spanningTree = given.bridge?.spanningTree;
     const ports = chip.ports as readonly Required<SwitchPort>[];
     const hardware: RstpHardware = {
       ports: cpu.ports,
@@ -47,6 +54,13 @@ export class SpanningTree implements LinkProtocol {
     const valuesOf = (port: i32) => (port === BRIDGE ? spanningTree?.bridge : spanningTree?.ports[port]);
     this.rstp = new Rstp(hardware, address, new TreeSettings(ports.length, valuesOf));
     this.cpu = cpu;
+    this.vlans = chip.limits.trapsNeedPortVlan ? chip.fdb : null;
+    this.links = ports.map(() => ({ mode: LinkMode.Down, isDeaf: false }));
+    const deaf = given.ports.find(({ port, pvid, vlans }) => port < ports.length && pvid === null && vlans.length > 0);
+    if (this.vlans && deaf) {
+      const cause = `${chip.limits.name} cannot run on ${deaf.name}: a port without a pvid hears no BPDUs. Give it one`;
+      refuseProtocol(given, 'spanningTree', cause);
+    }
     this.trapsLate = spanningTree?.askedAt === undefined;
   }
 
@@ -76,8 +90,19 @@ export class SpanningTree implements LinkProtocol {
   send(): void {}
 
   onLink(port: i32, mode: LinkMode): void {
-    this.rstp.setLink(port, mode);
+    const link = this.links[port];
+    link.mode = mode;
+    link.isDeaf = !this.canHear(port);
+    // A port that cannot hear its neighbour's BPDUs would open a loop, so it stays closed.
+    this.rstp.setLink(port, link.isDeaf ? LinkMode.Down : mode);
     this.commit();
+  }
+
+  canHear(port: i32): boolean {
+    const { vlans, vlan } = this;
+    return (
+      vlans === null || (vlans.getVlan(vlans.portVlan(port), vlan) === Status.Ok && ((vlan.members >>> port) & 1) !== 0)
+    );
   }
 
   private commit(): void {
@@ -91,8 +116,11 @@ export class SpanningTree implements LinkProtocol {
 
   /** The console is slow, so it hears of changes here, and not while the tree is healing. */
   private tick(): void {
-    const { rstp, reported } = this;
+    const { rstp, reported, links } = this;
     const { rootPriority } = rstp.selection;
+    for (let port = 0; port < links.length; port++) {
+      if (links[port].isDeaf === this.canHear(port)) this.onLink(port, links[port].mode);
+    }
     rstp.tick();
     this.commit();
     if (rstp.isFenced && !this.wasFenced)

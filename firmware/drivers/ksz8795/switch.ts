@@ -53,6 +53,7 @@ export function ksz8795Switch(chip: Ksz8795, { irq, mac }: Ksz8795Wiring): Switc
       gateEntries: 0,
       untagsByPort: true,
       trapsAreFree: true,
+      trapsNeedPortVlan: true,
     },
     ports: Array.from({ length: PHY_PORTS }, (_, port) => portOf(chip, mib, cpu, port)),
     fdb,
