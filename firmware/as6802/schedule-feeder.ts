@@ -3,18 +3,13 @@ import type { AlarmClock, ClockAlarm, i32, i64, ScheduledPort, Stream } from 'ts
 /** The first slot must be known before the longest frame at the lowest speed could run into it. */
 const NOTICE_NS = 1_300_000n;
 
-class Cell {
+interface Cell {
   readonly stream: Stream;
   readonly ingress: ScheduledPort;
   /** The start of the cycle that the hardware's window is in. */
-  cycleStartNs: i64 = 0n;
+  cycleStartNs: i64;
   /** When no frame of that window can still be on its way. */
-  spentNs: i64 = 0n;
-
-  constructor(stream: Stream, ingress: ScheduledPort) {
-    this.stream = stream;
-    this.ingress = ingress;
-  }
+  spentNs: i64;
 }
 
 /**
@@ -41,7 +36,7 @@ export class ScheduleFeeder {
     this.cycleNs = BigInt(cycleNs);
     this.cells = streams
       .toSorted((a, b) => a.send.startNs - b.send.startNs)
-      .map((stream) => new Cell(stream, ports[stream.inPort]));
+      .map((stream) => ({ stream, ingress: ports[stream.inPort], cycleStartNs: 0n, spentNs: 0n }));
   }
 
   /** Starts afresh with the next cycle that gives enough notice. Cycles begin at multiples of their length. */
@@ -78,15 +73,11 @@ export class ScheduleFeeder {
   private moveWindow(index: i32, cycleStartNs: i64): void {
     const cell = this.cells[index];
     const { stream, ingress } = cell;
+    const { startNs, endNs } = stream.receive;
     const originNs: i64 = cycleStartNs + BigInt(ingress.stampOffsetNs(stream.length));
-    this.port.setWindow(
-      index,
-      stream,
-      originNs + BigInt(stream.receive.startNs),
-      originNs + BigInt(stream.receive.endNs),
-    );
+    this.port.setWindow(index, stream, originNs + BigInt(startNs), originNs + BigInt(endNs));
     cell.cycleStartNs = cycleStartNs;
-    cell.spentNs = cycleStartNs + BigInt(stream.receive.endNs + ingress.checkedAfterNs(stream.length));
+    cell.spentNs = cycleStartNs + BigInt(endNs + ingress.checkedAfterNs(stream.length));
   }
 
   private pushSlot(): void {

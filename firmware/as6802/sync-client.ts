@@ -29,7 +29,6 @@ const MAX_DRIFT_PPB = 1_000_000;
 /** Each cycle takes out half of the offset, and puts an eighth of it down to drift. */
 const PROPORTIONAL_DIVISOR = 2;
 const INTEGRAL_DIVISOR = 8;
-const ANY = -1;
 
 /**
  * An AS6802 synchronisation client. It steps the clock only until it is in sync, and then steers its rate.
@@ -53,10 +52,7 @@ export class SyncClient {
   private readonly watchdog: ClockAlarm;
   private readonly onChange: () => void;
   private readonly cycleNs: i64;
-  private readonly dispatchNs: i64;
-  private readonly domain: i32;
-  private readonly priority: i32;
-  private readonly holdoverCycles: i32;
+  private readonly given: SyncConfiguration;
   /** When the master sent the last good frame, by its own clock. */
   private lastSentNs: i64 = 0n;
   private rejections: i32 = 0;
@@ -67,10 +63,7 @@ export class SyncClient {
     this.watchdog = clock.alarm(() => this.missFrame());
     this.onChange = onChange;
     this.cycleNs = BigInt(configuration.cycleNs);
-    this.dispatchNs = BigInt(configuration.dispatchNs);
-    this.domain = configuration.domain ?? ANY;
-    this.priority = configuration.priority ?? ANY;
-    this.holdoverCycles = configuration.holdoverCycles;
+    this.given = configuration;
   }
 
   get isSynchronised(): boolean {
@@ -104,13 +97,13 @@ export class SyncClient {
   }
 
   private isOurs(frame: Uint8Array): boolean {
-    if (this.domain !== ANY && this.domain !== syncDomainOf(frame)) return false;
-    return this.priority === ANY || this.priority === syncPriorityOf(frame);
+    const { domain = syncDomainOf(frame), priority = syncPriorityOf(frame) } = this.given;
+    return domain === syncDomainOf(frame) && priority === syncPriorityOf(frame);
   }
 
   /** Sets the clock by this frame. */
   private adopt(frame: Uint8Array, sentNs: i64): void {
-    const masterNs: i64 = BigInt(integrationCycleOf(frame)) * this.cycleNs + this.dispatchNs;
+    const masterNs: i64 = BigInt(integrationCycleOf(frame)) * this.cycleNs + BigInt(this.given.dispatchNs);
     this.clock.step(masterNs - sentNs);
     this.state = SyncState.Measuring;
     this.accept(masterNs, 0);
@@ -154,7 +147,7 @@ export class SyncClient {
   private missFrame(): void {
     this.clock.setRate(this.driftPpb);
     this.silentCycles++;
-    if (this.silentCycles >= this.holdoverCycles) this.giveUp();
+    if (this.silentCycles >= this.given.holdoverCycles) this.giveUp();
     else this.watchdog.at(this.clock.now() + this.cycleNs);
   }
 

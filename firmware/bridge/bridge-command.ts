@@ -1,64 +1,60 @@
 import type { Switch } from 'tsfw/hal';
+import { succeeded } from '../shell/print.ts';
 import type { Command } from '../shell/shell.ts';
 import type { Words } from '../shell/words.ts';
-import { BridgeFdb, Verb } from './bridge-fdb.ts';
+import { changeEntries, showEntries, Verb } from './bridge-fdb.ts';
 import { BridgeLine } from './bridge-line.ts';
 import { BridgeVlan } from './bridge-vlan.ts';
 
-/** The `bridge fdb` and `bridge vlan` of Linux, with the meaning that they have in a `--config` file. */
+const DELETE = ['del', 'delete'];
+const SHOW = ['show', 'list'];
+
+/** The `bridge` of Linux, with the meaning that it has in a `--config` file. */
 export class BridgeCommand implements Command {
   readonly name = 'bridge';
   readonly help: readonly string[];
-  private readonly line: BridgeLine;
-  private readonly fdb: BridgeFdb;
+  private readonly chip: Switch;
+  private readonly portChoices: string;
   private readonly vlan: BridgeVlan;
 
   constructor(chip: Switch) {
-    const host = chip.fdb.portCount > chip.ports.length ? `; swp${chip.ports.length} is the switch itself` : '';
+    const host = chip.fdb.portCount > chip.ports.length ? `swp${chip.ports.length}` : '';
     this.help = [
-      `bridge fdb|vlan [show]               list addresses, or VLANs${host}`,
+      `bridge fdb|vlan [show]               list addresses, or VLANs${host && `; ${host} is the switch itself`}`,
       'bridge fdb add|append|replace|del ADDRESS dev swpN [vlan ID] [master] [static]',
       'bridge vlan add|del dev swpN vid ID[-ID] [pvid] [untagged]',
     ];
-    this.line = new BridgeLine(chip);
-    this.fdb = new BridgeFdb(chip);
+    this.chip = chip;
+    this.portChoices = `a port from swp0 to swp${chip.ports.length - 1}${host && `, or ${host} for the switch itself`}`;
     this.vlan = new BridgeVlan(chip);
   }
 
   run(words: Words): void {
-    if (words.take('fdb')) this.runFdb(words);
-    else if (words.take('vlan')) this.runVlan(words);
-    else words.expected('fdb or vlan');
-  }
-
-  private runFdb(words: Words): void {
-    if (words.take('add')) this.changeFdb(Verb.Add, words);
-    else if (words.take('append')) this.changeFdb(Verb.Append, words);
-    else if (words.take('replace')) this.changeFdb(Verb.Replace, words);
-    else if (takeDelete(words)) this.changeFdb(Verb.Delete, words);
-    else if (takeShow(words, 'show, add, append, replace or del')) this.fdb.show();
-  }
-
-  private changeFdb(verb: Verb, words: Words): void {
-    if (this.line.readFdbLine(words)) this.fdb.change(verb, this.line);
-  }
-
-  private runVlan(words: Words): void {
-    if (words.take('add')) {
-      if (this.line.readVlanLine(words)) this.vlan.add(this.line);
-    } else if (takeDelete(words)) {
-      if (this.line.readVlanLine(words)) this.vlan.remove(this.line);
-    } else if (takeShow(words, 'show, add or del')) {
-      this.vlan.show();
+    const { chip } = this;
+    const line = new BridgeLine(chip.fdb.portCount, this.portChoices);
+    if (words.take('fdb')) {
+      const verb = takeVerb(words, true);
+      if (verb !== null && line.readFdbLine(words)) changeEntries(chip, verb, line);
+      else if (wantsList(words, 'show, add, append, replace or del')) succeeded(showEntries(chip.fdb));
+    } else if (words.take('vlan')) {
+      const verb = takeVerb(words, false);
+      if (verb !== null && line.readVlanLine(words)) this.vlan.change(line, verb === Verb.Add);
+      else if (wantsList(words, 'show, add or del')) succeeded(this.vlan.show());
+    } else {
+      words.expected('fdb or vlan');
     }
   }
 }
 
-function takeDelete(words: Words): boolean {
-  return words.take('del') || words.take('delete');
+function takeVerb(words: Words, takesAll: boolean): Verb | null {
+  if (words.take('add')) return Verb.Add;
+  if (takesAll && words.take('append')) return Verb.Append;
+  if (takesAll && words.take('replace')) return Verb.Replace;
+  return words.takeAny(DELETE) ? Verb.Delete : null;
 }
 
-function takeShow(words: Words, choices: string): boolean {
-  if (words.hasMore && !words.take('show') && !words.take('list')) words.expected(choices);
+/** It is false for a line that has already been refused. */
+function wantsList(words: Words, choices: string): boolean {
+  if (words.hasMore && !words.takeAny(SHOW)) words.expected(choices);
   return words.finish();
 }

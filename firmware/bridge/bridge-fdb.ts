@@ -1,5 +1,8 @@
-import { FdbEntry, type i32, Status, type Switch, type SwitchFdb, type u16, type u32, VlanEntry } from 'tsfw/hal';
+// `bridge fdb`. Without a VLAN, a line is for every VLAN of its port. A line that fails changes nothing.
+
+import { FdbEntry, type i32, Status, type Switch, type SwitchFdb, type u16 } from 'tsfw/hal';
 import { printAddress, succeeded } from '../shell/print.ts';
+import { forEachEntry, forEachVlan } from '../shell/walks.ts';
 import type { BridgeLine } from './bridge-line.ts';
 
 export enum Verb {
@@ -10,100 +13,57 @@ export enum Verb {
   Delete,
 }
 
-/** `bridge fdb`. Without a VLAN, a line is for every VLAN of its port. A line that fails changes nothing. */
-export class BridgeFdb {
-  private readonly fdb: SwitchFdb;
-  private readonly capacity: i32;
-  private readonly entry = new FdbEntry();
-  private readonly vlanEntry = new VlanEntry();
-
-  constructor({ fdb, limits }: Switch) {
-    this.fdb = fdb;
-    this.capacity = limits.staticEntries;
-  }
-
-  show(): void {
-    const { fdb, entry } = this;
-    let cursor = fdb.next(0, entry);
-    for (; cursor >= 0; cursor = fdb.next(cursor, entry)) {
-      for (let port = 0; port < fdb.portCount; port++) if (((entry.ports >>> port) & 1) !== 0) this.printEntry(port);
+export function showEntries(fdb: SwitchFdb): Status {
+  return forEachEntry(fdb, ({ address, vlan, ports, isStatic }) => {
+    for (let port = 0; port < fdb.portCount; port++) {
+      if (((ports >>> port) & 1) === 0) continue;
+      printAddress(address);
+      console.log(` dev swp${port}${vlan === 0 ? '' : ` vlan ${vlan}`}${isStatic ? ' static' : ''}`);
     }
-    if (cursor !== Status.NotFound) succeeded(cursor);
-  }
-
-  change(verb: Verb, line: BridgeLine): void {
-    if (!this.check(verb, line)) return;
-    const { address } = line;
-    const bit = 1 << line.port;
-    for (let vlan = this.nextVlan(0, line); succeeded(vlan) && vlan > 0; vlan = this.nextVlan(vlan, line)) {
-      const found = this.staticPorts(address, vlan);
-      const before = found === Status.NotFound ? 0 : found;
-      if (!succeeded(before)) return;
-      if (verb === Verb.Delete && (before & bit) === 0) continue;
-      const others = verb === Verb.Replace ? 0 : before & ~bit;
-      const ports: u32 = verb === Verb.Delete ? others : others | bit;
-      if (!succeeded(ports === 0 ? this.fdb.remove(address, vlan) : this.fdb.add(address, vlan, ports))) return;
-    }
-  }
-
-  /** Finds out, before anything changes, whether all of it can. */
-  private check(verb: Verb, line: BridgeLine): boolean {
-    const { address } = line;
-    const bit = 1 << line.port;
-    let added = 0;
-    let isOnPort = false;
-    let vlan = this.nextVlan(0, line);
-    if (vlan === 0) return refuse('that port is in no VLAN');
-    for (; vlan > 0; vlan = this.nextVlan(vlan, line)) {
-      const ports = this.staticPorts(address, vlan);
-      if (ports === Status.NotFound) added++;
-      else if (!succeeded(ports)) return false;
-      else if (verb === Verb.Add && (ports & ~bit) !== 0 && (address[0] & 1) === 0) {
-        return refuse('that address is on another port; to move it, write "replace"');
-      } else if ((ports & bit) !== 0) isOnPort = true;
-    }
-    if (!succeeded(vlan)) return false;
-    return verb === Verb.Delete ? isOnPort || succeeded(Status.NotFound) : succeeded(this.checkRoom(added));
-  }
-
-  /** The line's next VLAN, 0 after its last, or a negative `Status`. */
-  private nextVlan(after: u16, { port, firstVlan }: BridgeLine): i32 {
-    const { fdb, vlanEntry } = this;
-    if (firstVlan !== 0) return after === 0 ? firstVlan : 0;
-    let status = fdb.nextVlan(after, vlanEntry);
-    for (; status === Status.Ok; status = fdb.nextVlan(vlanEntry.vlan, vlanEntry)) {
-      if (((vlanEntry.members >>> port) & 1) !== 0) return vlanEntry.vlan;
-    }
-    return status === Status.NotFound ? 0 : status;
-  }
-
-  /** The ports of the static entry of just that VLAN, or a negative `Status`. */
-  private staticPorts(address: Uint8Array, vlan: u16): i32 {
-    const { entry } = this;
-    const status = this.fdb.lookup(address, vlan, entry);
-    if (status !== Status.Ok) return status;
-    return entry.isStatic && entry.vlan === vlan ? entry.ports : Status.NotFound;
-  }
-
-  private checkRoom(added: i32): Status {
-    const { fdb, entry } = this;
-    let count = added;
-    let cursor = fdb.next(0, entry);
-    for (; cursor >= 0; cursor = fdb.next(cursor, entry)) if (entry.isStatic) count++;
-    if (cursor !== Status.NotFound) return cursor;
-    return count > this.capacity ? Status.Full : Status.Ok;
-  }
-
-  private printEntry(port: i32): void {
-    const { entry } = this;
-    printAddress(entry.address);
-    const kind = entry.isStatic ? ' static' : '';
-    if (entry.vlan === 0) console.log(` dev swp${port}${kind}`);
-    else console.log(` dev swp${port} vlan ${entry.vlan}${kind}`);
-  }
+  });
 }
 
-function refuse(reason: string): boolean {
-  console.log(`error: ${reason}`);
-  return false;
+export function changeEntries({ fdb, limits }: Switch, verb: Verb, line: BridgeLine): void {
+  const { address } = line;
+  const bit = 1 << line.port;
+  // The first pass finds out whether all of it can be done.
+  let vlans = 0;
+  let rows = 0;
+  let usedPorts = 0;
+  const checked = forEachTarget(fdb, line, (_, ports) => {
+    vlans++;
+    if (ports === Status.NotFound) rows++;
+    else usedPorts |= ports;
+    return Status.Ok;
+  });
+  if (!succeeded(checked) || !succeeded(forEachEntry(fdb, ({ isStatic }) => (rows += isStatic ? 1 : 0)))) return;
+  if (vlans === 0) console.log('error: that port is in no VLAN');
+  else if (verb === Verb.Add && (usedPorts & ~bit) !== 0 && (address[0] & 1) === 0) {
+    console.log('error: that address is on another port; to move it, write "replace"');
+  } else if (verb === Verb.Delete && (usedPorts & bit) === 0) succeeded(Status.NotFound);
+  else if (verb !== Verb.Delete && rows > limits.staticEntries) succeeded(Status.Full);
+  else succeeded(forEachTarget(fdb, line, (vlan, ports) => change(fdb, verb, line, vlan, Math.max(ports, 0))));
+}
+
+function change(fdb: SwitchFdb, verb: Verb, { address, port }: BridgeLine, vlan: u16, before: i32): Status {
+  const others = verb === Verb.Replace ? 0 : before & ~(1 << port);
+  if (verb !== Verb.Delete) return fdb.add(address, vlan, others | (1 << port));
+  if (others === before) return Status.Ok;
+  return others === 0 ? fdb.remove(address, vlan) : fdb.add(address, vlan, others);
+}
+
+/** Visits each of the line's VLANs, with the ports of just that VLAN's static entry or `NotFound`, until one fails. */
+function forEachTarget(fdb: SwitchFdb, line: BridgeLine, visit: (vlan: u16, ports: i32) => Status): Status {
+  const entry = new FdbEntry();
+  const visitOne = (vlan: u16): Status => {
+    const found = fdb.lookup(line.address, vlan, entry);
+    if (found !== Status.Ok && found !== Status.NotFound) return found;
+    return visit(vlan, found === Status.Ok && entry.isStatic && entry.vlan === vlan ? entry.ports : Status.NotFound);
+  };
+  if (line.firstVlan !== 0) return visitOne(line.firstVlan);
+  let status = Status.Ok;
+  const walked = forEachVlan(fdb, ({ vlan, members }) => {
+    if (status === Status.Ok && ((members >>> line.port) & 1) !== 0) status = visitOne(vlan);
+  });
+  return status === Status.Ok ? walked : status;
 }

@@ -1,9 +1,12 @@
-import { type i32, MAX_VLAN, type Switch, type u16 } from 'tsfw/hal';
+import { ADDRESS_BYTES, type i32, MAX_VLAN, type u16 } from 'tsfw/hal';
 import type { Words } from '../shell/words.ts';
 
 const NO_PORT = -1;
+/** These words change nothing here. */
+const VLAN_FLAGS = ['master', 'self', 'tagged'];
+const FDB_FLAGS = ['master', 'self', 'static', 'sticky', 'permanent'];
 
-/** The rest of a `bridge` line. As on Linux, its words come in any order. */
+/** The rest of one `bridge` line. As on Linux, its words come in any order. Each `read` says whether it was good. */
 export class BridgeLine {
   port: i32 = NO_PORT;
   /** Both 0 if the line names no VLAN. */
@@ -11,53 +14,40 @@ export class BridgeLine {
   lastVlan: u16 = 0;
   isPvid = false;
   isUntagged = false;
-  readonly address = new Uint8Array(6);
-  private readonly numbers = new Int32Array(2);
+  readonly address = new Uint8Array(ADDRESS_BYTES);
   private readonly portCount: i32;
   private readonly portChoices: string;
 
-  constructor({ fdb, ports }: Switch) {
-    const host = fdb.portCount > ports.length ? `, or swp${ports.length} for the switch itself` : '';
-    this.portCount = fdb.portCount;
-    this.portChoices = `a port from swp0 to swp${ports.length - 1}${host}`;
+  constructor(portCount: i32, portChoices: string) {
+    this.portCount = portCount;
+    this.portChoices = portChoices;
   }
 
-  /** Returns whether the line was good. */
   readVlanLine(words: Words): boolean {
-    this.clear();
     while (words.hasMore) {
       if (words.take('vid')) this.readVlans(words, true);
       else if (words.take('pvid')) this.isPvid = true;
       else if (words.take('untagged')) this.isUntagged = true;
-      else if (!words.take('tagged') && !this.takeCommon(words)) words.expected('dev, vid, pvid or untagged');
+      else if (words.take('dev')) this.readPort(words);
+      else if (!words.takeAny(VLAN_FLAGS)) words.expected('dev, vid, pvid or untagged');
     }
     if (this.firstVlan === 0) words.expected('vid and a VLAN');
     return this.finish(words);
   }
 
   readFdbLine(words: Words): boolean {
-    this.clear();
     let hasAddress = false;
-    while (words.hasMore) {
+    while (words.hasMore || !hasAddress) {
       if (words.take('vlan')) this.readVlans(words, false);
-      else if (words.take('static') || words.take('sticky') || words.take('permanent') || this.takeCommon(words))
-        continue;
+      else if (words.take('dev')) this.readPort(words);
+      else if (words.takeAny(FDB_FLAGS)) continue;
       else if (hasAddress) words.expected('dev, vlan, master or static');
       else {
         words.address(this.address);
         hasAddress = true;
       }
     }
-    if (!hasAddress) words.address(this.address);
     return this.finish(words);
-  }
-
-  private clear(): void {
-    this.port = NO_PORT;
-    this.firstVlan = 0;
-    this.lastVlan = 0;
-    this.isPvid = false;
-    this.isUntagged = false;
   }
 
   private finish(words: Words): boolean {
@@ -65,29 +55,19 @@ export class BridgeLine {
     return words.finish();
   }
 
-  private takeCommon(words: Words): boolean {
-    const { numbers } = this;
-    if (!words.take('dev')) return words.take('master') || words.take('self');
-    if ((words.fits('swp#', numbers) || words.fits('eth#', numbers)) && numbers[0] < this.portCount) {
-      this.port = numbers[0];
-      words.skip();
-    } else {
-      words.expected(this.portChoices);
-    }
-    return true;
+  private readPort(words: Words): void {
+    const number = new Int32Array(1);
+    if ((words.fits('swp#', number) || words.fits('eth#', number)) && number[0] < this.portCount) words.skip();
+    else words.expected(this.portChoices);
+    this.port = number[0];
   }
 
   private readVlans(words: Words, takesRange: boolean): void {
-    const { numbers } = this;
-    if (!takesRange || !words.fits('#-#', numbers)) {
-      this.firstVlan = words.number('a VLAN', 1, MAX_VLAN);
-      this.lastVlan = this.firstVlan;
-    } else if (numbers[0] >= 1 && numbers[0] <= numbers[1] && numbers[1] <= MAX_VLAN) {
-      this.firstVlan = numbers[0];
-      this.lastVlan = numbers[1];
-      words.skip();
-    } else {
-      words.expected('a rising range of VLANs within 1-4094');
-    }
+    const range = new Int32Array(2);
+    if (!takesRange || !words.fits('#-#', range)) range.fill(words.number('a VLAN', 1, MAX_VLAN));
+    else if (range[0] >= 1 && range[0] <= range[1] && range[1] <= MAX_VLAN) words.skip();
+    else words.expected('a rising range of VLANs within 1-4094');
+    this.firstVlan = range[0];
+    this.lastVlan = range[1];
   }
 }

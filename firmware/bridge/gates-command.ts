@@ -8,7 +8,7 @@ import {
   type SwitchGates,
   type u32,
 } from 'tsfw/hal';
-import { print, printHex, printNumber, succeeded } from '../shell/print.ts';
+import { succeeded } from '../shell/print.ts';
 import type { Command } from '../shell/shell.ts';
 import type { Words } from '../shell/words.ts';
 
@@ -34,7 +34,6 @@ export class GatesCommand implements Command, GateSchedule {
   readonly intervalsNs: Uint32Array;
   private readonly chip: Switch;
   private readonly ports: readonly (SwitchGates | null)[];
-  private readonly state = new GateState();
 
   constructor(chip: Switch) {
     this.chip = chip;
@@ -46,24 +45,23 @@ export class GatesCommand implements Command, GateSchedule {
   run(words: Words): void {
     if (!words.hasMore) this.show();
     else if (words.take('add')) this.add(words);
-    else if (words.take('clear')) this.clear(words);
     else if (words.take('load')) this.load(words);
     else if (words.take('off')) this.stop(words);
-    else words.expected('add, clear, load or off');
+    else if (!words.take('clear')) words.expected('add, clear, load or off');
+    else if (words.finish()) this.entryCount = 0;
   }
 
   private show(): void {
-    const { state } = this;
+    const state = new GateState();
     for (let port = 0; port < this.ports.length; port++) {
       const gates = this.ports[port];
       if (gates === null || !succeeded(gates.readState(state))) continue;
-      print('port ');
-      printNumber(port);
-      print(': open 0x');
-      printHex(state.open, 2);
-      if (gates.isPending) print(', a list is pending');
-      if (state.entryCount > 0) console.log(`, running ${state.entryCount} entries in ${state.cycleTimeNs} ns`);
-      else console.log(', no list runs');
+      const { open, entryCount, cycleTimeNs } = state;
+      const pending = gates.isPending ? ', a list is pending' : '';
+      console.log(
+        `port ${port}: open 0x${open.toString(16).padStart(2, '0')}${pending}, ` +
+          (entryCount > 0 ? `running ${entryCount} entries in ${cycleTimeNs} ns` : 'no list runs'),
+      );
     }
     console.log(`draft: ${this.entryCount} entries`);
   }
@@ -79,10 +77,6 @@ export class GatesCommand implements Command, GateSchedule {
       this.intervalsNs[count++] = words.number('nanoseconds', 1, MAX_NUMBER);
     } while (words.hasMore);
     if (words.finish()) this.entryCount = count;
-  }
-
-  private clear(words: Words): void {
-    if (words.finish()) this.entryCount = 0;
   }
 
   private load(words: Words): void {
@@ -111,7 +105,7 @@ export class GatesCommand implements Command, GateSchedule {
   private stop(words: Words): void {
     const gates = this.port(words);
     if (!words.finish()) return;
-    if (gates !== null) gates.hold(ALL_OPEN);
+    gates?.hold(ALL_OPEN);
     succeeded(gates === null ? Status.Unsupported : this.chip.apply());
   }
 

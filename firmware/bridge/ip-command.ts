@@ -1,4 +1,4 @@
-import { copyBytes, type u32 } from 'tsfw/hal';
+import { ADDRESS_BYTES, type u32 } from 'tsfw/hal';
 import type { LinkMonitor } from '../net/link.ts';
 import type { NetworkStack } from '../net/stack.ts';
 import { print, printAddress, printNumber, succeeded } from '../shell/print.ts';
@@ -17,8 +17,6 @@ export class IpCommand implements Command {
   ];
   private readonly net: NetworkStack;
   private readonly link: LinkMonitor;
-  private readonly numbers = new Int32Array(5);
-  private readonly macAddress = new Uint8Array(6);
 
   constructor(net: NetworkStack, link: LinkMonitor) {
     this.net = net;
@@ -34,19 +32,18 @@ export class IpCommand implements Command {
 
   show(): void {
     const { address, netmask, macAddress } = this.net.station;
-    const prefix = Math.clz32(~netmask);
     for (let shift = 24; shift >= 0; shift -= 8) {
       printNumber((address >>> shift) & 0xff);
       print(shift > 0 ? '.' : '/');
     }
-    printNumber(prefix);
+    printNumber(Math.clz32(~netmask));
     print(' at ');
     printAddress(macAddress);
     print('\n');
   }
 
   private setAddress(words: Words): void {
-    const { numbers } = this;
+    const numbers = new Int32Array(5);
     let isGood = words.fits('#.#.#.#/#', numbers) && numbers[4] <= MAX_PREFIX;
     let address: u32 = 0;
     for (let i = 0; i < 4; i++) {
@@ -62,14 +59,15 @@ export class IpCommand implements Command {
   }
 
   private setMacAddress(words: Words): void {
-    const { net, macAddress } = this;
+    const { net } = this;
+    const macAddress = new Uint8Array(ADDRESS_BYTES);
     words.address(macAddress);
     if (!words.finish()) return;
     if (!isStationAddress(macAddress)) {
       console.log('error: a station cannot have a group address, or all zeros');
       return;
     }
-    copyBytes(net.station.macAddress, 0, macAddress, 0, macAddress.length);
+    net.station.macAddress.set(macAddress);
     // A MAC takes its address only as it starts.
     if (succeeded(net.start())) succeeded(net.station.mac.setLink(this.link.mode));
   }

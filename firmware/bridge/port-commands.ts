@@ -38,16 +38,10 @@ function showPorts(fdb: SwitchFdb, ports: readonly Port[], counters: PortCounter
   for (const { number, link, hardware } of ports) {
     if (!succeeded(hardware.readCounters(counters))) return;
     printNumber(number, 4);
-    if (link.mode === LinkMode.Down) {
-      print('    down        ');
-    } else {
-      printNumber(megabitsOf(link.mode), 8);
-      print(isFullDuplex(link.mode) ? '    full' : '    half');
-    }
+    if (link.mode !== LinkMode.Down) printNumber(megabitsOf(link.mode), 8);
+    print(link.mode === LinkMode.Down ? '    down        ' : isFullDuplex(link.mode) ? '    full' : '    half');
     printNumber(fdb.portVlan(number), 6);
-    printNumber(counters.received, 12);
-    printNumber(counters.sent, 12);
-    print('\n');
+    console.log(String(counters.received).padStart(12) + String(counters.sent).padStart(12));
   }
 }
 
@@ -88,10 +82,8 @@ export function portCommand({ fdb }: Switch, diagnostics: PortDiagnostics, ports
 }
 
 function showCounters(diagnostics: PortDiagnostics, port: i32): void {
-  const names = diagnostics.counterNames;
-  for (let counter = 0; counter < names.length; counter++) {
+  for (const [counter, name] of diagnostics.counterNames.entries()) {
     const total = diagnostics.total(port, counter);
-    const name = names[counter];
     if (total !== 0n || name === 'RxBytes' || name === 'TxBytes') console.log(`${name} ${total}`);
   }
 }

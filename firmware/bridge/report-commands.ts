@@ -85,11 +85,7 @@ function showUsage(usage: SwitchUsage, separator: string): void {
 
 function showTime(clock: AlarmClock, sync: SyncClient): void {
   const nowNs = BigInt.asUintN(64, clock.now());
-  print('time ');
-  printNumber(Number(BigInt.asUintN(32, nowNs / BILLION)));
-  print('.');
-  printNumber(Number(nowNs % BILLION), 9, '0');
-  console.log(` s, ${stateOf(sync)}`);
+  console.log(`time ${nowNs / BILLION}.${String(nowNs % BILLION).padStart(9, '0')} s, ${stateOf(sync)}`);
   console.log(`offset ${sync.offsetNs} ns, rate ${sync.driftPpb} ppb`);
   console.log(`frames: ${sync.accepted} accepted, ${sync.rejected} rejected, ${sync.ignored} ignored`);
   console.log(`sync lost ${sync.losses} times`);
@@ -102,8 +98,7 @@ function stateOf(sync: SyncClient): string {
 
 function showSchedule({ schedules, cycleNs }: TimeTriggeredMode): void {
   console.log(`cycle ${cycleNs} ns`);
-  for (let number = 0; number < schedules.length; number++) {
-    const { streams, feeder, hardware } = schedules[number];
+  for (const [number, { streams, feeder, hardware }] of schedules.entries()) {
     if (streams.length === 0) continue;
     const state = feeder.isRunning ? 'running' : 'stopped';
     console.log(`port ${number}: ${state}, ${hardware.emptySlots} slots empty, ${hardware.missedSlots} missed`);

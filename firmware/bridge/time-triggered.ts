@@ -4,7 +4,6 @@
 import {
   disableInterrupts,
   type i32,
-  type i64,
   LinkMode,
   macAddress,
   restoreInterrupts,
@@ -17,7 +16,7 @@ import {
 } from 'tsfw/hal';
 import { ScheduleFeeder } from '../as6802/schedule-feeder.ts';
 import { SyncClient } from '../as6802/sync-client.ts';
-import type { BridgeConfiguration } from './bridge-configuration.ts';
+import type { BridgeConfiguration, PortConfiguration } from './bridge-configuration.ts';
 import { type LinkFollower, modesUpTo } from './port.ts';
 
 export class TimeTriggeredMode {
@@ -34,8 +33,7 @@ export class TimeTriggeredMode {
     this.ageingSeconds = given.ageingSeconds;
     this.schedules = chip.ports.map((port, number) => new PortSchedule(port, core, number, given));
     this.sync = new SyncClient(core.clock, given.sync, () => this.followSync());
-    core.onFrame = (frame: Uint8Array, length: i32, departureNs: i64): void =>
-      this.sync.receive(frame, length, departureNs);
+    core.onFrame = (frame, length, departureNs): void => this.sync.receive(frame, length, departureNs);
   }
 
   start(): void {
@@ -64,9 +62,7 @@ export class PortSchedule implements LinkFollower {
   readonly streams: readonly Stream[];
   readonly feeder: ScheduleFeeder;
   private readonly port: SwitchPort;
-  private readonly reservedBytesPerSecond: i32;
-  private readonly gapNs: i32;
-  private readonly wireDelayNs: i32;
+  private readonly given: PortConfiguration;
   private hasLink = false;
   private hasSync = false;
 
@@ -77,21 +73,14 @@ export class PortSchedule implements LinkFollower {
     this.abilities = port.abilities & modesUpTo(own.megabits);
     this.streams = given.streams
       .filter(({ outPorts }) => outPorts.includes(number))
-      .map(({ address, length, inPort, receive, send }) => ({
-        address: macAddress(address),
-        length,
-        inPort,
-        receive,
-        send,
-      }));
+      .map((stream) => ({ ...stream, address: macAddress(stream.address) }));
     this.feeder = new ScheduleFeeder(core.clock, core.ports, number, given.sync.cycleNs, this.streams);
-    this.reservedBytesPerSecond = Math.ceil(own.idleSlopeBitsPerSecond / 8);
-    this.gapNs = own.gapNs;
-    this.wireDelayNs = own.wireDelayNs;
+    this.given = own;
   }
 
   start(): void {
-    this.hardware.start(this.reservedBytesPerSecond, this.gapNs, this.wireDelayNs);
+    const { idleSlopeBitsPerSecond, gapNs, wireDelayNs } = this.given;
+    this.hardware.start(Math.ceil(idleSlopeBitsPerSecond / 8), gapNs, wireDelayNs);
   }
 
   setLink(mode: LinkMode): Status {

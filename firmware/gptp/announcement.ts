@@ -1,9 +1,9 @@
-import { getU16BE, type i32, setU16BE, type u8, type u16 } from 'tsfw/hal';
+import { copyBytes, getU16BE, type i32, setU16BE, type u8, type u16 } from 'tsfw/hal';
 import {
   At,
   compare,
-  copy,
   endOf,
+  holds,
   IDENTITY_BYTES,
   MAX_PATH,
   PORT_IDENTITY_BYTES,
@@ -55,7 +55,7 @@ export class Announcement {
   }
 
   isFrom(port: Uint8Array): boolean {
-    return compare(this.vector, Vector.Sender, port, 0, PORT_IDENTITY_BYTES) === 0;
+    return holds(this.vector, Vector.Sender, port);
   }
 
   /** Makes it that of a clock which is its own grandmaster. */
@@ -76,7 +76,7 @@ export class Announcement {
   relay(portPriority: Announcement, identity: Uint8Array): void {
     this.vector.set(portPriority.vector);
     setU16BE(this.vector, Vector.StepsRemoved, portPriority.stepsRemoved + 1);
-    copy(this.path, 0, portPriority.path, 0, portPriority.pathBytes);
+    copyBytes(this.path, 0, portPriority.path, 0, portPriority.pathBytes);
     this.path.set(identity, portPriority.pathBytes);
     this.pathBytes = portPriority.pathBytes + IDENTITY_BYTES;
     this.timeFlags = portPriority.timeFlags;
@@ -86,27 +86,25 @@ export class Announcement {
 
   /** False if the message has been through the clock `identity` already, or has come too far (10.3.11.2.1). */
   read(frame: Uint8Array, identity: Uint8Array): boolean {
-    copy(this.vector, 0, frame, At.Priority, Vector.Sender);
-    copy(this.vector, Vector.Sender, frame, At.SourcePort, PORT_IDENTITY_BYTES);
+    copyBytes(this.vector, 0, frame, At.Priority, Vector.Sender);
+    copyBytes(this.vector, Vector.Sender, frame, At.SourcePort, PORT_IDENTITY_BYTES);
     this.timeFlags = frame[At.TimeFlags];
     this.utcOffset = getU16BE(frame, At.UtcOffset);
     this.timeSource = frame[At.TimeSource];
     if (!this.readPath(frame) || this.stepsRemoved >= MAX_PATH) return false;
-    for (let at = 0; at < this.pathBytes; at += IDENTITY_BYTES) {
-      if (compare(this.path, at, identity, 0, IDENTITY_BYTES) === 0) return false;
-    }
-    return compare(this.vector, Vector.Grandmaster, identity, 0, IDENTITY_BYTES) !== 0;
+    for (let at = 0; at < this.pathBytes; at += IDENTITY_BYTES) if (holds(this.path, at, identity)) return false;
+    return !holds(this.vector, Vector.Grandmaster, identity);
   }
 
   /** Fills in the body of an Announce. */
   write(frame: Uint8Array): void {
     frame[At.TimeFlags] = this.timeFlags;
     setU16BE(frame, At.UtcOffset, this.utcOffset);
-    copy(frame, At.Priority, this.vector, 0, Vector.Sender);
+    copyBytes(frame, At.Priority, this.vector, 0, Vector.Sender);
     frame[At.TimeSource] = this.timeSource;
     setU16BE(frame, At.Tlvs, PATH_TRACE);
     setU16BE(frame, At.Tlvs + 2, this.pathBytes);
-    copy(frame, At.Tlvs + TLV_HEADER_BYTES, this.path, 0, this.pathBytes);
+    copyBytes(frame, At.Tlvs + TLV_HEADER_BYTES, this.path, 0, this.pathBytes);
     setEnd(frame, At.Tlvs + TLV_HEADER_BYTES + this.pathBytes);
   }
 
@@ -119,7 +117,7 @@ export class Announcement {
       if (at + bytes > end) return false;
       if (getU16BE(frame, at - TLV_HEADER_BYTES) === PATH_TRACE) {
         if (bytes % IDENTITY_BYTES !== 0 || bytes >= this.path.length) return false;
-        copy(this.path, 0, frame, at, bytes);
+        copyBytes(this.path, 0, frame, at, bytes);
         this.pathBytes = bytes;
       }
       at += bytes + TLV_HEADER_BYTES;

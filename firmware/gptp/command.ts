@@ -84,8 +84,7 @@ export class GptpCommand implements Command {
     }
     const { logInterval } = this.gptp.source;
     if (this.gptp.isSynchronised && logInterval !== LOG_TICK) console.log(`a Sync comes every 2^${logInterval} s`);
-    for (let index = 0; index < ports.length; index++) {
-      const { state, link, syncsReceived, sendFailures } = ports[index];
+    for (const [index, { state, link, syncsReceived, sendFailures }] of ports.entries()) {
       console.log(
         `port ${index}: ${PORT_STATES[state]}, ${link.exchanges} delays measured, ${syncsReceived} syncs, ${sendFailures} not sent`,
       );

@@ -1,5 +1,6 @@
 import {
   type CpuPorts,
+  copyBytes,
   type EthernetMac,
   EtherType,
   type i32,
@@ -15,7 +16,7 @@ import {
 } from 'tsfw/hal';
 import { Announcement, Vector } from './announcement.ts';
 import { LOG_TICK, LONGEST_TICKS, TICK_US } from './interval.ts';
-import { At, compare, copy, GPTP_ADDRESS, IDENTITY_BYTES, MessageType, messageTypeOf } from './message.ts';
+import { At, compare, GPTP_ADDRESS, holds, IDENTITY_BYTES, MessageType, messageTypeOf } from './message.ts';
 import { GptpPort, PortState } from './port.ts';
 import { since } from './ratio.ts';
 import { Servo } from './servo.ts';
@@ -94,13 +95,10 @@ export class Gptp {
     const { address } = this.cpu.ports[0];
     const status = this.cpu.trap(GPTP_ADDRESS);
     if (status !== Status.Ok) return status;
-    copy(identity, 0, address, 0, 3);
-    identity[3] = 0xff;
-    identity[4] = 0xfe;
-    copy(identity, 5, address, 3, 3);
+    identity.set([address[0], address[1], address[2], 0xff, 0xfe, address[3], address[4], address[5]]);
     for (let index = 0; index < this.ports.length; index++) this.ports[index].start(index);
     this.masterPriority.describe(identity, this.priority1);
-    copy(this.lastGmPriority, 0, this.masterPriority.vector, 0, Vector.Sender);
+    copyBytes(this.lastGmPriority, 0, this.masterPriority.vector, 0, Vector.Sender);
     this.timer.startPeriodic(TICK_US);
     return Status.Ok;
   }
@@ -130,11 +128,7 @@ export class Gptp {
   receive(port: i32, frame: Uint8Array, length: i32, receivedNs: i64): void {
     const kind = messageTypeOf(frame, length);
     const lacksTime = kind < MessageType.FollowUp && receivedNs < 0n;
-    if (
-      kind === MessageType.None ||
-      lacksTime ||
-      compare(frame, At.SourcePort, this.identity, 0, IDENTITY_BYTES) === 0
-    ) {
+    if (kind === MessageType.None || lacksTime || holds(frame, At.SourcePort, this.identity)) {
       this.ignored = increment(this.ignored);
       return;
     }
@@ -156,19 +150,18 @@ export class Gptp {
     masterPriority.describe(this.identity, this.priority1);
     let best = masterPriority;
     let slavePort = NO_PORT;
-    for (let index = 0; index < ports.length; index++) {
-      const { link, portPriority, announceReceiptTicks } = ports[index];
+    for (const [index, { link, portPriority, announceReceiptTicks }] of ports.entries()) {
       if (!link.asCapable || announceReceiptTicks === 0 || !portPriority.isBetterThan(best)) continue;
       best = portPriority;
       slavePort = index;
     }
     if (slavePort !== NO_PORT) masterPriority.relay(best, this.identity);
 
-    const newInfo = compare(masterPriority.vector, 0, lastGmPriority, 0, Vector.Sender) !== 0;
+    const newInfo = !holds(masterPriority.vector, 0, lastGmPriority);
     const isOther =
       compare(masterPriority.vector, Vector.Grandmaster, lastGmPriority, Vector.Grandmaster, IDENTITY_BYTES) !== 0;
     const hasMoved = isOther || slavePort !== this.slavePort;
-    copy(lastGmPriority, 0, masterPriority.vector, 0, Vector.Sender);
+    copyBytes(lastGmPriority, 0, masterPriority.vector, 0, Vector.Sender);
     this.slavePort = slavePort;
     for (let index = 0; index < ports.length; index++) {
       ports[index].setState(index === slavePort ? PortState.Slave : this.stateOf(ports[index]));
@@ -177,7 +170,7 @@ export class Gptp {
     if (!hasMoved) return;
     this.source.isCurrent = false;
     this.servo.hold();
-    if (this.onChange !== null) this.onChange();
+    this.onChange?.();
   }
 
   private stateOf(port: GptpPort): PortState {

@@ -1,17 +1,6 @@
 // The messages of IEEE 802.1AS, 10.6 and 11.4, read and built in place. Offsets count from the start of the frame.
 
-import {
-  EtherType,
-  getU16BE,
-  getU32BE,
-  type i32,
-  type i64,
-  NO_TIME,
-  setU16BE,
-  setU32BE,
-  type u8,
-  type u16,
-} from 'tsfw/hal';
+import { EtherType, getU16BE, getU32BE, type i32, type i64, NO_TIME, setU16BE, setU32BE, type u16 } from 'tsfw/hal';
 import { LOG_LONGEST } from './interval.ts';
 
 export const GPTP_ADDRESS = Uint8Array.of(0x01, 0x80, 0xc2, 0x00, 0x00, 0x0e);
@@ -78,34 +67,23 @@ export const FRACTION_BITS = 16n;
 const NS_PER_SECOND = 1_000_000_000n;
 
 /** The length of the whole frame, without the TLVs of an Announce or a Signaling message. */
-export function lengthOf(kind: i32): i32 {
-  switch (kind) {
-    case MessageType.Sync:
-      return At.Header + 44;
-    case MessageType.FollowUp:
-      return At.Header + 76;
-    case MessageType.PdelayReq:
-    case MessageType.PdelayResp:
-    case MessageType.PdelayRespFollowUp:
-      return At.Header + 54;
-    case MessageType.Announce:
-      return At.Tlvs;
-    case MessageType.Signaling:
-      return At.SignalingTlvs;
-    default:
-      return 0;
-  }
-}
+const LENGTHS: ReadonlyMap<i32, i32> = new Map([
+  [MessageType.Sync, At.Header + 44],
+  [MessageType.FollowUp, At.Header + 76],
+  [MessageType.PdelayReq, At.Header + 54],
+  [MessageType.PdelayResp, At.Header + 54],
+  [MessageType.PdelayRespFollowUp, At.Header + 54],
+  [MessageType.Announce, At.Tlvs],
+  [MessageType.Signaling, At.SignalingTlvs],
+]);
 
 /** Checks a frame. Any kind but `None` has all of its fields, and ends within `length`. */
 export function messageTypeOf(frame: Uint8Array, length: i32): MessageType {
   if (length < At.Timestamp || getU16BE(frame, At.EtherType) !== EtherType.Ptp) return MessageType.None;
   if ((frame[At.Header] & 0xf0) !== MAJOR_SDO_ID || (frame[At.Version] & 0x0f) !== VERSION) return MessageType.None;
   const kind = frame[At.Header] & 0x0f;
-  const needed = lengthOf(kind);
-  return frame[At.Domain] === 0 && needed > 0 && needed <= endOf(frame) && endOf(frame) <= length
-    ? kind
-    : MessageType.None;
+  const isWhole = (LENGTHS.get(kind) ?? length + 1) <= endOf(frame) && endOf(frame) <= length;
+  return frame[At.Domain] === 0 && isWhole ? kind : MessageType.None;
 }
 
 export function endOf(frame: Uint8Array): i32 {
@@ -118,21 +96,18 @@ export function setEnd(frame: Uint8Array, end: i32): void {
 
 /** Writes a message's headers, all but the sender's address and port, and clears its body. */
 export function writeHeader(frame: Uint8Array, kind: MessageType, sequence: u16, logInterval: i32): void {
-  frame.fill(0, 0, lengthOf(kind));
+  const length = LENGTHS.get(kind) ?? 0;
+  frame.fill(0, 0, length);
   frame.set(GPTP_ADDRESS);
   setU16BE(frame, At.EtherType, EtherType.Ptp);
   frame[At.Header] = MAJOR_SDO_ID | kind;
   frame[At.Version] = VERSION;
-  setEnd(frame, lengthOf(kind));
+  setEnd(frame, length);
   frame[At.Flags] = kind === MessageType.Sync || kind === MessageType.PdelayResp ? TWO_STEP : 0;
   setU16BE(frame, At.Sequence, sequence);
-  frame[At.Control] = controlOf(kind);
+  // controlField keeps the numbers of IEEE 1588-2002.
+  frame[At.Control] = kind === MessageType.Sync ? 0 : kind === MessageType.FollowUp ? 2 : 5;
   frame[At.LogInterval] = logInterval;
-}
-
-function controlOf(kind: MessageType): u8 {
-  if (kind === MessageType.Sync) return 0;
-  return kind === MessageType.FollowUp ? 2 : 5;
 }
 
 export function sequenceOf(frame: Uint8Array): u16 {
@@ -169,12 +144,13 @@ export function setCorrection(frame: Uint8Array, scaledNs: i64): void {
   setU32BE(frame, At.Correction + 4, Number(BigInt.asUintN(32, scaledNs)));
 }
 
+/** Whether the frame has all of `bytes` at `offset`. */
+export function holds(frame: Uint8Array, offset: i32, bytes: Uint8Array): boolean {
+  return compare(frame, offset, bytes, 0, bytes.length) === 0;
+}
+
 /** Negative if the bytes of `a` come first, and 0 if they are the same. */
 export function compare(a: Uint8Array, inA: i32, b: Uint8Array, inB: i32, length: i32): i32 {
   for (let i = 0; i < length; i++) if (a[inA + i] !== b[inB + i]) return a[inA + i] - b[inB + i];
   return 0;
-}
-
-export function copy(to: Uint8Array, inTo: i32, from: Uint8Array, inFrom: i32, length: i32): void {
-  for (let i = 0; i < length; i++) to[inTo + i] = from[inFrom + i];
 }

@@ -1,15 +1,6 @@
-import { type i32, type i64, increment, type u16, type u32 } from 'tsfw/hal';
+import { copyBytes, type i32, type i64, increment, type u16, type u32 } from 'tsfw/hal';
 import { LOG_SECOND, MessageInterval } from './interval.ts';
-import {
-  At,
-  compare,
-  copy,
-  correctionOf,
-  FRACTION_BITS,
-  PORT_IDENTITY_BYTES,
-  sequenceOf,
-  timestampOf,
-} from './message.ts';
+import { At, correctionOf, FRACTION_BITS, holds, PORT_IDENTITY_BYTES, sequenceOf, timestampOf } from './message.ts';
 import { convert, type Ratio, ratioOf, since } from './ratio.ts';
 
 /** The standard's meanLinkDelayThresh for 100BASE-TX and 1000BASE-T. */
@@ -102,8 +93,8 @@ export class PeerDelay {
   onResponse(frame: Uint8Array, localNs: i64): void {
     if (sequenceOf(frame) !== this.sequence) return;
     // Several stations behind an ordinary switch look like a neighbour that keeps changing, and so never qualify.
-    if (!this.isFromNeighbour(frame)) {
-      copy(this.neighbour, 0, frame, At.SourcePort, PORT_IDENTITY_BYTES);
+    if (!holds(frame, At.SourcePort, this.neighbour)) {
+      copyBytes(this.neighbour, 0, frame, At.SourcePort, PORT_IDENTITY_BYTES);
       this.answers = 0;
       this.neighborRateRatio = 0;
     }
@@ -116,15 +107,11 @@ export class PeerDelay {
 
   onFollowUp(frame: Uint8Array): void {
     const isAwaited = (this.parts & (Part.Response | Part.FollowUp)) === Part.Response;
-    if (!isAwaited || sequenceOf(frame) !== this.sequence || !this.isFromNeighbour(frame)) return;
+    if (!isAwaited || sequenceOf(frame) !== this.sequence || !holds(frame, At.SourcePort, this.neighbour)) return;
     this.t3 = timestampOf(frame);
     if (this.t3 < 0n) return;
     this.correction += correctionOf(frame);
     this.add(Part.FollowUp);
-  }
-
-  private isFromNeighbour(frame: Uint8Array): boolean {
-    return compare(frame, At.SourcePort, this.neighbour, 0, PORT_IDENTITY_BYTES) === 0;
   }
 
   private add(part: Part): void {

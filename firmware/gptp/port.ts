@@ -1,13 +1,22 @@
-import { type i32, type i64, increment, Status, setU16BE, type TimestampedPort, type u16, type u32 } from 'tsfw/hal';
+import {
+  copyBytes,
+  type i32,
+  type i64,
+  increment,
+  Status,
+  setU16BE,
+  type TimestampedPort,
+  type u16,
+  type u32,
+} from 'tsfw/hal';
 import { Announcement } from './announcement.ts';
 import type { Gptp } from './gptp.ts';
 import { IntervalRequest, LOG_SECOND, LOG_TICK, MessageInterval, TICKS_PER_SECOND, timeoutTicks } from './interval.ts';
 import {
   At,
-  compare,
-  copy,
   correctionOf,
   endOf,
+  holds,
   IDENTITY_BYTES,
   INFORMATION,
   logIntervalOf,
@@ -21,7 +30,7 @@ import {
   writeHeader,
 } from './message.ts';
 import { PeerDelay } from './peer-delay.ts';
-import { findRequest, Request, requestedInterval, writeRequest } from './signaling.ts';
+import { findRequest, requestedInterval, writeRequest } from './signaling.ts';
 
 export enum PortState {
   /** It has no link, or no neighbour that speaks gPTP. */
@@ -43,7 +52,7 @@ class PendingMessage {
     this.isOpen = true;
     this.sequence = sequenceOf(frame);
     this.localNs = localNs;
-    copy(this.sender, 0, frame, At.SourcePort, PORT_IDENTITY_BYTES);
+    copyBytes(this.sender, 0, frame, At.SourcePort, PORT_IDENTITY_BYTES);
   }
 }
 
@@ -62,6 +71,8 @@ export class GptpPort {
   syncsReceived: u32 = 0;
   /** Messages that found no buffer, or whose transmit timestamp never came. */
   sendFailures: u32 = 0;
+  /** They are in the order of a message interval request. */
+  private readonly intervals = [this.link.interval, this.syncInterval, this.announceInterval];
   private readonly node: Gptp;
   private readonly hardware: TimestampedPort;
   private readonly request = new PendingMessage();
@@ -120,14 +131,14 @@ export class GptpPort {
       this.link.tick();
     } else {
       this.link.reset();
-      this.setIntervals(IntervalRequest.Initial, IntervalRequest.Initial, IntervalRequest.Initial);
+      for (const interval of this.intervals) interval.request(IntervalRequest.Initial);
     }
     if (this.announceReceiptTicks > 0) this.announceReceiptTicks--;
     if (this.state === PortState.Slave && this.portPriority.gmPresent && --this.syncReceiptTicks <= 0)
       this.announceReceiptTicks = 0;
     if (this.awaited !== MessageType.None && --this.awaitedTicks <= 0) {
       this.awaited = MessageType.None;
-      this.countFailure();
+      this.sendFailures = increment(this.sendFailures);
     }
   }
 
@@ -139,7 +150,7 @@ export class GptpPort {
       if (this.awaited !== MessageType.PdelayResp) this.request.take(frame, localNs);
       link.requestSoon();
     } else if (kind === MessageType.PdelayResp || kind === MessageType.PdelayRespFollowUp) {
-      if (compare(frame, At.RequestingPort, this.identity, 0, PORT_IDENTITY_BYTES) !== 0) return;
+      if (!holds(frame, At.RequestingPort, this.identity)) return;
       if (kind === MessageType.PdelayResp) link.onResponse(frame, localNs);
       else link.onFollowUp(frame);
     } else if (kind === MessageType.Announce) {
@@ -147,7 +158,10 @@ export class GptpPort {
       this.announceReceiptTicks = isQualified ? timeoutTicks(logIntervalOf(frame)) : 0;
       this.node.select();
     } else if (kind === MessageType.Signaling) {
-      this.onSignaling(frame);
+      const request = findRequest(frame, this.identity);
+      if (request < 0) return;
+      for (const [index, interval] of this.intervals.entries())
+        interval.request(requestedInterval(frame, request, index));
     } else if (kind === MessageType.FollowUp) {
       this.onFollowUp(frame);
     } else if ((frame[At.Flags] & TWO_STEP) !== 0) {
@@ -184,31 +198,11 @@ export class GptpPort {
     }
   }
 
-  private onSignaling(frame: Uint8Array): void {
-    const request = findRequest(frame, this.identity);
-    if (request < 0) return;
-    this.setIntervals(
-      requestedInterval(frame, request, Request.LinkDelayInterval),
-      requestedInterval(frame, request, Request.TimeSyncInterval),
-      requestedInterval(frame, request, Request.AnnounceInterval),
-    );
-  }
-
-  private setIntervals(linkDelay: i32, timeSync: i32, announce: i32): void {
-    this.link.interval.request(linkDelay);
-    this.syncInterval.request(timeSync);
-    this.announceInterval.request(announce);
-  }
-
   private onFollowUp(frame: Uint8Array): void {
     const { sync, node } = this;
     if (!sync.isOpen || this.state !== PortState.Slave || sequenceOf(frame) !== sync.sequence) return;
-    if (
-      compare(frame, At.SourcePort, sync.sender, 0, PORT_IDENTITY_BYTES) !== 0 ||
-      !this.portPriority.isFrom(sync.sender)
-    )
-      return;
-    if (compare(frame, At.Information, INFORMATION, 0, INFORMATION.length) !== 0 || timestampOf(frame) < 0n) return;
+    if (!holds(frame, At.SourcePort, sync.sender) || !this.portPriority.isFrom(sync.sender)) return;
+    if (!holds(frame, At.Information, INFORMATION) || timestampOf(frame) < 0n) return;
     sync.isOpen = false;
     this.syncReceiptTicks = timeoutTicks(this.logSyncInterval);
     this.syncsReceived = increment(this.syncsReceived);
@@ -234,7 +228,7 @@ export class GptpPort {
   private begin(kind: MessageType, sequence: u16, logInterval: i32): Uint8Array | null {
     const frame = this.hardware.reserve();
     if (frame === null) {
-      this.countFailure();
+      this.sendFailures = increment(this.sendFailures);
       return null;
     }
     writeHeader(frame, kind, sequence, logInterval);
@@ -258,9 +252,5 @@ export class GptpPort {
     if (!isEvent) return;
     this.awaited = kind;
     this.awaitedTicks = TICKS_PER_SECOND;
-  }
-
-  private countFailure(): void {
-    this.sendFailures = increment(this.sendFailures);
   }
 }

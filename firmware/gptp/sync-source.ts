@@ -1,8 +1,7 @@
-import { getU32BE, type i32, type i64, setU32BE } from 'tsfw/hal';
+import { copyBytes, getU32BE, type i32, type i64, setU32BE } from 'tsfw/hal';
 import { LOG_TICK } from './interval.ts';
 import {
   At,
-  copy,
   correctionOf,
   FRACTION_BITS,
   INFORMATION,
@@ -35,7 +34,7 @@ export class SyncSource {
     this.localNs = localNs;
     this.originNs = timestampOf(frame);
     this.correction = syncCorrection + correctionOf(frame) + convert(link.scaledMeanLinkDelay, upstream);
-    copy(this.timeBase, 0, frame, At.TimeBase, TIME_BASE_BYTES);
+    copyBytes(this.timeBase, 0, frame, At.TimeBase, TIME_BASE_BYTES);
   }
 
   /** This clock is the grandmaster, and read `clockNs` at `localNs`. */

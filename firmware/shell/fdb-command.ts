@@ -1,6 +1,7 @@
-import { type Fdb, FdbEntry, MAX_VLAN, Status, type u16, VlanEntry } from 'tsfw/hal';
+import { type Fdb, FdbEntry, MAX_VLAN, type u16, VlanEntry } from 'tsfw/hal';
 import { print, printAddress, printNumber, printPorts, succeeded } from './print.ts';
 import type { Command } from './shell.ts';
+import { forEachEntry } from './walks.ts';
 import type { Words } from './words.ts';
 
 const DEFAULT_VLAN = 1;
@@ -17,87 +18,66 @@ export class FdbCommand implements Command {
     'fdb pvid PORT ID                     set the VLAN of untagged frames',
   ];
   private readonly fdb: Fdb;
-  private readonly address = new Uint8Array(6);
-  private readonly entry = new FdbEntry();
-  private readonly vlanEntry = new VlanEntry();
 
   constructor(fdb: Fdb) {
     this.fdb = fdb;
   }
 
   run(words: Words): void {
-    if (!words.hasMore) this.list();
-    else if (words.take('get')) this.get(words);
-    else if (words.take('add')) this.add(words);
-    else if (words.take('del')) this.remove(words);
-    else if (words.take('flush')) this.flush(words);
-    else if (words.take('vlan')) this.vlan(words);
-    else if (words.take('pvid')) this.portVlan(words);
+    const { fdb } = this;
+    const entry = new FdbEntry();
+    const { address } = entry;
+    if (!words.hasMore) {
+      console.log('address            vlan  kind     ports');
+      succeeded(forEachEntry(fdb, printEntry));
+    } else if (words.take('get')) {
+      words.address(address);
+      const vlan = optionalVlan(words);
+      if (words.finish() && succeeded(fdb.lookup(address, vlan, entry))) printEntry(entry);
+    } else if (words.take('add')) {
+      words.address(address);
+      const ports = words.ports(fdb.portCount);
+      const vlan = optionalVlan(words);
+      if (words.finish()) succeeded(fdb.add(address, vlan, ports));
+    } else if (words.take('del')) {
+      words.address(address);
+      const vlan = optionalVlan(words);
+      if (words.finish()) succeeded(fdb.remove(address, vlan));
+    } else if (words.take('flush')) {
+      const ports = words.hasMore ? words.ports(fdb.portCount) : ((1 << fdb.portCount) - 1) >>> 0;
+      if (words.finish()) succeeded(fdb.flush(ports));
+    } else if (words.take('pvid')) {
+      const port = words.number('a port', 0, fdb.portCount - 1);
+      const vlan = vlanId(words);
+      if (words.finish()) succeeded(fdb.setPortVlan(port, vlan));
+    } else if (words.take('vlan')) this.vlan(words);
     else words.expected('get, add, del, flush, vlan or pvid');
-  }
-
-  private list(): void {
-    console.log('address            vlan  kind     ports');
-    let cursor = this.fdb.next(0, this.entry);
-    for (; cursor >= 0; cursor = this.fdb.next(cursor, this.entry)) this.printEntry();
-    if (cursor !== Status.NotFound) succeeded(cursor);
-  }
-
-  private get(words: Words): void {
-    words.address(this.address);
-    const vlan = optionalVlan(words);
-    if (words.finish() && succeeded(this.fdb.lookup(this.address, vlan, this.entry))) this.printEntry();
-  }
-
-  private add(words: Words): void {
-    words.address(this.address);
-    const ports = words.ports(this.fdb.portCount);
-    const vlan = optionalVlan(words);
-    if (words.finish()) succeeded(this.fdb.add(this.address, vlan, ports));
-  }
-
-  private remove(words: Words): void {
-    words.address(this.address);
-    const vlan = optionalVlan(words);
-    if (words.finish()) succeeded(this.fdb.remove(this.address, vlan));
-  }
-
-  private flush(words: Words): void {
-    const { portCount } = this.fdb;
-    const ports = words.hasMore ? words.ports(portCount) : ((1 << portCount) - 1) >>> 0;
-    if (words.finish()) succeeded(this.fdb.flush(ports));
   }
 
   private vlan(words: Words): void {
     const vlan = vlanId(words);
+    const entry = new VlanEntry();
     if (words.hasMore) {
       const members = words.ports(this.fdb.portCount);
       const untagged = words.hasMore ? words.ports(this.fdb.portCount) : 0;
       if (words.finish()) succeeded(this.fdb.setVlan(vlan, members, untagged));
-    } else if (words.finish() && succeeded(this.fdb.getVlan(vlan, this.vlanEntry))) {
+    } else if (words.finish() && succeeded(this.fdb.getVlan(vlan, entry))) {
       print('members ');
-      printPorts(this.vlanEntry.members);
+      printPorts(entry.members);
       print(', untagged ');
-      printPorts(this.vlanEntry.untagged);
+      printPorts(entry.untagged);
       print('\n');
     }
   }
+}
 
-  private portVlan(words: Words): void {
-    const port = words.number('a port', 0, this.fdb.portCount - 1);
-    const vlan = vlanId(words);
-    if (words.finish()) succeeded(this.fdb.setPortVlan(port, vlan));
-  }
-
-  private printEntry(): void {
-    const { entry } = this;
-    printAddress(entry.address);
-    if (entry.vlan === 0) print('   any');
-    else printNumber(entry.vlan, 6);
-    print(entry.isStatic ? '  static   ' : '  dynamic  ');
-    printPorts(entry.ports);
-    print('\n');
-  }
+function printEntry({ address, vlan, isStatic, ports }: FdbEntry): void {
+  printAddress(address);
+  if (vlan === 0) print('   any');
+  else printNumber(vlan, 6);
+  print(isStatic ? '  static   ' : '  dynamic  ');
+  printPorts(ports);
+  print('\n');
 }
 
 function vlanId(words: Words): u16 {

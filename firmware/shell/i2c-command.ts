@@ -1,4 +1,4 @@
-import { type I2cBus, type i32, Status } from 'tsfw/hal';
+import { type I2cBus, Status } from 'tsfw/hal';
 import { print, printHex, succeeded } from './print.ts';
 import type { Command } from './shell.ts';
 import type { Words } from './words.ts';
@@ -52,11 +52,7 @@ export class I2cCommand implements Command {
     for (; length < MAX_WRITE && (words.hasMore || length + count === 0); length++) {
       this.outgoing[length] = words.number('a byte', 0, 0xff);
     }
-    if (!words.finish()) return;
-    if (succeeded(this.bus.transfer(address, this.outgoing, length, this.incoming, count))) this.printBytes(count);
-  }
-
-  private printBytes(count: i32): void {
+    if (!words.finish() || !succeeded(this.bus.transfer(address, this.outgoing, length, this.incoming, count))) return;
     for (let at = 0; at < count; at++) {
       printHex(this.incoming[at], 2);
       print(at === count - 1 || at % BYTES_PER_ROW === BYTES_PER_ROW - 1 ? '\n' : ' ');

@@ -1,5 +1,5 @@
 import type { Mdio, u8 } from 'tsfw/hal';
-import { printNumber, succeeded } from './print.ts';
+import { succeeded } from './print.ts';
 import type { Command } from './shell.ts';
 import type { Words } from './words.ts';
 
@@ -32,8 +32,6 @@ export class MdioCommand implements Command {
 
   private show(phy: u8, register: u8): void {
     const value = this.mdio.read(phy, register);
-    if (!succeeded(value)) return;
-    printNumber(register, 2);
-    console.log(`: 0x${value.toString(16).padStart(4, '0')}`);
+    if (succeeded(value)) console.log(`${String(register).padStart(2)}: 0x${value.toString(16).padStart(4, '0')}`);
   }
 }

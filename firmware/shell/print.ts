@@ -4,6 +4,19 @@ import { type i32, Status, type u32, writeConsole } from 'tsfw/hal';
 
 const DIGITS = '0123456789abcdef';
 const ZERO = 0x30;
+const CAUSES: ReadonlyMap<i32, string> = new Map([
+  [Status.Timeout, 'the hardware did not answer'],
+  [Status.Busy, 'the hardware is busy'],
+  [Status.NoDevice, 'no device answers there'],
+  [Status.Full, 'the table is full'],
+  [Status.NotFound, 'no such entry'],
+  [Status.Invalid, 'the hardware does not take that value'],
+  [Status.Unsupported, 'the hardware cannot do that'],
+  [Status.Corrupt, 'the checksum is wrong'],
+  [Status.Refused, 'the device refused the data'],
+  [Status.LinkDown, 'the link is down'],
+  [Status.ArbitrationLost, 'another master took the bus'],
+]);
 
 export function print(text: string): void {
   for (let i = 0; i < text.length; i++) writeConsole(text.charCodeAt(i) & 0xff);
@@ -43,35 +56,6 @@ export function printPorts(ports: u32): void {
 
 /** Says why an operation failed, if it did. Takes a `Status`, or a value that is one when negative. */
 export function succeeded(result: i32): boolean {
-  if (result < 0) console.log(`error: ${explain(result)}`);
+  if (result < 0) console.log(`error: ${CAUSES.get(result) ?? 'the hardware reported a fault'}`);
   return result >= 0;
-}
-
-function explain(status: i32): string {
-  switch (status) {
-    case Status.Timeout:
-      return 'the hardware did not answer';
-    case Status.Busy:
-      return 'the hardware is busy';
-    case Status.NoDevice:
-      return 'no device answers there';
-    case Status.Full:
-      return 'the table is full';
-    case Status.NotFound:
-      return 'no such entry';
-    case Status.Invalid:
-      return 'the hardware does not take that value';
-    case Status.Unsupported:
-      return 'the hardware cannot do that';
-    case Status.Corrupt:
-      return 'the checksum is wrong';
-    case Status.Refused:
-      return 'the device refused the data';
-    case Status.LinkDown:
-      return 'the link is down';
-    case Status.ArbitrationLost:
-      return 'another master took the bus';
-    default:
-      return 'the hardware reported a fault';
-  }
 }

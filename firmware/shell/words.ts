@@ -1,4 +1,4 @@
-import { type i32, type u8, type u32, writeConsole } from 'tsfw/hal';
+import { ADDRESS_BYTES, type i32, type u8, type u32, writeConsole } from 'tsfw/hal';
 import { print } from './print.ts';
 
 const SPACE = 0x20;
@@ -43,7 +43,7 @@ export class Words {
     this.length = length;
     this.end = 0;
     this.failed = false;
-    this.advance();
+    this.skip();
   }
 
   get hasMore(): boolean {
@@ -56,15 +56,20 @@ export class Words {
     for (let i = 0; i < word.length; i++) {
       if (lowerCase(this.line[this.start + i]) !== word.charCodeAt(i)) return false;
     }
-    this.advance();
+    this.skip();
     return true;
+  }
+
+  /** Passes the next word if it is one of these. */
+  takeAny(choices: readonly string[]): boolean {
+    return choices.some((word) => this.take(word));
   }
 
   /** Decimal, or hex after `0x`. `min` is not negative, and is what a bad word reads as. */
   number(what: string, min: i32, max: i32): i32 {
     const value = this.parse(this.start, this.end, max);
     if (value >= min) {
-      this.advance();
+      this.skip();
       return value;
     }
     if (this.complain()) console.log(`${what} from ${min} to ${max}`);
@@ -76,7 +81,7 @@ export class Words {
     const limit = 1 << (width - 1);
     const isNegative = this.hasMore && this.line[this.start] === DASH;
     const size = isNegative ? this.parse(this.start + 1, this.end, limit) : this.parse(this.start, this.end, limit - 1);
-    if (size >= 0) this.advance();
+    if (size >= 0) this.skip();
     else if (this.complain()) console.log(`${what} from -${limit} to ${limit - 1}`);
     return isNegative ? 0 - size : size;
   }
@@ -85,13 +90,8 @@ export class Words {
   bytes(into: Uint8Array, at: i32): i32 {
     const count = (this.end - this.start) >> 1;
     let good = count > 0 && this.start + 2 * count === this.end && at + count <= into.length;
-    for (let i = 0; good && i < count; i++) {
-      const high = digitOf(this.line[this.start + 2 * i]);
-      const low = digitOf(this.line[this.start + 2 * i + 1]);
-      into[at + i] = (high << 4) | low;
-      good = high < 16 && low < 16;
-    }
-    if (good) this.advance();
+    for (let i = 0; good && i < count; i++) good = this.readPair(this.start + 2 * i, into, at + i);
+    if (good) this.skip();
     else if (this.complain()) console.log(`pairs of hex digits, up to ${into.length} bytes in all`);
     return good ? at + count : at;
   }
@@ -99,14 +99,11 @@ export class Words {
   /** Six pairs of hex digits, with colons or dashes. */
   address(into: Uint8Array): void {
     let good = this.end - this.start === ADDRESS_CHARACTERS;
-    for (let i = 0; good && i < 6; i++) {
+    for (let i = 0; good && i < ADDRESS_BYTES; i++) {
       const at = this.start + 3 * i;
-      const high = digitOf(this.line[at]);
-      const low = digitOf(this.line[at + 1]);
-      into[i] = (high << 4) | low;
-      good = high < 16 && low < 16 && (i === 5 || this.line[at + 2] === COLON || this.line[at + 2] === DASH);
+      good = this.readPair(at, into, i) && (i === 0 || this.line[at - 1] === COLON || this.line[at - 1] === DASH);
     }
-    if (good) this.advance();
+    if (good) this.skip();
     else this.expected('a MAC address such as 02:00:00:00:00:01');
   }
 
@@ -125,7 +122,7 @@ export class Words {
       ports = (ports | (1 << port)) >>> 0;
       from = at + 1;
     }
-    this.advance();
+    this.skip();
     return ports;
   }
 
@@ -146,9 +143,12 @@ export class Words {
     return !this.failed && at === this.end;
   }
 
-  /** Passes the next word, once `fits` has read it. */
+  /** Passes the next word, such as one that `fits` has read. */
   skip(): void {
-    this.advance();
+    this.start = this.end;
+    while (this.start < this.length && this.line[this.start] === SPACE) this.start++;
+    this.end = this.start;
+    while (this.end < this.length && this.line[this.end] !== SPACE) this.end++;
   }
 
   /** Refuses the next word. */
@@ -172,6 +172,14 @@ export class Words {
     return true;
   }
 
+  /** Stores the two hex digits at `from`, and says whether that is what they are. */
+  private readPair(from: i32, into: Uint8Array, at: i32): boolean {
+    const high = digitOf(this.line[from]);
+    const low = digitOf(this.line[from + 1]);
+    into[at] = (high << 4) | low;
+    return high < 16 && low < 16;
+  }
+
   /** The number between two places, or -1 if it is none or is above `max`. */
   private parse(from: i32, to: i32, max: i32): i32 {
     if (from === to) return -1;
@@ -184,12 +192,5 @@ export class Words {
       value = value * base + digit;
     }
     return value;
-  }
-
-  private advance(): void {
-    this.start = this.end;
-    while (this.start < this.length && this.line[this.start] === SPACE) this.start++;
-    this.end = this.start;
-    while (this.end < this.length && this.line[this.end] !== SPACE) this.end++;
   }
 }

@@ -101,20 +101,20 @@ export class Ksz8795Access {
   /** Sets a bit that clears itself, and waits until it has. */
   run(field: Field<'read-write'>, index: i32, timeoutUs: i32): void {
     this.turn(field, true, index);
+    this.waitUntil(() => this.get(field, index) === 0, timeoutUs);
+  }
+
+  /** The condition is tried once more after the deadline, so a long interrupt is no timeout. */
+  waitUntil(isDone: () => boolean, timeoutUs: i32 = BUSY_TIMEOUT_US): void {
     const deadline = deadlineAfter(timeoutUs);
-    for (let late = false; this.get(field, index) !== 0; late = hasPassed(deadline)) {
-      if (late) this.fail(Status.Timeout);
-    }
+    for (let late = false; this.isOk && !isDone(); late = hasPassed(deadline)) if (late) this.fail(Status.Timeout);
   }
 
   /** Fills `data`. */
   readTable(table: R.Table, index: i32): void {
     this.select(R.INDIRECT_0.READ.mask | R.INDIRECT_0.TABLE.of(table), index);
     // The flag lies amid the data, so it is read alone first: bytes before it in a burst could be stale.
-    const deadline = deadlineAfter(BUSY_TIMEOUT_US);
-    for (let late = false; this.isOk && !this.isReady(table); late = hasPassed(deadline)) {
-      if (late) this.fail(Status.Timeout);
-    }
+    this.waitUntil(() => this.isReady(table));
     this.transfer(R.SpiCommand.Read, R.INDIRECT_DATA, 0, DATA_BYTES);
     copyBytes(this.data, 0, this.message, HEADER_BYTES, DATA_BYTES);
   }

@@ -1,5 +1,5 @@
-import { deadlineAfter, hasPassed, type i32, Status } from 'tsfw/hal';
-import { BUSY_TIMEOUT_US, isPort, type Ksz8795Access } from './access.ts';
+import { type i32, Status } from 'tsfw/hal';
+import { isPort, type Ksz8795Access } from './access.ts';
 import type { Ksz8795 } from './driver.ts';
 import * as R from './registers.ts';
 
@@ -22,8 +22,10 @@ export class Ksz8795Acl {
   install(port: i32, list: Uint8Array, otherwise: R.Authentication): Status {
     const { access } = this;
     if (!isPort(port) || list.length !== R.ACL_ENTRIES * R.ACL_ENTRY_BYTES) return Status.Invalid;
+    // Section 3.6.11.1: the list is off while it changes.
     access.write(R.PORT_5, R.PORT_5.AUTHENTICATION.of(otherwise), port);
     this.waitIdle(port);
+    // Section 4.8: each entry goes through the holding registers, with all of its bytes enabled.
     access.writeByte(R.Space.Acl, port, R.AclOffset.ByteEnable, EVERY_BYTE >> 8);
     access.writeByte(R.Space.Acl, port, R.AclOffset.ByteEnable + 1, EVERY_BYTE & 0xff);
     for (let entry = 0; entry < R.ACL_ENTRIES; entry++) {
@@ -52,11 +54,6 @@ export class Ksz8795Acl {
   }
 
   private waitIdle(port: i32): void {
-    const { access } = this;
-    const deadline = deadlineAfter(BUSY_TIMEOUT_US);
-    for (let late = false; access.isOk; late = hasPassed(deadline)) {
-      if ((access.readByte(R.Space.Acl, port, ACL_CONTROL.offset) & DONE) === DONE) return;
-      if (late) access.fail(Status.Timeout);
-    }
+    this.access.waitUntil(() => (this.access.readByte(R.Space.Acl, port, ACL_CONTROL.offset) & DONE) === DONE);
   }
 }

@@ -43,17 +43,19 @@ export class Ksz8795 {
     access.write(R.POWER, R.POWER.MODE.of(R.PowerMode.SoftPowerDown));
     access.read(R.CHIP_ID_0);
     sleepMicros(WAKE_US);
+    // Table 4-3, registers 0 and 1: the family and the chip.
     const isKnown = access.read(R.CHIP_ID_0) === R.FAMILY_ID && access.get(R.CHIP_ID_1.CHIP) === R.CHIP_ID;
     if (!isKnown) access.fail(Status.NoDevice);
 
     // Erratum: with Energy-Efficient Ethernet, links drop. Negotiate again without it.
     access.writeByte(R.Space.Eee, GLOBAL, R.ByteOffset.EeeNextPage, 0);
     for (let port = 0; port < R.PHY_PORTS; port++) access.turn(R.PORT_10.RESTART, true, port);
+    // Section 3.4.3 does not say that waking empties the tables.
     access.clearTable(R.Table.Static, R.STATIC_ENTRIES);
     return this.flush(R.ALL_PORTS);
   }
 
-  /** The mode of a network port's link. A bus failure reads as `Down`. */
+  /** The mode of a network port's link, from its status registers (table 4-4). A bus failure reads as `Down`. */
   link(port: i32): LinkMode {
     const { access } = this;
     if (!isPhyPort(port)) return LinkMode.Down;
@@ -64,7 +66,7 @@ export class Ksz8795 {
     return half << R.STATUS_1.FULL_DUPLEX.get(status);
   }
 
-  /** Offers those of the `LinkMode`s that a network port has, which drops its link. */
+  /** Offers those of the `LinkMode`s that a network port has, which drops its link (table 4-4). */
   negotiate(port: i32, abilities: i32): Status {
     const modes = abilities & R.ADVERTISE.MODES.mask;
     if (!isPhyPort(port)) return Status.Invalid;
@@ -74,7 +76,7 @@ export class Ksz8795 {
     return this.access.finish();
   }
 
-  /** Sets the host port's speed and duplex. Gigabit needs the chip strapped for GMII or RGMII. */
+  /** Sets the host port's speed and duplex (3.5.2). Gigabit needs the chip strapped for GMII or RGMII. */
   setHostLink(mode: LinkMode): Status {
     const { access } = this;
     if (mode === LinkMode.Down || mode === LinkMode.Half1000) return Status.Invalid;
@@ -93,7 +95,7 @@ export class Ksz8795 {
     return this.access.finish();
   }
 
-  /** The source of pause frames, and the address that a magic packet must carry. */
+  /** The source of pause frames, and the address that a magic packet must carry (table 4-5). */
   setAddress(address: Uint8Array): Status {
     for (let i = 0; i < R.MAC_ADDRESS.count; i++) this.access.write(R.MAC_ADDRESS, address[i], i);
     return this.access.finish();
@@ -109,7 +111,7 @@ export class Ksz8795 {
     return access.finish();
   }
 
-  /** Whether addresses that fall silent are forgotten, after 300 ± 75 s. They are, from the start. */
+  /** Whether addresses that fall silent are forgotten, after 300 ± 75 s. They are, from the start (3.3.4). */
   setAgeing(on: boolean): Status {
     this.access.turn(R.GLOBAL_1.AGE, on);
     return this.access.finish();

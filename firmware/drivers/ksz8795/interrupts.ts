@@ -21,6 +21,7 @@ export class Ksz8795Interrupts {
     this.irq = irq;
   }
 
+  /** Table 4-8: forgets old events, and enables links, wake events and the ACLs' counters. */
   start(): Status {
     this.access.write(R.INTERRUPT_STATUS, LINKS.mask | PME.mask);
     this.access.write(R.INTERRUPT_MASK, LINKS.mask | PME.mask);

@@ -10,6 +10,8 @@ export const UNLIMITED = 0;
 const MAX_WEIGHT = R.RATIO_0.FRAMES.mask;
 const FINE_STEP_KBPS = 64;
 const COARSE_STEP_KBPS = 1000;
+/** At 1 Gbit/s, each step is this many times as large. */
+const GIGABIT_STEPS = 10;
 /** The shortest frames that fit into one interval of the storm limit, at any speed (3.2.7). */
 const FRAMES_PER_INTERVAL = 7440;
 const MAX_STORM_BLOCKS = 0x7ff;
@@ -111,8 +113,7 @@ export class Ksz8795Qos {
   private rateCode(port: i32, index: i32, kbps: u32): i32 {
     if (!isPort(port) || (index !== WHOLE_PORT && !isPriority(index))) return -1;
     if (kbps === UNLIMITED) return 0;
-    const isGigabit = port === R.HOST_PORT && this.isHostGigabit();
-    const scaled = isGigabit ? Math.trunc(kbps / 10) : kbps;
+    const scaled = port === R.HOST_PORT && this.isHostGigabit() ? Math.trunc(kbps / GIGABIT_STEPS) : kbps;
     if (scaled < FINE_STEP_KBPS || scaled > R.LAST_MEGABIT_CODE * COARSE_STEP_KBPS) return -1;
     if (scaled >= COARSE_STEP_KBPS) return Math.trunc(scaled / COARSE_STEP_KBPS);
     return R.LAST_MEGABIT_CODE + Math.trunc(scaled / FINE_STEP_KBPS);

@@ -9,8 +9,7 @@ export const ANY_FID = -1;
 
 /** Whether the entry in `data`, static or dynamic, is for this address. */
 export function holdsAddress(data: Uint8Array, address: Uint8Array): boolean {
-  for (let i = 0; i < ADDRESS_BYTES; i++) if (data[DataOffset.Address + i] !== address[i]) return false;
-  return true;
+  return data.subarray(DataOffset.Address).every((byte, i) => byte === address[i]);
 }
 
 /** The 32 static entries (section 4.4). Failures stay in `access`. */

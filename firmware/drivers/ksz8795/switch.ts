@@ -112,8 +112,7 @@ function portOf(chip: Ksz8795, mib: Ksz8795Mib, cpu: Ksz8795CpuPorts | null, por
       if (status !== Status.Ok) return status;
       into.received = sumOf(mib, port, RECEIVED);
       into.sent = sumOf(mib, port, SENT);
-      for (let reason = 0; reason < DROPS.length; reason++)
-        into.drops[reason] = sumOf(mib, port, DROPS[reason].counters);
+      for (const [reason, { counters }] of DROPS.entries()) into.drops[reason] = sumOf(mib, port, counters);
       return Status.Ok;
     },
   };

@@ -1,4 +1,5 @@
 import {
+  ADDRESS_BYTES,
   type FdbEntry,
   type ForwardingRule,
   type i32,
@@ -22,8 +23,8 @@ const RULE_ACTIONS =
   RULE_ROW.QUEUE.mask | RULE_ROW.USE_QUEUE.mask | RULE_ROW.TRANSPARENT_CLOCK.mask | RULE_ROW.EVENT.mask;
 /** No VLAN has this number, so frames that are put in it are dropped. */
 const NO_VLAN = 0;
-const WHOLE_ADDRESS = new Uint8Array(6).fill(0xff);
-const NO_ADDRESS = new Uint8Array(6);
+const WHOLE_ADDRESS = new Uint8Array(ADDRESS_BYTES).fill(0xff);
+const NO_ADDRESS = new Uint8Array(ADDRESS_BYTES);
 /** A station is forgotten after four or five sweeps, so between one ageing time and a quarter more. */
 const SWEEPS = 4;
 /** A walk's cursor is a `Table` and a row. */

@@ -71,7 +71,7 @@ export class RealTimePort extends SwitchPort implements ScheduledPort {
     this.flush();
     this.setPriorityMap(ALL_BEST_EFFORT);
     // Rounded up, since a gap is a minimum.
-    this.afdx.write(AFDX.GAP, Math.trunc((gapNs + GAP_UNIT_NS - 1) / GAP_UNIT_NS));
+    this.afdx.write(AFDX.GAP, Math.ceil(gapNs / GAP_UNIT_NS));
   }
 
   /** Follows the PHY. Slots that are already queued keep the old speed's lead: `flush` them. */
@@ -79,6 +79,7 @@ export class RealTimePort extends SwitchPort implements ScheduledPort {
     this.prepare(mode);
     if (mode === LinkMode.Down) return;
     const { byteNs } = this;
+    // Table 6.7 gives the timestamps' distances from the wire, and section 4.4.4 the shaper's slopes.
     this.setCorrections(ingressCorrectionNs(byteNs, this.wireDelayNs), EGRESS_CORRECTION_NS, relayDelayNs(byteNs));
     this.shaper.reserve(this.reservedBytesPerSecond, byteNs);
     this.enable();
@@ -97,6 +98,7 @@ export class RealTimePort extends SwitchPort implements ScheduledPort {
     return wireToStampNs(length, this.byteNs) + STAMP_TO_QUEUE_NS;
   }
 
+  /** Section 4.7.3: a cell of the header RAM takes its stream's frame within this window. */
   setWindow(cell: i32, stream: Stream, startNs: i64, endNs: i64): void {
     const { schedule } = this;
     writeTime(schedule, START_HIGH, START_LOW, startNs);
@@ -109,6 +111,7 @@ export class RealTimePort extends SwitchPort implements ScheduledPort {
     );
   }
 
+  /** Section 4.7.3. The arbiter must choose a frame ahead of its time on the wire. */
   pushSlot(cell: i32, startNs: i64, endNs: i64): void {
     const leadNs = BigInt(arbiterToWireNs(this.byteNs));
     writeTime(this.schedule, START_HIGH, START_LOW, startNs - leadNs);

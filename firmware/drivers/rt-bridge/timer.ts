@@ -16,6 +16,9 @@ import { type BlockDescription, INCREMENT_FRACTION_BITS, TIME_FRACTION_BITS, TIM
 
 const NEVER: i64 = 0x7fffffffffffffffn;
 const MAX_RATE_PPB = 10_000_000;
+/** A time's low word holds this many bits of whole nanoseconds, and the counter 48 in all. */
+const LOW_BITS = BigInt(32 - TIME_FRACTION_BITS);
+const COUNTER_BITS = 48n;
 
 /** Writes nanoseconds to a pair of Q48.16 registers. The hardware's times wrap every 78 hours. */
 export function writeTime(
@@ -24,8 +27,8 @@ export function writeTime(
   low: Register<'write-only'>,
   ns: i64,
 ): void {
-  regs.write(high, Number(BigInt.asUintN(32, ns >> 16n)));
-  regs.write(low, Number(ns & 0xffffn) << TIME_FRACTION_BITS);
+  regs.write(high, Number(BigInt.asUintN(32, ns >> LOW_BITS)));
+  regs.write(low, Number(ns & ((1n << LOW_BITS) - 1n)) << TIME_FRACTION_BITS);
 }
 
 class Alarm implements ClockAlarm {
@@ -78,6 +81,7 @@ export class BridgeTimer implements AlarmClock, Timebase {
     return alarm;
   }
 
+  /** Section 4.7.1: the counter runs at its nominal rate, and only the match register interrupts. */
   start(): void {
     this.regs.write(TIMER.INCREMENT, this.nominalIncrement);
     this.originNs = this.now();
@@ -98,15 +102,15 @@ export class BridgeTimer implements AlarmClock, Timebase {
   /** The time that a recent Q48.16 timestamp stands for. */
   widen(high: u32, low: u32): i64 {
     const saved = disableInterrupts();
-    const recent = this.recentNs >> 16n;
+    const recent = this.recentNs >> LOW_BITS;
     restoreInterrupts(saved);
     const ahead = (high - Number(BigInt.asUintN(32, recent))) | 0;
-    return BigInt.asIntN(64, (recent + BigInt(ahead)) << 16n) | BigInt(low >>> TIME_FRACTION_BITS);
+    return BigInt.asIntN(64, (recent + BigInt(ahead)) << LOW_BITS) | BigInt(low >>> TIME_FRACTION_BITS);
   }
 
   step(deltaNs: i64): Status {
     const saved = disableInterrupts();
-    this.regs.write(TIMER.STEP_TOP, Number(BigInt.asUintN(16, deltaNs >> 48n)));
+    this.regs.write(TIMER.STEP_TOP, Number(BigInt.asUintN(16, deltaNs >> COUNTER_BITS)));
     writeTime(this.regs, TIMER.STEP_HIGH, TIMER.STEP_LOW, deltaNs);
     this.recentNs = BigInt.asIntN(64, this.recentNs + deltaNs);
     this.originNs = BigInt.asIntN(64, this.originNs + deltaNs);

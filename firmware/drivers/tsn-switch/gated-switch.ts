@@ -91,30 +91,21 @@ function startPort(block: TsnPort, state: PortState): void {
 function queuesOf(block: TsnPort): PortQueues {
   return {
     setPriorityMap: (queues) => setPriorityMap(block, queues),
-    setMaxSdu(queue, bytes): Status {
-      if (!isQueue(queue)) return Status.Invalid;
-      block.setMaxSdu(queue, bytes);
-      return Status.Ok;
-    },
-    setShaper(shaper): Status {
-      if (!isQueue(shaper.queue)) return Status.Invalid;
-      block.setShaper(shaper);
-      return Status.Ok;
-    },
+    setMaxSdu: (queue, bytes) => onQueue(queue, () => block.setMaxSdu(queue, bytes)),
+    setShaper: (shaper) => onQueue(shaper.queue, () => block.setShaper(shaper)),
   };
 }
 
 function setPriorityMap(block: TsnPort, queues: Uint8Array): Status {
-  if (queues.length !== QUEUE_OF_EACH_PRIORITY.length) return Status.Invalid;
-  let map = 0;
-  for (let priority = 0; priority < queues.length; priority++) {
-    if (!isQueue(queues[priority])) return Status.Invalid;
-    map |= queues[priority] << (PRIORITY_MAP_BITS * priority);
-  }
-  block.setPriorityMap(map >>> 0);
+  if (queues.length !== QUEUE_OF_EACH_PRIORITY.length || queues.some((queue) => queue >= QUEUES)) return Status.Invalid;
+  block.setPriorityMap(
+    queues.reduce((map, queue, priority) => map | (queue << (PRIORITY_MAP_BITS * priority)), 0) >>> 0,
+  );
   return Status.Ok;
 }
 
-function isQueue(queue: i32): boolean {
-  return queue >= 0 && queue < QUEUES;
+function onQueue(queue: i32, change: () => void): Status {
+  if (queue < 0 || queue >= QUEUES) return Status.Invalid;
+  change();
+  return Status.Ok;
 }

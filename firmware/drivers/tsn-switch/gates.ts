@@ -35,7 +35,7 @@ export class Gates implements SwitchGates {
     return this.regs.get(STATUS.OPEN) & 0xff;
   }
 
-  /** This and `entryCount` describe the list that runs. */
+  /** This and `entryCount` describe the list that runs, and are 0 if none does. */
   get cycleTimeNs(): u32 {
     return this.regs.read(GATES.RUNNING_CYCLE);
   }
@@ -45,10 +45,9 @@ export class Gates implements SwitchGates {
   }
 
   readState(into: GateState): Status {
-    const { isRunning } = this;
     into.open = this.open;
-    into.entryCount = isRunning ? this.entryCount : 0;
-    into.cycleTimeNs = isRunning ? this.cycleTimeNs : 0;
+    into.entryCount = this.entryCount;
+    into.cycleTimeNs = this.cycleTimeNs;
     return Status.Ok;
   }
 

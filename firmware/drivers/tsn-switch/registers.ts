@@ -71,7 +71,7 @@ export const GATES = {
   /** Forgets both lists, and sets the gates. */
   HOLD: writeOnly(0x1c, { OPEN: bits(8, 0) }),
   STATUS: readOnly(0x20, { RUNNING: bit(17), PENDING: bit(16), OPEN: bits(8, 0) }),
-  /** These two describe the operational list. */
+  /** These two describe the operational list, and are 0 while RUNNING is clear. */
   RUNNING_CYCLE: readOnly(0x24),
   RUNNING_LENGTH: readOnly(0x28),
 };
