@@ -3,9 +3,13 @@ import { getU16BE, getU32BE, type u32 } from 'tsfw/hal';
 const LOOPBACK_NETWORK = 127;
 const FIRST_MULTICAST_NETWORK = 224;
 
+export function isGroup(address: Uint8Array): boolean {
+  return (address[0] & 1) !== 0;
+}
+
 /** Whether the first six bytes are a MAC address that one station may have. */
 export function isStationAddress(bytes: Uint8Array): boolean {
-  return (bytes[0] & 1) === 0 && (getU16BE(bytes, 0) !== 0 || getU32BE(bytes, 2) !== 0);
+  return !isGroup(bytes) && (getU16BE(bytes, 0) !== 0 || getU32BE(bytes, 2) !== 0);
 }
 
 /** Whether a host may have this address, in a subnet of 1 to 30 bits (RFC 1122 section 3.2.1.3). */

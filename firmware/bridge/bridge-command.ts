@@ -2,7 +2,7 @@ import type { Switch } from 'tsfw/hal';
 import { succeeded } from '../shell/print.ts';
 import type { Command } from '../shell/shell.ts';
 import type { Words } from '../shell/words.ts';
-import { changeEntries, showEntries, Verb } from './bridge-fdb.ts';
+import { changeEntries, showEntries, showGroups, Verb } from './bridge-fdb.ts';
 import { BridgeLine } from './bridge-line.ts';
 import { BridgeVlan } from './bridge-vlan.ts';
 
@@ -23,6 +23,8 @@ export class BridgeCommand implements Command {
       `bridge fdb|vlan [show]               list addresses, or VLANs${host && `; ${host} is the switch itself`}`,
       'bridge fdb add|append|replace|del ADDRESS dev swpN [vlan ID] [master] [static]',
       'bridge vlan add|del dev swpN vid ID[-ID] [pvid] [untagged]',
+      'bridge mdb [show]                    list multicast groups',
+      'bridge mdb add|del [dev br0] port swpN grp GROUP [permanent] [vid ID]',
     ];
     this.chip = chip;
     this.portChoices = `a port from swp0 to swp${chip.ports.length - 1}${host && `, or ${host} for the switch itself`}`;
@@ -40,8 +42,12 @@ export class BridgeCommand implements Command {
       const verb = takeVerb(words, false);
       if (verb !== null && line.readVlanLine(words)) this.vlan.change(line, verb === Verb.Add);
       else if (wantsList(words, 'show, add or del')) succeeded(this.vlan.show());
+    } else if (words.take('mdb')) {
+      const verb = takeVerb(words, false);
+      if (verb !== null && line.readMdbLine(words)) changeEntries(chip, verb, line);
+      else if (wantsList(words, 'show, add or del')) succeeded(showGroups(chip.fdb));
     } else {
-      words.expected('fdb or vlan');
+      words.expected('fdb, mdb or vlan');
     }
   }
 }

@@ -1,8 +1,10 @@
-// `bridge fdb`. Without a VLAN, a line is for every VLAN of its port. A line that fails changes nothing.
+// `bridge fdb` and `bridge mdb`. Without a VLAN, a line is for every VLAN of its port. A line that fails changes nothing.
 
 import { FdbEntry, type i32, Status, type Switch, type SwitchFdb, type u16 } from 'tsfw/hal';
-import { printAddress, succeeded } from '../shell/print.ts';
+import { mayForward } from '../shell/fdb-command.ts';
+import { print, printAddress, printNumber, succeeded } from '../shell/print.ts';
 import { forEachEntry, forEachVlan } from '../shell/walks.ts';
+import { isGroup } from './addresses.ts';
 import type { BridgeLine } from './bridge-line.ts';
 
 export enum Verb {
@@ -23,9 +25,23 @@ export function showEntries(fdb: SwitchFdb): Status {
   });
 }
 
+export function showGroups(fdb: SwitchFdb): Status {
+  return forEachEntry(fdb, ({ address, vlan, ports }) => {
+    for (let port = 0; port < fdb.portCount && isGroup(address); port++) {
+      if (((ports >>> port) & 1) === 0) continue;
+      print('dev br0 port swp');
+      printNumber(port);
+      print(' grp ');
+      printAddress(address);
+      console.log(` permanent${vlan === 0 ? '' : ` vid ${vlan}`}`);
+    }
+  });
+}
+
 export function changeEntries({ fdb, limits }: Switch, verb: Verb, line: BridgeLine): void {
   const { address } = line;
   const bit = 1 << line.port;
+  if (verb !== Verb.Delete && !mayForward(address)) return;
   // The first pass finds out whether all of it can be done.
   let vlans = 0;
   let rows = 0;
@@ -38,7 +54,7 @@ export function changeEntries({ fdb, limits }: Switch, verb: Verb, line: BridgeL
   });
   if (!succeeded(checked) || !succeeded(forEachEntry(fdb, ({ isStatic }) => (rows += isStatic ? 1 : 0)))) return;
   if (vlans === 0) console.log('error: that port is in no VLAN');
-  else if (verb === Verb.Add && (usedPorts & ~bit) !== 0 && (address[0] & 1) === 0) {
+  else if (verb === Verb.Add && (usedPorts & ~bit) !== 0 && !isGroup(address)) {
     console.log('error: that address is on another port; to move it, write "replace"');
   } else if (verb === Verb.Delete && (usedPorts & bit) === 0) succeeded(Status.NotFound);
   else if (verb !== Verb.Delete && rows > limits.staticEntries) succeeded(Status.Full);

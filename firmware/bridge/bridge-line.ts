@@ -1,10 +1,15 @@
-import { ADDRESS_BYTES, type i32, MAX_VLAN, type u16 } from 'tsfw/hal';
+import { ADDRESS_BYTES, type i32, MAX_VLAN, setU16BE, setU32BE, type u16 } from 'tsfw/hal';
 import type { Words } from '../shell/words.ts';
+import { isGroup } from './addresses.ts';
 
 const NO_PORT = -1;
 /** These words change nothing here. */
 const VLAN_FLAGS = ['master', 'self', 'tagged'];
 const FDB_FLAGS = ['master', 'self', 'static', 'sticky', 'permanent'];
+const MDB_FLAGS = ['permanent', 'temp'];
+/** The first four bits of an IPv4 group, and the first two bytes of an IPv6 group's MAC address. */
+const CLASS_D = 0xe;
+const IPV6_GROUPS = 0x3333;
 
 /** The rest of one `bridge` line. As on Linux, its words come in any order. Each `read` says whether it was good. */
 export class BridgeLine {
@@ -48,6 +53,43 @@ export class BridgeLine {
       }
     }
     return this.finish(words);
+  }
+
+  readMdbLine(words: Words): boolean {
+    const number = new Int32Array(1);
+    while (words.hasMore) {
+      if (words.take('vid')) this.readVlans(words, false);
+      else if (words.take('port')) this.readPort(words);
+      else if (words.take('grp')) this.readGroup(words);
+      else if (!words.take('dev')) {
+        if (!words.takeAny(MDB_FLAGS)) words.expected('dev, port, grp, permanent or vid');
+      } else if (words.fits('br#', number)) words.skip();
+      else words.expected('the bridge, br0');
+    }
+    if (!isGroup(this.address)) words.expected('grp and a group');
+    if (this.port === NO_PORT) words.expected('port and a port');
+    return words.finish();
+  }
+
+  /** An IP group stands for its MAC address (RFC 1112 section 6.4, and RFC 2464 section 7). */
+  private readGroup(words: Words): void {
+    const { address } = this;
+    const bytes = new Int32Array(4);
+    const ipv6 = words.ipv6Group();
+    if (ipv6 !== null) {
+      setU16BE(address, 0, IPV6_GROUPS);
+      setU32BE(address, 2, ipv6);
+      words.skip();
+    } else if (!words.fits('#.#.#.#', bytes)) {
+      words.address(address);
+    } else if (bytes.some((byte) => byte > 0xff) || bytes[0] >> 4 !== CLASS_D) {
+      words.expected('a multicast address, from 224.0.1.0 to 239.255.255.255');
+    } else if (bytes[0] === CLASS_D << 4 && bytes[1] === 0 && bytes[2] === 0) {
+      words.expected('a group outside 224.0.0.0/24, which every port must get');
+    } else {
+      address.set([0x01, 0x00, 0x5e, bytes[1] & 0x7f, bytes[2], bytes[3]]);
+      words.skip();
+    }
   }
 
   private finish(words: Words): boolean {

@@ -1,4 +1,4 @@
-import { type Fdb, FdbEntry, MAX_VLAN, type u16, VlanEntry } from 'tsfw/hal';
+import { type Fdb, FdbEntry, isLinkLocal, MAX_VLAN, type u16, VlanEntry } from 'tsfw/hal';
 import { print, printAddress, printNumber, printPorts, succeeded } from './print.ts';
 import type { Command } from './shell.ts';
 import { forEachEntry } from './walks.ts';
@@ -38,7 +38,7 @@ export class FdbCommand implements Command {
       words.address(address);
       const ports = words.ports(fdb.portCount);
       const vlan = optionalVlan(words);
-      if (words.finish()) succeeded(fdb.add(address, vlan, ports));
+      if (words.finish() && mayForward(address)) succeeded(fdb.add(address, vlan, ports));
     } else if (words.take('del')) {
       words.address(address);
       const vlan = optionalVlan(words);
@@ -69,6 +69,12 @@ export class FdbCommand implements Command {
       print('\n');
     }
   }
+}
+
+/** It says why not. An entry would also take such an address away from gPTP, RSTP or LLDP. */
+export function mayForward(address: Uint8Array): boolean {
+  if (isLinkLocal(address)) console.log('error: 01:80:c2:00:00:00 to 0f are link-local, and are never forwarded');
+  return !isLinkLocal(address);
 }
 
 function printEntry({ address, vlan, isStatic, ports }: FdbEntry): void {

@@ -10,6 +10,7 @@ const COLON = 0x3a;
 const LOWER_A = 0x61;
 const LOWER_X = 0x78;
 const ADDRESS_CHARACTERS = 17;
+const IPV6_COLONS = 7;
 
 function lowerCase(byte: u8): u8 {
   return byte >= 0x41 && byte <= 0x5a ? byte | 0x20 : byte;
@@ -105,6 +106,38 @@ export class Words {
     }
     if (good) this.skip();
     else this.expected('a MAC address such as 02:00:00:00:00:01');
+  }
+
+  /** The last 32 bits of the next word, if it is an IPv6 multicast address such as ff0e::1:2. `skip` passes it. */
+  ipv6Group(): u32 | null {
+    const { line, start, end } = this;
+    if (
+      !this.hasMore ||
+      end - start < 5 ||
+      (digitOf(line[start]) & digitOf(line[start + 1])) !== 0xf ||
+      line[start + 4] !== COLON
+    )
+      return null;
+    let tail: u32 = 0;
+    let digits = 0;
+    let group = 0;
+    let colons = 0;
+    let gaps = 0;
+    for (let at = start; at < end; at++) {
+      if (line[at] !== COLON) {
+        if (digitOf(line[at]) > 0xf || ++digits > 4) return null;
+        group = ((group << 4) | digitOf(line[at])) & 0xffff;
+        continue;
+      }
+      // "::" stands for at least one group of zeros.
+      tail = digits === 0 ? 0 : group;
+      if (digits === 0) gaps++;
+      colons++;
+      digits = 0;
+      group = 0;
+    }
+    const isWhole = gaps === 0 ? colons === IPV6_COLONS : gaps === 1 && colons <= IPV6_COLONS;
+    return isWhole && (digits > 0 || line[end - 2] === COLON) ? ((tail << 16) | group) >>> 0 : null;
   }
 
   /** Port numbers joined by commas, or `none`. The result has bit n for port n. */
