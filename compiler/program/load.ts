@@ -198,7 +198,10 @@ async function evaluate(
     const at = placesOf(error).find(({ path }) => isUsersPath(path)) ?? placeOf(error);
     const place = at ? showPlace(at) : shownPath(options.app);
     const code = (error as { code?: string } | null)?.code;
-    if (code === 'CONFIGURATION') throw new InputError((error as Error).message, { place: options.configurationPlace });
+    if (code === 'CONFIGURATION') {
+      const { message, place: line } = error as Error & { place?: string };
+      throw new InputError(message, { place: line ?? options.configurationPlace });
+    }
     if (code === 'NO_HARDWARE') {
       const hint = 'Top levels and constructors run on the host. Move this into `main`, or a function that it calls.';
       throw new InputError('This touches hardware at build time.', { place, hint });
