@@ -1,6 +1,7 @@
 // The queues of tasks. The compiler replaces each function that tasks.ts calls with its namesake in
 // compiler/runtime/tasks.h. The code here runs only under Node, where tasks take turns in JavaScript's own order.
 
+import { readCycles } from './intrinsics.ts';
 import type { i32, u16, u32 } from './types.ts';
 
 type Job = () => void;
@@ -119,6 +120,8 @@ export function parkUntil(bits: u16, deadline: u32): unknown {
 }
 
 export function wakeTasks(bits: u16): void {
+  // As source, time passes only at the hardware, and tasks that wake one another must not stop the clock.
+  readCycles();
   for (const parking of parked.keys()) if (parking.bits & bits) wake(parking);
 }
 

@@ -143,10 +143,11 @@ class Placer {
     return operands.flatMap(({ value }) => [...this.sitesIn(value)]).filter((site) => kept.has(site));
   }
 
-  /** What an `async main` makes outside its loops lies in its frame for good. */
+  /** What an `async main` makes outside its loops lies in its frame for good. What a loop makes stays in that loop. */
   private requireLasting(routine: Routine, call: Call, sites: readonly Site[]): void {
-    const makes = (expr: Expr): boolean => expr.is === 'room' || expr.is === 'invoke';
-    const remade = find(statementsIn(routine.body, 'loop'), makes).flatMap(({ value }) => [...this.sitesIn(value)]);
+    const around = statementsIn(routine.body, 'loop').filter((loop) => find([loop], (it) => it === call).length > 0);
+    const makers = find(around, (expr) => expr.is === 'room' || (expr.is === 'invoke' && expr !== call));
+    const remade = makers.flatMap(({ value }) => [...this.sitesIn(value)]);
     const isMain = routine.role === 'main' && routine.promise !== undefined;
     if (sites.every((site) => isMain && !remade.includes(site))) return;
     const cause = 'This task is not awaited at once, so it could outlive a value that it is given or captures.';

@@ -30,8 +30,8 @@ function start(command, args, options = {}) {
 }
 
 /** GDB starts in another folder, so it finds the sources only by the script. */
-async function debug(options, commands) {
-  const board = start('tsfw', ['run', 'sums.ts', '--gdb', '0', ...options]);
+async function debug(options, commands, app = 'sums.ts') {
+  const board = start('tsfw', ['run', app, '--gdb', '0', ...options]);
   const [, script] = await board.printed(/127\.0\.0\.1:\d+.*\n.*-x (.*)\n/);
   const steps = commands.flatMap((command) => ['-ex', command]);
   return { board, gdb: start('gdb-multiarch', ['-batch', '-nx', '-x', script, ...steps], { cwd: '/' }) };
@@ -101,6 +101,15 @@ test('an optimised image stops at a line too, and kill ends the run', async () =
   await gdb.ended;
   assertInOrder(gdb.output, [/Breakpoint 1, /, /= 1029/, new RegExp(`app_main \\(\\) at .*sums.ts:${line}`)]);
   assert.equal(await board.ended, [0, null]);
+});
+
+test("gdb shows a task's line and variables after an await", async () => {
+  project.write('tasks.ts', readFileSync(new URL('programs/tasks.ts', import.meta.url), 'utf8'));
+  const commands = ['break tasks.ts:7', 'continue', 'continue', 'print sum * 10 + i', 'delete', 'continue'];
+  const { board, gdb } = await debug(['--cpu', 'rv32', '--debug'], commands, 'tasks.ts');
+  await gdb.ended;
+  assertInOrder(gdb.output, [/add \(.*tasks.ts:7\n7\s+sum \+= i;/, /= 12\n/]);
+  assert.equal(await board.ended, [21, null]);
 });
 
 test('what gdb cannot debug is refused', () => {
