@@ -1,25 +1,20 @@
 // Registers that a CPU reaches by number, with special instructions. On the bus, each is one word of a window.
 
 import { Register } from '../../hal/registers.ts';
-import type { AccessSize, Bus, Device } from './bus.ts';
-import type { RegisterFile } from './register-file.ts';
+import type { Core, RegisterDescriptions, Registers } from '../model/core.ts';
+import type { Bus } from './bus.ts';
 
-/** Shows registers whose offsets are their numbers, from `first` on, as consecutive words. */
-export function numberedRegisters(regs: Device, first: number = 0): Device {
-  return {
-    read: (offset: number, size: AccessSize): number => regs.read(first + (offset >> 2), size),
-    write: (offset: number, size: AccessSize, value: number): void => regs.write(first + (offset >> 2), size, value),
-  };
-}
-
-/** Maps each register of a file by itself, as those of other parts may lie between them. */
-export function mapControlRegisters(bus: Bus, window: number, regs: RegisterFile): void {
-  for (const register of Object.values(regs.description)) {
+/** The registers' offsets are their numbers. Each is mapped by itself, as those of other parts may lie between them. */
+export function mapControlRegisters(core: Core, window: number, description: RegisterDescriptions): Registers {
+  const regs = core.createRegisters(description);
+  for (const register of Object.values(description)) {
     for (let index = 0; register instanceof Register && index < register.count; index++) {
       const number = register.offset + index * register.stride;
-      bus.map(regs.part, window + 4 * number, 4, numberedRegisters(regs, number));
+      const write = (_: number, value: number): void => regs.write(number, value);
+      core.mapWindow({ base: window + 4 * number, size: 4, read: () => regs.read(number), write });
     }
   }
+  return regs;
 }
 
 /** Null if no part of the board has the register. */

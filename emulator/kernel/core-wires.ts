@@ -1,15 +1,15 @@
 // The wires of `tsfw/model`, made from the emulator's own.
 
-import type { Ethernet, EthernetOptions, I2cController, I2cDevice, SpiController, Wires } from '../model/wires.ts';
+import type { I2cController, I2cDevice, SpiController, Wires } from '../model/wires.ts';
 import { Jack } from '../wires/ethernet.ts';
 import { addFastEthernetPort } from '../wires/fixed-phy.ts';
-import { type I2cSteps, type I2cTransaction, I2cWire, i2cWireOf } from '../wires/i2c.ts';
-import { offerI2cFaults } from '../wires/i2c-faults.ts';
+import { type I2cSteps, type I2cTransaction, i2cWireOf } from '../wires/i2c.ts';
+import { i2cBusFor } from '../wires/i2c-faults.ts';
 import { I2cTarget } from '../wires/i2c-target.ts';
-import { MacSender } from '../wires/mac-sender.ts';
+import { ethernetOf } from '../wires/mac.ts';
 import { MdioBus } from '../wires/mdio.ts';
 import { MdioStation } from '../wires/mdio-master.ts';
-import { attachPhys, holdPhyInReset, jackTo } from '../wires/phy-side.ts';
+import { attachPhys, jackTo } from '../wires/phy-side.ts';
 import { SpiWire, spiWireOf } from '../wires/spi.ts';
 import { UartShifter } from '../wires/uart.ts';
 import type { Guard, Site } from './core.ts';
@@ -95,54 +95,8 @@ export function wiresOf(site: Site): Wires {
   };
 }
 
-function ethernetOf(
-  { machine, name, guard }: Site,
-  options: Partial<EthernetOptions> & Pick<EthernetOptions, 'receive'>,
-  jack: Jack,
-): Ethernet {
-  const { phy, dropReasons = [], receive, onReady = () => {}, onLink, csmaRules } = options;
-  const sender = new MacSender(machine, name, jack, guard(onReady));
-  machine.probes.mayDrop(dropReasons);
-  jack.onFrame = guard(receive);
-  if (onLink) jack.onLink(guard(onLink));
-  if (csmaRules) sender.rules = guard(csmaRules);
-  return {
-    get link() {
-      return jack.link;
-    },
-    get byteNs() {
-      return jack.byteNs;
-    },
-    get freeAtNs() {
-      return jack.freeAtNs;
-    },
-    get isSending() {
-      return sender.isSending;
-    },
-    get isPaused() {
-      return sender.isPaused;
-    },
-    get isReady() {
-      return sender.isReady;
-    },
-    send(bytes, done = () => {}, hasBadFcs = false) {
-      if (sender.isSending) throw new Error('`send` was called before the last frame was done');
-      sender.send(bytes, hasBadFcs, guard(done));
-    },
-    skip: (done) => sender.skip(guard(done)),
-    sendPause: (source, quanta) => sender.sendPause(source, quanta),
-    obeyPause: (quanta) => sender.obeyPause(quanta),
-    drop: (reason, frame) => sender.drop(reason, frame),
-    holdPhyInReset(isHeld) {
-      if (typeof phy === 'string') holdPhyInReset(machine, name, phy, isHeld);
-    },
-    reset: () => sender.reset(),
-  };
-}
-
 function i2cControllerOf({ machine, name, guard, shared }: Site, sharedWith: string | undefined): I2cController {
-  const wire = sharedWith === undefined ? new I2cWire(machine.clock) : i2cWireOf(machine, name, sharedWith);
-  if (sharedWith === undefined) offerI2cFaults(machine.faults, name, wire);
+  const wire = i2cBusFor(machine, name, sharedWith);
   shared.i2c = wire;
   const requested = new WeakMap<I2cTransaction, I2cTransaction>();
   return {

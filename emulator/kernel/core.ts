@@ -2,7 +2,16 @@
 
 import type { PartDescription } from '../../hal/board.ts';
 import { Register } from '../../hal/registers.ts';
-import type { Core, MemoryOptions, Model, RegisterDescriptions, Registers, WindowOptions } from '../model/core.ts';
+import type {
+  Core,
+  MemoryOptions,
+  Model,
+  RawWindow,
+  RegisterDescriptions,
+  Registers,
+  WindowOptions,
+} from '../model/core.ts';
+import type { Device } from './bus.ts';
 import { wiresOf } from './core-wires.ts';
 import { DeviceMemory } from './device-memory.ts';
 import type { Machine } from './machine.ts';
@@ -46,21 +55,40 @@ function coreOf(site: Site, description: PartDescription): Core {
   const line = machine.irq(description.irq);
   const windows: { base: number; size: number; file: RegisterFile }[] = [];
 
+  const baseOf = ({ base = description.base }: WindowOptions): number => {
+    if (base === undefined) throw new Error(`part "${name}" has no \`base\` for its registers`);
+    return base;
+  };
+
   const fileOf = (registers: RegisterDescriptions, options: WindowOptions): RegisterFile =>
     new RegisterFile(options.name ? `${name}.${options.name}` : name, registers, diagnostics, options.accessBytes);
 
   const mapRegisters = (registers: RegisterDescriptions, options: WindowOptions = {}): Registers => {
-    const { base = description.base, accessBytes = 4 } = options;
+    const { accessBytes = 4 } = options;
+    const base = baseOf(options);
     const ends = Object.values(registers)
       .filter((value) => value instanceof Register)
       .map(({ offset, count, stride }) => offset + (count - 1) * stride + accessBytes);
-    if (base === undefined) throw new Error(`part "${name}" has no \`base\` for its registers`);
     if (ends.length === 0) throw new Error('`mapRegisters` was given no registers');
     const window = { base, size: options.size ?? Math.max(...ends), file: fileOf(registers, options) };
     window.file.takesNarrowAccess = options.takesNarrowAccess === true && !bus.bigEndian;
-    bus.map(name, base, window.size, window.file, options.byteOrder);
     windows.push(window);
-    return registersOf(window.file, guard);
+    const regs = registersOf(window.file, site);
+    const admits = options.admits && guard(options.admits);
+    if (!admits) bus.map(name, base, window.size, window.file, options.byteOrder);
+    else {
+      const read: RawWindow['read'] = (offset, bytes) => (admits(offset, false) ? regs.read(offset, bytes) : 0);
+      const write: RawWindow['write'] = (offset, value, bytes) =>
+        admits(offset, true) && regs.write(offset, value, bytes);
+      mapWindow({ ...options, size: window.size, read, write });
+    }
+    return regs;
+  };
+
+  const mapWindow = (window: RawWindow): void => {
+    const [read, write] = [guard(window.read), guard(window.write)];
+    const device: Device = { read, write: (offset, bytes, value) => write(offset, value, bytes) };
+    bus.map(name, baseOf(window), window.size, device, window.byteOrder);
   };
 
   const mapMemory = (options: MemoryOptions): Uint8Array => {
@@ -83,8 +111,9 @@ function coreOf(site: Site, description: PartDescription): Core {
     alarm: (fire) => clock.alarm(guard(fire)),
     oscillator: (hz) => machine.oscillator(hz),
     mapRegisters,
-    createRegisters: (registers, options = {}) => registersOf(fileOf(registers, options), guard),
+    createRegisters: (registers, options = {}) => registersOf(fileOf(registers, options), site),
     mapMemory,
+    mapWindow,
     setInterrupt: (level) => line.set(level),
     interrupt: (number) => machine.irq(number),
     readMemory: (address, into) => bus.dmaRead(address, into),
@@ -102,7 +131,7 @@ function coreOf(site: Site, description: PartDescription): Core {
   };
 }
 
-function registersOf(file: RegisterFile, guard: Guard): Registers {
+function registersOf(file: RegisterFile, { guard, violation }: Site): Registers {
   return {
     get: (field, index) => file.get(field, index),
     isSet: (field, index) => file.isSet(field, index),
@@ -111,10 +140,31 @@ function registersOf(file: RegisterFile, guard: Guard): Registers {
     putWord: (register, value, index) => {
       file.state(register, index).value = value >>> 0;
     },
+    setBits(register, mask, index) {
+      const state = file.state(register, index);
+      state.value = (state.value | mask) >>> 0;
+    },
+    take(register, mask = ~0, index) {
+      const state = file.state(register, index);
+      const { value } = state;
+      state.value = (value & ~mask) >>> 0;
+      return value;
+    },
+    nameOf: (register, index) => file.state(register, index).name,
+    at: (offset, isWrite) => file.stateAt(offset, isWrite)?.register,
     onRead: (register, read) => file.onRead(register, guard(read)),
     onWrite: (register, wrote) => file.onWrite(register, guard(wrote)),
-    read: (offset) => file.read(offset, file.accessSize),
-    write: (offset, value) => file.write(offset, file.accessSize, value),
+    lock(register, { isLocked, rule, why }, wrote) {
+      const check = (written: number, previous: number, index: number): void => {
+        if (!isLocked()) return void wrote?.(written);
+        const state = file.state(register, index);
+        state.value = previous;
+        violation(rule, `${state.name} ${why}`);
+      };
+      file.onWrite(register, guard(check));
+    },
+    read: (offset, bytes = file.accessSize) => file.read(offset, bytes),
+    write: (offset, value, bytes = file.accessSize) => file.write(offset, bytes, value),
     reset: () => file.reset(),
   };
 }

@@ -16,7 +16,7 @@ import { Probes } from './probes.ts';
 import { Random } from './random.ts';
 import { type Reset, Resets } from './resets.ts';
 
-/** A built-in model is a function on `tsfw/model`, or a class like this, which can reach the whole machine. */
+/** A built-in model is a function on `tsfw/model`, which also gets the machine, or else a class like this. */
 type ModelClass = new (machine: Machine, name: string, description: PartDescription) => object;
 
 const MAX_PINS = 32;
@@ -152,11 +152,19 @@ export class Machine {
     return part !== 'cpu' && (bus === undefined || address === undefined);
   }
 
-  /** The model of a part that is already built. */
-  part<T extends object>(name: string, type: abstract new (...parameters: never[]) => T): T {
+  /** The built-in model of the board's first part of that kind. */
+  modelOf<T extends object>(kind: string): T | undefined {
+    const [name] = Object.entries(this.board.parts).find(([, part]) => part.kind === kind && !part.model) ?? [''];
+    return this.parts.get(name) as T | undefined;
+  }
+
+  /** The model of a part that is already built, and is of that class or of one of those kinds. */
+  part<T extends object>(name: string, type: (abstract new (...parameters: never[]) => T) | string[]): T {
     const part = this.parts.get(name);
-    if (part instanceof type) return part;
-    throw new InputError(`Board ${this.board.name} has no part "${name}" that is a ${type.name}.`, {
+    const isKinds = Array.isArray(type);
+    if (part && (isKinds ? type.includes(this.board.parts[name].kind) : part instanceof type)) return part as T;
+    const what = isKinds ? `"${type.join('" or "')}"` : type.name;
+    throw new InputError(`Board ${this.board.name} has no part "${name}" that is a ${what}.`, {
       hint: 'In the board file, list a part before the parts that name it.',
     });
   }
@@ -178,5 +186,6 @@ async function createPart(machine: Machine, name: string, description: PartDescr
   }
   const built = (await import(`../cores/${kind}/index.ts`)).default;
   const isClass = Object.getOwnPropertyDescriptor(built, 'prototype')?.writable === false;
-  return isClass ? new (built as ModelClass)(machine, name, description) : buildPart(machine, name, description, built);
+  if (isClass) return new (built as ModelClass)(machine, name, description);
+  return buildPart(machine, name, description, (core) => built(core, description, machine));
 }

@@ -37,6 +37,8 @@ export interface Core extends Wires {
    * where it takes the addresses that no register has.
    */
   mapMemory(options: MemoryOptions): Uint8Array;
+  /** Takes a range of the bus whose addresses the model decodes itself. */
+  mapWindow(window: RawWindow): void;
 
   /** Drives the line that the part's `irq` names. */
   setInterrupt(level: boolean): void;
@@ -88,6 +90,19 @@ export interface WindowOptions extends RegisterOptions {
   readonly takesNarrowAccess?: boolean;
   /** A window with a fixed order looks swapped to a CPU of the other order. */
   readonly byteOrder?: ByteOrder;
+  /** Is asked before each access. If it says false, a read gives 0 and a write is lost. */
+  readonly admits?: (offset: number, isWrite: boolean) => boolean;
+}
+
+export interface RawWindow extends Pick<Registers, 'read' | 'write'>, Pick<WindowOptions, 'base' | 'byteOrder'> {
+  readonly size: number;
+}
+
+/** While `isLocked` holds, a write is lost and breaks `rule`. The message is the register's name and then `why`. */
+export interface Lock {
+  readonly isLocked: () => boolean;
+  readonly rule: string;
+  readonly why: string;
 }
 
 export interface MemoryOptions {
@@ -111,13 +126,23 @@ export interface Registers {
   /** As `get` and `put`, for a whole register. */
   getWord(register: Register, index?: number): number;
   putWord(register: Register, value: number, index?: number): void;
+  /** Sets the bits of `mask` in a register. */
+  setBits(register: Register, mask: number, index?: number): void;
+  /** Returns a register's word, and clears the bits of `mask` in it: by default, all. */
+  take(register: Register, mask?: number, index?: number): number;
+  /** What messages call it. */
+  nameOf(register: Register, index?: number): string;
+  /** The register that an access at `offset` reaches. */
+  at(offset: number, isWrite: boolean): Register | undefined;
   /** `read` gives the word that the firmware sees. */
   onRead(register: Register, read: (index: number) => number): void;
   /** `wrote` runs after the register has taken the write. */
   onWrite(register: Register, wrote: (written: number, previous: number, index: number) => void): void;
+  /** As `onWrite`, for a register that takes no writes at some times. */
+  lock(register: Register, lock: Lock, wrote?: (written: number) => void): void;
   /** An access by the firmware, with its rules and hooks, for registers from `createRegisters`. */
-  read(offset: number): number;
-  write(offset: number, value: number): void;
+  read(offset: number, bytes?: 1 | 2 | 4): number;
+  write(offset: number, value: number, bytes?: 1 | 2 | 4): void;
   reset(): void;
 }
 

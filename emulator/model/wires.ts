@@ -133,6 +133,8 @@ export interface MdioTransfer {
   readonly value?: number;
   readonly mdcHz: number;
   readonly skipsPreamble?: boolean;
+  /** For a core that judges and reports its own clock. */
+  readonly isClockChecked?: boolean;
 }
 
 /** Scenarios can inject `i2c-nak` and `i2c-stuck` on its bus. */

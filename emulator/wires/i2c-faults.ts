@@ -1,12 +1,15 @@
-import type { Faults } from '../kernel/faults.ts';
+import type { Machine } from '../kernel/machine.ts';
 import type { Random } from '../kernel/random.ts';
-import type { I2cWire } from './i2c.ts';
+import { I2cWire, i2cWireOf } from './i2c.ts';
 
 /** A device that has lost count lets go of SDA within a byte and its acknowledgement. */
 const MAX_HELD_PULSES = 9;
 
-/** What can go wrong with the bus of the controller called `part`. */
-export function offerI2cFaults(faults: Faults, part: string, wire: I2cWire): void {
+/** The bus of the controller called `part`: that of `sharedWith`, or else a new one, with the faults that it can have. */
+export function i2cBusFor(machine: Machine, part: string, sharedWith: string | undefined): I2cWire {
+  if (sharedWith !== undefined) return i2cWireOf(machine, part, sharedWith);
+  const { clock, faults } = machine;
+  const wire = new I2cWire(clock);
   const refuse = (random: Random): void => {
     wire.tamperAck = (_byte: number, acknowledged: boolean): boolean => acknowledged && random.chance(0.5);
   };
@@ -22,4 +25,5 @@ export function offerI2cFaults(faults: Faults, part: string, wire: I2cWire): voi
     wire.holdClock(0);
     wire.holdData(0);
   });
+  return wire;
 }

@@ -3,7 +3,7 @@
 import type { Alarm, Clock } from '../kernel/clock.ts';
 import type { Diagnostics } from '../kernel/diagnostics.ts';
 import type { MdioMaster, MdioTransfer } from '../model/wires.ts';
-import { blamingCaller, MDIO_FRAME_BITS, MDIO_UNDRIVEN, type MdioBus } from './mdio.ts';
+import { MDIO_FRAME_BITS, MDIO_UNDRIVEN, type MdioBus } from './mdio.ts';
 
 /** 22.2.2.13. */
 const MAX_MDC_HZ = 2_500_000;
@@ -21,6 +21,8 @@ const START_AND_READ = 0b0110;
 const START_AND_WRITE = 0b0101;
 const ADDRESS_BITS = 5;
 const ADDRESS_MASK = 0x1f;
+/** From here on, a register may be one that a PHY's model reports: those of its MMDs, and the vendor's own. */
+const FIRST_UNCOMMON_REGISTER = 14;
 
 export class MdioStation implements MdioMaster {
   private readonly frameEnd: Alarm;
@@ -52,12 +54,18 @@ export class MdioStation implements MdioMaster {
     return this.frameEnd.isSet;
   }
 
-  transfer({ address, register, value, mdcHz, skipsPreamble }: MdioTransfer, done: (value: number) => void): void {
-    if (mdcHz > MAX_MDC_HZ) this.violation('mdio-too-fast', `MDC is ${Math.round(mdcHz)} Hz, above 2.5 MHz`);
-    this.finish = blamingCaller(this.diagnostics, { register, isWrite: value !== undefined }, () => {
+  transfer(frame: MdioTransfer, done: (value: number) => void): void {
+    const { address, register, value, mdcHz, skipsPreamble, isClockChecked } = frame;
+    const isTooFast = mdcHz > MAX_MDC_HZ && !isClockChecked;
+    if (isTooFast) this.violation('mdio-too-fast', `MDC is ${Math.round(mdcHz)} Hz, above 2.5 MHz`);
+    const finish = (): void => {
       if (value !== undefined) this.bus.write(address, register, value);
       done(value ?? this.bus.read(address, register));
-    });
+    };
+    // The frame ends while the firmware waits somewhere else, so what the PHY reports then is blamed on the line that
+    // began it. Finding that line is too slow for the reads that poll a link.
+    const mayBeReported = value !== undefined || register >= FIRST_UNCOMMON_REGISTER;
+    this.finish = mayBeReported ? this.diagnostics.fromHere(finish) : finish;
     this.frameEnd.after(this.bus.begin(mdcHz, skipsPreamble ? BODY_BITS : MDIO_FRAME_BITS));
   }
 

@@ -1,5 +1,3 @@
-import type { Diagnostics } from '../kernel/diagnostics.ts';
-
 /** What answers at one MDIO address. */
 export interface MdioDevice {
   read(register: number): number;
@@ -62,19 +60,4 @@ export class MdioBus {
     const { bits, mdcHz } = this;
     this.onFrame?.({ isWrite, address, register, value, isAnswered: this.devices.has(address), bits, mdcHz });
   }
-}
-
-/** From here on, a register may be one that a PHY's model reports: those of its MMDs, and the vendor's own. */
-const FIRST_UNCOMMON_REGISTER = 14;
-
-/**
- * A frame ends while the firmware is waiting somewhere else, so what the PHY reports then is blamed on the line that
- * began it. Finding that line is too slow for the reads that poll a link.
- */
-export function blamingCaller(
-  diagnostics: Diagnostics,
-  { register, isWrite }: Pick<MdioFrame, 'register' | 'isWrite'>,
-  finish: () => void,
-): () => void {
-  return isWrite || register >= FIRST_UNCOMMON_REGISTER ? diagnostics.fromHere(finish) : finish;
 }

@@ -72,6 +72,15 @@ export function castOf(frame: Uint8Array): 'unicast' | 'multicast' | 'broadcast'
   return (wordAt(frame, 0) & wordAt(frame, 2) & wordAt(frame, 4)) === 0xffff ? 'broadcast' : 'multicast';
 }
 
+export function isAddressedTo(frame: Uint8Array, address: readonly number[]): boolean {
+  return address.every((byte, index) => frame[index] === byte);
+}
+
+/** The address that two registers hold, with its first byte in the low bits of `low`. */
+export function addressIn(low: number, high: number): number[] {
+  return [low & 0xff, (low >> 8) & 0xff, (low >> 16) & 0xff, low >>> 24, high & 0xff, (high >> 8) & 0xff];
+}
+
 /** Null if the frame is not IP. The packet's arrays are views of the frame. */
 export function packetOf(frame: Uint8Array): Packet | null {
   const type = typeOf(frame);
@@ -176,8 +185,12 @@ export function withoutFcs(whole: Uint8Array): [frame: Uint8Array, corrupt: bool
 
 /** The destination's place in a 64-bit filter: the top six bits of the CRC register after the address. */
 export function hashBinOf(frame: Uint8Array): number {
-  const register = ~crc32(frame.subarray(0, ADDRESS_BYTES));
+  return binOf(~crc32(frame.subarray(0, ADDRESS_BYTES)), 64);
+}
+
+/** The top bits of a CRC register are the low bits of its reflected form, read backwards. */
+export function binOf(crc: number, bins: number): number {
   let bin = 0;
-  for (let bit = 0; bit < 6; bit++) bin = (bin << 1) | ((register >> bit) & 1);
+  for (let bit = 1; bit < bins; bit <<= 1) bin = 2 * bin + Number((crc & bit) !== 0);
   return bin;
 }

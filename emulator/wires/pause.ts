@@ -2,7 +2,7 @@
 
 import { setU16BE } from '../../hal/bytes.ts';
 import { HEADER_BYTES, MIN_FRAME_BYTES, TYPE_OFFSET } from '../../hal/ethernet.ts';
-import { wordAt } from './packet.ts';
+import { isAddressedTo, wordAt } from './packet.ts';
 
 const PAUSE_ADDRESS = [0x01, 0x80, 0xc2, 0x00, 0x00, 0x01];
 const CONTROL_TYPE = 0x8808;
@@ -26,6 +26,6 @@ export function isControl(frame: Uint8Array): boolean {
 
 /** The quanta that a control frame asks for, or null if it is no PAUSE to the reserved address or to `unicast`. */
 export function pauseQuantaOf(frame: Uint8Array, unicast: number[] | null): number | null {
-  const isForUs = [PAUSE_ADDRESS, unicast].some((address) => address?.every((byte, index) => frame[index] === byte));
+  const isForUs = isAddressedTo(frame, PAUSE_ADDRESS) || (unicast !== null && isAddressedTo(frame, unicast));
   return isForUs && wordAt(frame, HEADER_BYTES) === PAUSE_OPCODE ? wordAt(frame, QUANTA_OFFSET) : null;
 }

@@ -9,6 +9,7 @@ interface PhyPart extends MdioDevice {
   readonly jack: Jack;
   readonly address: number;
   holdInReset?(isHeld: boolean): void;
+  attachPhys?(bus: MdioBus): void;
 }
 
 interface SwitchPart {
@@ -19,12 +20,8 @@ interface SwitchPart {
 function peerOf(machine: Machine, mac: string, peer: string): PhyPart | SwitchPart {
   const part = machine.parts.get(peer);
   if (part && ('jack' in part || 'hostJack' in part)) return part as PhyPart | SwitchPart;
-  throw new InputError(
-    `Part "${mac}" of board ${machine.board.name} is wired to "${peer}", which is not a PHY or a switch.`,
-    {
-      hint: 'In the board file, list the PHY or switch first, and name it as `phy`.',
-    },
-  );
+  const cause = `Part "${mac}" of board ${machine.board.name} is wired to "${peer}", which is not a PHY or a switch.`;
+  throw new InputError(cause, { hint: 'In the board file, list the PHY or switch first, and name it as `phy`.' });
 }
 
 /** The jack that the MAC sends and receives through. */
@@ -36,11 +33,11 @@ export function jackTo(machine: Machine, mac: string, peer: string): Jack {
   return jack;
 }
 
-/** Puts the PHY, or a switch's PHYs, on the MAC's management bus. */
+/** Puts the PHY with any PCS, or a switch's PHYs, on the MAC's management bus. */
 export function attachPhys(machine: Machine, mac: string, peer: string, bus: MdioBus): void {
   const part = peerOf(machine, mac, peer);
-  if ('hostJack' in part) part.attachPhys?.(bus);
-  else bus.attach(part.address, part);
+  if (part.attachPhys) part.attachPhys(bus);
+  else if ('jack' in part) bus.attach(part.address, part);
 }
 
 /** Drives the PHY's reset pin, if its model has one. */

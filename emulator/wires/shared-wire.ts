@@ -83,7 +83,7 @@ export class SharedWire {
   }
 
   /**
-   * Plugs a station in, `positionNs` of signal travel from one end. A MAC that sends through a `MacSender` contends for
+   * Plugs a station in, `positionNs` of signal travel from one end. A MAC that sends through `core.ethernet` contends for
    * the wire itself. Whatever else sends on the jack has each frame stored, and sent for it by the standard's rules.
    */
   attach(jack: Jack, positionNs: number = 0): Cable {

@@ -1,8 +1,24 @@
 import { CONTROL, COUNT, LIMIT } from '../../../firmware/drivers/arc-timer/registers.ts';
 import type { Register } from '../../../hal/registers.ts';
 import type { Alarm, Clock } from '../../kernel/clock.ts';
+import type { Machine } from '../../kernel/machine.ts';
 import type { Oscillator } from '../../kernel/oscillator.ts';
 import { Signal } from '../../kernel/signal.ts';
+
+/** The timers have no wire to a controller outside the core. */
+export function timersOf(
+  machine: Machine,
+  unmodelled: (what: string) => void,
+  count: number = 2,
+  hz?: number,
+): Timer[] {
+  const hasController = Object.values(machine.board.parts).some(({ kind }) => kind === 'arc-intc');
+  return Array.from({ length: count }, (_, line) => {
+    const timer = new Timer(machine.clock, machine.oscillator(hz), unmodelled);
+    if (hasController) timer.interrupt.listen((level) => machine.irq(line).set(level));
+    return timer;
+  });
+}
 
 /** Timer 0 or Timer 1. It counts cycles up to LIMIT, and on the next starts again from 0 and sets IP. */
 export class Timer {

@@ -1,5 +1,5 @@
 import { ADDRESS_BYTES, isFullDuplex } from 'tsfw/hal';
-import { type Core, castOf, type Frame, IEEE_RULES, padded, type Registers, withFcs } from 'tsfw/model';
+import { type Core, castOf, type Frame, IEEE_RULES, isAddressedTo, padded, type Registers, withFcs } from 'tsfw/model';
 import * as R from '../../../firmware/drivers/axi-ethernetlite/registers.ts';
 
 const { TX_LENGTH, TX_CONTROL, RX_CONTROL, GIE } = R;
@@ -50,7 +50,7 @@ export default function axiEthernetLite(core: Core, description: R.AxiEthernetLi
 
   /** No length is checked. A long frame wraps round in its buffer, and a bad one leaves its bytes there. */
   function receive({ bytes, corrupt, startNs }: Frame): void {
-    if (castOf(bytes) !== 'broadcast' && address.some((byte, index) => bytes[index] !== byte)) {
+    if (castOf(bytes) !== 'broadcast' && !isAddressedTo(bytes, address)) {
       wire.drop('filtered', bytes);
     } else if (readySinceNs > startNs) {
       wire.drop('no-buffer', bytes);

@@ -1,5 +1,5 @@
 import type { Field, Register } from 'tsfw/hal';
-import type { Core } from 'tsfw/model';
+import { type Core, driveInterrupt } from 'tsfw/model';
 import * as R from '../../../firmware/drivers/axi-stream-fifo/registers.ts';
 import { NOTHING_CONNECTED, type StreamEngine, type StreamPart } from '../axi-dma/stream.ts';
 
@@ -17,18 +17,12 @@ export default function axiStreamFifo(core: Core, description: R.AxiStreamFifoDe
   const [control, status] = [0, 1].map(() => new DataView(new ArrayBuffer(DESCRIPTOR_BYTES)));
   let part = NOTHING_CONNECTED;
 
-  const driveLine = (): void => core.setInterrupt((regs.getWord(ISR) & regs.getWord(R.IER)) !== 0);
-  const raise = (event: Field): void => {
-    regs.put(event, true);
-    driveLine();
-  };
+  const raise = driveInterrupt(core, regs, ISR, R.IER);
   const fail = (event: Field, rule: string, message: string): number => {
     core.violation(rule, message);
     raise(event);
     return 0;
   };
-  regs.onWrite(ISR, driveLine);
-  regs.onWrite(R.IER, driveLine);
 
   /** The words that have no length yet, and the packets that have one. */
   const written: number[] = [];

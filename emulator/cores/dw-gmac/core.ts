@@ -1,13 +1,8 @@
-import * as counterRegisters from '../../../firmware/drivers/dw-gmac/counter-registers.ts';
+import { type Field, megabitsOf } from 'tsfw/hal';
 import { type Layout, layoutOf } from '../../../firmware/drivers/dw-gmac/descriptors.ts';
 import type { DwGmacPart } from '../../../firmware/drivers/dw-gmac/part.ts';
 import * as R from '../../../firmware/drivers/dw-gmac/registers.ts';
-import { isFullDuplex, megabitsOf } from '../../../hal/contracts/ethernet-mac.ts';
-import type { Field } from '../../../hal/registers.ts';
-import type { DropReason } from '../../kernel/drop-reasons.ts';
-import type { Machine } from '../../kernel/machine.ts';
-import { RegisterFile } from '../../kernel/register-file.ts';
-import type { Signal } from '../../kernel/signal.ts';
+import type { Core, DropReason, Registers } from '../../model.ts';
 import type { Jack } from '../../wires/ethernet.ts';
 
 /** Each direction's FIFO, as on Cyclone V. */
@@ -16,31 +11,33 @@ export const FIFO_BYTES = 4096;
 const { STATUS, INT_STATUS } = R;
 const NORMAL = STATUS.TI.mask | STATUS.TU.mask | STATUS.RI.mask | STATUS.ERI.mask;
 const SUMMARIES = STATUS.NIS.mask | STATUS.AIS.mask;
-export const LPI_EVENTS =
-  R.LPI_CTRL.TLPIEN.mask | R.LPI_CTRL.TLPIEX.mask | R.LPI_CTRL.RLPIEN.mask | R.LPI_CTRL.RLPIEX.mask;
+const LPI_EVENTS = R.LPI_CTRL.TLPIEN.mask | R.LPI_CTRL.TLPIEX.mask | R.LPI_CTRL.RLPIEN.mask | R.LPI_CTRL.RLPIEX.mask;
 
 /** What the blocks of the model share: the registers, the link and the interrupt line. */
-export class Core {
-  readonly regs: RegisterFile;
+export class Gmac {
   readonly layout: Layout;
   readonly busBytes: number;
-  private readonly irq: Signal;
 
   constructor(
-    readonly machine: Machine,
-    readonly name: string,
+    readonly core: Core,
+    readonly regs: Registers,
     readonly part: DwGmacPart,
     readonly jack: Jack,
+    readonly drop: (reason: DropReason, frame: Uint8Array) => void,
   ) {
-    const absent = part.hashBins === 64 ? { HASH: null } : { HASH_HIGH: null, HASH_LOW: null };
-    this.regs = new RegisterFile(name, { ...R, ...counterRegisters, ...absent }, machine.diagnostics);
     this.layout = layoutOf(part.descriptors);
     this.busBytes = part.busBytes ?? 4;
-    this.irq = machine.irq(part.irq);
-    this.regs.onRead(INT_STATUS, () => this.macEvents());
-    this.regs.onRead(STATUS, () => this.regs.state(STATUS).value | this.macInterrupts());
+    regs.onRead(INT_STATUS, () => this.macEvents());
+    regs.onRead(STATUS, () => regs.getWord(STATUS) | this.macInterrupts());
     for (const register of [STATUS, R.INT_ENABLE, R.INT_MASK, R.MMC_RX_MASK, R.MMC_TX_MASK]) {
-      this.regs.onWrite(register, () => this.updateInterrupt());
+      regs.onWrite(register, () => this.updateInterrupt());
+    }
+    for (const register of [R.TS_STATUS, R.LPI_CTRL, R.MISSED]) {
+      regs.onRead(register, () => {
+        const word = regs.take(register, register === R.LPI_CTRL ? LPI_EVENTS : ~0);
+        this.updateInterrupt();
+        return word;
+      });
     }
   }
 
@@ -58,56 +55,33 @@ export class Core {
     return this.megabits === megabitsOf(this.jack.link);
   }
 
-  get matchesDuplex(): boolean {
-    return this.regs.isSet(R.CONFIG.DM) === isFullDuplex(this.jack.link);
-  }
-
   raise(event: Field): void {
     this.regs.put(event, true);
     this.updateInterrupt();
   }
 
   updateInterrupt(): void {
-    const status = this.regs.state(STATUS);
-    const enabled = this.regs.state(R.INT_ENABLE).value;
-    const pending = status.value & enabled & ~SUMMARIES;
-    if ((pending & NORMAL) !== 0) status.value |= STATUS.NIS.mask;
-    if ((pending & ~NORMAL) !== 0) status.value |= STATUS.AIS.mask;
-    this.irq.set((status.value & enabled & SUMMARIES) !== 0 || this.macInterrupts() !== 0);
-  }
-
-  drop(reason: DropReason, frame: Uint8Array): void {
-    const { probes, ports } = this.machine;
-    probes.onDrop?.(ports.indexOf(this.jack), reason, frame);
-  }
-
-  violation(rule: string, message: string): void {
-    this.machine.diagnostics.violation(this.name, rule, message);
-  }
-
-  unmodelled(message: string): void {
-    this.machine.diagnostics.unmodelled(this.name, message);
+    const { core, regs } = this;
+    const enabled = regs.getWord(R.INT_ENABLE);
+    const pending = regs.getWord(STATUS) & enabled & ~SUMMARIES;
+    regs.setBits(STATUS, STATUS.NIS.of(+((pending & NORMAL) !== 0)) | STATUS.AIS.of(+((pending & ~NORMAL) !== 0)));
+    core.setInterrupt((regs.getWord(STATUS) & enabled & SUMMARIES) !== 0 || this.macInterrupts() !== 0);
   }
 
   private macEvents(): number {
     const { regs } = this;
-    const received = (regs.state(R.MMC_RX_INT).value & ~regs.state(R.MMC_RX_MASK).value) !== 0;
-    const sent = (regs.state(R.MMC_TX_INT).value & ~regs.state(R.MMC_TX_MASK).value) !== 0;
+    const received = (regs.getWord(R.MMC_RX_INT) & ~regs.getWord(R.MMC_RX_MASK)) !== 0;
+    const sent = (regs.getWord(R.MMC_TX_INT) & ~regs.getWord(R.MMC_TX_MASK)) !== 0;
+    const { MMC, MMC_RX, MMC_TX, TS, LPI } = INT_STATUS;
+    const counters = MMC.of(+(received || sent)) | MMC_RX.of(+received) | MMC_TX.of(+sent);
     return (
-      INT_STATUS.MMC.of(+(received || sent)) |
-      INT_STATUS.MMC_RX.of(+received) |
-      INT_STATUS.MMC_TX.of(+sent) |
-      INT_STATUS.TS.of(+(regs.state(R.TS_STATUS).value !== 0)) |
-      INT_STATUS.LPI.of(+((regs.state(R.LPI_CTRL).value & LPI_EVENTS) !== 0))
+      counters | TS.of(+(regs.getWord(R.TS_STATUS) !== 0)) | LPI.of(+((regs.getWord(R.LPI_CTRL) & LPI_EVENTS) !== 0))
     );
   }
 
   private macInterrupts(): number {
-    const events = this.macEvents() & ~this.regs.state(R.INT_MASK).value;
-    return (
-      STATUS.GMI.of(INT_STATUS.MMC.get(events)) |
-      STATUS.TTI.of(INT_STATUS.TS.get(events)) |
-      STATUS.GLPII.of(INT_STATUS.LPI.get(events))
-    );
+    const events = this.macEvents() & ~this.regs.getWord(R.INT_MASK);
+    const { MMC, TS, LPI } = INT_STATUS;
+    return STATUS.GMI.of(MMC.get(events)) | STATUS.TTI.of(TS.get(events)) | STATUS.GLPII.of(LPI.get(events));
   }
 }

@@ -2,9 +2,8 @@ import * as C from '../../../firmware/drivers/dw-gmac/counter-registers.ts';
 import * as R from '../../../firmware/drivers/dw-gmac/registers.ts';
 import { FCS_BYTES, MIN_FRAME_BYTES } from '../../../hal/ethernet.ts';
 import type { Register } from '../../../hal/registers.ts';
-import type { RegisterState } from '../../kernel/register-file.ts';
 import { castOf, isTagged } from '../../wires/packet.ts';
-import type { Core } from './core.ts';
+import type { Gmac } from './core.ts';
 
 const COUNTERS = Object.values(C).filter((value): value is Register<'read-only'> => !Array.isArray(value));
 const HALF = 2 ** 31;
@@ -15,23 +14,23 @@ const RECEIVED_GOOD = { unicast: C.RX_GOOD_UNICASTS, multicast: C.RX_GOOD_MULTIC
 
 /** The MAC management counters. */
 export class Counters {
-  constructor(private readonly core: Core) {
-    const { regs } = core;
-    for (const counter of COUNTERS) regs.onRead(counter, (index) => this.read(regs.state(counter, index)));
+  constructor(private readonly gmac: Gmac) {
+    const { regs } = gmac;
+    for (const counter of COUNTERS) regs.onRead(counter, (index) => this.read(counter, index));
     regs.onWrite(R.MMC_CONTROL, () => {
       if (!regs.isSet(R.MMC_CONTROL.CNTRST)) return;
       regs.put(R.MMC_CONTROL.CNTRST, false);
-      for (const counter of COUNTERS) for (let i = 0; i < counter.count; i++) regs.state(counter, i).value = 0;
+      for (const counter of COUNTERS) for (let i = 0; i < counter.count; i++) regs.putWord(counter, 0, i);
     });
   }
 
   add(counter: Register, amount: number = 1, index: number = 0): void {
-    const { regs } = this.core;
+    const { regs } = this.gmac;
     if (regs.isSet(R.MMC_CONTROL.CNTFREEZ)) return;
-    const state = regs.state(counter, index);
-    const total = state.value + amount;
-    if ((state.value < HALF && total >= HALF) || total >= FULL) this.flag(state, true);
-    state.value = regs.isSet(R.MMC_CONTROL.CNTSTOPRO) ? Math.min(total, FULL) : total >>> 0;
+    const before = regs.getWord(counter, index);
+    const total = before + amount;
+    if ((before < HALF && total >= HALF) || total >= FULL) this.flag(counter, index, true);
+    regs.putWord(counter, regs.isSet(R.MMC_CONTROL.CNTSTOPRO) ? Math.min(total, FULL) : total, index);
   }
 
   /** `fault` is the counter of what went wrong, if something did. */
@@ -66,18 +65,15 @@ export class Counters {
       this.add(bySize, 1, C.SIZE_CLASSES.findLastIndex((limit) => length > limit) + 1);
   }
 
-  private read(state: RegisterState): number {
-    const { value } = state;
-    if (this.core.regs.isSet(R.MMC_CONTROL.RSTONRD)) state.value = 0;
-    this.flag(state, false);
-    return value;
+  private read(counter: Register, index: number): number {
+    const { regs } = this.gmac;
+    this.flag(counter, index, false);
+    return regs.take(counter, regs.isSet(R.MMC_CONTROL.RSTONRD) ? ~0 : 0, index);
   }
 
-  private flag({ register, index }: RegisterState, on: boolean): void {
-    const isReceive = register.offset >= C.RX_FRAMES.offset;
-    const mask = 1 << ((register.offset - (isReceive ? C.RX_FRAMES : C.TX_OCTETS).offset) / 4 + index);
-    const flags = this.core.regs.state(isReceive ? R.MMC_RX_INT : R.MMC_TX_INT);
-    flags.value = on ? flags.value | mask : flags.value & ~mask;
-    this.core.updateInterrupt();
+  private flag({ offset }: Register, index: number, isOn: boolean): void {
+    const [first, flags] = offset >= C.RX_FRAMES.offset ? [C.RX_FRAMES, R.MMC_RX_INT] : [C.TX_OCTETS, R.MMC_TX_INT];
+    this.gmac.regs[isOn ? 'setBits' : 'take'](flags, 1 << ((offset - first.offset) / 4 + index));
+    this.gmac.updateInterrupt();
   }
 }

@@ -1,10 +1,9 @@
+import { type Field, type Register, setU32LE } from 'tsfw/hal';
 import * as D from '../../../firmware/drivers/dw-gmac/descriptors.ts';
 import * as R from '../../../firmware/drivers/dw-gmac/registers.ts';
-import { getU32LE } from '../../../hal/bytes.ts';
-import type { Field, Register } from '../../../hal/registers.ts';
-import { hex } from '../../kernel/diagnostics.ts';
 import { MAX_SURVEYED_DESCRIPTORS, type Survey, type Use } from '../../kernel/ownership.ts';
-import type { Core } from './core.ts';
+import { fieldOf, hex, wordOf } from '../../model.ts';
+import type { Gmac } from './core.ts';
 import type { Stamp } from './system-time.ts';
 
 /** The registers and error codes of one direction. */
@@ -19,45 +18,34 @@ export interface Direction {
   readonly errors: { readonly data: number; readonly descriptorWrite: number; readonly descriptorRead: number };
 }
 
-function fieldOf(descriptor: Uint8Array, field: Field): number {
-  return field.get(getU32LE(descriptor, field.register.offset));
-}
-
 /** A DMA engine's place in its list, and its copy of the descriptor there. */
 export class DescriptorList {
   /** After a bus error the engine makes no more accesses, until a reset. */
   hasFailed = false;
-  failsNextBuffer = false;
+  failsNext = false;
   private readonly bytes = new Uint8Array(D.SHORT_DESCRIPTOR_BYTES);
-  private readonly words = new DataView(this.bytes.buffer);
   private readonly outgoing = new Uint8Array(4);
-  private readonly outgoingWord = new DataView(this.outgoing.buffer);
   private previous = -1;
 
   constructor(
-    private readonly core: Core,
+    private readonly gmac: Gmac,
     private readonly direction: Direction,
     private readonly fields: D.ListFields,
   ) {
-    const { regs } = core;
-    regs.onWrite(direction.list, (address, before) => {
-      const state = regs.state(direction.list);
-      if (regs.get(direction.state) !== 0) {
-        state.value = before;
-        core.violation('list-while-running', `${state.name} may be written only while its engine is stopped`);
-        return;
-      }
+    const isLocked = (): boolean => gmac.regs.isSet(direction.state);
+    const lock = { isLocked, rule: 'list-while-running', why: 'may be written only while its engine is stopped' };
+    gmac.regs.lock(direction.list, lock, (address) => {
       this.previous = -1;
       this.moveTo(address);
     });
   }
 
   get address(): number {
-    return this.core.regs.state(this.direction.current).value;
+    return this.gmac.regs.getWord(this.direction.current);
   }
 
   get isRunning(): boolean {
-    return this.core.regs.isSet(this.direction.run) && !this.hasFailed;
+    return this.gmac.regs.isSet(this.direction.run) && !this.hasFailed;
   }
 
   /** The second buffer's size, which a chained descriptor does not have. */
@@ -71,35 +59,38 @@ export class DescriptorList {
   }
 
   setState(state: number): void {
-    if (!this.hasFailed) this.core.regs.put(this.direction.state, state);
+    if (!this.hasFailed) this.gmac.regs.put(this.direction.state, state);
   }
 
   stop(): void {
-    if (this.core.regs.get(this.direction.state) === 0) return;
+    if (this.gmac.regs.get(this.direction.state) === 0) return;
     this.setState(0);
-    this.core.raise(this.direction.stopped);
+    this.gmac.raise(this.direction.stopped);
   }
 
   /** Reads the current descriptor, and says whether it is the engine's. */
   fetch(): boolean {
-    if (!this.hasFailed && !this.core.machine.bus.dmaRead(this.address, this.bytes))
+    if (!this.hasFailed && !this.gmac.core.readMemory(this.address, this.bytes))
       this.miss(this.address, 'descriptorRead');
     return !this.hasFailed && this.get(D.RDES0.OWN) !== 0;
   }
 
   word(word: Register): number {
-    return this.words.getUint32(word.offset, true);
+    return wordOf(this.bytes, word);
   }
 
   get(field: Field): number {
-    return field.get(this.word(field.register));
+    return fieldOf(this.bytes, field);
   }
 
   advance(): void {
-    const { core, address } = this;
+    const { gmac, address } = this;
     const next = this.after(address, this.bytes);
     if (next === address || next === this.previous) {
-      core.violation('too-few-descriptors', `the list at ${hex(address)} repeats after fewer than three descriptors`);
+      gmac.core.violation(
+        'too-few-descriptors',
+        `the list at ${hex(address)} repeats after fewer than three descriptors`,
+      );
     }
     this.previous = address;
     this.moveTo(next);
@@ -107,82 +98,80 @@ export class DescriptorList {
 
   /** The engine has each descriptor from `first` on, for as long as OWN is set. */
   survey(survey: Survey, bufferUse: Use, first: number = this.address): void {
-    const { fields, core } = this;
+    const { fields, gmac } = this;
     const bytes = new Uint8Array(D.SHORT_DESCRIPTOR_BYTES);
     let address = first;
     for (let count = 0; this.isRunning && count < MAX_SURVEYED_DESCRIPTORS; count++) {
       const isInMemory = survey.peek(address, bytes);
       if (isInMemory && !fieldOf(bytes, D.RDES0.OWN)) return;
-      survey.claim('descriptor', address, this.descriptorBytes, core.busBytes);
+      survey.claim('descriptor', address, this.descriptorBytes, gmac.busBytes);
       if (!isInMemory) return;
-      survey.claim(bufferUse, getU32LE(bytes, D.BUFFER1.offset), fieldOf(bytes, fields.SIZE1));
+      survey.claim(bufferUse, wordOf(bytes, D.BUFFER1), fieldOf(bytes, fields.SIZE1));
       if (!fieldOf(bytes, fields.CHAINED))
-        survey.claim(bufferUse, getU32LE(bytes, D.BUFFER2.offset), fieldOf(bytes, fields.SIZE2));
+        survey.claim(bufferUse, wordOf(bytes, D.BUFFER2), fieldOf(bytes, fields.SIZE2));
       address = this.after(address, bytes);
       if (address === first) return;
     }
   }
 
   store(descriptor: number, word: Register, value: number): void {
-    this.outgoingWord.setUint32(0, value, true);
-    if (this.hasFailed || this.core.machine.bus.dmaWrite(descriptor + word.offset, this.outgoing)) return;
+    setU32LE(this.outgoing, 0, value);
+    if (this.hasFailed || this.gmac.core.writeMemory(descriptor + word.offset, this.outgoing)) return;
     this.miss(descriptor, 'descriptorWrite');
   }
 
   /** Four-word descriptors have no room for a timestamp, so it overwrites their pointers. */
   storeStamp(descriptor: number, stamp: Stamp): void {
-    const isLong = this.core.hasLongDescriptors;
+    const isLong = this.gmac.hasLongDescriptors;
     this.store(descriptor, isLong ? D.STAMP_SUBSECONDS : D.BUFFER1, stamp.subseconds);
     this.store(descriptor, isLong ? D.STAMP_SECONDS : D.BUFFER2, stamp.seconds);
   }
 
   readBuffer(address: number, into: Uint8Array): void {
-    if (this.reaches(address, into) && !this.core.machine.bus.dmaRead(address, into)) this.miss(address, 'data');
+    if (this.reaches(address, into) && !this.gmac.core.readMemory(address, into)) this.miss(address, 'data');
   }
 
   writeBuffer(address: number, bytes: Uint8Array): void {
-    if (this.reaches(address, bytes) && !this.core.machine.bus.dmaWrite(address, bytes)) this.miss(address, 'data');
+    if (this.reaches(address, bytes) && !this.gmac.core.writeMemory(address, bytes)) this.miss(address, 'data');
   }
 
   private get descriptorBytes(): number {
-    return this.core.hasLongDescriptors ? D.LONG_DESCRIPTOR_BYTES : D.SHORT_DESCRIPTOR_BYTES;
+    return this.gmac.hasLongDescriptors ? D.LONG_DESCRIPTOR_BYTES : D.SHORT_DESCRIPTOR_BYTES;
   }
 
   /** Where the descriptor at `address` leads. */
   private after(address: number, descriptor: Uint8Array): number {
-    const { regs, busBytes } = this.core;
-    if (fieldOf(descriptor, this.fields.END_OF_RING)) return regs.state(this.direction.list).value;
-    if (fieldOf(descriptor, this.fields.CHAINED)) return getU32LE(descriptor, D.BUFFER2.offset);
+    const { regs, busBytes } = this.gmac;
+    if (fieldOf(descriptor, this.fields.END_OF_RING)) return regs.getWord(this.direction.list);
+    if (fieldOf(descriptor, this.fields.CHAINED)) return wordOf(descriptor, D.BUFFER2);
     return address + this.descriptorBytes + regs.get(R.BUS_MODE.DSL) * busBytes;
   }
 
   private miss(address: number, access: keyof Direction['errors']): void {
-    this.core.violation(
-      'dma-unmapped',
-      `the ${access === 'data' ? 'buffer' : 'descriptor'} at ${hex(address)} is not in memory`,
-    );
+    const what = access === 'data' ? 'buffer' : 'descriptor';
+    this.gmac.core.violation('dma-unmapped', `the ${what} at ${hex(address)} is not in memory`);
     this.fail(access);
   }
 
   private reaches(address: number, bytes: Uint8Array): boolean {
     if (this.hasFailed || bytes.length === 0) return false;
-    this.core.regs.state(this.direction.currentBuffer).value = address;
-    if (this.failsNextBuffer) this.fail('data');
+    this.gmac.regs.putWord(this.direction.currentBuffer, address);
+    if (this.failsNext) this.fail('data');
     return !this.hasFailed;
   }
 
   private fail(access: keyof Direction['errors']): void {
     this.setState(0);
     this.hasFailed = true;
-    this.failsNextBuffer = false;
-    this.core.regs.put(R.STATUS.EB, this.direction.errors[access]);
-    this.core.raise(R.STATUS.FBI);
+    this.failsNext = false;
+    this.gmac.regs.put(R.STATUS.EB, this.direction.errors[access]);
+    this.gmac.raise(R.STATUS.FBI);
   }
 
   private moveTo(address: number): void {
-    const offset = address % this.core.busBytes;
+    const offset = address % this.gmac.busBytes;
     if (offset !== 0)
-      this.core.violation('dma-misaligned', `the descriptor at ${hex(address)} is not aligned to the bus`);
-    this.core.regs.state(this.direction.current).value = (address - offset) >>> 0;
+      this.gmac.core.violation('dma-misaligned', `the descriptor at ${hex(address)} is not aligned to the bus`);
+    this.gmac.regs.putWord(this.direction.current, address - offset);
   }
 }

@@ -1,28 +1,24 @@
 import { crc32 } from 'node:zlib';
+import { ADDRESS_BYTES, EtherType, type Field, HEADER_BYTES, type Register, TYPE_OFFSET } from 'tsfw/hal';
 import { RDES0, RDES4 } from '../../../firmware/drivers/dw-gmac/descriptors.ts';
 import * as R from '../../../firmware/drivers/dw-gmac/registers.ts';
-import { ADDRESS_BYTES, EtherType, HEADER_BYTES, TYPE_OFFSET } from '../../../hal/ethernet.ts';
-import type { Field } from '../../../hal/registers.ts';
-import type { RegisterFile, RegisterState } from '../../kernel/register-file.ts';
-import { castOf, type Packet, TCP, UDP, wordAt } from '../../wires/packet.ts';
-import type { Core } from './core.ts';
+import type { Registers } from '../../model.ts';
+import { addressIn, binOf, castOf, type Packet, TCP, UDP, wordAt } from '../../wires/packet.ts';
 
 const FILTER = R.FRAME_FILTER;
 const CONTROL = R.L3_L4_CONTROL;
 const SERVICE_VLAN_TYPE = 0x88a8;
 const CRC_POLYNOMIAL = 0xedb88320;
 
-interface Entry {
-  readonly high: RegisterState;
-  readonly low: RegisterState;
-}
+const { AE, SA, MBC } = R.ADDR_HIGH;
 
-/** The top bits of a CRC in reverse order are its low bits, read backwards. */
-function binOf(crc: number, bins: number): number {
-  let bin = 0;
-  for (let bit = 1; bit < bins; bit <<= 1) bin = 2 * bin + Number((crc & bit) !== 0);
-  return bin;
-}
+type Entry = readonly [high: Register, low: Register, index: number];
+
+const ENTRIES = Array.from(
+  { length: R.ADDRESSES },
+  (_, n): Entry =>
+    n < R.LOW_ADDRESSES ? [R.ADDR_HIGH, R.ADDR_LOW, n] : [R.ADDR16_HIGH, R.ADDR16_LOW, n - R.LOW_ADDRESSES],
+);
 
 function toBigInt(bytes: Uint8Array): bigint {
   return bytes.reduce((value, byte) => (value << 8n) | BigInt(byte), 0n);
@@ -30,45 +26,36 @@ function toBigInt(bytes: Uint8Array): bigint {
 
 /** The address, VLAN and layer 3 and 4 filters. */
 export class Filters {
-  private readonly regs: RegisterFile;
-  private readonly bins: number;
-  private readonly entries: Entry[];
   /** Entries that are switched on, so that a frame is not compared with all 128. */
   private enabled: Entry[] = [];
 
-  constructor({ regs, part }: Core) {
-    this.regs = regs;
-    this.bins = part.hashBins ?? 256;
-    this.entries = Array.from({ length: R.ADDRESSES }, (_, index) =>
-      index < R.LOW_ADDRESSES
-        ? { high: regs.state(R.ADDR_HIGH, index), low: regs.state(R.ADDR_LOW, index) }
-        : {
-            high: regs.state(R.ADDR16_HIGH, index - R.LOW_ADDRESSES),
-            low: regs.state(R.ADDR16_LOW, index - R.LOW_ADDRESSES),
-          },
-    );
+  constructor(
+    private readonly regs: Registers,
+    private readonly bins: number,
+  ) {
     for (const register of [R.ADDR_HIGH, R.ADDR16_HIGH]) regs.onWrite(register, () => this.reset());
   }
 
   get ownAddress(): number[] {
-    return Array.from({ length: ADDRESS_BYTES }, (_, index) => this.byteOf(this.entries[0], index));
+    return addressIn(this.regs.getWord(R.ADDR_LOW), this.regs.getWord(R.ADDR_HIGH));
   }
 
   /** Takes in the address registers as they now are. */
   reset(): void {
-    const { AE, SA, MBC } = R.ADDR_HIGH;
-    for (const [index, { high }] of this.entries.entries()) {
-      if (index === 0 || index >= R.MASKABLE_ADDRESSES) high.value = (high.value & ~SA.mask & ~MBC.mask) >>> 0;
+    const { regs } = this;
+    for (const [n, [high, , index]] of ENTRIES.entries()) {
+      if (n === 0 || n >= R.MASKABLE_ADDRESSES) regs.take(high, SA.mask | MBC.mask, index);
     }
-    this.regs.put(AE, true);
-    this.enabled = this.entries.filter(({ high }) => AE.isSet(high.value));
+    regs.put(AE, true);
+    this.enabled = ENTRIES.filter(([high, , index]) => AE.isSet(regs.getWord(high, index)));
   }
 
   /** The AFM, SAF and VLAN bits of RDES0. */
   statusOf(frame: Uint8Array): number {
-    const isOpen = this.regs.isSet(FILTER.PR);
-    const hasSources = this.regs.isSet(FILTER.SAF) || this.enabled.some(({ high }) => R.ADDR_HIGH.SA.isSet(high.value));
-    const failsSource = hasSources && this.matchesEntry(frame, true) === this.regs.isSet(FILTER.SAIF);
+    const { regs } = this;
+    const isOpen = regs.isSet(FILTER.PR);
+    const hasSources = regs.isSet(FILTER.SAF) || this.enabled.some(([high, , at]) => SA.isSet(regs.getWord(high, at)));
+    const failsSource = hasSources && this.matchesEntry(frame, true) === regs.isSet(FILTER.SAIF);
     return (
       RDES0.AFM.of(+!(isOpen || this.passesDestination(frame))) |
       RDES0.SAF.of(+(!isOpen && failsSource)) |
@@ -91,11 +78,8 @@ export class Filters {
       const layer3 = this.compareAddresses(packet, index);
       const layer4 = this.comparePorts(packet, index);
       if (layer3.length + layer4.length === 0) continue;
-      if ([...layer3, ...layer4].every(Boolean)) {
-        return (
-          RDES4.L3_MATCH.of(+(layer3.length > 0)) | RDES4.L4_MATCH.of(+(layer4.length > 0)) | RDES4.FILTER.of(index)
-        );
-      }
+      const matches = RDES4.L3_MATCH.of(+(layer3.length > 0)) | RDES4.L4_MATCH.of(+(layer4.length > 0));
+      if ([...layer3, ...layer4].every(Boolean)) return matches | RDES4.FILTER.of(index);
       isFiltering = this.regs.isSet(FILTER.IPFE);
     }
     return isFiltering ? null : 0;
@@ -111,26 +95,20 @@ export class Filters {
     return (isPerfect || (hashes && this.matchesHash(frame))) !== regs.isSet(FILTER.DAIF);
   }
 
-  private byteOf({ high, low }: Entry, index: number): number {
-    return (index < 4 ? low.value >>> (8 * index) : high.value >>> (8 * (index - 4))) & 0xff;
-  }
-
   private matchesEntry(frame: Uint8Array, isSource: boolean): boolean {
-    return this.enabled.some((entry) => {
-      const ignored = R.ADDR_HIGH.MBC.get(entry.high.value);
-      for (let i = 0; i < ADDRESS_BYTES; i++) {
-        if (((ignored >> i) & 1) === 0 && frame[isSource ? ADDRESS_BYTES + i : i] !== this.byteOf(entry, i))
-          return false;
-      }
-      return R.ADDR_HIGH.SA.isSet(entry.high.value) === isSource;
+    return this.enabled.some(([high, low, index]) => {
+      const word = this.regs.getWord(high, index);
+      const matches = (byte: number, i: number): boolean =>
+        ((MBC.get(word) >> i) & 1) === 1 || frame[isSource ? ADDRESS_BYTES + i : i] === byte;
+      return SA.isSet(word) === isSource && addressIn(this.regs.getWord(low, index), word).every(matches);
     });
   }
 
   private matchesHash(frame: Uint8Array): boolean {
-    const bin = binOf(crc32(frame.subarray(0, ADDRESS_BYTES)), this.bins);
-    const word =
-      this.bins === 64 ? this.regs.state(bin < 32 ? R.HASH_LOW : R.HASH_HIGH) : this.regs.state(R.HASH, bin >> 5);
-    return ((word.value >>> (bin % 32)) & 1) !== 0;
+    const { regs, bins } = this;
+    const bin = binOf(crc32(frame.subarray(0, ADDRESS_BYTES)), bins);
+    const word = bins === 64 ? regs.getWord(bin < 32 ? R.HASH_LOW : R.HASH_HIGH) : regs.getWord(R.HASH, bin >> 5);
+    return ((word >>> (bin % 32)) & 1) !== 0;
   }
 
   private hasTag(frame: Uint8Array): boolean {
@@ -162,24 +140,13 @@ export class Filters {
     const applies = isIpv6 === (packet.version === 6);
     const isEqual = (address: Uint8Array, ipv4Word: typeof R.L3_ADDR0, ipv4Mask: Field) => (): boolean => {
       const words = isIpv6 ? [R.L3_ADDR3, R.L3_ADDR2, R.L3_ADDR1, R.L3_ADDR0] : [ipv4Word];
-      const wanted = words.reduce((value, word) => (value << 32n) | BigInt(regs.state(word, index).value), 0n);
+      const wanted = words.reduce((value, word) => (value << 32n) | BigInt(regs.getWord(word, index)), 0n);
       return (wanted ^ toBigInt(address)) >> BigInt(regs.get(isIpv6 ? CONTROL.L3HBM6 : ipv4Mask, index)) === 0n;
     };
+    const { L3SAM, L3SAIM, L3HSBM, L3DAM, L3DAIM, L3HDBM } = CONTROL;
     return [
-      ...this.compare(
-        index,
-        CONTROL.L3SAM,
-        CONTROL.L3SAIM,
-        applies,
-        isEqual(packet.source, R.L3_ADDR0, CONTROL.L3HSBM),
-      ),
-      ...this.compare(
-        index,
-        CONTROL.L3DAM,
-        CONTROL.L3DAIM,
-        applies,
-        isEqual(packet.destination, R.L3_ADDR1, CONTROL.L3HDBM),
-      ),
+      ...this.compare(index, L3SAM, L3SAIM, applies, isEqual(packet.source, R.L3_ADDR0, L3HSBM)),
+      ...this.compare(index, L3DAM, L3DAIM, applies, isEqual(packet.destination, R.L3_ADDR1, L3HDBM)),
     ];
   }
 

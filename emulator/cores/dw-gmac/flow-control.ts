@@ -1,65 +1,46 @@
-import * as R from '../../../firmware/drivers/dw-gmac/registers.ts';
-import type { Alarm } from '../../kernel/clock.ts';
+import { CONFIG, FLOW_CTRL, OP_MODE } from '../../../firmware/drivers/dw-gmac/registers.ts';
 import { QUANTUM_BYTES } from '../../wires/pause.ts';
-import { type Core, FIFO_BYTES } from './core.ts';
-import type { Filters } from './filters.ts';
-import type { Transmitter } from './transmitter.ts';
+import { FIFO_BYTES, type Gmac } from './core.ts';
 
-const { FLOW_CTRL, OP_MODE } = R;
 /** A PAUSE is repeated this long before it runs out. */
 const REPEAT_MARGIN_QUANTA = 4;
 
+export interface FlowControl {
+  follow(fifoLevel: number): void;
+  reset(): void;
+}
+
 /** Sends PAUSE frames: on command, and while the receive FIFO is nearly full. */
-export class FlowControl {
-  private readonly repeat: Alarm;
+export function flowControlOf(gmac: Gmac, send: (quanta: number) => void): FlowControl {
+  const { core, regs } = gmac;
+  const repeat = core.alarm(hold);
+  const canPause = (): boolean => regs.isSet(FLOW_CTRL.TFE) && regs.isSet(CONFIG.DM);
 
-  constructor(
-    private readonly core: Core,
-    private readonly filters: Filters,
-    private readonly transmitter: Transmitter,
-  ) {
-    const { regs } = core;
-    this.repeat = core.machine.clock.alarm(() => this.hold());
-    regs.onWrite(FLOW_CTRL, (_, previous) => {
-      if (FLOW_CTRL.FCB.isSet(previous))
-        core.violation('pause-busy', 'FLOW_CTRL was written while a PAUSE was being sent');
-      if (!regs.isSet(FLOW_CTRL.FCB)) return;
-      if (this.canPause) this.send(regs.get(FLOW_CTRL.PT));
-      else regs.put(FLOW_CTRL.FCB, false);
-      if (!regs.isSet(R.CONFIG.DM)) core.unmodelled('back pressure in half duplex');
-    });
+  function hold(): void {
+    if (!canPause() || !regs.isSet(OP_MODE.EFC)) return;
+    const quanta = regs.get(FLOW_CTRL.PT);
+    send(quanta);
+    const bytes = Math.max(quanta - REPEAT_MARGIN_QUANTA, REPEAT_MARGIN_QUANTA) * QUANTUM_BYTES;
+    repeat.after((bytes * 8000) / gmac.megabits);
   }
 
-  reset(): void {
-    this.repeat.cancel();
-  }
-
-  follow(fifoLevel: number): void {
-    const { regs } = this.core;
+  function follow(fifoLevel: number): void {
     const room = FIFO_BYTES - fifoLevel;
-    if (!this.repeat.isSet) {
-      if (room <= 1024 * (regs.get(OP_MODE.RFA) + 1)) this.hold();
+    if (!repeat.isSet) {
+      if (room <= 1024 * (regs.get(OP_MODE.RFA) + 1)) hold();
     } else if (room >= 1024 * (regs.get(OP_MODE.RFD) + 1)) {
-      this.repeat.cancel();
-      if (!regs.isSet(FLOW_CTRL.DZPQ)) this.send(0);
+      repeat.cancel();
+      if (!regs.isSet(FLOW_CTRL.DZPQ)) send(0);
     }
   }
 
-  private get canPause(): boolean {
-    return this.core.regs.isSet(FLOW_CTRL.TFE) && this.core.regs.isSet(R.CONFIG.DM);
-  }
-
-  private hold(): void {
-    const { regs, megabits } = this.core;
-    if (!this.canPause || !regs.isSet(OP_MODE.EFC)) return;
-    const quanta = regs.get(FLOW_CTRL.PT);
-    this.send(quanta);
-    this.repeat.after(
-      (Math.max(quanta - REPEAT_MARGIN_QUANTA, REPEAT_MARGIN_QUANTA) * QUANTUM_BYTES * 8000) / megabits,
-    );
-  }
-
-  private send(quanta: number): void {
-    this.transmitter.sendPause(this.filters.ownAddress, quanta);
-  }
+  regs.onWrite(FLOW_CTRL, (_, previous) => {
+    if (FLOW_CTRL.FCB.isSet(previous))
+      core.violation('pause-busy', 'FLOW_CTRL was written while a PAUSE was being sent');
+    if (!regs.isSet(FLOW_CTRL.FCB)) return;
+    if (canPause()) send(regs.get(FLOW_CTRL.PT));
+    else regs.put(FLOW_CTRL.FCB, false);
+    if (!regs.isSet(CONFIG.DM)) core.unmodelled('back pressure in half duplex');
+  });
+  return { follow, reset: () => repeat.cancel() };
 }

@@ -1,139 +1,97 @@
+import type { Register } from 'tsfw/hal';
 import * as R from '../../../firmware/drivers/dw-gmac/registers.ts';
-import type { Register } from '../../../hal/registers.ts';
-import type { Alarm } from '../../kernel/clock.ts';
-import { Signal } from '../../kernel/signal.ts';
-import type { Core } from './core.ts';
+import type { Signal } from '../../kernel/signal.ts';
+import type { Gmac } from './core.ts';
 import type { SystemTime } from './system-time.ts';
 
 const { PPS_CONTROL, PpsCommand, TargetMode } = R;
 
-/** The target-time interrupt and the pulse-per-second output. Instants are in the clock's own units. */
-export class Pps {
-  readonly output = new Signal();
-  private readonly alarm: Alarm;
-  private riseAt: bigint | null = null;
-  private fallAt: bigint | null = null;
-  private stopAt: bigint | null = null;
+/** In the clock's own units, or null for never. */
+type Instant = bigint | null;
+
+/** The target-time interrupt and the pulse-per-second output. Returns their reset. */
+export function addPps(gmac: Gmac, time: SystemTime, output: Signal): () => void {
+  const { core, regs } = gmac;
+  const alarm = core.alarm(fire);
+  let [riseAt, fallAt, stopAt]: Instant[] = [null, null, null];
   /** Null for a single pulse. */
-  private interval: bigint | null = null;
-  private hasStarted = false;
+  let interval: bigint | null = null;
+  let hasStarted = false;
 
-  constructor(
-    private readonly core: Core,
-    private readonly time: SystemTime,
-  ) {
-    const { regs } = core;
-    this.alarm = core.machine.clock.alarm(() => this.fire());
-    time.onAdjust = () => this.schedule();
-    regs.onWrite(PPS_CONTROL, (_, previous) => this.command(PPS_CONTROL.PPSEN.isSet(previous)));
-    regs.onWrite(R.TARGET_SUBSECONDS, () => this.schedule());
-    regs.onRead(R.TS_STATUS, () => {
-      const { value } = regs.state(R.TS_STATUS);
-      regs.state(R.TS_STATUS).value = 0;
-      core.updateInterrupt();
-      return value;
-    });
+  const isFlexible = (): boolean => regs.isSet(PPS_CONTROL.PPSEN);
+  const mode = (): R.TargetMode => regs.get(PPS_CONTROL.TRGTMODSEL);
+  const target = (): bigint =>
+    BigInt(regs.getWord(R.TARGET_SECONDS)) * time.unitsPerSecond + BigInt(regs.get(R.TARGET_SUBSECONDS.TTSLO));
+  const interruptAt = (): Instant =>
+    regs.isSet(R.TS_CONTROL.TSTRIG) && mode() === TargetMode.Interrupt ? target() : null;
+  const lengthOf = (register: Register): bigint =>
+    BigInt(regs.getWord(register) + 1) * BigInt(Math.max(1, regs.get(R.SUBSEC_INC.SSINC)));
+
+  function reset(): void {
+    riseAt = fallAt = stopAt = null;
+    alarm.cancel();
+    output.set(false);
   }
 
-  reset(): void {
-    this.riseAt = this.fallAt = this.stopAt = null;
-    this.alarm.cancel();
-    this.output.set(false);
-  }
-
-  private get target(): bigint {
-    const { regs } = this.core;
-    return (
-      BigInt(regs.state(R.TARGET_SECONDS).value) * this.time.unitsASecond + BigInt(regs.get(R.TARGET_SUBSECONDS.TTSLO))
-    );
-  }
-
-  private get isFlexible(): boolean {
-    return this.core.regs.isSet(PPS_CONTROL.PPSEN);
-  }
-
-  private get interruptAt(): bigint | null {
-    const { regs } = this.core;
-    return regs.isSet(R.TS_CONTROL.TSTRIG) && regs.get(PPS_CONTROL.TRGTMODSEL) === TargetMode.Interrupt
-      ? this.target
-      : null;
-  }
-
-  private lengthOf(register: Register): bigint {
-    const { regs } = this.core;
-    return BigInt(regs.state(register).value + 1) * BigInt(Math.max(1, regs.get(R.SUBSEC_INC.SSINC)));
-  }
-
-  private command(wasFlexible: boolean): void {
-    const { regs } = this.core;
-    const command = regs.get(PPS_CONTROL.PPSCMD);
-    if (this.isFlexible !== wasFlexible) this.reset();
-    if (this.isFlexible) {
-      regs.put(PPS_CONTROL.PPSCMD, PpsCommand.None);
-      this.obey(command);
-    } else if (command !== 0) {
-      this.core.unmodelled('fixed PPS frequencies other than 1 Hz');
-    }
-    this.schedule();
-  }
-
-  private obey(command: R.PpsCommand): void {
+  function obey(command: R.PpsCommand): void {
+    regs.put(PPS_CONTROL.PPSCMD, PpsCommand.None);
     if (command === PpsCommand.StartPulse || command === PpsCommand.StartTrain) {
-      this.riseAt = this.futureTarget();
-      this.interval = command === PpsCommand.StartTrain ? this.lengthOf(R.PPS_INTERVAL) : null;
-      this.hasStarted = false;
+      riseAt = futureTarget();
+      interval = command === PpsCommand.StartTrain ? lengthOf(R.PPS_INTERVAL) : null;
+      hasStarted = false;
     }
-    if (command === PpsCommand.StopAtTime) this.stopAt = this.futureTarget();
-    if (command === PpsCommand.CancelStop) this.stopAt = null;
-    if (command === PpsCommand.CancelStart && !this.hasStarted) this.riseAt = null;
-    if (command === PpsCommand.StopNow) this.reset();
+    if (command === PpsCommand.StopAtTime) stopAt = futureTarget();
+    if (command === PpsCommand.CancelStop) stopAt = null;
+    if (command === PpsCommand.CancelStart && !hasStarted) riseAt = null;
+    if (command === PpsCommand.StopNow) reset();
   }
 
-  private futureTarget(): bigint | null {
-    if (this.core.regs.get(PPS_CONTROL.TRGTMODSEL) === TargetMode.Interrupt) {
-      this.core.violation('pps-target-mode', 'PPS_CONTROL.TRGTMODSEL must give the target time to the PPS output');
-      return null;
-    }
-    if (this.target > this.time.units) return this.target;
-    this.core.raise(R.TS_STATUS.TSTRGTERR);
+  function futureTarget(): Instant {
+    if (mode() === TargetMode.Interrupt) {
+      core.violation('pps-target-mode', 'PPS_CONTROL.TRGTMODSEL must give the target time to the PPS output');
+    } else if (target() > time.units) return target();
+    else gmac.raise(R.TS_STATUS.TSTRGTERR);
     return null;
   }
 
-  private schedule(): void {
-    const { time } = this;
-    if (!this.isFlexible) this.riseAt = (time.units / time.unitsASecond + 1n) * time.unitsASecond;
-    const instants = [this.riseAt, this.fallAt, this.stopAt, this.interruptAt].filter((instant) => instant !== null);
+  function schedule(): void {
+    if (!isFlexible()) riseAt = (time.units / time.unitsPerSecond + 1n) * time.unitsPerSecond;
+    const instants = [riseAt, fallAt, stopAt, interruptAt()].filter((instant) => instant !== null);
     const soonest = Math.min(...instants.map((instant) => time.timeOf(instant)));
-    if (Number.isFinite(soonest)) this.alarm.at(soonest);
-    else this.alarm.cancel();
+    if (Number.isFinite(soonest)) alarm.at(soonest);
+    else alarm.cancel();
   }
 
-  private fire(): void {
-    const { regs } = this.core;
-    const now = this.time.units;
-    const isDue = (instant: bigint | null): instant is bigint => instant !== null && instant <= now;
-    if (isDue(this.interruptAt)) {
+  function fire(): void {
+    const now = time.units;
+    const isDue = (instant: Instant): instant is bigint => instant !== null && instant <= now;
+    if (isDue(interruptAt())) {
       regs.put(R.TS_CONTROL.TSTRIG, false);
-      this.core.raise(R.TS_STATUS.TSTARGT);
+      gmac.raise(R.TS_STATUS.TSTARGT);
     }
-    if (isDue(this.stopAt)) this.reset();
-    if (isDue(this.fallAt)) {
-      this.fallAt = null;
-      this.output.set(false);
+    if (isDue(stopAt)) reset();
+    if (isDue(fallAt)) {
+      fallAt = null;
+      output.set(false);
     }
-    if (isDue(this.riseAt)) this.rise(this.riseAt, now);
-    this.schedule();
+    if (isDue(riseAt)) {
+      output.set(true);
+      fallAt = now + (isFlexible() ? lengthOf(R.PPS_WIDTH) : 1n);
+      // Pulses that a step of the clock jumped over are left out.
+      riseAt = interval === null ? null : riseAt + ((now - riseAt) / interval + 1n) * interval;
+      if (isFlexible() && !hasStarted && mode() === TargetMode.InterruptAndPps) gmac.raise(R.TS_STATUS.TSTARGT);
+      hasStarted = true;
+    }
+    schedule();
   }
 
-  private rise(due: bigint, now: bigint): void {
-    const { interval, core } = this;
-    this.output.set(true);
-    this.fallAt = now + (this.isFlexible ? this.lengthOf(R.PPS_WIDTH) : 1n);
-    // Pulses that a step of the clock jumped over are left out.
-    this.riseAt = interval === null ? null : due + ((now - due) / interval + 1n) * interval;
-    if (this.isFlexible && !this.hasStarted && core.regs.get(PPS_CONTROL.TRGTMODSEL) === TargetMode.InterruptAndPps) {
-      core.raise(R.TS_STATUS.TSTARGT);
-    }
-    this.hasStarted = true;
-  }
+  time.onAdjust = schedule;
+  regs.onWrite(R.TARGET_SUBSECONDS, schedule);
+  regs.onWrite(PPS_CONTROL, (written, previous) => {
+    if (PPS_CONTROL.PPSEN.isSet(written ^ previous)) reset();
+    if (isFlexible()) obey(PPS_CONTROL.PPSCMD.get(written));
+    else if (PPS_CONTROL.PPSCMD.isSet(written)) core.unmodelled('fixed PPS frequencies other than 1 Hz');
+    schedule();
+  });
+  return reset;
 }

@@ -3,7 +3,7 @@
 import { RDES4 } from '../../../firmware/drivers/dw-gmac/descriptors.ts';
 import { TS_CONTROL } from '../../../firmware/drivers/dw-gmac/registers.ts';
 import { EtherType } from '../../../hal/ethernet.ts';
-import type { RegisterFile } from '../../kernel/register-file.ts';
+import type { Registers } from '../../model.ts';
 import { type Packet, payloadOffsetOf, typeOf, UDP, wordAt } from '../../wires/packet.ts';
 
 const PTP_PORTS = [319, 320];
@@ -40,7 +40,7 @@ const BY_MESSAGE_TYPE: Readonly<Record<number, Message>> = {
 const BY_VERSION_1_CONTROL = [Sync, DelayReq, FollowUp, DelayResp, Message.Management];
 
 /** The PTP bits of RDES4: zero for other frames, and for carriers and versions that are switched off. */
-export function ptpStatusOf(regs: RegisterFile, frame: Uint8Array, packet: Packet | null): number {
+export function ptpStatusOf(regs: Registers, frame: Uint8Array, packet: Packet | null): number {
   const isDirect = typeOf(frame) === EtherType.Ptp;
   if (!isDirect && !(packet?.transport === UDP && PTP_PORTS.includes(wordAt(packet.payload, 2)))) return 0;
   const overIp = packet?.version === 6 ? TS_CONTROL.TSIPV6ENA : TS_CONTROL.TSIPV4ENA;
@@ -57,7 +57,7 @@ export function ptpStatusOf(regs: RegisterFile, frame: Uint8Array, packet: Packe
   );
 }
 
-export function wantsStamp(regs: RegisterFile, ptpStatus: number): boolean {
+export function wantsStamp(regs: Registers, ptpStatus: number): boolean {
   if (regs.isSet(TS_CONTROL.TSENALL)) return true;
   const eventsOnly = regs.isSet(TS_CONTROL.TSEVNTENA);
   const endToEnd = eventsOnly

@@ -2,9 +2,8 @@ import * as C from '../../../firmware/drivers/dw-gmac/counter-registers.ts';
 import { BUFFER1, BUFFER2, RDES0, RDES4 } from '../../../firmware/drivers/dw-gmac/descriptors.ts';
 import * as R from '../../../firmware/drivers/dw-gmac/registers.ts';
 import type { Field } from '../../../hal/registers.ts';
-import type { Alarm } from '../../kernel/clock.ts';
-import type { DropReason } from '../../kernel/drop-reasons.ts';
-import { type Core, FIFO_BYTES } from './core.ts';
+import type { Alarm, DropReason } from '../../model.ts';
+import { FIFO_BYTES, type Gmac } from './core.ts';
 import type { Counters } from './counters.ts';
 import { DescriptorList, type Direction } from './descriptor-list.ts';
 import type { Stamp } from './system-time.ts';
@@ -41,43 +40,37 @@ export class ReceiveDma {
   readonly list: DescriptorList;
   /** Bytes in the FIFO. */
   level = 0;
-  /** Hears the level after each frame in or out. */
-  onLevel: () => void = () => {};
   private readonly fifo: Arrival[] = [];
   private readonly watchdog: Alarm;
 
   constructor(
-    private readonly core: Core,
+    private readonly gmac: Gmac,
     private readonly counters: Counters,
+    /** Hears the level after each frame in or out. */
+    private readonly onLevel: (level: number) => void,
   ) {
-    const { regs, machine } = core;
-    this.list = new DescriptorList(core, RECEIVING, core.layout.receive);
-    this.watchdog = machine.clock.alarm(() => core.raise(R.STATUS.RI));
-    machine.probes.mayDrop(['no-buffer', 'receive-fifo-full', 'receiver-off', 'wrong-speed', 'reset']);
+    const { core, regs } = gmac;
+    this.list = new DescriptorList(gmac, RECEIVING, gmac.layout.receive);
+    this.watchdog = core.alarm(() => gmac.raise(R.STATUS.RI));
     regs.onRead(R.RX_POLL, () => 0);
     regs.onWrite(R.RX_POLL, () => this.resume());
-    regs.onRead(R.MISSED, () => {
-      const { value } = regs.state(R.MISSED);
-      regs.state(R.MISSED).value = 0;
-      return value;
-    });
   }
 
   reset(): void {
     this.list.reset();
     this.watchdog.cancel();
-    for (const { bytes } of this.fifo.splice(0)) this.core.drop('reset', bytes);
+    for (const { bytes } of this.fifo.splice(0)) this.gmac.drop('reset', bytes);
     this.level = 0;
   }
 
   enqueue(arrival: Arrival): void {
-    const { regs } = this.core;
+    const { regs } = this.gmac;
     // In threshold mode a frame streams through the FIFO, so it may be the longer.
     const streams = !regs.isSet(R.OP_MODE.RSF) && this.fifo.length === 0 && this.list.isRunning;
     if (!streams && this.level + arrival.bytes.length > FIFO_BYTES) {
       this.counters.add(C.RX_FIFO_OVERFLOWS);
       this.miss(arrival, 'receive-fifo-full', R.MISSED.FIFO_OVERFLOW, R.MISSED.FIFO_OVERFLOW_WRAPPED);
-      this.core.raise(R.STATUS.OVF);
+      this.gmac.raise(R.STATUS.OVF);
       return;
     }
     this.fifo.push(arrival);
@@ -91,47 +84,47 @@ export class ReceiveDma {
     if (!list.isRunning) list.stop();
     while (list.isRunning) {
       const hasDescriptor = this.acquire();
-      if (fifo.length === 0 || (!hasDescriptor && this.core.regs.isSet(R.OP_MODE.DFF))) break;
+      if (fifo.length === 0 || (!hasDescriptor && this.gmac.regs.isSet(R.OP_MODE.DFF))) break;
       const arrival = fifo.shift() as Arrival;
       this.level -= arrival.bytes.length;
       if (hasDescriptor) this.scatter(arrival);
       else this.miss(arrival, 'no-buffer', R.MISSED.NO_DESCRIPTOR, R.MISSED.NO_DESCRIPTOR_WRAPPED);
     }
-    this.onLevel();
+    this.onLevel(this.level);
   }
 
   private acquire(): boolean {
-    const { list, core } = this;
-    const wasSuspended = core.regs.get(R.STATUS.RS) === State.Suspended;
+    const { list, gmac } = this;
+    const wasSuspended = gmac.regs.get(R.STATUS.RS) === State.Suspended;
     const isOurs = list.fetch();
     list.setState(isOurs ? State.Waiting : State.Suspended);
-    if (!isOurs && !wasSuspended && !list.hasFailed) core.raise(R.STATUS.RU);
+    if (!isOurs && !wasSuspended && !list.hasFailed) gmac.raise(R.STATUS.RU);
     return isOurs;
   }
 
   private miss({ bytes }: Arrival, reason: DropReason, count: Field, wrapped: Field): void {
-    const { regs } = this.core;
+    const { regs } = this.gmac;
     regs.put(count, regs.get(count) + 1);
     if (regs.get(count) === 0) regs.put(wrapped, true);
-    this.core.drop(reason, bytes);
+    this.gmac.drop(reason, bytes);
   }
 
   private scatter(arrival: Arrival): void {
-    const { list, core } = this;
+    const { list, gmac } = this;
     const { bytes } = arrival;
     let done = 0;
     for (let first = RDES0.FS.mask; ; first = 0) {
       const { address } = list;
-      const isQuiet = list.get(core.layout.receive.DIC) !== 0;
-      done = this.fill(list.word(BUFFER1), list.get(core.layout.receive.SIZE1), bytes, done);
+      const isQuiet = list.get(gmac.layout.receive.DIC) !== 0;
+      done = this.fill(list.word(BUFFER1), list.get(gmac.layout.receive.SIZE1), bytes, done);
       done = this.fill(list.word(BUFFER2), list.size2, bytes, done);
       list.advance();
       // Closed before the next is fetched, or a list that loops back to it would never end.
-      if (done < bytes.length) list.store(address, RDES0, first | RDES0.FL.of(done));
-      if (done < bytes.length && list.fetch()) continue;
       const isCut = done < bytes.length;
+      if (isCut) list.store(address, RDES0, first | RDES0.FL.of(done));
+      if (isCut && list.fetch()) continue;
       const status = isCut ? RDES0.DE.mask | RDES0.ES.mask : arrival.status;
-      if (!isCut && core.hasLongDescriptors) list.store(address, RDES4, arrival.extended);
+      if (!isCut && gmac.hasLongDescriptors) list.store(address, RDES4, arrival.extended);
       if (!isCut && arrival.stamp) list.storeStamp(address, arrival.stamp);
       list.store(address, RDES0, status | first | RDES0.LS.mask | RDES0.FL.of(done));
       if (!list.hasFailed) this.announce(isQuiet);
@@ -141,11 +134,11 @@ export class ReceiveDma {
 
   /** The engine writes whole bus words, and only a frame's first byte may be off a word's boundary. */
   private fill(address: number, size: number, bytes: Uint8Array, done: number): number {
-    const { list, core } = this;
-    const { busBytes } = core;
+    const { list, gmac } = this;
+    const { busBytes } = gmac;
     if (size === 0 || done === bytes.length) return done;
     if (size % busBytes !== 0)
-      core.violation('buffer-size', `a receive buffer of ${size} bytes is no multiple of ${busBytes}`);
+      gmac.core.violation('buffer-size', `a receive buffer of ${size} bytes is no multiple of ${busBytes}`);
     const aligned = address - (address % busBytes);
     const lead = done === 0 ? address - aligned : 0;
     const part = bytes.subarray(done, done + Math.max(0, size - lead));
@@ -157,13 +150,13 @@ export class ReceiveDma {
   }
 
   private announce(isQuiet: boolean): void {
-    const { core, watchdog } = this;
-    const cycles = core.regs.get(R.RX_WATCHDOG.RIWT) * WATCHDOG_UNIT_CYCLES;
+    const { gmac, watchdog } = this;
+    const cycles = gmac.regs.get(R.RX_WATCHDOG.RIWT) * WATCHDOG_UNIT_CYCLES;
     if (!isQuiet) {
       watchdog.cancel();
-      core.raise(R.STATUS.RI);
+      gmac.raise(R.STATUS.RI);
     } else if (cycles > 0 && !watchdog.isSet) {
-      watchdog.after((cycles * 1e9) / core.part.clockHz);
+      watchdog.after((cycles * 1e9) / gmac.part.clockHz);
     }
   }
 }

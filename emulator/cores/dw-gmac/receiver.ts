@@ -1,11 +1,8 @@
-import { crc32 } from 'node:zlib';
+import { FCS_BYTES, MIN_FRAME_BYTES, PREAMBLE_BYTES, TAG_BYTES } from 'tsfw/hal';
 import * as C from '../../../firmware/drivers/dw-gmac/counter-registers.ts';
 import { RDES0, RDES4 } from '../../../firmware/drivers/dw-gmac/descriptors.ts';
 import * as R from '../../../firmware/drivers/dw-gmac/registers.ts';
-import { setU32LE } from '../../../hal/bytes.ts';
-import { FCS_BYTES, MIN_FRAME_BYTES, PREAMBLE_BYTES, TAG_BYTES } from '../../../hal/ethernet.ts';
-import type { RegisterFile } from '../../kernel/register-file.ts';
-import type { Frame } from '../../wires/ethernet.ts';
+import { type Frame, isControl, pauseQuantaOf, withFcs } from '../../model.ts';
 import {
   FIRST_TYPE,
   hasBadHeader,
@@ -16,8 +13,7 @@ import {
   payloadOffsetOf,
   typeOf,
 } from '../../wires/packet.ts';
-import { isControl, pauseQuantaOf } from '../../wires/pause.ts';
-import type { Core } from './core.ts';
+import type { Gmac } from './core.ts';
 import type { Counters } from './counters.ts';
 import type { Filters } from './filters.ts';
 import { ptpStatusOf, wantsStamp } from './ptp-messages.ts';
@@ -39,104 +35,89 @@ enum ControlFrames {
   Filtered,
 }
 
+interface Blocks {
+  readonly filters: Filters;
+  readonly counters: Counters;
+  readonly time: SystemTime;
+  readonly dma: ReceiveDma;
+  readonly onPause: (quanta: number) => void;
+}
+
 /** The MAC's receiver: judges each frame, and passes those that are wanted to the DMA engine. */
-export class Receiver {
-  onPause: (quanta: number) => void = () => {};
-  private readonly regs: RegisterFile;
-
-  constructor(
-    private readonly core: Core,
-    private readonly filters: Filters,
-    private readonly counters: Counters,
-    private readonly time: SystemTime,
-    private readonly dma: ReceiveDma,
-  ) {
-    this.regs = core.regs;
-  }
-
-  take(frame: Frame): void {
-    const { regs } = this;
-    const { bytes } = frame;
-    if (!regs.isSet(CONFIG.RE)) return;
-    const isGiant = this.isGiant(bytes);
-    this.counters.received(bytes, frame.corrupt, isGiant);
-    const parses =
-      regs.isSet(CONFIG.IPC) || regs.isSet(FRAME_FILTER.IPFE) || regs.isSet(FRAME_FILTER.DNTU) || this.time.isEnabled;
-    const packet = parses ? packetOf(bytes) : null;
-    const filterStatus = this.filters.statusOf(bytes);
-    const ipStatus = this.filters.ipStatusOf(packet);
-    const passes = this.filters.passes(bytes, filterStatus) && ipStatus !== null;
-    if (!(isControl(bytes) ? this.takeControl(frame, passes) : passes) && !regs.isSet(FRAME_FILTER.RA)) return;
-
-    const isCut = bytes.length + FCS_BYTES > this.watchdogBytes;
-    const checksums = regs.isSet(CONFIG.IPC) ? checksumStatusOf(packet) : 0;
-    const isDamaged = frame.corrupt || isCut;
-    const failsChecksum = RDES4.HEADER_ERROR.isSet(checksums) || RDES4.PAYLOAD_ERROR.isSet(checksums);
-    if (isCut) {
-      this.counters.add(C.RX_WATCHDOG_ERRORS);
-      this.core.raise(R.STATUS.RWT);
-    }
-    if (!regs.isSet(OP_MODE.FEF) && (isDamaged || (failsChecksum && !regs.isSet(OP_MODE.DT)))) return;
-    if (bytes.length < MIN_FRAME_BYTES && (frame.corrupt || !regs.isSet(OP_MODE.FUF))) return;
-    if (isGiant && regs.isSet(OP_MODE.DGF)) return;
-
-    const ptpStatus = this.time.isEnabled ? ptpStatusOf(regs, bytes, packet) : 0;
-    const sfdNs = frame.startNs + (PREAMBLE_BYTES * 8000) / this.core.megabits;
-    const stamp = this.time.isEnabled && wantsStamp(regs, ptpStatus) ? this.time.stampAt(sfdNs) : null;
-    const extended = checksums | ptpStatus | (ipStatus ?? 0);
-    let status = filterStatus | this.typeStatusOf(bytes) | RDES0.CE.of(+frame.corrupt) | RDES0.RWT.of(+isCut);
-    if (this.core.hasLongDescriptors)
-      status |= RDES0.PCE_OR_EXTENDED.of(+(extended !== 0)) | RDES0.IPC_OR_STAMPED.of(+(stamp !== null));
-    else if (regs.isSet(CONFIG.IPC)) status = withShortChecksumStatus(status, checksums);
-    else status |= RDES0.IPC_OR_STAMPED.of(+isGiant);
-    status |= RDES0.ES.of(+(isDamaged || failsChecksum || isGiant));
-    this.dma.enqueue({ bytes: this.storedFormOf(frame), status, extended, stamp });
-  }
-
-  private get limits(): typeof STANDARD_LIMITS {
-    return this.regs.isSet(CONFIG.JE) ? JUMBO_LIMITS : STANDARD_LIMITS;
-  }
-
-  private get watchdogBytes(): number {
-    return this.regs.isSet(CONFIG.WD) ? MAX_BYTES : this.limits.watchdog;
-  }
-
-  private isGiant(frame: Uint8Array): boolean {
-    const limit = this.limits.giant + (isTagged(frame) ? TAG_BYTES : 0);
-    return frame.length + FCS_BYTES > Math.max(limit, this.regs.isSet(CONFIG.TWO_K) ? TWO_K_BYTES : 0);
-  }
+export function receiverOf(gmac: Gmac, { filters, counters, time, dma, onPause }: Blocks): (frame: Frame) => void {
+  const { regs } = gmac;
+  const limits = (): typeof STANDARD_LIMITS => (regs.isSet(CONFIG.JE) ? JUMBO_LIMITS : STANDARD_LIMITS);
+  const watchdogBytes = (): number => (regs.isSet(CONFIG.WD) ? MAX_BYTES : limits().watchdog);
+  const longestOf = (frame: Uint8Array): number =>
+    Math.max(limits().giant + (isTagged(frame) ? TAG_BYTES : 0), regs.isSet(CONFIG.TWO_K) ? TWO_K_BYTES : 0);
 
   /** Obeys a PAUSE, and says whether the control frame goes on to memory. */
-  private takeControl({ bytes, corrupt }: Frame, passesFilters: boolean): boolean {
-    const { regs } = this;
-    const quanta = corrupt ? null : pauseQuantaOf(bytes, regs.isSet(R.FLOW_CTRL.UP) ? this.filters.ownAddress : null);
+  function takeControl({ bytes, corrupt }: Frame, passesFilters: boolean): boolean {
+    const quanta = corrupt ? null : pauseQuantaOf(bytes, regs.isSet(R.FLOW_CTRL.UP) ? filters.ownAddress : null);
     if (quanta !== null) {
-      this.counters.add(C.RX_PAUSES);
-      if (regs.isSet(R.FLOW_CTRL.RFE) && regs.isSet(CONFIG.DM)) this.onPause(quanta);
+      counters.add(C.RX_PAUSES);
+      if (regs.isSet(R.FLOW_CTRL.RFE) && regs.isSet(CONFIG.DM)) onPause(quanta);
     }
     const wanted: ControlFrames = regs.get(FRAME_FILTER.PCF);
     if (wanted === ControlFrames.Filtered) return passesFilters;
     return wanted === ControlFrames.All || (wanted === ControlFrames.AllButPause && quanta === null);
   }
 
-  private typeStatusOf(frame: Uint8Array): number {
+  function typeStatusOf(frame: Uint8Array): number {
     const type = typeOf(frame);
     if (type >= FIRST_TYPE) return RDES0.FT.mask;
     if (Math.max(payloadOffsetOf(frame) + type, MIN_FRAME_BYTES) === frame.length) return 0;
-    this.counters.add(C.RX_LENGTH_ERRORS);
+    counters.add(C.RX_LENGTH_ERRORS);
     return RDES0.LE.mask;
   }
 
   /** With its FCS, unless that is stripped. */
-  private storedFormOf({ bytes, corrupt }: Frame): Uint8Array {
+  function storedFormOf({ bytes, corrupt }: Frame): Uint8Array {
     const type = typeOf(bytes);
-    if (type < FIRST_TYPE && this.regs.isSet(CONFIG.ACS)) return bytes.subarray(0, payloadOffsetOf(bytes) + type);
-    if (type >= FIRST_TYPE && this.regs.isSet(CONFIG.CST)) return bytes.subarray(0, this.watchdogBytes);
-    const stored = new Uint8Array(bytes.length + FCS_BYTES);
-    stored.set(bytes);
-    setU32LE(stored, bytes.length, (crc32(bytes) ^ Number(corrupt)) >>> 0);
-    return stored.subarray(0, this.watchdogBytes);
+    if (type < FIRST_TYPE && regs.isSet(CONFIG.ACS)) return bytes.subarray(0, payloadOffsetOf(bytes) + type);
+    return (type >= FIRST_TYPE && regs.isSet(CONFIG.CST) ? bytes : withFcs(bytes, corrupt)).subarray(
+      0,
+      watchdogBytes(),
+    );
   }
+
+  return (frame) => {
+    const { bytes } = frame;
+    if (!regs.isSet(CONFIG.RE)) return;
+    const isGiant = bytes.length + FCS_BYTES > longestOf(bytes);
+    counters.received(bytes, frame.corrupt, isGiant);
+    const parses =
+      regs.isSet(CONFIG.IPC) || regs.isSet(FRAME_FILTER.IPFE) || regs.isSet(FRAME_FILTER.DNTU) || time.isEnabled;
+    const packet = parses ? packetOf(bytes) : null;
+    const filterStatus = filters.statusOf(bytes);
+    const ipStatus = filters.ipStatusOf(packet);
+    const passes = filters.passes(bytes, filterStatus) && ipStatus !== null;
+    if (!(isControl(bytes) ? takeControl(frame, passes) : passes) && !regs.isSet(FRAME_FILTER.RA)) return;
+
+    const isCut = bytes.length + FCS_BYTES > watchdogBytes();
+    const checksums = regs.isSet(CONFIG.IPC) ? checksumStatusOf(packet) : 0;
+    const isDamaged = frame.corrupt || isCut;
+    const failsChecksum = RDES4.HEADER_ERROR.isSet(checksums) || RDES4.PAYLOAD_ERROR.isSet(checksums);
+    if (isCut) {
+      counters.add(C.RX_WATCHDOG_ERRORS);
+      gmac.raise(R.STATUS.RWT);
+    }
+    if (!regs.isSet(OP_MODE.FEF) && (isDamaged || (failsChecksum && !regs.isSet(OP_MODE.DT)))) return;
+    if (bytes.length < MIN_FRAME_BYTES && (frame.corrupt || !regs.isSet(OP_MODE.FUF))) return;
+    if (isGiant && regs.isSet(OP_MODE.DGF)) return;
+
+    const ptpStatus = time.isEnabled ? ptpStatusOf(regs, bytes, packet) : 0;
+    const sfdNs = frame.startNs + (PREAMBLE_BYTES * 8000) / gmac.megabits;
+    const stamp = time.isEnabled && wantsStamp(regs, ptpStatus) ? time.stampAt(sfdNs) : null;
+    const extended = checksums | ptpStatus | (ipStatus ?? 0);
+    let status = filterStatus | typeStatusOf(bytes) | RDES0.CE.of(+frame.corrupt) | RDES0.RWT.of(+isCut);
+    if (gmac.hasLongDescriptors)
+      status |= RDES0.PCE_OR_EXTENDED.of(+(extended !== 0)) | RDES0.IPC_OR_STAMPED.of(+(stamp !== null));
+    else if (regs.isSet(CONFIG.IPC)) status = withShortChecksumStatus(status, checksums);
+    else status |= RDES0.IPC_OR_STAMPED.of(+isGiant);
+    status |= RDES0.ES.of(+(isDamaged || failsChecksum || isGiant));
+    dma.enqueue({ bytes: storedFormOf(frame), status, extended, stamp });
+  };
 }
 
 /** The checksum bits of RDES4. */

@@ -1,6 +1,6 @@
 import * as R from '../../../firmware/drivers/dw-gmac/registers.ts';
-import type { Oscillator } from '../../kernel/oscillator.ts';
-import type { Core } from './core.ts';
+import type { Oscillator } from '../../model.ts';
+import type { Gmac } from './core.ts';
 
 export interface Stamp {
   readonly seconds: number;
@@ -32,26 +32,29 @@ export class SystemTime {
   private spans: Span[] = [STOPPED];
   private addend = 0n;
 
-  constructor(private readonly core: Core) {
-    const { regs, machine, part } = core;
-    this.oscillator = machine.oscillator(part.ptpClockHz ?? part.clockHz);
-    regs.onRead(R.SECONDS, () => this.stampAt(machine.clock.now).seconds);
-    regs.onRead(R.SUBSECONDS, () => this.stampAt(machine.clock.now).subseconds);
+  constructor(private readonly gmac: Gmac) {
+    const { core, regs, part } = gmac;
+    this.oscillator = core.oscillator(part.ptpClockHz ?? part.clockHz);
+    regs.onRead(R.SECONDS, () => this.stampAt(core.nowNs).seconds);
+    regs.onRead(R.SUBSECONDS, () => this.stampAt(core.nowNs).subseconds);
     regs.onWrite(R.SUBSEC_INC, () => this.adjust(this.units));
     regs.onWrite(TS_CONTROL, () => this.control());
-    machine.probes.readClock ??= () => (this.units * NS_PER_SECOND) / this.unitsASecond;
   }
 
   get isEnabled(): boolean {
-    return this.core.regs.isSet(TS_CONTROL.TSENA);
+    return this.gmac.regs.isSet(TS_CONTROL.TSENA);
   }
 
-  get unitsASecond(): bigint {
-    return this.core.regs.isSet(TS_CONTROL.TSCTRLSSR) ? NS_PER_SECOND : 1n << 31n;
+  get unitsPerSecond(): bigint {
+    return this.gmac.regs.isSet(TS_CONTROL.TSCTRLSSR) ? NS_PER_SECOND : 1n << 31n;
   }
 
   get units(): bigint {
-    return this.unitsAt(this.core.machine.clock.now);
+    return this.unitsAt(this.gmac.core.nowNs);
+  }
+
+  get nanoseconds(): bigint {
+    return (this.units * NS_PER_SECOND) / this.unitsPerSecond;
   }
 
   reset(): void {
@@ -61,13 +64,13 @@ export class SystemTime {
 
   stampAt(timeNs: number): Stamp {
     const units = this.unitsAt(timeNs);
-    return { seconds: Number(units / this.unitsASecond), subseconds: Number(units % this.unitsASecond) };
+    return { seconds: Number(units / this.unitsPerSecond), subseconds: Number(units % this.unitsPerSecond) };
   }
 
   /** The true time at which the clock first reads `units` or more, if nobody adjusts it. */
   timeOf(units: bigint): number {
     const span = this.spans[0];
-    if (units <= this.units) return this.core.machine.clock.now;
+    if (units <= this.units) return this.gmac.core.nowNs;
     if (span.addend * span.increment === 0n) return Number.POSITIVE_INFINITY;
     const steps = (units - span.units + span.increment - 1n) / span.increment;
     const cycles = (steps * CARRY - span.accumulator + span.addend - 1n) / span.addend;
@@ -82,32 +85,32 @@ export class SystemTime {
 
   /** The seconds have 32 bits. */
   private wrap(units: bigint): bigint {
-    const era = this.unitsASecond << 32n;
+    const era = this.unitsPerSecond << 32n;
     return ((units % era) + era) % era;
   }
 
   private control(): void {
-    const { regs } = this.core;
+    const { regs } = this.gmac;
     const subseconds = BigInt(regs.get(R.SUBSECONDS_UPDATE.TSSS));
-    const operand = BigInt(regs.state(R.SECONDS_UPDATE).value) * this.unitsASecond + subseconds;
+    const operand = BigInt(regs.getWord(R.SECONDS_UPDATE)) * this.unitsPerSecond + subseconds;
     const loads = regs.isSet(TS_CONTROL.TSINIT);
     const updates = regs.isSet(TS_CONTROL.TSUPDT);
-    if ((loads || updates) && subseconds >= this.unitsASecond) {
-      this.core.violation('subseconds-range', 'SUBSECONDS_UPDATE must be below 10^9 with decimal rollover');
+    if ((loads || updates) && subseconds >= this.unitsPerSecond) {
+      this.gmac.core.violation('subseconds-range', 'SUBSECONDS_UPDATE must be below 10^9 with decimal rollover');
     }
-    if (this.isEnabled && this.core.layout.isEnhanced && !this.core.hasLongDescriptors) {
-      this.core.violation('short-descriptors', 'timestamps go in words 6 and 7, which need BUS_MODE.ATDS');
+    if (this.isEnabled && this.gmac.layout.isEnhanced && !this.gmac.hasLongDescriptors) {
+      this.gmac.core.violation('short-descriptors', 'timestamps go in words 6 and 7, which need BUS_MODE.ATDS');
     }
     let units = loads ? operand : this.units;
     if (updates) units += regs.isSet(R.SUBSECONDS_UPDATE.ADDSUB) ? -operand : operand;
-    if (regs.isSet(TS_CONTROL.TSADDREG)) this.addend = BigInt(regs.state(R.ADDEND).value);
+    if (regs.isSet(TS_CONTROL.TSADDREG)) this.addend = BigInt(regs.getWord(R.ADDEND));
     for (const command of [TS_CONTROL.TSINIT, TS_CONTROL.TSUPDT, TS_CONTROL.TSADDREG]) regs.put(command, false);
     this.adjust(units);
   }
 
   private adjust(units: bigint): void {
-    const { regs, machine } = this.core;
-    const cycle = this.oscillator.cyclesAt(machine.clock.now);
+    const { core, regs } = this.gmac;
+    const cycle = this.oscillator.cyclesAt(core.nowNs);
     this.spans.unshift({
       cycle,
       units: this.wrap(units),

@@ -1,21 +1,15 @@
-import { crc32 } from 'node:zlib';
+import { FCS_BYTES, GAP_BYTES, isFullDuplex, LinkMode, MIN_FRAME_BYTES, PREAMBLE_BYTES } from 'tsfw/hal';
 import * as C from '../../../firmware/drivers/dw-gmac/counter-registers.ts';
 import { BUFFER1, BUFFER2, Insertion, TDES0 } from '../../../firmware/drivers/dw-gmac/descriptors.ts';
 import * as R from '../../../firmware/drivers/dw-gmac/registers.ts';
-import { getU32LE } from '../../../hal/bytes.ts';
-import { LinkMode } from '../../../hal/contracts/ethernet-mac.ts';
-import { FCS_BYTES, GAP_BYTES, MIN_FRAME_BYTES, PREAMBLE_BYTES } from '../../../hal/ethernet.ts';
-import type { Alarm } from '../../kernel/clock.ts';
-import { hex } from '../../kernel/diagnostics.ts';
-import type { Survey } from '../../kernel/ownership.ts';
-import type { Frame } from '../../wires/ethernet.ts';
+import { type Alarm, type Frame, hex, type Survey, withoutFcs } from '../../model.ts';
 import { isTagged } from '../../wires/packet.ts';
 import { pauseFrame, QUANTUM_BYTES } from '../../wires/pause.ts';
 import { insertChecksums } from './checksums.ts';
-import { type Core, FIFO_BYTES } from './core.ts';
+import { FIFO_BYTES, type Gmac } from './core.ts';
 import type { Counters } from './counters.ts';
 import { DescriptorList, type Direction } from './descriptor-list.ts';
-import { LowPower } from './low-power.ts';
+import { type LowPower, lowPowerOf } from './low-power.ts';
 import type { SystemTime } from './system-time.ts';
 
 const SENDING: Direction = {
@@ -61,9 +55,7 @@ interface Job {
 /** The transmit DMA engine and the MAC's transmitter. */
 export class Transmitter {
   readonly list: DescriptorList;
-  readonly lowPower: LowPower;
-  /** Gets frames in place of the wire while CONFIG.LM is set. */
-  onLoopback: (frame: Frame) => void = () => {};
+  private readonly lowPower: LowPower;
   collidesLate = false;
   private readonly staging = new Uint8Array(MAX_FRAME_BYTES);
   private readonly next: Alarm;
@@ -76,16 +68,18 @@ export class Transmitter {
   private isSendingPause = false;
 
   constructor(
-    private readonly core: Core,
+    private readonly gmac: Gmac,
     private readonly counters: Counters,
     private readonly time: SystemTime,
+    /** Gets frames in place of the wire while CONFIG.LM is set. */
+    private readonly loopBack: (frame: Frame) => void,
   ) {
-    const { regs, machine } = core;
-    this.list = new DescriptorList(core, SENDING, core.layout.send);
-    this.lowPower = new LowPower(core, () => this.poke());
-    this.next = machine.clock.alarm(() => this.step());
-    this.finished = machine.clock.alarm(() => this.finish());
-    this.pauseOver = machine.clock.alarm(() => this.step());
+    const { core, regs } = gmac;
+    this.list = new DescriptorList(gmac, SENDING, gmac.layout.send);
+    this.lowPower = lowPowerOf(gmac, () => this.poke());
+    this.next = core.alarm(() => this.step());
+    this.finished = core.alarm(() => this.finish());
+    this.pauseOver = core.alarm(() => this.step());
     regs.onRead(R.TX_POLL, () => 0);
     regs.onWrite(R.TX_POLL, () => this.resume());
   }
@@ -126,7 +120,7 @@ export class Transmitter {
 
   /** The partner asked for silence. */
   pauseFor(quanta: number): void {
-    this.pauseOver.after((quanta * QUANTUM_BYTES * 8000) / this.core.megabits);
+    this.pauseOver.after((quanta * QUANTUM_BYTES * 8000) / this.gmac.megabits);
   }
 
   sendPause(source: number[], quanta: number): void {
@@ -135,10 +129,10 @@ export class Transmitter {
   }
 
   private step(): void {
-    const { list, core, pauseToSend } = this;
+    const { list, gmac, pauseToSend } = this;
     if (this.isBusy) return;
     if (!list.isRunning) list.stop();
-    const isEnabled = core.regs.isSet(R.CONFIG.TE);
+    const isEnabled = gmac.regs.isSet(R.CONFIG.TE);
     const hasFrame = list.isRunning && !this.isSuspended && this.findFrame();
     if (!this.lowPower.admit(hasFrame || pauseToSend !== null) || !isEnabled) return;
     if (pauseToSend) {
@@ -160,14 +154,14 @@ export class Transmitter {
   private suspend(cause: typeof R.STATUS.TU): void {
     this.isSuspended = true;
     this.list.setState(State.Suspended);
-    this.core.raise(cause);
+    this.gmac.raise(cause);
   }
 
   private sendFrame(): void {
-    const { list, core } = this;
-    const { FS, DP, DC, CIC, TTSE } = core.layout.send;
+    const { list, gmac } = this;
+    const { FS, DP, DC, CIC, TTSE } = gmac.layout.send;
     if (!list.get(FS))
-      core.violation('no-first-segment', `the descriptor at ${hex(list.address)} starts a frame without FS`);
+      gmac.core.violation('no-first-segment', `the descriptor at ${hex(list.address)} starts a frame without FS`);
     const pads = !list.get(DP);
     const insertion: Insertion = list.get(CIC);
     const suppliesFcs = list.get(DC) !== 0;
@@ -177,34 +171,34 @@ export class Transmitter {
     this.job = job;
     list.setState(State.AwaitingStatus);
 
-    const limit = core.regs.isSet(R.CONFIG.JE) ? JUMBO_JABBER_BYTES : JABBER_BYTES;
-    if (length > limit && !core.regs.isSet(R.CONFIG.JD)) {
+    const limit = gmac.regs.isSet(R.CONFIG.JE) ? JUMBO_JABBER_BYTES : JABBER_BYTES;
+    if (length > limit && !gmac.regs.isSet(R.CONFIG.JD)) {
       length = limit;
       job.status |= TDES0.JT.mask;
     }
-    if (this.collidesLate && !core.regs.isSet(R.CONFIG.DM)) {
+    if (this.collidesLate && !gmac.regs.isSet(R.CONFIG.DM)) {
       this.collidesLate = false;
       job.status |= TDES0.LC.mask;
     }
     let isCorrupt = job.status !== 0;
     if (suppliesFcs && length >= (pads ? MIN_FRAME_BYTES : FCS_BYTES)) {
+      isCorrupt ||= withoutFcs(this.staging.subarray(0, length))[1];
       length -= FCS_BYTES;
-      isCorrupt ||= crc32(this.staging.subarray(0, length)) !== getU32LE(this.staging, length);
     }
     const bytes = new Uint8Array(Math.max(length, pads ? MIN_FRAME_BYTES : 0));
     bytes.set(this.staging.subarray(0, length));
     if (insertion !== Insertion.None) {
-      const isStored = core.regs.isSet(R.OP_MODE.TSF);
+      const isStored = gmac.regs.isSet(R.OP_MODE.TSF);
       if (isStored) job.status |= insertChecksums(bytes, insertion, length <= FIFO_BYTES);
-      else core.violation('checksum-without-store', 'checksum insertion is bypassed unless OP_MODE.TSF is set');
+      else gmac.core.violation('checksum-without-store', 'checksum insertion is bypassed unless OP_MODE.TSF is set');
     }
     this.emit(bytes, isCorrupt);
   }
 
   /** Copies a frame's buffers into `staging`, and returns its length. */
   private gather(job: Job): number {
-    const { list, core } = this;
-    const { SIZE1, LS, IC } = core.layout.send;
+    const { list, gmac } = this;
+    const { SIZE1, LS, IC } = gmac.layout.send;
     let length = 0;
     const copy = (address: number, size: number): void => {
       const part = this.staging.subarray(length, length + size);
@@ -217,34 +211,31 @@ export class Transmitter {
       if (list.size2 > 0) copy(list.word(BUFFER2), list.size2);
       const isLast = list.get(LS) !== 0;
       if (isLast && list.get(SIZE1) + list.size2 === 0)
-        core.violation('empty-last-segment', 'a descriptor with LS has no bytes');
+        gmac.core.violation('empty-last-segment', 'a descriptor with LS has no bytes');
       job.wantsInterrupt = list.get(IC) !== 0;
       list.advance();
       if (isLast || list.hasFailed) return length;
       if (!list.fetch() || job.descriptors.length === MAX_SEGMENTS) break;
     }
-    if (!list.hasFailed) {
-      core.violation(
-        'partial-frame',
-        `a frame breaks off at ${hex(list.address)}: set the first descriptor's OWN last`,
-      );
-    }
+    const what = `a frame breaks off at ${hex(list.address)}: set the first descriptor's OWN last`;
+    if (!list.hasFailed) gmac.core.violation('partial-frame', what);
     job.status |= TDES0.UF.mask;
     return length;
   }
 
   private emit(bytes: Uint8Array, isCorrupt: boolean): void {
-    const { core, job } = this;
-    const { jack, regs, machine } = core;
-    const byteNs = 8000 / core.megabits;
+    const { gmac, job } = this;
+    const { jack, core, regs } = gmac;
+    const byteNs = 8000 / gmac.megabits;
+    const matchesDuplex = regs.isSet(R.CONFIG.DM) === isFullDuplex(jack.link);
     const loops = regs.isSet(R.CONFIG.LM);
-    if (!loops && jack.link !== LinkMode.Down && !(core.matchesSpeed && core.matchesDuplex)) {
+    if (!loops && jack.link !== LinkMode.Down && !(gmac.matchesSpeed && matchesDuplex)) {
       core.violation('link-mismatch', `CONFIG's speed or duplex is not that of the ${LinkMode[jack.link]} link`);
     }
-    const sent = loops ? null : jack.send(bytes, isCorrupt || !core.matchesSpeed);
-    const startNs = sent?.startNs ?? machine.clock.now + GAP_BYTES * byteNs;
+    const sent = loops ? null : jack.send(bytes, isCorrupt || !gmac.matchesSpeed);
+    const startNs = sent?.startNs ?? core.nowNs + GAP_BYTES * byteNs;
     const endNs = sent?.endNs ?? startNs + (PREAMBLE_BYTES + bytes.length + FCS_BYTES) * byteNs;
-    if (loops) machine.clock.at(endNs, () => this.onLoopback({ bytes, startNs, endNs, corrupt: isCorrupt }));
+    if (loops) core.alarm(() => this.loopBack({ bytes, startNs, endNs, corrupt: isCorrupt })).at(endNs);
     const isLost = !sent && !loops;
     const status = (job?.status ?? 0) | TDES0.NC.of(+isLost) | TDES0.VF.of(+isTagged(bytes));
     this.counters.sent(bytes, FAULT_COUNTERS.find(([fault]) => fault.isSet(status))?.[1] ?? null);
@@ -256,7 +247,7 @@ export class Transmitter {
   }
 
   private finish(): void {
-    if (this.isSendingPause) this.core.regs.put(R.FLOW_CTRL.FCB, false);
+    if (this.isSendingPause) this.gmac.regs.put(R.FLOW_CTRL.FCB, false);
     if (this.job) this.close(this.job);
     this.job = null;
     this.isSendingPause = false;
@@ -264,7 +255,7 @@ export class Transmitter {
   }
 
   private close({ descriptors, wantsStamp, wantsInterrupt, status, sfdNs }: Job): void {
-    const { list, core } = this;
+    const { list, gmac } = this;
     const last = descriptors[descriptors.length - 1];
     const hasStamp = wantsStamp && this.time.isEnabled;
     if (hasStamp) list.storeStamp(last.address, this.time.stampAt(sfdNs));
@@ -273,11 +264,11 @@ export class Transmitter {
       const control = descriptor.word0 & ~TDES0.OWN.mask & ~TDES0.STATUS.mask;
       list.store(descriptor.address, TDES0, descriptor === last ? control | outcome : control);
     }
-    if (wantsInterrupt || TDES0.UF.isSet(status)) core.raise(R.STATUS.TI);
+    if (wantsInterrupt || TDES0.UF.isSet(status)) gmac.raise(R.STATUS.TI);
     if (TDES0.UF.isSet(status)) this.suspend(R.STATUS.UNF);
     if (TDES0.JT.isSet(status)) {
-      core.regs.put(R.OP_MODE.ST, false);
-      core.raise(R.STATUS.TJT);
+      gmac.regs.put(R.OP_MODE.ST, false);
+      gmac.raise(R.STATUS.TJT);
     }
   }
 }

@@ -1,15 +1,15 @@
 import * as R from '../../../firmware/drivers/dw-i2c/registers.ts';
 import type { Field } from '../../../hal/registers.ts';
-import type { RegisterFile } from '../../kernel/register-file.ts';
+import type { Registers } from '../../model.ts';
 import type { I2cWire } from '../../wires/i2c.ts';
 
 /** The FIFOs and latched interrupts, which the master and slave state machines share. */
-export class Core {
+export class Controller {
   readonly commands: number[] = [];
   readonly received: number[] = [];
 
   constructor(
-    readonly regs: RegisterFile,
+    readonly regs: Registers,
     readonly wire: I2cWire,
     /** Brings the output lines up to date. */
     readonly changed: () => void,

@@ -2,11 +2,11 @@ import type { DwI2cPart } from '../../../firmware/drivers/dw-i2c/part.ts';
 import * as R from '../../../firmware/drivers/dw-i2c/registers.ts';
 import type { Register } from '../../../hal/registers.ts';
 import type { Machine } from '../../kernel/machine.ts';
-import { RegisterFile } from '../../kernel/register-file.ts';
 import { Signal } from '../../kernel/signal.ts';
-import { I2cWire, i2cWireOf } from '../../wires/i2c.ts';
-import { offerI2cFaults } from '../../wires/i2c-faults.ts';
-import { Core } from './core.ts';
+import type { Core } from '../../model.ts';
+import type { I2cWire } from '../../wires/i2c.ts';
+import { i2cBusFor } from '../../wires/i2c-faults.ts';
+import { Controller } from './core.ts';
 import { Master } from './master.ts';
 import { Slave } from './slave.ts';
 
@@ -17,6 +17,13 @@ interface Description extends DwI2cPart {
   readonly busClear?: boolean;
   /** The build accepts speed 3. */
   readonly highSpeed?: boolean;
+}
+
+interface DwI2c {
+  readonly i2c: I2cWire;
+  /** The DMA handshake. */
+  readonly transmitRequest: Signal;
+  readonly receiveRequest: Signal;
 }
 
 const WINDOW_BYTES = 0x100;
@@ -41,207 +48,135 @@ const STANDARD_PERIOD_NS = 10_000;
 const FAST_PERIOD_NS = 2500;
 
 /** Synopsys DW_apb_i2c. */
-export default class DwI2cModel {
-  readonly i2c: I2cWire;
-  /** The DMA handshake. */
-  readonly transmitRequest = new Signal();
-  readonly receiveRequest = new Signal();
-  private readonly regs: RegisterFile;
-  private readonly irq: Signal;
-  private readonly core: Core;
-  private readonly master: Master;
-  private readonly slave: Slave;
+export default function dwI2c(core: Core, description: Description, machine: Machine): DwI2c {
+  const { bus, clockHz, stopsWhenEmpty = false } = description;
+  const i2c = i2cBusFor(machine, core.name, bus);
+  const regs = core.mapRegisters(R, { size: WINDOW_BYTES });
+  const [transmitRequest, receiveRequest] = [new Signal(), new Signal()];
+  const controller = new Controller(regs, i2c, updateLines);
+  const { commands, received } = controller;
+  const master = new Master(controller, machine.clock, 1e9 / clockHz, stopsWhenEmpty);
+  const slave = new Slave(controller);
+  const isRunning = (): boolean => controller.isEnabled || master.isActive;
+  i2c.attach(slave);
+  if (description.highSpeed) regs.put(R.COMP_PARAM_1.MAX_SPEED, R.Speed.High);
 
-  constructor(
-    private readonly machine: Machine,
-    private readonly name: string,
-    private readonly description: Description,
-  ) {
-    const { base, bus, clockHz, irq, stopsWhenEmpty = false } = description;
-    this.i2c = bus === undefined ? new I2cWire(machine.clock) : i2cWireOf(machine, name, bus);
-    this.regs = new RegisterFile(name, R, machine.diagnostics);
-    this.irq = machine.irq(irq);
-    this.core = new Core(this.regs, this.i2c, () => this.updateLines());
-    this.master = new Master(this.core, machine.clock, 1e9 / clockHz, stopsWhenEmpty);
-    this.slave = new Slave(this.core);
-    this.i2c.attach(this.slave);
-    if (description.highSpeed) this.regs.put(R.COMP_PARAM_1.MAX_SPEED, R.Speed.High);
-    this.connectSettings();
-    this.connectStatus();
-    machine.bus.map(name, base, WINDOW_BYTES, this.regs);
-    if (bus === undefined) offerI2cFaults(machine.faults, name, this.i2c);
-    machine.faults.offer('power-cut', name, () => {
-      const wasEnabled = this.core.isEnabled;
-      this.regs.state(R.ENABLE).value = 0;
-      this.regs.state(R.INTR_MASK).value = 0;
-      this.enableWritten(wasEnabled);
-    });
+  function interrupts(): number {
+    const full = received.length > Math.min(regs.get(R.RX_TL.LEVEL), R.FIFO_DEPTH - 1);
+    const empty = isRunning() && commands.length <= regs.get(R.TX_TL.LEVEL);
+    return regs.getWord(RAW) | RAW.RX_FULL.of(+full) | RAW.TX_EMPTY.of(+empty);
   }
 
-  private get isRunning(): boolean {
-    return this.core.isEnabled || this.master.isActive;
+  function updateLines(): void {
+    core.setInterrupt((interrupts() & regs.getWord(R.INTR_MASK)) !== 0);
+    const wantsCommands = controller.isEnabled && commands.length <= regs.get(R.DMA_TDLR.LEVEL);
+    transmitRequest.set(regs.isSet(R.DMA_CR.TDMAE) && wantsCommands);
+    receiveRequest.set(regs.isSet(R.DMA_CR.RDMAE) && received.length > regs.get(R.DMA_RDLR.LEVEL));
   }
 
-  private connectSettings(): void {
-    const { regs, core } = this;
-    this.lock(R.CON, () => this.settleControl());
-    this.lock(R.SAR);
-    this.lock(R.FS_SPKLEN);
-    this.lock(R.TAR, undefined, () => regs.isSet(R.CON.MASTER_MODE) && !this.master.isActive && !core.commands.length);
-    for (const { COUNT, min } of [
-      { COUNT: R.SS_SCL_HCNT.COUNT, min: R.MIN_HIGH_COUNT },
-      { COUNT: R.FS_SCL_HCNT.COUNT, min: R.MIN_HIGH_COUNT },
-      { COUNT: R.SS_SCL_LCNT.COUNT, min: R.MIN_LOW_COUNT },
-      { COUNT: R.FS_SCL_LCNT.COUNT, min: R.MIN_LOW_COUNT },
-    ]) {
-      this.lock(COUNT.register, () => regs.put(COUNT, Math.max(min, regs.get(COUNT))));
+  function followEnable(wasEnabled: boolean): void {
+    if (wasEnabled && !controller.isEnabled) {
+      slave.disable();
+      regs.take(RAW, CLEARED_BY_DISABLING);
     }
-    for (const register of [R.INTR_MASK, R.RX_TL, R.TX_TL, R.DMA_CR, R.DMA_TDLR, R.DMA_RDLR]) {
-      regs.onWrite(register, () => this.updateLines());
-    }
-    regs.onWrite(R.ENABLE, (_, previous) => this.enableWritten(R.ENABLE.ENABLE.isSet(previous)));
-    regs.onWrite(R.DATA_CMD, (command) => this.queue(command));
-  }
-
-  private connectStatus(): void {
-    const { regs, core } = this;
-    regs.onRead(R.DATA_CMD, () => this.takeByte());
-    regs.onRead(RAW, () => this.interrupts());
-    regs.onRead(R.INTR_STAT, () => this.interrupts() & regs.state(R.INTR_MASK).value);
-    regs.onRead(R.TXFLR, () => core.commands.length);
-    regs.onRead(R.RXFLR, () => core.received.length);
-    regs.onRead(R.STATUS, () => this.status());
-    regs.onRead(R.ENABLE_STATUS, () =>
-      this.isRunning ? R.ENABLE_STATUS.IC_EN.mask : regs.state(R.ENABLE_STATUS).value,
-    );
-    for (const [register, mask] of CLEARED_BY) regs.onRead(register, () => this.clearInterrupts(mask));
-  }
-
-  /** Makes a register ignore writes while the core runs. */
-  private lock(register: Register, written?: () => void, isOpenAnyway?: () => boolean): void {
-    this.regs.onWrite(register, (_, previous) => {
-      const state = this.regs.state(register);
-      if (this.isRunning && !isOpenAnyway?.()) {
-        state.value = previous;
-        this.violation('write-while-enabled', `${state.name} ignores writes while the controller is enabled`);
-      } else {
-        written?.();
-      }
-    });
-  }
-
-  private settleControl(): void {
-    const { regs } = this;
-    const fastest = regs.get(R.COMP_PARAM_1.MAX_SPEED);
-    regs.put(R.CON.SPEED, Math.min(regs.get(R.CON.SPEED) || fastest, fastest));
-    if (this.description.busClear === false) regs.put(R.CON.BUS_CLEAR, false);
-    if (regs.isSet(R.CON.MASTER_MODE) && !regs.isSet(R.CON.SLAVE_DISABLE)) {
-      this.violation('master-and-slave', 'CON enables the master and the slave together');
-    }
-  }
-
-  private enableWritten(wasEnabled: boolean): void {
-    const { regs, core, master } = this;
-    if (wasEnabled && !core.isEnabled) {
-      this.slave.disable();
-      core.flush();
-      regs.state(RAW).value &= ~CLEARED_BY_DISABLING;
-    }
-    if (!wasEnabled && core.isEnabled) core.flush();
+    if (wasEnabled !== controller.isEnabled) controller.flush();
     if (regs.isSet(R.ENABLE.SDA_STUCK_RECOVERY) && regs.isSet(R.CON.BUS_CLEAR)) {
-      this.i2c.clear(master.lowNs + master.highNs, (freed) => {
+      i2c.clear(master.lowNs + master.highNs, (freed) => {
         regs.put(R.ENABLE.SDA_STUCK_RECOVERY, false);
         regs.put(R.STATUS.SDA_STUCK_NOT_RECOVERED, !freed);
       });
     }
     master.wake();
-    this.updateLines();
+    updateLines();
   }
 
-  private queue(command: number): void {
-    const { core, regs } = this;
-    if (!core.isEnabled) {
-      this.violation('command-while-disabled', 'DATA_CMD drops writes while the controller is disabled');
-    } else if (core.commands.length === R.FIFO_DEPTH) {
-      this.violation('transmit-overflow', 'DATA_CMD was written while the transmit FIFO was full');
-      core.raise(RAW.TX_OVER);
-    } else if (!core.isAborted) {
-      core.commands.push(command);
-      if (regs.isSet(R.CON.SLAVE_DISABLE)) this.wakeMaster();
-      else this.i2c.resume();
-      this.updateLines();
+  function checkMaster(): void {
+    const periodNs = master.lowNs + master.highNs;
+    const speed = regs.get(R.CON.SPEED);
+    if (speed === R.Speed.High) core.unmodelled('high-speed transfers run at the fast-mode counts');
+    else if (Math.round(periodNs) < (speed === R.Speed.Standard ? STANDARD_PERIOD_NS : FAST_PERIOD_NS)) {
+      core.violation('scl-too-fast', `the SCL counts give ${Math.round(1e6 / periodNs)} kHz`);
+    }
+    if (regs.isSet(R.CON.TEN_BIT_MASTER) !== regs.isSet(R.TAR.TEN_BIT)) {
+      core.violation('address-width', 'CON bit 4 and TAR bit 12 disagree, and builds differ in which they obey');
     }
   }
 
-  private wakeMaster(): void {
-    const { master, regs } = this;
-    if (!master.isActive) {
-      const periodNs = master.lowNs + master.highNs;
-      const speed = regs.get(R.CON.SPEED);
-      if (speed === R.Speed.High) {
-        this.machine.diagnostics.unmodelled(this.name, 'high-speed transfers run at the fast-mode counts');
-      } else if (Math.round(periodNs) < (speed === R.Speed.Standard ? STANDARD_PERIOD_NS : FAST_PERIOD_NS)) {
-        this.violation('scl-too-fast', `the SCL counts give ${Math.round(1e6 / periodNs)} kHz`);
-      }
-      if (regs.isSet(R.CON.TEN_BIT_MASTER) !== regs.isSet(R.TAR.TEN_BIT)) {
-        this.violation('address-width', 'CON bit 4 and TAR bit 12 disagree, and builds differ in which they obey');
-      }
+  const lock = {
+    isLocked: isRunning,
+    rule: 'write-while-enabled',
+    why: 'ignores writes while the controller is enabled',
+  };
+  const isIdleMaster = (): boolean => regs.isSet(R.CON.MASTER_MODE) && !master.isActive && commands.length === 0;
+  regs.lock(R.TAR, { ...lock, isLocked: () => isRunning() && !isIdleMaster() });
+  for (const register of [R.SAR, R.FS_SPKLEN]) regs.lock(register, lock);
+  regs.lock(R.CON, lock, () => {
+    const fastest = regs.get(R.COMP_PARAM_1.MAX_SPEED);
+    regs.put(R.CON.SPEED, Math.min(regs.get(R.CON.SPEED) || fastest, fastest));
+    if (description.busClear === false) regs.put(R.CON.BUS_CLEAR, false);
+    if (regs.isSet(R.CON.MASTER_MODE) && !regs.isSet(R.CON.SLAVE_DISABLE)) {
+      core.violation('master-and-slave', 'CON enables the master and the slave together');
     }
-    master.wake();
+  });
+  const lockCount = ({ COUNT }: typeof R.SS_SCL_HCNT, min: number): void =>
+    regs.lock(COUNT.register, lock, () => regs.put(COUNT, Math.max(min, regs.get(COUNT))));
+  for (const high of [R.SS_SCL_HCNT, R.FS_SCL_HCNT]) lockCount(high, R.MIN_HIGH_COUNT);
+  for (const low of [R.SS_SCL_LCNT, R.FS_SCL_LCNT]) lockCount(low, R.MIN_LOW_COUNT);
+  for (const register of [R.INTR_MASK, R.RX_TL, R.TX_TL, R.DMA_CR, R.DMA_TDLR, R.DMA_RDLR]) {
+    regs.onWrite(register, updateLines);
   }
+  regs.onWrite(R.ENABLE, (_, previous) => followEnable(R.ENABLE.ENABLE.isSet(previous)));
+  regs.onWrite(R.DATA_CMD, (command) => {
+    if (!controller.isEnabled) {
+      core.violation('command-while-disabled', 'DATA_CMD drops writes while the controller is disabled');
+    } else if (commands.length === R.FIFO_DEPTH) {
+      core.violation('transmit-overflow', 'DATA_CMD was written while the transmit FIFO was full');
+      controller.raise(RAW.TX_OVER);
+    } else if (!controller.isAborted) {
+      commands.push(command);
+      const isMaster = regs.isSet(R.CON.SLAVE_DISABLE);
+      if (isMaster && !master.isActive) checkMaster();
+      if (isMaster) master.wake();
+      else i2c.resume();
+      updateLines();
+    }
+  });
 
-  private takeByte(): number {
-    const byte = this.core.received.shift();
+  regs.onRead(R.DATA_CMD, () => {
+    const byte = received.shift();
     if (byte === undefined) {
-      this.violation('receive-underflow', 'DATA_CMD was read while the receive FIFO was empty');
-      this.regs.put(RAW.RX_UNDER, true);
+      core.violation('receive-underflow', 'DATA_CMD was read while the receive FIFO was empty');
+      regs.put(RAW.RX_UNDER, true);
     }
-    this.updateLines();
+    updateLines();
     return byte ?? 0;
+  });
+  regs.onRead(RAW, interrupts);
+  regs.onRead(R.INTR_STAT, () => interrupts() & regs.getWord(R.INTR_MASK));
+  regs.onRead(R.TXFLR, () => commands.length);
+  regs.onRead(R.RXFLR, () => received.length);
+  regs.onRead(R.STATUS, () => {
+    const { ACTIVITY, MST_ACTIVITY, SLV_ACTIVITY, TFNF, TFE, RFNE, RFF } = R.STATUS;
+    const roles = MST_ACTIVITY.of(+master.isActive) | SLV_ACTIVITY.of(+slave.isActive);
+    const transmit = TFNF.of(+(commands.length < R.FIFO_DEPTH)) | TFE.of(+(commands.length === 0));
+    const receive = RFNE.of(+(received.length > 0)) | RFF.of(+(received.length === R.FIFO_DEPTH));
+    return regs.getWord(R.STATUS) | ACTIVITY.of(+(roles !== 0)) | roles | transmit | receive;
+  });
+  regs.onRead(R.ENABLE_STATUS, () => (isRunning() ? R.ENABLE_STATUS.IC_EN.mask : regs.getWord(R.ENABLE_STATUS)));
+  for (const [register, mask] of CLEARED_BY) {
+    regs.onRead(register, () => {
+      const { SBYTE_NORSTRT } = R.TX_ABRT_SOURCE;
+      regs.take(RAW, mask);
+      if (RAW.TX_ABRT.isSet(mask))
+        regs.take(R.TX_ABRT_SOURCE, master.conflict() === SBYTE_NORSTRT ? ~SBYTE_NORSTRT.mask : ~0);
+      updateLines();
+      return 0;
+    });
   }
-
-  private clearInterrupts(mask: number): number {
-    const { regs } = this;
-    const { SBYTE_NORSTRT } = R.TX_ABRT_SOURCE;
-    regs.state(RAW).value &= ~mask;
-    if (RAW.TX_ABRT.isSet(mask)) {
-      const persists = regs.isSet(SBYTE_NORSTRT) && this.master.conflict() === SBYTE_NORSTRT;
-      regs.state(R.TX_ABRT_SOURCE).value = persists ? SBYTE_NORSTRT.mask : 0;
-    }
-    this.updateLines();
-    return 0;
-  }
-
-  private interrupts(): number {
-    const { regs, core } = this;
-    const full = core.received.length > Math.min(regs.get(R.RX_TL.LEVEL), R.FIFO_DEPTH - 1);
-    const empty = this.isRunning && core.commands.length <= regs.get(R.TX_TL.LEVEL);
-    return regs.state(RAW).value | RAW.RX_FULL.of(+full) | RAW.TX_EMPTY.of(+empty);
-  }
-
-  private status(): number {
-    const { commands, received } = this.core;
-    return (
-      this.regs.state(R.STATUS).value |
-      R.STATUS.ACTIVITY.of(+(this.master.isActive || this.slave.isActive)) |
-      R.STATUS.TFNF.of(+(commands.length < R.FIFO_DEPTH)) |
-      R.STATUS.TFE.of(+(commands.length === 0)) |
-      R.STATUS.RFNE.of(+(received.length > 0)) |
-      R.STATUS.RFF.of(+(received.length === R.FIFO_DEPTH)) |
-      R.STATUS.MST_ACTIVITY.of(+this.master.isActive) |
-      R.STATUS.SLV_ACTIVITY.of(+this.slave.isActive)
-    );
-  }
-
-  private updateLines(): void {
-    const { regs, core } = this;
-    this.irq.set((this.interrupts() & regs.state(R.INTR_MASK).value) !== 0);
-    const wantsCommands = core.isEnabled && core.commands.length <= regs.get(R.DMA_TDLR.LEVEL);
-    this.transmitRequest.set(regs.isSet(R.DMA_CR.TDMAE) && wantsCommands);
-    this.receiveRequest.set(regs.isSet(R.DMA_CR.RDMAE) && core.received.length > regs.get(R.DMA_RDLR.LEVEL));
-  }
-
-  private violation(rule: string, message: string): void {
-    this.machine.diagnostics.violation(this.name, rule, message);
-  }
+  core.onReset(() => {
+    const wasEnabled = controller.isEnabled;
+    for (const register of [R.ENABLE, R.INTR_MASK]) regs.putWord(register, 0);
+    followEnable(wasEnabled);
+  });
+  return { i2c, transmitRequest, receiveRequest };
 }

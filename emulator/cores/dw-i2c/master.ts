@@ -1,10 +1,10 @@
 import * as R from '../../../firmware/drivers/dw-i2c/registers.ts';
 import type { Field } from '../../../hal/registers.ts';
 import type { Alarm, Clock } from '../../kernel/clock.ts';
-import type { RegisterFile } from '../../kernel/register-file.ts';
+import type { Registers } from '../../model.ts';
 import type { I2cSteps, I2cTransaction } from '../../wires/i2c.ts';
 import { GENERAL_CALL_BYTE, START_BYTE, tenBitHeader } from '../../wires/i2c-target.ts';
-import type { Core } from './core.ts';
+import type { Controller } from './core.ts';
 
 const ABORT = R.TX_ABRT_SOURCE;
 const HIGH_SPEED_MASTER_CODE = 0x09;
@@ -12,11 +12,11 @@ const HIGH_SPEED_MASTER_CODE = 0x09;
 /** The master state machine: turns the commands in the transmit FIFO into steps on the wire. */
 export class Master {
   private transaction: I2cTransaction | null = null;
-  private readonly regs: RegisterFile;
+  private readonly regs: Registers;
   private readonly stuck: Alarm;
 
   constructor(
-    private readonly core: Core,
+    private readonly core: Controller,
     clock: Clock,
     private readonly clockNs: number,
     private readonly stopsWhenEmpty: boolean,
@@ -81,7 +81,7 @@ export class Master {
     if (conflict) {
       this.core.abort(conflict);
     } else if (this.core.wire.isDataHeld && this.regs.isSet(R.CON.BUS_CLEAR)) {
-      if (!this.stuck.isSet) this.stuck.after(this.regs.state(R.SDA_STUCK_AT_LOW_TIMEOUT).value * this.clockNs);
+      if (!this.stuck.isSet) this.stuck.after(this.regs.getWord(R.SDA_STUCK_AT_LOW_TIMEOUT) * this.clockNs);
     } else {
       const onArbitrationLost = (): void => {
         this.transaction = null;

@@ -2,7 +2,7 @@ import * as R from '../../../firmware/drivers/dw-i2c/registers.ts';
 import { I2C_GENERAL_CALL, I2C_TEN_BIT } from '../../../hal/contracts/i2c-bus.ts';
 import { RELEASED } from '../../wires/i2c.ts';
 import { I2cTarget, tenBitHeader } from '../../wires/i2c-target.ts';
-import type { Core } from './core.ts';
+import type { Controller } from './core.ts';
 
 const ABORT = R.TX_ABRT_SOURCE;
 const RAW = R.RAW_INTR_STAT;
@@ -13,7 +13,7 @@ export class Slave extends I2cTarget {
   private requested = false;
   private sending = 0;
 
-  constructor(private readonly core: Core) {
+  constructor(private readonly core: Controller) {
     super();
   }
 

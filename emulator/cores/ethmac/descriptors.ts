@@ -1,5 +1,5 @@
 import type { Field } from 'tsfw/hal';
-import { type Core, hex, type Registers } from 'tsfw/model';
+import { type Core, driveInterrupt, hex, type Registers } from 'tsfw/model';
 import * as R from '../../../firmware/drivers/ethmac/registers.ts';
 
 const { BD_CONTROL, BD_POINTER, INT_SOURCE, INT_MASK, MODER } = R;
@@ -7,12 +7,13 @@ const STATUS_BITS = 0x1ff;
 
 /** What the two directions share: the descriptor RAM and the interrupt. */
 export class Descriptors {
+  readonly raise: (event: Field) => void;
+
   constructor(
     readonly core: Core,
     readonly regs: Registers,
   ) {
-    regs.onWrite(INT_SOURCE, () => this.driveLine());
-    regs.onWrite(INT_MASK, () => this.driveLine());
+    this.raise = driveInterrupt(core, regs, INT_SOURCE, INT_MASK);
     core.ownsMemory((survey) => {
       for (let index = 0; index < R.DESCRIPTORS; index++) {
         const control = this.controlOf(index);
@@ -50,17 +51,10 @@ export class Descriptors {
     if (BD_CONTROL.WRAP.isSet(word)) return first;
     const next = (index + 1) % R.DESCRIPTORS;
     if (next === 0 || next === this.firstReceiving) {
-      this.core.violation(
-        'ring-not-closed',
-        `descriptor ${index} is the last of its direction, and lacks the wrap bit`,
-      );
+      const what = `descriptor ${index} is the last of its direction, and lacks the wrap bit`;
+      this.core.violation('ring-not-closed', what);
     }
     return next;
-  }
-
-  raise(event: Field): void {
-    this.regs.put(event, true);
-    this.driveLine();
   }
 
   checkWrite(control: number, index: number): void {
@@ -75,9 +69,5 @@ export class Descriptors {
 
   private isOwned(control: number, index: number): boolean {
     return BD_CONTROL.OWN.isSet(control) && this.regs.isSet(index < this.firstReceiving ? MODER.TXEN : MODER.RXEN);
-  }
-
-  private driveLine(): void {
-    this.core.setInterrupt((this.regs.getWord(INT_SOURCE) & this.regs.getWord(INT_MASK)) !== 0);
   }
 }

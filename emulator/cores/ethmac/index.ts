@@ -1,6 +1,6 @@
 // The OpenCores Ethernet MAC. It uses only `tsfw/model`, so it is also the example of a MAC's model.
 
-import type { Core } from 'tsfw/model';
+import { type BusMaster, type Core, offerBusErrors } from 'tsfw/model';
 import * as R from '../../../firmware/drivers/ethmac/registers.ts';
 import { Descriptors } from './descriptors.ts';
 import { addMiiMaster } from './mii.ts';
@@ -10,12 +10,8 @@ import { csmaRulesOf, Transmitter } from './transmitter.ts';
 const { MODER, BD_CONTROL, BD_POINTER, TX_BD_NUM } = R;
 const RUNNING = MODER.RXEN.mask | MODER.TXEN.mask;
 
-export interface EthmacModel {
-  /** The next frame's transfer in that direction fails. The core reports an overrun or an underrun, and carries on. */
-  injectBusError(direction: 'receive' | 'send'): void;
-}
-
-export default function (core: Core, { phy, clockHz }: R.EthmacDescription): EthmacModel {
+/** After a bus error the core reports an overrun or an underrun, and carries on. */
+export default function (core: Core, { phy, clockHz }: R.EthmacDescription): BusMaster {
   const regs = core.mapRegisters(R);
   const descriptors = new Descriptors(core, regs);
   const mdio = addMiiMaster(core, regs, phy, clockHz);
@@ -55,9 +51,5 @@ export default function (core: Core, { phy, clockHz }: R.EthmacDescription): Eth
     regs.reset();
     core.setInterrupt(false);
   });
-  const injectBusError: EthmacModel['injectBusError'] = (direction) => {
-    (direction === 'send' ? transmitter : receiver).failsNext = true;
-  };
-  core.offerFault('dma-error', (random) => injectBusError(random.chance(0.5) ? 'send' : 'receive'));
-  return { injectBusError };
+  return offerBusErrors(core, transmitter, receiver);
 }

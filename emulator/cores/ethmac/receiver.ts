@@ -1,5 +1,14 @@
 import { FCS_BYTES, PREAMBLE_BYTES } from 'tsfw/hal';
-import { castOf, type Ethernet, type Frame, hashBinOf, isControl, pauseQuantaOf, withFcs } from 'tsfw/model';
+import {
+  castOf,
+  type Ethernet,
+  type Frame,
+  hashBinOf,
+  isAddressedTo,
+  isControl,
+  pauseQuantaOf,
+  withFcs,
+} from 'tsfw/model';
 import * as R from '../../../firmware/drivers/ethmac/registers.ts';
 import type { Descriptors } from './descriptors.ts';
 
@@ -71,7 +80,7 @@ export class Receiver {
   private matches(frame: Uint8Array, address: number[]): boolean {
     const { regs } = this.descriptors;
     const cast = castOf(frame);
-    if (cast === 'unicast') return address.every((byte, index) => frame[index] === byte);
+    if (cast === 'unicast') return isAddressedTo(frame, address);
     if (cast === 'broadcast' && !regs.isSet(MODER.BRO)) return true;
     const bin = hashBinOf(frame);
     return ((regs.getWord(R.HASH, bin >> 5) >>> (bin & 31)) & 1) !== 0;

@@ -1,11 +1,6 @@
+import { FCS_BYTES, type Field, type Register } from 'tsfw/hal';
 import * as R from '../../../firmware/drivers/intel-82540/registers.ts';
-import { FCS_BYTES } from '../../../hal/ethernet.ts';
-import type { Field } from '../../../hal/registers.ts';
-import type { Alarm } from '../../kernel/clock.ts';
-import type { Machine } from '../../kernel/machine.ts';
-import { RegisterFile } from '../../kernel/register-file.ts';
-import type { Jack } from '../../wires/ethernet.ts';
-import { castOf } from '../../wires/packet.ts';
+import { type Alarm, addressIn, type Core, castOf, type Ethernet, type Registers } from '../../model.ts';
 import type { Slot } from '../ppc4xx-pci/index.ts';
 
 const { ICR, ICS, IMS, IMC, ITR, STATISTICS, Statistic } = R;
@@ -27,40 +22,34 @@ const GROUPS = {
 };
 
 /** What the chip's blocks share: the registers, the interrupt logic and the statistics. */
-export class Core {
-  readonly regs: RegisterFile;
+export class Chip {
   /** A transfer was aborted, and there is no more DMA until a reset. */
   isHalted = false;
   private readonly counts = new Float64Array(STATISTICS.count);
   /** Runs from an interrupt until ITR allows the next. */
   private readonly throttle: Alarm;
-  private causes = 0;
 
   constructor(
-    readonly machine: Machine,
-    readonly name: string,
+    readonly core: Core,
+    readonly regs: Registers,
     readonly slot: Slot,
-    readonly jack: Jack,
+    readonly wire: Ethernet,
   ) {
-    const regs = new RegisterFile(name, R, machine.diagnostics);
-    this.regs = regs;
-    this.throttle = machine.clock.alarm(() => this.setCauses(this.causes));
+    this.throttle = core.alarm(() => this.update());
     regs.onRead(ICR, () => {
-      const { causes } = this;
-      this.setCauses(0);
+      const causes = regs.getWord(ICR);
+      this.set(ICR, 0);
       return causes;
     });
-    regs.onWrite(ICR, (written) => this.setCauses(this.causes & ~written));
-    regs.onWrite(ICS, (written) => this.setCauses(this.causes | written));
-    regs.onWrite(IMS, (written, previous) => this.setMask(previous | written));
-    regs.onWrite(IMC, (written) => this.setMask(regs.state(IMS).value & ~written));
+    regs.onWrite(ICR, (written, previous) => this.set(ICR, previous & ~written));
+    regs.onWrite(ICS, (written) => this.set(ICR, regs.getWord(ICR) | written));
+    regs.onWrite(IMS, (written, previous) => this.set(IMS, previous | written));
+    regs.onWrite(IMC, (written) => this.set(IMS, regs.getWord(IMS) & ~written));
     regs.onRead(STATISTICS, (index) => this.takeCount(index));
   }
 
   get ownAddress(): number[] {
-    const low = this.regs.state(R.RAL).value;
-    const high = this.regs.state(R.RAH).value;
-    return [low, low >> 8, low >> 16, low >> 24, high, high >> 8].map((byte) => byte & 0xff);
+    return addressIn(this.regs.getWord(R.RAL), this.regs.getWord(R.RAH));
   }
 
   reset(): void {
@@ -68,11 +57,11 @@ export class Core {
     this.counts.fill(0);
     this.throttle.cancel();
     this.isHalted = false;
-    this.setCauses(0);
+    this.update();
   }
 
   raise(cause: Field): void {
-    this.setCauses(this.causes | cause.mask);
+    this.set(ICR, this.regs.getWord(ICR) | cause.mask);
   }
 
   count(statistic: R.Statistic, amount: number = 1): void {
@@ -89,14 +78,6 @@ export class Core {
     if (cast !== 'unicast') this.count(GROUPS[direction][cast]);
   }
 
-  violation(rule: string, message: string): void {
-    this.machine.diagnostics.violation(this.name, rule, message);
-  }
-
-  unmodelled(what: string): void {
-    this.machine.diagnostics.unmodelled(this.name, what);
-  }
-
   /** A count of bytes is cleared by the read of its upper half. The others stop at their maximum. */
   private takeCount(index: number): number {
     if (BYTE_COUNTS.includes(index)) return this.counts[index] % 2 ** 32;
@@ -106,16 +87,14 @@ export class Core {
     return isUpper ? Math.floor(count / 2 ** 32) : Math.min(count, 0xffffffff);
   }
 
-  private setMask(mask: number): void {
-    this.regs.state(IMS).value = mask >>> 0;
-    this.setCauses(this.causes);
+  private set(register: Register, word: number): void {
+    this.regs.putWord(register, word);
+    this.update();
   }
 
-  private setCauses(causes: number): void {
+  private update(): void {
     const { line } = this.slot;
-    const isWanted = (causes & this.regs.state(IMS).value) !== 0;
-    this.causes = causes;
-    if (!isWanted) line.set(false);
+    if ((this.regs.getWord(ICR) & this.regs.getWord(IMS)) === 0) line.set(false);
     else if (!line.level && !this.throttle.isSet) {
       if (this.regs.isSet(ITR.INTERVAL)) this.throttle.after(this.regs.get(ITR.INTERVAL) * R.ITR_UNIT_NS);
       line.set(true);

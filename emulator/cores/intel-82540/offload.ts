@@ -1,9 +1,9 @@
 // Checksum insertion and segmentation (sections 3.5 and 3.6). The chip parses nothing: it goes by a context's offsets.
 
+import { getU32BE, setU16BE, setU32BE } from 'tsfw/hal';
 import { CONTEXT, DATA } from '../../../firmware/drivers/intel-82540/descriptors.ts';
-import { getU32BE, setU16BE, setU32BE } from '../../../hal/bytes.ts';
+import { fieldOf } from '../../model.ts';
 import { complement, sum, wordAt } from '../../wires/packet.ts';
-import { fieldOf } from './ring.ts';
 
 const IPV4 = { LENGTH: 2, ID: 4 };
 const IPV6 = { LENGTH: 4, HEADER_BYTES: 40 };

@@ -1,46 +1,30 @@
-import {
-  ADDRESS,
-  ADDRESS_HIGH,
-  DESCRIPTOR_BYTES,
-  RING_UNIT_BYTES,
-} from '../../../firmware/drivers/intel-82540/descriptors.ts';
+import { type Field, setU32LE } from 'tsfw/hal';
+import * as D from '../../../firmware/drivers/intel-82540/descriptors.ts';
 import { DELAY_UNIT_NS, RING } from '../../../firmware/drivers/intel-82540/registers.ts';
-import { getU32LE, setU32LE } from '../../../hal/bytes.ts';
-import type { Field, Register } from '../../../hal/registers.ts';
-import type { Alarm } from '../../kernel/clock.ts';
-import { hex } from '../../kernel/diagnostics.ts';
-import type { Survey } from '../../kernel/ownership.ts';
-import { RegisterFile } from '../../kernel/register-file.ts';
-import type { Core } from './core.ts';
+import { type Alarm, hex, type Registers, type Survey, wordOf } from '../../model.ts';
+import type { Chip } from './core.ts';
 
+const { ADDRESS, ADDRESS_HIGH, DESCRIPTOR_BYTES, RING_UNIT_BYTES } = D;
 const { BAL, BAH, LEN, HEAD, TAIL, DELAY, ABSOLUTE_DELAY } = RING;
-
-export function wordOf(descriptor: Uint8Array, word: Register): number {
-  return getU32LE(descriptor, word.offset);
-}
-
-export function fieldOf(descriptor: Uint8Array, field: Field): number {
-  return field.get(wordOf(descriptor, field.register));
-}
 
 /** One direction's descriptors, from head to tail, with its DMA and its two interrupt timers. */
 export class Ring {
-  readonly regs: RegisterFile;
+  readonly regs: Registers;
   failsNext = false;
   private readonly quiet: Alarm;
   private readonly longest: Alarm;
 
   constructor(
-    private readonly core: Core,
+    private readonly chip: Chip,
     private readonly direction: 'receive' | 'send',
     private readonly enable: Field,
     private readonly cause: Field,
     onTail: () => void,
   ) {
-    const regs = new RegisterFile(`${core.name}.${direction}`, RING, core.machine.diagnostics);
+    const regs = chip.core.createRegisters(RING, { name: direction });
     this.regs = regs;
-    this.quiet = core.machine.clock.alarm(() => this.interrupt());
-    this.longest = core.machine.clock.alarm(() => this.interrupt());
+    this.quiet = chip.core.alarm(() => this.interrupt());
+    this.longest = chip.core.alarm(() => this.interrupt());
     regs.onWrite(TAIL, () => {
       this.check();
       onTail();
@@ -50,13 +34,8 @@ export class Ring {
       regs.put(DELAY.FLUSH, false);
     });
     for (const register of [BAL, BAH, LEN, HEAD]) {
-      regs.onWrite(register, () => {
-        if (!core.regs.isSet(enable)) return;
-        core.violation(
-          'changed-while-running',
-          `the ${direction} ring's ${regs.state(register).name} was written while it is enabled`,
-        );
-      });
+      const what = `the ${direction} ring's ${regs.nameOf(register)} was written while it is enabled`;
+      regs.onWrite(register, () => chip.regs.isSet(enable) && chip.core.violation('changed-while-running', what));
     }
   }
 
@@ -66,10 +45,10 @@ export class Ring {
 
   /** How many descriptors the chip has. Head equal to tail means none. */
   get owned(): number {
-    const { length, core } = this;
+    const { length, chip } = this;
     const head = this.regs.get(HEAD.INDEX);
     const tail = this.regs.get(TAIL.INDEX);
-    const isRunning = core.regs.isSet(this.enable) && !core.isHalted && core.slot.isMaster();
+    const isRunning = chip.regs.isSet(this.enable) && !chip.isHalted && chip.slot.isMaster();
     return isRunning && head < length && tail < length ? (tail - head + length) % length : 0;
   }
 
@@ -81,10 +60,11 @@ export class Ring {
 
   /** Reports what would keep an enabled ring from working. */
   check(): void {
-    const { core, regs, direction, length } = this;
-    if (!core.regs.isSet(this.enable)) return;
-    const base = regs.state(BAL).value;
-    if (!core.slot.isMaster()) core.violation('not-bus-master', "DMA needs the MASTER bit of the card's PCI COMMAND");
+    const { chip, regs, direction, length } = this;
+    const { core } = chip;
+    if (!chip.regs.isSet(this.enable)) return;
+    const base = regs.getWord(BAL);
+    if (!chip.slot.isMaster()) core.violation('not-bus-master', "DMA needs the MASTER bit of the card's PCI COMMAND");
     if (base % DESCRIPTOR_BYTES !== 0) {
       core.violation('dma-misaligned', `the ${direction} ring is at ${hex(base)}, not a multiple of 16`);
     }
@@ -99,12 +79,12 @@ export class Ring {
   /** The descriptor that many places after the head. Null after a bus error, here and below. */
   fetch(ahead: number): Uint8Array | null {
     const descriptor = new Uint8Array(DESCRIPTOR_BYTES);
-    return this.survives(this.core.slot.read(this.addressOf(ahead), descriptor)) ? descriptor : null;
+    return this.survives(this.chip.slot.read(this.addressOf(ahead), descriptor)) ? descriptor : null;
   }
 
   /** Moves `bytes` from or to a descriptor's buffer. */
   transfer(descriptor: Uint8Array, bytes: Uint8Array): boolean {
-    const { slot } = this.core;
+    const { slot } = this.chip;
     if (this.failsNext) {
       this.failsNext = false;
       slot.abort();
@@ -119,7 +99,7 @@ export class Ring {
     const bytes = new Uint8Array(4 * words.length);
     for (const [index, word] of words.entries()) setU32LE(bytes, 4 * index, word);
     const address = this.addressOf(0) + DESCRIPTOR_BYTES - bytes.length;
-    if (words.length > 0 && !this.survives(this.core.slot.write(address, bytes))) return;
+    if (words.length > 0 && !this.survives(this.chip.slot.write(address, bytes))) return;
     this.regs.put(HEAD.INDEX, (this.regs.get(HEAD.INDEX) + 1) % this.length);
   }
 
@@ -148,18 +128,18 @@ export class Ring {
   }
 
   private addressOf(ahead: number): number {
-    const base = this.regs.state(BAH).value * 2 ** 32 + ((this.regs.state(BAL).value & -DESCRIPTOR_BYTES) >>> 0);
+    const base = this.regs.getWord(BAH) * 2 ** 32 + ((this.regs.getWord(BAL) & -DESCRIPTOR_BYTES) >>> 0);
     return base + ((this.regs.get(HEAD.INDEX) + ahead) % this.length) * DESCRIPTOR_BYTES;
   }
 
   private survives(isDone: boolean): boolean {
-    this.core.isHalted ||= !isDone;
+    this.chip.isHalted ||= !isDone;
     return isDone;
   }
 
   private interrupt(): void {
     this.quiet.cancel();
     this.longest.cancel();
-    this.core.raise(this.cause);
+    this.chip.raise(this.cause);
   }
 }

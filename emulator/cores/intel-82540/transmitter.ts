@@ -1,16 +1,11 @@
+import { FCS_BYTES, MIN_FRAME_BYTES, TYPE_OFFSET } from 'tsfw/hal';
 import { DATA, DESCRIPTOR_BYTES, LEGACY } from '../../../firmware/drivers/intel-82540/descriptors.ts';
 import { CTRL, IMS, Statistic, TCTL, VET } from '../../../firmware/drivers/intel-82540/registers.ts';
-import { isFullDuplex } from '../../../hal/contracts/ethernet-mac.ts';
-import { FCS_BYTES, MIN_FRAME_BYTES, TYPE_OFFSET } from '../../../hal/ethernet.ts';
 import { words } from '../../hosts/frames.ts';
-import type { Alarm } from '../../kernel/clock.ts';
-import type { Survey } from '../../kernel/ownership.ts';
-import { type CsmaRules, IEEE_RULES, type SendOutcome } from '../../wires/csma.ts';
-import { MacSender } from '../../wires/mac-sender.ts';
-import { padded, withoutFcs } from '../../wires/packet.ts';
-import type { Core } from './core.ts';
+import { type Alarm, fieldOf, padded, type SendOutcome, type Survey, withoutFcs, wordOf } from '../../model.ts';
+import type { Chip } from './core.ts';
 import { insertChecksum, insertChecksums, segmentsOf } from './offload.ts';
-import { fieldOf, Ring, wordOf } from './ring.ts';
+import { Ring } from './ring.ts';
 
 const { COMMAND, STATUS } = LEGACY;
 /** From a write of the tail until the frame is in the FIFO. Frames that wait behind another are fetched meanwhile. */
@@ -27,7 +22,6 @@ function lengthOf(descriptor: Uint8Array): number {
 /** Descriptors are given back when their last frame has left, which is the latest that the chip may do it. */
 export class Transmitter {
   readonly ring: Ring;
-  readonly sender: MacSender;
   private readonly fetched: Alarm;
   private context: Uint8Array = new Uint8Array(DESCRIPTOR_BYTES);
   /** The packet that is being sent: its descriptors, its frames that are still to go, and its errors. */
@@ -35,12 +29,9 @@ export class Transmitter {
   private frames: Uint8Array[] = [];
   private errors = 0;
 
-  constructor(private readonly core: Core) {
-    this.ring = new Ring(core, 'send', TCTL.EN, IMS.TXDW, () => this.wake());
-    this.sender = new MacSender(core.machine, core.name, core.jack, () => this.step());
-    this.sender.rules = (): CsmaRules | null =>
-      isFullDuplex(core.jack.link) ? null : { ...IEEE_RULES, retries: core.regs.get(TCTL.CT) };
-    this.fetched = core.machine.clock.alarm(() => this.step());
+  constructor(private readonly chip: Chip) {
+    this.ring = new Ring(chip, 'send', TCTL.EN, IMS.TXDW, () => this.wake());
+    this.fetched = chip.core.alarm(() => this.step());
   }
 
   wake(): void {
@@ -48,9 +39,9 @@ export class Transmitter {
   }
 
   reset(): void {
-    for (const frame of this.frames) this.sender.drop('reset', frame);
+    for (const frame of this.frames) this.chip.wire.drop('reset', frame);
     this.ring.reset();
-    this.sender.reset();
+    this.chip.wire.reset();
     this.fetched.cancel();
     this.descriptors = [];
     this.frames = [];
@@ -60,10 +51,10 @@ export class Transmitter {
     this.ring.survey(survey, lengthOf);
   }
 
-  private step(): void {
-    while (!this.sender.isSending) {
+  step(): void {
+    while (!this.chip.wire.isSending) {
       if (this.frames.length > 0) {
-        if (this.sender.isPaused) return;
+        if (this.chip.wire.isPaused) return;
         this.send(this.frames.shift() as Uint8Array);
       } else if (this.descriptors.length > 0) this.giveBack();
       else if (!this.gather()) return;
@@ -82,7 +73,7 @@ export class Transmitter {
       if (isContext(descriptor) ? ahead > 0 : !fieldOf(descriptor, COMMAND.EOP)) continue;
       const pieces = descriptors.map((each) => new Uint8Array(lengthOf(each)));
       if (!pieces.every((piece, index) => piece.length === 0 || ring.transfer(descriptors[index], piece))) {
-        this.sender.drop('dma-error', null);
+        this.chip.wire.drop('dma-error', null);
         return false;
       }
       const packet = pieces.length === 1 ? pieces[0] : Buffer.concat(pieces);
@@ -95,23 +86,26 @@ export class Transmitter {
   }
 
   private framesOf(packet: Uint8Array, first: Uint8Array, last: Uint8Array): Uint8Array[] {
-    const { core } = this;
+    const { chip } = this;
     const options = wordOf(first, STATUS);
     if (!isExtended(first)) {
       if (fieldOf(last, COMMAND.IC)) insertChecksum(packet, fieldOf(last, STATUS.CSS), fieldOf(last, COMMAND.CSO), 0);
     } else if (fieldOf(first, DATA.COMMAND.TSE)) {
       const segments = segmentsOf(packet, this.context, options);
-      core.count(segments ? Statistic.Segmentations : Statistic.FailedSegmentations);
+      chip.count(segments ? Statistic.Segmentations : Statistic.FailedSegmentations);
       if (segments) return segments;
-      core.violation('bad-context', `the last context does not describe the segmentation of ${packet.length} bytes`);
-      this.sender.drop('bad-context', packet);
+      chip.core.violation(
+        'bad-context',
+        `the last context does not describe the segmentation of ${packet.length} bytes`,
+      );
+      this.chip.wire.drop('bad-context', packet);
       return [];
     } else insertChecksums(packet, this.context, options);
     return [packet];
   }
 
   private send(bytes: Uint8Array): void {
-    const { regs } = this.core;
+    const { regs } = this.chip;
     const last = this.descriptors[this.descriptors.length - 1];
     let frame = bytes;
     if (fieldOf(last, COMMAND.VLE) && regs.isSet(CTRL.VME)) {
@@ -120,27 +114,27 @@ export class Transmitter {
     }
     if (frame.length < MIN_FRAME_BYTES && regs.isSet(TCTL.PSP)) frame = padded(frame);
     const [sent, corrupt] = fieldOf(last, COMMAND.IFCS) ? [frame, false] : withoutFcs(frame);
-    if (regs.isSet(CTRL.SLU)) this.sender.send(sent, corrupt, (outcome) => this.count(sent, outcome));
+    if (regs.isSet(CTRL.SLU)) this.chip.wire.send(sent, (outcome) => this.count(sent, outcome), corrupt);
     else {
-      this.core.violation('link-not-set-up', 'a frame was sent without CTRL.SLU');
-      this.sender.drop('link-down', sent);
+      this.chip.core.violation('link-not-set-up', 'a frame was sent without CTRL.SLU');
+      this.chip.wire.drop('link-down', sent);
     }
   }
 
   private count(frame: Uint8Array, { failure, collisions, deferred }: SendOutcome): void {
-    const { core } = this;
-    core.count(Statistic.Collisions, collisions);
-    core.count(Statistic.Deferrals, Number(deferred));
+    const { chip } = this;
+    chip.count(Statistic.Collisions, collisions);
+    chip.count(Statistic.Deferrals, Number(deferred));
     if (failure === 'retry-limit' || failure === 'late-collision') {
       const isLate = failure === 'late-collision';
-      core.count(isLate ? Statistic.LateCollisions : Statistic.ExcessiveCollisions);
+      chip.count(isLate ? Statistic.LateCollisions : Statistic.ExcessiveCollisions);
       this.errors |= (isLate ? STATUS.LC : STATUS.EC).mask;
     }
     if (failure) return;
-    if (collisions > 0) core.count(collisions === 1 ? Statistic.SingleCollisions : Statistic.MultipleCollisions);
-    core.count(Statistic.Sent);
-    core.count(Statistic.BytesSent, frame.length + FCS_BYTES);
-    core.countGood('send', frame);
+    if (collisions > 0) chip.count(collisions === 1 ? Statistic.SingleCollisions : Statistic.MultipleCollisions);
+    chip.count(Statistic.Sent);
+    chip.count(Statistic.BytesSent, frame.length + FCS_BYTES);
+    chip.countGood('send', frame);
   }
 
   /** Only a descriptor with RS is written back. */
@@ -153,6 +147,6 @@ export class Transmitter {
         ring.notify(fieldOf(descriptor, COMMAND.IDE) !== 0);
       }
     }
-    if (ring.owned === 0) this.core.raise(IMS.TXQE);
+    if (ring.owned === 0) this.chip.raise(IMS.TXQE);
   }
 }

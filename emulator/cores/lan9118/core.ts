@@ -1,35 +1,28 @@
+import type { Field } from 'tsfw/hal';
 import * as R from '../../../firmware/drivers/lan9118/registers.ts';
-import type { Field } from '../../../hal/registers.ts';
-import type { Alarm } from '../../kernel/clock.ts';
-import type { Machine } from '../../kernel/machine.ts';
-import { RegisterFile } from '../../kernel/register-file.ts';
-import type { Signal } from '../../kernel/signal.ts';
+import { type Alarm, addressIn, type Core, type Registers } from '../../model.ts';
 
 const { INT_CFG, INT_STS, INT_EN, HW_CFG, MAC } = R;
 const DEASSERTION_STEP_NS = 10_000;
 
 /** What the chip's blocks share: both sets of registers, and the interrupt logic. */
-export class Core {
-  readonly regs: RegisterFile;
-  readonly mac: RegisterFile;
-  /** The causes that are conditions, and that therefore cannot be cleared while they hold. */
-  conditions: () => number = () => 0;
-  private readonly line: Signal;
+export class Chip {
+  readonly regs: Registers;
+  readonly mac: Registers;
   private readonly quiet: Alarm;
   private isAsserted = false;
 
   constructor(
-    readonly machine: Machine,
-    readonly name: string,
-    irq: number,
+    readonly core: Core,
+    /** The causes that are conditions, and that therefore cannot be cleared while they hold. */
+    private readonly conditions: () => number,
   ) {
-    const regs = new RegisterFile(name, R, machine.diagnostics);
+    const regs = core.createRegisters(R);
     this.regs = regs;
-    this.mac = new RegisterFile(`${name}.mac`, MAC, machine.diagnostics);
-    this.line = machine.irq(irq);
-    this.quiet = machine.clock.alarm(() => this.update());
+    this.mac = core.createRegisters(MAC, { name: 'mac' });
+    this.quiet = core.alarm(() => this.update());
     regs.onWrite(INT_STS, (written, previous) => {
-      regs.state(INT_STS).value = (previous & ~written) >>> 0;
+      regs.putWord(INT_STS, previous & ~written);
       this.update();
     });
     regs.onWrite(INT_EN, (written, previous) => this.raise(INT_EN.SW, INT_EN.SW.isSet(written & ~previous)));
@@ -38,9 +31,7 @@ export class Core {
   }
 
   get ownAddress(): number[] {
-    const low = this.mac.state(MAC.ADDRL).value;
-    const high = this.mac.state(MAC.ADDRH).value;
-    return [low, low >> 8, low >> 16, low >> 24, high, high >> 8].map((byte) => byte & 0xff);
+    return addressIn(this.mac.getWord(MAC.ADDRL), this.mac.getWord(MAC.ADDRH));
   }
 
   /** Of the 16 KiB, statuses included. */
@@ -50,15 +41,14 @@ export class Core {
 
   /** `cause` is a field of INT_EN. */
   raise(cause: Field, when: boolean = true): void {
-    if (when) this.regs.state(INT_STS).value |= cause.mask;
+    if (when) this.regs.setBits(INT_STS, cause.mask);
     this.update();
   }
 
   update(): void {
     const { regs } = this;
-    const causes = regs.state(INT_STS);
-    causes.value = ((causes.value & ~INT_EN.PHY.mask) | this.conditions()) >>> 0;
-    const isPending = (causes.value & regs.state(INT_EN).value) !== 0;
+    regs.putWord(INT_STS, (regs.getWord(INT_STS) & ~INT_EN.PHY.mask) | this.conditions());
+    const isPending = (regs.getWord(INT_STS) & regs.getWord(INT_EN)) !== 0;
     const isAsserted = isPending && regs.isSet(INT_CFG.ENABLE) && !this.quiet.isSet;
     if (this.isAsserted && !isAsserted && regs.isSet(INT_CFG.DEASSERTION)) {
       this.quiet.after(regs.get(INT_CFG.DEASSERTION) * DEASSERTION_STEP_NS);
@@ -67,14 +57,6 @@ export class Core {
     regs.put(INT_CFG.PENDING, isPending);
     // The board's input is active high, and pulled low while the pin is off.
     const isActiveHigh = regs.isSet(INT_CFG.ACTIVE_HIGH) && regs.isSet(INT_CFG.PUSH_PULL);
-    this.line.set(regs.isSet(INT_CFG.ENABLE) && isAsserted === isActiveHigh);
-  }
-
-  violation(rule: string, message: string): void {
-    this.machine.diagnostics.violation(this.name, rule, message);
-  }
-
-  unmodelled(what: string): void {
-    this.machine.diagnostics.unmodelled(this.name, what);
+    this.core.setInterrupt(regs.isSet(INT_CFG.ENABLE) && isAsserted === isActiveHigh);
   }
 }

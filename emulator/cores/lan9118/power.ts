@@ -1,10 +1,8 @@
+import { type Field, LinkMode } from 'tsfw/hal';
 import * as R from '../../../firmware/drivers/lan9118/registers.ts';
-import { LinkMode } from '../../../hal/contracts/ethernet-mac.ts';
-import type { Field } from '../../../hal/registers.ts';
-import type { Alarm } from '../../kernel/clock.ts';
-import { castOf } from '../../wires/packet.ts';
+import { type Alarm, castOf } from '../../model.ts';
 import type PhyModel from '../phy/index.ts';
-import type { Core } from './core.ts';
+import type { Chip } from './core.ts';
 import { passesFilter } from './filter.ts';
 
 const { PMT_CTRL, PowerState, WAKE_FILTER } = R;
@@ -20,18 +18,18 @@ export class Power {
   private nextWord = 0;
 
   constructor(
-    private readonly core: Core,
+    private readonly chip: Chip,
     phy: PhyModel,
   ) {
-    const { regs, mac } = core;
-    this.awake = core.machine.clock.alarm(() => regs.put(PMT_CTRL.MODE, PowerState.D0));
-    regs.onRead(PMT_CTRL, () => regs.state(PMT_CTRL).value | PMT_CTRL.READY.of(Number(!this.isAsleep)));
+    const { regs, mac } = chip;
+    this.awake = chip.core.alarm(() => regs.put(PMT_CTRL.MODE, PowerState.D0));
+    regs.onRead(PMT_CTRL, () => regs.getWord(PMT_CTRL) | PMT_CTRL.READY.of(Number(!this.isAsleep)));
     regs.onWrite(PMT_CTRL, (written) => {
       if (PMT_CTRL.PHY_RST.isSet(written)) phy.powerUp();
       regs.put(PMT_CTRL.PHY_RST, false);
     });
     regs.onWrite(R.BYTE_TEST, () => {
-      regs.state(R.BYTE_TEST).value = R.BYTE_TEST.reset;
+      regs.putWord(R.BYTE_TEST, R.BYTE_TEST.reset);
       if (this.isAsleep && !this.awake.isSet) this.awake.after(WAKE_NS[regs.get(PMT_CTRL.MODE)] ?? 0);
     });
     mac.onWrite(WUFF, (written) => {
@@ -45,7 +43,7 @@ export class Power {
   }
 
   get isAsleep(): boolean {
-    return this.core.regs.get(PMT_CTRL.MODE) !== PowerState.D0;
+    return this.chip.regs.get(PMT_CTRL.MODE) !== PowerState.D0;
   }
 
   reset(): void {
@@ -55,16 +53,16 @@ export class Power {
 
   /** Looks at a good frame that came while the chip sleeps. */
   watch(frame: Uint8Array): void {
-    const { core } = this;
-    const { regs, mac } = core;
+    const { chip } = this;
+    const { regs, mac } = chip;
     const cast = castOf(frame);
-    if (regs.get(PMT_CTRL.MODE) !== PowerState.D1 || (cast === 'unicast' && !passesFilter(core, frame))) return;
-    const magic = Buffer.from([Array(6).fill(0xff), ...Array(MAGIC_REPEATS).fill(core.ownAddress)].flat());
+    if (regs.get(PMT_CTRL.MODE) !== PowerState.D1 || (cast === 'unicast' && !passesFilter(chip, frame))) return;
+    const magic = Buffer.from([Array(6).fill(0xff), ...Array(MAGIC_REPEATS).fill(chip.ownAddress)].flat());
     const isMagic = mac.isSet(WUCSR.MAGIC_EN) && Buffer.from(frame).includes(magic);
     const isAnyUnicast = mac.isSet(WUCSR.ANY_UNICAST) && cast === 'unicast';
     const isPattern =
       isAnyUnicast || (mac.isSet(WUCSR.PATTERN_EN) && [0, 1, 2, 3].some((filter) => this.matches(filter, frame)));
-    mac.state(WUCSR).value |= WUCSR.MAGIC_SEEN.of(Number(isMagic)) | WUCSR.PATTERN_SEEN.of(Number(isPattern));
+    mac.setBits(WUCSR, WUCSR.MAGIC_SEEN.of(Number(isMagic)) | WUCSR.PATTERN_SEEN.of(Number(isPattern)));
     if (isMagic || isPattern) this.call(PMT_CTRL.WOKE_BY_FRAME, PMT_CTRL.WOL_EN);
   }
 
@@ -82,7 +80,7 @@ export class Power {
 
   /** The chip stays asleep: waking it is the host's business. */
   private call(cause: Field, enable: Field): void {
-    this.core.regs.put(cause, true);
-    this.core.raise(R.INT_EN.PME, this.core.regs.isSet(enable));
+    this.chip.regs.put(cause, true);
+    this.chip.raise(R.INT_EN.PME, this.chip.regs.isSet(enable));
   }
 }

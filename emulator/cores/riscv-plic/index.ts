@@ -1,67 +1,55 @@
-import * as registers from '../../../firmware/drivers/riscv-plic/registers.ts';
+import * as R from '../../../firmware/drivers/riscv-plic/registers.ts';
 import type { Machine } from '../../kernel/machine.ts';
-import { RegisterFile } from '../../kernel/register-file.ts';
+import type { Core } from '../../model.ts';
 
-const { PRIORITY, PENDING, ENABLE, THRESHOLD, CLAIM, SOURCES } = registers;
+const { PRIORITY, PENDING, ENABLE, THRESHOLD, CLAIM, SOURCES } = R;
 const WINDOW_BYTES = 0x400000;
 
 /** Every source is a level. Line 0 is no source: it carries the machine timer to a CPU that has no input for it. */
-export default class RiscvPlicModel {
-  private readonly regs: RegisterFile;
-  private levels = 0;
-  private pending = 0;
-  private claimed = 0;
-
-  constructor(
-    private readonly machine: Machine,
-    name: string,
-    { base }: registers.RiscvPlicDescription,
-  ) {
-    const regs = new RegisterFile(name, registers, machine.diagnostics);
-    this.regs = regs;
-    for (const register of [PRIORITY, ENABLE, THRESHOLD]) regs.onWrite(register, () => this.update());
-    regs.onRead(PENDING, () => this.pending);
-    regs.onRead(CLAIM, () => {
-      const source = this.mostUrgent();
-      this.claimed |= 1 << source;
-      this.pending &= ~(1 << source);
-      this.update();
-      return source;
-    });
-    regs.onWrite(CLAIM, (source) => {
-      if (source < SOURCES) this.claimed &= ~((1 << source) & regs.state(ENABLE).value);
-      this.update();
-    });
-    for (let source = 1; source < SOURCES; source++) {
-      machine.irq(source).listen((level) => {
-        this.levels = level ? this.levels | (1 << source) : this.levels & ~(1 << source);
-        this.update();
-      });
-    }
-    machine.irq(0).listen(() => this.update());
-    machine.bus.map(name, base, WINDOW_BYTES, regs);
-    machine.onReset(name, () => {
-      regs.reset();
-      this.pending = this.claimed = 0;
-      this.update();
-    });
-  }
+export default function riscvPlic(core: Core, _: unknown, machine: Machine): void {
+  const regs = core.mapRegisters(R, { size: WINDOW_BYTES });
+  const bypass = machine.irq(0);
+  let [levels, pending, claimed] = [0, 0, 0];
 
   /** Of equals, the lowest number. 0 if there is none above the threshold. */
-  private mostUrgent(): number {
-    const { regs } = this;
-    const ready = this.pending & regs.state(ENABLE).value;
-    let best = 0;
-    let bar = regs.state(THRESHOLD).value;
+  function mostUrgent(): number {
+    const ready = pending & regs.getWord(ENABLE);
+    let [best, bar] = [0, regs.getWord(THRESHOLD)];
     for (let source = 1; source < SOURCES && ready >>> source !== 0; source++) {
-      const priority = regs.state(PRIORITY, source).value;
+      const priority = regs.getWord(PRIORITY, source);
       if ((ready >>> source) & 1 && priority > bar) [best, bar] = [source, priority];
     }
     return best;
   }
 
-  private update(): void {
-    this.pending |= this.levels & ~this.claimed;
-    this.machine.cpuInterrupt.set(this.mostUrgent() !== 0 || this.machine.irq(0).level);
+  function update(): void {
+    pending |= levels & ~claimed;
+    machine.cpuInterrupt.set(mostUrgent() !== 0 || bypass.level);
   }
+
+  for (const register of [PRIORITY, ENABLE, THRESHOLD]) regs.onWrite(register, update);
+  regs.onRead(PENDING, () => pending);
+  regs.onRead(CLAIM, () => {
+    const source = mostUrgent();
+    claimed |= 1 << source;
+    pending &= ~(1 << source);
+    update();
+    return source;
+  });
+  regs.onWrite(CLAIM, (source) => {
+    if (source < SOURCES) claimed &= ~((1 << source) & regs.getWord(ENABLE));
+    update();
+  });
+  for (let source = 1; source < SOURCES; source++) {
+    machine.irq(source).listen((level) => {
+      levels = level ? levels | (1 << source) : levels & ~(1 << source);
+      update();
+    });
+  }
+  bypass.listen(update);
+  core.onReset(() => {
+    regs.reset();
+    pending = claimed = 0;
+    update();
+  });
 }

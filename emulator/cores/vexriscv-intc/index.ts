@@ -1,31 +1,27 @@
-import * as registers from '../../../firmware/drivers/vexriscv-intc/registers.ts';
+import * as R from '../../../firmware/drivers/vexriscv-intc/registers.ts';
 import { CSR_WINDOW } from '../../../hal/intrinsics.ts';
 import { mapControlRegisters } from '../../kernel/control-registers.ts';
 import type { Machine } from '../../kernel/machine.ts';
-import { RegisterFile } from '../../kernel/register-file.ts';
+import type { Core } from '../../model.ts';
 
-const { MASK, PENDING } = registers;
 const LINES = 32;
 
-export default class VexRiscvIntcModel {
-  constructor(machine: Machine, name: string) {
-    const regs = new RegisterFile(name, registers, machine.diagnostics);
-    const mask = regs.state(MASK);
-    let levels = 0;
-    const update = (): void => machine.cpuInterrupt.set((levels & mask.value) !== 0);
+export default function vexRiscvIntc(core: Core, _: unknown, machine: Machine): void {
+  const regs = mapControlRegisters(core, CSR_WINDOW, R);
+  let levels = 0;
+  const pending = (): number => levels & regs.getWord(R.MASK);
+  const update = (): void => machine.cpuInterrupt.set(pending() !== 0);
 
-    regs.onRead(PENDING, () => levels & mask.value);
-    regs.onWrite(MASK, update);
-    for (let line = 0; line < LINES; line++) {
-      machine.irq(line).listen((level) => {
-        levels = level ? levels | (1 << line) : levels & ~(1 << line);
-        update();
-      });
-    }
-    mapControlRegisters(machine.bus, CSR_WINDOW, regs);
-    machine.onReset(name, () => {
-      regs.reset();
+  regs.onRead(R.PENDING, pending);
+  regs.onWrite(R.MASK, update);
+  for (let line = 0; line < LINES; line++) {
+    machine.irq(line).listen((level) => {
+      levels = level ? levels | (1 << line) : levels & ~(1 << line);
       update();
     });
   }
+  core.onReset(() => {
+    regs.reset();
+    update();
+  });
 }

@@ -3,10 +3,8 @@ import { CONTROL, COUNT, LIMIT } from '../../../firmware/drivers/arc-timer/regis
 import { type ArcFeatures, arcFeatures } from '../../../hal/cpus.ts';
 import { AUX_WINDOW } from '../../../hal/intrinsics.ts';
 import type { Register } from '../../../hal/registers.ts';
-import ArcIntcModel from '../../cores/arc-intc/index.ts';
 import { InterruptUnit } from '../../cores/arc-intc/unit.ts';
-import ArcTimerModel from '../../cores/arc-timer/index.ts';
-import { Timer } from '../../cores/arc-timer/timer.ts';
+import { type Timer, timersOf } from '../../cores/arc-timer/timer.ts';
 import { readControl, writeControl } from '../../kernel/control-registers.ts';
 import { hex } from '../../kernel/diagnostics.ts';
 import type { Machine } from '../../kernel/machine.ts';
@@ -56,18 +54,11 @@ export default class Arcv2 extends TranslatingCpu {
   constructor(machine: Machine) {
     const core = arcFeatures(machine.board.arc);
     super(machine, instructionSetFor(core), new Signal());
-    const parts = [...machine.parts.values()];
-    const controller = parts.find((part) => part instanceof ArcIntcModel);
-    const listed = parts.find((part) => part instanceof ArcTimerModel);
-    const unmodelled = (what: string): void => this.reportUnmodelled(what);
+    const controller = machine.modelOf<InterruptUnit>('arc-intc');
     this.core = core;
-    this.timers = listed?.timers ?? [0, 1].map(() => new Timer(machine.clock, machine.oscillator(), unmodelled));
+    this.timers = machine.modelOf<Timer[]>('arc-timer') ?? timersOf(machine, (what) => this.reportUnmodelled(what));
     const lines = [this.timers[0].interrupt, this.timers[1]?.interrupt, machine.cpuInterrupt];
-    this.unit = controller?.unit ?? new InterruptUnit(core, (line) => lines[line]);
-    if (controller && !listed) {
-      for (const [line, { interrupt }] of this.timers.entries())
-        interrupt.listen((level) => machine.irq(line).set(level));
-    }
+    this.unit = controller ?? new InterruptUnit(core, (line) => lines[line]);
     (controller ? machine.cpuInterrupt : this.unit.request).listen((level) => this.request.set(level));
   }
 

@@ -1,5 +1,5 @@
 import { type MicroBlazeFeatures, microBlazeFeatures } from '../../../hal/cpus.ts';
-import XilinxIntcModel from '../../cores/xilinx-intc/index.ts';
+import type { XilinxIntc } from '../../cores/xilinx-intc/index.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import { instructionSetsOf } from '../translator/emitter.ts';
 import { TranslatingCpu } from '../translator/translating-cpu.ts';
@@ -30,7 +30,7 @@ export default class MicroBlaze extends TranslatingCpu {
   constructor(machine: Machine) {
     const core = microBlazeFeatures(machine.board.microblaze);
     super(machine, instructionSetFor(core));
-    this.vector = XilinxIntcModel.vectorSource(machine) ?? ((): number => core.baseVectors + INTERRUPT_VECTOR);
+    this.vector = machine.modelOf<XilinxIntc>('xilinx-intc')?.vector ?? (() => core.baseVectors + INTERRUPT_VECTOR);
   }
 
   protected enterInterrupt(pc: number): number | null {

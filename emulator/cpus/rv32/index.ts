@@ -1,7 +1,7 @@
 import { type Rv32Features, rv32Features } from '../../../hal/cpus.ts';
 import { CSR_WINDOW } from '../../../hal/intrinsics.ts';
-import RiscvTimer from '../../cores/riscv-timer/index.ts';
-import XilinxIntcModel from '../../cores/xilinx-intc/index.ts';
+import type { RiscvTimer } from '../../cores/riscv-timer/index.ts';
+import type { XilinxIntc } from '../../cores/xilinx-intc/index.ts';
 import { readControl, writeControl } from '../../kernel/control-registers.ts';
 import { hex } from '../../kernel/diagnostics.ts';
 import type { Machine } from '../../kernel/machine.ts';
@@ -34,7 +34,7 @@ export default class Rv32 extends TranslatingCpu {
   private enabled = 0;
   private readonly extensions: number;
   private readonly hartId: number;
-  private readonly fastVector: (() => number) | null;
+  private readonly fastVector: XilinxIntc['vector'];
   private readonly timer: RiscvTimer | undefined;
   private readonly counters: Readonly<Record<number, WideCounter>>;
 
@@ -43,8 +43,8 @@ export default class Rv32 extends TranslatingCpu {
     super(machine, instructionSetFor(core), new Signal());
     this.extensions = MISA.RV32I | (core.divider ? MISA.M : 0) | (core.compressed ? MISA.C : 0);
     this.hartId = core.hartId;
-    this.fastVector = XilinxIntcModel.vectorSource(machine);
-    this.timer = [...machine.parts.values()].find((part) => part instanceof RiscvTimer);
+    this.fastVector = machine.modelOf<XilinxIntc>('xilinx-intc')?.vector;
+    this.timer = machine.modelOf('riscv-timer');
     this.timer?.wireToCpu();
     for (const line of [machine.cpuInterrupt, this.timer?.interrupt]) line?.listen(() => this.updateRequest());
     const cycles = new WideCounter(() => this.cycles);
