@@ -9,9 +9,9 @@ const BY_NIBBLE = Uint32Array.from({ length: 16 }, (_, nibble) => {
   return crc;
 });
 
-/** The CRC of Ethernet and zlib, over the first `length` bytes. */
-export function crc32(bytes: Uint8Array, length: i32): u32 {
-  let crc: u32 = 0xffffffff;
+/** The CRC of Ethernet and zlib, over the first `length` bytes. `previous` is that of any bytes before them. */
+export function crc32(bytes: Uint8Array, length: i32, previous: u32 = 0): u32 {
+  let crc: u32 = ~previous >>> 0;
   for (let at = 0; at < length; at++) {
     crc = (crc ^ bytes[at]) >>> 0;
     crc = ((crc >>> 4) ^ BY_NIBBLE[crc & 0xf]) >>> 0;

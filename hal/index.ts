@@ -51,6 +51,7 @@ export {
   type SwitchFdb,
   type SwitchFeature,
   type SwitchGates,
+  SwitchHealth,
   type SwitchLimits,
   type SwitchPhy,
   type SwitchPort,

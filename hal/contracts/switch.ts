@@ -2,7 +2,7 @@
 // Frames to 01:80:c2:00:00:01 to 0f are never forwarded. A chip may flood BPDUs, to 00, unless its `cpu` is in use.
 // Any call can fail, because a chip may sit behind SPI. No call is for interrupt handlers.
 
-import type { Status } from '../status.ts';
+import { Status } from '../status.ts';
 import type { i32, i64, u8, u16, u32, u64 } from '../types.ts';
 import type { PtpHardware } from './cpu-ports.ts';
 import type { EthernetPhy, EthernetPort, LinkMode } from './ethernet-mac.ts';
@@ -105,6 +105,8 @@ export interface Switch extends PtpHardware {
   readonly dropReasons: readonly string[];
   /** With a `gateEngine`: why the last `setSchedule` or `apply` was refused. */
   readonly gateRefusal?: GateRefusal;
+  /** For a chip whose driver watches it, and reloads it if it loses its settings. */
+  readonly health?: SwitchHealth;
 
   /**
    * Resets the chip: priority n takes queue n, gates are open and addresses age. Call `fdb.clear` next. If the PHYs or
@@ -213,6 +215,17 @@ export class PortCounters {
   constructor(chip: Pick<Switch, 'dropReasons'>) {
     this.drops = new Uint32Array(chip.dropReasons.length);
   }
+}
+
+export class SwitchHealth {
+  /** `Ok`, or why the chip is out of service. The driver keeps trying to reload it. */
+  status = Status.Ok;
+  /** Reloads that no `apply` asked for. */
+  recoveries: u32 = 0;
+  /** Transfers that were seen to be damaged, and settings that were not as they had been written. */
+  busErrors: u32 = 0;
+  /** Frames to or from the CPU that were lost, or lost their timestamp. */
+  cpuErrors: u32 = 0;
 }
 
 export class SwitchUsage {

@@ -25,6 +25,8 @@ const A = '02:00:00:00:00:0a';
 const LINK_LOCAL = '01:80:c2:00:00:0e';
 const BPDU = '01:80:c2:00:00:00';
 const NEGOTIATION_US = 150_000;
+/** How far the chip's clock is ahead of the board's time. A clock that the firmware sets is a little off. */
+const leadOf = ({ probes, clock }) => Number(probes.readClock()) - clock.now;
 const ok = (status) => assert.is(Status[status], 'Ok');
 
 /** `open()` resolves to `{ machine, chip }`: a fresh `sourceBoard`, and its switch, which has not been started. */
@@ -163,7 +165,7 @@ export function testSwitch(name, open) {
       vlan: 0,
       ports: 0b1000,
       deferredPorts: 0,
-      queue: 3,
+      queue: chip.limits.queueRules === undefined ? 3 : -1,
     };
     ok(chip.rules.addRule(rule));
     assert.equal([reached(0, { to: '02:00:00:00:00:77' }), reached(0, { to: '02:00:00:00:01:77' })], [[3], [1, 2, 3]]);
@@ -184,7 +186,7 @@ export function testSwitch(name, open) {
     ok(queues.setPriorityMap(Uint8Array.of(0, 0, 0, 0, 0, 1, 0, 0)));
     ok(chip.apply());
     reached(0, tagged(5), tagged(7));
-    const lastWindow = stations[1].heard.map(({ startNs }) => startNs % 1e6 >= 9e5);
+    const lastWindow = stations[1].heard.map(({ startNs }) => (startNs + leadOf(bench.machine)) % 1e6 >= 9e5);
     assert.equal(lastWindow.sort(), [false, true]);
     ok(gates.readState(state));
     assert.equal([state.entryCount, state.cycleTimeNs], [2, 1e6]);
@@ -212,13 +214,14 @@ export function testSwitch(name, open) {
     assert.ok(Math.abs(last - first - 1e6) < 1000, `${last - first} ns`);
   });
 
-  behaviour('the clock runs, steps and changes its rate', ({ chip: { clock }, has }) => {
+  behaviour('the clock runs, steps and changes its rate', ({ chip: { clock }, has, machine }) => {
     if (clock === null) return assert.not.ok(has('gate schedules'));
     const before = clock.now();
+    const beforeNs = machine.clock.now;
     ok(clock.step(5_000_000_000n));
     ok(clock.setRate(1_000_000));
     sleepMicros(10_000);
-    assert.ok(Math.abs(Number(clock.now() - before) - 5.01e9) < 20_000);
+    assert.ok(Math.abs(Number(clock.now() - before) - (machine.clock.now - beforeNs) - 5e9 - 10_000) < 1000);
   });
 
   behaviour('link-local addresses are not forwarded, tagged or not', ({ reached }) => {
@@ -277,14 +280,14 @@ export function testSwitch(name, open) {
 
   behaviour(
     'the CPU gets trapped frames, and sends by one port, in any state and with the times of both',
-    ({ chip, stations, reached }) => {
+    ({ chip, machine, stations, reached }) => {
       const { cpu, clock, ports } = chip;
       const hasTimes = cpu !== null && clock !== null && cpu.takesTimestamps !== false;
       if (!hasTimes) assert.throws(() => new Gptp(chip), /needs hardware with a clock/);
       if (cpu === null) return;
       const preambleNs = 64_000 / megabitsOf(ports[2].phy.poll());
       const isRight = (stamp, { startNs }) =>
-        hasTimes ? Math.abs(Number(stamp) - startNs - preambleNs) <= 16 : stamp < 0n;
+        hasTimes ? Math.abs(Number(stamp) - leadOf(machine) - startNs - preambleNs) <= 16 : stamp < 0n;
       for (const address of [LINK_LOCAL, BPDU, BPDU]) ok(cpu.trap(mac(address)));
       ok(ports[2].setState?.(PortState.Forwarding) ?? Status.Ok);
       ok(ports[1].setState?.(PortState.Forwarding) ?? Status.Ok);
@@ -324,7 +327,7 @@ export function testSwitch(name, open) {
       }
       for (let n = 1; n <= 3; n++) machine.clock.at(machine.clock.now + n * 1e6, () => stations[3].send({ to: BPDU }));
       let heard = 0;
-      for (let turn = 0; turn < 400; turn++) {
+      for (let turn = 0; turn < 1500; turn++) {
         sleepMicros(40);
         if (cpu.receive() === null) continue;
         if (cpu.receivedPort === 3) heard++;

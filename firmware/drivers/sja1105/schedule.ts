@@ -1,0 +1,305 @@
+// The ports' gate lists, merged into the one thread of the chip's schedule. One thread cannot collide with itself.
+
+import {
+  GateFault,
+  type GateRefusal,
+  type GateSchedule,
+  type GateState,
+  type i32,
+  type i64,
+  Status,
+  type u8,
+  type u32,
+} from 'tsfw/hal';
+import { Block, ENTRY_POINT, ENTRY_POINT_PARAMETERS, entryOf, put, SCHEDULE, SCHEDULE_PARAMETERS } from './entries.ts';
+import { ALL_OPEN, HOST_PORT, QUEUES } from './registers.ts';
+import type { Stream } from './stream.ts';
+
+const { TICK_NS } = SCHEDULE;
+/** An event holds its tick in the cycle above its gates. */
+const TICK_SHIFT = 8;
+export const MAX_CYCLE_TICKS = 2 ** (32 - TICK_SHIFT);
+/** The cycle of a schedule whose gates never change. */
+const RESTING_TICKS = 500;
+const NEVER = 0x7fffffff;
+/** The thread must start at least one tick after PTPSCHTM. */
+const ENTRY_POINTS = entryOf(ENTRY_POINT.WORDS, [ENTRY_POINT.DELTA, 1]);
+const ONE_THREAD_ON_PTP = entryOf(ENTRY_POINT_PARAMETERS.WORDS, [
+  ENTRY_POINT_PARAMETERS.CLKSRC,
+  ENTRY_POINT_PARAMETERS.PTP,
+]);
+
+class PortList {
+  /** As the list was given. Both are 0 if the gates are held. */
+  entryCount: i32 = 0;
+  cycleTicks: i32 = 0;
+  baseTimeNs: i64 = 0n;
+  /** The gates at the end of the cycle, which are the only ones of a list without events. */
+  lastGates: u8 = ALL_OPEN;
+  /** Its part of the events. */
+  first: i32 = 0;
+  count: i32 = 0;
+  /** While merging: the next event, and the tick at which its cycle began. */
+  private next: i32 = 0;
+  private origin: i32 = 0;
+
+  copy(from: PortList): void {
+    this.entryCount = from.entryCount;
+    this.cycleTicks = from.cycleTicks;
+    this.baseTimeNs = from.baseTimeNs;
+    this.lastGates = from.lastGates;
+    this.first = from.first;
+    this.count = from.count;
+  }
+
+  /** Goes to the first event from `timeNs` on, which becomes tick 0, and returns the gates just before it. */
+  seek(events: Uint32Array, timeNs: i64): u8 {
+    let gates = this.lastGates;
+    if (this.count === 0) return gates;
+    this.next = 0;
+    this.origin = -Math.trunc(phaseOf(timeNs - this.baseTimeNs, this.cycleTicks * TICK_NS) / TICK_NS);
+    while (this.due(events) < 0) gates = this.take(events);
+    return gates;
+  }
+
+  due(events: Uint32Array): i32 {
+    return this.count === 0 ? NEVER : this.origin + (events[this.first + this.next] >>> TICK_SHIFT);
+  }
+
+  take(events: Uint32Array): u8 {
+    const gates = events[this.first + this.next] & ALL_OPEN;
+    if (++this.next === this.count) {
+      this.next = 0;
+      this.origin += this.cycleTicks;
+    }
+    return gates;
+  }
+}
+
+export class Schedule {
+  readonly lists: readonly PortList[] = Array.from({ length: HOST_PORT }, () => new PortList());
+  readonly entryDelayNs: i64 = BigInt(TICK_NS);
+  /** These four are valid after `plan`. */
+  cycleNs: u32 = 0;
+  private entryCount: i32 = 0;
+  private baseTimeNs: i64 = 0n;
+  private firstTick: i32 = 0;
+  private readonly events: Uint32Array;
+  private used: i32 = 0;
+  private readonly refusal: GateRefusal;
+  private readonly entry = new Uint32Array(SCHEDULE_PARAMETERS.WORDS);
+
+  constructor(capacity: i32, refusal: GateRefusal) {
+    this.events = new Uint32Array(capacity);
+    this.refusal = refusal;
+  }
+
+  get isEmpty(): boolean {
+    return this.entryCount === 0;
+  }
+
+  /** `plan` must follow. */
+  copy(from: Schedule): void {
+    this.events.set(from.events);
+    this.used = from.used;
+    for (let port = 0; port < HOST_PORT; port++) this.lists[port].copy(from.lists[port]);
+  }
+
+  hold(port: i32, gates: u8): void {
+    const list = this.lists[port];
+    const { first, count } = list;
+    this.events.copyWithin(first, first + count, this.used);
+    this.used -= count;
+    for (const other of this.lists) if (other.first > first) other.first -= count;
+    list.first = this.used;
+    list.count = 0;
+    list.entryCount = 0;
+    list.cycleTicks = 0;
+    list.lastGates = gates;
+  }
+
+  set(port: i32, given: GateSchedule): Status {
+    const { entryCount, cycleTimeNs, baseTimeNs, gates, intervalsNs } = given;
+    const { events } = this;
+    const list = this.lists[port];
+    this.refusal.fault = GateFault.None;
+    if (entryCount > events.length - this.used + list.count) return this.refuse(GateFault.TooManyEntries, port, 0n);
+    if (entryCount < 1 || cycleTimeNs === 0) return Status.Invalid;
+    if (cycleTimeNs > MAX_CYCLE_TICKS * TICK_NS) return this.refuse(GateFault.CycleTooLong, port, 0n);
+    if (phaseOf(baseTimeNs, TICK_NS) !== 0) return this.refuse(GateFault.OffTick, port, baseTimeNs);
+    if (cycleTimeNs % TICK_NS !== 0) return this.refuse(GateFault.OffTick, port, BigInt(cycleTimeNs));
+    // The entries that the cycle cuts off do not count, and neither does the length of the last.
+    let last = 0;
+    for (let leftNs: u32 = cycleTimeNs; last < entryCount - 1 && intervalsNs[last] < leftNs; last++) {
+      if (intervalsNs[last] % TICK_NS !== 0) return this.refuse(GateFault.OffTick, port, BigInt(intervalsNs[last]));
+      leftNs -= intervalsNs[last];
+    }
+
+    this.hold(port, gates[last]);
+    list.entryCount = entryCount;
+    list.cycleTicks = Math.trunc(cycleTimeNs / TICK_NS);
+    list.baseTimeNs = baseTimeNs;
+    let before = list.lastGates;
+    for (let index = 0, tick = 0; index <= last; tick += Math.trunc(intervalsNs[index++] / TICK_NS)) {
+      if (gates[index] === before || (intervalsNs[index] === 0 && index < last)) continue;
+      before = gates[index];
+      events[this.used++] = (tick << TICK_SHIFT) | before;
+      list.count++;
+    }
+    return Status.Ok;
+  }
+
+  /** Finds the common cycle, and whether the lists can run together. */
+  plan(): Status {
+    let cycleTicks = 0;
+    this.refusal.fault = GateFault.None;
+    for (const { count, cycleTicks: own, baseTimeNs } of this.lists) {
+      if (count === 0) continue;
+      if (cycleTicks === 0 || baseTimeNs > this.baseTimeNs) this.baseTimeNs = baseTimeNs;
+      const turns = cycleTicks === 0 ? 1 : Math.trunc(cycleTicks / greatestCommonDivisor(cycleTicks, own));
+      if (turns * own > MAX_CYCLE_TICKS) return this.refuse(GateFault.CycleTooLong, 0, 0n);
+      cycleTicks = turns * own;
+    }
+    if (cycleTicks === 0) this.baseTimeNs = 0n;
+    this.cycleNs = (cycleTicks === 0 ? RESTING_TICKS : cycleTicks) * TICK_NS;
+    return this.merge(null);
+  }
+
+  /** The first time from `earliestNs` on at which the thread can start. */
+  startFrom(earliestNs: i64): i64 {
+    const firstNs = BigInt.asIntN(64, this.baseTimeNs + BigInt(this.firstTick * TICK_NS));
+    if (firstNs >= earliestNs) return firstNs;
+    return BigInt.asIntN(64, earliestNs + BigInt(phaseOf(firstNs - earliestNs, this.cycleNs)));
+  }
+
+  readState(port: i32, nowNs: i64, into: GateState): void {
+    const list = this.lists[port];
+    into.open = list.seek(this.events, BigInt.asIntN(64, nowNs + BigInt(TICK_NS)));
+    into.entryCount = list.entryCount;
+    into.cycleTimeNs = list.cycleTicks * TICK_NS;
+  }
+
+  /**
+   * The one queue that management frames take on all ports. It is the one that is open longest on the port where it is
+   * open least, and of equals the most urgent. That keeps them out of the windows of scheduled traffic.
+   */
+  roomiestQueue(): i32 {
+    let [best, bestShare] = [0, 0];
+    for (let queue = 0; queue < QUEUES; queue++) {
+      let share = NEVER;
+      for (const list of this.lists) share = Math.min(share, this.shareOf(list, 1 << queue));
+      if (share < bestShare) continue;
+      best = queue;
+      bestShare = share;
+    }
+    return best;
+  }
+
+  sendEntries(stream: Stream): void {
+    if (this.isEmpty) return;
+    stream.open(Block.Schedule, this.entryCount * SCHEDULE.WORDS);
+    this.merge(stream);
+    stream.table(Block.ScheduleEntryPoints, ENTRY_POINTS);
+  }
+
+  sendParameters(stream: Stream): void {
+    const { entry } = this;
+    const { THREADS, SUBSCHEIND, STRIDE } = SCHEDULE_PARAMETERS;
+    if (this.isEmpty) return;
+    entry.fill(0);
+    // The threads that are not used repeat the last index.
+    for (let thread = 0; thread < THREADS; thread++) put(entry, 0, SUBSCHEIND + STRIDE * thread, this.entryCount - 1);
+    stream.table(Block.ScheduleParameters, entry);
+    stream.table(Block.ScheduleEntryPointParameters, ONE_THREAD_ON_PTP);
+  }
+
+  /** How much of its cycle a gate is open, in 128ths and rounded up. */
+  private shareOf({ first, count, cycleTicks, lastGates }: PortList, gate: i32): i32 {
+    const cycle = Math.max(1, cycleTicks);
+    let [gates, since, openTicks] = [lastGates, 0, 0];
+    for (let index = 0; index <= count; index++) {
+      const tick = index < count ? this.events[first + index] >>> TICK_SHIFT : cycle;
+      if ((gates & gate) !== 0) openTicks += tick - since;
+      if (index < count) gates = this.events[first + index] & ALL_OPEN;
+      since = tick;
+    }
+    return Math.ceil((openTicks * 128) / cycle);
+  }
+
+  /** Counts the thread's entries, and sends them if there is a stream. */
+  private merge(stream: Stream | null): Status {
+    const { lists, events } = this;
+    // Gates that never change take the first ticks that are free.
+    let resting = 0;
+    for (let port = 0; port < HOST_PORT; port++) {
+      const list = lists[port];
+      if (list.seek(events, this.baseTimeNs) !== ALL_OPEN && list.count === 0) resting |= 1 << port;
+    }
+    const hasEvents = this.used > 0;
+    this.firstTick = hasEvents ? this.nextTick() : 0;
+    this.entryCount = 0;
+    const endTick = hasEvents || resting !== 0 ? this.firstTick + Math.trunc(this.cycleNs / TICK_NS) : 0;
+    for (let tick = this.firstTick; tick < endTick; ) {
+      let [ports, gates] = [0, 0];
+      for (let port = 0; port < HOST_PORT; port++) {
+        if (lists[port].due(events) !== tick) continue;
+        const own = lists[port].take(events);
+        if (ports !== 0 && own !== gates) return this.refuse(GateFault.Collision, port, BigInt(tick * TICK_NS));
+        this.refusal.otherPort = port;
+        ports |= 1 << port;
+        gates = own;
+      }
+      if (ports === 0 && resting !== 0) {
+        ports = resting & -resting;
+        resting ^= ports;
+        gates = lists[31 - Math.clz32(ports)].lastGates;
+      }
+      const delta = Math.min(this.nextTick() - tick, endTick - tick, resting === 0 ? SCHEDULE.MAX_DELTA : 1);
+      if (++this.entryCount > SCHEDULE.ENTRIES) break;
+      if (stream !== null) this.sendEntry(stream, ports, gates, delta);
+      tick += delta;
+    }
+    const fits = this.entryCount <= SCHEDULE.ENTRIES && resting === 0;
+    return fits ? Status.Ok : this.refuse(GateFault.TooManyEntries, 0, 0n);
+  }
+
+  /** An entry without ports only waits. */
+  private sendEntry(stream: Stream, ports: i32, gates: i32, delta: i32): void {
+    const { entry } = this;
+    entry.fill(0);
+    put(entry, 0, SCHEDULE.DESTPORTS, ports);
+    put(entry, 0, SCHEDULE.RESMEDIA_EN, 1);
+    put(entry, 0, SCHEDULE.RESMEDIA, gates ^ ALL_OPEN);
+    put(entry, 0, SCHEDULE.DELTA, delta);
+    stream.add(entry, 0, SCHEDULE.WORDS);
+  }
+
+  private nextTick(): i32 {
+    let tick = NEVER;
+    for (const list of this.lists) tick = Math.min(tick, list.due(this.events));
+    return tick;
+  }
+
+  private refuse(fault: GateFault, port: i32, timeNs: i64): Status {
+    const { refusal } = this;
+    refusal.fault = fault;
+    refusal.port = port;
+    refusal.timeNs = timeNs;
+    return fault === GateFault.TooManyEntries ? Status.Full : Status.Invalid;
+  }
+}
+
+/** From 0 to `periodNs` - 1, also for a negative time. */
+function phaseOf(timeNs: i64, periodNs: u32): u32 {
+  const phase = timeNs % BigInt(periodNs);
+  return Number(phase < 0n ? phase + BigInt(periodNs) : phase);
+}
+
+function greatestCommonDivisor(a: i32, b: i32): i32 {
+  while (b > 0) {
+    const rest = a % b;
+    a = b;
+    b = rest;
+  }
+  return a;
+}

@@ -1,0 +1,4 @@
+import { testSwitch } from '../support/switch-suite.ts';
+import { openSja } from './bench.ts';
+
+testSwitch('the SJA1105', openSja);
