@@ -45,20 +45,12 @@ const FAULTS: { [K in Exclude<Kind, BoardFault>]: (given: NonNullable<FaultSpec[
 
   speed(given: { link: string; to: number }, { network, place }: Context): Inject {
     const link = network.link(given.link, place);
-    return (): Undo => {
-      const before = link.megabits;
-      link.setSpeed(given.to);
-      return (): void => link.setSpeed(before);
-    };
+    return (): Undo => override(link, link.megabits, given.to, (megabits) => link.setSpeed(megabits));
   },
 
   drift(given: { host: string; ppm: number }, { network, place }: Context): Inject {
     const { time, clock } = network.host(given.host, place);
-    return (): Undo => {
-      const before = time.ppm;
-      time.setPpm(clock.now, given.ppm);
-      return (): void => time.setPpm(clock.now, before);
-    };
+    return (): Undo => override(time, time.ppm, given.ppm, (ppm) => time.setPpm(clock.now, ppm));
   },
 
   step(given: { host: string; by: number }, { network, place }: Context): Inject {
@@ -69,6 +61,23 @@ const FAULTS: { [K in Exclude<Kind, BoardFault>]: (given: NonNullable<FaultSpec[
     };
   },
 };
+
+/** The settings of each link or clock: its own, and then those of the faults that are active on it. */
+const overrides = new WeakMap<object, { readonly value: unknown }[]>();
+
+/** Faults may overlap and end in any order. The latest that is still active decides. */
+function override<T>(target: object, present: T, value: T, set: (value: T) => void): Undo {
+  const settings = overrides.get(target) ?? [{ value: present }];
+  const setting = { value };
+  overrides.set(target, settings);
+  settings.push(setting);
+  set(value);
+  return (): void => {
+    const isLatest = settings.at(-1) === setting;
+    settings.splice(settings.indexOf(setting), 1);
+    if (isLatest) set(settings.at(-1)?.value as T);
+  };
+}
 
 interface Chance {
   readonly link: string;

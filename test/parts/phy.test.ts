@@ -106,7 +106,8 @@ test('a scan finds each PHY, and an absent, hung or unreachable one is a status'
 
 test('clause 45 registers are reached through registers 13 and 14', async () => {
   const { machine, phy, model } = await bench();
-  const [first, second] = [model.mmd.define(3, 0x8000, 0x1111), model.mmd.define(3, 0x8001, 0x2222)];
+  const define = (address, reset) => model.vendor.define('MMD 3', readWrite(address), reset);
+  const [first, second] = [define(0x8000, 0x1111), define(0x8001, 0x2222)];
   phy.start(ALL);
   assert.equal([phy.readMmd(3, 0x8001), phy.writeMmd(3, 0x8000, 0xbeef), first.value], [0x2222, Status.Ok, 0xbeef]);
   model.write(13, 0x8003);
@@ -118,6 +119,18 @@ test('clause 45 registers are reached through registers 13 and 14', async () => 
   assert.equal([model.read(14), model.write(14, 7), second.value], [0x2222, undefined, 7]);
   assert.equal([phy.readMmd(32, 0), brokenRules(machine)], [Status.Invalid, []]);
   assert.equal([phy.readMmd(1, 0), brokenRules(machine)], [0, ['not-modelled']]);
+});
+
+test('an absent PHY stays absent when an overlapping fault ends', async () => {
+  const { machine, model } = await bench();
+  const [absent, cut] = ['phy-absent', 'power-cut'].map((fault) =>
+    machine.faults.offersOf(fault).find(({ part }) => part === 'phy'),
+  );
+  for (const offer of [absent, cut]) offer.inject(machine.random);
+  cut.end();
+  assert.is(model.read(2), 0xffff);
+  absent.end();
+  assert.is(model.read(2), 0x8123);
 });
 
 test("a vendor's registers join the standard ones, and a reset restores them", async () => {

@@ -170,6 +170,12 @@ test('each fault costs the frames that it should', async () => {
   assert.is(slowed.delivery.min, 30 + 76 * 800);
 });
 
+test('a link has its own speed again after overlapping faults', async () => {
+  const slow = (at, to) => `{ at: ${at}, for: 20ms, speed: { link: a, to: ${to} } }`;
+  const after = await stream('period: 1ms', `faults: [${slow('200ms', '10M')}, ${slow('210ms', '100M')}]`);
+  assert.equal(after.delivery, (await stream('period: 1ms')).delivery);
+});
+
 test('a damaged frame is lost, and a copy does not hide a loss', async () => {
   const { streams } = await runWith(({ ports }) => {
     let n = 0;

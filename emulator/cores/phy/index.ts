@@ -1,6 +1,7 @@
 import * as registers from '../../../firmware/drivers/phy/registers.ts';
 import { LinkMode } from '../../../hal/contracts/ethernet-mac.ts';
 import type { Alarm } from '../../kernel/clock.ts';
+import type { BoardFault } from '../../kernel/faults.ts';
 import type { Machine } from '../../kernel/machine.ts';
 import { RegisterFile } from '../../kernel/register-file.ts';
 import { ALL_MODES, type Direction, type Offer } from '../../wires/ethernet.ts';
@@ -8,9 +9,9 @@ import { MDIO_UNDRIVEN, type MdioBus, type MdioDevice } from '../../wires/mdio.t
 import { type ChipBehaviour, type ChipModel, macSideOf } from './chip.ts';
 import { chipModelOf } from './chips/index.ts';
 import { PhyJack } from './jack.ts';
-import { type MmdRegister, MmdSpace } from './mmd.ts';
+import { addMmdAccess } from './mmd.ts';
 import { PcsModel } from './pcs.ts';
-import { FIRST_PAGE, VendorSpace } from './vendor-space.ts';
+import { FIRST_PAGE, mmd, type VendorRegister, VendorSpace } from './vendor-space.ts';
 import { wiringFlaw } from './wiring.ts';
 
 const { BMCR, BMSR, PHYID1, PHYID2, ANAR, ANLPAR, ANER, GBCR, GBSR, ESTATUS } = registers;
@@ -42,15 +43,16 @@ export default class PhyModel implements MdioDevice {
   readonly jack: PhyJack;
   readonly address: number;
   readonly regs: RegisterFile;
-  readonly mmd: MmdSpace;
   readonly pcs: PcsModel | null;
-  private readonly vendor: VendorSpace;
+  readonly vendor: VendorSpace;
+  private readonly mmdAddresses: Uint16Array;
   private readonly model: ChipModel | null;
   private readonly chip: ChipBehaviour;
   /** A fixed link has no PHY to answer on MDIO, and neither has 1000BASE-X. */
   private readonly isManaged: boolean;
   private readonly abilities: number;
-  private readonly eee: MmdRegister;
+  private readonly eee: VendorRegister;
+  private readonly partnerEee: VendorRegister;
   private readonly resetDone: Alarm;
   private isHeld = false;
   private linkDropped = false;
@@ -58,8 +60,8 @@ export default class PhyModel implements MdioDevice {
   private staysDown = false;
   /** Whether firmware has written to it since its hardware reset. */
   private isSetUp = false;
-  /** An absent PHY leaves MDIO undriven, and a hung one stays in reset. Neither has a link. */
-  private fault: 'absent' | 'hung' | null = null;
+  /** The injected faults. A hung PHY stays in reset, and any other leaves MDIO undriven. None has a link. */
+  private readonly faults = new Set<BoardFault>();
 
   constructor(
     private readonly machine: Machine,
@@ -80,9 +82,9 @@ export default class PhyModel implements MdioDevice {
     this.vendor = new VendorSpace((register) =>
       machine.diagnostics.unmodelled(name, `${register} keeps what is written, and does nothing`, register),
     );
-    this.mmd = new MmdSpace(this.regs, this.vendor);
-    this.eee = this.mmd.define(AN_MMD, EEE_ADVERTISEMENT.offset);
-    const partnerEee = this.mmd.define(AN_MMD, EEE_PARTNER_ABILITY.offset);
+    this.mmdAddresses = addMmdAccess(this.regs, this.vendor);
+    this.eee = this.vendor.define(mmd(AN_MMD), EEE_ADVERTISEMENT);
+    this.partnerEee = this.vendor.define(mmd(AN_MMD), EEE_PARTNER_ABILITY);
     this.resetDone = machine.clock.alarm(() => this.finishReset());
     this.chip = this.buildChip();
     const isHeard = (): boolean => this.chip.macSide().pins === 'SGMII' && (this.chip.hasToldPcs?.() ?? true);
@@ -107,15 +109,19 @@ export default class PhyModel implements MdioDevice {
     jack.onLink((link) => {
       if (link === LinkMode.Down) this.linkDropped = true;
       this.linkChangedNs = machine.clock.now;
-      partnerEee.value = this.negotiatedOffer?.eee ?? 0;
+      this.partnerEee.value = this.negotiatedOffer?.eee ?? 0;
     });
 
     this.powerUp();
     if (port !== undefined) machine.ports[port] = jack;
-    const recover = (): void => this.powerUp();
-    machine.faults.offer('phy-absent', name, () => this.fail('absent'), recover);
-    machine.faults.offer('phy-hung', name, () => this.fail('hung'), recover);
-    machine.faults.offer('power-cut', name, () => this.fail('absent'), recover);
+    for (const fault of ['phy-absent', 'phy-hung', 'power-cut'] as const) {
+      machine.faults.offer(
+        fault,
+        name,
+        () => this.fail(fault),
+        () => this.recover(fault),
+      );
+    }
   }
 
   /** Puts it and the PCS on the MAC's management bus. */
@@ -125,13 +131,14 @@ export default class PhyModel implements MdioDevice {
   }
 
   read(register: number): number {
-    if (!this.isManaged || this.fault === 'absent' || this.isHeld) return MDIO_UNDRIVEN;
+    const isAbsent = this.faults.has('phy-absent') || this.faults.has('power-cut');
+    if (!this.isManaged || isAbsent || this.isHeld) return MDIO_UNDRIVEN;
     const bank = this.chip.bankOf?.(register) ?? FIRST_PAGE;
     return this.isStandard(bank, register) ? this.regs.read(register, ACCESS_BYTES) : this.vendor.read(bank, register);
   }
 
   write(register: number, value: number): void {
-    if (!this.isManaged || this.fault || this.isHeld) return;
+    if (!this.isManaged || this.faults.size > 0 || this.isHeld) return;
     const bank = this.chip.bankOf?.(register) ?? FIRST_PAGE;
     this.isSetUp = true;
     if (this.resetDone.isSet) this.violation('write-during-reset', `register ${register} was written during a reset`);
@@ -146,12 +153,12 @@ export default class PhyModel implements MdioDevice {
     if (isHeld) {
       this.resetDone.cancel();
       this.fallSilent();
-    } else if (!this.fault) this.powerUp();
+    } else if (this.faults.size === 0) this.powerUp();
   }
 
   /** Puts every register back to its default, as the reset pin does, and negotiates anew. */
   powerUp(): void {
-    this.fault = null;
+    this.faults.clear();
     this.isSetUp = false;
     this.vendor.reset();
     this.finishReset();
@@ -175,7 +182,8 @@ export default class PhyModel implements MdioDevice {
     const { regs, chip } = this;
     this.resetDone.cancel();
     regs.reset();
-    this.mmd.reset();
+    this.mmdAddresses.fill(0);
+    this.eee.value = this.partnerEee.value = 0;
     if (!this.model || this.model.forgetsSettings) this.vendor.reset();
     chip.onReset?.();
     const speed = this.hasGigabit ? BMCR.SPEED_1000 : BMCR.SPEED_100;
@@ -220,8 +228,13 @@ export default class PhyModel implements MdioDevice {
     return this.regs.get(ANAR.MODES) | (this.regs.get(GBCR.MODES) << GIGABIT_SHIFT);
   }
 
-  private fail(fault: 'absent' | 'hung'): void {
-    this.fault = fault;
+  private recover(fault: BoardFault): void {
+    this.faults.delete(fault);
+    if (this.faults.size === 0) this.powerUp();
+  }
+
+  private fail(fault: BoardFault): void {
+    this.faults.add(fault);
     this.resetDone.cancel();
     this.regs.put(BMCR.RESET, true);
     this.fallSilent();
