@@ -4,6 +4,7 @@ import type { ArcFeatures } from '../../../hal/cpus.ts';
 import type { Emitter } from '../translator/emitter.ts';
 import { constant } from '../translator/expressions.ts';
 import type { Expression } from '../translator/unit.ts';
+import type Arcv2 from './index.ts';
 import { assign, expressionOf, type Instruction, type Operand } from './instruction.ts';
 import { AUX, BANKED, FLAG_SHIFTS, ILINK, otherBankOf, SP, STATUS } from './registers.ts';
 
@@ -117,9 +118,9 @@ export function accessAuxiliary(emit: Emitter, { name, operands: [data, place] }
   const address = typeof place === 'number' ? place : emit.hold(place);
   const [number, value] = [address, data].map(expressionOf);
   select(emit, address, ({ read, write } = {}) => {
-    const before = name === 'sr' ? null : emit.hold(read?.(emit) ?? emit.call('readAuxiliary', number));
+    const before = name === 'sr' ? null : emit.hold(read?.(emit) ?? emit.call<Arcv2>('readAuxiliary', number));
     if (name !== 'lr' && write) write(emit, value);
-    else if (name !== 'lr') emit.call('writeAuxiliary', number, value);
+    else if (name !== 'lr') emit.call<Arcv2>('writeAuxiliary', number, value);
     if (before) assign(emit, data, before);
   });
 }

@@ -4,6 +4,7 @@ import { DCR_WINDOW, SPR_WINDOW } from '../../../hal/intrinsics.ts';
 import type { Emitter } from '../translator/emitter.ts';
 import { constant, numbered, signed, unsigned } from '../translator/expressions.ts';
 import type { Expression } from '../translator/unit.ts';
+import type Ppc405 from './index.ts';
 import type { Decoder, Decoders, Instruction } from './instruction.ts';
 import { MSR, MSR_KEPT, PLAIN_SPRS, VECTOR } from './registers.ts';
 
@@ -146,19 +147,19 @@ function specialNumber({ ra, rb }: Instruction): number {
 
 /** Registers that the CPU does not hold itself may belong to a part of the board. */
 function readPart(i: Instruction, window: number): Expression {
-  return i.emit.call('readControl', constant(window), constant(specialNumber(i)));
+  return i.emit.call<Ppc405>('readControl', constant(window), constant(specialNumber(i)));
 }
 
 function writePart(i: Instruction, window: number): void {
-  i.emit.call('writeControl', constant(window), constant(specialNumber(i)), i.d);
+  i.emit.call<Ppc405>('writeControl', constant(window), constant(specialNumber(i)), i.d);
 }
 
 function readSpecial(i: Instruction): Expression {
   const number = specialNumber(i);
   if (number === SPR.XER) return 'so << 31 | ov << 30 | ca << 29 | byteCount';
-  if (number === SPR.PVR) return i.emit.call('readVersion');
-  if (number === SPR.TBL_READ) return i.emit.call('readTimeBase', '0');
-  if (number === SPR.TBU_READ) return i.emit.call('readTimeBase', '1');
+  if (number === SPR.PVR) return i.emit.call<Ppc405>('readVersion');
+  if (number === SPR.TBL_READ) return i.emit.call<Ppc405>('readTimeBase', '0');
+  if (number === SPR.TBU_READ) return i.emit.call<Ppc405>('readTimeBase', '1');
   return PLAIN_SPRS.get(number) ?? readPart(i, SPR_WINDOW);
 }
 
@@ -166,10 +167,10 @@ function writeSpecial(i: Instruction): void {
   const { emit, d } = i;
   const number = specialNumber(i);
   const plain = PLAIN_SPRS.get(number);
-  if (plain === 'dccr') emit.call('enableDataCache', d, 'ccr0');
+  if (plain === 'dccr') emit.call<Ppc405>('enableDataCache', d, 'ccr0');
   if (plain) emit.set(plain, d);
-  else if (number === SPR.TBL_WRITE) emit.call('writeTimeBase', '0', d);
-  else if (number === SPR.TBU_WRITE) emit.call('writeTimeBase', '1', d);
+  else if (number === SPR.TBL_WRITE) emit.call<Ppc405>('writeTimeBase', '0', d);
+  else if (number === SPR.TBU_WRITE) emit.call<Ppc405>('writeTimeBase', '1', d);
   else if (number === SPR.XER) {
     for (const [index, bit] of ['so', 'ov', 'ca'].entries()) emit.set(bit, `${d} >> ${31 - index} & 1`);
     emit.set('byteCount', `${d} & 0x7f`);

@@ -4,6 +4,7 @@ import type { Emitter } from '../translator/emitter.ts';
 import { constant, flag, product, productHigh, quotient, remainder, sum, unsigned } from '../translator/expressions.ts';
 import type { Expression } from '../translator/unit.ts';
 import { expand } from './compressed.ts';
+import type Rv32 from './index.ts';
 import { ALTERNATE, type Fields, fieldsOf, MISC_MEM, MULTIPLY, OPCODE, OPERATION } from './instruction.ts';
 import { lacking } from './options.ts';
 import { register, setRegister } from './registers.ts';
@@ -128,7 +129,7 @@ function order(emit: Emitter, { rd, rs1, funct3, immediate }: Fields): boolean {
   else if (funct3 === MISC_MEM.CBO && rd === 0 && CACHE_ACTIONS[immediate]) {
     emit.maintainCache(CACHE_ACTIONS[immediate], register(rs1));
   } else if (funct3 === MISC_MEM.VEXRISCV_INVALIDATE && rd === 0) {
-    if (rs1 === 0) emit.call('maintainWholeCache');
+    if (rs1 === 0) emit.call<Rv32>('maintainWholeCache');
     else emit.maintainCache('invalidate', register(rs1));
   } else return false;
   return true;

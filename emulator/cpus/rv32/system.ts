@@ -3,6 +3,7 @@
 import type { Emitter } from '../translator/emitter.ts';
 import { constant } from '../translator/expressions.ts';
 import type { Expression } from '../translator/unit.ts';
+import type Rv32 from './index.ts';
 import type { Fields } from './instruction.ts';
 import { CAUSE, FIRST_READ_ONLY_CSR, MSTATUS, MTVEC, PLAIN_CSRS, register, setRegister } from './registers.ts';
 
@@ -63,13 +64,13 @@ function accessCsr(emit: Emitter, fields: Fields): boolean {
 
 function readCsr(emit: Emitter, number: number): Expression {
   const name = PLAIN_CSRS[number]?.name;
-  if (!name) return emit.call('readCsr', constant(number));
+  if (!name) return emit.call<Rv32>('readCsr', constant(number));
   return emit.hold(name === 'mstatus' ? `mstatus | ${MSTATUS.MPP}` : name);
 }
 
 function writeCsr(emit: Emitter, number: number, value: Expression): void {
   const plain = PLAIN_CSRS[number];
   if (plain) emit.set(plain.name, `${value} & ${constant(plain.writable)}`);
-  else emit.call('writeCsr', constant(number), value);
+  else emit.call<Rv32>('writeCsr', constant(number), value);
   if (plain?.name === 'mstatus') emit.allowInterrupt(IS_UNMASKED);
 }

@@ -1,6 +1,7 @@
 // Where VexRiscv's timing shows in what a program does.
 
 import type { Emitter } from '../translator/emitter.ts';
+import type Rv32 from './index.ts';
 import { type Fields, fieldsOf, OPCODE } from './instruction.ts';
 import { CSR, PLAIN_CSRS } from './registers.ts';
 import { CSR_FORM, csrAccessOf } from './system.ts';
@@ -35,5 +36,5 @@ export function isShortWindow(emit: Emitter, fields: Fields): boolean {
 export function skipWaitForRequest(emit: Emitter, fields: Fields): void {
   const { number, writes } = csrAccessOf(fields);
   if (number !== CSR.MIP || writes || fields.rd === 0) return;
-  if (emit.peek(4) === (LOOP_IF_ZERO | (fields.rd << RS1_SHIFT)) >>> 0) emit.call('awaitRequest');
+  if (emit.peek(4) === (LOOP_IF_ZERO | (fields.rd << RS1_SHIFT)) >>> 0) emit.call<Rv32>('awaitRequest');
 }

@@ -120,6 +120,17 @@ export class Assembler {
     return this.op(opcode).indexed(0, offset);
   }
 
+  /** Pushes a word of the CPU's state. */
+  loadSlot(slot: number): this {
+    return this.constant(0).memory(WASM.LOAD, 4 * slot);
+  }
+
+  storeSlot(slot: number, local: number): this {
+    return this.constant(0)
+      .get(local)
+      .memory(WASM.STORE, 4 * slot);
+  }
+
   /** Opens a block, a loop or an `if`. */
   open(opcode: number, label: Label | null = null, hasResult: boolean = false): this {
     this.labels.push(label);

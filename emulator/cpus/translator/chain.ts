@@ -114,15 +114,8 @@ function compileFollower(isShared: boolean): WebAssembly.Module {
   read(LINK.IS_FILLED).op(WASM.EQZ).branch('end', WASM.BR_IF);
   read(LINK.ENTRY).get(left);
   read(LINK.FUNCTION).callByIndex().set(pc);
-  out
-    .constant(0)
-    .memory(WASM.LOAD, 4 * SLOT.LEFT)
-    .set(left);
-  out
-    .constant(0)
-    .memory(WASM.LOAD, 4 * SLOT.STOP)
-    .op(WASM.EQZ)
-    .branch('next', WASM.BR_IF);
+  out.loadSlot(SLOT.LEFT).set(left);
+  out.loadSlot(SLOT.STOP).op(WASM.EQZ).branch('next', WASM.BR_IF);
   return out
     .close()
     .close()

@@ -4,6 +4,7 @@ import { constant } from './expressions.ts';
 import { Op } from './interpreter.ts';
 import { parse } from './parser.ts';
 import { SLOT } from './state.ts';
+import type { TranslatingCpu } from './translating-cpu.ts';
 import { type Expression, type Program, Unit } from './unit.ts';
 
 /** What the translator needs to know of a CPU. CPUs share translated code only if they share this object. */
@@ -144,8 +145,8 @@ export class Emitter {
   }
 
   /** Calls a method of the CPU, with its pc and time exact. The method must leave `registers` alone. */
-  call(method: string, ...parameters: Expression[]): string {
-    return this.invoke(method, this.pc, null, parameters);
+  call<Cpu = TranslatingCpu>(method: NoInfer<keyof Cpu & string>, ...parameters: Expression[]): string {
+    return this.invoke<Cpu>(method, this.pc, null, parameters);
   }
 
   /** Follows whatever can unmask interrupts, so that a pending one is taken before the next unit. */
@@ -233,7 +234,12 @@ export class Emitter {
     return this.unit.accesses.push({ unit: this.unit, pc: this.pc, size, isStore, isSigned, memories: 0 }) - 1;
   }
 
-  private invoke(method: string, pc: number | null, text: string | null, parameters: Expression[]): string {
+  private invoke<Cpu = TranslatingCpu>(
+    method: NoInfer<keyof Cpu & string>,
+    pc: number | null,
+    text: string | null,
+    parameters: Expression[],
+  ): string {
     const { code, calls } = this.unit;
     for (const parameter of parameters) this.push(parameter);
     code.push(Op.Call, calls.push({ name: method, method: null, text, count: parameters.length, pc }) - 1);

@@ -22,11 +22,7 @@ export function compileRegion(blocks: readonly Block[], layout: Layout, sites: S
     .constant(1)
     .memory(WASM.STORE, 4 * SLOT.STOP)
     .close();
-  out
-    .constant(0)
-    .get(LOCAL.LEFT)
-    .memory(WASM.STORE, 4 * SLOT.LEFT)
-    .get(LOCAL.PC);
+  out.storeSlot(SLOT.LEFT, LOCAL.LEFT).get(LOCAL.PC);
   return out.compile(RUN, units.localCount, IMPORTS, layout.isShared);
 }
 

@@ -293,7 +293,7 @@ export abstract class TranslatingCpu implements Cpu, Host {
     this.burstEnd += idle;
   }
 
-  /** True if the CPU has done all that it can before `horizonNs`; false if it must look round first. */
+  /** True if the CPU has done all that it can before `horizonNs`; false if it must check for events first. */
   private runBurst(horizonNs: number): boolean {
     this.code.check();
     const { cycles } = this;

@@ -141,7 +141,7 @@ export class UnitCompiler {
       out.get(this.localOf(slot));
       return;
     }
-    out.constant(0).memory(WASM.LOAD, 4 * slot);
+    out.loadSlot(slot);
     if (slot < SLOT.FIRST_REGISTER || this.conditions > 0) return;
     out.tee(this.localOf(slot));
     copied.add(slot);
@@ -152,10 +152,7 @@ export class UnitCompiler {
     this.out.set(local);
     if (slot >= SLOT.FIRST_TEMPORARY) return;
     this.isUntouched = false;
-    this.out
-      .constant(0)
-      .get(local)
-      .memory(WASM.STORE, 4 * slot);
+    this.out.storeSlot(slot, local);
     if (this.conditions === 0) this.copied.add(slot);
   }
 
@@ -280,10 +277,6 @@ export class UnitCompiler {
   }
 
   private endHostCall(index: number): void {
-    this.out
-      .call(index)
-      .constant(0)
-      .memory(WASM.LOAD, 4 * SLOT.STOP)
-      .set(LOCAL.STOP);
+    this.out.call(index).loadSlot(SLOT.STOP).set(LOCAL.STOP);
   }
 }

@@ -55,8 +55,8 @@ export interface Sites {
 }
 
 /**
- * Instructions that no interrupt can part: most often one, but also a prefix with what it extends, or a branch with
- * its delay slot. Like every value in translated code, its addresses are signed.
+ * The smallest uninterruptible sequence: most often one instruction, but also a prefix with what it extends, or a branch
+ * with its delay slot. Like every value in translated code, its addresses are signed.
  */
 export class Unit {
   /** The address after it. */
@@ -90,7 +90,7 @@ export class Unit {
     this.end = address;
   }
 
-  /** What it does may need the CPU's main loop to look round once the unit is complete. */
+  /** What it does may need the CPU's main loop to check for events once the unit is complete. */
   get mayStop(): boolean {
     return this.accesses.length + this.calls.length > 0;
   }
