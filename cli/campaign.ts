@@ -5,8 +5,8 @@ import { formatJunit } from '../scenario/report/junit.ts';
 import { InputError } from '../support/input-error.ts';
 import { writeFileAtomically } from '../support/output-file.ts';
 import { describeDiagnostic } from './diagnostics.ts';
-import { checkOutputs } from './outputs.ts';
-import { readOptionsOf, repeatCommand, type SimChoices, STATS_VERSION } from './sim-choices.ts';
+import { checkOutputs, writeStats } from './outputs.ts';
+import { readOptionsOf, repeatCommand, type SimChoices } from './sim-choices.ts';
 import { ExitStatus, note, print } from './terminal.ts';
 
 /** Starting a process takes about as long as running this many seeds. */
@@ -39,9 +39,7 @@ export async function campaign(path: string, allSeeds: readonly number[], choice
   const results = await runCampaign(path, seeds, { ...readOptionsOf(choices), jobs, images, onResult });
 
   if (choices.junit !== undefined) writeFileAtomically(choices.junit, formatJunit(path, results, repeat));
-  if (choices.stats !== undefined) {
-    writeFileAtomically(choices.stats, `${JSON.stringify({ version: STATS_VERSION, seeds: results }, null, 2)}\n`);
-  }
+  writeStats(choices.stats, { seeds: results });
   const passed = results.filter(({ failures }) => failures.length === 0).length;
   const total = (key: 'faults' | 'sent' | 'received'): number => results.reduce((sum, each) => sum + each[key], 0);
   const traffic = `${total('faults')} faults, ${total('sent')} frames sent, ${total('received')} received`;

@@ -1,7 +1,15 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { InputError } from '../support/input-error.ts';
-import { checkWritable } from '../support/output-file.ts';
+import { checkWritable, writeFileAtomically } from '../support/output-file.ts';
+
+const STATS_VERSION = 1;
+
+/** Writes the file of `--stats`, if one was asked for. */
+export function writeStats(path: string | undefined, stats: object): void {
+  if (path === undefined) return;
+  writeFileAtomically(path, `${JSON.stringify({ version: STATS_VERSION, ...stats }, null, 2)}\n`);
+}
 
 /** Finds out before any work that each output can be written, and would destroy neither an input nor another output. */
 export function checkOutputs(outputs: readonly (string | undefined)[], inputs: readonly string[]): void {

@@ -4,7 +4,6 @@ import { InvalidArgumentError } from 'commander';
 import type { ReadScenarioOptions } from '../scenario/format/read.ts';
 import { type CheckChoices, parseSeed } from './options.ts';
 
-export const STATS_VERSION = 1;
 const MAX_SEEDS = 1_000_000;
 const MAX_JOBS = 256;
 

@@ -8,8 +8,8 @@ import { InputError } from '../support/input-error.ts';
 import { writeFileAtomically } from '../support/output-file.ts';
 import { campaign } from './campaign.ts';
 import { describeDiagnostic } from './diagnostics.ts';
-import { checkOutputs } from './outputs.ts';
-import { readOptionsOf, repeatCommand, type SimChoices, STATS_VERSION } from './sim-choices.ts';
+import { checkOutputs, writeStats } from './outputs.ts';
+import { readOptionsOf, repeatCommand, type SimChoices } from './sim-choices.ts';
 import { ExitStatus, note, print } from './terminal.ts';
 
 const MAX_LISTED_FAULTS = 40;
@@ -33,12 +33,7 @@ export async function sim(path: string, choices: SimChoices): Promise<number> {
     for (const each of diagnostics)
       note(`${name}: ${describeDiagnostic(each)}${each.count > 1 ? `, ${each.count} times` : ''}`);
   }
-  if (choices.stats !== undefined) {
-    writeFileAtomically(
-      choices.stats,
-      `${JSON.stringify({ version: STATS_VERSION, ...result, record: null }, null, 2)}\n`,
-    );
-  }
+  writeStats(choices.stats, { ...result, record: null });
   if (choices.report !== undefined && result.record) {
     writeFileAtomically(choices.report, formatReport(result, result.record, basename(resolve(path))));
   }

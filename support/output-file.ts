@@ -87,7 +87,7 @@ export function checkWritable(path: string, files: FileSystem = fs): void {
   if (!existing?.isFIFO()) new OutputFile(path, files).close();
 }
 
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+export const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 /** A child process may still be writing into the folder, so removal is retried. */
 const REMOVAL = { recursive: true, force: true, maxRetries: 3 };
 

@@ -3,14 +3,13 @@ import { formatShares, instructionsByFunction } from '../../compiler/profile.ts'
 import type { Diagnostic } from '../../emulator/kernel/diagnostics.ts';
 import { ImageRunner } from '../../emulator/kernel/image-runner.ts';
 import { describeReset } from '../../emulator/kernel/resets.ts';
-import { exitStatusOf, type Runner } from '../../emulator/kernel/runner.ts';
+import { exitStatusOf } from '../../emulator/kernel/runner.ts';
 import { formatDuration, MAX_DURATION_NS } from '../../support/duration.ts';
 import { InputError } from '../../support/input-error.ts';
-import { writeFileAtomically } from '../../support/output-file.ts';
 import { describeDiagnostic } from '../diagnostics.ts';
 import { configured, loadImage, loadSource, resolveFirmware } from '../firmware.ts';
 import type { CheckChoices, FirmwareChoices } from '../options.ts';
-import { checkOutputs } from '../outputs.ts';
+import { checkOutputs, writeStats } from '../outputs.ts';
 import { ExitStatus, note } from '../terminal.ts';
 import { type DebugChoices, Debugging } from './debugging.ts';
 import { keepEepromIn } from './eeprom-file.ts';
@@ -25,7 +24,6 @@ export interface RunChoices extends FirmwareChoices, CheckChoices, DebugChoices,
   readonly seed: number;
 }
 
-const STATS_VERSION = 1;
 /** A shell reports a signal as this plus its number. */
 const SIGNAL_STATUS = 128;
 /** The parts run on for this long after the CPU stops, to send what they have queued. */
@@ -75,26 +73,22 @@ export async function run(app: string, choices: RunChoices): Promise<number> {
     }
 
     status = ending.kind === 'interrupted' ? SIGNAL_STATUS + constants.signals[ending.signal] : exitStatusOf(ending);
-    const stats = {
-      ...statsOf(runner),
+    writeStats(choices.stats, {
+      board: runner.machine.board.name,
+      cpu: runner.machine.cpuName,
+      instructions: runner.instructions,
+      textBytes: runner instanceof ImageRunner ? runner.elf.textBytes : 0,
       boardNs,
       seed,
       outcome: ending,
       ports: ports.stats,
       diagnostics: diagnostics.all,
-    };
-    if (choices.stats !== undefined) writeFileAtomically(choices.stats, `${JSON.stringify(stats, null, 2)}\n`);
+    });
     return status;
   } finally {
     ports.close();
     debugging.close(status);
   }
-}
-
-function statsOf(runner: Runner): object {
-  const { machine, instructions } = runner;
-  const textBytes = runner instanceof ImageRunner ? runner.elf.textBytes : 0;
-  return { version: STATS_VERSION, board: machine.board.name, cpu: machine.cpuName, instructions, textBytes };
 }
 
 function reportEnding(ending: Ending, boardNs: number, diagnostics: readonly Diagnostic[]): void {

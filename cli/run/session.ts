@@ -5,11 +5,10 @@ import type { Outcome, Runner } from '../../emulator/kernel/runner.ts';
 import { ScriptedInput } from '../../emulator/kernel/scripted-input.ts';
 import { MAX_DURATION_NS, sleep } from '../../support/duration.ts';
 import { errorCode } from '../../support/files.ts';
+import { SIGNALS } from '../../support/output-file.ts';
 import { ConsoleInput, ConsoleOutput } from './console.ts';
 import type { Debugging } from './debugging.ts';
 import type { Ports } from './ports.ts';
-
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 export type Ending = Outcome | { readonly kind: 'interrupted'; readonly signal: (typeof SIGNALS)[number] };
 

@@ -40,7 +40,8 @@ enum Form {
   Expression = 0x18,
   Present,
   Data16 = 0x1e,
-  Signature = 0x20,
+  LineStringOffset,
+  Signature,
   Implicit,
 }
 
@@ -92,7 +93,7 @@ function readUnit(unit: Cursor, table: LineTable, visit: (entry: Entry) => void)
     const attributes = new Map(
       fields.map(({ attribute, form, constant }) => [
         attribute,
-        form === Form.Implicit ? constant : read(unit, form, table),
+        form === Form.Implicit ? constant : readForm(unit, form, table),
       ]),
     );
     files = table.files.get(Number(attributes.get(Attribute.LineTable))) ?? files;
@@ -116,7 +117,7 @@ function readAbbreviations(cursor: Cursor): Map<number, Abbreviation> {
 }
 
 /** Forms that no caller needs are skipped, and their result is meaningless. */
-function read(unit: Cursor, form: Form, table: LineTable): number | string {
+export function readForm(unit: Cursor, form: Form, table: LineTable): number | string {
   switch (form) {
     case Form.Present:
       return 1;
@@ -124,6 +125,8 @@ function read(unit: Cursor, form: Form, table: LineTable): number | string {
       return unit.string();
     case Form.StringOffset:
       return table.section('.debug_str', unit.u32()).string();
+    case Form.LineStringOffset:
+      return table.section('.debug_line_str', unit.u32()).string();
     case Form.Data1:
     case Form.Flag:
     case Form.Reference1:

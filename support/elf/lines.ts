@@ -2,6 +2,7 @@
 
 import { posix } from 'node:path';
 import { Cursor } from './cursor.ts';
+import { readForm } from './functions.ts';
 import type { ElfSection } from './index.ts';
 
 export interface SourceLine {
@@ -36,16 +37,6 @@ enum Extended {
 enum Content {
   Path = 1,
   DirectoryIndex,
-}
-
-enum Form {
-  Data2 = 0x05,
-  String = 0x08,
-  Data1 = 0x0b,
-  StringOffset = 0x0e,
-  Unsigned = 0x0f,
-  Data16 = 0x1e,
-  LineStringOffset = 0x1f,
 }
 
 interface Header {
@@ -127,34 +118,13 @@ export class LineTable {
     for (let count = header.unsigned(); count > 0 && format.length > 0; count--) {
       const entry = { path: '', folder: 0 };
       for (const [content, form] of format) {
-        const value = this.readForm(header, form);
+        const value = readForm(header, form, this);
         if (content === Content.Path) entry.path = String(value);
         if (content === Content.DirectoryIndex) entry.folder = Number(value);
       }
       entries.push(entry);
     }
     return entries;
-  }
-
-  private readForm(header: Cursor, form: Form): string | number {
-    switch (form) {
-      case Form.String:
-        return header.string();
-      case Form.StringOffset:
-        return this.section('.debug_str', header.u32()).string();
-      case Form.LineStringOffset:
-        return this.section('.debug_line_str', header.u32()).string();
-      case Form.Data1:
-        return header.u8();
-      case Form.Data2:
-        return header.u16();
-      case Form.Unsigned:
-        return header.unsigned();
-      case Form.Data16:
-        return header.skip(16);
-      default:
-        throw new RangeError('unknown form');
-    }
   }
 
   private runProgram({ instructionBytes, lineBase, lineRange, operandCounts, files }: Header, program: Cursor): void {

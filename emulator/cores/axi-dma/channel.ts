@@ -1,5 +1,4 @@
 import * as registers from '../../../firmware/drivers/axi-dma/registers.ts';
-import { getU32LE } from '../../../hal/bytes.ts';
 import type { Field, Register } from '../../../hal/registers.ts';
 import type { Alarm } from '../../kernel/clock.ts';
 import { hex } from '../../kernel/diagnostics.ts';
@@ -7,6 +6,7 @@ import type { Machine } from '../../kernel/machine.ts';
 import { MAX_SURVEYED_DESCRIPTORS, type Survey, type Use } from '../../kernel/ownership.ts';
 import { RegisterFile, type RegisterState } from '../../kernel/register-file.ts';
 import type { Signal } from '../../kernel/signal.ts';
+import { fieldOf, wordOf } from '../../model.ts';
 import { NOTHING_CONNECTED, type StreamPart } from './stream.ts';
 
 const { DMACR, DMASR, CURDESC, CURDESC_MSB, TAILDESC, TAILDESC_MSB, DESCRIPTOR, DESCRIPTOR_BYTES, DELAY_UNIT_CYCLES } =
@@ -16,7 +16,7 @@ const { NEXT, NEXT_MSB, BUFFER, BUFFER_MSB, CONTROL, STATUS } = DESCRIPTOR;
 /** The end of a descriptor is software's. */
 const HARDWARE_BYTES = 0x34;
 const STREAM_BYTES = 4;
-/** To fetch a descriptor and write it back. The data moves at a stream word a cycle. */
+/** To fetch a descriptor and write it back. The data moves at one stream word per cycle. */
 const DESCRIPTOR_CYCLES = 32;
 /** The enables in DMACR and the flags in DMASR have the same places. */
 const INTERRUPTS = DMASR.IOC_IRQ.mask | DMASR.DLY_IRQ.mask | DMASR.ERR_IRQ.mask;
@@ -105,10 +105,9 @@ export abstract class Channel {
     for (let count = 0; this.hasDescriptors && count < MAX_SURVEYED_DESCRIPTORS; count++) {
       survey.claim('descriptor', address, HARDWARE_BYTES, DESCRIPTOR_BYTES);
       if (!survey.peek(address, bytes)) return;
-      const length = CONTROL.LENGTH.get(getU32LE(bytes, CONTROL.offset));
-      survey.claim(bufferUse, getU32LE(bytes, BUFFER.offset), length, STREAM_BYTES);
+      survey.claim(bufferUse, wordOf(bytes, BUFFER), fieldOf(bytes, CONTROL.LENGTH), STREAM_BYTES);
       if (address === this.tail.value) return;
-      address = getU32LE(bytes, NEXT.offset);
+      address = wordOf(bytes, NEXT);
     }
   }
 
