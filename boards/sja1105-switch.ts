@@ -16,6 +16,7 @@ export const board = describeBoard({
   name: 'sja1105-switch',
   summary: 'An SJA1105Q on AXI SPI: four gigabit ports, and AXI Ethernet on the fifth, 128 KiB',
   cpu: 'microblazeel',
+  optimise: 'size',
   clockHz,
   memories: [{ name: 'local', base: 0, size: 128 * 1024, holds: ['code', 'data', 'dma'] }],
   parts: {

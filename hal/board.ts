@@ -58,6 +58,8 @@ export interface BoardDescription {
   readonly ppc405?: Ppc405Options;
   /** The CPU finishes each store before its next access, so a checked run asks for no barriers. */
   readonly orderedStores?: boolean;
+  /** What GCC makes the image for. The default is speed. */
+  readonly optimise?: 'speed' | 'size';
   readonly clockHz: u32;
   readonly memories: readonly MemoryDescription[];
   /** A script's heap, with `--engine porffor`. The default is half of the largest memory, up to 4 MiB. */

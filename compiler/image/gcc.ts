@@ -15,7 +15,6 @@ export const RUNTIME = packagePath('compiler/runtime');
 
 const CODE_FLAGS = [
   '-std=gnu11',
-  '-O2',
   // These CPUs fetch a word at a time, so padding buys nothing.
   ...['functions', 'jumps', 'loops', 'labels'].map((what: string): string => `-fno-align-${what}`),
   // PowerPC's -O2 unrolls small loops, which block RAM cannot afford.
@@ -73,6 +72,7 @@ export class Gcc {
     this.target = { ...target, flags: [...target.flags, ...(target.optionFlags?.(board) ?? [])] };
     const dma = memoryFor(board, 'dma');
     this.flags = [
+      board.optimise === 'size' ? '-Os' : '-O2',
       ...CODE_FLAGS,
       ...this.target.flags,
       ...HEADER_FLAGS,
