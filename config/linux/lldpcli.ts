@@ -20,6 +20,7 @@ export function readLldpcli(args: Arguments, builder: ConfigurationBuilder): voi
     lldp.intervalSeconds = args.integer('tx-interval', 1, MAX_INTERVAL_SECONDS);
   } else if (command === 'configure system hostname') {
     lldp.systemName = args.take('a name');
+    while (!args.isDone) lldp.systemName += ` ${args.take('a word')}`;
     if (Buffer.byteLength(lldp.systemName) > MAX_TEXT_BYTES)
       throw args.error(`A name has at most ${MAX_TEXT_BYTES} bytes.`);
   } else {
