@@ -43,17 +43,18 @@ export function requireAccepted(ref: Ref, at: Place): void {
   refuse(at, `\`${name}\` ${cause}, so run-time code cannot use it.`, `Copy it into a plain ${kind}.`);
 }
 
-const readOnly = new WeakMap<Ref, boolean>();
+const readOnly = new WeakMap<Ref, readonly number[]>();
 
-/** Whether a store to some element of a plain array would throw. */
-export function isReadOnly(array: Ref): boolean {
-  const js = array.js as unknown[];
+/** The indices at which a store to a plain array would throw. */
+export function readOnlyIndices(array: Ref): readonly number[] {
+  const { js } = array;
+  if (!Array.isArray(js)) return [];
   if (!readOnly.has(array)) {
     const isFixed = (index: number): boolean =>
       !(Object.getOwnPropertyDescriptor(js, index)?.writable ?? Object.isExtensible(js));
-    readOnly.set(array, [...js.keys()].some(isFixed));
+    readOnly.set(array, [...js.keys()].filter(isFixed));
   }
-  return readOnly.get(array) as boolean;
+  return readOnly.get(array) as readonly number[];
 }
 
 /** Whether a typed array's `subarray` makes one of the standard types, and so runs no code of the program's. */
@@ -132,17 +133,23 @@ export function sourceOf(callable: object): string {
   return Function.prototype.toString.call(callable);
 }
 
-/** The objects in the chain of `js` where `super` may start in `method`: those of the class in whose text it stands. */
-export function homesOf(js: object | string, method: object): object[] {
+/**
+ * The objects where `super` may start in `method`: those of the class in whose text it stands. They are in the chain of
+ * `js`, unless the method was copied there from one of `others`.
+ */
+export function homesOf(js: object | string, method: object, others: readonly unknown[]): object[] {
   const text = sourceOf(method);
-  const homes = chainOf(js).filter((owner) => {
+  const isHome = (owner: object): boolean => {
     const type = typeof owner === 'function' ? owner : Object.getOwnPropertyDescriptor(owner, 'constructor')?.value;
     return isClass(type) && sourceOf(type).includes(text);
-  });
-  // A mixin that is applied twice gives two classes with one text.
+  };
   const owns = (owner: object): boolean =>
     Object.values(Object.getOwnPropertyDescriptors(owner)).some(({ value, get, set }) =>
       [value, get, set].includes(method),
     );
-  return homes.length > 1 ? homes.filter(owns) : homes;
+  const homes = chainOf(js).filter(isHome);
+  if (homes.length === 1) return homes;
+  const classes = homes.length > 0 ? [] : ([...new Set(others.filter(isClass))] as { prototype: object }[]);
+  // A mixin that is applied twice gives two classes with one text.
+  return [...homes, ...classes.flatMap((type) => [type, type.prototype]).filter(isHome)].filter(owns);
 }

@@ -57,6 +57,11 @@ const MOST_SHOWN = 50;
 /** Gathers refusals, so that one build reports them all. */
 export class Refusals {
   private readonly byMessage = new Map<string, Refusal>();
+  private isGathering = false;
+
+  get isEmpty(): boolean {
+    return this.byMessage.size === 0;
+  }
 
   /** Takes what a `catch` caught. Any other error is thrown again. */
   add(error: unknown, caller: Place | null = null): Refusal {
@@ -66,8 +71,31 @@ export class Refusals {
     return refusal;
   }
 
+  /**
+   * Undefined if `work` is refused. Once something is, the later stages run on a program with gaps, only to find more
+   * to refuse. They may trip over a gap, and that is no fault of theirs.
+   */
+  attempt<T>(work: () => T, caller: Place | null = null): T | undefined {
+    try {
+      return work();
+    } catch (error) {
+      if (error instanceof Refusal || this.isEmpty) this.add(error, caller);
+      return undefined;
+    }
+  }
+
+  /** Runs several stages, and reports only after the last. */
+  gather<T>(stages: () => T): T {
+    this.isGathering = true;
+    const result = this.attempt(stages);
+    this.isGathering = false;
+    this.report();
+    return result as T;
+  }
+
   /** Stops the build if there are any. */
   report(): void {
+    if (this.isGathering) return;
     const all = [...this.byMessage.values()].sort(
       ({ at: a }, { at: b }) => a.path.localeCompare(b.path) || a.line - b.line || a.column - b.column,
     );

@@ -105,18 +105,18 @@ function toC(
     ),
     ...(linkage?.addRoots(solver, snapshot) ?? []),
   ];
-  solver.solve();
+  solver.settle();
 
-  const routines = routinesOf(
-    solver,
-    { all: instances, interrupt: instances[1], reportTrap: instances[2] },
-    linkage ? 'linkage' : 'image',
-  );
-  const roots: Roots = {
-    main: routines[0],
-    interrupt: routines[1],
-    reportTrap: routines[2],
-    exported: routines.slice(3),
-  };
-  return { ...emitImage(solver, roots, fileName, linkage?.entryPoints.bind(linkage)), board };
+  return solver.refusals.gather(() => {
+    const entries = { all: instances, interrupt: instances[1], reportTrap: instances[2] };
+    const routines = routinesOf(solver, entries, linkage ? 'linkage' : 'image');
+    const roots: Roots = {
+      main: routines[0],
+      interrupt: routines[1],
+      reportTrap: routines[2],
+      exported: routines.slice(3, instances.length),
+      strays: routines.slice(instances.length),
+    };
+    return { ...emitImage(solver, roots, fileName, linkage?.entryPoints.bind(linkage)), board };
+  });
 }

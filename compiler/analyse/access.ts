@@ -22,7 +22,7 @@ import {
   withRange,
 } from '../ir/value.ts';
 import { indexer, type Key } from '../lower/accessors.ts';
-import { chainOf, isReadOnly, requireAccepted } from '../objects.ts';
+import { chainOf, requireAccepted } from '../objects.ts';
 import { isUsersPath } from '../program/paths.ts';
 import { type Place, Refusal, refuse, refuseDynamic } from '../refusal.ts';
 import { Evaluator } from './evaluator.ts';
@@ -113,14 +113,8 @@ export function evaluateAccess(evaluator: Evaluator, expr: Expr, operands: reado
     if (ref.site?.blueprint.role === 'tuple' && expr.name === 'length' && !expr.isInitial) {
       refuse(at, 'Run-time code cannot set `length`: its size is fixed.', 'Keep a count beside it.');
     }
-    // A numeric key is compared with the keys that there were at build time.
-    if (INTEGER.test(expr.name) && !(expr.name in (ref.js as object)) && !ref.site?.blueprint.settled?.has(expr.name)) {
-      refuse(
-        at,
-        `\`${ref.name}\` has no key ${expr.name}, and cannot gain one.`,
-        'Give it a first value at build time.',
-      );
-    }
+    if (INTEGER.test(expr.name) && !(expr.name in (ref.js as object)) && !ref.site?.blueprint.settled?.has(expr.name))
+      solver.memory.gainedKeys.push({ ref, key: BigInt(expr.name), at });
     evaluator.write(solver.memory.slot(ref, expr.name, at), operands[1]);
   }
   return UNDEFINED;
@@ -157,6 +151,7 @@ function evaluateKeyed(
   let keys = heap.members(key).map(({ value, js }): Key => [value, js as string]);
   if (key.kind === 'number') {
     for (const ref of heap.members(owner)) requireAccepted(ref, at);
+    evaluator.scope.solver.memory.lookUps.push({ owner, keys: key });
     const namesOf = ({ js, site }: Ref): string[] => [
       ...(site?.blueprint.settled ?? []),
       ...chainOf(js).flatMap(Object.getOwnPropertyNames),
@@ -206,7 +201,6 @@ function asElement(array: Ref, store: ExprOf<'store'>, value: Value, at: Place):
   const name = `\`${array.name}\``;
   if (!type) {
     if (store.isWrapped) refuse(at, `${name} is a plain array, but its type is a typed one.`, 'Correct the type.');
-    if (isReadOnly(array)) refuse(at, `${name} is frozen or has read-only elements.`, 'Store into a copy.');
     return value;
   }
   if (value.kind === 'none') return NEVER;

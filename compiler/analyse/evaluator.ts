@@ -79,6 +79,7 @@ export class Evaluator {
   value(expr: Expr): Value {
     const value = this.evaluate(expr);
     if (value.kind === 'mixed') {
+      this.scope.solver.hasRefusedMix = true;
       const refs = this.scope.solver.heap.members(value);
       if (refs.some(({ site }) => site?.blueprint.role === 'closure') && refs.some(({ kind }) => kind === 'function')) {
         const cause =

@@ -1,9 +1,9 @@
 // What each member of a build-time object holds when run time starts.
 
 import type { Heap, Ref } from '../heap.ts';
-import { BUILT_IN, CONSTRUCT, GETTER, INSTANCE_OF, SETTER, SUPER } from '../ir/nodes.ts';
+import { BUILT_IN, CONSTRUCT, GETTER, HAS_INSTANCE, INSTANCE_OF, SETTER, SUPER } from '../ir/nodes.ts';
 import { NEVER, truth, type Value } from '../ir/value.ts';
-import { fieldAccessor, readOnlySetter } from '../lower/accessors.ts';
+import { fieldAccessor, instanceTest, readOnlySetter } from '../lower/accessors.ts';
 import type { Templates } from '../lower/templates.ts';
 import { chainOf, familyOfBuiltIn, hiddenFieldsOf, homesOf, requireAccepted, sourceOf } from '../objects.ts';
 import { type Place, refuse, refuseDynamic } from '../refusal.ts';
@@ -45,6 +45,7 @@ export class Members {
       const type = heap.byId(Number(name.slice(INSTANCE_OF.length))).js as new () => object;
       return heap.valueOf(ref.js instanceof type, name, at);
     }
+    if (name === HAS_INSTANCE) return this.instanceTestOf(ref, at);
     if (ref.site?.blueprint.settled?.has(name)) return NEVER;
     if (name === CONSTRUCT)
       return heap.ref(this.templates.constructionOf(ref.js, at), `new_${ref.name}`, 'function').value;
@@ -71,6 +72,14 @@ export class Members {
     const value = this.lookUp(ref, name, at)?.value;
     const standIn = this.standIn(name, value);
     return heap.valueOf(standIn ?? value, standIn || heap.isModule(ref) ? name : `${ref.name}.${name}`, at);
+  }
+
+  private instanceTestOf(type: Ref, at: Place): Value {
+    requireAccepted(type, at);
+    const test = Reflect.get(Object(type.js), Symbol.hasInstance);
+    if (typeof test !== 'function') refuse(at, '`instanceof` needs a class.', 'Name the class itself.');
+    if (test !== Function.prototype[Symbol.hasInstance]) return this.heap.ref(test, `${type.name}_has_instance`).value;
+    return this.templates.synthetic(`${INSTANCE_OF}${type.id}`, () => instanceTest(type.id, at)).value;
   }
 
   private requireBuiltIn({ js, name }: Ref, wanted: string, at: Place): Value {
@@ -111,7 +120,8 @@ export class Members {
   private superOf(ref: Ref, wanted: string, at: Place): Value {
     const [, id, role, name] = /^(\d+) (\w+) (.*)$/s.exec(wanted) as string[];
     requireAccepted(ref, at);
-    const homes = homesOf(ref.js, this.heap.byId(Number(id)).js as object);
+    const topLevel = [...this.templates.snapshot.modules.values()].flatMap(Object.values);
+    const homes = homesOf(ref.js, this.heap.byId(Number(id)).js as object, topLevel);
     if (homes.length !== 1) {
       refuse(at, `The class that this \`super\` belongs to is not clear for \`${ref.name}\`.`, 'Use it in a method.');
     }

@@ -5,8 +5,8 @@
 
 import { dmaAlignmentOf, elementTypeOf, type Heap, lengthOf, type Ref, type Site, type TypedArray } from '../heap.ts';
 import type { ExprOf } from '../ir/nodes.ts';
-import { overlap, type Range } from '../ir/range.ts';
-import { FLOAT, isNever, join, NEVER, setKey, type Value, withRange } from '../ir/value.ts';
+import { contains, overlap, type Range } from '../ir/range.ts';
+import { FLOAT, includes, isNever, join, NEVER, setKey, type Value, withRange } from '../ir/value.ts';
 import { reachable } from '../ir/walk.ts';
 import type { Templates } from '../lower/templates.ts';
 import { requireAccepted } from '../objects.ts';
@@ -33,6 +33,9 @@ export class Cell {
 const MOST_ELEMENTS_APART = 64n;
 
 export class Memory {
+  /** The integer keys that objects gain at run time. A computed number is compared only with those of build time. */
+  readonly gainedKeys: { readonly ref: Ref; readonly key: bigint; readonly at: Place }[] = [];
+  readonly lookUps: { readonly owner: Value; readonly keys: Range }[] = [];
   private readonly heap: Heap;
   private readonly slots = new Map<Ref, Map<string, Cell>>();
   private readonly accessors = new Map<string, boolean>();
@@ -114,6 +117,11 @@ export class Memory {
         refusals.add(new Refusal(at, cause, 'Keep one `Uint8Array`, and use `getU32LE` and its kin.'));
       }
       types.set(cell, type);
+    }
+    for (const { ref, key, at } of this.gainedKeys) {
+      if (!this.lookUps.some(({ owner, keys }) => includes(owner, ref.value) && contains(keys, key))) continue;
+      const cause = `\`${ref.name}\` is indexed by number, so it cannot gain the key ${key}.`;
+      refusals.add(new Refusal(at, cause, 'Give it a first value at build time.'));
     }
     const written = [...this.slots].flatMap(([owner, slots]) =>
       [...slots].flatMap(([field, { isWritten }]) => (isWritten ? [{ owner, field }] : [])),

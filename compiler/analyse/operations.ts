@@ -23,10 +23,12 @@ import {
   type Value,
   withZeros,
 } from '../ir/value.ts';
+import { Nested } from '../lower/context.ts';
 import { isStandardTyped } from '../objects.ts';
 import { type Place, Refusal, refuse } from '../refusal.ts';
 import type { Evaluator } from './evaluator.ts';
 import { passing } from './facts.ts';
+import { lookAlikes } from './identities.ts';
 import { asFloat, evaluateFit, requireNumeric } from './numbers.ts';
 
 const ANY_BYTE: Value = integers('number', rangeOfBits(8, false));
@@ -39,14 +41,13 @@ function areClosures(heap: Heap, ...sides: Value[]): boolean {
 }
 
 export function checkComparison(evaluator: Evaluator, test: ExprOf<'compare'>, left: Value, right: Value): void {
-  const { heap, templates } = evaluator.scope.solver;
+  const { heap, identities } = evaluator.scope.solver;
   const { operator } = test;
   const at = evaluator.placeOf(test);
   const common = left.refs & right.refs ? heap.members(meet(left, right)) : [];
-  if (common.some((ref) => templates.isMadeAfresh(ref)) || areClosures(heap, left, right)) {
-    const cause = 'These can be functions made at run time by the same code, which compiled code cannot tell apart.';
-    refuse(at, cause, 'Make the function at module level or in a constructor.');
-  }
+  if (areClosures(heap, left, right)) throw lookAlikes(at);
+  const refs = common.filter(({ js }) => js instanceof Nested);
+  for (const ref of refs) identities.compared.push({ ref, at, origin: evaluator.scope.origin });
   if (operator === '===' || left.kind === 'none' || right.kind === 'none') return;
   if (areFloats(left, right)) return;
   if ((isInteger(left) && isInteger(right)) || (operator === '==' && left.kind === right.kind)) return;

@@ -19,6 +19,7 @@ import {
 import { reachable } from '../ir/walk.ts';
 import type { Templates } from '../lower/templates.ts';
 import { type Place, Refusal, Refusals } from '../refusal.ts';
+import { Identities } from './identities.ts';
 import { Cell, Memory } from './memory.ts';
 import { isCopiedPerObject } from './policy.ts';
 import { Signs } from './signs.ts';
@@ -34,6 +35,8 @@ export type Target = { readonly callee: Ref; readonly receiver: Value } & (
 export class Frame {
   readonly values = new Map<Expr, Value>();
   readonly reached = new Set<Stmt>();
+  /** The expressions of statements that were refused. */
+  readonly refused = new Set<Expr>();
   readonly calls = new Map<Expr, readonly Target[]>();
 }
 
@@ -70,13 +73,16 @@ export class Solver {
   readonly heap: Heap;
   readonly memory: Memory;
   readonly refusals = new Refusals();
+  /** The analysis has refused a value that can be of different types. */
+  hasRefusedMix = false;
+  readonly identities = new Identities();
   /** It is written if any `async` function can run. */
   readonly tasks = new Cell();
   private readonly instances = new Map<Template, Instance[]>();
   private readonly readers = new Map<Cell, Set<Instance>>();
   private readonly stale = new Set<Instance>();
   readonly signs = new Signs(this.stale);
-  private readonly roots = new Map<Instance, readonly Value[]>();
+  readonly roots = new Map<Instance, readonly Value[]>();
   private readonly written = new Set<Cell>();
   /** The cells that the running instance has made grow. */
   private grown = new Set<Cell>();
@@ -99,6 +105,17 @@ export class Solver {
   }
 
   solve(): void {
+    this.settle();
+    this.refusals.report();
+  }
+
+  /** The instances that the roots lead to. */
+  get live(): Set<Instance> {
+    return reachable(this.roots.keys(), ({ callees }) => callees);
+  }
+
+  /** Solves, and leaves the refusals to be reported with those of the later stages. */
+  settle(): void {
     this.recount();
     // Widening overshoots. Each round keeps only what reachable code still writes, then settles again,
     // so the result is always a fixed point, however many rounds there were.
@@ -118,7 +135,7 @@ export class Solver {
       this.refusals.add(new Refusal(template.at, cause, 'Return one that was made at build time.'));
     }
     this.memory.verify(this.refusals);
-    this.refusals.report();
+    this.identities.verify(this);
   }
 
   /** Lets an instance's callers go on without its result, to whatever else they will be refused for. */
@@ -196,8 +213,7 @@ export class Solver {
     const totals = new Map<Cell, Value>([...this.written].map((cell) => [cell, NEVER]));
     const add = (cell: Cell, value: Value): unknown => totals.set(cell, join(totals.get(cell) ?? NEVER, value));
     for (const [root, inputs] of this.roots) for (const [i, input] of inputs.entries()) add(root.inputs[i], input);
-    const live = reachable(this.roots.keys(), ({ callees }) => callees);
-    for (const { writes } of live) for (const [cell, value] of writes) add(cell, value);
+    for (const { writes } of this.live) for (const [cell, value] of writes) add(cell, value);
     const changed = [...totals].filter(
       ([cell, total]) => !includes(total, cell.written) || !covers(cell.written, total),
     );

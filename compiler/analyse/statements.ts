@@ -48,6 +48,7 @@ class Runner {
       return evaluate(expr);
     } catch (error) {
       evaluator.failure = evaluator.scope.solver.refusals.add(error, evaluator.scope.origin);
+      evaluator.scope.frame.refused.add(expr);
       for (const variable of effectsOf(expr).assigns) before?.delete(variable);
       evaluator.state = before;
       return null;

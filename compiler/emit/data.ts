@@ -18,8 +18,10 @@ function singleBits(js: number): number {
 export class Data {
   readonly callables: NameTable<Ref>;
   private readonly globals: NameTable<object>;
+  /** The user's line that leads to the code being emitted. */
+  origin: Place | null = null;
   /** Each makes one definition, and may add more to the list. */
-  private readonly pending: (() => Definition)[] = [];
+  private readonly pending: { readonly define: () => Definition; readonly origin: Place | null }[] = [];
 
   constructor(
     private readonly solver: Solver,
@@ -93,7 +95,11 @@ export class Data {
   /** Call it after all code is emitted. Objects point at one another, so those with contents are declared first. */
   definitions(): string[] {
     const all: Definition[] = [];
-    for (const define of this.pending) all.push(define());
+    for (const { define, origin } of this.pending) {
+      this.origin = origin;
+      const definition = this.solver.refusals.attempt(define, origin);
+      if (definition) all.push(definition);
+    }
     return [
       ...all.map(({ declared }) => `static ${declared};`),
       '',
@@ -104,7 +110,7 @@ export class Data {
   private global(key: object, wanted: string, define: (name: string) => Definition): string {
     const isNew = !this.globals.names.has(key);
     const name = this.globals.of(key, wanted);
-    if (isNew) this.pending.push(() => define(name));
+    if (isNew) this.pending.push({ define: () => define(name), origin: this.origin });
     return name;
   }
 

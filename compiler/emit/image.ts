@@ -18,6 +18,8 @@ export interface Roots {
   readonly reportTrap: Routine;
   /** What other C calls. */
   readonly exported: readonly Routine[];
+  /** Only for what can be refused in them. */
+  readonly strays: readonly Routine[];
 }
 
 /** `exportsOf` gives entry points in place of `main`. */
@@ -28,6 +30,7 @@ export function emitImage(
   exportsOf?: (unit: Unit, roots: Roots) => string[],
 ): { c: string; tasks: readonly TaskPool[] } {
   const unit = new Unit(solver, Object.values(roots).flat(), fileName, solver.keepsCalls);
+  unit.add(...roots.strays);
   const exports = exportsOf?.(unit, roots);
   unit.add(...(exports ? roots.exported : [roots.main]), roots.interrupt);
   if (unit.canTrap) unit.add(roots.reportTrap);

@@ -37,6 +37,7 @@ export class FunctionEmitter {
   private readonly frame: Frame;
   private readonly expressions: Expressions;
   private readonly resultType: string;
+  private hasGaps = false;
   private readonly labelScope = new Names();
   private readonly labels = {
     break: new NameTable<Label>(this.labelScope),
@@ -73,6 +74,8 @@ export class FunctionEmitter {
   emit(isRecursive: boolean): Line[] {
     const { at, body, parameters, result, promise } = this.routine;
     const lines = this.block(body);
+    // Its variables would only be refused again, at the function's head.
+    if (this.hasGaps) return [];
     if (isRecursive) lines.unshift({ text: `CHECK_STACK(${this.unit.site('STACK', at)});`, at });
     if (promise) lines.unshift(...this.frame.prologue(this.nameOf));
     const mustNotReturn = isNever(result) || this.resultType !== 'void';
@@ -95,7 +98,11 @@ export class FunctionEmitter {
   private readonly nameOf = (variable: Variable): string => this.expressions.variable(variable).code.text;
 
   private block(body: readonly Stmt[]): Line[] {
-    return body.flatMap((stmt) => this.statement(stmt));
+    return body.flatMap((stmt) => {
+      const lines = this.unit.refusals.attempt(() => this.statement(stmt), this.routine.origin);
+      this.hasGaps ||= !lines;
+      return lines ?? [];
+    });
   }
 
   private statement(stmt: Stmt): Line[] {

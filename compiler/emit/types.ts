@@ -63,6 +63,8 @@ export class Types {
   constructor(
     private readonly heap: Heap,
     private readonly layout: Layout,
+    /** Each store to what is mixed would only repeat that refusal. */
+    private readonly hasRefusedMix: boolean,
   ) {}
 
   of(value: Value, at: Place): string {
@@ -83,6 +85,7 @@ export class Types {
       case 'none':
         return 'u8';
       default:
+        if (this.hasRefusedMix) return 'void *';
         return refuse(
           at,
           'This holds values of different types, which have no one representation.',
@@ -108,10 +111,13 @@ export class Types {
     if (kinds.size > 1) refuse(at, 'This can be arrays of different kinds.', 'Use one kind of array here.');
     const elements = this.layout.elementsOf(members[0]);
     if (elements?.isEmbedded) return this.struct(this.heap.members(elements.value)[0]);
-    if (++this.depth > DEEPEST_ARRAY) refuse(at, 'This array holds arrays of its own type.', 'Wrap each in an object.');
-    const type = [...kinds][0] ?? (elements ? this.narrowest(elements.value, elements.at) : 'u8');
-    this.depth--;
-    return type;
+    if (this.depth >= DEEPEST_ARRAY) refuse(at, 'This array holds arrays of its own type.', 'Wrap each in an object.');
+    this.depth++;
+    try {
+      return [...kinds][0] ?? (elements ? this.narrowest(elements.value, elements.at) : 'u8');
+    } finally {
+      this.depth--;
+    }
   }
 
   struct(object: Ref): string {

@@ -5,7 +5,7 @@ import type { Solver } from '../analyse/solver.ts';
 import type { Heap } from '../heap.ts';
 import type { Routine } from '../ir/nodes.ts';
 import { calleesOf, reachable } from '../ir/walk.ts';
-import type { Place } from '../refusal.ts';
+import type { Place, Refusals } from '../refusal.ts';
 import { TRAP_CAUSES, type TrapCause } from '../traps.ts';
 import { Data } from './data.ts';
 import { Frames } from './frames.ts';
@@ -19,6 +19,7 @@ const NEAR_VARIABLES = 120;
 
 export class Unit {
   readonly heap: Heap;
+  readonly refusals: Refusals;
   readonly layout: Layout;
   readonly types: Types;
   readonly data: Data;
@@ -40,9 +41,10 @@ export class Unit {
   ) {
     const routines = reachable(roots, calleesOf);
     this.heap = solver.heap;
+    this.refusals = solver.refusals;
     this.routineNames = new NameTable(names);
     this.layout = new Layout(solver, routines, isForPeople);
-    this.types = new Types(this.heap, this.layout);
+    this.types = new Types(this.heap, this.layout, solver.hasRefusedMix);
     this.data = new Data(solver, this.layout, this.types, this.names, isForPeople ? 0 : NEAR_VARIABLES);
     for (const routine of routines) this.nameOf(routine);
   }
@@ -62,9 +64,12 @@ export class Unit {
     const below = (routine: Routine): Routine[] => callees.get(routine) ?? [];
     for (const routine of reachable(roots, below)) {
       if (this.functions.has(routine)) continue;
-      const emitter = new FunctionEmitter(this, routine);
-      const lines = emitter.emit(reachable(below(routine), below).has(routine));
-      this.functions.set(routine, { signatures: emitter.signatures, lines });
+      this.data.origin = routine.origin ?? null;
+      this.refusals.attempt(() => {
+        const emitter = new FunctionEmitter(this, routine);
+        const lines = emitter.emit(reachable(below(routine), below).has(routine));
+        this.functions.set(routine, { signatures: emitter.signatures, lines });
+      }, routine.origin);
     }
   }
 
@@ -81,6 +86,7 @@ export class Unit {
   declarations(): string[][] {
     const frames = this.frames.definitions();
     const data = this.data.definitions();
+    this.refusals.report();
     const callables = [...this.data.callables.names.values()];
     return [
       this.types.definitions(),

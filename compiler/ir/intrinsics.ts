@@ -89,6 +89,8 @@ export const INTRINSICS: Readonly<Record<string, Intrinsic>> = {
   ...onFloats(1, WORD, 'ToSingle'),
   ...onFloats(0, FLOAT, 'OfBits OfSingle'),
   floatText: { result: integers('number', { lo: 1n, hi: 124n }), writesArray: true, floats: 1 },
+  // It takes the place of a test that was refused, so its C is never compiled.
+  unknown: { result: integers('number', I32) },
   // Only an exported library has these.
   isBigEndian: { result: EITHER, pure: true },
   hookMicros: { result: WORD },

@@ -35,6 +35,8 @@ export const GETTER = '\0get:';
 export const SETTER = '\0set:';
 /** Before the number of a class on the heap: whether the object is one. */
 export const INSTANCE_OF = '\0is:';
+/** Of a class: the function that `instanceof` calls. */
+export const HAS_INSTANCE = '\0has-instance';
 /** Before a function's number and a member: what `super` reaches in that function. */
 export const SUPER = '\0super:';
 /** Before a method's name: true, or a refusal unless the object has JavaScript's own. */

@@ -1,8 +1,8 @@
 // Functions that have no source: they turn a computed key, or a mix of fields and getters, into a call.
 
-import { cond, constant, local, node, nothing, temporary } from '../ir/build.ts';
-import type { Expr, Template } from '../ir/nodes.ts';
-import type { Value } from '../ir/value.ts';
+import { boolean, cond, constant, local, node, nothing, temporary } from '../ir/build.ts';
+import { type Expr, INSTANCE_OF, type Template } from '../ir/nodes.ts';
+import { NULL, type Value } from '../ir/value.ts';
 import type { Place } from '../refusal.ts';
 
 /** A key's value, and the field that it names. */
@@ -29,6 +29,17 @@ export function fieldAccessor(kind: 'get' | 'set', name: string, at: Place): Tem
 /** The setter of a field that is frozen or read-only, where JavaScript throws. */
 export function readOnlySetter(message: Value, at: Place): Template {
   return synthetic('read_only', 1, at, () => node({ is: 'trap', cause: 'THROWN' }, [constant(message, at)], at));
+}
+
+/** Whether what `read` gives is of the class with this number on the heap. */
+export function isInstance(read: () => Expr, id: number, at: Place): Expr {
+  const isMissing = node({ is: 'compare', operator: '==' }, [read(), constant(NULL, at)], at);
+  return cond(isMissing, boolean(false, at), node({ is: 'get', name: `${INSTANCE_OF}${id}` }, [read()], at));
+}
+
+/** JavaScript's own `Symbol.hasInstance`, for one class. */
+export function instanceTest(id: number, at: Place): Template {
+  return synthetic('is_instance', 1, at, (_, value) => isInstance(value, id, at));
 }
 
 /** `object[key]` as a chain of tests. With any other key a load gives undefined, and a store traps. */

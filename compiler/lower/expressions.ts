@@ -1,12 +1,12 @@
 import { notAnInteger } from '../heap.ts';
-import { boolean, cond, constant, hold, inspect, node, not, nothing, seq, whole } from '../ir/build.ts';
-import { type Comparison, type Expr, INSTANCE_OF } from '../ir/nodes.ts';
+import { boolean, cond, constant, hold, inspect, node, not, nothing, seq, share, whole } from '../ir/build.ts';
+import { type Comparison, type Expr, HAS_INSTANCE } from '../ir/nodes.ts';
 import { NULL } from '../ir/value.ts';
 import { mapResults } from '../ir/walk.ts';
 import { placeOf } from '../program/check.ts';
 import { bare, isFunctionNode, symbolOf } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
-import { refuse } from '../refusal.ts';
+import { isInstance } from './accessors.ts';
 import { lowerChain } from './calls.ts';
 import { lowerFunction } from './closures.ts';
 import type { Context } from './context.ts';
@@ -157,19 +157,29 @@ function operateOn(context: Context, source: ts.BinaryExpression, operator: stri
   return result.is === 'fraction' ? { ...result, isOptedIn: context.isOptedIn } : result;
 }
 
+/** With a class that never changes, the test is a field of the value, and so tells what the value is. */
 function instanceOf(context: Context, value: Expr, type: Expr): Expr {
   const { heap } = context.program;
-  const [holder] = heap.members((type.is === 'get' ? type.operands[0] : type).value);
+  const { at } = type;
+  const named = type.is === 'get' ? type.operands[0] : type;
+  const [holder] = named.is === 'const' ? heap.members(named.value) : [];
   const js = holder && (type.is === 'get' ? Object.getOwnPropertyDescriptor(holder.js, type.name)?.value : holder.js);
-  if (typeof js !== 'function') refuse(type.at, '`instanceof` needs the name of a class.', 'Name the class itself.');
-  if (js[Symbol.hasInstance] !== Function.prototype[Symbol.hasInstance]) {
-    refuse(type.at, 'This class redefines `instanceof`, which run-time code cannot follow.', 'Call a static method.');
-  }
-  const name = `${INSTANCE_OF}${heap.ref(js, js.name).id}`;
-  const test = inspect(value, (read) =>
-    cond(isNullish(read), boolean(false, type.at), node({ is: 'get', name }, [read], type.at)),
+  const ask = (read: Expr): Expr =>
+    share(type, (it) =>
+      truthy(
+        node({ is: 'call', name: 'instanceof' }, [node({ is: 'get', name: HAS_INSTANCE }, [it], at), it, read], at),
+      ),
+    );
+  if (typeof js !== 'function' || js[Symbol.hasInstance] !== Function.prototype[Symbol.hasInstance])
+    return share(value, ask);
+  const isFixed = node({ is: 'intrinsic', name: 'isOne' }, [type], at);
+  return inspect(value, (read) =>
+    cond(
+      isFixed,
+      isInstance(() => read, heap.ref(js, js.name).id, at),
+      ask(read),
+    ),
   );
-  return seq([context.callLibrary('requireOneClass', [type], type.at)], test);
 }
 
 /** `a && b && c` is taken as `a && (b && c)`, so that what each test says still holds for all that follows it. */

@@ -95,14 +95,14 @@ export class Templates implements Surroundings {
     return this.roles.get(js);
   }
 
-  /** Whether this stands for a new function each time that its text is reached. What `main` makes once is not. */
-  isMadeAfresh({ js }: Ref): boolean {
-    if (!(js instanceof Nested)) return false;
+  /** What makes a nested function once each time that it is called. Null if a loop or a constructor makes it. */
+  makerOf({ js }: Ref): Template | null {
+    const { declaration, outer } = js as Nested;
     const around = ts.findAncestor(
-      js.declaration.parent,
+      declaration.parent,
       (it) => ts.isFunctionLike(it) || ts.isIterationStatement(it, false),
     );
-    return this.roleOf(js.outer.itself) !== 'main' || around !== js.outer.declaration;
+    return (around === outer.declaration && !outer.construction && this.lowered.get(outer.itself)) || null;
   }
 
   /** A function without source. One is made for each `key`. */

@@ -5,7 +5,7 @@
 // analysis found for it. A check goes only if that value passes it.
 
 import type { Frame, Instance, Target } from '../analyse/solver.ts';
-import { elementTypeOf } from '../heap.ts';
+import { elementTypeOf, lengthOf } from '../heap.ts';
 import { assign, cond, constant, hold, local, node, not, nothing, seq, share, unseq } from '../ir/build.ts';
 import { discard, diverge, effectsOf } from '../ir/effects.ts';
 import { mathOf } from '../ir/math.ts';
@@ -14,6 +14,7 @@ import { EXACT_NUMBERS, I32, within } from '../ir/range.ts';
 import { markUse } from '../ir/tasks.ts';
 import {
   areFloats,
+  integer,
   integers,
   isConstant,
   isNever,
@@ -24,6 +25,7 @@ import {
   type Value,
   withZeros,
 } from '../ir/value.ts';
+import { readOnlyIndices } from '../objects.ts';
 import { type Place, refuse } from '../refusal.ts';
 import * as numbers from './numbers.ts';
 import type { Specialiser } from './specialise.ts';
@@ -209,10 +211,12 @@ export class Folder {
         const index = second.value.kind === 'float' ? numbers.toInteger(second, I32, 'INDEX', at) : second;
         const holdsIntegers = elementTypeOf(this.specialiser.solver.heap.members(first.value)[0].js)?.kind === 'number';
         const stored = holdsIntegers ? operands.slice(2).map(numbers.plain) : operands.slice(2);
-        return share(first, (array) => ({
-          ...plain,
-          operands: [array, typed.checkIndex(index, this.length(array), at), ...stored],
-        }));
+        return share(first, (array) =>
+          this.unlessReadOnly({
+            ...plain,
+            operands: [array, typed.checkIndex(index, this.length(array), at), ...stored],
+          }),
+        );
       }
       case 'new':
         return seq(operands.flatMap(discard), { ...plain, operands: [] });
@@ -221,6 +225,39 @@ export class Folder {
       default:
         return plain;
     }
+  }
+
+  /** A store to a frozen array throws. The array must be held in a variable. */
+  private unlessReadOnly(access: Expr): Expr {
+    const { heap } = this.specialiser.solver;
+    const { at, operands } = access;
+    const frozen =
+      access.is === 'store' ? heap.members(operands[0].value).filter((ref) => readOnlyIndices(ref).length > 0) : [];
+    if (frozen.length === 0) return access;
+    const [array, [saveIndex, index], [saveValue, value]] = [operands[0], hold(operands[1]), hold(operands[2])];
+    const is = (read: Expr, wanted: Value): Expr => typed.compare('===', read, constant(wanted, at), at);
+    const logical = (kind: 'and' | 'or', tests: Expr[]): Expr =>
+      tests.reduce((a, b) => node({ is: kind }, [a, b], at, a.value));
+    const tests = frozen.map((ref) => {
+      const places = readOnlyIndices(ref);
+      if (BigInt(places.length) === lengthOf(ref)) return is(array, ref.value);
+      return logical('and', [
+        is(array, ref.value),
+        logical(
+          'or',
+          places.map((place) => is(index, integer('number', BigInt(place)))),
+        ),
+      ]);
+    });
+    const thrown = node(
+      { is: 'trap', cause: 'THROWN' },
+      [constant(heap.ref('the element is read-only', '').value, at)],
+      at,
+    );
+    return seq(
+      [saveIndex, saveValue],
+      cond(logical('or', tests), thrown, { ...access, operands: [array, index, value] }),
+    );
   }
 
   private length(owner: Expr): Expr {

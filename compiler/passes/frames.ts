@@ -54,7 +54,9 @@ class Placer {
     const { routines } = this;
     for (const routine of routines) routine.body = markUses(mapBody(routine.body, (expr) => ({ ...expr })));
     const inHandlers = reachable([interrupt], calleesOf);
-    const isStuck = routines.some(({ role, result }) => role === 'main' && isNever(result));
+    // Code that was refused may be what would have let `main` return.
+    const isStuck =
+      this.solver.refusals.isEmpty && routines.some(({ role, result }) => role === 'main' && isNever(result));
     for (const routine of routines.filter((it) => !this.isFramed(it))) {
       for (const { at, routine: callee } of this.callsIn(routine.body)) {
         const refuse = (cause: string, hint: string): void => this.refuse(routine, at, cause, hint);

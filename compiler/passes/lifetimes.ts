@@ -113,5 +113,4 @@ export function placeShortLived(solver: Solver, routines: readonly Routine[], in
     const cause = `This function calls itself, and it and the interrupt handlers make ${bytes} bytes of arrays, where ${MOST_ARRAY_BYTES_UNDER_RECURSION} are allowed.`;
     refuse(routine, routine.at, cause, 'Create them at module level, or in `main` before the recursion.');
   }
-  refusals.report();
 }

@@ -76,22 +76,27 @@ export const PASSES: Readonly<Record<string, Pass>> = {
   frames: (routines, { solver, interrupt, use }) => placeFrames(solver, routines, interrupt, use === 'image'),
 };
 
-/** Specialises the roots of a finished analysis, and all that they call, and runs the passes over them. */
+/**
+ * Specialises the roots of a finished analysis, and all that they call, and runs the passes over them.
+ * If something was refused, all other routines follow the roots, since the calls of some were refused with it.
+ */
 export function routinesOf(solver: Solver, entries: Entries, use: Use): Routine[] {
   const specialiser = new Specialiser(solver);
   const roots = entries.all.map((instance) => specialiser.routineOf(instance));
   solver.refusals.report();
+  const strays = solver.refusals.isEmpty ? [] : [...solver.live].map((instance) => specialiser.routineOf(instance));
   const mains = roots.filter((_, i) => entries.all[i] !== entries.interrupt && entries.all[i] !== entries.reportTrap);
   const job: Job = { solver, use, roots, mains, interrupt: specialiser.routineOf(entries.interrupt) };
   const { coverage } = solver.templates;
   for (const [name, pass] of Object.entries(PASSES)) {
-    const routines = [...reachable(roots, calleesOf)];
+    const routines = [...reachable([...roots, ...strays], calleesOf)];
     const own = coverage && !coverage.has(`pass ${name}`) ? routines.filter(coverage.counts) : [];
     const before = own.map(fingerprint).join();
-    pass(routines, job);
+    solver.refusals.attempt(() => pass(routines, job));
+    solver.refusals.report();
     if (own.map(fingerprint).join() !== before) coverage?.add(`pass ${name}`);
   }
-  return roots;
+  return [...roots, ...strays];
 }
 
 /** Differs once a pass has changed the routine. */

@@ -4,10 +4,11 @@
 
 import type { Instance, Solver } from '../analyse/solver.ts';
 import type { Heap } from '../heap.ts';
-import { assign, boolean, local, nothing, perform, temporary, unseq } from '../ir/build.ts';
-import type { Case, Routine, Stmt, Variable } from '../ir/nodes.ts';
+import { assign, boolean, local, node, nothing, perform, temporary, unseq } from '../ir/build.ts';
+import { INTRINSICS } from '../ir/intrinsics.ts';
+import type { Case, Expr, Routine, Stmt, Variable } from '../ir/nodes.ts';
 import { contains } from '../ir/range.ts';
-import { isConstant, isNever, UNDEFINED_BIT, type Value } from '../ir/value.ts';
+import { isConstant, isNever, truth, UNDEFINED_BIT, type Value } from '../ir/value.ts';
 import { mapBody, visitBody } from '../ir/walk.ts';
 import { Folder } from './fold.ts';
 import { narrowed } from './typed.ts';
@@ -66,22 +67,32 @@ function withoutUnsets(heap: Heap, body: readonly Stmt[]): Stmt[] {
 }
 
 function specialiseBlock(folder: Folder, body: readonly Stmt[]): Stmt[] {
-  return body.flatMap((stmt) => {
-    try {
-      return folder.frame.reached.has(stmt) ? specialise(folder, stmt) : [];
-    } catch (error) {
-      folder.specialiser.solver.refusals.add(error, folder.instance.origin);
-      return [];
-    }
-  });
+  return body.flatMap((stmt) => (folder.frame.reached.has(stmt) ? specialise(folder, stmt) : []));
+}
+
+/** `gap` takes the place of what is refused, so that the later stages can look at the rest. */
+function fold(folder: Folder, source: Expr, gap: Expr): Expr {
+  if (folder.frame.refused.has(source)) return gap;
+  return folder.specialiser.solver.refusals.attempt(() => folder.fold(source), folder.instance.origin) ?? gap;
+}
+
+function gapIn({ is, at }: Stmt): Expr {
+  if (is === 'do' || is === 'return') return nothing(at);
+  return node(
+    { is: 'intrinsic', name: 'unknown' },
+    [],
+    at,
+    is === 'switch' ? INTRINSICS.unknown.result : truth(true, true),
+  );
 }
 
 function specialise(folder: Folder, stmt: Stmt): Stmt[] {
   const block = (body: readonly Stmt[]): Stmt[] => specialiseBlock(folder, body);
   if (stmt.is === 'block') return [{ ...stmt, body: block(stmt.body) }];
   if (!('expr' in stmt)) return [stmt];
-  const { values } = folder.frame;
-  const expr = values.has(stmt.expr) ? folder.fold(stmt.expr) : boolean(false, stmt.at);
+  const { values, refused } = folder.frame;
+  const isReached = values.has(stmt.expr) || refused.has(stmt.expr);
+  const expr = isReached ? fold(folder, stmt.expr, gapIn(stmt)) : boolean(false, stmt.at);
   const [effects, result] = unseq(expr);
   const known = result.is === 'const' && isConstant(result.value) ? result.value.lo !== 0n : undefined;
   if (stmt.is === 'loop' && (!stmt.testsFirst || (known !== false && !isNever(expr.value)))) {
@@ -90,7 +101,7 @@ function specialise(folder: Folder, stmt: Stmt): Stmt[] {
         ...stmt,
         expr,
         body: block(stmt.body),
-        step: values.has(stmt.step) ? folder.fold(stmt.step) : nothing(stmt.at),
+        step: values.has(stmt.step) ? fold(folder, stmt.step, nothing(stmt.at)) : nothing(stmt.at),
       },
     ];
   }

@@ -32,11 +32,6 @@ export function ceilDivide<T extends number>(a: T, b: T): T {
   return (Math.trunc(a / b) + (a < 0 === b < 0 && a % b !== 0 ? 1 : 0)) as T;
 }
 
-export function requireOneClass<T>(type: T): void {
-  if (!intrinsic.isOne(type))
-    intrinsic.refuse('`instanceof` needs a class that never changes.', 'Name the class itself.');
-}
-
 // These three replace their namesakes in the HAL's intrinsics.
 
 export function loadWord(memory: Uint8Array, index: i32): u32 {

@@ -16,7 +16,6 @@ const TOGETHER = [
     /fixed at build time.*\n.*field/,
   ],
   ['', 'try { touch(); } »catch {}', /nothing to `catch`/],
-  ['»async function f() {}', 'f();', /`async`/],
   ['function»* f() {}', 'f();', /generator/],
   ['function f(»...all: number[]) {}', 'f(1);', /builds an array/],
   ['const o = { a: 1 };', '»for (const key in o) touch();', /`for…in`/],
@@ -40,6 +39,17 @@ const TOGETHER = [
   ['const MASK: hal.u32 = 1 << 31;', 'console.log(»MASK);', /starts as -2147483648, which does not fit its type, u32/],
   ['const b = new Uint8Array(n.buffer);', 'console.log(»b[0]);', /byte order/],
   ['const b = new Uint8Array(4);', 'hal.»addressOf(b);', /not DMA memory.*\n.*dmaMemory/],
+  // The stages after the analysis find these, in the same build.
+  ['', 'console.log((n[0] »* 16777619) >>> 0);', /2\^53.*\n.*Math\.imul/],
+  [
+    'let v: object | null | undefined;',
+    'if (n[0]) v = null; console.log(v »=== null);',
+    /null or undefined.*\n.*== null/,
+  ],
+  ['', 'let last = { i: 0 }; for (let i = 0; i < n[0]; i++) »last = { i }; console.log(last.i);', /one lap/],
+  ["const texts = ['a', 'b\\0'];", 'console.log(»texts[n[0]]);', /cannot hold a NUL/],
+  ['const ring = hal.dmaMemory(8); ring[0] = 1;', 'console.log(»ring[n[0]]);', /written at build time/],
+  ['const pooled = Buffer.from([1, 2]);', '»pooled[n[0]] = 1;', /shared pool/],
 ];
 
 refuseAll(
@@ -47,14 +57,8 @@ refuseAll(
   TOGETHER.map(([top, body, message]) => [`${HEADER} ${top}`, `touch(); ${body}`, message]),
 );
 
-// These stop a build before the analysis, or show only after it.
+// These stop a build before the analysis.
 const CASES = [
-  ['', 'return (n[0] »* 16777619) >>> 0;', /2\^53.*\n.*Math\.imul/],
-  [
-    'let v: object | null | undefined;',
-    'if (n[0]) v = null; return v »=== null ? 1 : 0;',
-    /null or undefined.*\n.*== null/,
-  ],
   ['const id = hal.»read32(0);', '', /touches hardware at build time.*\n.*`main`/],
   ['const ring = »new hal.Ring(3);', '', /At build time: A ring of 3 slots/],
   ['', "const »a: number = 'one';", /not assignable.*\n.*TS2322/],
@@ -93,6 +97,21 @@ test('a build reports every refusal of a function, and none that only follows fr
   ];
   const { message } = await refusalOf('many.ts', lines.join('\n'));
   assert.equal(message.match(/(?<=many\.ts:)\d+/g), ['2', '4', '5', '5', '6', '6', '8']);
+});
+
+test('the later stages look inside a refused test, and into a function whose result is refused', async () => {
+  const lines = [
+    HEADER,
+    'const a = Buffer.from([1]), b = Buffer.from([2]);',
+    'function mixed(): number { touch(); n[1] = (n[0] * 16777619) | 0;',
+    'return Date.now(); }',
+    'export function main() { touch();',
+    'while (mixed() > 0) {',
+    'a[0] = n[0];',
+    'b[0] = n[0]; } }',
+  ];
+  const { message } = await refusalOf('stages.ts', lines.join('\n'));
+  assert.equal(message.match(/(?<=stages\.ts:)\d+/g), ['3', '4', '7', '8']);
 });
 
 test('a build reports every type error', async () => {

@@ -88,6 +88,32 @@ matchNode('sound', {
     'for (const one of all) { one.mtu = 9000; console.log(one.mtu); }',
     '`mtu` is read-only',
   ],
+  'a store to an array traps only if that one is frozen': [
+    'const NONE = Object.freeze([0, 0]) as number[]; const all = [[1, 2], NONE];',
+    'for (const one of all) { one[1] = opaque(7); console.log(one[1]); }',
+    'the element is read-only',
+  ],
+  'an array may have one read-only element': [
+    'const list = Object.defineProperty([1, 2, 3], 2, { writable: false });',
+    'for (let i = 0; i < 3; i++) { list[i] = 9; console.log(list[i]); }',
+    'the element is read-only',
+  ],
+  'instanceof follows a class that changes, or that has its own test': [
+    'class A {} class B {} let Kind = A; const a = new A(), kinds = [A, B]; class Odd { static bit = 1; static [Symbol.hasInstance](it: { n: i32 }) { return (it.n & this.bit) !== 0; } }',
+    'console.log(a instanceof Kind); Kind = B; console.log(a instanceof Kind, a instanceof kinds[opaque(0)], { n: opaque(3) } instanceof Odd, { n: 2 } instanceof Odd);',
+  ],
+  'a function that is made only once can be compared': [
+    'let current: (() => i32) | null = null; function start(): void { const own = () => 1; console.log(current === own); current = own; console.log(current === own, current()); }',
+    'start();',
+  ],
+  'super keeps its class in a method that is copied to another': [
+    'class Base { cost(): number { return 1; } } class Tagged extends Base { cost(): number { return super.cost() + 10; } } class Far { cost(): number { return 500; } } class Other extends Far {} Other.prototype.cost = Tagged.prototype.cost; const other = new Other();',
+    'console.log(other.cost());',
+  ],
+  'a record that no number indexes may gain an integer key': [
+    'const byCode: Record<string, number> = {};',
+    "console.log(byCode['5']); byCode['5'] = opaque(1); console.log(byCode['5']);",
+  ],
   'a sealed object gains no field': [
     'const sealed: { a: number; b?: number } = Object.seal({ a: 1 });',
     'sealed.a = opaque(2); console.log(sealed.a); sealed.b = 1;',
@@ -159,21 +185,15 @@ refuseAll('unsound', [
   ['const seen = new Proxy({ n: 1 }, { get: () => 2 });', 'console.log(seen.»n);', /`Proxy`/],
   ['const seen = new Proxy([1], { get: () => 2 });', 'console.log(»seen[0]);', /`Proxy`/],
   ['const f = new Proxy(() => 1, { apply: () => 2 });', '»f();', /`Proxy`/],
-  ['const list = Object.freeze([1, 2]) as number[];', '»list[0] = 3;', /frozen/],
   [
     'class Odd extends Uint8Array { *[Symbol.iterator](): any { yield 1; } } const odd = new Odd(2);',
     'console.log(»odd[0]);',
     /redefines/,
   ],
   [
-    'class Any { static [Symbol.hasInstance](_: unknown) { return drift > 0; } } const one = {};',
-    'console.log(one instanceof »Any);',
-    /redefines `instanceof`/,
-  ],
-  [
-    'class A {} class B {} let Kind = A; const a = new A();',
-    'Kind = B; console.log(a instanceof »Kind);',
-    /never changes/,
+    'let kept: unknown = null; function watch(): void { const own = () => 1; console.log(own »=== kept); kept = own; } function twice(): void { for (let i = 0; i < 2; i++) watch(); }',
+    'twice();',
+    /made at run time/,
   ],
   [
     `${REVISIONS} const regs = revision === 1 ? rev1 : rev2;`,
@@ -186,7 +206,11 @@ refuseAll('unsound', [
     /says `string`/,
   ],
   ['const bytes = [0] as unknown as Uint8Array;', '»bytes[0] = 2 ** 32;', /plain array/],
-  ['const byCode: Record<number | string, number> = {};', "»byCode['5'] = 1;", /cannot gain/],
+  [
+    'const byCode: Record<number | string, number> = {};',
+    "»byCode['5'] = 1; console.log(byCode[opaque(5)]);",
+    /cannot gain/,
+  ],
   ['const yes = true as unknown as number;', 'console.log(Math.floor(»yes));', /type boolean/],
 ]);
 
