@@ -50,8 +50,8 @@ export async function buildScript(given: BuildOptions): Promise<Image> {
   );
   const { heapBase, heapBytes, stackBytes } = memory;
   const text = `${c}const unsigned tsfw_heap_base = ${heapBase}u, tsfw_heap_bytes = ${heapBytes}, tsfw_script_stack_bytes = ${stackBytes};\n`;
-  const prebuilt = await compileScript(javaScript, new Gcc(await loadTarget(cpu), board), app);
-  const image = await linkC({ text, board: memory.board, cpu, prebuilt });
+  const prebuilt = await compileScript(javaScript, new Gcc(await loadTarget(cpu), board), options);
+  const image = await linkC({ text, board: memory.board, cpu, prebuilt, extraFlags: options.debug ? ['-O0'] : [] });
   return { ...image, board, usage: withScriptMemory(image.usage, memory) };
 }
 

@@ -7,6 +7,7 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { promisify, stripVTControlCharacters } from 'node:util';
 import { InputError } from '../../support/input-error.ts';
+import type { BuildOptions } from '../build.ts';
 import type { Gcc } from '../image/gcc.ts';
 import { packagePath } from '../program/paths.ts';
 import { shownPath } from '../refusal.ts';
@@ -16,21 +17,21 @@ import { cached } from './cache.ts';
 
 export const RUNTIME = packagePath('compiler/porffor/runtime');
 
-/** At -O2 the same C takes GCC several times as long. */
 const FLAGS = [
-  ...['-std=gnu11', '-O1', '-fwrapv', '-fno-strict-aliasing', '-fno-math-errno', '-ffunction-sections'],
+  ...['-std=gnu11', '-fwrapv', '-fno-strict-aliasing', '-fno-math-errno', '-ffunction-sections'],
   ...['-fno-pie', '-fno-stack-protector', '-fno-asynchronous-unwind-tables', '-fno-delete-null-pointer-checks'],
   '-Werror=implicit-function-declaration',
 ];
 
-/** The paths of the script's object file and of those that it needs. `app` is named in errors. */
-export async function compileScript(javaScript: string, gcc: Gcc, app: string): Promise<string[]> {
+/** The paths of the script's object file and of those that it needs. */
+export async function compileScript(javaScript: string, gcc: Gcc, { app, debug }: BuildOptions): Promise<string[]> {
   const runtime = readdirSync(RUNTIME).map((name) => readFileSync(join(RUNTIME, name), 'utf8'));
   const library = await cLibrary(gcc);
   const whole = nativeStubs(javaScript, runtime) + javaScript;
   const generated = await cached('porffor-c', [PORFFOR_VERSION, whole], (folder) => runPorffor(whole, folder, app));
   const c = adapt(await readFile(join(generated, 'script.c'), 'utf8'));
-  const flags = [...FLAGS, ...library.flags];
+  // At -O2 the same C takes GCC several times as long.
+  const flags = [debug ? '-O0' : '-O1', ...FLAGS, ...library.flags];
   const compiled = await cached('porffor-objects', [gcc.path, flags, runtime, c], async (folder) => {
     await writeFile(join(folder, 'script.c'), c);
     const { ok, messages } = await gcc.run(folder, [...flags, '-I', RUNTIME, '-c', 'script.c']);

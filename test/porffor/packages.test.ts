@@ -23,7 +23,7 @@ test('a script imports npm packages, as ES modules and as CommonJS', async () =>
     `import { shout, Tally } from 'words'; import { sum } from 'sums';
     export function main() { const tally = new Tally(); tally.add('b'); console.log(shout('a b'), tally.add('a'), sum(new Uint8Array([1, 2]))); }`,
   );
-  const { text } = await runFirmware(app, { ...withSmallHeap('bare'), cpu: 'rv32' });
+  const { text } = await runFirmware(app, { ...withSmallHeap('bare'), cpu: 'rv32', debug: true });
   assert.is(text, 'A_Btrue294967295 a+b 44\n');
 });
 

@@ -1,5 +1,6 @@
 // QEMU is the outside witness, and it runs much code that is cold faster than our emulator does.
-// REQUESTS=100000 node --import tsx test/porffor/qemu.test.ts
+// Without `ALL=1` the script is not optimised, which takes GCC a third of the time, and the heap is not watched.
+// ALL=1 REQUESTS=100000 node scripts/run.js test/porffor/qemu.test.ts
 
 import { once } from 'node:events';
 import { connect } from 'node:net';
@@ -23,12 +24,15 @@ const MACHINE = { program: 'qemu-system-microblazeel', machine: 'petalogix-ml605
 test('a script prints what Node prints', async () => {
   const node = await runFirmware(program('language'), { source: true });
   assert.not.match(node.text, 'failed');
-  const { elf } = await buildFirmware(program('language'), withSmallHeap('ml605', 1280));
+  const { elf } = await buildFirmware(program('language'), {
+    ...withSmallHeap('ml605', 1280),
+    debug: !process.env.ALL,
+  });
   const printed = await withQemu({ ...MACHINE, elf }, (qemu) => qemu.expect(/(undefined €|^trap: .*)\n/m));
   assert.fixture(printed, node.text);
 });
 
-test("json-udp's heap stays flat while it answers requests and pings", async () => {
+async function keepsHeapFlat() {
   const { elf } = await buildFirmware(JSON_UDP, withSmallHeap('ml605'));
   const path = `${SCRATCH}/monitor`;
   await withQemu({ ...MACHINE, elf, options: ['-monitor', `unix:${path},server,nowait`] }, async (qemu) => {
@@ -66,6 +70,8 @@ test("json-udp's heap stays flat while it answers requests and pings", async () 
     assert.ok(late.liveBytes < early.liveBytes + 4000, JSON.stringify(heaps));
     assert.is(late.listBytes, early.listBytes);
   });
-});
+}
+
+if (process.env.ALL) test("json-udp's heap stays flat while it answers requests and pings", keepsHeapFlat);
 
 test.run();

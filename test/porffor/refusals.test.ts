@@ -97,7 +97,7 @@ test('the static compiler points dynamic code at this engine, which runs it', ()
   const refused = tsfw(['run', app, '--cpu', 'rv32']);
   assert.is(refused.status, 2);
   assert.match(refused.stderr, '--engine porffor');
-  const { status, stdout, stderr } = tsfw(['run', app, '--cpu', 'rv32', '--engine', 'porffor']);
+  const { status, stdout, stderr } = tsfw(['run', app, '--cpu', 'rv32', '--engine', 'porffor', '--debug']);
   assert.equal([status, stdout], [0, '0.25,0.5\n'], stderr);
 });
 

@@ -18,16 +18,18 @@ test('every built-in that a script may use is compared with Node, and in the man
 });
 
 for (const cpu of ['rv32', 'microblazeel', 'arcv2']) {
+  // Blocks never move, so near 1 MiB it is luck whether the 330 KiB that are live leave a page free.
+  const options = { ...withSmallHeap('bare', 1536), cpu };
+
   test(`${cpu}: values cross exactly, in both directions`, async () => {
     const node = await runFirmware(program('crossing'), { source: true, input: 'c' });
-    const script = await runFirmware(program('crossing'), { ...small, cpu, input: 'c' });
+    const script = await runFirmware(program('crossing'), { ...options, input: 'c' });
     assert.match(node.text, '9223372036854775807n 1528743495910289986n');
     assert.fixture(script.text, node.text);
   });
 
   test(`${cpu}: what a script holds survives collections`, async () => {
-    // Blocks never move, so near 1 MiB it is luck whether the 330 KiB that are live leave a page free.
-    const run = await startFirmware(program('crossing'), { ...withSmallHeap('bare', 1536), cpu });
+    const run = await startFirmware(program('crossing'), options);
     run.type('g');
     assert.equal(
       run.until(() => false, 60e9),

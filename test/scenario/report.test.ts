@@ -5,10 +5,31 @@ import * as assert from 'uvu/assert';
 import { findProgram } from '../../support/files.ts';
 import { tsfw } from '../support/cli.ts';
 import { scratchFile } from '../support/scratch.ts';
-import { tsnkitLine } from '../support/tsnkit.ts';
+import { SHORT_APP, SHORT_LINE, tsnkitLine } from '../support/tsnkit.ts';
 
 const TITLE = `<img src=x onerror="document.title='run'"> & </title>`;
 const MOVED_BY_NS = 9000;
+/** Stream 1 leaves port `first` for the link `moved`, in queue 2. It waits longest at the ports `late`, for `cables`. */
+const { line, app, moved, first, late, cables, listener, lastPort } = process.env.ALL
+  ? {
+      line: { switches: 4, streams: 6 },
+      moved: '1, 2',
+      first: 'sw1.1',
+      late: ['sw1.1', 'sw2.1'],
+      cables: ['sw1.1 – sw2.0', 'sw2.1 – sw3.0'],
+      listener: 'es7',
+      lastPort: 'sw3.1',
+    }
+  : {
+      line: SHORT_LINE,
+      app: SHORT_APP,
+      moved: '0, 1',
+      first: 'sw0.0',
+      late: ['sw1.1'],
+      cables: ['sw1.1 – es3'],
+      listener: 'es3',
+      lastPort: 'sw1.1',
+    };
 
 const requests = [];
 const errors = [];
@@ -17,18 +38,17 @@ let page = null;
 let status = null;
 
 test.before(async () => {
-  const { files } = tsnkitLine({ switches: 4, streams: 6 });
-  // Stream 1 crosses from switch 1 to switch 2 in queue 2.
+  const { files } = tsnkitLine(line);
   files['line-GCL.csv'] = files['line-GCL.csv'].replace(
-    /^("\(1, 2\)",2),(\d+),(\d+)/m,
+    new RegExp(`^("\\(${moved}\\)",2),(\\d+),(\\d+)`, 'm'),
     (_, row, start, end) => `${row},${Number(start) + MOVED_BY_NS},${Number(end) + MOVED_BY_NS}`,
   );
   for (const [name, text] of Object.entries(files)) scratchFile(`plan/${name}`, text);
   const scenario = {
     version: 1,
     title: TITLE,
-    tsnkit: { folder: 'plan', 'best-effort': true },
-    faults: [{ at: '505ms', corrupt: { link: 'es7', chance: '2%' } }],
+    tsnkit: { folder: 'plan', app, 'best-effort': true },
+    faults: [{ at: '505ms', corrupt: { link: listener, chance: '2%' } }],
     expect: [{ board: 'sw1', sync: { to: 'sw0', offset: '1us' }, from: '500ms' }],
   };
   const report = scratchFile('report.html');
@@ -60,10 +80,14 @@ test("the user's text stays text", async () => {
 
 test('a moved window shows as the stream that misses, and the port where it waits', async () => {
   // Nine microseconds late there, the frame misses its window at the next switch too.
-  const late = await page.locator('.miss', { hasText: 'held up' }).innerText();
-  assert.match(late, /^1 to es7: .*held up at sw1\.1, then at sw2\.1\.\n.*sw1\.1 \(11\.\d+ us\)/);
-  assert.equal(await page.locator('#gates .port.bad b').allInnerTexts(), ['sw1.1', 'sw2.1']);
-  assert.equal(await page.locator('#topology .cable.bad title').allTextContents(), ['sw1.1 – sw2.0', 'sw2.1 – sw3.0']);
+  const miss = await page.locator('.miss', { hasText: 'held up' }).innerText();
+  assert.match(
+    miss,
+    new RegExp(`^1 to ${listener}: .*held up at ${late.join(', then at ')}\\.\n.*${first} \\(11\\.\\d+ us\\)`),
+    miss,
+  );
+  assert.equal(await page.locator('#gates .port.bad b').allInnerTexts(), late);
+  assert.equal(await page.locator('#topology .cable.bad title').allTextContents(), cables);
   assert.ok((await page.locator('#streams tr.bad .over').count()) > 0);
 });
 
@@ -71,7 +95,7 @@ test('every node is drawn, and none covers another', async () => {
   const corners = await page.$$eval('#topology rect', (boxes) =>
     boxes.map((box) => `${box.x.baseVal.value} ${box.y.baseVal.value}`),
   );
-  assert.is(new Set(corners).size, 8);
+  assert.is(new Set(corners).size, 2 * line.switches);
 });
 
 test('each frame on the timeline lies in an open window of its lane', async () => {
@@ -103,7 +127,7 @@ test('the timeline zooms', async () => {
 test('queues, sync error and drops are there', async () => {
   assert.ok((await page.locator('#queues figure').count()) >= 4);
   assert.equal(await page.locator('#sync figcaption').allInnerTexts(), ['sw1 against sw0']);
-  assert.match(await page.innerText('#drops'), /sw3\.1: \S*(crc|fcs)\S*, \d+ dropped/);
+  assert.match(await page.innerText('#drops'), new RegExp(`${lastPort}: \\S*(crc|fcs)\\S*, \\d+ dropped`));
 });
 
 test.run();

@@ -1,3 +1,9 @@
+import { fileURLToPath } from 'node:url';
+
+/** Each switch needs a build of its own, so short tests use two and a small app. Tests that share them share builds. */
+export const SHORT_LINE = { switches: 2, streams: 5, delayNs: 48 };
+export const SHORT_APP = fileURLToPath(new URL('../tsn/gates-app.ts', import.meta.url));
+
 /**
  * The files of a TSNKit folder: `switches` in a line, node n with end station `switches + n`, and `streams` that never
  * wait. Each has a time slot of its own, and leaves each switch `processingNs` after its last bit arrived there.
