@@ -1,8 +1,13 @@
+import { symlinkSync } from 'node:fs';
+import { deflateRawSync } from 'node:zlib';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
+import { packagePath } from '../../compiler/program/paths.ts';
 import { runFirmware } from '../support/firmware.ts';
 import { scratchFile } from '../support/scratch.ts';
 import { withSmallHeap } from './support.ts';
+
+const TEXT = 'a frame, a longer frame, and the longest frame of all frames';
 
 // Each leans on something that Porffor gets wrong unless it is rewritten.
 const FILES = {
@@ -16,15 +21,22 @@ const FILES = {
   'sums/scale.js': 'module.exports = 100;',
 };
 
-test('a script imports npm packages, as ES modules and as CommonJS', async () => {
+test('a script imports npm packages, as ES modules and as CommonJS, and published ones give the known answers', async () => {
   for (const [name, text] of Object.entries(FILES)) scratchFile(`node_modules/${name}`, text);
+  for (const name of ['crc-32', 'tiny-inflate'])
+    symlinkSync(packagePath(`node_modules/${name}`), scratchFile(`node_modules/${name}`));
   const app = scratchFile(
     'app.ts',
     `import { shout, Tally } from 'words'; import { sum } from 'sums';
-    export function main() { const tally = new Tally(); tally.add('b'); console.log(shout('a b'), tally.add('a'), sum(new Uint8Array([1, 2]))); }`,
+    import crc from 'crc-32'; import inflate from 'tiny-inflate';
+    export function main() {
+      const tally = new Tally(); tally.add('b'); console.log(shout('a b'), tally.add('a'), sum(new Uint8Array([1, 2])));
+      const text: Uint8Array = inflate(new Uint8Array([${[...deflateRawSync(TEXT)]}]), new Uint8Array(200));
+      console.log((crc.str('123456789') >>> 0).toString(16), new TextDecoder().decode(text));
+    }`,
   );
   const { text } = await runFirmware(app, { ...withSmallHeap('bare'), cpu: 'rv32', debug: true });
-  assert.is(text, 'A_Btrue294967295 a+b 44\n');
+  assert.is(text, `A_Btrue294967295 a+b 44\ncbf43926 ${TEXT}\n`);
 });
 
 test.run();

@@ -25,7 +25,7 @@ test('a script prints what Node prints', async () => {
   const node = await runFirmware(program('language'), { source: true });
   assert.not.match(node.text, 'failed');
   const { elf } = await buildFirmware(program('language'), {
-    ...withSmallHeap('ml605', 1280),
+    ...withSmallHeap('ml605'),
     debug: !process.env.ALL,
   });
   const printed = await withQemu({ ...MACHINE, elf }, (qemu) => qemu.expect(/(undefined €|^trap: .*)\n/m));
