@@ -112,18 +112,13 @@ function parseIpv4(route: Route, ip: Buffer): Packet | null {
   const body = ip.subarray(headerBytes, length);
   if (ip[9] === PROTOCOL.icmp) {
     check(body.length >= 8 && internetChecksum(body) === 0, 'the ICMP checksum is wrong');
-    return { ...route, kind: 'icmp', type: body[0], code: body[1], body: body.subarray(4) };
+    return { kind: 'icmp', type: body[0], code: body[1], body: body.subarray(4), ...route };
   }
   if (ip[9] !== PROTOCOL.udp) return null;
   check(body.length >= 8 && body.readUInt16BE(4) === body.length, 'the UDP length is wrong');
   check(body.readUInt16BE(6) === 0 || udpChecksum(route, body) === 0, 'the UDP checksum is wrong');
-  return {
-    ...route,
-    kind: 'udp',
-    fromPort: body.readUInt16BE(0),
-    toPort: body.readUInt16BE(2),
-    payload: body.subarray(8),
-  };
+  const [fromPort, toPort] = [body.readUInt16BE(0), body.readUInt16BE(2)];
+  return { kind: 'udp', fromPort, toPort, payload: body.subarray(8), ...route };
 }
 
 function udpChecksum({ from, to }: Route, datagram: Buffer): number {
@@ -137,7 +132,9 @@ function check(holds: boolean, fault: string): void {
 
 /** Packs each value as 16 big-endian bits. */
 export function words(...values: number[]): Buffer {
-  return Buffer.from(values.flatMap((value) => [value >> 8, value]));
+  const bytes = Buffer.allocUnsafe(2 * values.length);
+  for (let index = 0; index < values.length; index++) bytes.writeUInt16BE(values[index] & 0xffff, 2 * index);
+  return bytes;
 }
 
 function macBytes(mac: string): Buffer {
