@@ -8,6 +8,7 @@ import {
   type Shaper,
   type StaticEntry,
 } from '../firmware/bridge/configuration.ts';
+import type { SwitchFeature } from '../hal/contracts/switch.ts';
 import { InputError } from '../support/input-error.ts';
 import { BridgeDraft } from './bridge-draft.ts';
 import { MAX_U32, parsePort } from './values.ts';
@@ -19,6 +20,7 @@ export const MAX_STATIC_ENTRIES = 65_536;
 /** Each VLAN in a range counts towards this limit. */
 const MAX_VLANS_NAMED = 1_000_000;
 const MAX_NOTES = 100;
+const LINK_LOCAL = '01:80:c2:00:00:0';
 
 /** A port while its files are being read. */
 export class PortDraft {
@@ -46,6 +48,17 @@ export class PortDraft {
       this.builder.note(place, `This schedule replaces the one for ${this.name} at ${this.schedulePlace}.`);
     this.schedule = schedule;
     this.schedulePlace = place;
+  }
+
+  /** For each feature, a value that changes when a statement sets it. */
+  get features(): Partial<Record<SwitchFeature, unknown>> {
+    return {
+      'priority maps': this.priorityMap,
+      'gate schedules': this.schedule,
+      'max-SDU limits': this.maxSdu,
+      'credit shapers': [...this.shapers.keys()].join(),
+      VLANs: `${this.pvid} ${this.vlans.size} ${this.vlans.get(DEFAULT_VLAN)}`,
+    };
   }
 
   leaveVlan(vlan: number): void {
@@ -85,6 +98,9 @@ export class ConfigurationBuilder {
   private readonly ports = new Map<number, PortDraft>();
   private readonly entries = new Map<string, StaticEntry>();
   private readonly devices = new Map<string, number>();
+  private readonly places = new Map<string, string>();
+  /** The port that the present statement names, where it does so, and its settings before. */
+  private statement: { port: PortDraft; place: string; before: Record<string, unknown> } | null = null;
   private vlansNamed = 0;
 
   port(port: number, name: string = `swp${port}`): PortDraft {
@@ -102,7 +118,24 @@ export class ConfigurationBuilder {
       if (other) this.note(place, `${name} and ${other} both mean port ${port}, which gets the settings of both.`);
       this.devices.set(name, port);
     }
-    return this.port(port, name);
+    this.endStatement();
+    const draft = this.port(port, name);
+    this.statement = { port: draft, place, before: draft.features };
+    this.firstNamed(`port ${port}`, place);
+    return draft;
+  }
+
+  /** A statement names its port first, so whatever the port has gained since then is that statement's doing. */
+  private endStatement(): void {
+    if (this.statement === null) return;
+    const { port, place, before } = this.statement;
+    for (const [feature, value] of Object.entries(port.features)) {
+      if (value !== before[feature]) this.places.set(`${feature} ${port.port}`, place);
+    }
+  }
+
+  private firstNamed(subject: string, place: string): void {
+    if (!this.places.has(subject)) this.places.set(subject, place);
   }
 
   /** The VLANs that a port is in so far. */
@@ -113,6 +146,7 @@ export class ConfigurationBuilder {
   /** Returns `vlans`, and throws if the files have named too many in total. */
   countVlans(vlans: number[], place: string): number[] {
     this.vlansNamed += vlans.length;
+    for (const vlan of vlans) this.firstNamed(`VLAN ${vlan}`, place);
     if (this.vlansNamed <= MAX_VLANS_NAMED) return vlans;
     throw new InputError(`These files name VLANs more than ${MAX_VLANS_NAMED} times.`, { place });
   }
@@ -123,6 +157,12 @@ export class ConfigurationBuilder {
 
   /** An entry without ports discards its frames. */
   setEntry(entry: StaticEntry, place: string): void {
+    if (entry.address.startsWith(LINK_LOCAL)) {
+      this.note(place, `Not applied: ${entry.address} is link-local, and is never forwarded.`);
+      return;
+    }
+    this.firstNamed(`${entry.address} ${entry.vlan}`, place);
+    for (const port of entry.ports) this.firstNamed(`port ${port}`, place);
     this.entries.set(`${entry.address} ${entry.vlan}`, {
       ...entry,
       ports: [...new Set(entry.ports)].sort((a, b) => a - b),
@@ -150,13 +190,15 @@ export class ConfigurationBuilder {
   finish(): Configuration {
     const ports = [...this.ports.values()].sort((a, b) => a.port - b.port).map((draft) => draft.finish());
     const bridge = this.bridge.finish((place, text) => this.note(place, text));
-    return {
+    this.endStatement();
+    const configuration: Configuration = {
       version: 1,
       ports,
       staticEntries: [...this.entries.values()],
       rtBridge: this.rtBridge,
       ...(bridge && { bridge }),
     };
+    return Object.defineProperty(configuration, 'places', { value: this.places });
   }
 }
 

@@ -1,5 +1,6 @@
 // Single values, as people write them.
 
+import { isIPv4, isIPv6 } from 'node:net';
 import { InputError } from '../support/input-error.ts';
 
 /** Normalises `02-00-00-00-00-01`, `2:0:0:0:0:1` or `0200.0000.0001`, in either case, to `02:00:00:00:00:01`. */
@@ -20,6 +21,27 @@ export function numberedAddress(prefix: string, n: number): string {
 
 export function isGroupAddress(address: string): boolean {
   return (Number.parseInt(address.slice(0, 2), 16) & 1) === 1;
+}
+
+/** The MAC address of a multicast group, which may be given as IPv4 (RFC 1112, 6.4) or IPv6 (RFC 2464, 7). */
+export function parseGroup(text: string, place: string): string {
+  const refusal = (cause: string): InputError =>
+    new InputError(`"${text}" ${cause}.`, { place, hint: 'Write it as 239.1.1.1, ff0e::1 or 01:00:5e:01:01:01.' });
+  if (isIPv4(text)) {
+    const ip = Buffer.from(text.split('.').map(Number)).readUInt32BE();
+    if (ip >>> 8 === 0xe00000) throw refusal('is in 224.0.0.0/24, which every port must get');
+    if (ip >>> 28 === 0xe) return numberedAddress('01:00:5e', ip & 0x7fffff);
+  } else if (isIPv6(text)) {
+    // The empty groups around "::" stand for zeros.
+    const [high, low] = text
+      .split(':')
+      .slice(-2)
+      .map((group) => Number(`0x0${group}`));
+    if (/^ff\w\w:[\w:]*$/i.test(text)) return numberedAddress('33:33', high * 0x10000 + low);
+  } else if (isGroupAddress(parseAddress(text, place))) {
+    return parseAddress(text, place);
+  }
+  throw refusal('is not a multicast group');
 }
 
 const RATE_UNITS = ['', 'k', 'M', 'G'];

@@ -199,8 +199,9 @@ async function evaluate(
     const place = at ? showPlace(at) : shownPath(options.app);
     const code = (error as { code?: string } | null)?.code;
     if (code === 'CONFIGURATION') {
-      const { message, place: line } = error as Error & { place?: string };
-      throw new InputError(message, { place: line ?? options.configurationPlace });
+      const { message, place: line, subject = '' } = error as Error & { place?: string; subject?: string };
+      const { places } = (options.configuration ?? {}) as { places?: ReadonlyMap<string, string> };
+      throw new InputError(message, { place: line ?? places?.get(subject) ?? options.configurationPlace });
     }
     if (code === 'NO_HARDWARE') {
       const hint = 'Top levels and constructors run on the host. Move this into `main`, or a function that it calls.';

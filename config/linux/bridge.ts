@@ -1,8 +1,8 @@
-// `bridge fdb` and `bridge vlan` lines.
+// `bridge fdb`, `bridge mdb` and `bridge vlan` lines.
 
 import { InputError } from '../../support/input-error.ts';
 import { type ConfigurationBuilder, MAX_VLAN } from '../builder.ts';
-import { isGroupAddress, parseAddress, parseVlans } from '../values.ts';
+import { isGroupAddress, parseAddress, parseGroup, parseVlans } from '../values.ts';
 import type { Arguments } from './arguments.ts';
 import { BRIDGE_DEVICE, readPortOptions } from './link.ts';
 
@@ -12,14 +12,11 @@ export function readBridge(args: Arguments, builder: ConfigurationBuilder): void
   const object = args.keyword('something that bridge sets', ['fdb', 'vlan', 'link', 'mdb', 'vni', 'monitor']);
   if (args.isDone || /^(show|list|get)$/.test(args.next)) return;
   if (object === 'fdb') readFdb(args, builder, place);
+  else if (object === 'mdb') readMdb(args, builder, place);
   else if (object === 'vlan') readVlan(args, builder, place);
   else if (object === 'link' && args.keyword('a bridge link command', ['set']))
     readPortOptions(args, builder, null, place);
-  else
-    builder.note(
-      place,
-      `Not applied: "bridge ${object}". Only "bridge fdb", "bridge vlan" and "bridge link" are read.`,
-    );
+  else builder.note(place, `Not applied: "bridge ${object}". Only fdb, mdb, vlan and link are read.`);
 }
 
 interface Options {
@@ -61,13 +58,52 @@ function readFdb(args: Arguments, builder: ConfigurationBuilder, place: string):
     return;
   }
   if (flags.has('dynamic')) builder.note(place, 'Not applied: "dynamic". The entry is static, and never ages.');
+  changeEntries(builder, verb, address, device, vlans, place);
+}
 
+function readMdb(args: Arguments, builder: ConfigurationBuilder, place: string): void {
+  const verb = args.keyword('a bridge mdb command', ['add', 'replace', 'del', 'delete']);
+  const found: { group?: string; device?: string; vlans?: number[]; hasSources?: boolean } = {};
+  const skipSources = (): void => {
+    found.hasSources = true;
+    args.take('its value');
+  };
+  args.options('bridge mdb', {
+    dev: () => args.take('the bridge'),
+    port: () => (found.device = args.take('a port')),
+    grp: () => (found.group = parseGroup(args.take('a group'), args.place)),
+    vid: () => (found.vlans = parseVlans(args.take('a VLAN'), MAX_VLAN, args.place)),
+    permanent: () => {},
+    temp: () => builder.note(place, 'Not applied: "temp". The entry is permanent, and never ages.'),
+    proto: () => args.take('a protocol'),
+    src: skipSources,
+    source_list: skipSources,
+    filter_mode: skipSources,
+  });
+  const { group, device, vlans = null, hasSources } = found;
+  if (!group || !device) throw new InputError(`This command has no "${group ? 'port' : 'grp'}".`, { place });
+  if (hasSources) builder.noteUnsupported(place, 'source-specific multicast');
+  else if (BRIDGE_DEVICE.test(device)) builder.noteUnsupported(place, 'groups that the bridge itself joins');
+  // On Linux, "replace" changes one port's membership, and leaves the group's other ports alone.
+  else changeEntries(builder, verb === 'replace' ? 'add' : verb, group, device, vlans, place);
+}
+
+/** Without `vlans`, the line is for each VLAN that the port is in by then. An entry keeps any queue that it names. */
+function changeEntries(
+  builder: ConfigurationBuilder,
+  verb: string,
+  address: string,
+  device: string,
+  vlans: number[] | null,
+  place: string,
+): void {
   const { port } = builder.portNamed(device, place);
   const entryVlans = builder.countVlans(vlans ?? builder.vlansOf(port), place);
   for (const vlan of entryVlans) {
-    const others = builder.entry(address, vlan)?.ports.filter((other) => other !== port) ?? [];
+    const { ports = [], queue = null } = builder.entry(address, vlan) ?? {};
+    const others = ports.filter((other) => other !== port);
     if (verb.startsWith('del')) {
-      if (others.length > 0) builder.setEntry({ address, vlan, ports: others, queue: null }, place);
+      if (others.length > 0) builder.setEntry({ address, vlan, ports: others, queue }, place);
       else builder.removeEntry(address, vlan);
       continue;
     }
@@ -77,7 +113,7 @@ function readFdb(args: Arguments, builder: ConfigurationBuilder, place: string):
         hint: 'To move it, write "replace".',
       });
     }
-    builder.setEntry({ address, vlan, ports: verb === 'replace' ? [port] : [...others, port], queue: null }, place);
+    builder.setEntry({ address, vlan, ports: verb === 'replace' ? [port] : [...others, port], queue }, place);
   }
   if (entryVlans.length === 0) builder.note(place, `Not applied: ${device} is in no VLAN.`);
 }

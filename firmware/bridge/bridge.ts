@@ -106,9 +106,11 @@ export class Bridge {
     const { fdb, timeTriggered, diagnostics, mdio } = chip;
     const wants = (command: CommandName): boolean => commands?.includes(command) ?? true;
     const given = configurationFor(chip.limits, fdb.portCount);
-    if (given.rtBridge !== null && !given.ports.every(hasDefaultVlan)) {
+    const otherVlans = given.ports.find((port) => !hasDefaultVlan(port));
+    if (given.rtBridge !== null && otherVlans) {
       throw new ConfigurationError(
         "The configuration has an RT-Bridge file and other VLANs. Give the VLANs in that file's `vlans`.",
+        `VLANs ${otherVlans.port}`,
       );
     }
     const rtBridge = timeTriggered && (given.rtBridge ?? DEFAULT_BRIDGE_CONFIGURATION);

@@ -73,6 +73,11 @@ export interface Configuration {
   readonly rtBridge: BridgeConfiguration | null;
   /** The bridge's address, spanning tree and LLDP, if a line sets any of them. */
   readonly bridge?: BridgeDevice;
+  /**
+   * The line behind each subject: `port 2`, `VLAN 10`, a feature and a port such as `gate schedules 2`, or an entry's
+   * address and VLAN. It is not enumerable, so it is not printed and the app does not get it.
+   */
+  readonly places?: ReadonlyMap<string, string>;
 }
 
 const NOTHING: Configuration = { version: 1, ports: [], staticEntries: [], rtBridge: null };
@@ -84,14 +89,14 @@ export function defaultPort(port: number): PortConfiguration {
 }
 
 const isAsked: Record<SwitchFeature, (given: Configuration) => boolean> = {
-  'priority maps': ({ ports }: Configuration): boolean => ports.some((port) => port.priorityMap !== null),
-  'gate schedules': ({ ports }: Configuration): boolean => ports.some((port) => port.schedule !== null),
-  'max-SDU limits': ({ ports }: Configuration): boolean => ports.some((port) => port.maxSdu !== null),
-  'credit shapers': ({ ports }: Configuration): boolean => ports.some((port) => port.shapers.length > 0),
-  VLANs: ({ ports }: Configuration): boolean => !ports.every(hasDefaultVlan),
-  'static entries': ({ staticEntries }: Configuration): boolean => staticEntries.length > 0,
-  'queues by address': ({ staticEntries }: Configuration): boolean => staticEntries.some((e) => e.queue !== null),
-  'RT-Bridge tables': ({ rtBridge }: Configuration): boolean => rtBridge !== null,
+  'priority maps': ({ ports }) => ports.some((port) => port.priorityMap !== null),
+  'gate schedules': ({ ports }) => ports.some((port) => port.schedule !== null),
+  'max-SDU limits': ({ ports }) => ports.some((port) => port.maxSdu !== null),
+  'credit shapers': ({ ports }) => ports.some((port) => port.shapers.length > 0),
+  VLANs: ({ ports }) => !ports.every(hasDefaultVlan),
+  'static entries': ({ staticEntries }) => staticEntries.length > 0,
+  'queues by address': ({ staticEntries }) => staticEntries.some((e) => e.queue !== null),
+  'RT-Bridge tables': ({ rtBridge }) => rtBridge !== null,
 };
 
 export function hasDefaultVlan({ pvid, vlans }: PortConfiguration): boolean {
@@ -103,6 +108,13 @@ export class ConfigurationError extends Error {
   readonly code = 'CONFIGURATION';
   /** The line at fault, if there is one. */
   place?: string;
+  /** Otherwise the loader looks this up in `Configuration.places`. */
+  readonly subject: string;
+
+  constructor(message: string, subject: string = '') {
+    super(message);
+    this.subject = subject;
+  }
 }
 
 /** Refuses the build at the line that asks for a protocol, if one does. */
@@ -128,16 +140,22 @@ export function configurationFor(
   portCount: number,
 ): Configuration {
   const given = (configuration() as Configuration | null) ?? NOTHING;
-  const lacking = (Object.keys(isAsked) as SwitchFeature[])
-    .filter((feature) => !features.includes(feature) && isAsked[feature](given))
-    .map((feature) => {
-      const askers = given.ports.filter((port) => isAsked[feature]({ ...NOTHING, ports: [port] }));
-      return askers.length === 0 ? feature : `${feature} (${askers.map((port) => port.name).join(', ')})`;
-    });
+  const askersOf = (feature: SwitchFeature): PortConfiguration[] =>
+    given.ports.filter((port) => isAsked[feature]({ ...NOTHING, ports: [port] }));
+  const lacking = (Object.keys(isAsked) as SwitchFeature[]).filter(
+    (each) => !features.includes(each) && isAsked[each](given),
+  );
   if (lacking.length > 0) {
+    const listed = lacking.map((feature) => {
+      const names = askersOf(feature).map((port) => port.name);
+      return names.length === 0 ? feature : `${feature} (${names.join(', ')})`;
+    });
+    const [first] = lacking;
+    const entry = given.staticEntries.find((each) => isAsked[first]({ ...NOTHING, staticEntries: [each] }));
     throw new ConfigurationError(
-      `The configuration has ${lacking.join(' and ')}, which ${name} cannot use. ` +
+      `The configuration has ${listed.join(' and ')}, which ${name} cannot use. ` +
         `It takes ${features.length === 0 ? 'no settings' : `only these: ${features.join(', ')}`}.`,
+      entry ? subjectOf(entry) : `${first} ${askersOf(first)[0]?.port}`,
     );
   }
   const named = [...given.ports.map(({ port }) => port), ...given.staticEntries.flatMap(({ ports }) => ports)];
@@ -145,6 +163,7 @@ export function configurationFor(
   if (beyond !== undefined) {
     throw new ConfigurationError(
       `The configuration names port ${beyond}, and this switch has ports 0 to ${portCount - 1}.`,
+      `port ${beyond}`,
     );
   }
   const ports = Array.from(
@@ -173,6 +192,12 @@ export function vlanTable({ ports }: Configuration): { vlan: number; members: nu
   return [...table.values()].sort((a, b) => a.vlan - b.vlan);
 }
 
-export function checkRoom({ name }: SwitchLimits, count: number, room: number, what: string): void {
-  if (count > room) throw new ConfigurationError(`The configuration has ${count} ${what}, and ${name} holds ${room}.`);
+export function subjectOf({ address, vlan }: StaticEntry): string {
+  return `${address} ${vlan}`;
+}
+
+/** `subject` is the first thing that does not fit. */
+export function checkRoom({ name }: SwitchLimits, count: number, room: number, what: string, subject?: string): void {
+  if (count > room)
+    throw new ConfigurationError(`The configuration has ${count} ${what}, and ${name} holds ${room}.`, subject);
 }

@@ -19,6 +19,7 @@ import {
   type PortConfiguration,
   type Schedule,
   type Shaper,
+  subjectOf,
 } from './configuration.ts';
 
 const BYTES_PER_KILOBIT = 125;
@@ -26,17 +27,22 @@ const BYTES_PER_KILOBIT = 125;
 /** One for each port whose queues or gates are configured. */
 export function queueSettingsOf(chip: Switch, { ports, staticEntries }: Configuration): QueueSettings[] {
   const { limits } = chip;
-  const entries = ports.reduce((sum, { schedule }) => sum + (schedule?.entries.length ?? 0), 0);
-  const queues = [
-    ...staticEntries.flatMap(({ queue }) => queue ?? []),
-    ...ports.flatMap(({ priorityMap, shapers, maxSdu }) => [
-      ...(priorityMap ?? []),
-      ...shapers.map(({ queue }) => queue),
-      ...(maxSdu ?? []).flatMap((bytes, queue) => (bytes > 0 ? queue : [])),
-    ]),
-  ];
-  checkRoom(limits, entries, limits.gateEntries, 'gate entries');
-  checkRoom(limits, Math.max(-1, ...queues) + 1, limits.queues, 'queues per port');
+  const total = ports.reduce((sum, { schedule }) => sum + (schedule?.entries.length ?? 0), 0);
+  let entries = 0;
+  const checkQueues = (queues: readonly number[], subject: string): void =>
+    checkRoom(limits, Math.max(-1, ...queues) + 1, limits.queues, 'queues per port', subject);
+  for (const entry of staticEntries) checkQueues([entry.queue ?? -1], subjectOf(entry));
+  for (const { port, priorityMap, shapers, maxSdu, schedule } of ports) {
+    entries += schedule?.entries.length ?? 0;
+    if (entries > limits.gateEntries)
+      checkRoom(limits, total, limits.gateEntries, 'gate entries', `gate schedules ${port}`);
+    checkQueues(priorityMap ?? [], `priority maps ${port}`);
+    checkQueues(
+      shapers.map(({ queue }) => queue),
+      `credit shapers ${port}`,
+    );
+    checkQueues([maxSdu?.findLastIndex((bytes) => bytes > 0) ?? -1], `max-SDU limits ${port}`);
+  }
   return ports
     .filter(({ priorityMap, maxSdu, shapers, schedule }) => priorityMap || maxSdu || schedule || shapers.length > 0)
     .map((port) => new QueueSettings(chip, port));
@@ -57,9 +63,18 @@ export class QueueSettings {
     this.queues = ports[port]?.queues ?? null;
     this.gates = ports[port]?.gates ?? null;
     if (this.queues === null && (priorityMap || maxSdu || shapers.length > 0)) {
-      throw new ConfigurationError(`The configuration sets the queues of port ${port}, which ${limits.name} cannot.`);
+      throw new ConfigurationError(
+        `The configuration sets the queues of port ${port}, which ${limits.name} cannot.`,
+        `port ${port}`,
+      );
     }
-    checkRoom(limits, schedule?.entries.length ?? 0, this.gates?.maxEntries ?? 0, `gate entries on port ${port}`);
+    checkRoom(
+      limits,
+      schedule?.entries.length ?? 0,
+      this.gates?.maxEntries ?? 0,
+      `gate entries on port ${port}`,
+      `gate schedules ${port}`,
+    );
     this.priorityMap = priorityMap && Uint8Array.from(priorityMap);
     this.maxSdu = Uint16Array.from(maxSdu ?? [], (bytes) => Math.min(bytes, 0xffff));
     this.shapers = shapers.map(settingsOf);

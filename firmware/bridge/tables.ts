@@ -21,6 +21,7 @@ import {
   checkRoom,
   hasDefaultVlan,
   portMask,
+  subjectOf,
   vlanTable,
 } from './configuration.ts';
 
@@ -71,8 +72,10 @@ export class Tables {
     const { limits } = chip;
     const statics = [...this.entries, ...this.rules.filter(({ isDynamic }) => !isDynamic)];
     const named = new Set([...this.vlans, ...this.entries].map(({ vlan }) => vlan).filter((vlan) => vlan !== 0));
-    checkRoom(limits, named.size, limits.vlans, 'VLANs');
-    checkRoom(limits, statics.length, limits.staticEntries - (limits.trapsAreFree ? 0 : traps), 'static entries');
+    checkRoom(limits, named.size, limits.vlans, 'VLANs', `VLAN ${[...named][limits.vlans]}`);
+    const room = limits.staticEntries - (limits.trapsAreFree ? 0 : traps);
+    const firstBeyond = staticEntries.at(Math.max(room - statics.length, -staticEntries.length));
+    checkRoom(limits, statics.length, room, 'static entries', firstBeyond && subjectOf(firstBeyond));
     if (limits.untagsByPort) checkTagging(limits, this.vlans);
   }
 
@@ -155,6 +158,7 @@ function checkTagging({ name }: SwitchLimits, vlans: readonly Vlan[]): void {
     throw new ConfigurationError(
       `With VLAN ${vlan}, port ${port} would have to remove one VLAN's tags and keep another's, which ${name} cannot. ` +
         'A port with tagged VLANs may be untagged only in VLANs that are tagged on no port.',
+      `VLAN ${vlan}`,
     );
   }
 }

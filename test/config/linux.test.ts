@@ -1,5 +1,7 @@
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
+import { ConfigurationBuilder } from '../../config/builder.ts';
+import { readCommands } from '../../config/linux/index.ts';
 import { takeConfiguration, vlanTable } from '../../firmware/bridge/configuration.ts';
 import { setConfiguration } from '../../hal/configuration.ts';
 import { refuses } from '../support/refusal.ts';
@@ -117,6 +119,38 @@ test('static entries are added, moved, joined and deleted, across files', () => 
     staticEntries.map(({ address, vlan, ports }) => `${address} ${vlan} ${ports}`),
     ['02:00:00:00:00:0a 5 2', '01:00:5e:00:00:01 1 0,3', '02:00:00:00:00:0b 5 1'],
   );
+});
+
+test('a multicast group is a static entry, however its address is written', () => {
+  const { staticEntries, notes } = read(`bridge vlan add dev swp1 vid 5
+    bridge mdb add dev br0 port swp0 grp 239.129.1.2 permanent
+    bridge mdb add dev br0 port swp1 grp 01:00:5E:01:01:02 permanent
+    bridge mdb replace dev br0 port swp2 grp 224.1.1.2 temp vid 1
+    bridge mdb del dev br0 port swp0 grp 239.1.1.2
+    bridge mdb add dev br0 port swp3 grp FF0E::1:2 permanent
+    bridge mdb add dev br0 port swp3 grp ff05:1:: permanent
+    bridge mdb add dev br0 port swp3 grp 232.1.1.1 src 192.0.2.1 permanent
+    bridge mdb add dev br0 port br0 grp 239.1.1.1
+    bridge fdb add 01:80:c2:00:00:0e dev swp1 vlan 1`);
+  assert.equal(
+    staticEntries.map(({ address, vlan, ports }) => `${address} ${vlan} ${ports}`),
+    ['01:00:5e:01:01:02 1 1,2', '01:00:5e:01:01:02 5 1', '33:33:00:01:00:02 1 3', '33:33:00:00:00:00 1 3'],
+  );
+  assert.match(
+    notes.join('\n'),
+    /^.a:4 .*temp.*\n.a:8 .*source-specific.*\n.a:9 .*itself joins.*\n.a:10 .*link-local.*$/,
+  );
+  for (const group of ['224.0.0.251', '192.0.2.1', 'fe80::1', '02:00:00:00:00:01', '239.1.1', 'ff0e::1.2.3.4'])
+    refuses(() => read(`bridge mdb add dev br0 port swp0 grp ${group}`), new RegExp(`a:1 .*"${group}"`));
+  refuses(() => read('bridge mdb add dev br0 grp 239.1.1.1'), /no "port"/);
+});
+
+test('an entry keeps its queue when a line changes its ports', () => {
+  const builder = new ConfigurationBuilder();
+  builder.setEntry({ address: '03:00:00:00:00:07', vlan: 1, ports: [1, 3], queue: 5 }, 'ring');
+  const lines = 'bridge fdb append 03:00:00:00:00:07 dev swp2\nbridge fdb del 03:00:00:00:00:07 dev swp3';
+  readCommands(lines, 'a', builder);
+  assert.equal(builder.finish().staticEntries, [{ address: '03:00:00:00:00:07', vlan: 1, ports: [1, 2], queue: 5 }]);
 });
 
 test('what is not applied is named, with its line', () => {

@@ -26,6 +26,10 @@ const BRIDGE_LINES = [
   'bridge fdb add 01:00:5e:00:00:01 dev swp0',
   'bridge fdb append 01:00:5e:00:00:01 dev swp3 vlan 1',
   'bridge fdb del 01:00:5e:00:00:01 dev swp0 vlan 1',
+  'bridge mdb add dev br0 port swp0 grp 239.129.1.2 permanent',
+  'bridge mdb add dev br0 port swp3 grp 01:00:5e:01:01:02 permanent vid 1',
+  'bridge mdb del dev br0 port swp0 grp 224.1.1.2',
+  'bridge mdb add dev br0 port swp2 grp FF0E:1::abc:2 vid 11',
 ];
 
 const configurationOf = (lines) => readConfiguration([scratchFile('switch.sh', lines.join('\n'))]).configuration;
@@ -111,8 +115,15 @@ test('bridge lines mean the same typed and in --config', async () => {
     ]);
     assert.equal(run.ask('bridge fdb show').split('\n').sort(), [
       '01:00:5e:00:00:01 dev swp3 vlan 1 static',
+      '01:00:5e:01:01:02 dev swp3 vlan 1 static',
       '02:00:00:00:00:0a dev swp1 vlan 10 static',
       '02:00:00:00:00:0a dev swp2 vlan 11 static',
+      '33:33:0a:bc:00:02 dev swp2 vlan 11 static',
+    ]);
+    assert.equal(run.ask('bridge mdb').split('\n').sort(), [
+      'dev br0 port swp2 grp 33:33:0a:bc:00:02 permanent vid 11',
+      'dev br0 port swp3 grp 01:00:5e:00:00:01 permanent vid 1',
+      'dev br0 port swp3 grp 01:00:5e:01:01:02 permanent vid 1',
     ]);
   }
 });

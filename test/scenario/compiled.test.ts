@@ -107,7 +107,7 @@ test('--config is refused by an app that cannot use it', () => {
   assert.is(lacking.status, 2);
   assert.match(
     lacking.stderr,
-    /^gates\.sh {2}The configuration has gate schedules \(swp0\), which the RT-Bridge cannot use/m,
+    /^gates\.sh:1 {2}The configuration has gate schedules \(swp0\), which the RT-Bridge cannot use/m,
   );
   const deaf = tsfw('build hello --config gates.sh -o hello.elf');
   assert.is(deaf.status, 2);

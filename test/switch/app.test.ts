@@ -56,8 +56,8 @@ const refusalOf = (app, options) =>
   );
 
 for (const [board, commands] of [
-  ['netfpga', 'ports stats bridge fdb time schedule mdio'],
-  ['arc-switch', 'ports port stats bridge fdb ip mdio i2c temp save'],
+  ['netfpga', 'ports stats bridge fdb stp lldp time schedule mdio'],
+  ['arc-switch', 'ports port stats bridge fdb ip stp lldp mdio i2c temp save'],
 ]) {
   test(`switch has the commands that ${board} can serve, and forwards as they and its configuration say`, async () => {
     const configuration = configurationOf('bridge vlan del dev swp3 vid 1');
@@ -82,7 +82,7 @@ test("adding-a-switch.md: switch runs on the page's board, with gates, gPTP and 
   });
   assert.is(
     commandsOf(first.text.slice(first.text.indexOf('> help'))),
-    'ports stats bridge fdb gates gptp mdio i2c save',
+    'ports stats bridge fdb gates gptp stp lldp mdio i2c save',
   );
   for (const expected of [/^saved$/m, /port 1: open 0x0., running 2 entries in 10000 ns/, 'by port 3, at distance 1']) {
     assert.match(first.text, expected, first.text);
@@ -214,7 +214,7 @@ test('a board or a chip that cannot do what is asked is refused at build time', 
       'switch',
       'arc-switch',
       configurationOf(GATES),
-      /^The configuration has .*gate schedules \(swp\d\), which the KSZ8795 cannot use\. It takes only these: VLANs/,
+      /config-0:1 +The configuration has .*gate schedules \(swp\d\), which the KSZ8795 cannot use\. It takes only these: VLANs/,
     ],
     ['switch', 'netfpga', configurationOf(vlans), /33 VLANs, and the RT-Bridge holds 32/],
     ['switch', 'netfpga', configurationOf('version: 1\nageing: 5s', vlans), /RT-Bridge file and other VLANs/],
@@ -223,6 +223,22 @@ test('a board or a chip that cannot do what is asked is refused at build time', 
     ['switch', small, configurationOf('tc qdisc add dev swp0 root mqprio num_tc 6 map 0 5'), /6 queues per port/],
   ]) {
     assert.match(await refusalOf(app, { board, configuration }), pattern);
+  }
+});
+
+test('a configuration that the chip cannot hold is refused at the line that does not fit', async () => {
+  const entries = Array.from({ length: 34 }, (_, n) => `bridge mdb add dev br0 port swp0 grp 239.1.1.${n}`);
+  const vlan = (rest) => `bridge vlan add dev ${rest}`;
+  for (const [lines, number] of [
+    [[vlan('swp1 vid 2'), GATES, vlan('swp1 vid 3')], 2],
+    [entries, 33],
+    [[vlan('swp0 vid 2-128'), vlan('swp1 vid 300'), vlan('swp1 vid 2')], 2],
+    [[vlan('swp0 vid 2 untagged'), vlan('swp1 vid 2'), vlan('swp0 vid 3')], 3],
+    [[vlan('swp0 vid 2'), vlan('swp7 vid 2')], 2],
+  ]) {
+    const options = { source: true, board: 'arc-switch', configuration: configurationOf(lines.join('\n')) };
+    const error = await startFirmware('managed-switch', options).catch((thrown) => thrown);
+    assert.match(error.place, new RegExp(`config-0:${number}$`), error.message);
   }
 });
 
