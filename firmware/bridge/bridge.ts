@@ -217,8 +217,8 @@ export class Bridge {
     if (status !== Status.Ok) return status;
 
     for (const settings of this.queueSettings) settings.reportWaiting();
-    if (timeTriggered !== null) timeTriggered.start();
-    if (chip.commandLine !== null) chip.commandLine.listen();
+    timeTriggered?.start();
+    chip.commandLine?.listen();
     // A PHY that does not start is reported and tried again, while the other ports work.
     for (const { link } of this.ports) link.start();
     return Status.Ok;
@@ -227,11 +227,11 @@ export class Bridge {
   /** One turn of the main loop. It says whether more work may be waiting: call `idle` only if not. */
   poll(): boolean {
     const { chip, timeTriggered, linkLocal, net } = this;
-    if (timeTriggered !== null) timeTriggered.report();
+    timeTriggered?.report();
     this.shell.poll();
-    const key = chip.commandLine === null ? Status.Empty : chip.commandLine.read();
+    const key = chip.commandLine?.read() ?? Status.Empty;
     if (key >= 0) this.secondShell.press(key);
-    const changes = chip.linkEvents === null ? 0 : chip.linkEvents.takeLinkChanges();
+    const changes = chip.linkEvents?.takeLinkChanges() ?? 0;
     if (changes !== 0) this.followLinks(changes);
     let isBusy = key >= 0;
     if (net?.poll()) isBusy = true;

@@ -1,7 +1,6 @@
 // The protocols that talk to a port's neighbour alone, such as gPTP, RSTP and LLDP, share the chip's `CpuPorts` here.
 
 import {
-  ADDRESS_BYTES,
   type CpuPorts,
   getU16BE,
   HEADER_BYTES,
@@ -81,13 +80,11 @@ export class LinkLocal {
   private deliver(frame: Uint8Array, length: i32): boolean {
     if (length < HEADER_BYTES) return false;
     const type = getU16BE(frame, TYPE_OFFSET);
-    for (const protocol of this.protocols) {
-      let isWanted = protocol.etherType === (type < LOWEST_ETHERTYPE ? LLC : type);
-      for (let i = 0; isWanted && i < ADDRESS_BYTES; i++) isWanted = frame[i] === protocol.address[i];
-      if (!isWanted) continue;
-      protocol.receive(this.cpu.receivedPort, frame, length, this.cpu.receivedAt);
-      return true;
-    }
-    return false;
+    const protocol = this.protocols.find(
+      ({ etherType, address }) =>
+        etherType === (type < LOWEST_ETHERTYPE ? LLC : type) && address.every((byte, i) => byte === frame[i]),
+    );
+    protocol?.receive(this.cpu.receivedPort, frame, length, this.cpu.receivedAt);
+    return protocol !== undefined;
   }
 }

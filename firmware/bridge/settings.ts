@@ -1,7 +1,6 @@
 import {
   ADDRESS_BYTES,
   copyBytes,
-  FdbEntry,
   getU16BE,
   getU32BE,
   type i32,
@@ -10,8 +9,8 @@ import {
   setU16BE,
   setU32BE,
   type u32,
-  VlanEntry,
 } from 'tsfw/hal';
+import { forEachEntry, forEachVlan } from '../shell/walks.ts';
 import { isHostAddress, isStationAddress } from './addresses.ts';
 import type { Tables } from './tables.ts';
 
@@ -57,8 +56,6 @@ export interface Addresses {
 /** All that a switch remembers, as the bytes that are saved. */
 export class Settings {
   readonly bytes: Uint8Array;
-  private readonly vlan = new VlanEntry();
-  private readonly entry = new FdbEntry();
 
   constructor(capacity: i32) {
     this.bytes = new Uint8Array(capacity);
@@ -83,8 +80,30 @@ export class Settings {
     setU32BE(bytes, Offset.Address, address);
     setU32BE(bytes, Offset.Netmask, netmask);
     for (let port = 0; port < fdb.portCount; port++) setU16BE(bytes, Offset.PortVlans + 2 * port, fdb.portVlan(port));
-    const status = this.captureVlans(fdb);
-    return status === Status.Ok ? this.captureEntries(fdb, tables) : status;
+    let fits = true;
+    /** Counts one more row, and stores it if there is room. */
+    const append = (count: Offset, row: Uint8Array): void => {
+      const at = this.length;
+      fits &&= bytes[count] < MAX_ROWS && at + row.length <= bytes.length;
+      if (!fits) return;
+      bytes[count] += 1;
+      bytes.set(row, at);
+    };
+    let status = forEachVlan(fdb, ({ vlan, members, untagged }) => {
+      const row = new Uint8Array(VlanRow.Bytes);
+      setU16BE(row, VlanRow.Vlan, vlan);
+      row.set([members, untagged], VlanRow.Members);
+      append(Offset.VlanCount, row);
+    });
+    if (status !== Status.Ok) return status;
+    status = forEachEntry(fdb, (entry) => {
+      const row = new Uint8Array(StaticRow.Bytes);
+      row.set(entry.address, StaticRow.Address);
+      setU16BE(row, StaticRow.Vlan, entry.vlan);
+      row[StaticRow.Ports] = entry.ports;
+      if (entry.isStatic && !tables.isBuiltIn(entry)) append(Offset.StaticCount, row);
+    });
+    return fits ? status : Status.Full;
   }
 
   applyAddresses(to: Addresses): void {
@@ -95,59 +114,21 @@ export class Settings {
 
   /** Replaces all that is in the tables, but for the entries that belong to the build. */
   applyTables(fdb: SwitchFdb, tables: Tables): Status {
-    const { bytes, entry } = this;
-    let status = tables.loadRules();
-    for (let port = 0; port < fdb.portCount && status === Status.Ok; port++) {
-      const vlan = getU16BE(bytes, Offset.PortVlans + 2 * port);
-      status = vlan === 0 ? fdb.clearPortVlan(port) : fdb.setPortVlan(port, vlan);
-    }
+    const { bytes } = this;
+    let status = tables.reset((port) => getU16BE(bytes, Offset.PortVlans + 2 * port));
     for (let at: i32 = Offset.Vlans; at < this.staticAt(0) && status === Status.Ok; at += VlanRow.Bytes) {
-      status = fdb.setVlan(
-        getU16BE(bytes, at + VlanRow.Vlan),
-        bytes[at + VlanRow.Members],
-        bytes[at + VlanRow.Untagged],
-      );
+      const row = bytes.subarray(at);
+      status = fdb.setVlan(getU16BE(row, VlanRow.Vlan), row[VlanRow.Members], row[VlanRow.Untagged]);
     }
     for (let at = this.staticAt(0); at < this.length && status === Status.Ok; at += StaticRow.Bytes) {
-      copyBytes(entry.address, 0, bytes, at + StaticRow.Address, ADDRESS_BYTES);
-      status = fdb.add(entry.address, getU16BE(bytes, at + StaticRow.Vlan), bytes[at + StaticRow.Ports]);
+      const row = bytes.subarray(at);
+      status = fdb.add(
+        row.subarray(StaticRow.Address, StaticRow.Vlan),
+        getU16BE(row, StaticRow.Vlan),
+        row[StaticRow.Ports],
+      );
     }
     return status;
-  }
-
-  private captureVlans(fdb: SwitchFdb): Status {
-    const { bytes, vlan } = this;
-    let status = fdb.nextVlan(0, vlan);
-    for (; status === Status.Ok; status = fdb.nextVlan(vlan.vlan, vlan)) {
-      const at = this.append(Offset.VlanCount, VlanRow.Bytes);
-      if (at < 0) return at;
-      setU16BE(bytes, at + VlanRow.Vlan, vlan.vlan);
-      bytes[at + VlanRow.Members] = vlan.members;
-      bytes[at + VlanRow.Untagged] = vlan.untagged;
-    }
-    return status === Status.NotFound ? Status.Ok : status;
-  }
-
-  private captureEntries(fdb: SwitchFdb, tables: Tables): Status {
-    const { bytes, entry } = this;
-    let cursor = fdb.next(0, entry);
-    for (; cursor >= 0; cursor = fdb.next(cursor, entry)) {
-      if (!entry.isStatic || tables.isBuiltIn(entry)) continue;
-      const at = this.append(Offset.StaticCount, StaticRow.Bytes);
-      if (at < 0) return at;
-      copyBytes(bytes, at + StaticRow.Address, entry.address, 0, ADDRESS_BYTES);
-      setU16BE(bytes, at + StaticRow.Vlan, entry.vlan);
-      bytes[at + StaticRow.Ports] = entry.ports;
-    }
-    return cursor === Status.NotFound ? Status.Ok : cursor;
-  }
-
-  /** Counts one more row, and returns where it goes, or `Full`. */
-  private append(count: Offset, rowBytes: i32): i32 {
-    const at = this.length;
-    if (this.bytes[count] === MAX_ROWS || at + rowBytes > this.bytes.length) return Status.Full;
-    this.bytes[count] += 1;
-    return at;
   }
 
   private staticAt(index: i32): i32 {

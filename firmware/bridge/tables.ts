@@ -12,7 +12,7 @@ import {
   type SwitchFdb,
   type SwitchLimits,
   type u16,
-  type u32,
+  type VlanEntry,
 } from 'tsfw/hal';
 import { type BridgeConfiguration, type EntryConfiguration, TRAFFIC_CLASSES } from './bridge-configuration.ts';
 import {
@@ -27,24 +27,12 @@ import {
 
 const WHOLE_ADDRESS = new Uint8Array(ADDRESS_BYTES).fill(0xff);
 
-interface Vlan {
-  readonly vlan: u16;
-  readonly members: u32;
-  readonly untagged: u32;
-}
-
-interface Entry {
-  readonly address: Uint8Array;
-  readonly vlan: u16;
-  readonly ports: u32;
-}
-
 export class Tables {
   private readonly fdb: SwitchFdb;
   private readonly ruleTable: RuleTable | null;
   private readonly portVlans: Uint16Array;
-  private readonly vlans: readonly Vlan[];
-  private readonly entries: readonly Entry[];
+  private readonly vlans: readonly VlanEntry[];
+  private readonly entries: readonly Pick<ForwardingRule, 'address' | 'vlan' | 'ports'>[];
   /** The entries that name a queue or a traffic class, which neither the shell nor saved settings can express. */
   private readonly rules: readonly ForwardingRule[];
 
@@ -81,11 +69,8 @@ export class Tables {
 
   /** Replaces all that is in the tables. */
   load(): Status {
-    const { fdb, portVlans } = this;
-    let status = this.loadRules();
-    for (let port = 0; port < portVlans.length && status === Status.Ok; port++) {
-      status = portVlans[port] === 0 ? fdb.clearPortVlan(port) : fdb.setPortVlan(port, portVlans[port]);
-    }
+    const { fdb } = this;
+    let status = this.reset((port) => this.portVlans[port]);
     // From no VLANs at all, every step towards a set that the chip can tag is one that it can tag too.
     for (const { vlan, members, untagged } of this.vlans) {
       if (status === Status.Ok) status = fdb.setVlan(vlan, members, untagged);
@@ -96,12 +81,14 @@ export class Tables {
     return status;
   }
 
-  /** Empties the tables, and loads the rules alone. */
-  loadRules(): Status {
-    const { ruleTable } = this;
-    let status = this.fdb.clear();
-    for (const rule of this.rules) {
-      if (status === Status.Ok) status = ruleTable === null ? Status.Unsupported : ruleTable.addRule(rule);
+  /** Empties the tables, and loads the rules and each port's VLAN, of which 0 is none. */
+  reset(portVlanOf: (port: i32) => u16): Status {
+    const { fdb, ruleTable } = this;
+    let status = fdb.clear();
+    for (const rule of this.rules) if (status === Status.Ok) status = ruleTable?.addRule(rule) ?? Status.Unsupported;
+    for (let port = 0; port < fdb.portCount && status === Status.Ok; port++) {
+      const vlan = portVlanOf(port);
+      status = vlan === 0 ? fdb.clearPortVlan(port) : fdb.setPortVlan(port, vlan);
     }
     return status;
   }
@@ -109,12 +96,12 @@ export class Tables {
   /** Whether an entry is put back at every start: a rule, or a protocol's trap. */
   isBuiltIn(entry: FdbEntry): boolean {
     if (entry.ports >>> this.fdb.portCount !== 0) return true;
-    for (const { address, mask, vlan, ports } of this.rules) {
-      let isSame = vlan === entry.vlan && ports === entry.ports;
-      for (let i = 0; isSame && i < ADDRESS_BYTES; i++) isSame = (address[i] & mask[i]) === entry.address[i];
-      if (isSame) return true;
-    }
-    return false;
+    return this.rules.some(
+      ({ address, mask, vlan, ports }) =>
+        vlan === entry.vlan &&
+        ports === entry.ports &&
+        entry.address.every((byte, i) => byte === (address[i] & mask[i])),
+    );
   }
 }
 
@@ -145,7 +132,7 @@ function ruleOf(entry: Omit<EntryConfiguration, 'trafficClass'>, queue: i32, isD
 }
 
 /** A port that keeps some VLAN's tags keeps all, so it can be untagged only in VLANs whose frames never have one. */
-function checkTagging({ name }: SwitchLimits, vlans: readonly Vlan[]): void {
+function checkTagging({ name }: SwitchLimits, vlans: readonly VlanEntry[]): void {
   let keepingPorts = 0;
   let removingPorts = 0;
   for (const { vlan, members, untagged } of vlans) {

@@ -41,7 +41,8 @@ export class DynamicTable {
       known.stamp = this.stamp;
       return;
     }
-    if (this.stations.length === R.DYNAMIC_ENTRIES) this.unindex(this.stations.pop() as Station);
+    const evicted = this.stations.length === R.DYNAMIC_ENTRIES ? this.stations.pop() : undefined;
+    if (evicted) this.byFid[evicted.fid].delete(evicted.address);
     const station = { fid, address, port, stamp: this.stamp };
     this.stations.push(station);
     this.byFid[fid].set(address, station);
@@ -60,11 +61,7 @@ export class DynamicTable {
   }
 
   private forget(goes: (station: Station) => boolean): void {
-    for (const station of this.stations) if (goes(station)) this.unindex(station);
+    for (const station of this.stations) if (goes(station)) this.byFid[station.fid].delete(station.address);
     this.stations = this.stations.filter((station) => !goes(station));
-  }
-
-  private unindex({ fid, address }: Station): void {
-    this.byFid[fid].delete(address);
   }
 }

@@ -38,11 +38,10 @@ export class Tables {
 
   /** The first valid entry that matches. */
   findStatic(fid: number, address: number): StaticEntry | undefined {
-    for (const entry of this.statics) {
-      if (entry.address !== address || !STATIC_READ.VALID.isSet(entry.head)) continue;
-      if (!STATIC_READ.USE_FID.isSet(entry.head) || STATIC_READ.FID.get(entry.head) === fid) return entry;
-    }
-    return undefined;
+    const isForFid = (head: number): boolean => !STATIC_READ.USE_FID.isSet(head) || STATIC_READ.FID.get(head) === fid;
+    return this.statics.find(
+      (entry) => entry.address === address && STATIC_READ.VALID.isSet(entry.head) && isForFid(entry.head),
+    );
   }
 
   /** The entry of a frame's VLAN, in the layout of table 4-17. */

@@ -1,14 +1,10 @@
+import type { ShaperSettings } from '../../../hal/contracts/port-queues.ts';
 import { CreditShaper } from '../rt-bridge/pipeline/credit-shaper.ts';
 import type { Port } from '../rt-bridge/pipeline/port.ts';
 import type { GateControl } from './gate-control.ts';
 
 /** As the `QUEUE` registers have them. */
-export interface Reservation {
-  readonly idleSlope: number;
-  readonly sendSlope: number;
-  readonly highCredit: number;
-  readonly lowCredit: number;
-}
+export type Reservation = Omit<ShaperSettings, 'queue'>;
 
 /**
  * A credit-based shaper behind a gate (IEEE 802.1Q, 8.6.8.2). Its time stands still while the gate is closed, and its
@@ -34,25 +30,24 @@ export class GatedShaper {
 
   /** How much longer the gate must be open before there is credit. */
   waitNs(nowNs: number): number {
-    this.advance(nowNs);
-    return this.shaper.startAt(this.openNs) - this.openNs;
+    return this.shaper.startAt(this.advance(nowNs)) - this.openNs;
   }
 
   onSend(nowNs: number, durationNs: number): void {
-    this.advance(nowNs);
-    this.shaper.onSend(this.openNs, durationNs);
+    this.shaper.onSend(this.advance(nowNs), durationNs);
   }
 
   onBacklog(nowNs: number, waiting: boolean): void {
-    this.advance(nowNs);
-    this.shaper.onBacklog(this.openNs, waiting);
+    this.shaper.onBacklog(this.advance(nowNs), waiting);
   }
 
-  advance(nowNs: number): void {
+  /** Returns the shaper's own time: how long the gate has been open. */
+  advance(nowNs: number): number {
     const { offsetNs } = this.port.fabric.timer;
     this.openNs += this.gates.plan.openTime(this.queue, this.updatedNs + offsetNs, nowNs);
     this.updatedNs = nowNs - offsetNs;
     if (this.byteNs !== this.port.link.byteNs) this.setSlopes();
+    return this.openNs;
   }
 
   setSlopes(): void {

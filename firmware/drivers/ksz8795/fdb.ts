@@ -1,5 +1,4 @@
 import {
-  copyBytes,
   type FdbEntry,
   getU32BE,
   type i32,
@@ -95,13 +94,13 @@ export class Ksz8795Fdb implements SwitchFdb {
   lookup(address: Uint8Array, vlan: u16, into: FdbEntry): Status {
     if (vlan > MAX_VLAN) return Status.Invalid;
     if (this.findStatic(address, vlan) >= 0 || this.findStatic(address, ANY_VLAN) >= 0) {
-      this.describeStatic(into);
+      this.describe(into, true);
       return this.access.finish();
     }
     const fid = this.plan.find(vlan);
     for (let index = 0; fid >= 0 && this.loadLearned(index); index++) {
       if (DYNAMIC.FID.get(this.learnedHead) !== fid || !holdsAddress(this.access.data, address)) continue;
-      this.describeLearned(into);
+      this.describe(into, false);
       return this.access.finish();
     }
     return this.access.finishWith(Status.NotFound);
@@ -111,12 +110,12 @@ export class Ksz8795Fdb implements SwitchFdb {
     if (cursor < 0) return Status.Invalid;
     for (let index = cursor; index < R.STATIC_ENTRIES; index++) {
       if (!this.statics.load(index)) continue;
-      this.describeStatic(into);
+      this.describe(into, true);
       return index + 1;
     }
     const learned = Math.max(cursor - R.STATIC_ENTRIES, 0);
     if (!this.loadLearned(learned)) return this.access.finishWith(Status.NotFound);
-    this.describeLearned(into);
+    this.describe(into, false);
     return R.STATIC_ENTRIES + learned + 1;
   }
 
@@ -192,20 +191,12 @@ export class Ksz8795Fdb implements SwitchFdb {
     return fid < 0 ? fid : this.statics.find(address, fid);
   }
 
-  private describeStatic(into: FdbEntry): void {
-    const { fid, ports } = this.statics;
-    this.describe(into, fid === ANY_FID ? ANY_VLAN : this.plan.vlans[fid], ports, true);
-  }
-
-  private describeLearned(into: FdbEntry): void {
-    const head = this.learnedHead;
-    this.describe(into, this.plan.vlans[DYNAMIC.FID.get(head)], (1 << DYNAMIC.PORT.get(head)) >>> 0, false);
-  }
-
-  private describe(into: FdbEntry, vlan: u16, ports: u32, isStatic: boolean): void {
-    copyBytes(into.address, 0, this.access.data, R.DataOffset.Address, into.address.length);
-    into.vlan = vlan;
-    into.ports = ports;
+  /** Copies out the entry that was last loaded. */
+  private describe(into: FdbEntry, isStatic: boolean): void {
+    const fid = isStatic ? this.statics.fid : DYNAMIC.FID.get(this.learnedHead);
+    into.address.set(this.access.data.subarray(R.DataOffset.Address));
+    into.vlan = fid === ANY_FID ? ANY_VLAN : this.plan.vlans[fid];
+    into.ports = isStatic ? this.statics.ports : 1 << DYNAMIC.PORT.get(this.learnedHead);
     into.isStatic = isStatic;
   }
 

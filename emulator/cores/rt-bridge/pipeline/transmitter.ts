@@ -7,12 +7,6 @@ import type { Link } from './link.ts';
 import { addToTransparentClock } from './transparent-clock.ts';
 import { egressTag, retagged } from './vlan-tagger.ts';
 
-interface Departure {
-  readonly descriptor: Descriptor;
-  readonly queue: number;
-  readonly egressStamp: number;
-}
-
 /** A port's way out, from the arbiter's choice on: buffer source, timestamper, tagger, transparent clock and MAC. */
 export class Transmitter {
   /** Added to transparent clocks, beyond the time between the timestamps. */
@@ -23,14 +17,14 @@ export class Transmitter {
   /** Hears of each frame that asked for a transmit event. */
   onEvent: (descriptor: Descriptor, egressStamp: number) => void = () => {};
   private macClock: Oscillator | null = null;
-  private readonly pipeline: DelayLine<Departure>;
+  private readonly pipeline: DelayLine<() => void>;
   private readonly toMacNs: number;
 
   constructor(
     private readonly fabric: Fabric,
     private readonly link: Link,
   ) {
-    this.pipeline = new DelayLine(fabric.clock, (departure) => this.putOnWire(departure));
+    this.pipeline = new DelayLine(fabric.clock, (depart) => depart());
     const { queueArbiter, bufferSource, controlExecution, transmitMac } = fabric.delays.coreCycles;
     this.toMacNs = fabric.cyclesNs(queueArbiter) + fabric.cyclesNs(bufferSource + controlExecution + transmitMac);
   }
@@ -55,7 +49,8 @@ export class Transmitter {
     const stampedNs = macStreams
       ? onWireNs - phyNs.transmit + PREAMBLE_BYTES * link.byteNs
       : now + fabric.cyclesNs(coreCycles.queueArbiter) + fabric.cyclesNs(coreCycles.egressStamp);
-    this.pipeline.push({ descriptor, queue, egressStamp: fabric.stampAt(stampedNs) + this.correctionNs }, onWireNs);
+    const egressStamp = fabric.stampAt(stampedNs) + this.correctionNs;
+    this.pipeline.push(() => this.putOnWire(descriptor, queue, egressStamp), onWireNs);
   }
 
   private get fromMacNs(): number {
@@ -63,7 +58,7 @@ export class Transmitter {
     return (macCycles.transmitMac + macCycles.transmitSynchroniser) * this.link.byteNs + phyNs.transmit;
   }
 
-  private putOnWire({ descriptor, queue, egressStamp }: Departure): void {
+  private putOnWire(descriptor: Descriptor, queue: number, egressStamp: number): void {
     const { fabric, link } = this;
     if (!link.isUp) {
       fabric.drop(link.port, 'link-down', descriptor);
