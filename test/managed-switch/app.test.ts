@@ -256,7 +256,7 @@ test('settings that cannot be used give way to the older copy or the defaults, a
   for (const [image, message, addresses = DEFAULT_ADDRESSES] of [
     [new Uint8Array(4096), 'the EEPROM is corrupt'],
     [VERSION_1.subarray(0, 1050), 'one of the two copies is damaged', '192.0.2.7/24'],
-    [edited(5, 2), 'a version that this firmware does not know'],
+    [edited(5, 3), 'a version that this firmware does not know'],
     ...[edited(12, 0x01), edited(12 + 24, 255), edited(12 + 28, 0xff)].map((image) => [
       image,
       'settings that this switch cannot have',
