@@ -10,6 +10,7 @@ import { type Image, type LinkOptions, linkC } from './image/link.ts';
 import { measureTasks } from './image/usage.ts';
 import { loadBoard } from './program/load.ts';
 import { translateOrRecall } from './program/translations.ts';
+import { asColdCode } from './program/warm-up.ts';
 
 export { type Image, type LinkOptions, linkC } from './image/link.ts';
 export { formatUsage, type Usage } from './image/usage.ts';
@@ -52,7 +53,10 @@ export async function buildImage(options: BuildOptions): Promise<Image> {
     throw new InputError('The type checker cannot read a path with a backslash in it.', { place: unreadable, hint });
   }
   // The TypeScript checker takes long to load, and C needs none of it.
-  if (options.engine === 'porffor') return (await import('./porffor/build.ts')).buildScript(options);
+  if (options.engine === 'porffor') {
+    const { buildScript } = await import('./porffor/build.ts');
+    return asColdCode(() => buildScript(options));
+  }
   const { c, board, tasks } = await translateOrRecall(options);
   const image = await linkC({ text: c, board: withCache(board, cached), cpu, extraFlags: flags });
   return tasks.length === 0 ? image : { ...image, usage: { ...image.usage, tasks: measureTasks(tasks, image.elf) } };

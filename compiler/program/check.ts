@@ -20,7 +20,7 @@ const HARMLESS = new Set([2367, 2678, 2695, 2845, 2869, 2871, 2872, 2873, 2881, 
 /** A JavaScript module may come without types. */
 const UNTYPED_IMPORT = 7016;
 /** A program with any of these would fail a check without Node's types, so that one is spared. */
-const SURELY_NODE = /from 'node:|\bBuffer\.(alloc|from)\(|new TextEncoder\(/;
+const SURELY_NODE = /from 'node:|\bBuffer\.(alloc|from)\(|new Text(En|De)coder\(/;
 
 export function placeOf(node: ts.Node): Place {
   return placeIn(node.getSourceFile(), node.getStart());
