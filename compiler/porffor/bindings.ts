@@ -164,6 +164,8 @@ export class Bindings {
     const declared = membersOf(wanted).filter((member) => solidKind(member) === kind);
     const range =
       declared.map(declaredOfType).find(Boolean) ?? declaredOfType(this.checker.getBaseTypeOfLiteralType(own)) ?? I32;
+    if (declared.some((type) => declaredOfType(type)?.isFloat))
+      refuse(placeOf(node), 'An `f64` cannot cross from a script into static code.', 'Scale it, and pass an integer.');
     return `p${operands.push({ node, kind, range }) - 1}`;
   }
 }

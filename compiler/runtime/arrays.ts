@@ -4,9 +4,9 @@ import type { i32 } from '../../hal/types.ts';
 import * as intrinsic from './intrinsics.ts';
 import { copyBytes, max, min } from './library.ts';
 
-/** A negative position counts from the end. */
+/** A negative position counts from the end. To add zero makes 0 of a −0. */
 function clamp(position: number, length: i32): i32 {
-  return position < 0 ? max(length + position, 0) : min(position, length);
+  return position < 0 ? max(length + position, 0) : min(position, length) + 0;
 }
 
 function fillRange<T>(array: T[], value: T, start: i32, end: i32): void {
@@ -130,7 +130,7 @@ export const arrayMethods = {
   },
 
   lastIndexOf<T>(this: T[], value: T, start: i32 = this.length): i32 {
-    const last = start < 0 ? this.length + start : min(start, this.length - 1);
+    const last = start < 0 ? this.length + start : min(start, this.length - 1) + 0;
     for (let i = last; i >= 0; i--) if (dense(this)[i] === value) return i;
     return -1;
   },

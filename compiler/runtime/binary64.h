@@ -92,14 +92,12 @@ TSFW_OUT_OF_LINE f64 tsfw_float_multiply(f64 x, f64 y) {
   return sign | tsfw_float_pack(top | ((middle & 0x3ff) != 0 || (u32)low != 0), a.power + b.power + 42);
 }
 
-/* Long division, for `steps` bits of the quotient. It leaves twice the remainder. */
-TSFW_INLINE u64 tsfw_float_long_divide(u64 *rest, u64 divisor, i32 steps) {
-  u64 quotient = 0;
-  for (; steps > 0; steps--, *rest <<= 1) {
-    quotient <<= 1;
-    if (*rest >= divisor) *rest -= divisor, quotient |= 1;
-  }
-  return quotient;
+/* A step of long division by 53 significant bits, for up to 14 bits of the quotient. The guess is at most one too low. */
+TSFW_INLINE u32 tsfw_float_divide_step(u64 *rest, u64 divisor, i32 bits) {
+  u32 digit = ((u32)(*rest >> 21) >> (14 - bits)) / ((u32)(divisor >> 35) + 1);
+  *rest = (*rest << bits) - digit * divisor;
+  if (*rest >= divisor) *rest -= divisor, digit++;
+  return digit;
 }
 
 TSFW_OUT_OF_LINE f64 tsfw_float_divide(f64 x, f64 y) {
@@ -109,16 +107,19 @@ TSFW_OUT_OF_LINE f64 tsfw_float_divide(f64 x, f64 y) {
   if (tsfw_float_is_zero(x)) return tsfw_float_is_zero(y) ? TSFW_NAN : sign;
   if (!tsfw_float_is_finite(x) || tsfw_float_is_zero(y)) return sign | TSFW_INFINITY;
   tsfw_float_parts a = tsfw_float_normalise(x), b = tsfw_float_normalise(y);
-  u64 quotient = tsfw_float_long_divide(&a.digits, b.digits, 56);
-  return sign | tsfw_float_pack(quotient | (a.digits != 0), a.power - b.power - 55);
+  u64 quotient = a.digits >= b.digits;
+  if (quotient) a.digits -= b.digits;
+  for (i32 step = 0; step < 4; step++) quotient = quotient << 14 | tsfw_float_divide_step(&a.digits, b.digits, 14);
+  return sign | tsfw_float_pack(quotient | (a.digits != 0), a.power - b.power - 4 * 14);
 }
 
 TSFW_OUT_OF_LINE f64 tsfw_float_remainder(f64 x, f64 y) {
   if (!tsfw_float_is_finite(x) || !tsfw_float_is_truthy(y)) return TSFW_NAN;
   if (tsfw_float_abs(x) < tsfw_float_abs(y)) return x;
   tsfw_float_parts a = tsfw_float_normalise(x), b = tsfw_float_normalise(y);
-  tsfw_float_long_divide(&a.digits, b.digits, a.power - b.power + 1);
-  return (x & TSFW_SIGN) | tsfw_float_pack(a.digits, b.power - 1);
+  if (a.digits >= b.digits) a.digits -= b.digits;
+  for (i32 bits = a.power - b.power; bits > 0; bits -= 14) tsfw_float_divide_step(&a.digits, b.digits, bits < 14 ? bits : 14);
+  return (x & TSFW_SIGN) | tsfw_float_pack(a.digits, b.power);
 }
 
 TSFW_OUT_OF_LINE f64 tsfw_float_sqrt(f64 x) {

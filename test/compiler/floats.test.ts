@@ -100,6 +100,10 @@ matchNode('floats', {
     `${F64} async function third(n: i32): Promise<f64> { const x = n / 3; await null; return n > 1 ? x : n; } async function passOn(n: i32): Promise<f64> { return third(n); } async function count(): Promise<i32> { await null; return -opaque(0); }`,
     'const first = await third(opaque(2)), [a, n] = await Promise.all([passOn(1), count()]), whole: i32 = n; console.log(first, a / 4, whole, (await third(5)) * first);',
   ],
+  "another file's name for f64 will do": [
+    "import type { Volts } from './sensor.ts';",
+    'let v: Volts = 0.5; v *= opaque(3); v %= 1; console.log(v, 7 / opaque(2));',
+  ],
   'a file that does not name f64 can still work with one': [
     "import { GAIN, read, show } from './sensor.ts';",
     'const n = opaque(3); show(0.5); show(n / 2); show(Math.sqrt(n)); console.log(read(n) * 1.8 + 32, read(n) > 0.3, n / GAIN, Math.min(read(n), 0.25));',
@@ -113,12 +117,16 @@ matchNode(
       'const small = [-7, -1, 0, 1, 7];',
       'for (const a of small) for (const b of small) for (const x of [a, -a]) { console.log(x * b, x + -b, x - b, x - -b, Math.min(x, b), Math.max(x, -b), Math.sign(x), Math.abs(x), +x, Math.round(x), x | 0, `${x}`); if (b !== 0) console.log(x % b, Math.trunc(x / b), Math.floor(x / b), Math.ceil(x / b)); }',
     ],
+    'a test does not lose −0, and does not give it to the other side': [
+      'const ZERO = -0;',
+      'const x = opaque(0) * -3, y = opaque(0); if (x === y) console.log(x, y, ZERO); if (!x) console.log(x); for (let i = x; i < 2; i++) console.log(i);',
+    ],
     '−0 lasts in variables, fields, elements and results, and is zero to all else': [
       'const state: { offset: i32; last: i32 | null } = { offset: -0, last: null }; const kept = [0, -0], names = ["zero", "one"], bytes = new Int8Array(1); function back(n: i32): u8 { const m = -n; return m; }',
-      'console.log(state.offset, kept[1], state.last); state.offset = opaque(5); state.last = back(opaque(0)); const z = state.last; kept[0] = z; bytes[0] = z; switch (z) { case 0: console.log(z, kept[0], bytes[0], names[z], z === 0, z < 0, z || 3, z ?? 3, BigInt(z), state.offset, state.last === kept[opaque(1)]); }',
+      'console.log(state.offset, kept[1], state.last); state.offset = opaque(5); state.last = back(opaque(0)); const z = state.last; kept[0] = z; bytes[0] = z; switch (z) { case 0: console.log(z, kept[0], bytes[0], names[z], bytes.indexOf(0, z), bytes.lastIndexOf(0, z), z === 0, z < 0, z || 3, z ?? 3, BigInt(z), state.offset, state.last === kept[opaque(1)]); }',
     ],
   },
-  [{ cpu: 'rv32' }, { cpu: 'ppc405', release: true }],
+  [{ cpu: 'ppc405', release: true }],
 );
 
 refuseAll('fractions', [

@@ -17,6 +17,7 @@ const TOGETHER = [
   ],
   ['', 'try { touch(); } »catch {}', /nothing to `catch`/],
   ['function»* f() {}', 'f();', /generator/],
+  ['async function »*f() {}', 'f();', /generator/],
   ['function f(»...all: number[]) {}', 'f(1);', /builds an array/],
   ['const o = { a: 1 };', '»for (const key in o) touch();', /`for…in`/],
   ['', 'n[1] + n[0] »/ 2;', /fraction.*\n.*Math\.trunc/],
