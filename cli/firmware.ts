@@ -7,7 +7,7 @@ import type { BuildOptions, Image } from '../compiler/build.ts';
 import { formatOfFile, readImage } from '../compiler/formats/read.ts';
 import { withCache } from '../compiler/image/layout.ts';
 import { loadBoard, loadProgram } from '../compiler/program/load.ts';
-import { nameInImage } from '../compiler/program/paths.ts';
+import { isInPackage, nameInImage, realPaths } from '../compiler/program/paths.ts';
 import { resolveCpu } from '../compiler/targets/target.ts';
 import { readTrap } from '../compiler/traps.ts';
 import { builtInNames, resolveApp, resolveBoard } from '../design/built-ins.ts';
@@ -95,6 +95,18 @@ export async function loadImage(firmware: Firmware, options: RunOptions = {}): P
   }
   const { elf, board } = await compile(firmware);
   return ImageRunner.create(board, readElf(elf, place), settings);
+}
+
+/** Reports the type errors that a build would. tsfw's own apps and boards have none. */
+export async function checkTypes(firmware: Firmware): Promise<void> {
+  const isBuiltIn = [firmware.app, firmware.board].every((path) => isInPackage(path, 'firmware', 'boards'));
+  if (firmware.kind !== 'typescript' || isBuiltIn) return;
+  const { checkProgram } = await import('../compiler/program/check.ts');
+  try {
+    checkProgram(realPaths(firmware), []);
+  } catch (error) {
+    explain(error, firmware);
+  }
 }
 
 /** Loads the firmware's TypeScript onto its board, to run under Node. */

@@ -13,7 +13,7 @@ export default function addRun(program: Command): void {
       `${builtInNames('app').join(', ')}, or the path of a .ts or .c file, or of an image in any format`,
     );
   addCheckOptions(addFirmwareOptions(command))
-    .option('--source', 'run the TypeScript under Node, with no compiler')
+    .option('--source', 'run the TypeScript under Node, without compiling it')
     .option('--for <time>', 'stop after this much board time, such as 2s or 500ms', (text) =>
       parseDuration(text, '--for'),
     )

@@ -7,7 +7,7 @@ import { exitStatusOf } from '../../emulator/kernel/runner.ts';
 import { formatDuration, MAX_DURATION_NS } from '../../support/duration.ts';
 import { InputError } from '../../support/input-error.ts';
 import { describeDiagnostic } from '../diagnostics.ts';
-import { configured, loadImage, loadSource, resolveFirmware } from '../firmware.ts';
+import { checkTypes, configured, loadImage, loadSource, resolveFirmware } from '../firmware.ts';
 import type { CheckChoices, FirmwareChoices } from '../options.ts';
 import { checkOutputs, writeStats } from '../outputs.ts';
 import { ExitStatus, note } from '../terminal.ts';
@@ -42,6 +42,7 @@ export async function run(app: string, choices: RunChoices): Promise<number> {
     [firmware.app, firmware.board, choices.board, ...(choices.config ?? []), ...(firmware.link ?? []), ...ports.inputs],
   );
   const debugging = new Debugging(firmware, choices);
+  if (choices.source) await checkTypes(firmware);
   const runner = await (choices.source ? loadSource : loadImage)(await debugging.prepare(), { seed, check, strict });
   const { clock, console, diagnostics, resets } = runner.machine;
   if (choices.profile && runner instanceof ImageRunner) runner.cpu.profile = new Map();

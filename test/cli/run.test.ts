@@ -155,6 +155,7 @@ test('bad input gets its cause and status 2, and no file is touched', async () =
   scratchFile('cut.elf', readFileSync(scratchFile('echo.elf')).subarray(0, 300));
   scratchFile('cut.pcap', readFileSync(scratchFile('requests.pcap')).subarray(0, 120));
   scratchFile('kept', 'precious');
+  scratchFile('mistyped.ts', "export function main() { const n: number = 'one'; return n; }");
   const net = 'run ping --board ml605 --source --for 1s';
   const cases = [
     ['run pong', /no app "pong".*\n.*hello, .*ping/],
@@ -169,6 +170,7 @@ test('bad input gets its cause and status 2, and no file is touched', async () =
     ['run cut.elf', /cut.elf {2}This ELF file is cut off/],
     ['run echo.elf --cpu microblaze', /is for ppc405, not microblaze/],
     ['run echo.elf --board ml605', /which board ml605 does not have/],
+    ['run mistyped.ts --source', /^mistyped.ts:1:32 .*not assignable.*\n.*TS2322/],
     ['run echo.elf --source', /Only TypeScript runs as source/],
     [`${net} --pcap kept --replay cut.pcap`, /^cut.pcap {2}This capture is cut off after frame 1/],
     [`${net} --pcap kept --pcap 1=other`, /^--pcap {2}Board ml605 has no network port 1\.\n +It has port 0\./],
