@@ -17,7 +17,7 @@ import { Cache, stampOf } from './cache.js';
  * @property {string} stamp
  */
 
-const ROOT = dirname(dirname(fileURLToPath(import.meta.url)));
+export const ROOT = dirname(dirname(fileURLToPath(import.meta.url)));
 const require = createRequire(import.meta.url);
 const bundles = new Cache('bundles', 32);
 const bytecodes = new Cache('bytecode', 32);
@@ -26,8 +26,6 @@ const bytecodes = new Cache('bytecode', 32);
 const UNBUNDLED = /^(esbuild|playwright-core|tsx|typescript)(\/|$)/;
 /** What stands for `import.meta` in each module that uses it. */
 const META = '$importMeta';
-/** It has no types, which the checker would want of a literal. */
-const TSX = 'tsx';
 
 /**
  * Runs a script with the bytecode that an earlier process compiled for it. `stamp` must change when the text does.
@@ -86,14 +84,16 @@ const modules = {
   },
 };
 
-/** @type {(paths: readonly string[]) => Promise<Bundle>} */
-async function bundle(paths) {
+/**
+ * `entry` is the text of a module. What it pushes onto `$modules` is the result of running the bundle.
+ * @type {(entry: string, ...plugins: import('esbuild').Plugin[]) => Promise<Bundle>}
+ */
+export async function bundle(entry, ...plugins) {
   const startedMs = Date.now();
-  const imports = paths.map((path, index) => `import * as m${index} from ${JSON.stringify(path)};`);
   /** @type {typeof import('esbuild')} */
   const { build } = require('esbuild');
   const { outputFiles, metafile } = await build({
-    stdin: { contents: `${imports.join('')}$modules.push(${paths.map((_, index) => `m${index}`)})`, resolveDir: ROOT },
+    stdin: { contents: entry, resolveDir: ROOT },
     absWorkingDir: ROOT,
     outfile: 'tsfw.js',
     tsconfig: 'tsconfig.json',
@@ -113,7 +113,7 @@ async function bundle(paths) {
     sourcemap: 'external',
     sourcesContent: false,
     logLevel: 'silent',
-    plugins: [modules],
+    plugins: [...plugins, modules],
   });
   const files = Object.keys(metafile.inputs)
     .filter((name) => !/^(meta:|unbundled:|<)|\*/.test(name))
@@ -125,66 +125,58 @@ async function bundle(paths) {
   return { sourceMap: outputFiles[0].contents, code: outputFiles[1].text, inputs, stamp: stampOf(inputs, startedMs) };
 }
 
+/** @type {Map<string | null, Uint8Array | SourceMap>} */
+const sourceMaps = new Map();
+
+/** @type {(frame: NodeJS.CallSite) => string} */
+function showFrame(frame) {
+  let map = sourceMaps.get(frame.getFileName());
+  if (map instanceof Uint8Array) map = new SourceMap(JSON.parse(Buffer.from(map).toString()));
+  if (!map) return `${frame}`;
+  sourceMaps.set(frame.getFileName(), map);
+  const found = map.findEntry((frame.getLineNumber() ?? 1) - 1, (frame.getColumnNumber() ?? 1) - 1);
+  if (!('originalSource' in found)) return `${frame}`;
+  const place = `${resolve(ROOT, found.originalSource)}:${found.originalLine + 1}:${found.originalColumn + 1}`;
+  return `${frame.getFunctionName() ?? '<anonymous>'} (${place})`;
+}
+
 /**
- * Makes stacks name the source's own lines.
+ * Makes stacks through the script of this name show the source's own lines.
  * @type {(filename: string, sourceMap: Uint8Array) => void}
  */
-function mapStacks(filename, sourceMap) {
-  /** @type {SourceMap | undefined} */
-  let map;
-  /** @type {(frame: NodeJS.CallSite) => string} */
-  const show = (frame) => {
-    if (frame.getFileName() !== filename) return `${frame}`;
-    map ??= new SourceMap(JSON.parse(Buffer.from(sourceMap).toString()));
-    const found = map.findEntry((frame.getLineNumber() ?? 1) - 1, (frame.getColumnNumber() ?? 1) - 1);
-    if (!('originalSource' in found)) return `${frame}`;
-    const place = `${resolve(ROOT, found.originalSource)}:${found.originalLine + 1}:${found.originalColumn + 1}`;
-    return `${frame.getFunctionName() ?? '<anonymous>'} (${place})`;
-  };
+export function mapStacks(filename, sourceMap) {
+  sourceMaps.set(filename, sourceMap);
   Error.prepareStackTrace = (error, frames) => {
-    // The map takes long to read. A stack through firmware or a model is wanted only for their lines.
+    // A map takes long to read. A stack through firmware or a model is wanted only for their lines.
     const isUsers = frames.some((frame) => /^tsfw-\w+\.js$/.test(frame.getFileName() ?? ''));
-    return [Error.prototype.toString.call(error), ...frames.map(isUsers ? String : show)].join('\n    at ');
+    return [Error.prototype.toString.call(error), ...frames.map(isUsers ? String : showFrame)].join('\n    at ');
   };
 }
 
 /**
- * The bundler turns `import()` of a computed path into `require` inside a promise, which will await this result.
- * @type {(name: string) => unknown}
+ * Runs the bundle of `entry`, which is made only if the cache has none that is up to date. `path` names it in stacks.
+ * @type {(path: string, entry: string) => Promise<any[]>}
  */
-function requireOrImport(name) {
-  if (isBuiltin(name) || UNBUNDLED.test(name)) return require(name);
-  const imported = import(TSX).then(() => import(name));
-  // biome-ignore lint/suspicious/noThenProperty: The bundler's wrapper copies properties, which breaks a real promise.
-  return { then: imported.then.bind(imported) };
+export async function runCached(path, entry) {
+  const key = JSON.stringify([path, entry, process.version]);
+  const kept = bundles.read(key);
+  /** @type {Bundle | undefined} */
+  let made = kept && deserialize(kept);
+  if (!made || made.stamp !== stampOf(made.inputs)) {
+    made = await bundle(entry);
+    bundles.write(key, serialize(made));
+  }
+  const filename = `${path}.bundle`;
+  mapStacks(filename, made.sourceMap);
+  return runWithBytecode(made.code, filename, made.stamp)(require);
 }
 
 /**
  * Imports modules. They share what they import with each other, and with nothing else in the process.
  * @type {(...urls: URL[]) => Promise<any[]>}
  */
-export async function load(...urls) {
+export function load(...urls) {
   const paths = urls.map((url) => fileURLToPath(url));
-  const key = JSON.stringify([paths, process.version]);
-  const entry = bundles.read(key);
-  /** @type {Bundle | undefined} */
-  let made = entry && deserialize(entry);
-  if (!made || made.stamp !== stampOf(made.inputs)) {
-    made = await bundle(paths);
-    bundles.write(key, serialize(made));
-  }
-  const filename = `${paths[0]}.bundle`;
-  mapStacks(filename, made.sourceMap);
-  return runWithBytecode(made.code, filename, made.stamp)(requireOrImport);
-}
-
-/**
- * Like `load`, for a file that is seldom run twice unchanged, such as a test. It keeps nothing in the cache.
- * @type {(path: string) => Promise<void>}
- */
-export async function runOnce(path) {
-  const { code, sourceMap } = await bundle([path]);
-  const filename = `${path}.bundle`;
-  mapStacks(filename, sourceMap);
-  await new Script(code, { filename }).runInThisContext()(requireOrImport);
+  const lines = paths.map((path, n) => `import * as m${n} from ${JSON.stringify(path)}; $modules.push(m${n});`);
+  return runCached(paths[0], lines.join('\n'));
 }
