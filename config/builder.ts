@@ -48,6 +48,7 @@ export class PortDraft {
       this.builder.note(place, `This schedule replaces the one for ${this.name} at ${this.schedulePlace}.`);
     this.schedule = schedule;
     this.schedulePlace = place;
+    this.builder.places.set(`gate schedules ${this.port}`, place);
   }
 
   /** For each feature, a value that changes when a statement sets it. */
@@ -98,7 +99,7 @@ export class ConfigurationBuilder {
   private readonly ports = new Map<number, PortDraft>();
   private readonly entries = new Map<string, StaticEntry>();
   private readonly devices = new Map<string, number>();
-  private readonly places = new Map<string, string>();
+  readonly places = new Map<string, string>();
   /** The port that the present statement names, where it does so, and its settings before. */
   private statement: { port: PortDraft; place: string; before: Record<string, unknown> } | null = null;
   private vlansNamed = 0;

@@ -1,4 +1,4 @@
-// A file from one of Debian's source packages, fetched once into the user's cache.
+// Files from Debian's source packages, fetched once into the user's cache.
 
 import { execFileSync } from 'node:child_process';
 import {
@@ -34,13 +34,35 @@ function sourceList(): string {
   return [...new Set(lines.filter((line) => / (main|universe)$/.test(line)))].join('\n');
 }
 
+/** Runs `fetch` in a folder of its own, unless the cache has all the files. It must leave them there by their base names. */
+function cached(name: string, members: readonly string[], fetch: (work: string) => void): string[] {
+  const paths = members.map((member) => cacheFolder('debian-sources', name, basename(member)));
+  if (paths.every((path) => existsSync(path))) return paths;
+  mkdirSync(dirname(paths[0]), { recursive: true });
+  const work = mkdtempSync(`${paths[0]}.`);
+  try {
+    fetch(work);
+    for (const path of paths) renameSync(join(work, basename(path)), path);
+  } finally {
+    rmSync(work, { recursive: true, force: true });
+  }
+  return paths;
+}
+
+/** The arguments with which tar takes these files out of an archive's one top folder, without their paths. */
+function extracting(members: readonly string[]): string[] {
+  return [
+    '--transform',
+    's,.*/,,',
+    '--wildcards',
+    '--no-wildcards-match-slash',
+    ...members.map((member) => `*/${member}`),
+  ];
+}
+
 /** The path of `member` of the package's upstream archive. APT works in a private folder, so this needs no root. */
 export function debianSourceFile(name: string, member: string): string {
-  const path = cacheFolder('debian-sources', name, basename(member));
-  if (existsSync(path)) return path;
-  mkdirSync(dirname(path), { recursive: true });
-  const work = mkdtempSync(`${path}.`);
-  try {
+  return cached(name, [member], (work) => {
     mkdirSync(join(work, 'lists', 'partial'), { recursive: true });
     writeFileSync(join(work, 'sources.list'), `${sourceList()}\n`);
     const settings = {
@@ -54,10 +76,16 @@ export function debianSourceFile(name: string, member: string): string {
     output('apt-get', [...options, 'source', '--tar-only', name], work);
     const archive = readdirSync(work).find((file) => /\.orig\.tar\.\w+$/.test(file));
     if (!archive) throw new Error(`Debian's source package ${name} has no upstream archive.`);
-    writeFileSync(join(work, 'member'), output('tar', ['-xOf', archive, '--wildcards', `*/${member}`], work));
-    renameSync(join(work, 'member'), path);
-  } finally {
-    rmSync(work, { recursive: true, force: true });
-  }
-  return path;
+    output('tar', ['-xf', archive, ...extracting([member])], work);
+  })[0];
+}
+
+/** The paths of these files of the kernel's source, which Debian ships as a binary package. They lie in one folder. */
+export function linuxSourceFiles(version: string, members: readonly string[]): string[] {
+  const name = `linux-source-${version}`;
+  return cached(name, members, (work) => {
+    output('apt-get', ['download', name], work);
+    const unpack = `dpkg-deb --fsys-tarfile ${name}_*.deb | tar -xO ./usr/src/${name}.tar.xz | tar -xJ "$@"`;
+    output('sh', ['-c', unpack, 'sh', ...extracting(members)], work);
+  });
 }

@@ -159,7 +159,7 @@ async function evaluate(
   const hooks = {
     ...instrumentation?.hooks,
     require: createRequire(options.app),
-    configuration: structuredClone(options.configuration ?? null),
+    configuration: configurationOf(options),
     modules: [] as Module[],
     startTask: (self: unknown, given: unknown[], steps: () => Generator): unknown =>
       running()?.startTask(Reflect.apply(steps, self, given ?? [])),
@@ -183,7 +183,7 @@ async function evaluate(
   const run = (given: typeof hooks): Promise<void> =>
     runInThisContext(script, { filename: SCRIPT_NAME, lineOffset: -1 })({ ...console, log }, spy)(given);
   const again = (): Module[] => {
-    const fresh = { ...hooks, configuration: structuredClone(options.configuration ?? null), modules: [] };
+    const fresh = { ...hooks, configuration: configurationOf(options), modules: [] };
     // Unless it awaits something, the script has ended by the time that it returns its promise.
     run(fresh).catch(() => {});
     if (fresh.modules.length > 0) return fresh.modules;
@@ -212,6 +212,12 @@ async function evaluate(
     Error.stackTraceLimit = stackTraceLimit;
   }
   return { modules: hooks.modules, placeOf, again };
+}
+
+/** A copy for the top levels. Its `places` are not enumerable, so cloning alone would lose them. */
+function configurationOf({ configuration = null }: ProgramOptions): unknown {
+  const [copy, places] = [structuredClone(configuration), (configuration as { places?: unknown } | null)?.places];
+  return places === undefined ? copy : Object.defineProperty(copy, 'places', { value: structuredClone(places) });
 }
 
 /** The lines of firmware in an error's stack, outside the HAL, innermost first. */

@@ -124,7 +124,11 @@ export class TsnkitNetwork {
       const entries = this.gatesOf(link);
       if (!link.gates || !entries) continue;
       const times = { baseTimeNs: '0', cycleTimeNs: link.gates.cycleNs, cycleExtensionNs: 0 };
-      port.setSchedule({ ...times, initialGates: ALL_GATES, entries }, link.gates.place);
+      const timedQueues = link.gates.windows.reduce((mask, { queue }) => mask | (1 << queue), 0);
+      port.setSchedule(
+        { ...times, initialGates: ALL_GATES, entries, timedQueues, megabits: link.megabits },
+        link.gates.place,
+      );
     }
     for (const { address, links, queue, place } of this.forwarding.get(node) ?? []) {
       builder.setEntry(

@@ -43,6 +43,7 @@ export function wiresOf(site: Site): Wires {
           return probes.onGates !== null;
         },
         gates: (open) => probes.onGates?.(port, open),
+        forwards: (isOn) => probes.setForwarding((probes.forwardingPorts & ~(1 << port)) | (Number(isOn) << port)),
         queueDepth: (queue, frames) => probes.onQueueDepth?.(port, queue, frames),
         forwarded: (queue, frame, residenceNs) => probes.onForward?.(port, queue, frame, residenceNs),
         dropped: (reason, frame) => probes.onDrop?.(port, reason, frame),

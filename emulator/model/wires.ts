@@ -58,6 +58,8 @@ export interface SwitchPortProbe {
   readonly areGatesWatched: boolean;
   /** Bit n is set while queue n is open. */
   gates(open: number): void;
+  /** Whether the port both takes in and sends ordinary frames, for the check of loops. */
+  forwards(isForwarding: boolean): void;
   queueDepth(queue: number, frames: number): void;
   /** A frame starts to leave, this long after it started to arrive. */
   forwarded(queue: number, frame: Uint8Array, residenceNs: number): void;

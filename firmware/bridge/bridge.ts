@@ -24,6 +24,7 @@ import { BridgeCommand } from './bridge-command.ts';
 import { DEFAULT_BRIDGE_CONFIGURATION } from './bridge-configuration.ts';
 import { ConfigurationError, configurationFor, hasDefaultVlan, refuseProtocol } from './configuration.ts';
 import { GatesCommand } from './gates-command.ts';
+import { HealthReport } from './health.ts';
 import { IpCommand } from './ip-command.ts';
 import { LinkLocal, type LinkProtocol } from './link-local.ts';
 import { lldpCommand } from './lldp/command.ts';
@@ -93,6 +94,7 @@ export class Bridge {
   private readonly tables: Tables;
   private readonly queueSettings: readonly QueueSettings[];
   private readonly timeTriggered: TimeTriggeredMode | null;
+  private readonly health: HealthReport | null;
   private readonly hostLink: LinkMonitor | null;
   private readonly ip: IpCommand | null;
   private readonly saved: SavedSettings | null;
@@ -145,6 +147,7 @@ export class Bridge {
     this.linkLocal = linkLocal;
     this.tables = new Tables(chip, { ...given, rtBridge }, linkLocal?.trapCount ?? 0);
     this.queueSettings = queueSettingsOf(chip, given);
+    this.health = chip.health ? new HealthReport(chip.health) : null;
     this.timeTriggered = timeTriggered && rtBridge && new TimeTriggeredMode(chip, timeTriggered, rtBridge);
     this.ports = chip.ports.map(
       (_, number) => new Port(chip, number, linkLocal, this.timeTriggered?.schedules[number]),
@@ -228,6 +231,7 @@ export class Bridge {
   poll(): boolean {
     const { chip, timeTriggered, linkLocal, net } = this;
     timeTriggered?.report();
+    this.health?.poll();
     this.shell.poll();
     const key = chip.commandLine?.read() ?? Status.Empty;
     if (key >= 0) this.secondShell.press(key);

@@ -24,6 +24,9 @@ export interface Schedule {
   /** The gates that are open until the list first starts. */
   readonly initialGates: number;
   readonly entries: readonly GateEntry[];
+  /** From a scheduler: the queues whose windows are cut to fit their frames, and the link's speed. */
+  readonly timedQueues?: number;
+  readonly megabits?: number;
 }
 
 /** An 802.1Qav credit-based shaper. A null value follows from the idle slope and the link's speed. */

@@ -1,4 +1,7 @@
 import {
+  type GateEngine,
+  GateFault,
+  type GateRefusal,
   type GateSchedule,
   GateState,
   type i32,
@@ -33,12 +36,18 @@ export class GatesCommand implements Command, GateSchedule {
   readonly gates: Uint8Array;
   readonly intervalsNs: Uint32Array;
   private readonly chip: Switch;
+  private readonly engine: GateEngine | null;
+  private readonly refusal: GateRefusal | null;
   private readonly ports: readonly (SwitchGates | null)[];
 
   constructor(chip: Switch) {
     this.chip = chip;
+    this.engine = chip.limits.gateEngine ?? null;
+    this.refusal = chip.gateRefusal ?? null;
     this.ports = chip.ports.map(({ gates }) => gates);
-    this.gates = new Uint8Array(Math.max(...this.ports.map((gates) => gates?.maxEntries ?? 0)));
+    // Where the ports share a table, the draft holds one port's share of it.
+    const share = Math.ceil(chip.limits.gateEntries / this.ports.filter(Boolean).length);
+    this.gates = new Uint8Array(Math.min(share, Math.max(...this.ports.map((gates) => gates?.maxEntries ?? 0))));
     this.intervalsNs = new Uint32Array(this.gates.length);
   }
 
@@ -70,7 +79,7 @@ export class GatesCommand implements Command, GateSchedule {
     let count = this.entryCount;
     do {
       if (count === this.gates.length) {
-        console.log(`error: the switch holds ${count} entries`);
+        console.log(`error: the ${this.engine === null ? 'switch' : 'draft'} holds ${count} entries`);
         return;
       }
       this.gates[count] = words.number('a mask', 0, ALL_OPEN);
@@ -98,7 +107,31 @@ export class GatesCommand implements Command, GateSchedule {
       console.log('error: the cycle is 2^32 ns or longer');
     } else {
       this.cycleTimeNs = Number(cycleNs);
-      if (succeeded(gates === null ? Status.Unsupported : gates.setSchedule(this))) succeeded(this.chip.apply());
+      const status = gates === null ? Status.Unsupported : gates.setSchedule(this);
+      this.report(status === Status.Ok ? this.chip.apply() : status);
+    }
+  }
+
+  /** A build fits its lists to the chip. Those of the shell are taken as they are, or refused with the cause. */
+  private report(status: Status): void {
+    const { refusal, engine } = this;
+    if (refusal === null || engine === null || (refusal.fault === GateFault.None && status !== Status.Ok)) {
+      succeeded(status);
+    } else if (refusal.fault === GateFault.OffTick) {
+      console.log(`error: ${refusal.timeNs} ns is not a multiple of the switch's tick, ${engine.tickNs} ns`);
+    } else if (refusal.fault === GateFault.Collision) {
+      console.log(
+        `error: ports ${refusal.otherPort} and ${refusal.port} would change their gates differently in one tick, ` +
+          `${refusal.timeNs} ns after the latest base time; move one by ${engine.tickNs} ns`,
+      );
+    } else if (refusal.fault === GateFault.TooManyEntries) {
+      console.log(
+        `error: over their common cycle, the ports' lists need more than ${this.chip.limits.gateEntries} entries`,
+      );
+    } else if (refusal.fault === GateFault.CycleTooLong) {
+      console.log(`error: the ports' common cycle would be longer than ${engine.maxCycleNs} ns`);
+    } else if (!engine.hasGuardBand) {
+      console.log('loaded; this switch has no guard band, so a frame may run past the closing of its gate');
     }
   }
 

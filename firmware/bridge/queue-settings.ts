@@ -21,12 +21,21 @@ import {
   type Shaper,
   subjectOf,
 } from './configuration.ts';
+import { fitGates } from './gate-fitting.ts';
 
 const BYTES_PER_KILOBIT = 125;
 
 /** One for each port whose queues or gates are configured. */
-export function queueSettingsOf(chip: Switch, { ports, staticEntries }: Configuration): QueueSettings[] {
+export function queueSettingsOf(chip: Switch, given: Configuration): QueueSettings[] {
   const { limits } = chip;
+  const { staticEntries } = given;
+  const ports = fitGates(chip, given, console.log);
+  const rules = staticEntries.filter(({ queue }) => queue !== null).map(subjectOf);
+  const shaped = ports.flatMap(({ port, shapers }) => shapers.map(() => `credit shapers ${port}`));
+  const checkPool = (subjects: readonly string[], what: string, room = Number.POSITIVE_INFINITY): void =>
+    checkRoom(limits, subjects.length, room, what, subjects[room]);
+  checkPool(rules, 'entries that name a queue', limits.queueRules);
+  checkPool(shaped, 'credit shapers', limits.shapers);
   const total = ports.reduce((sum, { schedule }) => sum + (schedule?.entries.length ?? 0), 0);
   let entries = 0;
   const checkQueues = (queues: readonly number[], subject: string): void =>

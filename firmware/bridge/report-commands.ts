@@ -34,11 +34,17 @@ function reportCommand(name: string, shows: string, show: () => void): Command {
 export function statsCommand(chip: Switch, ports: readonly Port[]): Command {
   const counters = new PortCounters(chip);
   const usage = new SwitchUsage();
+  const health = chip.health ?? null;
   const shows = chip.timeTriggered
     ? 'drops by reason, buffers, learning, time between timestamps'
     : 'links, traffic, drops by reason, buffers and learning';
   return reportCommand('stats', shows, () => {
     for (const port of ports) if (succeeded(port.hardware.readCounters(counters))) showPort(chip, port, counters);
+    if (health !== null) {
+      console.log(
+        `switch: ${health.recoveries} recoveries, ${health.busErrors} bus errors, ${health.cpuErrors} CPU frame errors`,
+      );
+    }
     const status = chip.readUsage(usage);
     if (status !== Status.Unsupported && succeeded(status)) showUsage(usage, chip.timeTriggered === null ? '; ' : '\n');
   });

@@ -35,6 +35,7 @@ export class Servo {
   private masterPpb: i32 = 0;
   private trimPpb: i32 = 0;
   private inverse: Ratio = 0;
+  private lastInverse: Ratio = 0;
   /** One instant, on the clock and in local time. */
   private anchorNs: i64 = 0n;
   private localAnchorNs: i64 = 0n;
@@ -45,7 +46,9 @@ export class Servo {
 
   /** A recent reading as local time: what the clock would show, had nobody ever adjusted it. */
   toLocal(clockNs: i64): i64 {
-    return BigInt.asIntN(64, this.localAnchorNs + convert(since(clockNs, this.anchorNs), this.inverse));
+    const spanNs = since(clockNs, this.anchorNs);
+    // A frame may have waited for the CPU since before the last change of rate.
+    return BigInt.asIntN(64, this.localAnchorNs + convert(spanNs, spanNs < 0n ? this.lastInverse : this.inverse));
   }
 
   /** `masterRatio` is the grandmaster's rate over the oscillator's, so only what it misses is left to the loop. */
@@ -84,6 +87,7 @@ export class Servo {
     this.anchorNs = nowNs;
     this.ppb = ppb;
     this.ratio = ratioOf(BigInt(ppb), NS_PER_SECOND) ?? 0;
+    this.lastInverse = this.inverse;
     this.inverse = ratioOf(-BigInt(ppb), NS_PER_SECOND + BigInt(ppb)) ?? 0;
   }
 

@@ -217,6 +217,11 @@ export const tsnkitInclude = mapping({
   'best-effort': flag.default(false),
   app: text.default('tsn-switch'),
   board: text.default('tsn-switch'),
+  start: duration.default(DEFAULT_START_NS),
+  /** Talkers send by the clock of their switch, as if they ran gPTP too. */
+  synchronised: flag.default(false),
+  /** Replaces each stream's own limit. */
+  jitter: duration.optional(),
 });
 
 /** `client:` with nothing after it is a host with no settings. */

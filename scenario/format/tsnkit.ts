@@ -7,7 +7,7 @@ import { type Flow, leastCommonMultiple, type TsnkitNetwork } from '../../config
 import { MAX_FRAME_BYTES, MIN_FRAME_BYTES } from '../../hal/ethernet.ts';
 import { InputError } from '../../support/input-error.ts';
 import { WIRE_OVERHEAD_BYTES } from '../network/host.ts';
-import { DEFAULT_START_NS, type ScenarioInput, type TsnkitInclude } from './schema.ts';
+import type { ScenarioInput, TsnkitInclude } from './schema.ts';
 
 type Section = 'boards' | 'hosts' | 'streams' | 'links' | 'expect';
 
@@ -35,7 +35,7 @@ export class TsnkitScenario {
 
   constructor(
     private readonly network: TsnkitNetwork,
-    include: TsnkitInclude,
+    private readonly include: TsnkitInclude,
     private readonly folder: string,
   ) {
     for (const node of network.stations) this.items.hosts[network.nameOf(node)] = {};
@@ -49,7 +49,7 @@ export class TsnkitScenario {
       this.items.boards[network.nameOf(node)] = { app: include.app, board: include.board };
     }
     const runNs = Math.max(MIN_RUN_NS, CYCLES_PER_RUN * this.longestCycleNs);
-    this.times = { duration: ns(DEFAULT_START_NS + runNs), drain: ns(runNs) };
+    this.times = { duration: ns(include.start + runNs), drain: ns(runNs) };
   }
 
   /** The row that an item comes from. */
@@ -68,7 +68,8 @@ export class TsnkitScenario {
   }
 
   private addFlow(flow: Flow): void {
-    const { network, items } = this;
+    const { network, items, include } = this;
+    const first = flow.stream.route.find(({ from }) => from === flow.stream.talker) as TsnkitLink;
     const { id, talker, listeners, wireBytes, deadlineNs, jitterNs, place } = flow.stream;
     const size = wireBytes - WIRE_OVERHEAD_BYTES;
     if (size < MIN_FRAME_BYTES || size > MAX_FRAME_BYTES) {
@@ -89,9 +90,11 @@ export class TsnkitScenario {
       size,
       period: ns(cycleNs),
       offset: departuresNs.map(ns),
+      start: ns(include.start),
+      ...(include.synchronised && { clock: network.nameOf(first.to) }),
     };
     this.places.set(`streams ${flow.name}`, place).set(`expect ${items.expect.length}`, place);
-    items.expect.push({ stream: flow.name, delivery: ns(deadlineNs), jitter: ns(jitterNs), loss: 0 });
+    items.expect.push({ stream: flow.name, delivery: ns(deadlineNs), jitter: ns(include.jitter ?? jitterNs), loss: 0 });
   }
 
   /** A talker has gates too: a frame is released at its offset, and leaves in the first window that holds it. */
@@ -141,6 +144,7 @@ export class TsnkitScenario {
         priority,
         size: { min: MIN_FRAME_BYTES, max: MAX_FRAME_BYTES },
         saturate: true,
+        start: ns(this.include.start),
       };
     }
   }

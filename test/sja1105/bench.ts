@@ -9,7 +9,7 @@ import { UartLite } from '../../firmware/drivers/uart-lite/driver.ts';
 import { XilinxIntc } from '../../firmware/drivers/xilinx-intc/driver.ts';
 import { XilinxSpi } from '../../firmware/drivers/xilinx-spi/driver.ts';
 import { XilinxTimer } from '../../firmware/drivers/xilinx-timer/driver.ts';
-import { Status, sleepMicros } from '../../hal/index.ts';
+import { getU32BE, Status, sleepMicros } from '../../hal/index.ts';
 import { sourceBoard } from '../support/source-board.ts';
 import { plugStations } from '../support/stations.ts';
 
@@ -44,6 +44,7 @@ export async function runningSja({ prepare = () => {}, ...options } = {}) {
   const bench = await openSja(options);
   const { chip, machine } = bench;
   const stations = plugStations(machine);
+  const streams = recordStreams(bench.spi);
   ok(chip.start());
   ok(chip.fdb.clear());
   ok(chip.fdb.setVlan(1, 0b11111, 0b11111));
@@ -61,7 +62,42 @@ export async function runningSja({ prepare = () => {}, ...options } = {}) {
     return [...stations.keys()].filter((each) => stations[each].heard.length > 0);
   };
   const rules = () => machine.diagnostics.all.map(({ rule, message }) => rule ?? message);
-  return { ...bench, stations, reached, rules };
+  return { ...bench, stations, streams, reached, rules };
+}
+
+/** Records the static configuration of each load, as its bytes on SPI. */
+export function recordStreams(spi) {
+  const streams = [];
+  const transfer = spi.transfer.bind(spi);
+  spi.transfer = (bytes, length) => {
+    const address = (getU32BE(bytes, 0) >>> 4) & 0x1fffff;
+    if (address === 0x20000) streams.push(Buffer.alloc(0));
+    if (address >>> 16 === 2) streams.push(Buffer.concat([streams.pop(), bytes.subarray(4, length)]));
+    return transfer(bytes, length);
+  };
+  return streams;
+}
+
+/** The chip's words with no driver between. */
+export function wordsOf(spi) {
+  const transfer = (control, words) => {
+    const bytes = Buffer.alloc(4 + 4 * words.length);
+    for (const [index, word] of [control, ...words].entries()) bytes.writeUInt32BE(word >>> 0, 4 * index);
+    ok(spi.transfer(bytes, bytes.length));
+    return bytes;
+  };
+  const read = (address) => transfer((1 << 25) | (address << 4), [0]).readUInt32BE(4);
+  const write = (address, ...words) => void transfer((1 << 31) | (address << 4), words);
+  /** Resets the chip, sends a stream, and returns the status word. */
+  const load = (stream) => {
+    sleepMicros(1000);
+    write(0x100440, 4);
+    sleepMicros(1000);
+    const words = Array.from({ length: stream.length / 4 }, (_, index) => stream.readUInt32BE(4 * index));
+    for (let at = 0; at < words.length; at += 64) write(0x20000 + at, ...words.slice(at, at + 64));
+    return read(1);
+  };
+  return { read, write, load };
 }
 
 /** `entries` are pairs of gates and nanoseconds. */

@@ -33,6 +33,7 @@ export class Egress {
     const { core } = port.chip;
     this.turn = core.alarm(() => this.takeTurn());
     this.gateChange = core.alarm(() => this.reportGates());
+    port.probe.forwards(false);
   }
 
   reset(): void {
@@ -50,6 +51,8 @@ export class Egress {
     const pool = chip.configuration?.shapers ?? [];
     this.shapers = this.queues.map((_, queue) => pool.find((shaper) => shaper.serves(number, queue)));
     this.gates = STALE;
+    const mac = chip.configuration?.macs[number];
+    probe.forwards(mac !== undefined && mac.megabits > 0 && mac.ingress && mac.egress);
     if (probe.areGatesWatched) this.reportGates();
     if (!this.sending) this.select();
   }

@@ -107,7 +107,7 @@ export class Access {
   }
 
   /** Writes or erases the entry at `words[at]`, and reads it back. `row` is for tables whose command names it. */
-  store(window: Window, words: Uint32Array, at: i32, row: i32 = 0, isErased: boolean = false): void {
+  store(window: Window, words: Uint32Array, at: i32, row: i32, isErased: boolean): void {
     const { kept } = window;
     const result = this.command(window, (isErased ? window.erase : window.write) | row, words, at, null);
     this.expect((result & window.errors) === 0);

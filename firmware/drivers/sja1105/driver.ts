@@ -2,10 +2,11 @@
 // way. So the driver holds all of it, and reloads the chip for a new schedule or when the chip has lost it.
 
 import {
-  delayMicros,
+  deadlineAfter,
   type EthernetMac,
   type EthernetPort,
   GateRefusal,
+  hasPassed,
   type i32,
   increment,
   type LinkMode,
@@ -32,7 +33,6 @@ import { HostLink } from './host-link.ts';
 import { HostMac, HostPhy } from './host-mac.ts';
 import { DROP_REASONS, Port } from './port.ts';
 import {
-  ALL_OPEN,
   ALL_PORTS,
   CONFIG_STATUS,
   DEVICE_ID,
@@ -70,7 +70,7 @@ export interface Sja1105Options {
   readonly phys: readonly SwitchPhy[];
   /** The ports' addresses are made from it, so it must differ between the boards of a network. */
   readonly serialNumber: { read(): u32 };
-  /** The default is the chip's 1024. Each takes 8 bytes of memory, and 5 more with the `gates` command. */
+  /** The default is the chip's 1024. Each takes about 5 bytes of memory. */
   readonly gateEntries?: i32;
 }
 
@@ -83,7 +83,8 @@ const RESET_US = 400;
 const FRAME_BITS = 8 * (LONGEST_FRAME + 20);
 const SLOWEST_MEGABITS = 10;
 const WATCH_US = 10_000;
-const APPLY_ATTEMPTS = 10;
+/** For how long `start` and `apply` keep trying. */
+const PATIENCE_US = 250_000;
 /** For a schedule that starts within this, the ports stay off, so that no frame finds all gates open. */
 const LONGEST_START_WAIT_NS = 10_000_000n;
 const NS_PER_US = 1000;
@@ -112,9 +113,7 @@ export class Sja1105 implements Switch {
   readonly vlans: Vlans;
   readonly statics: StaticEntries;
   readonly shapers: Shapers;
-  /** The lists that run, and those that the next `apply` takes. */
   readonly schedule: Schedule;
-  readonly staged: Schedule;
   isStaged = false;
   isApplied = false;
   /** How often the driver has reset the chip. */
@@ -155,7 +154,6 @@ export class Sja1105 implements Switch {
     this.statics = new StaticEntries(this.access);
     this.shapers = new Shapers(this.access);
     this.schedule = new Schedule(gateEntries, this.gateRefusal);
-    this.staged = new Schedule(gateEntries, this.gateRefusal);
     this.clock = new Clock(this.access, this.schedule);
     this.allPorts = wirings.map((wiring, port) => new Port(this, port, wiring, phys[port] ?? hostPhy));
     this.ports = this.allPorts.slice(0, HOST_PORT);
@@ -178,15 +176,13 @@ export class Sja1105 implements Switch {
     this.isApplied = false;
     this.isStaged = true;
     this.shapers.clear();
-    for (let port = 0; port < HOST_PORT; port++) {
-      this.ports[port].reset(state);
-      this.staged.hold(port, ALL_OPEN);
-    }
+    this.schedule.clear();
+    for (const port of this.ports) port.reset(state);
     // A boot loader may have left the chip running.
-    for (let attempt = 0; attempt === 0 || (attempt < APPLY_ATTEMPTS && !access.isOk); attempt++) {
-      delayMicros(RESET_US);
-      this.resetChip(SLOWEST_MEGABITS);
-    }
+    const deadline = deadlineAfter(PATIENCE_US);
+    sleepMicros(RESET_US);
+    do this.resetChip(SLOWEST_MEGABITS);
+    while (!access.isOk && !hasPassed(deadline));
     let status = access.fault;
     access.fail(Status.Busy);
     this.allPorts[HOST_PORT].setLink(this.hostMode);
@@ -199,23 +195,19 @@ export class Sja1105 implements Switch {
   }
 
   apply(): Status {
-    const { staged, schedule } = this;
     if (!this.isStaged) return this.settle();
-    const isPossible = staged.plan() === Status.Ok;
+    const isPossible = this.schedule.apply();
     for (const port of this.ports) port.finishStaging(isPossible);
     if (!isPossible) {
-      staged.copy(schedule);
       this.isStaged = !this.isApplied;
       return Status.Invalid;
     }
-    schedule.copy(staged);
-    schedule.plan();
     this.isStaged = false;
     this.isApplied = true;
     this.watch.startPeriodic(WATCH_US);
-    let status = this.reload();
-    for (let attempt = 1; attempt < APPLY_ATTEMPTS && status !== Status.Ok; attempt++) status = this.reload();
-    return status;
+    const deadline = deadlineAfter(PATIENCE_US);
+    while (this.reload() !== Status.Ok && !hasPassed(deadline));
+    return this.access.fault;
   }
 
   readUsage(): Status {
@@ -284,7 +276,7 @@ export class Sja1105 implements Switch {
     this.loads = increment(this.loads);
     // A frame that a reset cuts short would never end for its PHY.
     access.write(INHIB_TX, ALL_PORTS);
-    delayMicros(Math.ceil(FRAME_BITS / slowestMegabits));
+    sleepMicros(Math.ceil(FRAME_BITS / slowestMegabits));
     access.write(RESET_CTRL.offset, RESET_CTRL.COLD_RST.mask);
     sleepMicros(RESET_US);
     if (access.read(DEVICE_ID) !== DEVICE_ID_QS) access.fail(Status.NoDevice);

@@ -208,7 +208,6 @@ export const GENERAL = {
   MIRR_PORT: span(141, 139),
   OUTER_TPID: span(74, 59),
   INNER_TPID: span(57, 42),
-  REPLAY_PORT: span(24, 22),
 } as const;
 
 export const XMII = { WORDS: 1, XMII_MODE: span(18, 17), PHY_MAC: span(19), STRIDE: 3 } as const;

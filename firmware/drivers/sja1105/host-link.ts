@@ -227,7 +227,7 @@ class Sender implements TimestampedPort {
     put(route, 0, L2_LOOKUP.DESTPORTS, 1 << port);
     put(route, 0, ROUTE.MGMTVALID, 1);
     const isRoutable = length >= HEADER_BYTES && isManagement(frame);
-    if (isRoutable) access.store(ROUTE_WINDOW, route, 0);
+    if (isRoutable) access.store(ROUTE_WINDOW, route, 0, 0, false);
     if (isRoutable && access.isOk) {
       link.mac.commit(length);
       if (this.isRouteUsed()) return;

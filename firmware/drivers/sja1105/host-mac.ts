@@ -45,7 +45,9 @@ export class HostMac implements EthernetMac {
   start(address: Uint8Array): Status {
     this.link.isHostListening = true;
     this.chip.statics.setHostAddress(address);
-    return this.chip.settle();
+    // A chip that has failed gets the address when it recovers.
+    this.chip.settle();
+    return Status.Ok;
   }
 
   /** The link is fixed. */

@@ -160,8 +160,8 @@ export class Port implements SwitchPort, PortQueues, SwitchGates {
     // With INGRESS set, a learning port's frames would be forwarded too, so it is first cut off from all but the host.
     const reach = state === PortState.Forwarding ? ALL_PORTS & ~(1 << number) : 1 << HOST_PORT;
     put(forwarding, number * FORWARDING.WORDS, FORWARDING.REACH_PORT, reach);
-    access.store(FORWARDING_WINDOW, forwarding, number * FORWARDING.WORDS, number);
-    access.store(MAC_WINDOW, macs, at, number);
+    access.store(FORWARDING_WINDOW, forwarding, number * FORWARDING.WORDS, number, false);
+    access.store(MAC_WINDOW, macs, at, number, false);
     if (isNewSpeed) this.chip.setAll(this.clocking[speed]);
   }
 
@@ -200,13 +200,13 @@ export class Port implements SwitchPort, PortQueues, SwitchGates {
   }
 
   setSchedule(schedule: GateSchedule): Status {
-    const status = this.chip.staged.set(this.number, schedule);
+    const status = this.chip.schedule.set(this.number, schedule);
     if (status === Status.Ok) this.chip.isStaged = true;
     return status;
   }
 
   hold(gates: u8): void {
-    this.chip.staged.hold(this.number, gates);
+    this.chip.schedule.hold(this.number, gates);
     this.chip.isStaged = true;
   }
 

@@ -77,9 +77,11 @@ class PortList {
 }
 
 export class Schedule {
+  /** The lists that run, and those that `apply` takes. Until then, both have their events in the one array. */
   readonly lists: readonly PortList[] = Array.from({ length: HOST_PORT }, () => new PortList());
+  private readonly staged: readonly PortList[] = this.lists.map(() => new PortList());
   readonly entryDelayNs: i64 = BigInt(TICK_NS);
-  /** These four are valid after `plan`. */
+  /** These four describe the merged lists. */
   cycleNs: u32 = 0;
   private entryCount: i32 = 0;
   private baseTimeNs: i64 = 0n;
@@ -98,32 +100,47 @@ export class Schedule {
     return this.entryCount === 0;
   }
 
-  /** `plan` must follow. */
-  copy(from: Schedule): void {
-    this.events.set(from.events);
-    this.used = from.used;
-    for (let port = 0; port < HOST_PORT; port++) this.lists[port].copy(from.lists[port]);
+  /** Opens all gates, and frees every event. */
+  clear(): void {
+    for (let port = 0; port < HOST_PORT; port++) this.hold(port, ALL_OPEN);
+    this.apply();
   }
 
   hold(port: i32, gates: u8): void {
-    const list = this.lists[port];
-    const { first, count } = list;
-    this.events.copyWithin(first, first + count, this.used);
-    this.used -= count;
-    for (const other of this.lists) if (other.first > first) other.first -= count;
-    list.first = this.used;
+    const list = this.staged[port];
     list.count = 0;
     list.entryCount = 0;
     list.cycleTicks = 0;
     list.lastGates = gates;
   }
 
+  /** Takes the staged lists if they can run together, and otherwise forgets them. */
+  apply(): boolean {
+    const { lists, staged, events } = this;
+    this.refusal.fault = GateFault.None;
+    const isPossible = this.plan(staged) === Status.Ok;
+    for (let port = 0; port < HOST_PORT && isPossible; port++) lists[port].copy(staged[port]);
+    // The events that are still in use move down, in their order.
+    const { used } = this;
+    this.used = 0;
+    for (let first = 0; first < used; first++) {
+      for (const list of lists) {
+        if (list.first !== first || list.count === 0) continue;
+        list.first = this.used;
+        for (let index = 0; index < list.count; index++) events[this.used++] = events[first + index];
+      }
+    }
+    for (let port = 0; port < HOST_PORT; port++) staged[port].copy(lists[port]);
+    this.plan(lists);
+    return isPossible;
+  }
+
   set(port: i32, given: GateSchedule): Status {
     const { entryCount, cycleTimeNs, baseTimeNs, gates, intervalsNs } = given;
     const { events } = this;
-    const list = this.lists[port];
+    const list = this.staged[port];
     this.refusal.fault = GateFault.None;
-    if (entryCount > events.length - this.used + list.count) return this.refuse(GateFault.TooManyEntries, port, 0n);
+    if (entryCount > events.length - this.used) return this.refuse(GateFault.TooManyEntries, port, 0n);
     if (entryCount < 1 || cycleTimeNs === 0) return Status.Invalid;
     if (cycleTimeNs > MAX_CYCLE_TICKS * TICK_NS) return this.refuse(GateFault.CycleTooLong, port, 0n);
     if (phaseOf(baseTimeNs, TICK_NS) !== 0) return this.refuse(GateFault.OffTick, port, baseTimeNs);
@@ -136,6 +153,7 @@ export class Schedule {
     }
 
     this.hold(port, gates[last]);
+    list.first = this.used;
     list.entryCount = entryCount;
     list.cycleTicks = Math.trunc(cycleTimeNs / TICK_NS);
     list.baseTimeNs = baseTimeNs;
@@ -150,10 +168,9 @@ export class Schedule {
   }
 
   /** Finds the common cycle, and whether the lists can run together. */
-  plan(): Status {
+  private plan(lists: readonly PortList[]): Status {
     let cycleTicks = 0;
-    this.refusal.fault = GateFault.None;
-    for (const { count, cycleTicks: own, baseTimeNs } of this.lists) {
+    for (const { count, cycleTicks: own, baseTimeNs } of lists) {
       if (count === 0) continue;
       if (cycleTicks === 0 || baseTimeNs > this.baseTimeNs) this.baseTimeNs = baseTimeNs;
       const turns = cycleTicks === 0 ? 1 : Math.trunc(cycleTicks / greatestCommonDivisor(cycleTicks, own));
@@ -162,7 +179,7 @@ export class Schedule {
     }
     if (cycleTicks === 0) this.baseTimeNs = 0n;
     this.cycleNs = (cycleTicks === 0 ? RESTING_TICKS : cycleTicks) * TICK_NS;
-    return this.merge(null);
+    return this.merge(lists, null);
   }
 
   /** The first time from `earliestNs` on at which the thread can start. */
@@ -198,7 +215,7 @@ export class Schedule {
   sendEntries(stream: Stream): void {
     if (this.isEmpty) return;
     stream.open(Block.Schedule, this.entryCount * SCHEDULE.WORDS);
-    this.merge(stream);
+    this.merge(this.lists, stream);
     stream.table(Block.ScheduleEntryPoints, ENTRY_POINTS);
   }
 
@@ -227,16 +244,16 @@ export class Schedule {
   }
 
   /** Counts the thread's entries, and sends them if there is a stream. */
-  private merge(stream: Stream | null): Status {
-    const { lists, events } = this;
+  private merge(lists: readonly PortList[], stream: Stream | null): Status {
+    const { events } = this;
     // Gates that never change take the first ticks that are free.
     let resting = 0;
     for (let port = 0; port < HOST_PORT; port++) {
       const list = lists[port];
       if (list.seek(events, this.baseTimeNs) !== ALL_OPEN && list.count === 0) resting |= 1 << port;
     }
-    const hasEvents = this.used > 0;
-    this.firstTick = hasEvents ? this.nextTick() : 0;
+    const hasEvents = this.nextTick(lists) !== NEVER;
+    this.firstTick = hasEvents ? this.nextTick(lists) : 0;
     this.entryCount = 0;
     const endTick = hasEvents || resting !== 0 ? this.firstTick + Math.trunc(this.cycleNs / TICK_NS) : 0;
     for (let tick = this.firstTick; tick < endTick; ) {
@@ -244,8 +261,10 @@ export class Schedule {
       for (let port = 0; port < HOST_PORT; port++) {
         if (lists[port].due(events) !== tick) continue;
         const own = lists[port].take(events);
-        if (ports !== 0 && own !== gates) return this.refuse(GateFault.Collision, port, BigInt(tick * TICK_NS));
-        this.refusal.otherPort = port;
+        if (ports !== 0 && own !== gates) {
+          this.refusal.otherPort = 31 - Math.clz32(ports);
+          return this.refuse(GateFault.Collision, port, BigInt(tick * TICK_NS));
+        }
         ports |= 1 << port;
         gates = own;
       }
@@ -254,7 +273,7 @@ export class Schedule {
         resting ^= ports;
         gates = lists[31 - Math.clz32(ports)].lastGates;
       }
-      const delta = Math.min(this.nextTick() - tick, endTick - tick, resting === 0 ? SCHEDULE.MAX_DELTA : 1);
+      const delta = Math.min(this.nextTick(lists) - tick, endTick - tick, resting === 0 ? SCHEDULE.MAX_DELTA : 1);
       if (++this.entryCount > SCHEDULE.ENTRIES) break;
       if (stream !== null) this.sendEntry(stream, ports, gates, delta);
       tick += delta;
@@ -274,9 +293,9 @@ export class Schedule {
     stream.add(entry, 0, SCHEDULE.WORDS);
   }
 
-  private nextTick(): i32 {
+  private nextTick(lists: readonly PortList[]): i32 {
     let tick = NEVER;
-    for (const list of this.lists) tick = Math.min(tick, list.due(this.events));
+    for (const list of lists) tick = Math.min(tick, list.due(this.events));
     return tick;
   }
 

@@ -63,7 +63,7 @@ export class Shapers {
       if (this.portOf(row) !== port) continue;
       const sendSlope = Math.max(0, bytesPerSecond - this.field(row, SHAPER.IDLE_SLOPE));
       if (((this.following >>> row) & 1) !== 0) put(this.words, row * SHAPER.WORDS, SHAPER.SEND_SLOPE, sendSlope);
-      this.access.store(SHAPER_WINDOW, this.words, row * SHAPER.WORDS, row);
+      this.access.store(SHAPER_WINDOW, this.words, row * SHAPER.WORDS, row, false);
     }
   }
 

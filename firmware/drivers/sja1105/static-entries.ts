@@ -102,7 +102,7 @@ export class StaticEntries {
     queues[slot] = queue;
     if (isErased) this.access.store(LOOKUP_WINDOW, words, at, 0, true);
     for (let index = 0; index < WORDS; index++) words[at + index] = entry[index];
-    if (!isErased) this.access.store(LOOKUP_WINDOW, words, at);
+    if (!isErased) this.access.store(LOOKUP_WINDOW, words, at, 0, false);
   }
 
   /** Gives an entry its ports and its row. The lowest row wins, so wider entries lie above the exact ones. */

@@ -147,7 +147,6 @@ export class Tables {
     [GENERAL.MIRR_PORT, NO_PORT],
     [GENERAL.OUTER_TPID, SERVICE_TAG],
     [GENERAL.INNER_TPID, EtherType.Vlan],
-    [GENERAL.REPLAY_PORT, -1],
   );
 
   readonly xmiiModes: Uint32Array;
