@@ -2,7 +2,7 @@
 
 import { elementTypeOf, type Ref } from '../heap.ts';
 import { CODE, type Declared, type Expr, type ExprOf, GETTER, INSTANCE_OF, SETTER } from '../ir/nodes.ts';
-import { contains, I32, within, wrapRange } from '../ir/range.ts';
+import { contains, I32, overlap, within, wrapRange } from '../ir/range.ts';
 import {
   areFloats,
   FLOAT,
@@ -185,7 +185,8 @@ function evaluateElement(
   if (expr.is === 'store') refuseEscape(evaluator, expr, stored);
   if (stored && heap.hasFloats && arrays.some(({ js }) => elementTypeOf(js)?.kind === 'float'))
     evaluator.seeSign(stored);
-  if (index.hi < 0n || index.lo >= heap.lengths(owner).hi) return NEVER;
+  const inside = overlap(index, { lo: 0n, hi: heap.lengths(owner).hi - 1n });
+  if (inside.lo > inside.hi) return NEVER;
   for (const ref of arrays) {
     const cell = memory.elements(ref, at);
     if (expr.is === 'store') evaluator.write(cell, asElement(ref, expr, stored, at));

@@ -42,6 +42,8 @@ export class Layout {
   /** The objects that lie in an array, and where. */
   readonly homes = new Map<Ref, { readonly array: Ref; readonly index: number }>();
   private readonly heap: Heap;
+  /** All that the reads of each variable allow for. */
+  private readonly reads = new Map<Variable, Value>();
   private readonly relatives = new Partition<Ref>();
   /** The keys of members that must be one, because they have a changing field in common. */
   private sameMembers = new Partition<string>();
@@ -62,6 +64,11 @@ export class Layout {
       for (const [variable, value] of parameters) this.variables.set(variable, value);
       this.unite(result);
       visitBody(body, (expr) => this.note(expr));
+    }
+    // A read may allow for a store that the analysis later found unreachable, and null must take the form that it expects.
+    for (const [variable, read] of this.reads) {
+      const stored = this.variables.get(variable);
+      if (stored?.kind === 'none') this.variables.set(variable, join(stored, read));
     }
     for (const value of this.variables.values()) this.unite(value);
     // What one member holds is a family too, and uniting that may merge further members.
@@ -100,6 +107,8 @@ export class Layout {
     const [first, second] = expr.operands;
     if (expr.is === 'assign')
       this.variables.set(expr.variable, join(this.variables.get(expr.variable) ?? NEVER, first.value));
+    else if (expr.is === 'local')
+      this.reads.set(expr.variable, join(this.reads.get(expr.variable) ?? NEVER, expr.value));
     else if (expr.is === 'compare') this.unite(join(first.value, second.value));
     else if (expr.is === 'get' || expr.is === 'set')
       this.siteOf(expr, expr.name).isThroughPointer ||= first.is !== 'const';

@@ -16,6 +16,14 @@ matchNode(
       "const NONE = { kind: 'none' } as const; function parse(n: i32): typeof NONE | { kind: 'some'; n: i32; note?: string } | null { if (n === 0) return NONE; if (n === 1) return null; return n === 2 ? { kind: 'some', n } : { kind: 'some', n, note: 'big' }; }",
       "for (let i = 0; i < 4; i++) { const r = parse(i); if (r?.kind === 'some') console.log(r.n, r.note); else console.log(r === NONE); }",
     ],
+    'a variable stays null when its one store in a loop is never reached': [
+      'const short = [1], long = [1, 2];',
+      "let n: i32 | null = null, on: boolean | null = null, list: number[] | null = null, text: string | null = null, i = 0; do { if (i !== 151) continue; n = 7; on = true; list = opaque(1) ? short : long; text = 'a'; } while (++i < 5); console.log(n, n ?? 3, on, list?.length, text);",
+    ],
+    'a store into an array that is always empty builds, whatever the sign of its index': [
+      'const none = new Uint8Array(0);',
+      'if (opaque(0) !== 0) none[opaque(0)] = 1; console.log(none.length);',
+    ],
     'each level of a recursion has its own': [
       'interface Path { up: Path | null; depth: i32 } function walk(up: Path | null, depth: i32): void { const here = { up, depth }; if (depth < 3) walk(here, depth + 1); else for (let p: Path | null = here; p; p = p.up) console.log(p.depth); }',
       'walk(null, opaque(0));',
