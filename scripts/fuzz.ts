@@ -4,10 +4,8 @@ import { Command, InvalidArgumentError, Option } from 'commander';
 import { Coverage } from '../compiler/coverage.ts';
 import { type CpuName, isBigEndianCpu } from '../hal/board.ts';
 import { CPU_NAMES } from '../hal/cpus.ts';
-import { appOf, randomPrograms } from './fuzz/programs.ts';
+import { appOf, BATCH, kindOf, randomPrograms } from './fuzz/programs.ts';
 import { type Build, compare, TO_COVER } from './fuzz/run.ts';
-
-const BATCH = 500;
 
 function positive(text: string): number {
   if (!/^[1-9]\d{0,8}$/.test(text)) throw new InvalidArgumentError('Give a whole number from 1 to 999999999.');
@@ -30,7 +28,7 @@ const { first, count, seconds, show, cpu, ...forced } = new Command('npm run fuz
 /** The byte orders alternate. The periods have no common factor, so every CPU gets every kind of build. */
 function buildsOf(batch: number): Build[] {
   const cpus = CPU_NAMES.filter((name) => isBigEndianCpu(name) === (batch % 2 === 0));
-  const build = { release: batch % 5 >= 3, optimise: batch % 7 === 0, ...forced };
+  const build = { release: batch % 5 >= 3, optimise: batch % 13 === 0, ...forced };
   return (cpu ?? [cpus[(batch >> 1) % cpus.length]]).map((name) => ({ cpu: name, ...build }));
 }
 
@@ -45,14 +43,19 @@ async function fuzz(): Promise<void> {
     const last = Math.min((batch + 1) * BATCH, end - 1);
     const programs = await randomPrograms(Array.from({ length: last + 1 - next }, (_, i) => next + i));
     const lines = programs.reduce((sum, { text }) => sum + text.split('\n').length, 0);
+    const others = programs.map(({ seed }) => kindOf(seed)).filter((kind) => kind !== 'small');
+    const tally = [...new Set(others)].map((kind) => `${others.filter((other) => other === kind).length} ${kind}`);
+    const size = [`${lines} lines`, ...tally].join(', ');
+    // To look for coverage takes time, and a full batch of small programs stands among others that reach more.
+    const counted = others.length > 0 || programs.length < BATCH ? coverage : undefined;
     for (const build of buildsOf(batch)) {
       const flags = `--cpu ${build.cpu}${build.release ? ' --release' : ''}${build.optimise ? ' --optimise' : ''}`;
-      const failures = await compare(programs, build, coverage);
+      const failures = await compare(programs, build, counted);
       for (const { seed, detail } of failures) {
         failed.add(seed);
         console.log(`Seed ${seed}: ${detail}\n  npm run fuzz -- --first ${seed} --count 1 ${flags}`);
       }
-      console.log(`Seeds ${next} to ${last}, ${lines} lines, ${flags}: ${programs.length - failures.length} passed`);
+      console.log(`Seeds ${next} to ${last}, ${size}, ${flags}: ${programs.length - failures.length} passed`);
     }
     next = last + 1;
   }

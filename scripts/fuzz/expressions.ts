@@ -13,10 +13,13 @@ interface Named {
 export interface Scope {
   readonly numbers: Named[];
   readonly bigints: Named[];
+  readonly floats: string[];
   readonly objects: string[];
   /** A typed array has no `type`: it wraps. */
   readonly arrays: { readonly name: string; readonly length: number; readonly type: string | null }[];
   calls: { readonly name: string; readonly parameters: readonly ((scope: Scope) => string)[] }[];
+  /** Ways to await an `i32`. There are none outside `async` functions. */
+  readonly awaits: ((scope: Scope) => string)[];
   /** The jumps that are legal here. */
   readonly labels: readonly string[];
   readonly result: string | null;
@@ -30,6 +33,23 @@ interface Term {
 
 const EDGES = [0, 1, 2, 7, 31, 32, 255, 256, 0x7fff, 0xffff, 0x7fffffff, 0x80000000, 0xffffffff, -1, -128, -0x80000000];
 const BIG_EDGES = [0n, 1n, -1n, 10n, 2n ** 32n, 2n ** 53n + 1n, 2n ** 63n - 1n, -(2n ** 63n), 2n ** 64n - 1n];
+const FLOAT_EDGES = [
+  0.5,
+  -0.5,
+  0.1,
+  2.5,
+  -1.5,
+  1e21,
+  1e-7,
+  5e-324,
+  1.7976931348623157e308,
+  2 ** 31,
+  2 ** 53,
+  NaN,
+  Infinity,
+  0,
+  '-0',
+];
 const COMPARISONS = ['<', '<=', '>', '>=', '===', '!=='];
 
 export class Expressions {
@@ -61,6 +81,36 @@ export class Expressions {
     return `(${this.pick([this.pick(BIG_EDGES), BigInt(this.random.below(99)), any])}n)`;
   }
 
+  floatLiteral(): string {
+    const any = ((this.random.nextU32() | 0) / (1 + this.random.below(999))) * 10 ** this.pick([0, -6, -9, 12, 290]);
+    return `(${this.pick([this.pick(FLOAT_EDGES), (this.random.below(200) - 100) / 8, any])})`;
+  }
+
+  /** Each operation has a float on one side at least, so none is taken for one on integers, which could trap. */
+  float(scope: Scope, depth: number): string {
+    if (depth === 0) return this.pick(scope.floats);
+    const part = (): string => this.float(scope, this.random.below(depth));
+    const any = (): string => this.pick([part, () => this.floatLiteral(), () => this.number(scope, depth - 1).text])();
+    const pair = (between: string): string =>
+      this.random.chance(0.5) ? part() + between + any() : any() + between + part();
+    const arithmetic = (): string => pair(` ${this.pick(['+', '-', '*', '/', '%'])} `);
+    const functions = ['abs', 'sign', 'floor', 'ceil', 'trunc', 'round', 'sqrt', 'fround'];
+    return `(${this.pick([
+      ...[arithmetic, arithmetic, arithmetic],
+      () => `${this.pick(['-', ...functions.map((name) => `Math.${name}`)])}(${part()})`,
+      () => `Math.${this.pick(['min', 'max'])}(${pair(', ')})`,
+      () => `${this.test(scope, depth - 1)} ? ${part()} : ${part()}`,
+      () => `${part()} ${this.pick(['&&', '||'])} ${part()}`,
+      () => `${this.pick(scope.floats)} ${this.pick(['=', '+=', '-=', '*=', '/=', '%='])} ${part()}`,
+    ])()})`;
+  }
+
+  /** A number of any kind. */
+  value(scope: Scope, depth: number): string {
+    if (scope.floats.length > 0) return this.float(scope, depth);
+    return (this.random.chance(0.2) ? this.bigint(scope, depth) : this.number(scope, depth)).text;
+  }
+
   object(scope: Scope): string {
     return this.random.chance(0.5)
       ? this.pick(scope.objects)
@@ -75,6 +125,9 @@ export class Expressions {
   number(scope: Scope, depth: number, mayNest: boolean = true): Term {
     const { guards } = this;
     const word = (text: string): Term => ({ text: `(${text})`, bits: 32 });
+    if (mayNest && scope.awaits.length > 0 && this.random.chance(0.15)) return word(this.pick(scope.awaits)(scope));
+    if (depth > 0 && scope.floats.length > 0 && this.random.chance(0.3))
+      return word(`${this.float(scope, depth - 1)} ${this.pick(['| 0', '>>> 0', '<< 3'])}`);
     if (depth === 0) {
       if (this.random.chance(0.3) || scope.numbers.length === 0) return this.literal();
       if (mayNest && scope.arrays.length > 0 && this.random.chance(0.15)) return word(this.element(scope, 0).text);
@@ -190,6 +243,18 @@ export class Expressions {
     const number = (): string => this.number(scope, this.random.below(depth + 1), depth > 0).text;
     // The plus signs stop TypeScript from narrowing to `never`, and from reading `a < (b > (c))` as type arguments.
     const forms = [() => `+(${number()}) ${this.pick(COMPARISONS)} +${number()}`];
+    if (scope.floats.length > 0) {
+      const float = (): string => this.float(scope, this.random.below(depth + 1));
+      const questions = [
+        '!',
+        'isNaN',
+        'isFinite',
+        ...['NaN', 'Finite', 'Integer', 'SafeInteger'].map((it) => `Number.is${it}`),
+      ];
+      const comparison = (): string =>
+        `+${float()} ${this.pick(COMPARISONS)} +${this.pick([float, number, () => this.floatLiteral()])()}`;
+      forms.push(comparison, comparison, () => `${this.pick(questions)}(${float()})`);
+    }
     if (depth > 0) {
       forms.push(
         forms[0],
@@ -219,6 +284,8 @@ export class Expressions {
   effect(scope: Scope, depth: number): string {
     const { guards } = this;
     const number = (): string => this.number(scope, depth).text;
+    if (scope.floats.length > 0 && this.random.chance(0.6))
+      return `${this.pick(scope.floats)} ${this.pick(['=', '+=', '*=', '/='])} ${this.random.chance(0.7) ? this.float(scope, depth) : number()}`;
     const forms = [
       () => `maybe = ${this.test(scope, 0)} ? null : ${guards.on(this.maybeType, number())}`,
       () =>
@@ -253,6 +320,8 @@ export class Expressions {
 
   printed(scope: Scope): string {
     const number = (): string => this.number(scope, 2).text;
+    if (scope.floats.length > 0)
+      return `\`\${${this.float(scope, 1)}}\`, ${this.float(scope, 1)}.toFixed(${this.random.below(9)})`;
     return this.pick([
       () => `${number()}, ${number()}`,
       () => `${this.bigint(scope, 2).text}, ${this.test(scope, 1)}`,

@@ -1,15 +1,17 @@
 // Writes a random program over the whole firmware language.
 
 import type { Random } from '../../emulator/kernel/random.ts';
-import { Expressions, type Scope } from './expressions.ts';
+import type { Scope } from './expressions.ts';
 import { type Guards, NUMBER_TYPES } from './guards.ts';
 import { type Idiom, interrupt } from './idioms.ts';
-
-const TYPED_ARRAYS = ['Uint8', 'Int8', 'Uint16', 'Int16', 'Uint32', 'Int32'];
+import { Statements } from './statements.ts';
 
 /** Programs share a file, so each of these names gets its program's seed. */
 const OWN_NAMES =
   /\b(ticks|maybe|mode|word|wide|Shape|Square|Tile|plain|tile|shapes|first|scaled|actions|apply|run|(v|a|fn)\d+\w*)\b/g;
+
+/** A name before an assignment, `++` or an index, or after `--`. */
+const CHANGED = /\b\w+(?= ([-+*/%&|^]|<<|>>)?= |\+\+|\[)|(?<=--)\w+/g;
 
 /** Outside the range of every type that `maybe` can have. */
 const NO_NUMBER = -(2 ** 32);
@@ -21,25 +23,25 @@ type Fixture = [name: string, declaration: string, shown: string[]];
  * A program declares `run_SEED`, which prints. It may use `Mode`, `show`, which prints one value, `zero`, which the
  * compiler takes for any `i32`, and `raise`, which has a handler run by an interrupt.
  */
-export class Generator {
-  private readonly make: Expressions;
+export class Generator extends Statements {
   private readonly scope: Scope = {
     numbers: [],
     bigints: [],
+    floats: [],
     objects: [],
     arrays: [],
     calls: [],
+    awaits: [],
     labels: [],
     result: null,
   };
-  private names = 0;
 
   constructor(
     private readonly seed: number,
-    private readonly random: Random,
-    private readonly guards: Guards,
+    random: Random,
+    guards: Guards,
   ) {
-    this.make = new Expressions(random, guards);
+    super(random, guards);
   }
 
   /** A few statements on local variables, whose ranges the compiler follows from one to the next. */
@@ -51,6 +53,78 @@ export class Generator {
     return this.finish(top, [...locals, ...body], true);
   }
 
+  /** A small program with an `f64` or two. */
+  floats(): string {
+    const { make, scope, random } = this;
+    const locals = [this.input(scope), ...this.times(1, 2, () => this.floatInput())];
+    const last = `${make.pick(scope.floats)} = ${make.float(scope, 2)};`;
+    return this.finish([], [...locals, this.statement(scope, random.below(2)), last], true);
+  }
+
+  private floatInput(): string {
+    const name = this.name('v');
+    this.scope.floats.push(name);
+    return `let ${name}: f64 = ${this.make.floatLiteral()} ${this.make.pick(['- zero', '* (zero + 1)'])};`;
+  }
+
+  /** Tasks that share module variables. Any expression may await, and `run` leaves some of them running. */
+  tasks(): string {
+    const { make, scope, guards, random } = this;
+    const top = [this.declare(scope, 'let', true), ...(random.chance(0.2) ? [this.array(scope)] : [])];
+    const n = (at: Scope): string => guards.on('i32', make.number(at, 0, random.chance(0.3)).text);
+    const names: string[] = [];
+    const call = (at: Scope): string => `${make.pick(names)}(${n(at)})`;
+    const either = (at: Scope): string => (random.chance(0.8) ? call(at) : n(at));
+    scope.awaits.push((at) => `await ${make.pick([n(at), `Promise.resolve(${n(at)})`])}`);
+    for (const depth of random.chance(0.4) ? [1, 0] : [random.below(2)]) {
+      top.push(this.task(depth, names.length > 0 && random.chance(0.4) ? call : n));
+      names.push(`fn${depth}task`);
+      scope.awaits.push((at) => `await ${call(at)}`);
+    }
+    scope.awaits.push((at) => `(await Promise.all([${call(at)}, ${either(at)}]))[${random.below(2)}]`);
+    scope.awaits.push(
+      (at) => `${make.test(at, 0)} ? await ${call(at)} : ${n(at)} ${make.pick(['&&', '||'])} await ${either(at)}`,
+    );
+    const mapped = (method: string): string => {
+      top.push(`const a${top.length}list = [${random.below(9)}, ${random.below(9)}];`);
+      return `await Promise.${method}(a${top.length - 1}list.map((x) => ${make.pick(names)}(x)))`;
+    };
+    const keep = (): string => {
+      const [name, promise] = [this.name('kept'), call(scope)];
+      scope.awaits.push(
+        () => `await ${name}`,
+        () => `await Promise.race([${name}, ${name}])`,
+      );
+      return `const ${name} = ${promise};`;
+    };
+    // These stand outside any loop, because a call whose earlier run is unfinished traps.
+    const starts = [
+      keep,
+      keep,
+      () => `void ${call(scope)};`,
+      () => `for (let i = 0; i < 2; i++) void ${make.pick(names)}(i);`,
+      () => `show(await Promise.race([${call(scope)}, ${either(scope)}]));`,
+      () => `for (let i = 0; i < 3 && (await ${call(scope)}) & 5; i += await 1) { if (i === 1) continue; show(i); }`,
+      () => `show(${mapped('race')});`,
+      () => `show((${mapped('all')})[${random.below(2)}]);`,
+    ];
+    const body = [
+      this.input(scope),
+      make.pick(starts)(),
+      this.statement(scope, 1),
+      `show(${make.pick(scope.awaits)(scope)});`,
+    ];
+    return this.finish(top, body, false);
+  }
+
+  private task(depth: number, result: (scope: Scope) => string): string {
+    const { make, scope } = this;
+    const inner: Scope = { ...scope, numbers: [...scope.numbers, { name: 'p', type: 'i32', bits: 32 }], result: 'i32' };
+    const body = `${this.block(inner, depth, 1)}\nshow(${make.pick(inner.awaits)(inner)});\nreturn ${result(inner)};`;
+    const guarded = this.random.chance(0.2) ? `try {\n${body}\n} finally { ${make.effect(inner, 0)}; }` : body;
+    return `async function fn${depth}task(p: i32): Promise<i32> {\n${guarded}\n}`;
+  }
+
   /** A small program on module variables, which an interrupt handler uses too. */
   interrupted(): string {
     const { make, scope } = this;
@@ -60,7 +134,7 @@ export class Generator {
   }
 
   /** Module variables, at times classes and functions, statements on all of them, and an idiom. */
-  large(idiomOf: Idiom, turn: number): string {
+  large(idiomOf: Idiom, turn: number, mayAwait: boolean = false): string {
     const { scope } = this;
     const parts = [
       ...this.times(1, 3, () => this.declare(scope, 'let', true)),
@@ -69,6 +143,10 @@ export class Generator {
       ...(this.random.chance(0.3) ? [this.routine(scope)] : []),
       ...(this.random.chance(0.1) ? this.functionValues(scope) : []),
     ];
+    if (mayAwait) {
+      parts.push('async function fn0task(p: i32): Promise<i32> { await null; return p ^ ticks++; }');
+      scope.awaits.push((at) => `await fn0task(${this.guards.on('i32', this.make.number(at, 0).text)})`);
+    }
     const [top, idiom] = this.fill(idiomOf, turn);
     return this.finish([...parts, top], [`{\n${this.block(scope, 2, 1 + this.random.below(2))}\n}`, idiom], false);
   }
@@ -88,7 +166,7 @@ export class Generator {
     });
   }
 
-  /** Declares the fixtures that are used, and ends `run` by printing every variable. */
+  /** Declares the fixtures that are used, and ends `run` by printing the variables that anything changes. */
   private finish(top: readonly string[], body: readonly string[], areLocal: boolean): string {
     const { make, scope } = this;
     const all: Fixture[] = [
@@ -102,14 +180,20 @@ export class Generator {
         ['wide[0]', 'wide[1]'],
       ],
     ];
-    const words = new Set([...top, ...body].join().match(/\w+/g));
+    const text = [...top, ...body].join('\n');
+    const words = new Set(text.match(/\w+/g));
     const used = all.filter(([name]) => words.has(name));
     const fixtures = used.map(([, declaration]) => declaration);
-    const shown = [...used.flatMap((it) => it[2]), ...[...scope.numbers, ...scope.bigints].map(({ name }) => name)];
+    const variables = [...[...scope.numbers, ...scope.bigints].map(({ name }) => name), ...scope.floats];
+    const changed = new Set(text.match(CHANGED));
+    const shown = [
+      ...used.flatMap(([name, , values]) => (changed.has(name) ? values : [])),
+      ...variables.filter((name) => changed.has(name)),
+    ];
     const lines = [
       ...(areLocal ? [] : fixtures),
       ...top,
-      'function run(): void {',
+      body.join().includes('await') ? 'async function run(): Promise<void> {' : 'function run(): void {',
       ...(areLocal ? fixtures : []),
       ...body,
       shown.map((text) => `show(${text});`).join(' '),
@@ -117,80 +201,6 @@ export class Generator {
       '}',
     ];
     return lines.filter(Boolean).join('\n').replace(OWN_NAMES, `$&_${this.seed}`);
-  }
-
-  /** A variable whose first value the compiler knows only as a range. */
-  private input(scope: Scope): string {
-    const { make, guards } = this;
-    const name = this.name('v');
-    if (scope.numbers.length > 0 && this.random.chance(0.25)) {
-      const type = make.pick(['i64', 'u64']);
-      scope.bigints.push({ name, type, bits: 64 });
-      return `let ${name}: ${type} = ${guards.on(type, `BigInt(zero)${make.pick(['', ' << 32n'])} ^ ${make.bigLiteral()}`)};`;
-    }
-    const type = make.pick(NUMBER_TYPES);
-    const narrowing = make.pick([
-      '',
-      '',
-      ` >> ${this.random.below(32)}`,
-      ` >>> ${this.random.below(32)}`,
-      ` % ${1 + this.random.below(300)}`,
-    ]);
-    scope.numbers.push({ name, type, bits: 32 });
-    return `let ${name}: ${type} = ${guards.on(type, `(zero ^ ${make.literal().text})${narrowing}`)};`;
-  }
-
-  private times(least: number, most: number, make: () => string): string[] {
-    return Array.from({ length: least + this.random.below(most - least + 1) }, make);
-  }
-
-  private name(prefix: string): string {
-    return `${prefix}${this.names++}`;
-  }
-
-  private declare(scope: Scope, keyword: string, isTopLevel: boolean): string {
-    const { make, guards } = this;
-    const name = this.name('v');
-    if (this.random.chance(0.25)) {
-      const type = make.pick(['i64', 'u64']);
-      const first = isTopLevel
-        ? `BigInt.as${type === 'i64' ? 'Int' : 'Uint'}N(64, ${make.bigLiteral()})`
-        : guards.on(type, make.bigint(scope, 2).text);
-      scope.bigints.push({ name, type: keyword === 'let' ? type : null, bits: 64 });
-      return `${keyword} ${name}: ${type} = ${first};`;
-    }
-    const value = isTopLevel ? make.literal() : make.number(scope, 2);
-    if (keyword === 'const' && this.random.chance(0.6)) {
-      scope.numbers.push({ name, type: null, bits: value.bits });
-      return `const ${name} = ${value.text};`;
-    }
-    const type = make.pick(NUMBER_TYPES);
-    scope.numbers.push({ name, type: keyword === 'let' ? type : null, bits: 32 });
-    return `${keyword} ${name}: ${type === 'i32' ? make.pick(['i32', 'number']) : type} = ${guards.on(type, value.text)};`;
-  }
-
-  private array(scope: Scope): string {
-    const { make } = this;
-    const name = this.name('a');
-    const length = 1 + this.random.below(8);
-    const type = this.random.chance(0.3) ? make.pick(NUMBER_TYPES) : null;
-    const values = Array.from({ length }, () =>
-      type ? this.guards.on(type, make.literal().text) : make.literal().text,
-    );
-    scope.arrays.push({ name, length, type });
-    if (type) return `const ${name}: ${type}[] = [${values.join(', ')}];`;
-    const kind = `${make.pick(TYPED_ARRAYS)}Array`;
-    if (this.random.chance(0.6)) return `const ${name} = ${kind}.of(${values.join(', ')});`;
-    const other = `${name}b`;
-    // A second array of another length, and a function that takes both, makes lengths vary at run time.
-    scope.calls.push({ name: `${name}sum`, parameters: [(inner) => `${make.test(inner, 0)} ? ${name} : ${other}`] });
-    return `const ${name} = ${kind}.of(${values.join(', ')});
-      const ${other} = ${this.random.chance(0.5) ? `${name}.subarray(${this.random.below(length)})` : `${kind}.of(${make.literal().text})`};
-      function ${name}sum(items: ${kind}): i32 {
-        let sum = items.length;
-        for (let i = 0; i < items.length; i++) sum = (sum * 31 + items[i]) | 0;
-        return sum;
-      }`;
   }
 
   private classes(scope: Scope): string[] {
@@ -265,60 +275,5 @@ export class Generator {
     ];
     scope.calls = [...scope.calls, { name: 'apply', parameters }];
     return [text];
-  }
-
-  private block(outer: Scope, depth: number, length: number = 1 + this.random.below(2)): string {
-    const scope = { ...outer, numbers: [...outer.numbers], bigints: [...outer.bigints] };
-    return Array.from({ length }, () => this.statement(scope, depth)).join('\n');
-  }
-
-  private statement(scope: Scope, depth: number): string {
-    const { make, random } = this;
-    if (depth > 0 && random.chance(0.5)) return this.compound(scope, depth - 1);
-    const jumps = [
-      ...scope.labels,
-      ...(scope.result ? [`return ${this.guards.on(scope.result, make.number(scope, 1).text)};`] : []),
-    ];
-    if (jumps.length > 0 && random.chance(0.25)) return `if (${make.test(scope, 1)}) ${make.pick(jumps)}`;
-    if (random.chance(0.2)) return this.declare(scope, make.pick(['let', 'const']), false);
-    return random.chance(0.3) ? `console.log(${make.printed(scope)});` : `${make.effect(scope, 2)};`;
-  }
-
-  private compound(scope: Scope, depth: number): string {
-    const { make, random } = this;
-    const label = this.name('outer');
-    const counter = this.name('i');
-    const laps = 1 + random.below(5);
-    const counted = { ...scope, numbers: [...scope.numbers, { name: counter, type: null, bits: 32 }] };
-    const loopBody = (inner: Scope = counted): string =>
-      this.block(
-        { ...inner, labels: [...scope.labels, 'break;', 'continue;', `break ${label};`, `continue ${label};`] },
-        depth,
-      );
-    const arm = (): string =>
-      `{ ${this.block({ ...scope, labels: [...scope.labels, 'break;'] }, depth, 1)} } ${make.pick(['break;', ''])}`;
-    const shape = this.name('s');
-    const withShape = { ...scope, objects: [...scope.objects, shape] };
-    const forms = [
-      () => `if (${make.test(scope, 2)}) {\n${this.block(scope, depth)}\n}`,
-      () => `if (${make.test(scope, 2)}) {\n${this.block(scope, depth)}\n} else {\n${this.block(scope, depth)}\n}`,
-      () =>
-        `${label}: for (let ${counter} = ${random.below(3) - 1}; ${counter} ${make.pick(['<', '<='])} ${laps}; ${counter}${make.pick(['++', ' += 2'])}) {\n${loopBody()}\n}`,
-      () =>
-        `let ${counter} = ${laps};\n${label}: while (${counter}-- > 0 && ${make.test(scope, 1)}) {\n${loopBody()}\n}`,
-      () => `let ${counter} = 0;\n${label}: do {\n${loopBody()}\n} while (++${counter} < ${laps});`,
-      () => `${label}: {\n${this.block({ ...scope, labels: [...scope.labels, `break ${label};`] }, depth)}\n}`,
-      () =>
-        `switch (${make.number(scope, 1).text} ${make.pick(['& 3', '% 3'])}) {\ncase 0: ${arm()}\n${make.pick(['default:', 'case -1:'])} ${arm()}\ncase 1: case 2: ${arm()}\n}`,
-      () => `switch (${make.pick(["word) {\ncase 'up'", 'mode) {\ncase Mode.Low'])}: ${arm()}\ndefault: ${arm()}\n}`,
-    ];
-    const objectForms = [
-      () => `${label}: for (const ${shape} of shapes) {\n${loopBody(withShape)}\n}`,
-      () =>
-        `const ${shape} = ${make.object(scope)}.next;\nif (${make.pick([shape, `${shape} !== null`, `${shape} instanceof Square`])}) {\n${this.block(withShape, depth)}\n}`,
-    ];
-    if (scope.arrays.length > 0)
-      forms.push(() => `${label}: for (const ${counter} of ${make.pick(scope.arrays).name}) {\n${loopBody()}\n}`);
-    return make.pick([...forms, ...(scope.objects.length > 0 ? objectForms : [])])();
   }
 }

@@ -44,7 +44,8 @@ export class Guards {
 
   readonly probe = <T>(id: number, value: T, wrap: (value: T) => T): T => {
     if (wrap(value) !== value) this.wrapped.add(id);
-    return wrap(value);
+    // A wrap can change the sign of zero.
+    return this.wrapped.has(id) ? wrap(value) : value;
   };
 
   finish(marked: string): string {

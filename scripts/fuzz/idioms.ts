@@ -145,7 +145,8 @@ const searches: Idiom = ({ id, n }) => [
       (it) =>
         `${it}.fill(${n()} & 3, ${n()} & 3); console.log(${it}.indexOf(${n()} & 3, ${n()} % 5), ${it}.includes(${n()} & 7));`,
     )
-    .concat(`console.log('text'.charCodeAt(${n()} & 3));`)
+    .concat(`console.log('text'.charCodeAt(${n()} & 3), Math.sign(${n()}));`)
+    .concat(`console.log(buffer${id}.subarray(${n()} % 5).at(0), buffer${id}.slice(1, ${n()} % 5).length);`)
     .join('\n'),
 ];
 
@@ -209,7 +210,7 @@ const views: Idiom = ({ id, n, test, pick, half }) => {
   ];
 };
 
-const floats: Idiom = ({ id, n, test }) => [
+const floatBits: Idiom = ({ id, n, test }) => [
   `const bits${id} = new DataView(new ArrayBuffer(12)); let level${id}: f64 = 0;`,
   `{ const x: f64 = (${n()}) / ((${n()}) & 15), y = (x - level${id}) * 0.1 + ((${n()}) % x);
      level${id} = ${test()} ? Math.sqrt(y) : Math.fround(-y);
@@ -217,6 +218,38 @@ const floats: Idiom = ({ id, n, test }) => [
      console.log(bits${id}.getFloat32(0), bits${id}.getFloat64(4, true), Math.round(y), y.toFixed(3), y | 0, y < x);
      console.log(isNaN(y), isFinite(x), Number.isNaN(x), Number.isFinite(level${id}), Number.isInteger(x), Number.isSafeInteger(y)); }`,
 ];
+
+/** Floats in each kind of place, beside null, and on their way back to integers. */
+const floatStores: Idiom = ({ id, n, test, pick }) => {
+  const x = (): string =>
+    pick([
+      `${n()} / ${pick([3, 0.75, -4096])}`,
+      `meter${id}.sum`,
+      `(meter${id}.peak ?? -0)`,
+      `list${id}[${n()} & 1]`,
+      'grown * 1.5',
+    ]);
+  const steps = [
+    () => `meter${id}.peak = ${test()} ? null : ${pick([x, n])()};`,
+    () => `show(meter${id}.add(${pick([x, n])()}));`,
+    () => `list${id}[${n()} & 1] ${pick(['=', '+=', '*='])} ${pick([x, n])()};`,
+    () => `grown ${pick(['/=', '-=', '='])} ${x()};`,
+    () => `for (let i = 0; i < 3; i++) if (${test()}) grown = grown / 2 + i;`,
+    () => `ints${id}[0] = ${x()}; show(ints${id}[0]);`,
+    () => `{ const whole = Math.floor(${x()}); if (whole >= 0 && whole < 2) show(list${id}[whole]); }`,
+    () => `switch (${x()}) { case 0: show(0); break; case 0.5: show(1); break; default: show(2); }`,
+    () => `show(list${id}.${pick(['includes', 'indexOf'])}(${x()}));`,
+    () => `{ const big: f64 = Number(BigInt(${n()}) * 0x12345679n); show(big); }`,
+  ];
+  return [
+    `class Meter${id} { peak: f64 | null = null; sum: f64 = 0; add(x: f64): f64 { return (this.sum += x); } }
+     const meter${id} = new Meter${id}(), ints${id} = new ${pick(['Uint8', 'Int16', 'Uint32'])}Array(1);
+     const list${id}${pick([': f64[] = [0.5, 2]', ' = Float32Array.of(0.1, 2)', ' = Float64Array.of(NaN, -0)'])};`,
+    `let grown = ${n()};
+     ${Array.from({ length: 5 }, () => pick(steps)()).join('\n')}
+     console.log(grown, meter${id}.peak, meter${id}.sum, list${id}[0], list${id}[1]);`,
+  ];
+};
 
 const keyed: Idiom = ({ id, n }) => [
   `const names${id} = new Map([[1, 'one'], [3, 'three']]), words${id} = new Set(['up', 'é']);`,
@@ -229,5 +262,18 @@ const keyed: Idiom = ({ id, n }) => [
 export const IDIOMS: readonly Idiom[] = [
   ...[bytePairs, bytePairs, interrupt, table, hotCall],
   ...[assignments, patterns, unions, finallies, searches],
-  ...[callbacks, callbacks, shortLived, views, views, keyed, floats],
+  ...[callbacks, callbacks, shortLived, views, views, keyed],
 ];
+
+/** Those whose holes all lie in `run` itself, and so may await. */
+export const TASK_IDIOMS: readonly Idiom[] = [
+  shortLived,
+  views,
+  shortLived,
+  bytePairs,
+  assignments,
+  patterns,
+  finallies,
+];
+
+export const FLOAT_IDIOMS: readonly Idiom[] = [floatBits, floatStores];

@@ -61,7 +61,7 @@ export async function compare(programs: readonly Program[], build: Build, covera
     const refused = refusedIn(programs, text, String(error));
     const rest = programs.filter(({ seed }) => !refused.some((failure) => failure.seed === seed));
     if (refused.length > 0) return [...refused, ...(await compare(rest, build, coverage))];
-    if (programs.length === 1) return [{ seed: programs[0].seed, detail: String(error).slice(0, 600) }];
+    if (programs.length === 1) return [{ seed: programs[0].seed, detail: `${(error as Error).stack}`.slice(0, 1500) }];
     const half = programs.length >> 1;
     const parts = [await compare(programs.slice(0, half), build), await compare(programs.slice(half), build)].flat();
     if (parts.length > 0) return parts;
