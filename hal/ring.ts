@@ -10,15 +10,13 @@ import type { ByteOrder, i32, u32 } from './types.ts';
  * one writer, and an interrupt handler may own one end while `main` owns the other.
  */
 export class Ring {
-  readonly slots: i32;
   head: i32 = 0;
   tail: i32 = 0;
 
-  constructor(slots: i32) {
+  constructor(readonly slots: i32) {
     if (slots < 2 || !Number.isInteger(Math.log2(slots))) {
       throw new RangeError(`A ring of ${slots} slots: the count must be a power of two, 2 or more.`);
     }
-    this.slots = slots;
   }
 
   get used(): i32 {

@@ -10,15 +10,12 @@ let wakeRequested = false;
 
 /** A software timer. Its callback runs inside `idle`, never in a handler; do not start or stop one from a handler. */
 export class Timer {
-  private readonly callback: () => void;
   private due: Deadline = 0;
   private periodUs: i32 = 0;
   private next: Timer | null = null;
   private linked = false;
 
-  constructor(callback: () => void) {
-    this.callback = callback;
-  }
+  constructor(private readonly callback: () => void) {}
 
   get isRunning(): boolean {
     return this.linked;

@@ -25,18 +25,16 @@ export const BACKOFF_TIMEOUT_US = 400_000;
 
 /** The part of an `EthernetMac` that is common to cores with a few frame buffers of their own, and no DMA. */
 export abstract class CopyingMac {
-  readonly abilities: i32;
   receivedLength: i32 = 0;
-  protected readonly counters: MacCounters;
   private readonly received = dmaMemory(BUFFER_BYTES);
   private readonly outgoing = dmaMemory(BUFFER_BYTES);
   private isUp = false;
   private isHolding = false;
 
-  constructor(abilities: i32, counters: MacCounters = new MacCounters()) {
-    this.counters = counters;
-    this.abilities = abilities;
-  }
+  constructor(
+    readonly abilities: i32,
+    protected readonly counters: MacCounters = new MacCounters(),
+  ) {}
 
   /** Copies the oldest good frame and returns its length. With none it returns 0, and the next frame wakes `idle`. */
   protected abstract readFrame(into: Uint8Array): i32;

@@ -8,12 +8,9 @@ import * as arp from './wire/arp.ts';
 import * as ethernet from './wire/ethernet.ts';
 
 export class Arp {
-  private readonly station: Station;
   private readonly cache = new ArpCache();
 
-  constructor(station: Station) {
-    this.station = station;
-  }
+  constructor(private readonly station: Station) {}
 
   /** Takes the packet between `start` and `end`. Returns the length of the frame, if it is now a reply. */
   receive(frame: Uint8Array, start: i32, end: i32): i32 {

@@ -10,13 +10,10 @@ import * as ipv4 from './wire/ipv4.ts';
 
 /** `receive` and `report` turn the packet that `ip` has accepted into a reply, and return the frame's length. */
 export class Icmp {
-  private readonly ip: Ipv4;
-  private readonly counters: NetCounters;
-
-  constructor(ip: Ipv4, counters: NetCounters) {
-    this.ip = ip;
-    this.counters = counters;
-  }
+  constructor(
+    private readonly ip: Ipv4,
+    private readonly counters: NetCounters,
+  ) {}
 
   receive(frame: Uint8Array): i32 {
     const { ip, counters } = this;

@@ -16,11 +16,8 @@ export class Ipv4 {
   protocol: u8 = 0;
   source: u32 = 0;
   destination: u32 = 0;
-  private readonly station: Station;
 
-  constructor(station: Station) {
-    this.station = station;
-  }
+  constructor(private readonly station: Station) {}
 
   get payloadBytes(): i32 {
     return this.end - this.payload;

@@ -26,17 +26,16 @@ export class LinkMonitor {
   mode: LinkMode = LinkMode.Down;
   /** Times that the link went down. */
   losses: u32 = 0;
-  private readonly port: LinkEnds;
-  private readonly number: i32;
   private readonly explain: (status: Status) => string | null;
   private readonly timer = new Timer(() => this.poll());
   /** What the PHY's last start gave. */
   private status: Status = Status.Ok;
 
-  constructor(port: LinkEnds, number: i32 = 0) {
+  constructor(
+    private readonly port: LinkEnds,
+    private readonly number: i32 = 0,
+  ) {
     const phy = port.phy as Required<EthernetPhy>;
-    this.port = port;
-    this.number = number;
     this.explain = port.phy.explain ? (status) => phy.explain(status) : () => null;
   }
 

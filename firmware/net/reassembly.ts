@@ -60,13 +60,15 @@ export class Reassembly {
   private readonly datagrams: Datagram[];
   private readonly maxPayloadBytes: i32;
   private readonly timeoutUs: i32;
-  private readonly station: Station;
-  private readonly ip: Ipv4;
-  private readonly icmp: Icmp;
-  private readonly deliver: Deliver;
   private nextId: u16 = 0;
 
-  constructor(station: Station, ip: Ipv4, icmp: Icmp, deliver: Deliver, options: ReassemblyOptions) {
+  constructor(
+    private readonly station: Station,
+    private readonly ip: Ipv4,
+    private readonly icmp: Icmp,
+    private readonly deliver: Deliver,
+    options: ReassemblyOptions,
+  ) {
     const { maxBytes = 8192, slots = 2, timeoutMs = 60_000 } = options;
     checkOption('maxBytes', maxBytes, ethernet.MTU, ipv4.MAX_PACKET_BYTES);
     checkOption('slots', slots, 1, MAX_SLOTS);
@@ -74,10 +76,6 @@ export class Reassembly {
     this.datagrams = Array.from({ length: slots }, () => new Datagram(maxBytes));
     this.maxPayloadBytes = maxBytes - ipv4.HEADER_BYTES;
     this.timeoutUs = timeoutMs * US_PER_MS;
-    this.station = station;
-    this.ip = ip;
-    this.icmp = icmp;
-    this.deliver = deliver;
   }
 
   /** Takes the fragment that `ip` has accepted. The one that completes a datagram counts as that datagram does. */

@@ -36,17 +36,13 @@ interface Binding {
 export class Udp {
   senderPort: u16 = udp.NO_PORT;
   private readonly bindings: Binding[] = [];
-  private readonly station: Station;
-  private readonly arp: Arp;
-  private readonly ip: Ipv4;
-  private readonly icmp: Icmp;
 
-  constructor(station: Station, arp: Arp, ip: Ipv4, icmp: Icmp) {
-    this.station = station;
-    this.arp = arp;
-    this.ip = ip;
-    this.icmp = icmp;
-  }
+  constructor(
+    private readonly station: Station,
+    private readonly arp: Arp,
+    private readonly ip: Ipv4,
+    private readonly icmp: Icmp,
+  ) {}
 
   get sender(): u32 {
     return this.ip.source;

@@ -38,22 +38,21 @@ export class RecordStore {
   length: i32 = 0;
   /** Whether the last look found a slot that was neither blank nor good. */
   foundDamage = false;
-  private readonly eeprom: Storage;
-  private readonly slotBytes: i32;
   private readonly record: Uint8Array;
   /** The number of the newest good record. */
   private sequence: u32 = 0;
 
   /** The slots are the first 2 × `slotBytes` of the EEPROM. */
-  constructor(eeprom: Storage, slotBytes: i32) {
+  constructor(
+    private readonly eeprom: Storage,
+    private readonly slotBytes: i32,
+  ) {
     // A page that is torn must not take part of the other slot with it.
     if (slotBytes % eeprom.pageBytes !== 0 || SLOTS * slotBytes > eeprom.bytes) {
       throw new RangeError(
         `Two slots of ${slotBytes} bytes must be whole pages, and fit the EEPROM's ${eeprom.bytes}.`,
       );
     }
-    this.eeprom = eeprom;
-    this.slotBytes = slotBytes;
     this.record = new Uint8Array(slotBytes);
   }
 

@@ -24,11 +24,7 @@ export const LEAST_DEPTH = wordsOf(MAX_FRAME_BYTES) + SPARE_WORDS;
 
 /** The FIFO does not tell how many frames it holds, so for the counters it is a part of the MAC's own FIFO. */
 class FifoReceiver implements Receiver {
-  private readonly fifo: AxiStreamFifo;
-
-  constructor(fifo: AxiStreamFifo) {
-    this.fifo = fifo;
-  }
+  constructor(private readonly fifo: AxiStreamFifo) {}
 
   countWaiting(): i32 {
     return 0;

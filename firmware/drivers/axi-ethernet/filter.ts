@@ -18,7 +18,6 @@ const BROADCAST_HIGH = 0xffff;
 
 /** Which frames the MAC takes besides broadcasts. It remembers them, because a reset clears the registers. */
 export class AddressFilter implements MulticastFilter {
-  private readonly regs: RegisterBlock;
   private ownLow: u32 = 0;
   private ownHigh: u16 = 0;
   private promiscuous = false;
@@ -26,9 +25,7 @@ export class AddressFilter implements MulticastFilter {
   private readonly groupLow = new Uint32Array(MULTICAST_FILTERS);
   private readonly groupHigh = new Uint16Array(MULTICAST_FILTERS);
 
-  constructor(regs: RegisterBlock) {
-    this.regs = regs;
-  }
+  constructor(private readonly regs: RegisterBlock) {}
 
   setAddress(address: Uint8Array): void {
     this.ownLow = getU32LE(address, 0);

@@ -11,8 +11,6 @@ export interface Receiver {
 
 /** Carries the core's counters over into ones that a reset does not clear. */
 export class Statistics extends MacCounters {
-  private readonly regs: RegisterBlock;
-  private readonly rx: Receiver;
   private readonly hasCounters: boolean;
   private readonly hasOverrunFlag: boolean;
   private readonly fifoFrames: i32;
@@ -23,13 +21,15 @@ export class Statistics extends MacCounters {
   private goodSeen: u32 = 0;
   private goodAtReset: u32 = 0;
 
-  constructor(regs: RegisterBlock, rx: Receiver, description: AxiEthernetEntry) {
+  constructor(
+    private readonly regs: RegisterBlock,
+    private readonly rx: Receiver,
+    description: AxiEthernetEntry,
+  ) {
     super();
     const { fifoBytes, clockHz, statistics = true, frameBuffer = true } = description;
     this.hasCounters = statistics;
     this.hasOverrunFlag = frameBuffer;
-    this.regs = regs;
-    this.rx = rx;
     this.fifoFrames = Math.floor(fifoBytes / MIN_FRAME_BYTES);
     // The DMA moves four bytes a cycle, so one leaves time for the descriptors.
     this.fifoDrainUs = Math.ceil((fifoBytes * 1e6) / clockHz);

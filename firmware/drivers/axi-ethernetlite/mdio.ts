@@ -5,13 +5,10 @@ const { MDIO_ADDRESS, MDIO_WRITE, MDIO_READ, MDIO_CONTROL } = MDIO;
 const FRAME_TIMEOUT_US = 1000;
 
 export class AxiEthernetLiteMdio implements Mdio {
-  private readonly regs: RegisterBlock;
-  private readonly isBuilt: boolean;
-
-  constructor(regs: RegisterBlock, isBuilt: boolean) {
-    this.regs = regs;
-    this.isBuilt = isBuilt;
-  }
+  constructor(
+    private readonly regs: RegisterBlock,
+    private readonly isBuilt: boolean,
+  ) {}
 
   read(phy: u8, register: u8): i32 {
     const status = this.transfer(phy, register, MDIO_ADDRESS.READ.mask, 0);

@@ -38,15 +38,13 @@ export class AxiGpio {
 }
 
 class Channel extends GpioGroup {
-  private readonly regs: RegisterBlock;
-  private readonly index: i32;
-  private readonly watch: (channel: i32) => void;
-
-  constructor(regs: RegisterBlock, index: i32, channel: R.AxiGpioChannelDescription, watch: (channel: i32) => void) {
+  constructor(
+    private readonly regs: RegisterBlock,
+    private readonly index: i32,
+    channel: R.AxiGpioChannelDescription,
+    private readonly watch: (channel: i32) => void,
+  ) {
     super(channel, channel.doutDefault, ~(channel.triDefault ?? R.TRI.reset) >>> 0);
-    this.regs = regs;
-    this.index = index;
-    this.watch = watch;
   }
 
   protected readLevels(): u32 {

@@ -7,10 +7,7 @@ const SHORT_RESULT = RDES0.FT.mask | RDES0.IPC_OR_STAMPED.mask | RDES0.PCE_OR_EX
 
 /** Checksum offload for IPv4, TCP, UDP and ICMP (table 17-11). Received frames that fail are dropped, and counted. */
 export class DwGmacChecksums implements MacFeature {
-  private readonly mac: DwGmac;
-
-  constructor(mac: DwGmac) {
-    this.mac = mac;
+  constructor(private readonly mac: DwGmac) {
     mac.addFeature(this);
   }
 

@@ -37,19 +37,17 @@ export class DwGmacClock implements PtpClock, MacFeature {
   readonly stepNs: i32;
   /** Makes the accumulator carry once per step, on a perfect oscillator. */
   readonly nominalAddend: u32;
-  private readonly mac: DwGmac;
   private readonly regs: RegisterBlock;
   private addend: u32;
   private sentAt: i64 = NO_TIMESTAMP;
 
-  constructor(mac: DwGmac) {
+  constructor(private readonly mac: DwGmac) {
     const hz = mac.part.ptpClockHz ?? mac.part.clockHz;
     // The reference must be faster than the steps, or the clock could not be sped up.
     const stepNs = STEPS_NS.find((ns) => hz * ns > 1e9 + MAX_PPB);
     if (stepNs === undefined)
       throw new RangeError(`An IEEE 1588 reference of ${hz} Hz is too slow: it must be above 4.04 MHz.`);
     if (!mac.layout.isEnhanced) throw new RangeError("The GMAC's timestamps need enhanced descriptors.");
-    this.mac = mac;
     this.regs = mac.regs;
     this.stepNs = stepNs;
     this.nominalAddend = Number(ERA_NS / BigInt(Math.round(hz * stepNs)));

@@ -20,16 +20,14 @@ const LINK_SETTLING_MS = 1000;
 export class DwGmacEee implements MacFeature {
   /** Both ends advertised EEE for the present link. */
   isAgreed = false;
-  private readonly mac: DwGmac;
-  private readonly phy: Phy;
-  private readonly idleUs: i32;
   private readonly timer = new Timer(() => this.allowSleep());
 
   /** Waking also cancels the permission to sleep, which is given again every `idleUs`. */
-  constructor(mac: DwGmac, phy: Phy, idleUs: i32 = 10_000) {
-    this.mac = mac;
-    this.phy = phy;
-    this.idleUs = idleUs;
+  constructor(
+    private readonly mac: DwGmac,
+    private readonly phy: Phy,
+    private readonly idleUs: i32 = 10_000,
+  ) {
     mac.addFeature(this);
   }
 

@@ -19,15 +19,14 @@ const AUTOMATIC_QUANTA = 0xffff;
 
 /** PAUSE frames. With this, a full receive ring holds the partner back and loses nothing. */
 export class DwGmacFlowControl implements PauseControl, MacFeature {
-  private readonly mac: DwGmac;
-  private readonly agreement: PauseAgreement | null;
   private maySend = false;
   private obeys = false;
 
   /** With an `agreement`, each change of link takes the setting from it. Without one, call `setPause`. */
-  constructor(mac: DwGmac, agreement: PauseAgreement | null = null) {
-    this.mac = mac;
-    this.agreement = agreement;
+  constructor(
+    private readonly mac: DwGmac,
+    private readonly agreement: PauseAgreement | null = null,
+  ) {
     mac.addFeature(this);
   }
 

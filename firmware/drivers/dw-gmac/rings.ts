@@ -9,15 +9,14 @@ export const BUFFER_BYTES = 1536;
 const MIN_SLOTS = 4;
 
 abstract class GmacRing extends DescriptorRing {
-  protected readonly layout: Layout;
-  private readonly isChained: boolean;
-
-  constructor(slots: i32, layout: Layout, isChained: boolean) {
+  constructor(
+    slots: i32,
+    protected readonly layout: Layout,
+    private readonly isChained: boolean,
+  ) {
     if (slots < MIN_SLOTS)
       throw new RangeError(`A GMAC ring of ${slots} slots: the DMA engine needs three, so use 4 or more.`);
     super({ slots, descriptorBytes: DESCRIPTOR_STRIDE, byteOrder: 'little', bufferBytes: BUFFER_BYTES });
-    this.layout = layout;
-    this.isChained = isChained;
   }
 
   /** Word 0, which has OWN in the same place in both directions. */

@@ -18,9 +18,7 @@ export class DwGmacTimestamps implements PtpHardware, CpuPorts, TimestampedPort,
   readonly clock: PtpClock = this;
   readonly cpu: CpuPorts = this;
   readonly ports: readonly TimestampedPort[] = [this];
-  readonly address: Uint8Array;
   readonly receivedPort: i32 = 0;
-  private readonly mac: DwGmac;
   private readonly counter: DwGmacClock;
   private readonly filter: MulticastFilter;
   /** Frames that were waiting at a step have timestamps from before it. */
@@ -28,9 +26,10 @@ export class DwGmacTimestamps implements PtpHardware, CpuPorts, TimestampedPort,
   /** The steps since the frame whose timestamp is to come was committed. It has long left by then. */
   private steppedNs: i64 = 0n;
 
-  constructor(mac: DwGmac, address: Uint8Array) {
-    this.address = address;
-    this.mac = mac;
+  constructor(
+    private readonly mac: DwGmac,
+    readonly address: Uint8Array,
+  ) {
     this.counter = new DwGmacClock(mac);
     this.filter = mac.useMulticastFilter();
   }

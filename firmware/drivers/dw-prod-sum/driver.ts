@@ -11,11 +11,9 @@ export class ProductSum {
   sum: i32 = 0;
   id: u32 = 0;
   private readonly regs: RegisterBlock;
-  private readonly description: ProdSumDescription;
 
-  constructor(description: ProdSumDescription) {
+  constructor(private readonly description: ProdSumDescription) {
     this.regs = new RegisterBlock(description.base);
-    this.description = description;
   }
 
   launch(a: Int32Array, b: Int32Array, id: u8): Status {

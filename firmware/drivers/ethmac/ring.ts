@@ -16,13 +16,13 @@ export const BUFFER_BYTES = 1536;
 /** A run of the core's descriptors, each with a buffer in memory. */
 export class EthmacRing extends Ring {
   readonly buffers: Uint8Array[];
-  private readonly regs: RegisterBlock;
-  private readonly first: i32;
 
-  constructor(regs: RegisterBlock, first: i32, slots: i32) {
+  constructor(
+    private readonly regs: RegisterBlock,
+    private readonly first: i32,
+    slots: i32,
+  ) {
     super(slots);
-    this.regs = regs;
-    this.first = first;
     this.buffers = Array.from({ length: slots }, () => dmaMemory(BUFFER_BYTES));
   }
 

@@ -5,11 +5,7 @@ const FRAME_TIMEOUT_US = 2000;
 const NO_ANSWER = 0xffff;
 
 export class Intel82540Mdio implements Mdio {
-  private readonly regs: RegisterBlock;
-
-  constructor(regs: RegisterBlock) {
-    this.regs = regs;
-  }
+  constructor(private readonly regs: RegisterBlock) {}
 
   read(phy: u8, register: u8): i32 {
     const status = this.transfer(MdiOp.Read, phy, register, 0);

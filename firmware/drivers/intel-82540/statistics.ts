@@ -7,11 +7,9 @@ export class Statistics extends MacCounters {
   /** Frames that the chip took for good and the driver does not. */
   discarded: u32 = 0;
   private lostInResets: u32 = 0;
-  private readonly regs: RegisterBlock;
 
-  constructor(regs: RegisterBlock) {
+  constructor(private readonly regs: RegisterBlock) {
     super();
-    this.regs = regs;
   }
 
   update(): void {

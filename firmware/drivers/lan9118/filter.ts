@@ -34,12 +34,10 @@ const BITS_BY_MODE = Uint32Array.of(
 
 /** Build it beside the MAC, and change it after the MAC's `start`. It begins in `HashGroups`, with no groups. */
 export class Lan9118Filter implements MulticastFilter, MacFeature {
-  private readonly mac: Lan9118;
   private readonly hash = new MulticastHash();
   private mode = FilterMode.HashGroups;
 
-  constructor(mac: Lan9118) {
-    this.mac = mac;
+  constructor(private readonly mac: Lan9118) {
     mac.filterMode = BITS_BY_MODE[FilterMode.HashGroups];
     mac.addFeature(this);
   }

@@ -12,14 +12,12 @@ const RECEIVE_BYTES_PER_KIB = 960;
 
 /** The chip pauses its partner when the RX data FIFO is two thirds full, until it is down to one third (section 7.3). */
 export class Lan9118FlowControl implements PauseControl, MacFeature {
-  private readonly mac: Lan9118;
   private readonly marks: u32;
   private maySend = false;
   private obeys = false;
 
-  constructor(mac: Lan9118) {
+  constructor(private readonly mac: Lan9118) {
     const third = Math.floor(((TOTAL_KIB - mac.sendKiB) * RECEIVE_BYTES_PER_KIB) / LEVEL_BYTES / 3);
-    this.mac = mac;
     this.marks = AFC_CFG.HIGH.of(2 * third) | AFC_CFG.LOW.of(third) | AFC_CFG.BACK_DUR.of(BACK_PRESSURE_DURATION);
     mac.addFeature(this);
   }

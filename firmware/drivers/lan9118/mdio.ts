@@ -7,11 +7,7 @@ const FRAME_TIMEOUT_US = 1000;
 
 /** The PHY is two steps away: behind MII_ACC, which is behind MAC_CSR_CMD (section 5.8). */
 export class Lan9118Mdio implements Mdio {
-  private readonly bus: Lan9118Bus;
-
-  constructor(bus: Lan9118Bus) {
-    this.bus = bus;
-  }
+  constructor(private readonly bus: Lan9118Bus) {}
 
   read(phy: u8, register: u8): i32 {
     const status = this.transfer(phy, register, 0);

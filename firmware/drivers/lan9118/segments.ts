@@ -20,11 +20,7 @@ export class Segment {
 
 /** Frames moved straight between the chip and the caller's memory, at any alignment (sections 6.5 and 7.1). */
 export class Lan9118Segments {
-  private readonly mac: Lan9118;
-
-  constructor(mac: Lan9118) {
-    this.mac = mac;
-  }
+  constructor(private readonly mac: Lan9118) {}
 
   /** Sends the segments as one frame, which the chip pads. Any but the first and last needs four bytes or more. */
   send(segments: readonly Segment[]): Status {

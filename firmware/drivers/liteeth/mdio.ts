@@ -17,14 +17,14 @@ const MAX_MDC_HZ = 2_500_000;
 
 /** The CPU makes every edge. An interrupt only stretches one, which the standard allows. */
 export class LiteEthMdio implements Mdio {
-  private readonly regs: RegisterBlock;
-  private readonly csrs: PhyRegisters;
   /** Half a period of MDC. No access is quicker than a cycle, and reading the time would be slower than the wait. */
   private readonly writesPerLevel: i32;
 
-  constructor(regs: RegisterBlock, csrs: PhyRegisters, clockHz: u32) {
-    this.regs = regs;
-    this.csrs = csrs;
+  constructor(
+    private readonly regs: RegisterBlock,
+    private readonly csrs: PhyRegisters,
+    clockHz: u32,
+  ) {
     this.writesPerLevel = Math.ceil(clockHz / MAX_MDC_HZ / 2);
   }
 

@@ -22,15 +22,13 @@ const DIGEST_FACTOR = 31;
 /** The vendor's registers of whichever chip turns out to be fitted. */
 export class VendorSetUp {
   plan: Plan;
-  private readonly phy: Phy;
-  private readonly known: readonly Plan[];
-  private readonly unknown: Plan;
   private digest: i32 = 0;
 
-  constructor(phy: Phy, known: readonly Plan[], unknown: Plan) {
-    this.phy = phy;
-    this.known = known;
-    this.unknown = unknown;
+  constructor(
+    private readonly phy: Phy,
+    private readonly known: readonly Plan[],
+    private readonly unknown: Plan,
+  ) {
     this.plan = unknown;
   }
 

@@ -24,11 +24,9 @@ export class Ppc4xxPci {
   /** Counts the DMA transfers that memory refused, and wraps at 2^32. The card that made one has stopped. */
   aborts: u32 = 0;
   private readonly regs: RegisterBlock;
-  private readonly description: R.Ppc4xxPciDescription;
 
-  constructor(description: R.Ppc4xxPciDescription) {
+  constructor(private readonly description: R.Ppc4xxPciDescription) {
     this.regs = new RegisterBlock(description.base, { byteOrder: 'little' });
-    this.description = description;
   }
 
   /** Sets up the address windows in both directions. Each card's driver may call it. */
