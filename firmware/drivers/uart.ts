@@ -1,6 +1,7 @@
 import {
   attachInterrupt,
   deadlineAfter,
+  detachInterrupt,
   hasPassed,
   hasTimebase,
   type i32,
@@ -27,6 +28,9 @@ export abstract class Uart implements SerialPort {
   /** Times that input was lost since `listen`, in the FIFO or in the buffer. */
   overruns: u32 = 0;
   private listening = false;
+  /** The handler is attached. A flood detaches it until `read` has caught up, so that the handler cannot starve `main`. */
+  private isBuffering = false;
+  private dropped: u8 = 0;
   private readonly queue = new Ring(BUFFER_BYTES);
   private readonly buffer = new Uint8Array(BUFFER_BYTES);
   private readonly irq: i32;
@@ -57,12 +61,17 @@ export abstract class Uart implements SerialPort {
   }
 
   read(): i32 {
-    if (!this.listening) return this.hasInput() ? this.take() : Status.Empty;
-    if (isPolled(this.irq)) this.drain();
-    if (this.queue.isEmpty) return Status.Empty;
-    const byte = this.buffer[this.queue.tail];
-    this.queue.pop();
-    return byte;
+    const { isBuffering } = this;
+    if (isBuffering && isPolled(this.irq)) this.drain();
+    if (!this.queue.isEmpty) {
+      const byte = this.buffer[this.queue.tail];
+      this.queue.pop();
+      return byte;
+    }
+    if (isBuffering) return Status.Empty;
+    if (this.hasInput()) return this.take();
+    if (this.listening) this.startBuffering();
+    return Status.Empty;
   }
 
   listen(): void {
@@ -70,7 +79,11 @@ export abstract class Uart implements SerialPort {
     this.listening = true;
     this.enableReceiveInterrupt();
     // Input that is already waiting may never raise an edge.
-    this.drain();
+    if (this.drain()) this.startBuffering();
+  }
+
+  private startBuffering(): void {
+    this.isBuffering = true;
     attachInterrupt(this.irq, this.drain);
   }
 
@@ -79,13 +92,25 @@ export abstract class Uart implements SerialPort {
     if (this.listening && overran) this.overruns = increment(this.overruns);
   }
 
-  private readonly drain = (): void => {
+  /** Says whether it got to the end of the input. */
+  private readonly drain = (): boolean => {
     while (this.hasInput()) {
       this.buffer[this.queue.head] = this.take();
-      if (this.queue.isFull) this.noteOverrun(true);
-      else this.queue.push();
+      if (!this.queue.isFull) this.queue.push();
+      else if (this.isFloodAfterLoss()) return false;
     }
+    return true;
   };
+
+  /** Counts a byte that found the buffer full. A whole buffer of those is a flood. */
+  private isFloodAfterLoss(): boolean {
+    this.noteOverrun(true);
+    this.dropped = (this.dropped + 1) & (BUFFER_BYTES - 1);
+    if (this.dropped !== 0) return false;
+    this.isBuffering = false;
+    detachInterrupt(this.irq);
+    return true;
+  }
 
   private waitFor(allSent: boolean): boolean {
     if (!hasTimebase()) {

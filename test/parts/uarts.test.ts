@@ -62,6 +62,16 @@ for (const [name, Driver, part] of [
     assert.equal([Math.round(machine.clock.now / 1e6), uart.overruns], [1000, 0]);
   });
 
+  behaviour('after a flood that nobody read, input wakes the CPU again', ({ machine, uart }) => {
+    uart.listen();
+    machine.console.type(textOf(600));
+    sleepMicros(60_000);
+    assert.is(readAll(uart), textOf(255) + textOf(527).slice(511));
+    machine.clock.at(1e9, () => machine.console.type('!'));
+    while (uart.read() < 0) idle();
+    assert.is(Math.round(machine.clock.now / 1e6), 1000);
+  });
+
   behaviour('overruns of the buffer and of the FIFO are counted', ({ machine, uart, print }) => {
     uart.listen();
     machine.console.type(textOf(260));
@@ -84,6 +94,23 @@ test('a UART that never has room is a timeout', async () => {
   machine.bus.map('stuck', 0x90000000, 16, { read, write: () => assert.unreachable() });
   const uart = new UartLite({ ...LITE, base: 0x90000000 });
   assert.equal([uart.write(65), uart.flush()], [Status.Timeout, Status.Timeout]);
+});
+
+test('input that never ends does not keep the CPU in the driver, and is buffered again once it has ended', async () => {
+  const { machine } = await sourceBoard(bare, platform);
+  let [taken, total] = [0, 100_000];
+  // STAT, at 8, has RX_VALID in bit 0.
+  const read = (offset) => (offset === 8 ? Number(taken < total) : taken++ & 0xff);
+  machine.bus.map('flooded', 0x90000000, 16, { read, write() {} });
+  const uart = new UartLite({ ...LITE, irq: undefined, base: 0x90000000 });
+  uart.listen();
+  assert.equal([taken, uart.overruns], [511, 256]);
+  total = 513;
+  const bytes = Array.from(readAll(uart), (character) => character.charCodeAt(0));
+  assert.equal(bytes, [...Array(255).keys(), 255, 0]);
+  total = 516;
+  idle();
+  assert.equal([taken, readAll(uart)], [516, '\x01\x02\x03']);
 });
 
 test('UART Lite shows its FIFOs in STAT, and reports their misuse', async () => {
