@@ -1,4 +1,4 @@
-import type { i32, u32 } from './types.ts';
+import type { i32, u8, u32 } from './types.ts';
 
 const POLYNOMIAL = 0xedb88320;
 
@@ -9,13 +9,15 @@ const BY_NIBBLE = Uint32Array.from({ length: 16 }, (_, nibble) => {
   return crc;
 });
 
+/** The CRC register after one more byte. It starts as all ones. */
+export function addToCrc32(crc: u32, byte: u8): u32 {
+  const low = ((crc ^ byte) >>> 4) ^ BY_NIBBLE[(crc ^ byte) & 0xf];
+  return ((low >>> 4) ^ BY_NIBBLE[low & 0xf]) >>> 0;
+}
+
 /** The CRC of Ethernet and zlib, over the first `length` bytes. `previous` is that of any bytes before them. */
 export function crc32(bytes: Uint8Array, length: i32, previous: u32 = 0): u32 {
   let crc: u32 = ~previous >>> 0;
-  for (let at = 0; at < length; at++) {
-    crc = (crc ^ bytes[at]) >>> 0;
-    crc = ((crc >>> 4) ^ BY_NIBBLE[crc & 0xf]) >>> 0;
-    crc = ((crc >>> 4) ^ BY_NIBBLE[crc & 0xf]) >>> 0;
-  }
+  for (let at = 0; at < length; at++) crc = addToCrc32(crc, bytes[at]);
   return ~crc >>> 0;
 }

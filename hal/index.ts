@@ -61,7 +61,7 @@ export type { TemperatureSensor } from './contracts/temperature-sensor.ts';
 export type { ResidenceTimes, ScheduledPort, Stream, TimeTriggeredCore, Window } from './contracts/time-triggered.ts';
 export type { BoardReset, Watchdog } from './contracts/watchdog.ts';
 export { increment } from './counter.ts';
-export { crc32 } from './crc32.ts';
+export { addToCrc32, crc32 } from './crc32.ts';
 export { dmaMemory, syncForCpu, syncForDevice } from './dma.ts';
 export {
   ADDRESS_BYTES,
@@ -86,6 +86,7 @@ export {
   isPolled,
   polledLine,
   waitForEvent,
+  withInterruptsOff,
 } from './interrupts.ts';
 export {
   addressOf,
@@ -122,6 +123,15 @@ export { resetBoard, resetOnTrap } from './reset.ts';
 export { DescriptorRing, Ring } from './ring.ts';
 export { Status } from './status.ts';
 export { nextEvent, Signal, sleep } from './tasks.ts';
-export { type Deadline, deadlineAfter, delayMicros, hasPassed, micros, microsUntil, sleepMicros } from './time.ts';
+export {
+  type Deadline,
+  deadlineAfter,
+  delayMicros,
+  hasPassed,
+  micros,
+  microsUntil,
+  pollUntil,
+  sleepMicros,
+} from './time.ts';
 export { idle, Timer } from './timers.ts';
 export type { ByteOrder, f64, i32, i64, u8, u16, u32, u64 } from './types.ts';

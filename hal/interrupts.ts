@@ -48,6 +48,14 @@ export function detachInterrupt(line: i32): void {
   handlers[line] = null;
 }
 
+/** Runs `work` as a critical section, and returns its result. Sections nest. */
+export function withInterruptsOff<Result>(work: () => Result): Result {
+  const saved = disableInterrupts();
+  const result = work();
+  restoreInterrupts(saved);
+  return result;
+}
+
 /** An image starts with none anyway, but firmware that runs as source may start many times in one process. */
 export function forgetPolledHandlers(): void {
   for (let line = firstPolled; line < endOfPolled; line++) handlers[line] = null;

@@ -1,4 +1,7 @@
-/** Failures are negative, so one `i32` can carry either a value or the reason there is none. */
+/**
+ * Failures are negative, so one `i32` can carry either a value or the reason there is none. `Ok` is 0, so
+ * `first() || second()` takes the second step only if the first succeeded.
+ */
 export enum Status {
   Ok = 0,
   /** The hardware did not answer before the deadline. */

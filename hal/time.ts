@@ -1,6 +1,7 @@
 import { isPolling, pollHandlers } from './interrupts.ts';
 import { disableInterrupts, enableInterrupts, restoreInterrupts, waitForInterrupt } from './intrinsics.ts';
 import { hasController, platform } from './platform.ts';
+import { Status } from './status.ts';
 import type { i32, u32 } from './types.ts';
 
 /** An instant on the wrapping microsecond clock. It can be compared for 35 minutes either side of it. */
@@ -26,6 +27,17 @@ export function microsUntil(deadline: Deadline): i32 {
 
 export function hasPassed(deadline: Deadline): boolean {
   return microsUntil(deadline) <= 0;
+}
+
+/** Spins until `isDone`, and returns `Ok`, or `Timeout` after `timeoutUs`. */
+export function pollUntil(timeoutUs: i32, isDone: () => boolean): Status {
+  const deadline = deadlineAfter(timeoutUs);
+  for (;;) {
+    // The time is read first: a long interrupt between the two reads must not look like a timeout.
+    const late = hasPassed(deadline);
+    if (isDone()) return Status.Ok;
+    if (late) return Status.Timeout;
+  }
 }
 
 /** Busy-waits. Use it for the short waits that datasheets ask for, and in handlers. */

@@ -113,6 +113,8 @@ enum { DLAB = 0x80, EIGHT_BITS = 3, FIFO_ENABLE = 1, DTR_RTS_OUT2 = 0x0b, RX_DAT
 
 static volatile u8 input[256], input_head, input_tail;
 volatile u32 input_overruns;
+static u8 input_dropped;
+static volatile bool input_flooded;
 
 static u32 uart_status(void) {
   u32 status = UART(LSR);
@@ -128,16 +130,28 @@ static bool uart_wait(u32 flag) {
   }
 }
 
+/* After every 256 lost bytes, the line is off until get_char has caught up. */
 static void on_input(void) {
   while (uart_status() & DATA_READY) {
     u8 head = input_head;
     input[head++] = UART(RBR);
-    if (head == input_tail) input_overruns++;
-    else input_head = head;
+    if (head != input_tail) input_head = head;
+    else if (input_overruns++, ++input_dropped == 0) {
+      input_flooded = true;
+      PUT(INTC_CIE, 1u << IRQ_UART);
+      return;
+    }
   }
 }
 
-static int get_char(void) { return input_head == input_tail ? -1 : input[input_tail++]; }
+static int get_char(void) {
+  if (input_head != input_tail) return input[input_tail++];
+  if (input_flooded) {
+    input_flooded = false;
+    PUT(INTC_SIE, 1u << IRQ_UART);
+  }
+  return -1;
+}
 
 static void put_char(char c) {
   if (uart_status() & THR_EMPTY || uart_wait(THR_EMPTY)) PUT(UART(THR), c);

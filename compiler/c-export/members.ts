@@ -116,7 +116,19 @@ export class Members {
         one.name,
         checker.getTypeOfSymbol(one).getNonNullableType(),
       ]);
-      add(`${owner.name}_${stem}`, 'call', given, signature.getReturnType());
+      // A result that is declared as `any` has the type that the contract gives it.
+      const results = this.meaningsOf(symbol, home).flatMap((one) =>
+        checker
+          .getTypeOfSymbol(one)
+          .getCallSignatures()
+          .map((each) => each.getReturnType()),
+      );
+      add(
+        `${owner.name}_${stem}`,
+        'call',
+        given,
+        results.find(({ flags }) => !(flags & ts.TypeFlags.Any)) ?? results[0],
+      );
       return;
     }
     // A field that holds an object is a driver's tool or its description.
@@ -136,13 +148,14 @@ export class Members {
     return name;
   }
 
-  /** Its own comment, or that of the contract that it fulfils. */
+  /** The member itself, and then as the base class and the contracts declare it. */
+  private meaningsOf(symbol: ts.Symbol, home: ts.ClassDeclaration): ts.Symbol[] {
+    const bases = home.heritageClauses?.flatMap(({ types }) => types) ?? [];
+    return [symbol, ...bases.flatMap((base) => this.checker.getTypeAtLocation(base).getProperty(symbol.name) ?? [])];
+  }
+
   private remarksOn(symbol: ts.Symbol, home: ts.ClassDeclaration): string[] {
-    const contracts = home.heritageClauses?.flatMap(({ types }) =>
-      types.map((type) => this.checker.getTypeAtLocation(type)),
-    );
-    for (const one of [symbol, ...(contracts ?? []).map((type) => type.getProperty(symbol.name))]) {
-      const node = one?.valueDeclaration;
+    for (const { valueDeclaration: node } of this.meaningsOf(symbol, home)) {
       const [, text] =
         /\/\*\*((?:(?!\*\/).)*)\*\/\s*$/s.exec(node?.getFullText().slice(0, node.getLeadingTriviaWidth()) ?? '') ?? [];
       if (text)

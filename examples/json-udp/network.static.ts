@@ -5,17 +5,16 @@ import {
   afterEachInterrupt,
   copyBytes,
   deadlineAfter,
-  disableInterrupts,
   hasPassed,
   type i32,
   increment,
   type MacCounters,
   Ring,
-  restoreInterrupts,
   Status,
   sleepMicros,
   type u16,
   type u32,
+  withInterruptsOff,
 } from 'tsfw/hal';
 import { LinkMonitor, MAX_PAYLOAD_BYTES, NetworkStack, Reply } from 'tsfw/net';
 
@@ -56,9 +55,9 @@ net.udp.bind(PORT, (frame: Uint8Array, offset: i32, length: i32): i32 => {
 });
 
 function countDropped(): void {
-  const saved = disableInterrupts();
-  dropped = increment(dropped);
-  restoreInterrupts(saved);
+  withInterruptsOff(() => {
+    dropped = increment(dropped);
+  });
 }
 
 function handleFrames(): void {
@@ -90,15 +89,9 @@ export function reply(payload: Uint8Array): Status {
 
 function send(payload: Uint8Array): Status {
   const { sender, senderPort } = oldest();
-  const saved = disableInterrupts();
-  const status = net.udp.send(sender, senderPort, PORT, payload, payload.length);
-  restoreInterrupts(saved);
-  return status;
+  return withInterruptsOff(() => net.udp.send(sender, senderPort, PORT, payload, payload.length));
 }
 
 export function macCounters(): MacCounters {
-  const saved = disableInterrupts();
-  const counters = ethernet[0].mac.readCounters();
-  restoreInterrupts(saved);
-  return counters;
+  return withInterruptsOff(() => ethernet[0].mac.readCounters());
 }

@@ -14,8 +14,7 @@ const shell = new Shell([new GptpCommand(gptp)]);
 
 export function main(): number {
   listenToConsole();
-  let status = mac.start(address);
-  if (status === Status.Ok) status = gptp.start();
+  const status = mac.start(address) || gptp.start();
   if (status !== Status.Ok) {
     console.log(`gptp-station: port 0 did not start: ${Status[status]}`);
     return 1;

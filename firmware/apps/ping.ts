@@ -3,9 +3,7 @@
 import { ethernet } from 'tsfw/board';
 import { listenToConsole, readConsole, Status } from 'tsfw/hal';
 import { printCount } from '../net/counters.ts';
-import { LinkMonitor } from '../net/link.ts';
-import { NetworkStack } from '../net/stack.ts';
-import { Reply } from '../net/udp.ts';
+import { LinkMonitor, NetworkStack, Reply } from '../net/index.ts';
 
 const MAC_ADDRESS = '02:00:00:00:00:01';
 const ADDRESS = '192.0.2.2/24';

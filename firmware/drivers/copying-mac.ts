@@ -1,20 +1,18 @@
 import {
-  deadlineAfter,
   dmaMemory,
   FCS_BYTES,
-  HEADER_BYTES,
-  hasPassed,
   type i32,
   increment,
   LinkMode,
   loadWord,
   MAX_FRAME_BYTES,
-  MacCounters,
-  MIN_FRAME_BYTES,
+  type MacCounters,
+  pollUntil,
   Status,
   type u32,
   write32,
 } from 'tsfw/hal';
+import { MacDriver, pad } from './mac-driver.ts';
 
 /** The longest frame with its FCS, in whole words. */
 export const BUFFER_BYTES = 4 * Math.ceil((MAX_FRAME_BYTES + FCS_BYTES) / 4);
@@ -24,17 +22,11 @@ const FRAME_TIMEOUT_US = 1300;
 export const BACKOFF_TIMEOUT_US = 400_000;
 
 /** The part of an `EthernetMac` that is common to cores with a few frame buffers of their own, and no DMA. */
-export abstract class CopyingMac {
+export abstract class CopyingMac<Counters extends MacCounters = MacCounters> extends MacDriver<Counters> {
   receivedLength: i32 = 0;
   private readonly received = dmaMemory(BUFFER_BYTES);
   private readonly outgoing = dmaMemory(BUFFER_BYTES);
-  private isUp = false;
   private isHolding = false;
-
-  constructor(
-    readonly abilities: i32,
-    protected readonly counters: MacCounters = new MacCounters(),
-  ) {}
 
   /** Copies the oldest good frame and returns its length. With none it returns 0, and the next frame wakes `idle`. */
   protected abstract readFrame(into: Uint8Array): i32;
@@ -42,12 +34,6 @@ export abstract class CopyingMac {
   /** Makes the end of the frame that is being sent wake `idle`. */
   protected abstract wakeOnRoom(): void;
   protected abstract writeFrame(frame: Uint8Array, length: i32): void;
-
-  /** The PHY's clocks set the speed, and the duplex is built in, so there is nothing to program. */
-  setLink(mode: LinkMode): Status {
-    this.isUp = (mode & this.abilities) !== 0;
-    return this.isUp || mode === LinkMode.Down ? Status.Ok : Status.Unsupported;
-  }
 
   receive(): Uint8Array | null {
     if (!this.isHolding) {
@@ -72,7 +58,7 @@ export abstract class CopyingMac {
   }
 
   reserve(): Uint8Array | null {
-    if (!this.isUp || this.hasRoom()) return this.outgoing;
+    if (this.link === LinkMode.Down || this.hasRoom()) return this.outgoing;
     this.wakeOnRoom();
     if (this.hasRoom()) return this.outgoing;
     this.counters.sendRingFull = increment(this.counters.sendRingFull);
@@ -86,27 +72,12 @@ export abstract class CopyingMac {
   }
 
   private send(frame: Uint8Array, length: i32, timeoutUs: i32): Status {
-    const fits = length >= HEADER_BYTES && length <= MAX_FRAME_BYTES;
-    if (!fits || !this.isUp) {
-      this.counters.sendErrors = increment(this.counters.sendErrors);
-      return fits ? Status.LinkDown : Status.Invalid;
-    }
-    if (!this.hasRoom() && !this.waitForRoom(timeoutUs)) return Status.Full;
-    // The cores pad a short frame, but QEMU does not.
-    const padded = Math.max(length, MIN_FRAME_BYTES);
-    frame.fill(0, length, padded);
-    this.writeFrame(frame, padded);
+    const status = this.checkSend(length);
+    if (status !== Status.Ok) return status;
+    if (!this.hasRoom() && pollUntil(timeoutUs, () => this.hasRoom()) !== Status.Ok) return Status.Full;
+    this.writeFrame(frame, pad(frame, length));
     this.counters.sent = increment(this.counters.sent);
     return Status.Ok;
-  }
-
-  private waitForRoom(timeoutUs: i32): boolean {
-    const deadline = deadlineAfter(timeoutUs);
-    for (;;) {
-      const late = hasPassed(deadline);
-      if (this.hasRoom()) return true;
-      if (late) return false;
-    }
   }
 }
 

@@ -20,7 +20,7 @@ const HALF_TURN_TICKS = 2 ** 31;
  */
 export abstract class CounterTimebase implements Timebase {
   isWaiting = false;
-  private readonly irq: i32;
+  protected readonly irq: i32;
   private readonly clockHz: u32;
   // Fixed-point factors, because a soft CPU may have no divider.
   private readonly microsPerTickQ32: u32;

@@ -1,14 +1,6 @@
 // What every GPIO driver does alike.
 
-import {
-  disableInterrupts,
-  type Gpio,
-  type GpioDescription,
-  type i32,
-  restoreInterrupts,
-  Status,
-  type u32,
-} from 'tsfw/hal';
+import { type Gpio, type GpioDescription, type i32, Status, type u32, withInterruptsOff } from 'tsfw/hal';
 
 const MAX_PINS = 32;
 
@@ -50,39 +42,37 @@ export abstract class GpioGroup implements Gpio {
 
   write(values: u32): void {
     if (this.isFixed && this.outputs === 0) return;
-    const saved = disableInterrupts();
-    this.written = (values & this.mask) >>> 0;
-    this.writeLevels((this.written ^ this.inverted) >>> 0);
-    restoreInterrupts(saved);
+    withInterruptsOff(() => {
+      this.written = (values & this.mask) >>> 0;
+      this.writeLevels((this.written ^ this.inverted) >>> 0);
+    });
   }
 
   set(pin: i32, isActive: boolean): void {
     if (pin < 0 || pin >= this.width) return;
-    const saved = disableInterrupts();
-    this.write((isActive ? this.written | (1 << pin) : this.written & ~(1 << pin)) >>> 0);
-    restoreInterrupts(saved);
+    withInterruptsOff(() => this.write((isActive ? this.written | (1 << pin) : this.written & ~(1 << pin)) >>> 0));
   }
 
   setOutputs(pins: u32): Status {
     const outputs = (pins & this.mask) >>> 0;
     if (this.isFixed) return outputs === this.outputs ? Status.Ok : Status.Unsupported;
-    const saved = disableInterrupts();
-    // The levels go first, so that a pin never drives a stale one.
-    this.write(this.written);
-    this.outputs = outputs;
-    this.writeOutputs(outputs);
-    restoreInterrupts(saved);
+    withInterruptsOff(() => {
+      // The levels go first, so that a pin never drives a stale one.
+      this.write(this.written);
+      this.outputs = outputs;
+      this.writeOutputs(outputs);
+    });
     return Status.Ok;
   }
 
   onChange(handler: (values: u32, changed: u32) => void): Status {
     if (this.isFixed && this.outputs !== 0) return Status.Unsupported;
-    const saved = disableInterrupts();
-    this.handler = handler;
-    // The interrupt is armed first, so that no change can fall between the two.
-    this.watchInputs();
-    this.seen = this.read();
-    restoreInterrupts(saved);
+    withInterruptsOff(() => {
+      this.handler = handler;
+      // The interrupt is armed first, so that no change can fall between the two.
+      this.watchInputs();
+      this.seen = this.read();
+    });
     return Status.Ok;
   }
 

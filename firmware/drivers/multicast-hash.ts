@@ -32,10 +32,14 @@ export class MulticastHash {
   }
 }
 
+/** The low `count` bits of `value`, in reverse order. */
+export function reversed(value: i32, count: i32): i32 {
+  let result = 0;
+  for (let place = 0; place < count; place++) result = (result << 1) | ((value >> place) & 1);
+  return result;
+}
+
 /** The top six bits of the CRC register, which `crc32` returns reflected and inverted. */
 function indexOf(address: Uint8Array): i32 {
-  const register = ~crc32(address, ADDRESS_BYTES);
-  let index = 0;
-  for (let bit = 0; bit < INDEX_BITS; bit++) index = (index << 1) | ((register >> bit) & 1);
-  return index;
+  return reversed(~crc32(address, ADDRESS_BYTES), INDEX_BITS);
 }

@@ -24,15 +24,14 @@ export class ArpCache {
   private readonly entries: Neighbour[] = Array.from({ length: ENTRIES }, () => new Neighbour());
   private oldest: i32 = 0;
 
-  find(address: u32): Neighbour | null {
-    for (const entry of this.entries) if (entry.address === address) return entry;
-    return null;
+  find(address: u32): Neighbour | undefined {
+    return this.entries.find((entry) => entry.address === address);
   }
 
   /** The entry of an address, made if need be, and dated now. */
   renew(address: u32, isKnown: boolean): Neighbour {
     let entry = this.find(address);
-    if (entry === null) {
+    if (entry === undefined) {
       entry = this.entries[this.oldest];
       this.oldest = (this.oldest + 1) & (ENTRIES - 1);
     }

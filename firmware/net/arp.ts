@@ -31,7 +31,7 @@ export class Arp {
 
     const isForUs = arp.targetOf(frame, start) === station.address;
     // What we send of our own accord is untagged, so a neighbour on a VLAN is of no use to the cache.
-    if (!isProbe && start === HEADER_BYTES && (isForUs || this.cache.find(sender) !== null)) {
+    if (!isProbe && start === HEADER_BYTES && (isForUs || this.cache.find(sender) !== undefined)) {
       ethernet.readAddress(frame, start + arp.SENDER_MAC, this.cache.renew(sender, true).macAddress);
     }
     if (!isForUs) return counters.drop(FrameOutcome.NotForUs);
@@ -45,7 +45,7 @@ export class Arp {
   /** A neighbour's MAC address. Null means that it has been asked for: try again soon. */
   resolve(address: u32): Uint8Array | null {
     const entry = this.cache.find(address);
-    if (entry !== null && !entry.isStale) return entry.isKnown ? entry.macAddress : null;
+    if (entry !== undefined && !entry.isStale) return entry.isKnown ? entry.macAddress : null;
     const { mac, macAddress } = this.station;
     const frame = mac.reserve();
     if (frame === null) return null;

@@ -86,10 +86,10 @@ export class Reassembly {
     if (ip.payloadBytes === 0 || (hasMore && ip.payloadBytes % ipv4.BLOCK_BYTES !== 0)) {
       return station.counters.drop(FrameOutcome.Malformed);
     }
-    const known = this.find(frame);
+    const known = this.datagrams.find((datagram) => datagram.isAwaiting(frame, ip.start));
     if (offset + ip.payloadBytes > this.maxPayloadBytes) {
       counters.tooLong = increment(counters.tooLong);
-      if (known !== null) known.stage = Stage.Free;
+      if (known) known.stage = Stage.Free;
       return station.counters.drop(FrameOutcome.Oversized);
     }
     const datagram = known ?? this.claim(frame);
@@ -110,11 +110,6 @@ export class Reassembly {
       if (microsUntil(datagram.deadline) <= 0) this.expire(datagram);
       else if (datagram.stage === Stage.Replying) this.sendFragments(datagram);
     }
-  }
-
-  private find(frame: Uint8Array): Datagram | null {
-    for (const datagram of this.datagrams) if (datagram.isAwaiting(frame, this.ip.start)) return datagram;
-    return null;
   }
 
   /** Takes a free slot, or else the oldest incomplete one, so that lost fragments cannot block the rest for long. */

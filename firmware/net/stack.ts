@@ -20,11 +20,6 @@ export interface NetworkStackOptions extends StationOptions {
  */
 export type FrameHandler = (frame: Uint8Array, start: i32, end: i32) => i32;
 
-interface Binding {
-  readonly type: u16;
-  readonly handler: FrameHandler;
-}
-
 /** One `poll` handles at most this many frames, so that a flood cannot starve the timers. */
 const BUDGET = 32;
 
@@ -36,7 +31,7 @@ export class NetworkStack {
   private readonly ip: Ipv4;
   private readonly icmp: Icmp;
   private readonly reassembly: Reassembly | null;
-  private readonly bindings: Binding[] = [];
+  private readonly handlers = new Map<u16, FrameHandler>();
 
   constructor(mac: EthernetMac, options: NetworkStackOptions) {
     this.station = new Station(mac, options);
@@ -50,14 +45,14 @@ export class NetworkStack {
   }
 
   get reassemblyCounters(): ReassemblyCounters | null {
-    return this.reassembly === null ? null : this.reassembly.counters;
+    return this.reassembly?.counters ?? null;
   }
 
   /** Takes the frames of another EtherType, also those to groups that the MAC's filter has joined. Build time only. */
   bind(type: u16, handler: FrameHandler): void {
-    const taken = [EtherType.Ipv4, EtherType.Arp, ...this.bindings.map((binding) => binding.type)];
+    const taken = [EtherType.Ipv4, EtherType.Arp, ...this.handlers.keys()];
     if (taken.includes(type)) throw new Error(`EtherType 0x${type.toString(16)} already has a handler.`);
-    this.bindings.push({ type, handler });
+    this.handlers.set(type, handler);
   }
 
   start(): Status {
@@ -117,12 +112,10 @@ export class NetworkStack {
       return this.deliver(frame);
     }
     if (type === EtherType.Arp) return this.arp.receive(frame, start, end);
-    for (const binding of this.bindings) {
-      if (binding.type !== type) continue;
-      counters.count(FrameOutcome.RawDelivered);
-      return binding.handler(frame, start, end);
-    }
-    return counters.drop(FrameOutcome.Unsupported);
+    const handler = this.handlers.get(type);
+    if (handler === undefined) return counters.drop(FrameOutcome.Unsupported);
+    counters.count(FrameOutcome.RawDelivered);
+    return handler(frame, start, end);
   }
 
   /** Passes on the whole packet that `ip` has accepted. */

@@ -28,14 +28,9 @@ export enum Reply {
  */
 export type UdpHandler = (frame: Uint8Array, offset: i32, length: i32) => i32;
 
-interface Binding {
-  readonly port: u16;
-  readonly handler: UdpHandler;
-}
-
 export class Udp {
   senderPort: u16 = udp.NO_PORT;
-  private readonly bindings: Binding[] = [];
+  private readonly handlers = new Map<u16, UdpHandler>();
 
   constructor(
     private readonly station: Station,
@@ -51,8 +46,8 @@ export class Udp {
   /** Build time only. */
   bind(port: u16, handler: UdpHandler): void {
     if (!Number.isInteger(port) || port < 1 || port > udp.MAX_PORT) throw new RangeError(`${port} is not a UDP port.`);
-    if (this.bindings.some((binding) => binding.port === port)) throw new Error(`UDP port ${port} is bound twice.`);
-    this.bindings.push({ port, handler });
+    if (this.handlers.has(port)) throw new Error(`UDP port ${port} is bound twice.`);
+    this.handlers.set(port, handler);
   }
 
   /** Takes the packet that `ip` has accepted. Returns the length of the frame, if it is now a reply. */
@@ -70,7 +65,8 @@ export class Udp {
     }
 
     const port = udp.destinationPortOf(frame, start);
-    for (const binding of this.bindings) if (binding.port === port) return this.deliver(frame, length, binding);
+    for (const [bound, handler] of this.handlers)
+      if (bound === port) return this.deliver(frame, length, bound, handler);
     counters.count(FrameOutcome.ClosedPort);
     return this.icmp.mayReport(frame) ? this.icmp.report(frame, PORT_UNREACHABLE) : NO_REPLY;
   }
@@ -104,20 +100,20 @@ export class Udp {
     return Status.Ok;
   }
 
-  private deliver(frame: Uint8Array, length: u16, binding: Binding): i32 {
+  private deliver(frame: Uint8Array, length: u16, port: u16, handler: UdpHandler): i32 {
     const { ip } = this;
     const { counters } = this.station;
     ip.dropOptions(frame);
     const start = ip.payload;
     const senderPort = udp.sourcePortOf(frame, start);
     this.senderPort = senderPort;
-    const reply = binding.handler(frame, start + udp.HEADER_BYTES, length - udp.HEADER_BYTES);
+    const reply = handler(frame, start + udp.HEADER_BYTES, length - udp.HEADER_BYTES);
     if (reply === Reply.Echo && ip.isBroadcast) return counters.drop(FrameOutcome.Broadcast);
     if (reply > MAX_PAYLOAD_BYTES) return counters.drop(FrameOutcome.Oversized);
     counters.count(FrameOutcome.UdpDelivered);
     if (senderPort === udp.NO_PORT || (reply < 0 && reply !== Reply.Echo)) return NO_REPLY;
 
-    udp.writePorts(frame, start, binding.port, senderPort);
+    udp.writePorts(frame, start, port, senderPort);
     // Swapping the addresses and the ports leaves the sum as it was.
     if (reply === Reply.Echo) return ip.reply(frame, PROTOCOL_UDP, start + length);
     udp.fillLengthAndChecksum(frame, start, udp.HEADER_BYTES + reply, this.station.address, ip.source);

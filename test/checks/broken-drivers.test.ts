@@ -61,7 +61,7 @@ const BUGS = [
   {
     name: 'no wait for the end of a reset',
     file: 'axi-ethernet/driver.ts',
-    swap: ['return status === Status.Ok ? this.control.waitUntilReady() : status;', 'return status;'],
+    swap: ['return status || this.control.waitUntilReady();', 'return status;'],
     rule: 'write-during-reset',
     in: 'axi-ethernet/filter.ts',
     at: 'this.regs.write(UAW0',

@@ -5,8 +5,8 @@ import { createBench } from 'tsfw/bench';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { ROOT } from '../../design/built-ins.ts';
-import { AxiEthernetFifo } from '../../firmware/drivers/axi-ethernet/driver.ts';
-import { LinkMode, read32, Status, write32 } from '../../hal/index.ts';
+import { AxiEthernet, AxiEthernetFifo } from '../../firmware/drivers/axi-ethernet/driver.ts';
+import { delayMicros, LinkMode, read32, Status, waitForEvent, write32 } from '../../hal/index.ts';
 import { scratchFile } from '../support/scratch.ts';
 import { frameOf, MS } from './bench.ts';
 import { macConformance } from './conformance.ts';
@@ -37,9 +37,9 @@ macConformance(test, { board, source: true, cpu: 'microblaze', has: ['filter'] }
 // Offsets and masks are those of Xilinx's xllfifo_hw.h.
 const [ISR, TDFV, TDFD, TLR, RDFO, RDFD, RLR] = [0x00, 0x0c, 0x10, 0x14, 0x1c, 0x20, 0x24];
 
-async function started() {
-  const bench = await createBench({ phy: { kind: 'fixed-link', port: 0, megabits: 100 }, fifo, mac });
-  const driver = new AxiEthernetFifo(mac, fifo);
+async function started(parts = { fifo, mac }, Driver = AxiEthernetFifo) {
+  const bench = await createBench({ phy: { kind: 'fixed-link', port: 0, megabits: 100 }, ...parts });
+  const driver = new Driver(parts.mac, parts.fifo);
   assert.is(driver.start(Uint8Array.of(2, 0, 0, 0, 0, 1)), Status.Ok);
   driver.setLink(LinkMode.Full100);
   const port = bench.port(0);
@@ -86,6 +86,45 @@ test('each access out of turn breaks its rule and sets its flag, and the driver 
     assert.equal([restarts, overruns], [1, waiting], rule);
   }
 });
+
+test('a restart whose reset times out is tried again', async () => {
+  const { driver, deliver } = await started();
+  const { regs } = driver.control;
+  regs.waitSet = () => delete regs.waitSet && Status.Timeout;
+  read(RLR);
+  assert.equal([driver.receive(), driver.receive()], [null, null]);
+  deliver(frameOf(1, 60, { to: [2, 9, 9, 9, 9, 9] }), frameOf(2));
+  assert.equal([...driver.receive().subarray(0, driver.receivedLength)], [...frameOf(2)]);
+  assert.is(driver.readCounters().restarts, 1);
+});
+
+const dma = { kind: 'axi-dma', base: BASE, sendIrq: 0, receiveIrq: 1, clockHz };
+for (const [Driver, mover, most] of [
+  [AxiEthernetFifo, fifo, 36],
+  [AxiEthernet, dma, 16],
+]) {
+  test(`${Driver.name} without a filter returns in a flood for others, and leaves no frame asleep`, async () => {
+    const { bench, driver, port, deliver } = await started(
+      { fifo: mover, mac: { ...mac, frameFilter: false } },
+      Driver,
+    );
+    const stray = frameOf(1, 60, { to: [2, 9, 9, 9, 9, 9] });
+    const accepts = driver.filter.accepts.bind(driver.filter);
+    let seen = 0;
+    // Another frame arrives while each is looked at, and the last is ours.
+    driver.filter.accepts = (frame) => {
+      if (++seen <= most) port.send(seen < most ? stray : frameOf(2));
+      delayMicros(20);
+      return accepts(frame);
+    };
+    deliver(stray);
+    assert.equal([driver.receive(), seen], [null, most]);
+    const beforeNs = bench.nowNs;
+    waitForEvent();
+    assert.ok(bench.nowNs - beforeNs < 1000);
+    assert.equal([...driver.receive().subarray(0, driver.receivedLength)], [...frameOf(2)]);
+  });
+}
 
 test('a FIFO that cannot hold a frame is refused, and so is a MAC with no frame buffer', () => {
   assert.throws(() => new AxiEthernetFifo(mac, { ...fifo, rxDepth: 256 }), /512 and 256. A frame needs 384 words/);

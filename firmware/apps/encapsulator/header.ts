@@ -1,4 +1,4 @@
-import { copyBytes, EtherType, getU16BE, type i32, setU16BE, setU32BE } from 'tsfw/hal';
+import { EtherType, getU16BE, type i32, setU16BE, setU32BE } from 'tsfw/hal';
 import { type Command, print, printHex, succeeded, type Words } from 'tsfw/shell';
 import { encapsulator } from './cores.ts';
 
@@ -82,12 +82,9 @@ function readVxlan(words: Words): i32 {
 
 function readEndpoint(words: Words, macAt: i32, addressAt: i32): void {
   words.address(mac);
-  copyBytes(draft, macAt, mac, 0, MAC_BYTES);
-  let isGood = words.fits('#.#.#.#', octets);
-  for (let i = 0; i < octets.length; i++) {
-    if (octets[i] > 0xff) isGood = false;
-    draft[addressAt + i] = octets[i];
-  }
+  draft.set(mac, macAt);
+  const isGood = words.fits('#.#.#.#', octets) && octets.every((octet) => octet <= 0xff);
+  draft.set(octets, addressAt);
   if (isGood) words.skip();
   else words.expected('an IPv4 address such as 192.0.2.2');
 }

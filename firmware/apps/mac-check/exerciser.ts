@@ -3,6 +3,7 @@
 import { ethernet } from 'tsfw/board';
 import { delayMicros, type i32, idle, LinkMode, listenToConsole, readConsole, Status, setU16BE } from 'tsfw/hal';
 import { LinkMonitor } from 'tsfw/net';
+import { is } from './keys.ts';
 
 const ADDRESS = Uint8Array.of(2, 0, 0, 0, 0, 1);
 /** How every frame that it sends begins. */
@@ -20,10 +21,8 @@ enum Echo {
 const SLOW_US = 37;
 let echo = Echo.InPlace;
 
-const noFurtherKeys = (_: i32): void => {};
-
 export function main(): i32 {
-  return exercise(noFurtherKeys);
+  return exercise(() => {});
 }
 
 /** `onKey` sees each key first. Capitals are left to it. */
@@ -45,14 +44,14 @@ function start(): boolean {
 }
 
 function obey(key: i32): void {
-  if (key === 'e'.charCodeAt(0)) echo = Echo.InPlace;
-  if (key === 'y'.charCodeAt(0)) echo = Echo.ByCopy;
-  if (key === 'w'.charCodeAt(0)) echo = Echo.Slowly;
-  if (key === 's'.charCodeAt(0)) echo = Echo.Stalled;
-  if (key === 'b'.charCodeAt(0)) for (let number = 0; number < 100; number++) send(number, 1000);
-  if (key === 't'.charCodeAt(0)) send(0, 20);
-  if (key === 'r'.charCodeAt(0) && !start()) return;
-  if (key === 'c'.charCodeAt(0)) {
+  if (is(key, 'e')) echo = Echo.InPlace;
+  if (is(key, 'y')) echo = Echo.ByCopy;
+  if (is(key, 'w')) echo = Echo.Slowly;
+  if (is(key, 's')) echo = Echo.Stalled;
+  if (is(key, 'b')) for (let number = 0; number < 100; number++) send(number, 1000);
+  if (is(key, 't')) send(0, 20);
+  if (is(key, 'r') && !start()) return;
+  if (is(key, 'c')) {
     const c = mac.readCounters();
     console.log(`received=${c.received} sent=${c.sent} crcErrors=${c.crcErrors} lengthErrors=${c.lengthErrors}`);
     console.log(
@@ -73,7 +72,7 @@ function echoFrame(): boolean {
     return true;
   }
   const copy = reserve();
-  for (let i = 0; i < length; i++) copy[i] = frame[i];
+  copy.set(frame.subarray(0, length));
   mac.release();
   mac.commit(length);
   return true;

@@ -1,4 +1,4 @@
-// These serve the apps that add keys to the exerciser.
+// These serve the exerciser, and the apps that add keys to it.
 
 import type { i32 } from 'tsfw/hal';
 

@@ -1,12 +1,4 @@
-import {
-  disableInterrupts,
-  type InterruptController,
-  type i32,
-  readAux,
-  restoreInterrupts,
-  type u32,
-  writeAux,
-} from 'tsfw/hal';
+import { type InterruptController, type i32, readAux, type u32, withInterruptsOff, writeAux } from 'tsfw/hal';
 import { FIRST_VECTOR, ICAUSE, IRQ_BUILD, IRQ_ENABLE, IRQ_SELECT } from './registers.ts';
 
 /** Start-up code has given every line the same priority, so no handler interrupts another. */
@@ -32,9 +24,9 @@ export class ArcIntc implements InterruptController {
   complete(): void {}
 
   private change(line: i32, enable: u32): void {
-    const saved = disableInterrupts();
-    writeAux(IRQ_SELECT.offset, FIRST_VECTOR + line);
-    writeAux(IRQ_ENABLE.offset, enable);
-    restoreInterrupts(saved);
+    withInterruptsOff(() => {
+      writeAux(IRQ_SELECT.offset, FIRST_VECTOR + line);
+      writeAux(IRQ_ENABLE.offset, enable);
+    });
   }
 }

@@ -87,14 +87,9 @@ export class AxiDmaReceiver extends Channel {
   /** Packets that are in memory and still to be read. */
   countWaiting(): i32 {
     const { ring } = this;
-    let count = 0;
-    for (
-      let slot = ring.tail;
-      slot !== ring.head && STATUS.COMPLETE.isSet(this.statusOf(slot));
-      slot = ring.after(slot)
-    )
-      count++;
-    return count;
+    let slot = ring.tail;
+    while (slot !== ring.head && STATUS.COMPLETE.isSet(this.statusOf(slot))) slot = ring.after(slot);
+    return (slot - ring.tail) & (ring.slots - 1);
   }
 
   /** Whether the engine has no buffer left to fill. */

@@ -1,24 +1,33 @@
-import { delayMicros, type i32, LinkMode, type RegisterBlock, Status } from 'tsfw/hal';
+import { delayMicros, type i32, increment, LinkMode, RegisterBlock, Status } from 'tsfw/hal';
 import { checkWiring, linkModesOf } from '../phy/registers.ts';
+import { AddressFilter } from './filter.ts';
 import { type AxiEthernetEntry, EMMC, FCC, IS, PHY_RESET_US, RAF, RCW1, Speed, TC } from './registers.ts';
+import { type Receiver, Statistics } from './statistics.ts';
 
+/** The core has no half duplex. */
 const FULL_DUPLEX_MODES = LinkMode.Full10 | LinkMode.Full100 | LinkMode.Full1000;
 /** As long as U-Boot waits for a transceiver's clock to settle. */
 const READY_TIMEOUT_US = 200_000;
 
-/** The MAC's own set-up, which is the same whether a DMA or a FIFO moves its frames. */
+/** The MAC itself, which is the same whether a DMA or a FIFO moves its frames. */
 export class MacControl {
   readonly abilities: i32;
-  link: LinkMode = LinkMode.Down;
-  private readonly regs: RegisterBlock;
-  private readonly hasFrameBuffer: boolean;
+  readonly regs: RegisterBlock;
+  readonly filter: AddressFilter;
+  readonly counters: Statistics;
+  readonly hasFrameBuffer: boolean;
+  private readonly hasFrameFilter: boolean;
   private readonly hasPcs: boolean;
 
-  constructor(regs: RegisterBlock, { phyMode, frameBuffer = true }: AxiEthernetEntry) {
+  constructor(description: AxiEthernetEntry, receiver: Receiver) {
+    const { base, phyMode, frameBuffer = true, frameFilter = true } = description;
     checkWiring({ phyMode });
     this.abilities = FULL_DUPLEX_MODES & linkModesOf({ phyMode });
-    this.regs = regs;
+    this.regs = new RegisterBlock(base);
+    this.filter = new AddressFilter(this.regs);
+    this.counters = new Statistics(this.regs, receiver, description);
     this.hasFrameBuffer = frameBuffer;
+    this.hasFrameFilter = frameFilter;
     this.hasPcs = phyMode === 'sgmii' || phyMode === '1000base-x';
   }
 
@@ -37,8 +46,9 @@ export class MacControl {
   }
 
   /** Call after each reset. */
-  configure(): void {
-    this.applySpeed();
+  configure(link: LinkMode): void {
+    this.counters.rebase();
+    this.setSpeed(link);
     // No frame is dropped for its kind of address, no tag is changed, and flow control is off.
     if (this.hasFrameBuffer) this.regs.write(RAF, 0);
     this.regs.write(FCC, 0);
@@ -47,16 +57,22 @@ export class MacControl {
     this.regs.write(RCW1, RCW1.ENABLE.mask | RCW1.VLAN.mask | RCW1.SKIP_LENGTH_CHECK.mask);
   }
 
-  /** The core has no half duplex, so such a link is treated as down. */
-  setLink(mode: LinkMode): Status {
-    this.link = (mode & this.abilities) !== 0 ? mode : LinkMode.Down;
-    this.applySpeed();
-    return this.link === mode ? Status.Ok : Status.Unsupported;
+  setSpeed(link: LinkMode): void {
+    if (link === LinkMode.Down) return;
+    const belowGigabit = link === LinkMode.Full100 ? Speed.Mbit100 : Speed.Mbit10;
+    this.regs.update(EMMC.SPEED, link === LinkMode.Full1000 ? Speed.Mbit1000 : belowGigabit);
   }
 
-  private applySpeed(): void {
-    if (this.link === LinkMode.Down) return;
-    const belowGigabit = this.link === LinkMode.Full100 ? Speed.Mbit100 : Speed.Mbit10;
-    this.regs.update(EMMC.SPEED, this.link === LinkMode.Full1000 ? Speed.Mbit1000 : belowGigabit);
+  /** Whether a good frame is for this station. A core without its filter leaves that to software. */
+  accepts(frame: Uint8Array): boolean {
+    return this.hasFrameFilter || this.filter.accepts(frame);
+  }
+
+  /** Counts a restart, and the frames that its reset will lose. Read the counters once more before that reset. */
+  stopForRestart(): void {
+    // A frame that came between the count and the reset would be lost unseen.
+    this.regs.clear(RCW1.ENABLE);
+    this.counters.restarts = increment(this.counters.restarts);
+    this.counters.countFifoAsLost();
   }
 }

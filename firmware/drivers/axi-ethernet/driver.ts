@@ -3,21 +3,20 @@ import {
   HEADER_BYTES,
   type i32,
   increment,
-  LinkMode,
+  type LinkMode,
   MAX_FRAME_BYTES,
   type MacCounters,
-  MIN_FRAME_BYTES,
   type MulticastFilter,
-  RegisterBlock,
   Status,
 } from 'tsfw/hal';
 import { AxiDmaReceiver, AxiDmaSender, type Coalescing, isWholePacket } from '../axi-dma/driver.ts';
 import { type AxiDmaEntry, DESCRIPTOR } from '../axi-dma/registers.ts';
+import { MacDriver, pad } from '../mac-driver.ts';
 import { MacControl } from './control.ts';
-import { AddressFilter } from './filter.ts';
+import type { AddressFilter } from './filter.ts';
 import { AxiEthernetMdio } from './mdio.ts';
-import { APP, type AxiEthernetEntry, RCW1 } from './registers.ts';
-import { Statistics } from './statistics.ts';
+import { APP, type AxiEthernetEntry } from './registers.ts';
+import type { Statistics } from './statistics.ts';
 
 export { AxiEthernetFifo } from './fifo.ts';
 
@@ -33,32 +32,24 @@ export interface AxiEthernetOptions {
 }
 
 /** Interrupts only wake the CPU. All work on the rings is done in the caller's context, so nothing needs a lock. */
-export class AxiEthernet implements EthernetMac {
-  readonly abilities: i32;
+export class AxiEthernet extends MacDriver<Statistics> implements EthernetMac {
   readonly mdio: AxiEthernetMdio;
   readonly filter: AddressFilter;
   receivedLength: i32 = 0;
-  private readonly regs: RegisterBlock;
   private readonly control: MacControl;
   private readonly rx: AxiDmaReceiver;
   private readonly tx: AxiDmaSender;
-  private readonly counters: Statistics;
-  private readonly hasFrameBuffer: boolean;
-  private readonly hasFrameFilter: boolean;
   private started = false;
 
   constructor(mac: AxiEthernetEntry, dma: AxiDmaEntry, options: AxiEthernetOptions = {}) {
-    const { frameBuffer = true, frameFilter = true } = mac;
-    this.hasFrameBuffer = frameBuffer;
-    this.hasFrameFilter = frameFilter;
-    this.regs = new RegisterBlock(mac.base);
-    this.control = new MacControl(this.regs, mac);
-    this.abilities = this.control.abilities;
-    this.mdio = new AxiEthernetMdio(this.regs, mac.clockHz);
-    this.filter = new AddressFilter(this.regs);
-    this.rx = new AxiDmaReceiver(dma, options.receiveSlots ?? 16, BUFFER_BYTES, options.coalescing);
+    const rx = new AxiDmaReceiver(dma, options.receiveSlots ?? 16, BUFFER_BYTES, options.coalescing);
+    const control = new MacControl(mac, rx);
+    super(control.abilities, control.counters);
+    this.control = control;
+    this.mdio = new AxiEthernetMdio(control.regs, mac.clockHz);
+    this.filter = control.filter;
+    this.rx = rx;
     this.tx = new AxiDmaSender(dma, options.sendSlots ?? 16, BUFFER_BYTES);
-    this.counters = new Statistics(this.regs, this.rx, mac);
   }
 
   start(address: Uint8Array): Status {
@@ -79,13 +70,12 @@ export class AxiEthernet implements EthernetMac {
     let status = this.tx.reset();
     // QEMU resets one channel only. Elsewhere the second reset would lose frames, so a restart leaves it out.
     if (status === Status.Ok && !(this.started && this.rx.isHalted)) status = this.rx.reset();
-    return status === Status.Ok ? this.control.waitUntilReady() : status;
+    return status || this.control.waitUntilReady();
   }
 
   /** The MAC comes first, so that no frame moves under the settings of its reset. */
   private resume(): void {
-    this.counters.rebase();
-    this.control.configure();
+    this.control.configure(this.link);
     this.tx.resume();
     this.rx.resume();
   }
@@ -95,22 +85,27 @@ export class AxiEthernet implements EthernetMac {
   }
 
   /** The core has no half duplex, so such a link is treated as down. */
-  setLink(mode: LinkMode): Status {
-    return this.control.setLink(mode);
+  override setLink(mode: LinkMode): Status {
+    const status = super.setLink(mode);
+    this.control.setSpeed(this.link);
+    return status;
   }
 
   receive(): Uint8Array | null {
     const { rx } = this;
-    for (let status = rx.poll(); status !== 0; status = rx.poll()) {
+    // A flood for other stations must not keep the caller here. Frames beyond one ring came meanwhile, and woke `idle`.
+    let filtered = 0;
+    for (let status = rx.poll(); status !== 0 && filtered < rx.ring.slots; status = rx.poll()) {
       // The frame buffer gives the length in APP4. QEMU gives it only there, and lets frames of any length through.
-      const length = this.hasFrameBuffer
+      const length = this.control.hasFrameBuffer
         ? APP.APP4.LENGTH.get(rx.ring.read(rx.ring.tail, APP.APP4))
         : DESCRIPTOR.STATUS.LENGTH.get(status);
       if (isWholePacket(status) && length >= HEADER_BYTES && length <= MAX_FRAME_BYTES) {
         this.receivedLength = length;
         const frame = rx.open(length);
-        if (this.hasFrameFilter || this.filter.accepts(frame)) return frame;
+        if (this.control.accepts(frame)) return frame;
         this.counters.countFiltered();
+        filtered++;
       } else this.counters.countDiscarded();
       rx.recycle();
     }
@@ -148,19 +143,9 @@ export class AxiEthernet implements EthernetMac {
   }
 
   private send(length: i32): Status {
-    const fits = length >= HEADER_BYTES && length <= MAX_FRAME_BYTES;
-    if (!fits || this.control.link === LinkMode.Down) {
-      this.counters.sendErrors = increment(this.counters.sendErrors);
-      return fits ? Status.LinkDown : Status.Invalid;
-    }
-    this.tx.send(length < MIN_FRAME_BYTES ? this.pad(length) : length);
-    return Status.Ok;
-  }
-
-  /** The core would pad a short frame, but QEMU does not. */
-  private pad(length: i32): i32 {
-    this.tx.buffer.fill(0, length, MIN_FRAME_BYTES);
-    return MIN_FRAME_BYTES;
+    const status = this.checkSend(length);
+    if (status === Status.Ok) this.tx.send(pad(this.tx.buffer, length));
+    return status;
   }
 
   private makeRoom(): boolean {
@@ -185,11 +170,8 @@ export class AxiEthernet implements EthernetMac {
    * The PHY is reset too. Its driver sees that at its next poll, and negotiates again.
    */
   private restart(): boolean {
-    // A frame that came between the count and the reset would be lost unseen.
-    this.regs.clear(RCW1.ENABLE);
+    this.control.stopForRestart();
     const counters = this.readCounters();
-    counters.restarts = increment(counters.restarts);
-    this.counters.countFifoAsLost();
     if (this.reset() !== Status.Ok) return false;
     counters.sendErrors = (counters.sendErrors + this.tx.ring.used) >>> 0;
     this.filter.apply();

@@ -2,49 +2,35 @@ import {
   type EthernetMac,
   HEADER_BYTES,
   type i32,
-  increment,
   type LinkMode,
   MAX_FRAME_BYTES,
   type MacCounters,
+  MIN_FRAME_BYTES,
   type MulticastFilter,
-  RegisterBlock,
   Status,
 } from 'tsfw/hal';
 import { AxiStreamFifo } from '../axi-stream-fifo/driver.ts';
 import { type AxiStreamFifoDescription, SPARE_WORDS } from '../axi-stream-fifo/registers.ts';
 import { CopyingMac, wordsOf } from '../copying-mac.ts';
 import { MacControl } from './control.ts';
-import { AddressFilter } from './filter.ts';
+import type { AddressFilter } from './filter.ts';
 import { AxiEthernetMdio } from './mdio.ts';
-import { type AxiEthernetEntry, RCW1 } from './registers.ts';
-import { type Receiver, Statistics } from './statistics.ts';
+import type { AxiEthernetEntry } from './registers.ts';
+import type { Statistics } from './statistics.ts';
 
 /** A FIFO in store-and-forward mode must hold the longest frame whole. */
 export const LEAST_DEPTH = wordsOf(MAX_FRAME_BYTES) + SPARE_WORDS;
 
-/** The FIFO does not tell how many frames it holds, so for the counters it is a part of the MAC's own FIFO. */
-class FifoReceiver implements Receiver {
-  constructor(private readonly fifo: AxiStreamFifo) {}
-
-  countWaiting(): i32 {
-    return 0;
-  }
-
-  isBackedUp(): boolean {
-    return this.fifo.hasPacket();
-  }
-}
-
 /** AXI Ethernet behind an AXI4-Stream FIFO. */
-export class AxiEthernetFifo extends CopyingMac implements EthernetMac {
+export class AxiEthernetFifo extends CopyingMac<Statistics> implements EthernetMac {
   readonly mdio: AxiEthernetMdio;
   readonly filter: AddressFilter;
-  private readonly regs: RegisterBlock;
   private readonly control: MacControl;
   private readonly fifo: AxiStreamFifo;
-  private readonly statistics: Statistics;
-  private readonly hasFrameFilter: boolean;
   private isStarted = false;
+  /** The last reset timed out, so the MAC is not set up. */
+  private needsReset = false;
+  private readonly fifoFrames: i32;
 
   constructor(mac: AxiEthernetEntry, description: AxiStreamFifoDescription) {
     const { txDepth, rxDepth } = description;
@@ -52,18 +38,16 @@ export class AxiEthernetFifo extends CopyingMac implements EthernetMac {
       throw new RangeError(`txDepth and rxDepth are ${txDepth} and ${rxDepth}. A frame needs ${LEAST_DEPTH} words.`);
     }
     if (mac.frameBuffer === false) throw new RangeError('Behind a FIFO, AXI Ethernet needs its frame buffer.');
-    const regs = new RegisterBlock(mac.base);
-    const control = new MacControl(regs, mac);
     const fifo = new AxiStreamFifo(description);
-    const statistics = new Statistics(regs, new FifoReceiver(fifo), { ...mac, fifoBytes: mac.fifoBytes + 4 * rxDepth });
-    super(control.abilities, statistics);
-    this.regs = regs;
+    // The FIFO does not tell how many frames it holds, so for the counters it is a part of the MAC's own FIFO.
+    const receiver = { countWaiting: (): i32 => 0, isBackedUp: (): boolean => fifo.hasPacket() };
+    const control = new MacControl({ ...mac, fifoBytes: mac.fifoBytes + 4 * rxDepth }, receiver);
+    super(control.abilities, control.counters);
     this.control = control;
     this.fifo = fifo;
-    this.statistics = statistics;
-    this.hasFrameFilter = mac.frameFilter ?? true;
-    this.mdio = new AxiEthernetMdio(regs, mac.clockHz);
-    this.filter = new AddressFilter(regs);
+    this.fifoFrames = Math.ceil(rxDepth / wordsOf(MIN_FRAME_BYTES));
+    this.mdio = new AxiEthernetMdio(control.regs, mac.clockHz);
+    this.filter = control.filter;
   }
 
   start(address: Uint8Array): Status {
@@ -79,10 +63,9 @@ export class AxiEthernetFifo extends CopyingMac implements EthernetMac {
   private reset(): Status {
     this.fifo.reset();
     const status = this.control.waitUntilReady();
-    if (status !== Status.Ok) return status;
-    this.statistics.rebase();
-    this.control.configure();
-    return Status.Ok;
+    this.needsReset = status !== Status.Ok;
+    if (status === Status.Ok) this.control.configure(this.link);
+    return status;
   }
 
   useMulticastFilter(): MulticastFilter {
@@ -90,25 +73,29 @@ export class AxiEthernetFifo extends CopyingMac implements EthernetMac {
   }
 
   override setLink(mode: LinkMode): Status {
-    this.control.setLink(mode);
-    return super.setLink(mode);
+    const status = super.setLink(mode);
+    this.control.setSpeed(this.link);
+    return status;
   }
 
   readCounters(): MacCounters {
-    this.statistics.update();
-    return this.statistics;
+    this.counters.update();
+    return this.counters;
   }
 
   protected readFrame(into: Uint8Array): i32 {
-    const { fifo } = this;
-    while (this.hasFrame()) {
+    const { fifo, counters } = this;
+    // A flood for other stations must not keep the caller here.
+    for (let looked = 0; looked <= this.fifoFrames && this.hasFrame(); looked++) {
       const length = fifo.read(into);
       if (fifo.hasFailed()) break;
-      if (length < HEADER_BYTES || length > MAX_FRAME_BYTES) this.statistics.countDiscarded();
-      else if (this.hasFrameFilter || this.filter.accepts(into)) return length;
-      else this.statistics.countFiltered();
+      if (length < HEADER_BYTES || length > MAX_FRAME_BYTES) counters.countDiscarded();
+      else if (this.control.accepts(into)) return length;
+      else counters.countFiltered();
+      // The loop outlasts all that the FIFO holds now, so a frame that it leaves behind will have woken `idle`.
+      if (looked === 0) fifo.wakeOnPacket();
     }
-    if (this.isStarted && fifo.hasFailed()) this.restart();
+    if (this.isStarted && (this.needsReset || fifo.hasFailed())) this.restart();
     return 0;
   }
 
@@ -133,11 +120,10 @@ export class AxiEthernetFifo extends CopyingMac implements EthernetMac {
 
   /** The PHY's driver sees the reset at its next poll, and negotiates again. */
   private restart(): void {
-    // A frame that came between the count and the reset would be lost unseen.
-    this.regs.clear(RCW1.ENABLE);
-    const counters = this.readCounters();
-    counters.restarts = increment(counters.restarts);
-    this.statistics.countFifoAsLost();
+    if (!this.needsReset) {
+      this.control.stopForRestart();
+      this.readCounters();
+    }
     if (this.reset() === Status.Ok) this.filter.apply();
   }
 }

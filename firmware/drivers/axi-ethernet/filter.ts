@@ -8,6 +8,7 @@ import {
   type u16,
   type u32,
 } from 'tsfw/hal';
+import type { StatusOrVoid } from '../mac-driver.ts';
 import { AF0, AF1, FMI, MULTICAST_FILTERS, UAW0, UAW1 } from './registers.ts';
 
 /** Where the bytes of an address begin that the second of its two registers holds. */
@@ -33,7 +34,7 @@ export class AddressFilter implements MulticastFilter {
     this.apply();
   }
 
-  setPromiscuous(promiscuous: boolean): Status {
+  setPromiscuous(promiscuous: boolean): StatusOrVoid {
     this.promiscuous = promiscuous;
     this.apply();
     return Status.Ok;
@@ -72,10 +73,7 @@ export class AddressFilter implements MulticastFilter {
   }
 
   private find(low: u32, high: u16): i32 {
-    for (let index = 0; index < MULTICAST_FILTERS; index++) {
-      if (this.groupLow[index] === low && this.groupHigh[index] === high) return index;
-    }
-    return -1;
+    return this.groupLow.findIndex((each, index) => each === low && this.groupHigh[index] === high);
   }
 
   private replace(index: i32, low: u32, high: u16): boolean {

@@ -9,7 +9,7 @@ import {
   increment,
   LinkMode,
   MAX_FRAME_BYTES,
-  type MacCounters,
+  MacCounters,
   MIN_FRAME_BYTES,
   type MulticastFilter,
   polledLine,
@@ -36,7 +36,7 @@ const NO_GROUPS: MulticastFilter = {
   setPromiscuous: (on: boolean): Status => (on ? Status.Unsupported : Status.Ok),
 };
 
-/** The core has no reset, no enable and no counters. It takes only broadcasts and frames to its own address. */
+/** The core has no reset, enable, counters or speed to set. It takes only broadcasts and frames to its own address. */
 export class AxiEthernetLite extends CopyingMac implements EthernetMac {
   readonly mdio: AxiEthernetLiteMdio;
   private readonly regs: RegisterBlock;
@@ -52,7 +52,8 @@ export class AxiEthernetLite extends CopyingMac implements EthernetMac {
   private oldest: i32 = UNKNOWN;
 
   constructor({ base, irq, txPingPong, rxPingPong, mdio = true, duplex = 'full' }: R.AxiEthernetLiteDescription) {
-    super(duplex === 'full' ? LinkMode.Full10 | LinkMode.Full100 : LinkMode.Half10 | LinkMode.Half100);
+    const modes = duplex === 'full' ? LinkMode.Full10 | LinkMode.Full100 : LinkMode.Half10 | LinkMode.Half100;
+    super(modes, new MacCounters());
     if (duplex !== 'full' && duplex !== 'half') throw new RangeError(`duplex is "${duplex}", not "full" or "half".`);
     this.regs = new RegisterBlock(base);
     this.pongRegs = new RegisterBlock(base + R.BUFFER_STRIDE);
@@ -135,9 +136,7 @@ export class AxiEthernetLite extends CopyingMac implements EthernetMac {
 
   private waitUntilSent(): Status {
     const status = this.regs.waitClear(TX_CONTROL.BUSY, BACKOFF_TIMEOUT_US);
-    return status === Status.Ok && this.hasTxPong
-      ? this.pongRegs.waitClear(TX_CONTROL.BUSY, BACKOFF_TIMEOUT_US)
-      : status;
+    return this.hasTxPong ? status || this.pongRegs.waitClear(TX_CONTROL.BUSY, BACKOFF_TIMEOUT_US) : status;
   }
 
   /** A lone frame is the oldest. */

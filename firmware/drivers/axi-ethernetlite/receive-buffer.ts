@@ -1,7 +1,7 @@
 // No register gives a received frame's length, so it is worked out from the frame.
 
 import {
-  crc32,
+  addToCrc32,
   EtherType,
   FCS_BYTES,
   getU16BE,
@@ -19,15 +19,9 @@ import {
 import { BUFFER_BYTES, wordsOf } from '../copying-mac.ts';
 
 const IPV4_TOTAL_LENGTH = 2;
-const NIBBLE = 0xf;
 const CRC_START = 0xffffffff;
 /** What the CRC register holds after any frame and its own FCS. */
 const CRC_RESIDUE = 0xdebb20e3;
-/** What each nibble that leaves the CRC register adds to the rest. The CRC is linear, so `crc32` gives it. */
-const CRC_STEPS = Uint32Array.from(
-  { length: NIBBLE + 1 },
-  (_, nibble) => crc32(Uint8Array.of(nibble << 4), 1) ^ crc32(Uint8Array.of(0), 1),
-);
 
 /**
  * Moves the frame out of the buffer at `address`. Returns its length, which may be out of range, or 0 if it has no
@@ -69,9 +63,7 @@ function takeUpToFcs(address: u32, frame: Uint8Array): i32 {
   let crc: u32 = CRC_START;
   for (let at = 0; at < MAX_FRAME_BYTES + FCS_BYTES; at++) {
     if (at >= MIN_FRAME_BYTES && (at & 3) === 0) moveWords(address, frame, at, at + 1);
-    crc = (crc ^ frame[at]) >>> 0;
-    crc = ((crc >>> 4) ^ CRC_STEPS[crc & NIBBLE]) >>> 0;
-    crc = ((crc >>> 4) ^ CRC_STEPS[crc & NIBBLE]) >>> 0;
+    crc = addToCrc32(crc, frame[at]);
     if (crc === CRC_RESIDUE) return at + 1 - FCS_BYTES;
   }
   return 0;

@@ -62,8 +62,8 @@ export class AxiIic implements I2cBus {
     }
     if (readLength > MAX_READ_BYTES) return Status.Unsupported;
     if (!this.isReady) this.restart();
-    let status = this.regs.waitClear(R.SR.BB, STALL_US);
-    if (status === Status.Ok) status = this.exchange(address, write, writeLength, read, readLength);
+    const status =
+      this.regs.waitClear(R.SR.BB, STALL_US) || this.exchange(address, write, writeLength, read, readLength);
     // After a missing acknowledge the core sends STOP by itself, and a reset must not cut that short.
     if (status === Status.NoDevice || status === Status.Refused) this.regs.waitClear(R.SR.BB, STALL_US);
     this.isReady = status === Status.Ok;
@@ -80,10 +80,9 @@ export class AxiIic implements I2cBus {
     let status = Status.Ok;
     this.clear(FAILURES);
     // The core does not say which byte was refused, so the words go one at a time.
-    if (isTenBit) {
-      status = this.send(header, Status.NoDevice);
-      if (status === Status.Ok) status = this.send(DATA.of(address) | stopAfterAddress, Status.NoDevice);
-    } else if (writeLength > 0 || readLength === 0) status = this.send(header | stopAfterAddress, Status.NoDevice);
+    if (isTenBit) status = this.send(header, Status.NoDevice);
+    const last = isTenBit ? DATA.of(address) : header;
+    if (isTenBit || writeLength > 0 || readLength === 0) status ||= this.send(last | stopAfterAddress, Status.NoDevice);
     for (let index = 0; index < writeLength && status === Status.Ok; index++) {
       status = this.send(write[index] | (index === writeLength - 1 ? stop : 0), Status.Refused);
     }

@@ -1,4 +1,4 @@
-import { addressOf, deadlineAfter, dmaBarrier, hasPassed, type i32, RegisterBlock, Status, type u32 } from 'tsfw/hal';
+import { addressOf, dmaBarrier, type i32, pollUntil, RegisterBlock, Status, type u32 } from 'tsfw/hal';
 import type { DmaChannel } from '../dw-i2c/dma.ts';
 import * as R from './registers.ts';
 
@@ -48,11 +48,7 @@ export class DwDmacChannel implements DmaChannel {
     regs.writeAt(R.CTL_HIGH, channel, words);
     // Clearing HS_SEL_SRC and HS_SEL_DST selects the hardware handshake, and CFG_HIGH names its interface.
     regs.writeAt(R.CFG, channel, 0);
-    regs.writeAt(
-      R.CFG_HIGH,
-      channel,
-      isToDevice ? R.CFG_HIGH.DEST_PER.of(this.request) : R.CFG_HIGH.SRC_PER.of(this.request),
-    );
+    regs.writeAt(R.CFG_HIGH, channel, (isToDevice ? R.CFG_HIGH.DEST_PER : R.CFG_HIGH.SRC_PER).of(this.request));
     // The memory must be written before the engine can read it.
     dmaBarrier();
     regs.write(R.CH_EN, R.CH_EN.WRITE_ENABLES.of(1 << channel) | (1 << channel));
@@ -68,11 +64,6 @@ export class DwDmacChannel implements DmaChannel {
   stop(): Status {
     // Setting the write enable alone clears the channel's bit in CH_EN.
     this.regs.write(R.CH_EN, R.CH_EN.WRITE_ENABLES.of(1 << this.channel));
-    const deadline = deadlineAfter(STOP_TIMEOUT_US);
-    for (;;) {
-      const late = hasPassed(deadline);
-      if (this.remaining() === 0) return Status.Ok;
-      if (late) return Status.Timeout;
-    }
+    return pollUntil(STOP_TIMEOUT_US, () => this.remaining() === 0);
   }
 }

@@ -64,8 +64,7 @@ export class DwGmacClock implements PtpClock, MacFeature {
     if (!regs.isSet(R.HW_FEATURE.TS_2008)) return Status.Unsupported;
     regs.write(TS_CONTROL, RUNNING);
     regs.write(R.SUBSEC_INC, this.stepNs);
-    const status = this.loadAddend();
-    return status === Status.Ok ? this.set(0n) : status;
+    return this.loadAddend() || this.set(0n);
   }
 
   now(): i64 {

@@ -24,7 +24,7 @@ import {
   syncForCpu,
   type u32,
 } from 'tsfw/hal';
-import { configureAll } from '../mac-features.ts';
+import { MacWithFeatures } from '../mac-driver.ts';
 import { type Layout, layoutOf, RDES0, TDES0 } from './descriptors.ts';
 import { DwGmacFilters } from './filters.ts';
 import { DwGmacFlowControl } from './flow-control.ts';
@@ -58,15 +58,15 @@ const DRAIN_TIMEOUT_US = 10_000;
 const BURST_BEATS = 8;
 const DEFAULT_BUS_BYTES = 4;
 
+const ABILITIES = LinkMode.Half10 | LinkMode.Full10 | LinkMode.Half100 | LinkMode.Full100 | LinkMode.Full1000;
 const INTERRUPTS = R.STATUS.NIS.mask | R.STATUS.RI.mask | R.STATUS.TI.mask | R.STATUS.AIS.mask | R.STATUS.FBI.mask;
 const MAC_EVENTS = R.INT_MASK.LINK.mask | R.INT_MASK.PMT.mask | R.INT_MASK.TS.mask | R.INT_MASK.LPI.mask;
 const STORE_AND_FORWARD = R.OP_MODE.RSF.mask | R.OP_MODE.TSF.mask;
 const SEGMENT_BITS = RDES0.FS.mask | RDES0.LS.mask;
 const DAMAGE = RDES0.CE.mask | RDES0.RE.mask;
 
-export class DwGmac implements EthernetMac {
+export class DwGmac extends MacWithFeatures<DwGmacCounters> implements EthernetMac {
   readonly mdio: DwGmacMdio;
-  readonly abilities: i32 = LinkMode.Half10 | LinkMode.Full10 | LinkMode.Half100 | LinkMode.Full100 | LinkMode.Full1000;
   readonly maxFrameBytes: i32;
   receivedLength: i32 = 0;
 
@@ -76,16 +76,15 @@ export class DwGmac implements EthernetMac {
   readonly layout: Layout;
   readonly receiveRing: ReceiveRing;
   readonly sendRing: SendRing;
-  readonly features: MacFeature[] = [];
+  readonly features: MacFeature[] = this.added;
   /** Checksum insertion needs store-and-forward. */
   readonly storesWholeFrames: boolean = true;
-  link: LinkMode = LinkMode.Down;
+  override link: LinkMode = LinkMode.Down;
   /** These descriptor bits apply to the next frame alone. */
   nextSendFlags: u32 = 0;
   /** This is called for each sent descriptor that holds a timestamp. */
   onSendStamp: ((slot: i32) => void) | null = null;
 
-  protected readonly counters = new DwGmacCounters();
   /** The handler sets this. Only a reset gets the engine going again. */
   private hasFaulted = false;
   private readonly busMode: u32;
@@ -94,6 +93,7 @@ export class DwGmac implements EthernetMac {
 
   /** `longestFrame` is for subclasses. */
   constructor(part: DwGmacPart, options: DwGmacOptions = {}, longestFrame: i32 = BUFFER_BYTES - FCS_BYTES) {
+    super(ABILITIES, new DwGmacCounters());
     const { receiveSlots = 16, sendSlots = 8, list = 'chain', maxFrameBytes = MAX_FRAME_BYTES } = options;
     if (maxFrameBytes > longestFrame) {
       throw new RangeError(`Frames of ${maxFrameBytes} bytes: DwGmac takes up to 1532, and DwGmacJumbo up to 9018.`);
@@ -122,10 +122,6 @@ export class DwGmac implements EthernetMac {
     return this.features.find((feature) => feature instanceof DwGmacFlowControl) ?? new DwGmacFlowControl(this);
   }
 
-  addFeature(feature: MacFeature): void {
-    this.features.push(feature);
-  }
-
   /** `Timeout` usually means that the PHY supplies no clock. `Unsupported`: the core has the other descriptors. */
   start(address: Uint8Array): Status {
     this.addressLow = getU32LE(address, 0);
@@ -140,8 +136,8 @@ export class DwGmac implements EthernetMac {
     detachInterrupt(this.part.irq);
     // "Initializing DMA", steps 1 to 3: reset the core, and wait for its last transfers to end.
     regs.write(R.BUS_MODE, R.BUS_MODE.SWR.mask);
-    let status = regs.waitClear(R.BUS_MODE.SWR, RESET_TIMEOUT_US);
-    if (status === Status.Ok) status = regs.waitClear(R.AXI_STATUS.BUSY, RESET_TIMEOUT_US);
+    const status =
+      regs.waitClear(R.BUS_MODE.SWR, RESET_TIMEOUT_US) || regs.waitClear(R.AXI_STATUS.BUSY, RESET_TIMEOUT_US);
     this.hasFaulted = false;
     // The rings are emptied even if the reset hangs, so that no old frame is taken from them.
     this.sendRing.open();
@@ -168,7 +164,7 @@ export class DwGmac implements EthernetMac {
   }
 
   /** Speed and duplex may change only while no frame moves. */
-  setLink(mode: LinkMode): Status {
+  override setLink(mode: LinkMode): Status {
     if ((mode & ~this.abilities) !== 0) return Status.Unsupported;
     const { PS, FES, DM, TE, RE, TWO_K } = R.CONFIG;
     // "Stopping and Starting Transmission", steps 1 to 3. A transmitter that has lost its clock never drains.
@@ -182,7 +178,7 @@ export class DwGmac implements EthernetMac {
     this.link = mode;
     const speed = mode === LinkMode.Full1000 ? 0 : PS.mask | (mode >= LinkMode.Half100 ? FES.mask : 0);
     this.regs.write(R.CONFIG, TWO_K.mask | speed | (isFullDuplex(mode) ? DM.mask : 0));
-    const status = configureAll(this.features);
+    const status = this.configureFeatures();
     if (status !== Status.Ok || mode === LinkMode.Down) return status;
     // Step 6 of stopping and starting: the engines go first, and fetch their descriptors at once.
     dmaBarrier();
@@ -257,8 +253,7 @@ export class DwGmac implements EthernetMac {
       if (!LS.isSet(this.layout.isEnhanced ? status : ring.read(ring.tail, LS.register))) continue;
       if (TDES0.ES.isSet(status)) counters.sendErrors = increment(counters.sendErrors);
       else counters.sent = increment(counters.sent);
-      if (this.onSendStamp !== null && (status & (TDES0.TTSS.mask | TDES0.ES.mask)) === TDES0.TTSS.mask)
-        this.onSendStamp(ring.tail);
+      if ((status & (TDES0.TTSS.mask | TDES0.ES.mask)) === TDES0.TTSS.mask) this.onSendStamp?.(ring.tail);
     }
   }
 

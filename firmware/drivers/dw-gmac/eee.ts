@@ -2,12 +2,10 @@
 
 import { type i32, LinkMode, type MacFeature, Status, Timer } from 'tsfw/hal';
 import type { Phy } from '../phy/driver.ts';
+import { AN_MMD, EEE_ADVERTISEMENT, EEE_PARTNER_ABILITY } from '../phy/registers.ts';
 import type { DwGmac } from './driver.ts';
 import { HW_FEATURE, LPI_CTRL, LPI_TIMERS } from './registers.ts';
 
-const NEGOTIATION_MMD = 7;
-const ADVERTISEMENT = 60;
-const PARTNER_ABILITY = 61;
 const EEE_100 = 2;
 const EEE_1000 = 4;
 /** These are IEEE 802.3's table 78-4, rounded up. */
@@ -34,8 +32,8 @@ export class DwGmacEee implements MacFeature {
   /** Call after the PHY's `start`. The link negotiates anew. */
   advertise(): Status {
     if (!this.mac.regs.isSet(HW_FEATURE.EEE)) return Status.Unsupported;
-    const status = this.phy.writeMmd(NEGOTIATION_MMD, ADVERTISEMENT, EEE_100 | EEE_1000);
-    return status === Status.Ok ? this.phy.negotiate(this.mac.abilities) : status;
+    const status = this.phy.writeMmd(AN_MMD, EEE_ADVERTISEMENT.offset, EEE_100 | EEE_1000);
+    return status || this.phy.negotiate(this.mac.abilities);
   }
 
   get isAsleep(): boolean {
@@ -53,18 +51,16 @@ export class DwGmacEee implements MacFeature {
     this.timer.stop();
     regs.write(LPI_CTRL, 0);
     if (!this.isAgreed) return Status.Ok;
-    regs.write(
-      LPI_TIMERS,
-      LPI_TIMERS.LST.of(LINK_SETTLING_MS) | LPI_TIMERS.TWT.of(isGigabit ? WAKE_1000_US : WAKE_100_US),
-    );
+    const wakeUs = isGigabit ? WAKE_1000_US : WAKE_100_US;
+    regs.write(LPI_TIMERS, LPI_TIMERS.LST.of(LINK_SETTLING_MS) | LPI_TIMERS.TWT.of(wakeUs));
     this.allowSleep();
     this.timer.startPeriodic(this.idleUs);
     return Status.Ok;
   }
 
   private bothOffer(mode: i32): boolean {
-    const ours = this.phy.readMmd(NEGOTIATION_MMD, ADVERTISEMENT);
-    const theirs = this.phy.readMmd(NEGOTIATION_MMD, PARTNER_ABILITY);
+    const ours = this.phy.readMmd(AN_MMD, EEE_ADVERTISEMENT.offset);
+    const theirs = this.phy.readMmd(AN_MMD, EEE_PARTNER_ABILITY.offset);
     return ours >= 0 && theirs >= 0 && (ours & theirs & mode) !== 0;
   }
 

@@ -15,7 +15,8 @@ import {
   type u16,
   type u32,
 } from 'tsfw/hal';
-import { BINS_PER_WORD, hashWord } from '../multicast-hash.ts';
+import type { StatusOrVoid } from '../mac-driver.ts';
+import { BINS_PER_WORD, hashWord, reversed } from '../multicast-hash.ts';
 import type { DwGmac } from './driver.ts';
 import * as R from './registers.ts';
 
@@ -27,18 +28,11 @@ const DEFAULT_BINS = 256;
 /** These belong to the layer 3 and 4 filters. */
 const IP_BITS = FILTER.IPFE.mask | FILTER.DNTU.mask;
 
-/** Takes the low `count` bits of `value` into an Ethernet CRC. */
-function addToCrc(crc: i32, value: i32, count: i32): i32 {
-  let sum = crc;
-  for (let bit = 0; bit < count; bit++) sum = (sum >>> 1) ^ (((sum ^ (value >> bit)) & 1) !== 0 ? CRC_POLYNOMIAL : 0);
-  return sum;
-}
-
-/** The top `count` bits of the finished CRC, after reversing it. */
-function binOf(crc: i32, count: i32): i32 {
-  let bin = 0;
-  for (let bit = 0; bit < count; bit++) bin = (bin << 1) | ((~crc >> bit) & 1);
-  return bin;
+/** A bin is the top bits of a finished Ethernet CRC, after reversing it. This one is over a VLAN's twelve bits. */
+function binOfVlan(id: u16): i32 {
+  let crc = -1 ^ id;
+  for (let bit = 0; bit < VLAN_BITS; bit++) crc = (crc >>> 1) ^ ((crc & 1) !== 0 ? CRC_POLYNOMIAL : 0);
+  return reversed(~crc, VLAN_HASH_BITS);
 }
 
 export class DwGmacFilters implements MulticastFilter, MacFeature {
@@ -123,8 +117,7 @@ export class DwGmacFilters implements MulticastFilter, MacFeature {
   addVlan(id: u16): Status {
     if (id < 1 || id > MAX_VLAN) return Status.Invalid;
     if (this.vlanTag === 0) this.vlanTag = R.VLAN_TAG.ETV.mask | R.VLAN_TAG.VTHM.mask | R.VLAN_TAG.VL.of(id);
-    else if (id !== R.VLAN_TAG.VL.get(this.vlanTag))
-      this.vlanHash |= 1 << binOf(addToCrc(-1, id, VLAN_BITS), VLAN_HASH_BITS);
+    else if (id !== R.VLAN_TAG.VL.get(this.vlanTag)) this.vlanHash |= 1 << binOfVlan(id);
     this.turn(FILTER.VTFE, true);
     return Status.Ok;
   }
@@ -136,7 +129,7 @@ export class DwGmacFilters implements MulticastFilter, MacFeature {
   }
 
   /** Switches the address filters off. The VLAN and IP filters stay. */
-  setPromiscuous(on: boolean): Status {
+  setPromiscuous(on: boolean): StatusOrVoid {
     this.turn(FILTER.PR, on);
     return Status.Ok;
   }
@@ -173,13 +166,12 @@ export class DwGmacFilters implements MulticastFilter, MacFeature {
   }
 
   private binOfAddress(address: Uint8Array): i32 {
-    return binOf(~crc32(address, ADDRESS_BYTES), this.hashBits);
+    return reversed(crc32(address, ADDRESS_BYTES) | 0, this.hashBits);
   }
 
   private holds(entry: i32, address: Uint8Array): boolean {
-    return (
-      this.lows[entry] === getU32LE(address, 0) && R.ADDR_HIGH.BYTES.get(this.highs[entry]) === getU16LE(address, 4)
-    );
+    const high = R.ADDR_HIGH.BYTES.get(this.highs[entry]);
+    return this.lows[entry] === getU32LE(address, 0) && high === getU16LE(address, 4);
   }
 
   private turn(field: Field, on: boolean): void {
@@ -208,8 +200,7 @@ export class DwGmacFilters implements MulticastFilter, MacFeature {
     }
     regs.write(R.VLAN_TAG, this.vlanTag);
     regs.write(R.VLAN_HASH, this.vlanHash);
-    let sources = 0;
-    for (const high of this.highs) if (R.ADDR_HIGH.SA.isSet(high)) sources = FILTER.SAF.mask;
+    const sources = this.highs.some((high) => R.ADDR_HIGH.SA.isSet(high)) ? FILTER.SAF.mask : 0;
     regs.write(FILTER, (regs.read(FILTER) & IP_BITS) | this.mode | sources);
   }
 }

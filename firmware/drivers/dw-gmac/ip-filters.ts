@@ -99,20 +99,17 @@ export class DwGmacIpFilters implements MacFeature {
   configure(): Status {
     const { regs } = this;
     if (!regs.isSet(R.HW_FEATURE.L3_L4)) return Status.Unsupported;
-    let isFiltering = false;
-    for (let index = 0; index < R.IP_FILTERS; index++) {
-      const rule = this.rules[index];
+    for (const [index, rule] of this.rules.entries()) {
       if (rule !== null) {
-        isFiltering = true;
         regs.writeAt(R.L4_PORTS, index, rule.ports);
         regs.writeAt(R.L3_ADDR0, index, rule.addresses[0]);
         regs.writeAt(R.L3_ADDR1, index, rule.addresses[1]);
         regs.writeAt(R.L3_ADDR2, index, rule.addresses[2]);
         regs.writeAt(R.L3_ADDR3, index, rule.addresses[3]);
       }
-      regs.writeAt(CONTROL, index, rule === null ? 0 : rule.control);
+      regs.writeAt(CONTROL, index, rule?.control ?? 0);
     }
-    regs.update(R.FRAME_FILTER.IPFE, isFiltering ? 1 : 0);
+    regs.update(R.FRAME_FILTER.IPFE, this.rules.some((rule) => rule !== null) ? 1 : 0);
     regs.update(R.FRAME_FILTER.DNTU, this.dropsOtherIp ? 1 : 0);
     return Status.Ok;
   }

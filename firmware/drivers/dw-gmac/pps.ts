@@ -31,14 +31,12 @@ export class DwGmacPps {
   }
 
   stopAt(atNs: i64): Status {
-    const status = this.aim(atNs);
-    return status === Status.Ok ? this.command(R.PpsCommand.StopAtTime) : status;
+    return this.aim(atNs) || this.command(R.PpsCommand.StopAtTime);
   }
 
   /** Also takes back a start that is still to come. */
   stop(): Status {
-    const status = this.command(R.PpsCommand.CancelStart);
-    return status === Status.Ok ? this.command(R.PpsCommand.StopNow) : status;
+    return this.command(R.PpsCommand.CancelStart) || this.command(R.PpsCommand.StopNow);
   }
 
   private isWholeSteps(ns: i32): boolean {

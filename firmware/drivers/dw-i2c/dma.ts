@@ -88,7 +88,7 @@ export class DwI2cDma extends DwI2c {
   protected override finish(result: Status): void {
     this.regs.write(R.DMA_CR, 0);
     const stopped = Math.min(this.transmit.stop(), this.receive.stop());
-    super.finish(result === Status.Ok ? stopped : result);
+    super.finish(result || stopped);
   }
 
   private launch(): Status {

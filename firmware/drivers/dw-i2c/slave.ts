@@ -100,11 +100,8 @@ export class DwI2cSlave {
     this.drain();
     if (RAW.START_DET.isSet(events)) this.regs.read(R.CLR_START_DET);
     if (RAW.STOP_DET.isSet(events)) this.regs.read(R.CLR_STOP_DET);
-    if (
-      RAW.STOP_DET.isSet(events) ||
-      RAW.RD_REQ.isSet(events) ||
-      (RAW.START_DET.isSet(events) && !RAW.RX_FULL.isSet(events))
-    ) {
+    const isBareStart = RAW.START_DET.isSet(events) && !RAW.RX_FULL.isSet(events);
+    if (RAW.STOP_DET.isSet(events) || RAW.RD_REQ.isSet(events) || isBareStart) {
       this.deliver();
       this.isGeneralCall = false;
     }

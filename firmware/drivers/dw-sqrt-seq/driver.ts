@@ -1,4 +1,4 @@
-import { type i32, RegisterBlock, Status, type Word } from 'tsfw/hal';
+import { type i32, RegisterBlock, type Word } from 'tsfw/hal';
 import { RADICAND, ROOT, type SqrtDescription, STATUS } from './registers.ts';
 
 /** A root takes at most 17 cycles. */
@@ -15,7 +15,6 @@ export class SquareRoot {
   of(radicand: Word): i32 {
     // Table 1-5: `start` begins the operation, and the root is valid once `complete` is set.
     this.regs.write(RADICAND, radicand);
-    const status = this.regs.waitSet(STATUS.COMPLETE, TIMEOUT_US);
-    return status === Status.Ok ? this.regs.read(ROOT) : status;
+    return this.regs.waitSet(STATUS.COMPLETE, TIMEOUT_US) || this.regs.read(ROOT);
   }
 }

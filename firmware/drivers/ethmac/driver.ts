@@ -16,7 +16,6 @@ import {
   LinkMode,
   MAX_FRAME_BYTES,
   MacCounters,
-  type MacFeature,
   MIN_FRAME_BYTES,
   RegisterBlock,
   restoreInterrupts,
@@ -24,7 +23,7 @@ import {
   syncForCpu,
   type u32,
 } from 'tsfw/hal';
-import { configureAll } from '../mac-features.ts';
+import { MacWithFeatures } from '../mac-driver.ts';
 import { EthmacMdio } from './mdio.ts';
 import { EthmacReceiveRing } from './receive-ring.ts';
 import * as R from './registers.ts';
@@ -59,8 +58,7 @@ export class EthmacCounters extends MacCounters {
 }
 
 /** The handler only notes overruns. All work on the rings is done in the caller's context. */
-export class Ethmac implements EthernetMac {
-  readonly abilities: i32 = LinkMode.Half10 | LinkMode.Full10 | LinkMode.Half100 | LinkMode.Full100;
+export class Ethmac extends MacWithFeatures<EthmacCounters> implements EthernetMac {
   readonly maxFrameBytes: i32 = MAX_FRAME_BYTES;
   readonly regs: RegisterBlock;
   readonly mdio: EthmacMdio;
@@ -68,11 +66,9 @@ export class Ethmac implements EthernetMac {
   private readonly irq: i32;
   private readonly tx: EthmacRing;
   private readonly rx: EthmacReceiveRing;
-  private readonly features: MacFeature[] = [];
-  private readonly counters = new EthmacCounters();
-  private link: LinkMode = LinkMode.Down;
 
   constructor({ base, irq, clockHz }: R.EthmacDescription, { receiveSlots = 16, sendSlots = 8 }: EthmacOptions = {}) {
+    super(LinkMode.Half10 | LinkMode.Full10 | LinkMode.Half100 | LinkMode.Full100, new EthmacCounters());
     if (receiveSlots + sendSlots > R.DESCRIPTORS) {
       throw new RangeError(`The OpenCores MAC has ${R.DESCRIPTORS} descriptors, not ${receiveSlots + sendSlots}.`);
     }
@@ -84,17 +80,13 @@ export class Ethmac implements EthernetMac {
   }
 
   useMulticastFilter(): EthmacSettings {
-    const settings = this.features.find((feature) => feature instanceof EthmacSettings) ?? new EthmacSettings(this);
-    if (!this.features.includes(settings)) this.addFeature(settings);
+    const settings = this.added.find((feature) => feature instanceof EthmacSettings) ?? new EthmacSettings(this);
+    if (!this.added.includes(settings)) this.addFeature(settings);
     return settings;
   }
 
   usePauseControl(): EthmacSettings {
     return this.useMulticastFilter();
-  }
-
-  addFeature(feature: MacFeature): void {
-    this.features.push(feature);
   }
 
   /** Section 4.1: only the bus can reset the core, so this writes every register that matters. */
@@ -118,8 +110,7 @@ export class Ethmac implements EthernetMac {
     attachInterrupt(this.irq, this.onInterrupt);
     // Section 3.1: without EXDFREN, a frame that is given up for deferring would look like one that was sent.
     regs.write(MODER, RUNNING | MODER.EXDFREN.mask);
-    const status = configureAll(this.features);
-    return status === Status.Ok ? this.setLink(this.link) : status;
+    return this.configureFeatures() || this.setLink(this.link);
   }
 
   /** A frame that has begun is finished, and its descriptor written, even after the enables are cleared. */
@@ -133,14 +124,14 @@ export class Ethmac implements EthernetMac {
   }
 
   /** Sections 3.1 and 3.4: the duplex mode, and the gap that goes with it. */
-  setLink(mode: LinkMode): Status {
-    this.link = (mode & this.abilities) !== 0 ? mode : LinkMode.Down;
+  override setLink(mode: LinkMode): Status {
+    const status = super.setLink(mode);
     const isFull = isFullDuplex(this.link);
     // Short frames are taken to be counted, except on a shared wire, where each collision leaves one.
     const fullDuplex = MODER.FULLD.mask | MODER.RECSMALL.mask;
     this.regs.write(MODER, (this.regs.read(MODER) & ~fullDuplex) | (isFull ? fullDuplex : 0));
     this.regs.write(R.IPGT, isFull ? R.FULL_DUPLEX_GAP : R.HALF_DUPLEX_GAP);
-    return this.link === mode ? Status.Ok : Status.Unsupported;
+    return status;
   }
 
   /** Section 4.2.4. */
@@ -171,9 +162,7 @@ export class Ethmac implements EthernetMac {
     const { rx, tx } = this;
     let status = Status.Full;
     if (this.makeRoom()) {
-      const frame = rx.buffers[rx.tail];
-      rx.buffers[rx.tail] = tx.buffers[tx.head];
-      tx.buffers[tx.head] = frame;
+      [rx.buffers[rx.tail], tx.buffers[tx.head]] = [tx.buffers[tx.head], rx.buffers[rx.tail]];
       status = this.send(length, TX.PAD.mask | TX.CRC.mask);
     }
     this.release();
@@ -215,11 +204,8 @@ export class Ethmac implements EthernetMac {
 
   /** Section 4.2.3. */
   private send(length: i32, options: u32): Status {
-    const fits = length >= HEADER_BYTES && length <= MAX_FRAME_BYTES + (TX.CRC.isSet(options) ? 0 : FCS_BYTES);
-    if (!fits || this.link === LinkMode.Down) {
-      this.counters.sendErrors = increment(this.counters.sendErrors);
-      return fits ? Status.LinkDown : Status.Invalid;
-    }
+    const status = this.checkSend(length, MAX_FRAME_BYTES + (TX.CRC.isSet(options) ? 0 : FCS_BYTES));
+    if (status !== Status.Ok) return status;
     this.tx.handOver(this.tx.head, length, (BD_CONTROL.LENGTH.of(length) | options) >>> 0);
     this.tx.push();
     return Status.Ok;

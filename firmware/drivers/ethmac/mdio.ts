@@ -18,9 +18,8 @@ export class EthmacMdio implements Mdio {
   }
 
   read(phy: u8, register: u8): i32 {
-    let status = this.select(phy, register);
-    if (status === Status.Ok) status = this.run(MIICOMMAND.RSTAT.mask);
-    return status === Status.Ok ? this.scanned : status;
+    const status = this.select(phy, register) || this.run(MIICOMMAND.RSTAT.mask);
+    return status || this.scanned;
   }
 
   write(phy: u8, register: u8, value: u16): Status {

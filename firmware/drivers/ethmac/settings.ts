@@ -8,6 +8,7 @@ import {
   type u16,
   type u32,
 } from 'tsfw/hal';
+import type { StatusOrVoid } from '../mac-driver.ts';
 import { MulticastHash } from '../multicast-hash.ts';
 import type { Ethmac } from './driver.ts';
 import { COLLCONF, CTRLMODER, HASH, MODER, TXCTRL } from './registers.ts';
@@ -35,7 +36,7 @@ export class EthmacSettings implements MulticastFilter, PauseControl, MacFeature
     return this.writeHash();
   }
 
-  join(group: Uint8Array): Status {
+  join(group: Uint8Array): StatusOrVoid {
     this.groups.add(group);
     return this.writeHash();
   }
@@ -44,7 +45,7 @@ export class EthmacSettings implements MulticastFilter, PauseControl, MacFeature
     return this.groups.remove(group) ? this.writeHash() : Status.NotFound;
   }
 
-  setPromiscuous(on: boolean): Status {
+  setPromiscuous(on: boolean): StatusOrVoid {
     this.isPromiscuous = on;
     this.regs.update(MODER.PRO, on ? 1 : 0);
     return Status.Ok;
@@ -55,7 +56,7 @@ export class EthmacSettings implements MulticastFilter, PauseControl, MacFeature
   }
 
   /** Section 3.10. */
-  setPause(maySend: boolean, obeys: boolean): Status {
+  setPause(maySend: boolean, obeys: boolean): StatusOrVoid {
     this.flowControl = (maySend ? CTRLMODER.TXFLOW.mask : 0) | (obeys ? CTRLMODER.RXFLOW.mask : 0);
     this.regs.write(CTRLMODER, this.flowControl);
     return Status.Ok;

@@ -14,8 +14,6 @@ import {
   increment,
   LinkMode,
   MAX_FRAME_BYTES,
-  type MacFeature,
-  MIN_FRAME_BYTES,
   RegisterBlock,
   restoreInterrupts,
   Status,
@@ -24,7 +22,7 @@ import {
   type u32,
   type Word,
 } from 'tsfw/hal';
-import { configureAll } from '../mac-features.ts';
+import { MacWithFeatures, pad } from '../mac-driver.ts';
 import type { Ppc4xxPci } from '../ppc4xx-pci/driver.ts';
 import { LEGACY, LONGEST_BUFFER_BYTES, RX } from './descriptors.ts';
 import { Intel82540Filter } from './filter.ts';
@@ -37,6 +35,8 @@ import { Statistics } from './statistics.ts';
 const { CTRL, RCTL, TCTL, TIPG, IMS, IMC } = R;
 const { COMMAND, STATUS } = LEGACY;
 
+/** The MAC takes speed and duplex from its own PHY, so a change of link needs no register written. */
+const ABILITIES = LinkMode.Half10 | LinkMode.Full10 | LinkMode.Half100 | LinkMode.Full100 | LinkMode.Full1000;
 const SMALLEST_BUFFER_BYTES = 2048;
 const ALL_CAUSES = 0xffffffff;
 const WHOLE_FRAME = COMMAND.EOP.mask | COMMAND.IFCS.mask | COMMAND.RS.mask;
@@ -67,8 +67,7 @@ export interface Feature {
 }
 
 /** Interrupts only wake the CPU. All work on the rings is done in the caller's context, so nothing needs a lock. */
-export class Intel82540 implements EthernetMac {
-  readonly abilities: i32 = LinkMode.Half10 | LinkMode.Full10 | LinkMode.Half100 | LinkMode.Full100 | LinkMode.Full1000;
+export class Intel82540 extends MacWithFeatures<Statistics> implements EthernetMac {
   readonly mdio: Intel82540Mdio;
   receivedLength: i32 = 0;
 
@@ -82,20 +81,19 @@ export class Intel82540 implements EthernetMac {
   /** Every frame's descriptor asks for this. */
   sendCommand: u32 = WHOLE_FRAME;
 
-  private readonly added: MacFeature[] = [];
   private readonly pci: Ppc4xxPci;
   private readonly index: i32;
-  private readonly counters: Statistics;
   private readonly sizeBits: u32;
   private addressLow: u32 = 0;
   private addressHigh: u32 = 0;
-  private link: LinkMode = LinkMode.Down;
   private isRunning = false;
   /** The last buffer did not end its frame. Such a frame is longer than was asked for. */
   private isInLongFrame = false;
   private abortsSeen: u32 = 0;
 
   constructor(pci: Ppc4xxPci, { base, index = 0 }: R.Intel82540Description, options: Intel82540Options = {}) {
+    const regs = new RegisterBlock(base, { byteOrder: 'little' });
+    super(ABILITIES, new Statistics(regs));
     const { receiveSlots = 32, sendSlots = 16, maxFrameBytes = MAX_FRAME_BYTES, maxBurstBytes = 0 } = options;
     if (maxFrameBytes < MAX_FRAME_BYTES || Math.max(maxFrameBytes, maxBurstBytes) > LONGEST_BUFFER_BYTES) {
       throw new RangeError(
@@ -110,9 +108,8 @@ export class Intel82540 implements EthernetMac {
     this.maxFrameBytes = maxFrameBytes;
     this.pci = pci;
     this.index = index;
-    this.regs = new RegisterBlock(base, { byteOrder: 'little' });
-    this.mdio = new Intel82540Mdio(this.regs);
-    this.counters = new Statistics(this.regs);
+    this.regs = regs;
+    this.mdio = new Intel82540Mdio(regs);
     this.rx = new ReceiveRing(base, receiveSlots, SMALLEST_BUFFER_BYTES << doublings);
     this.tx = new SendRing(base, sendSlots, SMALLEST_BUFFER_BYTES << doublings);
   }
@@ -123,10 +120,6 @@ export class Intel82540 implements EthernetMac {
 
   usePauseControl(): Intel82540FlowControl {
     return this.added.find((feature) => feature instanceof Intel82540FlowControl) ?? new Intel82540FlowControl(this);
-  }
-
-  addFeature(feature: MacFeature): void {
-    this.added.push(feature);
   }
 
   /** Finds the card and maps it. `start` does this too: call it yourself only to read the EEPROM first. */
@@ -140,8 +133,7 @@ export class Intel82540 implements EthernetMac {
   }
 
   start(address: Uint8Array): Status {
-    let status = this.isRunning ? Status.Ok : this.probe();
-    if (status === Status.Ok) status = this.reset(false);
+    const status = (this.isRunning ? Status.Ok : this.probe()) || this.reset(false);
     if (status !== Status.Ok) return status;
     this.addressLow = getU32LE(address, 0);
     this.addressHigh = getU16LE(address, 4);
@@ -183,19 +175,13 @@ export class Intel82540 implements EthernetMac {
     this.tx.resume();
     regs.write(TIPG, TIPG.IPGT.of(GAP) | TIPG.IPGR1.of(GAP) | TIPG.IPGR2.of(GAP));
     regs.write(TCTL, TCTL.EN.mask | TCTL.PSP.mask | TCTL.CT.of(MAX_RETRIES) | TCTL.COLD.of(COLLISION_DISTANCE));
-    const status = configureAll(this.added);
+    const status = this.configureFeatures();
     for (const feature of this.features) feature.apply();
     // Section 3.2.7.1: the receive timer's interrupt announces frames.
     regs.write(IMS, IMS.RXT0.mask);
     regs.set(RCTL.EN);
     this.isRunning = true;
     return status;
-  }
-
-  /** The MAC takes speed and duplex from its own PHY. */
-  setLink(mode: LinkMode): Status {
-    this.link = (mode & this.abilities) !== 0 ? mode : LinkMode.Down;
-    return this.link === mode ? Status.Ok : Status.Unsupported;
   }
 
   /** Section 3.2.3.1: DD marks a descriptor that is filled, and EOP the last of a frame. */
@@ -250,15 +236,9 @@ export class Intel82540 implements EthernetMac {
   /** Sends the reserved buffer, with further bits for the last two words of its descriptor (section 3.3.3). */
   send(length: i32, longest: i32, command: Word, options: Word): Status {
     const { tx } = this;
-    const fits = length >= HEADER_BYTES && length <= longest;
-    if (!fits || this.link === LinkMode.Down) {
-      this.counters.sendErrors = increment(this.counters.sendErrors);
-      return fits ? Status.LinkDown : Status.Invalid;
-    }
-    // TCTL.PSP would pad a short frame, but not in QEMU.
-    if (length < MIN_FRAME_BYTES) tx.buffers[tx.head].fill(0, length, MIN_FRAME_BYTES);
-    tx.send(Math.max(length, MIN_FRAME_BYTES), this.sendCommand | command, options);
-    return Status.Ok;
+    const status = this.checkSend(length, longest);
+    if (status === Status.Ok) tx.send(pad(tx.buffers[tx.head], length), this.sendCommand | command, options);
+    return status;
   }
 
   readCounters(): Statistics {

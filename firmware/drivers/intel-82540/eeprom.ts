@@ -23,8 +23,7 @@ export class Intel82540Eeprom {
   read(word: u8): i32 {
     if (word >= EEPROM_WORDS) return Status.Invalid;
     this.regs.write(EERD, EERD.ADDRESS.of(word) | EERD.START.mask);
-    const status = this.regs.waitSet(EERD.DONE, READ_TIMEOUT_US);
-    return status === Status.Ok ? this.regs.get(EERD.DATA) : status;
+    return this.regs.waitSet(EERD.DONE, READ_TIMEOUT_US) || this.regs.get(EERD.DATA);
   }
 
   /** Puts the card's own address in the first six bytes of `address`, if the checksum is right. */
@@ -42,8 +41,7 @@ export class Intel82540Eeprom {
   /** Writes a word, and corrects the checksum. */
   write(word: u8, value: u16): Status {
     if (word >= CHECKSUM_WORD) return Status.Invalid;
-    const status = this.program(word, value);
-    const sum = status === Status.Ok ? this.sum(CHECKSUM_WORD) : status;
+    const sum = this.program(word, value) || this.sum(CHECKSUM_WORD);
     return sum < 0 ? sum : this.program(CHECKSUM_WORD, (EEPROM_SUM - sum) & 0xffff);
   }
 

@@ -1,15 +1,7 @@
-import {
-  getU16LE,
-  getU32LE,
-  type i32,
-  type MacFeature,
-  type MulticastFilter,
-  type RegisterBlock,
-  Status,
-  type u16,
-} from 'tsfw/hal';
+import { getU16LE, getU32LE, type i32, type MulticastFilter, Status, type u16 } from 'tsfw/hal';
+import type { StatusOrVoid } from '../mac-driver.ts';
 import { BINS_PER_WORD } from '../multicast-hash.ts';
-import type { Intel82540 } from './driver.ts';
+import { Intel82540Feature } from './feature.ts';
 import { MTA, RAH, RAL, RCTL, VFTA } from './registers.ts';
 
 const LARGEST_VLAN = 4095;
@@ -18,9 +10,9 @@ const HASH_SHIFT = 4;
 const MAX_SHARERS = 32;
 const NO_BIN = -1;
 
-/** Further addresses, multicast groups and VLANs (section 3.2.1). Build it beside the MAC, and change it after the MAC's `start`. */
-export class Intel82540Filter implements MulticastFilter, MacFeature {
-  private readonly regs: RegisterBlock;
+/** Further addresses, multicast groups and VLANs (section 3.2.1). Change them after the MAC's `start`. */
+export class Intel82540Filter extends Intel82540Feature implements MulticastFilter {
+  private readonly regs = this.mac.regs;
   // Entry 0 is the MAC's own.
   private readonly lows = new Uint32Array(RAL.count);
   private readonly highs = new Uint32Array(RAH.count);
@@ -29,11 +21,6 @@ export class Intel82540Filter implements MulticastFilter, MacFeature {
   private readonly sharers = new Int16Array(MAX_SHARERS).fill(NO_BIN);
   private readonly vlans = new Uint32Array(VFTA.count);
   private modes: i32 = 0;
-
-  constructor(mac: Intel82540) {
-    this.regs = mac.regs;
-    mac.addFeature(this);
-  }
 
   /** Takes one of fifteen exact entries, for a unicast or a multicast address. */
   addAddress(address: Uint8Array): Status {
@@ -55,15 +42,12 @@ export class Intel82540Filter implements MulticastFilter, MacFeature {
   }
 
   /** `Full` means that 32 joins already share a bit with another. The group passes for now, but must not be left. */
-  join(group: Uint8Array): Status {
+  join(group: Uint8Array): StatusOrVoid {
     const bin = binOf(group);
-    if (this.isOpen(bin)) {
-      const free = this.sharers.indexOf(NO_BIN);
-      if (free < 0) return Status.Full;
-      this.sharers[free] = bin;
-    } else {
-      this.toggle(bin);
-    }
+    if (!this.isOpen(bin)) return this.toggle(bin);
+    const free = this.sharers.indexOf(NO_BIN);
+    if (free < 0) return Status.Full;
+    this.sharers[free] = bin;
     return Status.Ok;
   }
 
@@ -71,8 +55,8 @@ export class Intel82540Filter implements MulticastFilter, MacFeature {
     const bin = binOf(group);
     if (!this.isOpen(bin)) return Status.NotFound;
     const sharer = this.sharers.indexOf(bin);
-    if (sharer < 0) this.toggle(bin);
-    else this.sharers[sharer] = NO_BIN;
+    if (sharer < 0) return this.toggle(bin);
+    this.sharers[sharer] = NO_BIN;
     return Status.Ok;
   }
 
@@ -93,13 +77,8 @@ export class Intel82540Filter implements MulticastFilter, MacFeature {
     return Status.Ok;
   }
 
-  setPromiscuous(unicast: boolean, multicast: boolean = unicast): Status {
+  setPromiscuous(unicast: boolean, multicast: boolean = unicast): StatusOrVoid {
     this.setModes(RCTL.UPE.mask | RCTL.MPE.mask, (unicast ? RCTL.UPE.mask : 0) | (multicast ? RCTL.MPE.mask : 0));
-    return Status.Ok;
-  }
-
-  configure(): Status {
-    this.apply();
     return Status.Ok;
   }
 
@@ -116,10 +95,11 @@ export class Intel82540Filter implements MulticastFilter, MacFeature {
     return ((this.groups[Math.trunc(bin / BINS_PER_WORD)] >>> (bin % BINS_PER_WORD)) & 1) !== 0;
   }
 
-  private toggle(bin: i32): void {
+  private toggle(bin: i32): Status {
     const index = Math.trunc(bin / BINS_PER_WORD);
     this.groups[index] ^= 1 << (bin % BINS_PER_WORD);
     this.regs.writeAt(MTA, index, this.groups[index]);
+    return Status.Ok;
   }
 
   private setModes(mask: i32, modes: i32): void {
@@ -132,10 +112,7 @@ export class Intel82540Filter implements MulticastFilter, MacFeature {
 
   private entryOf(address: Uint8Array): i32 {
     const high = (getU16LE(address, 4) | RAH.AV.mask) >>> 0;
-    for (let entry = 1; entry < RAL.count; entry++) {
-      if (this.highs[entry] === high && this.lows[entry] === getU32LE(address, 0)) return entry;
-    }
-    return Status.NotFound;
+    return this.highs.findIndex((each, entry) => each === high && this.lows[entry] === getU32LE(address, 0));
   }
 
   /** The entry becomes valid with the second write. */

@@ -1,5 +1,6 @@
-import { type MacFeature, type PauseControl, type RegisterBlock, Status } from 'tsfw/hal';
-import type { Intel82540 } from './driver.ts';
+import type { PauseControl } from 'tsfw/hal';
+import type { StatusOrVoid } from '../mac-driver.ts';
+import { Intel82540Feature } from './feature.ts';
 import { CTRL, FCAH, FCAL, FCRTH, FCRTL, FCT, FCTTV, PAUSE } from './registers.ts';
 
 /** The receive FIFO has 48 KiB. Above the high mark there is room for the longest frame and the partner's delay. */
@@ -8,30 +9,19 @@ const LOW_BYTES = 16 * 1024;
 const LONGEST_QUANTA = 0xffff;
 
 /** The chip pauses its partner while its receive FIFO is filling, and lets it go on once that has drained. */
-export class Intel82540FlowControl implements PauseControl, MacFeature {
-  private readonly regs: RegisterBlock;
+export class Intel82540FlowControl extends Intel82540Feature implements PauseControl {
   private maySend = false;
   private obeys = false;
 
-  constructor(mac: Intel82540) {
-    this.regs = mac.regs;
-    mac.addFeature(this);
-  }
-
-  setPause(maySend: boolean, obeys: boolean): Status {
+  setPause(maySend: boolean, obeys: boolean): StatusOrVoid {
     this.maySend = maySend;
     this.obeys = obeys;
     return this.configure();
   }
 
-  configure(): Status {
-    this.apply();
-    return Status.Ok;
-  }
-
   /** Section 14.3. */
   apply(): void {
-    const { regs } = this;
+    const { regs } = this.mac;
     regs.write(FCAL, PAUSE.ADDRESS_LOW);
     regs.write(FCAH, PAUSE.ADDRESS_HIGH);
     regs.write(FCT, PAUSE.TYPE);

@@ -1,26 +1,23 @@
-import { type i32, type Mdio, type RegisterBlock, Status, type u8, type u16 } from 'tsfw/hal';
+import type { i32, RegisterBlock, Status, u8, u16 } from 'tsfw/hal';
+import { MdioController } from '../mdio.ts';
 import { MDIC, MdiOp } from './registers.ts';
 
 const FRAME_TIMEOUT_US = 2000;
 const NO_ANSWER = 0xffff;
 
-export class Intel82540Mdio implements Mdio {
-  constructor(private readonly regs: RegisterBlock) {}
-
-  read(phy: u8, register: u8): i32 {
-    const status = this.transfer(MdiOp.Read, phy, register, 0);
-    if (status !== Status.Ok) return status;
-    const result = this.regs.read(MDIC);
-    return MDIC.ERROR.isSet(result) ? NO_ANSWER : MDIC.DATA.get(result);
+export class Intel82540Mdio extends MdioController {
+  constructor(private readonly regs: RegisterBlock) {
+    super();
   }
 
-  write(phy: u8, register: u8, value: u16): Status {
-    return this.transfer(MdiOp.Write, phy, register, value);
-  }
-
-  private transfer(op: MdiOp, phy: u8, register: u8, value: u16): Status {
-    if ((phy | register) >> MDIC.PHY.width !== 0) return Status.Invalid;
+  protected transfer(phy: u8, register: u8, isWrite: boolean, value: u16): Status {
+    const op = isWrite ? MdiOp.Write : MdiOp.Read;
     this.regs.write(MDIC, MDIC.OP.of(op) | MDIC.PHY.of(phy) | MDIC.REGISTER.of(register) | value);
     return this.regs.waitSet(MDIC.READY, FRAME_TIMEOUT_US);
+  }
+
+  protected readData(): i32 {
+    const result = this.regs.read(MDIC);
+    return MDIC.ERROR.isSet(result) ? NO_ANSWER : MDIC.DATA.get(result);
   }
 }

@@ -1,6 +1,7 @@
-import { type MacFeature, Status, type u32 } from 'tsfw/hal';
+import type { u32 } from 'tsfw/hal';
 import { LEGACY } from './descriptors.ts';
 import type { Intel82540 } from './driver.ts';
+import { Intel82540Feature } from './feature.ts';
 import { DELAY_UNIT_NS, ITR, ITR_UNIT_NS, RING } from './registers.ts';
 
 /** Each of these is off by default. */
@@ -13,25 +14,18 @@ export interface Moderation {
   readonly intervalUs?: number;
 }
 
-/** Fewer interrupts for more delay (sections 3.2.7 and 3.4.3). Building it beside the MAC is all that it takes. */
-export class Intel82540Moderation implements MacFeature {
-  private readonly mac: Intel82540;
+/** Fewer interrupts for more delay (sections 3.2.7 and 3.4.3). */
+export class Intel82540Moderation extends Intel82540Feature {
   private readonly quiet: u32;
   private readonly longest: u32;
   private readonly interval: u32;
 
   constructor(mac: Intel82540, { quietUs = 0, longestUs = 0, intervalUs = 0 }: Moderation) {
-    this.mac = mac;
+    super(mac);
     this.quiet = unitsOf('quietUs', quietUs, DELAY_UNIT_NS);
     this.longest = unitsOf('longestUs', longestUs, DELAY_UNIT_NS);
     this.interval = unitsOf('intervalUs', intervalUs, ITR_UNIT_NS);
     if (this.quiet > 0) mac.sendCommand = (mac.sendCommand | LEGACY.COMMAND.IDE.mask) >>> 0;
-    mac.addFeature(this);
-  }
-
-  configure(): Status {
-    this.apply();
-    return Status.Ok;
   }
 
   apply(): void {

@@ -4,7 +4,6 @@ import {
   getU16BE,
   HEADER_BYTES,
   type i32,
-  type MacFeature,
   MIN_FRAME_BYTES,
   Status,
   setU16BE,
@@ -14,6 +13,7 @@ import {
 } from 'tsfw/hal';
 import { CONTEXT, DATA, LEGACY, LONGEST_BUFFER_BYTES, RX } from './descriptors.ts';
 import type { Intel82540 } from './driver.ts';
+import { Intel82540Feature } from './feature.ts';
 import { CTRL, RXCSUM } from './registers.ts';
 import { SLOT } from './rings.ts';
 
@@ -36,27 +36,19 @@ export enum Checksums {
   Bad,
 }
 
+/** Where a packet's IP header and its TCP or UDP header begin. */
+type Headers = { readonly ip: i32; readonly transport: i32; readonly isTcp: boolean };
+
 /**
  * Checksums, TCP segmentation and VLAN tags, for IPv4. Each `commit…` sends the buffer from the MAC's `reserve`.
  * After `Status.Invalid` nothing was sent, and the buffer is still the caller's.
  */
-export class Intel82540Offload implements MacFeature {
-  private readonly mac: Intel82540;
+export class Intel82540Offload extends Intel82540Feature {
   private readonly stripsTags: boolean;
-  // Where `parse` found the headers.
-  private ip: i32 = 0;
-  private transport: i32 = 0;
-  private isTcp = false;
 
   constructor(mac: Intel82540, { stripsTags = false }: { stripsTags?: boolean } = {}) {
-    this.mac = mac;
+    super(mac);
     this.stripsTags = stripsTags;
-    mac.addFeature(this);
-  }
-
-  configure(): Status {
-    this.apply();
-    return Status.Ok;
   }
 
   apply(): void {
@@ -89,29 +81,32 @@ export class Intel82540Offload implements MacFeature {
   /** The chip fills in the checksums of the IP header and of TCP or UDP (section 3.6). */
   commitWithChecksums(length: i32): Status {
     const { mac, frame } = this;
-    if (!this.parse(length)) return Status.Invalid;
-    const end = this.ip + getU16BE(frame, this.ip + IP.LENGTH);
-    if (end > length || end < this.transport + (this.isTcp ? TCP.HEADER_BYTES : UDP.HEADER_BYTES))
-      return Status.Invalid;
-    this.describe(end - this.transport, end - 1, 0, 0);
+    const found = this.parse(length);
+    if (found === null) return Status.Invalid;
+    const { ip, transport, isTcp } = found;
+    const end = ip + getU16BE(frame, ip + IP.LENGTH);
+    if (end > length || end < transport + (isTcp ? TCP.HEADER_BYTES : UDP.HEADER_BYTES)) return Status.Invalid;
+    this.describe(found, end - transport, end - 1, 0, 0);
     return mac.send(length, mac.maxFrameBytes, IS_DATA, BOTH_CHECKSUMS);
   }
 
   /** The chip cuts one long TCP packet into frames of `mss` bytes of payload, each with its own headers (section 3.5). */
   commitSegmented(length: i32, mss: i32): Status {
     const { mac, frame } = this;
-    if (!this.parse(length) || !this.isTcp) return Status.Invalid;
-    const headers = this.transport + WORD_BYTES * (frame[this.transport + TCP.DATA_OFFSET] >> NIBBLE.BITS);
-    const isSound = headers >= this.transport + TCP.HEADER_BYTES && headers <= length;
+    const found = this.parse(length);
+    if (found === null || !found.isTcp) return Status.Invalid;
+    const { ip, transport } = found;
+    const headers = transport + WORD_BYTES * (frame[transport + TCP.DATA_OFFSET] >> NIBBLE.BITS);
+    const isSound = headers >= transport + TCP.HEADER_BYTES && headers <= length;
     if (!isSound || mss < 1 || headers + mss > mac.maxFrameBytes) return Status.Invalid;
     if (length - headers <= mss || length < MIN_FRAME_BYTES) {
-      setU16BE(frame, this.ip + IP.LENGTH, length - this.ip);
+      setU16BE(frame, ip + IP.LENGTH, length - ip);
       return this.commitWithChecksums(length);
     }
     // The chip adds each segment's own length, here and to the pseudo-header.
-    setU16BE(frame, this.ip + IP.LENGTH, 0);
+    setU16BE(frame, ip + IP.LENGTH, 0);
     const segments = CONTEXT.SEGMENTS.HDRLEN.of(headers) | CONTEXT.SEGMENTS.MSS.of(mss);
-    this.describe(0, 0, CONTEXT.COMMAND.TSE.mask | (length - headers), segments);
+    this.describe(found, 0, 0, CONTEXT.COMMAND.TSE.mask | (length - headers), segments);
     return mac.send(length, LONGEST_BUFFER_BYTES, IS_DATA | DATA.COMMAND.TSE.mask, BOTH_CHECKSUMS);
   }
 
@@ -123,29 +118,35 @@ export class Intel82540Offload implements MacFeature {
     return this.mac.rx.read(this.mac.rx.tail, RX.STATUS);
   }
 
-  private parse(length: i32): boolean {
+  private parse(length: i32): Headers | null {
     const { frame } = this;
     const ip = HEADER_BYTES + (getU16BE(frame, HEADER_BYTES - TYPE_BYTES) === EtherType.Vlan ? TAG_BYTES : 0);
-    const protocol = frame[ip + IP.PROTOCOL];
-    this.ip = ip;
-    this.transport = ip + WORD_BYTES * (frame[ip] & NIBBLE.MASK);
-    this.isTcp = protocol === TCP.PROTOCOL;
-    const isIpv4 = getU16BE(frame, ip - TYPE_BYTES) === EtherType.Ipv4 && this.transport >= ip + IP.HEADER_BYTES;
-    return isIpv4 && (this.isTcp || protocol === UDP.PROTOCOL) && length <= frame.length;
+    const transport = ip + WORD_BYTES * (frame[ip] & NIBBLE.MASK);
+    const isTcp = frame[ip + IP.PROTOCOL] === TCP.PROTOCOL;
+    if (getU16BE(frame, ip - TYPE_BYTES) !== EtherType.Ipv4 || transport < ip + IP.HEADER_BYTES) return null;
+    return (isTcp || frame[ip + IP.PROTOCOL] === UDP.PROTOCOL) && length <= frame.length
+      ? { ip, transport, isTcp }
+      : null;
   }
 
   /** The chip sums what each checksum field already holds: so 0 for IP, and the pseudo-header for TCP and UDP. */
-  private describe(transportBytes: i32, lastByte: i32, command: i32, segments: i32): void {
-    const { frame, ip, transport } = this;
+  private describe(
+    { ip, transport, isTcp }: Headers,
+    transportBytes: i32,
+    lastByte: i32,
+    command: i32,
+    segments: i32,
+  ): void {
+    const { frame } = this;
     const { tx } = this.mac;
-    const checksum = transport + (this.isTcp ? TCP.CHECKSUM : UDP.CHECKSUM);
+    const checksum = transport + (isTcp ? TCP.CHECKSUM : UDP.CHECKSUM);
     let sum = frame[ip + IP.PROTOCOL] + transportBytes;
     for (let at = ip + IP.ADDRESSES; at < ip + IP.HEADER_BYTES; at += 2) sum += getU16BE(frame, at);
     setU16BE(frame, checksum, foldSum(sum));
     setU16BE(frame, ip + IP.CHECKSUM, 0);
 
     const { START, OFFSET, END } = CONTEXT.IP;
-    const kind = CONTEXT.COMMAND.DEXT.mask | CONTEXT.COMMAND.IPV4.mask | (this.isTcp ? CONTEXT.COMMAND.TCP.mask : 0);
+    const kind = CONTEXT.COMMAND.DEXT.mask | CONTEXT.COMMAND.IPV4.mask | (isTcp ? CONTEXT.COMMAND.TCP.mask : 0);
     tx.write(tx.head, SLOT.IP, START.of(ip) | OFFSET.of(ip + IP.CHECKSUM) | END.of(transport - 1));
     tx.write(tx.head, SLOT.TRANSPORT, START.of(transport) | OFFSET.of(checksum) | END.of(lastByte));
     tx.write(tx.head, SLOT.CONTEXT, kind | command);

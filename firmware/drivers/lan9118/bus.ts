@@ -1,16 +1,15 @@
 import {
   deadlineAfter,
-  disableInterrupts,
   type Field,
   hasPassed,
   type i32,
   type Register,
   read16,
   read32,
-  restoreInterrupts,
   Status,
   type u32,
   type Word,
+  withInterruptsOff,
   write16,
   write32,
 } from 'tsfw/hal';
@@ -65,7 +64,7 @@ export class Lan9118Bus {
   /** The lower 31 bits of a MAC register, or a negative `Status`. */
   readMac(register: Register): i32 {
     const status = this.run(MAC_CSR_CMD.BUSY, MAC_CSR_CMD.READ.mask | register.offset, CSR_TIMEOUT_US);
-    return status === Status.Ok ? this.read(MAC_CSR_DATA) & NOT_NEGATIVE : status;
+    return status || this.read(MAC_CSR_DATA) & NOT_NEGATIVE;
   }
 
   writeMac(register: Register<'read-write' | 'write-only'>, value: Word): Status {
@@ -76,16 +75,13 @@ export class Lan9118Bus {
   // No other access may come between the halves of a word, so neither may an interrupt.
 
   private readHalves(address: u32): u32 {
-    const saved = disableInterrupts();
-    const word = read16(address) | (read16(address + 2) << 16);
-    restoreInterrupts(saved);
-    return word >>> 0;
+    return withInterruptsOff(() => read16(address) | (read16(address + 2) << 16)) >>> 0;
   }
 
   private writeHalves(address: u32, value: u32): void {
-    const saved = disableInterrupts();
-    write16(address, value & 0xffff);
-    write16(address + 2, value >>> 16);
-    restoreInterrupts(saved);
+    withInterruptsOff(() => {
+      write16(address, value & 0xffff);
+      write16(address + 2, value >>> 16);
+    });
   }
 }

@@ -18,12 +18,11 @@ import {
   LinkMode,
   MAX_FRAME_BYTES,
   MacCounters,
-  type MacFeature,
   MIN_FRAME_BYTES,
   Status,
   type u32,
 } from 'tsfw/hal';
-import { configureAll } from '../mac-features.ts';
+import { MacWithFeatures, pad } from '../mac-driver.ts';
 import { Lan9118Bus } from './bus.ts';
 import { COMMAND_BYTES, Fifos, type Framing, WORD_BYTES } from './fifos.ts';
 import { Lan9118Filter } from './filter.ts';
@@ -68,8 +67,7 @@ export interface Feature {
 }
 
 /** The CPU copies every frame. The handler only masks the chip, and whoever runs out of work unmasks it. */
-export class Lan9118 implements EthernetMac {
-  readonly abilities: i32 = LinkMode.Half10 | LinkMode.Full10 | LinkMode.Half100 | LinkMode.Full100;
+export class Lan9118 extends MacWithFeatures implements EthernetMac {
   readonly mdio: Lan9118Mdio;
   readonly maxFrameBytes: i32 = MAX_FRAME_BYTES;
   receivedLength: i32 = 0;
@@ -84,13 +82,10 @@ export class Lan9118 implements EthernetMac {
   /** These are MAC_CR's filter bits (section 5.5), which a reset leaves promiscuous. */
   filterMode: u32 = 0;
 
-  private readonly added: MacFeature[] = [];
   private readonly received = dmaMemory(BUFFER_BYTES);
   private readonly outgoing = dmaMemory(BUFFER_BYTES);
-  private readonly counters = new MacCounters();
   private addressLow: u32 = 0;
   private addressHigh: u32 = 0;
-  private link: LinkMode = LinkMode.Down;
   private isRunning = false;
   private isHolding = false;
   /** This is a copy of INT_EN. */
@@ -99,6 +94,7 @@ export class Lan9118 implements EthernetMac {
   private inFlight: i32 = 0;
 
   constructor(description: R.Lan9118Description, options: Lan9118Options = {}) {
+    super(LinkMode.Half10 | LinkMode.Full10 | LinkMode.Half100 | LinkMode.Full100, new MacCounters());
     this.sendKiB = options.sendKiB ?? SEND_KIB.MIN;
     if (!(this.sendKiB >= SEND_KIB.MIN && this.sendKiB <= SEND_KIB.MAX)) {
       throw new RangeError(`sendKiB is ${this.sendKiB}, not 5 to 14.`);
@@ -115,10 +111,6 @@ export class Lan9118 implements EthernetMac {
 
   usePauseControl(): Lan9118FlowControl {
     return this.added.find((feature) => feature instanceof Lan9118FlowControl) ?? new Lan9118FlowControl(this);
-  }
-
-  addFeature(feature: MacFeature): void {
-    this.added.push(feature);
   }
 
   start(address: Uint8Array): Status {
@@ -145,8 +137,7 @@ export class Lan9118 implements EthernetMac {
       counters.sendErrors = (counters.sendErrors + this.inFlight) >>> 0;
     }
     this.inFlight = 0;
-    status = this.reset();
-    if (status === Status.Ok) status = this.configure();
+    status = this.reset() || this.configure();
     this.isRunning = status === Status.Ok;
     return status;
   }
@@ -184,12 +175,10 @@ export class Lan9118 implements EthernetMac {
     // Section 5.3: sending needs TX_ON here, and TXEN in MAC_CR.
     bus.write(R.TX_CFG, R.TX_CFG.TX_ON.mask);
     // Section 5.1.3: the station's address. Naming the tag's type lets a tagged frame be four bytes longer.
-    let status = bus.writeMac(MAC.ADDRL, this.addressLow);
-    if (status === Status.Ok) status = bus.writeMac(MAC.ADDRH, this.addressHigh);
-    if (status === Status.Ok) status = bus.writeMac(MAC.VLAN1, EtherType.Vlan);
-    if (status === Status.Ok) status = configureAll(this.added);
-    for (const feature of this.features) if (status === Status.Ok) status = feature.apply();
-    return status === Status.Ok ? this.applyControl() : status;
+    let status = bus.writeMac(MAC.ADDRL, this.addressLow) || bus.writeMac(MAC.ADDRH, this.addressHigh);
+    status ||= bus.writeMac(MAC.VLAN1, EtherType.Vlan) || this.configureFeatures();
+    for (const feature of this.features) status ||= feature.apply();
+    return status || this.applyControl();
   }
 
   /** Sections 5.3 to 5.5: writes MAC_CR, which starts the transmitter and the receiver. */
@@ -199,11 +188,10 @@ export class Lan9118 implements EthernetMac {
     return this.bus.writeMac(MAC.CR, this.filterMode | duplex | MAC.CR.TXEN.mask | MAC.CR.RXEN.mask);
   }
 
-  setLink(mode: LinkMode): Status {
+  override setLink(mode: LinkMode): Status {
     // The frames that have left are judged by the mode that they left in.
     if (this.isRunning) this.takeStatuses();
-    this.link = (mode & this.abilities) !== 0 ? mode : LinkMode.Down;
-    return this.link === mode ? this.applyControl() : Status.Unsupported;
+    return super.setLink(mode) || this.applyControl();
   }
 
   receive(): Uint8Array | null {
@@ -267,13 +255,9 @@ export class Lan9118 implements EthernetMac {
 
   /** Counts a frame that is about to be written, or says why it must not be. */
   admit(length: i32): Status {
-    const fits = length >= HEADER_BYTES && length <= MAX_FRAME_BYTES;
-    if (fits && this.link !== LinkMode.Down && this.isRunning) {
-      this.inFlight++;
-      return Status.Ok;
-    }
-    this.counters.sendErrors = increment(this.counters.sendErrors);
-    return fits ? Status.LinkDown : Status.Invalid;
+    const status = this.checkSend(length, MAX_FRAME_BYTES, this.isRunning);
+    if (status === Status.Ok) this.inFlight++;
+    return status;
   }
 
   /** Sets INT_EN. The handler may clear it at any time, so the copy goes first. */
@@ -291,9 +275,7 @@ export class Lan9118 implements EthernetMac {
   private send(frame: Uint8Array, length: i32): Status {
     const status = this.admit(length);
     if (status !== Status.Ok) return status;
-    // The chip would pad a short frame, but QEMU does not.
-    const padded = Math.max(length, MIN_FRAME_BYTES);
-    frame.fill(0, length, padded);
+    const padded = pad(frame, length);
     this.fifos.write(frame, 0, padded, WHOLE_FRAME, padded);
     return Status.Ok;
   }

@@ -17,8 +17,7 @@ export class Lan9118Eeprom {
 
   /** A byte, or a negative `Status`. */
   read(at: u8): i32 {
-    const status = this.run(EepromOp.Read, at);
-    return status === Status.Ok ? E2P_DATA.BYTE.get(this.bus.read(E2P_DATA)) : status;
+    return this.run(EepromOp.Read, at) || E2P_DATA.BYTE.get(this.bus.read(E2P_DATA));
   }
 
   write(at: u8, value: u8): Status {
@@ -26,7 +25,7 @@ export class Lan9118Eeprom {
     if (status !== Status.Ok) return status;
     status = this.run(EepromOp.Erase, at);
     this.bus.write(E2P_DATA, value);
-    if (status === Status.Ok) status = this.run(EepromOp.Write, at);
+    status ||= this.run(EepromOp.Write, at);
     this.run(EepromOp.Lock, at);
     return status === Status.Ok && this.read(at) !== value ? Status.HardwareFault : status;
   }
@@ -46,9 +45,8 @@ export class Lan9118Eeprom {
   /** The signature goes first and comes back last, so a power cut leaves no address rather than half of one. */
   saveAddress(address: Uint8Array): Status {
     let status = this.write(0, ERASED);
-    for (let index = 0; index < ADDRESS_BYTES && status === Status.Ok; index++)
-      status = this.write(1 + index, address[index]);
-    return status === Status.Ok ? this.write(0, EEPROM_SIGNATURE) : status;
+    for (let index = 0; index < ADDRESS_BYTES; index++) status ||= this.write(1 + index, address[index]);
+    return status || this.write(0, EEPROM_SIGNATURE);
   }
 
   private run(op: EepromOp, at: u8): Status {
@@ -58,7 +56,7 @@ export class Lan9118Eeprom {
     bus.settle(1);
     let status = bus.waitFor(E2P_CMD.BUSY, false, COMMAND_TIMEOUT_US);
     const command = E2P_CMD.OPCODE.of(op) | E2P_CMD.TIMED_OUT.mask | at;
-    if (status === Status.Ok) status = bus.run(E2P_CMD.BUSY, command, COMMAND_TIMEOUT_US);
+    status ||= bus.run(E2P_CMD.BUSY, command, COMMAND_TIMEOUT_US);
     return status === Status.Ok && E2P_CMD.TIMED_OUT.isSet(bus.read(E2P_CMD)) ? Status.NoDevice : status;
   }
 }

@@ -68,7 +68,6 @@ export class Lan9118Filter implements MulticastFilter, MacFeature {
   }
 
   apply(): Status {
-    const status = this.mac.bus.writeMac(MAC.HASHL, this.hash.word(0));
-    return status === Status.Ok ? this.mac.bus.writeMac(MAC.HASHH, this.hash.word(1)) : status;
+    return this.mac.bus.writeMac(MAC.HASHL, this.hash.word(0)) || this.mac.bus.writeMac(MAC.HASHH, this.hash.word(1));
   }
 }

@@ -1,20 +1,9 @@
 import { attachInterrupt, detachInterrupt, type i32, Status } from 'tsfw/hal';
 import type { Lan9118 } from './driver.ts';
-import {
-  CYCLES_AFTER_WRITE,
-  INT_EN,
-  INT_STS,
-  MAC,
-  PHY,
-  PHY_ADDRESS,
-  PMT_CTRL,
-  PowerState,
-  WAKE_FILTER,
-  wakeCrcOf,
-} from './registers.ts';
+import * as R from './registers.ts';
 
-const { WUCSR, WUFF } = MAC;
-const WOKE = PMT_CTRL.WOKE_BY_ENERGY.mask | PMT_CTRL.WOKE_BY_FRAME.mask;
+const { WUCSR, WUFF } = R.MAC;
+const WOKE = R.PMT_CTRL.WOKE_BY_ENERGY.mask | R.PMT_CTRL.WOKE_BY_FRAME.mask;
 const SEEN = WUCSR.MAGIC_SEEN.mask | WUCSR.PATTERN_SEEN.mask;
 const FILTERS = 4;
 /** The addresses cannot be part of a pattern. */
@@ -57,14 +46,14 @@ export class Lan9118Power {
     const status = causes === Wake.Energy ? this.watchEnergy(true) : this.watchFrames(causes);
     if (status !== Status.Ok) return status;
     mac.unmask(0);
-    bus.write(PMT_CTRL, WOKE);
-    bus.write(INT_STS, INT_EN.PME.mask);
+    bus.write(R.PMT_CTRL, WOKE);
+    bus.write(R.INT_STS, R.INT_EN.PME.mask);
     this.isCalled = false;
     attachInterrupt(mac.irq, this.onCall);
-    mac.unmask(INT_EN.PME.mask);
-    const energy = PMT_CTRL.ED_EN.mask | PMT_CTRL.MODE.of(PowerState.D2);
-    const frames = PMT_CTRL.WOL_EN.mask | PMT_CTRL.MODE.of(PowerState.D1);
-    bus.write(PMT_CTRL, PMT_CTRL.PME_EN.mask | (causes === Wake.Energy ? energy : frames));
+    mac.unmask(R.INT_EN.PME.mask);
+    const energy = R.PMT_CTRL.ED_EN.mask | R.PMT_CTRL.MODE.of(R.PowerState.D2);
+    const frames = R.PMT_CTRL.WOL_EN.mask | R.PMT_CTRL.MODE.of(R.PowerState.D1);
+    bus.write(R.PMT_CTRL, R.PMT_CTRL.PME_EN.mask | (causes === Wake.Energy ? energy : frames));
     return Status.Ok;
   }
 
@@ -72,18 +61,17 @@ export class Lan9118Power {
   wake(): i32 {
     const { mac } = this;
     const { bus } = mac;
-    let status = mac.wake();
-    const seen = status === Status.Ok ? bus.readMac(WUCSR) : status;
+    const seen = mac.wake() || bus.readMac(WUCSR);
     if (seen < 0) return seen;
-    bus.settle(CYCLES_AFTER_WRITE.PMT_CTRL);
-    const state = bus.read(PMT_CTRL);
-    status = PMT_CTRL.ED_EN.isSet(state) ? this.watchEnergy(false) : bus.writeMac(WUCSR, SEEN);
-    bus.write(PMT_CTRL, WOKE);
-    bus.write(INT_STS, INT_EN.PME.mask);
+    bus.settle(R.CYCLES_AFTER_WRITE.PMT_CTRL);
+    const state = bus.read(R.PMT_CTRL);
+    const status = R.PMT_CTRL.ED_EN.isSet(state) ? this.watchEnergy(false) : bus.writeMac(WUCSR, SEEN);
+    bus.write(R.PMT_CTRL, WOKE);
+    bus.write(R.INT_STS, R.INT_EN.PME.mask);
     mac.unmask(0);
     attachInterrupt(mac.irq, mac.onInterrupt);
     if (status !== Status.Ok) return status;
-    if (PMT_CTRL.WOKE_BY_ENERGY.isSet(state)) return Wake.Energy;
+    if (R.PMT_CTRL.WOKE_BY_ENERGY.isSet(state)) return Wake.Energy;
     return (WUCSR.MAGIC_SEEN.isSet(seen) ? Wake.MagicPacket : 0) | (WUCSR.PATTERN_SEEN.isSet(seen) ? Wake.Pattern : 0);
   }
 
@@ -95,7 +83,7 @@ export class Lan9118Power {
   }
 
   private watchEnergy(on: boolean): Status {
-    return this.mac.mdio.write(PHY_ADDRESS, PHY.MODE.offset, on ? PHY.MODE.EDPWRDOWN.mask : 0);
+    return this.mac.mdio.write(R.PHY_ADDRESS, R.PHY.MODE.offset, on ? R.PHY.MODE.EDPWRDOWN.mask : 0);
   }
 
   /** The sleeping chip cannot be masked, so its line is. */
@@ -109,15 +97,16 @@ export class Lan9118Power {
 function filtersOf(patterns: readonly WakePattern[]): Uint32Array {
   if (patterns.length > FILTERS)
     throw new RangeError(`A LAN9118 has ${FILTERS} wake-up filters, not ${patterns.length}.`);
-  const words = new Uint32Array(WAKE_FILTER.WORDS);
+  const words = new Uint32Array(R.WAKE_FILTER.WORDS);
   for (const [index, { offset, bytes, multicast }] of patterns.entries()) {
-    if (offset < FIRST_OFFSET || offset > 0xff || bytes.length > WAKE_FILTER.MASK_BITS) {
+    if (offset < FIRST_OFFSET || offset > 0xff || bytes.length > R.WAKE_FILTER.MASK_BITS) {
       throw new RangeError(`Wake-up pattern ${index} needs an offset of 12 to 255, and at most 31 bytes.`);
     }
     for (const [at, byte] of bytes.entries()) if (byte !== null) words[index] |= 1 << at;
-    words[WAKE_FILTER.COMMANDS] |= (WAKE_FILTER.ENABLE | (multicast ? WAKE_FILTER.MULTICAST : 0)) << (8 * index);
-    words[WAKE_FILTER.OFFSETS] |= offset << (8 * index);
-    words[WAKE_FILTER.CRCS + (index >> 1)] |= wakeCrcOf(bytes.filter((byte) => byte !== null)) << (16 * (index & 1));
+    words[R.WAKE_FILTER.COMMANDS] |= (R.WAKE_FILTER.ENABLE | (multicast ? R.WAKE_FILTER.MULTICAST : 0)) << (8 * index);
+    words[R.WAKE_FILTER.OFFSETS] |= offset << (8 * index);
+    words[R.WAKE_FILTER.CRCS + (index >> 1)] |=
+      R.wakeCrcOf(bytes.filter((byte) => byte !== null)) << (16 * (index & 1));
   }
   return words;
 }

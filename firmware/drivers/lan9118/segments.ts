@@ -28,8 +28,7 @@ export class Lan9118Segments {
     const last = segments.length - 1;
     let total = 0;
     let room = 0;
-    for (let index = 0; index <= last; index++) {
-      const { memory, start, length } = segments[index];
+    for (const [index, { memory, start, length }] of segments.entries()) {
       const shortest = index === 0 || index === last ? 1 : WORD_BYTES;
       if (start < 0 || length < shortest || length > (memory.length & ~LANE_MASK) - start) return Status.Invalid;
       total += length;
@@ -38,8 +37,7 @@ export class Lan9118Segments {
     if (room > FRAME_ROOM_BYTES) return Status.Invalid;
     const status = mac.reserve() === null ? Status.Full : mac.admit(total);
     if (status !== Status.Ok) return status;
-    for (let index = 0; index <= last; index++) {
-      const { memory, start, length } = segments[index];
+    for (const [index, { memory, start, length }] of segments.entries()) {
       const place = (index === 0 ? A.FIRST.mask : 0) | (index === last ? A.LAST.mask : 0);
       mac.fifos.write(memory, start, length, place, B.LENGTH.of(total));
     }

@@ -7,7 +7,7 @@ import {
   type i32,
   increment,
   MAX_FRAME_BYTES,
-  type MacCounters,
+  MacCounters,
   type MulticastFilter,
   polledLine,
   RegisterBlock,
@@ -52,7 +52,7 @@ export class LiteEth extends CopyingMac implements EthernetMac {
   private countedCrcErrors: u32 = 0;
 
   constructor(description: R.LiteEthDescription) {
-    super(R.abilitiesOf(description));
+    super(R.abilitiesOf(description), new MacCounters());
     this.csrs = R.registersOf(description);
     this.regs = new CsrBlock(description);
     this.phyCsrs = R.phyRegistersOf(description);
@@ -146,7 +146,7 @@ export class LiteEth extends CopyingMac implements EthernetMac {
     const slot = this.addressOf(regs.read(csrs.WRITER_SLOT));
     readWords(slot, into, 0, ADDRESS_WORDS);
     const isOurs = isSentTo(into, this.address, 0) || isSentTo(into, BROADCAST, 0);
-    if (!isOurs && (filter === null || !filter.admits(into))) return 0;
+    if (!isOurs && !filter?.admits(into)) return 0;
     const length = regs.readWide(csrs.WRITER_LENGTH);
     if (length < HEADER_BYTES || length > MAX_FRAME_BYTES) {
       counters.lengthErrors = increment(counters.lengthErrors);

@@ -1,6 +1,6 @@
 // LiteEth's MAC as a LiteX CPU sees it, and the block of its PHY. The "writer" receives, and the "reader" sends.
 
-import { type i32, LinkMode, type Register, type u32 } from 'tsfw/hal';
+import { type i32, LinkMode, type u32 } from 'tsfw/hal';
 import { type CsrBlockDescription, CsrLayout, type Csrs, consecutiveCsrs } from '../litex-registers.ts';
 
 export interface LiteEthDescription extends CsrBlockDescription {
@@ -42,62 +42,26 @@ export enum MdioPin {
   Data = 4,
 }
 
-type Status = Register<'read-only'>;
-type Storage = Register<'read-write'>;
+export type MacRegisters = ReturnType<typeof registersOf>;
+export type PhyRegisters = ReturnType<typeof phyRegistersOf>;
+export type Slots = Readonly<Record<'rxSlots' | 'txSlots' | 'slotSize', i32>>;
 
-export type MacRegisters = {
-  /** The slot and the length of the oldest frame. */
-  readonly WRITER_SLOT: Status;
-  readonly WRITER_LENGTH: Status;
-  /** Frames that were dropped, for any reason. */
-  readonly WRITER_ERRORS: Status;
-  readonly WRITER_TIMESTAMP: Status | null;
-  /** The event is a level: a frame waits. Clearing it frees the slot. */
-  readonly WRITER_EV_STATUS: Status;
-  readonly WRITER_EV_PENDING: Storage;
-  readonly WRITER_EV_ENABLE: Storage;
-  /** A write queues READER_SLOT and READER_LENGTH. It is lost unless READER_READY is 1. */
-  readonly READER_START: Storage;
-  readonly READER_READY: Status;
-  readonly READER_LEVEL: Status;
-  readonly READER_SLOT: Storage;
-  readonly READER_LENGTH: Storage;
-  readonly READER_TIMESTAMP_SLOT: Status | null;
-  readonly READER_TIMESTAMP: Status | null;
-  /** The event is that a frame has left its slot. With timestamps, it must be cleared once for each frame. */
-  readonly READER_EV_STATUS: Status;
-  readonly READER_EV_PENDING: Storage;
-  readonly READER_EV_ENABLE: Storage;
-  readonly PREAMBLE_CRC: Status | null;
-  readonly PREAMBLE_ERRORS: Status | null;
-  readonly CRC_ERRORS: Status | null;
-};
-
-export type PhyRegisters = {
-  /** 1 holds the PHY's reset pin, and the MAC's side of the clock crossings, in reset. */
-  readonly CRG_RESET: Storage | null;
-  readonly MDIO_W: Storage | null;
-  readonly MDIO_R: Status | null;
-};
-
-export interface Slots {
-  readonly rxSlots: i32;
-  readonly txSlots: i32;
-  readonly slotSize: i32;
-}
-
-export function registersOf(description: LiteEthDescription): MacRegisters {
+export function registersOf(description: LiteEthDescription) {
   const layout = new CsrLayout('LiteEth', description, DEFAULT_CSRS);
   // The counters have had three prefixes.
-  const counter = (name: string): Status | null => layout.optionalStatus(`rx_datapath_${name}`, `core_${name}`, name);
+  const counter = (name: string) => layout.optionalStatus(`rx_datapath_${name}`, `core_${name}`, name);
   return {
+    /** The slot and the length of the oldest frame. */
     WRITER_SLOT: layout.status('sram_writer_slot'),
     WRITER_LENGTH: layout.status('sram_writer_length'),
+    /** Frames that were dropped, for any reason. */
     WRITER_ERRORS: layout.status('sram_writer_errors'),
     WRITER_TIMESTAMP: layout.optionalStatus('sram_writer_timestamp'),
+    /** The event is a level: a frame waits. Clearing it frees the slot. */
     WRITER_EV_STATUS: layout.status('sram_writer_ev_status'),
     WRITER_EV_PENDING: layout.storage('sram_writer_ev_pending'),
     WRITER_EV_ENABLE: layout.storage('sram_writer_ev_enable'),
+    /** A write queues READER_SLOT and READER_LENGTH. It is lost unless READER_READY is 1. */
     READER_START: layout.storage('sram_reader_start'),
     READER_READY: layout.status('sram_reader_ready'),
     READER_LEVEL: layout.status('sram_reader_level'),
@@ -105,6 +69,7 @@ export function registersOf(description: LiteEthDescription): MacRegisters {
     READER_LENGTH: layout.storage('sram_reader_length'),
     READER_TIMESTAMP_SLOT: layout.optionalStatus('sram_reader_timestamp_slot'),
     READER_TIMESTAMP: layout.optionalStatus('sram_reader_timestamp'),
+    /** The event is that a frame has left its slot. With timestamps, it must be cleared once for each frame. */
     READER_EV_STATUS: layout.status('sram_reader_ev_status'),
     READER_EV_PENDING: layout.storage('sram_reader_ev_pending'),
     READER_EV_ENABLE: layout.storage('sram_reader_ev_enable'),
@@ -115,9 +80,10 @@ export function registersOf(description: LiteEthDescription): MacRegisters {
 }
 
 /** Each of these is a few bits, so the width of the bus does not move them. */
-export function phyRegistersOf({ ethphy = { base: 0, csrs: {} } }: LiteEthDescription): PhyRegisters {
+export function phyRegistersOf({ ethphy = { base: 0, csrs: {} } }: LiteEthDescription) {
   const layout = new CsrLayout("LiteEth's PHY block", ethphy, DEFAULT_PHY_CSRS);
   return {
+    /** 1 holds the PHY's reset pin, and the MAC's side of the clock crossings, in reset. */
     CRG_RESET: layout.optionalStorage('crg_reset'),
     MDIO_W: layout.optionalStorage('mdio_w'),
     MDIO_R: layout.has('mdio_w') ? layout.status('mdio_r') : null,

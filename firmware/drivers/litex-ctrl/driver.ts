@@ -24,6 +24,6 @@ export class LitexCtrl implements BoardReset {
 
   /** How many accesses since reset found nothing at their address. Such an access raises no trap. */
   busErrors(): u32 {
-    return this.regs.readWide(this.csrs.BUS_ERRORS);
+    return this.regs.readCounter(this.csrs.BUS_ERRORS);
   }
 }

@@ -1,6 +1,5 @@
 // LiteX's SoCController, which csr.json calls `ctrl`.
 
-import type { Register } from 'tsfw/hal';
 import { type CsrBlockDescription, CsrLayout, consecutiveCsrs } from '../litex-registers.ts';
 
 export type LitexCtrlDescription = CsrBlockDescription;
@@ -16,13 +15,9 @@ export enum Reset {
   Cpu = 2,
 }
 
-export type CtrlRegisters = {
-  readonly RESET: Register<'read-write'>;
-  readonly SCRATCH: Register<'read-write'>;
-  readonly BUS_ERRORS: Register<'read-only'>;
-};
+export type CtrlRegisters = ReturnType<typeof registersOf>;
 
-export function registersOf(description: LitexCtrlDescription): CtrlRegisters {
+export function registersOf(description: LitexCtrlDescription) {
   const layout = new CsrLayout("LiteX's ctrl", description, consecutiveCsrs(...CSR_NAMES));
   return {
     RESET: layout.storage('reset'),

@@ -1,6 +1,6 @@
 // LiteX's timer: one 32-bit counter that counts down at the system clock, and in some designs a count of cycles.
 
-import type { i32, Register, u32 } from 'tsfw/hal';
+import type { i32, u32 } from 'tsfw/hal';
 import { type CsrBlockDescription, CsrLayout, type Csrs, consecutiveCsrs } from '../litex-registers.ts';
 
 export interface LitexTimerDescription extends CsrBlockDescription {
@@ -13,37 +13,26 @@ export const DEFAULT_CSRS: Csrs = consecutiveCsrs(
   ...['ev_status', 'ev_pending', 'ev_enable'],
 );
 
-export type TimerRegisters = {
-  /** The counter is held at this while EN is 0. */
-  readonly LOAD: Register<'read-write'>;
-  /** The counter takes this in the cycle after it shows 0. */
-  readonly RELOAD: Register<'read-write'>;
-  readonly EN: Register<'read-write'>;
-  /** A write copies the counter to VALUE. */
-  readonly UPDATE_VALUE: Register<'read-write'>;
-  readonly VALUE: Register<'read-only'>;
-  /** The event is the counter becoming 0. It is pending after reset. */
-  readonly EV_STATUS: Register<'read-only'>;
-  readonly EV_PENDING: Register<'read-write'>;
-  readonly EV_ENABLE: Register<'read-write'>;
-  /** A write copies the 64-bit count of cycles to UPTIME_CYCLES. */
-  readonly UPTIME_LATCH: Register<'read-write'> | null;
-  readonly UPTIME_CYCLES: Register<'read-only'> | null;
-};
+export type TimerRegisters = ReturnType<typeof registersOf>;
 
-export function registersOf(description: LitexTimerDescription): TimerRegisters {
+export function registersOf(description: LitexTimerDescription) {
   const layout = new CsrLayout("LiteX's timer", description, DEFAULT_CSRS);
   const LOAD = layout.storage('load');
   if (LOAD.count * (description.csrWidth ?? 32) !== 32) throw new RangeError("LiteX's timer must be 32 bits wide.");
   return {
+    /** The counter is held at this while EN is 0. */
     LOAD,
+    /** The counter takes this in the cycle after it shows 0. */
     RELOAD: layout.storage('reload'),
     EN: layout.storage('en'),
+    /** A write copies the counter to VALUE. */
     UPDATE_VALUE: layout.storage('update_value'),
     VALUE: layout.status('value'),
+    /** The event is the counter becoming 0. It is pending after reset. */
     EV_STATUS: layout.status('ev_status'),
     EV_PENDING: layout.storage('ev_pending'),
     EV_ENABLE: layout.storage('ev_enable'),
+    /** A write copies the 64-bit count of cycles to UPTIME_CYCLES. */
     UPTIME_LATCH: layout.optionalStorage('uptime_latch'),
     UPTIME_CYCLES: layout.optionalStatus('uptime_cycles'),
   };

@@ -44,9 +44,8 @@ export class Lm75 {
   setAlarm(over: i32, recover: i32, conversions: i32 = 1): Status {
     const queue = R.FAULT_COUNTS.indexOf(conversions);
     if (queue < 0 || recover < R.MIN_MILLIDEGREES || recover > over || over > R.MAX_MILLIDEGREES) return Status.Invalid;
-    let status = this.writeLimit(R.TOS, over);
-    if (status === Status.Ok) status = this.writeLimit(R.THYST, recover);
-    return status === Status.Ok ? this.configure(R.CONFIG.FAULT_QUEUE, queue) : status;
+    const status = this.writeLimit(R.TOS, over) || this.writeLimit(R.THYST, recover);
+    return status || this.configure(R.CONFIG.FAULT_QUEUE, queue);
   }
 
   /** In interrupt mode the OS pin marks each crossing until a read; otherwise it acts as a thermostat. */

@@ -116,16 +116,15 @@ export class Phy implements EthernetPhy {
   /** The first call waits up to 500 ms for a PHY that is silent or in reset. After a failure, calls do not wait. */
   start(abilities: i32): Status {
     this.wanted = abilities;
-    let status = this.find();
-    if (status === Status.Ok) status = this.reset();
+    let status = this.find() || this.reset();
     if (status === Status.Ok && this.vendor !== null) {
       status = this.vendor.apply();
       if (this.vendor.plan.lacksAsymmetricPause) this.pause &= Pause.Symmetric;
     }
-    if (status === Status.Ok) status = this.negotiate(abilities);
+    status ||= this.negotiate(abilities);
     if (this.pcs !== null) {
       this.isPcsAtFault = status === Status.Ok;
-      if (status === Status.Ok) status = this.pcs.start(abilities);
+      status ||= this.pcs.start(abilities);
     }
     this.isLost = status !== Status.Ok;
     return status;
@@ -147,7 +146,7 @@ export class Phy implements EthernetPhy {
   }
 
   explain(status: Status): string | null {
-    if (status === Status.Ok) return this.vendor === null ? null : this.vendor.plan.warning;
+    if (status === Status.Ok) return this.vendor?.plan.warning ?? null;
     if (this.pcs !== null && this.isPcsAtFault) return this.pcs.explain(status);
     return status === Status.NoDevice ? this.absence : null;
   }
@@ -180,9 +179,9 @@ export class Phy implements EthernetPhy {
     let status = this.write(ANAR, page);
     // Clause 40.5.1.1: a gigabit PHY offers 1000BASE-T from reset, so this is written even to offer none.
     this.hasGigabit = own >= LinkMode.Half1000;
-    if (status === Status.Ok && this.hasGigabit) status = this.write(GBCR, GBCR.MODES.of(modes >> GIGABIT_SHIFT));
+    if (this.hasGigabit) status ||= this.write(GBCR, GBCR.MODES.of(modes >> GIGABIT_SHIFT));
     // Clause 22.2.4.1.7. The same write ends isolation and power-down, which straps can select.
-    if (status === Status.Ok) status = this.write(BMCR, BMCR.AN_ENABLE.mask | BMCR.RESTART_AN.mask);
+    status ||= this.write(BMCR, BMCR.AN_ENABLE.mask | BMCR.RESTART_AN.mask);
     this.offer = this.readOffer();
     return status;
   }
@@ -227,7 +226,7 @@ export class Phy implements EthernetPhy {
     if (status < 0) return LinkMode.Down;
     const isUp = BMSR.LINK.isSet(status);
     // A reset drops the link, so one that stayed up needs no check.
-    const isLost = status === NO_ANSWER || ((wasDown || !isUp) && this.wasReset()) || this.isLockedUp();
+    const isLost = status === NO_ANSWER || ((wasDown || !isUp) && this.wasReset()) || !!this.vendor?.isLockedUp();
     this.isLost = isLost && this.wanted !== 0;
     if (isLost || !isUp) return LinkMode.Down;
     if (this.forced !== LinkMode.Down) return this.forced;
@@ -245,10 +244,6 @@ export class Phy implements EthernetPhy {
   private readOffer(): i32 {
     const page = (this.read(ANAR) ^ ANAR.PAUSE.mask) & (ANAR.MODES.mask | ANAR.PAUSE.mask);
     return this.hasGigabit ? page | ((this.read(GBCR) & GBCR.MODES.mask) << REGISTER_BITS) : page;
-  }
-
-  private isLockedUp(): boolean {
-    return this.vendor === null ? false : this.vendor.isLockedUp();
   }
 
   private restore(): void {
@@ -275,13 +270,11 @@ export class Phy implements EthernetPhy {
 
   /** A clause 45 register's value, or a negative `Status`. */
   readMmd(device: u8, register: u16): i32 {
-    const status = this.selectMmd(device, register);
-    return status === Status.Ok ? this.read(MMD_DATA) : status;
+    return this.selectMmd(device, register) || this.read(MMD_DATA);
   }
 
   writeMmd(device: u8, register: u16, value: u16): Status {
-    const status = this.selectMmd(device, register);
-    return status === Status.Ok ? this.write(MMD_DATA, value) : status;
+    return this.selectMmd(device, register) || this.write(MMD_DATA, value);
   }
 
   /** A clause 22 register's value, or a negative `Status`. */
@@ -296,9 +289,8 @@ export class Phy implements EthernetPhy {
   /** Annex 22D.2. */
   private selectMmd(device: u8, register: u16): Status {
     if (device > MMD_CONTROL.DEVICE.mask) return Status.Invalid;
-    let status = this.write(MMD_CONTROL, MMD_CONTROL.FUNCTION.of(MmdFunction.Address) | device);
-    if (status === Status.Ok) status = this.write(MMD_DATA, register);
-    return status === Status.Ok ? this.write(MMD_CONTROL, MMD_CONTROL.FUNCTION.of(MmdFunction.Data) | device) : status;
+    const select = (mode: MmdFunction): Status => this.write(MMD_CONTROL, MMD_CONTROL.FUNCTION.of(mode) | device);
+    return select(MmdFunction.Address) || this.write(MMD_DATA, register) || select(MmdFunction.Data);
   }
 
   /** The PHY's `LinkMode`s, or a negative `Status`. */

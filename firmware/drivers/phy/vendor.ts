@@ -35,8 +35,7 @@ export class VendorSetUp {
   /** Chooses the chip by its id, and sets it up. */
   apply(): Status {
     const id = this.phy.readId();
-    this.plan = this.unknown;
-    for (const plan of this.known) if ((id & plan.idMask) >>> 0 === plan.id) this.plan = plan;
+    this.plan = this.known.find((plan) => (id & plan.idMask) >>> 0 === plan.id) ?? this.unknown;
     const status = this.run(this.plan.steps);
     this.digest = this.readDigest();
     return status;
@@ -52,11 +51,9 @@ export class VendorSetUp {
   }
 
   run(steps: readonly Step[]): Status {
-    for (const step of steps) {
-      const status = step.action === Action.SoftReset ? this.phy.reset() : this.write(step);
-      if (status !== Status.Ok) return status;
-    }
-    return Status.Ok;
+    let status = Status.Ok;
+    for (const step of steps) status ||= step.action === Action.SoftReset ? this.phy.reset() : this.write(step);
+    return status;
   }
 
   private readDigest(): i32 {

@@ -1,13 +1,4 @@
-import {
-  disableInterrupts,
-  type InterruptController,
-  type i32,
-  readDcr,
-  restoreInterrupts,
-  type u16,
-  type u32,
-  writeDcr,
-} from 'tsfw/hal';
+import { type InterruptController, type i32, readDcr, type u16, type u32, withInterruptsOff, writeDcr } from 'tsfw/hal';
 import type { Ppc440Timer } from '../ppc440-timer/driver.ts';
 import { CR, ER, MSR, maskOf, type PpcUicDescription, PR, polaritiesOf, SR, TR } from './registers.ts';
 
@@ -53,8 +44,7 @@ export class PpcUic implements InterruptController {
   }
 
   private change(line: i32, enable: u32): void {
-    const saved = disableInterrupts();
-    writeDcr(this.dcr + ER.offset, ((readDcr(this.dcr + ER.offset) & ~maskOf(line)) | enable) >>> 0);
-    restoreInterrupts(saved);
+    const enables = this.dcr + ER.offset;
+    withInterruptsOff(() => writeDcr(enables, ((readDcr(enables) & ~maskOf(line)) | enable) >>> 0));
   }
 }

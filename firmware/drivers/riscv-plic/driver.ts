@@ -1,11 +1,4 @@
-import {
-  disableInterrupts,
-  type InterruptController,
-  type i32,
-  RegisterBlock,
-  restoreInterrupts,
-  type u32,
-} from 'tsfw/hal';
+import { type InterruptController, type i32, RegisterBlock, withInterruptsOff } from 'tsfw/hal';
 import { type RiscvTimer, TIMER_LINE } from '../riscv-timer/driver.ts';
 import { CLAIM, ENABLE, PRIORITY, type RiscvPlicDescription, THRESHOLD } from './registers.ts';
 
@@ -27,11 +20,11 @@ export class RiscvPlic implements InterruptController {
   enable(line: i32): void {
     if (line === TIMER_LINE) return;
     this.regs.writeAt(PRIORITY, line, 1);
-    this.setEnabled(line, true);
+    this.setEnabled(line, 1);
   }
 
   disable(line: i32): void {
-    this.setEnabled(line, false);
+    this.setEnabled(line, 0);
   }
 
   claim(): i32 {
@@ -49,10 +42,7 @@ export class RiscvPlic implements InterruptController {
     this.regs.write(ENABLE, enabled);
   }
 
-  private setEnabled(line: i32, isEnabled: boolean): void {
-    const saved = disableInterrupts();
-    const others: u32 = (this.regs.read(ENABLE) & ~(1 << line)) >>> 0;
-    this.regs.write(ENABLE, isEnabled ? others | (1 << line) : others);
-    restoreInterrupts(saved);
+  private setEnabled(line: i32, enable: i32): void {
+    withInterruptsOff(() => this.regs.write(ENABLE, (this.regs.read(ENABLE) & ~(1 << line)) | (enable << line)));
   }
 }

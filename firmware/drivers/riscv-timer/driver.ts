@@ -7,6 +7,7 @@ import {
   type Timebase,
   type u32,
   type u64,
+  withInterruptsOff,
 } from 'tsfw/hal';
 import { LOWER, MTIME, MTIMECMP, type RiscvTimerDescription, UPPER } from './registers.ts';
 
@@ -64,18 +65,14 @@ export class RiscvTimer implements Timebase {
   wakeAfter(us: i32): void {
     // The factor is rounded up, which makes a long wait late. So that is cut short, and the caller asks again.
     const ticks = ((BigInt(Math.max(1, Math.min(us, LONGEST_ALARM_US))) * BigInt(this.ticksPerMicroQ22)) >> 22n) + 1n;
-    const saved = disableInterrupts();
-    this.setAlarm(BigInt.asUintN(64, this.ticks() + ticks));
-    restoreInterrupts(saved);
+    withInterruptsOff(() => this.setAlarm(BigInt.asUintN(64, this.ticks() + ticks)));
   }
 
   isDue(): boolean {
     return this.ticks() >= this.alarm;
   }
 
-  private readonly onAlarm = (): void => {
-    this.setAlarm(NEVER);
-  };
+  private readonly onAlarm = (): void => this.setAlarm(NEVER);
 
   /** Interrupts are off, so the moment between the halves can raise none. */
   private setAlarm(time: u64): void {

@@ -1,4 +1,4 @@
-import { disableInterrupts, type InterruptController, type i32, readCsr, restoreInterrupts, writeCsr } from 'tsfw/hal';
+import { type InterruptController, type i32, readCsr, withInterruptsOff, writeCsr } from 'tsfw/hal';
 import { MASK, PENDING } from './registers.ts';
 
 export class VexRiscvIntc implements InterruptController {
@@ -27,8 +27,6 @@ export class VexRiscvIntc implements InterruptController {
   complete(): void {}
 
   private change(line: i32, enable: i32): void {
-    const saved = disableInterrupts();
-    writeCsr(MASK.offset, ((readCsr(MASK.offset) & ~(1 << line)) | (enable << line)) >>> 0);
-    restoreInterrupts(saved);
+    withInterruptsOff(() => writeCsr(MASK.offset, ((readCsr(MASK.offset) & ~(1 << line)) | (enable << line)) >>> 0));
   }
 }

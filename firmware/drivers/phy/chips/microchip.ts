@@ -1,45 +1,27 @@
 import type { i32 } from 'tsfw/hal';
 import { type Chip, type Interface, inMmd, SOFT_RESET, type Step, set, write } from '../steps.ts';
-import {
-  ALL_CAPABLE,
-  CLOCK_PAD_SKEW,
-  CONTROL_PAD_SKEW,
-  FLP_BURST_TX_HI,
-  FLP_BURST_TX_LO,
-  FLP_INTERVAL,
-  FLP_MMD,
-  KSZ9031,
-  LAN8720,
-  MODE_CONTROL,
-  NEUTRAL_CLOCK_SKEW,
-  NEUTRAL_DATA_SKEW,
-  RX_DATA_PAD_SKEW,
-  SKEW_MMD,
-  SKEW_STEP_PS,
-  SPECIAL_MODES,
-  TX_DATA_PAD_SKEW,
-} from './microchip-registers.ts';
+import * as R from './microchip-registers.ts';
 
 export const ksz9031: Chip = {
-  identity: KSZ9031,
+  identity: R.KSZ9031,
   // DS80000692.
   lacksAsymmetricPause: true,
   locksUp: true,
   setUp: (wiring) => [
     ...(wiring.isRgmii ? padSkews(wiring) : []),
     // Some partners do not negotiate with the interval that it has from reset.
-    ...inMmd(FLP_MMD, write(FLP_BURST_TX_HI, FLP_INTERVAL.high), write(FLP_BURST_TX_LO, FLP_INTERVAL.low)),
+    ...inMmd(R.FLP_MMD, write(R.FLP_BURST_TX_HI, R.FLP_INTERVAL.high), write(R.FLP_BURST_TX_LO, R.FLP_INTERVAL.low)),
   ],
 };
 
 export const lan8720: Chip = {
-  identity: LAN8720,
+  identity: R.LAN8720,
   setUp: () => [
     // It can be strapped to power down. A new mode counts from the next reset.
-    set([SPECIAL_MODES.MODE, ALL_CAPABLE]),
+    set([R.SPECIAL_MODES.MODE, R.ALL_CAPABLE]),
     SOFT_RESET,
     // In energy-detect power-down it sometimes misses a cable that is plugged in.
-    set([MODE_CONTROL.EDPWRDOWN, false]),
+    set([R.MODE_CONTROL.EDPWRDOWN, false]),
   ],
 };
 
@@ -50,18 +32,21 @@ function padSkews({ delaysRx, delaysTx }: Interface): Step[] {
   // 1.38 ns is the most that it has.
   const tx = delaysTx ? skews({ clockPs: 960, dataPs: -420 }) : skews({ clockPs: 0, dataPs: 0 });
   return inMmd(
-    SKEW_MMD,
-    set([CONTROL_PAD_SKEW.RX_CTL, rx.data], [CONTROL_PAD_SKEW.TX_CTL, tx.data]),
-    dataPads(RX_DATA_PAD_SKEW, rx.data),
-    dataPads(TX_DATA_PAD_SKEW, tx.data),
-    set([CLOCK_PAD_SKEW.RX_CLK, rx.clock], [CLOCK_PAD_SKEW.GTX_CLK, tx.clock]),
+    R.SKEW_MMD,
+    set([R.CONTROL_PAD_SKEW.RX_CTL, rx.data], [R.CONTROL_PAD_SKEW.TX_CTL, tx.data]),
+    dataPads(R.RX_DATA_PAD_SKEW, rx.data),
+    dataPads(R.TX_DATA_PAD_SKEW, tx.data),
+    set([R.CLOCK_PAD_SKEW.RX_CLK, rx.clock], [R.CLOCK_PAD_SKEW.GTX_CLK, tx.clock]),
   );
 }
 
 function skews({ clockPs, dataPs }: { clockPs: i32; dataPs: i32 }): { clock: i32; data: i32 } {
-  return { clock: NEUTRAL_CLOCK_SKEW + clockPs / SKEW_STEP_PS, data: NEUTRAL_DATA_SKEW + dataPs / SKEW_STEP_PS };
+  return {
+    clock: R.NEUTRAL_CLOCK_SKEW + clockPs / R.SKEW_STEP_PS,
+    data: R.NEUTRAL_DATA_SKEW + dataPs / R.SKEW_STEP_PS,
+  };
 }
 
-function dataPads({ D0, D1, D2, D3 }: typeof RX_DATA_PAD_SKEW, skew: i32): Step {
+function dataPads({ D0, D1, D2, D3 }: typeof R.RX_DATA_PAD_SKEW, skew: i32): Step {
   return set([D0, skew], [D1, skew], [D2, skew], [D3, skew]);
 }
