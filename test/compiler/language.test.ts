@@ -84,7 +84,7 @@ const CASES = {
   ],
   'the least integer divides by -1': [
     'const a = opaque(-0x80000000), b = opaque(-1); console.log((a / b) | 0, Math.trunc(a / b), a % b, -a, Math.abs(a));',
-    '-2147483648 2147483648 0 2147483648 2147483648',
+    '-2147483648 2147483648 -0 2147483648 2147483648',
   ],
   'division rounds as asked': [
     'const a = opaque(-7), b = opaque(2); console.log((a / b) | 0, Math.floor(a / b), Math.ceil(a / b), a % b, (a / b) >>> 0);',
