@@ -4,7 +4,7 @@ import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { dirname, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { type BuildFailure, build, type Message, type Plugin } from 'esbuild';
+import { type BuildFailure, build, type Message, type Plugin, transform } from 'esbuild';
 import { stampOf } from '../../support/cache.js';
 import { InputError } from '../../support/input-error.ts';
 import { readTextFile } from '../../support/text-file.ts';
@@ -25,12 +25,10 @@ const ROOT = resolve('/');
 /** What stands for `import.meta` in each module that uses it. */
 const META = '$importMeta';
 
-/**
- * Firmware that runs as source never returns to Node's event loop, so Node's promises would never go on. There the
- * bundler makes generators of `async` functions, and at run time the HAL's scheduler drives them.
- */
+/** A top level may `await`, which esbuild can rewrite only inside a function. */
 const AS_SOURCE = {
-  supported: { 'async-await': false },
+  banner: { js: "$tsfw.topLevels = async () => { 'use strict';" },
+  footer: { js: '}' },
   define: Object.fromEntries(['resolve', 'all', 'race'].map((name) => [`Promise.${name}`, `$tsfw.Promise.${name}`])),
 };
 const ASYNC_HELPER = 'var __async = ';
@@ -67,13 +65,13 @@ export async function bundle(entry: string, boardPath: string, rewrite?: Rewrite
       tsconfigRaw: {},
       // Classes and functions whose names clash are renamed, which their `name` must not show.
       keepNames: true,
-      supported: rewrite ? {} : AS_SOURCE.supported,
+      ...(!rewrite && AS_SOURCE),
       define: { 'import.meta': META, ...(rewrite ? {} : AS_SOURCE.define) },
       plugins: [sources(boardPath, rewrite)],
     });
+    const joined = { sourceMap: outputFiles[0].text, code: outputFiles[1].text };
     const made = {
-      sourceMap: outputFiles[0].text,
-      code: outputFiles[1].text.replace(`\n${ASYNC_HELPER}`, () => `\n${SCHEDULED_HELPER}`),
+      ...(rewrite ? joined : await withGenerators(joined)),
     };
     if (rewrite) return made;
     // A new file in a folder can change what an import means.
@@ -87,6 +85,23 @@ export async function bundle(entry: string, boardPath: string, rewrite?: Rewrite
     if (!first) throw error;
     return report(first);
   }
+}
+
+/**
+ * Firmware that runs as source never returns to Node's event loop, so Node's promises would never go on. Its `async`
+ * functions become generators, which the HAL's scheduler drives at run time.
+ */
+async function withGenerators({ code, sourceMap }: Bundle): Promise<Bundle> {
+  const mapped = `${code}\n//# sourceMappingURL=data:application/json;base64,${Buffer.from(sourceMap).toString('base64')}`;
+  const made = await transform(mapped, {
+    supported: { 'async-await': false },
+    sourcemap: 'external',
+    sourcesContent: false,
+  });
+  return {
+    code: `${made.code.replace(ASYNC_HELPER, () => SCHEDULED_HELPER)}await $tsfw.topLevels();`,
+    sourceMap: made.map,
+  };
 }
 
 function sources(boardPath: string, rewrite: Rewrite | undefined): Plugin {

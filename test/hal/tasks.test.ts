@@ -9,7 +9,7 @@ import { buildFirmware, runFirmware, startFirmware } from '../support/firmware.t
 /** The console's first byte picks what `main` does. `ms` is the time since then. */
 const APP = `
 import { afterEachInterrupt, listenToConsole, micros, nextEvent, readConsole, Signal, sleep, Status, Timer } from 'tsfw/hal';
-let start = 0;
+let start = await Promise.resolve(0);
 let interrupts = 0;
 const ms = () => ((micros() - start) / 1000) | 0;
 const signals = Array.from({ length: 16 }, () => new Signal());
