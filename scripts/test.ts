@@ -18,7 +18,7 @@ const SLOWEST = [
 
 const CHECKS: Job[] = [
   { name: 'lint', kind: 'check', command: ['node_modules/.bin/biome', 'check', '--error-on-warnings', '.'] },
-  { name: 'typecheck', kind: 'check', command: ['node_modules/.bin/tsc', '--noEmit'] },
+  { name: 'typecheck', kind: 'check', command: ['node_modules/typescript-native/bin/tsc', '--noEmit'] },
 ];
 
 function report({ name, kind }: Job, { passed, failed, problem, seconds, output }: Outcome): void {

@@ -1,4 +1,5 @@
 // Each case plants one bug in a copy of a real driver, and must be caught by its rule at its line.
+// Each needs a build, so without `ALL=1` only a few are run.
 
 import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -165,7 +166,15 @@ function pings(firmware, cached) {
   };
 }
 
+const SHORT = ['a frame sent with no flush', 'no barrier before OWN', 'a buffer handed over with no flush'];
+
+test('every bug can still be planted', () => {
+  for (const { file, swap } of BUGS) lineOf(join(ROOT, 'firmware/drivers', file), swap[0]);
+  assert.is(BUGS.filter(({ name }) => SHORT.includes(name)).length, SHORT.length);
+});
+
 for (const [index, bug] of BUGS.entries()) {
+  if (!process.env.ALL && !SHORT.includes(bug.name)) continue;
   test(`${bug.file}: ${bug.name} breaks ${bug.rule}`, async () => {
     const folder = scratchFile(`bug-${index}`);
     const scenario = pings(plant(bug, folder), bug.cached ?? false);
