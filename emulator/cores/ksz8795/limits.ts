@@ -11,7 +11,7 @@ const STORM_BLOCK_BYTES = 64;
 /** 50 ms at 100 Mbit/s and 500 ms at 10: the same number of bit times. */
 const STORM_PERIOD_BYTES = 625_000;
 
-/** Table 3-18: what a code lets through a second, in bits or in frames. */
+/** Table 3-18: what a code lets through per second, in bits or in frames. */
 export function rateOf(code: number, jack: Jack, inFrames: boolean): number {
   if (code === 0 || code > R.LAST_RATE_CODE) return Number.POSITIVE_INFINITY;
   const scale = megabitsOf(jack.link) === 1000 ? 10 : 1;
