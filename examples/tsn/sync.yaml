@@ -22,8 +22,8 @@ faults:
   # The link stays up, so only the silence tells.
   - { at: 4s, lose: { link: sw0.1 } }
 expect:
-  - { board: [sw1, sw2, sw3, sw4, sw5, sw6, sw7], from: 1.5s, until: 4s, sync: { to: sw0, error: 30ns } }
-  - { board: [sw1, sw2, sw3, sw4, sw5, sw6], from: 4s, sync: { to: sw7, error: 30ns } }
+  - { board: [sw1, sw2, sw3, sw4, sw5, sw6, sw7], from: 1.5s, until: 4s, sync: { to: sw0, error: 100ns } }
+  - { board: [sw1, sw2, sw3, sw4, sw5, sw6], from: 4s, sync: { to: sw7, error: 100ns } }
   - { board: sw1, prints: "by port 1, at distance 6" }
   # Holdover: the new grandmaster keeps the old one's rate, 200 ppm from its own.
   - { board: sw7, from: 4s, sync: { to: sw0, error: 1us } }

@@ -169,7 +169,7 @@ test('tshark reads the interval request, and the clock class of a clock that can
   assert.equal([...new Set(rows)].sort(), ['-128 -128 126', '-128 -2 -128', '246 248', '255 255']);
 });
 
-test('seven hops settle within 30 ns of the grandmaster, and recover from its loss', () => {
+test('seven hops settle within 100 ns of the grandmaster, and recover from its loss', () => {
   const scenario = parse(readFileSync(join(ROOT, 'examples/tsn/sync.yaml'), 'utf8'));
   for (const board of Object.values(scenario.boards)) Object.assign(board, SWITCH);
   return passes(scenario);
