@@ -1,5 +1,5 @@
 version: 1
-title: Seven hops follow the grandmaster within 30 ns, and find another when it is lost
+title: Seven hops follow the grandmaster within 100 ns, and find another when it is lost
 duration: 8s
 boards:
   sw0: { app: tsn-switch, board: tsn-switch, ppm: 100, input: [{ at: 10ms, line: gptp priority 1 }] }
