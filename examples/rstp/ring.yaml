@@ -4,15 +4,15 @@ duration: 7s
 boards:
   tsn: { app: switch, board: tsn-switch, config: root.sh }
   ksz: { app: switch, board: arc-switch, config: member.sh, input: [{ at: 3s, line: stp }, { at: 3.5s, line: lldp }] }
-  rt: { app: switch, board: netfpga, config: member.sh }
+  sja: { app: switch, board: sja1105-switch, config: member.sh }
 hosts: { a: , b: , c: }
 links:
   - between: [tsn.0, ksz.1]
-  - between: [ksz.0, rt.1]
-  - between: [rt.0, tsn.1]
+  - between: [ksz.0, sja.1]
+  - between: [sja.0, tsn.1]
   - between: [a, tsn.2]
   - between: [b, ksz.2]
-  - between: [c, rt.2]
+  - between: [c, sja.2]
 streams:
   everyone: { from: a, to: [b, c], period: 10ms, start: 0ms }
   there: { from: a, to: b, period: 5ms }

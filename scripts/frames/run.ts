@@ -1,5 +1,7 @@
 import { join } from 'node:path';
-import { buildImage } from '../../compiler/build.ts';
+import { readConfiguration } from '../../config/read.ts';
+import { bridgePeer } from './bridge-peer.ts';
+import { buildImage, type Image } from '../../compiler/build.ts';
 import { readTrap } from '../../compiler/traps.ts';
 import { ROOT, resolveApp, resolveBoard } from '../../design/built-ins.ts';
 import { ImageRunner } from '../../emulator/kernel/image-runner.ts';
@@ -12,6 +14,7 @@ import { as6802Peer, gptpPeer, networkPeer, type Peer, type Wire } from './peers
 interface Target {
   readonly app: string;
   readonly board: string;
+  readonly config?: string;
   readonly peer: (wire: Wire) => Peer;
   /** The console line that has the firmware say what it made of the frames. */
   readonly query: string;
@@ -21,6 +24,7 @@ export const TARGETS = {
   network: { app: 'ping', board: 'ml605', peer: networkPeer, query: '' },
   as6802: { app: 'rt-bridge', board: 'netfpga', peer: as6802Peer, query: 'time' },
   gptp: { app: 'gptp-station', board: join(ROOT, 'examples/campaigns/gmac-board.ts'), peer: gptpPeer, query: 'gptp' },
+  bridge: { app: 'switch', board: 'tsn-switch', config: join(ROOT, 'examples/rstp/root.sh'), peer: bridgePeer, query: 'stp\nlldp' },
 } satisfies Record<string, Target>;
 
 export interface FuzzResult {
@@ -42,11 +46,13 @@ class Failure extends Error {}
 
 /** Sends `count` damaged frames to a compiled image, each once it has dealt with the last. */
 export async function fuzzFrames(
-  { app, board, peer, query }: Target,
+  { app, board, config, peer, query }: Target,
   count: number,
   seed: number,
+  built?: Pick<Image, 'board' | 'elf'>,
 ): Promise<FuzzResult> {
-  const image = await buildImage({ app: resolveApp(app), board: resolveBoard(board) });
+  const configuration = config && readConfiguration([config]).configuration;
+  const image = built ?? (await buildImage({ app: resolveApp(app), board: resolveBoard(board), configuration }));
   const runner = await ImageRunner.create(image.board, readElf(image.elf), { readTrap });
   const { clock, ports, probes, diagnostics, console } = runner.machine;
   const jack = new Jack(clock);

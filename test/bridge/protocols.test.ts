@@ -183,7 +183,7 @@ test('LLDP lists neighbours as plain text, answers a new one quickly, and says g
     const frame = lldpdu(tlv(1, [4, 2, 0, 0, 0, 0, 7]), tlv(2, [5], `swp${port}`), tlv(3, [0, seconds]), ...more);
     return frame.fill(7, 11, 12);
   };
-  const rest = [tlv(5, 'sw-7'), tlv(7, [0, 4, 0, 4]), tlv(8, [5, 1, 192, 0, 2, 2, 1, 0, 0, 0, 0, 0]), tlv(0)];
+  const rest = [tlv(5, 'sw-7'), tlv(6, 'tsfw Ethernet switch'), tlv(7, [0, 4, 0, 4]), tlv(8, [5, 1, 192, 0, 2, 2, 1, 0, 0, 0, 0, 0]), tlv(0)];
   const heard = (port) => stations[port].heard.map(({ bytes }) => Uint8Array.from(bytes));
   assert.equal(heard(0), [own(0, 121, ...rest), own(0, 0)]);
   assert.equal(heard(1), [own(1, 121, ...rest), own(1, 121, ...rest), own(1, 0)]);

@@ -28,6 +28,7 @@ import { IPV4_ADDRESS_HEADER } from './neighbour.ts';
 const MSG_TX_INTERVAL = 30;
 const MSG_TX_HOLD = 4;
 const TICK_US = 1_000_000;
+const DESCRIPTION = Uint8Array.from(new TextEncoder().encode('tsfw Ethernet switch'));
 /** The system is a MAC bridge, and works as one. */
 const CAPABILITIES = Uint8Array.of(0x00, 0x04, 0x00, 0x04);
 /** What follows a management address: an interface of unknown numbering, and no object identifier. */
@@ -146,6 +147,7 @@ export class Lldp implements LinkProtocol {
     end = writeTlv(frame, end, TlvType.TimeToLive, timeToLive);
     if (txTTL !== 0) {
       end = writeTlv(frame, end, TlvType.SystemName, this.systemName);
+      end = writeTlv(frame, end, TlvType.SystemDescription, DESCRIPTION);
       end = writeTlv(frame, end, TlvType.SystemCapabilities, CAPABILITIES);
       if (host !== null) {
         setU32BE(managementAddress, 2, host.address);

@@ -24,6 +24,7 @@ export enum TlvType {
   PortId = 2,
   TimeToLive = 3,
   SystemName = 5,
+  SystemDescription = 6,
   SystemCapabilities = 7,
   ManagementAddress = 8,
 }
