@@ -1,7 +1,19 @@
 import { PACKAGES } from '../compiler/setup/packages.ts';
 
 /** Open vSwitch and lldpd are only unpacked, by debian-unpack.ts, and need these. */
-const DAEMON_LIBRARIES = ['libbpf1', 'libbsd0', 'libcap-ng0', 'libcap2', 'libevent-2.1-7', 'libnuma1', 'libreadline8', 'libsnmp40', 'libunbound8', 'libxdp1', 'libxml2'];
+const DAEMON_LIBRARIES = [
+  'libbpf1',
+  'libbsd0',
+  'libcap-ng0',
+  'libcap2',
+  'libevent-2.1-7',
+  'libnuma1',
+  'libreadline8',
+  'libsnmp40',
+  'libunbound8',
+  'libxdp1',
+  'libxml2',
+];
 
 /** Every Debian package that the project uses, under the name of the toolchain or tool that needs it, or `tests`. */
 export const DEBIAN_PACKAGES: Readonly<Record<string, readonly string[]>> = {

@@ -11,7 +11,8 @@ export function unpackedPackages(names: readonly string[]): string {
   if (existsSync(root)) return root;
   mkdirSync(dirname(root), { recursive: true });
   const work = mkdtempSync(`${root}.`);
-  const run = (command: string, ...args: string[]): unknown => execFileSync(command, args, { cwd: work, stdio: 'pipe' });
+  const run = (command: string, ...args: string[]): unknown =>
+    execFileSync(command, args, { cwd: work, stdio: 'pipe' });
   try {
     // The system's lists may be stale or missing, and only root could renew them.
     mkdirSync(join(work, 'lists', 'partial'), { recursive: true });

@@ -19,7 +19,8 @@ function bpdu(random: Random): Buffer {
 /** It comes from one of a few stations, with optional TLVs of any type and length. */
 function lldpdu(random: Random): Buffer {
   const tlv = (type: number, value: Buffer): Buffer => Buffer.concat([words((type << 9) | value.length), value]);
-  const optional = (): Buffer => tlv(pick(random, [4, 5, 6, 7, 8, 127]), noise(random, random.below(pick(random, [8, 300]))));
+  const optional = (): Buffer =>
+    tlv(pick(random, [4, 5, 6, 7, 8, 127]), noise(random, random.below(pick(random, [8, 300]))));
   return Buffer.concat([
     hex(`0180c200000e ${SOURCE} 88cc`),
     tlv(1, hex(`04 ${SOURCE}`)),

@@ -1,14 +1,14 @@
 import { join } from 'node:path';
-import { readConfiguration } from '../../config/read.ts';
-import { bridgePeer } from './bridge-peer.ts';
 import { buildImage, type Image } from '../../compiler/build.ts';
 import { readTrap } from '../../compiler/traps.ts';
+import { readConfiguration } from '../../config/read.ts';
 import { ROOT, resolveApp, resolveBoard } from '../../design/built-ins.ts';
 import { ImageRunner } from '../../emulator/kernel/image-runner.ts';
 import { Random } from '../../emulator/kernel/random.ts';
 import { ScriptedInput } from '../../emulator/kernel/scripted-input.ts';
 import { Cable, Jack } from '../../emulator/wires/ethernet.ts';
 import { readElf } from '../../support/elf/index.ts';
+import { bridgePeer } from './bridge-peer.ts';
 import { as6802Peer, gptpPeer, networkPeer, type Peer, type Wire } from './peers.ts';
 
 interface Target {
@@ -24,7 +24,13 @@ export const TARGETS = {
   network: { app: 'ping', board: 'ml605', peer: networkPeer, query: '' },
   as6802: { app: 'rt-bridge', board: 'netfpga', peer: as6802Peer, query: 'time' },
   gptp: { app: 'gptp-station', board: join(ROOT, 'examples/campaigns/gmac-board.ts'), peer: gptpPeer, query: 'gptp' },
-  bridge: { app: 'switch', board: 'tsn-switch', config: join(ROOT, 'examples/rstp/root.sh'), peer: bridgePeer, query: 'stp\nlldp' },
+  bridge: {
+    app: 'switch',
+    board: 'tsn-switch',
+    config: join(ROOT, 'examples/rstp/root.sh'),
+    peer: bridgePeer,
+    query: 'stp\nlldp',
+  },
 } satisfies Record<string, Target>;
 
 export interface FuzzResult {

@@ -23,7 +23,8 @@ const lldpdu = (...tlvs) => {
   const payload = tlvs.flat();
   return frameOf({ to: '01:80:c2:00:00:0e', type: 0x88cc, payload, length: Math.max(60, 14 + payload.length) });
 };
-const from = (chassis, seconds, ...more) => lldpdu(tlv(1, [7], chassis), tlv(2, [5], 'eth0'), tlv(3, [0, seconds]), ...more);
+const from = (chassis, seconds, ...more) =>
+  lldpdu(tlv(1, [7], chassis), tlv(2, [5], 'eth0'), tlv(3, [0, seconds]), ...more);
 
 /** Types `lines` once the links are up. */
 async function session(lines, { app = 'switch', config, eeprom, prepare, untilNs = 900 * MS } = {}) {
@@ -32,13 +33,15 @@ async function session(lines, { app = 'switch', config, eeprom, prepare, untilNs
   const stations = plugStations(machine);
   if (eeprom) machine.parts.get('eeprom').load(eeprom);
   prepare?.(machine.clock, stations);
-  for (const [n, line] of lines.entries()) machine.clock.at((300 + 60 * n) * MS, () => machine.console.type(`${line}\n`));
+  for (const [n, line] of lines.entries())
+    machine.clock.at((300 + 60 * n) * MS, () => machine.console.type(`${line}\n`));
   assert.equal([runner.run(untilNs), machine.diagnostics.all], [{ kind: 'time-up' }, []], text());
   return { text: text(), stations, eeprom: machine.parts.get('eeprom').contents };
 }
 
 test("ip link, bridge link and lldpcli lines are read with Linux's units, and what is not applied is named", () => {
-  const { configuration, notes } = read(`$ sudo ip link add name br0 address 02:00:00:00:00:0A type bridge forward_delay 0
+  const { configuration, notes } =
+    read(`$ sudo ip link add name br0 address 02:00:00:00:00:0A type bridge forward_delay 0
     # ip link set dev swp1 master br0 up
     $ ip l s br0 type bridge priority 0x1000 hello_time 150 ageing_time 100 \\
       stp_state 1
@@ -91,7 +94,11 @@ test('a value that Linux would refuse is refused at its line', () => {
     [`lldpcli configure system hostname ${'é'.repeat(128)}`, /at most 255 bytes/],
     ['lldpcli configure lldp tx-interval 0', /1 to 3600/],
   ]) {
-    assert.throws(() => read(`${ON}\n${line}`), ({ message }) => /lines.sh:2 /.test(message) && pattern.test(message), line);
+    assert.throws(
+      () => read(`${ON}\n${line}`),
+      ({ message }) => /lines.sh:2 /.test(message) && pattern.test(message),
+      line,
+    );
   }
 });
 
@@ -110,7 +117,13 @@ test('a chip or an app that cannot run a protocol refuses the line that asks for
   ]) {
     const { configuration } = read(`# A comment.\n${line}`);
     const started = startFirmware(app, { board, configuration, source: true });
-    assert.match(await started.then(() => 'accepted', ({ message }) => message), pattern);
+    assert.match(
+      await started.then(
+        () => 'accepted',
+        ({ message }) => message,
+      ),
+      pattern,
+    );
   }
 });
 
@@ -152,7 +165,8 @@ test("a version 1 EEPROM opens, and leaves the build's spanning tree on", async 
 });
 
 test('a KSZ8795 port that loses its pvid, and so its BPDUs, is closed until it has one again', async () => {
-  const run = (lines) => session(lines, { config: `${ON}\nbridge link set dev swp1 edge on`, prepare, untilNs: 1400 * MS });
+  const run = (lines) =>
+    session(lines, { config: `${ON}\nbridge link set dev swp1 edge on`, prepare, untilNs: 1400 * MS });
   const prepare = (clock, stations) => {
     for (const ms of [250, 1300]) clock.at(ms * MS, () => stations[1].send({ to: 'ff:ff:ff:ff:ff:ff', tag: 1 }));
   };
@@ -166,7 +180,13 @@ test('a KSZ8795 port that loses its pvid, and so its BPDUs, is closed until it h
 test('LLDP lists neighbours as plain text, answers a new one quickly, and says goodbye', async () => {
   const hostile = from('\x1b[2J\r\n\\\x9b', 100, tlv(5, `${'n'.repeat(31)}\x07 and more`));
   const address = tlv(8, [5, 1, 192, 0, 2, 9, 1, 0, 0, 0, 0, 0]);
-  const plain = lldpdu(tlv(1, [4, 2, 0, 0, 0, 0, 9]), tlv(2, [3, 2, 0, 0, 0, 0, 8]), tlv(3, [1, 0]), tlv(7, [0, 0x94, 0, 0x90]), address);
+  const plain = lldpdu(
+    tlv(1, [4, 2, 0, 0, 0, 0, 9]),
+    tlv(2, [3, 2, 0, 0, 0, 0, 8]),
+    tlv(3, [1, 0]),
+    tlv(7, [0, 0x94, 0, 0x90]),
+    address,
+  );
   const prepare = (clock, stations) =>
     clock.at(250 * MS, () => [hostile, plain, lldpdu(tlv(2, 'ab'))].map((frame) => stations[1].jack.send(frame)));
   const config = 'lldpcli configure system hostname sw-7\nip link set br0 address 02:00:00:00:00:07';
@@ -183,7 +203,13 @@ test('LLDP lists neighbours as plain text, answers a new one quickly, and says g
     const frame = lldpdu(tlv(1, [4, 2, 0, 0, 0, 0, 7]), tlv(2, [5], `swp${port}`), tlv(3, [0, seconds]), ...more);
     return frame.fill(7, 11, 12);
   };
-  const rest = [tlv(5, 'sw-7'), tlv(6, 'tsfw Ethernet switch'), tlv(7, [0, 4, 0, 4]), tlv(8, [5, 1, 192, 0, 2, 2, 1, 0, 0, 0, 0, 0]), tlv(0)];
+  const rest = [
+    tlv(5, 'sw-7'),
+    tlv(6, 'tsfw Ethernet switch'),
+    tlv(7, [0, 4, 0, 4]),
+    tlv(8, [5, 1, 192, 0, 2, 2, 1, 0, 0, 0, 0, 0]),
+    tlv(0),
+  ];
   const heard = (port) => stations[port].heard.map(({ bytes }) => Uint8Array.from(bytes));
   assert.equal(heard(0), [own(0, 121, ...rest), own(0, 0)]);
   assert.equal(heard(1), [own(1, 121, ...rest), own(1, 121, ...rest), own(1, 0)]);

@@ -36,7 +36,14 @@ test('unicast flows again within 100 ms of the loss of any link, which a poll of
   for (const unplug of ['tsn.0', 'tsn.1', 'ksz.0']) {
     const toQuiet = (from, to) => ({ from, to, period: '1ms', start: '3.9s' });
     // Each listener speaks once, so only a flush can make the switches find it again.
-    const hello = (from) => ({ from, to: 'a', destination: 'ff:ff:ff:ff:ff:ff', period: '1ms', start: '3.8s', count: 1 });
+    const hello = (from) => ({
+      from,
+      to: 'a',
+      destination: 'ff:ff:ff:ff:ff:ff',
+      period: '1ms',
+      start: '3.8s',
+      count: 1,
+    });
     const result = await run({
       duration: '4.3s',
       hosts: { a: {}, b: {}, c: {} },
@@ -49,7 +56,10 @@ test('unicast flows again within 100 ms of the loss of any link, which a poll of
         { stream: ['ab', 'ac'], from: '4.195s', loss: 0, duplicates: 0 },
       ],
     });
-    console.log(unplug, result.streams.map((s) => s.lost));
+    console.log(
+      unplug,
+      result.streams.map((s) => s.lost),
+    );
     assertPassed(result);
   }
 });
@@ -63,7 +73,10 @@ test('the check of loops fails, and names the cables, once the ring has no spann
     faults: [{ at: '400ms', unplug: 'ksz.0' }],
     expect: [{ loops: 0 }, { loops: 0, until: '300ms' }, { loops: 0, from: '350ms' }, { loops: 0, from: '400ms' }],
   });
-  assert.equal(checks.map(({ passed }) => passed), [false, true, false, true]);
+  assert.equal(
+    checks.map(({ passed }) => passed),
+    [false, true, false, true],
+  );
   assert.match(checks[0].detail, /the first at 30[\d.]+ ms, over tsn.0 to ksz.1, ksz.0 to sja.1, sja.0 to tsn.1$/);
 });
 
@@ -146,7 +159,11 @@ test("it agrees with Open vSwitch and Linux's bridge on the tree, whichever is r
     [2, ['0x00', '0x02', 'tsn-switch']],
   ]) {
     const fields = ['stp.type', 'lldp.tlv.system.name', '_ws.expert', '_ws.malformed'];
-    const frames = tshark(scratchFile(`${port}.pcap`), fields, `(stp || lldp) && eth.src == ${own.slice(0, -1)}${port}`);
+    const frames = tshark(
+      scratchFile(`${port}.pcap`),
+      fields,
+      `(stp || lldp) && eth.src == ${own.slice(0, -1)}${port}`,
+    );
     // Whether a TCN is due depends on how the last change falls in time.
     const seen = new Set(frames.map((values) => values.join('')).filter((kind) => kind !== '0x80'));
     assert.equal([...seen].sort(), kinds);

@@ -10,7 +10,16 @@ const FOR_DAEMONS = ['--mount', '--pid', '--fork', '--kill-child', '--mount-proc
 export function inNamespace(script, { hasDaemons = false } = {}) {
   assert.ok(!hasDaemons || process.getuid() === 0, 'This test needs root.');
   const prelude = 'set -e; tsfw=("$@"); PATH=$PATH:/usr/sbin:/sbin';
-  const args = [...(hasDaemons ? FOR_DAEMONS : ['--map-root-user']), '--net', 'bash', '-c', `${prelude}\n${script}`, 'bash', process.execPath, TSFW];
+  const args = [
+    ...(hasDaemons ? FOR_DAEMONS : ['--map-root-user']),
+    '--net',
+    'bash',
+    '-c',
+    `${prelude}\n${script}`,
+    'bash',
+    process.execPath,
+    TSFW,
+  ];
   const result = spawnSync('unshare', args, { cwd: SCRATCH, encoding: 'utf8', timeout: 400_000 });
   assert.is(result.status, 0, result.stdout + result.stderr);
   return result;
