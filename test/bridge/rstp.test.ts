@@ -170,9 +170,11 @@ test('an edge port forwards at once, or after 3 s of silence, or by the timers; 
   );
   assert.equal(opensAt(Edge.Auto, undefined, LinkMode.Half100), [20, true]);
 
-  const { node } = lone({ 0: { edge: Edge.On } });
-  assert.equal(node.flushed.splice(0).length > 0, true);
+  const { net, node } = lone({ 0: { edge: Edge.On } });
+  net.run(100);
+  node.flushed = [];
   node.set(1, EDGE, Edge.On);
+  net.run(100);
   assert.equal([node.states, node.flushed], [['Forwarding', 'Forwarding'], []]);
   hearWorse(node);
   assert.is(node.rstp.ports[0].operEdge, false);

@@ -146,6 +146,7 @@ export class Rstp {
   /** Call this every `FAST_TICK_MS`, for as long as `commit` asks for it. */
   fastTick(): void {
     for (const port of this.ports) port.fastTick();
+    this.flush();
   }
 
   /** Call this after any of the above. It returns false if it needs a fast tick. */
@@ -160,8 +161,7 @@ export class Rstp {
     this.failedCloses = 0;
     let isDone = this.setStates(true);
     if (!this.isOn) return isDone;
-    if (!this.flush()) isDone = false;
-    for (const port of this.ports) if (!this.transmit(port) || port.answerWhile !== 0) isDone = false;
+    for (const port of this.ports) if (!this.transmit(port) || port.answerWhile !== 0 || port.fdbFlush) isDone = false;
     return isDone;
   }
 
@@ -201,14 +201,13 @@ export class Rstp {
     return isDone;
   }
 
-  private flush(): boolean {
+  /** A chip may take 15 ms for this. It waits for a fast tick, so that BPDUs go first and one call serves several. */
+  private flush(): void {
     let set: u32 = 0;
     for (const { fdbFlush, number } of this.ports) if (fdbFlush) set = (set | (1 << number)) >>> 0;
-    if (set === 0) return true;
-    if (!this.succeeded(this.hardware.flush(set))) return false;
+    if (set === 0 || !this.isOn || !this.succeeded(this.hardware.flush(set))) return;
     for (const port of this.ports) port.fdbFlush = false;
     this.flushes = increment(this.flushes);
-    return true;
   }
 
   /** Port Transmit (17.26). It returns false if a BPDU is due and there is no room for it. */
