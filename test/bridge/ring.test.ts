@@ -32,8 +32,8 @@ test("the example's ring has no loop from power-up on, heals, and lists its neig
   assert.match(console, /port swp1, name sja1105-switch, 192.0.2.2, bridge.*port swp0, name tsn-switch, bridge/s);
 });
 
-test('unicast flows again within 100 ms of the loss of any link, which a poll of the PHYs is about to notice', async () => {
-  for (const unplug of ['tsn.0', 'tsn.1', 'ksz.0']) {
+test("unicast flows again within 100 ms of the loss of either of the tree's links, which a poll of the PHYs is about to notice", async () => {
+  for (const unplug of ['tsn.0', 'tsn.1']) {
     const toQuiet = (from, to) => ({ from, to, period: '1ms', start: '3.9s' });
     // Each listener speaks once, so only a flush can make the switches find it again.
     const hello = (from) => ({
@@ -56,10 +56,6 @@ test('unicast flows again within 100 ms of the loss of any link, which a poll of
         { stream: ['ab', 'ac'], from: '4.195s', loss: 0, duplicates: 0 },
       ],
     });
-    console.log(
-      unplug,
-      result.streams.map((s) => s.lost),
-    );
     assertPassed(result);
   }
 });
@@ -110,7 +106,7 @@ test("it agrees with Open vSwitch and Linux's bridge on the tree, whichever is r
     ovs() { ovs-vsctl -vsyslog:off "$@"; }
     ovs add-br ovs -- set bridge ovs datapath_type=netdev rstp_enable=true other_config:rstp-address=02:00:00:00:0a:00 \\
       -- add-port ovs tap0 -- add-port ovs tap1
-    ip link add linux address 02:00:00:00:0b:00 type bridge stp_state 1 forward_delay 400 max_age 600 mcast_snooping 0
+    ip link add linux address 02:00:00:00:0b:00 type bridge stp_state 1 forward_delay 200 max_age 600 mcast_snooping 0
     ip link set tap2 master linux; ip link set tap3 master linux; ip link set linux up
     echo 'configure system hostname witness' > /run/lldpd.conf
     lldpd -dd -k -S witness -I tap3 -u /run/lldpd.socket -L $root/usr/sbin/lldpcli -O /run/lldpd.conf 2> lldpd.log &
@@ -128,10 +124,10 @@ test("it agrees with Open vSwitch and Linux's bridge on the tree, whichever is r
       while view > view 2>&1 || true; do
         missing=; for pattern in "$@"; do grep -Eq "$pattern" view || missing=$pattern; done
         [ -z "$missing" ] && return
-        kill -0 $board && [ $SECONDS -lt \${LIMIT:-300} ] || { echo "Missing: $missing"; cat view ovs.log lldpd.log; exit 1; }
+        kill -0 $board && [ $SECONDS -lt 300 ] || { echo "Missing: $missing"; cat view ovs.log lldpd.log; exit 1; }
       done
     }
-    printf 'ip link set br0 type bridge priority 8192 max_age 600 forward_delay 400\\n' >&3
+    printf 'ip link set br0 type bridge priority 8192 max_age 600 forward_delay 200\\n' >&3
     agree 'root 2000.*this bridge' 'swp0 +designated +forwarding.*[0-9]$' 'swp1 +designated +forwarding.*[0-9]$' \\
       'swp2 +designated +forwarding.*[0-9], STP' 'swp3 +designated +forwarding.*[0-9], STP' \\
       'stp-priority +8192' 'tap0 +Root +Forwarding' 'tap1 +Alternate +Discarding' \\

@@ -2,7 +2,15 @@
 
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
-import { BRIDGE, BRIDGE_PRIORITY, COST, EDGE, Edge, PORT_PRIORITY, STP_STATE } from '../../firmware/bridge/rstp/settings.ts';
+import {
+  BRIDGE,
+  BRIDGE_PRIORITY,
+  COST,
+  EDGE,
+  Edge,
+  PORT_PRIORITY,
+  STP_STATE,
+} from '../../firmware/bridge/rstp/settings.ts';
 import { LinkMode } from '../../hal/index.ts';
 import { Net, randomRun } from './rstp-network.ts';
 
@@ -60,7 +68,13 @@ test('a triangle forms its tree within 100 ms of its links, and costs and port p
   net.run(10_000);
   c.set(0, COST, 9);
   net.run(100);
-  assert.equal([c.roles.slice(0, 2), c.states.slice(0, 2)], [['Alternate', 'Root'], ['Discarding', 'Forwarding']]);
+  assert.equal(
+    [c.roles.slice(0, 2), c.states.slice(0, 2)],
+    [
+      ['Alternate', 'Root'],
+      ['Discarding', 'Forwarding'],
+    ],
+  );
 
   net.join(a.ports[2], b.ports[2]);
   net.run(10_000);
@@ -166,7 +180,12 @@ test('an edge port forwards at once, or after 3 s of silence, or by the timers; 
   const hearWorse = (node) => node.hear(0, config('f000').fill(2, 19, 21).fill(0x0c, 21, 22).fill(0x27, 13, 14));
   assert.equal(
     [opensAt(Edge.On), opensAt(Edge.Auto), opensAt(Edge.Off), opensAt(Edge.Auto, hearWorse)],
-    [[0, true], [3, true], [22, false], [35, false]],
+    [
+      [0, true],
+      [3, true],
+      [22, false],
+      [35, false],
+    ],
   );
   assert.equal(opensAt(Edge.Auto, undefined, LinkMode.Half100), [20, true]);
 
@@ -220,7 +239,16 @@ test("under an STP root a bridge takes the root's times, sends TCNs until one is
 test('a BPDU that is short, foreign or too old is counted and ignored, and a flood draws at most six answers', () => {
   const { node } = lone();
   const good = config('1000');
-  const bad = [[13, 0x25], [13, 0x2f], [14, 0xaa], [16, 0x13], [18, 1], [20, 1], [20, 2], [44, 20]];
+  const bad = [
+    [13, 0x25],
+    [13, 0x2f],
+    [14, 0xaa],
+    [16, 0x13],
+    [18, 1],
+    [20, 1],
+    [20, 2],
+    [44, 20],
+  ];
   for (const [at, value] of bad) node.hear(0, good.slice().fill(value, at, at + 1));
   assert.equal([node.rstp.badBpdus, node.roles[0]], [bad.length, 'Designated']);
   for (let priority = 0x7fff; priority > 0x7f00; priority--) node.hear(0, config(priority.toString(16)));
