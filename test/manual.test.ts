@@ -64,7 +64,7 @@ test('the manual names every drop reason, command and import', () => {
       [],
     );
   };
-  assertNames('scenarios', matchesOf(read('emulator/kernel/drop-reasons.ts'), /[|[] ?'([a-z-]+)'/g));
+  assertNames('drop-reasons', matchesOf(read('emulator/kernel/drop-reasons.ts'), /[|[] ?'([a-z-]+)'/g));
   assertNames(
     'cli',
     readdirSync('cli/commands').map((file) => file.replace('.ts', '')),

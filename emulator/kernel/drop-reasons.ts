@@ -1,4 +1,4 @@
-// Why a model lost a frame. Scenarios store these names, and docs/scenarios.md explains each.
+// Why a model lost a frame. Scenarios store these names, and docs/drop-reasons.md explains each.
 
 export type DropReason =
   // The frame was damaged.
