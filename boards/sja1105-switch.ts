@@ -65,4 +65,6 @@ export const ethernetSwitch = new Sja1105(parts.switch, {
   mac,
   phys: [parts.phy0, parts.phy1, parts.phy2, parts.phy3].map((phy) => new Phy(mac.mdio, phy)),
   serialNumber: new SerialNumber(parts.serial),
+  // The chip holds 1024, and 128 KiB have room for half as many.
+  gateEntries: 512,
 });
