@@ -1,7 +1,7 @@
 // Numbers the objects, arrays, strings and functions that the build-time stage made, as the compiler meets them.
 
 import type { DmaBuffer } from '../hal/dma.ts';
-import { contains, EXACT_NUMBERS, type Range, rangeOfBits } from './ir/range.ts';
+import { contains, EXACT_NUMBERS, type Range, rangeOfBits, spanning } from './ir/range.ts';
 import {
   FLOAT,
   float,
@@ -22,6 +22,7 @@ import {
 import { isClass } from './objects.ts';
 import type { Scope } from './program/snapshot.ts';
 import { type Place, Refusal, refuse } from './refusal.ts';
+import { remember } from './remember.ts';
 
 export const OPT_IN = "Declare the value as `f64`, from 'tsfw/hal'.";
 
@@ -152,15 +153,14 @@ export class Heap {
 
   /** Each `maker`, a copy of a function, has sites of its own. */
   siteFor(blueprint: Blueprint, maker: object): Site {
-    const sites = this.sites.get(blueprint) ?? new Map<object, Site>();
-    if (!sites.has(maker)) {
+    const sites = remember(this.sites, blueprint, () => new Map<object, Site>());
+    return remember(sites, maker, () => {
       const twins = [0, 1].map(() => this.ref(blueprint.make(), blueprint.name, blueprint.kind));
       const site = { blueprint, value: join(twins[0].value, twins[1].value) };
       for (const twin of twins) Object.assign(twin, { site });
       this.shortLived |= site.value.refs;
-      this.sites.set(blueprint, sites.set(maker, site));
-    }
-    return sites.get(maker) as Site;
+      return site;
+    });
   }
 
   /** The views of a typed array that run-time code makes. Like a site, they are two: the shortest and the longest. */
@@ -169,15 +169,13 @@ export class Heap {
     const most = lengthOf(base);
     const extremes =
       isConstant(lengths) && lengths.lo >= 0n && lengths.lo <= most ? [lengths.lo, lengths.lo] : [0n, most];
-    const key = `${base.id} ${extremes}`;
-    if (!this.views.has(key)) {
+    return remember(this.views, `${base.id} ${extremes}`, () => {
       const twins = extremes.map((length) => this.ref((base.js as Uint8Array).subarray(0, Number(length)), base.name));
       for (const twin of twins) Object.assign(twin, { base, site: base.site });
       const value = join(twins[0].value, twins[1].value);
       if (base.site) this.shortLived |= value.refs;
-      this.views.set(key, value);
-    }
-    return this.views.get(key) as Value;
+      return value;
+    });
   }
 
   /** The constant for something that run-time code reads at `at`. */
@@ -204,18 +202,14 @@ export class Heap {
   }
 
   members(value: Value): readonly Ref[] {
-    const key = setKey(value);
-    let members = this.sets.get(key);
-    if (!members) {
+    return remember(this.sets, setKey(value), () => {
       const bits = value.refs.toString(2);
       const found: Ref[] = [];
       for (let at = bits.lastIndexOf('1'); at >= 0; at = at === 0 ? -1 : bits.lastIndexOf('1', at - 1)) {
         found.push(this.refs[bits.length - 1 - at]);
       }
-      members = found;
-      this.sets.set(key, members);
-    }
-    return members;
+      return found;
+    });
   }
 
   byId(id: number): Ref {
@@ -243,7 +237,6 @@ export class Heap {
 
   /** The lengths of the arrays or strings in a value. */
   lengths(value: Value): Range {
-    const all = this.members(value).map(lengthOf);
-    return { lo: all.reduce((a, b) => (b < a ? b : a)), hi: all.reduce((a, b) => (b > a ? b : a)) };
+    return spanning(...this.members(value).map(lengthOf));
   }
 }

@@ -1,7 +1,7 @@
-// Fields, elements and calls, on sets of objects.
+// Fields and elements, on sets of objects.
 
 import { elementTypeOf, type Ref } from '../heap.ts';
-import { CODE, type Declared, type Expr, type ExprOf, GETTER, INSTANCE_OF, SETTER } from '../ir/nodes.ts';
+import { type Expr, type ExprOf, GETTER, INSTANCE_OF, SETTER } from '../ir/nodes.ts';
 import { contains, I32, overlap, within, wrapRange } from '../ir/range.ts';
 import {
   areFloats,
@@ -17,21 +17,18 @@ import {
   present,
   truth,
   UNDEFINED,
-  UNDEFINED_BIT,
   type Value,
   withRange,
 } from '../ir/value.ts';
 import { indexer, type Key } from '../lower/accessors.ts';
 import { chainOf, requireAccepted } from '../objects.ts';
-import { isUsersPath } from '../program/paths.ts';
-import { type Place, Refusal, refuse, refuseDynamic } from '../refusal.ts';
-import { Evaluator } from './evaluator.ts';
+import { type Place, refuse, refuseDynamic } from '../refusal.ts';
+import { call } from './calls.ts';
+import type { Evaluator } from './evaluator.ts';
 import type { Cell } from './memory.ts';
 import { asInteger } from './numbers.ts';
-import { inlineBody } from './policy.ts';
-import { Frame, type Target } from './solver.ts';
 
-type Named = Expr & { readonly name: string };
+export type Named = Expr & { readonly name: string };
 
 const INTEGER = /^(0|-?[1-9]\d*)$/;
 /** Each key costs a test, and a level of the compiler's own stack. */
@@ -49,7 +46,7 @@ export function holders(evaluator: Evaluator, objects: Value, field: Named, valu
   );
 }
 
-function readField(evaluator: Evaluator, objects: Value, field: Named): Value {
+export function readField(evaluator: Evaluator, objects: Value, field: Named): Value {
   const { heap, memory } = evaluator.scope.solver;
   const at = evaluator.placeOf(field);
   const cells = heap.members(objects).map((ref) => memory.slot(ref, field.name, at));
@@ -212,87 +209,4 @@ function asElement(array: Ref, store: ExprOf<'store'>, value: Value, at: Place):
     refuse(at, `${name} holds ${type.kind}s, and this is a ${value.kind}.`, 'Convert with `Number()` or `BigInt()`.');
   }
   return withRange(type, wrapRange(value, type.bits, type.lo < 0n));
-}
-
-export function evaluateCall(evaluator: Evaluator, expr: ExprOf<'call'>, [callee, ...inputs]: readonly Value[]): Value {
-  const { heap } = evaluator.scope.solver;
-  if (callee.kind === 'object' && heap.members(callee).every(({ site }) => site?.blueprint.role === 'closure')) {
-    const [closures, code] = [present(callee), { ...expr, name: CODE }];
-    return call(evaluator, expr, readField(evaluator, closures, code), code, [closures, ...inputs.slice(1)]);
-  }
-  const [source, receiver] = expr.operands;
-  const owner = source.is === 'get' && !evaluator.scope.frame.calls.has(source) ? source.operands[0] : null;
-  const isMethod =
-    source.is === 'get' && owner?.is === 'local' && receiver.is === 'local' && owner.variable === receiver.variable;
-  return call(evaluator, expr, callee, isMethod ? source : null, inputs);
-}
-
-function passed(value: Value, declared: Declared | null | undefined, at: Place): Value {
-  return declared && value.kind === 'float' ? asInteger(value, declared, at, 'this argument') : value;
-}
-
-/** `method` is the field that the function came from, if it is the receiver's: each target then gets only its own objects. */
-function call(
-  evaluator: Evaluator,
-  expr: Expr,
-  callees: Value,
-  method: Named | null,
-  [objects, ...given]: readonly Value[],
-): Value {
-  const { scope } = evaluator;
-  const { solver, instance } = scope;
-  const at = evaluator.placeOf(expr);
-  const name = 'name' in expr ? expr.name : '';
-  const origin = isUsersPath(at.path) ? at : scope.origin;
-  if (callees.kind !== 'function' && callees.kind !== 'none')
-    refuse(at, `\`${name}\` is not a function.`, 'Call a function.');
-  const candidates = solver.heap.members(callees);
-  const results: Value[] = [];
-  const enter = (callee: Ref): Target => {
-    const template = solver.templates.of(callee, name, at);
-    if (template.role === 'reducer' && given[1]?.nulls & UNDEFINED_BIT) {
-      refuse(at, 'The first value of `reduce` can be undefined, which is like giving none.', 'Start from null.');
-    }
-    if (template.role === 'backward search' && given[1]?.nulls & UNDEFINED_BIT) {
-      refuse(
-        at,
-        'The start of `lastIndexOf` can be undefined, which JavaScript takes as 0.',
-        'Add `?? 0`, or `?? -1` for the end.',
-      );
-    }
-    const receiver = !template.receiver
-      ? UNDEFINED
-      : method
-        ? holders(evaluator, objects, method, callee.value)
-        : objects;
-    const inputs = [
-      receiver,
-      ...template.parameters.map((_, i) => passed(given[i] ?? UNDEFINED, template.integers?.[i], at)),
-    ];
-    const mayInline = candidates.length === 1 && (template.isLibrary || !solver.keepsCalls);
-    const body = mayInline ? inlineBody(template, scope.callers) : null;
-    if (body) {
-      const frame = new Frame();
-      const callers = [...scope.callers, template];
-      const inner = new Evaluator(
-        { solver, instance, frame, callers, origin, site: template.isLibrary ? at : null },
-        inputs,
-      );
-      inner.isRecording = evaluator.isRecording;
-      results.push(inner.evaluate(body));
-      return { callee, receiver, template, body, frame };
-    }
-    const target = solver.instanceFor(template, inputs);
-    target.origin ??= origin;
-    if (evaluator.isRecording) solver.call(instance, target, inputs);
-    results.push(evaluator.read(target.result));
-    if (target.failure && isNever(target.result.value)) throw target.failure;
-    return { callee, receiver, instance: target };
-  };
-  try {
-    scope.frame.calls.set(expr, candidates.map(enter));
-  } catch (error) {
-    throw error instanceof Refusal ? error.from(at) : error;
-  }
-  return joinAll(results);
 }

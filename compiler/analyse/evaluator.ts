@@ -19,7 +19,8 @@ import {
   withRange,
 } from '../ir/value.ts';
 import { type Place, type Refusal, refuse } from '../refusal.ts';
-import { evaluateAccess, evaluateCall, holders } from './access.ts';
+import { evaluateAccess, holders } from './access.ts';
+import { evaluateCall } from './calls.ts';
 import { constrain, truthPart } from './facts.ts';
 import { copy, type Locals, type State, union } from './locals.ts';
 import type { Cell } from './memory.ts';
@@ -127,17 +128,10 @@ export class Evaluator {
     const [left, right] = expr.operands;
     // An exact sum that passed its check says as much about its variable: `i + 1 < n`.
     if (expr.is === 'check' && left.is === 'arithmetic') return this.narrow(state, left, value);
-    if (
-      expr.is === 'arithmetic' &&
-      right.is === 'const' &&
-      (expr.operator === '+' || expr.operator === '-') &&
-      isInteger(value)
-    ) {
-      return this.narrow(
-        state,
-        left,
-        withRange(present(value), calculate(expr.operator === '+' ? '-' : '+', value, right.value)),
-      );
+    const isOffset = expr.is === 'arithmetic' && right.is === 'const' && '+-'.includes(expr.operator);
+    if (isOffset && isInteger(value)) {
+      const before = calculate(expr.operator === '+' ? '-' : '+', value, right.value);
+      return this.narrow(state, left, withRange(present(value), before));
     }
     if (expr.is !== 'local') return state;
     const narrowed = meet(state.get(expr.variable) ?? NEVER, value);

@@ -1,11 +1,12 @@
 // What each member of a build-time object holds when run time starts.
 
+import { familyOfBuiltIn } from '../built-ins.ts';
 import type { Heap, Ref } from '../heap.ts';
 import { BUILT_IN, CONSTRUCT, GETTER, HAS_INSTANCE, INSTANCE_OF, SETTER, SUPER } from '../ir/nodes.ts';
 import { NEVER, truth, type Value } from '../ir/value.ts';
 import { fieldAccessor, instanceTest, readOnlySetter } from '../lower/accessors.ts';
 import type { Templates } from '../lower/templates.ts';
-import { chainOf, familyOfBuiltIn, hiddenFieldsOf, homesOf, requireAccepted, sourceOf } from '../objects.ts';
+import { chainOf, hiddenFieldsOf, homesOf, requireAccepted, sourceOf } from '../objects.ts';
 import { type Place, refuse, refuseDynamic } from '../refusal.ts';
 import { BYTES, KEYS, VALUES } from '../runtime/hidden.ts';
 

@@ -11,6 +11,7 @@ import { reachable } from '../ir/walk.ts';
 import type { Templates } from '../lower/templates.ts';
 import { requireAccepted } from '../objects.ts';
 import { type Place, Refusal, type Refusals } from '../refusal.ts';
+import { remember } from '../remember.ts';
 import { Members } from './members.ts';
 
 /** A field, an array's elements, a parameter or a result. */
@@ -52,18 +53,14 @@ export class Memory {
   }
 
   hasAccessor(objects: Value, { is, name, at }: Pick<ExprOf<'get' | 'set'>, 'is' | 'name' | 'at'>): boolean {
-    const key = `${setKey(objects)} ${is} ${name}`;
-    if (!this.accessors.has(key)) {
-      const isAccessor = (ref: Ref): boolean => this.members.isAccessor(ref, name, is, at);
-      this.accessors.set(key, this.heap.members(objects).some(isAccessor));
-    }
-    return this.accessors.get(key) as boolean;
+    return remember(this.accessors, `${setKey(objects)} ${is} ${name}`, () =>
+      this.heap.members(objects).some((ref) => this.members.isAccessor(ref, name, is, at)),
+    );
   }
 
   slot(ref: Ref, name: string, at: Place): Cell {
-    const slots = this.slots.get(ref) ?? new Map<string, Cell>();
-    if (!slots.has(name)) this.slots.set(ref, slots.set(name, new Cell(this.members.initialOf(ref, name, at))));
-    return slots.get(name) as Cell;
+    const slots = remember(this.slots, ref, () => new Map<string, Cell>());
+    return remember(slots, name, () => new Cell(this.members.initialOf(ref, name, at)));
   }
 
   elements(ref: Ref, at: Place): Cell {
@@ -91,9 +88,7 @@ export class Memory {
   }
 
   private contentsOf(ref: Ref, at: Place): Value {
-    if (!this.contents.has(ref))
-      this.contents.set(ref, this.initialElements(ref, { lo: 0n, hi: lengthOf(ref) - 1n }, at));
-    return this.contents.get(ref) as Value;
+    return remember(this.contents, ref, () => this.initialElements(ref, { lo: 0n, hi: lengthOf(ref) - 1n }, at));
   }
 
   /** The short-lived values that can be reached from this one. */

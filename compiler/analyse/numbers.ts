@@ -4,6 +4,7 @@ import { leadOf, type MathOperation } from '../ir/math.ts';
 import type { Declared, Expr } from '../ir/nodes.ts';
 import type { Range } from '../ir/range.ts';
 import {
+  EITHER,
   FLOAT,
   float,
   integers,
@@ -60,7 +61,7 @@ export function evaluateMath(
     evaluator.scope.frame.calls.delete(expr);
     for (const value of given) evaluator.seeSign(value);
     const gives = operation.gives ?? (given.some(mayHaveFraction) ? 'fraction' : 'whole');
-    return gives === 'boolean' ? truth(true, true) : gives === 'whole' ? WHOLE_FLOAT : FLOAT;
+    return gives === 'boolean' ? EITHER : gives === 'whole' ? WHOLE_FLOAT : FLOAT;
   }
   const [a, b] = given;
   if (expr.is === 'math') {

@@ -1,37 +1,29 @@
-// Arithmetic, checks and intrinsics, on sets of values.
+// Arithmetic, comparisons and checks, on sets of values.
 
-import { type Blueprint, dmaAlignmentOf, elementTypeOf, type Heap, type Ref } from '../heap.ts';
-import { INTRINSICS } from '../ir/intrinsics.ts';
+import type { Heap } from '../heap.ts';
 import type { Expr, ExprOf } from '../ir/nodes.ts';
 import { calculate, FROM_FLOATS, rangeOfBits, wrapRange } from '../ir/range.ts';
 import {
   areFloats,
   integers,
-  isConstant,
   isInteger,
   isNever,
   isNumber,
-  joinAll,
-  keepsSign,
-  mayHaveFraction,
   meet,
   NEVER,
   present,
   truth,
   UNDEFINED,
-  UNDEFINED_BIT,
   type Value,
   withZeros,
 } from '../ir/value.ts';
 import { Nested } from '../lower/context.ts';
-import { isStandardTyped } from '../objects.ts';
-import { type Place, Refusal, refuse } from '../refusal.ts';
+import { refuse } from '../refusal.ts';
 import type { Evaluator } from './evaluator.ts';
 import { passing } from './facts.ts';
 import { lookAlikes } from './identities.ts';
+import { evaluateIntrinsic } from './intrinsics.ts';
 import { asFloat, evaluateFit, requireNumeric } from './numbers.ts';
-
-const ANY_BYTE: Value = integers('number', rangeOfBits(8, false));
 
 /** Each use of a declared function's name makes its closure anew. */
 function areClosures(heap: Heap, ...sides: Value[]): boolean {
@@ -104,89 +96,4 @@ export function evaluateOperation(evaluator: Evaluator, expr: Expr, operands: re
     default:
       throw new Error(`a template cannot hold a ${expr.is} node`);
   }
-}
-
-/** JavaScript would also wait for any other object that has a `then`. */
-function isPromise(objects: readonly Ref[], at: Place): boolean {
-  const thenable = objects.find(({ js, site }) => 'then' in Object(js) || site?.blueprint.settled?.has('then'));
-  if (thenable) {
-    const cause = `\`${thenable.name}\` has a \`then\`, and run-time code can wait only for a promise that it made itself.`;
-    refuse(at, cause, 'Call the `async` function at run time. At build time, `await` it at the top level.');
-  }
-  const promises = objects.filter(({ site }) => site?.blueprint.role === 'promise');
-  if (promises.length > 0 && promises.length < objects.length)
-    refuse(at, 'This can be a promise or another object.', 'Make each function that gives it `async`.');
-  return promises.length > 0;
-}
-
-function evaluateIntrinsic(evaluator: Evaluator, expr: ExprOf<'intrinsic'>, operands: readonly Value[]): Value {
-  const at = evaluator.placeOf(expr);
-  const [firsts, seconds] = operands.map((operand) => evaluator.scope.solver.heap.members(operand));
-  const bufferOf = ({ js }: Ref): unknown => (ArrayBuffer.isView(js) ? js.buffer : js);
-  switch (expr.name) {
-    case 'outOfRange':
-      return NEVER;
-    case 'refuse':
-      throw new Refusal(at, firsts[0].js as string, seconds[0].js as string, true);
-    case 'mayMatch':
-      return truth(firsts.some(({ js }) => new RegExp(seconds[0].js as string).test(js as string)));
-    case 'isBytes':
-      return truth(firsts.every(({ js }) => elementTypeOf(js)?.name === 'u8'));
-    case 'isBuffer':
-      return truth(firsts.every(({ js }) => Buffer.isBuffer(js)));
-    case 'mayBeBuffer':
-      return truth(firsts.some(({ js }) => Buffer.isBuffer(js)));
-    case 'isFloat':
-      return truth(operands[0].kind === 'float');
-    case 'mayHaveFraction':
-      return truth(mayHaveFraction(operands[0]));
-    case 'isMinusZero':
-      evaluator.seeSign(operands[0]);
-      return truth(keepsSign(operands[0]) || operands[0].kind === 'float', true);
-    case 'isArray':
-      return truth(operands[0].kind === 'array');
-    case 'isWhole':
-      return truth(
-        firsts.every(({ js, base }) => !base && ArrayBuffer.isView(js) && js.byteLength === js.buffer.byteLength),
-      );
-    case 'isPromise':
-      return truth(isPromise(firsts, at));
-    case 'usesTasks':
-      return truth(!isNever(evaluator.read(evaluator.scope.solver.tasks)));
-    case 'ownPromise': {
-      const { solver, instance } = evaluator.scope;
-      return solver.heap.siteFor(instance.template.promise as Blueprint, instance).value;
-    }
-    case 'isOne':
-      return truth(isConstant(operands[0]));
-    case 'mayBeUndefined':
-      return truth((operands[0].nulls & UNDEFINED_BIT) !== 0);
-    case 'mayHaveHoles':
-      return truth(firsts.some(({ js }) => Array.isArray(js) && js.filter(() => true).length < js.length));
-    case 'mayOverlap':
-      return truth(firsts.some((a) => seconds.some((b) => a !== b && bufferOf(a) === bufferOf(b))));
-  }
-  if (operands.some((operand) => isNever(present(operand)))) return NEVER;
-  if (expr.name === 'view') {
-    const odd = firsts.find((ref) => !isStandardTyped(ref));
-    if (odd) refuse(at, `A part of \`${odd.name}\` would be made by its own class.`, 'Use a plain typed array.');
-    return joinAll(firsts.map((ref) => evaluator.scope.solver.heap.viewsOf(ref, operands[2])));
-  }
-  const plain = expr.name === 'addressOf' && firsts.find((ref) => !dmaAlignmentOf(ref));
-  if (plain)
-    refuse(at, `\`${plain.name}\` is not DMA memory, so a device cannot reach it.`, 'Create it with `dmaMemory`.');
-  const unaligned =
-    /WordAt$/.test(expr.name) && firsts.find(({ js, base }) => base || (js as Uint8Array).byteOffset % 4 !== 0);
-  if (unaligned) refuse(at, `\`${unaligned.name}\` may not start on a word boundary.`, 'Use `getU32LE` and its kin.');
-  const { result, writesArray, floats } = INTRINSICS[expr.name];
-  if (floats !== undefined) evaluator.scope.solver.heap.requireFloats('This works on fractions', at);
-  for (const [i, operand] of operands.entries()) {
-    if (i >= operands.length - (floats ?? 0)) {
-      if (!isNumber(operand)) requireNumeric(operand, 'number', at);
-      evaluator.seeSign(operand);
-    } else if (operand.kind === 'float')
-      refuse(at, 'This is an `f64`, where an integer is needed.', 'Convert it with `| 0`.');
-  }
-  if (writesArray) for (const ref of firsts) evaluator.write(evaluator.scope.solver.memory.elements(ref, at), ANY_BYTE);
-  return result;
 }

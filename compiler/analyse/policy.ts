@@ -2,7 +2,8 @@
 
 import { cond, nothing, seq } from '../ir/build.ts';
 import type { Expr, Stmt, Template } from '../ir/nodes.ts';
-import { sizeOf, visitBody, visitStmts } from '../ir/walk.ts';
+import { nodesIn, sizeOf, statementsIn } from '../ir/walk.ts';
+import { remember } from '../remember.ts';
 
 /** In nodes of a template, where `(a + 1) & b` has eight. */
 const LARGEST_INLINED = 64;
@@ -16,22 +17,14 @@ const inlined = new WeakMap<Template, Expr | null>();
 export function inlineBody(template: Template, callers: readonly Template[]): Expr | null {
   if (callers.includes(template) || template.promise) return null;
   if (!template.isLibrary && callers.filter(({ isLibrary }) => !isLibrary).length > DEEPEST_INLINING) return null;
-  if (!inlined.has(template)) {
+  return remember(inlined, template, () => {
     const { body, isLibrary } = template;
     const statements = body.filter((stmt) => stmt.is !== 'return' || stmt.expr.is !== 'const').length;
-    const isSmall = isLibrary ? statements <= 2 : statements <= 1 && sizeOf(body) <= LARGEST_INLINED && !prints(body);
-    inlined.set(template, isSmall ? asExpression(body) : null);
-  }
-  return inlined.get(template) ?? null;
-}
-
-/** The console is slow, so a copy of what prints would only take room. */
-function prints(body: readonly Stmt[]): boolean {
-  let found = false;
-  visitBody(body, (expr) => {
-    found ||= expr.is === 'call' && expr.role === 'printer';
+    // The console is slow, so a copy of what prints would only take room.
+    const prints = nodesIn(body, 'call').some(({ role }) => role === 'printer');
+    const isSmall = isLibrary ? statements <= 2 : statements <= 1 && sizeOf(body) <= LARGEST_INLINED && !prints;
+    return isSmall ? asExpression(body) : null;
   });
-  return found;
 }
 
 function asExpression([first, ...rest]: readonly Stmt[]): Expr | null {
@@ -57,12 +50,7 @@ const copied = new WeakMap<Template, boolean>();
 
 /** Whether a method gets a copy for each object that a call names exactly. */
 export function isCopiedPerObject(template: Template): boolean {
-  if (!copied.has(template)) {
-    let loops = false;
-    visitStmts(template.body, ({ is }) => {
-      loops ||= is === 'loop';
-    });
-    copied.set(template, template.isGeneric || (!loops && sizeOf(template.body) <= LARGEST_COPIED_PER_OBJECT));
-  }
-  return copied.get(template) as boolean;
+  const { body, isGeneric } = template;
+  const isShort = (): boolean => statementsIn(body, 'loop').length === 0 && sizeOf(body) <= LARGEST_COPIED_PER_OBJECT;
+  return isGeneric || remember(copied, template, isShort);
 }

@@ -2,7 +2,7 @@
 
 import type { Instance, Solver } from '../analyse/solver.ts';
 import type { Ref } from '../heap.ts';
-import { constant, local, node, nothing, perform, share } from '../ir/build.ts';
+import { constant, get, local, node, nothing, perform, share } from '../ir/build.ts';
 import type { Expr, Stmt } from '../ir/nodes.ts';
 import { I32 } from '../ir/range.ts';
 import { integers, join, type Value } from '../ir/value.ts';
@@ -91,10 +91,10 @@ class EntryBuilder {
     const name = path.at(-1) as string;
     let owner = this.object(driver, this.member.name.split('_')[0]);
     for (const step of path.slice(0, -1)) {
-      owner = step === null ? node({ is: 'load' }, [owner, operands.shift() as Expr], at) : this.get(owner, step);
+      owner = step === null ? node({ is: 'load' }, [owner, operands.shift() as Expr], at) : get(owner, step, this.at);
     }
     if (action !== 'call') return node({ is: action, name }, [owner, ...operands], at);
-    return share(owner, (self) => node({ is: 'call', name }, [this.get(self, name), { ...self }, ...operands], at));
+    return share(owner, (self) => node({ is: 'call', name }, [get(self, name, this.at), { ...self }, ...operands], at));
   }
 
   private copy(parameter: string, { fields }: StructShape, holder: object): Copy {
@@ -109,7 +109,7 @@ class EntryBuilder {
 
   private reads(owner: string, fields: readonly StructField[], self: () => Expr): Copy['reads'] {
     const read = ({ name }: StructField): Root =>
-      this.root(`${this.member.name}_${owner}_${name}`, [], () => [this.get(self(), name)]);
+      this.root(`${this.member.name}_${owner}_${name}`, [], () => [get(self(), name, this.at)]);
     return new Map(fields.filter(({ shape }) => shape.is === 'scalar').map((field) => [field, read(field)]));
   }
 
@@ -143,7 +143,7 @@ class EntryBuilder {
     });
     const template = { name: `do_${name}`, at, receiver: null, parameters: variables, body: statements };
     const values = inputs.map(({ value }) => value);
-    return { instance: solver.addRoot({ ...template, isLibrary: false, isGeneric: false }, values), inputs };
+    return { instance: solver.addRoot({ ...template, isLibrary: false }, values), inputs };
   }
 
   private object(js: object, name: string): Expr {
@@ -151,11 +151,7 @@ class EntryBuilder {
   }
 
   private kept(holder: object): Expr {
-    return this.get(this.object(holder, 'result'), 'value');
-  }
-
-  private get(owner: Expr, name: string): Expr {
-    return node({ is: 'get', name }, [owner], this.at);
+    return get(this.object(holder, 'result'), 'value', this.at);
   }
 }
 

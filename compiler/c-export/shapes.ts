@@ -3,7 +3,7 @@
 import { Names, NameTable } from '../emit/names.ts';
 import { type ElementType, elementTypeOf } from '../heap.ts';
 import { rangeOfBits, within } from '../ir/range.ts';
-import { integers, truth, type Value } from '../ir/value.ts';
+import { EITHER, integers, type Value } from '../ir/value.ts';
 import { declaredOfType, isBigintType, isTypedArrayType } from '../lower/declared.ts';
 import { isInPackage } from '../program/paths.ts';
 import ts from '../program/typescript.js';
@@ -73,7 +73,7 @@ export class Shapes {
   }
 
   private scalar(type: ts.Type): ScalarShape | null {
-    if (type.flags & ts.TypeFlags.BooleanLike) return { is: 'scalar', c: 'bool', value: truth(true, true) };
+    if (type.flags & ts.TypeFlags.BooleanLike) return { is: 'scalar', c: 'bool', value: EITHER };
     const range = declaredOfType(type);
     const c = range && !range.isFloat && INTEGER_TYPES.find((other) => within(range, other))?.c;
     if (!c) return null;

@@ -7,6 +7,7 @@ import type { Expr, ExprOf, Variable } from '../ir/nodes.ts';
 import { hull, within } from '../ir/range.ts';
 import {
   areFloats,
+  EITHER,
   FLOAT,
   isInteger,
   join,
@@ -14,7 +15,6 @@ import {
   NEVER,
   NULL,
   present,
-  truth,
   unsignedOf,
   type Value,
   withZeros,
@@ -50,7 +50,9 @@ interface Stored {
   readonly as: Value;
 }
 
-const BOOLEAN: Value = truth(true, true);
+function assigned(place: Code, value: Code): Code {
+  return code(`${place.text} = ${atLeast(value, Binding.Loose)}`, Binding.Loose);
+}
 
 /** Emits the expressions of one function. */
 export class Expressions {
@@ -148,20 +150,16 @@ export class Expressions {
   }
 
   private assignment({ code: place, as }: Stored, value: Expr): Code {
-    return code(`${place.text} = ${atLeast(this.value(value, as), Binding.Loose)}`, Binding.Loose);
+    return assigned(place, this.value(value, as));
   }
 
   /** A typed array keeps the low bits, which the cast says aloud. */
   private store(access: ExprOf<'store'>, value: Expr): Code {
     const place = this.element(access);
     const type = elementTypeOf(this.unit.heap.members(access.operands[0].value)[0].js);
-    if (type?.name === 'f32')
-      return code(`${place.code.text} = ${call('tsfw_float_to_single', this.value(value, FLOAT)).text}`, Binding.Loose);
+    if (type?.name === 'f32') return assigned(place.code, call('tsfw_float_to_single', this.value(value, FLOAT)));
     if (!type || access.isHalf || type.bits >= 32 || within(value.value, type)) return this.assignment(place, value);
-    return code(
-      `${place.code.text} = ${unary(`(${type.name})`, this.integers.lowBits(value, 32)).text}`,
-      Binding.Loose,
-    );
+    return assigned(place.code, unary(`(${type.name})`, this.integers.lowBits(value, 32)));
   }
 
   private convert({ code: given, as: from }: Stored, to: Value, at: Place): Code {
@@ -170,11 +168,8 @@ export class Expressions {
       const converted = convertNumber(given, from, to, at);
       if (converted.text === given.text || from.nulls === 0 || to.nulls === 0) return converted;
       const held = this.variable({ name: 'nullable', temporary: true }, from);
-      const save = code(`${held.code.text} = ${atLeast(given, Binding.Loose)}`, Binding.Loose);
-      return comma(
-        [save],
-        choice(this.isNull(held, '===', at), nullOf(to, at), convertNumber(held.code, from, to, at)),
-      );
+      const result = choice(this.isNull(held, '===', at), nullOf(to, at), convertNumber(held.code, from, to, at));
+      return comma([assigned(held.code, given)], result);
     }
     if (types.isSpan(from) === types.isSpan(to)) return given;
     if (types.isSpan(from)) return postfix(given, '.data');
@@ -232,7 +227,7 @@ export class Expressions {
         if (expr.name === 'view') return { code: this.view(expr), as: value };
         if (expr.name === 'isMinusZero') {
           const as = join(first.value, MINUS_ZERO);
-          return { code: binary(this.value(first, as), '==', numberLiteral(MINUS_ZERO, as, at)), as: BOOLEAN };
+          return { code: binary(this.value(first, as), '==', numberLiteral(MINUS_ZERO, as, at)), as: EITHER };
         }
         const { floats = 0, result } = INTRINSICS[expr.name];
         const name = `tsfw_${expr.name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`)}`;
@@ -247,7 +242,7 @@ export class Expressions {
         return { code: isFenced ? call('FENCED', call(name, ...given)) : call(name, ...given), as: result };
       }
       default:
-        return { code: this.boolean(expr, false), as: BOOLEAN };
+        return { code: this.boolean(expr, false), as: EITHER };
     }
   }
 
@@ -306,14 +301,8 @@ export class Expressions {
     const [left, right] = operands;
     const equality = negated ? '!=' : '===';
     if (operands.every(({ value }) => isInteger(value) && value.nulls === 0)) {
-      const range = hull(left.value, right.value);
-      return compareInts(
-        operator[0] === '=' ? equality : operator,
-        this.integers.exact(left),
-        this.integers.exact(right),
-        range,
-        at,
-      );
+      const [a, b] = operands.map((operand) => this.integers.exact(operand));
+      return compareInts(operator[0] === '=' ? equality : operator, a, b, hull(left.value, right.value), at);
     }
     const both = withZeros(join(left.value, right.value), 0n);
     if (areFloats(left.value, right.value)) {
@@ -342,7 +331,7 @@ export class Expressions {
     const held = [...routine.parameters.values()].map(
       (value) => this.variable({ name: 'given', temporary: true }, value).code,
     );
-    const saves = passed.map((value, i) => code(`${held[i].text} = ${atLeast(value, Binding.Loose)}`, Binding.Loose));
+    const saves = passed.map((value, i) => assigned(held[i], value));
     return comma(saves, call(this.unit.frames.of(routine).entry, ...held, this.frame.argumentFor(expr)));
   }
 

@@ -7,6 +7,7 @@ import type { Value } from '../ir/value.ts';
 import { visitBody } from '../ir/walk.ts';
 import { isUsersPath } from '../program/paths.ts';
 import type { Place } from '../refusal.ts';
+import { remember } from '../remember.ts';
 import { Names, stringLiteral } from './names.ts';
 import type { Line } from './statements.ts';
 import { declaration } from './types.ts';
@@ -44,8 +45,7 @@ export class Frames {
   constructor(private readonly unit: Unit) {}
 
   of(routine: Routine): Frame {
-    if (!this.frames.has(routine)) this.frames.set(routine, new Frame(this.unit, routine));
-    return this.frames.get(routine) as Frame;
+    return remember(this.frames, routine, () => new Frame(this.unit, routine));
   }
 
   /** Returns the name of the pool for a call. */

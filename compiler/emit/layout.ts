@@ -11,6 +11,7 @@ import { join, joinAll, NEVER, setKey, type Value } from '../ir/value.ts';
 import { visitBody } from '../ir/walk.ts';
 import { Partition } from '../partition.ts';
 import type { Place } from '../refusal.ts';
+import { remember } from '../remember.ts';
 
 export interface Member {
   readonly field: string;
@@ -120,20 +121,11 @@ export class Layout {
   private siteOf({ operands, at }: Expr, field: string): Site {
     const { memory } = this.solver;
     const owners = operands[0].value;
-    const key = `${setKey(owners)} ${field}`;
-    if (!this.sites.has(key)) {
-      const cells = this.heap
-        .members(owners)
-        .map((ref) => (field === ELEMENTS ? memory.elements(ref, at) : memory.slot(ref, field, at)));
-      this.sites.set(key, {
-        owners,
-        field,
-        value: joinAll(cells.map((cell) => cell.value)),
-        at,
-        isThroughPointer: field === ELEMENTS,
-      });
-    }
-    return this.sites.get(key) as Site;
+    return remember(this.sites, `${setKey(owners)} ${field}`, () => {
+      const cellOf = (ref: Ref): Cell => (field === ELEMENTS ? memory.elements(ref, at) : memory.slot(ref, field, at));
+      const value = joinAll(this.heap.members(owners).map((ref) => cellOf(ref).value));
+      return { owners, field, value, at, isThroughPointer: field === ELEMENTS };
+    });
   }
 
   /** Unrelated classes in one family may use one name for different things. */

@@ -1,5 +1,7 @@
 // Turns the source's names into C identifiers that clash with nothing.
 
+import { remember } from '../remember.ts';
+
 const RESERVED = new Set(
   `auto break case char const continue default do double else enum extern float for goto if inline int long register
   restrict return short signed sizeof static struct switch typedef union unsigned void volatile while asm typeof bool
@@ -53,8 +55,7 @@ export class NameTable<Key> {
   constructor(private readonly scope: Names) {}
 
   of(key: Key, wanted: string): string {
-    if (!this.names.has(key)) this.names.set(key, this.scope.claim(wanted));
-    return this.names.get(key) as string;
+    return remember(this.names, key, () => this.scope.claim(wanted));
   }
 }
 

@@ -4,6 +4,7 @@ import { elementTypeOf, type Heap, type Ref } from '../heap.ts';
 import { EXACT_NUMBERS, overlap } from '../ir/range.ts';
 import { isConstant, isInteger, keepsSign, type Value } from '../ir/value.ts';
 import { type Place, refuse } from '../refusal.ts';
+import { remember } from '../remember.ts';
 import { holding, INT_TYPES, type IntType, intType } from './code.ts';
 import type { Layout, Member } from './layout.ts';
 import { Names, NameTable } from './names.ts';
@@ -128,8 +129,7 @@ export class Types {
 
   memberName(member: Member): string {
     const family = this.layout.familyOf([...member.holders][0]);
-    if (!this.memberNames.has(family)) this.memberNames.set(family, new NameTable(new Names()));
-    return (this.memberNames.get(family) as NameTable<Member>).of(member, member.field);
+    return remember(this.memberNames, family, () => new NameTable<Member>(new Names())).of(member, member.field);
   }
 
   member({ value, at, holders }: Member): string {

@@ -1,8 +1,9 @@
 // Constructors for nodes.
 
 import type { Place } from '../refusal.ts';
-import type { Expr, Operation, Stmt, Variable } from './nodes.ts';
-import { integer, isNever, join, NEVER, truth, UNDEFINED, type Value } from './value.ts';
+import { INTRINSICS } from './intrinsics.ts';
+import type { Comparison, Expr, Operation, Stmt, Variable } from './nodes.ts';
+import { EITHER, integer, isNever, join, NEVER, NULL, truth, UNDEFINED, type Value } from './value.ts';
 
 export function node(operation: Operation, operands: readonly Expr[], at: Place, value: Value = NEVER): Expr {
   return Object.assign({ is: operation.is, operands, at, value }, operation);
@@ -37,7 +38,32 @@ export function cond(test: Expr, yes: Expr, no: Expr): Expr {
 }
 
 export function not(test: Expr): Expr {
-  return test.is === 'not' ? test.operands[0] : node({ is: 'not' }, [test], test.at, truth(true, true));
+  return test.is === 'not' ? test.operands[0] : node({ is: 'not' }, [test], test.at, EITHER);
+}
+
+export function logical(is: 'and' | 'or', left: Expr, right: Expr): Expr {
+  return node({ is }, [left, right], left.at, EITHER);
+}
+
+export function compare(operator: Comparison, left: Expr, right: Expr, at: Place): Expr {
+  return node({ is: 'compare', operator }, [left, right], at, EITHER);
+}
+
+/** Or undefined. */
+export function isNull(expr: Expr): Expr {
+  return compare('==', expr, constant(NULL, expr.at), expr.at);
+}
+
+export function get(owner: Expr, name: string, at: Place): Expr {
+  return node({ is: 'get', name }, [owner], at);
+}
+
+export function intrinsic(name: string, operands: readonly Expr[], at: Place): Expr {
+  return node({ is: 'intrinsic', name }, operands, at, INTRINSICS[name]?.result);
+}
+
+export function thrown(message: Value, at: Place): Expr {
+  return node({ is: 'trap', cause: 'THROWN' }, [constant(message, at)], at);
 }
 
 export function seq(effects: readonly Expr[], result: Expr): Expr {

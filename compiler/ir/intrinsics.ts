@@ -1,7 +1,7 @@
 // What hal/intrinsics.ts and runtime/intrinsics.ts become. Each is a C function named `tsfw_` and its name in snake case.
 
 import { I32, I64, U64 } from './range.ts';
-import { FLOAT, integers, NEVER, truth, UNDEFINED, unsignedOf, type Value } from './value.ts';
+import { EITHER, FLOAT, integers, NEVER, UNDEFINED, unsignedOf, type Value } from './value.ts';
 
 export interface Intrinsic {
   readonly result: Value;
@@ -19,7 +19,6 @@ const [BYTE, HALF, WORD] = [8, 16, 32].map(unsignedOf);
 const EFFECT: Intrinsic = { result: UNDEFINED };
 const AWAIT: Intrinsic = { result: UNDEFINED, suspends: 'await' };
 const WAIT: Intrinsic = { result: UNDEFINED, suspends: 'wait' };
-const EITHER = truth(true, true);
 
 /** Functions of runtime/binary64.h. */
 function onFloats(floats: number, result: Value, names: string): Record<string, Intrinsic> {
@@ -78,7 +77,7 @@ export const INTRINSICS: Readonly<Record<string, Intrinsic>> = {
   wakeTasks: EFFECT,
   wakeSleeper: EFFECT,
   soonestWait: { result: integers('number', I32) },
-  hasUnfinishedTasks: { result: truth(true, true) },
+  hasUnfinishedTasks: { result: EITHER },
   isMinusZero: { result: EITHER, pure: true },
   ...onFloats(2, FLOAT, 'Add Subtract Multiply Divide Remainder Min Max'),
   ...onFloats(1, FLOAT, 'Negate Abs Sign Trunc Floor Ceil Round Sqrt'),

@@ -189,7 +189,7 @@ export interface Template {
   /** Part of the HAL or the run-time, so that a fault in it is best reported at its caller. */
   readonly isLibrary: boolean;
   /** A method of a generic class, whose objects may hold different kinds of value. */
-  readonly isGeneric: boolean;
+  readonly isGeneric?: boolean;
   /** It gets a copy for each function that it is given. */
   readonly isCopiedPerCallback?: boolean;
   /** Set if it is `async`. Its callers get the promise at once, and each `return` fulfils it. */

@@ -26,6 +26,8 @@ export const KEPT_SIGN = 1n;
 export const NEVER: Value = { kind: 'none', lo: 0n, hi: 0n, refs: 0n, nulls: 0, zeros: 0n };
 export const NULL: Value = { ...NEVER, nulls: NULL_BIT };
 export const UNDEFINED: Value = { ...NEVER, nulls: UNDEFINED_BIT };
+/** True or false. */
+export const EITHER: Value = { ...NEVER, kind: 'boolean', hi: 1n };
 /** 0 or −0. As a constant or a first value, −0. */
 export const MINUS_ZERO: Value = { ...NEVER, kind: 'number', zeros: KEPT_SIGN };
 

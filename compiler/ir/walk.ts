@@ -1,6 +1,7 @@
 // Traversals of the intermediate form.
 
-import type { Expr, Routine, Stmt, StmtOf } from './nodes.ts';
+import { remember } from '../remember.ts';
+import type { Expr, ExprOf, Routine, Stmt, StmtOf } from './nodes.ts';
 
 export function visitExpr(expr: Expr, visit: (expr: Expr) => void): void {
   visit(expr);
@@ -38,6 +39,16 @@ export function visitBody(body: readonly Stmt[], visit: (expr: Expr) => void): v
   });
 }
 
+export function findIn(body: readonly Stmt[], test: (expr: Expr) => boolean): Expr[] {
+  const found: Expr[] = [];
+  visitBody(body, (expr) => test(expr) && found.push(expr));
+  return found;
+}
+
+export function nodesIn<Is extends Expr['is']>(body: readonly Stmt[], kind: Is): ExprOf<Is>[] {
+  return findIn(body, ({ is }) => is === kind) as ExprOf<Is>[];
+}
+
 export function sizeOf(body: readonly Stmt[]): number {
   let size = 0;
   visitBody(body, () => size++);
@@ -48,23 +59,19 @@ export function withOperands(expr: Expr, operands: readonly Expr[]): Expr {
   return operands.every((operand, index) => operand === expr.operands[index]) ? expr : { ...expr, operands };
 }
 
+export function mapOperands(expr: Expr, rewrite: (operand: Expr, index: number) => Expr): Expr {
+  return withOperands(expr, expr.operands.map(rewrite));
+}
+
 /** Rewrites the arms of a `cond`, or the last operand of a `seq`. */
 export function mapResults(expr: Expr, rewrite: (result: Expr) => Expr): Expr {
   const first = expr.is === 'cond' ? 1 : expr.operands.length - 1;
-  return withOperands(
-    expr,
-    expr.operands.map((operand, index) => (index < first ? operand : rewrite(operand))),
-  );
+  return mapOperands(expr, (operand, index) => (index < first ? operand : rewrite(operand)));
 }
 
 /** Rewrites from the leaves up. */
 export function mapExpr(expr: Expr, rewrite: (expr: Expr) => Expr): Expr {
-  return rewrite(
-    withOperands(
-      expr,
-      expr.operands.map((operand) => mapExpr(operand, rewrite)),
-    ),
-  );
+  return rewrite(mapOperands(expr, (operand) => mapExpr(operand, rewrite)));
 }
 
 /** Rewrites the blocks directly inside a statement. */
@@ -85,25 +92,26 @@ export function joinNeighbours(body: readonly Stmt[], join: (a: Stmt | undefined
   return joined;
 }
 
+/** Rewrites the whole expressions of a body. `user` is the kind of statement that takes one; a loop's step is a `do`. */
+export function mapRoots(body: readonly Stmt[], rewrite: (expr: Expr, user: Stmt['is']) => Expr): Stmt[] {
+  return body.map((outer) => {
+    const stmt = mapBlocks(outer, (block) => mapRoots(block, rewrite));
+    if (stmt.is === 'loop') return { ...stmt, expr: rewrite(stmt.expr, 'loop'), step: rewrite(stmt.step, 'do') };
+    return 'expr' in stmt ? { ...stmt, expr: rewrite(stmt.expr, stmt.is) } : stmt;
+  });
+}
+
 /** Rewrites every expression of a body, from the leaves up. */
 export function mapBody(body: readonly Stmt[], rewrite: (expr: Expr) => Expr): Stmt[] {
-  return body.map((outer) => {
-    const stmt = mapBlocks(outer, (block) => mapBody(block, rewrite));
-    if (stmt.is === 'loop') return { ...stmt, expr: mapExpr(stmt.expr, rewrite), step: mapExpr(stmt.step, rewrite) };
-    return 'expr' in stmt ? { ...stmt, expr: mapExpr(stmt.expr, rewrite) } : stmt;
-  });
+  return mapRoots(body, (expr) => mapExpr(expr, rewrite));
 }
 
 /** A body is replaced, never changed. */
 const knownCallees = new WeakMap<readonly Stmt[], Set<Routine>>();
 
 export function calleesOf({ body }: { readonly body: readonly Stmt[] }): Routine[] {
-  if (!knownCallees.has(body)) {
-    const callees = new Set<Routine>();
-    visitBody(body, (expr) => expr.is === 'invoke' && callees.add(expr.routine));
-    knownCallees.set(body, callees);
-  }
-  return [...(knownCallees.get(body) as Set<Routine>)];
+  const find = (): Set<Routine> => new Set(nodesIn(body, 'invoke').map(({ routine }) => routine));
+  return [...remember(knownCallees, body, find)];
 }
 
 /** All that `roots` lead to, themselves included, each before what it leads to. */

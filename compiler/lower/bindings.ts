@@ -1,6 +1,6 @@
 // Declarations and patterns. Invariant: a variable is set where it is declared, and a `var` where its function starts.
 
-import { assign, cond, hold, local, node, nothing, whole } from '../ir/build.ts';
+import { assign, compare, cond, get, hold, local, node, nothing, whole } from '../ir/build.ts';
 import type { Expr } from '../ir/nodes.ts';
 import { placeOf } from '../program/check.ts';
 import { symbolOf } from '../program/syntax.ts';
@@ -31,11 +31,7 @@ export function bind(context: Context, name: ts.BindingName, value: Expr, isChec
     const key = element.propertyName ?? element.name;
     const part = ts.isArrayBindingPattern(name)
       ? node({ is: 'load', isIterated: true }, [owner, whole('number', index, at)], at)
-      : node(
-          { is: 'get', name: ts.isIdentifier(key) || ts.isStringLiteral(key) ? key.text : refuseSyntax(key) },
-          [owner],
-          at,
-        );
+      : get(owner, ts.isIdentifier(key) || ts.isStringLiteral(key) ? key.text : refuseSyntax(key), at);
     const [keep, read] = hold(part);
     return [keep, ...bind(context, element.name, withDefault(context, read, element.initializer))];
   });
@@ -44,7 +40,7 @@ export function bind(context: Context, name: ts.BindingName, value: Expr, isChec
 
 export function withDefault(context: Context, read: Expr, initializer: ts.Expression | undefined): Expr {
   if (!initializer) return read;
-  const isMissing = node({ is: 'compare', operator: '===' }, [read, nothing(read.at)], read.at);
+  const isMissing = compare('===', read, nothing(read.at), read.at);
   return cond(isMissing, lowerExpression(context, initializer), read);
 }
 

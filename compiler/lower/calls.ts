@@ -1,26 +1,22 @@
-// Calls, the built-ins that look like calls, and chains such as `a?.b.c()`.
+// Calls, and chains such as `a?.b.c()`.
 
-import { OPT_IN } from '../heap.ts';
-import { cond, inspect, node, nothing, share, whole } from '../ir/build.ts';
-import type { MathName } from '../ir/math.ts';
+import { cond, get, inspect, intrinsic, isNull, node, nothing, share } from '../ir/build.ts';
 import { type Expr, SUPER } from '../ir/nodes.ts';
 import { placeOf } from '../program/check.ts';
 import { packagePath } from '../program/paths.ts';
-import { bare, symbolOf } from '../program/syntax.ts';
+import { bare, isAccess, symbolOf } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
-import { Refusal, refuse } from '../refusal.ts';
-import { BUILT_INS, TYPED_ARRAYS } from './accepted.ts';
+import { lowerBuiltIn } from './built-ins.ts';
 import { builtInName, isBuiltInMember } from './constants.ts';
 import type { Context } from './context.ts';
-import { declaredOfSymbol, F64 } from './declared.ts';
-import { isNullish, lowerExpression, lowerTest, toNumber } from './expressions.ts';
-import { isFloat, unasked } from './floats.ts';
-import { blankLike, lowerTypedArray } from './literals.ts';
-import { fit, inFloats, multiply32, truncated, wrap } from './operators.ts';
-import { lowerEncodeInto, lowerPrint } from './print.ts';
-import { type Access, isAccess, isQualifiedName, keyOf, lowerAccess } from './references.ts';
-import { lowerPromiseCall, lowerTaskPrimitive } from './tasks.ts';
-import { refuseBuiltIn, refuseSyntax } from './unsupported.ts';
+import { declaredOfSymbol } from './declared.ts';
+import { lowerExpression } from './expressions.ts';
+import { blankLike } from './literals.ts';
+import { fit } from './operators.ts';
+import { lowerEncodeInto } from './print.ts';
+import { type Access, isQualifiedName, keyOf, lowerAccess } from './references.ts';
+import { lowerTaskPrimitive } from './tasks.ts';
+import { refuseSyntax } from './unsupported.ts';
 
 const PRIMITIVES = packagePath('compiler/runtime/intrinsics.ts');
 
@@ -40,7 +36,7 @@ export function lowerChain(context: Context, link: Link, rest: (value: Expr) => 
     const name = ts.getNameOfDeclaration(declaration)?.getText() ?? '';
     const [{ heap }, operands, at] = [context.program, lowerArguments(context, link), placeOf(link)];
     if (name === 'blankLike') return rest(blankLike(heap, operands[0], at));
-    return rest(lowerTaskPrimitive(heap, name, operands, at) ?? node({ is: 'intrinsic', name }, operands, at));
+    return rest(lowerTaskPrimitive(heap, name, operands, at) ?? intrinsic(name, operands, at));
   }
   const call = (target: Expr, receiver: Expr): Expr => {
     const name = ts.isPropertyAccessExpression(callee) ? callee.name : callee;
@@ -78,9 +74,7 @@ function lowerHead(context: Context, link: Link, rest: (head: Expr) => Expr): Ex
 }
 
 function optional(link: Link, head: Expr, rest: (head: Expr) => Expr): Expr {
-  return link.questionDotToken
-    ? inspect(head, (read) => cond(isNullish(read), nothing(read.at), rest(read)))
-    : rest(head);
+  return link.questionDotToken ? inspect(head, (read) => cond(isNull(read), nothing(read.at), rest(read))) : rest(head);
 }
 
 /** Arguments are checked where they are passed, so that a trap names the caller's line. */
@@ -101,83 +95,7 @@ function callSuper(context: Context, access: Access, call: ts.CallExpression | n
   context.accept(access.expression);
   const member = keyOf(context, access) ?? refuseSyntax(access.expression);
   const name = `${SUPER}${context.outermost.itself.id} ${call ? 'value' : 'get'} ${member}`;
-  const callee = node({ is: 'get', name }, [context.self(at)], at);
+  const callee = get(context.self(at), name, at);
   const operands = [callee, context.self(at), ...(call ? lowerArguments(context, call) : [])];
   return node({ is: 'call', name: access.getText() }, operands, at);
-}
-
-function lowerBuiltIn(context: Context, name: string, call: ts.CallExpression): Expr {
-  const at = placeOf(call);
-  const [owner, member] = name.split('.');
-  if (member === 'of' && TYPED_ARRAYS.includes(owner)) {
-    context.accept(call, 'typed array of');
-    return lowerTypedArray(context, owner, call.arguments, at);
-  }
-  if (!BUILT_INS.has(name)) refuseBuiltIn(name, at);
-  context.accept(call, name);
-  if (owner === 'Promise') return lowerPromiseCall(context, member, call);
-  if (name === 'console.log') return lowerPrint(context, call.arguments, at);
-  const count = /^BigInt\.|imul/.test(name) ? 2 : /min|max/.test(name) ? Math.max(call.arguments.length, 1) : 1;
-  if (call.arguments.length !== count)
-    refuse(at, `\`${name}\` takes ${count === 1 ? 'an argument' : 'two arguments'}.`, 'Correct the call.');
-  if (name === 'Boolean') return lowerTest(context, call.arguments[0]);
-  const hasFloat = owner === 'Math' && call.arguments.some((argument) => isFloat(context, argument));
-  const lowered = call.arguments.map((argument) => lowerExpression(context, argument));
-  const operands = hasFloat && !/trunc|floor|ceil/.test(name) ? lowered.map(inFloats) : lowered;
-  const math = (member ?? name) as MathName;
-  const rounded = (value: Expr): Expr =>
-    context.program.heap.hasFloats ? node({ is: 'math', math }, [value], at) : asNumber(value);
-  const [first, second] = operands;
-  switch (name) {
-    case 'Math.trunc':
-      return rounded(truncated(first));
-    case 'Math.floor':
-    case 'Math.ceil':
-      if (first.is !== 'fraction') return rounded(first);
-      return context.callLibrary(`${member}Divide`, first.operands, at, `${member}Divide` as MathName);
-    case 'Math.round':
-      return rounded(first);
-    case 'Math.sqrt':
-    case 'Math.fround': {
-      const result = node({ is: 'math', math }, [fit(first, F64)], at);
-      const cause = `\`${name}\` needs floating point, and run-time code has none without \`f64\`.`;
-      const hint = `${OPT_IN} Or call it at build time, and keep its results in a table.`;
-      return context.isOptedIn || hasFloat ? result : unasked(result, new Refusal(at, cause, hint));
-    }
-    case 'isNaN':
-    case 'isFinite':
-    case 'Number.isNaN':
-    case 'Number.isFinite':
-    case 'Number.isInteger':
-    case 'Number.isSafeInteger':
-      return node({ is: 'math', math }, [first], at);
-    case 'Math.imul':
-      return multiply32(first, second, at);
-    case 'Math.min':
-    case 'Math.max':
-      return operands.map(asNumber).reduce((a, b) => context.callLibrary(member, [a, b], at, math));
-    case 'Math.abs':
-    case 'Math.sign':
-      return context.callLibrary(member, [asNumber(first)], at, math);
-    case 'Math.clz32':
-      return context.callLibrary(member, [asNumber(first)], at);
-    case 'Number':
-      return toNumber(first);
-    case 'BigInt':
-      return node({ is: 'convert', kind: 'bigint' }, [first], at);
-    default: {
-      const bits = context.program.constants.of(call.arguments[0]);
-      if (typeof bits !== 'number' || !Number.isInteger(bits) || bits < 1 || bits > 128) {
-        refuse(at, `The width in \`${name}\` must be a constant from 1 to 128.`, 'Use a mask for any other width.');
-      }
-      return wrap('bigint', bits, member === 'asIntN', second);
-    }
-  }
-}
-
-/** `Math` would convert any other kind of value, so the analysis is to refuse it. To add zero would lose a −0. */
-function asNumber(value: Expr): Expr {
-  const isNumber =
-    value.is === 'wrap' || value.is === 'arithmetic' || value.is === 'check' || value.value.kind === 'number';
-  return isNumber ? value : node({ is: 'arithmetic', operator: '-' }, [value, whole('number', 0, value.at)], value.at);
 }

@@ -2,10 +2,19 @@
 //
 // Invariant: a captured variable is copied only if it cannot change while the copy lives. Any other is kept in a box.
 
-import { assign, constant, local, node, nothing } from '../ir/build.ts';
+import { assign, constant, get, local, nothing } from '../ir/build.ts';
 import { CODE, type Expr } from '../ir/nodes.ts';
 import { placeOf } from '../program/check.ts';
-import { capturedBy, type FunctionNode, isConst, isFunctionNode, isInside, symbolOf, THIS } from '../program/syntax.ts';
+import {
+  capturedBy,
+  type FunctionNode,
+  isConst,
+  isFunctionNode,
+  isInside,
+  isWrapper,
+  symbolOf,
+  THIS,
+} from '../program/syntax.ts';
 import ts from '../program/typescript.js';
 import { refuse } from '../refusal.ts';
 import type { Context } from './context.ts';
@@ -77,7 +86,7 @@ export function unpackCaptures(context: Context): Expr[] {
   const closure = { name: 'closure', temporary: false };
   context.closure = closure;
   return captures.map((capture, index) => {
-    const value = node({ is: 'get', name: fieldOf(capture, index) }, [local(closure, at)], at);
+    const value = get(local(closure, at), fieldOf(capture, index), at);
     if (capture !== THIS) return assign(context.variable(capture), value);
     context.receiver = { name: 'self', temporary: false };
     return assign(context.receiver, value);
@@ -129,11 +138,5 @@ function isAssigned(source: ts.Node): boolean {
     return parent.operator === PlusPlusToken || parent.operator === MinusMinusToken;
   }
   if (ts.isForOfStatement(parent)) return parent.initializer === source;
-  const isAround =
-    ts.isParenthesizedExpression(parent) ||
-    ts.isAssertionExpression(parent) ||
-    ts.isNonNullExpression(parent) ||
-    ts.isSatisfiesExpression(parent) ||
-    ts.isArrayLiteralExpression(parent);
-  return isAround && isAssigned(parent);
+  return (isWrapper(parent) || ts.isArrayLiteralExpression(parent)) && isAssigned(parent);
 }

@@ -52,6 +52,18 @@ export function isBuiltInMember(access: ts.PropertyAccessExpression, checker: ts
   return file !== undefined && isStandardTypes(file.fileName);
 }
 
+/** For `list.map(f)` and its like: the callee, if `source` calls one of these methods with `count` arguments and no `?.`. */
+export function builtInMethodOf(
+  source: ts.Expression,
+  names: readonly string[],
+  count: number,
+  checker: ts.TypeChecker,
+): ts.PropertyAccessExpression | null {
+  const callee = ts.isCallExpression(source) && source.arguments.length === count ? source.expression : null;
+  if (!callee || !ts.isPropertyAccessExpression(callee) || ts.isOptionalChain(callee)) return null;
+  return names.includes(callee.name.text) && isBuiltInMember(callee, checker) ? callee : null;
+}
+
 export class Constants {
   private readonly known = new Map<ts.Node, Constant | undefined>();
 

@@ -1,7 +1,7 @@
 // Constructors that run at run time. Each takes the new object as its receiver, and returns it.
 
 import type { Blueprint } from '../heap.ts';
-import { local, node, nothing, perform, temporary } from '../ir/build.ts';
+import { get, local, node, nothing, perform, temporary } from '../ir/build.ts';
 import { CONSTRUCT, type Expr, type Stmt, type Variable } from '../ir/nodes.ts';
 import { chainOf } from '../objects.ts';
 import { placeOf } from '../program/check.ts';
@@ -108,7 +108,7 @@ export class Construction {
         refuse(at, '`super(…)` must be a statement of the constructor itself.', 'Move it there.');
       const call = (body[position] as ts.ExpressionStatement | undefined)?.expression as ts.CallExpression | undefined;
       const given = call ? lowerArguments(context, call) : parameters.map((parameter) => local(parameter, at));
-      const callee = node({ is: 'get', name: CONSTRUCT }, [context.constant(this.parent.type, '', at)], at);
+      const callee = get(context.constant(this.parent.type, '', at), CONSTRUCT, at);
       calls.push(node({ is: 'call', name: 'super' }, [callee, context.self(at), ...given], call ? placeOf(call) : at));
     }
     const define = (name: ts.Node, value: Expr): Expr =>

@@ -1,6 +1,6 @@
 import type { Coverage } from '../coverage.ts';
 import type { Heap, Ref } from '../heap.ts';
-import { constant, local, node, nothing, whole } from '../ir/build.ts';
+import { constant, get, local, node, nothing, whole } from '../ir/build.ts';
 import type { MathName } from '../ir/math.ts';
 import type { Expr, Role, Template, Variable } from '../ir/nodes.ts';
 import { placeOf } from '../program/check.ts';
@@ -9,6 +9,7 @@ import type { Declaration, Scope, Snapshot } from '../program/snapshot.ts';
 import { bare, type FunctionNode, isInside, symbolOf, THIS } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
 import { type Place, refuse } from '../refusal.ts';
+import { remember } from '../remember.ts';
 import { constructOf } from './accepted.ts';
 import { BOXED, boxedIn } from './closures.ts';
 import type { Constants } from './constants.ts';
@@ -96,13 +97,12 @@ export class Context {
   functionOf(declaration: FunctionNode): Ref {
     if (declaration === this.declaration) return this.itself;
     if (this.outer && !isInside(declaration, this.declaration)) return this.outer.functionOf(declaration);
-    if (!this.nested.has(declaration)) this.nested.set(declaration, new Nested(declaration, this));
-    return this.program.heap.ref(this.nested.get(declaration) as Nested, nameOf(declaration), 'function');
+    const nested = remember(this.nested, declaration, () => new Nested(declaration, this));
+    return this.program.heap.ref(nested, nameOf(declaration), 'function');
   }
 
   variable(symbol: ts.Symbol): Variable {
-    if (!this.variables.has(symbol)) this.variables.set(symbol, { name: symbol.name, temporary: false });
-    return this.variables.get(symbol) as Variable;
+    return remember(this.variables, symbol, () => ({ name: symbol.name, temporary: false }));
   }
 
   /** Whether a variable is kept in a short-lived object, which closures share with its function. */
@@ -117,7 +117,7 @@ export class Context {
     const at = placeOf(name);
     const symbol = symbolOf(name, this.checker) as ts.Symbol;
     const variable = local(this.variable(symbol), at);
-    return this.isBoxed(symbol) ? node({ is: 'get', name: BOXED }, [variable], at) : variable;
+    return this.isBoxed(symbol) ? get(variable, BOXED, at) : variable;
   }
 
   /** Something that the build-time stage made. */

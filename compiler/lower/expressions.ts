@@ -1,10 +1,27 @@
 import { notAnInteger } from '../heap.ts';
-import { boolean, cond, constant, hold, inspect, node, not, nothing, seq, share, whole } from '../ir/build.ts';
+import {
+  boolean,
+  compare,
+  cond,
+  constant,
+  get,
+  hold,
+  inspect,
+  intrinsic,
+  isNull,
+  logical,
+  node,
+  not,
+  nothing,
+  seq,
+  share,
+  whole,
+} from '../ir/build.ts';
 import { type Comparison, type Expr, HAS_INSTANCE } from '../ir/nodes.ts';
 import { NULL } from '../ir/value.ts';
 import { mapResults } from '../ir/walk.ts';
 import { placeOf } from '../program/check.ts';
-import { bare, isFunctionNode, symbolOf } from '../program/syntax.ts';
+import { bare, isAccess, isFunctionNode, symbolOf } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
 import { isInstance } from './accessors.ts';
 import { lowerChain } from './calls.ts';
@@ -14,7 +31,7 @@ import { F64 } from './declared.ts';
 import { isFloat, unasked } from './floats.ts';
 import { lowerArray, lowerNew, lowerObject } from './literals.ts';
 import { exact, fit, inFloats, negate, operate } from './operators.ts';
-import { isAccess, isQualifiedName, lowerName, lowerTarget } from './references.ts';
+import { isQualifiedName, lowerName, lowerTarget } from './references.ts';
 import { lowerAwait } from './tasks.ts';
 import { deferred, refuseSyntax } from './unsupported.ts';
 
@@ -93,10 +110,6 @@ function truthy(value: Expr): Expr {
   return isBoolean(value) ? value : node({ is: 'truthy' }, [value], value.at);
 }
 
-export function isNullish(value: Expr): Expr {
-  return node({ is: 'compare', operator: '==' }, [value, constant(NULL, value.at)], value.at);
-}
-
 /** For its effects alone, which spares the temporaries that its value would need. */
 export function lowerEffect(context: Context, expression: ts.Expression): Expr {
   const source = bare(expression);
@@ -164,22 +177,13 @@ function instanceOf(context: Context, value: Expr, type: Expr): Expr {
   const named = type.is === 'get' ? type.operands[0] : type;
   const [holder] = named.is === 'const' ? heap.members(named.value) : [];
   const js = holder && (type.is === 'get' ? Object.getOwnPropertyDescriptor(holder.js, type.name)?.value : holder.js);
-  const ask = (read: Expr): Expr =>
-    share(type, (it) =>
-      truthy(
-        node({ is: 'call', name: 'instanceof' }, [node({ is: 'get', name: HAS_INSTANCE }, [it], at), it, read], at),
-      ),
-    );
+  const call = (it: Expr, read: Expr): Expr =>
+    node({ is: 'call', name: 'instanceof' }, [get(it, HAS_INSTANCE, at), it, read], at);
+  const ask = (read: Expr): Expr => share(type, (it) => truthy(call(it, read)));
   if (typeof js !== 'function' || js[Symbol.hasInstance] !== Function.prototype[Symbol.hasInstance])
     return share(value, ask);
-  const isFixed = node({ is: 'intrinsic', name: 'isOne' }, [type], at);
-  return inspect(value, (read) =>
-    cond(
-      isFixed,
-      isInstance(() => read, heap.ref(js, js.name).id, at),
-      ask(read),
-    ),
-  );
+  const { id } = heap.ref(js, js.name);
+  return inspect(value, (read) => cond(intrinsic('isOne', [type], at), isInstance(read, id, at), ask(read)));
 }
 
 /** `a && b && c` is taken as `a && (b && c)`, so that what each test says still holds for all that follows it. */
@@ -190,7 +194,7 @@ function lowerLogical(context: Context, operator: '&&' | '||', first: ts.Express
   }
   const left = lowerExpression(context, source);
   if (!isBoolean(left)) return inspect(left, (read) => shortCircuit(operator, read, right));
-  if (isBoolean(right)) return node({ is: operator === '&&' ? 'and' : 'or' }, [left, right], left.at);
+  if (isBoolean(right)) return logical(operator === '&&' ? 'and' : 'or', left, right);
   return operator === '&&' ? cond(left, right, boolean(false, left.at)) : cond(left, boolean(true, left.at), right);
 }
 
@@ -200,7 +204,7 @@ function isBoolean({ is }: Expr): boolean {
 }
 
 function shortCircuit(operator: string, left: Expr, right: Expr): Expr {
-  if (operator === '??') return cond(isNullish(left), right, left);
+  if (operator === '??') return cond(isNull(left), right, left);
   return operator === '&&' ? cond(truthy(left), right, left) : cond(truthy(left), left, right);
 }
 
@@ -217,8 +221,8 @@ function lowerEquality(context: Context, source: ts.BinaryExpression, operator: 
   return inspect(lowerExpression(context, asked.expression), (read) => {
     const nullish = name === 'object' ? constant(NULL, at) : nothing(at);
     const mayMatch = name === 'object' || name === 'undefined';
-    const ifNullish = mayMatch ? node({ is: 'compare', operator: '===' }, [read, nullish], at) : boolean(false, at);
-    return cond(isNullish(read), ifNullish, node({ is: 'typeof', name }, [read], at));
+    const ifNullish = mayMatch ? compare('===', read, nullish, at) : boolean(false, at);
+    return cond(isNull(read), ifNullish, node({ is: 'typeof', name }, [read], at));
   });
 }
 

@@ -9,6 +9,7 @@ import { isInPackage } from '../program/paths.ts';
 import { bare, symbolOf } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
 import type { Refusal } from '../refusal.ts';
+import { remember } from '../remember.ts';
 import { builtInName } from './constants.ts';
 import type { Context } from './context.ts';
 import { declaredOfType, F64, isFloatArrayType } from './declared.ts';
@@ -34,8 +35,7 @@ const optedIn = new WeakMap<ts.SourceFile, boolean>();
 export function isOptedIn(file: ts.SourceFile, checker: ts.TypeChecker): boolean {
   const isAlias = (it: ts.Node): boolean =>
     ts.isTypeReferenceNode(it) && declaredOfType(checker.getTypeFromTypeNode(it))?.isFloat === true;
-  if (!optedIn.has(file)) optedIn.set(file, namesFloat(file) || someNode(file, isAlias));
-  return optedIn.get(file) as boolean;
+  return remember(optedIn, file, () => namesFloat(file) || someNode(file, isAlias));
 }
 
 /** A float that nothing has asked for yet. It is refused unless it goes into an `f64`, or is computed with one. */

@@ -1,11 +1,11 @@
 // What a `for…of` walks: an array, a `Map` or a `Set`, or the `keys()`, `values()` or `entries()` of one.
 
-import { hold, node } from '../ir/build.ts';
+import { get, hold, node } from '../ir/build.ts';
 import { BUILT_IN, type Expr } from '../ir/nodes.ts';
 import { placeOf } from '../program/check.ts';
 import { bare } from '../program/syntax.ts';
-import ts from '../program/typescript.js';
-import { isBuiltInMember } from './constants.ts';
+import type ts from '../program/typescript.js';
+import { builtInMethodOf } from './constants.ts';
 import type { Context } from './context.ts';
 import { lowerExpression } from './expressions.ts';
 import { makeTuple } from './literals.ts';
@@ -18,30 +18,22 @@ export interface Iteration {
   elementAt(index: Expr): Expr;
 }
 
-const PARTS = ['keys', 'values', 'entries'];
-
 export function iterationOf(context: Context, expression: ts.Expression): Iteration {
   const source = bare(expression);
   const at = placeOf(expression);
-  const callee = ts.isCallExpression(source) && source.arguments.length === 0 ? source.expression : source;
-  const isPart =
-    callee !== source &&
-    ts.isPropertyAccessExpression(callee) &&
-    !ts.isOptionalChain(callee) &&
-    PARTS.includes(callee.name.text) &&
-    isBuiltInMember(callee, context.checker);
+  const callee = builtInMethodOf(source, ['keys', 'values', 'entries'], 0, context.checker);
   const type = context.checker.getTypeAtLocation(source).getNonNullableType();
   const isKeyed = type.getProperty('has') !== undefined && type.getProperty('length') === undefined;
-  const part = isPart ? callee.name.text : !isKeyed ? null : type.getProperty('get') ? 'entries' : 'values';
+  const part = callee ? callee.name.text : !isKeyed ? null : type.getProperty('get') ? 'entries' : 'values';
 
-  const [save, items] = hold(lowerExpression(context, isPart ? callee.expression : source), 'items');
+  const [save, items] = hold(lowerExpression(context, callee ? callee.expression : source), 'items');
   const load = (array: Expr, index: Expr): Expr =>
     node({ is: 'load', inBounds: true, isIterated: true }, [array, index], at);
   if (part === null) return { setup: [save], array: items, elementAt: (index) => load(items, index) };
 
   context.accept(source, `for…of ${part}`);
   // The type only suggests what this is. The object must have the built-in that is meant.
-  const verify = node({ is: 'get', name: `${BUILT_IN}${part}${isPart ? '' : ' as iterator'}` }, [items], at);
+  const verify = get(items, `${BUILT_IN}${part}${callee ? '' : ' as iterator'}`, at);
   const [saveValues, array] = hold(context.callLibrary('valuesOf', [items], at), 'values');
   return {
     setup: [save, verify, saveValues],

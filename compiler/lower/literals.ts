@@ -3,13 +3,14 @@
 // Invariant: a field that a blueprint calls settled is set before any code but its maker's can see the object.
 
 import { type Blueprint, elementTypeOf, type Heap } from '../heap.ts';
-import { hold, node, seq, share, whole } from '../ir/build.ts';
+import { get, hold, node, seq, share, whole } from '../ir/build.ts';
 import { type BlueprintOf, CONSTRUCT, type Expr } from '../ir/nodes.ts';
 import { isConstant } from '../ir/value.ts';
 import { placeOf } from '../program/check.ts';
 import { bare, isFunctionNode } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
 import { type Place, refuse, refuseDynamic } from '../refusal.ts';
+import { remember } from '../remember.ts';
 import { BYTES } from '../runtime/hidden.ts';
 import { TYPED_ARRAYS } from './accepted.ts';
 import { lowerArguments } from './calls.ts';
@@ -26,15 +27,12 @@ import { refuseSyntax } from './unsupported.ts';
 /** A frame holds it, and block RAM leaves a stack little room. */
 const LARGEST_ARRAY_BYTES = 4096;
 
+/** One for each key, as the analysis tells places apart by their blueprints. */
+type Blueprints = Map<unknown, Blueprint>;
+
 /** `fill` gets a read of the new value. */
 function make(blueprintOf: BlueprintOf, operands: Expr[], at: Place, fill: (made: Expr) => Expr[]): Expr {
   return share(node({ is: 'new', blueprintOf }, operands, at), (made) => seq(fill(made), made));
-}
-
-/** One blueprint for each key, as the analysis tells places apart by their blueprints. */
-function remembered(): (key: unknown, draw: () => Blueprint) => Blueprint {
-  const known = new Map<unknown, Blueprint>();
-  return (key, draw) => known.get(key) ?? (known.set(key, draw()).get(key) as Blueprint);
 }
 
 export function makeObject(name: string, fields: [string, Expr][], at: Place, traits: Partial<Blueprint> = {}): Expr {
@@ -144,7 +142,7 @@ function typedBlueprint(type: new (length: number) => object, length: bigint, at
 
 /** Zeros, of the type of `array` and as many as its longest has. */
 export function blankLike(heap: Heap, array: Expr, at: Place): Expr {
-  const once = remembered();
+  const known: Blueprints = new Map();
   const blueprintOf: BlueprintOf = (given, site) => {
     const { js } = heap.members(given)[0];
     const type = (js as object).constructor as Uint8ArrayConstructor;
@@ -152,7 +150,7 @@ export function blankLike(heap: Heap, array: Expr, at: Place): Expr {
       refuseDynamic(site, 'Run-time code can `slice` plain typed arrays only.', 'Copy the elements in a loop.');
     }
     const { hi } = heap.lengths(given);
-    return once(`${type.name} ${hi}`, () => typedBlueprint(type, hi, site));
+    return remember(known, `${type.name} ${hi}`, () => typedBlueprint(type, hi, site));
   };
   return node({ is: 'new', blueprintOf }, [array], at);
 }
@@ -165,13 +163,13 @@ export function lowerTypedArray(
   at: Place,
 ): Expr {
   if (name.startsWith('Float')) context.program.heap.requireFloats(`This makes a ${name}`, at);
-  const once = remembered();
+  const known: Blueprints = new Map();
   const blueprintOf: BlueprintOf = (length, site) => {
     if (length.kind !== 'number' || !isConstant(length)) {
       const hint = 'Make the longest that is needed, and take a `subarray`. To copy an array, use `slice`.';
       refuseDynamic(site, 'An array made at run time needs a constant length, as there is no heap.', hint);
     }
-    return once(length.lo, () => typedBlueprint(Reflect.get(globalThis, name), length.lo, site));
+    return remember(known, length.lo, () => typedBlueprint(Reflect.get(globalThis, name), length.lo, site));
   };
   if ('is' in given) return node({ is: 'new', blueprintOf }, [given], at);
   const elements = given.map((element) => {
@@ -209,15 +207,15 @@ export function lowerNew(context: Context, source: ts.NewExpression): Expr {
     const hint = 'Create it at module level or in a constructor, and reuse it.';
     refuseDynamic(at, `\`new ${builtIn}\` like this needs a heap, and run-time code has none.`, hint);
   }
-  const once = remembered();
+  const known: Blueprints = new Map();
   const blueprintOf: BlueprintOf = (types, site) => {
     if (!isConstant(types)) refuse(site, '`new` needs a class that never changes.', 'Name the class itself.');
     const [type] = context.program.heap.members(types);
-    return once(type, () => blueprintOfClass(context.program, type?.js, site));
+    return remember(known, type, () => blueprintOfClass(context.program, type?.js, site));
   };
   return share(lowerExpression(context, source.expression), (type) =>
     make(blueprintOf, [type], at, (made) => {
-      const operands = [node({ is: 'get', name: CONSTRUCT }, [type], at), made, ...lowerArguments(context, source)];
+      const operands = [get(type, CONSTRUCT, at), made, ...lowerArguments(context, source)];
       return [node({ is: 'call', name: source.expression.getText() }, operands, at)];
     }),
   );
@@ -235,11 +233,7 @@ function bytesOf(context: Context, [buffer, offset, length]: readonly ts.Express
   const start = ownerOf(isSum ? offset.left : offset, 'byteOffset');
   const isRelative = array && length && start?.getText() === array.getText() && /^[\w$.#]+$/.test(array.getText());
   const given = lowerExpression(context, array ?? buffer);
-  const bytes = !array
-    ? node({ is: 'get', name: BYTES }, [given], at)
-    : isRelative
-      ? given
-      : context.callLibrary('wholeBuffer', [given], at);
+  const bytes = !array ? get(given, BYTES, at) : isRelative ? given : context.callLibrary('wholeBuffer', [given], at);
   const from = isRelative ? (isSum ? offset.right : undefined) : offset;
   const [[saveBytes, all], [saveFirst, first]] = [
     bytes,

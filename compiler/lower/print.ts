@@ -1,16 +1,15 @@
 // `console.log` builds no string: its arguments are evaluated first, as in JavaScript, then printed piece by piece.
 
-import { cond, hold, node, nothing, seq, whole } from '../ir/build.ts';
+import { cond, get, hold, isNull, node, nothing, seq, whole } from '../ir/build.ts';
 import { BUILT_IN, type Expr } from '../ir/nodes.ts';
 import { placeOf } from '../program/check.ts';
-import { bare } from '../program/syntax.ts';
+import { bare, isAccess } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
 import { type Place, refuse } from '../refusal.ts';
 import { lowerChain } from './calls.ts';
 import { builtInName, isBuiltInMember } from './constants.ts';
 import type { Context } from './context.ts';
-import { isNullish, lowerExpression, lowerTest } from './expressions.ts';
-import { isAccess } from './references.ts';
+import { lowerExpression, lowerTest } from './expressions.ts';
 
 /** Literal text, or a call that prints. */
 type Piece = string | Expr;
@@ -44,7 +43,7 @@ export function lowerEncodeInto(
 ): Expr {
   const printer = new Printer(context, at);
   const pieces = printer.pieces(text, 'printString');
-  const verify = node({ is: 'get', name: `${BUILT_IN}encodeInto` }, [encoder], at);
+  const verify = get(encoder, `${BUILT_IN}encodeInto`, at);
   const start = context.callLibrary('startEncoding', [lowerExpression(context, bytes)], at);
   return seq([verify, ...printer.setup, start, printer.print(pieces)], context.callLibrary('finishEncoding', [], at));
 }
@@ -132,7 +131,7 @@ class Printer {
       const places = decimals && this.keep(decimals());
       const width = format.width?.() ?? whole('number', 0, this.at);
       const unlessMissing = (missing: Expr, expr: Expr): Expr =>
-        isOptional ? cond(isNullish(value), missing, expr) : expr;
+        isOptional ? cond(isNull(value), missing, expr) : expr;
       this.setup = [...outer, unlessMissing(nothing(this.at), seq(this.setup, nothing(this.at)))];
       const [base, fill, ten] = [radix, format.fill.charCodeAt(0), (format.upperCase ? 'A' : 'a').charCodeAt(0)].map(
         (code) => whole('number', code, this.at),

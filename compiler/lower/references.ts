@@ -1,6 +1,6 @@
 // Names, fields and elements: whatever can be read, and may be assigned.
 
-import { assign, constant, hold, node, nothing, whole } from '../ir/build.ts';
+import { assign, constant, get, hold, node, nothing, whole } from '../ir/build.ts';
 import type { Declared, Expr } from '../ir/nodes.ts';
 import { placeOf } from '../program/check.ts';
 import { packagePath } from '../program/paths.ts';
@@ -8,6 +8,7 @@ import type { Scope } from '../program/snapshot.ts';
 import {
   bare,
   DEFAULT,
+  isAccess,
   isCommonJsName,
   isFunctionNode,
   isInside,
@@ -20,6 +21,7 @@ import {
 } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
 import { type Place, refuse, refuseDynamic } from '../refusal.ts';
+import { remember } from '../remember.ts';
 import { functionNamed, lowerFunction } from './closures.ts';
 import { isInitialising } from './constructors.ts';
 import type { Context } from './context.ts';
@@ -38,10 +40,6 @@ export interface Target {
   /** What the target makes of a value. Only the result may be written. */
   accept(value: Expr): Expr;
   write(value: Expr): Expr;
-}
-
-export function isAccess(node: ts.Node): node is Access {
-  return ts.isPropertyAccessExpression(node) || ts.isElementAccessExpression(node);
 }
 
 /** Whether this is `m.x` after `import * as m`, which names a variable and reads no field. */
@@ -85,11 +83,8 @@ export function lowerName(context: Context, name: ts.Expression): Expr {
   const variable = variableOf(context, name);
   if (variable) {
     const declared = explicit(declaredOfSymbol(symbol, context.checker));
-    return node(
-      { is: 'get', name: variable[1], declared },
-      [constant(context.program.heap.ref(variable[0], '').value, at)],
-      at,
-    );
+    const module = constant(context.program.heap.ref(variable[0], '').value, at);
+    return node({ is: 'get', name: variable[1], declared }, [module], at);
   }
   if (!symbol || !declaration || isTopLevel(declaration) || declaration.getSourceFile() !== name.getSourceFile()) {
     const cause = `\`${text}\` is not a variable or function of the firmware, so run-time code cannot use it.`;
@@ -103,7 +98,7 @@ export function lowerName(context: Context, name: ts.Expression): Expr {
       refuse(at, `Run-time code cannot see \`${text}\` from here.`, 'Keep it in a field or a module variable.');
     }
     const captured = context.constant(context.captured[key], key, at);
-    return namespace ? node({ is: 'get', name: text }, [captured], at) : captured;
+    return namespace ? get(captured, text, at) : captured;
   }
   if (ts.isEnumDeclaration(declaration)) return context.constant(localEnum(context, symbol, at), text, at);
   const callable = functionNamed(symbol, name);
@@ -114,21 +109,16 @@ const localEnums = new WeakMap<ts.Symbol, object>();
 
 /** The object of an enum that is declared inside run-time code, which build time never made. */
 function localEnum({ checker }: Context, symbol: ts.Symbol, at: Place): object {
-  if (!localEnums.has(symbol)) {
+  return remember(localEnums, symbol, () => {
     const members = (symbol.declarations ?? []).filter(ts.isEnumDeclaration).flatMap((it) => [...it.members]);
     const entries = members.flatMap((member) => {
       const [name, value] = [symbolOf(member.name, checker)?.name, checker.getConstantValue(member)];
       if (value === undefined) refuse(at, `\`${name}\` in this enum is no constant.`, 'Move the enum to module level.');
-      return typeof value === 'number'
-        ? [
-            [name, value],
-            [value, name],
-          ]
-        : [[name, value]];
+      const entry = [name, value];
+      return typeof value === 'number' ? [entry, entry.toReversed()] : [entry];
     });
-    localEnums.set(symbol, Object.fromEntries(entries));
-  }
-  return localEnums.get(symbol) as object;
+    return Object.fromEntries(entries);
+  });
 }
 
 /** The field that an access names, or undefined if it is an element. */

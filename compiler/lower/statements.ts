@@ -1,9 +1,23 @@
-import { assign, boolean, cond, hold, local, node, nothing, perform, seq, temporary, whole } from '../ir/build.ts';
+import {
+  assign,
+  boolean,
+  compare,
+  cond,
+  hold,
+  local,
+  node,
+  nothing,
+  perform,
+  seq,
+  temporary,
+  whole,
+} from '../ir/build.ts';
 import type { Case, Declared, Expr, Label, Stmt } from '../ir/nodes.ts';
 import { placeOf } from '../program/check.ts';
 import { isInside } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
 import { refuse } from '../refusal.ts';
+import { remember } from '../remember.ts';
 import { bind, unset } from './bindings.ts';
 import type { Context } from './context.ts';
 import { lowerEffect, lowerExpression, lowerTest } from './expressions.ts';
@@ -107,9 +121,7 @@ export class StatementLowering {
 
   private labelOf(source: ts.Node): Label {
     const named = ts.isLabeledStatement(source) ? source : source.parent;
-    if (!this.labels.has(source))
-      this.labels.set(source, { name: ts.isLabeledStatement(named) ? named.label.text : 'loop' });
-    return this.labels.get(source) as Label;
+    return remember(this.labels, source, () => ({ name: ts.isLabeledStatement(named) ? named.label.text : 'loop' }));
   }
 
   private loop(source: ts.IterationStatement, test: Expr, step: Expr, first: Expr[] = []): Stmt {
@@ -148,7 +160,7 @@ export class StatementLowering {
       const target = lowerTarget(context, initializer);
       take = [...target.setup, target.write(target.accept(element))];
     }
-    const test = node({ is: 'compare', operator: '<' }, [index, node({ is: 'length' }, [array], at)], at);
+    const test = compare('<', index, node({ is: 'length' }, [array], at), at);
     const step = assign(counter, operate('+', 'number', index, whole('number', 1, at), at));
     return [
       ...setup.map(perform),
@@ -172,7 +184,7 @@ export class StatementLowering {
       const [save, subject] = hold(expr, 'subject');
       const position = compared.reduceRight(
         (otherwise: Expr, value, index) => {
-          const matches = node({ is: 'compare', operator: '===' }, [subject, value], at);
+          const matches = compare('===', subject, value, at);
           return cond(matches, whole('number', index, at), otherwise);
         },
         whole('number', -1, at),

@@ -7,8 +7,12 @@ import {
   boolean,
   cond,
   constant,
+  get,
   hold,
+  intrinsic,
+  isNull,
   local,
+  logical,
   node,
   not,
   nothing,
@@ -26,9 +30,10 @@ import { packagePath } from '../program/paths.ts';
 import { bare, symbolOf } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
 import { type Place, refuse } from '../refusal.ts';
-import { isBuiltInMember } from './constants.ts';
+import { remember } from '../remember.ts';
+import { builtInMethodOf } from './constants.ts';
 import type { Context } from './context.ts';
-import { isNullish, lowerExpression } from './expressions.ts';
+import { lowerExpression } from './expressions.ts';
 import { hasOneKind, makeArray, makeTuple } from './literals.ts';
 import { fit } from './operators.ts';
 
@@ -46,19 +51,11 @@ export function promiseOf(name: string, { path, line, column }: Place): Blueprin
   };
 }
 
-function primitive(name: string, operands: readonly Expr[], at: Place): Expr {
-  return node({ is: 'intrinsic', name }, operands, at);
-}
-
-function resultOf(promise: Expr, at: Place): Expr {
-  return node({ is: 'get', name: RESULT }, [promise], at);
-}
-
 /** The analysis tells a promise from any other value, so only one arm is left unless it can be null. */
 function ifPromise(value: Expr, at: Place, yes: (result: Expr) => Expr, no: (value: Expr) => Expr): Expr {
   return share(value, (read) => {
-    const isPromise = node({ is: 'and' }, [primitive('isPromise', [read], at), not(isNullish(read))], at);
-    return cond(isPromise, yes(seq([primitive('awaitTask', [read], at)], resultOf(read, at))), no(read));
+    const isPromise = logical('and', intrinsic('isPromise', [read], at), not(isNull(read)));
+    return cond(isPromise, yes(seq([intrinsic('awaitTask', [read], at)], get(read, RESULT, at))), no(read));
   });
 }
 
@@ -69,7 +66,7 @@ export function lowerAwait(context: Context, source: ts.AwaitExpression): Expr {
   const callee = ts.isCallExpression(operand) ? symbolOf(operand.expression, context.checker) : undefined;
   // These suspend their caller themselves.
   if (callee?.valueDeclaration?.getSourceFile().fileName === SCHEDULER) return value;
-  const afterTurn = (read: Expr): Expr => seq([primitive('yieldTask', [], at)], read);
+  const afterTurn = (read: Expr): Expr => seq([intrinsic('yieldTask', [], at)], read);
   return ifPromise(markUse(value, 'awaited'), at, (result) => result, afterTurn);
 }
 
@@ -78,9 +75,9 @@ export function fulfilling(body: readonly Stmt[], declared: Declared | null): St
   return body.map((stmt) => {
     if (stmt.is !== 'return') return mapBlocks(stmt, (block) => fulfilling(block, declared));
     const { at } = stmt;
-    const adopt = (result: Expr): Expr => seq([primitive('yieldTask', [], at)], fit(result, declared, at));
+    const adopt = (result: Expr): Expr => seq([intrinsic('yieldTask', [], at)], fit(result, declared, at));
     const result = ifPromise(markUse(stmt.expr, 'awaited'), at, adopt, (value) => value);
-    const own = primitive('ownPromise', [], at);
+    const own = intrinsic('ownPromise', [], at);
     const fulfil = (read: Expr): Expr =>
       seq([node({ is: 'set', name: RESULT, isInitial: true }, [own, read], at)], own);
     return { ...stmt, expr: share(result, fulfil) };
@@ -111,24 +108,15 @@ export function lowerPromiseCall(context: Context, member: string, call: ts.Call
   }
   const combine = (items: Expr, start: Expr = constant(context.program.library('itself').value, at)): Expr =>
     context.callLibrary(member === 'all' ? 'allOf' : 'firstOf', [items, start, boolean(isWanted, at)], at);
-  if (ts.isArrayLiteralExpression(source))
-    return combine(
-      makeArray(
-        source.elements.map((it) => toPromise(lowerExpression(context, it))),
-        at,
-      ),
-    );
-  const method = ts.isCallExpression(source) && source.arguments.length === 1 ? source.expression : source;
-  const isMapped =
-    method !== source &&
-    ts.isPropertyAccessExpression(method) &&
-    !ts.isOptionalChain(method) &&
-    method.name.text === 'map' &&
-    isBuiltInMember(method, context.checker);
-  if (!isMapped) return combine(lowerExpression(context, source));
+  if (ts.isArrayLiteralExpression(source)) {
+    const promises = source.elements.map((it) => toPromise(lowerExpression(context, it)));
+    return combine(makeArray(promises, at));
+  }
+  const method = builtInMethodOf(source, ['map'], 1, context.checker);
+  if (!method) return combine(lowerExpression(context, source));
   context.accept(source, 'promises of map');
   const [save, items] = hold(lowerExpression(context, method.expression), 'items');
-  const verify = node({ is: 'get', name: `${BUILT_IN}map` }, [items], at);
+  const verify = get(items, `${BUILT_IN}map`, at);
   return seq([save, verify], combine(items, lowerExpression(context, (source as ts.CallExpression).arguments[0])));
 }
 
@@ -136,25 +124,17 @@ export function lowerPromiseCall(context: Context, member: string, call: ts.Call
 function allTemplate(count: number, collect: (results: Expr[]) => Expr, at: Place): Template {
   const parameters = Array.from({ length: count }, () => temporary('promise'));
   const promises = parameters.map((parameter) => local(parameter, at));
-  const watch = primitive('watchAll', [makeArray(promises, at), whole('number', count, at)], at);
-  const expr = collect(promises.map((promise) => resultOf(promise, at)));
-  const body = fulfilling([...(count > 0 ? [perform(watch)] : []), { is: 'return', expr, at }], null);
-  return {
-    name: 'all',
-    at,
-    receiver: null,
-    parameters,
-    body: mapBody(body, (part) => ({ ...part })),
-    isLibrary: true,
-    isGeneric: false,
-    promise: promiseOf('all', at),
-  };
+  const watch = intrinsic('watchAll', [makeArray(promises, at), whole('number', count, at)], at);
+  const expr = collect(promises.map((promise) => get(promise, RESULT, at)));
+  const steps = fulfilling([...(count > 0 ? [perform(watch)] : []), { is: 'return', expr, at }], null);
+  const body = mapBody(steps, (part) => ({ ...part }));
+  return { name: 'all', at, receiver: null, parameters, body, isLibrary: true, promise: promiseOf('all', at) };
 }
 
 /** Those of the run-time library's primitives that need nodes of their own. */
 export function lowerTaskPrimitive(heap: Heap, name: string, operands: readonly Expr[], at: Place): Expr | undefined {
   if (name === 'joined') return markUse(operands[0], 'joined');
-  if (name === 'resultOf') return resultOf(operands[0], at);
+  if (name === 'resultOf') return get(operands[0], RESULT, at);
   if (name === 'setFirst') return node({ is: 'store', isInitial: true }, operands, at);
   if (name !== 'blankList') return undefined;
   const blueprints = new Map<string, Blueprint>();
@@ -163,9 +143,12 @@ export function lowerTaskPrimitive(heap: Heap, name: string, operands: readonly 
       refuse(site, 'Run-time code can wait for an array only.', 'Write the promises in `[ ]`.');
     const length = Number(heap.lengths(given).hi);
     const category = `list ${at.line} ${length}`;
-    if (!blueprints.has(category))
-      blueprints.set(category, { name: 'list', kind: 'array', category, make: () => new Array(length).fill(null) });
-    return blueprints.get(category) as Blueprint;
+    return remember(blueprints, category, () => ({
+      name: 'list',
+      kind: 'array',
+      category,
+      make: () => new Array(length).fill(null),
+    }));
   };
   return node({ is: 'new', blueprintOf }, operands, at);
 }

@@ -7,7 +7,7 @@ import { types } from 'node:util';
 import type { Platform } from '../../hal/platform.ts';
 import type { Coverage } from '../coverage.ts';
 import { Heap, type Ref } from '../heap.ts';
-import { boolean, local, node, nothing, perform, temporary } from '../ir/build.ts';
+import { boolean, intrinsic, local, nothing, perform, temporary } from '../ir/build.ts';
 import { INTRINSICS } from '../ir/intrinsics.ts';
 import type { Declared, Expr, Role, Template, Variable } from '../ir/nodes.ts';
 import { mapBody } from '../ir/walk.ts';
@@ -18,6 +18,7 @@ import type { Declaration, Snapshot } from '../program/snapshot.ts';
 import { type FunctionNode, symbolOf } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
 import { type Place, refuseDynamic } from '../refusal.ts';
+import { remember } from '../remember.ts';
 import { bind, hoistedVariables, withDefault } from './bindings.ts';
 import { unpackCaptures } from './closures.ts';
 import { Constants } from './constants.ts';
@@ -86,9 +87,7 @@ export class Templates implements Surroundings {
   }
 
   constructionOf(type: unknown, at: Place): Construction {
-    if (!this.constructions.has(type))
-      this.constructions.set(type, new Construction(this, type as Construction['type'], at));
-    return this.constructions.get(type) as Construction;
+    return remember(this.constructions, type, () => new Construction(this, type as Construction['type'], at));
   }
 
   roleOf({ js }: Ref): Role | undefined {
@@ -107,19 +106,17 @@ export class Templates implements Surroundings {
 
   /** A function without source. One is made for each `key`. */
   synthetic(key: string, make: () => Template): Ref {
-    if (!this.synthetics.has(key)) {
+    return remember(this.synthetics, key, () => {
       const template = make();
       const ref = this.heap.ref({}, template.name, 'function');
       this.lowered.set(ref, template);
-      this.synthetics.set(key, ref);
-    }
-    return this.synthetics.get(key) as Ref;
+      return ref;
+    });
   }
 
   /** `name` and `at` are those of a call, for the refusal if the function has no source. */
   of(callee: Ref, name: string, at: Place): Template {
-    let template = this.lowered.get(callee);
-    if (!template) {
+    return remember(this.lowered, callee, () => {
       const js = callee.js as object;
       const declaration = js instanceof Nested || js instanceof Construction ? js.declaration : this.declarationOf(js);
       if (types.isProxy(js)) requireAccepted(callee, at);
@@ -138,10 +135,8 @@ export class Templates implements Surroundings {
         );
       }
       const isIntrinsic = [HAL_INTRINSICS, SCHEDULER].includes(declaration.getSourceFile().fileName);
-      template = isIntrinsic ? this.intrinsic(declaration as FunctionNode, at) : this.lower(callee, declaration);
-      this.lowered.set(callee, template);
-    }
-    return template;
+      return isIntrinsic ? this.intrinsic(declaration as FunctionNode, at) : this.lower(callee, declaration);
+    });
   }
 
   private intrinsic(declaration: FunctionNode, at: Place): Template {
@@ -150,18 +145,8 @@ export class Templates implements Surroundings {
     const parameters = declaration.parameters.map((parameter) => temporary(parameter.name.getText()));
     const operands = parameters.map((parameter) => local(parameter, at));
     const expr =
-      name === 'isBigEndian' && this.bigEndian !== null
-        ? boolean(this.bigEndian, at)
-        : node({ is: 'intrinsic', name }, operands, at);
-    return {
-      name,
-      at,
-      receiver: null,
-      parameters,
-      body: [{ is: 'return', expr, at }],
-      isLibrary: true,
-      isGeneric: false,
-    };
+      name === 'isBigEndian' && this.bigEndian !== null ? boolean(this.bigEndian, at) : intrinsic(name, operands, at);
+    return { name, at, receiver: null, parameters, body: [{ is: 'return', expr, at }], isLibrary: true };
   }
 
   private lower(callee: Ref, declaration: Declaration): Template {

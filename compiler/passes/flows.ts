@@ -2,7 +2,7 @@
 
 import type { Cell } from '../analyse/memory.ts';
 import type { Solver } from '../analyse/solver.ts';
-import type { Expr, ExprOf, Routine, Stmt, Variable } from '../ir/nodes.ts';
+import type { Expr, ExprOf, Routine, Variable } from '../ir/nodes.ts';
 import { visitBody, visitStmts } from '../ir/walk.ts';
 import { Partition } from '../partition.ts';
 
@@ -42,12 +42,4 @@ export class Flows {
     const { heap, memory } = this.solver;
     return this.fields.find(memory.slot(heap.members(operands[0].value)[0], name, at));
   }
-}
-
-export function assigns(body: readonly Stmt[], variable: Variable): boolean {
-  let found = false;
-  visitBody(body, (expr) => {
-    found ||= expr.is === 'assign' && expr.variable === variable;
-  });
-  return found;
 }

@@ -6,7 +6,22 @@
 
 import type { Frame, Instance, Target } from '../analyse/solver.ts';
 import { elementTypeOf, lengthOf } from '../heap.ts';
-import { assign, cond, constant, hold, local, node, not, nothing, seq, share, unseq } from '../ir/build.ts';
+import {
+  assign,
+  compare,
+  cond,
+  constant,
+  hold,
+  local,
+  logical,
+  node,
+  not,
+  nothing,
+  seq,
+  share,
+  thrown,
+  unseq,
+} from '../ir/build.ts';
 import { discard, diverge, effectsOf } from '../ir/effects.ts';
 import { mathOf } from '../ir/math.ts';
 import { CODE, type Expr, type ExprOf, GETTER, SETTER, type Variable } from '../ir/nodes.ts';
@@ -27,6 +42,7 @@ import {
 } from '../ir/value.ts';
 import { readOnlyIndices } from '../objects.ts';
 import { type Place, refuse } from '../refusal.ts';
+import { remember } from '../remember.ts';
 import * as numbers from './numbers.ts';
 import type { Specialiser } from './specialise.ts';
 import * as typed from './typed.ts';
@@ -44,8 +60,7 @@ export class Folder {
 
   /** Each copy of a template has variables of its own. */
   variable(source: Variable, temporary: boolean = source.temporary): Variable {
-    if (!this.variables.has(source)) this.variables.set(source, { name: source.name, temporary });
-    return this.variables.get(source) as Variable;
+    return remember(this.variables, source, () => ({ name: source.name, temporary }));
   }
 
   fold(source: Expr): Expr {
@@ -179,7 +194,7 @@ export class Folder {
       }
       starts.set(js.buffer, taken.add(js.byteOffset));
     }
-    return typed.compare(source.operator, left, right, at);
+    return compare(source.operator, left, right, at);
   }
 
   /** Operands that must not be null have been checked. */
@@ -235,29 +250,16 @@ export class Folder {
       access.is === 'store' ? heap.members(operands[0].value).filter((ref) => readOnlyIndices(ref).length > 0) : [];
     if (frozen.length === 0) return access;
     const [array, [saveIndex, index], [saveValue, value]] = [operands[0], hold(operands[1]), hold(operands[2])];
-    const is = (read: Expr, wanted: Value): Expr => typed.compare('===', read, constant(wanted, at), at);
-    const logical = (kind: 'and' | 'or', tests: Expr[]): Expr =>
-      tests.reduce((a, b) => node({ is: kind }, [a, b], at, a.value));
+    const is = (read: Expr, wanted: Value): Expr => compare('===', read, constant(wanted, at), at);
+    const any = (tests: Expr[]): Expr => tests.reduce((a, b) => logical('or', a, b));
     const tests = frozen.map((ref) => {
-      const places = readOnlyIndices(ref);
-      if (BigInt(places.length) === lengthOf(ref)) return is(array, ref.value);
-      return logical('and', [
-        is(array, ref.value),
-        logical(
-          'or',
-          places.map((place) => is(index, integer('number', BigInt(place)))),
-        ),
-      ]);
+      const places = readOnlyIndices(ref).map((place) => is(index, integer('number', BigInt(place))));
+      return BigInt(places.length) === lengthOf(ref)
+        ? is(array, ref.value)
+        : logical('and', is(array, ref.value), any(places));
     });
-    const thrown = node(
-      { is: 'trap', cause: 'THROWN' },
-      [constant(heap.ref('the element is read-only', '').value, at)],
-      at,
-    );
-    return seq(
-      [saveIndex, saveValue],
-      cond(logical('or', tests), thrown, { ...access, operands: [array, index, value] }),
-    );
+    const trap = thrown(heap.ref('the element is read-only', '').value, at);
+    return seq([saveIndex, saveValue], cond(any(tests), trap, { ...access, operands: [array, index, value] }));
   }
 
   private length(owner: Expr): Expr {
@@ -306,7 +308,7 @@ export class Folder {
     const reads = held.map(([, read]) => read);
     const calls = targets.map((target) => this.callTarget(target, reads, at));
     const dispatch = calls.reduceRight((otherwise, call, i) =>
-      cond(typed.compare('===', chosen, constant(targets[i].callee.value, at), at), call, otherwise),
+      cond(compare('===', chosen, constant(targets[i].callee.value, at), at), call, otherwise),
     );
     return seq([saveCallee, ...held.map(([save]) => save)], dispatch);
   }

@@ -11,12 +11,13 @@ import { isSuspension, markUse, mayBePromise, type Placement, type PromiseUse } 
 import { isNever, type Value } from '../ir/value.ts';
 import {
   calleesOf,
+  findIn,
   isChoice,
-  mapBlocks,
   mapBody,
+  mapOperands,
+  mapRoots,
   reachable,
   statementsIn,
-  visitBody,
   withOperands,
 } from '../ir/walk.ts';
 import { isUsersPath } from '../program/paths.ts';
@@ -87,7 +88,7 @@ class Placer {
     const { kept, isRestartable } = this.summaryOf(routine);
     const sites = new Set([...kept, ...this.sitesIn(routine.result)]);
     const slots =
-      1 + Number(find(body, (it) => it.is === 'intrinsic' && it.name === 'useSlot')[0]?.operands[0].value.hi ?? 0);
+      1 + Number(findIn(body, (it) => it.is === 'intrinsic' && it.name === 'useSlot')[0]?.operands[0].value.hi ?? 0);
     const changed = new Map<Expr, object>([...live].map(([wait, variables]) => [wait, { live: [...variables] }]));
     for (const call of this.callsIn(body)) {
       const isPooled = call.use === 'detached' || !this.isFramed(routine);
@@ -105,7 +106,7 @@ class Placer {
       changed.set(call, { placement, isClaimed: !isSure });
     }
     if (this.isFramed(routine)) routine.frame = { sites, isWait: isWait(body), isRestartable };
-    if (find(body, isSuspension).length > live.size) throw new Error(`a wait in ${routine.name} is not a statement`);
+    if (findIn(body, isSuspension).length > live.size) throw new Error(`a wait in ${routine.name} is not a statement`);
     return mapOriginals(body, (expr) => changed.get(expr));
   }
 
@@ -123,8 +124,8 @@ class Placer {
     this.unfinished.add(routine);
     const live = new Set([...liveAfterWaits(body).values()].flatMap((variables) => [...variables]));
     const needed = [
-      ...find(body, (expr) => expr.is === 'local' && live.has(expr.variable)),
-      ...find(body, isSuspension).flatMap(({ operands }) => operands),
+      ...findIn(body, (expr) => expr.is === 'local' && live.has(expr.variable)),
+      ...findIn(body, isSuspension).flatMap(({ operands }) => operands),
     ];
     for (const { value } of needed) for (const site of this.sitesIn(value)) summary.kept.add(site);
     const calls = this.callsIn(body).filter(({ use }) => use !== 'detached');
@@ -147,8 +148,8 @@ class Placer {
 
   /** What an `async main` makes outside its loops lies in its frame for good. What a loop makes stays in that loop. */
   private requireLasting(routine: Routine, call: Call, sites: readonly Site[]): void {
-    const around = statementsIn(routine.body, 'loop').filter((loop) => find([loop], (it) => it === call).length > 0);
-    const makers = find(around, (expr) => expr.is === 'room' || (expr.is === 'invoke' && expr !== call));
+    const around = statementsIn(routine.body, 'loop').filter((loop) => findIn([loop], (it) => it === call).length > 0);
+    const makers = findIn(around, (expr) => expr.is === 'room' || (expr.is === 'invoke' && expr !== call));
     const remade = makers.flatMap(({ value }) => [...this.sitesIn(value)]);
     const isMain = routine.role === 'main' && routine.promise !== undefined;
     if (sites.every((site) => isMain && !remade.includes(site))) return;
@@ -167,7 +168,7 @@ class Placer {
   }
 
   private callsIn(body: readonly Stmt[]): Call[] {
-    return find(body, (expr) => expr.is === 'invoke' && this.isFramed(expr.routine)) as Call[];
+    return findIn(body, (expr) => expr.is === 'invoke' && this.isFramed(expr.routine)) as Call[];
   }
 
   private sitesIn(value: Value): Set<Site> {
@@ -179,32 +180,14 @@ class Placer {
   }
 }
 
-function find(body: readonly Stmt[], test: (expr: Expr) => boolean): Expr[] {
-  const found: Expr[] = [];
-  visitBody(body, (expr) => test(expr) && found.push(expr));
-  return found;
-}
-
 function isWait(body: readonly Stmt[]): boolean {
-  return find(body, (expr) => expr.is === 'intrinsic' && INTRINSICS[expr.name].suspends === 'wait').length > 0;
+  return findIn(body, (expr) => expr.is === 'intrinsic' && INTRINSICS[expr.name].suspends === 'wait').length > 0;
 }
 
 /** Adds marks to nodes that are known by their identity, which a rewrite from the leaves up would lose. */
 function mapOriginals(body: readonly Stmt[], marksOf: (expr: Expr) => object | undefined): Stmt[] {
   const mark = (expr: Expr): Expr => ({ ...withOperands(expr, expr.operands.map(mark)), ...marksOf(expr) });
   return mapRoots(body, mark);
-}
-
-function mapRoots(body: readonly Stmt[], rewrite: (expr: Expr, use?: PromiseUse) => Expr): Stmt[] {
-  return body.map((outer) => {
-    const stmt = mapBlocks(outer, (block) => mapRoots(block, rewrite));
-    if (stmt.is === 'loop') return { ...stmt, expr: rewrite(stmt.expr), step: rewrite(stmt.step, 'detached') };
-    if (!('expr' in stmt)) return stmt;
-    return {
-      ...stmt,
-      expr: rewrite(stmt.expr, stmt.is === 'do' ? 'detached' : stmt.is === 'return' ? 'returned' : undefined),
-    };
-  });
 }
 
 /** Gives a use to each call that lowering left without one. */
@@ -214,11 +197,10 @@ function markUses(body: readonly Stmt[]): Stmt[] {
       if (expr.is === 'seq') return index < expr.operands.length - 1 ? 'detached' : use;
       return isChoice(expr) && index > 0 ? use : undefined;
     };
-    const marked = withOperands(
-      expr,
-      expr.operands.map((operand, index) => mark(operand, useOf(index))),
-    );
+    const marked = mapOperands(expr, (operand, index) => mark(operand, useOf(index)));
     return marked.is === 'invoke' && !marked.use ? markUse(marked, use) : marked;
   };
-  return mapRoots(body, mark);
+  return mapRoots(body, (expr, user) =>
+    mark(expr, user === 'do' ? 'detached' : user === 'return' ? 'returned' : 'kept'),
+  );
 }

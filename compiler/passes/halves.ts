@@ -8,7 +8,7 @@ import { isPure } from '../ir/effects.ts';
 import type { Expr, ExprOf, Routine, Stmt } from '../ir/nodes.ts';
 import { isSame, isWith, liftEffects } from '../ir/shapes.ts';
 import { UNDEFINED, unsignedOf } from '../ir/value.ts';
-import { joinNeighbours, mapBody, visitExpr } from '../ir/walk.ts';
+import { joinNeighbours, mapBody, nodesIn } from '../ir/walk.ts';
 import { splitOffset } from './adjacent.ts';
 import { swapped } from './swaps.ts';
 import { arithmetic } from './typed.ts';
@@ -58,11 +58,7 @@ function isPair(a: Byte, b: Byte): boolean {
 
 /** What does so may see the first of two stores. */
 function readsElements(expr: Expr): boolean {
-  let found = !isPure(expr);
-  visitExpr(expr, ({ is }) => {
-    found ||= is === 'load';
-  });
-  return found;
+  return !isPure(expr) || nodesIn([perform(expr)], 'load').length > 0;
 }
 
 /** The 16-bit number whose bytes these are, once each is cut to eight bits. */

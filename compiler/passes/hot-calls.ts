@@ -5,6 +5,7 @@
 
 import type { Expr, Routine, Stmt } from '../ir/nodes.ts';
 import { calleesOf, isChoice, mapBody, sizeOf, statementsIn } from '../ir/walk.ts';
+import { remember } from '../remember.ts';
 
 /** In nodes. */
 const LARGEST_COPIED = 256;
@@ -29,17 +30,12 @@ export function inlineHotCalls(routines: readonly Routine[], roots: readonly Rou
   }
   const counts = new Map(roots.map((root) => [root, 1]));
   const countAt = ({ caller, weight }: Site): number => weight * countOf(caller);
-  const countOf = (routine: Routine): number => {
-    if (!counts.has(routine)) {
+  const countOf = (routine: Routine): number =>
+    remember(counts, routine, () => {
       // Recursion adds nothing.
       counts.set(routine, 0);
-      counts.set(
-        routine,
-        (sites.get(routine) ?? []).reduce((sum, site) => sum + countAt(site), 0),
-      );
-    }
-    return counts.get(routine) as number;
-  };
+      return (sites.get(routine) ?? []).reduce((sum, site) => sum + countAt(site), 0);
+    });
 
   const copies = new Map<Expr, Routine>();
   const callers = new Set<Routine>();

@@ -8,7 +8,7 @@ import type { Site } from '../heap.ts';
 import { local, node } from '../ir/build.ts';
 import type { Expr, Routine, Variable } from '../ir/nodes.ts';
 import { mayBePromise } from '../ir/tasks.ts';
-import { calleesOf, mapBody, reachable, statementsIn, visitBody } from '../ir/walk.ts';
+import { calleesOf, mapBody, nodesIn, reachable, statementsIn, visitBody } from '../ir/walk.ts';
 import { type Place, Refusal } from '../refusal.ts';
 
 /** The check for a stack overflow leaves 1 KiB for all that does not recurse, a handler included. */
@@ -73,15 +73,13 @@ export function placeShortLived(solver: Solver, routines: readonly Routine[], in
   /** The values that lie in the frames of a routine that gives a promise, and of all that it calls. */
   const madeBy = (callee: Routine): Site[] =>
     [...reachable([callee], calleesOf)].flatMap(({ body, promise }) => {
-      const values = promise ? [promise] : [];
-      visitBody(body, (expr) => expr.is === 'new' && values.push(expr.value));
+      const values = [...(promise ? [promise] : []), ...nodesIn(body, 'new').map(({ value }) => value)];
       return values.map((value) => heap.members(value)[0].site as Site);
     });
 
   /** A variable that is also set outside a loop outlives each lap. */
   const checkLoops = (routine: Routine, given: ReadonlyMap<Variable, Site>): void => {
-    const assignments: Expr[] = [];
-    visitBody(routine.body, (expr) => expr.is === 'assign' && assignments.push(expr));
+    const assignments = nodesIn(routine.body, 'assign');
     for (const loop of statementsIn(routine.body, 'loop')) {
       const inside = new Set<Expr>();
       const made = new Set<Site | undefined>();
@@ -93,7 +91,7 @@ export function placeShortLived(solver: Solver, routines: readonly Routine[], in
           for (const site of madeBy(expr.routine)) made.add(site);
         }
       });
-      const outer = new Set(assignments.flatMap((it) => (it.is === 'assign' && !inside.has(it) ? [it.variable] : [])));
+      const outer = new Set(assignments.flatMap((it) => (inside.has(it) ? [] : [it.variable])));
       for (const expr of made.size > 0 ? inside : []) {
         if (expr.is !== 'assign' || !outer.has(expr.variable)) continue;
         if (![...memory.sitesIn(expr.operands[0].value)].some((site) => made.has(site))) continue;

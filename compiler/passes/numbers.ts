@@ -3,8 +3,20 @@
 // Invariant: no arithmetic, wrap or range check is given an integer that keeps its sign, and none yields one.
 
 import { fitting } from '../analyse/facts.ts';
-import { cond, constant, hold, node, not, seq, share, whole } from '../ir/build.ts';
-import { INTRINSICS } from '../ir/intrinsics.ts';
+import {
+  compare,
+  cond,
+  constant,
+  hold,
+  intrinsic,
+  isNull,
+  logical,
+  node,
+  not,
+  seq,
+  share,
+  whole,
+} from '../ir/build.ts';
 import { leadOf, type MathOperation, type SignRule } from '../ir/math.ts';
 import type { Declared, Expr, ExprOf } from '../ir/nodes.ts';
 import { FROM_FLOATS, type Range } from '../ir/range.ts';
@@ -18,7 +30,6 @@ import {
   MINUS_ZERO,
   NEVER,
   numberOf,
-  truth,
   type Value,
   WHOLE_FLOAT,
   withZeros,
@@ -27,16 +38,10 @@ import type { Place } from '../refusal.ts';
 import type { TrapCause } from '../traps.ts';
 import * as typed from './typed.ts';
 
-const EITHER: Value = truth(true, true);
-
-function intrinsic(name: string, operands: readonly Expr[], at: Place): Expr {
-  return node({ is: 'intrinsic', name }, operands, at, INTRINSICS[name].result);
-}
-
 export function isTruthyFloat(expr: Expr): Expr {
   const test = (read: Expr): Expr => intrinsic('floatIsTruthy', [read], expr.at);
   if (expr.value.nulls === 0) return test(expr);
-  return share(expr, (read) => node({ is: 'and' }, [not(typed.isNull(read)), test(read)], expr.at, EITHER));
+  return share(expr, (read) => logical('and', not(isNull(read)), test(read)));
 }
 
 /** A number as an integer that keeps no sign. Of a float, that is its low 32 bits. */
@@ -72,14 +77,14 @@ export function convert({ kind }: ExprOf<'convert'>, expr: Expr, value: Value, a
 function isNegative(read: Expr): Expr {
   const { value, at } = read;
   if (value.kind === 'float') return intrinsic('isMinusZero', [read], at);
-  const isBelow = typed.compare('<', read, whole('number', 0, at), at);
-  return keepsSign(value) ? node({ is: 'or' }, [isBelow, intrinsic('isMinusZero', [read], at)], at, EITHER) : isBelow;
+  const isBelow = compare('<', read, whole('number', 0, at), at);
+  return keepsSign(value) ? logical('or', isBelow, intrinsic('isMinusZero', [read], at)) : isBelow;
 }
 
 function signBy(rule: SignRule, [a, b]: readonly Expr[]): Expr {
   if (rule === 'first' || rule === 'not first') return rule === 'first' ? a : not(a);
-  if (rule === 'differ') return not(typed.compare('===', a, b, a.at));
-  return node({ is: rule === 'either' ? 'or' : 'and' }, [a, rule === 'first only' ? not(b) : b], a.at, EITHER);
+  if (rule === 'differ') return not(compare('===', a, b, a.at));
+  return logical(rule === 'either' ? 'or' : 'and', a, rule === 'first only' ? not(b) : b);
 }
 
 /** `compute` on `operands`, with its zero signed by `rule` if the analysis's `value` keeps the sign. */
@@ -95,12 +100,8 @@ function signed(
   const result = compute(reads);
   const withSign = (read: Expr): Expr => {
     const { at } = read;
-    const isZero = typed.compare('===', read, whole('number', 0, at), at);
-    return cond(
-      node({ is: 'and' }, [isZero, signBy(rule, reads.map(isNegative))], at, EITHER),
-      constant(MINUS_ZERO, at),
-      read,
-    );
+    const isZero = compare('===', read, whole('number', 0, at), at);
+    return cond(logical('and', isZero, signBy(rule, reads.map(isNegative))), constant(MINUS_ZERO, at), read);
   };
   return seq(
     held.map(([save]) => save),

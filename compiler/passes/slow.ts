@@ -4,7 +4,7 @@
 
 import { ownEffects } from '../ir/effects.ts';
 import type { Expr, Routine, Stmt } from '../ir/nodes.ts';
-import { calleesOf, isChoice, reachable, sizeOf, statementsIn, visitBody } from '../ir/walk.ts';
+import { calleesOf, findIn, isChoice, reachable, sizeOf, statementsIn } from '../ir/walk.ts';
 import { packagePath } from '../program/paths.ts';
 
 const PRINTING = packagePath('compiler/runtime/print.ts');
@@ -52,8 +52,7 @@ function isEndless(stmt: Stmt): boolean {
 
 /** Whether it does nothing but decide which of `routines` to call. */
 function onlyCalls({ body }: Routine, routines: ReadonlySet<Routine>): boolean {
-  const effects: Expr[] = [];
-  visitBody(body, (expr) => ownEffects(expr).writes && effects.push(expr));
+  const effects = findIn(body, (expr) => ownEffects(expr).writes);
   return effects.length > 0 && effects.every((expr) => expr.is === 'invoke' && routines.has(expr.routine));
 }
 

@@ -4,12 +4,11 @@
 
 import type { Instance, Solver } from '../analyse/solver.ts';
 import type { Heap } from '../heap.ts';
-import { assign, boolean, local, node, nothing, perform, temporary, unseq } from '../ir/build.ts';
-import { INTRINSICS } from '../ir/intrinsics.ts';
+import { assign, boolean, intrinsic, local, nothing, perform, temporary, unseq } from '../ir/build.ts';
 import type { Case, Expr, Routine, Stmt, Variable } from '../ir/nodes.ts';
 import { contains } from '../ir/range.ts';
-import { isConstant, isNever, truth, UNDEFINED_BIT, type Value } from '../ir/value.ts';
-import { mapBody, visitBody } from '../ir/walk.ts';
+import { EITHER, isConstant, isNever, UNDEFINED_BIT, type Value } from '../ir/value.ts';
+import { mapBody, nodesIn } from '../ir/walk.ts';
 import { Folder } from './fold.ts';
 import { narrowed } from './typed.ts';
 
@@ -25,8 +24,7 @@ export class Specialiser {
     const folder = new Folder(this, instance, instance.frame, null);
     const parameters = new Map<Variable, Value>();
     const prologue: Stmt[] = [];
-    const assigned = new Set<Variable>();
-    visitBody(template.body, (expr) => expr.is === 'assign' && assigned.add(expr.variable));
+    const assigned = new Set(nodesIn(template.body, 'assign').map(({ variable }) => variable));
     for (const [i, source] of [template.receiver, ...template.parameters].entries()) {
       const { value } = instance.inputs[i];
       if (!source) continue;
@@ -56,11 +54,8 @@ export class Specialiser {
 
 /** A variable that is never seen to be undefined needs no room for that. Lifetimes need to see the declaration. */
 function withoutUnsets(heap: Heap, body: readonly Stmt[]): Stmt[] {
-  const kept = new Set<Variable>();
-  visitBody(body, (expr) => {
-    const isKept = expr.value.nulls & UNDEFINED_BIT || heap.mayBeShortLived(expr.value);
-    if (expr.is === 'local' && isKept) kept.add(expr.variable);
-  });
+  const isKept = ({ value }: Expr): boolean => (value.nulls & UNDEFINED_BIT) !== 0 || heap.mayBeShortLived(value);
+  const kept = new Set(nodesIn(body, 'local').flatMap((read) => (isKept(read) ? [read.variable] : [])));
   return mapBody(body, (expr) =>
     expr.is === 'assign' && expr.isUnset && !kept.has(expr.variable) ? nothing(expr.at) : expr,
   );
@@ -78,12 +73,8 @@ function fold(folder: Folder, source: Expr, gap: Expr): Expr {
 
 function gapIn({ is, at }: Stmt): Expr {
   if (is === 'do' || is === 'return') return nothing(at);
-  return node(
-    { is: 'intrinsic', name: 'unknown' },
-    [],
-    at,
-    is === 'switch' ? INTRINSICS.unknown.result : truth(true, true),
-  );
+  const unknown = intrinsic('unknown', [], at);
+  return is === 'switch' ? unknown : { ...unknown, value: EITHER };
 }
 
 function specialise(folder: Folder, stmt: Stmt): Stmt[] {
@@ -96,11 +87,12 @@ function specialise(folder: Folder, stmt: Stmt): Stmt[] {
   const [effects, result] = unseq(expr);
   const known = result.is === 'const' && isConstant(result.value) ? result.value.lo !== 0n : undefined;
   if (stmt.is === 'loop' && (!stmt.testsFirst || (known !== false && !isNever(expr.value)))) {
+    const body = block(stmt.body);
     return [
       {
         ...stmt,
         expr,
-        body: block(stmt.body),
+        body,
         step: values.has(stmt.step) ? fold(folder, stmt.step, nothing(stmt.at)) : nothing(stmt.at),
       },
     ];

@@ -6,12 +6,12 @@
 
 import type { Cell } from '../analyse/memory.ts';
 import type { Solver } from '../analyse/solver.ts';
-import { constant, node, whole } from '../ir/build.ts';
-import type { Expr, Routine, Stmt, Variable } from '../ir/nodes.ts';
+import { constant, intrinsic, node, whole } from '../ir/build.ts';
+import type { Expr, Routine, Variable } from '../ir/nodes.ts';
 import { within } from '../ir/range.ts';
 import { isWith, liftEffects } from '../ir/shapes.ts';
 import { includes, unsignedOf, type Value } from '../ir/value.ts';
-import { mapBlocks, mapBody, visitBody, withOperands } from '../ir/walk.ts';
+import { mapBody, mapOperands, mapRoots, visitBody, withOperands } from '../ir/walk.ts';
 import { Flows, type Holder } from './flows.ts';
 import { arithmetic } from './typed.ts';
 
@@ -20,7 +20,7 @@ type Bits = 16 | 32;
 const WIDTHS: readonly Bits[] = [16, 32];
 
 export function swapped(expr: Expr, bits: Bits): Expr {
-  return node({ is: 'intrinsic', name: `swap${bits}` }, [expr], expr.at, unsignedOf(bits));
+  return intrinsic(`swap${bits}`, [expr], expr.at);
 }
 
 /** `roots` are called from outside, so their parameters stay as they are. */
@@ -41,7 +41,8 @@ export function removeSwaps(solver: Solver, routines: readonly Routine[], roots:
     const rewriter = new Rewriter(flows, fields);
     // A debugger would show such variables the wrong way round.
     const failed = solver.keepsCalls ? [] : rewriter.choose(flows.all.filter(([holder]) => !fixed.has(holder)));
-    const bodies = failed.length === 0 ? routines.map(({ body }) => rewriter.block(body)) : [];
+    const bodies =
+      failed.length === 0 ? routines.map(({ body }) => mapRoots(body, (expr) => rewriter.rewrite(expr))) : [];
     const unfit = [...failed, ...rewriter.unprofitable];
     for (const holder of unfit) fixed.add(holder);
     if (unfit.length > 0) continue;
@@ -119,19 +120,11 @@ class Rewriter {
     return bits ? unsignedOf(bits) : value;
   }
 
-  block(body: readonly Stmt[]): Stmt[] {
-    return body.map((outer) => {
-      const stmt = mapBlocks(outer, (block) => this.block(block));
-      if (stmt.is === 'loop') return { ...stmt, expr: this.rewrite(stmt.expr), step: this.rewrite(stmt.step) };
-      return 'expr' in stmt ? { ...stmt, expr: this.rewrite(stmt.expr) } : stmt;
-    });
-  }
-
   private holderRead(expr: Expr): Holder | null {
     return expr.is === 'local' ? expr.variable : expr.is === 'get' ? this.flows.fieldOf(expr) : null;
   }
 
-  private rewrite(expr: Expr): Expr {
+  rewrite(expr: Expr): Expr {
     const { operands, at } = expr;
     const [first] = operands;
     const own = this.widths.get(this.holderRead(expr));
@@ -150,13 +143,10 @@ class Rewriter {
     const parameters: (Variable | null)[] = expr.is === 'invoke' ? [...expr.routine.parameters.keys()] : [];
     const targets =
       expr.is === 'assign' ? [expr.variable] : expr.is === 'set' ? [null, this.flows.fieldOf(expr)] : parameters;
-    return withOperands(
-      expr,
-      operands.map((operand, index) => {
-        const bits = this.widths.get(targets[index]);
-        return bits ? this.undo(operand, bits) : this.rewrite(operand);
-      }),
-    );
+    return mapOperands(expr, (operand, index) => {
+      const bits = this.widths.get(targets[index]);
+      return bits ? this.undo(operand, bits) : this.rewrite(operand);
+    });
   }
 
   /** Whether `expr` with its bytes swapped costs no swap. */
@@ -190,11 +180,8 @@ class Rewriter {
     if (expr.is === 'const') {
       const bytes = Buffer.alloc(bits / 8);
       bytes.writeUIntBE(Number(BigInt.asUintN(bits, expr.value.lo)), 0, bytes.length);
-      return constant(
-        whole('number', bytes.readUIntLE(0, bytes.length), at).value,
-        at,
-        expr.label && `swapped ${expr.label}`,
-      );
+      const { value } = whole('number', bytes.readUIntLE(0, bytes.length), at);
+      return constant(value, at, expr.label && `swapped ${expr.label}`);
     }
     if (isSwap(expr, bits)) return this.rewrite(first);
     if (expr.is !== 'arithmetic') return this.read(expr, bits, -1);

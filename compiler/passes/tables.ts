@@ -6,16 +6,14 @@
 
 import type { Solver } from '../analyse/solver.ts';
 import type { Heap } from '../heap.ts';
-import { assign, constant, hold, not, perform, whole } from '../ir/build.ts';
+import { assign, compare, constant, hold, isNull, not, perform, whole } from '../ir/build.ts';
 import { effectsOf } from '../ir/effects.ts';
 import type { Case, Expr, Routine, Stmt, Variable } from '../ir/nodes.ts';
 import { contains } from '../ir/range.ts';
 import { isSame } from '../ir/shapes.ts';
 import { includes, isConstant, join, joinAll, NEVER, present, type Value, withNulls } from '../ir/value.ts';
-import { calleesOf, mapBlocks, mapBody, sizeOf, visitBody, visitStmts } from '../ir/walk.ts';
-import { assigns } from './flows.ts';
+import { calleesOf, mapBlocks, mapBody, nodesIn, sizeOf, statementsIn, visitBody } from '../ir/walk.ts';
 import { outline } from './outline.ts';
-import { compare, isNull } from './typed.ts';
 
 const MOST_CASES = 16;
 const LONGEST_CHAIN = 4;
@@ -28,8 +26,7 @@ interface Arm {
 }
 
 export function switchOnTables({ heap }: Solver, routines: readonly Routine[]): void {
-  const stores: Expr[] = [];
-  for (const { body } of routines) visitBody(body, (expr) => expr.is === 'store' && stores.push(expr));
+  const stores = routines.flatMap(({ body }) => nodesIn(body, 'store'));
   for (const routine of routines) {
     for (const position of routine.body.keys()) {
       const choice = split(routine, position, (lookUp) => contentsOf(heap, stores, lookUp));
@@ -73,10 +70,7 @@ function split(routine: Routine, position: number, contentsFor: (lookUp: Expr) =
   visitBody(routine.body.slice(0, position + 1), (expr) => expr.is === 'assign' && taken.add(expr.variable));
   const given = (value: Value): Stmt[] => {
     const body = prune(rest, variable, value);
-    let isRead = false;
-    visitBody(body, (expr) => {
-      isRead ||= expr.is === 'local' && expr.variable === variable;
-    });
+    const isRead = nodesIn(body, 'local').some((expr) => expr.variable === variable);
     return isRead ? [perform(assign(variable, constant(value, at))), ...body] : body;
   };
   const { reads, uses } = effectsOf(index);
@@ -116,13 +110,14 @@ function choose(index: Expr, arms: readonly Arm[]): Stmt[] {
   return [perform(save), ...chain];
 }
 
+function assigns(body: readonly Stmt[], variable: Variable): boolean {
+  return nodesIn(body, 'assign').some((expr) => expr.variable === variable);
+}
+
 /** Labels must not be doubled, and the variable must keep its value. */
 function canCopy(body: readonly Stmt[], variable: Variable): boolean {
-  let isPlain = sizeOf(prune(body, variable, null)) <= LARGEST_CASE;
-  visitStmts(body, ({ is }) => {
-    isPlain &&= is !== 'loop' && is !== 'switch' && is !== 'block';
-  });
-  return isPlain && !assigns(body, variable);
+  const hasLabels = (['loop', 'switch', 'block'] as const).some((kind) => statementsIn(body, kind).length > 0);
+  return !hasLabels && sizeOf(prune(body, variable, null)) <= LARGEST_CASE && !assigns(body, variable);
 }
 
 /** Leaves out the arms that cannot run while `variable` holds the constant `value`. With null: a function not named. */

@@ -2,7 +2,7 @@
 
 import { fitting, passing } from '../analyse/facts.ts';
 import type { Heap } from '../heap.ts';
-import { cond, constant, node, not, seq, share, unseq } from '../ir/build.ts';
+import { compare, cond, constant, isNull, logical, node, not, seq, share, unseq } from '../ir/build.ts';
 import { discard, diverge, isPure } from '../ir/effects.ts';
 import type { Comparison, Declared, Expr, ExprOf } from '../ir/nodes.ts';
 import {
@@ -25,17 +25,13 @@ import {
   isInteger,
   isNever,
   NEVER,
-  NULL,
   present,
-  truth,
   type Value,
   withNulls,
   withRange,
 } from '../ir/value.ts';
 import type { Place } from '../refusal.ts';
 import type { TrapCause } from '../traps.ts';
-
-const EITHER: Value = truth(true, true);
 
 /** A folded field leaves its name in a comment, but these would say nothing. */
 const REGISTER_PARTS = /^(base|offset|stride|mask|shift|keepMask)$/;
@@ -67,10 +63,6 @@ export function nonNull(expr: Expr, at: Place): Expr {
   return folded(node({ is: 'check', cause: 'NULL' }, [expr], at, present(expr.value)));
 }
 
-export function compare(operator: Comparison, left: Expr, right: Expr, at: Place): Expr {
-  return node({ is: 'compare', operator }, [left, right], at, EITHER);
-}
-
 function fitsOneWord(a: Expr, b: Expr): boolean {
   return [I32, U32].some((word) => within(hull(a.value, b.value), word));
 }
@@ -89,10 +81,6 @@ export function order(operator: Comparison, left: Expr, right: Expr, at: Place):
   return seq(effects, compare(operator, a, b, at));
 }
 
-export function isNull(expr: Expr): Expr {
-  return compare('==', expr, constant(NULL, expr.at), expr.at);
-}
-
 export function truthy(expr: Expr, heap: Heap): Expr {
   const { value, at } = expr;
   if (value.kind === 'boolean' && value.nulls === 0) return expr;
@@ -100,7 +88,7 @@ export function truthy(expr: Expr, heap: Heap): Expr {
   if (!includes(value, zero)) return not(isNull(expr));
   const isNotZero = (read: Expr): Expr => not(compare('===', read, constant(zero, at), at));
   if (value.nulls === 0) return isNotZero(expr);
-  return share(expr, (read) => node({ is: 'and' }, [not(isNull(read)), isNotZero(read)], at, EITHER));
+  return share(expr, (read) => logical('and', not(isNull(read)), isNotZero(read)));
 }
 
 function isIdentity(operator: ArithmeticOperator, other: Value, { is, value }: Expr): boolean {

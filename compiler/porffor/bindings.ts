@@ -5,11 +5,11 @@
 import { I32, type Range } from '../ir/range.ts';
 import { declaredOfType } from '../lower/declared.ts';
 import { placeOf } from '../program/check.ts';
-import { symbolOf } from '../program/syntax.ts';
+import { isAccess, symbolOf } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
 import { type Place, refuse } from '../refusal.ts';
 import type { Modules } from './modules.ts';
-import { isAccess, type Kind, membersOf, solidKind } from './types.ts';
+import { type Kind, membersOf, solidKind } from './types.ts';
 
 export interface Operand {
   /** In the script. */

@@ -10,7 +10,7 @@ import type { Unit } from '../emit/unit.ts';
 import type { Heap } from '../heap.ts';
 import type { Routine } from '../ir/nodes.ts';
 import { I64, rangeOfBits } from '../ir/range.ts';
-import { integers, isConstant, isInteger, joinAll, NULL_BIT, present, truth, type Value } from '../ir/value.ts';
+import { EITHER, integers, isConstant, isInteger, joinAll, NULL_BIT, present, type Value } from '../ir/value.ts';
 import { calleesOf, reachable, visitBody } from '../ir/walk.ts';
 import { nameInImage } from '../program/paths.ts';
 import type { Snapshot } from '../program/snapshot.ts';
@@ -113,7 +113,7 @@ export class ScriptLinkage implements Linkage {
 
   private valueOf({ kind, range }: Pick<Operand, 'kind' | 'range'>, heap: Heap): Value {
     if (kind === 'number' || kind === 'bigint') return integers(kind, range);
-    if (kind === 'boolean') return truth(true, true);
+    if (kind === 'boolean') return EITHER;
     const all = kind === 'bytes' ? this.standInBytes : ['', ...this.standInStrings, ...this.knownStrings];
     return joinAll(all.map((js) => heap.ref(js, '').value));
   }

@@ -1,11 +1,11 @@
 // Globals, members, elements and calls.
 
-import { bare, isNamespaceName, symbolOf } from '../program/syntax.ts';
+import { bare, isAccess, isNamespaceName, symbolOf } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
 import { builtInDeclaration, ownerOf, REPLACED, TRUSTED, TYPED_ARRAYS } from './built-ins.ts';
 import { mayBeBuiltIn } from './packages.ts';
 import { type Rewriter, refuseInScript } from './rewrite.ts';
-import { isAccess, mayBe } from './types.ts';
+import { mayBe } from './types.ts';
 
 const SEE_LIST = 'docs/porffor.md lists the built-ins that it has.';
 /** Globals that hold members, and are no values themselves. */

@@ -1,11 +1,11 @@
 // Porffor's operators are right on numbers. On anything else, the prelude's take their place.
 
-import { bare, symbolOf } from '../program/syntax.ts';
+import { bare, isAccess, symbolOf } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
 import { builtInDeclaration, REPLACED, TRUSTED, TYPED_ARRAYS } from './built-ins.ts';
 import { type Rewriter, refuseInScript } from './rewrite.ts';
 import { callSuper, isUnbounded } from './rewrite-members.ts';
-import { isAccess, isOnly, mayBe, solidKind } from './types.ts';
+import { isOnly, mayBe, solidKind } from './types.ts';
 
 const ARITHMETIC = ['+', '-', '*', '/', '%', '**', '&', '|', '^', '<<', '>>', '>>>'];
 const RELATIONS = ['<', '<=', '>', '>='];

@@ -44,7 +44,3 @@ export function solidKind(type: ts.Type): Kind | undefined {
   const [kind = 'undefined', other] = kindsOf(type).filter((it) => it !== 'null' && it !== 'undefined');
   return other === undefined ? kind : undefined;
 }
-
-export function isAccess(node: ts.Node): node is ts.AccessExpression {
-  return ts.isPropertyAccessExpression(node) || ts.isElementAccessExpression(node);
-}

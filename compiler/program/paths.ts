@@ -2,6 +2,7 @@ import { existsSync, readFileSync, realpathSync } from 'node:fs';
 import { basename, dirname, join, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { isImported } from '../../support/cache-folder.js';
+import { remember } from '../remember.ts';
 
 const PACKAGE_ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
@@ -64,11 +65,8 @@ const usersPaths = new Map<string, boolean>();
 
 /** Whether a file is one that the user would edit: an app or their own module, and no part of a library. */
 export function isUsersPath(path: string): boolean {
-  if (!usersPaths.has(path)) {
-    const rest = path.startsWith(PACKAGE_ROOT) ? path.slice(PACKAGE_ROOT.length) : path;
-    usersPaths.set(path, !isOurLibrary(path) && !rest.split(sep).includes('node_modules'));
-  }
-  return usersPaths.get(path) as boolean;
+  const rest = (): string => (path.startsWith(PACKAGE_ROOT) ? path.slice(PACKAGE_ROOT.length) : path);
+  return remember(usersPaths, path, () => !isOurLibrary(path) && !rest().split(sep).includes('node_modules'));
 }
 
 /** Whether a module is compiled statically with any engine: tsfw's own, apart from its apps, or one named `*.static.ts`. */

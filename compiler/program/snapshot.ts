@@ -2,7 +2,8 @@
 // each module's variables, each function's declaration, and what each closure captured.
 
 import { InputError } from '../../support/input-error.ts';
-import { isClass, restoreBuiltIns, sourceOf } from '../objects.ts';
+import { restoreBuiltIns } from '../built-ins.ts';
+import { isClass, sourceOf } from '../objects.ts';
 import { shownPath } from '../refusal.ts';
 import { checkPackages, sourcesOf } from './check.ts';
 import { instrument } from './instrument.ts';

@@ -17,14 +17,22 @@ export function isFunctionNode(node: ts.Node): node is FunctionNode {
   return ts.isFunctionLike(node) && !ts.isConstructorDeclaration(node) && 'body' in node && node.body !== undefined;
 }
 
-/** Without the parentheses and type assertions around it. */
-export function bare(node: ts.Expression): ts.Expression {
-  const isWrapper =
+export function isAccess(node: ts.Node): node is ts.AccessExpression {
+  return ts.isPropertyAccessExpression(node) || ts.isElementAccessExpression(node);
+}
+
+/** Parentheses, or a type assertion. */
+export function isWrapper(node: ts.Node): node is ts.ParenthesizedExpression {
+  return (
     ts.isParenthesizedExpression(node) ||
     ts.isAssertionExpression(node) ||
     ts.isNonNullExpression(node) ||
-    ts.isSatisfiesExpression(node);
-  return isWrapper ? bare(node.expression) : node;
+    ts.isSatisfiesExpression(node)
+  );
+}
+
+export function bare(node: ts.Expression): ts.Expression {
+  return isWrapper(node) ? bare(node.expression) : node;
 }
 
 /** What a name refers to, through any imports. `export default x` copies a variable, so it is not looked through. */
