@@ -1,5 +1,6 @@
 import { disableInterrupts, restoreInterrupts, waitForInterrupt } from './intrinsics.ts';
 import { hasController, hasTimebase, platform } from './platform.ts';
+import { usesTasks } from './scheduler.ts';
 import type { i32 } from './types.ts';
 
 const LINES = 32;
@@ -14,6 +15,9 @@ export const interruptCounters = {
   /** A line with no handler fired, and was disabled. */
   unhandled: 0,
 };
+
+/** A task's own `idle` or `Timer.poll` took an event, which those in `nextEvent` have yet to hear of. */
+export const taken = { event: false };
 
 let woken = false;
 let followUp: (() => void) | null = null;
@@ -115,5 +119,6 @@ export function waitForEvent(): void {
   const saved = disableInterrupts();
   if (!woken) waitForInterrupt();
   woken = false;
+  if (usesTasks()) taken.event = true;
   restoreInterrupts(saved);
 }

@@ -1,6 +1,7 @@
 // The queues of tasks. The compiler replaces each function that tasks.ts calls with its namesake in
 // compiler/runtime/tasks.h. The code here runs only under Node, where tasks take turns in JavaScript's own order.
 
+import { host } from './host.ts';
 import { readCycles } from './intrinsics.ts';
 import type { i32, u16, u32 } from './types.ts';
 
@@ -111,6 +112,8 @@ export function runReadyTasks(): void {
 
 /** Await this directly. It ends when `wakeTasks` is given any of these bits. */
 export function park(bits: u16): unknown {
+  // At build time this fails, as nothing could ever end the wait.
+  host();
   return new Parking(bits);
 }
 

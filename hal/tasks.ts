@@ -1,5 +1,6 @@
 // What tasks wait for, and the loop that wakes them.
 
+import { taken } from './interrupts.ts';
 import { disableInterrupts, restoreInterrupts } from './intrinsics.ts';
 import { NO_DEADLINE, park, parkUntil, runReadyTasks, soonestWait, wakeSleeper, wakeTasks } from './scheduler.ts';
 import { Status } from './status.ts';
@@ -85,11 +86,12 @@ export class Signal {
   }
 }
 
-/** Sleeps unless a signal was raised, and then runs tasks until all of them wait again. */
+/** Sleeps unless a signal was raised or an event taken, and then runs tasks until all of them wait again. */
 export function runTurn(): void {
   // A handler that raises a signal after this test also ends `idle`.
-  if (raisedBits === 0) idle();
+  if (raisedBits === 0 && !taken.event) idle();
   else Timer.poll();
+  taken.event = false;
   const saved = disableInterrupts();
   const bits = raisedBits;
   raisedBits = 0;

@@ -1,5 +1,6 @@
-import { isPolling, pollHandlers, waitForEvent } from './interrupts.ts';
+import { isPolling, pollHandlers, taken, waitForEvent } from './interrupts.ts';
 import { platform } from './platform.ts';
+import { usesTasks } from './scheduler.ts';
 import { type Deadline, deadlineAfter, micros, microsUntil } from './time.ts';
 import type { i32 } from './types.ts';
 
@@ -82,6 +83,7 @@ export class Timer {
     }
     if (timer.periodUs <= 0) timer.stop();
     else timer.schedule(((left + timer.periodUs > 0 ? timer.due : micros()) + timer.periodUs) >>> 0);
+    if (usesTasks()) taken.event = true;
     timer.callback();
     return true;
   }

@@ -70,10 +70,8 @@ export async function bundle(entry: string, boardPath: string, rewrite?: Rewrite
       plugins: [sources(boardPath, rewrite)],
     });
     const joined = { sourceMap: outputFiles[0].text, code: outputFiles[1].text };
-    const made = {
-      ...(rewrite ? joined : await withGenerators(joined)),
-    };
-    if (rewrite) return made;
+    if (rewrite) return joined;
+    const made = await withGenerators(joined);
     // A new file in a folder can change what an import means.
     const files = Object.keys(metafile.inputs).map(pathOfSource).filter(existsSync);
     const inputs = [...new Set([...files, ...files.map(dirname), boardPath])];

@@ -1,6 +1,7 @@
 // The first stage: module top levels run under Node. Source runs and the compiler both start from the result.
 
 import { createRequire, SourceMap, type SourceMapping } from 'node:module';
+import { setImmediate } from 'node:timers/promises';
 import { format } from 'node:util';
 import { runInThisContext } from 'node:vm';
 import type { BoardDescription } from '../../hal/board.ts';
@@ -193,7 +194,7 @@ async function evaluate(
   const { stackTraceLimit } = Error;
   try {
     Error.stackTraceLimit = STACK_FRAMES;
-    await run(hooks);
+    await withItsTasks(() => run(hooks));
   } catch (error) {
     const at = placesOf(error).find(({ path }) => isUsersPath(path)) ?? placeOf(error);
     const place = at ? showPlace(at) : shownPath(options.app);
@@ -212,6 +213,20 @@ async function evaluate(
     Error.stackTraceLimit = stackTraceLimit;
   }
   return { modules: hooks.modules, placeOf, again };
+}
+
+/** Lets the `async` functions that top levels started and did not await go on, and fails if one of them does. */
+async function withItsTasks(run: () => Promise<void>): Promise<void> {
+  const errors: unknown[] = [];
+  const note = (error: unknown): unknown => errors.push(error);
+  process.on('unhandledRejection', note);
+  try {
+    await run();
+  } finally {
+    await setImmediate();
+    process.off('unhandledRejection', note);
+  }
+  if (errors.length > 0) throw errors[0];
 }
 
 /** A copy for the top levels. Its `places` are not enumerable, so cloning alone would lose them. */

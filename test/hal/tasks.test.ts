@@ -8,7 +8,7 @@ import { buildFirmware, runFirmware, startFirmware } from '../support/firmware.t
 
 /** The console's first byte picks what `main` does. `ms` is the time since then. */
 const APP = `
-import { afterEachInterrupt, listenToConsole, micros, nextEvent, readConsole, Signal, sleep, Status, Timer } from 'tsfw/hal';
+import { afterEachInterrupt, idle, listenToConsole, micros, nextEvent, readConsole, Signal, sleep, Status, Timer } from 'tsfw/hal';
 let start = await Promise.resolve(0);
 let interrupts = 0;
 const ms = () => ((micros() - start) / 1000) | 0;
@@ -20,6 +20,11 @@ const count = () => { interrupts++; };
 async function later(us: number) { await sleep(us); console.log(us, ms()); }
 async function wait(index: number, us?: number) { console.log(index, Status[await signals[index].wait(us)], ms()); }
 async function hog() { for (;;) await first.wait(); }
+async function echo() { listenToConsole(); let byte = -1; while ((byte = readConsole()) < 0) await nextEvent(); return byte; }
+async function block() { await sleep(1000); while (ms() < 3) idle(); }
+let hasFired = false;
+const flag = new Timer(() => { hasFired = true; });
+async function spin() { await sleep(1000); flag.start(-1); Timer.poll(); }
 async function slow() { await sleep(5000); }
 export async function main() {
   let key = -1;
@@ -37,7 +42,9 @@ export async function main() {
       return;
     case 5: for (let i = 0; i < 100; i++) await Promise.race([slow(), sleep(1000)]); return;
     case 6: afterEachInterrupt(count); await sleep(20_000_000); console.log(interrupts < 3); return;
-    case 7: { listenToConsole(); let byte = -1; while ((byte = readConsole()) < 0) await nextEvent(); return byte; }
+    case 7: return echo();
+    case 9: block(); return echo();
+    case 10: spin(); while (!hasFired) await nextEvent(); return 10;
     case 8: {
       let total = 0;
       const ready = sleep(1000);
@@ -50,7 +57,7 @@ export async function main() {
 async function run(key, options) {
   const firmware = await startFirmware(APP, options);
   const { clock, console } = firmware.machine;
-  firmware.type(`${key}`);
+  firmware.type(String.fromCharCode(48 + key));
   clock.alarm(() => console.type(Uint8Array.of(65))).after(3_500_000);
   return { outcome: firmware.until(() => false, 30e9), text: firmware.text(), runner: firmware.runner };
 }
@@ -73,6 +80,8 @@ const CASES = [
   ],
   ['the CPU sleeps while all tasks wait', 6, 'true\n', 0],
   ['nextEvent follows an interrupt', 7, '', 65],
+  ["nextEvent follows an interrupt that another task's idle took", 9, '', 65],
+  ['nextEvent follows a timer that another task ran', 10, '', 10],
   ['tasks can share what main made outside its loops', 8, '', 3],
 ];
 
@@ -124,6 +133,18 @@ test('a task that could never run is refused, and a program without tasks has no
     /app.ts:2:1 .*handler cannot start a task/,
   );
   assert.not.match((await refusal('export function main() { idle(); }')).c, /task|Task|alarm/);
+});
+
+test('a task that a top level starts is refused at its wait', async () => {
+  for (const [wait, source] of [
+    ['sleep(1)', true],
+    ['nextEvent()', true],
+    ['nextEvent()', false],
+  ]) {
+    const app = `import { nextEvent, sleep } from 'tsfw/hal';\nasync function early() { await 0; await ${wait}; }\nvoid early(); export function main() {}`;
+    const { message } = await startFirmware(app, { source }).catch((error) => error);
+    assert.match(message, /app.ts:2:\d+ .*at build time\.\s+Top levels .* Move this into `main`/);
+  }
 });
 
 test('a bench runs an async driver in board time', async () => {
