@@ -21,9 +21,9 @@ const MAX_EXPANDED_LENGTH = 1024 * 1024;
 const PROMPT = /^[^\S\n]*(?:\[[\w.-]+@[^\]\n]{0,200}\]|[\w.-]{1,64}@[\w.-]{1,64}:[^\s$#]{0,200})?[^\S\n]?[$#][^\S\n]+/;
 /** After `# `, a command can only be told from a comment by its form. */
 const ROOT_COMMAND =
-  /^(?:sudo\s+)?(?:\S{0,40}\/)?(?:tc\s+(?:qdisc|filter)\s+\w+\s+dev|bridge\s+(?:fdb\s+\w+\s+[\da-f]{1,2}[:-]|vlan\s+\w+\s+(?:dev|vid)\s|link\s+set\s+dev\s)|ip\s+link\s+(?:add|set)\s|lldpcli\s+(?:configure\s|pause$|resume$))|^(?:export\s+)?\w+=\S*\s*$/i;
+  /^(?:sudo\s+)?(?:\S{0,40}\/)?(?:tc\s+(?:qdisc|filter)\s+\w+\s+dev|bridge\s+(?:fdb\s+\w+\s+[\da-f]{1,2}[:-]|(?:vlan|mdb)\s+\w+\s+(?:dev|vid|port|grp)\s|link\s+set\s+dev\s)|ip\s+link\s+(?:add|set)\s|lldpcli\s+(?:configure\s|pause$|resume$))|^(?:export\s+)?\w+=\S*\s*$/i;
 /** Text is a script if it has a shebang, or a command with no prompt. */
-const SCRIPT = /^#!|^[^\S\n]{0,200}(?:sudo +)?(?:tc +qdisc|bridge +(?:fdb|vlan|link)|ip +link|lldpcli) /im;
+const SCRIPT = /^#!|^[^\S\n]{0,200}(?:sudo +)?(?:tc +qdisc|bridge +(?:fdb|mdb|vlan|link)|ip +link|lldpcli) /im;
 const TOKEN =
   /[^\S\n]+|#[^\n]*|[;&|]+|(?:'[^']*'|"[^"]*"|`[^`]*`|\$\([^)]{0,200}\)+|[^\s;&|'"`]+?(?=[\s;&|'"`]|\$\(|$))+|./gs;
 const PART = /'([^']*)'|(`[^`]*`|\$\([^)]{0,200}\)+)|\$(?:(\w+)|\{(\w+)(?::?[-=]([^}]{0,200}))?\})|"/g;

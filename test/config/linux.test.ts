@@ -145,6 +145,12 @@ test('a multicast group is a static entry, however its address is written', () =
   refuses(() => read('bridge mdb add dev br0 grp 239.1.1.1'), /no "port"/);
 });
 
+test("a bridge mdb line is a command after root's prompt, and makes its file a script", () => {
+  const line = (port) => `bridge mdb add dev br0 port swp${port} grp 239.1.1.1 permanent`;
+  assert.equal(read(`# ${line(0)}`).staticEntries[0].ports, [0]);
+  assert.equal(read(`# ${line(0)}\n${line(1)}`).staticEntries[0].ports, [1]);
+});
+
 test('an entry keeps its queue when a line changes its ports', () => {
   const builder = new ConfigurationBuilder();
   builder.setEntry({ address: '03:00:00:00:00:07', vlan: 1, ports: [1, 3], queue: 5 }, 'ring');
