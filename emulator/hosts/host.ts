@@ -15,6 +15,8 @@ export const HOST: Endpoint = { mac: '02:00:00:00:00:02', address: '192.0.2.1' }
 
 const PING_IDENTIFIER = 0x7473;
 const UDP_PORT = 49152;
+/** It remembers this many unanswered pings, and as many packets that wait for ARP. The oldest are forgotten. */
+const MAX_PENDING = 4096;
 
 export interface PingReply {
   readonly sequence: number;
@@ -60,6 +62,7 @@ export class HostPeer {
     const payload = Uint8Array.from({ length: payloadBytes }, (_, index) => sequence + index);
     const body = Buffer.concat([words(PING_IDENTIFIER, sequence), payload]);
     this.sendTo(address, { kind: 'icmp', type: ICMP.echoRequest, code: 0, body }, ({ startNs }) => {
+      if (this.pings.size === MAX_PENDING) this.pings.delete(this.pings.keys().next().value as string);
       this.pings.set(pingKey(address, body), (endNs) =>
         onReply({ sequence, bytes: 8 + payloadBytes, roundTripNs: endNs - startNs }),
       );
@@ -73,6 +76,7 @@ export class HostPeer {
   private sendTo(address: string, message: Message, onSent?: (frame: Frame) => void): void {
     const mac = this.neighbours.get(address);
     if (mac === undefined) {
+      if (this.waiting.length === MAX_PENDING) this.waiting.shift();
       this.waiting.push({ address, resume: () => this.sendTo(address, message, onSent) });
       this.send(buildFrame({ from: this.self, to: { mac: BROADCAST_MAC, address }, kind: 'arp', isReply: false }));
       return;
