@@ -9,6 +9,15 @@ const [{ runSeed }, { ImageCache }, { readScenario }] = await load(
 );
 
 const [setup] = (await messages.next()).value;
-const scenario = readScenario(setup.source, setup.options);
 const images = new ImageCache().adopt(setup.images);
-for await (const [seed] of messages) process.send?.(await runSeed(scenario, seed, images), () => {});
+let scenario;
+for await (const [seed] of messages) {
+  try {
+    scenario ??= readScenario(setup.source, setup.options);
+    process.send?.(await runSeed(scenario, seed, images), () => {});
+  } catch (thrown) {
+    // A message keeps only the built-in classes of errors.
+    const { name, message, place } = /** @type {import('../support/input-error.ts').InputError} */ (thrown);
+    process.send?.(name === 'InputError' ? { name, message, place } : thrown, () => {});
+  }
+}

@@ -2,6 +2,7 @@
 
 import { fork } from 'node:child_process';
 import type { Diagnostic } from '../emulator/kernel/diagnostics.ts';
+import { InputError } from '../support/input-error.ts';
 import type { Check } from './checks/bounds.ts';
 import { type ReadScenarioOptions, readScenario } from './format/read.ts';
 import type { Scenario, ScenarioInput } from './format/schema.ts';
@@ -94,9 +95,10 @@ function startWorker(setup: WorkerSetup): { run: (seed: number) => Promise<SeedR
   const run = (seed: number): Promise<SeedResult> =>
     new Promise((resolve, reject) => {
       const fail = (): void => reject(new Error(`The process that ran seed ${seed} ended without a result.`));
-      child.once('exit', fail).once('message', (result) => {
+      child.once('exit', fail).once('message', (answer: SeedResult | Error) => {
         child.off('exit', fail);
-        resolve(result as SeedResult);
+        if ('seed' in answer) resolve(answer);
+        else reject(answer.name === 'InputError' ? Object.assign(new InputError(''), answer) : answer);
       });
       child.send(seed, (error) => error && fail());
     });

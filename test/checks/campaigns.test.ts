@@ -6,6 +6,7 @@ import * as assert from 'uvu/assert';
 import { parseSeeds, parseShard } from '../../cli/sim-choices.ts';
 import { ROOT } from '../../design/built-ins.ts';
 import { ImageCache, runCampaign, runScenario } from '../../scenario/index.ts';
+import { InputError } from '../../support/input-error.ts';
 import { tsfw } from '../support/cli.ts';
 import { scratchFile } from '../support/scratch.ts';
 
@@ -120,6 +121,18 @@ test('worker processes give the results that one process does', async () => {
     return results.map(({ seconds, ...rest }) => rest);
   };
   assert.equal(await run(2), await run(1));
+});
+
+test('a mistake that a worker finds reaches the user as an input error, with its place', async () => {
+  const path = scratchFile(
+    'edited.yaml',
+    'version: 1\nduration: 1ms\nhosts: { a: , b: }\nlinks: [{ between: [a, b] }]',
+  );
+  const onResult = () => scratchFile('edited.yaml', 'version: 1\nduration: soon');
+  const error = await runCampaign(path, [1, 2, 3], { jobs: 2, onResult }).catch((thrown) => thrown);
+  assert.instance(error, InputError);
+  assert.match(error.message, /edited.yaml:2.*soon/);
+  assert.match(error.place, /edited.yaml:2/);
 });
 
 test('a shard writes JUnit XML, and the command that it prints repeats a failure', () => {
