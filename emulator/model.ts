@@ -4,7 +4,7 @@ export { hex } from './kernel/diagnostics.ts';
 export type { DropReason } from './kernel/drop-reasons.ts';
 export type { Survey } from './kernel/ownership.ts';
 export type * from './model/core.ts';
-export { type BusMaster, driveInterrupt, fieldOf, offerBusErrors, wordOf } from './model/helpers.ts';
+export * from './model/helpers.ts';
 export type * from './model/wires.ts';
 export { type CsmaRules, IEEE_RULES, type SendOutcome } from './wires/csma.ts';
 export type { Frame, Offer } from './wires/ethernet.ts';

@@ -1,6 +1,7 @@
 // Gives a model that is written on `tsfw/model` its view of the machine.
 
 import type { PartDescription } from '../../hal/board.ts';
+import { rv32Features } from '../../hal/cpus.ts';
 import { Register } from '../../hal/registers.ts';
 import type {
   Core,
@@ -32,6 +33,7 @@ export interface Site {
   readonly violation: Core['violation'];
 }
 
+const INTERRUPT_LINES = 32;
 const UNGUARDED: Guard = (action) => action;
 
 /** Runs a model, and returns the part: what the model returned, with the wires that other parts can join. */
@@ -104,6 +106,7 @@ function coreOf(site: Site, description: PartDescription): Core {
     ...wiresOf(site),
     name,
     isBigEndian: bus.bigEndian,
+    readsWholeWords: machine.cpuName === 'rv32' && rv32Features(machine.board.rv32).family === 'vexriscv',
     random: machine.random.fork(`${name} model`),
     get nowNs(): number {
       return clock.now;
@@ -116,6 +119,17 @@ function coreOf(site: Site, description: PartDescription): Core {
     mapWindow,
     setInterrupt: (level) => line.set(level),
     interrupt: (number) => machine.irq(number),
+    interruptController(onChange) {
+      const hear = guard(onChange);
+      let levels = 0;
+      for (let input = 0; input < INTERRUPT_LINES; input++) {
+        machine.irq(input).listen((level) => {
+          levels = level ? levels | (1 << input) : levels & ~(1 << input);
+          hear(levels, input);
+        });
+      }
+      return machine.cpuInterrupt;
+    },
     readMemory: (address, into) => bus.dmaRead(address, into),
     writeMemory: (address, bytes) => bus.dmaWrite(address, bytes),
     ownsMemory: (claimAll) => void machine.owners.set(name, guard(claimAll)),

@@ -162,7 +162,7 @@ export class Machine {
   part<T extends object>(name: string, type: (abstract new (...parameters: never[]) => T) | string[]): T {
     const part = this.parts.get(name);
     const isKinds = Array.isArray(type);
-    if (part && (isKinds ? type.includes(this.board.parts[name].kind) : part instanceof type)) return part as T;
+    if (part && (isKinds ? type.includes(this.board.parts[name]?.kind) : part instanceof type)) return part as T;
     const what = isKinds ? `"${type.join('" or "')}"` : type.name;
     throw new InputError(`Board ${this.board.name} has no part "${name}" that is a ${what}.`, {
       hint: 'In the board file, list a part before the parts that name it.',

@@ -19,6 +19,8 @@ export interface Core extends Wires {
   /** The part's name in the board description. */
   readonly name: string;
   readonly isBigEndian: boolean;
+  /** The CPU selects all four bytes of a word in every read, as VexRiscv does. */
+  readonly readsWholeWords: boolean;
   /** It follows from the run's seed and the part's name, so a run repeats exactly. */
   readonly random: RandomSource;
 
@@ -44,6 +46,11 @@ export interface Core extends Wires {
   setInterrupt(level: boolean): void;
   /** Any input of the interrupt controller. With `undefined`, the line leads nowhere. */
   interrupt(line: number | undefined): InterruptOutput;
+  /**
+   * Makes the core the board's interrupt controller, and returns the CPU's input. `onChange` hears the levels of lines
+   * 0 to 31, with bit n for line n, and the line that has changed.
+   */
+  interruptController(onChange: (levels: number, line: number) => void): InterruptOutput;
 
   /** The core as a bus master. False is a bus error. */
   readMemory(address: number, into: Uint8Array): boolean;

@@ -1,8 +1,9 @@
 // What many models do alike.
 
 import { getU32LE } from '../../hal/bytes.ts';
-import type { Field, Register } from '../../hal/registers.ts';
-import type { Core, Registers } from './core.ts';
+import { AUX_WINDOW, CSR_WINDOW, DCR_WINDOW, SPR_WINDOW } from '../../hal/intrinsics.ts';
+import { type Field, Register } from '../../hal/registers.ts';
+import type { Core, RegisterDescriptions, Registers } from './core.ts';
 
 /**
  * Keeps the part's interrupt high while `status` and `enable` have a bit in common. The function that it returns sets
@@ -20,6 +21,26 @@ export function driveInterrupt(
   };
   for (const register of [status, enable]) regs.onWrite(register, () => raise());
   return raise;
+}
+
+const CONTROL_WINDOWS = { aux: AUX_WINDOW, csr: CSR_WINDOW, dcr: DCR_WINDOW, spr: SPR_WINDOW };
+
+/** Registers that firmware reaches with `readAux`, `readCsr`, `readDcr` or `readSpr`. Their offsets are their numbers. */
+export function mapControlRegisters(
+  core: Core,
+  space: keyof typeof CONTROL_WINDOWS,
+  description: RegisterDescriptions,
+): Registers {
+  const regs = core.createRegisters(description);
+  // Each is mapped by itself, as those of other parts may lie between them.
+  for (const register of Object.values(description)) {
+    for (let index = 0; register instanceof Register && index < register.count; index++) {
+      const offset = register.offset + index * register.stride;
+      const base = CONTROL_WINDOWS[space] + 4 * offset;
+      core.mapWindow({ base, size: 4, read: () => regs.read(offset), write: (_, value) => regs.write(offset, value) });
+    }
+  }
+  return regs;
 }
 
 /** A part whose transfers a test can make fail. */

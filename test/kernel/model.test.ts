@@ -1,13 +1,17 @@
 // `tsfw/model`, as users' own models use it.
 
 import { readFileSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { createBench } from 'tsfw/bench';
 import { XilinxSpi } from 'tsfw/drivers/xilinx-spi';
-import { attachInterrupt, LinkMode, read8, read16, read32, readWrite, write8, write32 } from 'tsfw/hal';
+import { attachInterrupt, LinkMode, read8, read16, read32, readOnly, readWrite, write8, write32 } from 'tsfw/hal';
+import { mapControlRegisters } from 'tsfw/model';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { board as bare } from '../../boards/bare.ts';
+import { readControl } from '../../emulator/kernel/control-registers.ts';
 import { Machine } from '../../emulator/kernel/machine.ts';
+import { DCR_WINDOW } from '../../hal/intrinsics.ts';
 import { findFiles } from '../../scripts/find-files.ts';
 import { runFirmware } from '../support/firmware.ts';
 import { refuses } from '../support/refusal.ts';
@@ -253,12 +257,38 @@ test("a model's console is standard error, and a reset that it cannot follow is 
 });
 
 test("a built-in model that is written on `tsfw/model` reaches nothing that a user's could not", () => {
-  const files = findFiles('emulator/cores', '.ts').map((file) => [file, readFileSync(file, 'utf8')]);
-  const onInterface = files.filter(([, text]) => text.includes("from 'tsfw/model'"));
-  assert.ok(onInterface.length >= 8);
+  const textOf = (file) => readFileSync(file, 'utf8');
+  const kinds = findFiles('emulator/cores', '/index.ts').filter((file) => textOf(file).includes("from 'tsfw/model'"));
+  assert.ok(kinds.length >= 21, `${kinds.length}`);
+  const files = kinds.flatMap((file) => findFiles(dirname(file), '.ts'));
   assert.equal(
-    onInterface.filter(([, text]) => /from '\.\.\/\.\.\/(kernel|wires|checks)\//.test(text)).map(([file]) => file),
+    files.filter((file) => /from '\.\.\/\.\.\/(?!logic)\w/.test(textOf(file))),
     [],
+  );
+});
+
+test("a user's interrupt controller hears every line, has numbered registers and interrupts the CPU", async () => {
+  const LEVELS = readOnly(0x42);
+  const heard = [];
+  const model = (core) => {
+    const regs = mapControlRegisters(core, 'dcr', { LEVELS });
+    const cpu = core.interruptController((levels, line) => {
+      heard.push(line);
+      regs.putWord(LEVELS, levels);
+      cpu.set(levels !== 0);
+    });
+  };
+  const machine = await Machine.create({ ...bare, parts: { mine: mine(model) } });
+  const state = () => [readControl(machine.bus, DCR_WINDOW, 0x42) >>> 0, machine.cpuInterrupt.level];
+  for (const line of [0, 31]) machine.irq(line).set(true);
+  assert.equal(state(), [0x80000001, true]);
+  for (const line of [31, 0]) machine.irq(line).set(false);
+  assert.equal(
+    [state(), heard],
+    [
+      [0, false],
+      [0, 31, 31, 0],
+    ],
   );
 });
 

@@ -1,8 +1,6 @@
 import * as R from '../../../firmware/drivers/arc-timer/registers.ts';
-import { AUX_WINDOW } from '../../../hal/intrinsics.ts';
-import { mapControlRegisters } from '../../kernel/control-registers.ts';
 import type { Machine } from '../../kernel/machine.ts';
-import type { Core } from '../../model.ts';
+import { type Core, mapControlRegisters } from '../../model.ts';
 import { type Timer, timersOf } from './timer.ts';
 
 /** Takes the place of the timers that the ARC's model has on a board that does not list them. */
@@ -11,7 +9,7 @@ export default function arcTimer(
   { clockHz, timers: count }: R.ArcTimerDescription,
   machine: Machine,
 ): Timer[] {
-  const regs = mapControlRegisters(core, AUX_WINDOW, R);
+  const regs = mapControlRegisters(core, 'aux', R);
   const timers = timersOf(machine, core.unmodelled, count, clockHz);
   const timerAt = (index: number): Timer | undefined => {
     if (index >= timers.length) core.violation('absent-counter', 'Timer 1 was used, and the core has none');

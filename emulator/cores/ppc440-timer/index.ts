@@ -1,18 +1,16 @@
 import * as R from '../../../firmware/drivers/ppc440-timer/registers.ts';
-import { SPR_WINDOW } from '../../../hal/intrinsics.ts';
-import { mapControlRegisters } from '../../kernel/control-registers.ts';
 import type { Machine } from '../../kernel/machine.ts';
-import type { Core } from '../../model.ts';
+import { type Core, mapControlRegisters } from '../../model.ts';
 import type { PpcUic } from '../ppc-uic/index.ts';
 
 const { DEC, TBL, TSR, TCR } = R;
 
 export default function ppc440Timer(core: Core, { clockHz, uic }: R.Ppc440TimerDescription, machine: Machine): void {
-  const regs = mapControlRegisters(core, SPR_WINDOW, R);
+  const regs = mapControlRegisters(core, 'spr', R);
   const oscillator = core.oscillator(clockHz);
-  const { bypass } = machine.part<PpcUic>(uic, ['ppc-uic']);
+  const { setBypass } = machine.part<PpcUic>(uic, ['ppc-uic']);
   const ticks = (): number => oscillator.cyclesAt(core.nowNs);
-  const driveLine = (): void => bypass.set(regs.isSet(TSR.DIS) && regs.isSet(TCR.DIE));
+  const driveLine = (): void => setBypass(regs.isSet(TSR.DIS) && regs.isSet(TCR.DIE));
   const expiry = core.alarm(() => {
     regs.put(TSR.DIS, true);
     driveLine();

@@ -1,15 +1,19 @@
+import type { Core } from 'tsfw/model';
 import * as R from '../../../firmware/drivers/riscv-plic/registers.ts';
-import type { Machine } from '../../kernel/machine.ts';
-import type { Core } from '../../model.ts';
 
 const { PRIORITY, PENDING, ENABLE, THRESHOLD, CLAIM, SOURCES } = R;
 const WINDOW_BYTES = 0x400000;
+/** Line 0 is no source: it carries the machine timer to a CPU that has no input for it. */
+const BYPASS = 1;
 
-/** Every source is a level. Line 0 is no source: it carries the machine timer to a CPU that has no input for it. */
-export default function riscvPlic(core: Core, _: unknown, machine: Machine): void {
+/** Every source is a level. */
+export default function riscvPlic(core: Core): void {
   const regs = core.mapRegisters(R, { size: WINDOW_BYTES });
-  const bypass = machine.irq(0);
   let [levels, pending, claimed] = [0, 0, 0];
+  const cpu = core.interruptController((now) => {
+    levels = now;
+    update();
+  });
 
   /** Of equals, the lowest number. 0 if there is none above the threshold. */
   function mostUrgent(): number {
@@ -23,8 +27,8 @@ export default function riscvPlic(core: Core, _: unknown, machine: Machine): voi
   }
 
   function update(): void {
-    pending |= levels & ~claimed;
-    machine.cpuInterrupt.set(mostUrgent() !== 0 || bypass.level);
+    pending |= levels & ~claimed & ~BYPASS;
+    cpu.set(mostUrgent() !== 0 || (levels & BYPASS) !== 0);
   }
 
   for (const register of [PRIORITY, ENABLE, THRESHOLD]) regs.onWrite(register, update);
@@ -40,13 +44,6 @@ export default function riscvPlic(core: Core, _: unknown, machine: Machine): voi
     if (source < SOURCES) claimed &= ~((1 << source) & regs.getWord(ENABLE));
     update();
   });
-  for (let source = 1; source < SOURCES; source++) {
-    machine.irq(source).listen((level) => {
-      levels = level ? levels | (1 << source) : levels & ~(1 << source);
-      update();
-    });
-  }
-  bypass.listen(update);
   core.onReset(() => {
     regs.reset();
     pending = claimed = 0;

@@ -1,7 +1,5 @@
+import type { Core, Registers } from 'tsfw/model';
 import * as R from '../../../firmware/drivers/uart-16550/registers.ts';
-import { rv32Features } from '../../../hal/cpus.ts';
-import type { Machine } from '../../kernel/machine.ts';
-import type { Core, Registers } from '../../model.ts';
 
 const { RBR, THR, IER, IIR, FCR, LCR, MCR, LSR, DIVISOR, DESIGNWARE, Cause, FIFO_BYTES, OVERSAMPLING } = R;
 const REGISTERS = 8;
@@ -13,13 +11,11 @@ const TIMEOUT_BYTES = 4;
 const SHORTEST_BYTE_BITS = 7;
 const BAUD_TOLERANCE = 0.05;
 
-export default function uart16550(core: Core, description: R.Uart16550Entry, { cpuName, board }: Machine): void {
+export default function uart16550(core: Core, description: R.Uart16550Entry): void {
   const { clockHz, baud: lineBaud, spacing = 1, width = 8, designWare } = description;
   const accessBytes = (width / 8) as 1 | 2 | 4;
   const regs = core.createRegisters(designWare ? { ...R, ...DESIGNWARE } : R, { accessBytes });
   const divisor = core.createRegisters(DIVISOR, { accessBytes });
-  /** The CPU selects every byte of a word in each read, and the registers lie a byte apart. */
-  const readsNeighbours = cpuName === 'rv32' && rv32Features(board.rv32).family === 'vexriscv' && spacing === 1;
   const incoming: number[] = [];
   /** Zero until the divisor is set. */
   let baud = 0;
@@ -74,7 +70,7 @@ export default function uart16550(core: Core, description: R.Uart16550Entry, { c
     read(offset, bytes) {
       const register = offset / spacing;
       const value = bankOf(register).read(register, bytes);
-      if (readsNeighbours) {
+      if (core.readsWholeWords && spacing === 1) {
         core.violation('ambiguous-read', 'VexRiscv reads whole words, so this reads the three registers beside it too');
         const first = register - (register % LANES);
         for (let other = first; other < first + LANES; other++)

@@ -1,25 +1,18 @@
+import { type Core, mapControlRegisters } from 'tsfw/model';
 import * as R from '../../../firmware/drivers/vexriscv-intc/registers.ts';
-import { CSR_WINDOW } from '../../../hal/intrinsics.ts';
-import { mapControlRegisters } from '../../kernel/control-registers.ts';
-import type { Machine } from '../../kernel/machine.ts';
-import type { Core } from '../../model.ts';
 
-const LINES = 32;
-
-export default function vexRiscvIntc(core: Core, _: unknown, machine: Machine): void {
-  const regs = mapControlRegisters(core, CSR_WINDOW, R);
+export default function vexRiscvIntc(core: Core): void {
+  const regs = mapControlRegisters(core, 'csr', R);
   let levels = 0;
   const pending = (): number => levels & regs.getWord(R.MASK);
-  const update = (): void => machine.cpuInterrupt.set(pending() !== 0);
+  const update = (): void => cpu.set(pending() !== 0);
+  const cpu = core.interruptController((now) => {
+    levels = now;
+    update();
+  });
 
   regs.onRead(R.PENDING, pending);
   regs.onWrite(R.MASK, update);
-  for (let line = 0; line < LINES; line++) {
-    machine.irq(line).listen((level) => {
-      levels = level ? levels | (1 << line) : levels & ~(1 << line);
-      update();
-    });
-  }
   core.onReset(() => {
     regs.reset();
     update();

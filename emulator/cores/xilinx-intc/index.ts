@@ -1,9 +1,7 @@
+import type { Core } from 'tsfw/model';
 import * as R from '../../../firmware/drivers/xilinx-intc/registers.ts';
-import type { Machine } from '../../kernel/machine.ts';
-import type { Core } from '../../model.ts';
 
 const { ISR, IPR, IER, IAR, SIE, CIE, IVR, MER, FAST } = R;
-const INPUTS = 32;
 const WINDOW_BYTES = 0x1000;
 
 export interface XilinxIntc {
@@ -11,11 +9,15 @@ export interface XilinxIntc {
   readonly vector?: () => number;
 }
 
-export default function xilinxIntc(core: Core, description: R.XilinxIntcDescription, machine: Machine): XilinxIntc {
+export default function xilinxIntc(core: Core, description: R.XilinxIntcDescription): XilinxIntc {
   const regs = core.mapRegisters(description.fast ? { ...R, ...FAST } : R, { size: WINDOW_BYTES });
   const edges = R.edgeMaskOf(description);
   /** The present level of every input. */
   let inputs = 0;
+  const cpu = core.interruptController((levels, line) => {
+    inputs = levels;
+    if (levels & (1 << line) && regs.isSet(MER.HIE)) latch(regs.getWord(ISR) | (1 << line));
+  });
   const pending = (): number => regs.getWord(ISR) & regs.getWord(IER);
   /** -1 if none is pending. */
   const mostUrgent = (): number => 31 - Math.clz32(pending() & -pending());
@@ -23,7 +25,7 @@ export default function xilinxIntc(core: Core, description: R.XilinxIntcDescript
   /** A level input that is still high stays requested, whatever was acknowledged. */
   function latch(requests: number): void {
     regs.putWord(ISR, requests | (regs.isSet(MER.HIE) ? inputs & ~edges : 0));
-    machine.cpuInterrupt.set(regs.isSet(MER.ME) && pending() !== 0);
+    cpu.set(regs.isSet(MER.ME) && pending() !== 0);
   }
 
   function enable(enables: number): void {
@@ -45,12 +47,6 @@ export default function xilinxIntc(core: Core, description: R.XilinxIntcDescript
     regs.setBits(MER, previous & MER.HIE.mask);
     latch(regs.getWord(ISR));
   });
-  for (let input = 0; input < INPUTS; input++) {
-    machine.irq(input).listen((level) => {
-      inputs = level ? inputs | (1 << input) : inputs & ~(1 << input);
-      if (level && regs.isSet(MER.HIE)) latch(regs.getWord(ISR) | (1 << input));
-    });
-  }
   core.onReset(() => {
     regs.reset();
     latch(0);
