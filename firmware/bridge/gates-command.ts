@@ -35,13 +35,11 @@ export class GatesCommand implements Command, GateSchedule {
   entryCount: i32 = 0;
   readonly gates: Uint8Array;
   readonly intervalsNs: Uint32Array;
-  private readonly chip: Switch;
   private readonly engine: GateEngine | null;
   private readonly refusal: GateRefusal | null;
   private readonly ports: readonly (SwitchGates | null)[];
 
-  constructor(chip: Switch) {
-    this.chip = chip;
+  constructor(private readonly chip: Switch) {
     this.engine = chip.limits.gateEngine ?? null;
     this.refusal = chip.gateRefusal ?? null;
     this.ports = chip.ports.map(({ gates }) => gates);

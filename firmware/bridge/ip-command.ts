@@ -15,13 +15,11 @@ export class IpCommand implements Command {
     'ip address A.B.C.D/BITS              change its IP address',
     'ip mac ADDRESS                       change its MAC address',
   ];
-  private readonly net: NetworkStack;
-  private readonly link: LinkMonitor;
 
-  constructor(net: NetworkStack, link: LinkMonitor) {
-    this.net = net;
-    this.link = link;
-  }
+  constructor(
+    private readonly net: NetworkStack,
+    private readonly link: LinkMonitor,
+  ) {}
 
   run(words: Words): void {
     if (!words.hasMore) this.show();

@@ -16,21 +16,19 @@ export class SavedSettings implements Command {
     'save                                 keep the addresses, VLANs and static entries in the EEPROM',
     'save erase                           go back to the defaults at the next start',
   ];
-  private readonly addresses: Addresses;
-  private readonly fdb: SwitchFdb;
   private readonly store: RecordStore;
   private readonly settings: Settings;
-  private readonly tables: Tables;
-  private readonly protocols: SavedProtocols;
 
   /** The defaults are `tables`, and what `addresses` hold at build time. */
-  constructor(eeprom: Storage, addresses: Addresses, fdb: SwitchFdb, tables: Tables, protocols: SavedProtocols) {
-    this.addresses = addresses;
-    this.fdb = fdb;
+  constructor(
+    eeprom: Storage,
+    private readonly addresses: Addresses,
+    private readonly fdb: SwitchFdb,
+    private readonly tables: Tables,
+    private readonly protocols: SavedProtocols,
+  ) {
     this.store = new RecordStore(eeprom, SLOT_BYTES);
     this.settings = new Settings(this.store.capacity);
-    this.tables = tables;
-    this.protocols = protocols;
   }
 
   /** Puts the saved settings in force, or else the defaults, and says which. Only the switch can make it fail. */

@@ -27,10 +27,8 @@ export class GptpCommand implements Command {
     'gptp request PORT pdelay|sync|announce LOG|initial',
     '                                     ask the neighbour to send these every 2^LOG seconds',
   ];
-  private readonly gptp: Gptp;
 
-  constructor(gptp: Gptp) {
-    this.gptp = gptp;
+  constructor(private readonly gptp: Gptp) {
     gptp.onChange = (): void => this.showGrandmaster();
   }
 

@@ -73,8 +73,6 @@ export class GptpPort {
   sendFailures: u32 = 0;
   /** They are in the order of a message interval request. */
   private readonly intervals = [this.link.interval, this.syncInterval, this.announceInterval];
-  private readonly node: Gptp;
-  private readonly hardware: TimestampedPort;
   private readonly request = new PendingMessage();
   private readonly sync = new PendingMessage();
   private syncCorrection: i64 = 0n;
@@ -87,10 +85,10 @@ export class GptpPort {
   private awaited = MessageType.None;
   private awaitedTicks: i32 = 0;
 
-  constructor(node: Gptp, hardware: TimestampedPort) {
-    this.node = node;
-    this.hardware = hardware;
-  }
+  constructor(
+    private readonly node: Gptp,
+    private readonly hardware: TimestampedPort,
+  ) {}
 
   /** Port numbers on the wire count from 1. */
   start(index: i32): void {

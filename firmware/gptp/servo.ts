@@ -31,7 +31,6 @@ export class Servo {
   steps: u32 = 0;
   /** Adjustments that the clock did not take, or that it could not be read for. */
   failures: u32 = 0;
-  readonly clock: PtpClock;
   private masterPpb: i32 = 0;
   private trimPpb: i32 = 0;
   private inverse: Ratio = 0;
@@ -40,9 +39,7 @@ export class Servo {
   private anchorNs: i64 = 0n;
   private localAnchorNs: i64 = 0n;
 
-  constructor(clock: PtpClock) {
-    this.clock = clock;
-  }
+  constructor(readonly clock: PtpClock) {}
 
   /** A recent reading as local time: what the clock would show, had nobody ever adjusted it. */
   toLocal(clockNs: i64): i64 {

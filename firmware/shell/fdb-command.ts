@@ -17,11 +17,8 @@ export class FdbCommand implements Command {
     'fdb vlan ID [PORTS [UNTAGGED]]       show a VLAN, or set its members',
     'fdb pvid PORT ID                     set the VLAN of untagged frames',
   ];
-  private readonly fdb: Fdb;
 
-  constructor(fdb: Fdb) {
-    this.fdb = fdb;
-  }
+  constructor(private readonly fdb: Fdb) {}
 
   run(words: Words): void {
     const { fdb } = this;

@@ -18,13 +18,10 @@ export class I2cCommand implements Command {
     'i2c read ADDRESS COUNT [BYTE...]     write any bytes, then read after a repeated START',
     'i2c write ADDRESS BYTE...            write bytes',
   ];
-  private readonly bus: I2cBus;
   private readonly outgoing = new Uint8Array(MAX_WRITE);
   private readonly incoming = new Uint8Array(MAX_READ);
 
-  constructor(bus: I2cBus) {
-    this.bus = bus;
-  }
+  constructor(private readonly bus: I2cBus) {}
 
   run(words: Words): void {
     if (words.take('read')) this.transfer(words, true);

@@ -14,11 +14,8 @@ export class MdioCommand implements Command {
     'mdio PHY [REGISTER]                  read the standard registers of a PHY, or one',
     'mdio PHY REGISTER VALUE              write a register',
   ];
-  private readonly mdio: Mdio;
 
-  constructor(mdio: Mdio) {
-    this.mdio = mdio;
-  }
+  constructor(private readonly mdio: Mdio) {}
 
   run(words: Words): void {
     const phy = words.number('a PHY address', 0, LAST_ADDRESS);

@@ -32,7 +32,6 @@ enum Key {
 
 /** A line editor and command dispatcher. Call `listenToConsole` once, and `poll` from the main loop. */
 export class Shell {
-  private readonly commands: readonly Command[];
   private readonly line = new Uint8Array(LINE_BYTES);
   private readonly words = new Words(this.line);
   /** Counts on past the end of `line`, so that a line that is too long is refused whole. */
@@ -42,9 +41,7 @@ export class Shell {
   /** The first prompt waits for the first key, so that it does not stand before start-up messages. */
   private prompted = false;
 
-  constructor(commands: readonly Command[]) {
-    this.commands = commands;
-  }
+  constructor(private readonly commands: readonly Command[]) {}
 
   /** Takes what has been typed at the console. */
   poll(): void {

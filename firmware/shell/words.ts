@@ -28,16 +28,13 @@ function digitOf(byte: u8): i32 {
  * so a command reads all of its arguments and then acts only if `finish` agrees.
  */
 export class Words {
-  private readonly line: Uint8Array;
   private length: i32 = 0;
   /** The current word. */
   private start: i32 = 0;
   private end: i32 = 0;
   private failed = false;
 
-  constructor(line: Uint8Array) {
-    this.line = line;
-  }
+  constructor(private readonly line: Uint8Array) {}
 
   /** Starts on the first `length` bytes of the line. */
   open(length: i32): void {

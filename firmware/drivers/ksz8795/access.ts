@@ -41,13 +41,10 @@ export function isPortSet(ports: u32): boolean {
 export class Ksz8795Access {
   /** The indirect data registers, bits 71:64 first. */
   readonly data = new Uint8Array(DATA_BYTES);
-  private readonly spi: SpiBus;
   private readonly message = new Uint8Array(HEADER_BYTES + DATA_BYTES);
   private status = Status.Ok;
 
-  constructor(spi: SpiBus) {
-    this.spi = spi;
-  }
+  constructor(private readonly spi: SpiBus) {}
 
   get isOk(): boolean {
     return this.status === Status.Ok;

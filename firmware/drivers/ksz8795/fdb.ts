@@ -29,13 +29,11 @@ export class Ksz8795Fdb implements SwitchFdb {
   readonly portCount: i32 = R.PORTS;
   /** The chip would tag the host's BPDUs along with its other frames, so a host that sends some adds `hostTag` itself. */
   hostAddsTags = false;
-  private readonly chip: Ksz8795;
   private readonly access: Ksz8795Access;
   private readonly statics: StaticTable;
   private readonly plan = new VlanPlan();
 
-  constructor(chip: Ksz8795) {
-    this.chip = chip;
+  constructor(private readonly chip: Ksz8795) {
     this.access = chip.access;
     this.statics = new StaticTable(chip.access);
   }
@@ -68,8 +66,7 @@ export class Ksz8795Fdb implements SwitchFdb {
   }
 
   clear(): Status {
-    const status = this.start();
-    return status === Status.Ok ? this.setVlan(DEFAULT_VLAN, 0, 0) : status;
+    return this.start() || this.setVlan(DEFAULT_VLAN, 0, 0);
   }
 
   add(address: Uint8Array, vlan: u16, ports: u32): Status {

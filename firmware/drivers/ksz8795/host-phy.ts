@@ -6,14 +6,12 @@ import { PHY_PORTS } from './registers.ts';
 export class Ksz8795HostPhy implements EthernetPhy {
   /** What `start` chose. */
   mode = LinkMode.Down;
-  private readonly chip: Ksz8795;
-  private readonly resetsChip: boolean;
 
   /** Pass false if something else starts the chip. */
-  constructor(chip: Ksz8795, resetsChip: boolean = true) {
-    this.chip = chip;
-    this.resetsChip = resetsChip;
-  }
+  constructor(
+    private readonly chip: Ksz8795,
+    private readonly resetsChip: boolean = true,
+  ) {}
 
   /** Resets the switch, and runs its host port in the best mode that both ends have. */
   start(abilities: i32): Status {

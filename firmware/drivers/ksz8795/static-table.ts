@@ -18,11 +18,8 @@ export class StaticTable {
   fid: i32 = ANY_FID;
   ports: u32 = 0;
   private overrides = false;
-  private readonly access: Ksz8795Access;
 
-  constructor(access: Ksz8795Access) {
-    this.access = access;
-  }
+  constructor(private readonly access: Ksz8795Access) {}
 
   /** Returns whether the entry is valid. */
   load(index: i32): boolean {

@@ -126,11 +126,10 @@ export class BridgeFdb implements SwitchFdb, RuleTable {
   }
 
   clear(): Status {
-    let status = this.vlans.clear();
-    if (status === Status.Ok) status = this.staticRules.clear();
-    if (status === Status.Ok) status = this.dynamicRules.clear();
-    if (status === Status.Ok) status = this.stations.run(Operation.Clear, 0);
-    return status === Status.Ok ? this.staticRules.write(this.staticRules.rows - 1, LINK_LOCAL) : status;
+    const status = this.vlans.clear() || this.staticRules.clear() || this.dynamicRules.clear();
+    return (
+      status || this.stations.run(Operation.Clear, 0) || this.staticRules.write(this.staticRules.rows - 1, LINK_LOCAL)
+    );
   }
 
   /** Zero keeps stations for ever. */

@@ -5,13 +5,11 @@ const BYTE_NS_AT_1_MBIT = 8000;
 
 /** A port's MAC, timestampers and counters. */
 export class SwitchPort {
-  readonly base: u32;
   /** How long a byte takes on the link; on the last one, while there is none. */
   byteNs: i32 = BYTE_NS_AT_1_MBIT / 100;
   private readonly regs: RegisterBlock;
 
-  constructor(base: u32) {
-    this.base = base;
+  constructor(readonly base: u32) {
     this.regs = new RegisterBlock(base);
   }
 

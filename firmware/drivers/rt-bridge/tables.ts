@@ -159,8 +159,7 @@ export class SortedTable extends TableWindow {
     const found = this.indexOf(row);
     if (found < 0) return found;
     for (let hole = found; hole + 1 < this.used; hole++) {
-      let status = this.read(hole + 1, this.moving);
-      if (status === Status.Ok) status = this.write(hole, this.moving);
+      const status = this.read(hole + 1, this.moving) || this.write(hole, this.moving);
       if (status !== Status.Ok) return status;
     }
     this.used--;

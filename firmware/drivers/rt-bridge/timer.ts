@@ -33,13 +33,11 @@ export function writeTime(
 
 class Alarm implements ClockAlarm {
   dueNs: i64 = NEVER;
-  readonly callback: () => void;
-  private readonly timer: BridgeTimer;
 
-  constructor(timer: BridgeTimer, callback: () => void) {
-    this.timer = timer;
-    this.callback = callback;
-  }
+  constructor(
+    private readonly timer: BridgeTimer,
+    readonly callback: () => void,
+  ) {}
 
   at(ns: i64): void {
     const saved = disableInterrupts();
