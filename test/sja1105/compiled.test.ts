@@ -1,0 +1,73 @@
+// Images for the board: the examples in small, the shell, and the size.
+
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { test } from 'uvu';
+import * as assert from 'uvu/assert';
+import { parse } from 'yaml';
+import { board } from '../../boards/sja1105-switch.ts';
+import { ROOT } from '../../design/built-ins.ts';
+import { formatResult, ImageCache, runScenario } from '../../scenario/index.ts';
+import { scratchFile } from '../support/scratch.ts';
+
+const from = join(ROOT, 'examples/sja1105');
+const images = new ImageCache();
+const example = (name) => parse(readFileSync(join(from, name), 'utf8'));
+const sw = { app: 'switch', board: 'sja1105-switch', config: 'schedule.sh' };
+
+async function passes(scenario, seed) {
+  const result = await runScenario({ version: 1, strict: true, ...scenario }, { from, images, seed });
+  assert.ok(result.passed, formatResult(result));
+}
+
+test('the whole image fits 128 KiB with RSTP and LLDP, and the shell says why it refuses a list', async () => {
+  const lines = ['help', 'gates add 1 300 2 700', 'gates load 0', 'gates clear', 'gates add 1 100000 2 100000', 'gates load 0', 'gates load 0 base 0 400', 'gates'];
+  const prints = [
+    'stp_state',
+    'lldp',
+    "300 ns is not a multiple of the switch's tick, 200 ns",
+    'ports 0 and 1 would change their gates differently in one tick',
+    'no guard band',
+    'running 2 entries in 200000 ns',
+  ];
+  assert.equal(board.memories.map(({ size }) => size), [128 * 1024]);
+  const input = lines.map((line, index) => ({ at: `${index === 0 ? 30 : 400 + 30 * index}ms`, line }));
+  await passes({ duration: '700ms', boards: { sw: { ...sw, input } }, expect: [{ board: 'sw', prints }] });
+});
+
+test('the switch recovers from SPI errors and its own resets', async () => {
+  for (const seed of [1, 2, 3]) await passes(example('faults.yaml'), seed);
+});
+
+test('gPTP holds 100 ns over two hops, through a reset of the middle switch and a flood on another of its ports', async () => {
+  const first = { ...sw, ppm: 100, input: [{ at: '20ms', line: 'gptp priority 1' }] };
+  const flood = { destination: '01:80:c2:00:00:0e', ethertype: 0x88cc, size: 1500, saturate: true };
+  await passes({
+    duration: '3500ms',
+    boards: { a: first, b: { ...sw, ppm: -100 }, c: sw },
+    hosts: { pc: {} },
+    links: [{ between: ['a.1', 'b.0'] }, { between: ['b.1', 'c.0'], delay: '500ns' }, { between: ['pc', 'b.3'] }],
+    streams: { flood: { from: 'pc', to: 'pc', ...flood, start: '2500ms', stop: '3000ms' } },
+    faults: [{ at: '1050ms', 'self-reset': 'b' }],
+    expect: [
+      { board: ['b', 'c'], from: '2500ms', sync: { to: 'a', error: '100ns' } },
+      { board: ['b', 'c'], from: '1s', 'never-prints': 'this clock' },
+    ],
+  });
+});
+
+test('a TSNKit stream that changes its queue keeps its deadline under best-effort load', async () => {
+  const files = {
+    'net_task.csv': 'stream,src,dst,size,period,deadline,jitter\n0,1,[2],500,250000,11400,400',
+    'net_topo.csv': `link,q_num,rate,t_proc,t_prop\n${['0, 1', '1, 0', '0, 2', '2, 0'].map((link) => `"(${link})",8,1,2000,200`).join('\n')}`,
+    'net-GCL.csv': 'link,queue,start,end,cycle\n"(1, 0)",3,1000,5000,250000\n"(0, 2)",6,7200,11200,250000',
+    'net-OFFSET.csv': 'stream,frame,offset\n0,0,1000',
+    'net-QUEUE.csv': 'stream,frame,link,queue\n0,0,"(1, 0)",3\n0,0,"(0, 2)",6',
+    'net-ROUTE.csv': 'stream,link\n0,"(1, 0)"\n0,"(0, 2)"',
+  };
+  const [path] = Object.entries(files).map(([name, text]) => scratchFile(`net/${name}`, `${text}\n`));
+  const { app, board } = sw;
+  await passes({ tsnkit: { folder: join(path, '..'), app, board, 'best-effort': true, synchronised: true } });
+});
+
+test.run();

@@ -1,0 +1,74 @@
+// What a build does to a configuration that the chip cannot run as it is.
+
+import fc from 'fast-check';
+import { test } from 'uvu';
+import * as assert from 'uvu/assert';
+import { ethernetSwitch as chip } from '../../boards/sja1105-switch.ts';
+import { defaultPort } from '../../firmware/bridge/configuration.ts';
+import { fitGates } from '../../firmware/bridge/gate-fitting.ts';
+import { queueSettingsOf } from '../../firmware/bridge/queue-settings.ts';
+import { Status } from '../../hal/index.ts';
+import { read } from '../config/read.ts';
+
+const taprio = (port, entries, more = '') =>
+  `tc qdisc add dev swp${port} root taprio num_tc 8 ${more} ${entries.replace(/(\w+):(\d+)/g, 'sched-entry S $1 $2')}\n`;
+const textOf = ({ entries }) => entries.map(({ gates, intervalNs }) => `${gates.toString(16)}:${intervalNs}`).join(' ');
+
+function fit(text) {
+  const notes = [];
+  const ports = fitGates(chip, read(text), (line) => notes.push(line.replace(/^.*? On /, '')));
+  return { lists: ports.map(({ schedule }) => textOf(schedule)), notes: notes.join('\n') };
+}
+
+test('a guard band goes before a more urgent window, unless the list has its own', () => {
+  const { lists, notes } = fit(taprio(0, '80:20000 7f:80000'));
+  assert.equal(lists, ['80:20000 7f:67600 0:12400']);
+  assert.match(notes, /^swp0 .* 12400 ns.* close earlier: 0x7f at 87600 ns \(was 100000\)\.$/);
+  assert.equal(fit(taprio(0, '80:20000 7f:67000 0:13000')), { lists: ['80:20000 7f:67000 0:13000'], notes: '' });
+});
+
+test('a window that is shorter than the guard band stays, with a warning', () => {
+  const { lists, notes } = fit(taprio(0, '80:20000 1:70000 20:10000'));
+  assert.equal(lists, ['80:20000 1:57600 0:12400 20:10000']);
+  assert.match(notes, 'can run into the next window: 0x20 from 90000 to 100000 ns');
+});
+
+test('changes move earlier onto free ticks, and equal ones share a tick', () => {
+  const { lists, notes } = fit(taprio(0, 'ff:50100 0:49900') + taprio(1, 'ff:50000 0:50000') + taprio(2, 'ff:150000 80:50000'));
+  assert.equal(lists, ['ff:50000 0:50000', 'ff:50000 0:50000', 'ff:149800 80:50200']);
+  assert.match(notes, /^swp0 .*: 0x00 at 50100 ns by 100 ns\.\nswp2 .* apart from swp0, .*: 0x80 at 150000 ns by 200 ns\.$/);
+});
+
+test('what cannot be fitted is refused with its cause', () => {
+  const shapers = Array.from({ length: 4 }, (_, queue) => ({ queue, idleSlopeKbps: 1 }));
+  const shaped = { staticEntries: [], ports: [0, 1, 2, 3].map((port) => ({ ...defaultPort(port), shapers })) };
+  assert.throws(() => fit(taprio(0, 'ff:50000 0:50100')), /ticks of 200 ns\. Make it 100000 or 100200 ns/);
+  assert.throws(() => fit(taprio(0, 'ff:200 0:200') + taprio(1, '81:200 80:200')), /swp1 .* no free tick .* swp0/);
+  assert.throws(() => fit(taprio(0, 'ff:5000 0:5000') + taprio(1, 'ff:5000 0:9995000')), /more than the 512 entries/);
+  assert.throws(() => fit(taprio(0, 'ff:5000 0:995000') + taprio(1, 'ff:5000 0:995200')), /Make the cycles multiples/);
+  assert.throws(() => queueSettingsOf(chip, shaped), /has 16 credit shapers, and the SJA1105 holds 14/);
+});
+
+test('the driver takes every set of lists that the build has fitted', () => {
+  const entry = fc.record({ gates: fc.constantFrom(0, 1, 0x7f, 0x80, 0xff), intervalNs: fc.integer({ min: 0, max: 30_000 }) });
+  const schedule = fc.record({
+    baseTimeNs: fc.constantFrom('0', '150', '20000', '1528743495910289987'),
+    cycleTimeNs: fc.constantFrom(40_000, 60_000, 120_000),
+    initialGates: fc.constant(0xff),
+    entries: fc.array(entry, { minLength: 1, maxLength: 6 }),
+  });
+  const isTaken = (schedules) => {
+    const given = { ports: schedules.map((each, port) => ({ ...defaultPort(port), schedule: each })) };
+    chip.schedule.clear();
+    for (const { port, schedule: fitted } of fitGates(chip, given, () => {})) {
+      const { entries, baseTimeNs, cycleTimeNs } = fitted;
+      const list = { baseTimeNs: BigInt(baseTimeNs), cycleTimeNs, entryCount: entries.length };
+      Object.assign(list, { gates: entries.map(({ gates }) => gates), intervalsNs: entries.map(({ intervalNs }) => intervalNs) });
+      assert.is(chip.schedule.set(port, list), Status.Ok);
+    }
+    return chip.schedule.apply();
+  };
+  fc.assert(fc.property(fc.array(schedule, { minLength: 1, maxLength: 4 }), isTaken), { seed: 1, numRuns: 300 });
+});
+
+test.run();
