@@ -47,7 +47,7 @@ export function holders(evaluator: Evaluator, objects: Value, field: Named, valu
 }
 
 export function readField(evaluator: Evaluator, objects: Value, field: Named): Value {
-  const { heap, memory } = evaluator.scope.solver;
+  const { heap, memory, failedPromises } = evaluator.scope.solver;
   const at = evaluator.placeOf(field);
   const cells = heap.members(objects).map((ref) => memory.slot(ref, field.name, at));
   const declared = field.is === 'get' ? field.declared : undefined;
@@ -63,7 +63,15 @@ export function readField(evaluator: Evaluator, objects: Value, field: Named): V
       hint,
     );
   }
-  return joinAll(cells.map((cell) => evaluator.read(cell)));
+  const value = joinAll(cells.map((cell) => evaluator.read(cell)));
+  const failure =
+    isNever(value) &&
+    heap
+      .members(objects)
+      .map(({ site }) => failedPromises.get(site))
+      .find(Boolean);
+  if (failure) throw failure;
+  return value;
 }
 
 export function evaluateAccess(evaluator: Evaluator, expr: Expr, operands: readonly Value[]): Value {

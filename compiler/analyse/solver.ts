@@ -2,7 +2,7 @@
 //
 // Invariant: it ends at a fixed point, with each instance's frame made from the final value of every cell that it read.
 
-import type { Heap, Ref } from '../heap.ts';
+import type { Heap, Ref, Site } from '../heap.ts';
 import type { Expr, Stmt, Template } from '../ir/nodes.ts';
 import {
   covers,
@@ -75,6 +75,8 @@ export class Solver {
   readonly refusals = new Refusals();
   /** The analysis has refused a value that can be of different types. */
   hasRefusedMix = false;
+  /** Why the result of a promise is not known. */
+  readonly failedPromises = new Map<Site | undefined, Refusal>();
   readonly identities = new Identities();
   /** It is written if any `async` function can run. */
   readonly tasks = new Cell();
@@ -142,6 +144,8 @@ export class Solver {
   fail(instance: Instance, refusal: Refusal): void {
     if (instance.failure) return;
     instance.failure = refusal;
+    const { promise } = instance.template;
+    if (promise) this.failedPromises.set(this.heap.siteFor(promise, instance), refusal);
     this.change(instance.result, instance.result.written);
   }
 

@@ -21,10 +21,14 @@ export function runInstance(solver: Solver, instance: Instance): void {
     evaluator.write(instance.result, solver.heap.siteFor(template.promise, instance).value);
     evaluator.write(solver.tasks, truth(true));
   }
-  new Runner(evaluator).block(template.body);
+  const runner = new Runner(evaluator);
+  runner.block(template.body);
+  // What was refused may have been its only way out.
+  if (evaluator.failure && !runner.hasResult) solver.fail(instance, evaluator.failure);
 }
 
 class Runner {
+  hasResult = false;
   private readonly jumps = { break: new Map<Label, State>(), continue: new Map<Label, State>() };
 
   constructor(private readonly evaluator: Evaluator) {}
@@ -91,6 +95,7 @@ class Runner {
       case 'return': {
         const { solver, instance } = evaluator.scope;
         const result = this.attempt(stmt.expr, (it) => evaluator.value(it));
+        this.hasResult ||= result !== null && !isNever(result);
         if (result) evaluator.write(instance.result, result);
         else solver.fail(instance, evaluator.failure as Refusal);
         evaluator.state = null;
@@ -194,5 +199,7 @@ class Runner {
     evaluator.assignments = assignments;
     for (again = this.lap(loop, head); !holds(head, again); again = this.lap(loop, head))
       head = combine(head, again, widen);
+    // A counter that a refused statement steps seems to stand still, which must not hide what follows the loop.
+    if (evaluator.failure && [...head.keys()].some((it) => !it.temporary && !again?.has(it))) evaluator.state ??= again;
   }
 }

@@ -26,7 +26,7 @@ import { iterationOf } from './iteration.ts';
 import { fit, operate } from './operators.ts';
 import { lowerTarget } from './references.ts';
 import { lowerThrow } from './throw.ts';
-import { refused, refuseSyntax } from './unsupported.ts';
+import { deferred, refused, refuseSyntax } from './unsupported.ts';
 
 export class StatementLowering {
   private readonly labels = new Map<ts.Node, Label>();
@@ -54,8 +54,9 @@ export class StatementLowering {
     if (ts.isReturnStatement(source)) return this.leave(source, this.lowerReturn(source.expression, source));
     if (ts.isThrowStatement(source)) return [perform(lowerThrow(context, source))];
     if (ts.isTryStatement(source)) {
-      if (source.catchClause) refuseSyntax(source.catchClause);
-      return [...this.lower(source.tryBlock), ...this.lowerFinally(source)];
+      const { catchClause } = source;
+      const refusal = catchClause ? [perform(deferred(catchClause, () => refuseSyntax(catchClause)))] : [];
+      return [...refusal, ...this.lower(source.tryBlock), ...this.lowerFinally(source)];
     }
     if (ts.isIfStatement(source)) {
       const expr = lowerTest(context, source.expression);
@@ -97,9 +98,10 @@ export class StatementLowering {
   }
 
   private lowerFinally({ finallyBlock }: ts.TryStatement): Stmt[] {
+    if (!finallyBlock) return [];
     // Each copy needs labels of its own.
-    for (const source of this.labels.keys()) if (isInside(source, finallyBlock as ts.Block)) this.labels.delete(source);
-    return this.lower(finallyBlock as ts.Block);
+    for (const source of this.labels.keys()) if (isInside(source, finallyBlock)) this.labels.delete(source);
+    return this.lower(finallyBlock);
   }
 
   lowerReturn(value: ts.Expression | undefined, source: ts.Node): Stmt {
