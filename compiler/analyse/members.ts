@@ -18,8 +18,8 @@ export interface Copy {
   dependsOn(owner: Ref, field: string): boolean;
 }
 
-/** How the bundler gives a namespace its members. */
-const EXPORT_GETTER = /^\(\) => (?:([\w$]+)|from\[key])$/;
+/** How the bundler gives a namespace its members. It adds digits to its own names if the program uses them too. */
+const EXPORT_GETTER = /^\(\) => (?:([\w$]+)|from\d*\[key\d*])$/;
 
 export class Members {
   readonly copies: Copy[] = [];
