@@ -55,7 +55,7 @@ const ARITHMETIC = '+ - * / % & | ^ << >> >>>'.split(' ');
 const LOGICAL = '&& || ??'.split(' ');
 const BINARY = [
   ...[...ARITHMETIC, ...LOGICAL].flatMap((operator) => [operator, `${operator}=`]),
-  ...'= , < <= > >= === !== == != instanceof'.split(' '),
+  ...'= , ** < <= > >= === !== == != instanceof'.split(' '),
 ];
 
 const OPERATORS: ReadonlySet<string> = new Set([
@@ -67,7 +67,7 @@ const OPERATORS: ReadonlySet<string> = new Set([
 export const BUILT_INS: ReadonlySet<string> = new Set([
   ...'console.log Boolean Number BigInt BigInt.asIntN BigInt.asUintN'.split(' '),
   ...['resolve', 'all', 'race'].map((name) => `Promise.${name}`),
-  ...'trunc floor ceil round sqrt fround imul min max abs sign clz32'.split(' ').map((name) => `Math.${name}`),
+  ...'trunc floor ceil round sqrt fround pow imul min max abs sign clz32'.split(' ').map((name) => `Math.${name}`),
   ...'isNaN isFinite Number.isNaN Number.isFinite Number.isInteger Number.isSafeInteger'.split(' '),
 ]);
 

@@ -1,9 +1,9 @@
 // Declarations and patterns. Invariant: a variable is set where it is declared, and a `var` where its function starts.
 
-import { assign, compare, cond, get, hold, local, node, nothing, whole } from '../ir/build.ts';
+import { assign, compare, cond, get, hold, local, node, nothing, temporary, whole } from '../ir/build.ts';
 import type { Expr } from '../ir/nodes.ts';
 import { placeOf } from '../program/check.ts';
-import { symbolOf } from '../program/syntax.ts';
+import { someNode, symbolOf } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
 import { BOXED, isVar, makeBox } from './closures.ts';
 import type { Context } from './context.ts';
@@ -44,12 +44,41 @@ export function withDefault(context: Context, read: Expr, initializer: ts.Expres
   return cond(isMissing, lowerExpression(context, initializer), read);
 }
 
+/** How Babel writes a parameter with a default: it declares neither that one nor any after it. */
+const IS_GIVEN = /^arguments\.length>(\d\d?)(&&arguments\[\1]!==(?:undefined|void0))?\?arguments\[\1]:/;
+
+/** Undefined unless `source` is such a parameter. */
+export function lowerUndeclared(context: Context, source: ts.ConditionalExpression): Expr | undefined {
+  const { declaration, undeclared } = context;
+  const isPlain =
+    ts.isFunctionExpression(declaration) ||
+    ts.isFunctionDeclaration(declaration) ||
+    ts.isMethodDeclaration(declaration);
+  if (!context.isUntyped || !isPlain || context.construction) return undefined;
+  const [, position, hasDefault] = IS_GIVEN.exec(source.getText().replace(/\s/g, '')) ?? [];
+  const index = Number(position) - declaration.parameters.length;
+  if (!(index >= 0 && (hasDefault || source.whenFalse.getText() === 'undefined'))) return undefined;
+  while (undeclared.length <= index) undeclared.push(temporary('given'));
+  return withDefault(context, local(undeclared[index], placeOf(source)), source.whenFalse);
+}
+
 /** A variable that is declared without a value. */
 export function unset(context: Context, name: ts.Identifier): Expr {
   const symbol = symbolOf(name, context.checker) as ts.Symbol;
   const variable = context.variable(symbol);
   if (context.isBoxed(symbol)) return assign(variable, makeBox(name));
   return node({ is: 'assign', variable, isUnset: true }, [nothing(placeOf(name))], placeOf(name));
+}
+
+/** Whether a `var` in a loop is named only after its declaration and inside its block, and so is as good as a `let`. */
+function isLapOnly(declaration: ts.VariableDeclaration | ts.BindingElement, body: ts.Node): boolean {
+  const statement = declaration.parent.parent;
+  if (!ts.isVariableStatement(statement) || !ts.isBlock(statement.parent) || !declaration.initializer) return false;
+  const { name, end } = declaration;
+  const isStray = (it: ts.Node): boolean =>
+    ts.isIdentifier(it) && it !== name && it.text === name.getText() && (it.pos < end || it.end > statement.parent.end);
+  const around = ts.findAncestor(statement, (it) => it === body || ts.isIterationStatement(it, false));
+  return around !== body && !someNode(body, isStray);
 }
 
 /** Each `var` of the function exists from its start. */
@@ -60,7 +89,8 @@ export function hoistedVariables(context: Context, own: ts.SignatureDeclaration 
     if (isVariable && ts.isIdentifier(source.name) && isVar(source)) {
       const symbol = symbolOf(source.name, context.checker);
       const isParameter = symbol?.declarations?.some((it) => ts.findAncestor(it, ts.isParameter)?.parent === own);
-      if (symbol && !isParameter) names.set(symbol, source.name);
+      if (symbol && !isParameter && !(isLapOnly(source, own.body) && !context.isBoxed(symbol)))
+        names.set(symbol, source.name);
     }
     if (!ts.isExpression(source) && !ts.isFunctionLike(source) && !ts.isClassLike(source))
       ts.forEachChild(source, visit);

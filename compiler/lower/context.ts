@@ -55,6 +55,8 @@ export class Context {
   receiver: Variable | null = null;
   /** The object that holds what this function captured at run time, if it did. */
   closure: Variable | null = null;
+  /** The parameters after the declared ones, which it reads through `arguments`. */
+  readonly undeclared: Variable[] = [];
   readonly construction: Construction | null;
   /** It is JavaScript. */
   readonly isUntyped: boolean;

@@ -24,6 +24,8 @@ import { placeOf } from '../program/check.ts';
 import { bare, isAccess, isFunctionNode, symbolOf } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
 import { isInstance } from './accessors.ts';
+import { lowerUndeclared } from './bindings.ts';
+import { lowerPower } from './built-ins.ts';
 import { lowerChain } from './calls.ts';
 import { lowerFunction } from './closures.ts';
 import type { Context } from './context.ts';
@@ -62,6 +64,8 @@ function lowerValue(context: Context, source: ts.Expression): Expr {
   if (ts.isBinaryExpression(source)) return lowerBinary(context, source);
   if (ts.isPrefixUnaryExpression(source) || ts.isPostfixUnaryExpression(source)) return lowerUnary(context, source);
   if (ts.isConditionalExpression(source)) {
+    const parameter = lowerUndeclared(context, source);
+    if (parameter) return parameter;
     const [yes, no] = [source.whenTrue, source.whenFalse].map((arm) => lowerExpression(context, arm));
     return cond(lowerTest(context, source.condition), yes, no);
   }
@@ -132,6 +136,8 @@ function isAssignment({ operatorToken }: ts.BinaryExpression): boolean {
 function lowerBinary(context: Context, source: ts.BinaryExpression): Expr {
   const operator = source.operatorToken.getText();
   if (isAssignment(source)) return lowerAssignment(context, source, true);
+  if (operator === '**')
+    return lowerPower(context, source.left, source.right, placeOf(source.operatorToken)) ?? refuseSyntax(source);
   if (operator === ',') return seq([lowerEffect(context, source.left)], lowerExpression(context, source.right));
   if (/^(!|=)==?$/.test(operator)) {
     const equal = lowerEquality(context, source, operator.length === 3 ? '===' : '==');

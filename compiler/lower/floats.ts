@@ -6,17 +6,13 @@ import { isExactInteger } from '../heap.ts';
 import { node } from '../ir/build.ts';
 import type { Expr } from '../ir/nodes.ts';
 import { isInPackage } from '../program/paths.ts';
-import { bare, symbolOf } from '../program/syntax.ts';
+import { bare, someNode, symbolOf } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
 import type { Refusal } from '../refusal.ts';
 import { remember } from '../remember.ts';
 import { builtInName } from './constants.ts';
 import type { Context } from './context.ts';
 import { declaredOfType, F64, isFloatArrayType } from './declared.ts';
-
-function someNode(source: ts.Node, test: (node: ts.Node) => boolean): boolean {
-  return test(source) || !!ts.forEachChild(source, (child) => someNode(child, test));
-}
 
 /** Whether the program's own file has the name `f64` in an import or a type. */
 export function namesFloat(file: ts.SourceFile): boolean {
@@ -57,7 +53,9 @@ export function isFloat(context: Context, expression: ts.Expression, seen: Set<t
     const operator = source.operatorToken.getText();
     if (operator === '/' && isOptedIn && known === undefined) return context.numeric(source) === 'number';
     return (
-      /^([-+*/%]=?|\?\?|\|\|)$/.test(operator) && (known === undefined || !isOptedIn) && any(source.left, source.right)
+      /^([-+*/%]=?|\*\*|\?\?|\|\|)$/.test(operator) &&
+      (known === undefined || !isOptedIn) &&
+      any(source.left, source.right)
     );
   }
   if (ts.isPrefixUnaryExpression(source)) return /^[-+]/.test(source.getText()) && any(source.operand);

@@ -191,7 +191,7 @@ export function lowerNew(context: Context, source: ts.NewExpression): Expr {
   }
   if (builtIn && TYPED_ARRAYS.includes(builtIn) && given.length === 1) {
     context.accept(source, 'new typed array');
-    const [first] = given;
+    const first = (/^(Ui|I)nt8/.test(builtIn) && sizeOfNewBuffer(context, given[0])) || given[0];
     return lowerTypedArray(
       context,
       builtIn,
@@ -219,6 +219,13 @@ export function lowerNew(context: Context, source: ts.NewExpression): Expr {
       return [node({ is: 'call', name: source.expression.getText() }, operands, at)];
     }),
   );
+}
+
+/** `n`, for `new ArrayBuffer(n)`. */
+function sizeOfNewBuffer({ checker }: Context, source: ts.Expression): ts.Expression | undefined {
+  const isBuffer = ts.isNewExpression(source) && builtInName(source.expression, checker) === 'ArrayBuffer';
+  const size = isBuffer && source.arguments?.length === 1 ? bare(source.arguments[0]) : undefined;
+  return size && !ts.isArrayLiteralExpression(size) ? size : undefined;
 }
 
 /** What `new DataView(…)` covers. Run-time code has no buffers, so `bytes.buffer` is reached through `bytes`. */

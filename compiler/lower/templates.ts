@@ -17,7 +17,7 @@ import { isInPackage, packagePath } from '../program/paths.ts';
 import type { Declaration, Snapshot } from '../program/snapshot.ts';
 import { type FunctionNode, symbolOf } from '../program/syntax.ts';
 import ts from '../program/typescript.js';
-import { type Place, refuseDynamic } from '../refusal.ts';
+import type { Place } from '../refusal.ts';
 import { remember } from '../remember.ts';
 import { bind, hoistedVariables, withDefault } from './bindings.ts';
 import { unpackCaptures } from './closures.ts';
@@ -29,7 +29,7 @@ import { namesFloat } from './floats.ts';
 import { fit } from './operators.ts';
 import { StatementLowering } from './statements.ts';
 import { fulfilling, promiseOf, SCHEDULER } from './tasks.ts';
-import { refuseSyntax } from './unsupported.ts';
+import { refuseNative, refuseSyntax } from './unsupported.ts';
 
 const HAL_INTRINSICS = packagePath('hal/intrinsics.ts');
 
@@ -120,20 +120,7 @@ export class Templates implements Surroundings {
       const js = callee.js as object;
       const declaration = js instanceof Nested || js instanceof Construction ? js.declaration : this.declarationOf(js);
       if (types.isProxy(js)) requireAccepted(callee, at);
-      if (!declaration && (js as { name?: string }).name?.startsWith('bound ')) {
-        refuseDynamic(
-          at,
-          `\`${name}\` was made by \`bind\`, which hides what it calls.`,
-          'Use an arrow function instead.',
-        );
-      }
-      if (!declaration) {
-        refuseDynamic(
-          at,
-          `\`${name}\` is built into JavaScript or comes from outside the firmware, so run-time code cannot call it.`,
-          'Call it at build time, or write it as a loop over an array that exists already.',
-        );
-      }
+      if (!declaration) refuseNative(js, name, at);
       const isIntrinsic = [HAL_INTRINSICS, SCHEDULER].includes(declaration.getSourceFile().fileName);
       return isIntrinsic ? this.intrinsic(declaration as FunctionNode, at) : this.lower(callee, declaration);
     });
@@ -178,7 +165,7 @@ export class Templates implements Surroundings {
       receiver: context.closure ?? context.receiver,
       isCopiedPerCallback: isInPackage(at.path, 'compiler'),
       integers: this.heap.hasFloats && isInPackage(at.path, 'compiler') && own ? integersOf(own, checker) : undefined,
-      parameters,
+      parameters: [...parameters, ...context.undeclared],
       // The analysis keeps its findings by node, so no node may stand in two places.
       body: mapBody(isAsync ? fulfilling(body, result) : body, (expr) => ({ ...expr })),
       isLibrary: isInPackage(at.path, 'hal', 'compiler'),

@@ -69,6 +69,10 @@ export function isCommonJsName(name: ts.Node, checker: ts.TypeChecker): boolean 
   );
 }
 
+export function someNode(source: ts.Node, test: (node: ts.Node) => boolean): boolean {
+  return test(source) || !!ts.forEachChild(source, (child) => someNode(child, test));
+}
+
 export function isConst(declaration: ts.Declaration | undefined): boolean {
   return declaration !== undefined && (ts.getCombinedNodeFlags(declaration) & ts.NodeFlags.Const) !== 0;
 }

@@ -32,6 +32,28 @@ export function ceilDivide<T extends number>(a: T, b: T): T {
   return (Math.trunc(a / b) + (a < 0 === b < 0 && a % b !== 0 ? 1 : 0)) as T;
 }
 
+/** The types only refuse a fraction: a larger integer passes too. */
+export function power(base: i32, exponent: i32) {
+  return exponent < 0
+    ? intrinsic.refuse(
+        'This exponent can be negative, and JavaScript leaves the rounding of such a power to the engine.',
+        'Test it first, or write `Math.max(n, 0)`. For a fraction, divide by the power.',
+      )
+    : base === 2 && exponent < 31
+      ? 1 << exponent
+      : bySquaring(base, exponent);
+}
+
+function bySquaring<T extends number>(base: T, exponent: T): T {
+  let result = 1 as T;
+  for (; exponent > 0; exponent = Math.trunc(exponent / 2) as T) {
+    if (exponent % 2 !== 0) result = (result * base) as T;
+    // A square that is not needed could be too large.
+    if (exponent > 1) base = (base * base) as T;
+  }
+  return result;
+}
+
 // These three replace their namesakes in the HAL's intrinsics.
 
 export function loadWord(memory: Uint8Array, index: i32): u32 {

@@ -189,6 +189,7 @@ const shortLived: Idiom = ({ id, n, test }) => [
      b.x ^= half;
      const span = new Wide${id}(${n()}); span.hit(i);
      console.log(a.x, b.y, a === b, b instanceof Span${id}, other, isOdd, span.hit(1), span.marks[1], span.ends[i & 1].y, Int8Array.of(a.x, 1)[i & 1]);
+     console.log((a.x % 50) ** i, Math.pow(2, a.x & 31));
    }`,
 ];
 

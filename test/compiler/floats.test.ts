@@ -62,6 +62,10 @@ scratchFile(
 );
 
 matchNode('floats', {
+  'squares, and the exact powers of integers': [
+    F64,
+    'for (let i = 0; i < 53; i++) { const x: f64 = (opaque(i) - 9) / 7, wide: f64 = opaque(i * 40000001) ** 2; console.log(x ** 2, Math.pow(x + 0.1, 2), wide, 2 ** i, Math.pow(-3, i % 34), 10 ** (i & 15), (-opaque(i & 1)) ** (i >> 1), 0.5 * 2 ** i); }',
+  ],
   'they print as Node spells them': [
     F64,
     "const one: f64 = opaque(1); console.log(0.1 * one + 0.2, one / 3, -one / 0, 0 / (one - 1), -0 * one, `${-0 * one}`, one * 1e21, one * 123456789012345680000, one * 1e-6, one * 1e-7, 'is ' + one * 1.5, String(one / 4).padStart(6, '0'), (one * 1e30).toString().toUpperCase(), Math.floor(one * 255.5).toString(16), Math.PI, -0, NaN);",

@@ -8,6 +8,15 @@ import { matchNode } from './against-node.ts';
 
 symlinkSync(packagePath('node_modules'), scratchFile('packages/node_modules'));
 scratchFile('packages/scale.js', 'export const scale = (n, by) => n * by;');
+scratchFile('packages/twice.cjs', 'exports.twice = function (n) { return n + n; };');
+scratchFile(
+  'packages/transpiled.js',
+  `export function span(first) {
+    var step = arguments.length > 1 && arguments[1] !== undefined ? arguments[1] : first + 1;
+    var last = arguments.length > 3 ? arguments[3] : undefined;
+    return last === undefined ? step : last - step;
+  }`,
+);
 
 const DATA = 'const data = Uint8Array.from({ length: 150 }, (_, i) => (i * i) % 7);';
 const SHOW = 'function show(bytes: Uint8Array): void { for (const byte of bytes) console.log(byte); }';
@@ -15,6 +24,14 @@ const STIR = 'data[0] = opaque(200);';
 
 matchNode('packages', {
   'a JavaScript file': ["import { scale } from './scale.js';", 'console.log(scale(opaque(1 << 30), 8));'],
+  "a CommonJS namespace, in a program that uses the names of the bundler's helpers": [
+    "import * as all from './twice.cjs'; const key = 3, from = 4;",
+    'console.log(all.twice(opaque(key + from)));',
+  ],
+  'default parameters as Babel writes them': [
+    "import { span } from './transpiled.js'; const call = span as (...given: unknown[]) => i32;",
+    'console.log(call(opaque(1)), call(1, opaque(0)), call(4, undefined, 0, opaque(9)), call(1, 2, 3, 4, 5));',
+  ],
   'crc-32': [
     `import crc from 'crc-32'; ${DATA}`,
     `${STIR} console.log(crc.buf(data), crc.bstr('123456789', opaque(1)));`,

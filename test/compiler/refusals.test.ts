@@ -26,8 +26,12 @@ const TOGETHER = [
   ['const o = { gain: 1.5 };', 'void o.»gain;', /`o\.gain` is 1\.5/],
   ['const f = new Float32Array(1);', 'void »f[0];', /Float32Array/],
   ['', 'void »Math.sqrt(n[0]);', /`Math\.sqrt`.*\n.*table/],
-  ['', 'n[0] »** 2;', /`\*\*`.*\n.*shift/],
-  ['const list = [1];', 'list.»push(2);', /`push` is built into JavaScript/],
+  ['', '2 »** n[0];', /exponent can be negative.*\n.*Math\.max/],
+  ['', '2n »** BigInt(n[0]);', /`\*\*` takes two integers/],
+  ['', '»Date.now();', /host's clock.*\n.*micros\(\)/],
+  ['', '»Math.random();', /chance.*\n.*xorshift/],
+  ['', "»console.error('no');", /one console.*\n.*console\.log/],
+  ['const list = [1];', 'list.»push(2);', /`push` changes an array's length.*\n.*Ring/],
   ['const list = [1];', '»list.length = 0;', /size is fixed/],
   ['const map = new Map<number, number>();', 'map.»set(1, 2);', /`set` is built into JavaScript/],
   ['const f = touch.bind(null);', '»f();', /`bind`.*\n.*arrow function/],
@@ -91,7 +95,7 @@ test('a build reports every refusal of a function, and none that only follows fr
     'function half(): number { return n[0] / 2; }',
     'export function main() { touch();',
     'const text = JSON.stringify(1); console.log(text.length);',
-    'if (Math.random() > 0) n[0] ** 2;',
+    'if (Math.random() > 0) 2 ** n[0];',
     'else for (const key of Object.keys(n)) /a/;',
     'const part = half(); console.log(part);',
     'Date.now(); }',
@@ -132,6 +136,20 @@ test("a fault inside a library is laid to the user's own line", async () => {
   assert.match(refused.message, /reaches\.ts:2:26 +This call reaches \S*halves\/index\.ts:1:\d+\. `\/` can give/);
   const thrown = await refusalOf('throws.ts', "import { must } from 'halves/index.ts';\nmust();");
   assert.match(thrown.message, /throws\.ts:2:1 +At build time: no/);
+});
+
+test('a refusal that blocks the way out of a task, a function or a loop hides none after it', async () => {
+  const lines = [
+    'async function pause(): Promise<void> { return new Promise(() => {}); }',
+    'function retry(): number { for (;;) { try { return 1; } catch {} } }',
+    'function spin(): void { const state = { isDone: false }; while (!state.isDone) state.isDone = Date.now() > 0; }',
+    'export async function main() { await pause(); retry(); spin();',
+    '  for (let i = 0; i < 4; ) console.log(i++, Math.random());',
+    '  await Promise.race([pause(), pause()]);',
+    '  JSON.stringify(1); }',
+  ];
+  const { message } = await refusalOf('hidden.ts', lines.join('\n'));
+  assert.equal(message.match(/(?<=hidden\.ts:)\d+/g), ['1', '2', '3', '5', '7'], message);
 });
 
 test('refuses an app without main', async () => {

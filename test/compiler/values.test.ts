@@ -12,6 +12,14 @@ matchNode(
       `${POINT} function line(n: i32) { const from = point(n); return { from, to: point(n + 1), again: from }; } function shift(p: Point): void { p.x += 10; }`,
       'const a = line(opaque(1)), b = line(opaque(5)); shift(a.from); console.log(a.again.x, a.to.y, b.from.x, a.from === a.again, a.from === b.from);',
     ],
+    'a typed array is made from a literal, or over a new buffer': [
+      '',
+      'const words = Int16Array.from([opaque(1), 40000]), bytes = new Uint8Array(new ArrayBuffer(3)); bytes[1] = words[1]; console.log(words[0], words[1], bytes.length, bytes[0], bytes[1]);',
+    ],
+    'a `var` in a loop holds one, and still outlasts its lap where that can be seen': [
+      '',
+      'for (let i = 0; i < 3; i++) { var pair = { i, twice: opaque(i) * 2 }; console.log(pair.i, pair.twice); var before: number | undefined = (before! ?? 10) + i; var last = i; } console.log(before, last!);',
+    ],
     'a short-lived object meets one from build time, and lacks what it was not given': [
       "const NONE = { kind: 'none' } as const; function parse(n: i32): typeof NONE | { kind: 'some'; n: i32; note?: string } | null { if (n === 0) return NONE; if (n === 1) return null; return n === 2 ? { kind: 'some', n } : { kind: 'some', n, note: 'big' }; }",
       "for (let i = 0; i < 4; i++) { const r = parse(i); if (r?.kind === 'some') console.log(r.n, r.note); else console.log(r === NONE); }",
