@@ -121,6 +121,11 @@ export function refuseBuiltIn(name: string, at: Place): never {
 export function refuseNative(callable: object, name: string, at: Place): never {
   if ((callable as { name?: string }).name?.startsWith('bound '))
     refuseDynamic(at, `\`${name}\` was made by \`bind\`, which hides what it calls.`, 'Use an arrow function instead.');
+  if (callable === Array.prototype.map) {
+    const hint =
+      'Fill an array that exists already. To start tasks, put the `map` directly inside `Promise.all` or `race`.';
+    refuseDynamic(at, '`map` builds an array, and run-time code has no heap.', hint);
+  }
   const { push, pop, shift, unshift, splice } = Array.prototype;
   if (([push, pop, shift, unshift, splice] as object[]).includes(callable)) {
     const hint = 'Make it as long as it can get, and keep a count beside it. For a queue, use `Ring` from `tsfw/hal`.';

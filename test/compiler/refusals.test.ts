@@ -28,6 +28,7 @@ const TOGETHER = [
   ['', 'void »Math.sqrt(n[0]);', /`Math\.sqrt`.*\n.*table/],
   ['', '2 »** n[0];', /exponent can be negative.*\n.*Math\.max/],
   ['', '2n »** BigInt(n[0]);', /`\*\*` takes two integers/],
+  ['const list = [1];', 'list.»map(async () => 1);', /`map` builds an array.*\n.*directly inside `Promise\.all`/],
   ['', '»Date.now();', /host's clock.*\n.*micros\(\)/],
   ['', '»Math.random();', /chance.*\n.*xorshift/],
   ['', "»console.error('no');", /one console.*\n.*console\.log/],
