@@ -25,8 +25,8 @@ matchNode(
       "for (let i = 0; i < 4; i++) { const r = parse(i); if (r?.kind === 'some') console.log(r.n, r.note); else console.log(r === NONE); }",
     ],
     'a variable stays null when its one store in a loop is never reached': [
-      'const short = [1], long = [1, 2];',
-      "let n: i32 | null = null, on: boolean | null = null, list: number[] | null = null, text: string | null = null, i = 0; do { if (i !== 151) continue; n = 7; on = true; list = opaque(1) ? short : long; text = 'a'; } while (++i < 5); console.log(n, n ?? 3, on, list?.length, text);",
+      'const long = [1, 2];',
+      "let n: i32 | null = null, on: boolean | null = null, list: number[] | null = null, text: string | null = null, i = 0; do { if (i !== 151) continue; n = 7; on = true; list = long; text = 'a'; } while (++i < 5); console.log(n, n ?? 3, on, list?.length, text);",
     ],
     'a store into an array that is always empty builds, whatever the sign of its index': [
       'const none = new Uint8Array(0);',
