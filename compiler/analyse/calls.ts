@@ -12,16 +12,14 @@ import { inlineBody } from './policy.ts';
 import { Frame, type Target } from './solver.ts';
 
 export function evaluateCall(evaluator: Evaluator, expr: ExprOf<'call'>, [callee, ...inputs]: readonly Value[]): Value {
-  const { heap } = evaluator.scope.solver;
+  const { heap, memory } = evaluator.scope.solver;
   if (callee.kind === 'object' && heap.members(callee).every(({ site }) => site?.blueprint.role === 'closure')) {
     const [closures, code] = [present(callee), { ...expr, name: CODE }];
     return call(evaluator, expr, readField(evaluator, closures, code), code, [closures, ...inputs.slice(1)]);
   }
-  const [source, receiver] = expr.operands;
-  const owner = source.is === 'get' && !evaluator.scope.frame.calls.has(source) ? source.operands[0] : null;
-  const isMethod =
-    source.is === 'get' && owner?.is === 'local' && receiver.is === 'local' && owner.variable === receiver.variable;
-  return call(evaluator, expr, callee, isMethod ? source : null, inputs);
+  const field = { ...expr, is: 'get', name: expr.method ?? '', at: evaluator.placeOf(expr) } as const;
+  const isMethod = expr.method !== undefined && !memory.hasAccessor(present(inputs[0]), field);
+  return call(evaluator, expr, callee, isMethod ? field : null, inputs);
 }
 
 function passed(value: Value, declared: Declared | null | undefined, at: Place): Value {

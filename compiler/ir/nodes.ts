@@ -132,6 +132,8 @@ export type Operation =
       readonly role?: Role;
       readonly use?: PromiseUse;
       readonly math?: MathName;
+      /** The field of the receiver that the callee was read from. */
+      readonly method?: string;
     }
   /** an argument for each parameter. `prints`: all that the call does is to print this. */
   | ({ readonly is: 'invoke'; readonly routine: Routine; readonly prints?: string } & TaskCall)

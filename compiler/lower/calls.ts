@@ -38,10 +38,10 @@ export function lowerChain(context: Context, link: Link, rest: (value: Expr) => 
     if (name === 'blankLike') return rest(blankLike(heap, operands[0], at));
     return rest(lowerTaskPrimitive(heap, name, operands, at) ?? intrinsic(name, operands, at));
   }
-  const call = (target: Expr, receiver: Expr): Expr => {
+  const call = (target: Expr, receiver: Expr, method?: string): Expr => {
     const name = ts.isPropertyAccessExpression(callee) ? callee.name : callee;
     const operands = [target, receiver, ...lowerArguments(context, link)];
-    return rest(node({ is: 'call', name: name.getText() }, operands, placeOf(name)));
+    return rest(node({ is: 'call', name: name.getText(), method }, operands, placeOf(name)));
   };
   if (!isAccess(callee) || isQualifiedName(context, callee)) {
     return lowerHead(context, link, (target) => call(target, nothing(target.at)));
@@ -58,9 +58,10 @@ export function lowerChain(context: Context, link: Link, rest: (value: Expr) => 
     );
   }
   return lowerHead(context, callee, (object) =>
-    share(object, (receiver) =>
-      optional(link, lowerAccess(context, callee, receiver), (target) => call(target, receiver)),
-    ),
+    share(object, (receiver) => {
+      const read = lowerAccess(context, callee, receiver);
+      return optional(link, read, (target) => call(target, receiver, read.is === 'get' ? read.name : undefined));
+    }),
   );
 }
 
@@ -97,5 +98,5 @@ function callSuper(context: Context, access: Access, call: ts.CallExpression | n
   const name = `${SUPER}${context.outermost.itself.id} ${call ? 'value' : 'get'} ${member}`;
   const callee = get(context.self(at), name, at);
   const operands = [callee, context.self(at), ...(call ? lowerArguments(context, call) : [])];
-  return node({ is: 'call', name: access.getText() }, operands, at);
+  return node({ is: 'call', name: access.getText(), method: name }, operands, at);
 }

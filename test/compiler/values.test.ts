@@ -8,6 +8,10 @@ const POINT = 'interface Point { x: i32; y: i32 } function point(x: i32): Point 
 matchNode(
   'values',
   {
+    'an optional method gets only its own objects as this': [
+      'interface Phy { id: i32; explain?(): i32 } class Real implements Phy { id = 1; readonly bus = { read: () => 7 }; explain() { const n = this.bus.read(); return n + this.id; } } const phys: Phy[] = [new Real(), { id: 2, bus: 5 } as Phy];',
+      'for (const phy of phys) console.log(phy.explain?.() ?? -1);',
+    ],
     'objects are made, passed down and returned, each with an identity': [
       `${POINT} function line(n: i32) { const from = point(n); return { from, to: point(n + 1), again: from }; } function shift(p: Point): void { p.x += 10; }`,
       'const a = line(opaque(1)), b = line(opaque(5)); shift(a.from); console.log(a.again.x, a.to.y, b.from.x, a.from === a.again, a.from === b.from);',
