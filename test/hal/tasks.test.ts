@@ -8,7 +8,7 @@ import { buildFirmware, runFirmware, startFirmware } from '../support/firmware.t
 
 /** The console's first byte picks what `main` does. `ms` is the time since then. */
 const APP = `
-import { afterEachInterrupt, idle, listenToConsole, micros, nextEvent, readConsole, Signal, sleep, Status, Timer } from 'tsfw/hal';
+import { afterEachInterrupt, delayMicros, idle, listenToConsole, micros, nextEvent, readConsole, Signal, sleep, Status, Timer } from 'tsfw/hal';
 let start = await Promise.resolve(0);
 let interrupts = 0;
 const ms = () => ((micros() - start) / 1000) | 0;
@@ -21,10 +21,11 @@ async function later(us: number) { await sleep(us); console.log(us, ms()); }
 async function wait(index: number, us?: number) { console.log(index, Status[await signals[index].wait(us)], ms()); }
 async function hog() { for (;;) await first.wait(); }
 async function echo() { listenToConsole(); let byte = -1; while ((byte = readConsole()) < 0) await nextEvent(); return byte; }
-async function block() { await sleep(1000); while (ms() < 3) idle(); }
+// Each lets main look for its event first.
+async function block() { await sleep(1000); await null; delayMicros(3000); idle(); }
 let hasFired = false;
 const flag = new Timer(() => { hasFired = true; });
-async function spin() { await sleep(1000); flag.start(-1); Timer.poll(); }
+async function spin() { await sleep(1000); await nextEvent(); await null; flag.start(-1); Timer.poll(); }
 async function slow() { await sleep(5000); }
 export async function main() {
   let key = -1;
