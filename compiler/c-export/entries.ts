@@ -94,7 +94,9 @@ class EntryBuilder {
       owner = step === null ? node({ is: 'load' }, [owner, operands.shift() as Expr], at) : get(owner, step, this.at);
     }
     if (action !== 'call') return node({ is: action, name }, [owner, ...operands], at);
-    return share(owner, (self) => node({ is: 'call', name }, [get(self, name, this.at), { ...self }, ...operands], at));
+    return share(owner, (self) =>
+      node({ is: 'call', name, method: name }, [get(self, name, this.at), { ...self }, ...operands], at),
+    );
   }
 
   private copy(parameter: string, { fields }: StructShape, holder: object): Copy {

@@ -184,7 +184,7 @@ function instanceOf(context: Context, value: Expr, type: Expr): Expr {
   const [holder] = named.is === 'const' ? heap.members(named.value) : [];
   const js = holder && (type.is === 'get' ? Object.getOwnPropertyDescriptor(holder.js, type.name)?.value : holder.js);
   const call = (it: Expr, read: Expr): Expr =>
-    node({ is: 'call', name: 'instanceof' }, [get(it, HAS_INSTANCE, at), it, read], at);
+    node({ is: 'call', name: 'instanceof', method: HAS_INSTANCE }, [get(it, HAS_INSTANCE, at), it, read], at);
   const ask = (read: Expr): Expr => share(type, (it) => truthy(call(it, read)));
   if (typeof js !== 'function' || js[Symbol.hasInstance] !== Function.prototype[Symbol.hasInstance])
     return share(value, ask);

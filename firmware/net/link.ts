@@ -26,8 +26,6 @@ export class LinkMonitor {
   mode: LinkMode = LinkMode.Down;
   /** Times that the link went down. */
   losses: u32 = 0;
-  /** It is chosen at build time, since one board's PHYs may differ in having it. */
-  private readonly explain: (status: Status) => string | null;
   private readonly timer = new Timer(() => this.poll());
   /** What the PHY's last start gave. */
   private status: Status = Status.Ok;
@@ -35,10 +33,7 @@ export class LinkMonitor {
   constructor(
     private readonly port: LinkEnds,
     private readonly number: i32 = 0,
-  ) {
-    const phy = port.phy as Required<EthernetPhy>;
-    this.explain = port.phy.explain ? (status) => phy.explain(status) : () => null;
-  }
+  ) {}
 
   /** Start the MAC first: the PHY is reached through it. If the PHY does not start, it says why, and keeps trying. */
   start(): Status {
@@ -49,7 +44,7 @@ export class LinkMonitor {
 
   private startPhy(): void {
     const status = this.port.phy.start(this.port.mac.abilities);
-    const cause = this.explain(status);
+    const cause = this.port.phy.explain?.(status) ?? null;
     if (status === Status.Ok) {
       if (cause !== null) console.log(`port ${this.number}: ${cause}`);
     } else if (status !== this.status) {
