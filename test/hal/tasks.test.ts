@@ -44,7 +44,7 @@ export async function main() {
     case 5: for (let i = 0; i < 100; i++) await Promise.race([slow(), sleep(1000)]); return;
     case 6: afterEachInterrupt(count); await sleep(20_000_000); console.log(interrupts < 3); return;
     case 7: return echo();
-    case 9: block(); return echo();
+    case 9: block(); console.log(await echo(), ms()); return;
     case 10: spin(); while (!hasFired) await nextEvent(); return 10;
     case 8: {
       let total = 0;
@@ -81,7 +81,7 @@ const CASES = [
   ],
   ['the CPU sleeps while all tasks wait', 6, 'true\n', 0],
   ['nextEvent follows an interrupt', 7, '', 65],
-  ["nextEvent follows an interrupt that another task's idle took", 9, '', 65],
+  ["nextEvent follows an interrupt that another task's idle took", 9, '65 4\n', 0],
   ['nextEvent follows a timer that another task ran', 10, '', 10],
   ['tasks can share what main made outside its loops', 8, '', 3],
 ];
