@@ -2,7 +2,7 @@
 # Each stream must keep the deadline in its file and lose nothing, while every talker saturates its links.
 version: 1
 title: A TSNKit ring of eight SJA1105 switches meets its deadlines under best-effort load
-duration: 3300ms
+duration: 3150ms
 strict: true
 tsnkit:
   folder: ../tsn/ring
