@@ -5,7 +5,10 @@ boards:
   tsn: { app: switch, board: tsn-switch, config: root.sh }
   ksz: { app: switch, board: arc-switch, config: member.sh, input: [{ at: 3s, line: stp }, { at: 3.5s, line: lldp }] }
   sja: { app: switch, board: sja1105-switch, config: member.sh }
-hosts: { a: , b: , c: }
+hosts:
+  a:
+  b:
+  c:
 links:
   - between: [tsn.0, ksz.1]
   - between: [ksz.0, sja.1]

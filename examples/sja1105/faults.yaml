@@ -19,7 +19,15 @@ links:
   - { between: [one, sw.1] }
   - { between: [two, sw.2], speed: 100Mbit/s }
 streams:
-  gated: { from: talker, to: two, destination: "03:00:00:00:00:01", vlan: 10, priority: 7, period: 5ms, offset: 150us, start: 200ms }
+  gated:
+    from: talker
+    to: two
+    destination: "03:00:00:00:00:01"
+    vlan: 10
+    priority: 7
+    period: 5ms
+    offset: 150us
+    start: 200ms
   added: { from: talker, to: one, destination: "03:00:00:00:00:02", period: 5ms, offset: 1ms, start: 280ms }
   ping: { from: one, ping: 192.0.2.2, destination: "02:00:00:00:00:01", period: 10ms, start: 200ms }
 faults:

@@ -43,7 +43,8 @@ export function fitGates(
     const megabits = schedule.megabits ?? megabitsOf(hardware.abilities);
     const events = engine.hasGuardBand ? eventsOf(schedule) : withGuardBands(schedule, megabits, engine.tickNs, say);
     // Cycles that do not go together would otherwise show as a lack of free ticks.
-    if (engine.isShared) checkTable(chip, engine, [...lists, placed(chip, engine, port, schedule, events, [], () => {})]);
+    if (engine.isShared)
+      checkTable(chip, engine, [...lists, placed(chip, engine, port, schedule, events, [], () => {})]);
     lists.push(placed(chip, engine, port, schedule, events, engine.isShared ? lists : [], say));
     if (engine.isShared) checkTable(chip, engine, lists);
   }

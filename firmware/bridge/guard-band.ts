@@ -40,7 +40,12 @@ export function eventsOf({ entries, cycleTimeNs }: Schedule): GateEvent[] {
  * Closes a gate one longest frame before a more urgent one opens. A scheduler's `timedQueues` are left alone, and are
  * more urgent than all others. `say` hears of each change.
  */
-export function withGuardBands(schedule: Schedule, megabits: number, tickNs: number, say: (text: string) => void): GateEvent[] {
+export function withGuardBands(
+  schedule: Schedule,
+  megabits: number,
+  tickNs: number,
+  say: (text: string) => void,
+): GateEvent[] {
   const { cycleTimeNs, timedQueues = 0 } = schedule;
   const events = eventsOf(schedule);
   const guardNs = tickNs * Math.ceil((1000 * WIRE_BITS) / megabits / tickNs);

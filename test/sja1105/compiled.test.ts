@@ -21,7 +21,16 @@ async function passes(scenario, seed) {
 }
 
 test('the whole image fits 128 KiB with RSTP and LLDP, and the shell says why it refuses a list', async () => {
-  const lines = ['help', 'gates add 1 300 2 700', 'gates load 0', 'gates clear', 'gates add 1 100000 2 100000', 'gates load 0', 'gates load 0 base 0 400', 'gates'];
+  const lines = [
+    'help',
+    'gates add 1 300 2 700',
+    'gates load 0',
+    'gates clear',
+    'gates add 1 100000 2 100000',
+    'gates load 0',
+    'gates load 0 base 0 400',
+    'gates',
+  ];
   const prints = [
     'stp_state',
     'lldp',
@@ -30,7 +39,10 @@ test('the whole image fits 128 KiB with RSTP and LLDP, and the shell says why it
     'no guard band',
     'running 2 entries in 200000 ns',
   ];
-  assert.equal(board.memories.map(({ size }) => size), [128 * 1024]);
+  assert.equal(
+    board.memories.map(({ size }) => size),
+    [128 * 1024],
+  );
   const input = lines.map((line, index) => ({ at: `${index === 0 ? 30 : 400 + 30 * index}ms`, line }));
   await passes({ duration: '700ms', boards: { sw: { ...sw, input } }, expect: [{ board: 'sw', prints }] });
 });

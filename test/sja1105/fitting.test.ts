@@ -34,9 +34,14 @@ test('a window that is shorter than the guard band stays, with a warning', () =>
 });
 
 test('changes move earlier onto free ticks, and equal ones share a tick', () => {
-  const { lists, notes } = fit(taprio(0, 'ff:50100 0:49900') + taprio(1, 'ff:50000 0:50000') + taprio(2, 'ff:150000 80:50000'));
+  const { lists, notes } = fit(
+    taprio(0, 'ff:50100 0:49900') + taprio(1, 'ff:50000 0:50000') + taprio(2, 'ff:150000 80:50000'),
+  );
   assert.equal(lists, ['ff:50000 0:50000', 'ff:50000 0:50000', 'ff:149800 80:50200']);
-  assert.match(notes, /^swp0 .*: 0x00 at 50100 ns by 100 ns\.\nswp2 .* apart from swp0, .*: 0x80 at 150000 ns by 200 ns\.$/);
+  assert.match(
+    notes,
+    /^swp0 .*: 0x00 at 50100 ns by 100 ns\.\nswp2 .* apart from swp0, .*: 0x80 at 150000 ns by 200 ns\.$/,
+  );
 });
 
 test('what cannot be fitted is refused with its cause', () => {
@@ -50,7 +55,10 @@ test('what cannot be fitted is refused with its cause', () => {
 });
 
 test('the driver takes every set of lists that the build has fitted', () => {
-  const entry = fc.record({ gates: fc.constantFrom(0, 1, 0x7f, 0x80, 0xff), intervalNs: fc.integer({ min: 0, max: 30_000 }) });
+  const entry = fc.record({
+    gates: fc.constantFrom(0, 1, 0x7f, 0x80, 0xff),
+    intervalNs: fc.integer({ min: 0, max: 30_000 }),
+  });
   const schedule = fc.record({
     baseTimeNs: fc.constantFrom('0', '150', '20000', '1528743495910289987'),
     cycleTimeNs: fc.constantFrom(40_000, 60_000, 120_000),
@@ -63,7 +71,10 @@ test('the driver takes every set of lists that the build has fitted', () => {
     for (const { port, schedule: fitted } of fitGates(chip, given, () => {})) {
       const { entries, baseTimeNs, cycleTimeNs } = fitted;
       const list = { baseTimeNs: BigInt(baseTimeNs), cycleTimeNs, entryCount: entries.length };
-      Object.assign(list, { gates: entries.map(({ gates }) => gates), intervalsNs: entries.map(({ intervalNs }) => intervalNs) });
+      Object.assign(list, {
+        gates: entries.map(({ gates }) => gates),
+        intervalsNs: entries.map(({ intervalNs }) => intervalNs),
+      });
       assert.is(chip.schedule.set(port, list), Status.Ok);
     }
     return chip.schedule.apply();
