@@ -143,7 +143,8 @@ export function Console_log(...values: unknown[]): void {
   for (let i = 0; i < values.length; i++) {
     const value = values[i];
     if (isObject(value) || typeof value === 'function') native_trap('console.log of an object: use JSON.stringify');
-    line = concat(concat(i === 0 ? line : concat(line, ' '), text(value)), typeof value === 'bigint' ? 'n' : '');
+    const shown = typeof value === 'number' && value === 0 && 1 / value < 0 ? '-0' : text(value);
+    line = concat(concat(i === 0 ? line : concat(line, ' '), shown), typeof value === 'bigint' ? 'n' : '');
   }
   native_print(concat(line, '\n'));
 }
