@@ -9,17 +9,7 @@ import { INTRINSICS } from '../ir/intrinsics.ts';
 import type { Expr, ExprOf, Routine, Stmt, Variable } from '../ir/nodes.ts';
 import { isSuspension, markUse, mayBePromise, type Placement, type PromiseUse } from '../ir/tasks.ts';
 import { isNever, type Value } from '../ir/value.ts';
-import {
-  calleesOf,
-  findIn,
-  isChoice,
-  mapBody,
-  mapOperands,
-  mapRoots,
-  reachable,
-  statementsIn,
-  withOperands,
-} from '../ir/walk.ts';
+import { calleesOf, findIn, isChoice, mapBody, mapOperands, mapRoots, reachable, statementsIn } from '../ir/walk.ts';
 import { isUsersPath } from '../program/paths.ts';
 import { type Place, Refusal } from '../refusal.ts';
 import { liveAfterWaits } from './liveness.ts';
@@ -31,6 +21,8 @@ type Call = ExprOf<'invoke'>;
 const MOST_WAITS = 254;
 
 interface Summary {
+  /** The variables that it needs after each wait. */
+  readonly live: ReadonlyMap<Expr, ReadonlySet<Variable>>;
   /** What it still needs after its first wait. */
   readonly kept: Set<Site>;
   /** Something that it started may run on after its end. */
@@ -81,11 +73,10 @@ class Placer {
   }
 
   private place(routine: Routine, poolSize: (call: Expr) => number): Stmt[] {
-    const { body, promise } = routine;
-    const live = promise ? liveAfterWaits(body) : new Map<Expr, ReadonlySet<Variable>>();
+    const { body } = routine;
+    const { live, kept, isRestartable } = this.summaryOf(routine);
     if (live.size > MOST_WAITS)
       this.refuse(routine, routine.at, `This function has over ${MOST_WAITS} \`await\`s.`, 'Split it.');
-    const { kept, isRestartable } = this.summaryOf(routine);
     const sites = new Set([...kept, ...this.sitesIn(routine.result)]);
     const slots =
       1 + Number(findIn(body, (it) => it.is === 'intrinsic' && it.name === 'useSlot')[0]?.operands[0].value.hi ?? 0);
@@ -118,11 +109,16 @@ class Placer {
     }
     if (known) return known;
     const { body, promise } = routine;
-    const summary: Summary = { kept: new Set(), lingers: false, isRestartable: false };
+    const summary: Summary = {
+      live: promise ? liveAfterWaits(body) : new Map(),
+      kept: new Set(),
+      lingers: false,
+      isRestartable: false,
+    };
     this.summaries.set(routine, summary);
     if (!this.isFramed(routine)) return summary;
     this.unfinished.add(routine);
-    const live = new Set([...liveAfterWaits(body).values()].flatMap((variables) => [...variables]));
+    const live = new Set([...summary.live.values()].flatMap((variables) => [...variables]));
     const needed = [
       ...findIn(body, (expr) => expr.is === 'local' && live.has(expr.variable)),
       ...findIn(body, isSuspension).flatMap(({ operands }) => operands),
@@ -186,7 +182,7 @@ function isWait(body: readonly Stmt[]): boolean {
 
 /** Adds marks to nodes that are known by their identity, which a rewrite from the leaves up would lose. */
 function mapOriginals(body: readonly Stmt[], marksOf: (expr: Expr) => object | undefined): Stmt[] {
-  const mark = (expr: Expr): Expr => ({ ...withOperands(expr, expr.operands.map(mark)), ...marksOf(expr) });
+  const mark = (expr: Expr): Expr => ({ ...mapOperands(expr, mark), ...marksOf(expr) });
   return mapRoots(body, mark);
 }
 

@@ -24,12 +24,16 @@ export type Rewrite = (path: string) => string | undefined;
 const ROOT = resolve('/');
 /** What stands for `import.meta` in each module that uses it. */
 const META = '$importMeta';
+const DEFINITIONS = { 'import.meta': META };
 
 /** A top level may `await`, which esbuild can rewrite only inside a function. */
 const AS_SOURCE = {
   banner: { js: "$tsfw.topLevels = async () => { 'use strict';" },
   footer: { js: '}' },
-  define: Object.fromEntries(['resolve', 'all', 'race'].map((name) => [`Promise.${name}`, `$tsfw.Promise.${name}`])),
+  define: {
+    ...DEFINITIONS,
+    ...Object.fromEntries(['resolve', 'all', 'race'].map((name) => [`Promise.${name}`, `$tsfw.Promise.${name}`])),
+  },
 };
 const ASYNC_HELPER = 'var __async = ';
 const SCHEDULED_HELPER = `${ASYNC_HELPER}(...given) => $tsfw.startTask(...given) ?? $nativeTask(...given), $nativeTask = `;
@@ -65,8 +69,7 @@ export async function bundle(entry: string, boardPath: string, rewrite?: Rewrite
       tsconfigRaw: {},
       // Classes and functions whose names clash are renamed, which their `name` must not show.
       keepNames: true,
-      ...(!rewrite && AS_SOURCE),
-      define: { 'import.meta': META, ...(rewrite ? {} : AS_SOURCE.define) },
+      ...(rewrite ? { define: DEFINITIONS } : AS_SOURCE),
       plugins: [sources(boardPath, rewrite)],
     });
     const joined = { sourceMap: outputFiles[0].text, code: outputFiles[1].text };
